@@ -1,0 +1,160 @@
+/* unlurk: how strong would a hidden confounder have to be to overturn a result?
+ *
+ * Put data in an unlurk_data and settings in an unlurk_options, call a method, and read or render
+ * the unlurk_result. The library never prints or exits. A call that fails leaves its outputs NULL
+ * or untouched, and unlurk_last_error() gives the cause and the remedy. Text is UTF-8.
+ *
+ * A context serves one thread at a time; separate contexts may run at once.
+ *
+ * SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef UNLURK_UNLURK_H
+#define UNLURK_UNLURK_H
+
+#include <stddef.h>
+
+#if defined(__GNUC__)
+#define UNLURK_API __attribute__((visibility("default")))
+#else
+#define UNLURK_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** Later releases may add codes. */
+typedef enum {
+    UNLURK_OK = 0,
+    UNLURK_ERR_ARGUMENT = 1, /**< A wrong call or option. */
+    UNLURK_ERR_DATA = 2,     /**< Input that cannot be read or used. */
+    UNLURK_ERR_NUMERIC = 3,  /**< A computation failed. */
+    UNLURK_ERR_MEMORY = 4,   /**< Out of memory. */
+    UNLURK_ERR_OUTPUT = 5,   /**< A file could not be written. */
+    UNLURK_ERR_DEVICE = 6,   /**< The GPU is absent, or it failed. */
+    UNLURK_ERR_CANCELLED = 7 /**< The progress callback asked to stop. */
+} unlurk_status;
+
+typedef struct unlurk_context unlurk_context;
+typedef struct unlurk_data unlurk_data;
+typedef struct unlurk_options unlurk_options;
+typedef struct unlurk_result unlurk_result;
+
+/** The release, such as "0.1.0". */
+UNLURK_API const char *unlurk_version(void);
+
+/* ---- Contexts. Every _free function accepts NULL. ---- */
+
+UNLURK_API unlurk_status unlurk_context_create(unlurk_context **context);
+UNLURK_API void unlurk_context_free(unlurk_context *context);
+
+/** Why the last failed call failed. Valid until the next call with this context. */
+UNLURK_API const char *unlurk_last_error(const unlurk_context *context);
+
+/** Called often during long work, always on the calling thread.
+ * @param[in] stage     What is being done, in a few words.
+ * @param[in] fraction  How much of that stage is done, from 0 to 1.
+ * @return 0 to go on; anything else ends the call with UNLURK_ERR_CANCELLED. */
+typedef int (*unlurk_progress)(void *user, const char *stage, double fraction);
+
+UNLURK_API void unlurk_context_set_progress(unlurk_context *context, unlurk_progress progress,
+                                            void *user);
+
+/* ---- Data: one table, or several that are imputations of one study. ---- */
+
+UNLURK_API unlurk_status unlurk_data_create(unlurk_context *context, unlurk_data **data);
+UNLURK_API void unlurk_data_free(unlurk_data *data);
+
+/** Adds a file as a table; "-" is standard input. Each method reads the columns that it needs. */
+UNLURK_API unlurk_status unlurk_data_add_file(unlurk_context *context, unlurk_data *data,
+                                              const char *path);
+
+/** Adds an empty table, which the next two functions fill. */
+UNLURK_API unlurk_status unlurk_data_add_table(unlurk_context *context, unlurk_data *data,
+                                               size_t rows);
+
+/** Copies a column into the last table. NaN is a missing value. */
+UNLURK_API unlurk_status unlurk_data_add_numbers(unlurk_context *context, unlurk_data *data,
+                                                 const char *name, const double *values);
+
+/** Copies a factor into the last table. A code indexes `levels`; a negative one is missing. */
+UNLURK_API unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
+                                                const char *name, const int *codes,
+                                                const char *const *levels, size_t level_count);
+
+/* ---- Options, named as on the command line without the dashes: "c-gamma". ---- */
+
+UNLURK_API unlurk_status unlurk_options_create(unlurk_context *context, unlurk_options **options);
+UNLURK_API void unlurk_options_free(unlurk_options *options);
+
+/** Sets an option from its command-line text. A flag takes NULL, "true" or "false". Setting one
+ * again replaces it, except that the lists of names and terms grow. */
+UNLURK_API unlurk_status unlurk_options_set(unlurk_context *context, unlurk_options *options,
+                                            const char *name, const char *value);
+
+/** Sets an option that takes a number or a list of them. */
+UNLURK_API unlurk_status unlurk_options_set_numbers(unlurk_context *context,
+                                                    unlurk_options *options, const char *name,
+                                                    const double *values, size_t count);
+
+/** Describes option number `index` of a method such as "sweep", or of any method if NULL.
+ * @param[out] value  A placeholder such as "COLUMN", or NULL for a flag. May be NULL.
+ * @param[out] help   One line. May be NULL.
+ * @return The option's name, or NULL past the last. */
+UNLURK_API const char *unlurk_option_at(const char *method, size_t index, const char **value,
+                                        const char **help);
+
+/* ---- Methods. Each refuses an option that does not apply to it. `options` may be NULL. ---- */
+
+/** The effect at one strength of confounding. A point with no root is still a result: see its
+ * "status". */
+UNLURK_API unlurk_status unlurk_fit(unlurk_context *context, const unlurk_data *data,
+                                    const unlurk_options *options, unlurk_result **result);
+
+/** The effect over a grid of strengths. */
+UNLURK_API unlurk_status unlurk_sweep(unlurk_context *context, const unlurk_data *data,
+                                      const unlurk_options *options, unlurk_result **result);
+
+/** How a table was read, and what its columns hold. */
+UNLURK_API unlurk_status unlurk_describe(unlurk_context *context, const unlurk_data *data,
+                                         const unlurk_options *options, unlurk_result **result);
+
+/** The Monte Carlo study of a design, over "replicates" samples. */
+UNLURK_API unlurk_status unlurk_simulate(unlurk_context *context, const char *design,
+                                         const unlurk_options *options, unlurk_result **result);
+
+/** Writes one sample of a design as CSV, whole or not at all: a path for each of its tables. */
+UNLURK_API unlurk_status unlurk_write_sample(unlurk_context *context, const char *design,
+                                             const unlurk_options *options,
+                                             const char *const *paths, size_t path_count);
+
+/** The back ends, and whether each can run here. */
+UNLURK_API unlurk_status unlurk_backends(unlurk_context *context, unlurk_result **result);
+
+/* ---- Results: trees with the keys of the JSON output. A path is like "points/3/estimate". ---- */
+
+UNLURK_API void unlurk_result_free(unlurk_result *result);
+
+/** The number at a path, or 0 or 1 for a truth value; NaN if there is none. */
+UNLURK_API double unlurk_result_number(const unlurk_result *result, const char *path);
+
+/** The text at a path, owned by the result; NULL if there is none. */
+UNLURK_API const char *unlurk_result_text(const unlurk_result *result, const char *path);
+
+/** The length of the list at a path, such as "warnings"; 0 if there is none. */
+UNLURK_API size_t unlurk_result_count(const unlurk_result *result, const char *path);
+
+typedef enum {
+    UNLURK_FORMAT_TEXT = 0,
+    UNLURK_FORMAT_JSON = 1,
+    UNLURK_FORMAT_CSV = 2
+} unlurk_format;
+
+/** @param[out] text  Owned by the result, and valid until it is rendered again or freed. */
+UNLURK_API unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *result,
+                                              unlurk_format format, const char **text);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

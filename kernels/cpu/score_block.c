@@ -1,0 +1,85 @@
+/* A block's way from theta to weighted scores, and this instruction set's table. */
+#include "kernels/cpu/lanewise.h"
+
+UL_INLINE ul_real pins_at(const double *pinned, size_t row) {
+    if (!pinned)
+        return ul_splat(0.0);
+    return UL_AT(pinned, row);
+}
+
+static void load_block(const ul_task *task, size_t first, ul_block *block) {
+    const ul_sample *sample = task->sample;
+    const size_t rows = block->rows;
+    ul_linear_predictor(sample, first, rows, task->theta, block->outcome_index);
+    ul_linear_predictor(sample, first, rows,
+                        task->theta + ul_theta_offset(sample->columns, UL_TREATMENT_INDEX),
+                        block->treatment_index);
+    for (size_t i = 0; i < rows; i += UL_LANES) {
+        UL_AT(block->outcome_index, i) =
+            ul_pin_index(UL_AT(block->outcome_index, i), pins_at(sample->pinned_y, first + i));
+        UL_AT(block->treatment_index, i) =
+            ul_pin_index(UL_AT(block->treatment_index, i), pins_at(sample->pinned_z, first + i));
+        UL_AT(block->z, i) = UL_AT(sample->z, first + i);
+        UL_AT(block->y, i) = UL_AT(sample->y, first + i);
+        UL_AT(block->weight, i) = UL_AT(sample->weight, first + i);
+    }
+    if (task->picks)
+        for (size_t row = first; row < ul_smaller(first + rows, sample->rows); row++)
+            block->weight[row - first] *= task->picks[sample->unit ? sample->unit[row] : row];
+}
+
+static void weigh_block(const ul_task *task, size_t first, ul_block *block) {
+    const ul_sample *sample = task->sample;
+    const int d = ul_row_parameters(sample), slopes = task->want == UL_WANT_JACOBIAN ? d : 0;
+    for (size_t at = 0; at < block->rows; at += UL_LANES) {
+        const ul_row_weights weights =
+            ul_weigh_row(UL_AT(block->weight, at), pins_at(sample->pinned_y, first + at),
+                         pins_at(sample->pinned_z, first + at));
+        UL_EACH (i, UL_MAX_PARAMETERS) {
+            if (i >= d)
+                break;
+            UL_AT(block->value[i], at) *= weights.of[i];
+            UL_EACH (j, UL_MAX_PARAMETERS)
+                if (j < slopes)
+                    UL_AT(block->slope[i][j], at) *= weights.of[i] * weights.by[j];
+        }
+    }
+}
+
+static void score_block(const ul_task *task, size_t first, ul_block *block) {
+    load_block(task, first, block);
+    if (task->want == UL_WANT_LIKELIHOOD) {
+        for (size_t i = 0; i < block->rows; i += UL_LANES) {
+            const ul_row row = ul_block_row(block, i);
+            UL_AT(block->value[0], i) =
+                UL_AT(block->weight, i) * ul_log_likelihood(&task->model, &row);
+        }
+        return;
+    }
+    if (ul_is_binary(task->model.outcome) && ul_is_binary(task->model.treatment))
+        ul_binary_block(&task->model, task->want == UL_WANT_JACOBIAN, block);
+    else
+        ul_general_block(task, block);
+    weigh_block(task, first, block);
+}
+
+/* Defined in dispatch.c, which is compiled for any processor. */
+#ifndef UL_ISA_TEST
+#define UL_ISA_TEST ul_runs_anywhere
+#endif
+bool UL_ISA_TEST(void);
+
+#define QUOTED(name) #name
+#define NAME_OF(isa) QUOTED(isa)
+
+const ul_instruction_set UL_FOR_ISA(ul_instruction_set) = {
+    .name = NAME_OF(UL_ISA),
+    .supported = UL_ISA_TEST,
+    .create_work = ul_create_work,
+    .free_work = ul_free_work,
+    .forget = ul_forget_panels,
+    .score_block = score_block,
+    .binary_kernel = ul_binary_block,
+    .add_block = ul_add_block,
+    .project_block = ul_project_block,
+};

@@ -1,0 +1,59 @@
+/* The cpu back end's state, and what its table's functions share.
+ *
+ * Rows are cut into stripes by their number alone, and stripes are summed in order, so the number
+ * of threads changes no bit of a result. */
+#pragma once
+
+#include "kernels/cpu/instruction_set.h"
+
+#include <stdatomic.h>
+
+typedef struct {
+    ul_block block;
+    ul_task task;
+    const ul_problem *problem; /* that of `task` */
+    ul_point *points;
+    ul_sums stripe;
+} ul_worker;
+
+typedef struct {
+    ul_backend_config config;
+    ul_cpu_tuning tuning;
+    ul_worker *workers;
+    uint32_t *picks; /* a slot of `most_units` counts for each bootstrap replicate */
+    size_t most_units;
+    atomic_bool cancelled;
+} ul_cpu;
+
+/* The calling thread's worker, set to a problem. It keeps its interpolants if it already was. */
+ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want);
+
+/* Before each call of the table, since a problem's address may now hold another. */
+void ul_cpu_begin(ul_cpu *cpu);
+
+/* Safe on any thread of the team; only the first asks the caller. */
+bool ul_cpu_cancelled(ul_cpu *cpu);
+
+unlurk_status ul_cpu_out_of_memory(const ul_cpu *cpu, const char *purpose);
+
+size_t ul_stripe_rows(const ul_sample *sample);
+
+/* Scores the worker's block: the rows from `first`, a multiple of UL_ROW_PADDING, towards `end`. */
+static inline void ul_cpu_score(const ul_cpu *cpu, ul_worker *worker, size_t first, size_t end) {
+    worker->block.rows = ul_smaller(UL_BLOCK_ROWS, ul_round_up(end - first, UL_ROW_PADDING));
+    cpu->tuning.instruction_set->score_block(&worker->task, first, &worker->block);
+}
+
+/* With enough problems each thread takes whole ones, and builds its interpolants once. */
+static inline bool ul_cpu_splits_problems(const ul_cpu *cpu, size_t count) {
+    return count % (size_t)cpu->config.threads == 0 || count >= 4 * (size_t)cpu->config.threads;
+}
+
+unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count, ul_want want,
+                          ul_sums *sums);
+unlurk_status ul_cpu_influence(void *state, const ul_problem *problems, size_t count,
+                               const double *const *directions, bool crossed, double *products);
+unlurk_status ul_cpu_resample(void *state, uint64_t seed, const ul_replicate *replicates,
+                              size_t count);
+unlurk_status ul_cpu_draw_maxima(void *state, uint64_t seed, const ul_normal_law *law, size_t draws,
+                                 double *maxima);

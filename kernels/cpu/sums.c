@@ -1,0 +1,83 @@
+/* Scores and Jacobians of a batch of problems, over threads. */
+#include "kernels/cpu/state.h"
+
+#include <string.h>
+
+static void clear_sums(size_t size, ul_want want, ul_sums *sums) {
+    sums->log_likelihood = 0.0;
+    if (want != UL_WANT_LIKELIHOOD)
+        memset(sums->score, 0, size * sizeof(double));
+    if (want == UL_WANT_JACOBIAN)
+        memset(sums->jacobian, 0, size * size * sizeof(double));
+}
+
+static void add_sums(size_t size, ul_want want, const ul_sums *part, ul_sums *total) {
+    total->log_likelihood += part->log_likelihood;
+    for (size_t i = 0; want != UL_WANT_LIKELIHOOD && i < size; i++)
+        total->score[i] += part->score[i];
+    for (size_t i = 0; want == UL_WANT_JACOBIAN && i < size * size; i++)
+        total->jacobian[i] += part->jacobian[i];
+}
+
+static const ul_sums *sum_stripe(ul_cpu *cpu, const ul_problem *problem, ul_want want,
+                                 size_t start) {
+    ul_worker *worker = ul_cpu_worker(cpu, problem, want);
+    const ul_sample *sample = worker->task.sample;
+    const size_t end = ul_smaller(start + ul_stripe_rows(sample), sample->rows);
+    clear_sums(ul_theta_size(sample), want, &worker->stripe);
+    if (ul_cpu_cancelled(cpu))
+        return &worker->stripe;
+    for (size_t first = start; first < end; first += UL_BLOCK_ROWS) {
+        ul_cpu_score(cpu, worker, first, end);
+        cpu->tuning.instruction_set->add_block(&worker->task, first, &worker->block,
+                                               &worker->stripe);
+    }
+    return &worker->stripe;
+}
+
+/* Each index-by-index part is symmetric, and only its lower triangle was summed. */
+static void mirror_index_parts(const ul_sample *sample, double *jacobian) {
+    const size_t p = sample->columns, size = ul_theta_size(sample);
+    const size_t second = ul_theta_offset(p, UL_TREATMENT_INDEX);
+    for (size_t part = 0; part < 4; part++) {
+        double *corner = jacobian + part / 2 * second * size + part % 2 * second;
+        for (size_t l = 0; l < p; l++)
+            for (size_t j = 0; j < l; j++)
+                corner[l * size + j] = corner[j * size + l];
+    }
+}
+
+static void sum_problem(ul_cpu *cpu, const ul_problem *problem, ul_want want, bool shared,
+                        ul_sums *sums) {
+    const ul_sample *sample = &cpu->config.samples[problem->sample];
+    const size_t size = ul_theta_size(sample), stripe = ul_stripe_rows(sample);
+    clear_sums(size, want, sums);
+    if (shared) {
+#pragma omp parallel for ordered schedule(dynamic) num_threads(cpu->config.threads)
+        for (size_t start = 0; start < sample->rows; start += stripe) {
+            const ul_sums *part = sum_stripe(cpu, problem, want, start);
+#pragma omp ordered
+            add_sums(size, want, part, sums);
+        }
+    } else {
+        for (size_t start = 0; start < sample->rows; start += stripe)
+            add_sums(size, want, sum_stripe(cpu, problem, want, start), sums);
+    }
+    if (want == UL_WANT_JACOBIAN)
+        mirror_index_parts(sample, sums->jacobian);
+}
+
+unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count, ul_want want,
+                          ul_sums *sums) {
+    ul_cpu *cpu = state;
+    ul_cpu_begin(cpu);
+    if (ul_cpu_splits_problems(cpu, count)) {
+#pragma omp parallel for schedule(dynamic) num_threads(cpu->config.threads)
+        for (size_t i = 0; i < count; i++)
+            sum_problem(cpu, &problems[i], want, false, &sums[i]);
+    } else {
+        for (size_t i = 0; i < count; i++)
+            sum_problem(cpu, &problems[i], want, true, &sums[i]);
+    }
+    return cpu->cancelled ? UNLURK_ERR_CANCELLED : UNLURK_OK;
+}

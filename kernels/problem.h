@@ -1,0 +1,75 @@
+/* What a back end is asked about: samples, working laws and problems. */
+#pragma once
+
+#include "kernels/families/list.h"
+
+/* Columns are padded with zeros to a multiple of this, so that no kernel has a tail loop. */
+enum { UL_ROW_PADDING = 8 };
+
+/* One data set. Rows of a cluster are adjacent. */
+typedef struct {
+    ul_family outcome, treatment;
+    size_t rows, stride, columns;
+    const double *x; /* column-major, `stride` apart */
+    const double *z, *y, *weight;
+    /* NULL, or per row 0 or the index at which a separated row's value is held certain. */
+    const double *pinned_y, *pinned_z;
+    size_t units;               /* clusters, or rows if there are none */
+    const uint32_t *unit;       /* per row; NULL without clusters */
+    const uint32_t *unit_start; /* units + 1 row numbers; NULL without clusters */
+} ul_sample;
+
+/* The working law of U, and the Tikhonov penalty. The support ascends; priors are positive. */
+typedef struct {
+    size_t points;
+    const double *support, *prior;
+    double alpha;
+} ul_law;
+
+typedef struct {
+    double gamma, delta, interaction;
+} ul_strength;
+
+/* One set of estimating equations at one value of theta. */
+typedef struct {
+    size_t sample;
+    size_t resample; /* 0 for the sample as it is, or 1 + a slot of the last resample() */
+    const ul_law *law;
+    ul_strength c;
+    const double *theta;
+} ul_problem;
+
+/* A row's score depends on theta through these numbers, then a log sigma for each part that has
+ * one. theta has them in the same order, with `columns` coefficients for each index. */
+enum { UL_OUTCOME_INDEX, UL_EFFECT, UL_TREATMENT_INDEX, UL_FIRST_SCALE, UL_MAX_PARAMETERS = 5 };
+
+UL_INLINE int ul_row_parameters(const ul_sample *sample) {
+    return UL_FIRST_SCALE + ul_has_scale(sample->outcome) + ul_has_scale(sample->treatment);
+}
+
+UL_INLINE bool ul_is_index(int parameter) {
+    return parameter == UL_OUTCOME_INDEX || parameter == UL_TREATMENT_INDEX;
+}
+
+/* Where a row parameter's coefficients start in theta. */
+UL_INLINE size_t ul_theta_offset(size_t columns, int parameter) {
+    const size_t indexes =
+        (size_t)(parameter > UL_OUTCOME_INDEX) + (parameter > UL_TREATMENT_INDEX);
+    return indexes * columns + (size_t)parameter - indexes;
+}
+
+UL_INLINE size_t ul_theta_size(const ul_sample *sample) {
+    return ul_theta_offset(sample->columns, ul_row_parameters(sample));
+}
+
+UL_INLINE size_t ul_round_up(size_t count, size_t multiple) {
+    return (count + multiple - 1) / multiple * multiple;
+}
+
+UL_INLINE size_t ul_smaller(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+UL_INLINE size_t ul_larger(size_t a, size_t b) {
+    return a > b ? a : b;
+}
