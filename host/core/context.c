@@ -1,0 +1,84 @@
+#include "host/core/context.h"
+#include "host/core/json.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *unlurk_version(void) {
+    return UL_VERSION;
+}
+
+unlurk_status unlurk_context_create(unlurk_context **context) {
+    if (!context)
+        return UNLURK_ERR_ARGUMENT;
+    *context = calloc(1, sizeof **context);
+    if (!*context)
+        return UNLURK_ERR_MEMORY;
+    (*context)->threads = 1;
+    (*context)->stage = "starting";
+    return UNLURK_OK;
+}
+
+void unlurk_context_free(unlurk_context *context) {
+    free(context);
+}
+
+const char *unlurk_last_error(const unlurk_context *context) {
+    return context ? context->error : "there is no context";
+}
+
+void unlurk_context_set_progress(unlurk_context *context, unlurk_progress progress, void *user) {
+    if (!context)
+        return;
+    context->progress = progress;
+    context->progress_user = user;
+}
+
+void ul_set_error(unlurk_context *ctx, const char *format, ...) {
+    if (!ctx)
+        return;
+    char message[sizeof ctx->error]; /* An argument may be the last error. */
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    /* What is cut short, or quotes a damaged file, must still be UTF-8. */
+    if (!ul_is_utf8(message, strlen(message)))
+        for (char *byte = message; *byte; byte++)
+            if ((unsigned char)*byte >= 0x80)
+                *byte = '?';
+    ul_make_printable(message);
+    memcpy(ctx->error, message, strlen(message) + 1);
+}
+
+void ul_warn(unlurk_context *ctx, const char *format, ...) {
+    if (!ctx->warnings)
+        return;
+    UL_TEXT(message);
+    va_list arguments;
+    va_start(arguments, format);
+    ul_vprint(&message, format, arguments);
+    va_end(arguments);
+    if (message.failed) {
+        ctx->out_of_memory = true;
+        return;
+    }
+    ul_make_printable(message.data);
+    for (size_t i = 0; i < json_array_size(ctx->warnings); i++)
+        if (strcmp(json_string_value(json_array_get(ctx->warnings, i)), message.data) == 0)
+            return;
+    ul_put_text(ctx, ctx->warnings, NULL, message.data);
+}
+
+unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, size_t total) {
+    ctx->stage = stage;
+    ctx->fraction = total ? fmin(1.0, (double)done / (double)total) : 0.0;
+    return ul_poll(ctx);
+}
+
+unlurk_status ul_poll(unlurk_context *ctx) {
+    if (!ctx->cancelled && ctx->progress)
+        ctx->cancelled = ctx->progress(ctx->progress_user, ctx->stage, ctx->fraction) != 0;
+    return ctx->cancelled ? UL_FAIL(ctx, UNLURK_ERR_CANCELLED, "interrupted") : UNLURK_OK;
+}

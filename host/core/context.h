@@ -1,0 +1,73 @@
+/* The context: errors, warnings and progress of the call under way. */
+#pragma once
+
+#include "host/core/limits.h"
+#include "host/core/pool.h"
+#include "host/core/text.h"
+#include "kernels/backend.h"
+
+#include <jansson.h>
+
+struct unlurk_context {
+    char error[1024];
+    unlurk_progress progress;
+    void *progress_user;
+
+    /* Of the call under way. */
+    int threads;
+    json_t *warnings;   /* NULL while they are not wanted */
+    bool out_of_memory; /* while a result was being built */
+    bool cancelled;
+    const char *stage;
+    double fraction;
+
+    /* Tests and benchmarks may force a back end and its settings. */
+    const ul_backend *forced_backend;
+    const void *tuning;
+};
+
+void ul_set_error(unlurk_context *ctx, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Records the message and yields the status. */
+#define UL_FAIL(ctx, status, ...) (ul_set_error(ctx, __VA_ARGS__), (unlurk_status)(status))
+#define UL_BAD_CALL(ctx, ...) UL_FAIL(ctx, UNLURK_ERR_ARGUMENT, __VA_ARGS__)
+#define UL_BAD_DATA(ctx, ...) UL_FAIL(ctx, UNLURK_ERR_DATA, __VA_ARGS__)
+#define UL_NO_MEMORY(ctx)                                                                          \
+    UL_FAIL(ctx, UNLURK_ERR_MEMORY, "out of memory; use fewer rows, columns or points")
+
+/* These return from the function that uses them if they fail. */
+#define UL_TRY(call)                                                                               \
+    do {                                                                                           \
+        const unlurk_status ul_tried = (call);                                                     \
+        if (ul_tried != UNLURK_OK)                                                                 \
+            return ul_tried;                                                                       \
+    } while (0)
+
+#define UL_KEEP(ctx, pointer, allocation)                                                          \
+    do {                                                                                           \
+        void *const ul_kept = (allocation);                                                        \
+        if (!ul_kept)                                                                              \
+            return UL_NO_MEMORY(ctx);                                                              \
+        (pointer) = ul_kept;                                                                       \
+    } while (0)
+
+#define UL_NEW(ctx, pool, pointer, count)                                                          \
+    UL_KEEP(ctx, pointer, ul_allocate(pool, count, sizeof(__typeof__(*(pointer)))))
+#define UL_GROW(ctx, pool, pointer, count)                                                         \
+    UL_KEEP(ctx, pointer, ul_reallocate(pool, pointer, count, sizeof(__typeof__(*(pointer)))))
+
+#define UL_COUNT(array) (sizeof(array) / sizeof *(array))
+
+/* A warning that was already given is not repeated. */
+void ul_warn(unlurk_context *ctx, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Tells the caller where the work stands, and fails if the caller wants to stop. */
+unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, size_t total);
+
+/* The same, with nothing new to tell. */
+unlurk_status ul_poll(unlurk_context *ctx);
+
+static inline const char *ul_plural(size_t count) {
+    return count == 1 ? "" : "s";
+}

@@ -1,0 +1,77 @@
+#include "host/core/json.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+json_t *ul_put(unlurk_context *ctx, json_t *parent, const char *key, json_t *value) {
+    if ((key ? json_object_set_new(parent, key, value) : json_array_append_new(parent, value)) == 0)
+        return value;
+    ctx->out_of_memory = true;
+    return NULL;
+}
+
+void ul_put_number(unlurk_context *ctx, json_t *parent, const char *key, double value) {
+    ul_put(ctx, parent, key, isfinite(value) ? json_real(value + 0.0) : json_null());
+}
+
+void ul_put_text(unlurk_context *ctx, json_t *parent, const char *key, const char *text) {
+    UL_TEXT(valid);
+    if (text)
+        ul_append_utf8(&valid, text, strlen(text));
+    ctx->out_of_memory |= valid.failed;
+    ul_put(ctx, parent, key, text ? json_string(ul_text_of(&valid)) : json_null());
+}
+
+void ul_put_built_text(unlurk_context *ctx, json_t *parent, const char *key, const ul_text *text) {
+    ctx->out_of_memory |= text->failed;
+    ul_put_text(ctx, parent, key, ul_text_of(text));
+}
+
+void ul_put_count(unlurk_context *ctx, json_t *parent, const char *key, size_t count) {
+    ul_put(ctx, parent, key, json_integer((json_int_t)count));
+}
+
+void ul_put_numbers(unlurk_context *ctx, json_t *parent, const char *key, const double *values,
+                    size_t count) {
+    json_t *list = ul_put(ctx, parent, key, json_array());
+    for (size_t i = 0; i < count; i++)
+        ul_put_number(ctx, list, NULL, values[i]);
+}
+
+json_t *ul_at(const json_t *root, const char *path) {
+    json_t *node = (json_t *)root;
+    while (node && *path) {
+        const size_t length = strcspn(path, "/");
+        char key[64] = "";
+        if (length < sizeof key)
+            memcpy(key, path, length);
+        if (json_is_array(node))
+            node = strspn(path, "0123456789") == length
+                       ? json_array_get(node, strtoul(path, NULL, 10))
+                       : NULL;
+        else
+            node = json_object_get(node, key);
+        path += length + (path[length] == '/');
+    }
+    return node;
+}
+
+double ul_number_at(const json_t *root, const char *path) {
+    const json_t *node = ul_at(root, path);
+    return json_is_number(node)    ? json_number_value(node)
+           : json_is_boolean(node) ? (double)json_is_true(node)
+                                   : NAN;
+}
+
+const char *ul_text_at(const json_t *root, const char *path) {
+    const char *text = json_string_value(ul_at(root, path));
+    return text ? text : "";
+}
+
+bool ul_text_at_is(const json_t *root, const char *path, const char *text) {
+    return strcmp(ul_text_at(root, path), text) == 0;
+}
+
+size_t ul_count_at(const json_t *root, const char *path) {
+    return (size_t)json_integer_value(ul_at(root, path));
+}

@@ -1,0 +1,55 @@
+#include "host/core/method.h"
+#include "host/core/process.h"
+
+#include <cblas.h>
+#include <omp.h>
+#include <stdlib.h>
+
+static int thread_count(const unlurk_options *options) {
+    /* The serial build of OpenBLAS is not safe to call from two threads. */
+    if (openblas_get_parallel() == OPENBLAS_SEQUENTIAL)
+        return 1;
+    const size_t asked = ul_option_count(options, UL_OPT_THREADS);
+    return (int)(asked ? asked : ul_smaller((size_t)omp_get_max_threads(), UL_MAX_THREADS));
+}
+
+static unlurk_status fill_result(unlurk_context *ctx, const ul_request *request,
+                                 unlurk_result *result) {
+    UL_TRY(ul_check_options(ctx, request->options, result->method->options, result->method->name));
+    UL_KEEP(ctx, result->tree, json_object());
+    UL_KEEP(ctx, ctx->warnings, json_array());
+    ctx->threads = thread_count(request->options);
+    ctx->out_of_memory = ctx->cancelled = false;
+    ctx->stage = "starting";
+    ctx->fraction = 0.0;
+
+    const ul_caller_settings caller = ul_enter();
+    const unlurk_status status = result->method->run(ctx, request, result->tree);
+    ul_leave(caller);
+    ul_put(ctx, result->tree, "warnings", ctx->warnings);
+    ctx->warnings = NULL;
+    return status == UNLURK_OK && ctx->out_of_memory ? UL_NO_MEMORY(ctx) : status;
+}
+
+unlurk_status ul_run_method(unlurk_context *ctx, const ul_method *method, ul_request request,
+                            unlurk_result **result) {
+    if (result)
+        *result = NULL;
+    if (!ctx || !result)
+        return UL_BAD_CALL(ctx, "%s needs a context and somewhere to put the result", method->name);
+    unlurk_options *defaults = NULL;
+    if (!request.options) {
+        UL_TRY(unlurk_options_create(ctx, &defaults));
+        request.options = defaults;
+    }
+    unlurk_result *made = calloc(1, sizeof *made);
+    if (made)
+        made->method = method;
+    const unlurk_status status = made ? fill_result(ctx, &request, made) : UL_NO_MEMORY(ctx);
+    unlurk_options_free(defaults);
+    if (status == UNLURK_OK)
+        *result = made;
+    else
+        unlurk_result_free(made);
+    return status;
+}

@@ -1,0 +1,20 @@
+/* Files that are written whole or not at all: beside their target first, then renamed onto it. */
+#pragma once
+
+#include "host/core/context.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+typedef struct {
+    FILE *stream;
+    const char *path;
+    char target[PATH_MAX];         /* `path` with any link followed */
+    char temporary[PATH_MAX + 32]; /* empty for a pipe or a device, which is written directly */
+} ul_output;
+
+unlurk_status ul_output_open(unlurk_context *ctx, const char *path, ul_output *output);
+
+/* Closes the files. If `status` and every write was good, all take their places; if not, none. */
+unlurk_status ul_outputs_finish(unlurk_context *ctx, ul_output *outputs, size_t count,
+                                unlurk_status status);

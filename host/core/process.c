@@ -1,0 +1,41 @@
+#include "host/core/process.h"
+#include "host/table/number.h"
+
+#include <cblas.h>
+#include <gsl/gsl_errno.h>
+#include <omp.h>
+#include <pthread.h>
+
+/* These two settings belong to the whole process. So that calls on several threads can overlap, the
+ * first to enter saves them and the last to leave puts them back. */
+static struct {
+    pthread_mutex_t lock;
+    int calls;
+    gsl_error_handler_t *gsl_handler;
+    int blas_threads;
+} shared = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+ul_caller_settings ul_enter(void) {
+    const ul_caller_settings caller = {uselocale(ul_plain_locale()), omp_get_max_threads()};
+    pthread_mutex_lock(&shared.lock);
+    if (shared.calls++ == 0) {
+        shared.gsl_handler = gsl_set_error_handler_off();
+        shared.blas_threads = openblas_get_num_threads();
+        openblas_set_num_threads(1);
+    }
+    pthread_mutex_unlock(&shared.lock);
+    /* The OpenMP build of OpenBLAS follows this instead. Our own teams state their size. */
+    omp_set_num_threads(1);
+    return caller;
+}
+
+void ul_leave(ul_caller_settings caller) {
+    pthread_mutex_lock(&shared.lock);
+    if (--shared.calls == 0) {
+        gsl_set_error_handler(shared.gsl_handler);
+        openblas_set_num_threads(shared.blas_threads);
+    }
+    pthread_mutex_unlock(&shared.lock);
+    omp_set_num_threads(caller.openmp_threads);
+    uselocale(caller.locale);
+}

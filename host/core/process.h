@@ -1,0 +1,13 @@
+/* The settings of other libraries that unlurk needs while it runs. */
+#pragma once
+
+#include <locale.h>
+
+typedef struct {
+    locale_t locale;
+    int openmp_threads;
+} ul_caller_settings;
+
+/* Turns off GSL's aborting error handler, puts BLAS on one thread and numbers in the C locale. */
+ul_caller_settings ul_enter(void);
+void ul_leave(ul_caller_settings caller);

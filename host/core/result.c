@@ -1,0 +1,47 @@
+/* The public view of a result. */
+#include "host/core/method.h"
+#include "host/core/process.h"
+#include "host/report/json_text.h"
+
+#include <stdlib.h>
+
+void unlurk_result_free(unlurk_result *result) {
+    if (!result)
+        return;
+    json_decref(result->tree);
+    ul_text_free(&result->rendered);
+    free(result);
+}
+
+double unlurk_result_number(const unlurk_result *result, const char *path) {
+    return result && path ? ul_number_at(result->tree, path) : NAN;
+}
+
+const char *unlurk_result_text(const unlurk_result *result, const char *path) {
+    return result && path ? json_string_value(ul_at(result->tree, path)) : NULL;
+}
+
+size_t unlurk_result_count(const unlurk_result *result, const char *path) {
+    return result && path ? json_array_size(ul_at(result->tree, path)) : 0;
+}
+
+unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *result,
+                                   unlurk_format format, const char **text) {
+    if (!result || !text)
+        return UL_BAD_CALL(context,
+                           "unlurk_result_render needs a result and somewhere to put the text");
+    if ((unsigned)format > UNLURK_FORMAT_CSV)
+        return UL_BAD_CALL(context, "there is no format %d", (int)format);
+    void (*const render[])(const json_t *,
+                           ul_text *) = {[UNLURK_FORMAT_TEXT] = result->method->text,
+                                         [UNLURK_FORMAT_JSON] = ul_json_text,
+                                         [UNLURK_FORMAT_CSV] = result->method->csv};
+    ul_text_free(&result->rendered);
+    const ul_caller_settings caller = ul_enter();
+    render[format](result->tree, &result->rendered);
+    ul_leave(caller);
+    if (result->rendered.failed)
+        return UL_NO_MEMORY(context);
+    *text = ul_text_of(&result->rendered);
+    return UNLURK_OK;
+}

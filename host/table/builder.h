@@ -1,0 +1,77 @@
+/* What every file format's reader fills: columns of cells, whose types are settled at the end. */
+#pragma once
+
+#include "host/core/options.h"
+#include "host/table/dictionary.h"
+#include "host/table/table.h"
+
+#include <string.h>
+
+typedef struct {
+    const char *name;
+    bool as_labels; /* It is used only to tell rows apart, so words may stand among its numbers. */
+} ul_wanted_column;
+
+/* The columns to read. With none named, all are read and none is refused. */
+typedef struct {
+    ul_wanted_column *columns;
+    size_t count;
+} ul_wanted;
+
+typedef struct {
+    bool wanted, as_labels;
+    char decimal_mark;
+    ul_dictionary words;
+} ul_column_draft;
+
+typedef struct {
+    unlurk_context *ctx;
+    ul_pool *pool; /* the table's */
+    const unlurk_options *options;
+    const ul_wanted *wanted;
+    ul_table *table;
+    json_t *reading;
+    const char *place; /* what a position in the file is called: "line" or "row" */
+
+    ul_column_draft *drafts;
+    size_t capacity;
+    ul_span *missing_words; /* from --na */
+    double *missing_numbers;
+    size_t missing_word_count, missing_number_count;
+} ul_builder;
+
+/* Until types are settled, a word is a NaN whose payload says which. */
+#define UL_WORD_TAG ((uint64_t)0x7FFC << 48)
+
+static inline double ul_word_cell(uint64_t payload) {
+    const uint64_t bits = UL_WORD_TAG | payload;
+    double cell;
+    memcpy(&cell, &bits, sizeof cell);
+    return cell;
+}
+
+/* The payload, or -1 if the cell is no word. */
+static inline int64_t ul_word_of(double cell) {
+    uint64_t bits;
+    memcpy(&bits, &cell, sizeof bits);
+    return bits >> 48 == UL_WORD_TAG >> 48 ? (int64_t)(bits ^ UL_WORD_TAG) : -1;
+}
+
+unlurk_status ul_builder_add_column(ul_builder *builder, ul_span name);
+
+/* Once every column is added: decides which to keep. */
+unlurk_status ul_builder_choose(ul_builder *builder);
+
+/* Makes room for this many rows in all, and for `expected` if that is more. */
+unlurk_status ul_builder_reserve(ul_builder *builder, size_t rows, size_t expected);
+
+/* True, with a number or NaN for missing, unless the trimmed text is a word. Safe on any thread. */
+bool ul_read_cell(const ul_builder *builder, size_t column, ul_span text, double *cell);
+
+/* The cell of a word. False if memory ran out. Safe on one thread for each column. */
+bool ul_add_word(ul_builder *builder, size_t column, ul_span word, size_t position, double *cell);
+
+/* Settles each column as numbers or text. */
+unlurk_status ul_builder_finish(ul_builder *builder);
+
+void ul_builder_free(ul_builder *builder);

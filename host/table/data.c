@@ -1,0 +1,144 @@
+#include "host/table/data.h"
+#include "host/core/json.h"
+#include "host/table/formats.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    const char *path; /* NULL for a table in memory */
+    ul_table table;
+} data_item;
+
+struct unlurk_data {
+    ul_pool pool;
+    data_item *items;
+    size_t count;
+};
+
+unlurk_status unlurk_data_create(unlurk_context *context, unlurk_data **data) {
+    if (!data)
+        return UL_BAD_CALL(context, "unlurk_data_create needs somewhere to put the data");
+    *data = calloc(1, sizeof **data);
+    return *data ? UNLURK_OK : UL_NO_MEMORY(context);
+}
+
+void unlurk_data_free(unlurk_data *data) {
+    if (data)
+        ul_pool_clear(&data->pool);
+    free(data);
+}
+
+static unlurk_status add_item(unlurk_context *ctx, unlurk_data *data, data_item item) {
+    if (data->count == UL_MAX_IMPUTATIONS)
+        return UL_BAD_CALL(ctx, "there are more tables than the limit of %d", UL_MAX_IMPUTATIONS);
+    UL_GROW(ctx, &data->pool, data->items, data->count + 1);
+    data->items[data->count++] = item;
+    return UNLURK_OK;
+}
+
+unlurk_status unlurk_data_add_file(unlurk_context *context, unlurk_data *data, const char *path) {
+    if (!data || !path)
+        return UL_BAD_CALL(context, "unlurk_data_add_file needs data and a path");
+    data_item item = {0};
+    UL_KEEP(context, item.path, ul_copy_text(&data->pool, path));
+    return add_item(context, data, item);
+}
+
+unlurk_status unlurk_data_add_table(unlurk_context *context, unlurk_data *data, size_t rows) {
+    if (!data || rows < 1 || rows > UL_MAX_ROWS)
+        return UL_BAD_CALL(context, "unlurk_data_add_table needs data, and from 1 to %d rows",
+                           UL_MAX_ROWS);
+    data_item item = {.table.rows = rows};
+    UL_KEEP(context, item.table.source,
+            data->count ? ul_format(&data->pool, "table %zu", data->count + 1)
+                        : ul_copy_text(&data->pool, "the table"));
+    return add_item(context, data, item);
+}
+
+/* Readies a column after the last table's last. It counts once the caller adds it to the count. */
+static unlurk_status next_column(unlurk_context *ctx, unlurk_data *data, const char *name,
+                                 const void *values, ul_table **table) {
+    if (!data || !name || !values || data->count == 0 || data->items[data->count - 1].path)
+        return UL_BAD_CALL(ctx,
+                           "a column needs a name, values, and a table from unlurk_data_add_table");
+    *table = &data->items[data->count - 1].table;
+    UL_GROW(ctx, &data->pool, (*table)->columns, (*table)->column_count + 1);
+    ul_column *column = &(*table)->columns[(*table)->column_count];
+    *column = (ul_column){0};
+    UL_KEEP(ctx, column->name, ul_copy_text(&data->pool, name));
+    UL_NEW(ctx, &data->pool, column->values, (*table)->rows);
+    return UNLURK_OK;
+}
+
+unlurk_status unlurk_data_add_numbers(unlurk_context *context, unlurk_data *data, const char *name,
+                                      const double *values) {
+    ul_table *table = NULL;
+    UL_TRY(next_column(context, data, name, values, &table));
+    memcpy(table->columns[table->column_count++].values, values, table->rows * sizeof *values);
+    return UNLURK_OK;
+}
+
+unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data, const char *name,
+                                     const int *codes, const char *const *levels,
+                                     size_t level_count) {
+    ul_table *table = NULL;
+    UL_TRY(next_column(context, data, name, levels ? codes : NULL, &table));
+    ul_column *column = &table->columns[table->column_count];
+    column->is_text = true;
+    UL_SCRATCH(scratch);
+    UL_DICTIONARY(distinct); /* Spaces around a level never count, so two may be one. */
+    double *merged = NULL;
+    UL_NEW(context, &scratch, merged, level_count);
+    UL_NEW(context, &data->pool, column->levels, level_count);
+    for (size_t i = 0; i < level_count; i++) {
+        const ul_span level = ul_trim(ul_span_of(levels[i] ? levels[i] : ""));
+        const int64_t number = level.length ? ul_dictionary_add(&distinct, level, i) : 0;
+        if (number < 0)
+            return UL_NO_MEMORY(context);
+        merged[i] = level.length ? (double)number : NAN;
+        if (distinct.count > column->level_count)
+            UL_KEEP(context, column->levels[column->level_count++],
+                    ul_copy_span(&data->pool, level.start, level.length));
+    }
+    for (size_t i = 0; i < table->rows; i++) {
+        if (codes[i] >= 0 && (size_t)codes[i] >= level_count)
+            return UL_BAD_CALL(context, "row %zu of '%s' has code %d, but there are %zu levels",
+                               i + 1, name, codes[i], level_count);
+        column->values[i] = codes[i] < 0 ? NAN : merged[codes[i]];
+    }
+    table->column_count++;
+    return UNLURK_OK;
+}
+
+size_t ul_data_count(const unlurk_data *data) {
+    return data ? data->count : 0;
+}
+
+unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
+                            size_t index, const unlurk_options *options, const ul_wanted *wanted,
+                            json_t *readings, ul_table *table) {
+    const data_item *item = &data->items[index];
+    *table = item->table;
+    return item->path ? ul_read_file(ctx, pool, item->path, options, wanted, readings, table)
+                      : UNLURK_OK;
+}
+
+unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
+                             const unlurk_options *options, const ul_wanted *wanted, json_t *result,
+                             ul_tables *tables) {
+    tables->count = ul_data_count(data);
+    if (tables->count == 0)
+        return UL_BAD_CALL(ctx, "there is no data; name a file, or - for standard input");
+    json_t *readings = ul_put(ctx, result, "files", json_array());
+    UL_NEW(ctx, pool, tables->tables, tables->count);
+    for (size_t i = 0; i < tables->count; i++)
+        UL_TRY(ul_load_table(ctx, pool, data, i, options, wanted, readings, &tables->tables[i]));
+    return UNLURK_OK;
+}
+
+unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
+                             const char *name, bool as_labels) {
+    UL_GROW(ctx, pool, wanted->columns, wanted->count + 1);
+    wanted->columns[wanted->count++] = (ul_wanted_column){name, as_labels};
+    return UNLURK_OK;
+}

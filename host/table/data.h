@@ -1,0 +1,24 @@
+/* The tables of an unlurk_data. */
+#pragma once
+
+#include "host/table/builder.h"
+
+typedef struct {
+    ul_table *tables;
+    size_t count;
+} ul_tables;
+
+size_t ul_data_count(const unlurk_data *data);
+
+/* Reads table `index` if it is a file, and adds to `readings` how. A table in memory is shared. */
+unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
+                            size_t index, const unlurk_options *options, const ul_wanted *wanted,
+                            json_t *readings, ul_table *table);
+
+/* All of them, with "files" in the result to say how they were read. */
+unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
+                             const unlurk_options *options, const ul_wanted *wanted, json_t *result,
+                             ul_tables *tables);
+
+unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
+                             const char *name, bool as_labels);

@@ -1,0 +1,64 @@
+/* The describe method: how a table was read, and what each column holds. */
+#include "host/core/method.h"
+#include "host/report/render.h"
+#include "host/table/data.h"
+
+enum { LEVELS_LISTED = 50 };
+
+static void describe_column(unlurk_context *ctx, const ul_column *column, size_t rows,
+                            json_t *out) {
+    size_t missing = 0;
+    double least = NAN, greatest = NAN;
+    for (size_t i = 0; i < rows; i++) {
+        missing += isnan(column->values[i]) != 0;
+        least = fmin(least, column->values[i]);
+        greatest = fmax(greatest, column->values[i]);
+    }
+    const bool has_range = !column->is_text && !column->is_date;
+    ul_put_text(ctx, out, "name", column->name);
+    ul_put_text(ctx, out, "type",
+                missing == rows       ? "empty"
+                : column->stray       ? "mixed"
+                : column->is_date     ? "date"
+                : column->is_text     ? "text"
+                : column->level_count ? "labelled"
+                                      : "number");
+    ul_put_count(ctx, out, "missing", missing);
+    ul_put_number(ctx, out, "min", has_range ? least : NAN);
+    ul_put_number(ctx, out, "max", has_range ? greatest : NAN);
+    ul_put_count(ctx, out, "level_count", column->level_count);
+    json_t *levels = ul_put(ctx, out, "levels", json_array());
+    for (size_t i = 0; i < ul_smaller(column->level_count, LEVELS_LISTED); i++)
+        ul_put_text(ctx, levels, NULL, column->levels[i]);
+    if (!column->is_text && column->level_count)
+        ul_put_numbers(ctx, out, "level_values", column->level_values, json_array_size(levels));
+    if (column->stray)
+        ul_warn(ctx, "%s", column->stray);
+}
+
+static unlurk_status run_describe(unlurk_context *ctx, const ul_request *request, json_t *result) {
+    if (ul_data_count(request->data) > 1)
+        return UL_BAD_CALL(ctx, "describe takes one file at a time");
+    UL_SCRATCH(scratch);
+    ul_tables loaded;
+    UL_TRY(ul_load_tables(ctx, &scratch, request->data, request->options, &(ul_wanted){0}, result,
+                          &loaded));
+    const ul_table *table = loaded.tables;
+    ul_put_count(ctx, result, "rows", table->rows);
+    json_t *columns = ul_put(ctx, result, "columns", json_array());
+    for (const ul_column *column = table->columns; column < table->columns + table->column_count;
+         column++) {
+        json_t *entry = ul_put(ctx, columns, NULL, json_object());
+        describe_column(ctx, column, table->rows, entry);
+        if (!*column->name && ul_text_at_is(entry, "type", "empty"))
+            json_array_remove(columns, json_array_size(columns) - 1);
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status unlurk_describe(unlurk_context *context, const unlurk_data *data,
+                              const unlurk_options *options, unlurk_result **result) {
+    static const ul_method METHOD = {"describe", UL_DESCRIBE, run_describe, ul_describe_text,
+                                     ul_describe_csv};
+    return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
+}

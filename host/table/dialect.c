@@ -1,0 +1,250 @@
+#include "host/table/dialect.h"
+#include "host/core/json.h"
+#include "host/table/decimal_mark.h"
+#include "host/table/number.h"
+
+#include <stdlib.h>
+
+enum { SAMPLE_RECORDS = 200 };
+
+static const struct {
+    char character;
+    const char *name;
+} DELIMITERS[] = {{'\t', "tab"}, {';', "semicolon"}, {'|', "bar"}, {',', "comma"}, {' ', "space"}};
+
+typedef struct {
+    ul_record record;
+    ul_splitter after;
+    size_t fields, filled, numbers;
+} sampled_record;
+
+typedef struct {
+    sampled_record records[SAMPLE_RECORDS];
+    size_t count;
+} sample;
+
+unlurk_status ul_check_record(const ul_builder *builder, ul_record_status status, size_t line) {
+    const char *source = builder->table->source;
+    if (status == UL_RECORD_OPEN_QUOTE)
+        return UL_BAD_DATA(builder->ctx,
+                           "%s, line %zu: a quote is never closed; the file is cut off, or the "
+                           "quote is a stray one",
+                           source, line);
+    if (status == UL_RECORD_NUL)
+        return UL_BAD_DATA(
+            builder->ctx,
+            "%s, line %zu: a zero byte, so this is not a text table; the file is damaged, needs "
+            "--encoding, or must be saved as CSV",
+            source, line);
+    return UNLURK_OK;
+}
+
+static void take_sample(ul_splitter splitter, sample *taken) {
+    taken->count = 0;
+    for (ul_record record;
+         taken->count < SAMPLE_RECORDS && ul_next_record(&splitter, &record) == UL_RECORD;) {
+        sampled_record *seen = &taken->records[taken->count++];
+        *seen = (sampled_record){.record = record, .after = splitter};
+        for (const char *at = record.start; at; seen->fields++) {
+            const ul_span field = ul_next_field(&at, record.end, splitter.delimiter);
+            double number = 0.0;
+            seen->filled += field.length > 0;
+            seen->numbers += ul_parse_plain_number(field, &number);
+        }
+    }
+}
+
+/* How many records share the commonest number of fields; 0 if most records have a single field. */
+static size_t regularity(const sample *taken) {
+    size_t best = 0, single = 0;
+    for (size_t i = 0; i < taken->count; i++) {
+        size_t alike = 0;
+        for (size_t j = 0; j < taken->count; j++)
+            alike += taken->records[j].fields == taken->records[i].fields;
+        if (taken->records[i].fields == 1)
+            single = alike;
+        else
+            best = ul_larger(best, alike);
+    }
+    return 2 * single > taken->count && single > 3 ? 0 : best;
+}
+
+/* Commas come late and lose ties, since they are decimal marks too. Spaces are a last resort. */
+static char guess_delimiter(ul_splitter splitter, sample *scratch) {
+    char guess = ',';
+    size_t best = 0;
+    for (size_t i = 0; i < UL_COUNT(DELIMITERS); i++) {
+        splitter.delimiter = DELIMITERS[i].character;
+        if (splitter.delimiter == ' ' && best > 0)
+            break;
+        take_sample(splitter, scratch);
+        const size_t score = regularity(scratch);
+        if (score > best) {
+            best = score;
+            guess = splitter.delimiter;
+        }
+    }
+    return guess;
+}
+
+static unlurk_status given_delimiter(const ul_builder *builder, char *delimiter) {
+    const char *given = ul_option_text(builder->options, UL_OPT_DELIMITER);
+    for (size_t i = 0; i < UL_COUNT(DELIMITERS); i++) {
+        *delimiter = DELIMITERS[i].character;
+        if (strcmp(given, DELIMITERS[i].name) == 0 ||
+            (*delimiter == '\t' && strcmp(given, "\\t") == 0))
+            return UNLURK_OK;
+    }
+    if (given[1] || strchr("\"\r\n0123456789.+-eE", *given) || (unsigned char)*given >= 0x80)
+        return UL_BAD_CALL(
+            builder->ctx,
+            "--delimiter is '%s'; give comma, semicolon, tab, bar, space or one punctuation mark",
+            given);
+    *delimiter = *given;
+    return UNLURK_OK;
+}
+
+static void skip_line(ul_splitter *splitter) {
+    const char *end = splitter->at + strcspn(splitter->at, "\r\n");
+    splitter->at = end + (*end != '\0') + (end[0] == '\r' && end[1] == '\n');
+    splitter->line++;
+}
+
+/* Excel's first line "sep=;". Returns the delimiter, or 0 if there is no such line. */
+static char declared_delimiter(const char *at) {
+    at += *at == '"';
+    return (char)(strncasecmp(at, "sep=", 4) == 0 && at[4] && strchr(",;\t|:~^ ", at[4]) ? at[4]
+                                                                                         : '\0');
+}
+
+static int compare_sizes(const void *a, const void *b) {
+    return (*(const size_t *)a > *(const size_t *)b) - (*(const size_t *)a < *(const size_t *)b);
+}
+
+/* Titles and notes above the header fill fewer fields than the table does. */
+static size_t guess_header(const sample *taken) {
+    size_t filled[SAMPLE_RECORDS];
+    for (size_t i = 0; i < taken->count; i++)
+        filled[i] = taken->records[i].filled;
+    qsort(filled, taken->count, sizeof *filled, compare_sizes);
+    const size_t usual = filled[taken->count * 3 / 4];
+    for (size_t i = 0; i + 1 < taken->count; i++) {
+        const sampled_record *own = &taken->records[i], *next = own + 1;
+        const bool sparse = 2 * own->filled < usual || (own->filled == 1 && usual > 1);
+        const bool comment =
+            *own->record.start == '#' &&
+            (own->fields != next->fields || *next->record.start == '#' || next->numbers == 0);
+        const bool outdone =
+            next->numbers == 0 &&
+            next->filled > own->filled + (own->fields + 1 == next->fields && own->filled > 2) &&
+            i + 2 < taken->count && next[1].numbers > 0;
+        if (!sparse && !comment && !outdone)
+            return i;
+    }
+    return 0;
+}
+
+/* R's write.table leaves out the heading of its row names, which are all different. */
+static unlurk_status guess_row_names(const ul_builder *builder, const sample *taken, size_t header,
+                                     char delimiter, bool *named) {
+    const sampled_record *names = &taken->records[header];
+    UL_DICTIONARY(firsts);
+    size_t ending_empty = 0, rows = 0;
+    *named = false;
+    for (const sampled_record *row = names + 1; row < taken->records + taken->count;
+         row++, rows++) {
+        if (row->fields != names->fields + 1)
+            return UNLURK_OK;
+        const char *at = row->record.start;
+        ul_span field = ul_next_field(&at, row->record.end, delimiter);
+        if (ul_dictionary_add(&firsts, field, 0) < 0)
+            return UL_NO_MEMORY(builder->ctx);
+        while (at)
+            field = ul_next_field(&at, row->record.end, delimiter);
+        ending_empty += field.length == 0;
+    }
+    *named = rows > 0 && firsts.count == rows && ending_empty < rows;
+    /* Unquoted, the first field could as well be data under a header that lost a name. */
+    if (*named && *names[1].record.start != '"')
+        ul_warn(builder->ctx,
+                "each row of %s has one more field than the header, so the first is taken for a "
+                "row name; "
+                "if a heading is missing instead, add it",
+                builder->table->source);
+    return UNLURK_OK;
+}
+
+static unlurk_status add_columns(ul_builder *builder, const sampled_record *header, char delimiter,
+                                 bool row_names) {
+    UL_TEXT(buffer);
+    if (row_names)
+        UL_TRY(ul_builder_add_column(builder, ul_span_of("")));
+    for (const char *at = header->record.start; at;)
+        UL_TRY(ul_builder_add_column(
+            builder, ul_unescape(ul_next_field(&at, header->record.end, delimiter), &buffer)));
+    if (buffer.failed)
+        return UL_NO_MEMORY(builder->ctx);
+    const unlurk_status status = ul_builder_choose(builder);
+    if (status == UNLURK_ERR_DATA && header->numbers == header->filled)
+        return UL_BAD_DATA(builder->ctx,
+                           "%s starts with numbers; add a first line that names the columns",
+                           builder->table->source);
+    return status;
+}
+
+static void note_delimiter(const ul_builder *builder, char delimiter) {
+    const char *name = (const char[]){delimiter, '\0'};
+    for (size_t i = 0; i < UL_COUNT(DELIMITERS); i++)
+        if (DELIMITERS[i].character == delimiter)
+            name = DELIMITERS[i].name;
+    ul_put_text(builder->ctx, builder->reading, "delimiter", name);
+}
+
+static unlurk_status choose_delimiter(const ul_builder *builder, bool from_sheet,
+                                      ul_splitter *splitter, sample *scratch) {
+    const char declared = declared_delimiter(splitter->at);
+    const size_t skipped = ul_given(builder->options, UL_OPT_SKIP)
+                               ? ul_option_count(builder->options, UL_OPT_SKIP)
+                               : declared != 0;
+    for (size_t line = 0; line < skipped; line++)
+        skip_line(splitter);
+    splitter->delimiter = (char)(from_sheet ? ',' : declared);
+    if (from_sheet)
+        return UNLURK_OK;
+    if (ul_given(builder->options, UL_OPT_DELIMITER))
+        UL_TRY(given_delimiter(builder, &splitter->delimiter));
+    if (!splitter->delimiter)
+        splitter->delimiter = guess_delimiter(*splitter, scratch);
+    note_delimiter(builder, splitter->delimiter);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_header(ul_builder *builder, bool from_sheet, ul_splitter *splitter) {
+    unlurk_context *ctx = builder->ctx;
+    UL_SCRATCH(scratch);
+    sample *taken = NULL;
+    UL_NEW(ctx, &scratch, taken, 1);
+    UL_TRY(choose_delimiter(builder, from_sheet, splitter, taken));
+    take_sample(*splitter, taken);
+    if (taken->count == 0) {
+        ul_record record;
+        const ul_record_status status = ul_next_record(splitter, &record);
+        UL_TRY(ul_check_record(builder, status, splitter->line));
+        return UL_BAD_DATA(
+            ctx, "%s is empty%s; give a table with a line of column names and rows under it",
+            builder->table->source,
+            ul_option_count(builder->options, UL_OPT_SKIP)
+                ? " after the lines that --skip leaves out"
+                : "");
+    }
+
+    const size_t header = ul_given(builder->options, UL_OPT_SKIP) ? 0 : guess_header(taken);
+    bool row_names = ul_option_is(builder->options, UL_OPT_ROW_NAMES, "yes");
+    if (!ul_given(builder->options, UL_OPT_ROW_NAMES))
+        UL_TRY(guess_row_names(builder, taken, header, splitter->delimiter, &row_names));
+    ul_put_count(ctx, builder->reading, "header_line", taken->records[header].record.line);
+    ul_put(ctx, builder->reading, "row_names", json_boolean(row_names));
+    UL_TRY(add_columns(builder, &taken->records[header], splitter->delimiter, row_names));
+    *splitter = taken->records[header].after;
+    return ul_choose_decimal_marks(builder, from_sheet, *splitter);
+}

@@ -1,0 +1,50 @@
+/* A stream of bytes: a file or standard input, unpacked if it is gzip, and decoded on request. */
+#pragma once
+
+#include "host/core/context.h"
+
+#include <iconv.h>
+#include <stdio.h>
+#include <zlib.h>
+
+typedef struct {
+    unlurk_context *ctx;
+    const char *name;
+    gzFile file;
+    int descriptor;
+    size_t size; /* of a plain regular file, or 0 */
+    size_t taken;
+
+    /* Bytes read but not handed out. Just after opening they are the start of the file. */
+    char *ahead;
+    size_t ahead_length;
+    char buffer[1 << 16];
+
+    bool decoding;
+    iconv_t decoder;
+    const char *encoding;
+} ul_source;
+
+/* The source is to be closed even after a failure. */
+unlurk_status ul_source_open(unlurk_context *ctx, const char *path, const char *name,
+                             ul_source *source);
+void ul_source_close(ul_source *source);
+
+/* From here on, reading gives UTF-8. */
+unlurk_status ul_source_decode(ul_source *source, const char *encoding);
+
+/* Fills most of `capacity`, which is 16 or more. `*length` is 0 only at the end. */
+unlurk_status ul_source_read(ul_source *source, char *bytes, size_t capacity, size_t *length);
+
+/* The same, from whatever holds a table as delimited text. */
+typedef struct {
+    unlurk_status (*read)(void *state, char *bytes, size_t capacity, size_t *length);
+    void *state;
+    size_t size; /* 0 if unknown */
+} ul_text_stream;
+
+/* The whole source as a file that can seek, for the caller to close. */
+unlurk_status ul_source_seekable(ul_source *source, FILE **file);
+
+unlurk_status ul_check_unpacked_size(unlurk_context *ctx, const char *name, size_t packed,
+                                     size_t unpacked);

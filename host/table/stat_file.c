@@ -1,0 +1,232 @@
+/* Stata, SPSS and SAS files, through ReadStat. */
+#include "host/table/formats.h"
+
+#include <readstat.h>
+
+typedef struct {
+    const char *set;
+    double value;
+    const char *text;
+} value_label;
+
+typedef struct {
+    ul_builder *builder;
+    FILE *file;
+    ul_pool scratch;
+    unlurk_status status;
+    long declared_rows; /* -1 if the file does not say */
+    bool chosen;
+    const char **label_sets; /* by column */
+    value_label *labels;
+    size_t label_count;
+    char detail[200];
+} reader;
+
+static int open_file(const char *path, void *state) {
+    (void)path, (void)state;
+    return 0;
+}
+
+static int close_file(void *state) {
+    (void)state;
+    return 0;
+}
+
+static readstat_off_t seek_file(readstat_off_t offset, readstat_io_flags_t whence, void *state) {
+    const int origin = whence == READSTAT_SEEK_SET   ? SEEK_SET
+                       : whence == READSTAT_SEEK_CUR ? SEEK_CUR
+                                                     : SEEK_END;
+    return fseeko(state, offset, origin) == 0 ? ftello(state) : -1;
+}
+
+static ssize_t read_file(void *bytes, size_t length, void *state) {
+    return (ssize_t)fread(bytes, 1, length, state);
+}
+
+static readstat_error_t ignore_progress(long size, readstat_progress_handler handler, void *user,
+                                        void *state) {
+    (void)size, (void)handler, (void)user, (void)state;
+    return READSTAT_OK;
+}
+
+static int handled(reader *self, unlurk_status status) {
+    self->status = status;
+    return status == UNLURK_OK ? READSTAT_HANDLER_OK : READSTAT_HANDLER_ABORT;
+}
+
+static void on_error(const char *message, void *user) {
+    reader *self = user;
+    snprintf(self->detail, sizeof self->detail, " (%s)", message);
+}
+
+static int on_metadata(readstat_metadata_t *metadata, void *user) {
+    ((reader *)user)->declared_rows = readstat_get_row_count(metadata);
+    return READSTAT_HANDLER_OK;
+}
+
+static bool is_date_format(const char *format) {
+    static const char *const STARTS[] = {
+        "%td",   "%tc",    "%d",     "%-td",   "DATE",   "ADATE",   "EDATE",   "SDATE",
+        "JDATE", "YYMMDD", "MMDDYY", "DDMMYY", "E8601D", "IS8601D", "WORDDAT", "WEEKDAT"};
+    for (size_t i = 0; format && i < UL_COUNT(STARTS); i++)
+        if (strncasecmp(format, STARTS[i], strlen(STARTS[i])) == 0)
+            return true;
+    return false;
+}
+
+static unlurk_status add_variable(reader *self, readstat_variable_t *variable,
+                                  const char *label_set) {
+    ul_table *table = self->builder->table;
+    const size_t j = table->column_count;
+    const char *name = readstat_variable_get_name(variable);
+    UL_TRY(ul_builder_add_column(self->builder, ul_span_of(name ? name : "")));
+    table->columns[j].is_date = is_date_format(readstat_variable_get_format(variable));
+    UL_GROW(self->builder->ctx, &self->scratch, self->label_sets, j + 1);
+    UL_KEEP(self->builder->ctx, self->label_sets[j],
+            ul_copy_text(&self->scratch, label_set ? label_set : ""));
+    return UNLURK_OK;
+}
+
+static int on_variable(int index, readstat_variable_t *variable, const char *label_set,
+                       void *user) {
+    (void)index;
+    return handled(user, add_variable(user, variable, label_set));
+}
+
+static unlurk_status start_row(reader *self) {
+    ul_builder *builder = self->builder;
+    ul_table *table = builder->table;
+    if (!self->chosen)
+        UL_TRY(ul_builder_choose(builder));
+    self->chosen = true;
+    UL_TRY(ul_builder_reserve(builder, table->rows + 1, 0));
+    for (size_t j = 0; j < table->column_count; j++)
+        if (table->columns[j].values)
+            table->columns[j].values[table->rows] = NAN;
+    if (table->rows++ % 4096 != 0)
+        return UNLURK_OK;
+    return ul_progress(builder->ctx, "reading", table->rows,
+                       self->declared_rows > 0 ? (size_t)self->declared_rows : 0);
+}
+
+static unlurk_status add_value(reader *self, size_t row, readstat_variable_t *variable,
+                               readstat_value_t value) {
+    ul_builder *builder = self->builder;
+    const size_t j = (size_t)readstat_variable_get_index(variable);
+    if (row == builder->table->rows)
+        UL_TRY(start_row(self));
+    if (row >= builder->table->rows || j >= builder->table->column_count ||
+        !builder->drafts[j].wanted || readstat_value_is_missing(value, variable))
+        return UNLURK_OK;
+    double *cell = &builder->table->columns[j].values[row];
+    if (readstat_value_type_class(value) == READSTAT_TYPE_CLASS_NUMERIC) {
+        const double number = readstat_double_value(value);
+        *cell = isfinite(number) ? number : NAN;
+        return UNLURK_OK;
+    }
+    const char *text = readstat_string_value(value);
+    const ul_span word = ul_trim(ul_span_of(text ? text : ""));
+    return ul_read_cell(builder, j, word, cell) || ul_add_word(builder, j, word, row + 1, cell)
+               ? UNLURK_OK
+               : UL_NO_MEMORY(builder->ctx);
+}
+
+static int on_value(int row, readstat_variable_t *variable, readstat_value_t value, void *user) {
+    return handled(user, add_value(user, (size_t)row, variable, value));
+}
+
+static unlurk_status add_label(reader *self, const char *set, double value, const char *text) {
+    unlurk_context *ctx = self->builder->ctx;
+    if ((self->label_count & (self->label_count - 1)) == 0)
+        UL_GROW(ctx, &self->scratch, self->labels, 2 * self->label_count + 1);
+    value_label *label = &self->labels[self->label_count++];
+    label->value = value;
+    UL_KEEP(ctx, label->set, ul_copy_text(&self->scratch, set));
+    UL_KEEP(ctx, label->text, ul_copy_text(self->builder->pool, text));
+    return UNLURK_OK;
+}
+
+/* Text keeps its own values as its levels, so only the labels of numbers are kept. */
+static int on_label(const char *set, readstat_value_t value, const char *text, void *user) {
+    if (readstat_value_type_class(value) != READSTAT_TYPE_CLASS_NUMERIC || !set || !text ||
+        readstat_value_is_tagged_missing(value))
+        return READSTAT_HANDLER_OK;
+    return handled(user, add_label(user, set, readstat_double_value(value), text));
+}
+
+static unlurk_status attach_labels(reader *self, size_t j) {
+    ul_column *column = &self->builder->table->columns[j];
+    if (!column->values || !*self->label_sets[j])
+        return UNLURK_OK;
+    size_t count = 0;
+    for (size_t i = 0; i < self->label_count; i++)
+        count += strcmp(self->labels[i].set, self->label_sets[j]) == 0;
+    UL_NEW(self->builder->ctx, self->builder->pool, column->levels, count);
+    UL_NEW(self->builder->ctx, self->builder->pool, column->level_values, count);
+    for (const value_label *label = self->labels; label < self->labels + self->label_count;
+         label++) {
+        if (strcmp(label->set, self->label_sets[j]) != 0)
+            continue;
+        column->levels[column->level_count] = label->text;
+        column->level_values[column->level_count++] = label->value;
+    }
+    return UNLURK_OK;
+}
+
+static readstat_error_t parse(reader *self, ul_stat_format format) {
+    static readstat_error_t (*const PARSE[])(readstat_parser_t *, const char *,
+                                             void *) = {[UL_STATA] = readstat_parse_dta,
+                                                        [UL_SPSS] = readstat_parse_sav,
+                                                        [UL_SPSS_PORTABLE] = readstat_parse_por,
+                                                        [UL_SAS] = readstat_parse_sas7bdat,
+                                                        [UL_SAS_TRANSPORT] = readstat_parse_xport};
+    readstat_parser_t *parser = readstat_parser_init();
+    if (!parser)
+        return READSTAT_ERROR_MALLOC;
+    readstat_set_open_handler(parser, open_file);
+    readstat_set_close_handler(parser, close_file);
+    readstat_set_seek_handler(parser, seek_file);
+    readstat_set_read_handler(parser, read_file);
+    readstat_set_update_handler(parser, ignore_progress);
+    readstat_set_io_ctx(parser, self->file);
+    readstat_set_error_handler(parser, on_error);
+    readstat_set_metadata_handler(parser, on_metadata);
+    readstat_set_variable_handler(parser, on_variable);
+    readstat_set_value_handler(parser, on_value);
+    readstat_set_value_label_handler(parser, on_label);
+    if (ul_given(self->builder->options, UL_OPT_ENCODING))
+        readstat_set_file_character_encoding(
+            parser, ul_option_text(self->builder->options, UL_OPT_ENCODING));
+    const readstat_error_t error = PARSE[format](parser, "", self);
+    readstat_parser_free(parser);
+    return error;
+}
+
+/* A transport file states no row count, but it is made of 80-byte cards. */
+static bool is_cut_off(const reader *self, ul_stat_format format) {
+    if (format == UL_SAS_TRANSPORT)
+        return fseeko(self->file, 0, SEEK_END) != 0 || ftello(self->file) % 80 != 0;
+    return self->declared_rows > (long)self->builder->table->rows;
+}
+
+static unlurk_status read_all(reader *self, ul_stat_format format) {
+    const ul_table *table = self->builder->table;
+    const readstat_error_t error = parse(self, format);
+    UL_TRY(self->status);
+    if (error != READSTAT_OK || is_cut_off(self, format))
+        return UL_BAD_DATA(
+            self->builder->ctx,
+            "cannot read %s: %s%s; it may be damaged or cut off, or need --encoding; save it again",
+            table->source, error != READSTAT_OK ? readstat_error_message(error) : "it ends early",
+            self->detail);
+    for (size_t j = 0; j < table->column_count; j++)
+        UL_TRY(attach_labels(self, j));
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_stat_file(ul_builder *builder, FILE *file, ul_stat_format format) {
+    reader self = {.builder = builder, .file = file, .declared_rows = -1};
+    const unlurk_status status = read_all(&self, format);
+    ul_pool_clear(&self.scratch);
+    return status;
+}

@@ -1,0 +1,69 @@
+#include "host/table/table.h"
+
+#include <string.h>
+
+static unlurk_status no_such_column(unlurk_context *ctx, const ul_table *table, const char *name) {
+    ul_suggestion suggestion = {.typed = name};
+    UL_TEXT(names);
+    for (size_t j = 0; j < table->column_count; j++) {
+        ul_consider(&suggestion, table->columns[j].name);
+        ul_list_item(&names, j, table->column_count, table->columns[j].name);
+    }
+    if (suggestion.best)
+        return UL_BAD_DATA(ctx, "%s has no column '%s'; did you mean '%s'?", table->source, name,
+                           suggestion.best);
+    return UL_BAD_DATA(
+        ctx,
+        "%s has no column '%s'; its columns are %.400s (`unlurk describe` shows how it is read)",
+        table->source, name, ul_text_of(&names));
+}
+
+unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const char *name,
+                             const ul_column **found) {
+    for (int ignore_case = 0; ignore_case < 2; ignore_case++) {
+        const ul_column *match = NULL;
+        for (const ul_column *column = table->columns;
+             column < table->columns + table->column_count; column++) {
+            if ((ignore_case ? ul_compare_folded(column->name, name)
+                             : strcmp(column->name, name)) != 0)
+                continue;
+            if (match && strcmp(match->name, column->name) == 0)
+                return UL_BAD_DATA(ctx, "%s has two columns named '%s'; rename one", table->source,
+                                   match->name);
+            if (match)
+                return UL_BAD_DATA(ctx, "'%s' could be '%s' or '%s' in %s; give the exact case",
+                                   name, match->name, column->name, table->source);
+            match = column;
+        }
+        if (match) {
+            *found = match;
+            return UNLURK_OK;
+        }
+    }
+    no_such_column(ctx, table, name);
+    return UNLURK_ERR_DATA;
+}
+
+const char *ul_value_label(const ul_column *column, double value) {
+    for (size_t i = 0; !column->is_text && i < column->level_count; i++)
+        if (column->level_values[i] == value)
+            return column->levels[i];
+    return NULL;
+}
+
+unlurk_status ul_take_rows(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+                           const uint32_t *rows, size_t count, ul_table *taken) {
+    ul_column *columns = NULL;
+    UL_NEW(ctx, pool, columns, table->column_count);
+    for (size_t j = 0; j < table->column_count; j++) {
+        const double *values = table->columns[j].values;
+        columns[j] = table->columns[j];
+        if (!values)
+            continue;
+        UL_NEW(ctx, pool, columns[j].values, count);
+        for (size_t i = 0; i < count; i++)
+            columns[j].values[i] = values[rows[i]];
+    }
+    *taken = (ul_table){table->source, count, table->column_count, columns, table->reading};
+    return UNLURK_OK;
+}

@@ -1,0 +1,37 @@
+/* A table in memory: named columns of numbers or of text. */
+#pragma once
+
+#include "host/core/context.h"
+
+typedef struct {
+    const char *name;
+    double *values; /* NaN where missing; NULL if the column was not read */
+    bool is_text;   /* Its values are then numbers of levels. */
+    bool is_date;
+
+    /* The levels of text, or the value labels of numbers. */
+    size_t level_count;
+    const char **levels;
+    double *level_values; /* what each label stands for */
+
+    /* Where a word stands among numbers. Such a column is kept, as text, only for use as labels. */
+    const char *stray;
+} ul_column;
+
+typedef struct {
+    const char *source; /* the file's name, for messages */
+    size_t rows, column_count;
+    ul_column *columns;
+    const json_t *reading; /* how the file was read, or NULL */
+} ul_table;
+
+/* Matches the name exactly, or else without regard to case if only one column does. */
+unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const char *name,
+                             const ul_column **found);
+
+/* The label of a number, or NULL. */
+const char *ul_value_label(const ul_column *column, double value);
+
+/* The given rows of a table, as a table that shares its names and levels. */
+unlurk_status ul_take_rows(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+                           const uint32_t *rows, size_t count, ul_table *taken);
