@@ -1,0 +1,36 @@
+# The libraries that libunlurk needs. A missing one is named by its Debian package.
+add_library(unlurk_dependencies INTERFACE)
+
+function(unlurk_need package header library)
+    string(MAKE_C_IDENTIFIER ${package} name)
+    find_path(${name}_INCLUDE ${header} PATH_SUFFIXES ${ARGN})
+    if(library)
+        find_library(${name}_LIBRARY ${library})
+    endif()
+    if(NOT ${name}_INCLUDE OR (library AND NOT ${name}_LIBRARY))
+        set(missing_packages "${missing_packages} ${package}" PARENT_SCOPE)
+        return()
+    endif()
+    target_include_directories(unlurk_dependencies SYSTEM INTERFACE ${${name}_INCLUDE})
+    target_link_libraries(unlurk_dependencies INTERFACE ${${name}_LIBRARY})
+endfunction()
+
+# OpenBLAS comes before GSL, so that it serves GSL's CBLAS calls too.
+unlurk_need(libopenblas-dev openblas_config.h openblas openblas)
+unlurk_need(liblapacke-dev lapacke.h lapacke openblas)
+unlurk_need(libgsl-dev gsl/gsl_cdf.h gsl)
+unlurk_need(libsleef-dev sleef.h sleef)
+unlurk_need(librandom123-dev Random123/philox.h "")
+unlurk_need(libjansson-dev jansson.h jansson)
+unlurk_need(libreadstat-dev readstat.h readstat)
+unlurk_need(zlib1g-dev zlib.h z)
+unlurk_need(libzip-dev zip.h zip)
+unlurk_need(libexpat1-dev expat.h expat)
+if(missing_packages)
+    message(FATAL_ERROR "Libraries are missing. On Debian or Ubuntu run scripts/setup, or:\n"
+                        "  sudo apt-get install${missing_packages}")
+endif()
+
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(Threads REQUIRED)
+target_link_libraries(unlurk_dependencies INTERFACE OpenMP::OpenMP_C Threads::Threads m ${CMAKE_DL_LIBS})

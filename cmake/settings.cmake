@@ -1,0 +1,18 @@
+# Compiler settings for every target of the project.
+add_library(unlurk_settings INTERFACE)
+target_include_directories(unlurk_settings INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+target_compile_definitions(unlurk_settings INTERFACE _GNU_SOURCE= UL_VERSION="${PROJECT_VERSION}")
+
+# Nothing reads errno after a maths call, and without it square roots vectorise. No value changes.
+set(host_flags -fno-math-errno -Wall -Wextra -Wshadow -Wformat=2 -Wvla -Wno-psabi)
+if(UNLURK_WERROR)
+    list(APPEND host_flags -Werror)
+endif()
+if(UNLURK_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+    list(APPEND host_flags ${sanitizers} -fno-omit-frame-pointer -O1 -g1)
+    target_link_options(unlurk_settings INTERFACE ${sanitizers})
+endif()
+target_compile_options(unlurk_settings INTERFACE
+    "$<$<COMPILE_LANGUAGE:C,CXX>:${host_flags}>"
+    "$<$<COMPILE_LANGUAGE:C>:-Wconversion;-Wstrict-prototypes>")

@@ -1,0 +1,24 @@
+/* The program's commands, and their help. */
+#pragma once
+
+#include "unlurk/unlurk.h"
+
+#include <stdbool.h>
+#include <stdio.h>
+
+typedef unlurk_status (*data_method)(unlurk_context *, const unlurk_data *, const unlurk_options *,
+                                     unlurk_result **);
+
+typedef struct {
+    const char *name, *operands, *summary;
+    data_method method; /* NULL for the commands that read no data */
+    const char *output; /* what -o names, or NULL */
+    const char *output_help;
+    const char *details, *example;
+} command;
+
+/* NULL if there is none. */
+const command *find_command(const char *name);
+
+void print_overview(FILE *stream);
+void print_help(const command *about);

@@ -1,0 +1,117 @@
+/* The unlurk program. It uses the public API only. */
+#include "host/cli/arguments.h"
+#include "host/cli/terminal.h"
+
+#include <errno.h>
+#include <string.h>
+
+enum { EXIT_RESULT = 0, EXIT_FAILED = 1, EXIT_WRONG_CALL = 2 };
+
+static unlurk_status run_method(const invocation *call, unlurk_result **result) {
+    if (call->command->method)
+        return call->command->method(call->context, call->data, call->options, result);
+    if (strcmp(call->command->name, "backends") == 0)
+        return unlurk_backends(call->context, result);
+    if (call->output_count > 0)
+        return unlurk_write_sample(call->context, call->design, call->options, call->outputs,
+                                   call->output_count);
+    return unlurk_simulate(call->context, call->design, call->options, result);
+}
+
+/* A fit with no root, a sweep with none, or a simulation whose every sample failed. */
+static bool found_nothing(const unlurk_result *result) {
+    const char *status = unlurk_result_text(result, "status");
+    for (size_t i = 0;
+         i < unlurk_result_count(result, "points") && !(status && strcmp(status, "ok") == 0); i++) {
+        char path[48];
+        snprintf(path, sizeof path, "points/%zu/status", i);
+        status = unlurk_result_text(result, path);
+    }
+    return status ? strcmp(status, "ok") != 0
+                  : unlurk_result_number(result, "failed") ==
+                        unlurk_result_number(result, "replicates");
+}
+
+static unlurk_status print_result(const invocation *call, unlurk_result *result) {
+    const char *text = NULL;
+    const unlurk_status status = unlurk_result_render(call->context, result, call->format, &text);
+    if (status == UNLURK_OK)
+        fputs(text, stdout);
+    fflush(stdout);
+    for (size_t i = 0; i < unlurk_result_count(result, "warnings"); i++) {
+        char path[48];
+        snprintf(path, sizeof path, "warnings/%zu", i);
+        fprintf(stderr, "warning: %s\n", unlurk_result_text(result, path));
+    }
+    return status;
+}
+
+static int run_command(const command *chosen, char **words) {
+    invocation call = {.command = chosen};
+    unlurk_result *result = NULL;
+    unlurk_status status = unlurk_context_create(&call.context);
+    if (status == UNLURK_OK)
+        status = unlurk_options_create(call.context, &call.options);
+    if (status == UNLURK_OK)
+        status = unlurk_data_create(call.context, &call.data);
+    if (status == UNLURK_OK)
+        status = read_arguments(&call, words);
+    if (status == UNLURK_OK) {
+        progress_bar bar;
+        watch_progress(call.context, &bar);
+        status = run_method(&call, &result);
+        erase_progress(&bar);
+        unlurk_context_set_progress(call.context, NULL, NULL);
+    }
+    if (status == UNLURK_OK && result)
+        status = print_result(&call, result);
+    if (status != UNLURK_OK)
+        fprintf(stderr, "unlurk: %s\n", *call.error ? call.error : unlurk_last_error(call.context));
+
+    const bool wrong_call = status == UNLURK_ERR_ARGUMENT || status == UNLURK_ERR_DATA;
+    const bool failed = status != UNLURK_OK || found_nothing(result);
+    unlurk_result_free(result);
+    unlurk_data_free(call.data);
+    unlurk_options_free(call.options);
+    unlurk_context_free(call.context);
+    return wrong_call ? EXIT_WRONG_CALL : failed ? EXIT_FAILED : EXIT_RESULT;
+}
+
+static bool has_word(char **words, const char *one, const char *other) {
+    for (; *words && strcmp(*words, "--") != 0; words++)
+        if (strcmp(*words, one) == 0 || strcmp(*words, other) == 0)
+            return true;
+    return false;
+}
+
+static int run(char **words) {
+    if (!*words) {
+        print_overview(stderr);
+        return EXIT_WRONG_CALL;
+    }
+    const bool help_command = strcmp(*words, "help") == 0;
+    const command *chosen = find_command(help_command && words[1] ? words[1] : *words);
+    if (help_command || has_word(words, "--help", "-h")) {
+        if (chosen)
+            print_help(chosen);
+        else
+            print_overview(stdout);
+        return EXIT_RESULT;
+    }
+    if (has_word(words, "--version", "-V")) {
+        printf("unlurk %s\n", unlurk_version());
+        return EXIT_RESULT;
+    }
+    if (chosen)
+        return run_command(chosen, words + 1);
+    fprintf(stderr, "unlurk: there is no command '%s'; `unlurk --help` lists them\n", *words);
+    return EXIT_WRONG_CALL;
+}
+
+int main(int count, char **words) {
+    const int status = run(words + (count > 0));
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return status;
+    fprintf(stderr, "unlurk: cannot write to standard output: %s\n", strerror(errno));
+    return EXIT_FAILED;
+}

@@ -1,0 +1,15 @@
+/* The progress bar, and stopping on Ctrl-C. */
+#pragma once
+
+#include "unlurk/unlurk.h"
+
+#include <stdbool.h>
+
+typedef struct {
+    bool on_terminal, drawn;
+    double next_draw; /* in seconds */
+} progress_bar;
+
+/* The bar appears on standard error, if that is a terminal, once the work has taken a moment. */
+void watch_progress(unlurk_context *context, progress_bar *bar);
+void erase_progress(progress_bar *bar);

@@ -1,0 +1,120 @@
+#include "host/model/design.h"
+
+#include <lapacke.h>
+
+/* Of a column's variance. Rounding leaves an exactly collinear one about 1e-14. */
+static const double COLLINEAR_SHARE = 1e-11;
+
+typedef enum { VARIES, CONSTANT, EMPTY, OVERFLOWS } column_state;
+
+static column_state standardise(double *values, size_t rows, bool centre) {
+    double least = INFINITY, greatest = -INFINITY, mean = 0.0;
+    const double share = 1.0 / (double)rows;
+#pragma omp simd reduction(min : least) reduction(max : greatest) reduction(+ : mean)
+    for (size_t i = 0; i < rows; i++) {
+        least = values[i] < least ? values[i] : least;
+        greatest = values[i] > greatest ? values[i] : greatest;
+        mean += values[i] * share;
+    }
+    if (!isfinite(mean) || !isfinite(greatest - least))
+        return OVERFLOWS;
+    const double size = fmax(-least, greatest), origin = centre ? mean : 0.0;
+    const bool constant = centre && greatest - least <= 1e-14 * size;
+    const double scale =
+        constant || size < 1e-300 ? 0.0 : 1.0 / fmax(origin - least, greatest - origin);
+    for (size_t i = 0; i < rows; i++)
+        values[i] = (values[i] - origin) * scale;
+    return size == 0.0 ? EMPTY : scale == 0.0 ? CONSTANT : VARIES;
+}
+
+typedef struct {
+    const char **names;
+    size_t count;
+} name_list;
+
+static void warn_of(unlurk_context *ctx, const name_list *dropped, const char *one,
+                    const char *several) {
+    UL_TEXT(list);
+    for (size_t i = 0; i < dropped->count; i++)
+        ul_list_item(&list, i, dropped->count, dropped->names[i]);
+    if (dropped->count)
+        ul_warn(ctx, "dropped %s from the covariates: %s", ul_text_of(&list),
+                dropped->count == 1 ? one : several);
+}
+
+static unlurk_status warn_of_dropped(unlurk_context *ctx, const ul_expansion *expansion,
+                                     const column_state *states, const size_t *kept,
+                                     size_t kept_count) {
+    UL_SCRATCH(scratch);
+    name_list constant = {0}, collinear = {0};
+    UL_NEW(ctx, &scratch, constant.names, expansion->column_count);
+    UL_NEW(ctx, &scratch, collinear.names, expansion->column_count);
+    for (size_t j = 0, next = 0; j < expansion->column_count; j++) {
+        const ul_model_column *column = &expansion->columns[j];
+        if (next < kept_count && kept[next] == j) {
+            next++;
+        } else if (column->term && !column->spare &&
+                   !(states[j] == EMPTY && column->term->cells > 1)) {
+            name_list *list = states[j] == VARIES ? &collinear : &constant;
+            UL_TEXT(name);
+            ul_name_cell(column->term, column->cell, &name);
+            UL_KEEP(ctx, list->names[list->count++], ul_copy_text(&scratch, ul_text_of(&name)));
+        }
+    }
+    warn_of(ctx, &constant, "it is constant", "they are constant");
+    warn_of(ctx, &collinear, "it is collinear with earlier terms",
+            "they are collinear with earlier terms");
+    return UNLURK_OK;
+}
+
+static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *expansion,
+                                       ul_design *design, column_state *states) {
+    const ul_matrix *matrix = &design->q;
+#pragma omp parallel for schedule(dynamic) num_threads(ctx->threads) if (matrix->rows > 10000)
+    for (size_t j = 0; j < matrix->columns; j++) {
+        ul_fill_column(&expansion->columns[j], matrix->rows, ul_column_of(matrix, j));
+        if (expansion->columns[j].term)
+            states[j] = standardise(ul_column_of(matrix, j), matrix->rows, design->intercept);
+    }
+    for (size_t j = 0; j < matrix->columns; j++)
+        if (states[j] == OVERFLOWS)
+            return UL_BAD_DATA(ctx, "the term '%s' is too large to compute; rescale its columns",
+                               expansion->columns[j].term->term->label);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
+                           const double *weight, ul_design *design) {
+    const size_t all = expansion->column_count;
+    UL_SCRATCH(scratch);
+    column_state *states = NULL;
+    double *gram = NULL, *factor = NULL;
+    size_t *kept = NULL;
+    UL_NEW(ctx, &scratch, states, all);
+    UL_NEW(ctx, &scratch, gram, all * all);
+    UL_NEW(ctx, &scratch, factor, all * all);
+    UL_NEW(ctx, &scratch, kept, all);
+    *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term};
+    UL_TRY(ul_new_matrix(ctx, pool, expansion->rows, all, &design->q));
+    UL_TRY(fill_standardised(ctx, expansion, design, states));
+    UL_TRY(ul_mean_gram(ctx, &design->q, weight, gram));
+    const size_t p = ul_ordered_cholesky(gram, all, COLLINEAR_SHARE, factor, kept);
+    UL_TRY(warn_of_dropped(ctx, expansion, states, kept, p));
+
+    UL_NEW(ctx, pool, design->term_of, p);
+    UL_NEW(ctx, pool, design->triangle, p * p);
+    design->q.columns = p;
+    for (size_t j = 0; j < p; j++) {
+        const ul_bound_term *term = expansion->columns[kept[j]].term;
+        design->term_of[j] = term ? (size_t)(term - expansion->terms) : SIZE_MAX;
+        memcpy(design->triangle + j * p, factor + j * all, (j + 1) * sizeof *factor);
+        if (kept[j] != j)
+            memcpy(ul_column_of(&design->q, j), ul_column_of(&design->q, kept[j]),
+                   design->q.stride * sizeof(double));
+    }
+    if (p > 0)
+        LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)p, design->triangle,
+                            (lapack_int)p);
+    ul_times_triangle(ctx, &design->q, design->triangle);
+    return UNLURK_OK;
+}

@@ -1,0 +1,40 @@
+/* From terms to the columns of a model matrix. */
+#pragma once
+
+#include "host/model/factor.h"
+#include "host/model/terms.h"
+
+/* A term bound to a table: a product of numbers, split by the cells of its factors. */
+typedef struct {
+    const ul_term *term;
+    const ul_column **columns; /* by piece */
+    ul_factor *factors;        /* by piece; count is 0 for a piece that is a number */
+    size_t cells;              /* the product of the factors' level counts */
+} ul_bound_term;
+
+/* One column: a term in one of its cells. */
+typedef struct {
+    const ul_bound_term *term; /* NULL for the intercept */
+    size_t cell;
+    bool spare; /* It holds a factor's first level, which earlier columns usually span already. */
+} ul_model_column;
+
+typedef struct {
+    size_t rows;
+    ul_bound_term *terms; /* in the order of the list */
+    size_t term_count;
+    ul_model_column *columns; /* the intercept, then main effects, then products */
+    size_t column_count;
+} ul_expansion;
+
+unlurk_status ul_expand_terms(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+                              const ul_terms *terms, bool intercept, bool merge_case,
+                              ul_expansion *expansion);
+
+void ul_fill_column(const ul_model_column *column, size_t rows, double *values);
+
+/* The cell of a row. */
+size_t ul_cell_of(const ul_bound_term *term, size_t row);
+
+/* Like "race=black:age". */
+void ul_name_cell(const ul_bound_term *term, size_t cell, ul_text *name);

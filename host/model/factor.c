@@ -1,0 +1,116 @@
+#include "host/model/factor.h"
+#include "host/table/dictionary.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    double value;
+    const char *text;
+    uint32_t number; /* in the order of first appearance */
+} level;
+
+static int by_value(const void *a, const void *b) {
+    const double x = ((const level *)a)->value, y = ((const level *)b)->value;
+    return (x > y) - (x < y);
+}
+
+static int by_folded_text(const void *a, const void *b) {
+    const int order = ul_compare_folded(((const level *)a)->text, ((const level *)b)->text);
+    return order ? order : by_value(a, b);
+}
+
+static unlurk_status number_values(unlurk_context *ctx, const double *values, size_t rows,
+                                   size_t most, ul_dictionary *seen, uint32_t *codes) {
+    /* The first two values are found without hashing, which settles a 0/1 column. */
+    double common[2] = {NAN, NAN};
+    for (size_t i = 0; i < rows && seen->count <= most; i++) {
+        const double value = values[i] + 0.0;
+        if ((value == common[0]) | (value == common[1])) {
+            codes[i] = value == common[1];
+            continue;
+        }
+        const int64_t number =
+            isnan(value)
+                ? UL_NO_LEVEL
+                : ul_dictionary_add(seen, (ul_span){(const char *)&value, sizeof value}, i);
+        if (number < 0)
+            return UL_NO_MEMORY(ctx);
+        if (number < 2)
+            common[number] = value;
+        codes[i] = (uint32_t)number;
+    }
+    return UNLURK_OK;
+}
+
+/* Gives levels that differ only in case the value of the first of them, or warns of them. */
+static void treat_case(unlurk_context *ctx, const char *column, level *levels, size_t count,
+                       ul_case_rule rule) {
+    qsort(levels, count, sizeof *levels, by_folded_text);
+    UL_TEXT(pairs);
+    size_t pair_count = 0;
+    for (size_t i = 1; i < count; i++) {
+        if (ul_compare_folded(levels[i - 1].text, levels[i].text) != 0)
+            continue;
+        if (rule == UL_CASE_MERGED)
+            levels[i] = (level){levels[i - 1].value, levels[i - 1].text, levels[i].number};
+        else if (pair_count++ < 3)
+            ul_print(&pairs, "%s'%s' and '%s'", pair_count > 1 ? "; " : "", levels[i - 1].text,
+                     levels[i].text);
+    }
+    if (pair_count)
+        ul_warn(ctx,
+                "column '%s' has levels that differ only in case (%s%s); they are kept apart, and "
+                "--merge-case joins them",
+                column, ul_text_of(&pairs), pair_count > 3 ? "; and more" : "");
+}
+
+static const char *level_name(ul_pool *pool, const ul_column *column, const level *of) {
+    const char *label = column->is_text ? of->text : ul_value_label(column, of->value);
+    return label ? label : ul_copy_text(pool, ul_exact(of->value).text);
+}
+
+unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *column, size_t rows,
+                           size_t most, ul_case_rule rule, ul_factor *factor) {
+    UL_DICTIONARY(seen);
+    uint32_t *codes = NULL, *renumbered = NULL;
+    *factor = (ul_factor){.count = most + 1};
+    UL_NEW(ctx, pool, codes, rows);
+    /* Merging may yet bring text under the bound. */
+    UL_TRY(
+        number_values(ctx, column->values, rows, column->is_text ? 64 * most : most, &seen, codes));
+    if (seen.count > (column->is_text ? 64 * most : most))
+        return UNLURK_OK;
+
+    level *levels = NULL;
+    UL_NEW(ctx, &seen.pool, levels, seen.count);
+    UL_NEW(ctx, &seen.pool, renumbered, seen.count);
+    for (uint32_t i = 0; i < seen.count; i++) {
+        const double value = column->values[seen.entries[i].first_seen];
+        levels[i] = (level){value, column->is_text ? column->levels[(size_t)value] : NULL, i};
+    }
+    if (column->is_text)
+        treat_case(ctx, column->name, levels, seen.count, rule);
+    qsort(levels, seen.count, sizeof *levels, by_value);
+
+    ul_factor made = {.codes = codes};
+    UL_NEW(ctx, pool, made.names, seen.count);
+    UL_NEW(ctx, pool, made.values, seen.count);
+    for (size_t i = 0; i < seen.count; i++) {
+        if (i == 0 || levels[i].value != levels[i - 1].value) {
+            made.values[made.count] = levels[i].value;
+            UL_KEEP(ctx, made.names[made.count++], (void *)level_name(pool, column, &levels[i]));
+        }
+        renumbered[levels[i].number] = (uint32_t)made.count - 1;
+    }
+    for (size_t i = 0; i < rows; i++)
+        codes[i] = codes[i] == UL_NO_LEVEL ? UL_NO_LEVEL : renumbered[codes[i]];
+    if (made.count <= most)
+        *factor = made;
+    return UNLURK_OK;
+}
+
+void ul_list_levels(const ul_factor *factor, ul_text *list) {
+    for (size_t i = 0; i < factor->count; i++)
+        ul_list_item(list, i, factor->count, factor->names[i]);
+}

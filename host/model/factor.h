@@ -1,0 +1,26 @@
+/* A column seen as categories. */
+#pragma once
+
+#include "host/table/table.h"
+
+typedef struct {
+    size_t count; /* the levels that occur, in ascending order */
+    const char **names;
+    double *values;  /* of each level, in the column */
+    uint32_t *codes; /* by row; UL_NO_LEVEL where the value is missing */
+} ul_factor;
+
+#define UL_NO_LEVEL UINT32_MAX
+
+typedef enum {
+    UL_CASE_APART, /* Levels that differ only in case stay apart, with a warning. */
+    UL_CASE_MERGED,
+} ul_case_rule;
+
+/* With more than `most` levels it stops early: `count` is then most + 1, and nothing else is set.
+ */
+unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *column, size_t rows,
+                           size_t most, ul_case_rule rule, ul_factor *factor);
+
+/* Like "a, b and c". */
+void ul_list_levels(const ul_factor *factor, ul_text *list);

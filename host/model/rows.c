@@ -1,0 +1,147 @@
+#include "host/model/rows.h"
+#include "host/model/factor.h"
+
+unlurk_status ul_select_columns(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+                                const ul_wanted *wanted, ul_table *selected) {
+    ul_table made = *table;
+    made.column_count = 0;
+    UL_NEW(ctx, pool, made.columns, wanted->count);
+    for (size_t i = 0; i < wanted->count; i++) {
+        const ul_column *column = NULL;
+        UL_TRY(ul_find_column(ctx, table, wanted->columns[i].name, &column));
+        size_t at = 0;
+        while (at < made.column_count && made.columns[at].name != column->name)
+            at++;
+        if (at == made.column_count)
+            made.columns[made.column_count++] = *column;
+    }
+    *selected = made;
+    return UNLURK_OK;
+}
+
+static unlurk_status keep_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table,
+                               const bool *dropped) {
+    UL_SCRATCH(scratch);
+    uint32_t *kept = NULL;
+    UL_NEW(ctx, &scratch, kept, table->rows);
+    size_t count = 0;
+    for (uint32_t i = 0; i < table->rows; i++)
+        if (!dropped[i])
+            kept[count++] = i;
+    return ul_take_rows(ctx, pool, table, kept, count, table);
+}
+
+static size_t count_unusable(const double *values, size_t rows) {
+    size_t count = 0;
+    for (size_t i = 0; i < rows; i++)
+        count += !(values[i] - values[i] == 0.0);
+    return count;
+}
+
+unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *table,
+                                 size_t required) {
+    UL_SCRATCH(scratch);
+    UL_TEXT(culprits);
+    size_t *missing = NULL, columns_lacking = 0, listed = 0, dropped_count = 0;
+    UL_NEW(ctx, &scratch, missing, required);
+#pragma omp parallel for num_threads(ctx->threads) reduction(+ : columns_lacking) if (table->rows > 10000)
+    for (size_t j = 0; j < required; j++) {
+        missing[j] = count_unusable(table->columns[j].values, table->rows);
+        columns_lacking += missing[j] > 0;
+    }
+    if (columns_lacking == 0)
+        return UNLURK_OK;
+
+    bool *dropped = NULL;
+    UL_NEW(ctx, &scratch, dropped, table->rows);
+    for (size_t j = 0; j < required; j++) {
+        const ul_column *column = &table->columns[j];
+        for (size_t i = 0; missing[j] && i < table->rows; i++) {
+            if (isinf(column->values[i]))
+                return UL_BAD_DATA(
+                    ctx, "column '%s' holds an infinite value; correct it or make it missing",
+                    column->name);
+            dropped_count += isnan(column->values[i]) && !dropped[i];
+            dropped[i] |= isnan(column->values[i]) != 0;
+        }
+        const char *item =
+            missing[j] ? ul_format(&scratch, "%zu in %s", missing[j], column->name) : NULL;
+        if (item)
+            ul_list_item(&culprits, listed++, columns_lacking, item);
+    }
+    if (dropped_count == table->rows)
+        return UL_BAD_DATA(ctx,
+                           "every row of %s lacks a value (%s); leave out the emptiest columns",
+                           table->source, ul_text_of(&culprits));
+    ul_warn(ctx, "dropped %zu of %zu rows of %s for missing values (%s)", dropped_count,
+            table->rows, table->source, ul_text_of(&culprits));
+    return keep_rows(ctx, pool, table, dropped);
+}
+
+unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_pool *pool, ul_table *table,
+                                 const char *weights) {
+    const ul_column *column = NULL;
+    UL_TRY(ul_find_column(ctx, table, weights, &column));
+    if (column->is_text)
+        return UL_BAD_DATA(ctx, "--weights needs numbers, but column '%s' holds text",
+                           column->name);
+    UL_SCRATCH(scratch);
+    bool *dropped = NULL;
+    UL_NEW(ctx, &scratch, dropped, table->rows);
+    size_t count = 0;
+    for (size_t i = 0; i < table->rows; i++) {
+        if (column->values[i] < 0.0)
+            return UL_BAD_DATA(ctx,
+                               "column '%s' holds the negative weight %g; weights must be 0 or "
+                               "more (if it codes a "
+                               "missing value, name it with --na)",
+                               column->name, column->values[i]);
+        count += dropped[i] = column->values[i] == 0.0;
+    }
+    if (count == 0)
+        return UNLURK_OK;
+    if (count == table->rows)
+        return UL_BAD_DATA(ctx,
+                           "every weight in column '%s' is 0; give some rows a positive weight",
+                           column->name);
+    ul_warn(ctx, "left out %zu row%s of %s whose weight is 0", count, ul_plural(count),
+            table->source);
+    return keep_rows(ctx, pool, table, dropped);
+}
+
+unlurk_status ul_sort_by_cluster(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,
+                                 ul_table *table, const char *cluster, bool merge_case,
+                                 ul_clusters *clusters) {
+    const ul_column *column = NULL;
+    ul_factor factor;
+    UL_TRY(ul_find_column(ctx, table, cluster, &column));
+    UL_TRY(ul_factor_of(ctx, scratch, column, table->rows, table->rows,
+                        merge_case ? UL_CASE_MERGED : UL_CASE_APART, &factor));
+    if (factor.count < 2)
+        return UL_BAD_DATA(ctx,
+                           "column '%s' puts every row in a single cluster; a standard error needs "
+                           "many, so leave out --cluster",
+                           column->name);
+    if (factor.count < 20)
+        ul_warn(ctx, "column '%s' has only %zu clusters; intervals are too short with so few",
+                column->name, factor.count);
+
+    uint32_t *order = NULL, *next = NULL;
+    clusters->count = factor.count;
+    UL_NEW(ctx, pool, clusters->start, factor.count + 1);
+    UL_NEW(ctx, pool, clusters->of_row, table->rows);
+    UL_NEW(ctx, scratch, order, table->rows);
+    UL_NEW(ctx, scratch, next, factor.count);
+    for (size_t i = 0; i < table->rows; i++)
+        clusters->start[factor.codes[i] + 1]++;
+    for (size_t g = 0; g < factor.count; g++) {
+        next[g] = clusters->start[g];
+        clusters->start[g + 1] += clusters->start[g];
+    }
+    for (uint32_t i = 0; i < table->rows; i++) {
+        const uint32_t place = next[factor.codes[i]]++;
+        order[place] = i;
+        clusters->of_row[place] = factor.codes[i];
+    }
+    return ul_take_rows(ctx, scratch, table, order, table->rows, table);
+}

@@ -1,0 +1,165 @@
+#include "host/model/separation.h"
+
+#include <lapacke.h>
+
+static const double CERTAIN_INDEX = 30.0;
+
+typedef struct {
+    unlurk_context *ctx;
+    ul_pool scratch;
+    const ul_design *design;
+    const double *weight;
+    ul_separable response;
+    double *pinned;
+    const char **names; /* of the levels that separate */
+    size_t levels, rows;
+} search;
+
+/* The term with each two-valued number as a factor. `cells` is 0 if a piece has more values. */
+static unlurk_status as_categories(search *self, const ul_bound_term *term,
+                                   ul_bound_term *categories) {
+    *categories = (ul_bound_term){.term = term->term, .columns = term->columns, .cells = 1};
+    UL_NEW(self->ctx, &self->scratch, categories->factors, term->term->count);
+    for (size_t i = 0; i < term->term->count && categories->cells > 0; i++) {
+        ul_factor *factor = &categories->factors[i];
+        *factor = term->factors[i];
+        if (factor->count == 0)
+            UL_TRY(ul_factor_of(self->ctx, &self->scratch, term->columns[i], self->design->q.rows,
+                                2, UL_CASE_APART, factor));
+        categories->cells *=
+            factor->codes && categories->cells <= UL_MAX_MODEL_COLUMNS ? factor->count : 0;
+    }
+    return UNLURK_OK;
+}
+
+typedef struct {
+    size_t rows, positive; /* among those not yet pinned */
+    double weight;         /* of all its rows */
+    double *projection;    /* of its indicator on the design, for a cell that may separate */
+    double pin;
+} cell_tally;
+
+/* Only a cell whose indicator the design spans has a coefficient that can run away. */
+static bool is_spanned(const search *self, const cell_tally *cell) {
+    double explained = 0.0;
+    for (size_t j = 0; j < self->design->q.columns; j++)
+        explained += cell->projection[j] * cell->projection[j];
+    return explained / (double)self->design->q.rows > (1.0 - 1e-4) * cell->weight;
+}
+
+static unlurk_status name_level(search *self, const ul_bound_term *term, size_t cell) {
+    UL_TEXT(name);
+    ul_name_cell(term, cell, &name);
+    UL_GROW(self->ctx, &self->scratch, self->names, self->levels + 1);
+    UL_KEEP(self->ctx, self->names[self->levels++],
+            ul_copy_text(&self->scratch, ul_text_of(&name)));
+    return UNLURK_OK;
+}
+
+static unlurk_status pin_cells(search *self, const ul_bound_term *term) {
+    const ul_matrix *q = &self->design->q;
+    UL_SCRATCH(scratch);
+    cell_tally *cells = NULL;
+    UL_NEW(self->ctx, &scratch, cells, term->cells);
+    for (size_t i = 0; i < q->rows; i++) {
+        cell_tally *cell = &cells[ul_cell_of(term, i)];
+        cell->weight += self->weight[i];
+        cell->rows += self->pinned[i] == 0.0;
+        cell->positive += self->pinned[i] == 0.0 && self->response.values[i] > 0.0;
+    }
+    bool any = false;
+    for (cell_tally *cell = cells; cell < cells + term->cells; cell++) {
+        if (cell->rows > 0 &&
+            (cell->positive == 0 || (cell->positive == cell->rows && !self->response.counts))) {
+            UL_NEW(self->ctx, &scratch, cell->projection, q->columns);
+            any = true;
+        }
+    }
+    if (!any)
+        return UNLURK_OK;
+
+    for (size_t i = 0; i < q->rows; i++) {
+        double *projection = cells[ul_cell_of(term, i)].projection;
+        for (size_t j = 0; projection && j < q->columns; j++)
+            projection[j] += self->weight[i] * ul_column_of(q, j)[i];
+    }
+    for (size_t c = 0; c < term->cells; c++) {
+        if (!cells[c].projection || !is_spanned(self, &cells[c]))
+            continue;
+        cells[c].pin = cells[c].positive ? CERTAIN_INDEX : -CERTAIN_INDEX;
+        self->rows += cells[c].rows;
+        UL_TRY(name_level(self, term, c));
+    }
+    for (size_t i = 0; i < q->rows; i++)
+        if (self->pinned[i] == 0.0)
+            self->pinned[i] = cells[ul_cell_of(term, i)].pin;
+    return UNLURK_OK;
+}
+
+/* Pivoting picks the best-conditioned columns among those that span the remaining rows. */
+static unlurk_status free_spanning_columns(search *self, bool *is_free) {
+    const ul_matrix *q = &self->design->q;
+    const lapack_int p = (lapack_int)q->columns;
+    double *remaining = NULL, *gram = NULL;
+    lapack_int *order = NULL, rank = 0;
+    UL_NEW(self->ctx, &self->scratch, remaining, q->rows);
+    UL_NEW(self->ctx, &self->scratch, gram, q->columns * (q->columns + 2));
+    UL_NEW(self->ctx, &self->scratch, order, q->columns);
+    for (size_t i = 0; i < q->rows; i++)
+        remaining[i] = self->pinned[i] == 0.0 ? self->weight[i] : 0.0;
+    UL_TRY(ul_mean_gram(self->ctx, q, remaining, gram));
+    LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'U', p, gram, p, order, &rank, 1e-11,
+                        gram + q->columns * q->columns);
+    for (lapack_int j = rank; j < p; j++)
+        is_free[order[j] - 1] = false;
+    return UNLURK_OK;
+}
+
+static unlurk_status run_search(search *self, ul_pool *pool, const ul_expansion *expansion,
+                                const double **pinned, bool *is_free) {
+    unlurk_context *ctx = self->ctx;
+    const ul_matrix *q = &self->design->q;
+    ul_bound_term *terms = NULL;
+    UL_NEW(ctx, &self->scratch, terms, expansion->term_count);
+    UL_NEW(ctx, &self->scratch, self->pinned, q->stride);
+    for (size_t t = 0; t < expansion->term_count; t++)
+        UL_TRY(as_categories(self, &expansion->terms[t], &terms[t]));
+    /* Without one level's rows, a level of another term may separate. */
+    for (size_t before = SIZE_MAX; before != self->levels;) {
+        before = self->levels;
+        for (size_t t = 0; t < expansion->term_count; t++)
+            if (terms[t].cells > 1)
+                UL_TRY(pin_cells(self, &terms[t]));
+    }
+    if (self->levels == 0)
+        return UNLURK_OK;
+
+    UL_TEXT(list);
+    for (size_t i = 0; i < self->levels; i++)
+        ul_list_item(&list, i, self->levels, self->names[i]);
+    if (self->rows == q->rows)
+        return UL_BAD_DATA(ctx,
+                           "the covariates decide the %s '%s' in every row (it never varies within "
+                           "%s), so no effect can be "
+                           "estimated; take such terms out",
+                           self->response.role, self->response.name, ul_text_of(&list));
+    ul_warn(ctx,
+            "the %s '%s' %s in %zu level%s with %zu row%s (%s); this separates its model, so it is "
+            "taken as certain there",
+            self->response.role, self->response.name,
+            self->response.counts ? "is always 0" : "never varies", self->levels,
+            ul_plural(self->levels), self->rows, ul_plural(self->rows), ul_text_of(&list));
+    double *kept = NULL;
+    UL_KEEP(ctx, kept, ul_allocate_aligned(pool, q->stride));
+    *pinned = memcpy(kept, self->pinned, q->stride * sizeof *kept);
+    return free_spanning_columns(self, is_free);
+}
+
+unlurk_status ul_pin_separated(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
+                               const ul_design *design, const double *weight, ul_separable response,
+                               const double **pinned, bool *is_free) {
+    search self = {.ctx = ctx, .design = design, .weight = weight, .response = response};
+    const unlurk_status status = run_search(&self, pool, expansion, pinned, is_free);
+    ul_pool_clear(&self.scratch);
+    return status;
+}

@@ -1,0 +1,36 @@
+/* Model terms: a, a:b, a^2, log(a), factor(a), and `back quotes` around an awkward name. */
+#pragma once
+
+#include "host/table/data.h"
+
+typedef struct {
+    const char *column;
+    bool log, factor;
+    int power;
+} ul_piece;
+
+/* A product of pieces. */
+typedef struct {
+    const char *label;
+    ul_piece *pieces;
+    size_t count;
+} ul_term;
+
+typedef struct {
+    ul_term *terms;
+    size_t count;
+} ul_terms;
+
+/* Adds the terms of a comma-separated list. `option` is named in messages. "1" adds nothing. */
+unlurk_status ul_parse_terms(unlurk_context *ctx, ul_pool *pool, const char *option,
+                             const char *list, ul_terms *terms);
+
+/* A required option that is a column or log(column). */
+unlurk_status ul_parse_response(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                                ul_option option, ul_piece *piece);
+
+unlurk_status ul_want_terms(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
+                            const ul_terms *terms);
+
+/* The first term that uses a table's column, or NULL. */
+const ul_term *ul_term_using(const ul_table *table, const ul_terms *terms, const ul_column *column);

@@ -1,0 +1,112 @@
+#include "host/report/layout.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { LINE_WIDTH = 88, MOST_COLUMNS = 24 };
+
+static ul_digits with_decimals(double value, int decimals) {
+    ul_digits digits = {"-"};
+    if (!isfinite(value))
+        return digits;
+    if (decimals > 8 || fabs(value) >= 1e12)
+        snprintf(digits.text, sizeof digits.text, "%.4g", value);
+    else /* What rounds to zero gets no sign. */
+        snprintf(digits.text, sizeof digits.text, "%.*f", decimals < 0 ? 0 : decimals,
+                 fabs(value) * pow(10.0, decimals < 0 ? 0 : decimals) < 0.5 ? 0.0 : value);
+    return digits;
+}
+
+static int magnitude(double value) {
+    return isfinite(value) && value != 0.0 ? (int)floor(log10(fabs(value))) : 0;
+}
+
+ul_digits ul_rounded(double value, double scale) {
+    return with_decimals(value, 3 - magnitude(isfinite(scale) ? scale : value));
+}
+
+ul_digits ul_brief(double value) {
+    return with_decimals(value, value == 0.0 ? 0 : 2 - magnitude(value));
+}
+
+ul_digits ul_p_value(double p) {
+    return p < 0.0001 ? (ul_digits){"<0.0001"} : with_decimals(p, 4);
+}
+
+ul_digits ul_percent(double share) {
+    ul_digits digits = {"-"};
+    if (isfinite(share))
+        snprintf(digits.text, sizeof digits.text, "%.6g%%", 100.0 * share);
+    return digits;
+}
+
+static size_t width_of(const char *text, size_t length) {
+    size_t width = 0;
+    for (size_t i = 0; i < length; i++)
+        width += (text[i] & 0xC0) != 0x80;
+    return width;
+}
+
+void ul_cell(ul_text_table *table, const char *format, ...) {
+    const size_t start = table->cells.length;
+    va_list arguments;
+    va_start(arguments, format);
+    ul_vprint(&table->cells, format, arguments);
+    va_end(arguments);
+    ul_append(&table->cells, "", 1);
+    if (!table->cells.failed)
+        ul_make_printable(table->cells.data + start);
+}
+
+void ul_write_table(ul_text_table *table, ul_text *out) {
+    const size_t columns = strnlen(table->alignment, MOST_COLUMNS);
+    const char *const first = ul_text_of(&table->cells), *const end = first + table->cells.length;
+    size_t widths[MOST_COLUMNS] = {0}, index = 0;
+    for (const char *cell = first; cell < end; cell += strlen(cell) + 1, index++)
+        widths[index % columns] = ul_larger(widths[index % columns], width_of(cell, strlen(cell)));
+
+    size_t owed = 0; /* Spaces wait for something to follow them. */
+    index = 0;
+    for (const char *cell = first; cell < end; cell += strlen(cell) + 1, index++) {
+        const size_t column = index % columns,
+                     padding = widths[column] - width_of(cell, strlen(cell));
+        owed += 2 + (table->alignment[column] == 'r' ? padding : 0);
+        if (*cell) {
+            ul_print(out, "%*s%s", (int)owed, "", cell);
+            owed = 0;
+        }
+        owed += table->alignment[column] == 'l' ? padding : 0;
+        if (column + 1 == columns) {
+            ul_append(out, "\n", 1);
+            owed = 0;
+        }
+    }
+    out->failed |= table->cells.failed;
+    ul_text_free(&table->cells);
+}
+
+void ul_paragraph(ul_text *out, const char *lead, const char *format, ...) {
+    UL_TEXT(text);
+    va_list arguments;
+    va_start(arguments, format);
+    ul_vprint(&text, format, arguments);
+    va_end(arguments);
+    out->failed |= text.failed;
+    if (text.failed)
+        return;
+    ul_make_printable(text.data);
+    const size_t indent = strlen(lead);
+    size_t column = indent;
+    ul_print(out, "%s", lead);
+    for (const char *word = text.data; *word; word += strspn(word, " ")) {
+        const size_t length = strcspn(word, " "), width = width_of(word, length);
+        if (column > indent && column + 1 + width > LINE_WIDTH) {
+            ul_print(out, "\n%*s", (int)indent, "");
+            column = indent;
+        }
+        ul_print(out, "%s%.*s", column > indent ? " " : "", (int)length, word);
+        column += width + (column > indent);
+        word += length;
+    }
+    ul_append(out, "\n", 1);
+}

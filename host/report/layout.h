@@ -1,0 +1,28 @@
+/* Readable text: rounded numbers, aligned tables and wrapped paragraphs. */
+#pragma once
+
+#include "host/core/json.h"
+
+/* With the decimals that give `scale`, such as a standard error, about four digits. "-" for NaN. */
+ul_digits ul_rounded(double value, double scale);
+
+/* To three significant digits, with no exponent in the everyday range. */
+ul_digits ul_brief(double value);
+
+ul_digits ul_p_value(double p);
+ul_digits ul_percent(double share);
+
+/* A table under construction: cells, each ended by a NUL. */
+typedef struct {
+    const char *alignment; /* 'l' or 'r' for each column */
+    ul_text cells;
+} ul_text_table;
+
+void ul_cell(ul_text_table *table, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Writes the table indented, and frees it. */
+void ul_write_table(ul_text_table *table, ul_text *out);
+
+/* Writes text wrapped to a terminal's width, with `lead` before its first line. */
+void ul_paragraph(ul_text *out, const char *lead, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));

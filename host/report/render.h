@@ -1,0 +1,18 @@
+/* Each method's result as readable text and as CSV. Renderers see nothing but the result's tree. */
+#pragma once
+
+#include "host/core/json.h"
+
+void ul_fit_text(const json_t *result, ul_text *out);
+void ul_fit_csv(const json_t *result, ul_text *out);
+void ul_sweep_text(const json_t *result, ul_text *out);
+void ul_sweep_csv(const json_t *result, ul_text *out);
+void ul_simulate_text(const json_t *result, ul_text *out);
+void ul_simulate_csv(const json_t *result, ul_text *out);
+void ul_describe_text(const json_t *result, ul_text *out);
+void ul_describe_csv(const json_t *result, ul_text *out);
+void ul_backends_text(const json_t *result, ul_text *out);
+void ul_backends_csv(const json_t *result, ul_text *out);
+
+/* The lines that say what a sensitivity analysis was run on. */
+void ul_study_text(const json_t *result, ul_text *out);

@@ -1,0 +1,47 @@
+/* The result of a Monte Carlo study. */
+#include "host/report/csv.h"
+#include "host/report/layout.h"
+#include "host/report/render.h"
+#include "host/report/words.h"
+
+void ul_simulate_csv(const json_t *result, ul_text *out) {
+    const json_t *estimates = ul_at(result, "estimates");
+    ul_csv_table(
+        estimates ? estimates : result,
+        "design,estimator,n,replicates,truth,mean,sd,median,mean_std_error,coverage,failed", out);
+}
+
+static void summary_row(ul_text_table *table, const char *name, const json_t *summary) {
+    static const char *const KEYS[] = {"mean", "median", "sd", "mean_std_error"};
+    const double coverage = ul_number_at(summary, "coverage");
+    ul_cell(table, "%s", name);
+    for (size_t i = 0; i < UL_COUNT(KEYS); i++)
+        ul_cell(table, "%s",
+                ul_rounded(ul_number_at(summary, KEYS[i]), ul_number_at(summary, "sd")).text);
+    ul_cell(table, "%s", ul_percent(round(1000.0 * coverage) / 1000.0).text);
+    ul_cell(table, "%zu", ul_count_at(summary, "failed"));
+}
+
+void ul_simulate_text(const json_t *result, ul_text *out) {
+    static const char *const HEADINGS[] = {"",          "mean",     "median", "SD",
+                                           "mean s.e.", "coverage", "failed"};
+    ul_paragraph(out, "Design       ", "%s: %zu samples of %zu rows; the true effect is %g",
+                 ul_text_at(result, "design"), ul_count_at(result, "replicates"),
+                 ul_count_at(result, "n"), ul_number_at(result, "truth"));
+    if (ul_at(result, "law")) {
+        UL_TEXT(law);
+        ul_law_words(result, &law);
+        ul_paragraph(out, "Working law  ", "%s", ul_text_of(&law));
+    }
+    ul_print(out, "\n");
+    ul_text_table table = {.alignment = "lrrrrrr"};
+    for (size_t i = 0; i < UL_COUNT(HEADINGS); i++)
+        ul_cell(&table, "%s", HEADINGS[i]);
+    if (!ul_at(result, "estimates"))
+        summary_row(&table, "estimate", result);
+    UL_EACH_AT (summary, result, "estimates")
+        summary_row(&table, ul_text_at(summary, "estimator"), summary);
+    ul_write_table(&table, out);
+    ul_print(out, "\nCoverage is of the %s interval, among the samples that did not fail.\n",
+             ul_percent(ul_number_at(result, "level")).text);
+}

@@ -1,0 +1,8 @@
+/* Finds the back end that a job should use. */
+#pragma once
+
+#include "host/core/context.h"
+
+/* `name` is a value of --backend. `gains_from_gpu` decides what "auto" means. */
+unlurk_status ul_choose_backend(unlurk_context *ctx, const char *name, bool gains_from_gpu,
+                                const ul_backend **backend);

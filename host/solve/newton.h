@@ -1,0 +1,25 @@
+/* Newton's method on a batch of problems at once. */
+#pragma once
+
+#include "host/solve/engine.h"
+
+typedef enum {
+    UL_NEWTON_DAMPED,   /* from a rough start: shorten steps until the score falls */
+    UL_NEWTON_CAUTIOUS, /* from a prediction: give up unless it closes in fast, as on a nearby root
+                         */
+} ul_newton_manner;
+
+typedef struct {
+    ul_problem problem; /* Its theta is ignored. */
+    double *theta;      /* the start, and then the root */
+    double *direction;  /* NULL, or gets minus the effect's row of the inverse Jacobian */
+    ul_newton_manner manner;
+    double longest_first_step; /* if cautious */
+    bool rough;                /* The root is only a stepping stone. */
+
+    ul_root_status status;
+    int sign; /* of the Jacobian's determinant */
+    double first_step;
+} ul_newton_job;
+
+unlurk_status ul_newton(ul_engine *engine, ul_newton_job *jobs, size_t count);
