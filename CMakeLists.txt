@@ -38,6 +38,8 @@ add_executable(unlurk_program ${cli_sources})
 target_link_libraries(unlurk_program PRIVATE unlurk unlurk_settings)
 set_target_properties(unlurk_program PROPERTIES OUTPUT_NAME unlurk BUILD_RPATH_USE_ORIGIN ON)
 
+include(cmake/cuda.cmake)
+
 if(UNLURK_TESTS)
     enable_testing()
     add_subdirectory(tests)

@@ -26,6 +26,7 @@ unlurk_need(libreadstat-dev readstat.h readstat)
 unlurk_need(zlib1g-dev zlib.h z)
 unlurk_need(libzip-dev zip.h zip)
 unlurk_need(libexpat1-dev expat.h expat)
+unlurk_need(libcairo2-dev cairo-pdf.h cairo cairo)
 if(missing_packages)
     message(FATAL_ERROR "Libraries are missing. On Debian or Ubuntu run scripts/setup, or:\n"
                         "  sudo apt-get install${missing_packages}")

@@ -1,7 +1,7 @@
 # Compiler settings for every target of the project.
 add_library(unlurk_settings INTERFACE)
 target_include_directories(unlurk_settings INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
-target_compile_definitions(unlurk_settings INTERFACE _GNU_SOURCE= UL_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(unlurk_settings INTERFACE _GNU_SOURCE UL_VERSION="${PROJECT_VERSION}")
 
 # Nothing reads errno after a maths call, and without it square roots vectorise. No value changes.
 set(host_flags -fno-math-errno -Wall -Wextra -Wshadow -Wformat=2 -Wvla -Wno-psabi)

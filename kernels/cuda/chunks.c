@@ -1,0 +1,84 @@
+/* The data's way to the device, in chunks. Two pinned buffers take turns, so that packing one chunk
+ * and copying it overlap with the kernels on the one before. */
+#include "kernels/cuda/state.h"
+
+#include <string.h>
+
+size_t ul_padded_rows(const ul_cuda *cuda, const ul_sample *sample) {
+    return ul_round_up(sample->rows, cuda->slab_rows);
+}
+
+static void pack_column(const double *values, size_t first, size_t rows, size_t stride,
+                        double *packed) {
+    const size_t copied = values ? rows : 0;
+    if (copied)
+        memcpy(packed, values + first, copied * sizeof *packed);
+    memset(packed + copied, 0, (stride - copied) * sizeof *packed);
+}
+
+static void pack_chunk(const ul_sample *sample, size_t first, size_t stride, double *packed) {
+    const size_t rows = ul_smaller(stride, sample->rows - first);
+    const double *const extras[UL_DATA_EXTRA_COLUMNS] = {[UL_DATA_Z] = sample->z,
+                                                         [UL_DATA_Y] = sample->y,
+                                                         [UL_DATA_WEIGHT] = sample->weight,
+                                                         [UL_DATA_PINNED_Y] = sample->pinned_y,
+                                                         [UL_DATA_PINNED_Z] = sample->pinned_z};
+    for (size_t j = 0; j < sample->columns + UL_DATA_EXTRA_COLUMNS; j++)
+        pack_column(j < sample->columns ? sample->x + j * sample->stride
+                                        : extras[j - sample->columns],
+                    first, rows, stride, packed + j * stride);
+    double *extra = packed + sample->columns * stride;
+    for (size_t i = 0, row = first; i < stride; i++, row++) {
+        const bool clustered = sample->unit && i < rows;
+        extra[UL_DATA_ONES * stride + i] = 1.0;
+        extra[UL_DATA_UNIT * stride + i] = clustered  ? sample->unit[row]
+                                           : i < rows ? (double)row
+                                                      : 0.0;
+        extra[UL_DATA_ENDS_UNIT * stride + i] =
+            !clustered || row + 1 == sample->unit_start[sample->unit[row] + 1];
+    }
+}
+
+/* Copies a chunk to `home`, or if that is NULL to the device buffer whose turn it is. Kernels that
+ * are queued from now on wait for it. Returns that buffer's offset. */
+static size_t send_chunk(ul_cuda *cuda, const ul_sample *sample, size_t first, size_t stride,
+                         double *home) {
+    const size_t turn = cuda->chunks_sent++ % 2;
+    const size_t offset = turn * cuda->chunk_rows * (cuda->max_columns + UL_DATA_EXTRA_COLUMNS);
+    UL_CUDA(cuda, cudaEventRecord, cuda->used[1 - turn], cuda->queue.stream);
+    UL_CUDA(cuda, cudaEventSynchronize, cuda->copied[turn]);
+    if (cuda->status == UNLURK_OK)
+        pack_chunk(sample, first, stride, cuda->staging + offset);
+    UL_CUDA(cuda, cudaStreamWaitEvent, cuda->copy_stream, cuda->used[turn], 0);
+    UL_CUDA(cuda, cudaMemcpyAsync, home ? home : cuda->data + offset, cuda->staging + offset,
+            stride * (sample->columns + UL_DATA_EXTRA_COLUMNS) * sizeof(double),
+            cudaMemcpyHostToDevice, cuda->copy_stream);
+    UL_CUDA(cuda, cudaEventRecord, cuda->copied[turn], cuda->copy_stream);
+    UL_CUDA(cuda, cudaStreamWaitEvent, cuda->queue.stream, cuda->copied[turn], 0);
+    return offset;
+}
+
+static ul_piece_of_rows resident_chunk(const ul_cuda *cuda, const ul_sample *sample, size_t first) {
+    const size_t stride = ul_smaller(cuda->chunk_rows, ul_padded_rows(cuda, sample) - first);
+    return (ul_piece_of_rows){first * (sample->columns + UL_DATA_EXTRA_COLUMNS), stride,
+                              (int)stride};
+}
+
+void ul_upload_samples(ul_cuda *cuda) {
+    for (size_t i = 0; cuda->resident && i < cuda->config.sample_count; i++) {
+        const ul_sample *sample = &cuda->config.samples[i];
+        for (size_t first = 0; first < sample->rows && ul_cuda_proceeds(cuda);
+             first += cuda->chunk_rows) {
+            const ul_piece_of_rows chunk = resident_chunk(cuda, sample, first);
+            send_chunk(cuda, sample, first, chunk.stride,
+                       cuda->data + cuda->sample_offset[i] + chunk.offset);
+        }
+    }
+}
+
+ul_piece_of_rows ul_take_chunk(ul_cuda *cuda, const ul_sample *sample, size_t first) {
+    ul_piece_of_rows chunk = resident_chunk(cuda, sample, first);
+    if (!cuda->resident)
+        chunk.offset = send_chunk(cuda, sample, first, chunk.stride, NULL);
+    return chunk;
+}

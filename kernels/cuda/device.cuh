@@ -1,0 +1,89 @@
+// What the kernels share: launching, and reading a row.
+#pragma once
+
+#include "kernels/cuda/launch.h"
+
+#include <cuda_runtime.h>
+
+#define UL_KERNEL static __global__ __launch_bounds__(256)
+#define UL_DEVICE static __device__ __forceinline__
+
+extern __shared__ double ul_shared_memory[];
+
+template <typename Argument>
+static cudaError_t ul_launch_blocks(void (*kernel)(Argument), ul_queue queue, size_t blocks,
+                                    size_t shared_bytes, Argument argument) {
+    void *arguments[] = {&argument};
+    return cudaLaunchKernel(kernel, dim3(static_cast<unsigned>(blocks)),
+                            dim3(static_cast<unsigned>(queue.block_threads)), arguments,
+                            shared_bytes, queue.stream);
+}
+
+template <typename Argument>
+static cudaError_t ul_launch_threads(void (*kernel)(Argument), ul_queue queue, size_t threads,
+                                     Argument argument) {
+    const size_t block = static_cast<size_t>(queue.block_threads);
+    return ul_launch_blocks(kernel, queue, (threads + block - 1) / block, 0, argument);
+}
+
+UL_DEVICE size_t ul_thread_number() {
+    return static_cast<size_t>(blockIdx.x) * blockDim.x + threadIdx.x;
+}
+
+UL_INLINE size_t ul_system_count(const ul_launch &launch) {
+    return static_cast<size_t>(launch.count) * static_cast<size_t>(launch.piece.rows);
+}
+
+// One row of one problem. Adjacent threads take adjacent rows, so their reads coalesce.
+struct ul_device_row {
+    const ul_device_problem &problem;
+    const double *x;
+    size_t stride, columns;
+
+    __device__ ul_device_row(const ul_launch &launch, size_t system)
+        : problem(launch.problems[system / launch.piece.rows]),
+          x(problem.data + launch.piece.offset + system % launch.piece.rows),
+          stride(launch.piece.stride), columns(launch.columns) {}
+
+    __device__ double extra(int column) const {
+        return x[(columns + column) * stride];
+    }
+
+    // A parameter's part of `vector`, which is laid out as theta is, applied to this row.
+    __device__ double along(const double *vector, int parameter) const {
+        const double *part = vector + ul_theta_offset(columns, parameter);
+        if (!ul_is_index(parameter))
+            return *part;
+        double sum = 0.0;
+        for (size_t j = 0; j < columns; j++)
+            sum += part[j] * x[j * stride];
+        return sum;
+    }
+
+    __device__ ul_row values() const {
+        return {ul_pin_index(along(problem.theta, UL_OUTCOME_INDEX), extra(UL_DATA_PINNED_Y)),
+                ul_pin_index(along(problem.theta, UL_TREATMENT_INDEX), extra(UL_DATA_PINNED_Z)),
+                extra(UL_DATA_Z), extra(UL_DATA_Y)};
+    }
+
+    __device__ double weight() const {
+        return extra(UL_DATA_WEIGHT) *
+               (problem.picks ? problem.picks[static_cast<size_t>(extra(UL_DATA_UNIT))] : 1.0);
+    }
+};
+
+// Kernels are templates over a shape's number, so that their small arrays live in registers.
+template <int Number> UL_DEVICE ul_shape ul_numbered_shape() {
+    return {(Number & 4) != 0, (Number & 2) != 0, (Number & 1) != 0};
+}
+
+#define UL_KERNEL_FOR_SHAPE(kernel, shape)                                                         \
+    ul_pick_kernel(                                                                                \
+        {kernel<0>, kernel<1>, kernel<2>, kernel<3>, kernel<4>, kernel<5>, kernel<6>, kernel<7>},  \
+        shape)
+
+using ul_row_kernel = void (*)(ul_launch);
+
+static inline ul_row_kernel ul_pick_kernel(const ul_row_kernel (&kernels)[8], ul_shape shape) {
+    return kernels[4 * shape.outcome_scale + 2 * shape.treatment_scale + shape.slopes];
+}

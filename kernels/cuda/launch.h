@@ -1,0 +1,127 @@
+/* The kernels as host C sees them: their arguments, and a function that launches each. */
+#pragma once
+
+#include "kernels/row.h"
+
+#include <cuda_runtime_api.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* A chunk of rows on the device is column-major: the covariates, then these. */
+enum {
+    UL_DATA_ONES,
+    UL_DATA_Z,
+    UL_DATA_Y,
+    UL_DATA_WEIGHT,
+    UL_DATA_PINNED_Y,
+    UL_DATA_PINNED_Z,
+    UL_DATA_UNIT,
+    UL_DATA_ENDS_UNIT,
+    UL_DATA_EXTRA_COLUMNS
+};
+
+typedef struct {
+    ul_row_model model;
+    const double *theta, *direction, *data;
+    const uint32_t *picks;
+} ul_device_problem;
+
+/* Some rows of each problem's data. Padding rows have weight 0. */
+typedef struct {
+    size_t offset, stride;
+    int rows; /* a multiple of the slab */
+} ul_piece_of_rows;
+
+typedef enum { UL_EMIT_SCORE, UL_EMIT_JACOBIAN, UL_EMIT_LIKELIHOOD, UL_EMIT_INFLUENCE } ul_emit;
+
+/* One launch: rows x problems. Row r of problem i is system number i * rows + r. */
+typedef struct {
+    const ul_device_problem *problems;
+    int count, columns, points;
+    ul_piece_of_rows piece;
+    ul_shape shape;
+    ul_emit emit;
+    double *emitted; /* for each problem, `rows` x ul_emitted_columns() */
+
+    /* The m x m route, by system. `correction` is NULL where there is none. */
+    double *moments, *tikhonov, *correction, *residual;
+    double **matrices, **values, **slopes; /* for the batched solves */
+    const int *info;
+    int *refused; /* set if cuSOLVER refused an argument */
+} ul_launch;
+
+/* A row emits its weighted score, then its derivatives, then the four index-by-index derivatives
+ * times each covariate. [X 1]' times these columns holds every sum that Newton's method needs. */
+UL_INLINE int ul_emitted_columns(ul_emit emit, int columns, int d) {
+    return emit == UL_EMIT_JACOBIAN ? d + d * d + 4 * columns : emit == UL_EMIT_SCORE ? d : 1;
+}
+
+UL_INLINE int ul_slope_column(int d, int of, int by) {
+    return d + of * d + by;
+}
+
+UL_INLINE int ul_index_part_column(int columns, int d, int of, int by) {
+    return d + d * d + (2 * (of == UL_TREATMENT_INDEX) + (by == UL_TREATMENT_INDEX)) * columns;
+}
+
+typedef struct {
+    cudaStream_t stream;
+    int block_threads;
+} ul_queue;
+
+cudaError_t ul_launch_binary_scores(ul_queue queue, const ul_launch *launch, bool product_odds);
+cudaError_t ul_launch_general_scores(ul_queue queue, const ul_launch *launch);
+
+cudaError_t ul_launch_moments(ul_queue queue, const ul_launch *launch);
+cudaError_t ul_launch_tikhonov_systems(ul_queue queue, const ul_launch *launch);
+cudaError_t ul_launch_slope_right_sides(ul_queue queue, const ul_launch *launch);
+
+/* Rows are multiplied out a slab at a time, since one tall product would leave most of a GPU idle.
+ */
+typedef struct {
+    ul_launch launch;
+    int slab_rows;
+    size_t entries; /* of one product */
+    double *products, *totals;
+    const double **left, **right;
+    double **result;
+} ul_slabs;
+
+cudaError_t ul_launch_slab_pointers(ul_queue queue, const ul_slabs *slabs);
+cudaError_t ul_launch_slab_totals(ul_queue queue, const ul_slabs *slabs);
+
+/* Puts each unit's sum of emitted influence at its last row, and 0 at its others. */
+typedef struct {
+    ul_launch launch;
+    const double *carried; /* by problem: the sum so far of a unit that began in an earlier piece */
+    double *carry;
+    double *by_unit; /* `rows` x problems */
+    double *squares; /* by problem: added to by ul_launch_squares() */
+} ul_unit_sums;
+
+cudaError_t ul_launch_unit_sums(ul_queue queue, const ul_unit_sums *sums);
+cudaError_t ul_launch_squares(ul_queue queue, const ul_unit_sums *sums);
+
+typedef struct {
+    uint64_t seed, replicate;
+    size_t units;
+    uint32_t *counts;
+} ul_picks;
+
+cudaError_t ul_launch_picks(ul_queue queue, const ul_picks *picks);
+
+/* Matrices here have a row for each draw. */
+typedef struct {
+    uint64_t seed;
+    size_t first, count, rank, points;
+    double *normals, *vectors, *maxima;
+} ul_band_draws;
+
+cudaError_t ul_launch_normals(ul_queue queue, const ul_band_draws *draws);
+cudaError_t ul_launch_maxima(ul_queue queue, const ul_band_draws *draws);
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,97 @@
+// A thread for each row of each problem: from theta to the columns that cuBLAS sums.
+#include "kernels/binary_row.h"
+#include "kernels/cell.h"
+#include "kernels/cuda/device.cuh"
+
+// Where a system's first emitted number goes. Its others follow, `rows` apart.
+UL_DEVICE double *emitted_by(const ul_launch &launch, size_t system, int d) {
+    const size_t rows = launch.piece.rows;
+    return launch.emitted +
+           system / rows * rows * ul_emitted_columns(launch.emit, launch.columns, d) +
+           system % rows;
+}
+
+UL_DEVICE void emit_score(const ul_launch &launch, size_t system, const ul_device_row &row,
+                          ul_shape shape, const ul_score &score) {
+    const int d = ul_parameters(shape);
+    const size_t rows = launch.piece.rows;
+    const ul_row_weights weights =
+        ul_weigh_row(row.weight(), row.extra(UL_DATA_PINNED_Y), row.extra(UL_DATA_PINNED_Z));
+    double *out = emitted_by(launch, system, d);
+    if (!shape.slopes && launch.emit == UL_EMIT_INFLUENCE) {
+        double influence = 0.0;
+        UL_EACH (i, d)
+            influence += weights.of[i] * score.value[i] * row.along(row.problem.direction, i);
+        *out = influence;
+        return;
+    }
+    UL_EACH (i, d) {
+        out[i * rows] = weights.of[i] * score.value[i];
+        UL_EACH (j, shape.slopes ? d : 0) {
+            const double slope = weights.of[i] * weights.by[j] * score.slope[i][j];
+            out[ul_slope_column(d, i, j) * rows] = slope;
+            if (!ul_is_index(i) || !ul_is_index(j))
+                continue;
+            double *part = out + ul_index_part_column(launch.columns, d, i, j) * rows;
+            for (size_t l = 0; l < row.columns; l++)
+                part[l * rows] = slope * row.x[l * row.stride];
+        }
+    }
+}
+
+// The whole Fredholm solve of a binary model, fused, in registers.
+template <bool ProductOdds, bool Slopes> UL_KERNEL void binary_scores(ul_launch launch) {
+    const size_t system = ul_thread_number();
+    if (system >= ul_system_count(launch))
+        return;
+    const ul_device_row row(launch, system);
+    const ul_row values = row.values();
+    ul_score score;
+    ul_binary_score(&row.problem.model, &values, ProductOdds, Slopes, &score);
+    emit_score(launch, system, row, {false, false, Slopes}, score);
+}
+
+// The last stage of the m x m route. A system that cuSOLVER could not factor gives NaN, which the
+// root finder takes for a failed step.
+template <int Shape> UL_KERNEL void general_scores(ul_launch launch) {
+    const size_t system = ul_thread_number();
+    if (system >= ul_system_count(launch))
+        return;
+    const ul_shape shape = ul_numbered_shape<Shape>();
+    const ul_device_row row(launch, system);
+    const ul_row values = row.values();
+    const double *correction =
+        launch.correction ? launch.correction + system * ul_correction_size(shape, launch.points)
+                          : nullptr;
+    ul_score score;
+    ul_cell_score(&row.problem.model, &values, shape, correction, nullptr, &score);
+    const int info = correction ? launch.info[system] : 0;
+    if (info != 0)
+        score.value[UL_EFFECT] = NAN;
+    if (info < 0)
+        *launch.refused = 1;
+    emit_score(launch, system, row, shape, score);
+}
+
+UL_KERNEL void likelihoods(ul_launch launch) {
+    const size_t system = ul_thread_number();
+    if (system >= ul_system_count(launch))
+        return;
+    const ul_device_row row(launch, system);
+    const ul_row values = row.values();
+    launch.emitted[system] = row.weight() * ul_log_likelihood(&row.problem.model, &values);
+}
+
+cudaError_t ul_launch_binary_scores(ul_queue queue, const ul_launch *launch, bool product_odds) {
+    const ul_row_kernel kernels[2][2] = {{binary_scores<false, false>, binary_scores<false, true>},
+                                         {binary_scores<true, false>, binary_scores<true, true>}};
+    return ul_launch_threads(kernels[product_odds][launch->shape.slopes], queue,
+                             ul_system_count(*launch), *launch);
+}
+
+cudaError_t ul_launch_general_scores(ul_queue queue, const ul_launch *launch) {
+    const ul_row_kernel kernel = launch->emit == UL_EMIT_LIKELIHOOD
+                                     ? likelihoods
+                                     : UL_KERNEL_FOR_SHAPE(general_scores, launch->shape);
+    return ul_launch_threads(kernel, queue, ul_system_count(*launch), *launch);
+}

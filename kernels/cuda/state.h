@@ -1,0 +1,139 @@
+/* The cuda back end's state, and what its host code shares.
+ *
+ * The first failure is kept in `status`, and every later step then does nothing. So a sequence of
+ * calls needs one check, at its end, and still reports the call that failed. */
+#pragma once
+
+#include "kernels/cuda/launch.h"
+#include "kernels/cuda/module.h"
+
+#include <cublas_v2.h>
+#include <cusolverDn.h>
+
+enum { UL_MAX_BUFFERS = 32 };
+
+/* Device and pinned memory that is freed together. */
+typedef struct {
+    void *memory[UL_MAX_BUFFERS];
+    bool pinned[UL_MAX_BUFFERS];
+    size_t count;
+} ul_buffers;
+
+/* The same bytes on both sides. */
+typedef struct {
+    void *host, *device;
+} ul_mirror;
+
+typedef struct {
+    ul_backend_config config;
+    ul_cuda_tuning tuning;
+    unlurk_status status;
+    ul_queue queue;
+    cudaStream_t copy_stream;
+    cublasHandle_t blas;
+    cusolverDnHandle_t solver;
+
+    /* Sizes, fixed when the back end opens. */
+    size_t max_columns, max_theta;
+    bool general; /* The m x m route is in use. */
+    size_t slab_rows, chunk_rows;
+    size_t max_systems;  /* rows x problems of one launch */
+    size_t max_problems; /* of one launch */
+
+    /* The data: resident, or passing through two chunks that take turns. */
+    ul_buffers work;
+    bool resident;
+    double *data, *staging;
+    size_t *sample_offset;
+    cudaEvent_t copied[2], used[2];
+    size_t chunks_sent;
+
+    ul_mirror problems, points, vectors, totals, refused;
+    ul_slabs slabs; /* the workspace of a launch */
+    int *info;
+
+    ul_buffers bootstrap;
+    uint32_t *picks;
+    size_t most_units;
+} ul_cuda;
+
+/* ---- checks.c ---- */
+
+void ul_cuda_note(ul_cuda *cuda, cudaError_t status, const char *call);
+void ul_cublas_note(ul_cuda *cuda, cublasStatus_t status, const char *call);
+void ul_cusolver_note(ul_cuda *cuda, cusolverStatus_t status, const char *call);
+void ul_cuda_fail(ul_cuda *cuda, unlurk_status status, const char *call, const char *reason);
+
+#define UL_IF_SOUND(cuda, note, function, ...)                                                     \
+    ((cuda)->status == UNLURK_OK ? note(cuda, function(__VA_ARGS__), #function) : (void)0)
+#define UL_CUDA(cuda, ...) UL_IF_SOUND(cuda, ul_cuda_note, __VA_ARGS__)
+#define UL_CUBLAS(cuda, ...) UL_IF_SOUND(cuda, ul_cublas_note, __VA_ARGS__)
+#define UL_CUSOLVER(cuda, ...) UL_IF_SOUND(cuda, ul_cusolver_note, __VA_ARGS__)
+
+/* Whether to go on: nothing has failed, and the caller has not cancelled. */
+bool ul_cuda_proceeds(ul_cuda *cuda);
+
+/* ---- memory.c ---- */
+
+void *ul_device_memory(ul_cuda *cuda, ul_buffers *buffers, size_t count, size_t size);
+void *ul_pinned_memory(ul_cuda *cuda, ul_buffers *buffers, size_t count, size_t size);
+ul_mirror ul_mirror_memory(ul_cuda *cuda, ul_buffers *buffers, size_t count, size_t size);
+
+/* Waits for the device, and frees the buffers. */
+void ul_free_buffers(ul_cuda *cuda, ul_buffers *buffers);
+
+/* If memory ran out and `*size` can halve without going under `least`: frees the buffers, forgets
+ * the failure, halves the size and returns true. */
+bool ul_retry_smaller(ul_cuda *cuda, ul_buffers *buffers, size_t *size, size_t least);
+
+void ul_upload(ul_cuda *cuda, ul_mirror mirror, size_t bytes);
+
+/* Waits for the bytes to arrive. */
+void ul_download(ul_cuda *cuda, ul_mirror mirror, size_t bytes);
+
+/* ---- workspace.c ---- */
+
+/* Sizes and allocates all that Newton's method will need. */
+void ul_allocate_workspace(ul_cuda *cuda);
+
+/* ---- chunks.c ---- */
+
+size_t ul_padded_rows(const ul_cuda *cuda, const ul_sample *sample);
+void ul_upload_samples(ul_cuda *cuda);
+
+/* The chunk of a sample that starts at a row. Queue all work on it before taking the next. */
+ul_piece_of_rows ul_take_chunk(ul_cuda *cuda, const ul_sample *sample, size_t first);
+
+/* ---- batch.c ---- */
+
+/* Whether one chunk serves both problems. */
+bool ul_share_rows(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b);
+
+/* Problems that one launch can take together. */
+typedef struct {
+    const ul_sample *sample; /* of the first; the others have its shape */
+    size_t count;
+    ul_launch launch;
+    bool product_odds;
+} ul_batch;
+
+/* Sends the device as many of the leading problems as make a batch. `directions` may be NULL. */
+ul_batch ul_send_batch(ul_cuda *cuda, const ul_problem *problems, const double *const *directions,
+                       size_t count, ul_emit emit);
+
+/* Emits the batch's columns for a piece of its rows. */
+void ul_emit_rows(ul_cuda *cuda, ul_batch *batch, ul_piece_of_rows piece);
+
+/* Waits for the device, and checks that cuSOLVER refused nothing. */
+void ul_finish_batch(ul_cuda *cuda);
+
+/* ---- the table's functions ---- */
+
+unlurk_status ul_cuda_sums(void *state, const ul_problem *problems, size_t count, ul_want want,
+                           ul_sums *sums);
+unlurk_status ul_cuda_influence(void *state, const ul_problem *problems, size_t count,
+                                const double *const *directions, bool crossed, double *products);
+unlurk_status ul_cuda_resample(void *state, uint64_t seed, const ul_replicate *replicates,
+                               size_t count);
+unlurk_status ul_cuda_draw_maxima(void *state, uint64_t seed, const ul_normal_law *law,
+                                  size_t draws, double *maxima);

@@ -1,0 +1,122 @@
+/* How large a launch may be, and the memory for it. */
+#include "kernels/cuda/state.h"
+#include "kernels/fredholm.h"
+
+enum { SLAB_ROWS = 256, MOST_CHUNK_ROWS = 1 << 18, MOST_PROBLEMS = 256 };
+static const size_t MOST_WORK_BYTES = (size_t)2 << 30;
+
+/* The doubles that each part of the workspace needs. */
+typedef struct {
+    size_t emitted, moments, tikhonov, correction; /* for a system */
+    size_t product;                                /* for a slab, and for a problem's totals */
+} needs;
+
+static needs needs_of(const ul_cuda *cuda) {
+    const ul_sample *sample = cuda->config.samples;
+    const ul_shape shape = ul_shape_of(sample->outcome, sample->treatment, true);
+    const int m = cuda->general ? (int)cuda->config.max_points : 0;
+    const size_t emitted =
+        (size_t)ul_emitted_columns(UL_EMIT_JACOBIAN, (int)cuda->max_columns, ul_parameters(shape));
+    return (needs){emitted, (size_t)ul_layout_of(shape, m).moments, (size_t)m * (size_t)m,
+                   (size_t)ul_correction_size(shape, m), (cuda->max_columns + 1) * emitted};
+}
+
+static size_t longest_sample(const ul_cuda *cuda) {
+    size_t rows = 0;
+    for (size_t i = 0; i < cuda->config.sample_count; i++)
+        rows = ul_larger(rows, cuda->config.samples[i].rows);
+    return rows;
+}
+
+static void choose_sizes(ul_cuda *cuda, needs each, size_t bytes) {
+    const size_t per_system = each.emitted + each.moments + each.tikhonov + 2 * each.correction +
+                              each.product / SLAB_ROWS + 4;
+    const size_t systems = ul_larger(bytes / sizeof(double) / per_system, UL_ROW_PADDING);
+    const size_t most_rows =
+        ul_smaller(systems, cuda->tuning.chunk_rows ? cuda->tuning.chunk_rows : MOST_CHUNK_ROWS);
+    for (cuda->slab_rows = SLAB_ROWS;
+         cuda->slab_rows > UL_ROW_PADDING &&
+         cuda->slab_rows > ul_smaller(most_rows, longest_sample(cuda));)
+        cuda->slab_rows /= 2;
+    cuda->chunk_rows = ul_smaller(ul_larger(most_rows / cuda->slab_rows, 1) * cuda->slab_rows,
+                                  ul_round_up(longest_sample(cuda), cuda->slab_rows));
+    cuda->max_problems =
+        ul_larger(1, ul_smaller(MOST_PROBLEMS, bytes / sizeof(double) / 8 / each.product));
+    cuda->max_systems =
+        ul_larger(ul_smaller(systems, cuda->max_problems * cuda->chunk_rows), cuda->chunk_rows);
+}
+
+static void allocate_general_route(ul_cuda *cuda, needs each) {
+    ul_launch *launch = &cuda->slabs.launch;
+    const size_t systems = cuda->max_systems;
+    launch->moments = ul_device_memory(cuda, &cuda->work, systems * each.moments, sizeof(double));
+    launch->tikhonov = ul_device_memory(cuda, &cuda->work, systems * each.tikhonov, sizeof(double));
+    launch->correction =
+        ul_device_memory(cuda, &cuda->work, systems * each.correction, sizeof(double));
+    launch->residual =
+        ul_device_memory(cuda, &cuda->work, systems * each.correction, sizeof(double));
+    launch->matrices = ul_device_memory(cuda, &cuda->work, systems, sizeof(double *));
+    launch->values = ul_device_memory(cuda, &cuda->work, systems, sizeof(double *));
+    launch->slopes = ul_device_memory(cuda, &cuda->work, systems, sizeof(double *));
+    launch->info = cuda->info = ul_device_memory(cuda, &cuda->work, systems, sizeof(int));
+}
+
+static void allocate_launch(ul_cuda *cuda, needs each) {
+    ul_buffers *work = &cuda->work;
+    ul_slabs *slabs = &cuda->slabs;
+    const size_t slab_count = cuda->max_systems / cuda->slab_rows;
+    cuda->problems = ul_mirror_memory(cuda, work, cuda->max_problems, sizeof(ul_device_problem));
+    cuda->points = ul_mirror_memory(cuda, work, cuda->max_problems * cuda->config.max_points,
+                                    sizeof(ul_point));
+    cuda->vectors =
+        ul_mirror_memory(cuda, work, cuda->max_problems * 2 * cuda->max_theta, sizeof(double));
+    cuda->totals = ul_mirror_memory(cuda, work, cuda->max_problems * each.product, sizeof(double));
+    cuda->refused = ul_mirror_memory(cuda, work, 1, sizeof(int));
+    *slabs =
+        (ul_slabs){.launch = {.problems = cuda->problems.device, .refused = cuda->refused.device},
+                   .slab_rows = (int)cuda->slab_rows,
+                   .totals = cuda->totals.device};
+    slabs->launch.emitted =
+        ul_device_memory(cuda, work, cuda->max_systems * each.emitted, sizeof(double));
+    slabs->products = ul_device_memory(cuda, work, slab_count * each.product, sizeof(double));
+    slabs->left = ul_device_memory(cuda, work, slab_count, sizeof(double *));
+    slabs->right = ul_device_memory(cuda, work, slab_count, sizeof(double *));
+    slabs->result = ul_device_memory(cuda, work, slab_count, sizeof(double *));
+    if (cuda->general)
+        allocate_general_route(cuda, each);
+    UL_CUDA(cuda, cudaMemsetAsync, cuda->refused.device, 0, sizeof(int), cuda->queue.stream);
+}
+
+/* The whole data stays on the device if there is room for it beside the workspace. */
+static void allocate_data(ul_cuda *cuda) {
+    const size_t two_chunks = 2 * cuda->chunk_rows * (cuda->max_columns + UL_DATA_EXTRA_COLUMNS);
+    size_t total = 0;
+    for (size_t i = 0; i < cuda->config.sample_count; i++) {
+        const ul_sample *sample = &cuda->config.samples[i];
+        cuda->sample_offset[i] = total;
+        total += ul_padded_rows(cuda, sample) * (sample->columns + UL_DATA_EXTRA_COLUMNS);
+    }
+    cuda->staging = ul_pinned_memory(cuda, &cuda->work, two_chunks, sizeof(double));
+    cuda->resident = cuda->status == UNLURK_OK && !cuda->tuning.chunk_rows;
+    if (cuda->resident)
+        cuda->data = ul_device_memory(cuda, &cuda->work, total, sizeof(double));
+    if (cuda->resident && cuda->status == UNLURK_ERR_MEMORY) {
+        cuda->status = UNLURK_OK;
+        cuda->resident = false;
+    }
+    if (!cuda->resident)
+        cuda->data = ul_device_memory(cuda, &cuda->work, two_chunks, sizeof(double));
+}
+
+void ul_allocate_workspace(ul_cuda *cuda) {
+    size_t available = 0, installed = 0;
+    UL_CUDA(cuda, cudaMemGetInfo, &available, &installed);
+    size_t bytes = cuda->tuning.work_bytes ? cuda->tuning.work_bytes
+                                           : ul_smaller(available / 4, MOST_WORK_BYTES);
+    const needs each = needs_of(cuda);
+    do {
+        choose_sizes(cuda, each, bytes);
+        allocate_launch(cuda, each);
+        allocate_data(cuda);
+    } while (ul_retry_smaller(cuda, &cuda->work, &bytes, 1024));
+}
