@@ -6,13 +6,23 @@
 #define SEVERAL "Several DATA files are imputations of one study; - is standard input."
 
 static const command COMMANDS[] = {
+    {.name = "analyze",
+     .operands = "DATA...",
+     .method = unlurk_analyze,
+     .output = "DIR",
+     .output_help = "write the report, figures and tables there",
+     .summary = "the whole analysis, in words, with a report to publish",
+     .details =
+         "Finds how strong a hidden confounder must be to overturn the result, and compares that\n"
+         "with the observed covariates.\n" SEVERAL,
+     .example = "unlurk analyze " STUDY " -o report"},
     {.name = "fit",
      .operands = "DATA...",
      .method = unlurk_fit,
      .summary = "the effect at one strength of hidden confounding",
      .details =
          "A hidden confounder U adds c_gamma U to the treatment's index and c_delta U to the\n"
-         "outcome's. " SEVERAL,
+         "outcome's.\n" SEVERAL,
      .example = "unlurk fit " STUDY " \\\n      --c-gamma 1 --c-delta 1"},
     {.name = "sweep",
      .operands = "DATA...",
@@ -21,6 +31,13 @@ static const command COMMANDS[] = {
      .details =
          "A point with no estimate gets a status that says why, and the others go on.\n" SEVERAL,
      .example = "unlurk sweep " STUDY " \\\n      --c-gamma 0:2:5 --c-delta 0:2:5"},
+    {.name = "tip",
+     .operands = "DATA...",
+     .method = unlurk_tip,
+     .summary = "the least strengths that overturn the result",
+     .details =
+         "A value that does not exist comes with its reason. --json adds the contours.\n" SEVERAL,
+     .example = "unlurk tip " STUDY},
     {.name = "describe",
      .operands = "DATA",
      .method = unlurk_describe,

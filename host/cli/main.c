@@ -46,6 +46,14 @@ static unlurk_status print_result(const invocation *call, unlurk_result *result)
     return status;
 }
 
+static unlurk_status write_report(const invocation *call, const unlurk_result *result) {
+    const unlurk_status status =
+        unlurk_result_write_report(call->context, result, call->outputs[0]);
+    if (status == UNLURK_OK)
+        fprintf(stderr, "The report is in %s/report.html\n", call->outputs[0]);
+    return status;
+}
+
 static int run_command(const command *chosen, char **words) {
     invocation call = {.command = chosen};
     unlurk_result *result = NULL;
@@ -65,6 +73,8 @@ static int run_command(const command *chosen, char **words) {
     }
     if (status == UNLURK_OK && result)
         status = print_result(&call, result);
+    if (status == UNLURK_OK && result && call.output_count > 0)
+        status = write_report(&call, result);
     if (status != UNLURK_OK)
         fprintf(stderr, "unlurk: %s\n", *call.error ? call.error : unlurk_last_error(call.context));
 

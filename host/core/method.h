@@ -18,6 +18,7 @@ typedef struct {
     unlurk_status (*run)(unlurk_context *ctx, const ul_request *request, json_t *result);
     void (*text)(const json_t *result, ul_text *out);
     void (*csv)(const json_t *result, ul_text *out);
+    const struct ul_report_file *report; /* NULL, or the files of -o DIR */
 } ul_method;
 
 struct unlurk_result {

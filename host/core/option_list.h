@@ -33,9 +33,9 @@ enum {
     X(WEIGHTS, "weights", UL_SENSITIVITY, TEXT("COLUMN"), NULL, "sampling or matching weights") \
     X(CLUSTER, "cluster", UL_SENSITIVITY, TEXT("COLUMN"), NULL, "cluster or matched-set ids") \
     X(MERGE_CASE, "merge-case", UL_MODELLING, FLAG, NULL, "join levels that differ only in letter case") \
-    X(C_GAMMA, "c-gamma", UL_FIT | UL_SWEEP | UL_ANALYZE, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
-      "U's effect on the treatment; for a grid, a list 0,0.5,1 or a range LO:HI:COUNT") \
-    X(C_DELTA, "c-delta", UL_FIT | UL_SWEEP | UL_ANALYZE, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+    X(C_GAMMA, "c-gamma", UL_FIT | UL_SWEEP, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+      "U's effect on the treatment; in a sweep, a list 0,0.5,1 or a range LO:HI:COUNT") \
+    X(C_DELTA, "c-delta", UL_FIT | UL_SWEEP, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "U's effect on the outcome; likewise") \
     X(C_INTERACTION, "c-interaction", UL_FIT | UL_SWEEP, NUMBERS(UL_MAX_GRID_POINTS), "0", \
       "what each unit of treatment adds to U's effect on the outcome; likewise (0)") \
@@ -46,6 +46,24 @@ enum {
       "their weights (equal)") \
     X(ALPHA, "alpha", UL_SENSITIVITY | UL_SIMULATE, NUMBER(0, INFINITY), NULL, \
       "the Tikhonov penalty; 0 is exact, inf is parametric (0.01 if all is binary, else 0.1)") \
+    X(BAND, "band", UL_SWEEP, FLAG, NULL, "add a confidence band that covers the whole grid at once") \
+    X(DRAWS, "draws", UL_SWEEP | UL_ANALYZE, INTEGER(100, UL_MAX_DRAWS), "100000", \
+      "normal draws for the band; implies --band (100000)") \
+    X(BOOTSTRAP, "bootstrap", UL_FIT | UL_SWEEP, INTEGER(0, UL_MAX_REPLICATES), NULL, \
+      "refit this many resamples of the rows or clusters") \
+    X(MAX, "max", UL_TIPPING, BETWEEN(0, 1e6), "10", "the greatest strength to search (10)") \
+    X(FAR, "far", UL_TIPPING, BETWEEN(0, 1e6), NULL, \
+      "the strength held for the primal and dual values (3, or 2 for a gaussian part)") \
+    X(EXTENT, "extent", UL_TIPPING, BETWEEN(0, 1e6), NULL, \
+      "the greatest strength of the contours and the grid (enough to show the tipping points)") \
+    X(GRID_SIZE, "grid-size", UL_ANALYZE, INTEGER(3, 61), "21", "points along each side of the grid (21)") \
+    X(BENCHMARK, "benchmark", UL_TIPPING, LIST("TERMS"), "", \
+      "covariates to compare U with, and groups like home=income+rooms (analyze: all)") \
+    X(IMPUTE, "impute", UL_SENSITIVITY, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
+      "fill missing values this many times, by chained equations") \
+    X(IMPUTE_WITH, "impute-with", UL_SENSITIVITY, LIST("COLUMNS"), "", "further columns to predict them from") \
+    X(IMPUTATION_COLUMN, "imputation-column", UL_SENSITIVITY, TEXT("COLUMN"), NULL, \
+      "numbers the imputations that are stacked in one file") \
     X(CHECK, "check", UL_FIT, FLAG, NULL, "repeat the fit on the reference back end and compare") \
     X(N, "n", UL_SIMULATE, INTEGER(1, UL_MAX_ROWS), "1000", "rows in a sample (1000)") \
     X(REPLICATES, "replicates", UL_SIMULATE, INTEGER(2, UL_MAX_REPLICATES), NULL, \

@@ -1,6 +1,7 @@
 /* The public view of a result. */
 #include "host/core/method.h"
 #include "host/core/process.h"
+#include "host/report/files.h"
 #include "host/report/json_text.h"
 
 #include <stdlib.h>
@@ -44,4 +45,17 @@ unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *resul
         return UL_NO_MEMORY(context);
     *text = ul_text_of(&result->rendered);
     return UNLURK_OK;
+}
+
+unlurk_status unlurk_result_write_report(unlurk_context *context, const unlurk_result *result,
+                                         const char *directory) {
+    if (!result || !directory || !*directory)
+        return UL_BAD_CALL(context, "unlurk_result_write_report needs a result and a directory");
+    if (!result->method->report)
+        return UL_BAD_CALL(context, "%s has no report; analyze has one", result->method->name);
+    const ul_caller_settings caller = ul_enter();
+    const unlurk_status status =
+        ul_write_report(context, result->tree, result->method->report, directory);
+    ul_leave(caller);
+    return status;
 }

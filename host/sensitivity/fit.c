@@ -1,5 +1,6 @@
 /* The fit method: the effect at one strength. */
 #include "host/report/render.h"
+#include "host/sensitivity/bootstrap.h"
 #include "host/sensitivity/check.h"
 #include "host/sensitivity/grid.h"
 
@@ -18,16 +19,18 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
         return UL_BAD_CALL(ctx, "--alpha 0 has no solution at c = (0, 0), where the Fredholm "
                                 "equation is singular; leave it out for the ordinary fit");
 
-    UL_TRY(ul_study_open(ctx, request, 1, result, &study));
+    UL_TRY(ul_study_open(ctx, request, 1 + ul_option_count(options, UL_OPT_BOOTSTRAP), result,
+                         &study));
     UL_TRY(ul_estimate_all(&study, &scratch, grid.points, 1, "fitting"));
     ul_put_estimate(ctx, result, grid.points);
     ul_put_study(&study, result);
     ul_warn_of_failures(&study, &grid);
+    UL_TRY(ul_add_bootstrap(&study, &grid, result, NULL));
     return ul_given(options, UL_OPT_CHECK) ? ul_check_fit(&study, grid.points, result) : UNLURK_OK;
 }
 
 unlurk_status unlurk_fit(unlurk_context *context, const unlurk_data *data,
                          const unlurk_options *options, unlurk_result **result) {
-    static const ul_method METHOD = {"fit", UL_FIT, run_fit, ul_fit_text, ul_fit_csv};
+    static const ul_method METHOD = {"fit", UL_FIT, run_fit, ul_fit_text, ul_fit_csv, NULL};
     return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
 }

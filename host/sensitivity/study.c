@@ -1,4 +1,5 @@
 #include "host/sensitivity/study.h"
+#include "host/sensitivity/imputations.h"
 #include "host/solve/roots.h"
 
 unlurk_status ul_study_begin(unlurk_context *ctx, const unlurk_options *options, ul_study *study) {
@@ -6,12 +7,6 @@ unlurk_status ul_study_begin(unlurk_context *ctx, const unlurk_options *options,
         .ctx = ctx, .options = options, .level = ul_option_number(options, UL_OPT_LEVEL)};
     UL_TRY(ul_read_model_spec(ctx, &study->pool, options, &study->spec));
     return ul_read_law(ctx, &study->pool, options, &study->law);
-}
-
-unlurk_status ul_study_tables(ul_study *study, ul_pool *pool, const unlurk_data *data,
-                              json_t *result, ul_tables *tables) {
-    return ul_load_tables(study->ctx, pool, data, study->options, &study->spec.wanted, result,
-                          tables);
 }
 
 static bool same_coding(const ul_part *a, const ul_part *b) {
@@ -115,7 +110,7 @@ unlurk_status ul_study_open(unlurk_context *ctx, const ul_request *request, size
     UL_SCRATCH(scratch);
     ul_tables tables;
     UL_TRY(ul_study_begin(ctx, request->options, study));
-    UL_TRY(ul_study_tables(study, &scratch, request->data, result, &tables));
+    UL_TRY(ul_load_imputations(ctx, &scratch, &study->spec, request->data, result, &tables));
     UL_TRY(ul_study_add_tables(study, &tables));
     ul_pool_clear(&scratch);
     UL_TRY(ul_study_start(study, ul_option_text(request->options, UL_OPT_BACKEND), problems));

@@ -23,10 +23,6 @@ typedef struct {
 /* Reads the options, so that a wrong one is refused before any file is read. */
 unlurk_status ul_study_begin(unlurk_context *ctx, const unlurk_options *options, ul_study *study);
 
-/* The tables of the data, or of its imputations. */
-unlurk_status ul_study_tables(ul_study *study, ul_pool *pool, const unlurk_data *data,
-                              json_t *result, ul_tables *tables);
-
 unlurk_status ul_study_add_tables(ul_study *study, const ul_tables *tables);
 
 /* Opens the back end for about `problems` strengths, and does the ordinary fits. */

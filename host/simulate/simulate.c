@@ -106,7 +106,7 @@ static unlurk_status run_write(unlurk_context *ctx, const ul_request *request, j
 unlurk_status unlurk_write_sample(unlurk_context *context, const char *design,
                                   const unlurk_options *options, const char *const *paths,
                                   size_t path_count) {
-    static const ul_method METHOD = {"simulate", UL_SIMULATE, run_write, NULL, NULL};
+    static const ul_method METHOD = {"simulate", UL_SIMULATE, run_write, NULL, NULL, NULL};
     unlurk_result *unused = NULL;
     const ul_request request = {
         .options = options, .design = design, .paths = paths, .path_count = path_count};
@@ -156,8 +156,8 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_request *request, j
 
 unlurk_status unlurk_simulate(unlurk_context *context, const char *design,
                               const unlurk_options *options, unlurk_result **result) {
-    static const ul_method METHOD = {"simulate", UL_SIMULATE, run_study, ul_simulate_text,
-                                     ul_simulate_csv};
+    static const ul_method METHOD = {"simulate",       UL_SIMULATE,     run_study,
+                                     ul_simulate_text, ul_simulate_csv, NULL};
     return ul_run_method(context, &METHOD, (ul_request){.options = options, .design = design},
                          result);
 }

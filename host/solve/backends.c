@@ -93,7 +93,7 @@ static unlurk_status run_backends(unlurk_context *ctx, const ul_request *request
 }
 
 unlurk_status unlurk_backends(unlurk_context *context, unlurk_result **result) {
-    static const ul_method METHOD = {"backends", UL_BACKENDS, run_backends, ul_backends_text,
-                                     ul_backends_csv};
+    static const ul_method METHOD = {"backends",       UL_BACKENDS,     run_backends,
+                                     ul_backends_text, ul_backends_csv, NULL};
     return ul_run_method(context, &METHOD, (ul_request){0}, result);
 }

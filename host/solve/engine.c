@@ -11,6 +11,21 @@ static size_t pilot_rows(const ul_sample *sample) {
     return rows >= FEWEST_PILOT_ROWS && rows >= 50 * sample->columns ? rows : 0;
 }
 
+/* A system with few distinct rows is solved on those; a large one gets a pilot. */
+static unlurk_status add_helper(ul_engine *engine, ul_system *system) {
+    ul_system *helper = &engine->systems[engine->system_count];
+    bool merged = false;
+    UL_TRY(ul_merge_rows(engine->ctx, &engine->pool, system, helper, &merged));
+    if (merged) {
+        system->merged = engine->system_count++;
+    } else if (pilot_rows(&system->sample) > 0) {
+        UL_TRY(
+            ul_subsample(engine->ctx, &engine->pool, system, pilot_rows(&system->sample), helper));
+        system->pilot = engine->system_count++;
+    }
+    return UNLURK_OK;
+}
+
 /* Starting CUDA takes about a second. The cpu back end interpolates most Gaussian and large Poisson
  * problems, which cuda solves row by row, so those stay on the CPU. */
 static bool gains_from_gpu(const ul_engine *engine, ul_workload workload) {
@@ -30,13 +45,8 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
     *engine = (ul_engine){.ctx = ctx, .system_count = count, .given_count = count};
     UL_NEW(ctx, &engine->pool, engine->systems, 2 * count);
     memcpy(engine->systems, systems, count * sizeof *systems);
-    for (size_t i = 0; i < count; i++) {
-        if (pilot_rows(&systems[i].sample) == 0)
-            continue;
-        engine->systems[i].pilot = engine->system_count;
-        UL_TRY(ul_subsample(ctx, &engine->pool, &systems[i], pilot_rows(&systems[i].sample),
-                            &engine->systems[engine->system_count++]));
-    }
+    for (size_t i = 0; i < count; i++)
+        UL_TRY(add_helper(engine, &engine->systems[i]));
     ul_sample *samples = NULL;
     UL_NEW(ctx, &engine->pool, samples, engine->system_count);
     for (size_t i = 0; i < engine->system_count; i++)

@@ -13,20 +13,26 @@ typedef struct {
     const double *constant; /* the coefficients that best give every row an index of 1 */
     double *ordinary;       /* theta at c = 0: a starting value until it has been fitted */
     ul_root_status ordinary_status;
-    int sign;     /* of the Jacobian's determinant there */
-    size_t pilot; /* the system of a subsample that leads the way, or 0 */
+    int sign;      /* of the Jacobian's determinant there */
+    size_t merged; /* the same equations with equal rows merged, or 0 */
+    size_t pilot;  /* the system of a subsample that leads the way, or 0 */
 } ul_system;
 
 /* The same equations on `count` of the rows, without clusters. */
 unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
                            size_t count, ul_system *subsample);
 
+/* The same equations with each distinct row once, under its summed weight. `*worthwhile` is false,
+ * and nothing is made, unless that halves the rows. It serves for roots, but not for variances. */
+unlurk_status ul_merge_rows(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+                            ul_system *merged, bool *worthwhile);
+
 typedef struct {
     unlurk_context *ctx;
     ul_pool pool;
     const ul_backend *backend;
     void *state;
-    ul_system *systems; /* those given, then the pilots */
+    ul_system *systems; /* those given, then their merged forms and pilots */
     size_t system_count, given_count;
     char error[UL_BACKEND_ERROR_SIZE];
 } ul_engine;

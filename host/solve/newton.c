@@ -82,13 +82,15 @@ static void accept_root(iteration *self, double jacobian_norm, const ul_sample *
         job->direction[self->free_at[i]] = self->work[i];
 }
 
-/* The error that this step leaves is below 1e-10, by its size or by the rate of convergence. It
- * must be small itself too, because the standard error uses the Jacobian from before it. */
+/* The error that this step leaves is below 1e-10, by its size or by the rate of convergence. Where
+ * a standard error is wanted the step itself must be tiny, since the Jacobian is from before it. */
 static bool has_converged(const iteration *self, double length) {
     if (self->job->rough)
         return length <= ROUGH_STEP;
-    return length <= 1e-10 ||
-           (length <= 1e-8 && length <= 1e-2 * self->length * (self->damping == 1.0));
+    const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
+    if (length <= 1e-10 || (length <= 1e-8 && rate <= 1e-2))
+        return true;
+    return !self->job->direction && length <= 1e-5 && length * rate * rate <= 1e-12;
 }
 
 static bool is_closing_in(const iteration *self, double length) {

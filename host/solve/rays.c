@@ -115,7 +115,8 @@ static void record_root(ray *self, double correction) {
 
 static void judge_step(ray *self, const ul_newton_job *job) {
     const bool found = job->status == UL_ROOT_OK && job->sign == self->system->sign;
-    const bool incompatible = found && ul_is_incompatible(self->system, job->theta);
+    const bool incompatible =
+        found && ul_is_incompatible(&self->system->sample, job->theta, self->system->ordinary);
     self->confirming = incompatible && job->rough;
     if (self->confirming)
         return;

@@ -3,17 +3,18 @@
 
 #include <string.h>
 
-bool ul_is_incompatible(const ul_system *system, const double *theta) {
-    for (size_t i = ul_theta_offset(system->sample.columns, UL_FIRST_SCALE);
-         i < ul_theta_size(&system->sample); i++)
-        if (expm1(theta[i] - system->ordinary[i]) > 1e-6)
+static const double ZERO = 0.0, ONE = 1.0;
+const ul_law ul_no_confounder = {1, &ZERO, &ONE, INFINITY};
+
+bool ul_is_incompatible(const ul_sample *sample, const double *theta, const double *ordinary) {
+    for (size_t i = ul_theta_offset(sample->columns, UL_FIRST_SCALE); i < ul_theta_size(sample);
+         i++)
+        if (expm1(theta[i] - ordinary[i]) > 1e-6)
             return true;
     return false;
 }
 
 static unlurk_status fit_systems(ul_engine *engine, size_t begin, size_t end) {
-    static const double ZERO = 0.0, ONE = 1.0;
-    static const ul_law NO_CONFOUNDER = {1, &ZERO, &ONE, INFINITY};
     const size_t batch = ul_batch_size(engine);
     UL_SCRATCH(scratch);
     ul_newton_job *jobs = NULL;
@@ -21,7 +22,7 @@ static unlurk_status fit_systems(ul_engine *engine, size_t begin, size_t end) {
     for (size_t first = begin; first < end; first += batch) {
         const size_t count = ul_smaller(batch, end - first);
         for (size_t i = 0; i < count; i++)
-            jobs[i] = (ul_newton_job){.problem = {.sample = first + i, .law = &NO_CONFOUNDER},
+            jobs[i] = (ul_newton_job){.problem = {.sample = first + i, .law = &ul_no_confounder},
                                       .theta = engine->systems[first + i].ordinary,
                                       .manner = UL_NEWTON_DAMPED};
         UL_TRY(ul_newton(engine, jobs, count));
@@ -40,8 +41,9 @@ unlurk_status ul_fit_ordinary(ul_engine *engine) {
         /* A subsample may separate where the whole does not. */
         if (system->pilot && engine->systems[system->pilot].ordinary_status != UL_ROOT_OK)
             system->pilot = 0;
-        if (system->pilot)
-            memcpy(system->ordinary, engine->systems[system->pilot].ordinary,
+        const ul_system *helper = &engine->systems[system->pilot + system->merged];
+        if (system->pilot || (system->merged && helper->ordinary_status == UL_ROOT_OK))
+            memcpy(system->ordinary, helper->ordinary,
                    ul_theta_size(&system->sample) * sizeof(double));
     }
     return fit_systems(engine, 0, engine->given_count);
@@ -83,7 +85,7 @@ static unlurk_status follow_pilots(ul_engine *engine, ul_root **roots, size_t co
     for (size_t i = 0; i < job_count; i++) {
         const ul_system *whole = &engine->systems[listed[i]->problem.sample];
         if (jobs[i].status == UL_ROOT_OK && jobs[i].sign == whole->sign &&
-            !ul_is_incompatible(whole, listed[i]->theta)) {
+            !ul_is_incompatible(&whole->sample, listed[i]->theta, whole->ordinary)) {
             listed[i]->status = UL_ROOT_OK;
             listed[i]->reached = 1.0;
         }
@@ -109,14 +111,23 @@ static size_t list_roots(const ul_engine *engine, ul_root *roots, size_t count, 
 unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count) {
     UL_SCRATCH(scratch);
     ul_root **listed = NULL;
+    size_t *asked = NULL;
     UL_NEW(engine->ctx, &scratch, listed, count);
-    for (ul_root *root = roots; root < roots + count; root++) {
-        root->problem.theta = root->theta;
-        root->status = UL_ROOT_NONE;
-        root->reached = 0.0;
+    UL_NEW(engine->ctx, &scratch, asked, count);
+    for (size_t i = 0; i < count; i++) {
+        ul_problem *problem = &roots[i].problem;
+        asked[i] = problem->sample;
+        if (engine->systems[asked[i]].merged)
+            problem->sample = engine->systems[asked[i]].merged;
+        problem->theta = roots[i].theta;
+        roots[i].status = UL_ROOT_NONE;
+        roots[i].reached = 0.0;
     }
     UL_TRY(
         ul_solve_exactly(engine, listed, list_roots(engine, roots, count, BY_EXACT_SOLVE, listed)));
     UL_TRY(follow_pilots(engine, listed, list_roots(engine, roots, count, BY_PILOT, listed)));
-    return ul_follow_rays(engine, listed, list_roots(engine, roots, count, BY_RAY, listed), false);
+    UL_TRY(ul_follow_rays(engine, listed, list_roots(engine, roots, count, BY_RAY, listed), false));
+    for (size_t i = 0; i < count; i++)
+        roots[i].problem.sample = asked[i];
+    return UNLURK_OK;
 }

@@ -25,4 +25,7 @@ unlurk_status ul_solve_exactly(ul_engine *engine, ul_root *const *roots, size_t 
 
 /* Whether a Gaussian part's sigma exceeds the ordinary fit's, which no law of U could bring about.
  */
-bool ul_is_incompatible(const ul_system *system, const double *theta);
+bool ul_is_incompatible(const ul_sample *sample, const double *theta, const double *ordinary);
+
+/* The law of the ordinary fit: U is always 0. */
+extern const ul_law ul_no_confounder;

@@ -1,5 +1,6 @@
-/* A system on some of another's rows. */
+/* Systems on some of another's rows. */
 #include "host/solve/engine.h"
+#include "host/table/dictionary.h"
 #include "kernels/random.h"
 
 #include <string.h>
@@ -18,22 +19,11 @@ static unlurk_status take_rows(unlurk_context *ctx, ul_pool *pool, const ul_samp
     return UNLURK_OK;
 }
 
-unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
-                           size_t count, ul_system *subsample) {
+static unlurk_status system_of_rows(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+                                    const size_t *rows, size_t count, ul_system *made) {
     const ul_sample *whole = &system->sample;
-    UL_SCRATCH(scratch);
-    size_t *rows = NULL;
-    UL_NEW(ctx, &scratch, rows, count);
-    /* One row at random from each stretch, since files are often sorted or periodic. */
-    for (size_t i = 0; i < count; i++) {
-        const size_t start = i * whole->rows / count,
-                     stretch = (i + 1) * whole->rows / count - start;
-        rows[i] =
-            start + (size_t)(ul_uniform_pair(0, UL_STREAM_SUBSAMPLE, 0, i).first * (double)stretch);
-    }
-
-    *subsample = *system;
-    ul_sample *part = &subsample->sample;
+    *made = *system;
+    ul_sample *part = &made->sample;
     part->rows = part->units = count;
     part->stride = ul_round_up(count, UL_ROW_PADDING);
     part->unit = part->unit_start = NULL;
@@ -42,7 +32,55 @@ unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *
                                 &part->pinned_z};
     for (size_t i = 0; i < UL_COUNT(vectors); i++)
         UL_TRY(take_rows(ctx, pool, whole, rows, part, 1, vectors[i]));
-    UL_NEW(ctx, pool, subsample->ordinary, ul_theta_size(whole));
-    memcpy(subsample->ordinary, system->ordinary, ul_theta_size(whole) * sizeof(double));
+    UL_NEW(ctx, pool, made->ordinary, ul_theta_size(whole));
+    memcpy(made->ordinary, system->ordinary, ul_theta_size(whole) * sizeof(double));
+    return UNLURK_OK;
+}
+
+unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+                           size_t count, ul_system *subsample) {
+    const size_t all = system->sample.rows;
+    UL_SCRATCH(scratch);
+    size_t *rows = NULL;
+    UL_NEW(ctx, &scratch, rows, count);
+    /* One row at random from each stretch, since files are often sorted or periodic. */
+    for (size_t i = 0; i < count; i++) {
+        const size_t start = i * all / count, stretch = (i + 1) * all / count - start;
+        rows[i] =
+            start + (size_t)(ul_uniform_pair(0, UL_STREAM_SUBSAMPLE, 0, i).first * (double)stretch);
+    }
+    return system_of_rows(ctx, pool, system, rows, count, subsample);
+}
+
+unlurk_status ul_merge_rows(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+                            ul_system *merged, bool *worthwhile) {
+    const ul_sample *whole = &system->sample;
+    /* Past a few thousand a pilot does as well, and the search should not cost a pass. */
+    const size_t p = whole->columns, most = ul_smaller(whole->rows / 2, 8192);
+    UL_SCRATCH(scratch);
+    UL_DICTIONARY(distinct);
+    double *key = NULL, *weight = NULL;
+    size_t *rows = NULL;
+    UL_NEW(ctx, &scratch, key, p + 2);
+    UL_NEW(ctx, &scratch, weight, most);
+    UL_NEW(ctx, &scratch, rows, most);
+    *worthwhile = false;
+    for (size_t i = 0; i < whole->rows; i++) {
+        for (size_t j = 0; j < p; j++)
+            key[j] = whole->x[j * whole->stride + i];
+        key[p] = whole->z[i];
+        key[p + 1] = whole->y[i];
+        const int64_t number =
+            ul_dictionary_add(&distinct, (ul_span){(const char *)key, (p + 2) * sizeof *key}, i);
+        if (number < 0)
+            return UL_NO_MEMORY(ctx);
+        if (distinct.count > most)
+            return UNLURK_OK;
+        rows[number] = i;
+        weight[number] += whole->weight[i];
+    }
+    UL_TRY(system_of_rows(ctx, pool, system, rows, distinct.count, merged));
+    memcpy((double *)merged->sample.weight, weight, distinct.count * sizeof *weight);
+    *worthwhile = true;
     return UNLURK_OK;
 }

@@ -58,7 +58,7 @@ static unlurk_status run_describe(unlurk_context *ctx, const ul_request *request
 
 unlurk_status unlurk_describe(unlurk_context *context, const unlurk_data *data,
                               const unlurk_options *options, unlurk_result **result) {
-    static const ul_method METHOD = {"describe", UL_DESCRIBE, run_describe, ul_describe_text,
-                                     ul_describe_csv};
+    static const ul_method METHOD = {"describe",       UL_DESCRIBE,     run_describe,
+                                     ul_describe_text, ul_describe_csv, NULL};
     return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
 }

@@ -114,6 +114,14 @@ UNLURK_API unlurk_status unlurk_fit(unlurk_context *context, const unlurk_data *
 UNLURK_API unlurk_status unlurk_sweep(unlurk_context *context, const unlurk_data *data,
                                       const unlurk_options *options, unlurk_result **result);
 
+/** The tipping points: the least strengths of confounding that overturn the result. */
+UNLURK_API unlurk_status unlurk_tip(unlurk_context *context, const unlurk_data *data,
+                                    const unlurk_options *options, unlurk_result **result);
+
+/** The whole analysis: tipping points, a grid with its band, benchmarks and the E-value. */
+UNLURK_API unlurk_status unlurk_analyze(unlurk_context *context, const unlurk_data *data,
+                                        const unlurk_options *options, unlurk_result **result);
+
 /** How a table was read, and what its columns hold. */
 UNLURK_API unlurk_status unlurk_describe(unlurk_context *context, const unlurk_data *data,
                                          const unlurk_options *options, unlurk_result **result);
@@ -152,6 +160,12 @@ typedef enum {
 /** @param[out] text  Owned by the result, and valid until it is rendered again or freed. */
 UNLURK_API unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *result,
                                               unlurk_format format, const char **text);
+
+/** Writes the report, figures and tables of unlurk_analyze() into a directory, which is made if
+ * need be. The files are written whole or not at all, and no other file there is touched. */
+UNLURK_API unlurk_status unlurk_result_write_report(unlurk_context *context,
+                                                    const unlurk_result *result,
+                                                    const char *directory);
 
 #ifdef __cplusplus
 }

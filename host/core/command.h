@@ -1,0 +1,8 @@
+/* The command line that repeats a request. */
+#pragma once
+
+#include "host/core/method.h"
+
+/* Adds "command" and "version" to a result that already has its "files". */
+void ul_put_command(unlurk_context *ctx, const char *method, const ul_request *request,
+                    json_t *result);

@@ -1,0 +1,19 @@
+/* Summaries of random draws and bootstrap replicates. All of these reorder their values. */
+#pragma once
+
+#include "host/core/json.h"
+
+/* With linear interpolation, as R's default. No value is NaN. */
+double ul_quantile(double *values, size_t count, double share);
+
+/* Moves the values that are not NaN to the front, and returns their count. */
+size_t ul_drop_failures(double *values, size_t count);
+
+/* With most replicates failed, the rest say little about the whole. */
+static inline bool ul_enough_replicates(size_t kept, size_t count) {
+    return kept >= 2 && 2 * kept >= count;
+}
+
+/* Adds boot_std_error, boot_conf_low, boot_conf_high and boot_failed, and returns the last. */
+size_t ul_put_bootstrap(unlurk_context *ctx, json_t *entry, double *replicates, size_t count,
+                        double level);

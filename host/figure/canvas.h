@@ -1,0 +1,55 @@
+/* What a figure is drawn on. Lengths are in points, and y runs down. */
+#pragma once
+
+#include "host/core/json.h"
+
+typedef struct {
+    double x, y;
+} ul_xy;
+
+typedef struct {
+    double left, top, right, bottom;
+} ul_box;
+
+/* Colours are 0xRRGGBB. */
+enum { UL_BLACK = 0x000000, UL_WHITE = 0xFFFFFF, UL_NO_COLOUR = -1 };
+
+typedef struct {
+    int stroke, fill;
+    double width;
+    double dash, gap; /* 0 for a solid line */
+} ul_pen;
+
+typedef struct {
+    double size;
+    double anchor; /* 0 puts the text's start at the point, 0.5 its middle and 1 its end */
+    bool upright;  /* read from bottom to top */
+    int colour;
+} ul_font;
+
+typedef struct ul_canvas ul_canvas;
+
+struct ul_canvas {
+    void (*begin)(ul_canvas *canvas, double width, double height, const char *title);
+    /* A point with a NaN starts a new piece. Pieces are closed if the pen fills. */
+    void (*path)(ul_canvas *canvas, const ul_xy *points, size_t count, ul_pen pen);
+    /* `at` is on the baseline. */
+    void (*text)(ul_canvas *canvas, ul_xy at, const char *text, ul_font font);
+    /* NULL ends the clipping. */
+    void (*clip)(ul_canvas *canvas, const ul_box *box);
+    ul_text *out;
+};
+
+typedef void (*ul_figure)(const json_t *result, ul_canvas *canvas);
+
+void ul_figure_svg(ul_figure draw, const json_t *result, ul_text *out);
+void ul_figure_pdf(ul_figure draw, const json_t *result, ul_text *out);
+
+/* Defines NAME_svg and NAME_pdf, to render a report's files. */
+#define UL_FIGURE_FILES(name, draw)                                                                \
+    static void name##_svg(const json_t *result, ul_text *out) {                                   \
+        ul_figure_svg(draw, result, out);                                                          \
+    }                                                                                              \
+    static void name##_pdf(const json_t *result, ul_text *out) {                                   \
+        ul_figure_pdf(draw, result, out);                                                          \
+    }

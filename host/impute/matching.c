@@ -1,0 +1,177 @@
+/* The target is regressed on the other columns. A row that lacks it gets a prediction from a
+ * posterior draw of the coefficients, and takes the value of one of the rows whose fitted values
+ * are nearest. See van Buuren, "Flexible Imputation of Missing Data". */
+#include "host/impute/matching.h"
+
+#include <cblas.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { DONORS = 5, SCORING_ROUNDS = 10 };
+
+typedef struct {
+    const ul_matching *task;
+    size_t seen, rank, *kept;
+    double *factor;       /* Cholesky's, of the kept columns' Gram matrix over the observed rows */
+    double *coefficients; /* by kept column */
+    double *wide;         /* scratch, by column */
+} regression;
+
+static void solve_factor(const regression *fit, bool transposed, double *x) {
+    cblas_dtrsv(CblasColMajor, CblasUpper, transposed ? CblasTrans : CblasNoTrans, CblasNonUnit,
+                (int)fit->rank, fit->factor, (int)fit->task->predictors->columns, x, 1);
+}
+
+static void predict(const regression *fit, double *predicted) {
+    const ul_matrix *x = fit->task->predictors;
+    memset(predicted, 0, x->rows * sizeof *predicted);
+    for (size_t k = 0; k < fit->rank; k++) {
+        const double *column = ul_column_of(x, fit->kept[k]);
+        for (size_t i = 0; i < x->rows; i++)
+            predicted[i] += fit->coefficients[k] * column[i];
+    }
+}
+
+static void regress(const regression *fit, const double *target, double *fitted) {
+    ul_mean_products(fit->task->predictors, fit->task->observed, target, fit->wide);
+    for (size_t k = 0; k < fit->rank; k++)
+        fit->coefficients[k] = fit->wide[fit->kept[k]];
+    solve_factor(fit, true, fit->coefficients);
+    solve_factor(fit, false, fit->coefficients);
+    predict(fit, fitted);
+}
+
+/* Levels have no order, so they get the scores that the predictors explain best: the first
+ * canonical variate, by alternating regressions. */
+static unlurk_status score_levels(unlurk_context *ctx, const regression *fit, double *target,
+                                  double *fitted) {
+    const ul_factor *levels = fit->task->levels;
+    const size_t rows = fit->task->predictors->rows;
+    UL_SCRATCH(scratch);
+    double *sums = NULL, *counts = NULL;
+    UL_NEW(ctx, &scratch, sums, levels->count);
+    UL_NEW(ctx, &scratch, counts, levels->count);
+    for (size_t i = 0; i < rows; i++) {
+        fitted[i] = target[i] = fit->task->observed[i] > 0.0 ? sqrt(levels->codes[i]) : 0.0;
+        if (fit->task->observed[i] > 0.0)
+            counts[levels->codes[i]]++;
+    }
+    for (int round = 0; round < SCORING_ROUNDS; round++) {
+        regress(fit, target, fitted);
+        double mean = 0.0, variance = 0.0;
+        memset(sums, 0, levels->count * sizeof *sums);
+        for (size_t i = 0; i < rows; i++)
+            if (fit->task->observed[i] > 0.0)
+                sums[levels->codes[i]] += fitted[i];
+        for (size_t l = 0; l < levels->count; l++)
+            mean += sums[l] / (double)fit->seen;
+        for (size_t l = 0; l < levels->count; l++)
+            variance += counts[l] * pow(sums[l] / counts[l] - mean, 2) / (double)fit->seen;
+        for (size_t i = 0; variance > 1e-20 && i < rows; i++)
+            if (fit->task->observed[i] > 0.0)
+                target[i] =
+                    (sums[levels->codes[i]] / counts[levels->codes[i]] - mean) / sqrt(variance);
+    }
+    return UNLURK_OK;
+}
+
+static void draw_coefficients(const regression *fit, const double *target, const double *fitted,
+                              ul_generator *random) {
+    const size_t rows = fit->task->predictors->rows;
+    double squares = 0.0, chi_square = 0.0;
+    for (size_t i = 0; i < rows; i++)
+        squares += fit->task->observed[i] * (target[i] - fitted[i]) * (target[i] - fitted[i]);
+    const size_t freedom = fit->seen > fit->rank ? fit->seen - fit->rank : 1;
+    for (size_t i = 0; i < freedom; i++)
+        chi_square += pow(ul_normal(random), 2);
+    for (size_t k = 0; k < fit->rank; k++)
+        fit->wide[k] = ul_normal(random) * sqrt(squares / chi_square / (double)rows);
+    solve_factor(fit, false, fit->wide);
+    cblas_daxpy((int)fit->rank, 1.0, fit->wide, 1, fit->coefficients, 1);
+}
+
+typedef struct {
+    double fitted;
+    uint32_t row;
+} candidate;
+
+static int by_fitted(const void *first, const void *second) {
+    const candidate *a = first, *b = second;
+    return a->fitted != b->fitted ? (a->fitted > b->fitted) - (a->fitted < b->fitted)
+                                  : (a->row > b->row) - (a->row < b->row);
+}
+
+/* The first candidate whose fitted value is at least, or with `beyond` more than, `value`. */
+static size_t search(const candidate *sorted, size_t count, double value, bool beyond) {
+    size_t low = 0;
+    while (low < count) {
+        const size_t middle = low + (count - low) / 2;
+        if (sorted[middle].fitted < value || (beyond && sorted[middle].fitted == value))
+            low = middle + 1;
+        else
+            count = middle;
+    }
+    return low;
+}
+
+static uint32_t pick_donor(const candidate *sorted, size_t count, double predicted,
+                           ul_generator *random) {
+    size_t low = search(sorted, count, predicted, false), high = low;
+    while (high - low < ul_smaller(DONORS, count)) {
+        if (high == count ||
+            (low > 0 && predicted - sorted[low - 1].fitted <= sorted[high].fitted - predicted))
+            low--;
+        else
+            high++;
+    }
+    /* Categorical predictors tie many rows, and each of those must be as likely to give. */
+    const double chosen = sorted[low + ul_pick(random, high - low)].fitted;
+    low = search(sorted, count, chosen, false);
+    return sorted[low + ul_pick(random, search(sorted, count, chosen, true) - low)].row;
+}
+
+static unlurk_status prepare(unlurk_context *ctx, ul_pool *pool, regression *fit) {
+    const ul_matching *task = fit->task;
+    const size_t p = task->predictors->columns;
+    double *gram = NULL;
+    UL_NEW(ctx, pool, gram, p * p);
+    UL_NEW(ctx, pool, fit->factor, p * p);
+    UL_NEW(ctx, pool, fit->kept, p);
+    UL_NEW(ctx, pool, fit->coefficients, p);
+    UL_NEW(ctx, pool, fit->wide, p);
+    UL_TRY(ul_mean_gram(ctx, task->predictors, task->observed, gram));
+    for (size_t j = task->own_first; j < task->own_first + task->own_count; j++)
+        memset(gram + j * p, 0, p * sizeof *gram);
+    fit->rank = ul_ordered_cholesky(gram, p, 1e-9, fit->factor, fit->kept);
+    for (size_t i = 0; i < task->predictors->rows; i++)
+        fit->seen += task->observed[i] > 0.0;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_generator *random,
+                              uint32_t *donors) {
+    const size_t rows = task->predictors->rows;
+    UL_SCRATCH(scratch);
+    regression fit = {.task = task};
+    double *target = ul_column_of(task->predictors, task->own_first), *fitted = NULL;
+    candidate *candidates = NULL;
+    UL_TRY(prepare(ctx, &scratch, &fit));
+    UL_NEW(ctx, &scratch, fitted, rows);
+    UL_NEW(ctx, &scratch, candidates, fit.seen);
+    if (task->levels) {
+        UL_NEW(ctx, &scratch, target, rows);
+        UL_TRY(score_levels(ctx, &fit, target, fitted));
+    }
+    regress(&fit, target, fitted);
+    for (uint32_t i = 0, next = 0; i < rows; i++)
+        if (task->observed[i] > 0.0)
+            candidates[next++] = (candidate){fitted[i], i};
+    qsort(candidates, fit.seen, sizeof *candidates, by_fitted);
+
+    draw_coefficients(&fit, target, fitted, random);
+    predict(&fit, fitted);
+    for (size_t i = 0; i < rows; i++)
+        if (task->observed[i] == 0.0)
+            donors[i] = pick_donor(candidates, fit.seen, fitted[i], random);
+    return UNLURK_OK;
+}

@@ -1,0 +1,17 @@
+/* One step of predictive mean matching. */
+#pragma once
+
+#include "host/core/generator.h"
+#include "host/model/factor.h"
+#include "host/model/matrix.h"
+
+typedef struct {
+    const ul_matrix *predictors;
+    size_t own_first, own_count; /* the target's own columns among them, which are left out */
+    const double *observed;      /* by row: 1 where the target was seen, else 0 */
+    const ul_factor *levels;     /* NULL for a number, which is then predictor column own_first */
+} ul_matching;
+
+/* Sets donors[i], for each row i that lacks the target, to a row that has it. */
+unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_generator *random,
+                              uint32_t *donors);

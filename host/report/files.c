@@ -1,0 +1,68 @@
+#include "host/report/files.h"
+#include "host/core/output_file.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+void ul_command_script(const json_t *result, ul_text *out) {
+    ul_print(out,
+             "#!/bin/sh\n# Repeats the analysis, made with unlurk %s, into the directory given "
+             "(report).\n"
+             "# Run it from where the analysis was run.\nexec %s -o \"${1:-report}\"\n",
+             ul_text_at(result, "version"), ul_text_at(result, "command"));
+}
+
+static unlurk_status make_directories(unlurk_context *ctx, ul_pool *pool, const char *directory) {
+    char *path = NULL;
+    UL_KEEP(ctx, path, ul_format(pool, "%s/", directory));
+    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (mkdir(path, 0777) != 0 && errno != EEXIST)
+            return UL_FAIL(ctx, UNLURK_ERR_OUTPUT, "cannot make the directory %s: %s", path,
+                           strerror(errno));
+        *slash = '/';
+    }
+    return UNLURK_OK;
+}
+
+static bool is_an_input(const json_t *result, const char *path) {
+    struct stat target, input;
+    bool found = false;
+    UL_EACH_AT (file, result, "files")
+        found = found || (stat(path, &target) == 0 && stat(ul_text_at(file, "file"), &input) == 0 &&
+                          target.st_dev == input.st_dev && target.st_ino == input.st_ino);
+    return found;
+}
+
+static unlurk_status write_file(unlurk_context *ctx, const json_t *result,
+                                const ul_report_file *file, const char *path, ul_output *output) {
+    if (!path)
+        return UL_NO_MEMORY(ctx);
+    if (is_an_input(result, path))
+        return UL_BAD_CALL(
+            ctx, "the report would overwrite the data file %s; choose another directory", path);
+    UL_TEXT(content);
+    file->render(result, &content);
+    if (content.failed)
+        return UL_FAIL(ctx, UNLURK_ERR_OUTPUT,
+                       "cannot make %s: memory ran out, or there is no font", path);
+    UL_TRY(ul_output_open(ctx, path, output));
+    fwrite(ul_text_of(&content), 1, content.length, output->stream);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_write_report(unlurk_context *ctx, const json_t *result,
+                              const ul_report_file *files, const char *directory) {
+    UL_SCRATCH(scratch);
+    size_t count = 0;
+    while (files[count].name)
+        count++;
+    ul_output *outputs = NULL;
+    UL_NEW(ctx, &scratch, outputs, count);
+    unlurk_status status = make_directories(ctx, &scratch, directory);
+    for (size_t i = 0; i < count && status == UNLURK_OK; i++)
+        status = write_file(ctx, result, &files[i],
+                            ul_format(&scratch, "%s/%s", directory, files[i].name), &outputs[i]);
+    return ul_outputs_finish(ctx, outputs, count, status);
+}

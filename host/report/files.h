@@ -1,0 +1,18 @@
+/* The files of a report. */
+#pragma once
+
+#include "host/core/json.h"
+
+/* A list of these ends in one with no name. */
+typedef struct ul_report_file {
+    const char *name;
+    void (*render)(const json_t *result, ul_text *out);
+} ul_report_file;
+
+extern const ul_report_file ul_analysis_files[];
+
+unlurk_status ul_write_report(unlurk_context *ctx, const json_t *result,
+                              const ul_report_file *files, const char *directory);
+
+/* A shell script that repeats the analysis. */
+void ul_command_script(const json_t *result, ul_text *out);

@@ -1,0 +1,99 @@
+#include "host/report/tables.h"
+#include "host/report/findings.h"
+
+#include <string.h>
+
+static ul_text_table start_table(const char *alignment, const char *const *headings) {
+    ul_text_table table = {.alignment = alignment};
+    for (size_t i = 0; i < strlen(alignment); i++)
+        ul_cell(&table, "%s", headings[i]);
+    return table;
+}
+
+static void interval_cell(ul_text_table *table, const json_t *point, const char *low,
+                          const char *high, double scale) {
+    if (isnan(ul_number_at(point, low)))
+        ul_cell(table, "-");
+    else
+        ul_cell(table, "%s to %s", ul_rounded(ul_number_at(point, low), scale).text,
+                ul_rounded(ul_number_at(point, high), scale).text);
+}
+
+static void estimate_cell(ul_text_table *table, const json_t *point, double scale) {
+    ul_cell(table, "%s",
+            ul_text_at_is(point, "status", "ok")
+                ? ul_rounded(ul_number_at(point, "estimate"), scale).text
+                : ul_text_at(point, "status"));
+}
+
+ul_text_table ul_tipping_table(const json_t *result) {
+    ul_text_table table =
+        start_table("lrl", (const char *[]){"tipping point", "strength", "the least at which"});
+    for (size_t i = 0; i < UL_COUNT(ul_tipping_names); i++) {
+        const char *name = ul_tipping_names[i];
+        const double strength = ul_number_at(ul_at(result, "tipping"), name);
+        UL_TEXT(meaning);
+        ul_tipping_meaning(result, name, &meaning);
+        ul_cell(&table, "%s", name);
+        if (isfinite(strength))
+            ul_cell(&table, "%.4f", strength);
+        else if (ul_number_at(ul_at(result, "root_lost"), name) == 1.0)
+            ul_cell(&table, "root lost");
+        else
+            ul_cell(&table, "over %g", ul_number_at(ul_at(result, "reached"), name));
+        ul_cell(&table, "%s", ul_text_of(&meaning));
+    }
+    return table;
+}
+
+static void benchmark_rows(ul_text_table *table, const json_t *benchmark, const char *side,
+                           const char *direction, double scale) {
+    UL_EACH_AT (point, benchmark, side) {
+        ul_cell(table, "%s", point_index == 0 ? ul_text_at(benchmark, "name") : "");
+        ul_cell(table, "%s", point_index == 0 ? direction : "");
+        ul_cell(table, "%zu", ul_count_at(point, "multiple"));
+        ul_cell(table, "%s", ul_brief(ul_number_at(point, "c_gamma")).text);
+        ul_cell(table, "%s", ul_brief(ul_number_at(point, "c_delta")).text);
+        estimate_cell(table, point, scale);
+        interval_cell(table, point, "conf_low", "conf_high", scale);
+    }
+}
+
+ul_text_table ul_benchmark_table(const json_t *result, size_t most, bool both_signs) {
+    const double scale = 10 * ul_number_at(result, "ordinary/std_error");
+    ul_text_table table =
+        start_table("llrrrrr", (const char *[]){"benchmark", "direction", "times", "c_gamma",
+                                                "c_delta", "estimate", "interval"});
+    UL_EACH_AT (benchmark, result, "benchmarks") {
+        if (benchmark_index == most)
+            break;
+        const bool same = json_equal(ul_at(benchmark, "observed"), ul_at(benchmark, "adverse"));
+        benchmark_rows(&table, benchmark, "adverse",
+                       same && both_signs ? "adverse, as observed" : "adverse", scale);
+        if (both_signs && !same)
+            benchmark_rows(&table, benchmark, "observed", "as observed", scale);
+    }
+    return table;
+}
+
+ul_text_table ul_diagonal_table(const json_t *result) {
+    const double scale = 10 * ul_number_at(result, "ordinary/std_error");
+    const size_t every = ul_larger(1, json_array_size(ul_at(result, "diagonal/points")) / 10);
+    ul_text_table table =
+        start_table("rrrrrr", (const char *[]){"strength", "estimate", "std. error", "interval",
+                                               "uniform band", "parametric"});
+    UL_EACH_AT (point, result, "diagonal/points") {
+        if (point_index % every != 0)
+            continue;
+        ul_cell(
+            &table, "%s",
+            ul_rounded(ul_number_at(point, "strength"), 10 * ul_number_at(result, "extent")).text);
+        estimate_cell(&table, point, scale);
+        ul_cell(&table, "%s", ul_rounded(ul_number_at(point, "std_error"), scale).text);
+        interval_cell(&table, point, "conf_low", "conf_high", scale);
+        interval_cell(&table, point, "band_low", "band_high", scale);
+        estimate_cell(&table, json_array_get(ul_at(result, "parametric/points"), point_index),
+                      scale);
+    }
+    return table;
+}
