@@ -14,8 +14,9 @@ unlurk_instruction_set(portable 2)
 set(shipped_lanewise_objects $<TARGET_OBJECTS:unlurk_portable>)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    unlurk_instruction_set(avx2 4 -mavx2 -mfma -DUL_SLEEF=avx2 -DUL_ISA_TEST=ul_has_avx2)
+    unlurk_instruction_set(avx2 4 -mavx2 -mfma -DUL_MVEC=dN4 -DUL_SLEEF=avx2 -DUL_ISA_TEST=ul_has_avx2)
     unlurk_instruction_set(avx512 8 -mavx512f -mavx512dq -mavx512vl -mfma
-                           -DUL_SLEEF=avx512f -DUL_ISA_TEST=ul_has_avx512)
+                           -DUL_MVEC=eN8 -DUL_SLEEF=avx512f -DUL_ISA_TEST=ul_has_avx512)
+    target_link_libraries(unlurk_dependencies INTERFACE mvec)
     list(APPEND shipped_lanewise_objects $<TARGET_OBJECTS:unlurk_avx2> $<TARGET_OBJECTS:unlurk_avx512>)
 endif()

@@ -6,29 +6,7 @@
  * Cell 2 z + y is the outcome (z, y). Derivatives are by the indexes of the three coins. */
 #pragma once
 
-#include "kernels/row.h"
-
-enum { UL_CELLS = 4 };
-
-/* For each side of a coin: its chance f up to a factor that is the same at every U, f'/f, f''/f. */
-typedef struct {
-    ul_real chance[2], first[2], second[2];
-} ul_coin;
-
-/* A coin's index before U's term, in the form that its tosses need. */
-typedef struct {
-    ul_real index, odds;
-    ul_real peak[2]; /* the exponent divided out of each side's chance */
-} ul_coin_base;
-
-/* Sums over the working law, with F a cell's chance. */
-typedef struct {
-    ul_real gram[UL_CELLS][UL_CELLS];                 /* F F', upper triangle */
-    ul_real gram_slope[UL_COINS][UL_CELLS][UL_CELLS]; /* its derivatives */
-    ul_real by_y[UL_CELLS], by_z[UL_CELLS];           /* dF by the cell's own two coins */
-    ul_real by_yy[UL_CELLS], by_yz[UL_CELLS], by_zz[UL_CELLS];
-    ul_real scale[UL_CELLS]; /* the factor left out of F */
-} ul_cell_sums;
+#include "kernels/binary_sums.h"
 
 typedef struct {
     ul_real at[UL_CELLS][UL_CELLS];
@@ -37,136 +15,6 @@ typedef struct {
 typedef struct {
     ul_real at[UL_CELLS];
 } ul_cell_vector;
-
-UL_INLINE bool ul_cell_tosses(int cell, int coin) {
-    return coin == UL_COIN_TREATMENT || coin == cell / 2;
-}
-
-UL_INLINE int ul_cell_side(int cell, int coin) {
-    return coin == UL_COIN_TREATMENT ? cell / 2 : cell % 2;
-}
-
-UL_INLINE ul_family ul_coin_family(const ul_row_model *model, int coin) {
-    return coin == UL_COIN_TREATMENT ? model->treatment : model->outcome;
-}
-
-UL_INLINE ul_coin_base ul_coin_base_of(const ul_row_model *model, int coin, ul_real index,
-                                       bool product_odds) {
-    ul_coin_base base = {index, ul_splat(1.0), {ul_splat(0.0), ul_splat(0.0)}};
-    const ul_real middle = index + model->middle[coin];
-    if (product_odds) {
-        const ul_real bound = ul_splat(model->half_span[coin] + UL_SATURATED_INDEX);
-        base.odds = ul_exp(ul_at_most(ul_at_least(middle, -bound), bound));
-        return base;
-    }
-    UL_EACH (side, 2) {
-        const ul_real likeliest = middle + (2.0 * side - 1.0) * model->half_span[coin];
-        base.peak[side] =
-            ul_family_density(ul_coin_family(model, coin), ul_splat(side), likeliest, 1.0).exponent;
-    }
-    return base;
-}
-
-/* exp(e + c u) = exp(e) exp(c u), and one division serves all three coins. */
-UL_INLINE void ul_toss_logit_coins(const ul_coin_base *base, const ul_point *point,
-                                   ul_coin *coins) {
-    ul_real odds[UL_COINS], total[UL_COINS];
-    UL_EACH (coin, UL_COINS) {
-        odds[coin] = base[coin].odds * point->odds[coin];
-        total[coin] = 1.0 + odds[coin];
-    }
-    const ul_real pair = total[0] * total[1], all = 1.0 / (pair * total[2]), both = all * total[2];
-    const ul_real tails[UL_COINS] = {both * total[1], both * total[0], all * pair};
-    UL_EACH (coin, UL_COINS) {
-        const ul_real no = tails[coin], yes = odds[coin] * no;
-        const ul_coin tossed = {{no, yes}, {-yes, no}, {yes * (yes - no), -no * (yes - no)}};
-        coins[coin] = tossed;
-    }
-}
-
-UL_INLINE void ul_toss_any_coins(const ul_row_model *model, const ul_coin_base *base,
-                                 const ul_point *point, ul_coin *coins) {
-    const double slope[UL_COINS] = {model->c.delta, model->c.delta + model->c.interaction,
-                                    model->c.gamma};
-    UL_EACH (coin, UL_COINS) {
-        const ul_real index = base[coin].index + slope[coin] * point->u;
-        UL_EACH (side, 2) {
-            const ul_density at =
-                ul_family_density(ul_coin_family(model, coin), ul_splat(side), index, 1.0);
-            /* The floor keeps a product of four chances from underflowing. */
-            const ul_real exponent =
-                ul_at_least(at.exponent - base[coin].peak[side], ul_splat(-150.0));
-            coins[coin].chance[side] = at.factor * ul_exp(exponent);
-            coins[coin].first[side] = at.by_index;
-            coins[coin].second[side] = at.by_index * at.by_index + at.by_index_index;
-        }
-    }
-}
-
-UL_INLINE void ul_add_support_point(const ul_coin *coins, double prior, bool slopes,
-                                    ul_cell_sums *sums) {
-    const ul_coin *treatment = &coins[UL_COIN_TREATMENT];
-    ul_real chance[UL_CELLS];
-    UL_EACH (c, UL_CELLS)
-        chance[c] = treatment->chance[c / 2] * coins[c / 2].chance[c % 2];
-
-    UL_EACH (c, UL_CELLS) {
-        const int z = c / 2, y = c % 2;
-        const ul_real mass = prior * chance[c], mass_by_y = mass * coins[z].first[y];
-        sums->by_y[c] += mass_by_y;
-        sums->by_z[c] += mass * treatment->first[z];
-        if (slopes) {
-            sums->by_yy[c] += mass * coins[z].second[y];
-            sums->by_yz[c] += mass_by_y * treatment->first[z];
-            sums->by_zz[c] += mass * treatment->second[z];
-        }
-        UL_EACH (e, UL_CELLS) {
-            if (e < c)
-                continue;
-            const ul_real product = mass * chance[e];
-            sums->gram[c][e] += product;
-            UL_EACH (coin, slopes ? UL_COINS : 0) {
-                const ul_real own = coins[coin].first[ul_cell_side(c, coin)];
-                const ul_real other = coins[coin].first[ul_cell_side(e, coin)];
-                if (ul_cell_tosses(c, coin) && ul_cell_tosses(e, coin))
-                    sums->gram_slope[coin][c][e] += product * (own + other);
-                else if (ul_cell_tosses(c, coin) || ul_cell_tosses(e, coin))
-                    sums->gram_slope[coin][c][e] +=
-                        product * (ul_cell_tosses(c, coin) ? own : other);
-            }
-        }
-    }
-}
-
-UL_INLINE void ul_sum_cells(const ul_row_model *model, const ul_row *row, bool product_odds,
-                            bool slopes, ul_cell_sums *sums) {
-    const ul_real index[UL_COINS] = {row->outcome_index, row->outcome_index + model->beta,
-                                     row->treatment_index};
-    ul_coin_base base[UL_COINS];
-    UL_EACH (coin, UL_COINS)
-        base[coin] = ul_coin_base_of(model, coin, index[coin], product_odds);
-
-    const ul_real zero = ul_splat(0.0);
-    UL_EACH (c, UL_CELLS) {
-        sums->scale[c] =
-            product_odds ? ul_splat(1.0)
-                         : ul_exp(base[UL_COIN_TREATMENT].peak[c / 2] + base[c / 2].peak[c % 2]);
-        sums->by_y[c] = sums->by_z[c] = sums->by_yy[c] = sums->by_yz[c] = sums->by_zz[c] = zero;
-        UL_EACH (e, UL_CELLS) {
-            sums->gram[c][e] = zero;
-            UL_EACH (coin, UL_COINS)
-                sums->gram_slope[coin][c][e] = zero;
-        }
-    }
-    for (int k = 0; k < model->points; k++) {
-        ul_coin coins[UL_COINS];
-        if (product_odds)
-            ul_toss_logit_coins(base, &model->point[k], coins);
-        else
-            ul_toss_any_coins(model, base, &model->point[k], coins);
-        ul_add_support_point(coins, model->point[k].prior, slopes, sums);
-    }
-}
 
 /* Each cell's observed-data score s, and B with its derivatives. */
 typedef struct {
@@ -316,7 +164,10 @@ UL_INLINE void ul_binary_score(const ul_row_model *model, const ul_row *row, boo
                                bool slopes, ul_score *score) {
     ul_cell_sums sums;
     ul_cell_system system;
-    ul_sum_cells(model, row, product_odds, slopes, &sums);
+    if (product_odds)
+        ul_sum_logit_cells(model, row, slopes, &sums);
+    else
+        ul_sum_any_cells(model, row, slopes, &sums);
     ul_normalise_cells(&sums, slopes, &system);
 
     const ul_real z = row->z, y = row->y;

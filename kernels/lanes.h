@@ -25,6 +25,13 @@
 #define UL_UNROLL _Pragma("GCC unroll 8")
 #endif
 
+/* Before a loop that should stay one, though its count is known to be small. */
+#if defined(__CUDACC__) || defined(__clang__)
+#define UL_ROLLED
+#else
+#define UL_ROLLED _Pragma("GCC unroll 1")
+#endif
+
 /* A short loop that unrolls, so that small arrays live in registers. */
 #define UL_EACH(name, count)                                                                       \
     UL_UNROLL for (int name = 0, name##_end = (count); (name) < name##_end; (name)++)
@@ -43,7 +50,7 @@ UL_INLINE ul_real ul_select(ul_mask mask, ul_real yes, ul_real no) {
 }
 
 #define UL_LANE(vector, lane) (vector)
-#define UL_LANEWISE(name, function)                                                                \
+#define UL_LANE_BY_LANE(name, function)                                                            \
     UL_INLINE ul_real name(ul_real x) {                                                            \
         return function(x);                                                                        \
     }
@@ -63,35 +70,37 @@ UL_INLINE ul_real ul_select(ul_mask mask, ul_real yes, ul_real no) {
 
 #define UL_LANE(vector, lane) (vector)[lane]
 
-#ifdef UL_SLEEF
-#include <sleef.h>
-#define UL_LANEWISE(name, function)                                                                \
-    UL_INLINE ul_real name(ul_real x) {                                                            \
-        return UL_SLEEF_##function(x);                                                             \
-    }
-#define UL_SLEEF_JOIN(function, lanes, ulps, isa) Sleef_##function##d##lanes##_u##ulps##isa
-#define UL_SLEEF_NAME(function, lanes, ulps, isa) UL_SLEEF_JOIN(function, lanes, ulps, isa)
-#define UL_SLEEF_exp UL_SLEEF_NAME(exp, UL_LANES, 10, UL_SLEEF)
-#define UL_SLEEF_expm1 UL_SLEEF_NAME(expm1, UL_LANES, 10, UL_SLEEF)
-#define UL_SLEEF_log UL_SLEEF_NAME(log, UL_LANES, 10, UL_SLEEF)
-#define UL_SLEEF_erfc UL_SLEEF_NAME(erfc, UL_LANES, 15, UL_SLEEF)
-#define UL_SLEEF_sqrt UL_SLEEF_NAME(sqrt, UL_LANES, 05, UL_SLEEF)
-#else
-#define UL_LANEWISE(name, function)                                                                \
+#define UL_LANE_BY_LANE(name, function)                                                            \
     UL_INLINE ul_real name(ul_real x) {                                                            \
         for (int lane = 0; lane < UL_LANES; lane++)                                                \
             x[lane] = function(x[lane]);                                                           \
         return x;                                                                                  \
     }
-#endif
 
 #endif
 
-UL_LANEWISE(ul_exp, exp)
-UL_LANEWISE(ul_expm1, expm1)
-UL_LANEWISE(ul_log, log)
-UL_LANEWISE(ul_erfc, erfc)
-UL_LANEWISE(ul_sqrt, sqrt)
+#define UL_JOIN(a, b, c) a##b##c
+#define UL_JOINED(a, b, c) UL_JOIN(a, b, c)
+#define UL_FROM_LIBRARY(name, symbol)                                                              \
+    __attribute__((const)) ul_real symbol(ul_real x);                                              \
+    UL_INLINE ul_real name(ul_real x) {                                                            \
+        return symbol(x);                                                                          \
+    }
+
+/* glibc's libmvec has the faster exp and log. Its expm1 and erfc are recent, so SLEEF gives those.
+ */
+#ifdef UL_MVEC
+UL_FROM_LIBRARY(ul_exp, UL_JOINED(_ZGV, UL_MVEC, v_exp))
+UL_FROM_LIBRARY(ul_log, UL_JOINED(_ZGV, UL_MVEC, v_log))
+UL_FROM_LIBRARY(ul_expm1, UL_JOINED(UL_JOINED(Sleef_expm1d, UL_LANES, _u10), UL_SLEEF, ))
+UL_FROM_LIBRARY(ul_erfc, UL_JOINED(UL_JOINED(Sleef_erfcd, UL_LANES, _u15), UL_SLEEF, ))
+#else
+UL_LANE_BY_LANE(ul_exp, exp)
+UL_LANE_BY_LANE(ul_log, log)
+UL_LANE_BY_LANE(ul_expm1, expm1)
+UL_LANE_BY_LANE(ul_erfc, erfc)
+#endif
+UL_LANE_BY_LANE(ul_sqrt, sqrt)
 
 /* Both keep a NaN in `x`, so that a failure reaches the solver. */
 UL_INLINE ul_real ul_at_least(ul_real x, ul_real bound) {

@@ -43,7 +43,9 @@ UL_INLINE ul_axis ul_lay_axis(const ul_row_model *model, ul_family family, doubl
     ul_axis axis = {family, base, slope, sigma, ul_has_scale(family) ? base : 0.0, 1.0, 0.0, 0, 0};
     const ul_interval indexes = {ul_ranked_index(model, &axis, 0),
                                  ul_ranked_index(model, &axis, last)};
-    axis.step = fmin(ul_family_step(family, indexes, sigma), longest_step);
+    axis.step = fmin(
+        ul_family_step(family, indexes, model->roughness * (indexes.high - indexes.low), sigma),
+        longest_step);
     axis.first = ul_lattice_reach(model, &axis, 0).low;
 
     const ul_interval widest = ul_lattice_reach(model, &axis, last);
@@ -79,7 +81,7 @@ UL_INLINE ul_axis ul_treatment_axis(const ul_row_model *model, double treatment_
                             : fmax(fabs(model->beta + model->c.interaction * low),
                                    fabs(model->beta + model->c.interaction * high));
     const double longest_step =
-        ul_has_scale(model->treatment) ? 0.6 / (turn * ul_traits(model->outcome).sharpness) : 1.0;
+        ul_has_scale(model->treatment) ? 0.45 / (turn * ul_traits(model->outcome).sharpness) : 1.0;
     return ul_lay_axis(model, model->treatment, treatment_index, model->c.gamma, model->sigma_z,
                        longest_step);
 }

@@ -16,6 +16,7 @@ typedef struct {
     ul_family outcome, treatment;
     int points;
     const ul_point *point;
+    double roughness; /* of the posterior of U, with a two-point law on the same ends as 1 */
     double alpha, beta, sigma_y, sigma_z;
     ul_strength c;
     double middle[UL_COINS];    /* U's term in each coin's index, at the middle of the support */
@@ -68,6 +69,16 @@ UL_INLINE int ul_parameters(ul_shape shape) {
 /* A log odds this far out is a certainty, to rounding. */
 #define UL_SATURATED_INDEX 40.0
 
+/* The posterior's poles are nearest for two points. For m even ones they lie 2 (m - 1) / m times as
+ * far, and a coarser quadrature will do. */
+static inline double ul_roughness(const ul_law *law) {
+    const double m = (double)law->points, *u = law->support;
+    for (size_t k = 1; k < law->points; k++)
+        if (law->prior[k] != law->prior[0] || fabs((u[k] - u[k - 1]) / (u[1] - u[0]) - 1.0) > 1e-6)
+            return 1.0;
+    return m > 1.0 ? 0.5 * m / (m - 1.0) : 1.0;
+}
+
 /* `point` has room for the law, and must outlive the model. */
 static inline ul_row_model ul_row_model_of(const ul_sample *sample, const ul_problem *problem,
                                            ul_point *point) {
@@ -78,6 +89,7 @@ static inline ul_row_model ul_row_model_of(const ul_sample *sample, const ul_pro
     model.treatment = sample->treatment;
     model.points = (int)law->points;
     model.point = point;
+    model.roughness = ul_roughness(law);
     model.alpha = law->alpha;
     model.beta = problem->theta[ul_theta_offset(sample->columns, UL_EFFECT)];
     model.sigma_y = ul_has_scale(sample->outcome) ? exp(*scale++) : 1.0;

@@ -71,3 +71,14 @@ unlurk_status read_arguments(invocation *call, char **words) {
     }
     return status;
 }
+
+unlurk_status run_method(const invocation *call, unlurk_result **result) {
+    if (call->command->method)
+        return call->command->method(call->context, call->data, call->options, result);
+    if (strcmp(call->command->name, "backends") == 0)
+        return unlurk_backends(call->context, result);
+    if (call->output_count > 0)
+        return unlurk_write_sample(call->context, call->design, call->options, call->outputs,
+                                   call->output_count);
+    return unlurk_simulate(call->context, call->design, call->options, result);
+}

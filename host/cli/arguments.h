@@ -19,3 +19,6 @@ typedef struct {
 
 /* `words` ends in NULL. */
 unlurk_status read_arguments(invocation *call, char **words);
+
+/* Writing a sample leaves `*result` NULL. */
+unlurk_status run_method(const invocation *call, unlurk_result **result);

@@ -7,17 +7,6 @@
 
 enum { EXIT_RESULT = 0, EXIT_FAILED = 1, EXIT_WRONG_CALL = 2 };
 
-static unlurk_status run_method(const invocation *call, unlurk_result **result) {
-    if (call->command->method)
-        return call->command->method(call->context, call->data, call->options, result);
-    if (strcmp(call->command->name, "backends") == 0)
-        return unlurk_backends(call->context, result);
-    if (call->output_count > 0)
-        return unlurk_write_sample(call->context, call->design, call->options, call->outputs,
-                                   call->output_count);
-    return unlurk_simulate(call->context, call->design, call->options, result);
-}
-
 /* A fit with no root, a sweep with none, or a simulation whose every sample failed. */
 static bool found_nothing(const unlurk_result *result) {
     const char *status = unlurk_result_text(result, "status");

@@ -33,14 +33,17 @@ void ul_append(ul_text *text, const char *bytes, size_t length) {
 }
 
 void ul_vprint(ul_text *text, const char *format, va_list arguments) {
-    char *piece = NULL;
-    const int length = vasprintf(&piece, format, arguments);
-    if (length < 0) {
-        text->failed = true;
-        return;
-    }
-    ul_append(text, piece, (size_t)length);
-    free(piece);
+    char piece[256];
+    va_list again;
+    va_copy(again, arguments);
+    const int length = vsnprintf(piece, sizeof piece, format, arguments);
+    text->failed |= length < 0;
+    if (length >= 0 && (size_t)length < sizeof piece)
+        ul_append(text, piece, (size_t)length);
+    else if (make_room(text, (size_t)length))
+        text->length +=
+            (size_t)vsnprintf(text->data + text->length, (size_t)length + 1, format, again);
+    va_end(again);
 }
 
 void ul_print(ul_text *text, const char *format, ...) {
@@ -155,7 +158,7 @@ static size_t space_at(ul_span span, bool at_end) {
         return 0;
     const unsigned char edge = (unsigned char)span.start[at_end ? span.length - 1 : 0];
     if (edge < 0x80)
-        return edge == ' ' || (edge >= '\t' && edge <= '\r');
+        return edge == ' ' || edge == '\0' || (edge >= '\t' && edge <= '\r');
     for (size_t i = 0; i < sizeof WIDE / sizeof *WIDE; i++) {
         const size_t length = strlen(WIDE[i]);
         if (length <= span.length &&
@@ -218,7 +221,7 @@ static size_t edit_distance(const char *a, const char *b) {
 void ul_consider(ul_suggestion *suggestion, const char *candidate) {
     const size_t length = strlen(suggestion->typed),
                  distance = edit_distance(suggestion->typed, candidate);
-    const bool near = distance <= (length + 2) / 3 && distance < length;
+    const bool near = distance <= (length + 1) / 3 && distance < length;
     const bool begins = length >= 3 && strncasecmp(suggestion->typed, candidate, length) == 0;
     if ((near || begins) && (!suggestion->best || distance < suggestion->distance)) {
         suggestion->best = candidate;

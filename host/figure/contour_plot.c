@@ -156,6 +156,17 @@ static void draw_contour(contour_plot *self, const char *path, ul_pen pen) {
     ul_plot_draw(&self->plot, pen);
 }
 
+static bool is_in_view(const json_t *result, const char *contour) {
+    bool seen = false;
+    UL_EACH_AT (point, result, contour)
+        seen =
+            seen ||
+            fmax(ul_number_at(point, "c_gamma") / ul_number_at(result, "unit_strength/c_gamma"),
+                 ul_number_at(point, "c_delta") / ul_number_at(result, "unit_strength/c_delta")) <=
+                ul_number_at(result, "extent");
+    return seen;
+}
+
 static ul_xy page_of(const contour_plot *self, const json_t *point) {
     return ul_to_page(&self->plot, ul_number_at(point, "c_gamma"), ul_number_at(point, "c_delta"));
 }
@@ -210,8 +221,8 @@ void ul_draw_contours(const json_t *result, ul_canvas *canvas) {
     const double extent = ul_number_at(result, "extent"),
                  tipping = ul_number_at(result, "tipping/significance");
     const size_t shown = ul_smaller(BENCHMARKS_SHOWN, json_array_size(ul_at(result, "benchmarks")));
-    const bool has_significance = ul_at(result, "contours/significance/0"),
-               has_zero = ul_at(result, "contours/zero/0");
+    const bool has_significance = is_in_view(result, "contours/significance"),
+               has_zero = is_in_view(result, "contours/zero");
     const bool has_tipping = tipping > 0.0 && tipping <= extent;
     bool any_lost = false;
     UL_EACH_AT (point, result, "points")

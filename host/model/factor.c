@@ -65,6 +65,40 @@ static void treat_case(unlurk_context *ctx, const char *column, level *levels, s
                 column, ul_text_of(&pairs), pair_count > 3 ? "; and more" : "");
 }
 
+/* A level without its spaces, stops and stray marks, and with any accented letter as "?". */
+static void write_skeleton(const char *text, ul_text *skeleton) {
+    skeleton->length = 0;
+    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
+        const bool combining = *at == 0xCC && at[1], accented = *at >= 0xC3 && *at <= 0xC5 && at[1];
+        skeleton->length -= combining && skeleton->length > 0;
+        at += combining || accented;
+        if (combining || accented)
+            ul_append(skeleton, "?", 1);
+        else if (*at > ' ' && !strchr("*_'\"", *at) &&
+                 (*at != '.' || (at[1] >= '0' && at[1] <= '9')))
+            ul_append(skeleton, (const char *)at, 1);
+    }
+}
+
+static void warn_of_lookalikes(unlurk_context *ctx, const char *column, const ul_factor *factor) {
+    UL_DICTIONARY(skeletons);
+    UL_TEXT(skeleton);
+    for (size_t i = 0; i < factor->count; i++) {
+        write_skeleton(factor->names[i], &skeleton);
+        const int64_t number =
+            ul_dictionary_add(&skeletons, (ul_span){ul_text_of(&skeleton), skeleton.length}, i);
+        const size_t first = number < 0 ? i : skeletons.entries[number].first_seen;
+        if (first != i) {
+            ul_warn(ctx,
+                    "column '%s' has levels that differ only in spaces, stops or accents, such as "
+                    "'%s' and '%s'; they are "
+                    "kept apart, so correct the file if they are one",
+                    column, factor->names[first], factor->names[i]);
+            return;
+        }
+    }
+}
+
 static const char *level_name(ul_pool *pool, const ul_column *column, const level *of) {
     const char *label = column->is_text ? of->text : ul_value_label(column, of->value);
     return label ? label : ul_copy_text(pool, ul_exact(of->value).text);
@@ -105,8 +139,11 @@ unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *
     }
     for (size_t i = 0; i < rows; i++)
         codes[i] = codes[i] == UL_NO_LEVEL ? UL_NO_LEVEL : renumbered[codes[i]];
-    if (made.count <= most)
-        *factor = made;
+    if (made.count > most)
+        return UNLURK_OK;
+    if (column->is_text)
+        warn_of_lookalikes(ctx, column->name, &made);
+    *factor = made;
     return UNLURK_OK;
 }
 

@@ -1,6 +1,13 @@
 #include "host/table/builder.h"
 #include "host/table/number.h"
 
+unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
+                             const char *name, bool as_labels) {
+    UL_GROW(ctx, pool, wanted->columns, wanted->count + 1);
+    wanted->columns[wanted->count++] = (ul_wanted_column){name, as_labels};
+    return UNLURK_OK;
+}
+
 unlurk_status ul_builder_add_column(ul_builder *builder, ul_span name) {
     unlurk_context *ctx = builder->ctx;
     ul_table *table = builder->table;

@@ -18,6 +18,9 @@ typedef struct {
     size_t count;
 } ul_wanted;
 
+unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
+                             const char *name, bool as_labels);
+
 typedef struct {
     bool wanted, as_labels;
     char decimal_mark;

@@ -135,10 +135,3 @@ unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_da
         UL_TRY(ul_load_table(ctx, pool, data, i, options, wanted, readings, &tables->tables[i]));
     return UNLURK_OK;
 }
-
-unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
-                             const char *name, bool as_labels) {
-    UL_GROW(ctx, pool, wanted->columns, wanted->count + 1);
-    wanted->columns[wanted->count++] = (ul_wanted_column){name, as_labels};
-    return UNLURK_OK;
-}

@@ -19,6 +19,3 @@ unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_dat
 unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
                              const unlurk_options *options, const ul_wanted *wanted, json_t *result,
                              ul_tables *tables);
-
-unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
-                             const char *name, bool as_labels);

@@ -14,7 +14,7 @@ locale_t ul_plain_locale(void) {
 }
 
 static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
+    return (unsigned)(c - '0') < 10;
 }
 
 /* digits * 10^exponent, where one rounded operation on exact operands is known to give it. */

@@ -29,6 +29,7 @@ UL_INLINE ul_interval ul_gaussian_reach(double index, double sigma) {
     return reach;
 }
 
-UL_INLINE double ul_gaussian_step(ul_interval indexes, double sigma) {
-    return sigma * ul_mixture_spacing((indexes.high - indexes.low) / sigma);
+UL_INLINE double ul_gaussian_step(ul_interval indexes, double spread, double sigma) {
+    (void)indexes;
+    return sigma * ul_mixture_spacing(spread / sigma);
 }

@@ -4,9 +4,10 @@
  *     ul_density ul_NAME_density(ul_real value, ul_real index, double sigma);
  *     double ul_NAME_measure(double value);     the part of the density free of the parameters
  *     ul_interval ul_NAME_reach(double index, double sigma);       the values that carry mass
- *     double ul_NAME_step(ul_interval indexes, double sigma);      the spacing of its cells
+ *     double ul_NAME_step(ul_interval indexes, double spread, double sigma);    the cells' spacing
  *
- * and families/list.h names it. */
+ * and families/list.h names it. `spread` is how far apart two indexes would lie if their mixture
+ * were as hard to integrate as that of the whole law. */
 #pragma once
 
 #include "kernels/lanes.h"
@@ -47,11 +48,13 @@ UL_INLINE ul_density ul_unscaled_density(ul_real exponent, ul_real factor, ul_re
     return density;
 }
 
-/* The trapezoid spacing, in standard deviations, that integrates a mixture of bells `spread`
- * deviations apart to about 1e-11. The posterior has poles pi / spread off the real line; once the
- * bells are far apart there is no mass near the poles, hence the floor. */
+/* The trapezoid spacing, in standard deviations, for a mixture of two bells `spread` deviations
+ * apart. Their posterior has poles d = pi / spread off the real line, which leave an error near
+ * exp(d^2 / 2 - 2 pi d / spacing), or some thousand times that in a derivative. Once the bells are
+ * far apart there is no mass near the poles, hence the floor. */
 UL_INLINE double ul_mixture_spacing(double spread) {
-    return fmin(0.6, fmax(0.15, 0.7 / spread));
+    const double d = fmin(M_PI / spread, 5.0);
+    return fmax(0.095, 2.0 * M_PI * d / (34.0 + 0.5 * d * d));
 }
 
 /* The cells of a binary family are its two values. */
@@ -65,7 +68,7 @@ UL_INLINE double ul_mixture_spacing(double spread) {
         const ul_interval both = {0.0, 1.0};                                                       \
         return both;                                                                               \
     }                                                                                              \
-    UL_INLINE double ul_##name##_step(ul_interval indexes, double sigma) {                         \
-        (void)indexes, (void)sigma;                                                                \
+    UL_INLINE double ul_##name##_step(ul_interval indexes, double spread, double sigma) {          \
+        (void)indexes, (void)spread, (void)sigma;                                                  \
         return 1.0;                                                                                \
     }

@@ -48,8 +48,9 @@ UL_INLINE ul_interval ul_family_reach(ul_family family, double index, double sig
 
 #define UL_CASE_STEP(NAME, name)                                                                   \
     case UL_##NAME:                                                                                \
-        return ul_##name##_step(indexes, sigma);
-UL_INLINE double ul_family_step(ul_family family, ul_interval indexes, double sigma) {
+        return ul_##name##_step(indexes, spread, sigma);
+UL_INLINE double ul_family_step(ul_family family, ul_interval indexes, double spread,
+                                double sigma) {
     UL_FOR_FAMILY(family, UL_CASE_STEP);
 }
 

@@ -40,10 +40,10 @@ UL_INLINE ul_interval ul_poisson_reach(double index, double sigma) {
 }
 
 /* Far from zero the counts form a smooth bell, and every few of them sum it as well as all. */
-UL_INLINE double ul_poisson_step(ul_interval indexes, double sigma) {
+UL_INLINE double ul_poisson_step(ul_interval indexes, double spread, double sigma) {
     (void)sigma;
     const double least = exp(0.5 * indexes.low), greatest = exp(0.5 * indexes.high);
     if (least < 10.0)
         return 1.0;
-    return floor(least * ul_mixture_spacing((indexes.high - indexes.low) * greatest));
+    return fmax(1.0, floor(least * ul_mixture_spacing(spread * greatest)));
 }

@@ -65,7 +65,7 @@ ul_reference_nodes ul_reference_nodes_of(ul_family family, double one, double ot
     double first = 0.0, last = 1.0, step = 1.0;
     if (family == UL_GAUSSIAN) {
         /* The posterior of U steepens as the means part, and then 0.3 sigma is too coarse. */
-        step = fmin(sigma * (greatest - least > 2.5 * sigma ? 0.15 : 0.3), 0.3 / turn);
+        step = fmin(sigma * fmin(0.3, fmax(0.09, 0.5 * sigma / (greatest - least))), 0.3 / turn);
         first = least - 7.5 * sigma;
         last = greatest + 7.5 * sigma;
     } else if (family == UL_POISSON) {

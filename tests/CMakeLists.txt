@@ -1,0 +1,36 @@
+# Two more builds of the row code: one lane, as a GPU thread runs it, and eight lanes of generic
+# vectors, which tests the AVX-512 layout on any machine.
+unlurk_instruction_set(scalar 1 -fno-tree-vectorize)
+unlurk_instruction_set(generic8 8 -O1)
+
+add_library(unlurk_internal STATIC ${core_objects} $<TARGET_OBJECTS:unlurk_scalar> $<TARGET_OBJECTS:unlurk_generic8>)
+target_link_libraries(unlurk_internal PUBLIC unlurk_settings unlurk_dependencies)
+
+find_library(CRITERION_LIBRARY criterion)
+if(NOT CRITERION_LIBRARY)
+    message(FATAL_ERROR "The tests need Criterion: sudo apt-get install libcriterion-dev")
+endif()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources} ../host/cli/arguments.c ../host/cli/commands.c)
+target_link_libraries(test_support PUBLIC unlurk_internal ${CRITERION_LIBRARY})
+target_compile_definitions(test_support PRIVATE
+    UL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" UL_PROGRAM="$<TARGET_FILE:unlurk_program>")
+
+# Criterion runs each test in a process of its own, and would not see a leak that is found at exit.
+function(unlurk_add_test name label)
+    add_test(NAME ${name} COMMAND ${ARGN})
+    set_tests_properties(${name} PROPERTIES LABELS ${label} SKIP_RETURN_CODE 77
+        FAIL_REGULAR_EXPRESSION "Sanitizer;runtime error"
+        ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1")
+endfunction()
+
+file(GLOB suites CONFIGURE_DEPENDS *.c)
+add_executable(unlurk_tests ${suites})
+target_link_libraries(unlurk_tests PRIVATE test_support)
+foreach(suite ${suites})
+    get_filename_component(suite ${suite} NAME_WE)
+    unlurk_add_test(${suite} cpu unlurk_tests --filter "${suite}/*")
+endforeach()
+
+add_subdirectory(cuda)

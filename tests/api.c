@@ -1,0 +1,127 @@
+/* The public API, as a binding would use it. */
+#include "tests/support/studies.h"
+
+#include <cblas.h>
+#include <gsl/gsl_errno.h>
+#include <omp.h>
+#include <pthread.h>
+
+SUITE(api);
+
+enum { ROWS = 120 };
+
+typedef struct {
+    unlurk_context *context;
+    unlurk_data *data;
+    unlurk_options *options;
+    unlurk_result *result;
+} session;
+
+static session open_session(void) {
+    static const char *const LEVELS[] = {"no", "yes", " yes "};
+    double x[ROWS], y[ROWS];
+    int z[ROWS];
+    ul_generator random = {1, UL_STREAM_SIMULATION, 0, 0};
+    UL_TEXT(csv);
+    ul_print(&csv, "x,y,z\n");
+    for (int i = 0; i < ROWS; i++) {
+        x[i] = i == 0 ? NAN : ul_normal(&random);
+        y[i] = ul_bernoulli(&random, 0.5);
+        z[i] = i == 1 ? -1 : (int)ul_pick(&random, 3);
+        ul_print(&csv, "%.17g,%g,%s\n", x[i], y[i], z[i] < 0 ? "" : LEVELS[z[i]]);
+    }
+    write_text("same.csv", csv.data);
+    session s = {0};
+    unlurk_context_create(&s.context);
+    unlurk_data_create(s.context, &s.data);
+    unlurk_options_create(s.context, &s.options);
+    cr_assert(!unlurk_data_add_table(s.context, s.data, ROWS) &&
+              !unlurk_data_add_numbers(s.context, s.data, "x", x) &&
+              !unlurk_data_add_numbers(s.context, s.data, "y", y) &&
+              !unlurk_data_add_factor(s.context, s.data, "z", z, LEVELS, 3));
+    cr_assert(
+        !unlurk_options_set(s.context, s.options, "outcome", "y") &&
+        !unlurk_options_set(s.context, s.options, "treatment", "z") &&
+        !unlurk_options_set(s.context, s.options, "covariates", "x") &&
+        !unlurk_options_set(s.context, s.options, "c-delta", "0:1:3") &&
+        !unlurk_options_set_numbers(s.context, s.options, "c-gamma", (double[]){0.1, -2.0}, 2));
+    return s;
+}
+
+static void close_session(session *s) {
+    unlurk_result_free(s->result);
+    unlurk_options_free(s->options);
+    unlurk_data_free(s->data);
+    unlurk_context_free(s->context);
+}
+
+static void *run_sweep(void *argument) {
+    session *s = argument;
+    return unlurk_sweep(s->context, s->data, s->options, &s->result) == UNLURK_OK ? s : NULL;
+}
+
+static void own_handler(const char *reason, const char *file, int line, int error) {
+    (void)reason, (void)file, (void)line, (void)error;
+}
+
+Test(api, columns_in_memory_give_a_files_answer_on_any_thread_and_settings_are_put_back) {
+    session sessions[2] = {open_session(), open_session()};
+    gsl_set_error_handler(own_handler);
+    openblas_set_num_threads(2);
+    omp_set_num_threads(3);
+    const int blas_threads = openblas_get_num_threads();
+    pthread_t other;
+    pthread_create(&other, NULL, run_sweep, &sessions[1]);
+    cr_expect(run_sweep(&sessions[0]));
+    pthread_join(other, NULL);
+    cr_expect(gsl_set_error_handler(NULL) == own_handler &&
+              openblas_get_num_threads() == blas_threads && omp_get_max_threads() == 3);
+    for (int i = 0; i < 2; i++) {
+        expect_same_estimates(sessions[i].result,
+                              call("sweep same.csv --outcome y --treatment z --covariates x "
+                                   "--c-gamma 0.1,-2 --c-delta 0:1:3"),
+                              0.0);
+        close_session(&sessions[i]);
+    }
+}
+
+static int cancel_in_time(void *calls_left, const char *stage, double fraction) {
+    cr_expect(*stage && fraction >= 0.0 && fraction <= 1.0);
+    return --*(int *)calls_left < 0;
+}
+
+Test(api, a_call_can_be_cancelled_at_any_point_and_the_context_goes_on) {
+    session s = open_session();
+    unlurk_options_set(s.context, s.options, "draws", "100");
+    unlurk_options_set(s.context, s.options, "bootstrap", "2");
+    unlurk_options_set(s.context, s.options, "threads", "1");
+    int calls = 0, calls_left = 0;
+    unlurk_context_set_progress(s.context, cancel_in_time, &calls_left);
+    for (; !run_sweep(&s); calls_left = ++calls)
+        cr_assert(!s.result && strcmp(unlurk_last_error(s.context), "interrupted") == 0, "%s",
+                  unlurk_last_error(s.context));
+    cr_expect(calls > 20 && calls_left == 0);
+    close_session(&s);
+}
+
+Test(api, misuse_is_an_error_not_a_crash) {
+    session s = open_session();
+    const char *unused = NULL;
+    cr_expect_eq(unlurk_fit(NULL, s.data, s.options, &s.result), UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(unlurk_sweep(s.context, NULL, s.options, &s.result), UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(unlurk_sweep(s.context, s.data, NULL, &s.result), UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(unlurk_sweep(s.context, s.data, s.options, NULL), UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(unlurk_simulate(s.context, NULL, NULL, &s.result), UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(unlurk_options_set_numbers(s.context, s.options, "level", (double[]){NAN}, 1),
+                 UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(
+        unlurk_data_add_factor(s.context, s.data, "f", (int[ROWS]){5}, (const char *[]){"a"}, 1),
+        UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(unlurk_result_render(s.context, NULL, UNLURK_FORMAT_JSON, &unused),
+                 UNLURK_ERR_ARGUMENT);
+    cr_assert(run_sweep(&s));
+    cr_expect(isnan(unlurk_result_number(s.result, "points/99/estimate")) &&
+              !unlurk_result_text(s.result, "n/x"));
+    cr_expect_eq(unlurk_result_write_report(s.context, s.result, "out"), UNLURK_ERR_ARGUMENT);
+    close_session(&s);
+}

@@ -1,0 +1,72 @@
+/* Whole fits and sweeps through the cuda back end, against the reference. These run on the
+ * emulation, and again on a GPU where there is one. */
+#include "tests/cuda/device.h"
+
+TestSuite(cuda, .init = enter_with_device, .fini = leave_sandbox);
+
+#define SWEEP "sweep " STUDY " --c-gamma 0,2 --c-delta -1,1.5 --u-support 0:1:5"
+
+Test(cuda, the_fused_kernel_at_several_block_sizes_and_row_counts) {
+    static const int BLOCKS[] = {32, 96, 128, 256};
+    static const size_t ROWS[] = {41, 257, 256, 597};
+    for (size_t i = 0; i < UL_COUNT(BLOCKS); i++) {
+        write_study("study.csv", ROWS[i], i);
+        expect_as_reference(SWEEP, (ul_cuda_tuning){.block_threads = BLOCKS[i]}, 1e-9);
+    }
+    expect_as_reference(
+        "fit " STUDY
+        ",group --outcome-family probit --weights w --cluster site --c-interaction 0.5" AT_ONE,
+        (ul_cuda_tuning){0}, 1e-9);
+    expect_as_reference("fit study.csv --outcome y --treatment z --no-intercept" AT_ONE,
+                        (ul_cuda_tuning){0}, 1e-9);
+}
+
+Test(cuda, the_general_route_on_a_binary_model) {
+    static const int BLOCKS[] = {3, 32, 100};
+    write_study("study.csv", 45, 1);
+    for (size_t i = 0; i < UL_COUNT(BLOCKS); i++)
+        expect_as_reference("fit " STUDY AT_ONE " --u-support 0:1:4",
+                            (ul_cuda_tuning){.block_threads = BLOCKS[i], .general_route = true},
+                            1e-9);
+    expect_as_reference("fit " STUDY " --c-gamma 0.2 --c-delta 0.2 --u-support 0:1:41",
+                        (ul_cuda_tuning){.general_route = true}, 1e-9);
+}
+
+Test(cuda, every_pairing_of_families) {
+    write_study("study.csv", 30, 2);
+    for (size_t p = 0; p < PAIRINGS; p++)
+        expect_as_reference(
+            ul_format(&test_pool, "fit study.csv %s --u-support 0,1 --c-gamma 0.3 --c-delta 0.3",
+                      pairing_number(p).options),
+            (ul_cuda_tuning){.block_threads = 32}, 1e-7);
+}
+
+Test(cuda, data_that_passes_in_chunks_with_clusters_across_them) {
+    write_study("study.csv", 203, 3);
+    expect_as_reference(SWEEP " --cluster site --draws 500", (ul_cuda_tuning){.chunk_rows = 24},
+                        1e-7);
+    expect_as_reference(SWEEP " --cluster w", (ul_cuda_tuning){.chunk_rows = 16}, 1e-9);
+    expect_as_reference(SWEEP " --cluster site", (ul_cuda_tuning){.work_bytes = 20000}, 1e-9);
+    expect_as_reference("fit study.csv --outcome score --treatment z --u-support 0,1" AT_ONE,
+                        (ul_cuda_tuning){.chunk_rows = 64, .block_threads = 32}, 1e-7);
+}
+
+Test(cuda, a_seed_gives_the_same_band_and_bootstrap) {
+    write_study("study.csv", 101, 4);
+    expect_as_reference(SWEEP " --draws 3001 --bootstrap 5 --seed 7", (ul_cuda_tuning){0}, 1e-7);
+    expect_as_reference(SWEEP " --bootstrap 5 --cluster site", (ul_cuda_tuning){.chunk_rows = 32},
+                        1e-7);
+}
+
+Test(cuda, imputations_separated_levels_and_the_ends_of_alpha) {
+    write_study("clean.csv", 90, 5);
+    shell("awk -F, -v OFS=, '$3 == \"west\" { $4 = 1 } $3 == \"south\" { $6 = 0 } 1' clean.csv "
+          ">study.csv");
+    expect_as_reference(SWEEP " clean.csv --covariates group --draws 200", (ul_cuda_tuning){0},
+                        1e-7);
+    expect_as_reference(SWEEP " clean.csv --alpha inf", (ul_cuda_tuning){.chunk_rows = 32}, 1e-9);
+    const char *exact = "fit data/binary_u.csv --outcome y --treatment z --covariates x1,x2 "
+                        "--c-gamma 4 --c-delta 4 --no-intercept --u-support 0,1 --alpha 0";
+    expect_as_reference(exact, (ul_cuda_tuning){0}, 1e-9);
+    expect_as_reference(exact, (ul_cuda_tuning){.general_route = true, .block_threads = 8}, 1e-9);
+}

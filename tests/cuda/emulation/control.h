@@ -1,0 +1,27 @@
+/* What a test can set and see in the emulated device. */
+#pragma once
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct {
+    size_t capacity;          /* device memory, in bytes */
+    size_t reported_capacity; /* what cudaMemGetInfo claims, as when another program holds some */
+    int device_count, capability;
+    long failing_call;       /* Call number this fails, counted from 1. */
+    long failing_allocation; /* and so does this allocation */
+    int injected_info;       /* cuSOLVER's info for the first matrix of each batch, unless 0 */
+
+    long calls, allocations, refused_allocations, factorisations;
+    size_t uploaded_bytes;
+    long live_objects; /* memory, streams, events and handles */
+} emulated_device;
+
+extern emulated_device emulation;
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,41 @@
+// CUDA's language extensions, so that a C++ compiler takes the kernels as they are.
+#pragma once
+
+#include "cuda_runtime_api.h"
+
+#include <functional>
+
+#define __global__
+#define __device__
+#define __shared__
+#define __forceinline__ inline
+#define __launch_bounds__(threads)
+
+struct dim3 {
+    unsigned x;
+    explicit dim3(unsigned size = 0) noexcept : x(size) {}
+};
+
+extern dim3 threadIdx, blockIdx, blockDim;
+
+void __syncthreads();
+
+// Threads take turns only at barriers, so a plain update is atomic.
+inline void atomicAdd(unsigned *target, unsigned value) {
+    *target += value;
+}
+
+inline void atomicMax(int *target, int value) {
+    *target = value > *target ? value : *target;
+}
+
+cudaError_t emulated_launch(const std::function<void()> &thread, dim3 grid, dim3 block,
+                            size_t shared_bytes, cudaStream_t stream);
+
+template <typename Argument>
+cudaError_t cudaLaunchKernel(void (*kernel)(Argument), dim3 grid, dim3 block, void **arguments,
+                             size_t shared_bytes, cudaStream_t stream) {
+    const Argument argument = *static_cast<Argument *>(arguments[0]);
+    return emulated_launch([kernel, argument] { kernel(argument); }, grid, block, shared_bytes,
+                           stream);
+}

@@ -1,0 +1,92 @@
+/* What the cuda back end does when the device fails or runs short. These need the emulation. */
+#include "tests/cuda/device.h"
+#include "tests/cuda/emulation/control.h"
+
+TestSuite(cuda_failures, .init = enter_with_device, .fini = leave_sandbox);
+
+#define SMALL                                                                                      \
+    "sweep study.csv --outcome y --treatment z --covariates x1 --u-support 0,1 --c-gamma 0.1 "     \
+    "--c-delta 0.1,0.2 --draws 100 --bootstrap 2"
+
+static const ul_cuda_tuning GENERAL = {
+    .general_route = true, .block_threads = 4, .work_bytes = 200000};
+
+Test(cuda_failures, any_failed_call_is_an_error_and_leaks_nothing) {
+    write_study("study.csv", 40, 1);
+    cr_assert_eq(try_on_device(SMALL, GENERAL).status, UNLURK_OK);
+    const long calls = emulation.calls;
+    /* Every call of opening and of the last stages, and a spread of the Newton steps between. */
+    for (long failing = 1; failing <= calls - 4;
+         failing += failing < 70 || failing > calls - 30 ? 1 : 3) {
+        emulation.failing_call = emulation.calls + failing;
+        const reply answer = try_on_device(SMALL, GENERAL);
+        cr_expect(answer.status == UNLURK_ERR_DEVICE && !answer.result &&
+                      strstr(answer.error, "the cuda back end failed: "),
+                  "call %ld of %ld: status %d, %s", failing, calls, answer.status, answer.error);
+    }
+}
+
+Test(cuda_failures, any_failed_allocation_shrinks_the_batch) {
+    write_study("study.csv", 40, 1);
+    const unlurk_result *wanted = try_on_device(SMALL, GENERAL).result;
+    const long allocations = emulation.allocations;
+    for (long failing = 1; failing <= allocations; failing++) {
+        emulation.failing_allocation = emulation.allocations + failing;
+        const reply answer = try_on_device(SMALL, GENERAL);
+        cr_assert_eq(answer.status, UNLURK_OK, "allocation %ld: %s", failing, answer.error);
+        expect_same_estimates(answer.result, wanted, 1e-9);
+    }
+    cr_expect_eq(emulation.refused_allocations, allocations);
+}
+
+Test(cuda_failures, a_small_device_streams_the_data_and_one_too_small_says_so) {
+    write_study("study.csv", 3000, 2);
+    emulation.capacity = 150000; /* The data alone is 270,000 bytes. */
+    expect_as_reference("sweep " STUDY
+                        " --u-support 0,1 --c-gamma 1 --c-delta 1,2 --cluster site --draws 5000",
+                        (ul_cuda_tuning){0}, 1e-7);
+    cr_expect_gt(emulation.refused_allocations, 0);
+    emulation.capacity = 1000;
+    const reply answer = try_on_device("fit " STUDY AT_ONE, (ul_cuda_tuning){0});
+    cr_expect(answer.status == UNLURK_ERR_MEMORY && strstr(answer.error, "--backend cpu"), "%s",
+              answer.error);
+}
+
+Test(cuda_failures, a_failed_factorisation_is_never_a_number) {
+    write_study("study.csv", 24, 3);
+    const char *line =
+        "fit study.csv --outcome y --treatment z --u-support 0,1 --c-gamma 0.1 --c-delta 0.1";
+    emulation.injected_info = 2;
+    const reply indefinite = try_on_device(line, GENERAL);
+    cr_expect(strcmp(text(indefinite.result, "status"), "no_root") == 0 &&
+              isnan(number(indefinite.result, "estimate")));
+    emulation.injected_info = -4;
+    const reply refused = try_on_device(line, GENERAL);
+    cr_expect(refused.status == UNLURK_ERR_DEVICE &&
+              strstr(refused.error, "cusolverDnDpotrfBatched"));
+}
+
+Test(cuda_failures, the_data_goes_once_and_newton_allocates_nothing) {
+    write_study("study.csv", 4096, 4);
+    const size_t data_bytes = 4096 * (size_t)(3 + 8) * sizeof(double);
+    try_on_device("fit " STUDY " --u-support 0,1 --c-gamma 0 --c-delta 0", (ul_cuda_tuning){0});
+    const emulated_device easy = emulation;
+    try_on_device("fit " STUDY " --u-support 0,1 --c-gamma 5 --c-delta 5", (ul_cuda_tuning){0});
+    cr_expect_gt(emulation.calls - easy.calls, easy.calls + 50);
+    cr_expect_eq(emulation.allocations, 2 * easy.allocations);
+    cr_expect_lt(emulation.uploaded_bytes - easy.uploaded_bytes, data_bytes + data_bytes / 10);
+}
+
+Test(cuda_failures, an_unusable_device_is_explained) {
+    char detail[UL_BACKEND_ERROR_SIZE];
+    cr_expect(unlurk_cuda_module.find_device(detail, sizeof detail));
+    emulation.capability = 70;
+    cr_expect(!unlurk_cuda_module.find_device(detail, sizeof detail) &&
+              strstr(detail, "7.5 or later"));
+    emulation.device_count = 0;
+    cr_expect(!unlurk_cuda_module.find_device(detail, sizeof detail) &&
+              strstr(detail, "no device"));
+    emulation.device_count = -1;
+    cr_expect(!unlurk_cuda_module.find_device(detail, sizeof detail) &&
+              strstr(detail, "no driver"));
+}

@@ -1,0 +1,65 @@
+/* The program as a shell meets it. */
+#include "tests/support/studies.h"
+
+SUITE(program);
+
+Test(program, exit_statuses_and_streams) {
+    write_study("study.csv", 200, 1);
+    const finished good = shell("sed 2s/^[^,]*// study.csv | \"$UNLURK\" fit - --outcome y "
+                                "--treatment z --covariates x1 --json" AT_ONE);
+    json_t *parsed = json_loads(good.out, 0, NULL);
+    cr_expect(good.status == 0 && json_is_real(json_object_get(parsed, "p_value")) &&
+              json_array_size(json_object_get(parsed, "warnings")) == 1);
+    json_decref(parsed);
+    expect_holds(good.err, "warning: dropped 1 of 200");
+
+    const finished wrong = shell("\"$UNLURK\" fit " STUDY ",nothing" AT_ONE);
+    cr_expect(wrong.status == 2 && !*wrong.out && strstr(wrong.err, "no column 'nothing'"));
+    const char *no_root =
+        "study.csv --outcome score --treatment z --u-support 0,1 --c-gamma 1 --c-delta 500";
+    const finished lost = shell("\"$UNLURK\" fit %s", no_root);
+    cr_expect(lost.status == 1 && strstr(lost.out, "status") && !strstr(lost.out, "estimate ("));
+    cr_expect_eq(shell("\"$UNLURK\" sweep %s", no_root).status, 1);
+    cr_expect_eq(shell("\"$UNLURK\" sweep %s,1", no_root).status, 0);
+    cr_expect_eq(shell("\"$UNLURK\" fit " STUDY AT_ONE " >/dev/full").status, 1);
+    cr_expect_eq(shell("\"$UNLURK\" simulate beta-u -o absent/x.csv").status, 1);
+    cr_expect_eq(shell("\"$UNLURK\"").status, 2);
+    cr_expect_eq(shell("\"$UNLURK\" fti").status, 2);
+    cr_expect_str_eq(shell("\"$UNLURK\" --version").out, "unlurk " UL_VERSION "\n");
+}
+
+Test(program, the_example_in_every_commands_help_runs) {
+    static const char *const COMMANDS[] = {"simulate", "describe", "fit",     "sweep",
+                                           "tip",      "analyze",  "backends"};
+    for (size_t i = 0; i < UL_COUNT(COMMANDS); i++) {
+        const finished ran = shell("\"$UNLURK\" %s --help | sed '1,/^Example:/d' >example.sh && "
+                                   "grep -q 'unlurk %s' example.sh && "
+                                   "PATH=$(dirname \"$UNLURK\"):$PATH sh -e example.sh",
+                                   COMMANDS[i], COMMANDS[i]);
+        cr_expect_eq(ran.status, 0, "%s: %s", COMMANDS[i], ran.err);
+    }
+}
+
+Test(program, a_long_sweep_shows_progress_on_a_terminal_and_stops_on_ctrl_c) {
+    write_study("study.csv", 20000, 2);
+    const char *sweep = "\"$UNLURK\" sweep " STUDY " --c-gamma 0:2:200 --c-delta 0:2:200 --json";
+    const finished piped = shell("timeout --preserve-status -k 20 -s INT 2 %s", sweep);
+    cr_expect(piped.status == 1 && !*piped.out, "status %d", piped.status);
+    cr_expect_str_eq(piped.err, "unlurk: interrupted\n");
+    expect_holds(
+        shell("script -qec 'timeout --foreground -s INT 3 %s' /dev/null </dev/null", sweep).out,
+        "% solving the grid");
+}
+
+Test(program, cuda_runs_or_says_why_not_and_is_never_linked) {
+    write_study("study.csv", 100, 3);
+    const finished asked = shell("\"$UNLURK\" fit " STUDY AT_ONE " --backend cuda");
+    if (strstr(shell("\"$UNLURK\" backends --csv").out, "cuda,true"))
+        cr_expect_eq(asked.status, 0);
+    else
+        cr_expect(asked.status == 1 &&
+                      (strstr(asked.err, "not built") || strstr(asked.err, "no driver") ||
+                       strstr(asked.err, "no device")),
+                  "%s", asked.err);
+    cr_expect_str_eq(shell("ldd \"$UNLURK\" | grep -c -E 'libcu(da|blas|solver)'").out, "0\n");
+}
