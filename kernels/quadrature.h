@@ -73,17 +73,25 @@ UL_INLINE ul_node ul_axis_node(const ul_row_model *model, const ul_axis *axis, i
     return node;
 }
 
+/* A dose's nodes must also follow the outcome as it turns with the dose; and with an interaction an
+ * outcome a few deviations out steepens the posterior along the dose. */
+UL_INLINE double ul_longest_dose_step(const ul_row_model *model) {
+    const double low = model->point[0].u, high = model->point[model->points - 1].u,
+                 sigma = model->sigma_z;
+    const double sharpness = ul_traits(model->outcome).sharpness,
+                 interaction = model->c.interaction;
+    const double turn = ul_has_scale(model->outcome) ? 0.0
+                                                     : fmax(fabs(model->beta + interaction * low),
+                                                            fabs(model->beta + interaction * high));
+    const double spread =
+        (high - low) * (fabs(model->c.gamma) / sigma +
+                        3.0 * sharpness * fabs(interaction) * sigma / model->sigma_y);
+    return fmin(sigma * ul_mixture_spacing(model->roughness * spread), 0.45 / (turn * sharpness));
+}
+
 UL_INLINE ul_axis ul_treatment_axis(const ul_row_model *model, double treatment_index) {
-    /* A dose's nodes must also follow the outcome as it turns with the dose. */
-    const double low = model->point[0].u, high = model->point[model->points - 1].u;
-    const double turn = ul_has_scale(model->outcome)
-                            ? fabs(model->c.interaction) * (high - low) / model->sigma_y
-                            : fmax(fabs(model->beta + model->c.interaction * low),
-                                   fabs(model->beta + model->c.interaction * high));
-    const double longest_step =
-        ul_has_scale(model->treatment) ? 0.45 / (turn * ul_traits(model->outcome).sharpness) : 1.0;
     return ul_lay_axis(model, model->treatment, treatment_index, model->c.gamma, model->sigma_z,
-                       longest_step);
+                       ul_has_scale(model->treatment) ? ul_longest_dose_step(model) : 1.0);
 }
 
 UL_INLINE ul_axis ul_outcome_axis(const ul_row_model *model, double outcome_index, double z) {

@@ -19,10 +19,11 @@ target_compile_definitions(test_support PRIVATE
 
 # Criterion runs each test in a process of its own, and would not see a leak that is found at exit.
 function(unlurk_add_test name label)
+    set(leak_options LSAN_OPTIONS=print_suppressions=0:suppressions=${PROJECT_SOURCE_DIR}/tests/leaks.supp)
     add_test(NAME ${name} COMMAND ${ARGN})
     set_tests_properties(${name} PROPERTIES LABELS ${label} SKIP_RETURN_CODE 77
         FAIL_REGULAR_EXPRESSION "Sanitizer;runtime error"
-        ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1")
+        ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1;${leak_options}")
 endfunction()
 
 file(GLOB suites CONFIGURE_DEPENDS *.c)

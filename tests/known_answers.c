@@ -122,7 +122,7 @@ Test(known_answers, gaussian_tipping_points) {
 Test(known_answers, band_quantiles) {
     need_shared_data();
     cr_expect(fabs(number(call("sweep " UGANDA " --band --u-support 0,1 --diagonal --c-gamma "
-                                               "0:1:11 --c-delta 0:1:11 --level 0.9"),
+                               "0:1:11 --c-delta 0:1:11 --level 0.9"),
                           "band/critical_value") -
                    1.646) <= 0.02);
     cr_expect(fabs(number(call("sweep " UGANDA " --band --c-gamma 0:4:5 --c-delta 0:4:5"),
