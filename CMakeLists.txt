@@ -3,6 +3,7 @@ project(unlurk VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "How strong would a hidden confounder have to be to overturn a result?")
 
 option(UNLURK_CUDA "Build the CUDA module if there is a toolkit" ON)
+option(UNLURK_MPI "Build the MPI module if there is an MPI" ON)
 option(UNLURK_TESTS "Build the tests and benchmarks" OFF)
 option(UNLURK_WERROR "Treat compiler warnings as errors" OFF)
 option(UNLURK_SANITIZE "Build with ASan and UBSan" OFF)
@@ -39,6 +40,7 @@ target_link_libraries(unlurk_program PRIVATE unlurk unlurk_settings)
 set_target_properties(unlurk_program PROPERTIES OUTPUT_NAME unlurk BUILD_RPATH_USE_ORIGIN ON)
 
 include(cmake/cuda.cmake)
+include(cmake/mpi.cmake)
 
 if(UNLURK_TESTS)
     enable_testing()

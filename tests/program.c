@@ -37,6 +37,7 @@ Test(program, the_example_in_every_commands_help_runs) {
                                    "PATH=$(dirname \"$UNLURK\"):$PATH sh -e example.sh",
                                    COMMANDS[i], COMMANDS[i]);
         cr_expect_eq(ran.status, 0, "%s: %s", COMMANDS[i], ran.err);
+        shell("sed -i '151,$d' study.csv"); /* Enough rows for the later examples, and quick. */
     }
 }
 

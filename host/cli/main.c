@@ -3,6 +3,7 @@
 #include "host/cli/terminal.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { EXIT_RESULT = 0, EXIT_FAILED = 1, EXIT_WRONG_CALL = 2 };
@@ -43,10 +44,20 @@ static unlurk_status write_report(const invocation *call, const unlurk_result *r
     return status;
 }
 
+/* mpirun and srun --mpi=pmix both set PMIX_RANK; only the count has two names. */
+static bool is_one_of_several_ranks(void) {
+    const char *count = getenv("OMPI_COMM_WORLD_SIZE");
+    if (!count && getenv("PMIX_RANK"))
+        count = getenv("SLURM_STEP_NUM_TASKS");
+    return count && strcmp(count, "1") != 0;
+}
+
 static int run_command(const command *chosen, char **words) {
     invocation call = {.command = chosen};
     unlurk_result *result = NULL;
     unlurk_status status = unlurk_context_create(&call.context);
+    if (status == UNLURK_OK && is_one_of_several_ranks())
+        status = unlurk_context_join_ranks(call.context);
     if (status == UNLURK_OK)
         status = unlurk_options_create(call.context, &call.options);
     if (status == UNLURK_OK)
@@ -60,11 +71,12 @@ static int run_command(const command *chosen, char **words) {
         erase_progress(&bar);
         unlurk_context_set_progress(call.context, NULL, NULL);
     }
-    if (status == UNLURK_OK && result)
+    const bool reports = unlurk_context_leave_ranks(call.context, status);
+    if (status == UNLURK_OK && reports && result)
         status = print_result(&call, result);
-    if (status == UNLURK_OK && result && call.output_count > 0)
+    if (status == UNLURK_OK && reports && result && call.output_count > 0)
         status = write_report(&call, result);
-    if (status != UNLURK_OK)
+    if (status != UNLURK_OK && reports)
         fprintf(stderr, "unlurk: %s\n", *call.error ? call.error : unlurk_last_error(call.context));
 
     const bool wrong_call = status == UNLURK_ERR_ARGUMENT || status == UNLURK_ERR_DATA;
@@ -73,7 +85,11 @@ static int run_command(const command *chosen, char **words) {
     unlurk_data_free(call.data);
     unlurk_options_free(call.options);
     unlurk_context_free(call.context);
-    return wrong_call ? EXIT_WRONG_CALL : failed ? EXIT_FAILED : EXIT_RESULT;
+    /* A launcher ends all ranks once one fails, which could cut the report short. */
+    return !reports     ? EXIT_RESULT
+           : wrong_call ? EXIT_WRONG_CALL
+           : failed     ? EXIT_FAILED
+                        : EXIT_RESULT;
 }
 
 static bool has_word(char **words, const char *one, const char *other) {

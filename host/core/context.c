@@ -16,6 +16,7 @@ unlurk_status unlurk_context_create(unlurk_context **context) {
     if (!*context)
         return UNLURK_ERR_MEMORY;
     (*context)->threads = 1;
+    (*context)->place = UL_ALONE;
     (*context)->stage = "starting";
     return UNLURK_OK;
 }

@@ -4,17 +4,24 @@
 #include "host/core/limits.h"
 #include "host/core/pool.h"
 #include "host/core/text.h"
+#include "host/ranks/module.h"
 #include "kernels/backend.h"
 
 #include <jansson.h>
+
+#define UL_ALONE ((ul_place){.size = 1, .local_size = 1})
 
 struct unlurk_context {
     char error[1024];
     unlurk_progress progress;
     void *progress_user;
 
+    const ul_mpi_module *mpi; /* NULL unless it has joined the ranks */
+    ul_place place;
+
     /* Of the call under way. */
     int threads;
+    bool sharded;       /* Each rank holds only some of the rows. */
     json_t *warnings;   /* NULL while they are not wanted */
     bool out_of_memory; /* while a result was being built */
     bool cancelled;

@@ -4,13 +4,18 @@
 #include <cblas.h>
 #include <omp.h>
 #include <stdlib.h>
+#include <unistd.h>
 
-static int thread_count(const unlurk_options *options) {
+static int thread_count(const unlurk_context *ctx, const unlurk_options *options) {
     /* The serial build of OpenBLAS is not safe to call from two threads. */
     if (openblas_get_parallel() == OPENBLAS_SEQUENTIAL)
         return 1;
     const size_t asked = ul_option_count(options, UL_OPT_THREADS);
-    return (int)(asked ? asked : ul_smaller((size_t)omp_get_max_threads(), UL_MAX_THREADS));
+    size_t cores = (size_t)omp_get_max_threads();
+    if (ctx->place.local_size > 1)
+        cores = ul_smaller(
+            cores, ul_larger(1, (size_t)(sysconf(_SC_NPROCESSORS_ONLN) / ctx->place.local_size)));
+    return (int)(asked ? asked : ul_smaller(cores, UL_MAX_THREADS));
 }
 
 static unlurk_status fill_result(unlurk_context *ctx, const ul_request *request,
@@ -18,8 +23,8 @@ static unlurk_status fill_result(unlurk_context *ctx, const ul_request *request,
     UL_TRY(ul_check_options(ctx, request->options, result->method->options, result->method->name));
     UL_KEEP(ctx, result->tree, json_object());
     UL_KEEP(ctx, ctx->warnings, json_array());
-    ctx->threads = thread_count(request->options);
-    ctx->out_of_memory = ctx->cancelled = false;
+    ctx->threads = thread_count(ctx, request->options);
+    ctx->out_of_memory = ctx->cancelled = ctx->sharded = false;
     ctx->stage = "starting";
     ctx->fraction = 0.0;
 

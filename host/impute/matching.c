@@ -10,6 +10,7 @@
 enum { DONORS = 5, SCORING_ROUNDS = 10 };
 
 typedef struct {
+    const unlurk_context *ctx;
     const ul_matching *task;
     size_t seen, rank, *kept;
     double *factor;       /* Cholesky's, of the kept columns' Gram matrix over the observed rows */
@@ -33,7 +34,7 @@ static void predict(const regression *fit, double *predicted) {
 }
 
 static void regress(const regression *fit, const double *target, double *fitted) {
-    ul_mean_products(fit->task->predictors, fit->task->observed, target, fit->wide);
+    ul_mean_products(fit->ctx, fit->task->predictors, fit->task->observed, target, fit->wide);
     for (size_t k = 0; k < fit->rank; k++)
         fit->coefficients[k] = fit->wide[fit->kept[k]];
     solve_factor(fit, true, fit->coefficients);
@@ -152,7 +153,7 @@ unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_g
                               uint32_t *donors) {
     const size_t rows = task->predictors->rows;
     UL_SCRATCH(scratch);
-    regression fit = {.task = task};
+    regression fit = {.ctx = ctx, .task = task};
     double *target = ul_column_of(task->predictors, task->own_first), *fitted = NULL;
     candidate *candidates = NULL;
     UL_TRY(prepare(ctx, &scratch, &fit));

@@ -1,4 +1,5 @@
 #include "host/model/design.h"
+#include "host/ranks/ranks.h"
 
 #include <lapacke.h>
 
@@ -7,21 +8,35 @@ static const double COLLINEAR_SHARE = 1e-11;
 
 typedef enum { VARIES, CONSTANT, EMPTY, OVERFLOWS } column_state;
 
-static column_state standardise(double *values, size_t rows, bool centre) {
+/* With the least negated, both ends are maxima over the shards. */
+typedef struct {
+    double minus_least, greatest;
+} column_range;
+
+/* Returns these rows' part of the mean. */
+static double measure(const double *values, const ul_matrix *matrix, column_range *range) {
     double least = INFINITY, greatest = -INFINITY, mean = 0.0;
-    const double share = 1.0 / (double)rows;
+    const double share = 1.0 / (double)matrix->all_rows;
 #pragma omp simd reduction(min : least) reduction(max : greatest) reduction(+ : mean)
-    for (size_t i = 0; i < rows; i++) {
+    for (size_t i = 0; i < matrix->rows; i++) {
         least = values[i] < least ? values[i] : least;
         greatest = values[i] > greatest ? values[i] : greatest;
         mean += values[i] * share;
     }
-    if (!isfinite(mean) || !isfinite(greatest - least))
+    *range = (column_range){-least, greatest};
+    return mean;
+}
+
+static column_state standardise(double *values, size_t rows, column_range range, double mean,
+                                bool centre) {
+    const double width = range.greatest + range.minus_least;
+    if (!isfinite(mean) || !isfinite(width))
         return OVERFLOWS;
-    const double size = fmax(-least, greatest), origin = centre ? mean : 0.0;
-    const bool constant = centre && greatest - least <= 1e-14 * size;
-    const double scale =
-        constant || size < 1e-300 ? 0.0 : 1.0 / fmax(origin - least, greatest - origin);
+    const double size = fmax(range.minus_least, range.greatest), origin = centre ? mean : 0.0;
+    const bool constant = centre && width <= 1e-14 * size;
+    const double scale = constant || size < 1e-300
+                             ? 0.0
+                             : 1.0 / fmax(origin + range.minus_least, range.greatest - origin);
     for (size_t i = 0; i < rows; i++)
         values[i] = (values[i] - origin) * scale;
     return size == 0.0 ? EMPTY : scale == 0.0 ? CONSTANT : VARIES;
@@ -70,12 +85,22 @@ static unlurk_status warn_of_dropped(unlurk_context *ctx, const ul_expansion *ex
 static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *expansion,
                                        ul_design *design, column_state *states) {
     const ul_matrix *matrix = &design->q;
+    UL_SCRATCH(scratch);
+    column_range *ranges = NULL;
+    double *means = NULL;
+    UL_NEW(ctx, &scratch, ranges, matrix->columns);
+    UL_NEW(ctx, &scratch, means, matrix->columns);
 #pragma omp parallel for schedule(dynamic) num_threads(ctx->threads) if (matrix->rows > 10000)
     for (size_t j = 0; j < matrix->columns; j++) {
         ul_fill_column(&expansion->columns[j], matrix->rows, ul_column_of(matrix, j));
-        if (expansion->columns[j].term)
-            states[j] = standardise(ul_column_of(matrix, j), matrix->rows, design->intercept);
+        means[j] = measure(ul_column_of(matrix, j), matrix, &ranges[j]);
     }
+    ul_sum_shards(ctx, means, matrix->columns);
+    ul_max_shards(ctx, (double *)ranges, 2 * matrix->columns);
+#pragma omp parallel for schedule(dynamic) num_threads(ctx->threads) if (matrix->rows > 10000)
+    for (size_t j = design->intercept; j < matrix->columns; j++)
+        states[j] = standardise(ul_column_of(matrix, j), matrix->rows, ranges[j], means[j],
+                                design->intercept);
     for (size_t j = 0; j < matrix->columns; j++)
         if (states[j] == OVERFLOWS)
             return UL_BAD_DATA(ctx, "the term '%s' is too large to compute; rescale its columns",

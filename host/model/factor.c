@@ -1,4 +1,5 @@
 #include "host/model/factor.h"
+#include "host/ranks/ranks.h"
 #include "host/table/dictionary.h"
 
 #include <stdlib.h>
@@ -113,6 +114,7 @@ unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *
     /* Merging may yet bring text under the bound. */
     UL_TRY(
         number_values(ctx, column->values, rows, column->is_text ? 64 * most : most, &seen, codes));
+    UL_TRY(ul_unite_shards(ctx, &seen));
     if (seen.count > (column->is_text ? 64 * most : most))
         return UNLURK_OK;
 
@@ -120,7 +122,8 @@ unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *
     UL_NEW(ctx, &seen.pool, levels, seen.count);
     UL_NEW(ctx, &seen.pool, renumbered, seen.count);
     for (uint32_t i = 0; i < seen.count; i++) {
-        const double value = column->values[seen.entries[i].first_seen];
+        double value = 0.0;
+        memcpy(&value, seen.entries[i].key.start, sizeof value);
         levels[i] = (level){value, column->is_text ? column->levels[(size_t)value] : NULL, i};
     }
     if (column->is_text)
@@ -145,6 +148,15 @@ unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *
         warn_of_lookalikes(ctx, column->name, &made);
     *factor = made;
     return UNLURK_OK;
+}
+
+unlurk_status ul_local_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *column,
+                                 size_t rows, ul_case_rule rule, ul_factor *factor) {
+    const bool sharded = ctx->sharded;
+    ctx->sharded = false;
+    const unlurk_status status = ul_factor_of(ctx, pool, column, rows, rows, rule, factor);
+    ctx->sharded = sharded;
+    return status;
 }
 
 void ul_list_levels(const ul_factor *factor, ul_text *list) {

@@ -1,4 +1,5 @@
 #include "host/model/matrix.h"
+#include "host/ranks/ranks.h"
 
 #include <cblas.h>
 #include <omp.h>
@@ -8,7 +9,8 @@ enum { BLOCK = 512, STRIPE = 16 * BLOCK };
 
 unlurk_status ul_new_matrix(unlurk_context *ctx, ul_pool *pool, size_t rows, size_t columns,
                             ul_matrix *matrix) {
-    *matrix = (ul_matrix){rows, ul_round_up(rows, UL_ROW_PADDING), columns, NULL};
+    *matrix = (ul_matrix){rows, ul_round_up(rows, UL_ROW_PADDING), columns, NULL,
+                          ul_shard_count(ctx, rows)};
     UL_KEEP(ctx, matrix->x, ul_allocate_aligned(pool, matrix->stride * columns));
     return UNLURK_OK;
 }
@@ -25,8 +27,8 @@ static void gram_of_stripe(const ul_matrix *matrix, const double *weight, size_t
             for (size_t i = 0; i < rows; i++)
                 block[j * rows + i] = root[i] * ul_column_of(matrix, j)[first + i];
         cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, (int)matrix->columns, (int)rows,
-                    1.0 / (double)matrix->rows, block, (int)rows, first == start ? 0.0 : 1.0, gram,
-                    (int)matrix->columns);
+                    1.0 / (double)matrix->all_rows, block, (int)rows, first == start ? 0.0 : 1.0,
+                    gram, (int)matrix->columns);
     }
 }
 
@@ -48,11 +50,12 @@ unlurk_status ul_mean_gram(unlurk_context *ctx, const ul_matrix *matrix, const d
         for (size_t i = 0; i < p * p; i++)
             gram[i] += own[i];
     }
+    ul_sum_shards(ctx, gram, p * p);
     return UNLURK_OK;
 }
 
-void ul_mean_products(const ul_matrix *matrix, const double *weight, const double *values,
-                      double *out) {
+void ul_mean_products(const unlurk_context *ctx, const ul_matrix *matrix, const double *weight,
+                      const double *values, double *out) {
     memset(out, 0, matrix->columns * sizeof *out);
     for (size_t first = 0; matrix->columns > 0 && first < matrix->rows; first += BLOCK) {
         const size_t rows = ul_smaller(BLOCK, matrix->rows - first);
@@ -60,9 +63,10 @@ void ul_mean_products(const ul_matrix *matrix, const double *weight, const doubl
         for (size_t i = 0; i < rows; i++)
             weighted[i] = values[first + i] * (weight ? weight[first + i] : 1.0);
         cblas_dgemv(CblasColMajor, CblasTrans, (int)rows, (int)matrix->columns,
-                    1.0 / (double)matrix->rows, matrix->x + first, (int)matrix->stride, weighted, 1,
-                    1.0, out, 1);
+                    1.0 / (double)matrix->all_rows, matrix->x + first, (int)matrix->stride,
+                    weighted, 1, 1.0, out, 1);
     }
+    ul_sum_shards(ctx, out, matrix->columns);
 }
 
 void ul_times_triangle(const unlurk_context *ctx, ul_matrix *matrix, const double *triangle) {

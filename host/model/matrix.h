@@ -7,6 +7,7 @@
 typedef struct {
     size_t rows, stride, columns;
     double *x;
+    size_t all_rows; /* over all ranks' shards, as the means below are */
 } ul_matrix;
 
 unlurk_status ul_new_matrix(unlurk_context *ctx, ul_pool *pool, size_t rows, size_t columns,
@@ -21,8 +22,8 @@ unlurk_status ul_mean_gram(unlurk_context *ctx, const ul_matrix *matrix, const d
                            double *gram);
 
 /* out = X' (weight * values) / rows */
-void ul_mean_products(const ul_matrix *matrix, const double *weight, const double *values,
-                      double *out);
+void ul_mean_products(const unlurk_context *ctx, const ul_matrix *matrix, const double *weight,
+                      const double *values, double *out);
 
 /* X = X T for an upper triangular T. */
 void ul_times_triangle(const unlurk_context *ctx, ul_matrix *matrix, const double *triangle);

@@ -1,5 +1,6 @@
 #include "host/model/rows.h"
 #include "host/model/factor.h"
+#include "host/ranks/ranks.h"
 
 unlurk_status ul_select_columns(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
                                 const ul_wanted *wanted, ul_table *selected) {
@@ -44,9 +45,11 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *t
     UL_TEXT(culprits);
     size_t *missing = NULL, columns_lacking = 0, listed = 0, dropped_count = 0;
     UL_NEW(ctx, &scratch, missing, required);
-#pragma omp parallel for num_threads(ctx->threads) reduction(+ : columns_lacking) if (table->rows > 10000)
-    for (size_t j = 0; j < required; j++) {
+#pragma omp parallel for num_threads(ctx->threads) if (table->rows > 10000)
+    for (size_t j = 0; j < required; j++)
         missing[j] = count_unusable(table->columns[j].values, table->rows);
+    for (size_t j = 0; j < required; j++) {
+        missing[j] = ul_shard_count(ctx, missing[j]);
         columns_lacking += missing[j] > 0;
     }
     if (columns_lacking == 0)
@@ -69,12 +72,14 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *t
         if (item)
             ul_list_item(&culprits, listed++, columns_lacking, item);
     }
-    if (dropped_count == table->rows)
+    const size_t all_rows = ul_shard_count(ctx, table->rows);
+    dropped_count = ul_shard_count(ctx, dropped_count);
+    if (dropped_count == all_rows)
         return UL_BAD_DATA(ctx,
                            "every row of %s lacks a value (%s); leave out the emptiest columns",
                            table->source, ul_text_of(&culprits));
-    ul_warn(ctx, "dropped %zu of %zu rows of %s for missing values (%s)", dropped_count,
-            table->rows, table->source, ul_text_of(&culprits));
+    ul_warn(ctx, "dropped %zu of %zu rows of %s for missing values (%s)", dropped_count, all_rows,
+            table->source, ul_text_of(&culprits));
     return keep_rows(ctx, pool, table, dropped);
 }
 
@@ -98,9 +103,10 @@ unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_pool *pool, ul_table *t
                                column->name, column->values[i]);
         count += dropped[i] = column->values[i] == 0.0;
     }
+    count = ul_shard_count(ctx, count);
     if (count == 0)
         return UNLURK_OK;
-    if (count == table->rows)
+    if (count == ul_shard_count(ctx, table->rows))
         return UL_BAD_DATA(ctx,
                            "every weight in column '%s' is 0; give some rows a positive weight",
                            column->name);
@@ -115,16 +121,17 @@ unlurk_status ul_sort_by_cluster(unlurk_context *ctx, ul_pool *scratch, ul_pool 
     const ul_column *column = NULL;
     ul_factor factor;
     UL_TRY(ul_find_column(ctx, table, cluster, &column));
-    UL_TRY(ul_factor_of(ctx, scratch, column, table->rows, table->rows,
-                        merge_case ? UL_CASE_MERGED : UL_CASE_APART, &factor));
-    if (factor.count < 2)
+    UL_TRY(ul_local_factor_of(ctx, scratch, column, table->rows,
+                              merge_case ? UL_CASE_MERGED : UL_CASE_APART, &factor));
+    const size_t all_clusters = ul_shard_count(ctx, factor.count);
+    if (all_clusters < 2)
         return UL_BAD_DATA(ctx,
                            "column '%s' puts every row in a single cluster; a standard error needs "
                            "many, so leave out --cluster",
                            column->name);
-    if (factor.count < 20)
+    if (all_clusters < 20)
         ul_warn(ctx, "column '%s' has only %zu clusters; intervals are too short with so few",
-                column->name, factor.count);
+                column->name, all_clusters);
 
     uint32_t *order = NULL, *next = NULL;
     clusters->count = factor.count;

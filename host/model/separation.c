@@ -1,4 +1,5 @@
 #include "host/model/separation.h"
+#include "host/ranks/ranks.h"
 
 #include <lapacke.h>
 
@@ -44,7 +45,7 @@ static bool is_spanned(const search *self, const cell_tally *cell) {
     double explained = 0.0;
     for (size_t j = 0; j < self->design->q.columns; j++)
         explained += cell->projection[j] * cell->projection[j];
-    return explained / (double)self->design->q.rows > (1.0 - 1e-4) * cell->weight;
+    return explained / (double)self->design->q.all_rows > (1.0 - 1e-4) * cell->weight;
 }
 
 static unlurk_status name_level(search *self, const ul_bound_term *term, size_t cell) {
@@ -69,6 +70,8 @@ static unlurk_status pin_cells(search *self, const ul_bound_term *term) {
     }
     bool any = false;
     for (cell_tally *cell = cells; cell < cells + term->cells; cell++) {
+        cell->rows = ul_shard_count(self->ctx, cell->rows);
+        cell->positive = ul_shard_count(self->ctx, cell->positive);
         if (cell->rows > 0 &&
             (cell->positive == 0 || (cell->positive == cell->rows && !self->response.counts))) {
             UL_NEW(self->ctx, &scratch, cell->projection, q->columns);
@@ -84,7 +87,11 @@ static unlurk_status pin_cells(search *self, const ul_bound_term *term) {
             projection[j] += self->weight[i] * ul_column_of(q, j)[i];
     }
     for (size_t c = 0; c < term->cells; c++) {
-        if (!cells[c].projection || !is_spanned(self, &cells[c]))
+        if (!cells[c].projection)
+            continue;
+        ul_sum_shards(self->ctx, cells[c].projection, q->columns);
+        ul_sum_shards(self->ctx, &cells[c].weight, 1);
+        if (!is_spanned(self, &cells[c]))
             continue;
         cells[c].pin = cells[c].positive ? CERTAIN_INDEX : -CERTAIN_INDEX;
         self->rows += cells[c].rows;
@@ -137,7 +144,7 @@ static unlurk_status run_search(search *self, ul_pool *pool, const ul_expansion 
     UL_TEXT(list);
     for (size_t i = 0; i < self->levels; i++)
         ul_list_item(&list, i, self->levels, self->names[i]);
-    if (self->rows == q->rows)
+    if (self->rows == q->all_rows)
         return UL_BAD_DATA(ctx,
                            "the covariates decide the %s '%s' in every row (it never varies within "
                            "%s), so no effect can be "

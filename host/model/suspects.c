@@ -1,4 +1,5 @@
 #include "host/model/suspects.h"
+#include "host/ranks/ranks.h"
 
 #include <ctype.h>
 
@@ -35,8 +36,9 @@ static unlurk_status refuse_id(unlurk_context *ctx, const ul_column *column) {
         column->name);
 }
 
-static unlurk_status check_whole_numbers(unlurk_context *ctx, const ul_column *column,
-                                         size_t rows) {
+/* A shard's rows are spread over the file, so they speak for all of it. */
+static unlurk_status check_whole_numbers(unlurk_context *ctx, const ul_column *column, size_t rows,
+                                         size_t all_rows) {
     double least = INFINITY, greatest = -INFINITY;
     bool dates = true;
     for (size_t i = 0; i < rows; i++) {
@@ -54,12 +56,12 @@ static unlurk_status check_whole_numbers(unlurk_context *ctx, const ul_column *c
                 column->name);
     const double span = greatest - least + 1.0;
     const bool named = is_named_like_id(column->name);
-    if (span < (double)rows || (!named && span > 1.25 * (double)rows))
+    if (span < (double)rows || (!named && span > 1.25 * (double)all_rows))
         return UNLURK_OK;
 
     UL_SCRATCH(scratch);
     ul_factor values;
-    UL_TRY(ul_factor_of(ctx, &scratch, column, rows, rows, UL_CASE_APART, &values));
+    UL_TRY(ul_local_factor_of(ctx, &scratch, column, rows, UL_CASE_APART, &values));
     if (values.count == rows && named)
         return refuse_id(ctx, column);
     if (values.count == rows)
@@ -80,6 +82,7 @@ static bool is_all_labelled(const ul_column *column, size_t rows) {
 
 unlurk_status ul_check_covariate(unlurk_context *ctx, const ul_column *column, size_t rows,
                                  const ul_piece *piece, const ul_factor *factor) {
+    const size_t all_rows = ul_shard_count(ctx, rows);
     if (column->is_date && !piece->factor)
         return UL_BAD_DATA(ctx,
                            "column '%s' holds dates; turn them into a number, such as the year or "
@@ -92,7 +95,8 @@ unlurk_status ul_check_covariate(unlurk_context *ctx, const ul_column *column, s
                     "column '%s' has labelled values but is used as a number; factor(%s) gives "
                     "each label its own effect",
                     column->name, column->name);
-        return rows >= FEWEST_ROWS_JUDGED ? check_whole_numbers(ctx, column, rows) : UNLURK_OK;
+        return rows >= FEWEST_ROWS_JUDGED ? check_whole_numbers(ctx, column, rows, all_rows)
+                                          : UNLURK_OK;
     }
     if (factor->count > UL_MAX_FACTOR_LEVELS)
         return UL_BAD_DATA(
@@ -100,7 +104,7 @@ unlurk_status ul_check_covariate(unlurk_context *ctx, const ul_column *column, s
             "column '%s' has more levels than the limit of %d; it may be an id, or numbers with "
             "units. Merge its levels or take it out of the terms",
             column->name, UL_MAX_FACTOR_LEVELS);
-    if (rows >= FEWEST_ROWS_JUDGED && 5 * factor->count > 4 * rows)
+    if (all_rows >= FEWEST_ROWS_JUDGED && 5 * factor->count > 4 * all_rows)
         return column->is_text ? refuse_id(ctx, column)
                                : UL_BAD_DATA(ctx,
                                              "factor(%s) has a level for nearly every row, like an "

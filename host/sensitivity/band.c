@@ -29,8 +29,7 @@ static unlurk_status add_within(ul_study *study, const band_set *set) {
             directions[i] = set->points[i]->roots[m].direction;
         }
         UL_TRY(ul_progress(study->ctx, "the band", m, study->count));
-        UL_TRY(ul_engine_check(engine, engine->backend->influence(engine->state, problems, count,
-                                                                  directions, true, products)));
+        UL_TRY(ul_engine_influence(engine, problems, count, directions, true, products));
         const double unit = ul_variance_unit(&study->datasets[m]);
         for (size_t i = 0; i < count * count; i++)
             set->covariance[i] += products[i] * unit / (double)study->count;

@@ -1,5 +1,6 @@
 #include "host/sensitivity/bootstrap.h"
 #include "host/core/resampling.h"
+#include "host/ranks/ranks.h"
 #include "host/solve/newton.h"
 
 enum { MOST_STORED_ESTIMATES = 200000000 };
@@ -90,8 +91,9 @@ static unlurk_status run_replicates(bootstrap *self) {
     ul_study *study = self->study;
     ul_engine *engine = &study->engine;
     size_t at_once = self->batch;
-    for (size_t first = 0; first < self->replicates;) {
-        const size_t count = ul_smaller(at_once, self->replicates - first);
+    const ul_share share = ul_own_share(study->ctx, self->replicates);
+    for (size_t first = share.begin; first < share.end;) {
+        const size_t count = ul_smaller(at_once, share.end - first);
         for (size_t slot = 0; slot < count; slot++)
             self->drawn[slot] = (ul_replicate){(first + slot) % study->count, first + slot};
         const unlurk_status status = engine->backend->resample(
@@ -105,6 +107,8 @@ static unlurk_status run_replicates(bootstrap *self) {
         UL_TRY(refit_points(self, first, count));
         first += count;
     }
+    for (size_t i = 0; i < self->grid->count; i++)
+        ul_exchange_shares(study->ctx, self->effects + i * self->replicates, self->replicates);
     return UNLURK_OK;
 }
 

@@ -14,8 +14,10 @@ static size_t affordable_rows(const ul_study *study) {
 static unlurk_status copy_dataset(ul_study *copy, const ul_dataset *dataset, size_t rows,
                                   ul_dataset *out) {
     *out = *dataset;
-    if (rows < dataset->system.sample.rows)
+    if (rows < dataset->rows) {
+        out->rows = out->units = rows;
         return ul_subsample(copy->ctx, &copy->pool, &dataset->system, rows, &out->system);
+    }
     const size_t size = ul_theta_size(&dataset->system.sample);
     UL_NEW(copy->ctx, &copy->pool, out->system.ordinary, size);
     memcpy(out->system.ordinary, dataset->system.ordinary, size * sizeof(double));

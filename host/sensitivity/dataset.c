@@ -1,6 +1,7 @@
 #include "host/sensitivity/dataset.h"
 #include "host/model/rows.h"
 #include "host/model/separation.h"
+#include "host/ranks/ranks.h"
 
 static unlurk_status read_family(unlurk_context *ctx, const unlurk_options *options,
                                  ul_option option, ul_family *family) {
@@ -86,8 +87,10 @@ static unlurk_status read_weights(unlurk_context *ctx, ul_pool *pool, const ul_t
     UL_KEEP(ctx, weight, ul_allocate_aligned(pool, sample->stride));
     if (name)
         UL_TRY(ul_find_column(ctx, table, name, &column));
+    const double all_rows = ul_shard_total(ctx, (double)table->rows);
     for (size_t i = 0; column && i < table->rows; i++)
-        mean += column->values[i] / (double)table->rows;
+        mean += column->values[i] / all_rows;
+    mean = ul_shard_total(ctx, mean);
     for (size_t i = 0; i < table->rows; i++)
         weight[i] = column ? column->values[i] / mean : 1.0;
     sample->weight = weight;
@@ -159,7 +162,11 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     UL_TRY(ul_select_columns(ctx, &scratch, table, &spec->wanted, &used));
     UL_TRY(check_roles(ctx, spec, &used));
     UL_TRY(choose_rows(ctx, &scratch, pool, options, &used, sample));
-    dataset->rows_dropped = table->rows - used.rows;
+    dataset->rows = ul_shard_count(ctx, used.rows);
+    dataset->units = ul_shard_count(ctx, sample->units);
+    dataset->rows_dropped = ul_shard_count(ctx, table->rows) - dataset->rows;
+    if (used.rows == 0)
+        return UL_BAD_DATA(ctx, "one rank is left with no complete row; use fewer ranks");
     UL_TRY(read_weights(ctx, pool, &used, ul_option_text(options, UL_OPT_WEIGHTS), sample));
     UL_TRY(read_part(ctx, pool, &used, options, UL_OPT_OUTCOME, &spec->outcome, &spec->families[0],
                      &dataset->outcome));
@@ -178,11 +185,11 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     sample->x = dataset->design.q.x;
     sample->y = dataset->outcome.response.values;
     sample->z = dataset->treatment.response.values;
-    if (sample->rows <= sample->columns + 1)
+    if (dataset->rows <= sample->columns + 1)
         return UL_BAD_DATA(
             ctx,
             "%zu usable row%s too few for %zu coefficients; give more rows or fewer covariates",
-            sample->rows, sample->rows == 1 ? " is" : "s are", sample->columns + 1);
+            dataset->rows, dataset->rows == 1 ? " is" : "s are", sample->columns + 1);
     UL_TRY(take_limits(ctx, pool, &expansion, dataset));
     return ul_standardise(ctx, pool, dataset);
 }

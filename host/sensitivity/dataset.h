@@ -25,7 +25,7 @@ typedef struct {
     ul_system system;
     ul_design design;
     ul_part outcome, treatment;
-    size_t rows_dropped;
+    size_t rows, units, rows_dropped; /* over all ranks' shards */
 } ul_dataset;
 
 unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,

@@ -1,4 +1,5 @@
 #include "host/sensitivity/e_value.h"
+#include "host/ranks/ranks.h"
 
 /* Below this share an odds ratio is near the risk ratio; above it, the ratio's square root is. */
 static const double RARE_SHARE = 0.15;
@@ -11,9 +12,10 @@ static double outcome_share(const ul_study *study) {
     for (size_t m = 0; m < study->count; m++) {
         const ul_sample *sample = &study->datasets[m].system.sample;
         for (size_t i = 0; i < sample->rows; i++)
-            share += sample->weight[i] * sample->y[i] / (double)(sample->rows * study->count);
+            share +=
+                sample->weight[i] * sample->y[i] / (double)(study->datasets[m].rows * study->count);
     }
-    return share;
+    return ul_shard_total(study->ctx, share);
 }
 
 static double e_value(double log_ratio) {

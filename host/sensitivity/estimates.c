@@ -42,7 +42,7 @@ unlurk_status ul_solve_estimates(ul_study *study, ul_pool *pool, ul_estimate *es
 
 double ul_variance_unit(const ul_dataset *dataset) {
     const ul_sample *sample = &dataset->system.sample;
-    const double clusters = (double)sample->units, unit = ul_effect_unit(dataset);
+    const double clusters = (double)dataset->units, unit = ul_effect_unit(dataset);
     return unit * unit * (sample->unit ? clusters / (clusters - 1.0) : 1.0);
 }
 
@@ -68,9 +68,7 @@ unlurk_status ul_measure_variances(ul_study *study, ul_estimate *estimates, size
             taken += root->status == UL_ROOT_OK;
         }
         if (taken > 0)
-            UL_TRY(
-                ul_engine_check(engine, engine->backend->influence(engine->state, problems, taken,
-                                                                   directions, false, squares)));
+            UL_TRY(ul_engine_influence(engine, problems, taken, directions, false, squares));
         for (size_t i = 0; i < taken; i++)
             *targets[i] = squares[i] * ul_variance_unit(&study->datasets[problems[i].sample]);
     }
@@ -92,7 +90,7 @@ double ul_interval_quantile(double level, double df) {
  */
 static double pooled_df(const ul_study *study, double missing) {
     const ul_sample *sample = &study->datasets->system.sample;
-    const double complete = (double)(sample->rows - sample->columns - 1);
+    const double complete = (double)(study->datasets->rows - sample->columns - 1);
     const double observed = (complete + 1.0) / (complete + 3.0) * complete * (1.0 - missing);
     return 1.0 / (missing * missing / (double)(study->count - 1) + 1.0 / observed);
 }

@@ -2,6 +2,9 @@
 #include "host/core/json.h"
 #include "host/impute/chained.h"
 #include "host/model/rows.h"
+#include "host/ranks/ranks.h"
+
+enum { FEWEST_ROWS_OF_A_SHARD = 100 };
 
 static unlurk_status split_long_table(unlurk_context *ctx, ul_pool *pool, const char *name,
                                       ul_tables *tables) {
@@ -96,7 +99,15 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_m
     UL_TRY(ul_want_terms(ctx, pool, &wanted, &helpers));
     if (numbering)
         UL_TRY(ul_want_column(ctx, pool, &wanted, numbering, true));
+    /* These need every row at hand. */
+    const bool whole = numbering || impute || ul_option_count(options, UL_OPT_BOOTSTRAP) ||
+                       ul_given(options, UL_OPT_CHECK);
+    ctx->sharded = ctx->mpi && !whole && ul_data_is_all_files(data);
     UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, result, tables));
+    if (ctx->sharded && ul_shard_count(ctx, tables->tables->rows < FEWEST_ROWS_OF_A_SHARD) > 0) {
+        ctx->sharded = false;
+        UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, result, tables));
+    }
     if (numbering || impute)
         UL_TRY(ul_select_columns(ctx, pool, tables->tables, &wanted, tables->tables));
     if (numbering)

@@ -1,5 +1,6 @@
 /* Least squares on the orthonormal design: the scales of the Gaussian parts, and starting values.
  */
+#include "host/ranks/ranks.h"
 #include "host/sensitivity/dataset.h"
 
 #include <cblas.h>
@@ -7,12 +8,14 @@
 /* Of a value's variance: with less left over, the regression fits it exactly. */
 static const double EXACT_FIT_SHARE = 1e-13;
 
-static double mean_product(const ul_sample *sample, const double *a, const double *b) {
+static double mean_product(const unlurk_context *ctx, const ul_dataset *dataset, const double *a,
+                           const double *b) {
+    const ul_sample *sample = &dataset->system.sample;
     double sum = 0.0;
 #pragma omp simd reduction(+ : sum)
     for (size_t i = 0; i < sample->rows; i++)
         sum += sample->weight[i] * a[i] * b[i];
-    return sum / (double)sample->rows;
+    return ul_shard_total(ctx, sum) / (double)dataset->rows;
 }
 
 /* A value regressed on the design. */
@@ -22,10 +25,10 @@ typedef struct {
     double square, residual; /* mean squares */
 } regression;
 
-static void regress(const ul_dataset *dataset, regression *fit) {
+static void regress(const unlurk_context *ctx, const ul_dataset *dataset, regression *fit) {
     const ul_sample *sample = &dataset->system.sample;
-    ul_mean_products(&dataset->design.q, sample->weight, fit->values, fit->coefficients);
-    fit->square = mean_product(sample, fit->values, fit->values);
+    ul_mean_products(ctx, &dataset->design.q, sample->weight, fit->values, fit->coefficients);
+    fit->square = mean_product(ctx, dataset, fit->values, fit->values);
     fit->residual =
         fit->square - cblas_ddot((int)sample->columns, fit->coefficients, 1, fit->coefficients, 1);
 }
@@ -37,21 +40,25 @@ static void rescale(ul_part *part, size_t rows, double scale) {
 }
 
 /* Brings the values near 1 before any is squared. */
-static void centre(ul_part *part, size_t rows, bool intercept) {
+static void centre(const unlurk_context *ctx, const ul_dataset *dataset, ul_part *part) {
+    const size_t rows = dataset->system.sample.rows;
     double *values = part->response.values;
-    for (size_t i = 0; intercept && i < rows; i++)
-        part->centre += values[i] / (double)rows;
+    for (size_t i = 0; dataset->design.intercept && i < rows; i++)
+        part->centre += values[i] / (double)dataset->rows;
+    ul_sum_shards(ctx, &part->centre, 1);
     for (size_t i = 0; i < rows; i++)
         values[i] -= part->centre;
-    rescale(part, rows, fabs(values[cblas_idamax((int)rows, values, 1)]));
+    double largest = fabs(values[cblas_idamax((int)rows, values, 1)]);
+    ul_max_shards(ctx, &largest, 1);
+    rescale(part, rows, largest);
 }
 
 static unlurk_status start_treatment(unlurk_context *ctx, ul_dataset *dataset, regression *z) {
     const ul_sample *sample = &dataset->system.sample;
     const bool is_dose = ul_has_scale(sample->treatment);
     if (is_dose)
-        centre(&dataset->treatment, sample->rows, dataset->design.intercept);
-    regress(dataset, z);
+        centre(ctx, dataset, &dataset->treatment);
+    regress(ctx, dataset, z);
     if (!(z->residual > EXACT_FIT_SHARE * z->square))
         return UL_BAD_DATA(ctx,
                            "the covariates decide the treatment '%s' exactly, so no effect can be "
@@ -76,7 +83,7 @@ static unlurk_status start_outcome(unlurk_context *ctx, ul_dataset *dataset, con
     UL_SCRATCH(scratch);
     regression y = {.values = sample->y, .coefficients = theta};
     if (ul_has_scale(sample->outcome)) {
-        centre(&dataset->outcome, sample->rows, dataset->design.intercept);
+        centre(ctx, dataset, &dataset->outcome);
     } else {
         double *logs = NULL;
         UL_NEW(ctx, &scratch, logs, sample->rows);
@@ -84,10 +91,10 @@ static unlurk_status start_outcome(unlurk_context *ctx, ul_dataset *dataset, con
             logs[i] = log(sample->y[i] + 0.5);
         y.values = logs;
     }
-    regress(dataset, &y);
-    const double beta =
-        (mean_product(sample, y.values, z->values) - cblas_ddot(p, theta, 1, z->coefficients, 1)) /
-        z->residual;
+    regress(ctx, dataset, &y);
+    const double beta = (mean_product(ctx, dataset, y.values, z->values) -
+                         cblas_ddot(p, theta, 1, z->coefficients, 1)) /
+                        z->residual;
     cblas_daxpy(p, -beta, z->coefficients, 1, theta, 1);
     theta[ul_theta_offset(sample->columns, UL_EFFECT)] = beta;
     if (!ul_has_scale(sample->outcome))
@@ -116,7 +123,7 @@ unlurk_status ul_standardise(unlurk_context *ctx, ul_pool *pool, ul_dataset *dat
     if (dataset->design.intercept)
         constant[0] = 1.0;
     else
-        ul_mean_products(&dataset->design.q, NULL, sample->weight, constant);
+        ul_mean_products(ctx, &dataset->design.q, NULL, sample->weight, constant);
     if (ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment))
         return UNLURK_OK;
 

@@ -143,10 +143,10 @@ void ul_put_study(const ul_study *study, json_t *result) {
     const ul_dataset *first = study->datasets;
     const ul_sample *sample = &first->system.sample;
     const ul_strength unit = ul_unit_strength(study);
-    ul_put_count(ctx, result, "n", sample->rows);
+    ul_put_count(ctx, result, "n", first->rows);
     ul_put_count(ctx, result, "n_dropped", first->rows_dropped);
     ul_put(ctx, result, "n_clusters",
-           sample->unit ? json_integer((json_int_t)sample->units) : json_null());
+           sample->unit ? json_integer((json_int_t)first->units) : json_null());
     ul_put_count(ctx, result, "imputations", study->count);
     ul_put_text(ctx, result, "backend", study->engine.backend->name);
     ul_put_number(ctx, result, "level", study->level);

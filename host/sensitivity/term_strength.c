@@ -2,6 +2,7 @@
  * the whole index does. So all of this is algebra on the coefficients, with no pass over the rows.
  */
 #include "host/sensitivity/term_strength.h"
+#include "host/ranks/ranks.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -18,9 +19,9 @@ static unlurk_status gram_of_part(unlurk_context *ctx, const ul_dataset *dataset
     UL_NEW(ctx, &scratch, weight, sample->rows);
     for (size_t i = 0; i < sample->rows; i++) {
         weight[i] = pinned[i] == 0.0 ? sample->weight[i] : 0.0;
-        share += weight[i] / (double)sample->rows;
+        share += weight[i] / (double)dataset->rows;
     }
-    cblas_dscal((int)sample->rows, 1.0 / share, weight, 1);
+    cblas_dscal((int)sample->rows, 1.0 / ul_shard_total(ctx, share), weight, 1);
     return ul_mean_gram(ctx, &dataset->design.q, weight, gram);
 }
 

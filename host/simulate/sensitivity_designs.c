@@ -1,4 +1,5 @@
 /* The designs of Zhang and Tchetgen Tchetgen's simulations, and their Monte Carlo study. */
+#include "host/ranks/ranks.h"
 #include "host/sensitivity/estimates.h"
 #include "host/simulate/designs.h"
 
@@ -123,12 +124,15 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
     ul_replicated all = {.count = ul_option_count(options, UL_OPT_REPLICATES)};
     UL_NEW(ctx, &scratch, all.estimates, all.count);
     UL_NEW(ctx, &scratch, all.std_errors, all.count);
-    for (size_t first = 0; first < all.count; first += batch) {
+    const ul_share share = ul_own_share(ctx, all.count);
+    for (size_t first = share.begin; first < share.end; first += batch) {
         UL_TRY(ul_progress(ctx, "replicates", first, all.count));
         const ul_replicated part = {all.estimates + first, all.std_errors + first,
-                                    ul_smaller(batch, all.count - first)};
+                                    ul_smaller(batch, share.end - first)};
         UL_TRY(fit_replicates(ctx, design, options, first, part, result));
     }
+    ul_exchange_shares(ctx, all.estimates, all.count);
+    ul_exchange_shares(ctx, all.std_errors, all.count);
     json_array_clear(ctx->warnings);
     ul_put_number(ctx, result, "c_gamma", design->parameter);
     ul_put_number(ctx, result, "c_delta", design->parameter);

@@ -94,6 +94,8 @@ static unlurk_status run_write(unlurk_context *ctx, const ul_request *request, j
         return UL_BAD_CALL(ctx, "design %s writes %s", design->name,
                            table_count(design) == 1 ? "one file; give -o once"
                                                     : "two files; give -o twice");
+    if (ctx->place.rank > 0)
+        return UNLURK_OK;
     ul_output outputs[UL_MAX_DESIGN_TABLES] = {0};
     unlurk_status status = UNLURK_OK;
     for (size_t t = 0; t < request->path_count && status == UNLURK_OK; t++)

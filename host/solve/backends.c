@@ -1,37 +1,25 @@
 #include "host/solve/backends.h"
 #include "host/core/method.h"
+#include "host/core/modules.h"
 #include "host/report/render.h"
 #include "kernels/cpu/instruction_set.h"
 #include "kernels/cuda/module.h"
 
 #include <dlfcn.h>
-#include <limits.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef struct {
     const ul_backend *backend; /* NULL if it cannot run */
     char detail[UL_BACKEND_ERROR_SIZE];
 } cuda_probe;
 
-/* The module lies beside the library, wherever that was moved. */
-static bool find_module(char *path, size_t size) {
-    Dl_info library;
-    if (!dladdr(&ul_cpu_backend, &library) || !library.dli_fname)
-        return false;
-    const char *slash = strrchr(library.dli_fname, '/');
-    snprintf(path, size, "%.*s" UL_CUDA_MODULE_FILE,
-             slash ? (int)(slash + 1 - library.dli_fname) : 0, library.dli_fname);
-    return slash && access(path, R_OK) == 0;
-}
-
 /* What is loaded here stays loaded, since CUDA's runtime cannot be unloaded safely. The driver is
  * tried first, because the module's own libraries are large. */
-static cuda_probe probe_cuda(void) {
+static cuda_probe probe_cuda(const unlurk_context *ctx) {
     cuda_probe probe = {0};
     char path[PATH_MAX];
-    if (!find_module(path, sizeof path)) {
+    if (!ul_find_module(UL_CUDA_MODULE_FILE, path)) {
         snprintf(probe.detail, sizeof probe.detail,
                  "not built: install the CUDA toolkit and build unlurk again");
         return probe;
@@ -48,7 +36,8 @@ static cuda_probe probe_cuda(void) {
     else if (strcmp(module->version, UL_VERSION) != 0)
         snprintf(probe.detail, sizeof probe.detail,
                  "its module is from release %s: build unlurk again", module->version);
-    else if (module->find_device(probe.detail, sizeof probe.detail))
+    else if (module->find_device(ctx->mpi ? ctx->place.local_rank : -1, probe.detail,
+                                 sizeof probe.detail))
         probe.backend = module->backend;
     return probe;
 }
@@ -61,7 +50,7 @@ unlurk_status ul_choose_backend(unlurk_context *ctx, const char *name, bool gain
                                      : &ul_cpu_backend;
     if (ctx->forced_backend || !(cuda || (gains_from_gpu && strcmp(name, "auto") == 0)))
         return UNLURK_OK;
-    const cuda_probe probe = probe_cuda();
+    const cuda_probe probe = probe_cuda(ctx);
     if (probe.backend)
         *backend = probe.backend;
     else if (cuda)
@@ -84,7 +73,7 @@ static unlurk_status run_backends(unlurk_context *ctx, const ul_request *request
     char cpu[64];
     snprintf(cpu, sizeof cpu, "%s, %d thread%s", ul_best_instruction_set()->name, ctx->threads,
              ul_plural((size_t)ctx->threads));
-    const cuda_probe cuda = probe_cuda();
+    const cuda_probe cuda = probe_cuda(ctx);
     json_t *list = ul_put(ctx, result, "backends", json_array());
     put_backend(ctx, list, "cpu", true, cpu);
     put_backend(ctx, list, "cuda", cuda.backend, cuda.detail);

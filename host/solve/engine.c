@@ -1,14 +1,20 @@
 #include "host/solve/engine.h"
+#include "host/ranks/ranks.h"
 #include "host/solve/backends.h"
 
 #include <string.h>
 
 /* A pilot has one row in this many. Following a ray on it costs a fraction of one full pass. */
 enum { PILOT_SHARE = 32, FEWEST_PILOT_ROWS = 2048, MOST_PILOT_ROWS = 65536 };
+enum { MOST_AT_ONCE = 256 };
 
-static size_t pilot_rows(const ul_sample *sample) {
-    const size_t rows = ul_smaller(sample->rows / PILOT_SHARE, MOST_PILOT_ROWS);
-    return rows >= FEWEST_PILOT_ROWS && rows >= 50 * sample->columns ? rows : 0;
+/* Of this rank's shard; 0 on every rank if there is to be no pilot. */
+static size_t pilot_rows(const unlurk_context *ctx, const ul_sample *sample) {
+    const size_t all = ul_shard_count(ctx, sample->rows),
+                 rows = ul_smaller(all / PILOT_SHARE, MOST_PILOT_ROWS);
+    return rows >= FEWEST_PILOT_ROWS && rows >= 50 * sample->columns
+               ? ul_larger(1, rows * sample->rows / all)
+               : 0;
 }
 
 /* A system with few distinct rows is solved on those; a large one gets a pilot. */
@@ -16,11 +22,11 @@ static unlurk_status add_helper(ul_engine *engine, ul_system *system) {
     ul_system *helper = &engine->systems[engine->system_count];
     bool merged = false;
     UL_TRY(ul_merge_rows(engine->ctx, &engine->pool, system, helper, &merged));
-    if (merged) {
+    const size_t pilot = pilot_rows(engine->ctx, &system->sample);
+    if (ul_shard_count(engine->ctx, !merged) == 0) {
         system->merged = engine->system_count++;
-    } else if (pilot_rows(&system->sample) > 0) {
-        UL_TRY(
-            ul_subsample(engine->ctx, &engine->pool, system, pilot_rows(&system->sample), helper));
+    } else if (pilot > 0) {
+        UL_TRY(ul_subsample(engine->ctx, &engine->pool, system, pilot, helper));
         system->pilot = engine->system_count++;
     }
     return UNLURK_OK;
@@ -42,7 +48,10 @@ static bool is_cancelled(void *ctx) {
 
 unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size_t count,
                              ul_workload workload, ul_engine *engine) {
-    *engine = (ul_engine){.ctx = ctx, .system_count = count, .given_count = count};
+    *engine = (ul_engine){.ctx = ctx,
+                          .system_count = count,
+                          .given_count = count,
+                          .rows = ul_shard_count(ctx, systems->sample.rows)};
     UL_NEW(ctx, &engine->pool, engine->systems, 2 * count);
     memcpy(engine->systems, systems, count * sizeof *systems);
     for (size_t i = 0; i < count; i++)
@@ -79,12 +88,36 @@ unlurk_status ul_engine_check(ul_engine *engine, unlurk_status status) {
                    *engine->error ? engine->error : "out of memory");
 }
 
+unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size_t count,
+                             ul_want want, ul_sums *sums) {
+    UL_TRY(
+        ul_engine_check(engine, engine->backend->sums(engine->state, problems, count, want, sums)));
+    for (size_t i = 0; i < count; i++) {
+        const size_t size = ul_theta_size(&engine->systems[problems[i].sample].sample);
+        if (want == UL_WANT_LIKELIHOOD)
+            ul_sum_shards(engine->ctx, &sums[i].log_likelihood, 1);
+        else
+            ul_sum_shards(engine->ctx, sums[i].score, size);
+        if (want == UL_WANT_JACOBIAN)
+            ul_sum_shards(engine->ctx, sums[i].jacobian, size * size);
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_engine_influence(ul_engine *engine, const ul_problem *problems, size_t count,
+                                  const double *const *directions, bool crossed, double *products) {
+    UL_TRY(ul_engine_check(engine, engine->backend->influence(engine->state, problems, count,
+                                                              directions, crossed, products)));
+    ul_sum_shards(engine->ctx, products, crossed ? count * count : count);
+    return UNLURK_OK;
+}
+
 size_t ul_batch_size(const ul_engine *engine) {
     const ul_sample *sample = &engine->systems->sample;
-    const size_t size = ul_theta_size(sample), threads = (size_t)engine->ctx->threads;
+    const size_t size = ul_theta_size(sample);
     const size_t by_memory = ((size_t)32 << 20) / (size * size),
-                 by_time = ((size_t)8 << 20) / sample->rows;
-    return ul_larger(1, ul_smaller(ul_smaller(by_memory, ul_larger(by_time, 2)), 64 * threads));
+                 by_time = ((size_t)8 << 20) / engine->rows;
+    return ul_larger(1, ul_smaller(ul_smaller(by_memory, ul_larger(by_time, 2)), MOST_AT_ONCE));
 }
 
 const char *ul_root_status_name(ul_root_status status) {

@@ -34,6 +34,7 @@ typedef struct {
     void *state;
     ul_system *systems; /* those given, then their merged forms and pilots */
     size_t system_count, given_count;
+    size_t rows; /* of the first system, over all ranks' shards */
     char error[UL_BACKEND_ERROR_SIZE];
 } ul_engine;
 
@@ -47,6 +48,12 @@ typedef struct {
 unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size_t count,
                              ul_workload workload, ul_engine *engine);
 void ul_engine_close(ul_engine *engine);
+
+/* The back end's functions of the same names, summed over the shards. */
+unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size_t count,
+                             ul_want want, ul_sums *sums);
+unlurk_status ul_engine_influence(ul_engine *engine, const ul_problem *problems, size_t count,
+                                  const double *const *directions, bool crossed, double *products);
 
 /* Passes on a back end's status, with its message. */
 unlurk_status ul_engine_check(ul_engine *engine, unlurk_status status);

@@ -25,8 +25,7 @@ static unlurk_status try_prior(ul_engine *engine, ul_root *const *roots, size_t 
         if (search->fits[i].status != UL_ROOT_OK)
             search->problems[i].theta = engine->systems[search->problems[i].sample].ordinary;
     }
-    UL_TRY(ul_engine_check(engine, engine->backend->sums(engine->state, search->problems, count,
-                                                         UL_WANT_LIKELIHOOD, search->sums)));
+    UL_TRY(ul_engine_sums(engine, search->problems, count, UL_WANT_LIKELIHOOD, search->sums));
     for (size_t i = 0; i < count; i++) {
         if (search->fits[i].status != UL_ROOT_OK ||
             !(search->sums[i].log_likelihood > search->best[i]))

@@ -182,8 +182,7 @@ unlurk_status ul_newton(ul_engine *engine, ul_newton_job *jobs, size_t count) {
             problems[i] = active[i].job->problem;
             sums[i] = active[i].sums;
         }
-        UL_TRY(ul_engine_check(
-            engine, engine->backend->sums(engine->state, problems, count, UL_WANT_JACOBIAN, sums)));
+        UL_TRY(ul_engine_sums(engine, problems, count, UL_WANT_JACOBIAN, sums));
 #pragma omp parallel for schedule(dynamic) num_threads(ctx->threads) if (count > 1)
         for (size_t i = 0; i < count; i++)
             advance(&active[i], &engine->systems[problems[i].sample].sample);

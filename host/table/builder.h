@@ -38,7 +38,8 @@ typedef struct {
 
     ul_column_draft *drafts;
     size_t capacity;
-    ul_span *missing_words; /* from --na */
+    size_t rows_kept, rows_passed; /* for this rank's shard, and left to the others */
+    ul_span *missing_words;        /* from --na */
     double *missing_numbers;
     size_t missing_word_count, missing_number_count;
 } ul_builder;
@@ -73,6 +74,9 @@ bool ul_read_cell(const ul_builder *builder, size_t column, ul_span text, double
 
 /* The cell of a word. False if memory ran out. Safe on one thread for each column. */
 bool ul_add_word(ul_builder *builder, size_t column, ul_span word, size_t position, double *cell);
+
+/* Of the rows added since the last call, drops those of other ranks. */
+void ul_builder_keep_shard(ul_builder *builder);
 
 /* Settles each column as numbers or text. */
 unlurk_status ul_builder_finish(ul_builder *builder);

@@ -1,4 +1,5 @@
 /* Settles whether a column that was read holds numbers or text. */
+#include "host/ranks/ranks.h"
 #include "host/table/builder.h"
 #include "host/table/number.h"
 
@@ -26,7 +27,7 @@ typedef struct {
     size_t numbers, words, distinct_numbers; /* the last only up to a few */
 } cell_counts;
 
-static cell_counts count_cells(const double *cells, size_t rows) {
+static cell_counts count_cells(const unlurk_context *ctx, const double *cells, size_t rows) {
     double seen[6];
     cell_counts counts = {0};
     for (size_t i = 0; i < rows; i++) {
@@ -40,6 +41,11 @@ static cell_counts count_cells(const double *cells, size_t rows) {
         if (at == counts.distinct_numbers && at < UL_COUNT(seen))
             seen[counts.distinct_numbers++] = cells[i];
     }
+    double distinct = (double)counts.distinct_numbers;
+    ul_max_shards(ctx, &distinct, 1);
+    counts.numbers = ul_shard_count(ctx, counts.numbers);
+    counts.words = ul_shard_count(ctx, counts.words);
+    counts.distinct_numbers = (size_t)distinct;
     return counts;
 }
 
@@ -76,6 +82,7 @@ static unlurk_status make_text(ul_builder *builder, size_t j) {
             !ul_add_word(builder, j, ul_span_of(ul_exact(cells[i]).text), 0, &cells[i]))
             return UL_NO_MEMORY(ctx);
 
+    UL_TRY(ul_unite_shards(ctx, words));
     for (size_t level = 0; level < words->count; level++)
         words->entries[level].first_seen = level;
     qsort(words->entries, words->count, sizeof *words->entries, compare_entries);
@@ -104,7 +111,7 @@ static unlurk_status settle_column(ul_builder *builder, size_t j) {
     if (words->count == 0)
         return UNLURK_OK;
 
-    const cell_counts counts = count_cells(cells, rows);
+    const cell_counts counts = count_cells(builder->ctx, cells, rows);
     const ul_entry *word = first_real_word(builder, words);
     if (!word)
         return UNLURK_OK; /* A word's cell is a NaN already. */
@@ -114,7 +121,8 @@ static unlurk_status settle_column(ul_builder *builder, size_t j) {
 }
 
 unlurk_status ul_builder_finish(ul_builder *builder) {
-    if (builder->table->rows == 0)
+    ul_builder_keep_shard(builder);
+    if (builder->table->rows + builder->rows_passed == 0)
         return UL_BAD_DATA(builder->ctx, "%s has column names but no rows of data",
                            builder->table->source);
     for (size_t j = 0; j < builder->table->column_count; j++)

@@ -114,10 +114,20 @@ size_t ul_data_count(const unlurk_data *data) {
     return data ? data->count : 0;
 }
 
+bool ul_data_is_all_files(const unlurk_data *data) {
+    bool files = data;
+    for (size_t i = 0; files && i < data->count; i++)
+        files = data->items[i].path;
+    return files;
+}
+
 unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
                             size_t index, const unlurk_options *options, const ul_wanted *wanted,
                             json_t *readings, ul_table *table) {
     const data_item *item = &data->items[index];
+    if (ctx->mpi && item->path && strcmp(item->path, "-") == 0)
+        return UL_BAD_CALL(ctx,
+                           "standard input reaches only one rank; give a file that all can read");
     *table = item->table;
     return item->path ? ul_read_file(ctx, pool, item->path, options, wanted, readings, table)
                       : UNLURK_OK;

@@ -9,6 +9,7 @@ typedef struct {
 } ul_tables;
 
 size_t ul_data_count(const unlurk_data *data);
+bool ul_data_is_all_files(const unlurk_data *data);
 
 /* Reads table `index` if it is a file, and adds to `readings` how. A table in memory is shared. */
 unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,

@@ -188,7 +188,8 @@ static unlurk_status parse_records(reader *self) {
                  read = self->consumed + (size_t)(self->splitter.at - self->buffer);
     const double expected =
         1.05 * (double)(table->rows + count) * (double)self->stream->size / (double)read;
-    UL_TRY(ul_builder_reserve(builder, table->rows + count, (size_t)fmin(expected, 1e8)));
+    UL_TRY(ul_builder_reserve(builder, table->rows + count,
+                              builder->ctx->sharded ? 0 : (size_t)fmin(expected, 1e8)));
 
     size_t first_fault = count;
     bool enough_memory = true;
@@ -207,8 +208,11 @@ static unlurk_status parse_records(reader *self) {
     }
     if (first_fault < count)
         return report_fault(self, first_fault);
+    if (!enough_memory)
+        return UL_NO_MEMORY(builder->ctx);
     table->rows += count;
-    return enough_memory ? UNLURK_OK : UL_NO_MEMORY(builder->ctx);
+    ul_builder_keep_shard(builder);
+    return UNLURK_OK;
 }
 
 static unlurk_status find_records(reader *self) {

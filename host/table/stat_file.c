@@ -93,32 +93,39 @@ static int on_variable(int index, readstat_variable_t *variable, const char *lab
     return handled(user, add_variable(user, variable, label_set));
 }
 
+static size_t rows_read(const reader *self) {
+    return self->builder->table->rows + self->builder->rows_passed;
+}
+
 static unlurk_status start_row(reader *self) {
     ul_builder *builder = self->builder;
     ul_table *table = builder->table;
     if (!self->chosen)
         UL_TRY(ul_builder_choose(builder));
     self->chosen = true;
+    if (rows_read(self) % 4096 == 0) {
+        ul_builder_keep_shard(builder);
+        UL_TRY(ul_progress(builder->ctx, "reading", rows_read(self),
+                           self->declared_rows > 0 ? (size_t)self->declared_rows : 0));
+    }
     UL_TRY(ul_builder_reserve(builder, table->rows + 1, 0));
     for (size_t j = 0; j < table->column_count; j++)
         if (table->columns[j].values)
             table->columns[j].values[table->rows] = NAN;
-    if (table->rows++ % 4096 != 0)
-        return UNLURK_OK;
-    return ul_progress(builder->ctx, "reading", table->rows,
-                       self->declared_rows > 0 ? (size_t)self->declared_rows : 0);
+    table->rows++;
+    return UNLURK_OK;
 }
 
 static unlurk_status add_value(reader *self, size_t row, readstat_variable_t *variable,
                                readstat_value_t value) {
     ul_builder *builder = self->builder;
     const size_t j = (size_t)readstat_variable_get_index(variable);
-    if (row == builder->table->rows)
+    if (row == rows_read(self))
         UL_TRY(start_row(self));
-    if (row >= builder->table->rows || j >= builder->table->column_count ||
+    if (row + 1 != rows_read(self) || j >= builder->table->column_count ||
         !builder->drafts[j].wanted || readstat_value_is_missing(value, variable))
         return UNLURK_OK;
-    double *cell = &builder->table->columns[j].values[row];
+    double *cell = &builder->table->columns[j].values[builder->table->rows - 1];
     if (readstat_value_type_class(value) == READSTAT_TYPE_CLASS_NUMERIC) {
         const double number = readstat_double_value(value);
         *cell = isfinite(number) ? number : NAN;
@@ -206,7 +213,7 @@ static readstat_error_t parse(reader *self, ul_stat_format format) {
 static bool is_cut_off(const reader *self, ul_stat_format format) {
     if (format == UL_SAS_TRANSPORT)
         return fseeko(self->file, 0, SEEK_END) != 0 || ftello(self->file) % 80 != 0;
-    return self->declared_rows > (long)self->builder->table->rows;
+    return self->declared_rows > (long)rows_read(self);
 }
 
 static unlurk_status read_all(reader *self, ul_stat_format format) {

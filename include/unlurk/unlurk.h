@@ -59,6 +59,16 @@ typedef int (*unlurk_progress)(void *user, const char *stage, double fraction);
 UNLURK_API void unlurk_context_set_progress(unlurk_context *context, unlurk_progress progress,
                                             void *user);
 
+/** Under mpirun: starts MPI, so that this context's methods share their work with the other ranks.
+ * Every rank must then make the same calls, and gets the same results. Once in a process. */
+UNLURK_API unlurk_status unlurk_context_join_ranks(unlurk_context *context);
+
+/** Ends MPI, and does nothing if it was not joined. Call it after the last method, or at once when
+ * one fails, and end the process if it did: the other ranks may be waiting.
+ * @param[in] status  That of the last call.
+ * @return Non-zero on the one rank that should report the result or the error. */
+UNLURK_API int unlurk_context_leave_ranks(unlurk_context *context, unlurk_status status);
+
 /* ---- Data: one table, or several that are imputations of one study. ---- */
 
 UNLURK_API unlurk_status unlurk_data_create(unlurk_context *context, unlurk_data **data);

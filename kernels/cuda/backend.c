@@ -67,10 +67,12 @@ static unlurk_status open_cuda(const ul_backend_config *config, void **state) {
     return cuda->status;
 }
 
-static bool find_device(char *detail, size_t size) {
+static bool find_device(int local_rank, char *detail, size_t size) {
     int devices = 0, device = 0;
     struct cudaDeviceProp properties;
     cudaError_t status = cudaGetDeviceCount(&devices);
+    if (status == cudaSuccess && devices > 0 && local_rank >= 0)
+        status = cudaSetDevice(local_rank % devices);
     if (status == cudaSuccess)
         status = devices > 0 ? cudaGetDevice(&device) : cudaErrorNoDevice;
     if (status == cudaSuccess)

@@ -8,8 +8,9 @@
 
 typedef struct {
     const char *version;
-    /* Describes the device that would be used, or says why there is none. */
-    bool (*find_device)(char *detail, size_t size);
+    /* Describes the device that will be used, or says why there is none. The ranks of a machine
+     * take its devices in turn; a negative `local_rank` keeps the current one. */
+    bool (*find_device)(int local_rank, char *detail, size_t size);
     const ul_backend *backend;
 } ul_cuda_module;
 

@@ -79,14 +79,17 @@ Test(cuda_failures, the_data_goes_once_and_newton_allocates_nothing) {
 
 Test(cuda_failures, an_unusable_device_is_explained) {
     char detail[UL_BACKEND_ERROR_SIZE];
-    cr_expect(unlurk_cuda_module.find_device(detail, sizeof detail));
+    cr_expect(unlurk_cuda_module.find_device(-1, detail, sizeof detail));
+    emulation.device_count = 4;
+    cr_expect(unlurk_cuda_module.find_device(6, detail, sizeof detail) &&
+              emulation.current_device == 2);
     emulation.capability = 70;
-    cr_expect(!unlurk_cuda_module.find_device(detail, sizeof detail) &&
+    cr_expect(!unlurk_cuda_module.find_device(-1, detail, sizeof detail) &&
               strstr(detail, "7.5 or later"));
     emulation.device_count = 0;
-    cr_expect(!unlurk_cuda_module.find_device(detail, sizeof detail) &&
+    cr_expect(!unlurk_cuda_module.find_device(-1, detail, sizeof detail) &&
               strstr(detail, "no device"));
     emulation.device_count = -1;
-    cr_expect(!unlurk_cuda_module.find_device(detail, sizeof detail) &&
+    cr_expect(!unlurk_cuda_module.find_device(-1, detail, sizeof detail) &&
               strstr(detail, "no driver"));
 }

@@ -10,7 +10,7 @@ extern "C" {
 typedef struct {
     size_t capacity;          /* device memory, in bytes */
     size_t reported_capacity; /* what cudaMemGetInfo claims, as when another program holds some */
-    int device_count, capability;
+    int device_count, capability, current_device;
     long failing_call;       /* Call number this fails, counted from 1. */
     long failing_allocation; /* and so does this allocation */
     int injected_info;       /* cuSOLVER's info for the first matrix of each batch, unless 0 */

@@ -5,7 +5,8 @@
 #include <cstdlib>
 #include <deque>
 
-emulated_device emulation = {size_t{16} << 20, size_t{16} << 20, 1, 80, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+emulated_device emulation = {
+    size_t{16} << 20, size_t{16} << 20, 1, 80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
 
 struct CUstream_st {
     std::deque<std::function<void()>> waiting;
@@ -85,8 +86,13 @@ cudaError_t cudaGetDeviceCount(int *count) {
 }
 
 cudaError_t cudaGetDevice(int *device) {
-    *device = 0;
+    *device = emulation.current_device;
     return cudaSuccess;
+}
+
+cudaError_t cudaSetDevice(int device) {
+    emulation.current_device = device;
+    return device < emulation.device_count ? cudaSuccess : cudaErrorInvalidValue;
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int) {

@@ -1,0 +1,10 @@
+# MPI, as a module that is loaded only under a launcher, so a plain run never pays for it.
+if(UNLURK_MPI)
+    find_package(MPI QUIET COMPONENTS C)
+endif()
+if(NOT MPI_C_FOUND)
+    message(STATUS "No MPI: building for one machine")
+    return()
+endif()
+add_library(unlurk_mpi MODULE ${PROJECT_SOURCE_DIR}/host/ranks/mpi/module.c)
+target_link_libraries(unlurk_mpi PRIVATE unlurk_settings MPI::MPI_C)

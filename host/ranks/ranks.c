@@ -1,0 +1,89 @@
+#include "host/ranks/ranks.h"
+#include "host/core/modules.h"
+
+#include <dlfcn.h>
+#include <string.h>
+
+unlurk_status unlurk_context_join_ranks(unlurk_context *context) {
+    char path[PATH_MAX];
+    if (!context || context->mpi)
+        return UL_BAD_CALL(context,
+                           "unlurk_context_join_ranks needs a context that has not joined yet");
+    if (!ul_find_module(UL_MPI_MODULE_FILE, path))
+        return UL_BAD_CALL(context, "unlurk was built without MPI; install libopenmpi-dev and "
+                                    "build it again, or run it without mpirun");
+    /* Open MPI's own plug-ins need its symbols to be global. */
+    void *handle = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
+    const ul_mpi_module *module = handle ? dlsym(handle, UL_MPI_MODULE_SYMBOL) : NULL;
+    if (!module || strcmp(module->version, UL_VERSION) != 0)
+        return UL_BAD_CALL(context, "the MPI module does not load (%s); build unlurk again",
+                           module ? "it is from another release" : dlerror());
+    if (!module->join(&context->place))
+        return UL_BAD_CALL(context, "MPI does not start, or was already started in this process");
+    context->mpi = module;
+    return UNLURK_OK;
+}
+
+int unlurk_context_leave_ranks(unlurk_context *context, unlurk_status status) {
+    if (!context || !context->mpi)
+        return true;
+    const ul_mpi_module *module = context->mpi;
+    context->mpi = NULL;
+    context->place = UL_ALONE;
+    return module->leave(status != UNLURK_OK);
+}
+
+void ul_sum_shards(const unlurk_context *ctx, double *values, size_t count) {
+    if (ctx->sharded)
+        ctx->mpi->reduce(values, count, UL_SUM);
+}
+
+void ul_max_shards(const unlurk_context *ctx, double *values, size_t count) {
+    if (ctx->sharded)
+        ctx->mpi->reduce(values, count, UL_MAXIMUM);
+}
+
+unlurk_status ul_unite_shards(unlurk_context *ctx, ul_dictionary *dictionary) {
+    const size_t own_count = dictionary->count;
+    for (int from = 0; ctx->sharded && from < ctx->place.size; from++) {
+        UL_SCRATCH(scratch);
+        UL_TEXT(packed);
+        for (size_t i = 0; from == ctx->place.rank && i < own_count; i++) {
+            const ul_span *key = &dictionary->entries[i].key;
+            ul_append(&packed, (const char *)&key->length, sizeof key->length);
+            ul_append(&packed, key->start, key->length);
+        }
+        if (packed.failed)
+            return UL_NO_MEMORY(ctx);
+        size_t size = packed.length, length = 0;
+        char *keys = packed.data;
+        ctx->mpi->broadcast(&size, sizeof size, from);
+        if (!keys)
+            UL_NEW(ctx, &scratch, keys, size);
+        ctx->mpi->broadcast(keys, size, from);
+        for (size_t at = 0; at < size; at += sizeof length + length) {
+            memcpy(&length, keys + at, sizeof length);
+            if (ul_dictionary_add(dictionary, (ul_span){keys + at + sizeof length, length}, 0) < 0)
+                return UL_NO_MEMORY(ctx);
+        }
+    }
+    return UNLURK_OK;
+}
+
+static ul_share share_of(const unlurk_context *ctx, size_t rank, size_t replicates) {
+    const size_t ranks = (size_t)ctx->place.size;
+    /* Rounded up, so that the first rank, which reports, always has some. */
+    return (ul_share){(replicates * rank + ranks - 1) / ranks,
+                      (replicates * (rank + 1) + ranks - 1) / ranks};
+}
+
+ul_share ul_own_share(const unlurk_context *ctx, size_t replicates) {
+    return share_of(ctx, (size_t)ctx->place.rank, replicates);
+}
+
+void ul_exchange_shares(const unlurk_context *ctx, double *values, size_t replicates) {
+    for (int from = 0; ctx->mpi && from < ctx->place.size; from++) {
+        const ul_share share = share_of(ctx, (size_t)from, replicates);
+        ctx->mpi->broadcast(values + share.begin, (share.end - share.begin) * sizeof *values, from);
+    }
+}
