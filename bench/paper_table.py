@@ -40,7 +40,14 @@ CELLS: list[tuple[str, int, str, Figures | None, Figures]] = [
     *(
         (design, n, f"--u-support {ends}:{m} --alpha 0.1", F(paper, sd), F(own, own_sd))
         for design, n, ends, sd, own_sd, by_points in [
-            ("beta-u", 1000, "0:1", 0.22, 0.22, {3: (1.81, 1.81), 5: (1.87, 1.88), 6: (1.91, 1.88), 11: (1.92, 1.93)}),
+            (
+                "beta-u",
+                1000,
+                "0:1",
+                0.22,
+                0.22,
+                {3: (1.81, 1.81), 5: (1.87, 1.88), 6: (1.91, 1.88), 11: (1.92, 1.93)},
+            ),
             ("dependent-beta", 500, "0:1", 0.38, 0.37, {6: (1.93, 1.91), 11: (1.94, 1.95)}),
             ("dependent-normal", 500, "-0.4:0.4", 0.33, 0.32, {9: (1.91, 1.94), 17: (1.93, 1.93)}),
         ]
@@ -52,12 +59,20 @@ CELLS: list[tuple[str, int, str, Figures | None, Figures]] = [
 
 def main() -> int:
     start = time.perf_counter()
-    card = Scorecard("design", "n", "working law", "paper", "unlurk", "no root")
+    card = Scorecard("design", "n", "working law", "paper", "other", "unlurk", "no root")
     for design, n, law, paper, other in CELLS:
-        study = unlurk("simulate", design, f"--n {n} --replicates 1000 {law}").result
-        got = F(study["mean"], study["sd"], 100 * study["coverage"])
-        met = other.matched_by(got) or (paper is not None and paper.matched_by(got))
-        card.row(met, design, n, f"`{law}`", paper or "", got, study["failed"])
+        # A coverage from 1000 replicates is uncertain by over a point. A miss is shown, and then
+        # settled by ten times as many.
+        for replicates in (1000, 10_000):
+            options = f"--n {n} --replicates {replicates} {law}"
+            study = unlurk("simulate", design, options).result
+            got = F(study["mean"], study["sd"], 100 * study["coverage"])
+            met = other.matched_by(got) or (paper is not None and paper.matched_by(got))
+            failed = f"{study['failed']} of {replicates}"
+            cells = (design, n, f"`{law}`", paper or "", other, got, failed)
+            card.row(met, *cells, final=replicates > 1000)
+            if met:
+                break
     print(f"\n{time.perf_counter() - start:.0f} s in all.")
     return 0 if card.all_met else 1
 

@@ -1,6 +1,6 @@
 """Whole commands beside R's glm(), as ratios within one run.
 
-Parts: kernel, glm, scale, analyze, families, gpu. With none named, all of them run.
+Parts: kernel, glm, scale, growth, analyze, families, gpu. With none named, all of them run.
 """
 
 import functools
@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from growth_plot import growth_plot
 from running import BUILD, ROOT, WORK, Run, Scorecard, run, unlurk
 
 MILLION = 1_000_000
@@ -62,18 +63,40 @@ def kernel(card: Scorecard) -> None:
     default = [row for row in timed["kernels"] if row["points"] == 11]
     for row in default[1:]:
         times, target = row["times_scalar"], wanted.get(row["set"])
-        card.row(None if target is None else times >= target, f"row kernel, {row['set']}",
-                 f"{row['ns_per_row']:.0f} ns a row", f"{times:.1f} times scalar", target or "")
+        card.row(
+            None if target is None else times >= target,
+            f"row kernel, {row['set']}",
+            f"{row['ns_per_row']:.0f} ns a row",
+            f"{times:.1f} times scalar",
+            target or "",
+        )
     share = default[1]["share_of_peak"]
-    card.row(share >= 0.4, "row kernel against the FMA peak", f"peak {timed['peak_gflops']} Gflop/s", f"{share:.0%}", "40%")
+    card.row(
+        share >= 0.4,
+        "row kernel against the FMA peak",
+        f"peak {timed['peak_gflops']} Gflop/s",
+        f"{share:.0%}",
+        "40%",
+    )
     for row in timed["kernels"]:
         if row["set"] == default[1]["set"] and row["points"] != 11:
-            card.row(None, f"row kernel, {row['points']} support points", f"{row['ns_per_row']:.0f} ns a row",
-                     f"{row['share_of_peak']:.0%} of peak", "")
+            card.row(
+                None,
+                f"row kernel, {row['points']} support points",
+                f"{row['ns_per_row']:.0f} ns a row",
+                f"{row['share_of_peak']:.0%} of peak",
+                "",
+            )
 
 
 def faster(card: Scorecard, what: str, seconds: float, other: float, target: float) -> None:
-    card.row(other / seconds >= target, what, f"{seconds:.2f} s", f"{other / seconds:.1f} times faster", f"{target:g}")
+    card.row(
+        other / seconds >= target,
+        what,
+        f"{seconds:.2f} s",
+        f"{other / seconds:.1f} times faster",
+        f"{target:g}",
+    )
 
 
 def beside_glm(card: Scorecard) -> None:
@@ -90,13 +113,22 @@ def beside_glm(card: Scorecard) -> None:
     card.row(sweep.megabytes <= 400, "its memory", f"{sweep.megabytes:.0f} MB", "", "400 MB")
 
     grid = f"{BINARY} --c-gamma 0:2:21 --c-delta 0:2:21"
-    added = best("sweep", data(1216), f"{grid} --draws 1000000").seconds - best("sweep", data(1216), grid).seconds
+    added = (
+        best("sweep", data(1216), f"{grid} --draws 1000000").seconds
+        - best("sweep", data(1216), grid).seconds
+    )
     faster(card, "what `--draws 1000000` adds, 21 x 21, n = 1216", added, glm, 1)
 
     boot = best("fit", data(10_000), f"{BINARY} {AT_ONE} --bootstrap 1000", 2)
     ratio = boot.result["boot_std_error"] / boot.result["std_error"]
     require(abs(ratio - 1) < 0.1, "the bootstrap is far from the sandwich")
-    faster(card, "`--bootstrap 1000` against 100 `glm()`, n = 10,000", boot.seconds, glm_seconds(10_000, 100), 1)
+    faster(
+        card,
+        "`--bootstrap 1000` against 100 `glm()`, n = 10,000",
+        boot.seconds,
+        glm_seconds(10_000, 100),
+        1,
+    )
 
 
 def scale(card: Scorecard) -> None:
@@ -104,8 +136,30 @@ def scale(card: Scorecard) -> None:
     require(one.result == two.result, "threads change the result")
     faster(card, "that sweep on two threads against one", two.seconds, one.seconds, 1.7)
     small, large = checked_fit(MILLION, BINARY), checked_fit(10 * MILLION, BINARY)
-    for what, a, b in (("s", small.seconds, large.seconds), ("MB", small.megabytes, large.megabytes)):
-        card.row(b / a <= 11, "`fit` of ten million rows", f"{b:.1f} {what}", f"{b / a:.1f} times a million", "11")
+    for what, a, b in (
+        ("s", small.seconds, large.seconds),
+        ("MB", small.megabytes, large.megabytes),
+    ):
+        card.row(
+            b / a <= 11,
+            "`fit` of ten million rows",
+            f"{b:.1f} {what}",
+            f"{b / a:.1f} times a million",
+            "11",
+        )
+
+
+def growth(card: Scorecard) -> None:
+    sizes = [10**power for power in range(3, 8)]
+    repeats = {n: min(100, MILLION // n) for n in sizes[:-1]}
+    curves = {
+        "unlurk fit, binary outcome": {n: checked_fit(n, BINARY).seconds for n in sizes},
+        "unlurk fit, Gaussian outcome": {n: checked_fit(n, GAUSSIAN).seconds for n in sizes[:-1]},
+        "glm(), data in memory": {n: glm_seconds(n, k) / k for n, k in repeats.items()},
+    }
+    path = WORK / "time-against-rows.svg"
+    path.write_text(growth_plot(curves))
+    card.row(None, "time against rows", path.relative_to(ROOT), "", "")
 
 
 def analyze(card: Scorecard) -> None:
@@ -117,7 +171,9 @@ def analyze(card: Scorecard) -> None:
     options = f"{' '.join(map(str, files[1:]))} {model} -o {WORK / 'report'}"
     done = best("analyze", files[0], options)
     require(abs(done.result["tipping"]["zero"] - 2.2742) < 1e-4, "Uganda")
-    card.row(done.seconds < 2, "`analyze -o`, five Uganda files", f"{done.seconds:.2f} s", "", "2 s")
+    card.row(
+        done.seconds < 2, "`analyze -o`, five Uganda files", f"{done.seconds:.2f} s", "", "2 s"
+    )
 
 
 FAMILIES = {
@@ -131,10 +187,19 @@ FAMILIES = {
 
 def compare_backends(card: Scorecard, backend: str, rows: int, command: str, at: str) -> None:
     for name, model in FAMILIES.items():
-        cpu, other = (unlurk(command, data(rows), f"{model} {at} --backend {which}") for which in ("cpu", backend))
+        cpu, other = (
+            unlurk(command, data(rows), f"{model} {at} --backend {which}")
+            for which in ("cpu", backend)
+        )
         a, b = (each.result.get("points", [each.result])[-1] for each in (cpu, other))
         require(abs(a["estimate"] - b["estimate"]) < 1e-7, f"{name} on {backend}")
-        card.row(None, f"`{command}`, {name}, n = {rows}", f"cpu {cpu.seconds:.2f} s", f"{backend} {other.seconds:.2f} s", "")
+        card.row(
+            None,
+            f"`{command}`, {name}, n = {rows}",
+            f"cpu {cpu.seconds:.2f} s",
+            f"{backend} {other.seconds:.2f} s",
+            "",
+        )
 
 
 def families(card: Scorecard) -> None:
@@ -149,7 +214,14 @@ def gpu(card: Scorecard) -> None:
 
 
 PARTS: dict[str, Callable[[Scorecard], None]] = {
-    "kernel": kernel, "glm": beside_glm, "scale": scale, "analyze": analyze, "families": families, "gpu": gpu}
+    "kernel": kernel,
+    "glm": beside_glm,
+    "scale": scale,
+    "growth": growth,
+    "analyze": analyze,
+    "families": families,
+    "gpu": gpu,
+}
 
 
 def main(names: list[str]) -> int:

@@ -8,6 +8,10 @@ function(unlurk_instruction_set name lanes)
     target_link_libraries(unlurk_${name} PRIVATE unlurk_settings unlurk_dependencies)
     target_compile_definitions(unlurk_${name} PRIVATE UL_ISA=${name} UL_LANES=${lanes})
     target_compile_options(unlurk_${name} PRIVATE -ffp-contract=fast ${ARGN})
+    # On x86 GCC leaves these long blocks in source order unless asked.
+    if(CMAKE_C_COMPILER_ID STREQUAL GNU AND lanes GREATER 2 AND NOT UNLURK_SANITIZE)
+        target_compile_options(unlurk_${name} PRIVATE -fschedule-insns -fsched-pressure)
+    endif()
 endfunction()
 
 unlurk_instruction_set(portable 2)

@@ -46,7 +46,7 @@ enum {
       "their weights (equal)") \
     X(ALPHA, "alpha", UL_SENSITIVITY | UL_SIMULATE, NUMBER(0, INFINITY), NULL, \
       "the Tikhonov penalty; 0 is exact, inf is parametric (0.01 if all is binary, else 0.1)") \
-    X(BAND, "band", UL_SWEEP, FLAG, NULL, "add a confidence band that covers the whole grid at once") \
+    X(BAND, "band", UL_SWEEP | UL_ANALYZE, FLAG, NULL, "add a confidence band that covers the whole grid at once (analyze always does)") \
     X(DRAWS, "draws", UL_SWEEP | UL_ANALYZE, INTEGER(100, UL_MAX_DRAWS), "100000", \
       "normal draws for the band; implies --band (100000)") \
     X(BOOTSTRAP, "bootstrap", UL_FIT | UL_SWEEP, INTEGER(0, UL_MAX_REPLICATES), NULL, \

@@ -40,7 +40,7 @@ static unlurk_status refill(reader *self) {
     memmove(self->buffer, splitter->at, kept);
     if (2 * kept > self->capacity) {
         self->capacity *= 2;
-        UL_GROW(self->builder->ctx, &self->scratch, self->buffer, self->capacity + 1);
+        UL_GROW(self->builder->ctx, &self->scratch, self->buffer, self->capacity + UL_SCAN_PADDING);
     }
     size_t length = kept;
     while (!splitter->final && self->capacity - length >= 16) {
@@ -50,7 +50,7 @@ static unlurk_status refill(reader *self) {
         splitter->final = added == 0;
         length += added;
     }
-    self->buffer[length] = '\0';
+    memset(self->buffer + length, 0, UL_SCAN_PADDING);
     splitter->at = self->buffer;
     splitter->end = self->buffer + length;
     return ul_progress(self->builder->ctx, "reading", self->consumed, self->stream->size);
@@ -239,7 +239,7 @@ unlurk_status ul_read_delimited(ul_builder *builder, const ul_text_stream *strea
                                                          .capacity = FIRST_BUFFER_BYTES};
     if (stream->size > 0)
         self.capacity = ul_smaller(self.capacity, stream->size + 1024);
-    UL_NEW(ctx, &self.scratch, self.buffer, self.capacity + 1);
+    UL_NEW(ctx, &self.scratch, self.buffer, self.capacity + UL_SCAN_PADDING);
     self.splitter =
         (ul_splitter){.at = self.buffer, .end = self.buffer, .line = 1, .delimiter = ','};
     UL_TRY(fill_with_lines(&self));

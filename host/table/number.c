@@ -1,5 +1,6 @@
 #include "host/table/number.h"
 
+#include <endian.h>
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
@@ -59,11 +60,23 @@ static const char *scan_exponent(const char *at, long *exponent) {
     return digit;
 }
 
-static const char *scan_digits(const char *at, uint64_t *digits) {
-    uint64_t value = *digits;
-    for (; is_digit(*at); at++)
-        value = 10 * value + (uint64_t)(*at - '0');
-    *digits = value;
+/* Eight bytes at a time: a loop over single digits mispredicts its end in every other number. */
+static inline const char *scan_digits(const char *at, uint64_t *digits) {
+    static const uint32_t TENS[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
+    const uint64_t each = 0x0101010101010101U;
+    for (int count = 8; count == 8; at += count) {
+        uint64_t word = 0;
+        memcpy(&word, at, sizeof word);
+        word = le64toh(word) ^ '0' * each; /* A digit's byte is now its value. */
+        const uint64_t others = (word | (word + 6 * each)) & 0xF0 * each;
+        count = others ? __builtin_ctzll(others) / 8 : 8;
+        if (count == 0)
+            break;
+        word <<= 64 - 8 * count;
+        word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
+        word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
+        *digits = *digits * TENS[count] + (uint32_t)(word * 10000 + (word >> 32));
+    }
     return at;
 }
 
@@ -102,11 +115,11 @@ const char *ul_scan_number(const char *text, char mark, double *value) {
 }
 
 static bool parse_whole(ul_span text, char mark, double *value) {
-    char ended[LONGEST_NUMBER + 1];
+    char ended[LONGEST_NUMBER + UL_SCAN_PADDING];
     if (text.length > LONGEST_NUMBER)
         return false;
     memcpy(ended, text.start, text.length);
-    ended[text.length] = '\0';
+    memset(ended + text.length, 0, UL_SCAN_PADDING);
     return ul_scan_number(ended, mark, value) == ended + text.length;
 }
 
