@@ -46,7 +46,7 @@ static double peak_operations(size_t set) {
 
 static double seconds_per_row(const ul_instruction_set *set, const ul_row_model *model,
                               ul_block *block) {
-    const int repeats = 1 + 600 / model->points;
+    const int repeats = 600 / (model->points + 1) + 1;
     double best = INFINITY;
     for (int trial = 0; trial < TRIALS; trial++) {
         const double start = seconds();

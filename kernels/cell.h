@@ -89,7 +89,7 @@ UL_INLINE void ul_subtract_correction(const ul_row_model *model, const ul_real *
 UL_INLINE ul_cell_mass ul_cell_score(const ul_row_model *model, const ul_row *row, ul_shape shape,
                                      const ul_real *correction, ul_real *kept, ul_score *score) {
     const int m = model->points, d = ul_parameters(shape);
-    ul_cell_mass mass = {ul_splat(-INFINITY), ul_splat(0.0)};
+    ul_cell_mass mass = {ul_splat(-HUGE_VAL), ul_splat(0.0)};
     for (int k = 0; k < m; k++) {
         const ul_densities at = ul_densities_at(model, row, model->point[k].u);
         mass.peak = ul_at_least(at.outcome.exponent + at.treatment.exponent, mass.peak);

@@ -33,8 +33,10 @@
 #endif
 
 /* A short loop that unrolls, so that small arrays live in registers. */
+// NOLINTBEGIN(bugprone-macro-parentheses): the name is declared here.
 #define UL_EACH(name, count)                                                                       \
     UL_UNROLL for (int name = 0, name##_end = (count); (name) < name##_end; (name)++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 #if UL_LANES == 1
 

@@ -62,7 +62,7 @@ static void draw_axes(const ul_plot *plot, const json_t *result) {
     UL_TEXT(up);
     const char *effect = ul_text_at(result, "effect");
     ul_print(&up, "%c%s, ", toupper((unsigned char)*effect), effect + 1);
-    ul_append_short(&up, ul_text_at(result, "outcome/name"), 18);
+    ul_append_short(&up, ul_text_at(result, "outcome/name"), 24);
     ul_plot_axes(plot, "Strength of the hidden confounder, on treatment and outcome alike",
                  ul_text_of(&up));
 }

@@ -34,7 +34,7 @@ static void tipping_html(const json_t *result, ul_text *out) {
     ul_html_element(out, "h2", "Tipping points");
     ul_html_table(ul_tipping_table(result), out);
     ul_html_element(out, "p class=\"note\"",
-                    "Strength s means c_gamma = %.4g s and c_delta = %.4g s, the direction that "
+                    "Strength 1 means c_gamma = %.4g and c_delta = %.4g, the direction that "
                     "works against the "
                     "result. The primal value varies c_gamma alone, and the dual c_delta alone.",
                     ul_number_at(result, "unit_strength/c_gamma"),

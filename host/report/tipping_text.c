@@ -44,7 +44,7 @@ void ul_tip_text(const json_t *result, ul_text *out) {
     ul_print(out, "\n");
     ul_text_table table = ul_tipping_table(result);
     ul_write_table(&table, out);
-    ul_print(out, "\nStrength s means c_gamma = %.6g s and c_delta = %.6g s.\n",
+    ul_print(out, "\nStrength 1 means c_gamma = %.6g and c_delta = %.6g.\n",
              ul_number_at(result, "unit_strength/c_gamma"),
              ul_number_at(result, "unit_strength/c_delta"));
     for (size_t i = 0; i < UL_COUNT(ul_tipping_names); i++) {

@@ -172,7 +172,7 @@ unlurk_status ul_add_bootstrap(ul_study *study, const ul_grid *grid, json_t *res
                       .grid = grid,
                       .replicates = ul_option_count(study->options, UL_OPT_BOOTSTRAP),
                       .batch = ul_batch_size(&study->engine)};
-    if (self.replicates == 0)
+    if (self.replicates == 0 || study->count == 0)
         return UNLURK_OK;
     if (self.replicates < 2 || self.replicates * grid->count > MOST_STORED_ESTIMATES)
         return UL_BAD_CALL(ctx,

@@ -101,7 +101,7 @@ static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *de
     if (study.count == 0)
         return UNLURK_OK;
     UL_TRY(ul_study_start(&study, ul_option_text(options, UL_OPT_BACKEND),
-                          ul_option_count(options, UL_OPT_REPLICATES) / out.count));
+                          ul_option_count(options, UL_OPT_REPLICATES) / study.count));
     ul_estimate estimate = {.law = &study.law, .c = {design->parameter, design->parameter, 0.0}};
     UL_TRY(ul_solve_estimates(&study, &study.pool, &estimate, 1, NULL));
     UL_TRY(ul_measure_variances(&study, &estimate, 1));
@@ -118,8 +118,7 @@ static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *de
 
 static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
                                const unlurk_options *options, json_t *result) {
-    const size_t batch =
-        ul_larger(1, ul_smaller(512, ((size_t)2 << 20) / ul_option_count(options, UL_OPT_N)));
+    const size_t batch = (size_t)fmin(512.0, 1.0 + 2e6 / ul_option_number(options, UL_OPT_N));
     UL_SCRATCH(scratch);
     ul_replicated all = {.count = ul_option_count(options, UL_OPT_REPLICATES)};
     UL_NEW(ctx, &scratch, all.estimates, all.count);

@@ -77,10 +77,12 @@ template <int Number> UL_DEVICE ul_shape ul_numbered_shape() {
     return {(Number & 4) != 0, (Number & 2) != 0, (Number & 1) != 0};
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a template's name takes none.
 #define UL_KERNEL_FOR_SHAPE(kernel, shape)                                                         \
     ul_pick_kernel(                                                                                \
         {kernel<0>, kernel<1>, kernel<2>, kernel<3>, kernel<4>, kernel<5>, kernel<6>, kernel<7>},  \
         shape)
+// NOLINTEND(bugprone-macro-parentheses)
 
 using ul_row_kernel = void (*)(ul_launch);
 

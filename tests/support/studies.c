@@ -3,9 +3,12 @@
 #include <stdio.h>
 
 static double draw_count(ul_generator *random, double mean) {
-    double count = 0.0, clock = -log(ul_uniform(random));
-    for (; clock < mean; count++)
+    int count = 0;
+    double clock = -log(ul_uniform(random));
+    while (clock < mean) {
         clock -= log(ul_uniform(random));
+        count++;
+    }
     return count;
 }
 
