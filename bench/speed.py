@@ -4,6 +4,7 @@ Parts: kernel, glm, scale, growth, analyze, families, gpu. With none named, all 
 """
 
 import functools
+import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -46,7 +47,7 @@ def checked_fit(rows: int, options: str) -> Run:
     require(fit["check"]["agrees"], f"{options} disagrees with the reference")
     slack = 0.03 + 4 * fit["std_error"]
     require(abs(fit["estimate"] - 0.5) < slack, f"{options} is far from the truth")
-    return best("fit", data(rows), f"{options} {AT_ONE}", 3 if rows <= MILLION else 1)
+    return best("fit", data(rows), f"{options} {AT_ONE}", 3 if rows <= MILLION else 2)
 
 
 @functools.cache
@@ -55,6 +56,11 @@ def glm_seconds(rows: int, repeats: int) -> float:
     own = unlurk("fit", data(rows), f"{BINARY} --c-gamma 0 --c-delta 0").result
     require(abs(own["estimate"] - glm["estimate"]) < 1e-7, "c = 0 is not glm()")
     return float(glm["seconds"])
+
+
+@functools.cache
+def banded_sweep(threads: int) -> Run:
+    return unlurk("sweep", data(MILLION), f"{BINARY} {GRID} --threads {threads}")
 
 
 def kernel(card: Scorecard) -> None:
@@ -106,7 +112,7 @@ def beside_glm(card: Scorecard) -> None:
     faster(card, "`fit`, binary outcome", fit.seconds, glm, 5)
     faster(card, "`fit`, Gaussian outcome", checked_fit(MILLION, GAUSSIAN).seconds, glm, 2)
 
-    sweep = unlurk("sweep", data(MILLION), f"{BINARY} {GRID}")
+    sweep = banded_sweep(os.cpu_count())
     gap = sweep.result["points"][60]["estimate"] - fit.result["estimate"]
     require(abs(gap) < 1e-9, "the sweep differs from the fit")
     faster(card, "each point of `sweep --band`, 11 x 11", sweep.seconds / 121, glm, 15)
@@ -132,7 +138,7 @@ def beside_glm(card: Scorecard) -> None:
 
 
 def scale(card: Scorecard) -> None:
-    one, two = (unlurk("sweep", data(MILLION), f"{BINARY} {GRID} --threads {t}") for t in (1, 2))
+    one, two = banded_sweep(1), banded_sweep(2)
     require(one.result == two.result, "threads change the result")
     faster(card, "that sweep on two threads against one", two.seconds, one.seconds, 1.7)
     small, large = checked_fit(MILLION, BINARY), checked_fit(10 * MILLION, BINARY)

@@ -19,6 +19,8 @@ typedef struct {
     lapack_int *pivots;
     int steps;
     double length, damping, score_norm; /* of the last step, and where it started */
+    double jacobian_norm;
+    bool reusing; /* The next step keeps the last Jacobian, and needs only the score. */
     bool done;
 } iteration;
 
@@ -31,7 +33,7 @@ static void keep_free(iteration *self) {
     const size_t count = (size_t)self->free_count;
     for (size_t j = 0; count < self->size && j < count; j++) {
         self->sums.score[j] = self->sums.score[self->free_at[j]];
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; !self->reusing && i < count; i++)
             self->sums.jacobian[j * count + i] =
                 self->sums.jacobian[self->free_at[j] * self->size + self->free_at[i]];
     }
@@ -61,12 +63,12 @@ static void solve(const iteration *self, char transposed, double *x) {
                         n);
 }
 
-static void accept_root(iteration *self, double jacobian_norm, const ul_sample *sample) {
+static void accept_root(iteration *self, const ul_sample *sample) {
     ul_newton_job *job = self->job;
     const lapack_int n = self->free_count;
     double reciprocal_condition = 1.0;
     if (!job->rough)
-        LAPACKE_dgecon_work(LAPACK_COL_MAJOR, '1', n, self->sums.jacobian, n, jacobian_norm,
+        LAPACKE_dgecon_work(LAPACK_COL_MAJOR, '1', n, self->sums.jacobian, n, self->jacobian_norm,
                             &reciprocal_condition, self->work, self->pivots + n);
     job->sign = determinant_sign(self);
     finish(self,
@@ -88,6 +90,8 @@ static bool has_converged(const iteration *self, double length) {
     if (self->job->rough)
         return length <= ROUGH_STEP;
     const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
+    if (self->reusing)
+        return !self->job->direction && length * rate <= 4e-11;
     if (length <= 1e-10 || (length <= 1e-8 && rate <= 1e-2))
         return true;
     return !self->job->direction && length <= 1e-5 && length * rate * rate <= 1e-12;
@@ -100,7 +104,14 @@ static bool is_closing_in(const iteration *self, double length) {
            (length <= NOISY_STEP || length <= SLOWEST_CONTRACTION * self->length);
 }
 
+/* After a short step the Jacobian has hardly changed, and a score costs half as much. After a very
+ * short one, the next Jacobian is the one that the standard error needs anyway. */
+static bool can_reuse_jacobian(const ul_newton_job *job, double length) {
+    return !job->rough && length <= 4e-3 && (length > 1e-4 || !job->direction);
+}
+
 static void step_back(iteration *self) {
+    self->reusing = false;
     self->damping *= 0.5;
     move(self, -self->damping);
     if (self->damping * self->length < LEAST_DAMPING * fmin(self->length, LONGEST_DAMPED_STEP))
@@ -112,9 +123,10 @@ static void advance(iteration *self, const ul_sample *sample) {
     const bool damped = self->job->manner == UL_NEWTON_DAMPED;
     keep_free(self);
     const double score_norm = norm(self->sums.score, n);
-    const double jacobian_norm =
-        LAPACKE_dlange_work(LAPACK_COL_MAJOR, '1', n, n, self->sums.jacobian, n, NULL);
-    const bool finite = isfinite(score_norm + jacobian_norm);
+    if (!self->reusing)
+        self->jacobian_norm =
+            LAPACKE_dlange_work(LAPACK_COL_MAJOR, '1', n, n, self->sums.jacobian, n, NULL);
+    const bool finite = isfinite(score_norm + self->jacobian_norm);
     if (++self->steps > MOST_DAMPED_STEPS || (!finite && (!damped || self->steps == 1))) {
         finish(self, UL_ROOT_NONE);
         return;
@@ -123,7 +135,8 @@ static void advance(iteration *self, const ul_sample *sample) {
         step_back(self);
         return;
     }
-    if (LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, self->sums.jacobian, n, self->pivots) != 0) {
+    if (!self->reusing &&
+        LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, self->sums.jacobian, n, self->pivots) != 0) {
         finish(self, UL_ROOT_SINGULAR);
         return;
     }
@@ -135,10 +148,11 @@ static void advance(iteration *self, const ul_sample *sample) {
         self->job->first_step = length;
     if (has_converged(self, length)) {
         move(self, 1.0);
-        accept_root(self, jacobian_norm, sample);
+        accept_root(self, sample);
     } else if (!isfinite(length) || (!damped && !is_closing_in(self, length))) {
         finish(self, UL_ROOT_NONE);
     } else {
+        self->reusing = !self->reusing && can_reuse_jacobian(self->job, length);
         self->length = length;
         self->score_norm = score_norm;
         self->damping = damped ? fmin(1.0, LONGEST_DAMPED_STEP / length) : 1.0;
@@ -178,14 +192,20 @@ unlurk_status ul_newton(ul_engine *engine, ul_newton_job *jobs, size_t count) {
         UL_TRY(start(engine, &scratch, &jobs[i], &active[i]));
 
     while (count > 0) {
-        for (size_t i = 0; i < count; i++) {
-            problems[i] = active[i].job->problem;
-            sums[i] = active[i].sums;
+        for (int reusing = 0; reusing < 2; reusing++) {
+            size_t asked = 0;
+            for (size_t i = 0; i < count; i++) {
+                problems[asked] = active[i].job->problem;
+                sums[asked] = active[i].sums;
+                asked += active[i].reusing == reusing;
+            }
+            if (asked > 0)
+                UL_TRY(ul_engine_sums(engine, problems, asked,
+                                      reusing ? UL_WANT_SCORE : UL_WANT_JACOBIAN, sums));
         }
-        UL_TRY(ul_engine_sums(engine, problems, count, UL_WANT_JACOBIAN, sums));
 #pragma omp parallel for schedule(dynamic) num_threads(ctx->threads) if (count > 1)
         for (size_t i = 0; i < count; i++)
-            advance(&active[i], &engine->systems[problems[i].sample].sample);
+            advance(&active[i], &engine->systems[active[i].job->problem.sample].sample);
         size_t left = 0;
         for (size_t i = 0; i < count; i++)
             if (!active[i].done)

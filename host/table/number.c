@@ -89,8 +89,9 @@ static long leading_zeros(const char *at, char mark) {
 
 const char *ul_scan_number(const char *text, char mark, double *value) {
     const char *const first = text + (*text == '-') + (*text == '+');
-    uint64_t digits = 0;
-    const char *at = scan_digits(first, &digits);
+    const bool one_digit = is_digit(first[0]) && !is_digit(first[1]);
+    uint64_t digits = one_digit ? (uint64_t)(first[0] - '0') : 0;
+    const char *at = one_digit ? first + 1 : scan_digits(first, &digits);
     long count = at - first, exponent = 0;
     if (*at == mark) {
         const char *const fraction = at + 1;

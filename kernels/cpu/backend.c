@@ -19,12 +19,26 @@ static void close_cpu(void *state) {
         ul_worker *worker = &cpu->workers[thread];
         cpu->tuning.instruction_set->free_work(worker->task.general);
         free(worker->points);
-        free(worker->stripe.score);
-        free(worker->stripe.jacobian);
     }
+    for (size_t i = 0; cpu->stripes && i < cpu->wave; i++)
+        free(cpu->stripes[i].score);
+    free(cpu->stripes);
     free(cpu->workers);
     free(cpu->picks);
     free(cpu);
+}
+
+static bool allocate_stripes(ul_cpu *cpu) {
+    const size_t size = ul_largest_theta(&cpu->config), threads = (size_t)cpu->config.threads;
+    cpu->wave = ul_larger(threads, ul_smaller(64 * threads, ((size_t)4 << 20) / (size * size)));
+    cpu->stripes = calloc(cpu->wave, sizeof *cpu->stripes);
+    for (size_t i = 0; cpu->stripes && i < cpu->wave; i++) {
+        cpu->stripes[i].score = calloc(size * (size + 1), sizeof(double));
+        if (!cpu->stripes[i].score)
+            return false;
+        cpu->stripes[i].jacobian = cpu->stripes[i].score + size;
+    }
+    return cpu->stripes;
 }
 
 static unlurk_status open_cpu(const ul_backend_config *config, void **state) {
@@ -38,8 +52,7 @@ static unlurk_status open_cpu(const ul_backend_config *config, void **state) {
         cpu->tuning.instruction_set = ul_best_instruction_set();
     cpu->most_units = ul_most_units(config);
 
-    const size_t size = ul_largest_theta(config),
-                 bytes = (size_t)config->threads * sizeof(ul_worker);
+    const size_t bytes = (size_t)config->threads * sizeof(ul_worker);
     cpu->workers = aligned_alloc(_Alignof(ul_worker), bytes);
     if (!cpu->workers)
         return ul_cpu_out_of_memory(cpu, "the threads");
@@ -47,13 +60,10 @@ static unlurk_status open_cpu(const ul_backend_config *config, void **state) {
     for (ul_worker *worker = cpu->workers; worker < cpu->workers + config->threads; worker++) {
         worker->task.general = cpu->tuning.instruction_set->create_work(config->max_points);
         worker->points = calloc(config->max_points, sizeof *worker->points);
-        worker->stripe.score = calloc(size, sizeof(double));
-        worker->stripe.jacobian = calloc(size * size, sizeof(double));
-        if (!worker->task.general || !worker->points || !worker->stripe.score ||
-            !worker->stripe.jacobian)
+        if (!worker->task.general || !worker->points)
             return ul_cpu_out_of_memory(cpu, "the threads");
     }
-    return UNLURK_OK;
+    return allocate_stripes(cpu) ? UNLURK_OK : ul_cpu_out_of_memory(cpu, "the Jacobians");
 }
 
 /* A panel costs 16 solves with one curved coordinate and 172 with two. */

@@ -124,7 +124,7 @@ unlurk_status ul_cpu_influence(void *state, const ul_problem *problems, size_t c
     ul_cpu_begin(cpu);
     if (crossed) {
         status = cross_products(cpu, problems, count, directions, products);
-    } else if (ul_cpu_splits_problems(cpu, count)) {
+    } else if (ul_cpu_splits_problems(cpu, problems, count)) {
 #pragma omp parallel for schedule(dynamic) num_threads(cpu->config.threads)
         for (size_t i = 0; i < count; i++)
             products[i] = sum_of_squares(cpu, &problems[i], directions[i], false);

@@ -13,13 +13,14 @@ typedef struct {
     ul_task task;
     const ul_problem *problem; /* that of `task` */
     ul_point *points;
-    ul_sums stripe;
 } ul_worker;
 
 typedef struct {
     ul_backend_config config;
     ul_cpu_tuning tuning;
     ul_worker *workers;
+    ul_sums *stripes; /* room for the sums of `wave` stripes, at least one for each thread */
+    size_t wave;
     uint32_t *picks; /* a slot of `most_units` counts for each bootstrap replicate */
     size_t most_units;
     atomic_bool cancelled;
@@ -44,9 +45,13 @@ static inline void ul_cpu_score(const ul_cpu *cpu, ul_worker *worker, size_t fir
     cpu->tuning.instruction_set->score_block(&worker->task, first, &worker->block);
 }
 
-/* With enough problems each thread takes whole ones, and builds its interpolants once. */
-static inline bool ul_cpu_splits_problems(const ul_cpu *cpu, size_t count) {
-    return count % (size_t)cpu->config.threads == 0 || count >= 4 * (size_t)cpu->config.threads;
+/* With enough small problems each thread takes whole ones, and builds its interpolants once. Large
+ * ones would leave threads idle at the end of a batch. */
+static inline bool ul_cpu_splits_problems(const ul_cpu *cpu, const ul_problem *problems,
+                                          size_t count) {
+    const size_t threads = (size_t)cpu->config.threads;
+    return cpu->config.samples[problems->sample].rows < 50000 * threads &&
+           (count % threads == 0 || count >= 4 * threads);
 }
 
 unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count, ul_want want,

@@ -1,6 +1,7 @@
 /* Scores and Jacobians of a batch of problems, over threads. */
 #include "kernels/cpu/state.h"
 
+#include <omp.h>
 #include <string.h>
 
 static void clear_sums(size_t size, ul_want want, ul_sums *sums) {
@@ -19,20 +20,18 @@ static void add_sums(size_t size, ul_want want, const ul_sums *part, ul_sums *to
         total->jacobian[i] += part->jacobian[i];
 }
 
-static const ul_sums *sum_stripe(ul_cpu *cpu, const ul_problem *problem, ul_want want,
-                                 size_t start) {
+static void sum_stripe(ul_cpu *cpu, const ul_problem *problem, ul_want want, size_t start,
+                       ul_sums *sums) {
     ul_worker *worker = ul_cpu_worker(cpu, problem, want);
     const ul_sample *sample = worker->task.sample;
     const size_t end = ul_smaller(start + ul_stripe_rows(sample), sample->rows);
-    clear_sums(ul_theta_size(sample), want, &worker->stripe);
+    clear_sums(ul_theta_size(sample), want, sums);
     if (ul_cpu_cancelled(cpu))
-        return &worker->stripe;
+        return;
     for (size_t first = start; first < end; first += UL_BLOCK_ROWS) {
         ul_cpu_score(cpu, worker, first, end);
-        cpu->tuning.instruction_set->add_block(&worker->task, first, &worker->block,
-                                               &worker->stripe);
+        cpu->tuning.instruction_set->add_block(&worker->task, first, &worker->block, sums);
     }
-    return &worker->stripe;
 }
 
 /* Each index-by-index part is symmetric, and only its lower triangle was summed. */
@@ -52,16 +51,18 @@ static void sum_problem(ul_cpu *cpu, const ul_problem *problem, ul_want want, bo
     const ul_sample *sample = &cpu->config.samples[problem->sample];
     const size_t size = ul_theta_size(sample), stripe = ul_stripe_rows(sample);
     clear_sums(size, want, sums);
-    if (shared) {
-#pragma omp parallel for ordered schedule(dynamic) num_threads(cpu->config.threads)
-        for (size_t start = 0; start < sample->rows; start += stripe) {
-            const ul_sums *part = sum_stripe(cpu, problem, want, start);
-#pragma omp ordered
-            add_sums(size, want, part, sums);
-        }
-    } else {
-        for (size_t start = 0; start < sample->rows; start += stripe)
-            add_sums(size, want, sum_stripe(cpu, problem, want, start), sums);
+    for (size_t start = 0; shared && start < sample->rows; start += cpu->wave * stripe) {
+        const size_t count = ul_smaller(cpu->wave, (sample->rows - start + stripe - 1) / stripe);
+#pragma omp parallel for schedule(dynamic) num_threads(cpu->config.threads)
+        for (size_t i = 0; i < count; i++)
+            sum_stripe(cpu, problem, want, start + i * stripe, &cpu->stripes[i]);
+        for (size_t i = 0; i < count; i++)
+            add_sums(size, want, &cpu->stripes[i], sums);
+    }
+    for (size_t start = 0; !shared && start < sample->rows; start += stripe) {
+        ul_sums *own = &cpu->stripes[omp_get_thread_num()];
+        sum_stripe(cpu, problem, want, start, own);
+        add_sums(size, want, own, sums);
     }
     if (want == UL_WANT_JACOBIAN)
         mirror_index_parts(sample, sums->jacobian);
@@ -71,7 +72,7 @@ unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count,
                           ul_sums *sums) {
     ul_cpu *cpu = state;
     ul_cpu_begin(cpu);
-    if (ul_cpu_splits_problems(cpu, count)) {
+    if (ul_cpu_splits_problems(cpu, problems, count)) {
 #pragma omp parallel for schedule(dynamic) num_threads(cpu->config.threads)
         for (size_t i = 0; i < count; i++)
             sum_problem(cpu, &problems[i], want, false, &sums[i]);
