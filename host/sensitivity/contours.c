@@ -16,7 +16,7 @@ static void fan_out(const ul_tipping *tipping, const ul_search *diagonal, ul_sea
     const double extent = tipping->extent;
     const bool crosses = diagonal->end == UL_FOUND && diagonal->strength > 0.0;
     const double known = crosses ? fmin(diagonal->strength, extent) : 0.5 * extent;
-    const double steepest = 4.0 * pow(extent / known, 2);
+    const double steepest = pow(1.1 * extent / known, 2.5);
     for (int r = 0; r < RAYS; r++) {
         const double slope = pow(steepest, (double)(r - SIDE_RAYS) / SIDE_RAYS),
                      lesser = fmin(slope, 1.0 / slope);
