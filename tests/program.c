@@ -29,8 +29,8 @@ Test(program, exit_statuses_and_streams) {
 }
 
 Test(program, the_example_in_every_commands_help_runs) {
-    static const char *const COMMANDS[] = {"simulate", "describe", "fit",     "sweep",
-                                           "tip",      "analyze",  "backends"};
+    static const char *const COMMANDS[] = {"simulate", "describe", "fit",        "sweep", "tip",
+                                           "analyze",  "backends", "negcontrol", "mnar",  "tsiv"};
     for (size_t i = 0; i < UL_COUNT(COMMANDS); i++) {
         const finished ran = shell("\"$UNLURK\" %s --help | sed '1,/^Example:/d' >example.sh && "
                                    "grep -q 'unlurk %s' example.sh && "

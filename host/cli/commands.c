@@ -3,6 +3,7 @@
 #include <string.h>
 
 #define STUDY "study.csv --outcome y --treatment z --covariates x1,x2"
+#define REPORT "write the report, figures and tables there"
 #define SEVERAL "Several DATA files are imputations of one study; - is standard input."
 
 static const command COMMANDS[] = {
@@ -10,7 +11,7 @@ static const command COMMANDS[] = {
      .operands = "DATA...",
      .method = unlurk_analyze,
      .output = "DIR",
-     .output_help = "write the report, figures and tables there",
+     .output_help = REPORT,
      .summary = "the whole analysis, in words, with a report to publish",
      .details =
          "Finds how strong a hidden confounder must be to overturn the result, and compares that\n"
@@ -38,6 +39,41 @@ static const command COMMANDS[] = {
      .details =
          "A value that does not exist comes with its reason. --json adds the contours.\n" SEVERAL,
      .example = "unlurk tip " STUDY},
+    {.name = "negcontrol",
+     .operands = "DATA",
+     .method = unlurk_negcontrol,
+     .output = "DIR",
+     .output_help = REPORT,
+     .summary = "remove hidden confounding with two negative controls",
+     .details =
+         "Z has no effect on the outcome; neither it nor the treatment has any on W. Both are\n"
+         "categorical, and related to the hidden confounder. A model's terms replace its default.",
+     .example = "unlurk simulate negcontrol --n 4000 -o controls.csv\n"
+                "  unlurk negcontrol controls.csv --outcome y --treatment a \\\n"
+                "      --nc-exposure z --nc-outcome w --covariates x7,x8,x7:x8"},
+    {.name = "mnar",
+     .operands = "DATA",
+     .method = unlurk_mnar,
+     .output = "DIR",
+     .output_help = REPORT,
+     .summary = "the effect when confounders are missing not at random",
+     .details =
+         "Whether a covariate is missing may depend on its own value and on the treatment, but\n"
+         "given those not on the outcome.",
+     .example = "unlurk simulate mnar-c --n 3000 -o gaps.csv\n"
+                "  unlurk mnar gaps.csv --outcome y --treatment a --covariates x1,x2"},
+    {.name = "tsiv",
+     .operands = "PRIMARY AUXILIARY",
+     .method = unlurk_tsiv,
+     .output = "DIR",
+     .output_help = REPORT,
+     .summary = "an instrument, with outcome and treatment in different files",
+     .details =
+         "PRIMARY has the outcome and AUXILIARY the treatment. Both have the instrument Z and the\n"
+         "covariates. A model's terms replace its default.",
+     .example = "unlurk simulate tsiv --n 5000 -o primary.csv -o auxiliary.csv\n"
+                "  unlurk tsiv primary.csv auxiliary.csv --outcome y --treatment a \\\n"
+                "      --instrument z --covariates x1,x2"},
     {.name = "describe",
      .operands = "DATA",
      .method = unlurk_describe,
@@ -50,7 +86,11 @@ static const command COMMANDS[] = {
      .output = "FILE",
      .output_help = "write one sample as CSV; - is standard output",
      .summary = "write a sample of a design, or run its Monte Carlo study",
-     .details = "DESIGN is binary-u, beta-u, dependent-beta, dependent-normal or gaussian-y.",
+     .details = "DESIGN is binary-u, beta-u, dependent-beta, dependent-normal or gaussian-y; "
+                "negcontrol or\n"
+                "negcontrol-2 to -5; mnar-a to -d, mnar-weak or mnar-d-wrong; tsiv or tsiv-2 to "
+                "-5, which\n"
+                "take -o twice. A design takes only its own method's options.",
      .example = "unlurk simulate beta-u --n 2000 -o study.csv"},
     {.name = "backends",
      .operands = "",

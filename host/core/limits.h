@@ -16,6 +16,9 @@ enum {
     UL_MAX_REPLICATES = 1000000,
     UL_MAX_IMPUTATIONS = 1000,
     UL_MAX_THREADS = 128,
+    UL_MAX_CONTROL_LEVELS = 20,
+    UL_MAX_COARSENINGS = 200,
+    UL_MAX_DEGREE = 5,
 
     /* Packed input may grow to this size freely, and past it only by this factor. */
     UL_FREE_UNPACKED_BYTES = 128 << 20,

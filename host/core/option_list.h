@@ -6,13 +6,25 @@ enum {
     UL_SWEEP = 1 << 1,
     UL_TIP = 1 << 2,
     UL_ANALYZE = 1 << 3,
-    UL_SIMULATE = 1 << 4,
-    UL_DESCRIBE = 1 << 5,
-    UL_BACKENDS = 1 << 6,
+    UL_DESCRIBE = 1 << 4,
+    UL_BACKENDS = 1 << 5,
+    UL_NEGCONTROL = 1 << 6,
+    UL_MNAR = 1 << 7,
+    UL_TSIV = 1 << 8,
+
+    /* simulate takes the options of every design, and those of the design's own method. */
+    UL_ANY_DESIGN = 1 << 9,
+    UL_SENSITIVITY_DESIGN = 1 << 10,
+    UL_NEGCONTROL_DESIGN = 1 << 11,
+    UL_MNAR_DESIGN = 1 << 12,
+    UL_TSIV_DESIGN = 1 << 13,
+    UL_SIMULATE = UL_ANY_DESIGN | UL_SENSITIVITY_DESIGN | UL_NEGCONTROL_DESIGN | UL_MNAR_DESIGN |
+                  UL_TSIV_DESIGN,
 
     UL_TIPPING = UL_TIP | UL_ANALYZE,
     UL_SENSITIVITY = UL_FIT | UL_SWEEP | UL_TIPPING,
-    UL_MODELLING = UL_SENSITIVITY,
+    UL_COMPANIONS = UL_NEGCONTROL | UL_MNAR | UL_TSIV,
+    UL_MODELLING = UL_SENSITIVITY | UL_COMPANIONS,
     UL_READING = UL_MODELLING | UL_DESCRIBE,
 };
 
@@ -33,6 +45,51 @@ enum {
     X(WEIGHTS, "weights", UL_SENSITIVITY, TEXT("COLUMN"), NULL, "sampling or matching weights") \
     X(CLUSTER, "cluster", UL_SENSITIVITY, TEXT("COLUMN"), NULL, "cluster or matched-set ids") \
     X(MERGE_CASE, "merge-case", UL_MODELLING, FLAG, NULL, "join levels that differ only in letter case") \
+    X(NC_EXPOSURE, "nc-exposure", UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
+      "the negative control exposure Z, which has no effect on the outcome") \
+    X(NC_OUTCOME, "nc-outcome", UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
+      "the negative control outcome W, which neither the treatment nor Z affects") \
+    X(INSTRUMENT, "instrument", UL_TSIV, LIST("COLUMN"), "", "the instrument Z, which both files hold") \
+    X(MODIFIERS, "modifiers", UL_TSIV, LIST("TERMS"), "", "terms that the effect varies with") \
+    X(ESTIMATORS, "estimators", UL_NEGCONTROL | UL_TSIV | UL_NEGCONTROL_DESIGN | UL_TSIV_DESIGN, LIST("NAMES"), "", \
+      "which estimators to report, in order") \
+    X(TREATMENT_MODEL, "treatment-model", UL_NEGCONTROL | UL_TSIV, LIST("TERMS"), "", \
+      "terms for the treatment (the covariates)") \
+    X(NC_EXPOSURE_MODEL, "nc-exposure-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+      "terms for Z (the treatment and the covariates)") \
+    X(OUTCOME_MODEL, "outcome-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+      "terms for the outcome at Z's first level (the treatment and the covariates)") \
+    X(NC_OUTCOME_MODEL, "nc-outcome-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+      "terms for W among the untreated at Z's first level (the covariates)") \
+    X(CONTRAST_MODEL, "contrast-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+      "terms that modify how W differs by treatment and by Z (1)") \
+    X(CONTRASTS, "contrasts", UL_NEGCONTROL, LIST("WORDS"), "a,z,az", \
+      "W may differ by treatment (a), by Z (z, required) and by their product (a,z,az)") \
+    X(RATIO_MODEL, "ratio-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+      "terms for the ratio that turns a difference in W into one in the outcome (the treatment)") \
+    X(RATIO_NO_INTERCEPT, "ratio-no-intercept", UL_NEGCONTROL, FLAG, NULL, "fit that ratio without an intercept") \
+    X(LINK, "link", UL_NEGCONTROL, CHOICE("identity|logit"), "identity", \
+      "of the baselines of W and of a 0/1 outcome (identity)") \
+    X(CONFOUNDER_LEVELS, "confounder-levels", UL_NEGCONTROL, INTEGER(2, UL_MAX_CONTROL_LEVELS), NULL, \
+      "the levels of the hidden confounder (those of Z or W, whichever has fewer)") \
+    X(REDUCE, "reduce", UL_NEGCONTROL, CHOICE("coarsen|pinv"), "coarsen", \
+      "how to use controls with more levels than that (coarsen)") \
+    X(ROUTE, "route", UL_MNAR | UL_MNAR_DESIGN, CHOICE("series|low-rank"), "series", \
+      "low-rank adds a strong assumption, which a 0/1 outcome may need (series)") \
+    X(DEGREE, "degree", UL_MNAR | UL_MNAR_DESIGN, INTEGER(1, UL_MAX_DEGREE), "2", "of every polynomial basis (2)") \
+    X(PENALTY, "penalty", UL_MNAR | UL_MNAR_DESIGN, NUMBER_OR("auto|cv|X", 1e-8, 1), "auto", \
+      "the ridge penalty, from 1e-8 to 1 (auto: 1 / complete rows in the smaller arm)") \
+    X(FOLDS, "folds", UL_MNAR | UL_MNAR_DESIGN, INTEGER(2, UL_MAX_ROWS), "5", "folds for dml and --penalty cv (5)") \
+    X(TRIM, "trim", UL_MNAR | UL_MNAR_DESIGN, BETWEEN(0, 0.5), "0.01", \
+      "keep treatment probabilities this far from 0 and 1 (0.01)") \
+    X(OUTCOME_TERMS, "outcome-terms", UL_TSIV, LIST("TERMS"), "", "terms for the outcome (covariates and modifiers)") \
+    X(TREATMENT_TERMS, "treatment-terms", UL_TSIV, LIST("TERMS"), "", \
+      "terms for the treatment (Z, covariates and modifiers)") \
+    X(SAMPLE_TERMS, "sample-terms", UL_TSIV, LIST("TERMS"), "", \
+      "terms for which file a row is in (Z, covariates and modifiers)") \
+    X(INSTRUMENT_TERMS, "instrument-terms", UL_TSIV, LIST("TERMS"), "", "terms for Z (covariates and modifiers)") \
+    X(INSTRUMENT_MODEL, "instrument-model", UL_TSIV, CHOICE("auto|linear|logistic"), "auto", \
+      "the model of Z (auto: logistic for two values)") \
     X(C_GAMMA, "c-gamma", UL_FIT | UL_SWEEP, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "U's effect on the treatment; in a sweep, a list 0,0.5,1 or a range LO:HI:COUNT") \
     X(C_DELTA, "c-delta", UL_FIT | UL_SWEEP, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
@@ -40,16 +97,16 @@ enum {
     X(C_INTERACTION, "c-interaction", UL_FIT | UL_SWEEP, NUMBERS(UL_MAX_GRID_POINTS), "0", \
       "what each unit of treatment adds to U's effect on the outcome; likewise (0)") \
     X(DIAGONAL, "diagonal", UL_SWEEP, FLAG, NULL, "pair the lists in order instead of crossing them") \
-    X(U_SUPPORT, "u-support", UL_SENSITIVITY | UL_SIMULATE, NUMBERS(UL_MAX_SUPPORT_POINTS), "0:1:11", \
+    X(U_SUPPORT, "u-support", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBERS(UL_MAX_SUPPORT_POINTS), "0:1:11", \
       "the values of U under the working law (0:1:11)") \
-    X(U_PRIOR, "u-prior", UL_SENSITIVITY | UL_SIMULATE, NUMBERS(UL_MAX_SUPPORT_POINTS), NULL, \
+    X(U_PRIOR, "u-prior", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBERS(UL_MAX_SUPPORT_POINTS), NULL, \
       "their weights (equal)") \
-    X(ALPHA, "alpha", UL_SENSITIVITY | UL_SIMULATE, NUMBER(0, INFINITY), NULL, \
+    X(ALPHA, "alpha", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBER(0, INFINITY), NULL, \
       "the Tikhonov penalty; 0 is exact, inf is parametric (0.01 if all is binary, else 0.1)") \
     X(BAND, "band", UL_SWEEP | UL_ANALYZE, FLAG, NULL, "add a confidence band that covers the whole grid at once (analyze always does)") \
     X(DRAWS, "draws", UL_SWEEP | UL_ANALYZE, INTEGER(100, UL_MAX_DRAWS), "100000", \
       "normal draws for the band; implies --band (100000)") \
-    X(BOOTSTRAP, "bootstrap", UL_FIT | UL_SWEEP, INTEGER(0, UL_MAX_REPLICATES), NULL, \
+    X(BOOTSTRAP, "bootstrap", UL_FIT | UL_SWEEP | UL_COMPANIONS | UL_MNAR_DESIGN, INTEGER(0, UL_MAX_REPLICATES), NULL, \
       "refit this many resamples of the rows or clusters") \
     X(MAX, "max", UL_TIPPING, BETWEEN(0, 1e6), "10", "the greatest strength to search (10)") \
     X(FAR, "far", UL_TIPPING, BETWEEN(0, 1e6), NULL, \
@@ -65,13 +122,13 @@ enum {
     X(IMPUTATION_COLUMN, "imputation-column", UL_SENSITIVITY, TEXT("COLUMN"), NULL, \
       "numbers the imputations that are stacked in one file") \
     X(CHECK, "check", UL_FIT, FLAG, NULL, "repeat the fit on the reference back end and compare") \
-    X(N, "n", UL_SIMULATE, INTEGER(1, UL_MAX_ROWS), "1000", "rows in a sample (1000)") \
-    X(REPLICATES, "replicates", UL_SIMULATE, INTEGER(2, UL_MAX_REPLICATES), NULL, \
+    X(N, "n", UL_ANY_DESIGN, INTEGER(1, UL_MAX_ROWS), "1000", "rows in a sample (1000)") \
+    X(REPLICATES, "replicates", UL_ANY_DESIGN, INTEGER(2, UL_MAX_REPLICATES), NULL, \
       "run the Monte Carlo study on this many samples") \
-    X(LEVEL, "level", UL_MODELLING | UL_SIMULATE, BETWEEN(0, 1), "0.95", "the confidence level (0.95)") \
-    X(SEED, "seed", UL_MODELLING | UL_SIMULATE, INTEGER(0, 9007199254740991.0), "1", "the seed of all random draws (1)") \
-    X(THREADS, "threads", UL_READING | UL_SIMULATE, INTEGER(1, UL_MAX_THREADS), NULL, "threads to use (all)") \
-    X(BACKEND, "backend", UL_SENSITIVITY | UL_SIMULATE, CHOICE("auto|cpu|cuda|reference"), "auto", \
+    X(LEVEL, "level", UL_MODELLING | UL_ANY_DESIGN, BETWEEN(0, 1), "0.95", "the confidence level (0.95)") \
+    X(SEED, "seed", UL_MODELLING | UL_ANY_DESIGN, INTEGER(0, 9007199254740991.0), "1", "the seed of all random draws (1)") \
+    X(THREADS, "threads", UL_READING | UL_ANY_DESIGN, INTEGER(1, UL_MAX_THREADS), NULL, "threads to use (all)") \
+    X(BACKEND, "backend", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, CHOICE("auto|cpu|cuda|reference"), "auto", \
       "where the rows are computed (auto)") \
     X(NA, "na", UL_READING, LIST("WORDS"), "", "further spellings of a missing value, by commas") \
     X(NO_DEFAULT_NA, "no-default-na", UL_READING, FLAG, NULL, "take only empty fields and --na as missing") \

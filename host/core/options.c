@@ -1,6 +1,7 @@
 #include "host/core/options.h"
 #include "host/table/number.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,6 +11,7 @@ typedef enum {
     AS_LIST,
     AS_CHOICE,
     AS_NUMBER,
+    AS_NUMBER_OR_WORD,
     AS_BETWEEN,
     AS_INTEGER,
     AS_NUMBERS
@@ -29,6 +31,7 @@ typedef struct {
 #define LIST(placeholder) AS_LIST, placeholder, 0, 0
 #define CHOICE(choices) AS_CHOICE, choices, 0, 0
 #define NUMBER(low, high) AS_NUMBER, "X", low, high
+#define NUMBER_OR(words, low, high) AS_NUMBER_OR_WORD, words, low, high
 #define BETWEEN(low, high) AS_BETWEEN, "X", low, high
 #define INTEGER(low, high) AS_INTEGER, "N", low, high
 #define NUMBERS(most) AS_NUMBERS, "VALUES", 1, most
@@ -38,8 +41,31 @@ static const option_entry ENTRIES[] = {UL_OPTIONS(ENTRY)};
 static const struct {
     const char *name;
     unsigned bit;
-} METHODS[] = {{"fit", UL_FIT},         {"sweep", UL_SWEEP},       {"tip", UL_TIP},
-               {"analyze", UL_ANALYZE}, {"simulate", UL_SIMULATE}, {"describe", UL_DESCRIBE}};
+} METHODS[] = {{"fit", UL_FIT},
+               {"sweep", UL_SWEEP},
+               {"tip", UL_TIP},
+               {"analyze", UL_ANALYZE},
+               {"simulate", UL_SIMULATE},
+               {"describe", UL_DESCRIBE},
+               {"negcontrol", UL_NEGCONTROL},
+               {"mnar", UL_MNAR},
+               {"tsiv", UL_TSIV}};
+
+/* Where a method reads an option in its own way. */
+static const struct {
+    ul_option option;
+    unsigned method;
+    const char *placeholder, *help;
+} OWN_HELP[] = {
+    {UL_OPT_TREATMENT_MODEL, UL_TSIV, "linear|logistic", "the model of the treatment (linear)"},
+    {UL_OPT_ESTIMATORS, UL_NEGCONTROL, "NAMES", "which to report, in order (gest,ipw,or,mle,mr)"},
+    {UL_OPT_ESTIMATORS, UL_TSIV, "NAMES",
+     "which to report, in order (tsiv,ts2sls,er,ipw,dr,tr); also dr_eff and tr_eff"},
+    {UL_OPT_BOOTSTRAP, UL_NEGCONTROL, "N", "refit this many resamples of the rows"},
+    {UL_OPT_BOOTSTRAP, UL_MNAR, "N", "refit this many resamples of the rows (200)"},
+    {UL_OPT_BOOTSTRAP, UL_TSIV, "N", "refit this many resamples of both files"},
+    {UL_OPT_BOOTSTRAP, UL_SIMULATE, "N", "resamples in each sample of an mnar design (0)"},
+};
 
 const char *ul_option_name(ul_option option) {
     return ENTRIES[option].name;
@@ -58,10 +84,14 @@ const char *unlurk_option_at(const char *method, size_t index, const char **valu
     for (const option_entry *entry = ENTRIES; entry < ENTRIES + UL_OPTION_COUNT; entry++) {
         if (!(entry->methods & methods) || index-- > 0)
             continue;
+        size_t own = 0;
+        while (own < UL_COUNT(OWN_HELP) &&
+               !(entry == &ENTRIES[OWN_HELP[own].option] && OWN_HELP[own].method == methods))
+            own++;
         if (value)
-            *value = entry->placeholder;
+            *value = own < UL_COUNT(OWN_HELP) ? OWN_HELP[own].placeholder : entry->placeholder;
         if (help)
-            *help = entry->help;
+            *help = own < UL_COUNT(OWN_HELP) ? OWN_HELP[own].help : entry->help;
         return entry->name;
     }
     return NULL;
@@ -145,10 +175,12 @@ static unlurk_status add_numbers(unlurk_context *ctx, ul_pool *pool, const optio
     for (ul_span part; valid && ul_next_item(&rest, ':', &part); parts++)
         valid = parts < 3 && read_number(part, &range[parts]);
     if (!valid || parts == 2 || (parts == 3 && entry->kind != AS_NUMBERS))
-        return UL_BAD_CALL(
-            ctx, "--%s cannot read '%.*s'; give a number%s", entry->name, (int)item.length,
-            item.start,
-            entry->kind == AS_NUMBERS ? ", a list like 0,0.5,1 or a range LO:HI:COUNT" : "");
+        return UL_BAD_CALL(ctx, "--%s cannot read '%.*s'; give a number%s", entry->name,
+                           (int)item.length, item.start,
+                           entry->kind == AS_NUMBERS
+                               ? ", a list like 0,0.5,1 or a range LO:HI:COUNT"
+                           : entry->kind == AS_NUMBER_OR_WORD ? ", auto or cv"
+                                                              : "");
     const double count = parts == 3 ? range[2] : 1.0;
     if (parts == 3 && !(count == floor(count) && count >= (range[0] == range[1] ? 1 : 2)))
         return UL_BAD_CALL(
@@ -197,7 +229,9 @@ static unlurk_status set_entry(unlurk_context *ctx, unlurk_options *options,
     if (entry->kind == AS_CHOICE && !is_choice(entry, value))
         return UL_BAD_CALL(ctx, "--%s is '%s'; choose one of %s", entry->name, value,
                            entry->placeholder);
-    if (entry->kind >= AS_NUMBER) {
+    const bool word = entry->kind == AS_NUMBER_OR_WORD && islower((unsigned char)*value) &&
+                      is_choice(entry, value);
+    if (entry->kind >= AS_NUMBER && !word) {
         const char *rest = value;
         for (ul_span item; ul_next_item(&rest, ',', &item);)
             UL_TRY(add_numbers(ctx, &options->pool, entry, item, &setting));

@@ -5,3 +5,5 @@
 
 void ul_draw_contours(const json_t *result, ul_canvas *canvas);
 void ul_draw_diagonal(const json_t *result, ul_canvas *canvas);
+void ul_draw_forest(const json_t *result, ul_canvas *canvas);
+void ul_draw_overlap(const json_t *result, ul_canvas *canvas);

@@ -1,10 +1,8 @@
 #include "host/model/design.h"
 #include "host/ranks/ranks.h"
 
+#include <cblas.h>
 #include <lapacke.h>
-
-/* Of a column's variance. Rounding leaves an exactly collinear one about 1e-14. */
-static const double COLLINEAR_SHARE = 1e-11;
 
 typedef enum { VARIES, CONSTANT, EMPTY, OVERFLOWS } column_state;
 
@@ -27,8 +25,13 @@ static double measure(const double *values, const ul_matrix *matrix, column_rang
     return mean;
 }
 
+static void rescale(double *values, size_t rows, ul_scaling scaling) {
+    for (size_t i = 0; i < rows; i++)
+        values[i] = (values[i] - scaling.origin) * scaling.scale;
+}
+
 static column_state standardise(double *values, size_t rows, column_range range, double mean,
-                                bool centre) {
+                                bool centre, ul_scaling *scaling) {
     const double width = range.greatest + range.minus_least;
     if (!isfinite(mean) || !isfinite(width))
         return OVERFLOWS;
@@ -37,17 +40,12 @@ static column_state standardise(double *values, size_t rows, column_range range,
     const double scale = constant || size < 1e-300
                              ? 0.0
                              : 1.0 / fmax(origin + range.minus_least, range.greatest - origin);
-    for (size_t i = 0; i < rows; i++)
-        values[i] = (values[i] - origin) * scale;
+    *scaling = (ul_scaling){origin, scale};
+    rescale(values, rows, *scaling);
     return size == 0.0 ? EMPTY : scale == 0.0 ? CONSTANT : VARIES;
 }
 
-typedef struct {
-    const char **names;
-    size_t count;
-} name_list;
-
-static void warn_of(unlurk_context *ctx, const name_list *dropped, const char *one,
+static void warn_of(unlurk_context *ctx, const ul_names *dropped, const char *one,
                     const char *several) {
     UL_TEXT(list);
     for (size_t i = 0; i < dropped->count; i++)
@@ -57,28 +55,35 @@ static void warn_of(unlurk_context *ctx, const name_list *dropped, const char *o
                 dropped->count == 1 ? one : several);
 }
 
-static unlurk_status warn_of_dropped(unlurk_context *ctx, const ul_expansion *expansion,
-                                     const column_state *states, const size_t *kept,
-                                     size_t kept_count) {
-    UL_SCRATCH(scratch);
-    name_list constant = {0}, collinear = {0};
-    UL_NEW(ctx, &scratch, constant.names, expansion->column_count);
-    UL_NEW(ctx, &scratch, collinear.names, expansion->column_count);
+void ul_warn_of_dropped(unlurk_context *ctx, const ul_dropped *dropped) {
+    warn_of(ctx, &dropped->constant, "it is constant", "they are constant");
+    warn_of(ctx, &dropped->collinear, "it is collinear with earlier terms",
+            "they are collinear with earlier terms");
+}
+
+unlurk_status ul_note_dropped(unlurk_context *ctx, ul_pool *pool, const ul_model_column *column,
+                              ul_names *names) {
+    if (!column->term || column->spare)
+        return UNLURK_OK;
+    UL_TEXT(name);
+    ul_name_cell(column->term, column->cell, &name);
+    UL_GROW(ctx, pool, names->names, names->count + 1);
+    UL_KEEP(ctx, names->names[names->count], ul_copy_text(pool, ul_text_of(&name)));
+    names->count++;
+    return UNLURK_OK;
+}
+
+static unlurk_status list_dropped(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
+                                  const column_state *states, ul_design *design) {
     for (size_t j = 0, next = 0; j < expansion->column_count; j++) {
         const ul_model_column *column = &expansion->columns[j];
-        if (next < kept_count && kept[next] == j) {
+        if (next < design->q.columns && design->kept[next] == j)
             next++;
-        } else if (column->term && !column->spare &&
-                   !(states[j] == EMPTY && column->term->cells > 1)) {
-            name_list *list = states[j] == VARIES ? &collinear : &constant;
-            UL_TEXT(name);
-            ul_name_cell(column->term, column->cell, &name);
-            UL_KEEP(ctx, list->names[list->count++], ul_copy_text(&scratch, ul_text_of(&name)));
-        }
+        else if (!(states[j] == EMPTY && column->term->cells > 1))
+            UL_TRY(ul_note_dropped(ctx, pool, column,
+                                   states[j] == VARIES ? &design->dropped.collinear
+                                                       : &design->dropped.constant));
     }
-    warn_of(ctx, &constant, "it is constant", "they are constant");
-    warn_of(ctx, &collinear, "it is collinear with earlier terms",
-            "they are collinear with earlier terms");
     return UNLURK_OK;
 }
 
@@ -92,7 +97,8 @@ static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *
     UL_NEW(ctx, &scratch, means, matrix->columns);
 #pragma omp parallel for schedule(dynamic) num_threads(ctx->threads) if (matrix->rows > 10000)
     for (size_t j = 0; j < matrix->columns; j++) {
-        ul_fill_column(&expansion->columns[j], matrix->rows, ul_column_of(matrix, j));
+        ul_fill_column(&expansion->columns[j], UL_AS_OBSERVED, matrix->rows,
+                       ul_column_of(matrix, j));
         means[j] = measure(ul_column_of(matrix, j), matrix, &ranges[j]);
     }
     ul_sum_shards(ctx, means, matrix->columns);
@@ -100,7 +106,9 @@ static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *
 #pragma omp parallel for schedule(dynamic) num_threads(ctx->threads) if (matrix->rows > 10000)
     for (size_t j = design->intercept; j < matrix->columns; j++)
         states[j] = standardise(ul_column_of(matrix, j), matrix->rows, ranges[j], means[j],
-                                design->intercept);
+                                design->intercept, &design->scalings[j]);
+    if (design->intercept)
+        design->scalings[0] = (ul_scaling){0.0, 1.0};
     for (size_t j = 0; j < matrix->columns; j++)
         if (states[j] == OVERFLOWS)
             return UL_BAD_DATA(ctx, "the term '%s' is too large to compute; rescale its columns",
@@ -118,17 +126,18 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansio
     UL_NEW(ctx, &scratch, states, all);
     UL_NEW(ctx, &scratch, gram, all * all);
     UL_NEW(ctx, &scratch, factor, all * all);
-    UL_NEW(ctx, &scratch, kept, all);
-    *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term};
+    UL_NEW(ctx, pool, kept, all);
+    *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term, .kept = kept};
+    UL_NEW(ctx, pool, design->scalings, all);
     UL_TRY(ul_new_matrix(ctx, pool, expansion->rows, all, &design->q));
     UL_TRY(fill_standardised(ctx, expansion, design, states));
     UL_TRY(ul_mean_gram(ctx, &design->q, weight, gram));
-    const size_t p = ul_ordered_cholesky(gram, all, COLLINEAR_SHARE, factor, kept);
-    UL_TRY(warn_of_dropped(ctx, expansion, states, kept, p));
+    const size_t p = ul_ordered_cholesky(gram, all, UL_COLLINEAR_SHARE, factor, kept);
+    design->q.columns = p;
+    UL_TRY(list_dropped(ctx, pool, expansion, states, design));
 
     UL_NEW(ctx, pool, design->term_of, p);
     UL_NEW(ctx, pool, design->triangle, p * p);
-    design->q.columns = p;
     for (size_t j = 0; j < p; j++) {
         const ul_bound_term *term = expansion->columns[kept[j]].term;
         design->term_of[j] = term ? (size_t)(term - expansion->terms) : SIZE_MAX;
@@ -142,4 +151,26 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansio
                             (lapack_int)p);
     ul_times_triangle(ctx, &design->q, design->triangle);
     return UNLURK_OK;
+}
+
+void ul_design_under(const unlurk_context *ctx, const ul_expansion *expansion,
+                     const ul_design *design, ul_substitution substitution, ul_matrix *q) {
+#pragma omp parallel for schedule(dynamic) num_threads(ctx->threads) if (q->rows > 10000)
+    for (size_t j = 0; j < q->columns; j++) {
+        const size_t place = design->kept[j];
+        ul_fill_column(&expansion->columns[place], substitution, q->rows, ul_column_of(q, j));
+        rescale(ul_column_of(q, j), q->rows, design->scalings[place]);
+    }
+    ul_times_triangle(ctx, q, design->triangle);
+}
+
+void ul_to_raw_coefficients(const ul_design *design, double *coefficients) {
+    const int p = (int)design->q.columns;
+    cblas_dtrmv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, p, design->triangle, p,
+                coefficients, 1);
+    for (size_t j = design->intercept; j < design->q.columns; j++) {
+        const ul_scaling scaling = design->scalings[design->kept[j]];
+        coefficients[j] *= scaling.scale;
+        coefficients[0] -= coefficients[j] * scaling.origin;
+    }
 }

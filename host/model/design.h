@@ -5,13 +5,45 @@
 #include "host/model/expand.h"
 #include "host/model/matrix.h"
 
+/* Of a column's variance. Rounding leaves an exactly collinear one about 1e-14. */
+#define UL_COLLINEAR_SHARE 1e-11
+
 typedef struct {
-    ul_matrix q;      /* the weighted mean of q q' is the identity */
-    bool intercept;   /* then the first column is 1 */
-    size_t *term_of;  /* by column: its place in the list of terms, or SIZE_MAX for the intercept */
-    double *triangle; /* T: q is the kept columns, centred and scaled, times T */
+    const char **names;
+    size_t count;
+} ul_names;
+
+/* The columns that were left out, but for those that a factor's coding makes redundant. */
+typedef struct {
+    ul_names constant, collinear;
+} ul_dropped;
+
+/* A column is used as (value - origin) * scale. */
+typedef struct {
+    double origin, scale;
+} ul_scaling;
+
+typedef struct {
+    ul_matrix q;          /* the weighted mean of q q' is the identity */
+    bool intercept;       /* then the first column is 1 */
+    size_t *kept;         /* by column: its place in the expansion */
+    size_t *term_of;      /* likewise in the list of terms, or SIZE_MAX for the intercept */
+    ul_scaling *scalings; /* by place in the expansion */
+    double *triangle;     /* T: q is the kept columns, centred and scaled, times T */
+    ul_dropped dropped;
 } ul_design;
 
-/* `weight` has mean 1, or is NULL. What is dropped is named in a warning. */
+/* `weight` has mean 1, or is NULL. */
 unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
                            const double *weight, ul_design *design);
+
+unlurk_status ul_note_dropped(unlurk_context *ctx, ul_pool *pool, const ul_model_column *column,
+                              ul_names *names);
+void ul_warn_of_dropped(unlurk_context *ctx, const ul_dropped *dropped);
+
+/* Fills `q`, of the design's shape, with the design as it would be under a substitution. */
+void ul_design_under(const unlurk_context *ctx, const ul_expansion *expansion,
+                     const ul_design *design, ul_substitution substitution, ul_matrix *q);
+
+/* Turns coefficients of q into those of the kept columns as they were given. */
+void ul_to_raw_coefficients(const ul_design *design, double *coefficients);

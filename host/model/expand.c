@@ -90,22 +90,27 @@ static void multiply_by_number(const ul_piece *piece, const double *numbers, siz
     }
 }
 
-void ul_fill_column(const ul_model_column *column, size_t rows, double *values) {
+void ul_fill_column(const ul_model_column *column, ul_substitution substitution, size_t rows,
+                    double *values) {
     for (size_t row = 0; row < rows; row++)
         values[row] = 1.0;
     const ul_bound_term *term = column->term;
     size_t cell = column->cell;
     for (size_t i = 0; term && i < term->term->count; i++) {
         const ul_factor *factor = &term->factors[i];
+        const double *other = term->columns[i] == substitution.column ? substitution.values : NULL;
         if (factor->count == 0) {
-            multiply_by_number(&term->term->pieces[i], term->columns[i]->values, rows, values);
+            multiply_by_number(&term->term->pieces[i], other ? other : term->columns[i]->values,
+                               rows, values);
             continue;
         }
         const size_t level = cell % factor->count;
         cell /= factor->count;
         for (size_t row = 0; row < rows; row++)
-            values[row] *=
-                factor->codes[row] == UL_NO_LEVEL ? NAN : (double)(factor->codes[row] == level);
+            values[row] *= other ? (double)(other[row] == factor->values[level])
+                           : factor->codes[row] == UL_NO_LEVEL
+                               ? NAN
+                               : (double)(factor->codes[row] == level);
     }
 }
 

@@ -31,7 +31,16 @@ unlurk_status ul_expand_terms(unlurk_context *ctx, ul_pool *pool, const ul_table
                               const ul_terms *terms, bool intercept, bool merge_case,
                               ul_expansion *expansion);
 
-void ul_fill_column(const ul_model_column *column, size_t rows, double *values);
+/* Other values for one column of the table, such as a treatment that is set to 1. */
+typedef struct {
+    const ul_column *column;
+    const double *values;
+} ul_substitution;
+
+#define UL_AS_OBSERVED ((ul_substitution){NULL, NULL})
+
+void ul_fill_column(const ul_model_column *column, ul_substitution substitution, size_t rows,
+                    double *values);
 
 /* The cell of a row. */
 size_t ul_cell_of(const ul_bound_term *term, size_t row);

@@ -17,6 +17,20 @@ static inline double *ul_column_of(const ul_matrix *matrix, size_t column) {
     return matrix->x + column * matrix->stride;
 }
 
+/* Views, which share their numbers with the matrix and are not padded. */
+static inline ul_matrix ul_some_rows(const ul_matrix *matrix, size_t first, size_t count) {
+    return (ul_matrix){count, matrix->stride, matrix->columns,
+                       matrix->columns ? matrix->x + first : NULL, count};
+}
+
+static inline ul_matrix ul_first_columns(const ul_matrix *matrix, size_t count) {
+    return (ul_matrix){matrix->rows, matrix->stride, count, matrix->x, matrix->all_rows};
+}
+
+static inline ul_matrix ul_as_matrix(const double *values, size_t rows, size_t columns) {
+    return (ul_matrix){rows, rows, columns, (double *)values, rows};
+}
+
 /* X' diag(weight) X / rows, in the upper triangle. `weight` is not negative, and may be NULL. */
 unlurk_status ul_mean_gram(unlurk_context *ctx, const ul_matrix *matrix, const double *weight,
                            double *gram);

@@ -61,6 +61,8 @@ static unlurk_status choose_one(unlurk_context *ctx, const ul_column *column,
     *one = !column->is_text           ? 1
            : affirmative(factor) >= 0 ? affirmative(factor)
                                       : larger_number(factor);
+    if (*one < 0 && !option) /* An instrument's coding changes no sign. */
+        *one = 1;
     if (*one >= 0)
         return UNLURK_OK;
     return UL_BAD_DATA(ctx,
@@ -87,7 +89,9 @@ unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table 
                              const unlurk_options *options, ul_option role, const ul_piece *piece,
                              ul_coding coding, ul_response *response) {
     const ul_option level_option = role == UL_OPT_OUTCOME ? UL_OPT_EVENT : UL_OPT_TREATED;
-    const char *named = ul_option_text(options, level_option), *role_name = ul_option_name(role);
+    const bool can_name = role != UL_OPT_INSTRUMENT;
+    const char *named = can_name ? ul_option_text(options, level_option) : NULL,
+               *role_name = ul_option_name(role);
     UL_SCRATCH(scratch);
     const ul_column *column = NULL;
     ul_factor factor;
@@ -119,7 +123,8 @@ unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table 
     if (factor.count > 2)
         return not_two_valued(ctx, role_name, column, &factor);
     int one = 1;
-    UL_TRY(choose_one(ctx, column, &factor, ul_option_name(level_option), named, &one));
+    UL_TRY(choose_one(ctx, column, &factor, can_name ? ul_option_name(level_option) : NULL, named,
+                      &one));
     UL_KEEP(ctx, response->levels[0], ul_copy_text(pool, factor.names[1 - one]));
     UL_KEEP(ctx, response->levels[1], ul_copy_text(pool, factor.names[one]));
     for (size_t i = 0; i < table->rows; i++)

@@ -16,7 +16,7 @@ typedef enum {
     UL_CODE_IF_NEEDED, /* Numbers stay as they are, unless a level was named. */
 } ul_coding;
 
-/* `role` is UL_OPT_OUTCOME or UL_OPT_TREATMENT. The table has no missing values in the column. */
+/* `role` is the outcome, treatment or instrument. The table has no missing values in the column. */
 unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
                              const unlurk_options *options, ul_option role, const ul_piece *piece,
                              ul_coding coding, ul_response *response);

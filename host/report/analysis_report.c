@@ -8,25 +8,12 @@
 #include "host/report/render.h"
 #include "host/report/tables.h"
 
-static void figure_html(const json_t *result, ul_figure draw, const char *caption, ul_text *out) {
-    ul_print(out, "<figure>\n");
-    ul_figure_svg(draw, result, out);
-    ul_html_element(out, "figcaption", "%s", caption);
-    ul_print(out, "</figure>\n");
-}
-
 static void findings_html(const json_t *result, ul_text *out) {
     ul_finding findings[UL_FINDING_COUNT];
     ul_findings_of(result, findings);
     ul_print(out, "<dl>\n");
-    for (size_t i = 0; i < UL_FINDING_COUNT; i++) {
-        UL_TEXT(words);
-        findings[i].write(result, &words);
-        if (words.length == 0)
-            continue;
-        ul_html_element(out, "dt", "%s", findings[i].heading);
-        ul_html_element(out, "dd", "%s", words.data);
-    }
+    for (size_t i = 0; i < UL_FINDING_COUNT; i++)
+        ul_html_definition(result, findings[i].heading, findings[i].write, out);
     ul_print(out, "</dl>\n");
 }
 
@@ -56,19 +43,21 @@ static void report_html(const json_t *result, ul_text *out) {
     ul_html_warnings(result, out);
 
     ul_html_element(out, "h2", "Every pair of strengths");
-    figure_html(result, ul_draw_contours,
-                "The estimate as a hidden confounder U acts more strongly on the treatment "
-                "(across) and on the "
-                "outcome (up). Thin lines join equal estimates. Markers show confounders 1, 2 and "
-                "3 times as strong as observed covariates.",
-                out);
+    ul_html_figure(
+        result, ul_draw_contours,
+        "The estimate as a hidden confounder U acts more strongly on the treatment "
+        "(across) and on the "
+        "outcome (up). Thin lines join equal estimates. Markers show confounders 1, 2 and "
+        "3 times as strong as observed covariates.",
+        out);
     tipping_html(result, out);
     ul_html_element(out, "h2", "Equal strength on both");
-    figure_html(result, ul_draw_diagonal,
-                "The estimate along the diagonal of the figure above. The uniform band covers the "
-                "whole curve at "
-                "once. The parametric estimate takes the working law of U to be true.",
-                out);
+    ul_html_figure(
+        result, ul_draw_diagonal,
+        "The estimate along the diagonal of the figure above. The uniform band covers the "
+        "whole curve at "
+        "once. The parametric estimate takes the working law of U to be true.",
+        out);
     ul_html_table(ul_diagonal_table(result), out);
     if (ul_at(result, "benchmarks/0")) {
         ul_html_element(out, "h2", "Benchmarks");

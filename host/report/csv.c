@@ -23,27 +23,40 @@ static void write_value(const json_t *value, ul_text *out) {
         ul_print(out, "%s", json_is_true(value) ? "true" : "false");
 }
 
+/* With no rows at all, every key has its column. */
+static bool has_column(const json_t *rows, const char *path) {
+    if (json_is_object(rows))
+        return ul_at(rows, path);
+    size_t i = 0;
+    while (i < json_array_size(rows) && !ul_at(json_array_get(rows, i), path))
+        i++;
+    return i == 0 || i < json_array_size(rows);
+}
+
 /* With no row, the header. */
-static void write_line(const json_t *first, const json_t *row, const char *keys, ul_text *out) {
-    size_t written = 0;
+static void write_line(const json_t *row, const char *keys, ul_text *out) {
     for (ul_span key; ul_next_item(&keys, ',', &key);) {
         char path[64];
         snprintf(path, sizeof path, "%.*s", (int)key.length, key.start);
-        if (first && !ul_at(first, path))
-            continue;
-        ul_append(out, ",", written++ > 0);
         if (row)
             write_value(ul_at(row, path), out);
         for (const char *at = path; !row && *at; at++)
             ul_append(out, *at == '/' ? "_" : at, 1);
+        ul_append(out, keys ? "," : "\n", 1);
     }
-    ul_append(out, "\n", 1);
 }
 
 void ul_csv_table(const json_t *rows, const char *keys, ul_text *out) {
     const bool single = json_is_object(rows);
-    const json_t *first = single ? rows : json_array_get(rows, 0);
-    write_line(first, NULL, keys, out);
+    UL_TEXT(present);
+    for (ul_span key; ul_next_item(&keys, ',', &key);) {
+        char path[64];
+        snprintf(path, sizeof path, "%.*s", (int)key.length, key.start);
+        if (has_column(rows, path))
+            ul_print(&present, "%s%s", present.length ? "," : "", path);
+    }
+    out->failed |= present.failed;
+    write_line(NULL, ul_text_of(&present), out);
     for (size_t i = 0; i < (single ? 1 : json_array_size(rows)); i++)
-        write_line(first, single ? rows : json_array_get(rows, i), keys, out);
+        write_line(single ? rows : json_array_get(rows, i), ul_text_of(&present), out);
 }

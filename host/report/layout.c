@@ -58,6 +58,22 @@ void ul_cell(ul_text_table *table, const char *format, ...) {
         ul_make_printable(table->cells.data + start);
 }
 
+ul_text_table ul_start_table(const char *alignment, const char *const *headings) {
+    ul_text_table table = {.alignment = alignment};
+    for (size_t i = 0; i < strlen(alignment); i++)
+        ul_cell(&table, "%s", headings[i]);
+    return table;
+}
+
+void ul_interval_cell(ul_text_table *table, const json_t *point, const char *low, const char *high,
+                      double scale) {
+    if (isnan(ul_number_at(point, low)))
+        ul_cell(table, "-");
+    else
+        ul_cell(table, "%s to %s", ul_rounded(ul_number_at(point, low), scale).text,
+                ul_rounded(ul_number_at(point, high), scale).text);
+}
+
 void ul_write_table(ul_text_table *table, ul_text *out) {
     const size_t columns = strnlen(table->alignment, MOST_COLUMNS);
     const char *const first = ul_text_of(&table->cells), *const end = first + table->cells.length;

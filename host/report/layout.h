@@ -20,6 +20,12 @@ typedef struct {
 
 void ul_cell(ul_text_table *table, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+ul_text_table ul_start_table(const char *alignment, const char *const *headings);
+
+/* Like "0.1 to 0.4", from the numbers under two keys. */
+void ul_interval_cell(ul_text_table *table, const json_t *point, const char *low, const char *high,
+                      double scale);
+
 /* Writes the table indented, and frees it. */
 void ul_write_table(ul_text_table *table, ul_text *out);
 

@@ -57,6 +57,23 @@ void ul_html_end(const json_t *result, ul_text *out) {
     ul_print(out, "</body>\n</html>\n");
 }
 
+void ul_html_figure(const json_t *result, ul_figure draw, const char *caption, ul_text *out) {
+    ul_print(out, "<figure>\n");
+    ul_figure_svg(draw, result, out);
+    ul_html_element(out, "figcaption", "%s", caption);
+    ul_print(out, "</figure>\n");
+}
+
+void ul_html_definition(const json_t *result, const char *heading,
+                        void (*write)(const json_t *result, ul_text *out), ul_text *out) {
+    UL_TEXT(words);
+    write(result, &words);
+    if (words.length == 0)
+        return;
+    ul_html_element(out, "dt", "%s", heading);
+    ul_html_element(out, "dd", "%s", words.data);
+}
+
 void ul_html_table(ul_text_table table, ul_text *out) {
     static const char *const TAGS[2][2] = {{"td", "td class=\"r\""}, {"th", "th class=\"r\""}};
     const size_t columns = strlen(table.alignment);

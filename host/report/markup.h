@@ -1,6 +1,7 @@
 /* Pages in HTML and tables in LaTeX. Every text that these take is escaped. */
 #pragma once
 
+#include "host/figure/canvas.h"
 #include "host/report/layout.h"
 
 void ul_html_begin(const char *title, ul_text *out);
@@ -18,3 +19,9 @@ void ul_html_element(ul_text *out, const char *tag, const char *format, ...)
 /* Both free the table. */
 void ul_html_table(ul_text_table table, ul_text *out);
 void ul_latex_table(ul_text_table table, const char *caption, ul_text *out);
+
+void ul_html_figure(const json_t *result, ul_figure draw, const char *caption, ul_text *out);
+
+/* An entry of a <dl>, unless `write` has nothing to say. */
+void ul_html_definition(const json_t *result, const char *heading,
+                        void (*write)(const json_t *result, ul_text *out), ul_text *out);

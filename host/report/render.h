@@ -10,6 +10,8 @@ void ul_sweep_csv(const json_t *result, ul_text *out);
 void ul_tip_text(const json_t *result, ul_text *out);
 void ul_tip_csv(const json_t *result, ul_text *out);
 void ul_analyze_text(const json_t *result, ul_text *out);
+void ul_companion_text(const json_t *result, ul_text *out);
+void ul_companion_csv(const json_t *result, ul_text *out);
 void ul_simulate_text(const json_t *result, ul_text *out);
 void ul_simulate_csv(const json_t *result, ul_text *out);
 void ul_describe_text(const json_t *result, ul_text *out);

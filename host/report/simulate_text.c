@@ -23,8 +23,6 @@ static void summary_row(ul_text_table *table, const char *name, const json_t *su
 }
 
 void ul_simulate_text(const json_t *result, ul_text *out) {
-    static const char *const HEADINGS[] = {"",          "mean",     "median", "SD",
-                                           "mean s.e.", "coverage", "failed"};
     ul_paragraph(out, "Design       ", "%s: %zu samples of %zu rows; the true effect is %g",
                  ul_text_at(result, "design"), ul_count_at(result, "replicates"),
                  ul_count_at(result, "n"), ul_number_at(result, "truth"));
@@ -34,9 +32,8 @@ void ul_simulate_text(const json_t *result, ul_text *out) {
         ul_paragraph(out, "Working law  ", "%s", ul_text_of(&law));
     }
     ul_print(out, "\n");
-    ul_text_table table = {.alignment = "lrrrrrr"};
-    for (size_t i = 0; i < UL_COUNT(HEADINGS); i++)
-        ul_cell(&table, "%s", HEADINGS[i]);
+    ul_text_table table = ul_start_table(
+        "lrrrrrr", (const char *[]){"", "mean", "median", "SD", "mean s.e.", "coverage", "failed"});
     if (!ul_at(result, "estimates"))
         summary_row(&table, "estimate", result);
     UL_EACH_AT (summary, result, "estimates")
@@ -44,4 +41,10 @@ void ul_simulate_text(const json_t *result, ul_text *out) {
     ul_write_table(&table, out);
     ul_print(out, "\nCoverage is of the %s interval, among the samples that did not fail.\n",
              ul_percent(ul_number_at(result, "level")).text);
+    const char *check = NULL;
+    json_t *share = NULL;
+    json_object_foreach (ul_at(result, "warned"), check, share)
+        if (json_is_number(share))
+            ul_print(out, "The %s check warned in %.1f%% of them.\n", check,
+                     100.0 * json_number_value(share));
 }

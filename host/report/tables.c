@@ -1,24 +1,6 @@
 #include "host/report/tables.h"
 #include "host/report/findings.h"
 
-#include <string.h>
-
-static ul_text_table start_table(const char *alignment, const char *const *headings) {
-    ul_text_table table = {.alignment = alignment};
-    for (size_t i = 0; i < strlen(alignment); i++)
-        ul_cell(&table, "%s", headings[i]);
-    return table;
-}
-
-static void interval_cell(ul_text_table *table, const json_t *point, const char *low,
-                          const char *high, double scale) {
-    if (isnan(ul_number_at(point, low)))
-        ul_cell(table, "-");
-    else
-        ul_cell(table, "%s to %s", ul_rounded(ul_number_at(point, low), scale).text,
-                ul_rounded(ul_number_at(point, high), scale).text);
-}
-
 static void estimate_cell(ul_text_table *table, const json_t *point, double scale) {
     ul_cell(table, "%s",
             ul_text_at_is(point, "status", "ok")
@@ -28,7 +10,7 @@ static void estimate_cell(ul_text_table *table, const json_t *point, double scal
 
 ul_text_table ul_tipping_table(const json_t *result) {
     ul_text_table table =
-        start_table("lrl", (const char *[]){"tipping point", "strength", "the least at which"});
+        ul_start_table("lrl", (const char *[]){"tipping point", "strength", "the least at which"});
     for (size_t i = 0; i < UL_COUNT(ul_tipping_names); i++) {
         const char *name = ul_tipping_names[i];
         const double strength = ul_number_at(ul_at(result, "tipping"), name);
@@ -55,15 +37,15 @@ static void benchmark_rows(ul_text_table *table, const json_t *benchmark, const 
         ul_cell(table, "%s", ul_brief(ul_number_at(point, "c_gamma")).text);
         ul_cell(table, "%s", ul_brief(ul_number_at(point, "c_delta")).text);
         estimate_cell(table, point, scale);
-        interval_cell(table, point, "conf_low", "conf_high", scale);
+        ul_interval_cell(table, point, "conf_low", "conf_high", scale);
     }
 }
 
 ul_text_table ul_benchmark_table(const json_t *result, size_t most, bool both_signs) {
     const double scale = 10 * ul_number_at(result, "ordinary/std_error");
     ul_text_table table =
-        start_table("llrrrrr", (const char *[]){"benchmark", "direction", "times", "c_gamma",
-                                                "c_delta", "estimate", "interval"});
+        ul_start_table("llrrrrr", (const char *[]){"benchmark", "direction", "times", "c_gamma",
+                                                   "c_delta", "estimate", "interval"});
     UL_EACH_AT (benchmark, result, "benchmarks") {
         if (benchmark_index == most)
             break;
@@ -80,8 +62,8 @@ ul_text_table ul_diagonal_table(const json_t *result) {
     const double scale = 10 * ul_number_at(result, "ordinary/std_error");
     const size_t every = ul_larger(1, json_array_size(ul_at(result, "diagonal/points")) / 10);
     ul_text_table table =
-        start_table("rrrrrr", (const char *[]){"strength", "estimate", "std. error", "interval",
-                                               "uniform band", "parametric"});
+        ul_start_table("rrrrrr", (const char *[]){"strength", "estimate", "std. error", "interval",
+                                                  "uniform band", "parametric"});
     UL_EACH_AT (point, result, "diagonal/points") {
         if (point_index % every != 0)
             continue;
@@ -90,8 +72,8 @@ ul_text_table ul_diagonal_table(const json_t *result) {
             ul_rounded(ul_number_at(point, "strength"), 10 * ul_number_at(result, "extent")).text);
         estimate_cell(&table, point, scale);
         ul_cell(&table, "%s", ul_rounded(ul_number_at(point, "std_error"), scale).text);
-        interval_cell(&table, point, "conf_low", "conf_high", scale);
-        interval_cell(&table, point, "band_low", "band_high", scale);
+        ul_interval_cell(&table, point, "conf_low", "conf_high", scale);
+        ul_interval_cell(&table, point, "band_low", "band_high", scale);
         estimate_cell(&table, json_array_get(ul_at(result, "parametric/points"), point_index),
                       scale);
     }

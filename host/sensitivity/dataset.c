@@ -179,6 +179,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     UL_TRY(ul_design_of(ctx, pool, &expansion,
                         ul_given(options, UL_OPT_WEIGHTS) ? sample->weight : NULL,
                         &dataset->design));
+    ul_warn_of_dropped(ctx, &dataset->design.dropped);
     sample->outcome = spec->families[0];
     sample->treatment = spec->families[1];
     sample->columns = dataset->design.q.columns;

@@ -1,8 +1,8 @@
 /* The simulation designs. */
 #pragma once
 
+#include "host/companion/companion.h"
 #include "host/core/generator.h"
-#include "host/core/method.h"
 #include "host/table/data.h"
 
 enum { UL_MAX_DESIGN_COLUMNS = 12, UL_MAX_DESIGN_TABLES = 2 };
@@ -20,6 +20,10 @@ struct ul_simulation {
                            const unlurk_options *options, json_t *result);
     double truth;
     double parameter; /* the design's own: a strength, or the number of a variant */
+
+    /* NULL in the sensitivity designs. */
+    const ul_companion *companion;
+    const char *settings; /* its options, like "outcome=y treatment=a" */
 };
 
 /* Sample number `replicate` of a design. Its tables live in `pool`. */
@@ -28,7 +32,11 @@ unlurk_status ul_draw_sample(unlurk_context *ctx, ul_pool *pool, const ul_simula
                              ul_table tables[UL_MAX_DESIGN_TABLES]);
 
 /* Each method's designs, ending in one with no name. */
-extern const ul_simulation ul_sensitivity_designs[];
+extern const ul_simulation ul_sensitivity_designs[], ul_negcontrol_designs[], ul_mnar_designs[],
+    ul_tsiv_designs[];
+
+unlurk_status ul_study_companion(unlurk_context *ctx, const ul_simulation *design,
+                                 const unlurk_options *options, json_t *result);
 
 /* Estimates of one quantity over replicates. A failed replicate has NaN. */
 typedef struct {

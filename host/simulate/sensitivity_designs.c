@@ -139,10 +139,10 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
 }
 
 const ul_simulation ul_sensitivity_designs[] = {
-    {"binary-u", {"x1,x2,z,y"}, binary_u, run_study, 2.0, 4.0},
-    {"beta-u", {"x1,x2,z,y"}, beta_u, run_study, 2.0, 2.0},
-    {"dependent-beta", {"x1,x2,z,y"}, dependent_beta, run_study, 2.0, 2.0},
-    {"dependent-normal", {"x1,x2,z,y"}, dependent_normal, run_study, 2.0, 2.0},
-    {"gaussian-y", {"x1,x2,z,y"}, gaussian_y, run_study, 2.0, 4.0},
+    {"binary-u", {"x1,x2,z,y"}, binary_u, run_study, 2.0, 4.0, NULL, NULL},
+    {"beta-u", {"x1,x2,z,y"}, beta_u, run_study, 2.0, 2.0, NULL, NULL},
+    {"dependent-beta", {"x1,x2,z,y"}, dependent_beta, run_study, 2.0, 2.0, NULL, NULL},
+    {"dependent-normal", {"x1,x2,z,y"}, dependent_normal, run_study, 2.0, 2.0, NULL, NULL},
+    {"gaussian-y", {"x1,x2,z,y"}, gaussian_y, run_study, 2.0, 4.0, NULL, NULL},
     {0},
 };

@@ -6,15 +6,25 @@
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
 
-static const ul_simulation *const DESIGNS[] = {ul_sensitivity_designs};
+static const ul_simulation *const DESIGNS[] = {ul_sensitivity_designs, ul_negcontrol_designs,
+                                               ul_mnar_designs, ul_tsiv_designs};
 
-static unlurk_status find_design(unlurk_context *ctx, const char *name,
+static unlurk_status check_options(unlurk_context *ctx, const ul_simulation *design,
+                                   const unlurk_options *options) {
+    return ul_check_options(ctx, options,
+                            UL_ANY_DESIGN | (design->companion ? design->companion->design_options
+                                                               : UL_SENSITIVITY_DESIGN),
+                            design->name);
+}
+
+static unlurk_status find_design(unlurk_context *ctx, const ul_request *request,
                                  const ul_simulation **found) {
+    const char *name = request->design;
     UL_TEXT(names);
     for (size_t i = 0; i < UL_COUNT(DESIGNS); i++) {
         for (*found = DESIGNS[i]; (*found)->name; ++*found) {
             if (name && strcmp((*found)->name, name) == 0)
-                return UNLURK_OK;
+                return check_options(ctx, *found, request->options);
             ul_print(&names, "%s%s", names.length ? ", " : "", (*found)->name);
         }
     }
@@ -86,7 +96,7 @@ static unlurk_status write_rows(unlurk_context *ctx, const ul_simulation *design
 static unlurk_status run_write(unlurk_context *ctx, const ul_request *request, json_t *result) {
     (void)result;
     const ul_simulation *design = NULL;
-    UL_TRY(find_design(ctx, request->design, &design));
+    UL_TRY(find_design(ctx, request, &design));
     if (ul_given(request->options, UL_OPT_REPLICATES))
         return UL_BAD_CALL(
             ctx, "give either -o FILE, for one sample, or --replicates, for the Monte Carlo study");
@@ -143,7 +153,7 @@ unlurk_status ul_put_summary(unlurk_context *ctx, json_t *entry, ul_replicated r
 static unlurk_status run_study(unlurk_context *ctx, const ul_request *request, json_t *result) {
     const unlurk_options *options = request->options;
     const ul_simulation *design = NULL;
-    UL_TRY(find_design(ctx, request->design, &design));
+    UL_TRY(find_design(ctx, request, &design));
     if (!ul_given(options, UL_OPT_REPLICATES))
         return UL_BAD_CALL(
             ctx, "give -o FILE to write one sample, or --replicates to run the Monte Carlo study");

@@ -110,6 +110,17 @@ unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
     return UNLURK_OK;
 }
 
+unlurk_status ul_data_of_tables(unlurk_context *ctx, ul_pool *pool, ul_tables tables,
+                                const unlurk_data **data) {
+    unlurk_data *made = NULL;
+    UL_NEW(ctx, pool, made, 1);
+    UL_NEW(ctx, pool, made->items, tables.count);
+    for (; made->count < tables.count; made->count++)
+        made->items[made->count].table = tables.tables[made->count];
+    *data = made;
+    return UNLURK_OK;
+}
+
 size_t ul_data_count(const unlurk_data *data) {
     return data ? data->count : 0;
 }

@@ -8,6 +8,10 @@ typedef struct {
     size_t count;
 } ul_tables;
 
+/* Data that shares the given tables. It lives in `pool`, and is not to be freed. */
+unlurk_status ul_data_of_tables(unlurk_context *ctx, ul_pool *pool, ul_tables tables,
+                                const unlurk_data **data);
+
 size_t ul_data_count(const unlurk_data *data);
 bool ul_data_is_all_files(const unlurk_data *data);
 

@@ -69,7 +69,7 @@ UNLURK_API unlurk_status unlurk_context_join_ranks(unlurk_context *context);
  * @return Non-zero on the one rank that should report the result or the error. */
 UNLURK_API int unlurk_context_leave_ranks(unlurk_context *context, unlurk_status status);
 
-/* ---- Data: one table, or several that are imputations of one study. ---- */
+/* ---- Data: one table, several that are imputations of one study, or the two of tsiv. ---- */
 
 UNLURK_API unlurk_status unlurk_data_create(unlurk_context *context, unlurk_data **data);
 UNLURK_API void unlurk_data_free(unlurk_data *data);
@@ -132,6 +132,19 @@ UNLURK_API unlurk_status unlurk_tip(unlurk_context *context, const unlurk_data *
 UNLURK_API unlurk_status unlurk_analyze(unlurk_context *context, const unlurk_data *data,
                                         const unlurk_options *options, unlurk_result **result);
 
+/** The effect with hidden confounding removed by two negative controls. It takes one table. */
+UNLURK_API unlurk_status unlurk_negcontrol(unlurk_context *context, const unlurk_data *data,
+                                           const unlurk_options *options, unlurk_result **result);
+
+/** The effect when confounders are missing not at random. It takes one table. */
+UNLURK_API unlurk_status unlurk_mnar(unlurk_context *context, const unlurk_data *data,
+                                     const unlurk_options *options, unlurk_result **result);
+
+/** The effect by an instrument, from two tables: the first has the outcome, and the second the
+ * treatment. An estimator that cannot be computed has a "status" other than "ok". */
+UNLURK_API unlurk_status unlurk_tsiv(unlurk_context *context, const unlurk_data *data,
+                                     const unlurk_options *options, unlurk_result **result);
+
 /** How a table was read, and what its columns hold. */
 UNLURK_API unlurk_status unlurk_describe(unlurk_context *context, const unlurk_data *data,
                                          const unlurk_options *options, unlurk_result **result);
@@ -171,8 +184,9 @@ typedef enum {
 UNLURK_API unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *result,
                                               unlurk_format format, const char **text);
 
-/** Writes the report, figures and tables of unlurk_analyze() into a directory, which is made if
- * need be. The files are written whole or not at all, and no other file there is touched. */
+/** Writes the report, figures and tables of analyze, negcontrol, mnar or tsiv into a directory,
+ * which is made if need be. The files are written whole or not at all, and no other file there is
+ * touched. */
 UNLURK_API unlurk_status unlurk_result_write_report(unlurk_context *context,
                                                     const unlurk_result *result,
                                                     const char *directory);

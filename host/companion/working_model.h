@@ -1,0 +1,37 @@
+/* The terms and the design of a working model, whose option replaces a default list. */
+#pragma once
+
+#include "host/model/design.h"
+
+typedef struct {
+    ul_option option;
+    bool given, no_intercept;
+    ul_terms terms;
+    ul_expansion expansion;
+    ul_design design;
+} ul_working_model;
+
+/* The terms of the option. If that was not given, those of `first` and then of `rest`, either of
+ * which may be NULL. Their columns are added to `wanted`. */
+unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                                  ul_option option, const ul_piece *first, const ul_terms *rest,
+                                  ul_wanted *wanted, ul_working_model *model);
+
+/* Builds the designs of `count` models. The first is the covariates', whose constant and collinear
+ * columns are dropped with a warning, there and in the defaults. Any other such column is refused.
+ */
+unlurk_status ul_build_models(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+                              const unlurk_options *options, ul_working_model *models,
+                              size_t count);
+
+/* Refuses a model that is collinear on the rows with weight, which are described as in "the rows
+ * with z=0". */
+unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *model,
+                                  const double *weight, const char *rows);
+
+/* Adds "models": each one's option and terms. */
+void ul_put_models(unlurk_context *ctx, json_t *result, const ul_working_model *models,
+                   size_t count);
+
+/* The name of a column of the design. */
+void ul_name_model_column(const ul_working_model *model, size_t column, ul_text *name);

@@ -1,0 +1,128 @@
+/* The results of negcontrol, mnar and tsiv: as text, as CSV, and as the files that -o writes. */
+#include "host/figure/figures.h"
+#include "host/report/companion_tables.h"
+#include "host/report/companion_words.h"
+#include "host/report/csv.h"
+#include "host/report/files.h"
+#include "host/report/json_text.h"
+#include "host/report/markup.h"
+#include "host/report/render.h"
+
+#include <stdio.h>
+
+void ul_companion_text(const json_t *result, ul_text *out) {
+    for (const ul_companion_line *line = ul_companion_lines; line->heading; line++) {
+        UL_TEXT(words);
+        char lead[16];
+        snprintf(lead, sizeof lead, "%-13s", line->heading);
+        line->write(result, &words);
+        if (words.length)
+            ul_paragraph(out, lead, "%s", words.data);
+    }
+    UL_TEXT(headline);
+    ul_companion_headline(result, &headline);
+    ul_print(out, "\n");
+    ul_paragraph(out, "", "%s", ul_text_of(&headline));
+    for (const ul_companion_table *about = ul_companion_tables; about->heading; about++) {
+        ul_text_table table = about->in_brief ? about->make(result) : (ul_text_table){0};
+        if (!table.alignment)
+            continue;
+        ul_print(out, "\n%s\n", about->heading);
+        ul_write_table(&table, out);
+    }
+    ul_print(out, "\nDiagnostics\n");
+    UL_EACH_AT (check, result, "checks")
+        ul_paragraph(out, ul_number_at(check, "warned") == 1.0 ? "  ! " : "  - ", "%s",
+                     ul_text_at(check, "text"));
+}
+
+void ul_companion_csv(const json_t *result, ul_text *out) {
+    ul_csv_table(
+        ul_at(result, "estimates"),
+        "estimator,status,estimate,std_error,conf_low,conf_high,p_value,"
+        "confounded/estimate,confounded/std_error,confounded/conf_low,confounded/conf_high,"
+        "bias/estimate,bias/std_error,bias/conf_low,bias/conf_high,"
+        "strength,robust_set,robust_low,robust_high,"
+        "boot_std_error,boot_conf_low,boot_conf_high,boot_failed",
+        out);
+}
+
+static void words_html(const json_t *result, const char *tag,
+                       void (*write)(const json_t *, ul_text *), ul_text *out) {
+    UL_TEXT(words);
+    write(result, &words);
+    ul_html_element(out, tag, "%s", ul_text_of(&words));
+}
+
+static void table_html(const json_t *result, const ul_companion_table *about, ul_text *out) {
+    const ul_text_table table = about->make(result);
+    if (!table.alignment)
+        return;
+    ul_html_element(out, "h2", "%s", about->heading);
+    ul_html_element(out, "p class=\"note\"", "%s", about->note);
+    ul_html_table(table, out);
+}
+
+static void study_html(const json_t *result, ul_text *out) {
+    ul_html_element(out, "h2", "The study");
+    ul_print(out, "<dl>\n");
+    for (const ul_companion_line *line = ul_companion_lines; line->heading; line++)
+        ul_html_definition(result, line->heading, line->write, out);
+    ul_html_definition(result, "Assumptions", ul_companion_assumptions, out);
+    ul_print(out, "</dl>\n");
+}
+
+static void report_html(const json_t *result, ul_text *out) {
+    UL_TEXT(title);
+    ul_companion_title(result, &title);
+    ul_html_begin(ul_text_of(&title), out);
+    words_html(result, "p", ul_companion_headline, out);
+    ul_html_warnings(result, out);
+    ul_html_figure(result, ul_draw_forest,
+                   "Each estimator relies on different working models, so a gap between them "
+                   "points to a model that is wrong.",
+                   out);
+    for (const ul_companion_table *about = ul_companion_tables; about->heading; about++)
+        if (about->in_brief)
+            table_html(result, about, out);
+
+    ul_html_element(out, "h2", "Diagnostics");
+    UL_EACH_AT (check, result, "checks")
+        ul_html_element(out, ul_number_at(check, "warned") == 1.0 ? "p class=\"warnings\"" : "p",
+                        "%s", ul_text_at(check, "text"));
+    if (ul_at(result, "overlap"))
+        ul_html_figure(result, ul_draw_overlap,
+                       "The two files by each row's fitted chance of being in the primary one. "
+                       "Where one file has few rows, each of them carries a large weight.",
+                       out);
+    study_html(result, out);
+    for (const ul_companion_table *about = ul_companion_tables; about->heading; about++)
+        if (!about->in_brief)
+            table_html(result, about, out);
+    ul_html_end(result, out);
+}
+
+static void tables_latex(const json_t *result, ul_text *out) {
+    for (const ul_companion_table *about = ul_companion_tables; about->heading; about++) {
+        const ul_text_table table = about->in_brief ? about->make(result) : (ul_text_table){0};
+        UL_TEXT(caption);
+        ul_companion_title(result, &caption);
+        ul_print(&caption, ". %s", about->note);
+        if (table.alignment)
+            ul_latex_table(table, ul_text_of(&caption), out);
+    }
+}
+
+UL_FIGURE_FILES(forest, ul_draw_forest)
+UL_FIGURE_FILES(overlap, ul_draw_overlap)
+
+/* clang-format off */
+#define COMMON_FILES \
+    {"report.html", report_html}, {"forest.svg", forest_svg}, {"forest.pdf", forest_pdf}, \
+    {"estimates.csv", ul_companion_csv}, {"result.json", ul_json_text}, \
+    {"table.tex", tables_latex}, {"reproduce.sh", ul_command_script}
+/* clang-format on */
+
+const ul_report_file ul_companion_files[] = {COMMON_FILES, {NULL, NULL}};
+const ul_report_file ul_two_sample_files[] = {
+    COMMON_FILES, {"overlap.svg", overlap_svg}, {"overlap.pdf", overlap_pdf}, {NULL, NULL}};

@@ -1,0 +1,175 @@
+#include "host/report/companion_tables.h"
+#include "host/report/words.h"
+
+#include <string.h>
+
+const json_t *ul_headline_of(const json_t *result) {
+    const json_t *headline = NULL;
+    UL_EACH_AT (entry, result, "estimates")
+        if (ul_text_at_is(entry, "estimator", ul_text_at(result, "headline")))
+            headline = entry;
+    return headline;
+}
+
+/* A slope has units of its own. */
+static double scale_of(const json_t *result, const json_t *entry) {
+    return 10.0 *
+           ul_number_at(ul_at(entry, "modifier") ? entry : ul_headline_of(result), "std_error");
+}
+
+static void number_cell(ul_text_table *table, const json_t *entry, const char *key, double scale) {
+    ul_cell(table, "%s", ul_rounded(ul_number_at(entry, key), scale).text);
+}
+
+static ul_text_table estimates_table(const json_t *result) {
+    ul_text_table table =
+        ul_start_table("llrrrr", (const char *[]){"estimator", "", "estimate", "std. error",
+                                                  "interval", "p-value"});
+    UL_EACH_AT (entry, result, "estimates") {
+        const double scale = scale_of(result, entry);
+        ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
+        ul_cell(&table, "%s",
+                ul_text_at_is(entry, "status", "not_identified") ? "not identified"
+                : ul_text_at_is(entry, "status", "no_fit")       ? "a model failed"
+                                                           : ul_text_at(entry, "description"));
+        number_cell(&table, entry, "estimate", scale);
+        number_cell(&table, entry, "std_error", scale);
+        ul_interval_cell(&table, entry, "conf_low", "conf_high", scale);
+        ul_cell(&table, "%s", ul_p_value(ul_number_at(entry, "p_value")).text);
+    }
+    return table;
+}
+
+static ul_text_table bootstrap_table(const json_t *result) {
+    if (!ul_at(result, "bootstrap"))
+        return (ul_text_table){0};
+    ul_text_table table = ul_start_table(
+        "lrrr", (const char *[]){"estimator", "std. error", "percentile limits", "failed"});
+    UL_EACH_AT (entry, result, "estimates") {
+        if (isnan(ul_number_at(entry, "boot_failed") + ul_number_at(entry, "estimate")))
+            continue;
+        ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
+        number_cell(&table, entry, "boot_std_error", scale_of(result, entry));
+        ul_interval_cell(&table, entry, "boot_conf_low", "boot_conf_high", scale_of(result, entry));
+        ul_cell(&table, "%zu of %zu", ul_count_at(entry, "boot_failed"),
+                ul_count_at(result, "bootstrap"));
+    }
+    return table;
+}
+
+static ul_text_table components_table(const json_t *result) {
+    static const char *const PARTS[] = {"confounded", "bias"};
+    if (!ul_at(result, "estimates/0/bias"))
+        return (ul_text_table){0};
+    ul_text_table table = ul_start_table(
+        "lrrrr", (const char *[]){"estimator", "confounded", "interval", "bias", "interval"});
+    UL_EACH_AT (entry, result, "estimates") {
+        ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
+        for (size_t part = 0; part < UL_COUNT(PARTS); part++) {
+            number_cell(&table, ul_at(entry, PARTS[part]), "estimate", scale_of(result, entry));
+            ul_interval_cell(&table, ul_at(entry, PARTS[part]), "conf_low", "conf_high",
+                             scale_of(result, entry));
+        }
+    }
+    return table;
+}
+
+static ul_text_table rank_table(const json_t *result) {
+    if (!ul_at(result, "rank_tests"))
+        return (ul_text_table){0};
+    ul_text_table table =
+        ul_start_table("lrrrr", (const char *[]){"arm", "levels", "statistic", "df", "p-value"});
+    UL_EACH_AT (test, result, "rank_tests") {
+        ul_cell(&table, "%s", ul_count_at(test, "arm") ? "treated" : "untreated");
+        ul_cell(&table, "%zu", ul_count_at(test, "levels"));
+        ul_cell(&table, "%s", ul_brief(ul_number_at(test, "statistic")).text);
+        ul_cell(&table, "%zu", ul_count_at(test, "df"));
+        ul_cell(&table, "%s", ul_p_value(ul_number_at(test, "p_value")).text);
+    }
+    return table;
+}
+
+static ul_text_table patterns_table(const json_t *result) {
+    enum { MOST_SHOWN = 12 };
+    const size_t count = json_array_size(ul_at(result, "patterns"));
+    if (count == 0)
+        return (ul_text_table){0};
+    ul_text_table table =
+        ul_start_table("lrrr", (const char *[]){"missing", "untreated", "treated", "of all rows"});
+    size_t untreated = 0, treated = 0;
+    UL_EACH_AT (pattern, result, "patterns") {
+        untreated += ul_count_at(pattern, "untreated");
+        treated += ul_count_at(pattern, "treated");
+        if (pattern_index >= MOST_SHOWN && pattern_index + 1 < count)
+            continue;
+        UL_TEXT(names);
+        if (pattern_index > MOST_SHOWN)
+            ul_print(&names, "%zu rarer patterns", count - MOST_SHOWN);
+        else
+            ul_list_texts(ul_at(pattern, "missing"), "nothing", &names);
+        ul_cell(&table, "%s", ul_text_of(&names));
+        ul_cell(&table, "%zu", untreated);
+        ul_cell(&table, "%zu", treated);
+        ul_cell(&table, "%.1f%%",
+                100.0 * (double)(untreated + treated) / ul_number_at(result, "n"));
+        untreated = treated = 0;
+    }
+    return table;
+}
+
+void ul_robust_set_words(const json_t *entry, ul_text *out) {
+    const double scale = 10.0 * ul_number_at(entry, "std_error");
+    if (ul_text_at_is(entry, "robust_set", "whole_line"))
+        ul_print(out, "any value");
+    else
+        ul_print(out,
+                 ul_text_at_is(entry, "robust_set", "interval") ? "%s to %s"
+                                                                : "any value but %s to %s",
+                 ul_rounded(ul_number_at(entry, "robust_low"), scale).text,
+                 ul_rounded(ul_number_at(entry, "robust_high"), scale).text);
+}
+
+static ul_text_table robust_table(const json_t *result) {
+    ul_text_table table = {0};
+    UL_EACH_AT (entry, result, "estimates") {
+        if (!*ul_text_at(entry, "robust_set"))
+            continue;
+        if (!table.alignment)
+            table = ul_start_table("lrr", (const char *[]){"estimator", "strength", "robust set"});
+        UL_TEXT(set);
+        ul_robust_set_words(entry, &set);
+        ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
+        ul_cell(&table, "%s", ul_brief(ul_number_at(entry, "strength")).text);
+        ul_cell(&table, "%s", ul_text_of(&set));
+    }
+    return table;
+}
+
+static ul_text_table models_table(const json_t *result) {
+    if (!ul_at(result, "models"))
+        return (ul_text_table){0};
+    ul_text_table table = ul_start_table("ll", (const char *[]){"model", "terms"});
+    UL_EACH_AT (model, result, "models") {
+        UL_TEXT(terms);
+        ul_list_texts(ul_at(model, "terms"), "an intercept only", &terms);
+        ul_cell(&table, "%s", ul_text_at(model, "option"));
+        ul_cell(&table, "%s%s", ul_text_of(&terms),
+                ul_number_at(model, "intercept") == 0.0 ? ", with no intercept" : "");
+    }
+    return table;
+}
+
+const ul_companion_table ul_companion_tables[] = {
+    {"Estimates", "The effect by each estimator.", true, estimates_table},
+    {"Bootstrap", "From refits to resampled rows.", true, bootstrap_table},
+    {"Components",
+     "Each estimate is the ordinary adjusted effect, which is confounded, less its bias.", true,
+     components_table},
+    {"Missing covariates", "The rows that lack each set of covariates.", true, patterns_table},
+    {"Robust sets", "These confidence sets hold however weak the instrument is.", true,
+     robust_table},
+    {"Rank tests", "A small p-value says that the confounder has more than so many levels.", false,
+     rank_table},
+    {"Working models", "The terms of each.", false, models_table},
+    {0},
+};
