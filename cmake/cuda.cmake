@@ -15,6 +15,13 @@ if(NOT TARGET CUDA::cublas OR NOT TARGET CUDA::cusolver)
     return()
 endif()
 
+# A package is compiled by whoever installs it, so it takes one architecture, whose PTX serves all.
+if(NOT CMAKE_CUDA_ARCHITECTURES AND DEFINED ENV{CUDAARCHS})
+    set(CMAKE_CUDA_ARCHITECTURES $ENV{CUDAARCHS})
+elseif(NOT CMAKE_CUDA_ARCHITECTURES AND UNLURK_EMBED)
+    set(CMAKE_CUDA_ARCHITECTURES 75)
+endif()
+
 # Machine code for a generation's first member runs on the whole generation. PTX for the newest
 # serves those to come.
 if(NOT CMAKE_CUDA_ARCHITECTURES)

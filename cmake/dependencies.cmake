@@ -28,10 +28,14 @@ unlurk_need(libzip-dev zip.h zip)
 unlurk_need(libexpat1-dev expat.h expat)
 unlurk_need(libcairo2-dev cairo-pdf.h cairo cairo)
 if(missing_packages)
-    message(FATAL_ERROR "Libraries are missing. On Debian or Ubuntu run scripts/setup, or:\n"
+    message(FATAL_ERROR "Libraries are missing. On Debian or Ubuntu, add them with:\n"
                         "  sudo apt-get install${missing_packages}")
 endif()
 
-find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(OpenMP COMPONENTS C)
+if(NOT OpenMP_C_FOUND)
+    message(FATAL_ERROR "The C compiler has no OpenMP. Use GCC, or for Clang on Debian or Ubuntu:\n"
+                        "  sudo apt-get install libomp-dev")
+endif()
 find_package(Threads REQUIRED)
 target_link_libraries(unlurk_dependencies INTERFACE OpenMP::OpenMP_C Threads::Threads m ${CMAKE_DL_LIBS})

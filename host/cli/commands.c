@@ -108,6 +108,10 @@ const command *find_command(const char *name) {
     return NULL;
 }
 
+const command *command_at(size_t index) {
+    return index < COMMAND_COUNT ? &COMMANDS[index] : NULL;
+}
+
 void print_overview(FILE *stream) {
     fputs("unlurk: how strong would a hidden confounder have to be to overturn a result?\n\n"
           "Usage: unlurk COMMAND [ARGUMENTS] [OPTIONS]\n\nCommands:\n",
@@ -136,19 +140,24 @@ static void print_option(const char *dashes, const char *name, const char *value
     putchar('\n');
 }
 
-void print_help(const command *about) {
-    printf("unlurk %s: %s\n\nUsage: unlurk %s %s%s[OPTIONS]\n\n%s\n\nOptions:\n", about->name,
-           about->summary, about->name, about->operands, *about->operands ? " " : "",
-           about->details);
+void visit_options(const command *about, void (*visit)(const char *dashes, const char *name,
+                                                       const char *value, const char *help)) {
     for (size_t i = 0;; i++) {
         const char *value = NULL, *help = NULL,
                    *name = unlurk_option_at(about->name, i, &value, &help);
         if (!name)
             break;
-        print_option("--", name, value, help);
+        visit("--", name, value, help);
     }
     if (about->output)
-        print_option("-o, --", "output", about->output, about->output_help);
-    print_option("--", "json, --csv", NULL, "machine-readable output at full precision");
+        visit("-o, --", "output", about->output, about->output_help);
+    visit("--", "json, --csv", NULL, "machine-readable output at full precision");
+}
+
+void print_help(const command *about) {
+    printf("unlurk %s: %s\n\nUsage: unlurk %s %s%s[OPTIONS]\n\n%s\n\nOptions:\n", about->name,
+           about->summary, about->name, about->operands, *about->operands ? " " : "",
+           about->details);
+    visit_options(about, print_option);
     printf("\nExample:\n  %s\n", about->example);
 }

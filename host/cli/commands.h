@@ -17,8 +17,13 @@ typedef struct {
     const char *details, *example;
 } command;
 
-/* NULL if there is none. */
+/* Each is NULL if there is none. */
 const command *find_command(const char *name);
+const command *command_at(size_t index);
+
+/* Visits the options of a command in the order of its help. `value` is NULL for a flag. */
+void visit_options(const command *about, void (*visit)(const char *dashes, const char *name,
+                                                       const char *value, const char *help));
 
 void print_overview(FILE *stream);
 void print_help(const command *about);

@@ -36,6 +36,17 @@ void unlurk_context_set_progress(unlurk_context *context, unlurk_progress progre
     context->progress_user = user;
 }
 
+void unlurk_context_interrupt(unlurk_context *context) {
+    if (context)
+        context->interrupted = true;
+}
+
+const char *unlurk_context_stage(const unlurk_context *context, double *fraction) {
+    if (fraction)
+        *fraction = context ? context->fraction : 0.0;
+    return context ? context->stage : "starting";
+}
+
 void ul_set_error(unlurk_context *ctx, const char *format, ...) {
     if (!ctx)
         return;
@@ -79,6 +90,10 @@ unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, s
 }
 
 unlurk_status ul_poll(unlurk_context *ctx) {
+    if (ctx->interrupted) {
+        ctx->interrupted = false;
+        ctx->cancelled = true;
+    }
     if (!ctx->cancelled && ctx->progress)
         ctx->cancelled = ctx->progress(ctx->progress_user, ctx->stage, ctx->fraction) != 0;
     return ctx->cancelled ? UL_FAIL(ctx, UNLURK_ERR_CANCELLED, "interrupted") : UNLURK_OK;

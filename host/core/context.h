@@ -25,8 +25,11 @@ struct unlurk_context {
     json_t *warnings;   /* NULL while they are not wanted */
     bool out_of_memory; /* while a result was being built */
     bool cancelled;
-    const char *stage;
-    double fraction;
+
+    /* Another thread may be watching these. */
+    const char *_Atomic stage;
+    _Atomic double fraction;
+    _Atomic bool interrupted;
 
     /* Tests and benchmarks may force a back end and its settings. */
     const ul_backend *forced_backend;

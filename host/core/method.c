@@ -15,7 +15,7 @@ static int thread_count(const unlurk_context *ctx, const unlurk_options *options
     if (ctx->place.local_size > 1)
         cores = ul_smaller(
             cores, ul_larger(1, (size_t)(sysconf(_SC_NPROCESSORS_ONLN) / ctx->place.local_size)));
-    return (int)(asked ? asked : ul_smaller(cores, UL_MAX_THREADS));
+    return ul_threads_granted((int)(asked ? asked : ul_smaller(cores, UL_MAX_THREADS)));
 }
 
 static unlurk_status fill_result(unlurk_context *ctx, const ul_request *request,

@@ -1,4 +1,5 @@
 #include "host/core/process.h"
+#include "host/core/limits.h"
 #include "host/table/number.h"
 
 #include <cblas.h>
@@ -14,6 +15,20 @@ static struct {
     gsl_error_handler_t *gsl_handler;
     int blas_threads;
 } shared = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+static void *do_nothing(void *unused) {
+    return unused;
+}
+
+int ul_threads_granted(int wanted) {
+    pthread_t others[UL_MAX_THREADS];
+    int started = 0;
+    while (started + 1 < wanted && pthread_create(&others[started], NULL, do_nothing, NULL) == 0)
+        started++;
+    for (int i = 0; i < started; i++)
+        pthread_join(others[i], NULL);
+    return started + 1;
+}
 
 ul_caller_settings ul_enter(void) {
     const ul_caller_settings caller = {uselocale(ul_plain_locale()), omp_get_max_threads()};

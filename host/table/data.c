@@ -1,6 +1,7 @@
 #include "host/table/data.h"
 #include "host/core/json.h"
 #include "host/table/formats.h"
+#include "host/table/number.h"
 
 #include <stdlib.h>
 
@@ -45,8 +46,10 @@ unlurk_status unlurk_data_add_file(unlurk_context *context, unlurk_data *data, c
 }
 
 unlurk_status unlurk_data_add_table(unlurk_context *context, unlurk_data *data, size_t rows) {
-    if (!data || rows < 1 || rows > UL_MAX_ROWS)
-        return UL_BAD_CALL(context, "unlurk_data_add_table needs data, and from 1 to %d rows",
+    if (data && rows == 0)
+        return UL_BAD_DATA(context, "the table has no rows; check any filter that made it");
+    if (!data || rows > UL_MAX_ROWS)
+        return UL_BAD_CALL(context, "unlurk_data_add_table needs data, and at most %d rows",
                            UL_MAX_ROWS);
     data_item item = {.table.rows = rows};
     UL_KEEP(context, item.table.source,
@@ -65,8 +68,9 @@ static unlurk_status next_column(unlurk_context *ctx, unlurk_data *data, const c
     UL_GROW(ctx, &data->pool, (*table)->columns, (*table)->column_count + 1);
     ul_column *column = &(*table)->columns[(*table)->column_count];
     *column = (ul_column){0};
+    if (!ul_is_utf8(name, strlen(name)))
+        return UL_BAD_DATA(ctx, "the column name '%s' is not UTF-8; convert it first", name);
     UL_KEEP(ctx, column->name, ul_copy_text(&data->pool, name));
-    UL_NEW(ctx, &data->pool, column->values, (*table)->rows);
     return UNLURK_OK;
 }
 
@@ -74,7 +78,18 @@ unlurk_status unlurk_data_add_numbers(unlurk_context *context, unlurk_data *data
                                       const double *values) {
     ul_table *table = NULL;
     UL_TRY(next_column(context, data, name, values, &table));
+    UL_NEW(context, &data->pool, table->columns[table->column_count].values, table->rows);
     memcpy(table->columns[table->column_count++].values, values, table->rows * sizeof *values);
+    return UNLURK_OK;
+}
+
+unlurk_status unlurk_data_skip_column(unlurk_context *context, unlurk_data *data, const char *name,
+                                      const char *reason) {
+    ul_table *table = NULL;
+    UL_TRY(next_column(context, data, name, reason, &table));
+    UL_KEEP(context, table->columns[table->column_count].skipped,
+            ul_copy_text(&data->pool, reason));
+    table->column_count++;
     return UNLURK_OK;
 }
 
@@ -90,8 +105,12 @@ unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
     double *merged = NULL;
     UL_NEW(context, &scratch, merged, level_count);
     UL_NEW(context, &data->pool, column->levels, level_count);
+    UL_NEW(context, &data->pool, column->values, table->rows);
     for (size_t i = 0; i < level_count; i++) {
         const ul_span level = ul_trim(ul_span_of(levels[i] ? levels[i] : ""));
+        if (!ul_is_utf8(level.start, level.length))
+            return UL_BAD_DATA(context,
+                               "column '%s' holds text that is not UTF-8; convert it first", name);
         const int64_t number = level.length ? ul_dictionary_add(&distinct, level, i) : 0;
         if (number < 0)
             return UL_NO_MEMORY(context);
@@ -100,6 +119,9 @@ unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
             UL_KEEP(context, column->levels[column->level_count++],
                     ul_copy_span(&data->pool, level.start, level.length));
     }
+    column->is_date = column->level_count > 0;
+    for (size_t i = 0; column->is_date && i < column->level_count; i++)
+        column->is_date = ul_looks_like_date(column->levels[i]);
     for (size_t i = 0; i < table->rows; i++) {
         if (codes[i] >= 0 && (size_t)codes[i] >= level_count)
             return UL_BAD_CALL(context, "row %zu of '%s' has code %d, but there are %zu levels",

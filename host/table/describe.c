@@ -9,7 +9,7 @@ static void describe_column(unlurk_context *ctx, const ul_column *column, size_t
                             json_t *out) {
     size_t missing = 0;
     double least = NAN, greatest = NAN;
-    for (size_t i = 0; i < rows; i++) {
+    for (size_t i = 0; column->values && i < rows; i++) {
         missing += isnan(column->values[i]) != 0;
         least = fmin(least, column->values[i]);
         greatest = fmax(greatest, column->values[i]);
@@ -17,7 +17,8 @@ static void describe_column(unlurk_context *ctx, const ul_column *column, size_t
     const bool has_range = !column->is_text && !column->is_date;
     ul_put_text(ctx, out, "name", column->name);
     ul_put_text(ctx, out, "type",
-                missing == rows       ? "empty"
+                column->skipped       ? "skipped"
+                : missing == rows     ? "empty"
                 : column->stray       ? "mixed"
                 : column->is_date     ? "date"
                 : column->is_text     ? "text"
@@ -34,6 +35,8 @@ static void describe_column(unlurk_context *ctx, const ul_column *column, size_t
         ul_put_numbers(ctx, out, "level_values", column->level_values, json_array_size(levels));
     if (column->stray)
         ul_warn(ctx, "%s", column->stray);
+    if (column->skipped)
+        ul_warn(ctx, "column '%s' %s", column->name, column->skipped);
 }
 
 static unlurk_status run_describe(unlurk_context *ctx, const ul_request *request, json_t *result) {

@@ -35,6 +35,10 @@ unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const c
                                    name, match->name, column->name, table->source);
             match = column;
         }
+        if (match && match->skipped) {
+            ul_set_error(ctx, "column '%s' of %s %s", match->name, table->source, match->skipped);
+            return UNLURK_ERR_DATA;
+        }
         if (match) {
             *found = match;
             return UNLURK_OK;

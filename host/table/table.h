@@ -16,6 +16,7 @@ typedef struct {
 
     /* Where a word stands among numbers. Such a column is kept, as text, only for use as labels. */
     const char *stray;
+    const char *skipped; /* why a column in memory was not copied, or NULL */
 } ul_column;
 
 typedef struct {

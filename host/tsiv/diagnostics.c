@@ -141,8 +141,8 @@ static void check_overlap(unlurk_context *ctx, const ul_tsiv_study *study, overl
         poor ? " The overlap is poor, so intervals may be too short." : "");
     if (shifted)
         ul_warn(ctx,
-                "The files differ in instrument or covariates (shift_p = %.2g), so tsiv is biased",
-                found.p_value);
+                "The files differ in instrument or covariates (shift_p %s %.2g), so tsiv is biased",
+                found.p_value < 1e-16 ? "<" : "=", fmax(found.p_value, 1e-16));
     if (!isnan(found.p_value))
         ul_add_check(
             ctx, result, "shift", shifted,

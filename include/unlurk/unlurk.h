@@ -31,7 +31,7 @@ typedef enum {
     UNLURK_ERR_MEMORY = 4,   /**< Out of memory. */
     UNLURK_ERR_OUTPUT = 5,   /**< A file could not be written. */
     UNLURK_ERR_DEVICE = 6,   /**< The GPU is absent, or it failed. */
-    UNLURK_ERR_CANCELLED = 7 /**< The progress callback asked to stop. */
+    UNLURK_ERR_CANCELLED = 7 /**< The caller asked to stop. */
 } unlurk_status;
 
 typedef struct unlurk_context unlurk_context;
@@ -59,6 +59,13 @@ typedef int (*unlurk_progress)(void *user, const char *stage, double fraction);
 UNLURK_API void unlurk_context_set_progress(unlurk_context *context, unlurk_progress progress,
                                             void *user);
 
+/** These two let one thread watch a call that another runs, with no callback. They alone may be
+ * used while the context is busy. The first ends the call under way, or else the next one, with
+ * UNLURK_ERR_CANCELLED. The second gives what a callback would be told; the text is never freed.
+ * @param[out] fraction  May be NULL. */
+UNLURK_API void unlurk_context_interrupt(unlurk_context *context);
+UNLURK_API const char *unlurk_context_stage(const unlurk_context *context, double *fraction);
+
 /** Under mpirun: starts MPI, so that this context's methods share their work with the other ranks.
  * Every rank must then make the same calls, and gets the same results. Once in a process. */
 UNLURK_API unlurk_status unlurk_context_join_ranks(unlurk_context *context);
@@ -78,7 +85,7 @@ UNLURK_API void unlurk_data_free(unlurk_data *data);
 UNLURK_API unlurk_status unlurk_data_add_file(unlurk_context *context, unlurk_data *data,
                                               const char *path);
 
-/** Adds an empty table, which the next two functions fill. */
+/** Adds an empty table, which the next three functions fill. */
 UNLURK_API unlurk_status unlurk_data_add_table(unlurk_context *context, unlurk_data *data,
                                                size_t rows);
 
@@ -90,6 +97,11 @@ UNLURK_API unlurk_status unlurk_data_add_numbers(unlurk_context *context, unlurk
 UNLURK_API unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
                                                 const char *name, const int *codes,
                                                 const char *const *levels, size_t level_count);
+
+/** Names a column of the last table without copying it, so that messages can still suggest it. A
+ * method that needs it fails, and gives the reason, such as "holds lists; unnest it first". */
+UNLURK_API unlurk_status unlurk_data_skip_column(unlurk_context *context, unlurk_data *data,
+                                                 const char *name, const char *reason);
 
 /* ---- Options, named as on the command line without the dashes: "c-gamma". ---- */
 
