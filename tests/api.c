@@ -104,6 +104,34 @@ Test(api, a_call_can_be_cancelled_at_any_point_and_the_context_goes_on) {
     close_session(&s);
 }
 
+Test(api, another_thread_can_watch_a_call_and_interrupt_it) {
+    session s = open_session();
+    unlurk_options_set(s.context, s.options, "bootstrap", "1000000");
+    cr_expect_str_eq(unlurk_context_stage(s.context, NULL), "starting");
+    pthread_t worker;
+    pthread_create(&worker, NULL, run_sweep, &s);
+    while (!strstr(unlurk_context_stage(s.context, NULL), "bootstrap"))
+        sched_yield();
+    unlurk_context_interrupt(s.context);
+    pthread_join(worker, NULL);
+    cr_expect(!s.result && strcmp(unlurk_last_error(s.context), "interrupted") == 0);
+
+    unlurk_options_set(s.context, s.options, "bootstrap", "0");
+    cr_expect(run_sweep(&s), "an interrupt ends one call only");
+    close_session(&s);
+}
+
+Test(api, a_skipped_column_gives_its_reason_only_when_it_is_needed) {
+    session s = open_session();
+    cr_assert(!unlurk_data_skip_column(s.context, s.data, "visits", "holds lists"));
+    cr_expect(run_sweep(&s));
+    unlurk_result_free(s.result);
+    unlurk_options_set(s.context, s.options, "covariates", "visits");
+    cr_expect(!run_sweep(&s));
+    cr_expect_str_eq(unlurk_last_error(s.context), "column 'visits' of the table holds lists");
+    close_session(&s);
+}
+
 Test(api, misuse_is_an_error_not_a_crash) {
     session s = open_session();
     const char *unused = NULL;
@@ -117,6 +145,10 @@ Test(api, misuse_is_an_error_not_a_crash) {
     cr_expect_eq(
         unlurk_data_add_factor(s.context, s.data, "f", (int[ROWS]){5}, (const char *[]){"a"}, 1),
         UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(
+        unlurk_data_add_factor(s.context, s.data, "f", (int[ROWS]){0}, (const char *[]){"\xff"}, 1),
+        UNLURK_ERR_DATA);
+    cr_expect_eq(unlurk_data_add_table(s.context, s.data, 0), UNLURK_ERR_DATA);
     cr_expect_eq(unlurk_result_render(s.context, NULL, UNLURK_FORMAT_JSON, &unused),
                  UNLURK_ERR_ARGUMENT);
     cr_assert(run_sweep(&s));

@@ -78,6 +78,12 @@ unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, s
 /* The same, with nothing new to tell. */
 unlurk_status ul_poll(unlurk_context *ctx);
 
+/* One thread for under a millisecond's work. A team loses more than that when a member must wait
+ * for a core, as it does while OpenBLAS's own threads start up. */
+static inline int ul_threads_for(const unlurk_context *ctx, size_t operations) {
+    return operations < 10000000 ? 1 : ctx->threads;
+}
+
 static inline const char *ul_plural(size_t count) {
     return count == 1 ? "" : "s";
 }

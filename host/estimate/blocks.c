@@ -7,8 +7,7 @@
 /* A stripe is what one thread sums alone. Its length depends only on the number of rows. */
 enum { SHORTEST_STRIPE = 4 * UL_PASS_ROWS, MOST_STRIPES = 128, CACHE_LINE = 8 };
 
-/* A pass of fewer multiplications than this is over before a team of threads has gathered. */
-enum { LIGHT_PASS = 1000000, ROW_COST = 32 };
+enum { ROW_COST = 32 }; /* in multiplications, besides those of the sums */
 
 static void visit_stripe(unlurk_context *ctx, const ul_pass *pass, ul_rows block, size_t end,
                          _Atomic bool *stopped) {
@@ -24,9 +23,9 @@ static void visit_stripe(unlurk_context *ctx, const ul_pass *pass, ul_rows block
 unlurk_status ul_run_pass(unlurk_context *ctx, ul_pass pass, double *sums) {
     const size_t stripe =
         ul_round_up(ul_larger(SHORTEST_STRIPE, pass.rows / MOST_STRIPES), UL_PASS_ROWS);
-    const bool light = pass.rows * (pass.sums + ROW_COST) < LIGHT_PASS;
     const size_t threads =
-        light ? 1 : ul_smaller((size_t)ctx->threads, (pass.rows - 1) / stripe + 1);
+        ul_smaller((size_t)ul_threads_for(ctx, pass.rows * (pass.sums + ROW_COST)),
+                   (pass.rows - 1) / stripe + 1);
     const size_t work_at = ul_round_up(pass.sums, CACHE_LINE),
                  each = work_at + ul_round_up(pass.work, CACHE_LINE);
     UL_SCRATCH(scratch);

@@ -182,6 +182,7 @@ static bool number_words(reader *self, size_t column) {
 }
 
 static unlurk_status parse_records(reader *self) {
+    enum { BYTE_COST = 10 }; /* in operations */
     ul_builder *builder = self->builder;
     ul_table *table = builder->table;
     const size_t count = self->record_count,
@@ -193,7 +194,7 @@ static unlurk_status parse_records(reader *self) {
 
     size_t first_fault = count;
     bool enough_memory = true;
-#pragma omp parallel num_threads(builder->ctx->threads) if (count > 512)
+#pragma omp parallel num_threads(ul_threads_for(builder->ctx, BYTE_COST *read)) if (count > 512)
     {
 #pragma omp for schedule(dynamic, 256) reduction(min : first_fault)
         for (size_t i = 0; i < count; i++)
