@@ -41,7 +41,9 @@ TAMED = {
 }
 
 # Where there is no stable mean, and no median to compare with, coverage alone is judged.
-UNSTABLE = {("tsiv-4", 2500, "ipw")} | {(d, n, "ipw") for d in ("tsiv-3", "tsiv-5") for n in (2500, 5000)}
+UNSTABLE = {("tsiv-4", 2500, "ipw")} | {
+    (d, n, "ipw") for d in ("tsiv-3", "tsiv-5") for n in (2500, 5000)
+}
 
 
 def is_within_error(got: float, other: float, spread: float) -> bool:
@@ -60,7 +62,10 @@ def matches(row: dict[str, Any], other: str) -> bool:
     if cell in TAMED:
         bias, sd = TAMED[cell]
         return is_within_error(row["median"] - row["truth"], bias, sd)
-    return is_within_error(row["mean"] - row["truth"], bias, sd) and abs(row["sd"] - sd) <= 0.15 * sd + 0.005
+    return (
+        is_within_error(row["mean"] - row["truth"], bias, sd)
+        and abs(row["sd"] - sd) <= 0.15 * sd + 0.005
+    )
 
 
 def main() -> int:

@@ -132,6 +132,24 @@ Test(api, a_skipped_column_gives_its_reason_only_when_it_is_needed) {
     close_session(&s);
 }
 
+Test(api, na_applies_to_columns_in_memory_and_options_for_files_are_refused) {
+    session s = open_session();
+    unlurk_options *options = NULL;
+    unlurk_options_create(s.context, &options);
+    unlurk_options_set(s.context, options, "na", "0,1,no,yes");
+    for (int blanked = 1; blanked >= 0; blanked--) {
+        cr_assert(!unlurk_describe(s.context, s.data, blanked ? options : NULL, &s.result));
+        cr_expect_eq(unlurk_result_number(s.result, "columns/0/missing"), 1);
+        cr_expect_eq(unlurk_result_number(s.result, "columns/1/missing"), blanked ? ROWS : 0);
+        cr_expect_eq(unlurk_result_number(s.result, "columns/2/missing"), blanked ? ROWS : 1);
+        unlurk_result_free(s.result);
+    }
+    unlurk_options_set(s.context, options, "skip", "2");
+    cr_expect_eq(unlurk_describe(s.context, s.data, options, &s.result), UNLURK_ERR_ARGUMENT);
+    unlurk_options_free(options);
+    close_session(&s);
+}
+
 Test(api, misuse_is_an_error_not_a_crash) {
     session s = open_session();
     const char *unused = NULL;

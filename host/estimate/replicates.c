@@ -47,16 +47,18 @@ static unlurk_status run_one(unlurk_context *own, team *self, size_t replicate) 
     return own->out_of_memory ? UL_NO_MEMORY(own) : ul_is_failed_fit(status) ? UNLURK_OK : status;
 }
 
+static int team_size(const unlurk_context *ctx, size_t rows) {
+    return (int)ul_smaller((size_t)ctx->threads, MOST_ROWS_AT_ONCE / rows + 1);
+}
+
 unlurk_status ul_run_replicates(unlurk_context *ctx, ul_pool *pool, ul_replicates replicates,
                                 double **values) {
     team self = {
         .ctx = ctx, .replicates = replicates, .share = ul_own_share(ctx, replicates.count)};
-    const int threads =
-        (int)ul_smaller((size_t)ctx->threads, MOST_ROWS_AT_ONCE / replicates.rows + 1);
     char error[sizeof ctx->error] = "interrupted";
     UL_NEW(ctx, pool, self.values, replicates.count * replicates.width);
     self.next = self.share.begin;
-#pragma omp parallel num_threads(threads)
+#pragma omp parallel num_threads(team_size(ctx, replicates.rows))
     {
         unlurk_context own = {.progress = omp_get_thread_num() == 0 ? relay_progress : is_stopped,
                               .progress_user = &self,

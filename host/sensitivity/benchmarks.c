@@ -46,15 +46,32 @@ static bool mark_members(const ul_terms *terms, const char *name, bool *members)
     return any;
 }
 
+/* As ul_next_item, but what is in brackets stays whole, as in "ns(age, df = 3)1". */
+static bool next_part(const char **list, char separator, ul_span *part) {
+    const char *end = *list;
+    if (!end)
+        return false;
+    for (size_t depth = 0; *end && (depth > 0 || *end != separator); end++) {
+        depth += *end == '(';
+        depth -= *end == ')' && depth > 0;
+    }
+    *part = ul_trim((ul_span){*list, (size_t)(end - *list)});
+    *list = *end ? end + 1 : NULL;
+    return true;
+}
+
 static unlurk_status add_named_group(group_list *list, const char *item) {
     UL_TRY(add_group(list, item));
     group *added = &list->groups[list->count - 1];
     if (mark_members(list->terms, item, added->members))
         return UNLURK_OK;
-    const char *equals = strchr(item, '='), *rest = equals ? equals + 1 : item;
-    if (equals)
-        UL_KEEP(list->ctx, added->name, ul_copy_span(list->pool, item, (size_t)(equals - item)));
-    for (ul_span member; ul_next_item(&rest, '+', &member);) {
+    const char *rest = item;
+    ul_span title;
+    if (next_part(&rest, '=', &title) && rest)
+        UL_KEEP(list->ctx, added->name, ul_copy_span(list->pool, title.start, title.length));
+    else
+        rest = item;
+    for (ul_span member; next_part(&rest, '+', &member);) {
         const char *name = NULL;
         UL_KEEP(list->ctx, name, ul_copy_span(list->pool, member.start, member.length));
         if (!mark_members(list->terms, name, added->members))
@@ -70,7 +87,7 @@ static unlurk_status read_groups(const ul_study *study, ul_pool *pool, group_lis
     const char *rest = ul_option_text(study->options, UL_OPT_BENCHMARK);
     const bool named = *rest;
     *list = (group_list){.ctx = study->ctx, .pool = pool, .terms = &study->spec.covariates};
-    for (ul_span item; named && ul_next_item(&rest, ',', &item);) {
+    for (ul_span item; named && next_part(&rest, ',', &item);) {
         const char *text = NULL;
         UL_KEEP(study->ctx, text, ul_copy_span(pool, item.start, item.length));
         UL_TRY(add_named_group(list, text));

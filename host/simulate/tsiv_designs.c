@@ -9,7 +9,7 @@ static int draw(const ul_simulation *design, ul_generator *random, double *row) 
     const double hidden = ul_normal(random), a = z + 0.6 * x1 - 0.5 * x2 + hidden;
     const double y =
         design->truth * a - 0.4 * x1 + 0.5 * x2 + 0.8 * hidden + 0.6 * ul_normal(random);
-    const bool primary = ul_bernoulli(random, ul_expit(-2.5 + z + x1 + x2));
+    const bool primary = ul_bernoulli(random, ul_expit(-2.5 + z + x1 + x2)) == 1.0;
     row[RESPONSE] = primary ? y : a;
     row[W0] = exp(-0.5 * z) + 5.0;
     row[W1] = x1 / (1.0 + 0.1 * exp(x1)) + 10.0;

@@ -154,6 +154,55 @@ bool ul_data_is_all_files(const unlurk_data *data) {
     return files;
 }
 
+/* What a column holds where it shows `word`; NaN if it never does. */
+static double value_of_word(const ul_column *column, ul_span word) {
+    double value = NAN;
+    if (!column->is_text)
+        return ul_parse_plain_number(word, &value) ? value : NAN;
+    for (size_t i = 0; i < column->level_count; i++)
+        if (strlen(column->levels[i]) == word.length &&
+            memcmp(column->levels[i], word.start, word.length) == 0)
+            value = (double)i;
+    return value;
+}
+
+/* Makes `table` a copy in which the words of --na are missing. */
+static unlurk_status blank_words(unlurk_context *ctx, ul_pool *pool, const char *words,
+                                 ul_table *table) {
+    const ul_column *const shared = table->columns;
+    UL_NEW(ctx, pool, table->columns, table->column_count);
+    for (size_t j = 0; j < table->column_count; j++) {
+        ul_column *column = &table->columns[j];
+        *column = shared[j];
+        if (!column->values)
+            continue;
+        UL_NEW(ctx, pool, column->values, table->rows);
+        memcpy(column->values, shared[j].values, table->rows * sizeof *column->values);
+        const char *rest = words;
+        for (ul_span word; ul_next_item(&rest, ',', &word);) {
+            const double value = value_of_word(column, word);
+            for (size_t i = 0; i < table->rows; i++)
+                if (column->values[i] == value)
+                    column->values[i] = NAN;
+        }
+    }
+    return UNLURK_OK;
+}
+
+static unlurk_status refuse_file_options(unlurk_context *ctx, const unlurk_data *data,
+                                         const unlurk_options *options) {
+    static const ul_option FOR_FILES[] = {UL_OPT_DELIMITER, UL_OPT_DECIMAL,   UL_OPT_ENCODING,
+                                          UL_OPT_SKIP,      UL_OPT_ROW_NAMES, UL_OPT_SHEET};
+    for (size_t i = 0; i < data->count; i++)
+        if (data->items[i].path)
+            return UNLURK_OK;
+    for (size_t i = 0; i < UL_COUNT(FOR_FILES); i++)
+        if (ul_given(options, FOR_FILES[i]))
+            return UL_BAD_CALL(ctx, "--%s is for files, and the table is in memory; leave it out",
+                               ul_option_name(FOR_FILES[i]));
+    return UNLURK_OK;
+}
+
 unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
                             size_t index, const unlurk_options *options, const ul_wanted *wanted,
                             json_t *readings, ul_table *table) {
@@ -162,8 +211,12 @@ unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_dat
         return UL_BAD_CALL(ctx,
                            "standard input reaches only one rank; give a file that all can read");
     *table = item->table;
-    return item->path ? ul_read_file(ctx, pool, item->path, options, wanted, readings, table)
-                      : UNLURK_OK;
+    if (item->path)
+        return ul_read_file(ctx, pool, item->path, options, wanted, readings, table);
+    UL_TRY(refuse_file_options(ctx, data, options));
+    return ul_given(options, UL_OPT_NA)
+               ? blank_words(ctx, pool, ul_option_text(options, UL_OPT_NA), table)
+               : UNLURK_OK;
 }
 
 unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,

@@ -1,0 +1,289 @@
+"""A function for each command of the program."""
+
+from __future__ import annotations
+
+import inspect
+import os
+import tempfile
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
+
+import pandas as pd
+
+from . import _keywords as keywords
+from . import _results as results
+from ._columns import Table, table_of
+from ._errors import OutputError, UnlurkWarning
+from ._library import options_of
+from ._options import in_python_words, option_texts
+from ._session import Session
+
+if TYPE_CHECKING:
+    import polars as pl
+    from typing_extensions import Unpack
+
+Path: TypeAlias = "str | os.PathLike[str]"
+Data: TypeAlias = "pd.DataFrame | pl.DataFrame | pl.LazyFrame | Mapping[str, Any] | Path"
+Imputations: TypeAlias = "Data | Sequence[Data]"
+
+_Result = TypeVar("_Result", bound=results.Result)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _with_options_listed(function: _Function) -> _Function:
+    """Adds the engine's own line of help on each option to the docstring."""
+    lines = [f"{one.name}\n    {one.help}" for one in options_of(function.__name__)]
+    lines.append("progress\n    show long work on standard error (in a terminal or a notebook)")
+    listing = in_python_words("\n".join(["Other Parameters", "----------------", *lines]))
+    function.__doc__ = f"{inspect.getdoc(function)}\n\n{listing}"
+    return function
+
+
+def _source_of(data: object) -> Table | Path:
+    source = data if isinstance(data, str | os.PathLike) else table_of(data)
+    if source is None:
+        kind = type(data).__name__
+        raise TypeError(f"the data is of type {kind}; give a pandas or polars frame, or a path")
+    return source
+
+
+def _warn(result: _Result, stacklevel: int) -> _Result:
+    for message in result.warnings:
+        warnings.warn(message, UnlurkWarning, stacklevel=stacklevel + 1)
+    return result
+
+
+def _run(
+    method: str,
+    kind: type[_Result],
+    data: object,
+    options: Mapping[str, object],
+    progress: bool | None,
+    output: Path | None = None,
+) -> _Result:
+    sources = [_source_of(one) for one in (data if isinstance(data, list | tuple) else [data])]
+    names = {name for one in sources if isinstance(one, Table) for name, _ in one.columns}
+    texts = option_texts(method, options, names)
+    mentioned = " ".join(texts.values()).casefold()
+    session = Session(texts)
+    for source in sources:
+        if isinstance(source, Table):
+            # Only what an option could name is copied; the engine decides what it does name.
+            session.add_table(
+                source, lambda name: method == "describe" or name.casefold() in mentioned
+            )
+        else:
+            session.add_file(source)
+
+    def work() -> _Result:
+        result = kind(*session.run(method))
+        try:
+            if output is not None:
+                session.write_report(output)
+        except OutputError as error:
+            error.result = result
+            raise
+        return result
+
+    return _warn(session.watch(work, progress), stacklevel=3)
+
+
+@_with_options_listed
+def fit(
+    data: Imputations,
+    outcome: str,
+    treatment: str,
+    covariates: keywords.Names | None = None,
+    *,
+    c_gamma: float,
+    c_delta: float,
+    progress: bool | None = None,
+    **options: Unpack[keywords.FitOptions],
+) -> results.Fit:
+    """The effect at one strength of hidden confounding.
+
+    A hidden confounder U adds ``c_gamma * U`` to the treatment's index and ``c_delta * U`` to the
+    outcome's. ``data`` is a frame or a path, or a list of them that are imputations of one study.
+    """
+    roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
+    strengths = dict(c_gamma=c_gamma, c_delta=c_delta)
+    return _run("fit", results.Fit, data, {**roles, **strengths, **options}, progress)
+
+
+@_with_options_listed
+def sweep(
+    data: Imputations,
+    outcome: str,
+    treatment: str,
+    covariates: keywords.Names | None = None,
+    *,
+    c_gamma: keywords.Numbers,
+    c_delta: keywords.Numbers,
+    progress: bool | None = None,
+    **options: Unpack[keywords.SweepOptions],
+) -> results.Sweep:
+    """The effect at every pair of ``c_gamma`` and ``c_delta``. See ``fit``."""
+    roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
+    strengths = dict(c_gamma=c_gamma, c_delta=c_delta)
+    return _run("sweep", results.Sweep, data, {**roles, **strengths, **options}, progress)
+
+
+@_with_options_listed
+def tip(
+    data: Imputations,
+    outcome: str,
+    treatment: str,
+    covariates: keywords.Names | None = None,
+    *,
+    progress: bool | None = None,
+    **options: Unpack[keywords.TipOptions],
+) -> results.Tip:
+    """The least strengths of hidden confounding that overturn the result. See ``fit``."""
+    roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
+    return _run("tip", results.Tip, data, {**roles, **options}, progress)
+
+
+@_with_options_listed
+def analyze(
+    data: Imputations,
+    outcome: str,
+    treatment: str,
+    covariates: keywords.Names | None = None,
+    *,
+    output: Path | None = None,
+    progress: bool | None = None,
+    **options: Unpack[keywords.AnalyzeOptions],
+) -> results.Analysis:
+    """The whole analysis: tipping points, benchmarks, a grid with its band, and the E-value.
+
+    ``data`` is a frame or a path, or a list of them that are imputations of one study. ``output``
+    is a directory for the report, figures and tables.
+    """
+    roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
+    return _run("analyze", results.Analysis, data, {**roles, **options}, progress, output)
+
+
+@_with_options_listed
+def negcontrol(
+    data: Data,
+    outcome: str,
+    treatment: str,
+    covariates: keywords.Names | None = None,
+    *,
+    nc_exposure: str,
+    nc_outcome: str,
+    output: Path | None = None,
+    progress: bool | None = None,
+    **options: Unpack[keywords.NegcontrolOptions],
+) -> results.NegativeControls:
+    """The effect with hidden confounding removed by two categorical negative controls.
+
+    ``output`` is a directory for the report.
+    """
+    roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
+    given = {**roles, "nc_exposure": nc_exposure, "nc_outcome": nc_outcome, **options}
+    return _run("negcontrol", results.NegativeControls, data, given, progress, output)
+
+
+@_with_options_listed
+def mnar(
+    data: Data,
+    outcome: str,
+    treatment: str,
+    covariates: keywords.Names,
+    *,
+    output: Path | None = None,
+    progress: bool | None = None,
+    **options: Unpack[keywords.MnarOptions],
+) -> results.MissingConfounders:
+    """The effect when confounders are missing not at random.
+
+    ``output`` is a directory for the report.
+    """
+    roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
+    return _run("mnar", results.MissingConfounders, data, {**roles, **options}, progress, output)
+
+
+@_with_options_listed
+def tsiv(
+    primary: Data,
+    auxiliary: Data,
+    outcome: str,
+    treatment: str,
+    covariates: keywords.Names | None = None,
+    *,
+    instrument: str,
+    output: Path | None = None,
+    progress: bool | None = None,
+    **options: Unpack[keywords.TsivOptions],
+) -> results.TwoSampleIV:
+    """The effect by an instrument: ``primary`` has the outcome, and ``auxiliary`` the treatment.
+
+    ``output`` is a directory for the report.
+    """
+    roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
+    given = {**roles, "instrument": instrument, **options}
+    return _run("tsiv", results.TwoSampleIV, [primary, auxiliary], given, progress, output)
+
+
+@_with_options_listed
+def describe(
+    data: Data, *, progress: bool | None = None, **options: Unpack[keywords.DescribeOptions]
+) -> results.Description:
+    """How a frame or a file is read, and what its columns hold."""
+    return _run("describe", results.Description, data, options, progress)
+
+
+def backends() -> results.Backends:
+    """The back ends, and whether each can run here. "cuda" is the GPU."""
+    return _run("backends", results.Backends, [], {}, progress=False)
+
+
+def _read_sample(path: str) -> pd.DataFrame:
+    # The default parser of older pandas can be off in the last digit.
+    sample = pd.read_csv(path, dtype=object).astype(float)
+    return sample.astype({name: int for name in sample if (sample[name] % 1 == 0).all()})
+
+
+@overload
+def simulate(
+    design: str,
+    *,
+    replicates: int,
+    progress: bool | None = None,
+    **options: Unpack[keywords.SimulateOptions],
+) -> results.Simulation: ...
+
+
+@overload
+def simulate(
+    design: str,
+    *,
+    replicates: None = None,
+    progress: bool | None = None,
+    **options: Unpack[keywords.SimulateOptions],
+) -> pd.DataFrame | tuple[pd.DataFrame, ...]: ...
+
+
+@_with_options_listed
+def simulate(
+    design: str,
+    *,
+    replicates: int | None = None,
+    progress: bool | None = None,
+    **options: Unpack[keywords.SimulateOptions],
+) -> results.Simulation | pd.DataFrame | tuple[pd.DataFrame, ...]:
+    """One sample of a design such as "beta-u", or with ``replicates`` its Monte Carlo study.
+
+    A sample is a frame. For the designs of ``tsiv`` it is a pair: primary and auxiliary.
+    """
+    session = Session(option_texts("simulate", {"replicates": replicates, **options}))
+    if replicates is not None:
+        study = session.watch(lambda: session.run("simulate", design), progress)
+        return _warn(results.Simulation(*study), stacklevel=2)
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [f"{folder}/{part}.csv" for part in range(2 if design.startswith("tsiv") else 1)]
+        session.watch(lambda: session.write_sample(design, paths), progress)
+        frames = tuple(map(_read_sample, paths))
+    return frames if len(frames) > 1 else frames[0]

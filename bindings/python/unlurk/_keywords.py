@@ -1,0 +1,122 @@
+"""The types of each function's options, for editors and type checkers."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal, TypedDict
+
+Names = str | Iterable[str]
+Numbers = float | str | Iterable[float]
+Level = str | float | bool
+
+
+class DescribeOptions(TypedDict, total=False):
+    threads: int | None
+    na: str | float | Iterable[str | float] | None
+    no_default_na: bool | None
+    delimiter: str | None
+    decimal: Literal["point", "comma", ".", ","] | None
+    encoding: str | None
+    skip: int | None
+    row_names: bool | None
+    sheet: str | int | None
+
+
+class _Modelling(DescribeOptions, total=False):
+    event: Level | None
+    treated: Level | None
+    merge_case: bool | None
+    level: float | None
+    seed: int | None
+
+
+class _Law(TypedDict, total=False):
+    u_support: Numbers | None
+    u_prior: Numbers | None
+    alpha: float | None
+    backend: Literal["auto", "cpu", "cuda", "reference"] | None
+
+
+class _Sensitivity(_Modelling, _Law, total=False):
+    no_intercept: bool | None
+    outcome_family: Literal["logit", "probit", "gaussian", "poisson"] | None
+    treatment_family: Literal["logit", "probit", "gaussian"] | None
+    weights: str | None
+    cluster: str | None
+    impute: int | None
+    impute_with: Names | None
+    imputation_column: str | None
+
+
+class _Band(TypedDict, total=False):
+    band: bool | None
+    draws: int | None
+
+
+class _Bootstrap(TypedDict, total=False):
+    bootstrap: int | None
+
+
+class _Series(_Bootstrap, total=False):
+    route: Literal["series", "low-rank"] | None
+    degree: int | None
+    penalty: float | Literal["auto", "cv"] | None
+    folds: int | None
+    trim: float | None
+
+
+class FitOptions(_Sensitivity, _Bootstrap, total=False):
+    c_interaction: float | None
+    check: bool | None
+
+
+class SweepOptions(_Sensitivity, _Band, _Bootstrap, total=False):
+    c_interaction: Numbers | None
+    diagonal: bool | None
+
+
+class TipOptions(_Sensitivity, total=False):
+    max: float | None
+    far: float | None
+    extent: float | None
+    benchmark: Names | Mapping[str, Names] | None
+
+
+class AnalyzeOptions(TipOptions, _Band, total=False):
+    grid_size: int | None
+
+
+class NegcontrolOptions(_Modelling, _Bootstrap, total=False):
+    estimators: Names | None
+    treatment_model: Names | None
+    nc_exposure_model: Names | None
+    outcome_model: Names | None
+    nc_outcome_model: Names | None
+    contrast_model: Names | None
+    contrasts: Names | None
+    ratio_model: Names | None
+    ratio_no_intercept: bool | None
+    link: Literal["identity", "logit"] | None
+    confounder_levels: int | None
+    reduce: Literal["coarsen", "pinv"] | None
+
+
+class MnarOptions(_Modelling, _Series, total=False):
+    pass
+
+
+class TsivOptions(_Modelling, _Bootstrap, total=False):
+    modifiers: Names | None
+    estimators: Names | None
+    treatment_model: Literal["linear", "logistic"] | None
+    outcome_terms: Names | None
+    treatment_terms: Names | None
+    sample_terms: Names | None
+    instrument_terms: Names | None
+    instrument_model: Literal["auto", "linear", "logistic"] | None
+
+
+class SimulateOptions(_Law, _Series, total=False):
+    estimators: Names | None
+    n: int | None
+    level: float | None
+    seed: int | None
+    threads: int | None

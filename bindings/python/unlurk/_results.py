@@ -1,0 +1,338 @@
+"""Typed views of the engine's results. A number that does not exist is None, or NaN in a frame."""
+
+from __future__ import annotations
+
+import copy
+import html
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, cast
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    import polars as pl
+    from matplotlib.axes import Axes
+
+_T = TypeVar("_T")
+Tree = dict[str, Any]
+
+
+class _Key(Generic[_T]):
+    """An attribute that reads the key of its own name, from the tree or a part of it."""
+
+    def __init__(self, source: str = "_tree", record: type[_T] | None = None) -> None:
+        self._source, self._record = source, record
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: Result | None, owner: type | None = None) -> _T:
+        if result is None:
+            return cast(_T, self)
+        value = getattr(result, self._source).get(self._name)
+        if self._record is None:
+            return cast(_T, value)
+        return self._record(*(value.get(field.name) for field in fields(cast(Any, self._record))))
+
+    def __set__(self, result: Result, value: _T) -> None:
+        raise AttributeError(f"{self._name} cannot be changed")
+
+
+@dataclass(frozen=True)
+class Point:
+    """The effect at one strength."""
+
+    c_gamma: float
+    c_delta: float
+    status: str
+    estimate: float | None
+    std_error: float | None
+    conf_low: float | None
+    conf_high: float | None
+    p_value: float | None
+
+
+@dataclass(frozen=True)
+class Tipping:
+    """The tipping points. For one that is None, the result's ``reasons`` says why."""
+
+    significance: float | None
+    zero: float | None
+    primal: float | None
+    dual: float | None
+    envelope: float | None
+
+
+@dataclass(frozen=True)
+class EValue:
+    estimate: float | None
+    interval: float | None
+    risk_ratio: float | None
+    basis: str | None
+
+
+def _flat(row: Mapping[str, Any], prefix: str = "") -> Tree:
+    flat: Tree = {}
+    for key, value in row.items():
+        flat |= (
+            _flat(value, f"{prefix}{key}_") if isinstance(value, dict) else {prefix + key: value}
+        )
+    return flat
+
+
+def _frame(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    frame = pd.DataFrame([_flat(row) for row in rows])
+    return frame.astype({name: float for name in frame if frame[name].isna().all()})
+
+
+def _plots() -> ModuleType:
+    try:
+        from . import _plots
+    except ImportError as fault:
+        raise ImportError(f"plots need matplotlib: pip install matplotlib ({fault})") from None
+    return _plots
+
+
+class Result:
+    """Prints as the program does. ``result["key"]`` gives any key of the program's JSON."""
+
+    warnings = _Key[list[str]]()
+
+    def __init__(self, tree: Tree, text: str) -> None:
+        self._tree, self._text = tree, text
+
+    def __getitem__(self, key: str) -> Any:
+        return self._tree[key]
+
+    def __repr__(self) -> str:
+        return self._text.rstrip()
+
+    def _repr_html_(self) -> str:
+        lines = [repr(self), *(f"Warning: {warning}" for warning in self.warnings)]
+        blocks = (f'<pre style="white-space:pre-wrap">{html.escape(line)}</pre>' for line in lines)
+        # These classes keep a notebook from reading a column's dollar signs as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(blocks)}</div>'
+
+    def _rows(self) -> list[Tree]:
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as in the program's JSON."""
+        return copy.deepcopy(self._tree)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The result's main table."""
+        return _frame(self._rows())
+
+    def to_polars(self) -> pl.DataFrame:
+        """The result's main table, for polars."""
+        import polars as pl
+
+        frame = pl.DataFrame([_flat(row) for row in self._rows()], infer_schema_length=None)
+        return frame.cast({pl.Null: pl.Float64})
+
+
+class _Study(Result):
+    n = _Key[int]()
+    n_dropped = _Key[int]()
+    level = _Key[float]()
+
+
+class _Sensitivity(_Study):
+    effect = _Key[str]()
+    imputations = _Key[int]()
+    n_clusters = _Key[int | None]()
+    backend = _Key[str]()
+
+
+class Fit(_Sensitivity):
+    """The effect at one strength. Unless ``status`` is "ok", there is no estimate."""
+
+    c_gamma = _Key[float]()
+    c_delta = _Key[float]()
+    c_interaction = _Key[float]()
+    status = _Key[str]()
+    estimate = _Key[float | None]()
+    std_error = _Key[float | None]()
+    conf_low = _Key[float | None]()
+    conf_high = _Key[float | None]()
+    p_value = _Key[float | None]()
+    df = _Key[float | None]()
+    boot_std_error = _Key[float | None]()
+    boot_conf_low = _Key[float | None]()
+    boot_conf_high = _Key[float | None]()
+    boot_failed = _Key[int | None]()
+
+    def _rows(self) -> list[Tree]:
+        return [{key: value for key, value in self._tree.items() if key in vars(Fit) or key == "n"}]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The estimate with its interval."""
+        return cast("Axes", _plots().one_estimate(self._tree, ax))
+
+
+class Sweep(_Sensitivity):
+    """The effect over a grid of strengths, with a row for each point."""
+
+    @property
+    def points(self) -> pd.DataFrame:
+        return _frame(self["points"])
+
+    def _rows(self) -> list[Tree]:
+        return list(self["points"])
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Contours of the estimate if the points fill a plane, and otherwise curves."""
+        return cast("Axes", _plots().sweep(self._tree, self.points, ax))
+
+
+class Tip(_Sensitivity):
+    """The tipping points, with a row for each."""
+
+    ordinary = _Key(record=Point)
+    tipping = _Key(record=Tipping)
+    reasons = _Key[dict[str, str]]()
+
+    @property
+    def benchmarks(self) -> pd.DataFrame:
+        """The effect under a confounder some times as strong as a covariate."""
+        return _frame(
+            {"name": one["name"], "strength": one["strength"], "direction": direction, **point}
+            for one in self._tree.get("benchmarks", [])
+            for direction in ("observed", "adverse")
+            for point in one[direction]
+        )
+
+    def _rows(self) -> list[Tree]:
+        reached, reasons = self["reached"].get, self["reasons"].get
+        return [
+            {"name": name, "strength": value, "reached": reached(name), "reason": reasons(name, "")}
+            for name, value in self["tipping"].items()
+        ]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The strengths at which the result stops being significant, and reaches 0."""
+        return cast("Axes", _plots().tipping(self._tree, None, ax))
+
+
+class Analysis(Sweep, Tip):
+    """A ``Sweep`` and a ``Tip`` in one. Its main table is the grid."""
+
+    e_value = _Key(record=EValue)
+
+    @property
+    def diagonal(self) -> pd.DataFrame:
+        """The effect at equal strengths."""
+        return _frame(self["diagonal"]["points"])
+
+    def plot(
+        self, ax: Axes | None = None, *, kind: Literal["contour", "diagonal"] = "contour"
+    ) -> Axes:
+        """The estimate over both strengths, or along the diagonal."""
+        if kind == "contour":
+            return cast("Axes", _plots().tipping(self._tree, self.points, ax))
+        if kind == "diagonal":
+            return cast("Axes", _plots().diagonal(self._tree, self.diagonal, ax))
+        raise ValueError(f"kind is {kind!r}; choose 'contour' or 'diagonal'")
+
+
+class Correction(_Study):
+    """A companion method's result, with a row for each estimator.
+
+    ``estimate`` and its like are those of the estimator that ``headline`` names.
+    """
+
+    headline = _Key[str]()
+    estimate = _Key[float | None]("_lead")
+    std_error = _Key[float | None]("_lead")
+    conf_low = _Key[float | None]("_lead")
+    conf_high = _Key[float | None]("_lead")
+    p_value = _Key[float | None]("_lead")
+
+    @property
+    def _lead(self) -> Tree:
+        return next(row for row in self._rows() if row["estimator"] == self.headline)
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        return self.to_frame()
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """Each diagnostic in words, and whether it warned."""
+        return _frame(self["checks"])
+
+    def _rows(self) -> list[Tree]:
+        return list(self["estimates"])
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """A forest plot of the estimators."""
+        return cast("Axes", _plots().estimators(self._tree, ax))
+
+
+class NegativeControls(Correction):
+    """The result of ``negcontrol``."""
+
+    @property
+    def rank_tests(self) -> pd.DataFrame:
+        return _frame(self["rank_tests"])
+
+
+class MissingConfounders(Correction):
+    """The result of ``mnar``."""
+
+    diagnostics = _Key[dict[str, float | None]]()
+
+    @property
+    def patterns(self) -> pd.DataFrame:
+        """The rows of each arm, by which covariates they lack."""
+        return _frame(self["patterns"])
+
+
+class TwoSampleIV(Correction):
+    """The result of ``tsiv``."""
+
+    diagnostics = _Key[dict[str, float | None]]()
+
+
+class Simulation(Result):
+    """A Monte Carlo study, with a row for each estimator."""
+
+    design = _Key[str]()
+    n = _Key[int]()
+    replicates = _Key[int]()
+    truth = _Key[float]()
+
+    def _rows(self) -> list[Tree]:
+        keys = "design n replicates truth mean sd median mean_std_error coverage failed".split()
+        return list(self._tree.get("estimates") or [{key: self[key] for key in keys}])
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Each estimator's mean and standard deviation, beside the truth."""
+        return cast("Axes", _plots().simulation(self._tree, self._rows(), ax))
+
+
+class Description(Result):
+    """How a table was read, with a row for each of its columns."""
+
+    rows = _Key[int]()
+
+    def _rows(self) -> list[Tree]:
+        return list(self["columns"])
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The share of each column that is missing."""
+        return cast("Axes", _plots().missing(self._tree, ax))
+
+
+class Backends(Result):
+    """The back ends, with a row for each."""
+
+    @property
+    def available(self) -> list[str]:
+        return [row["name"] for row in self._rows() if row["available"]]
+
+    def _rows(self) -> list[Tree]:
+        return list(self["backends"])
