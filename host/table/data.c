@@ -78,8 +78,12 @@ unlurk_status unlurk_data_add_numbers(unlurk_context *context, unlurk_data *data
                                       const double *values) {
     ul_table *table = NULL;
     UL_TRY(next_column(context, data, name, values, &table));
-    UL_NEW(context, &data->pool, table->columns[table->column_count].values, table->rows);
-    memcpy(table->columns[table->column_count++].values, values, table->rows * sizeof *values);
+    ul_column *column = &table->columns[table->column_count];
+    UL_NEW(context, &data->pool, column->values, table->rows);
+    /* R's NA is a signalling NaN, which fmin and fmax do not skip. */
+    for (size_t i = 0; i < table->rows; i++)
+        column->values[i] = isnan(values[i]) ? NAN : values[i];
+    table->column_count++;
     return UNLURK_OK;
 }
 

@@ -85,7 +85,7 @@ def test_a_remedy_is_in_pythons_words():
 
 
 def test_a_report_is_written_and_a_failure_to_write_it_keeps_the_result(study, tmp_path):
-    options = {**ROLES, "grid_size": 3, "benchmark": {"both": ["x1", "x2"]}, "max": 3}
+    options = {**ROLES, "grid_size": 3, "benchmark": {"both": ["x1", "x2"]}, "max": 4}
     result = unlurk.analyze(study, **options, output=tmp_path / "report")
     assert "both" in (tmp_path / "report/report.html").read_text()
     assert set(result.benchmarks.name) == {"both"}

@@ -198,7 +198,9 @@ def tipping(tree: Tree, grid: pd.DataFrame | None, ax: Axes | None) -> Axes:
             ax.plot(*_contour_line(tree["contours"][key]), style, color=colour, label=name)
     x, y = tree["unit_strength"]["c_gamma"], tree["unit_strength"]["c_delta"]
     strength = tree["tipping"]["significance"]
-    if strength is not None:
+    if strength is None:
+        ax.plot([], [], " ", label="no tipping point found")
+    else:
         ax.plot(strength * x, strength * y, "o", color=RED, label=f"tipping point, {strength:.3g}")
     for benchmark, marker in zip(tree.get("benchmarks", []), BENCHMARK_MARKERS, strict=False):
         at = [[point[key] for point in benchmark["adverse"]] for key in ("c_gamma", "c_delta")]

@@ -93,6 +93,8 @@ class Session:
         )
         tree = json.loads(self._render(JSON_FORMAT))
         tree["warnings"] = [in_python_words(warning) for warning in tree["warnings"]]
+        for name, reason in tree.get("reasons", {}).items():
+            tree["reasons"][name] = in_python_words(reason)
         return tree, in_python_words(self._render(TEXT_FORMAT))
 
     def _render(self, form: int) -> str:

@@ -1,0 +1,96 @@
+# R's values as the text of options, and the program's wording as R's.
+
+method_names <- c(
+  "fit", "sweep", "tip", "analyze", "negcontrol", "mnar", "tsiv", "describe", "simulate"
+)
+
+# `value` is a placeholder, and NA for a flag.
+option_table <- function(method = NULL) {
+  parts <- .Call(c_list_options, method)
+  data.frame(name = chartr("-", "_", parts[1, ]), value = parts[2, ], help = parts[3, ])
+}
+
+unlurk_options <- function(method) {
+  options <- option_table(match.arg(method, method_names))
+  options$value[is.na(options$value)] <- "TRUE|FALSE"
+  options$help <- in_r_words(options$help)
+  options
+}
+
+keyword_of <- function(flag, options) {
+  words <- strsplit(substring(flag, 3), " ", fixed = TRUE)[[1]]
+  option <- options[options$name == chartr("-", "_", words[1]), ]
+  if (nrow(option) == 0) {
+    return(flag)
+  }
+  word <- words[-1]
+  choices <- c(strsplit(option$value, "|", fixed = TRUE)[[1]], "gaussian")
+  if (length(word) == 0) {
+    option$name
+  } else if (grepl("^[0-9]+$", word)) {
+    paste(option$name, "=", word)
+  } else if (word %in% choices || grepl("^[0-9]", word)) {
+    sprintf('%s = "%s"', option$name, word)
+  } else {
+    paste(option$name, word)
+  }
+}
+
+# Rewrites --route low-rank as route = "low-rank".
+in_r_words <- function(text) {
+  pattern <- "(?<![\\w-])--[a-z]+(-[a-z]+)*( [\\w:]+([-.,][\\w:]+)*)?"
+  flags <- gregexpr(pattern, text, perl = TRUE)
+  options <- option_table()
+  regmatches(text, flags) <- lapply(regmatches(text, flags), function(found) {
+    vapply(found, keyword_of, "", options = options)
+  })
+  text
+}
+
+number_text <- function(x) {
+  short <- sprintf("%.15g", x)
+  ifelse(as.numeric(short) == x, short, sprintf("%.17g", x))
+}
+
+option_text <- function(value, name, placeholder) {
+  if (!is.atomic(value) || anyNA(value)) {
+    refuse(name, " must be text, numbers, TRUE or FALSE, with nothing missing")
+  }
+  if (is.na(placeholder) || (placeholder == "yes|no" && is.logical(value))) {
+    if (!isTRUE(value) && !isFALSE(value)) refuse(name, " must be TRUE or FALSE")
+    words <- if (is.na(placeholder)) c("false", "true") else c("no", "yes")
+    return(words[1 + value])
+  }
+  items <- if (is.numeric(value)) number_text(as.double(value)) else as.character(value)
+  paste(enc2utf8(items), collapse = ",")
+}
+
+check_option_names <- function(method, options, known) {
+  given <- names(options)
+  if (length(options) > 0 && (is.null(given) || !all(nzchar(given)))) {
+    refuse("an option has no name; write it as name = value")
+  }
+  if (anyDuplicated(given)) refuse(given[anyDuplicated(given)], " is given twice; leave one out")
+  for (name in setdiff(given, known)) {
+    distance <- utils::adist(name, known)
+    refuse(
+      "unlurk_", method, "() has no option '", name, "'; ",
+      if (min(distance) <= 2) {
+        sprintf("did you mean '%s'?", known[which.min(distance)])
+      } else {
+        sprintf('see unlurk_options("%s")', method)
+      }
+    )
+  }
+}
+
+# The options that are not NULL, by their names in the C API.
+option_texts <- function(method, options) {
+  known <- option_table(method)
+  check_option_names(method, options, known$name)
+  options <- Filter(Negate(is.null), options)
+  texts <- vapply(names(options), function(name) {
+    option_text(options[[name]], name, known$value[known$name == name])
+  }, "")
+  stats::setNames(texts, chartr("_", "-", as.character(names(options))))
+}

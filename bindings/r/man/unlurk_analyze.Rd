@@ -1,0 +1,71 @@
+\name{unlurk_analyze}
+\alias{unlurk_analyze}
+\alias{unlurk_fit}
+\alias{unlurk_sweep}
+\alias{unlurk_tip}
+\title{Sensitivity to a Hidden Confounder}
+\description{
+  \code{unlurk_fit} estimates the effect under a hidden confounder of a given strength, and
+  \code{unlurk_sweep} over a grid of strengths. \code{unlurk_tip} finds the least strengths that
+  overturn the result. \code{unlurk_analyze} does all of it, and adds benchmarks and the E-value.
+}
+\usage{
+unlurk_analyze(formula, data = NULL, treatment, ..., weights = NULL,
+               cluster = NULL, output = NULL, progress = interactive())
+
+unlurk_fit(formula, data = NULL, treatment, c_gamma, c_delta, ...,
+           weights = NULL, cluster = NULL, progress = interactive())
+
+unlurk_sweep(formula, data = NULL, treatment, c_gamma, c_delta, ...,
+             weights = NULL, cluster = NULL, progress = interactive())
+
+unlurk_tip(formula, data = NULL, treatment, ..., weights = NULL,
+           cluster = NULL, progress = interactive())
+}
+\arguments{
+  \item{formula}{The outcome model, as described in \link{unlurk-package}; or a fitted \code{lm} or
+    \code{glm}; or one for each imputation, as a list or from \code{with()} in \pkg{mice}.}
+  \item{data}{A data frame or a path; a list of them that are imputations; a \code{mids} from
+    \pkg{mice}; or a \code{matchit}, or its \code{match.data()}, from \pkg{MatchIt}. A fitted model needs
+    it only if its own data cannot be found.}
+  \item{treatment}{The treatment's name, or a term of the formula such as \code{"log(dose)"}.}
+  \item{c_gamma, c_delta}{What the confounder adds to the treatment's index and to the outcome's.
+    A sweep takes vectors, and crosses them.}
+  \item{...}{Options such as \code{level}, \code{bootstrap}, \code{impute}, \code{outcome_family} or
+    \code{backend}; \code{\link{unlurk_options}} lists them. \code{benchmark} takes names, a one-sided
+    formula, or a named list of groups.}
+  \item{weights, cluster}{Sampling weights and cluster ids: a column's name, bare or quoted; a
+    one-sided formula; or a vector. \code{FALSE} ignores those of a model or a matching.}
+  \item{output}{A directory for the report, figures and tables.}
+  \item{progress}{Whether long work shows its progress.}
+}
+\details{
+  A fitted model gives its rows, terms, family and weights. It must be Gaussian with the identity
+  link, binomial with the logit or probit link, or Poisson with the log link. Its weights are taken
+  as sampling weights, not as counts. Standard errors are always of the sandwich kind, so even with
+  no confounding they differ a little from the model's own.
+
+  Matched data gives its weights, and its subclasses as clusters, also through a model that was
+  fitted to it. After subclassification into a few large strata, use \code{cluster = FALSE}.
+  Imputations are pooled by Rubin's rules.
+}
+\value{
+  An \link{unlurk_result}. A fit has \code{estimate}, \code{std_error}, \code{conf_low},
+  \code{conf_high} and \code{p_value}, which are \code{NA} unless its \code{status} is \code{"ok"}. A
+  sweep has a data frame of those, \code{points}. \code{unlurk_tip} gives \code{tipping}, with
+  \code{reasons} for any that is \code{NA}, and the \code{ordinary} estimate. An analysis has all that
+  those two have, and \code{benchmarks} and \code{e_value}.
+}
+\references{
+  Zhang and Tchetgen Tchetgen, \dQuote{A Semiparametric Approach to Model-Based Sensitivity Analysis
+  in Observational Studies}.
+}
+\examples{
+study <- unlurk_simulate("beta-u", n = 1000)
+unlurk_fit(y ~ z + x1 + x2, study, treatment = "z", c_gamma = 2, c_delta = 2)
+
+model <- glm(y ~ z + x1 + x2, binomial, study)
+analysis <- unlurk_analyze(model, treatment = "z", grid_size = 11)
+analysis$tipping$significance
+plot(analysis)
+}

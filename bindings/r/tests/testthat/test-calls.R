@@ -1,0 +1,70 @@
+test_that("errors are conditions, in R's words", {
+  expect_error(fit_at(1, y ~ z, study, boostrap = 5), "did you mean 'bootstrap'")
+  expect_error(fit_at(1, y ~ z, study, level = 95), "^level is 95", class = "unlurk_argument_error")
+  expect_error(fit_at(1, y ~ z, study, check = "no"), "TRUE or FALSE")
+  expect_error(fit_at(NA, y ~ z, study), "nothing missing")
+  expect_error(fit_at(1, y ~ z, tempfile()), class = "unlurk_data_error")
+  expect_error(unlurk_mnar(y ~ x1 + x2, unlurk_simulate("mnar-d"), "a"), 'route = "low-rank"')
+  expect_error(confint(unlurk_describe(study)), "no estimate")
+})
+
+test_that("no root is NA, with a warning", {
+  data <- unlurk_simulate("beta-u", n = 1000)
+  expect_warning(fit <- fit_at(100, y ~ z + x1 + x2, data), "no estimate", class = "unlurk_warning")
+  expect_identical(fit$estimate, NA_real_)
+  expect_true(all(is.na(confint(fit, level = 0.9))))
+})
+
+test_that("the GPU is used, or its absence is an error", {
+  if (with(unlurk_backends()$backends, available[name == "cuda"])) {
+    expect_same_fit(fit_at(1, y ~ z, study, backend = "cuda"), fit_at(1, y ~ z, study))
+  } else {
+    expect_error(fit_at(1, y ~ z, study, backend = "cuda"), class = "unlurk_device_error")
+  }
+})
+
+test_that("a report is written, and a failure to write it keeps the result", {
+  run <- function(output) {
+    unlurk_analyze(y ~ z + x1 + x2, study, "z",
+      grid_size = 3, max = 4, benchmark = list(both = c("x1", "x2")), output = output
+    )
+  }
+  page <- file.path(tempfile(), "report.html")
+  result <- run(dirname(page))
+  expect_true(any(grepl("both", readLines(page))))
+  fault <- tryCatch(run(page), unlurk_output_error = identity)
+  expect_identical(fault$result$tipping, result$tipping)
+})
+
+test_that("tidy has broom's names, here and through generics", {
+  fit <- fit_at(1, y ~ z + x1, study)
+  narrow <- fit_at(1, y ~ z + x1, study, level = 0.9)
+  expect_equal(
+    as.list(tidy(fit, conf.level = 0.9)[c("term", "std.error", "conf.low")]),
+    list(term = "z", std.error = fit$std_error, conf.low = narrow$conf_low)
+  )
+  skip_if_not_installed("generics")
+  expect_identical(generics::tidy(fit), tidy(fit))
+})
+
+test_that("long work shows progress, and an interrupt ends it", {
+  system(sprintf("(sleep 3; kill -INT %d)", Sys.getpid()), wait = FALSE)
+  shown <- capture.output(type = "message", {
+    ending <- tryCatch(
+      fit_at(1, y ~ z + x1, study, bootstrap = 1e6, progress = TRUE),
+      interrupt = function(signal) "interrupted"
+    )
+  })
+  expect_identical(ending, "interrupted")
+  expect_match(toString(shown), "unlurk: bootstrap")
+  expect_identical(fit_at(1, y ~ z, study)$status, "ok")
+})
+
+test_that("it runs beside R's BLAS, and after a fork", {
+  x <- matrix(sin(1:90000), 300)
+  square <- x %*% x
+  resample <- function(...) fit_at(1, y ~ z + x1, study, bootstrap = 20, threads = 2)$boot_std_error
+  before <- resample()
+  expect_identical(x %*% x, square)
+  expect_identical(parallel::mclapply(1:2, resample, mc.cores = 2), list(before, before))
+})
