@@ -70,10 +70,10 @@ void ul_mean_products(const unlurk_context *ctx, const ul_matrix *matrix, const 
 }
 
 void ul_times_triangle(const unlurk_context *ctx, ul_matrix *matrix, const double *triangle) {
-    if (matrix->columns == 0)
+    const size_t operations = matrix->rows * matrix->columns * matrix->columns;
+    if (operations == 0)
         return;
-#pragma omp parallel for schedule(static) \
-    num_threads(ul_threads_for(ctx, matrix->rows * matrix->columns * matrix->columns))
+#pragma omp parallel for schedule(static) num_threads(ul_threads_for(ctx, operations))
     for (size_t first = 0; first < matrix->rows; first += BLOCK)
         cblas_dtrmm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit,
                     (int)ul_smaller(BLOCK, matrix->rows - first), (int)matrix->columns, 1.0,

@@ -9,8 +9,12 @@ void ul_command_script(const json_t *result, ul_text *out) {
     ul_print(out,
              "#!/bin/sh\n# Repeats the analysis, made with unlurk %s, into the directory given "
              "(report).\n"
-             "# Run it from where the analysis was run.\nexec %s -o \"${1:-report}\"\n",
-             ul_text_at(result, "version"), ul_text_at(result, "command"));
+             "# %s\nexec %s -o \"${1:-report}\"\n",
+             ul_text_at(result, "version"),
+             ul_at(result, "files/0")
+                 ? "Run it from where the analysis was run."
+                 : "The data was in memory. Save it, and put its path for DATA.",
+             ul_text_at(result, "command"));
 }
 
 static unlurk_status make_directories(unlurk_context *ctx, ul_pool *pool, const char *directory) {

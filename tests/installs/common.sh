@@ -6,9 +6,9 @@ git clone --quiet "$CHECKOUT" clone
 "$UNLURK_PROGRAM" simulate beta-u --n 1000 -o study.csv
 
 tipping_point_by() {
-    "$1" analyze study.csv --outcome y --treatment z --covariates x1,x2 --json -o report 2>/dev/null |
-        python3 -c 'import json, sys; print(json.load(sys.stdin)["tipping"]["significance"])'
-    test -s report/contour.pdf && rm -r report
+    rm -rf report
+    "$1" analyze study.csv --outcome y --treatment z --covariates x1,x2 -o report >log 2>&1 &&
+        python3 -c 'import json; print(json.load(open("report/result.json"))["tipping"]["significance"])'
 }
 expected=$(tipping_point_by "$UNLURK_PROGRAM")
 

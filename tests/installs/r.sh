@@ -6,7 +6,7 @@ source "$CHECKOUT/tests/installs/common.sh"
 tipping_point_in() {
     R_LIBS=$1 Rscript -e 'study <- read.csv("study.csv")
 result <- unlurk::unlurk_analyze(y ~ z + x1 + x2, study, treatment = "z")
-cat(format(result$tipping$significance, digits = 15))'
+cat(format(result[["tipping"]][["significance"]], digits = 15))'
 }
 
 mkdir from-clone

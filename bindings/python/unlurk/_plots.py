@@ -124,7 +124,7 @@ def diagonal(tree: Tree, points: pd.DataFrame, ax: Axes | None) -> Axes:
 
 def _grid(points: pd.DataFrame, key: str, x: str, y: str) -> tuple[Any, Any, Any]:
     table = points.drop_duplicates([x, y]).pivot(index=y, columns=x, values=key)
-    return table.columns, table.index, np.ma.masked_invalid(table.to_numpy())
+    return table.columns, table.index, table.to_numpy()
 
 
 def _surface(tree: Tree, points: pd.DataFrame, x: str, y: str, ax: Axes) -> None:

@@ -54,7 +54,7 @@ add_row_values <- function(study, option, values) {
 benchmark_text <- function(study, benchmark, hidden) {
   if (is.list(benchmark)) {
     groups <- vapply(benchmark, paste, "", collapse = "+")
-    return(if (is.null(names(groups))) groups else sub("^=", "", paste0(names(groups), "=", groups)))
+    return(sub("^=", "", paste0(names(groups), "=", groups)))
   }
   if (!inherits(benchmark, "formula")) {
     return(benchmark)

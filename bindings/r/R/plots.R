@@ -90,14 +90,14 @@ shade <- function(x, low, high, colour, opacity) {
 draw_curves <- function(x, curves, along, label, ...) {
   points <- do.call(rbind, unname(curves))
   has_band <- !is.null(points[["band_low"]])
-  heights <- unlist(points[intersect(c("conf_low", "conf_high", "band_low", "band_high"), names(points))])
+  heights <- c(points$conf_low, points$conf_high, points[["band_low"]], points[["band_high"]])
   shading <- paste0("shaded: ", interval_label(x), if (has_band) ", and outside it the band")
   open_plot(list(
     xlim = range(points[[along]]), ylim = range(0, heights, finite = TRUE),
     xlab = label, ylab = effect_label(x), sub = shading
   ), ...)
   graphics::abline(h = 0, col = ink[["grey"]])
-  colours <- if (length(curves) == 1) ink[["blue"]] else grDevices::hcl.colors(length(curves), "Dark 3")
+  colours <- c(ink[["blue"]], grDevices::hcl.colors(length(curves), "Dark 3"))
   for (i in seq_along(curves)) {
     curve <- curves[[i]][order(curves[[i]][[along]]), ]
     if (has_band) shade(curve[[along]], curve$band_low, curve$band_high, colours[i], 0.1)
@@ -149,7 +149,8 @@ plot.unlurk_sweep <- function(x, ...) {
   } else {
     settings <- lapply(others, function(key) sprintf("%s = %g", key, points[[key]]))
     group <- do.call(paste, c(settings, sep = ", "))
-    draw_curves(x, split(points, factor(group, unique(group))), along, strength_labels[[along]], ...)
+    curves <- split(points, factor(group, unique(group)))
+    draw_curves(x, curves, along, strength_labels[[along]], ...)
   }
   invisible(x)
 }
@@ -174,7 +175,7 @@ plot.unlurk_tip <- function(x, ...) {
   graphics::points(t(x$tipping$significance * unit), pch = 19, col = ink[["red"]])
   marks <- c(0, 2, 5, 6)[seq_len(min(4, NROW(x[["benchmarks"]])))]
   for (i in seq_along(marks)) graphics::points(x$benchmarks$adverse[[i]][axes], pch = marks[i])
-  names <- if (length(marks) > 0) paste("1 to 3 times", strtrim(x$benchmarks$name[seq_along(marks)], 20))
+  names <- sprintf("1 to 3 times %.20s", x[["benchmarks"]][["name"]][seq_along(marks)])
   add_legend(
     "bottomleft", c("interval reaches 0", "estimate reaches 0", "tipping point", names),
     col = c(ink[c("red", "blue", "red")], rep("black", length(marks))),

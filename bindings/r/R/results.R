@@ -43,7 +43,8 @@ new_result <- function(method, tree, text) {
   if (!is.null(result[["reasons"]])) result$reasons[] <- lapply(result$reasons, in_r_words)
   is_correction <- !is.null(result[["headline"]])
   if (is_correction) {
-    result[effect_keys] <- result$estimates[result$estimates$estimator == result$headline, effect_keys]
+    lead <- match(result$headline, result$estimates$estimator)
+    result[effect_keys] <- result$estimates[lead, effect_keys]
   }
   kinds <- c(method, if (method == "analyze") c("sweep", "tip"), if (is_correction) "correction")
   structure(result, text = in_r_words(text), class = paste0("unlurk_", c(kinds, "result")))

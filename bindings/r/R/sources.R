@@ -26,7 +26,9 @@ plain_table <- function(frame) {
   table
 }
 
-is_source <- function(x) is.list(x) || is_string(x)
+is_list_of <- function(x, test) {
+  is.null(dim(x)) && length(x) > 0 && all(vapply(x, test, NA))
+}
 
 # A list whose members are data frames and paths.
 tables_of <- function(data) {
@@ -38,9 +40,9 @@ tables_of <- function(data) {
   } else if (inherits(data, "matchit")) {
     need_package("MatchIt")
     tables_of(MatchIt::match.data(data))
-  } else if (is.character(data) && length(data) > 0 && !anyNA(data) && !is.matrix(data)) {
-    as.list(unname(data))
-  } else if (is.list(data) && length(data) > 0 && all(vapply(data, is_source, NA))) {
+  } else if (is_string(data)) {
+    list(data)
+  } else if (is_list_of(data, function(one) is.list(one) || is_string(one))) {
     do.call(c, unname(lapply(data, tables_of)))
   } else {
     refuse(
@@ -116,9 +118,9 @@ model_table <- function(model, source = NULL) {
 
 # One fitted model, or one for each imputation; NULL for anything else.
 models_of <- function(x) {
-  if (inherits(x, "mira")) x <- x$analyses
-  if (is.object(x) && !inherits(x, "formula") && is.list(x) && !is.data.frame(x)) x <- list(x)
-  if (!is.list(x) || is.data.frame(x) || length(x) == 0) {
+  is_model <- function(one) is.object(one) && is.list(one) && !is.data.frame(one)
+  x <- if (inherits(x, "mira")) x$analyses else if (is_model(x)) list(x) else x
+  if (!is.list(x) || !is_list_of(x, is_model)) {
     return(NULL)
   }
   kinds <- vapply(x, function(model) {

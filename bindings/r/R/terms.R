@@ -84,11 +84,15 @@ add_variable <- function(study, variable, home) {
   }
 }
 
+is_made_from <- function(variable, role) {
+  length(all.vars(role)) == 1 && all.vars(role) %in% all.vars(variable)
+}
+
 check_roles_are_seen <- function(study, variable, is_seen) {
   for (role in names(study$roles)) {
     own <- study$roles[[role]]
-    uses_it <- length(all.vars(own)) == 1 && all.vars(own) %in% all.vars(variable)
-    if (uses_it && !identical(variable, own) && !(is.symbol(own) && is_seen)) {
+    is_recognised <- identical(variable, own) | (is.symbol(own) & is_seen)
+    if (is_made_from(variable, own) && !is_recognised) {
       refuse(
         "the term ", variable_name(variable), " is computed from the ", role, "; leave it out, ",
         "write a product as a:b, or if it is the ", role, " give ", role, " = ",

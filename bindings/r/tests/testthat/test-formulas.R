@@ -38,7 +38,8 @@ test_that("weights and clusters can be written in any of R's ways", {
   expect_same_fit(fit_at(1, y ~ z + x1, rich, weights = w, cluster = ~id), named)
   expect_same_fit(fit_at(1, y ~ z + x1, rich, weights = column, cluster = rich$id), named)
   expect_same_fit(fit_at(1, y ~ z + x1, rich, weights = 2 * w, cluster = ~ paste(id)), named)
-  expect_same_fit(fit_at(1, y ~ ., rich[c("y", "z", "x1", "w", "id")], weights = w, cluster = id), named)
+  few <- rich[c("y", "z", "x1", "w", "id")]
+  expect_same_fit(fit_at(1, y ~ ., few, weights = w, cluster = id), named)
   expect_error(fit_at(1, y ~ z, rich, weights = 1:2), "2 values and the data 600 rows")
   expect_error(fit_at(1, y ~ z, rich, cluster = idd), "'idd'")
 })

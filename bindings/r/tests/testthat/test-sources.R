@@ -32,7 +32,8 @@ test_that("imputations from mice are pooled", {
   skip_if_not_installed("mice")
   imputed <- mice::mice(gappy, m = 3, maxit = 2, seed = 1, printFlag = FALSE)
   models <- with(imputed, glm(y ~ z + x1 + x2, binomial))
-  expect_equal(fit_at(0, models)$estimate, summary(mice::pool(models))$estimate[2], tolerance = 1e-7)
+  by_mice <- summary(mice::pool(models))$estimate[2]
+  expect_equal(fit_at(0, models)$estimate, by_mice, tolerance = 1e-7)
   pooled <- fit_at(1, y ~ z + x1 + x2, imputed, cluster = "id")
   expect_identical(pooled$imputations, 3L)
   expect_same_fit(fit_at(1, models, cluster = "id"), pooled)
