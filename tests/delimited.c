@@ -72,6 +72,7 @@ Test(delimited, faults_name_their_line_and_cause) {
         {"y,z\n1,0\n1,0,7\n0,1\n", "line 3 has 3 fields"},
         {"y,z,w\n1,0,\"a\nb\"\n2,0,c\noops,1,d\n3,1,e\n",
          "line 5: 'oops' stands among the numbers of column 'y'"},
+        {"y,z\n1.5,0\n2.5-,1\n3.5-,0\n", "line 3: '2.5-' stands among the numbers"},
         {"y,z\n1,0\n\"2,0\n", "line 3: a quote is never closed"},
         {"y;z\n1,234;0\n2,500;1\n", "--decimal"},
         {"y,z,y\n1,0,1\n", "two columns named 'y'"},

@@ -29,7 +29,11 @@ static unlurk_status fill_result(unlurk_context *ctx, const ul_request *request,
     ctx->fraction = 0.0;
 
     const ul_caller_settings caller = ul_enter();
-    const unlurk_status status = result->method->run(ctx, request, result->tree);
+    ctx->threads = ul_blas_buffers_granted(ctx->threads);
+    const unlurk_status status =
+        ctx->threads > 0
+            ? result->method->run(ctx, request, result->tree)
+            : UL_FAIL(ctx, UNLURK_ERR_MEMORY, "out of memory; raise this process's `ulimit -v`");
     ul_leave(caller);
     ul_put(ctx, result->tree, "warnings", ctx->warnings);
     ctx->warnings = NULL;

@@ -6,6 +6,9 @@
 #include <gsl/gsl_errno.h>
 #include <omp.h>
 #include <pthread.h>
+#include <stdbool.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
 
 /* These two settings belong to the whole process. So that calls on several threads can overlap, the
  * first to enter saves them and the last to leave puts them back. */
@@ -14,6 +17,7 @@ static struct {
     int calls;
     gsl_error_handler_t *gsl_handler;
     int blas_threads;
+    int blas_buffers; /* that OpenBLAS is known to hold */
 } shared = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 static void *do_nothing(void *unused) {
@@ -28,6 +32,34 @@ int ul_threads_granted(int wanted) {
     for (int i = 0; i < started; i++)
         pthread_join(others[i], NULL);
     return started + 1;
+}
+
+/* OpenBLAS exports these, but has no header for them. */
+void *blas_memory_alloc(int position) __attribute__((weak));
+void blas_memory_free(void *buffer) __attribute__((weak));
+
+static bool has_room_for_blas_buffer(void) {
+    const size_t size = (size_t)136 << 20;
+    void *room = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return room != MAP_FAILED && munmap(room, size) == 0;
+}
+
+int ul_blas_buffers_granted(int wanted) {
+    struct rlimit space, data;
+    if (!blas_memory_alloc || !blas_memory_free || getrlimit(RLIMIT_AS, &space) ||
+        getrlimit(RLIMIT_DATA, &data) ||
+        (space.rlim_cur == RLIM_INFINITY && data.rlim_cur == RLIM_INFINITY))
+        return wanted;
+    void *buffers[UL_MAX_THREADS];
+    int held = 0;
+    pthread_mutex_lock(&shared.lock);
+    while (held < wanted && (held < shared.blas_buffers || has_room_for_blas_buffer()))
+        buffers[held++] = blas_memory_alloc(0);
+    for (int i = 0; i < held; i++)
+        blas_memory_free(buffers[i]);
+    shared.blas_buffers = held > shared.blas_buffers ? held : shared.blas_buffers;
+    pthread_mutex_unlock(&shared.lock);
+    return held;
 }
 
 ul_caller_settings ul_enter(void) {

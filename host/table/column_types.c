@@ -49,6 +49,14 @@ static cell_counts count_cells(const unlurk_context *ctx, const double *cells, s
     return counts;
 }
 
+/* Ledgers write -3.5 so, and then the negative numbers may well outnumber the rest. */
+static bool has_trailing_minus(const ul_builder *builder, size_t j, ul_span word) {
+    double number = 0.0;
+    return word.length > 1 && word.start[word.length - 1] == '-' &&
+           ul_parse_number((ul_span){word.start, word.length - 1}, builder->drafts[j].decimal_mark,
+                           &number);
+}
+
 static unlurk_status note_stray_word(ul_builder *builder, size_t j, const ul_entry *word) {
     ul_column *column = &builder->table->columns[j];
     const char other_mark = builder->drafts[j].decimal_mark == '.' ? ',' : '.';
@@ -115,7 +123,8 @@ static unlurk_status settle_column(ul_builder *builder, size_t j) {
     const ul_entry *word = first_real_word(builder, words);
     if (!word)
         return UNLURK_OK; /* A word's cell is a NaN already. */
-    if (counts.numbers >= counts.words || (counts.distinct_numbers > 5 && words->count <= 3))
+    if (counts.numbers >= counts.words || (counts.distinct_numbers > 5 && words->count <= 3) ||
+        (counts.numbers > 0 && has_trailing_minus(builder, j, word->key)))
         UL_TRY(note_stray_word(builder, j, word));
     return make_text(builder, j);
 }

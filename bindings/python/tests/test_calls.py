@@ -4,6 +4,8 @@ import inspect
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -128,6 +130,23 @@ def test_it_runs_after_a_fork(study):
     before = bootstrap(study)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(bootstrap, [study]).get(timeout=120) == before
+
+
+def test_too_little_memory_is_an_error_and_the_process_goes_on():
+    script = """if True:
+        import resource, unlurk
+        study = unlurk.simulate("beta-u", n=50_000)
+        size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        for room in (60 << 20, 2 << 30):
+            resource.setrlimit(resource.RLIMIT_AS, (size + room, resource.RLIM_INFINITY))
+            try:
+                print(unlurk.fit(study, "y", "z", ["x1", "x2"], c_gamma=1, c_delta=1).status)
+            except MemoryError:
+                print("short")
+    """
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, timeout=120)
+    assert printed.split() == [b"short", b"ok"]
 
 
 def test_a_missing_library_is_named_with_its_package(monkeypatch):

@@ -38,6 +38,7 @@ engine_table <- function(table, mentioned) {
   if (is.character(table)) {
     return(engine_path(table))
   }
+  names(table)[is.na(names(table))] <- ""
   columns <- do.call(c, c(list(list()), unname(Map(column_parts, names(table), table))))
   all_text <- tolower(paste(mentioned, collapse = " "))
   converted <- Map(function(name, column) {

@@ -3,6 +3,8 @@
 # `frame` is that of the function the user called, and `home` is where the call was written.
 run_sensitivity <- function(method, frame, home, options, output = NULL) {
   study <- study_of(get("formula", frame), get("data", frame))
+  family <- get("family", frame)
+  if (!is.null(family)) study$options$outcome_family <- family_name(family)
   for (option in c("weights", "cluster")) {
     written <- do.call(substitute, list(as.name(option), frame))
     values <- row_values(study, written, get(option, frame), home)
@@ -12,25 +14,25 @@ run_sensitivity <- function(method, frame, home, options, output = NULL) {
   run_study(method, study, roles, options, output, get("progress", frame))
 }
 
-unlurk_fit <- function(formula, data = NULL, treatment, c_gamma, c_delta, ...,
+unlurk_fit <- function(formula, data = NULL, treatment, c_gamma, c_delta, ..., family = NULL,
                        weights = NULL, cluster = NULL, progress = interactive()) {
   options <- list(c_gamma = c_gamma, c_delta = c_delta, ...)
   run_sensitivity("fit", environment(), parent.frame(), options)
 }
 
-unlurk_sweep <- function(formula, data = NULL, treatment, c_gamma, c_delta, ...,
+unlurk_sweep <- function(formula, data = NULL, treatment, c_gamma, c_delta, ..., family = NULL,
                          weights = NULL, cluster = NULL, progress = interactive()) {
   options <- list(c_gamma = c_gamma, c_delta = c_delta, ...)
   run_sensitivity("sweep", environment(), parent.frame(), options)
 }
 
-unlurk_tip <- function(formula, data = NULL, treatment, ...,
+unlurk_tip <- function(formula, data = NULL, treatment, ..., family = NULL,
                        weights = NULL, cluster = NULL, progress = interactive()) {
   run_sensitivity("tip", environment(), parent.frame(), list(...))
 }
 
-unlurk_analyze <- function(formula, data = NULL, treatment, ..., weights = NULL, cluster = NULL,
-                           output = NULL, progress = interactive()) {
+unlurk_analyze <- function(formula, data = NULL, treatment, ..., family = NULL, weights = NULL,
+                           cluster = NULL, output = NULL, progress = interactive()) {
   run_sensitivity("analyze", environment(), parent.frame(), list(...), output)
 }
 

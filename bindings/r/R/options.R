@@ -61,8 +61,8 @@ option_text <- function(value, name, placeholder) {
     words <- if (is.na(placeholder)) c("false", "true") else c("no", "yes")
     return(words[1 + value])
   }
-  items <- if (is.numeric(value)) number_text(as.double(value)) else as.character(value)
-  paste(enc2utf8(items), collapse = ",")
+  items <- if (is.numeric(value)) number_text(as.double(value)) else value
+  paste(enc2utf8(as.character(items)), collapse = ",")
 }
 
 check_option_names <- function(method, options, known) {

@@ -43,6 +43,8 @@ forest <- function(labels, middle, low, high, label, line = 0, lead = "", ...) {
   graphics::points(middle, places, pch = 19, col = colours)
 }
 
+plot.unlurk_result <- function(x, ...) refuse("this result has nothing to plot; print it")
+
 plot.unlurk_fit <- function(x, ...) {
   labels <- sprintf("strength (%g, %g)", x$c_gamma, x$c_delta)
   if (!is.null(x[["boot_conf_low"]])) labels <- c(labels, "bootstrap")

@@ -68,6 +68,9 @@ evaluate_on <- function(table, variable, home) {
 # Samples are stacked first, so that a spline's knots or a mean are the same in both.
 add_variable <- function(study, variable, home) {
   name <- variable_name(variable)
+  if (is_call_of(variable, c("|", "||"), 2)) {
+    refuse("(", name, ") is a random effect, which unlurk cannot fit; give the group as cluster")
+  }
   if (has_file(study)) {
     refuse("only R can compute ", name, "; read the file into a data frame first")
   }

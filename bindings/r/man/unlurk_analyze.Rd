@@ -10,17 +10,20 @@
   overturn the result. \code{unlurk_analyze} does all of it, and adds benchmarks and the E-value.
 }
 \usage{
-unlurk_analyze(formula, data = NULL, treatment, ..., weights = NULL,
-               cluster = NULL, output = NULL, progress = interactive())
+unlurk_analyze(formula, data = NULL, treatment, ..., family = NULL,
+               weights = NULL, cluster = NULL, output = NULL,
+               progress = interactive())
 
 unlurk_fit(formula, data = NULL, treatment, c_gamma, c_delta, ...,
-           weights = NULL, cluster = NULL, progress = interactive())
+           family = NULL, weights = NULL, cluster = NULL,
+           progress = interactive())
 
 unlurk_sweep(formula, data = NULL, treatment, c_gamma, c_delta, ...,
-             weights = NULL, cluster = NULL, progress = interactive())
+             family = NULL, weights = NULL, cluster = NULL,
+             progress = interactive())
 
-unlurk_tip(formula, data = NULL, treatment, ..., weights = NULL,
-           cluster = NULL, progress = interactive())
+unlurk_tip(formula, data = NULL, treatment, ..., family = NULL,
+           weights = NULL, cluster = NULL, progress = interactive())
 }
 \arguments{
   \item{formula}{The outcome model, as described in \link{unlurk-package}; or a fitted \code{lm} or
@@ -31,9 +34,11 @@ unlurk_tip(formula, data = NULL, treatment, ..., weights = NULL,
   \item{treatment}{The treatment's name, or a term of the formula such as \code{"log(dose)"}.}
   \item{c_gamma, c_delta}{What the confounder adds to the treatment's index and to the outcome's.
     A sweep takes vectors, and crosses them.}
-  \item{...}{Options such as \code{level}, \code{bootstrap}, \code{impute}, \code{outcome_family} or
+  \item{...}{Options such as \code{level}, \code{bootstrap}, \code{impute}, \code{u_support} or
     \code{backend}; \code{\link{unlurk_options}} lists them. \code{benchmark} takes names, a one-sided
     formula, or a named list of groups.}
+  \item{family}{The outcome's, as in \code{glm}. The default is the fitted model's; or else binomial
+    for two values, and Gaussian for more.}
   \item{weights, cluster}{Sampling weights and cluster ids: a column's name, bare or quoted; a
     one-sided formula; or a vector. \code{FALSE} ignores those of a model or a matching.}
   \item{output}{A directory for the report, figures and tables.}

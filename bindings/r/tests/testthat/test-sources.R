@@ -5,7 +5,9 @@ test_that("a model gives its family", {
   for (family in families) {
     model <- glm(y ~ z + x1, family, study, control = list(epsilon = 1e-14))
     expect_equal(fit_at(0, model)$estimate, coef(model)[["z"]], tolerance = 1e-7)
+    expect_same_fit(fit_at(0.2, y ~ z + x1, study, family = family), fit_at(0.2, model))
   }
+  expect_identical(fit_at(0, y ~ z, study, family = "poisson")$outcome$family, "poisson")
   model <- lm(y ~ z + x1, study)
   expect_equal(fit_at(0, model)$estimate, coef(model)[["z"]])
   expect_error(fit_at(0, glm(y ~ z, binomial("cloglog"), study)), "cloglog")
