@@ -147,6 +147,13 @@ ul_span ul_span_of(const char *text) {
     return (ul_span){text, strlen(text)};
 }
 
+size_t ul_characters(ul_span utf8) {
+    size_t count = 0;
+    for (size_t i = 0; i < utf8.length; i++)
+        count += (utf8.start[i] & 0xC0) != 0x80;
+    return count;
+}
+
 bool ul_span_is(ul_span span, const char *text) {
     return strlen(text) == span.length && memcmp(span.start, text, span.length) == 0;
 }

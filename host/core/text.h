@@ -47,6 +47,7 @@ typedef struct {
 
 ul_span ul_span_of(const char *text);
 bool ul_span_is(ul_span span, const char *text);
+size_t ul_characters(ul_span utf8);
 
 /* Without spaces at either end, the non-breaking and zero-width ones included. */
 ul_span ul_trim(ul_span span);

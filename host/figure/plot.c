@@ -115,17 +115,10 @@ bool ul_plot_marker(ul_plot *plot, ul_xy page, ul_marker marker) {
     return true;
 }
 
-static size_t count_characters(const char *text) {
-    size_t count = 0;
-    for (; *text; text++)
-        count += (*text & 0xC0) != 0x80;
-    return count;
-}
-
 bool ul_plot_label(ul_plot *plot, ul_xy page, const char *text, int colour, int backing) {
-    const ul_box box =
-        box_around(page, 0.5 * CHARACTER_WIDTH * LABEL_SIZE * (double)count_characters(text) + 0.5,
-                   0.55 * LABEL_SIZE);
+    const ul_box box = box_around(
+        page, 0.5 * CHARACTER_WIDTH * LABEL_SIZE * (double)ul_characters(ul_span_of(text)) + 0.5,
+        0.55 * LABEL_SIZE);
     if (plot->taken_count == UL_MOST_LABELS || !is_inside(&plot->frame, box))
         return false;
     for (const ul_box *other = plot->taken; other < plot->taken + plot->taken_count; other++)
@@ -219,7 +212,7 @@ void ul_legend_marker(ul_plot *plot, ul_marker marker, const char *text) {
 }
 
 void ul_append_short(ul_text *out, const char *name, size_t most) {
-    const bool cut = count_characters(name) > most;
+    const bool cut = ul_characters(ul_span_of(name)) > most;
     size_t length = 0;
     for (size_t kept = 0;
          name[length] && (!cut || kept < most - 1 || (name[length] & 0xC0) == 0x80); length++)

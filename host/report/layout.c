@@ -40,13 +40,6 @@ ul_digits ul_percent(double share) {
     return digits;
 }
 
-static size_t width_of(const char *text, size_t length) {
-    size_t width = 0;
-    for (size_t i = 0; i < length; i++)
-        width += (text[i] & 0xC0) != 0x80;
-    return width;
-}
-
 void ul_cell(ul_text_table *table, const char *format, ...) {
     const size_t start = table->cells.length;
     va_list arguments;
@@ -79,13 +72,14 @@ void ul_write_table(ul_text_table *table, ul_text *out) {
     const char *const first = ul_text_of(&table->cells), *const end = first + table->cells.length;
     size_t widths[MOST_COLUMNS] = {0}, index = 0;
     for (const char *cell = first; cell < end; cell += strlen(cell) + 1, index++)
-        widths[index % columns] = ul_larger(widths[index % columns], width_of(cell, strlen(cell)));
+        widths[index % columns] =
+            ul_larger(widths[index % columns], ul_characters(ul_span_of(cell)));
 
     size_t owed = 0; /* Spaces wait for something to follow them. */
     index = 0;
     for (const char *cell = first; cell < end; cell += strlen(cell) + 1, index++) {
         const size_t column = index % columns,
-                     padding = widths[column] - width_of(cell, strlen(cell));
+                     padding = widths[column] - ul_characters(ul_span_of(cell));
         owed += 2 + (table->alignment[column] == 'r' ? padding : 0);
         if (*cell) {
             ul_print(out, "%*s%s", (int)owed, "", cell);
@@ -115,7 +109,7 @@ void ul_paragraph(ul_text *out, const char *lead, const char *format, ...) {
     size_t column = indent;
     ul_print(out, "%s", lead);
     for (const char *word = text.data; *word; word += strspn(word, " ")) {
-        const size_t length = strcspn(word, " "), width = width_of(word, length);
+        const size_t length = strcspn(word, " "), width = ul_characters((ul_span){word, length});
         if (column > indent && column + 1 + width > LINE_WIDTH) {
             ul_print(out, "\n%*s", (int)indent, "");
             column = indent;

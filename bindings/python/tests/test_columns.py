@@ -64,11 +64,11 @@ def test_factors_gaps_weights_and_clusters_give_a_files_answer(study, tmp_path):
         assert one.std_error == pytest.approx(fits[0].std_error, abs=1e-9)
 
 
-@pytest.mark.parametrize("name", ["a, b", "t:1", "log(x)", 1, "Größe (m^2)", "<b>$x$"])
+@pytest.mark.parametrize("name", ["a, b", " x:1 ", "t:1", "log(x)", 1, "Größe (m^2)", "<b>$x$"])
 def test_any_name_can_be_used(study, name):
     result = fit(study.rename(columns={"x1": name}), [name, "x2"])
     assert result.estimate == fit(study).estimate
-    assert result["covariates"] == [str(name), "x2"]
+    assert result["covariates"] == [str(name).strip(), "x2"]
     assert "<b>" not in result._repr_html_()
 
 

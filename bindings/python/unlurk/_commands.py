@@ -63,7 +63,7 @@ def _run(
     output: Path | None = None,
 ) -> _Result:
     sources = [_source_of(one) for one in (data if isinstance(data, list | tuple) else [data])]
-    names = {name for one in sources if isinstance(one, Table) for name, _ in one.columns}
+    names = {name.strip() for one in sources if isinstance(one, Table) for name, _ in one.columns}
     texts = option_texts(method, options, names)
     mentioned = " ".join(texts.values()).casefold()
     session = Session(texts)
@@ -71,7 +71,7 @@ def _run(
         if isinstance(source, Table):
             # Only what an option could name is copied; the engine decides what it does name.
             session.add_table(
-                source, lambda name: method == "describe" or name.casefold() in mentioned
+                source, lambda name: method == "describe" or name.strip().casefold() in mentioned
             )
         else:
             session.add_file(source)

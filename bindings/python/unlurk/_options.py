@@ -54,7 +54,7 @@ def _items(name: str, value: object) -> list[str]:
 
 def _quoted(term: str, columns: Collection[str], alone: bool) -> str:
     """Back quotes keep the engine from reading a column's name as a formula."""
-    is_name = term in columns or (not alone and "," in term)
+    is_name = term.strip() in columns or (not alone and "," in term)
     is_plain = re.fullmatch(r"[\w. ]+", term) and term != "1"
     return f"`{term}`" if is_name and not is_plain and "`" not in term else term
 
@@ -68,6 +68,8 @@ def _text_of(name: str, value: Any, columns: Collection[str]) -> str:
     if name == "benchmark" and isinstance(value, Mapping):
         value = [f"{title}={'+'.join(_items(name, group))}" for title, group in value.items()]
     items = _items(name, value)
+    if placeholder == "COLUMN":
+        items = [item.strip() for item in items]
     if placeholder == "COLUMN" and len(items) > 1:
         raise TypeError(f"{name} has {len(items)} values; give the name of one column")
     if placeholder in ("COLUMN", "COLUMNS", "TERMS") and name not in _TAKE_PLAIN_NAMES:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import html
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from types import ModuleType
@@ -95,7 +96,7 @@ def _plots() -> ModuleType:
     return _plots
 
 
-class Result:
+class Result(ABC):
     """Prints as the program does. ``result["key"]`` gives any key of the program's JSON."""
 
     warnings = _Key[list[str]]()
@@ -115,8 +116,9 @@ class Result:
         # These classes keep a notebook from reading a column's dollar signs as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(blocks)}</div>'
 
+    @abstractmethod
     def _rows(self) -> list[Tree]:
-        raise NotImplementedError
+        """The main table."""
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as in the program's JSON."""
@@ -197,7 +199,7 @@ class Tip(_Sensitivity):
 
     @property
     def benchmarks(self) -> pd.DataFrame:
-        """The effect under a confounder some times as strong as a covariate."""
+        """The effect under a confounder 1 to 3 times as strong as a covariate."""
         return _frame(
             {"name": one["name"], "strength": one["strength"], "direction": direction, **point}
             for one in self._tree.get("benchmarks", [])

@@ -74,7 +74,7 @@ class Session:
         self._call("data_add_table", self._data, table.rows)
         for name, convert in table.columns:
             column = convert() if is_wanted(name) else Unusable("was not named; check its spelling")
-            self._add_column(_c_text(name), column)
+            self._add_column(_c_text(name.strip()), column)
 
     def _add_column(self, name: bytes, column: Column) -> None:
         if isinstance(column, Unusable):

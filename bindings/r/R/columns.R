@@ -1,7 +1,7 @@
 # The columns of a data frame, as the glue takes them.
 
-# The engine has no way to quote a back quote.
-engine_name <- function(name) gsub("`", "'", enc2utf8(name), fixed = TRUE)
+# The engine has no way to quote a back quote, and ignores spaces around a name.
+engine_name <- function(name) trimws(gsub("`", "'", enc2utf8(name), fixed = TRUE))
 
 # A matrix, such as a spline's basis, is several columns.
 column_parts <- function(name, column) {

@@ -16,7 +16,7 @@ summary.unlurk_result <- function(object, ...) {
 print.unlurk_summary <- function(x, digits = 4, ...) {
   cat(x$text)
   if (!is.null(x$benchmarks)) {
-    cat("\nUnder a confounder some times as strong as a covariate, working against the result:\n")
+    cat("\nUnder a confounder 1 to 3 times as strong as a covariate, against the result:\n")
     shown <- c("name", "multiple", "c_gamma", "c_delta", "estimate", "conf_low", "conf_high")
     print(x$benchmarks[shown], digits = digits, row.names = FALSE)
   }

@@ -67,7 +67,7 @@ tipping_table <- function(x) {
   )
 }
 
-# The effect under a confounder some times as strong as a covariate, working against the result.
+# The effect under a confounder 1 to 3 times as strong as a covariate, working against the result.
 benchmark_table <- function(x) {
   if (is.data.frame(x[["benchmarks"]])) {
     do.call(rbind, unname(Map(

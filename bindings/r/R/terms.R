@@ -65,8 +65,7 @@ evaluate_on <- function(table, variable, home) {
   value
 }
 
-# Samples are stacked first, so that a spline's knots or a mean are the same in both.
-add_variable <- function(study, variable, home) {
+check_computable <- function(study, variable) {
   name <- variable_name(variable)
   if (is_call_of(variable, c("|", "||"), 2)) {
     refuse("(", name, ") is a random effect, which unlurk cannot fit; give the group as cluster")
@@ -74,6 +73,12 @@ add_variable <- function(study, variable, home) {
   if (has_file(study)) {
     refuse("only R can compute ", name, "; read the file into a data frame first")
   }
+}
+
+# Samples are stacked first, so that a spline's knots or a mean are the same in both.
+add_variable <- function(study, variable, home) {
+  check_computable(study, variable)
+  name <- variable_name(variable)
   needs <- intersect(all.vars(variable), column_names(study))
   able <- which(vapply(study$tables, function(table) all(needs %in% names(table)), NA))
   for (group in if (study$is_pooled && length(needs) > 0) list(able) else as.list(able)) {
