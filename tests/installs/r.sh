@@ -2,6 +2,7 @@
 # The R package from a clone; then its source archive, which R CMD check installs and tests.
 # shellcheck source=tests/installs/common.sh
 source "$CHECKOUT/tests/installs/common.sh"
+export LC_ALL=C.UTF-8 # The tests have names that are not ASCII.
 
 tipping_point_in() {
     R_LIBS=$1 Rscript -e 'study <- read.csv("study.csv")

@@ -105,6 +105,7 @@ def test_long_work_shows_progress_and_ctrl_c_ends_it(study, capsys):
             time.sleep(0.05)
         os.kill(os.getpid(), signal.SIGINT)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     threading.Thread(target=interrupt_once_it_shows, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         fit(study, bootstrap=1_000_000, progress=True)
