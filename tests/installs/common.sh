@@ -2,7 +2,12 @@
 # Leaves a clone and a study in the current folder, with the tipping point that all must find.
 set -euo pipefail
 
-git clone --quiet "$CHECKOUT" clone
+# A repository of its own: the checkout may be shallow, and pip's partial clone of a shallow
+# repository never ends.
+git init --quiet --initial-branch=main clone
+git -C "$CHECKOUT" archive HEAD | tar -x -C clone
+git -C clone add --all --force
+git -C clone -c user.name=unlurk -c user.email= -c commit.gpgSign=false commit --quiet -m "Snapshot"
 "$UNLURK_PROGRAM" simulate beta-u --n 1000 -o study.csv
 
 tipping_point_by() {
