@@ -81,6 +81,7 @@ Test(companions, names_stay_text) {
     cr_expect(!strstr(page, "<b>") && !strstr(page, "<i>"));
     expect_holds(page, "dr:&lt;i&gt;x");
     expect_holds(read_text("out/table.tex"), "\\&\\$y");
+    expect_holds(read_text("out/table.tex"), "p-value");
 }
 
 Test(companions, simulations_recover_the_truth_and_count_failures) {

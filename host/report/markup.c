@@ -90,7 +90,7 @@ void ul_html_table(ul_text_table table, ul_text *out) {
     ul_text_free(&table.cells);
 }
 
-/* Right-aligned cells hold our own numbers, whose hyphens are minus signs. */
+/* Right-aligned cells below the heading hold our own numbers, whose hyphens are minus signs. */
 static void latex_cell(const char *cell, bool numeric, ul_text *out) {
     for (const char *at = cell; *at; at++) {
         if (numeric && *at == '-' && at[1])
@@ -103,11 +103,11 @@ static void latex_cell(const char *cell, bool numeric, ul_text *out) {
 void ul_latex_table(ul_text_table table, const char *caption, ul_text *out) {
     const size_t columns = strlen(table.alignment);
     const char *cell = ul_text_of(&table.cells), *const end = cell + table.cells.length;
-    ul_print(out, "\\begin{table}[htbp]\n\\centering\\small\n\\caption{");
+    ul_print(out, "\\begin{table}[htbp]\n\\centering\\footnotesize\n\\caption{");
     ul_append_latex(out, caption);
-    ul_print(out, "}\n\\begin{tabular}{%s}\n\\hline\n", table.alignment);
+    ul_print(out, "}\n\\smallskip\n\\begin{tabular}{@{}%s@{}}\n\\hline\n", table.alignment);
     for (size_t index = 0; cell < end; cell += strlen(cell) + 1, index++) {
-        latex_cell(cell, table.alignment[index % columns] == 'r', out);
+        latex_cell(cell, index >= columns && table.alignment[index % columns] == 'r', out);
         ul_print(out, "%s%s", (index + 1) % columns ? " & " : " \\\\\n",
                  index + 1 == columns ? "\\hline\n" : "");
     }
