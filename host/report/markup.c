@@ -106,10 +106,15 @@ void ul_latex_table(ul_text_table table, const char *caption, ul_text *out) {
     ul_print(out, "\\begin{table}[htbp]\n\\centering\\footnotesize\n\\caption{");
     ul_append_latex(out, caption);
     ul_print(out, "}\n\\smallskip\n\\begin{tabular}{@{}%s@{}}\n\\hline\n", table.alignment);
-    for (size_t index = 0; cell < end; cell += strlen(cell) + 1, index++) {
-        latex_cell(cell, index >= columns && table.alignment[index % columns] == 'r', out);
-        ul_print(out, "%s%s", (index + 1) % columns ? " & " : " \\\\\n",
-                 index + 1 == columns ? "\\hline\n" : "");
+    for (size_t row = 0, column = 0; cell < end; cell += strlen(cell) + 1) {
+        latex_cell(cell, row > 0 && table.alignment[column] == 'r', out);
+        if (++column < columns) {
+            ul_print(out, " & ");
+        } else {
+            ul_print(out, " \\\\\n%s", row == 0 ? "\\hline\n" : "");
+            row++;
+            column = 0;
+        }
     }
     ul_print(out, "\\hline\n\\end{tabular}\n\\end{table}\n\n");
     out->failed |= table.cells.failed;
