@@ -34,4 +34,14 @@ foreach(suite ${suites})
     unlurk_add_test(${suite} cpu unlurk_tests --filter "${suite}/*")
 endforeach()
 
+# Debian's own Python comes first, since scripts/setup gives that one its packages.
+find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
+set(guard ${CMAKE_CURRENT_SOURCE_DIR}/release/guard.py)
+unlurk_add_test(guard_can_fail release ${PYTHON} -B -m doctest ${guard})
+# A sanitised library cannot be loaded into Python.
+if(NOT UNLURK_SANITIZE)
+    unlurk_add_test(release_0.1.0 release ${PYTHON} -B ${guard} check 0.1.0 engine
+                    $<TARGET_FILE:unlurk_program> $<TARGET_FILE:unlurk>)
+endif()
+
 add_subdirectory(cuda)

@@ -15,6 +15,7 @@ wheel=$(echo dist/*.whl)
 quietly from-wheel/bin/pip install "${wheel}[plot,polars]" pytest
 expect_tipping_point "the wheel" "$(tipping_point_in from-wheel)"
 expect_cuda_as_built "the wheel" "$(from-wheel/bin/python -c 'import unlurk; print(unlurk.backends())')"
+from-wheel/bin/python clone/tests/release/guard.py check 0.1.0 python
 from-wheel/bin/pytest --quiet clone/bindings/python/tests
 
 expect_advice_from from-git/bin/pip install "git+file://$PWD/clone"

@@ -15,6 +15,7 @@ expect_advice_from R CMD INSTALL -l from-clone clone/bindings/r
 echo 'CFLAGS += -Wall -Wextra -Wconversion -Wshadow -Werror' >strict
 R_MAKEVARS_USER=$PWD/strict CMAKE_ARGS=-DUNLURK_CUDA=OFF \
     quietly R CMD INSTALL -l from-clone clone/bindings/r
+R_LIBS=from-clone python3 clone/tests/release/guard.py check 0.1.0 r
 quietly R CMD build clone/bindings/r
 rm -rf clone
 expect_tipping_point "R from a clone" "$(tipping_point_in from-clone)"
