@@ -1,5 +1,5 @@
 /* Delimited text, in the forms that people save it. */
-#include "host/table/number.h"
+#include "host/core/number.h"
 #include "tests/support/studies.h"
 #include "tests/support/tables.h"
 

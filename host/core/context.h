@@ -2,21 +2,19 @@
 #pragma once
 
 #include "host/core/limits.h"
+#include "host/core/place.h"
 #include "host/core/pool.h"
 #include "host/core/text.h"
-#include "host/ranks/module.h"
 #include "kernels/backend.h"
 
 #include <jansson.h>
-
-#define UL_ALONE ((ul_place){.size = 1, .local_size = 1})
 
 struct unlurk_context {
     char error[1024];
     unlurk_progress progress;
     void *progress_user;
 
-    const ul_mpi_module *mpi; /* NULL unless it has joined the ranks */
+    const struct ul_mpi_module *mpi; /* NULL unless it has joined the ranks */
     ul_place place;
 
     /* Of the call under way. */

@@ -75,3 +75,11 @@ bool ul_text_at_is(const json_t *root, const char *path, const char *text) {
 size_t ul_count_at(const json_t *root, const char *path) {
     return (size_t)json_integer_value(ul_at(root, path));
 }
+
+const json_t *ul_entry_with(const json_t *root, const char *list, const char *key,
+                            const char *text) {
+    UL_EACH_AT (entry, root, list)
+        if (ul_text_at_is(entry, key, text))
+            return entry;
+    return NULL;
+}

@@ -27,6 +27,10 @@ const char *ul_text_at(const json_t *root, const char *path);
 bool ul_text_at_is(const json_t *root, const char *path, const char *text);
 size_t ul_count_at(const json_t *root, const char *path);
 
+/* The first object of a list that has this text under `key`, or NULL. */
+const json_t *ul_entry_with(const json_t *root, const char *list, const char *key,
+                            const char *text);
+
 /* for each element of the array at a path */
 #define UL_EACH_AT(element, root, path)                                                            \
     for (size_t element##_index = 0, element##_once = 1; element##_once; element##_once = 0)       \

@@ -1,5 +1,5 @@
 #include "host/core/options.h"
-#include "host/table/number.h"
+#include "host/core/number.h"
 
 #include <ctype.h>
 #include <stdlib.h>

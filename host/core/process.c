@@ -1,6 +1,6 @@
 #include "host/core/process.h"
 #include "host/core/limits.h"
-#include "host/table/number.h"
+#include "host/core/number.h"
 
 #include <cblas.h>
 #include <gsl/gsl_errno.h>

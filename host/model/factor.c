@@ -1,6 +1,6 @@
 #include "host/model/factor.h"
+#include "host/core/dictionary.h"
 #include "host/ranks/ranks.h"
-#include "host/table/dictionary.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "host/model/response.h"
 #include "host/core/json.h"
+#include "host/core/number.h"
 #include "host/model/factor.h"
-#include "host/table/number.h"
 
 enum { FEW_VALUES = 8 };
 

@@ -1,6 +1,7 @@
 /* What the MPI module offers the library that loads it. Every rank makes the same calls. */
 #pragma once
 
+#include "host/core/place.h"
 #include "unlurk/unlurk.h"
 
 #include <stdbool.h>
@@ -8,14 +9,9 @@
 #define UL_MPI_MODULE_FILE "libunlurk_mpi.so"
 #define UL_MPI_MODULE_SYMBOL "unlurk_mpi_module"
 
-typedef struct {
-    int rank, size;
-    int local_rank, local_size; /* on this machine */
-} ul_place;
-
 typedef enum { UL_SUM, UL_MAXIMUM } ul_reduction;
 
-typedef struct {
+typedef struct ul_mpi_module {
     const char *version;
     bool (*join)(ul_place *place);
     /* Every rank gets the same bits. */

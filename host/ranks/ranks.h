@@ -4,7 +4,8 @@
 #pragma once
 
 #include "host/core/context.h"
-#include "host/table/dictionary.h"
+#include "host/core/dictionary.h"
+#include "host/ranks/module.h"
 
 void ul_sum_shards(const unlurk_context *ctx, double *values, size_t count);
 void ul_max_shards(const unlurk_context *ctx, double *values, size_t count);

@@ -1,6 +1,6 @@
 /* The files that analyze -o writes. */
-#include "host/figure/figures.h"
 #include "host/report/csv.h"
+#include "host/report/figures/figures.h"
 #include "host/report/files.h"
 #include "host/report/findings.h"
 #include "host/report/json_text.h"

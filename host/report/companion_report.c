@@ -1,8 +1,8 @@
 /* The results of negcontrol, mnar and tsiv: as text, as CSV, and as the files that -o writes. */
-#include "host/figure/figures.h"
 #include "host/report/companion_tables.h"
 #include "host/report/companion_words.h"
 #include "host/report/csv.h"
+#include "host/report/figures/figures.h"
 #include "host/report/files.h"
 #include "host/report/json_text.h"
 #include "host/report/markup.h"

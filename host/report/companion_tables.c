@@ -3,14 +3,6 @@
 
 #include <string.h>
 
-const json_t *ul_headline_of(const json_t *result) {
-    const json_t *headline = NULL;
-    UL_EACH_AT (entry, result, "estimates")
-        if (ul_text_at_is(entry, "estimator", ul_text_at(result, "headline")))
-            headline = entry;
-    return headline;
-}
-
 /* A slope has units of its own. */
 static double scale_of(const json_t *result, const json_t *entry) {
     return 10.0 *

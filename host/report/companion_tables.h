@@ -1,6 +1,7 @@
 /* The tables of a companion method's result. */
 #pragma once
 
+#include "host/report/figures/entries.h"
 #include "host/report/layout.h"
 
 typedef struct {
@@ -12,9 +13,6 @@ typedef struct {
 
 /* The estimates come first, and the list ends in an entry with no heading. */
 extern const ul_companion_table ul_companion_tables[];
-
-/* The entry of the headline estimator. */
-const json_t *ul_headline_of(const json_t *result);
 
 /* Like "between 0.1 and 0.4" or "any value". */
 void ul_robust_set_words(const json_t *entry, ul_text *out);

@@ -1,5 +1,5 @@
 #include "host/report/markup.h"
-#include "host/report/escape.h"
+#include "host/core/escape.h"
 
 #include <string.h>
 

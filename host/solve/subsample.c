@@ -1,6 +1,6 @@
 /* Systems on some of another's rows. */
+#include "host/core/dictionary.h"
 #include "host/solve/engine.h"
-#include "host/table/dictionary.h"
 #include "kernels/random.h"
 
 #include <string.h>

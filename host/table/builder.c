@@ -1,5 +1,5 @@
 #include "host/table/builder.h"
-#include "host/table/number.h"
+#include "host/core/number.h"
 
 unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
                              const char *name, bool as_labels) {

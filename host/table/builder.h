@@ -1,8 +1,8 @@
 /* What every file format's reader fills: columns of cells, whose types are settled at the end. */
 #pragma once
 
+#include "host/core/dictionary.h"
 #include "host/core/options.h"
-#include "host/table/dictionary.h"
 #include "host/table/table.h"
 
 #include <string.h>

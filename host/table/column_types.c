@@ -1,7 +1,7 @@
 /* Settles whether a column that was read holds numbers or text. */
+#include "host/core/number.h"
 #include "host/ranks/ranks.h"
 #include "host/table/builder.h"
-#include "host/table/number.h"
 
 #include <stdlib.h>
 

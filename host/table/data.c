@@ -1,7 +1,7 @@
 #include "host/table/data.h"
 #include "host/core/json.h"
+#include "host/core/number.h"
 #include "host/table/formats.h"
-#include "host/table/number.h"
 
 #include <stdlib.h>
 

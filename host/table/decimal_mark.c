@@ -1,6 +1,6 @@
 #include "host/table/decimal_mark.h"
 #include "host/core/json.h"
-#include "host/table/number.h"
+#include "host/core/number.h"
 
 /* Enough to see a sparse column, and little beside the cost of reading a large file. */
 enum { SAMPLE_BYTES = 1 << 18 };

@@ -1,8 +1,8 @@
 /* Delimited text, a buffer at a time: one thread finds the records, and all parse them. */
 #include "host/core/json.h"
+#include "host/core/number.h"
 #include "host/table/dialect.h"
 #include "host/table/formats.h"
-#include "host/table/number.h"
 
 enum { FIRST_BUFFER_BYTES = 2 << 20, RECORDS_AT_ONCE = 1 << 15 };
 

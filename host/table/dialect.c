@@ -1,7 +1,7 @@
 #include "host/table/dialect.h"
 #include "host/core/json.h"
+#include "host/core/number.h"
 #include "host/table/decimal_mark.h"
-#include "host/table/number.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "host/table/sheet.h"
+#include "host/core/number.h"
 #include "host/table/formats.h"
-#include "host/table/number.h"
 #include "host/table/xml.h"
 
 #include <stdlib.h>

@@ -1,0 +1,233 @@
+#include "host/core/number.h"
+
+#include <endian.h>
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LONGEST_NUMBER = 400, EXACT_DIGITS = 19 };
+
+locale_t ul_plain_locale(void) {
+    /* The C libraries of Linux hand out one built-in object for this, which needs no freeing. */
+    return newlocale(LC_ALL_MASK, "C", (locale_t)0);
+}
+
+static bool is_digit(char c) {
+    return (unsigned)(c - '0') < 10;
+}
+
+/* digits * 10^exponent, where one rounded operation on exact operands is known to give it. */
+static bool scale_exactly(uint64_t digits, long exponent, double *value) {
+    static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    if (labs(exponent) > 22)
+        return false;
+    const double power = POWERS[labs(exponent)];
+    if (digits <= (uint64_t)1 << 53) {
+        *value = exponent < 0 ? (double)(int64_t)digits / power : (double)(int64_t)digits * power;
+        return true;
+    }
+    /* A wider type holds 19 digits. Rounding twice is safe unless the first lands beside a tie. */
+    const long double wide =
+        exponent < 0 ? (long double)digits / power : (long double)digits * power;
+    *value = (double)(wide * (1.0L + 2 * LDBL_EPSILON));
+    return LDBL_MANT_DIG >= 64 && *value == (double)(wide * (1.0L - 2 * LDBL_EPSILON));
+}
+
+static double convert_slowly(const char *text, size_t length, char mark) {
+    char plain[LONGEST_NUMBER + 1];
+    if (length > LONGEST_NUMBER)
+        return NAN;
+    for (size_t i = 0; i < length; i++)
+        plain[i] = (char)(text[i] == mark ? '.' : text[i]);
+    plain[length] = '\0';
+    return strtod_l(plain, NULL, ul_plain_locale());
+}
+
+static const char *scan_exponent(const char *at, long *exponent) {
+    if (*at != 'e' && *at != 'E')
+        return at;
+    const char *digit = at + 1 + (at[1] == '-' || at[1] == '+');
+    if (!is_digit(*digit))
+        return at;
+    long size = 0;
+    for (; is_digit(*digit); digit++)
+        size = size < 100000 ? 10 * size + (*digit - '0') : size;
+    *exponent += at[1] == '-' ? -size : size;
+    return digit;
+}
+
+/* Eight bytes at a time: a loop over single digits mispredicts its end in every other number. */
+static inline const char *scan_digits(const char *at, uint64_t *digits) {
+    static const uint32_t TENS[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
+    const uint64_t each = 0x0101010101010101U;
+    for (int count = 8; count == 8; at += count) {
+        uint64_t word = 0;
+        memcpy(&word, at, sizeof word);
+        word = le64toh(word) ^ '0' * each; /* A digit's byte is now its value. */
+        const uint64_t others = (word | (word + 6 * each)) & 0xF0 * each;
+        count = others ? __builtin_ctzll(others) / 8 : 8;
+        if (count == 0)
+            break;
+        word <<= 64 - 8 * count;
+        word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
+        word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
+        *digits = *digits * TENS[count] + (uint32_t)(word * 10000 + (word >> 32));
+    }
+    return at;
+}
+
+static long leading_zeros(const char *at, char mark) {
+    long zeros = 0;
+    for (; *at == '0' || *at == mark; at++)
+        zeros += *at == '0';
+    return zeros;
+}
+
+const char *ul_scan_number(const char *text, char mark, double *value) {
+    const char *const first = text + (*text == '-') + (*text == '+');
+    const bool one_digit = is_digit(first[0]) && !is_digit(first[1]);
+    uint64_t digits = one_digit ? (uint64_t)(first[0] - '0') : 0;
+    const char *at = one_digit ? first + 1 : scan_digits(first, &digits);
+    long count = at - first, exponent = 0;
+    if (*at == mark) {
+        const char *const fraction = at + 1;
+        at = scan_digits(fraction, &digits);
+        exponent = fraction - at;
+        count -= exponent;
+    }
+    if (count == 0)
+        return NULL;
+    at = scan_exponent(at, &exponent);
+
+    double size = 0.0;
+    const bool fits = count <= EXACT_DIGITS || count - leading_zeros(first, mark) <= EXACT_DIGITS;
+    if (!fits || !scale_exactly(digits, exponent, &size)) {
+        size = convert_slowly(first, (size_t)(at - first), mark);
+        if (!isfinite(size))
+            return NULL;
+    }
+    static const double SIGN[] = {1.0, -1.0}; /* Signs are random in data, so no branch. */
+    *value = size * SIGN[*text == '-'];
+    return at;
+}
+
+static bool parse_whole(ul_span text, char mark, double *value) {
+    char ended[LONGEST_NUMBER + UL_SCAN_PADDING];
+    if (text.length > LONGEST_NUMBER)
+        return false;
+    memcpy(ended, text.start, text.length);
+    memset(ended + text.length, 0, UL_SCAN_PADDING);
+    return ul_scan_number(ended, mark, value) == ended + text.length;
+}
+
+bool ul_parse_plain_number(ul_span text, double *value) {
+    return parse_whole(text, '.', value);
+}
+
+static bool take_prefix(ul_span *text, const char *prefix) {
+    const size_t length = strlen(prefix);
+    if (length > text->length || memcmp(text->start, prefix, length) != 0)
+        return false;
+    *text = (ul_span){text->start + length, text->length - length};
+    return true;
+}
+
+static bool take_suffix(ul_span *text, const char *suffix) {
+    const size_t length = strlen(suffix);
+    if (length > text->length || memcmp(text->start + text->length - length, suffix, length) != 0)
+        return false;
+    *text = ul_trim((ul_span){text->start, text->length - length});
+    return true;
+}
+
+static void drop_currency(ul_span *text) {
+    /* The last two are the euro and the pound in Windows-1252. */
+    static const char *const SIGNS[] = {"$", "€", "£", "¥", "₹", "\x80", "\xA3"};
+    for (size_t i = 0; i < sizeof SIGNS / sizeof *SIGNS; i++)
+        if (take_prefix(text, SIGNS[i]) || take_suffix(text, SIGNS[i]))
+            break;
+    *text = ul_trim(*text);
+}
+
+static bool take_minus(ul_span *text) {
+    return take_prefix(text, "-") || take_prefix(text, "−");
+}
+
+static bool take_group_separator(ul_span *text, char mark) {
+    static const char *const SEPARATORS[] = {" ", "'", "’", "\xC2\xA0", "\xE2\x80\xAF", "\xA0"};
+    for (size_t i = 0; i < sizeof SEPARATORS / sizeof *SEPARATORS; i++)
+        if (take_prefix(text, SEPARATORS[i]))
+            return true;
+    return take_prefix(text, mark == '.' ? "," : ".");
+}
+
+static size_t count_digits(ul_span text) {
+    size_t count = 0;
+    while (count < text.length && is_digit(text.start[count]))
+        count++;
+    return count;
+}
+
+/* Digits in groups of three, or of two before the last three as in India. */
+static bool parse_grouped(ul_span text, char mark, double *value) {
+    char joined[LONGEST_NUMBER];
+    size_t length = 0, group = count_digits(text), groups = 0;
+    if (text.length > LONGEST_NUMBER || group < 1 || group > 3 || *text.start == '0')
+        return false;
+    for (;; groups++) {
+        memcpy(joined + length, text.start, group);
+        length += group;
+        text = (ul_span){text.start + group, text.length - group};
+        if (!take_group_separator(&text, mark))
+            break;
+        group = count_digits(text);
+        if (group != 3 && (group != 2 || mark != '.'))
+            return false;
+    }
+    memcpy(joined + length, text.start, text.length);
+    return groups > 0 && group == 3 &&
+           parse_whole((ul_span){joined, length + text.length}, mark, value);
+}
+
+bool ul_parse_number(ul_span text, char mark, double *value) {
+    if (parse_whole(text, mark, value))
+        return true;
+    const bool bracketed = take_prefix(&text, "(");
+    if (bracketed && !take_suffix(&text, ")"))
+        return false;
+    const bool percent = take_suffix(&text, "%");
+    int minuses = bracketed + take_minus(&text);
+    drop_currency(&text);
+    minuses += take_minus(&text);
+    if (minuses > 1 || text.length == 0 || !(is_digit(*text.start) || *text.start == mark))
+        return false;
+    if (!parse_whole(text, mark, value) && !parse_grouped(text, mark, value))
+        return false;
+    *value /= (percent ? 100.0 : 1.0) * (minuses ? -1.0 : 1.0);
+    return true;
+}
+
+static bool names_a_month(const char *text) {
+    static const char *const MONTHS[] = {"jan", "feb", "mar", "apr", "may", "jun",
+                                         "jul", "aug", "sep", "oct", "nov", "dec"};
+    for (size_t i = 0; i < 12; i++)
+        if (strcasestr(text, MONTHS[i]))
+            return true;
+    return false;
+}
+
+bool ul_looks_like_date(const char *text) {
+    size_t numbers = 0, separators = 0;
+    for (const char *at = text; *at; at++) {
+        numbers += is_digit(*at) && !is_digit(at[1]);
+        separators += strchr("-/.", *at) && at > text && is_digit(at[-1]) && is_digit(at[1]);
+    }
+    /* Two numbers alone are more often a range, like the age band 20-24. */
+    return strlen(text) <= 40 &&
+           ((is_digit(*text) && numbers >= 3 && separators >= 2 && !strstr(text, " - ")) ||
+            (numbers >= 2 && names_a_month(text)));
+}

@@ -1,0 +1,161 @@
+#include "host/methods/corrections/working_model.h"
+#include "host/core/json.h"
+#include "host/methods/corrections/roles.h"
+
+static unlurk_status add_term(unlurk_context *ctx, ul_pool *pool, ul_term term, ul_terms *terms) {
+    UL_GROW(ctx, pool, terms->terms, terms->count + 1);
+    terms->terms[terms->count++] = term;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                                  ul_option option, const ul_piece *first, const ul_terms *rest,
+                                  ul_wanted *wanted, ul_working_model *model) {
+    *model = (ul_working_model){.option = option, .given = ul_given(options, option)};
+    UL_TRY(ul_parse_terms(ctx, pool, ul_option_name(option), ul_option_text(options, option),
+                          &model->terms));
+    if (!model->given && first) {
+        ul_term term = {.label =
+                            first->log ? ul_format(pool, "log(%s)", first->column) : first->column,
+                        .count = 1};
+        if (!term.label)
+            return UL_NO_MEMORY(ctx);
+        UL_NEW(ctx, pool, term.pieces, 1);
+        *term.pieces = (ul_piece){.column = first->column, .log = first->log, .power = 1};
+        UL_TRY(add_term(ctx, pool, term, &model->terms));
+    }
+    for (size_t t = 0; !model->given && rest && t < rest->count; t++)
+        UL_TRY(add_term(ctx, pool, rest->terms[t], &model->terms));
+    return ul_want_terms(ctx, pool, wanted, &model->terms);
+}
+
+static bool is_among(const char *name, const ul_names *names) {
+    for (size_t i = 0; i < names->count; i++)
+        if (strcmp(names->names[i], name) == 0)
+            return true;
+    return false;
+}
+
+static unlurk_status refuse_dropped(unlurk_context *ctx, const ul_working_model *model,
+                                    const ul_dropped *excused) {
+    const ul_names *lists[] = {&model->design.dropped.constant, &model->design.dropped.collinear};
+    for (size_t list = 0; list < UL_COUNT(lists); list++) {
+        for (size_t i = 0; i < lists[list]->count; i++) {
+            const char *name = lists[list]->names[i];
+            if (model->given ||
+                !(is_among(name, &excused->constant) || is_among(name, &excused->collinear)))
+                return UL_BAD_DATA(ctx,
+                                   "--%s is collinear on all rows: %s is %s; take it out of %s",
+                                   ul_option_name(model->option), name,
+                                   list == 0 ? "constant" : "a combination of earlier terms",
+                                   model->given ? "that list" : "the covariates");
+        }
+    }
+    return UNLURK_OK;
+}
+
+static bool is_same_model(const ul_working_model *one, const ul_working_model *other) {
+    bool same = one->no_intercept == other->no_intercept && one->terms.count == other->terms.count;
+    for (size_t t = 0; same && t < one->terms.count; t++) {
+        const ul_term *a = &one->terms.terms[t], *b = &other->terms.terms[t];
+        same = a->count == b->count && strcmp(a->label, b->label) == 0 &&
+               strcmp(a->pieces->column, b->pieces->column) == 0;
+    }
+    return same;
+}
+
+unlurk_status ul_build_models(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+                              const unlurk_options *options, ul_working_model *models,
+                              size_t count) {
+    for (ul_working_model *model = models; model < models + count; model++) {
+        const ul_working_model *twin = models;
+        while (!is_same_model(twin, model))
+            twin++;
+        if (twin < model) {
+            model->expansion = twin->expansion;
+            model->design = twin->design;
+        } else {
+            UL_TRY(ul_expand_terms(ctx, pool, table, &model->terms, !model->no_intercept,
+                                   ul_given(options, UL_OPT_MERGE_CASE), &model->expansion));
+            UL_TRY(ul_design_of(ctx, pool, &model->expansion, NULL, &model->design));
+        }
+        if (model->design.q.columns >= table->rows)
+            return UL_BAD_DATA(
+                ctx,
+                "%zu usable rows are too few for the terms of --%s; give more rows or fewer terms",
+                table->rows, ul_option_name(model->option));
+        if (model == models)
+            ul_warn_of_dropped(ctx, &model->design.dropped);
+        else
+            UL_TRY(refuse_dropped(ctx, model, &models->design.dropped));
+    }
+    return UNLURK_OK;
+}
+
+void ul_put_models(unlurk_context *ctx, json_t *result, const ul_working_model *models,
+                   size_t count) {
+    json_t *list = ul_put(ctx, result, "models", json_array());
+    for (const ul_working_model *model = models; model < models + count; model++) {
+        json_t *entry = ul_put(ctx, list, NULL, json_object());
+        ul_put_text(ctx, entry, "option", ul_option_name(model->option));
+        ul_put_terms(ctx, entry, "terms", &model->terms);
+        ul_put(ctx, entry, "intercept", json_boolean(!model->no_intercept));
+    }
+}
+
+void ul_name_model_column(const ul_working_model *model, size_t column, ul_text *name) {
+    const ul_model_column *source = &model->expansion.columns[model->design.kept[column]];
+    if (source->term)
+        ul_name_cell(source->term, source->cell, name);
+    else
+        ul_print(name, "the intercept");
+}
+
+/* Refuses a level of one of a term's factors that no row with weight has. */
+static unlurk_status refuse_absent_level(unlurk_context *ctx, const ul_working_model *model,
+                                         const ul_bound_term *term, const double *weight,
+                                         const char *rows) {
+    for (size_t piece = 0; term && piece < term->term->count; piece++) {
+        const ul_factor *factor = &term->factors[piece];
+        UL_SCRATCH(scratch);
+        bool *present = NULL;
+        UL_NEW(ctx, &scratch, present, factor->count);
+        for (size_t i = 0; factor->count && i < model->expansion.rows; i++)
+            present[factor->codes[i]] |= weight[i] != 0.0;
+        for (size_t level = 0; level < factor->count; level++)
+            if (!present[level])
+                return UL_BAD_DATA(ctx,
+                                   "--%s is collinear on %s: none has level '%s' of '%s'; merge "
+                                   "that level with another, drop its rows, or take the term out",
+                                   ul_option_name(model->option), rows, factor->names[level],
+                                   term->columns[piece]->name);
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *model,
+                                  const double *weight, const char *rows) {
+    const size_t p = model->design.q.columns;
+    UL_SCRATCH(scratch);
+    double *gram = NULL, *triangle = NULL;
+    size_t *kept = NULL, column = 0;
+    UL_NEW(ctx, &scratch, gram, p * p);
+    UL_NEW(ctx, &scratch, triangle, p * p);
+    UL_NEW(ctx, &scratch, kept, p);
+    UL_TRY(ul_mean_gram(ctx, &model->design.q, weight, gram));
+    /* The basis keeps the order of the terms, so the first column to add nothing is at fault. */
+    const size_t rank = ul_ordered_cholesky(gram, p, UL_COLLINEAR_SHARE, triangle, kept);
+    while (column < rank && kept[column] == column &&
+           pow(triangle[column * (p + 1)], 2.0) > UL_COLLINEAR_SHARE * gram[0])
+        column++;
+    if (column == p)
+        return UNLURK_OK;
+    UL_TRY(refuse_absent_level(
+        ctx, model, model->expansion.columns[model->design.kept[column]].term, weight, rows));
+    UL_TEXT(name);
+    ul_name_model_column(model, column, &name);
+    return UL_BAD_DATA(ctx,
+                       "--%s is collinear on %s: there %s is constant or a combination of earlier "
+                       "terms; give that option a list without it",
+                       ul_option_name(model->option), rows, ul_text_of(&name));
+}

@@ -1,0 +1,162 @@
+#include "host/methods/mnar/patterns.h"
+#include "host/methods/corrections/companion.h"
+#include "host/report/words.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    size_t number; /* in the order of first appearance, after the complete pattern */
+    size_t rows[2];
+} tally;
+
+static int commonest_first(const void *one, const void *other) {
+    const tally *a = one, *b = other;
+    const size_t in_a = a->rows[0] + a->rows[1], in_b = b->rows[0] + b->rows[1];
+    return in_a != in_b ? (in_a < in_b) - (in_a > in_b)
+                        : (a->number > b->number) - (a->number < b->number);
+}
+
+/* The complete pattern gets number 0. */
+static unlurk_status number_patterns(unlurk_context *ctx, const ul_mnar_variables *variables,
+                                     ul_dictionary *seen, uint32_t *of_row) {
+    char *lacks = NULL;
+    UL_NEW(ctx, &seen->pool, lacks, variables->count + 1);
+    const ul_span key = {lacks, variables->count};
+    if (ul_dictionary_add(seen, key, 0) < 0)
+        return UL_NO_MEMORY(ctx);
+    for (size_t i = 0; i < variables->rows; i++) {
+        bool incomplete = false;
+        for (size_t j = 0; j < variables->count; j++) {
+            lacks[j] = (char)(isnan(variables->columns[j].values[i]) != 0);
+            incomplete = incomplete || lacks[j];
+        }
+        const int64_t number = incomplete ? ul_dictionary_add(seen, key, i) : 0;
+        if (number < 0)
+            return UL_NO_MEMORY(ctx);
+        of_row[i] = (uint32_t)number;
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_pool *pool,
+                                    const ul_mnar_variables *variables, const double *treated,
+                                    ul_mnar_study *study) {
+    UL_DICTIONARY(seen);
+    uint32_t *of_row = NULL;
+    tally *tallies = NULL;
+    size_t *next = NULL; /* by pattern's number and arm: where its next row goes */
+    UL_NEW(ctx, &seen.pool, of_row, study->rows);
+    UL_TRY(number_patterns(ctx, variables, &seen, of_row));
+    UL_NEW(ctx, &seen.pool, tallies, seen.count);
+    UL_NEW(ctx, &seen.pool, next, 2 * seen.count);
+    for (size_t i = 0; i < study->rows; i++) {
+        tallies[of_row[i]].number = of_row[i];
+        tallies[of_row[i]].rows[treated[i] == 1.0]++;
+    }
+    qsort(tallies + 1, seen.count - 1, sizeof *tallies, commonest_first);
+
+    memcpy(study->complete, tallies->rows, sizeof study->complete);
+    study->pattern_count = seen.count - 1;
+    next[1] = study->complete[0];
+    UL_NEW(ctx, pool, study->patterns, study->pattern_count);
+    for (size_t r = 0, first = ul_mnar_complete(study); r < study->pattern_count; r++) {
+        const tally *own = &tallies[r + 1];
+        ul_mnar_pattern *pattern = &study->patterns[r];
+        char *lacks = NULL;
+        UL_NEW(ctx, pool, lacks, variables->count);
+        pattern->lacks = memcpy(lacks, seen.entries[own->number].key.start, variables->count);
+        for (size_t arm = 0; arm < 2; first += own->rows[arm++]) {
+            pattern->first[arm] = next[2 * own->number + arm] = first;
+            pattern->rows[arm] = own->rows[arm];
+        }
+    }
+    UL_NEW(ctx, pool, study->place, study->rows);
+    for (uint32_t i = 0; i < study->rows; i++)
+        study->place[next[2 * of_row[i] + (treated[i] == 1.0)]++] = i;
+    return UNLURK_OK;
+}
+
+static bool differ_where_lacking(const ul_mnar_variables *variables, const char *lacks, size_t one,
+                                 size_t other) {
+    for (size_t j = 0; j < variables->count; j++)
+        if (lacks[j] && variables->columns[j].values[one] != variables->columns[j].values[other])
+            return true;
+    return false;
+}
+
+static bool lacks_more_than_two_values(const ul_mnar_variables *variables,
+                                       const ul_mnar_study *study, const char *lacks) {
+    size_t first = study->place[0], second = first;
+    for (size_t i = 1; i < ul_mnar_complete(study); i++) {
+        const size_t row = study->place[i];
+        if (!differ_where_lacking(variables, lacks, row, first) ||
+            !differ_where_lacking(variables, lacks, row, second))
+            continue;
+        if (second != first)
+            return true;
+        second = row;
+    }
+    return false;
+}
+
+/* Lists the covariates that a pattern lacks, and returns the most values that one of them has. */
+static size_t list_lacking(unlurk_context *ctx, const ul_mnar_variables *variables,
+                           const char *lacks, json_t *names) {
+    size_t most = 0;
+    for (size_t j = 0; lacks && j < variables->count; j++) {
+        const ul_mnar_variable *variable = &variables->columns[j];
+        if (!lacks[j])
+            continue;
+        if (j == 0 || variable[-1].term != variable->term)
+            ul_put_text(ctx, names, NULL, variable->term->term->label);
+        most = ul_larger(most, ul_larger(variable->distinct, variable->term->cells));
+    }
+    return most;
+}
+
+static json_t *add_pattern(unlurk_context *ctx, json_t *list, const size_t rows[2]) {
+    json_t *entry = ul_put(ctx, list, NULL, json_object()),
+           *names = ul_put(ctx, entry, "missing", json_array());
+    ul_put_count(ctx, entry, "untreated", rows[0]);
+    ul_put_count(ctx, entry, "treated", rows[1]);
+    return names;
+}
+
+unlurk_status ul_mnar_check_patterns(unlurk_context *ctx, const ul_mnar_variables *variables,
+                                     const ul_mnar_study *study, json_t *result) {
+    const size_t outcome_values = variables->columns[variables->count].distinct;
+    json_t *list = ul_put(ctx, result, "patterns", json_array());
+    UL_TEXT(doubt);
+    add_pattern(ctx, list, study->complete);
+    for (const ul_mnar_pattern *pattern = study->patterns;
+         pattern < study->patterns + study->pattern_count; pattern++) {
+        json_t *names = add_pattern(ctx, list, pattern->rows);
+        const size_t most_values = list_lacking(ctx, variables, pattern->lacks, names);
+        if (study->low_rank)
+            continue;
+        UL_TEXT(lacking);
+        ul_list_texts(names, "", &lacking);
+        if (study->binary && lacks_more_than_two_values(variables, study, pattern->lacks))
+            return UL_BAD_DATA(ctx,
+                               "not identified: a binary outcome cannot reveal %s; --route "
+                               "low-rank adds an assumption that can",
+                               ul_text_of(&lacking));
+        if (doubt.length == 0 && json_array_size(names) > 1)
+            ul_print(&doubt, "some rows lack %s at once", ul_text_of(&lacking));
+        else if (doubt.length == 0 && outcome_values <= UL_MNAR_FEW_VALUES &&
+                 most_values > outcome_values)
+            ul_print(&doubt, "%s has only %zu values, fewer than %s", study->outcome,
+                     outcome_values, ul_text_of(&lacking));
+    }
+    if (doubt.length == 0)
+        return UNLURK_OK;
+    ul_warn(ctx,
+            "%s, so completeness is implausible: the outcome cannot reveal all that is missing, "
+            "and the answer rests on the bridge equation having a solution",
+            doubt.data);
+    ul_add_check(ctx, result, "completeness", true,
+                 "The outcome cannot reveal all that is missing, since %s. The answer then rests "
+                 "on the bridge equation.",
+                 doubt.data);
+    return UNLURK_OK;
+}

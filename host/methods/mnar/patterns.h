@@ -1,0 +1,15 @@
+/* The patterns of missing covariates, and whether the outcome can reveal what each lacks. */
+#pragma once
+
+#include "host/methods/mnar/study.h"
+#include "host/methods/mnar/variables.h"
+
+/* Finds the patterns, the commonest first, and sorts the study's rows. */
+unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_pool *pool,
+                                    const ul_mnar_variables *variables, const double *treated,
+                                    ul_mnar_study *study);
+
+/* Adds "patterns" to the result, the complete one first. Refuses or warns of those that the route
+ * cannot identify. */
+unlurk_status ul_mnar_check_patterns(unlurk_context *ctx, const ul_mnar_variables *variables,
+                                     const ul_mnar_study *study, json_t *result);

@@ -1,0 +1,92 @@
+#include "host/methods/mnar/study.h"
+#include "host/methods/corrections/roles.h"
+#include "host/methods/mnar/patterns.h"
+#include "host/methods/mnar/polynomials.h"
+#include "host/model/rows.h"
+
+enum { OUTCOME, TREATMENT, ROLES };
+
+static unlurk_status refuse_empty_columns(unlurk_context *ctx, const ul_table *table) {
+    for (const ul_column *column = table->columns; column < table->columns + table->column_count;
+         column++) {
+        size_t row = 0;
+        while (row < table->rows && isnan(column->values[row]))
+            row++;
+        if (row == table->rows)
+            return UL_BAD_DATA(
+                ctx, "column '%s' is empty in every row used; take it out of --covariates",
+                column->name);
+    }
+    return UNLURK_OK;
+}
+
+/* The rows that have the outcome and the treatment. */
+static unlurk_status read_table(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
+                                ul_role *roles, ul_terms *covariates, json_t *result,
+                                ul_table *table) {
+    const unlurk_options *options = request->options;
+    ul_wanted wanted = {0};
+    ul_tables loaded;
+    UL_TRY(ul_read_role(ctx, pool, options, UL_OPT_OUTCOME, false, &wanted, &roles[OUTCOME]));
+    UL_TRY(ul_read_role(ctx, pool, options, UL_OPT_TREATMENT, false, &wanted, &roles[TREATMENT]));
+    UL_TRY(ul_parse_terms(ctx, pool, "covariates", ul_option_text(options, UL_OPT_COVARIATES),
+                          covariates));
+    UL_TRY(ul_want_terms(ctx, pool, &wanted, covariates));
+    UL_TRY(ul_load_tables(ctx, pool, request->data, options, &wanted, result, &loaded));
+    UL_TRY(ul_select_columns(ctx, pool, loaded.tables, &wanted, table));
+    UL_TRY(ul_check_roles_differ(ctx, table, roles, ROLES));
+    for (size_t role = 0; role < ROLES; role++)
+        UL_TRY(ul_check_role_unused(ctx, table, &roles[role], UL_OPT_COVARIATES, covariates));
+    UL_TRY(ul_drop_incomplete(ctx, pool, table, ROLES));
+    ul_put_count(ctx, result, "n", table->rows);
+    ul_put_count(ctx, result, "n_dropped", loaded.tables->rows - table->rows);
+    ul_put_terms(ctx, result, "covariates", covariates);
+    return refuse_empty_columns(ctx, table);
+}
+
+static unlurk_status sort_values(unlurk_context *ctx, ul_pool *pool, const ul_mnar_study *study,
+                                 const double *values, double **sorted) {
+    UL_NEW(ctx, pool, *sorted, study->rows);
+    for (size_t i = 0; i < study->rows; i++)
+        (*sorted)[i] = values[study->place[i]];
+    return UNLURK_OK;
+}
+
+unlurk_status ul_mnar_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
+                                 json_t *result, ul_mnar_study *study) {
+    const unlurk_options *options = request->options;
+    UL_SCRATCH(scratch);
+    ul_role roles[ROLES];
+    ul_terms covariates = {0};
+    ul_table table;
+    ul_response outcome, treatment;
+    UL_TRY(read_table(ctx, &scratch, request, roles, &covariates, result, &table));
+    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
+                            result, &outcome));
+    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS, result,
+                            &treatment));
+    *study = (ul_mnar_study){.rows = table.rows,
+                             .outcome = outcome.label,
+                             .treatment = treatment.label,
+                             .arms = {treatment.levels[0], treatment.levels[1]},
+                             .binary = outcome.levels[1] != NULL,
+                             .low_rank = ul_option_is(options, UL_OPT_ROUTE, "low-rank"),
+                             .trim = ul_option_number(options, UL_OPT_TRIM)};
+    if (study->low_rank && !study->binary)
+        return UL_BAD_DATA(
+            ctx,
+            "--route low-rank needs a 0/1 outcome, but '%s' has more values; use --route series",
+            outcome.label);
+
+    ul_expansion expansion;
+    ul_mnar_variables variables;
+    UL_TRY(ul_expand_terms(ctx, &scratch, &table, &covariates, false,
+                           ul_given(options, UL_OPT_MERGE_CASE), &expansion));
+    UL_TRY(ul_mnar_read_variables(ctx, &scratch, &expansion, outcome.values, &variables));
+    UL_TRY(ul_mnar_find_patterns(ctx, pool, &variables, treatment.values, study));
+    UL_TRY(ul_mnar_check_patterns(ctx, &variables, study, result));
+    UL_TRY(
+        ul_mnar_make_terms(ctx, pool, &variables, ul_option_count(options, UL_OPT_DEGREE), study));
+    UL_TRY(sort_values(ctx, pool, study, outcome.values, &study->y));
+    return sort_values(ctx, pool, study, treatment.values, &study->treated);
+}

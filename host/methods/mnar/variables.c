@@ -1,0 +1,125 @@
+#include "host/methods/mnar/variables.h"
+#include "host/model/design.h"
+
+#include <string.h>
+
+static unlurk_status count_values(unlurk_context *ctx, size_t rows, ul_mnar_variable *variable) {
+    UL_SCRATCH(scratch);
+    ul_factor levels;
+    UL_TRY(ul_factor_of(ctx, &scratch, &(ul_column){.values = variable->values}, rows,
+                        UL_MNAR_FEW_VALUES, UL_CASE_APART, &levels));
+    variable->distinct = levels.count;
+    return UNLURK_OK;
+}
+
+/* Returns false if the numbers are too large. Those that are constant but for rounding become 0. */
+static bool standardise(double *values, size_t rows) {
+    double size = 0.0, seen = 0.0, sum = 0.0, squares = 0.0;
+    for (size_t i = 0; i < rows; i++)
+        size = fabs(values[i]) > size ? fabs(values[i]) : size;
+    if (size == 0.0 || isinf(size))
+        return size == 0.0;
+    for (size_t i = 0; i < rows; i++) {
+        values[i] /= size;
+        seen += !isnan(values[i]);
+        sum += isnan(values[i]) ? 0.0 : values[i];
+    }
+    for (size_t i = 0; i < rows; i++) {
+        values[i] -= sum / seen;
+        squares += isnan(values[i]) ? 0.0 : values[i] * values[i];
+    }
+    const double sd = sqrt(squares / seen), scale = sd > 1e-14 ? 1.0 / sd : 0.0;
+    for (size_t i = 0; i < rows; i++)
+        values[i] *= scale;
+    return true;
+}
+
+static bool is_seen_with(const double *values, const double *other, size_t rows) {
+    for (size_t i = 0; i < rows; i++)
+        if (isnan(values[i]) && !isnan(other[i]))
+            return false;
+    return true;
+}
+
+/* Marks which of a term's new columns, from `first`, add something. A column is redundant only
+ * beside those that are seen wherever it is; otherwise it knows what they do not. */
+static unlurk_status find_independent(unlurk_context *ctx, const ul_mnar_variables *variables,
+                                      size_t first, bool *independent) {
+    const size_t rows = variables->rows, most = variables->count + 1;
+    const double *own = variables->columns[first].values;
+    UL_SCRATCH(scratch);
+    ul_matrix seen;
+    double *gram = NULL, *triangle = NULL;
+    size_t *kept = NULL, used = 1;
+    UL_TRY(ul_new_matrix(ctx, &scratch, rows, most, &seen));
+    UL_NEW(ctx, &scratch, gram, most * most);
+    UL_NEW(ctx, &scratch, triangle, most * most);
+    UL_NEW(ctx, &scratch, kept, most);
+    for (size_t i = 0; i < rows; i++)
+        seen.x[i] = !isnan(own[i]);
+    for (size_t j = 0; j < variables->count; j++) {
+        const double *values = variables->columns[j].values;
+        if (j < first && !is_seen_with(values, own, rows))
+            continue;
+        double *column = ul_column_of(&seen, used++);
+        for (size_t i = 0; i < rows; i++)
+            column[i] = isnan(own[i]) ? 0.0 : values[i];
+    }
+    seen.columns = used;
+    UL_TRY(ul_mean_gram(ctx, &seen, NULL, gram));
+    const size_t rank = ul_ordered_cholesky(gram, used, UL_COLLINEAR_SHARE, triangle, kept),
+                 earlier = used - (variables->count - first);
+    for (size_t k = 0; k < rank; k++)
+        if (kept[k] >= earlier)
+            independent[kept[k] - earlier] = true;
+    return ul_poll(ctx);
+}
+
+/* Adds the columns of one term, which are `cells` in a row of the expansion. */
+static unlurk_status add_term(unlurk_context *ctx, ul_pool *pool, const ul_model_column *cells,
+                              ul_mnar_variables *variables, ul_dropped *dropped) {
+    const ul_bound_term *term = cells->term;
+    const size_t first = variables->count, rows = variables->rows;
+    ul_mnar_variable *added = variables->columns + first;
+    bool *independent = NULL;
+    UL_NEW(ctx, pool, independent, term->cells);
+    for (size_t c = 0; c < term->cells; c++, variables->count++) {
+        added[c].term = term;
+        UL_NEW(ctx, pool, added[c].values, rows);
+        ul_fill_column(&cells[c], UL_AS_OBSERVED, rows, added[c].values);
+        if (!standardise(added[c].values, rows))
+            return UL_BAD_DATA(ctx,
+                               "the term '%s' is infinite, or too large to compute; correct or "
+                               "rescale its columns",
+                               term->term->label);
+        UL_TRY(count_values(ctx, rows, &added[c]));
+    }
+    UL_TRY(find_independent(ctx, variables, first, independent));
+    variables->count = first;
+    for (size_t c = 0; c < term->cells; c++) {
+        if (independent[c] && added[c].distinct > 1)
+            variables->columns[variables->count++] = added[c];
+        else if (added[c].distinct > 1 || term->cells == 1)
+            UL_TRY(
+                ul_note_dropped(ctx, pool, &cells[c],
+                                added[c].distinct > 1 ? &dropped->collinear : &dropped->constant));
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_mnar_read_variables(unlurk_context *ctx, ul_pool *pool,
+                                     const ul_expansion *expansion, const double *outcome,
+                                     ul_mnar_variables *variables) {
+    ul_dropped dropped = {0};
+    *variables = (ul_mnar_variables){.rows = expansion->rows};
+    UL_NEW(ctx, pool, variables->columns, expansion->column_count + 1);
+    for (size_t j = 0; j < expansion->column_count; j += expansion->columns[j].term->cells)
+        UL_TRY(add_term(ctx, pool, &expansion->columns[j], variables, &dropped));
+    ul_warn_of_dropped(ctx, &dropped);
+
+    ul_mnar_variable *last = &variables->columns[variables->count];
+    last->term = NULL;
+    UL_NEW(ctx, pool, last->values, variables->rows);
+    standardise(memcpy(last->values, outcome, variables->rows * sizeof *outcome), variables->rows);
+    return count_values(ctx, variables->rows, last);
+}

@@ -1,0 +1,150 @@
+/* The negcontrol method: hidden confounding removed by a negative control exposure and outcome. */
+#include "host/core/resampling.h"
+#include "host/methods/negcontrol/estimates.h"
+#include "host/methods/negcontrol/rank.h"
+#include "host/methods/negcontrol/scores.h"
+#include "host/regression/replicates.h"
+#include "host/report/files.h"
+#include "host/report/render.h"
+
+static unlurk_status choose(unlurk_context *ctx, const unlurk_options *options, ul_chosen *chosen) {
+    UL_TRY(ul_choose_estimators(ctx, &ul_negcontrol_method, options, chosen));
+    if (!ul_option_is(options, UL_OPT_REDUCE, "pinv"))
+        return UNLURK_OK;
+    if (ul_given(options, UL_OPT_ESTIMATORS) && (chosen->count > 1 || *chosen->places != UL_NC_MLE))
+        return UL_BAD_CALL(
+            ctx, "--reduce pinv gives mle only; leave out --estimators, or use --reduce coarsen");
+    *chosen = (ul_chosen){1, {UL_NC_MLE}};
+    return UNLURK_OK;
+}
+
+static void put_checks(unlurk_context *ctx, const ul_nc_plan *plan, const ul_nc_findings *found,
+                       json_t *result) {
+    const ul_nc_study *study = plan->study;
+    const size_t extreme = found->extreme_rows;
+    if (extreme)
+        ul_warn(ctx,
+                "extreme weights: %zu row%s a fitted chance below %g of their %s and %s; "
+                "simplify --treatment-model or --nc-exposure-model, or narrow the population",
+                extreme, extreme == 1 ? " has" : "s have", UL_NC_TINY_CHANCE,
+                study->treatment.label, study->z.name);
+    if (extreme)
+        ul_add_check(ctx, result, "weights", true,
+                     "%zu row%s a weight above %g, so gest, ipw and mr may rest on very few rows.",
+                     extreme, extreme == 1 ? " has" : "s have", 1.0 / UL_NC_TINY_CHANCE);
+    else if (found->has_weights)
+        ul_add_check(ctx, result, "weights", false, "No row has a weight above %g.",
+                     1.0 / UL_NC_TINY_CHANCE);
+
+    for (size_t a = 0; a < 2; a++)
+        if (found->sign_changes[a])
+            ul_warn(ctx,
+                    "the fitted association of %s with %s changes sign across rows at %s=%s; "
+                    "simplify --contrast-model",
+                    study->z.name, study->w.name, study->treatment.label,
+                    study->treatment.levels[a]);
+    if (found->sign_changes[0] || found->sign_changes[1])
+        ul_add_check(ctx, result, "sign", true,
+                     "The fitted association of the controls passes through zero, so some rows are "
+                     "divided by almost nothing.");
+
+    ul_put_count(ctx, result, "coarsenings", plan->coarsening_count);
+    if (plan->coarsening_count > 1)
+        ul_add_check(ctx, result, "coarsening", found->failed_coarsenings > 0,
+                     "The estimates combine %zu ways to merge adjacent levels of the controls, "
+                     "each weighted by its precision; %zu failed for some estimator.",
+                     plan->coarsening_count, found->failed_coarsenings);
+}
+
+static unlurk_status refit(unlurk_context *ctx, const void *task, const double *weight,
+                           double *values) {
+    const ul_nc_plan *plan = task;
+    ul_nc_findings found;
+    UL_TRY(ul_nc_estimate_all(ctx, plan, weight, &found));
+    for (size_t e = 0; e < plan->chosen.count; e++)
+        values[e] = found.estimates[e].effect.estimate;
+    return UNLURK_OK;
+}
+
+static unlurk_status add_bootstrap(unlurk_context *ctx, const unlurk_options *options,
+                                   const ul_nc_plan *plan, json_t *result) {
+    const size_t count = ul_option_count(options, UL_OPT_BOOTSTRAP);
+    UL_SCRATCH(scratch);
+    double *values = NULL;
+    if (count == 0)
+        return UNLURK_OK;
+    UL_TRY(ul_run_bootstrap(ctx, &scratch,
+                            (ul_bootstrap){count,
+                                           plan->chosen.count,
+                                           ul_option_count(options, UL_OPT_SEED),
+                                           {plan->study->rows},
+                                           refit,
+                                           plan},
+                            &values));
+    ul_put_count(ctx, result, "bootstrap", count);
+    for (size_t e = 0; e < plan->chosen.count; e++) {
+        json_t *entry = json_array_get(ul_at(result, "estimates"), e);
+        const size_t failed = ul_put_bootstrap(ctx, entry, values + e * count, count,
+                                               ul_option_number(options, UL_OPT_LEVEL));
+        if (10 * failed > count)
+            return UL_FAIL(
+                ctx, UNLURK_ERR_NUMERIC,
+                "%s failed on %zu of %zu bootstrap replicates, more than 10%%; merge rare "
+                "levels, give the models fewer terms, or leave out --bootstrap",
+                ul_text_at(entry, "estimator"), failed, count);
+        if (failed)
+            ul_warn(ctx, "%s failed on %zu of %zu bootstrap replicates, which were dropped",
+                    ul_text_at(entry, "estimator"), failed, count);
+    }
+    return UNLURK_OK;
+}
+
+static unlurk_status run_negcontrol(unlurk_context *ctx, const ul_request *request,
+                                    json_t *result) {
+    const unlurk_options *options = request->options;
+    const double level = ul_option_number(options, UL_OPT_LEVEL);
+    UL_SCRATCH(pool);
+    ul_nc_study study;
+    ul_nc_plan plan = {.study = &study};
+    ul_nc_findings found;
+    UL_TRY(ul_check_table_count(ctx, &ul_negcontrol_method, request->data));
+    UL_TRY(choose(ctx, options, &plan.chosen));
+    UL_TRY(ul_nc_read_study(ctx, &pool, request, result, &study));
+    UL_TRY(ul_nc_list_coarsenings(ctx, &pool, &study, &plan.coarsenings, &plan.coarsening_count));
+    UL_TRY(ul_nc_test_rank(ctx, &study, result));
+    UL_TRY(ul_nc_estimate_all(ctx, &plan, NULL, &found));
+    for (size_t e = 0; e < plan.chosen.count; e++) {
+        const ul_nc_estimate *estimate = &found.estimates[e];
+        json_t *entry = ul_add_estimate(
+            ctx, result, &ul_negcontrol_method.estimators[plan.chosen.places[e]], NULL);
+        ul_put_effect(ctx, entry, estimate->effect, level);
+        ul_put_effect(ctx, ul_put(ctx, entry, "confounded", json_object()), estimate->confounded,
+                      level);
+        ul_put_effect(ctx, ul_put(ctx, entry, "bias", json_object()), estimate->bias, level);
+    }
+    put_checks(ctx, &plan, &found, result);
+    UL_TRY(add_bootstrap(ctx, options, &plan, result));
+    ul_finish_result(ctx, &ul_negcontrol_method, request, result);
+    return UNLURK_OK;
+}
+
+const ul_companion ul_negcontrol_method = {
+    .method = {"negcontrol", UL_NEGCONTROL, run_negcontrol, ul_companion_text, ul_companion_csv,
+               ul_companion_files},
+    .tables = 1,
+    .design_options = UL_NEGCONTROL_DESIGN,
+    .estimators = {[UL_NC_GEST] = {"gest", "g-estimation"},
+                   [UL_NC_IPW] = {"ipw", "inverse weighting"},
+                   [UL_NC_OR] = {"or", "outcome regression"},
+                   [UL_NC_MLE] = {"mle", "plug-in"},
+                   [UL_NC_MR] = {"mr", "multiply robust"}},
+    .default_count = UL_NC_ESTIMATORS,
+    .headline = "mr",
+    .checks = {"cells", "strength", "weights"},
+};
+
+unlurk_status unlurk_negcontrol(unlurk_context *context, const unlurk_data *data,
+                                const unlurk_options *options, unlurk_result **result) {
+    return ul_run_method(context, &ul_negcontrol_method.method,
+                         (ul_request){.options = options, .data = data}, result);
+}

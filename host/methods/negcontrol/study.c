@@ -1,0 +1,134 @@
+#include "host/methods/negcontrol/study.h"
+#include "host/methods/negcontrol/controls.h"
+#include "host/model/rows.h"
+
+enum { OUTCOME, TREATMENT, EXPOSURE, CONTROL_OUTCOME, ROLES };
+
+/* The covariates, and after them the models. */
+enum { LISTS = 1 + UL_NC_MODELS };
+
+static unlurk_status read_contrasts(unlurk_context *ctx, const unlurk_options *options,
+                                    ul_nc_study *study) {
+    const char *list = ul_option_text(options, UL_OPT_CONTRASTS);
+    bool z_contrast = false;
+    for (ul_span word; ul_next_item(&list, ',', &word);) {
+        bool *named = ul_span_is(word, "a")    ? &study->a_contrast
+                      : ul_span_is(word, "z")  ? &z_contrast
+                      : ul_span_is(word, "az") ? &study->az_contrast
+                                               : NULL;
+        if (!named)
+            return UL_BAD_CALL(ctx, "--contrasts names '%.*s'; choose among the words a, z and az",
+                               (int)word.length, word.start);
+        *named = true;
+    }
+    return z_contrast
+               ? UNLURK_OK
+               : UL_BAD_CALL(ctx,
+                             "--contrasts lacks z, without which nothing is identified; add it");
+}
+
+static unlurk_status read_lists(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                                const ul_piece *treatment, ul_wanted *wanted,
+                                ul_working_model *lists) {
+    static const ul_option OPTIONS[] = {
+        [UL_NC_TREATMENT] = UL_OPT_TREATMENT_MODEL,   [UL_NC_EXPOSURE] = UL_OPT_NC_EXPOSURE_MODEL,
+        [UL_NC_W_BASELINE] = UL_OPT_NC_OUTCOME_MODEL, [UL_NC_CONTRASTS] = UL_OPT_CONTRAST_MODEL,
+        [UL_NC_Y_BASELINE] = UL_OPT_OUTCOME_MODEL,    [UL_NC_RATIO] = UL_OPT_RATIO_MODEL};
+    const ul_piece coded = {.column = treatment->column};
+    ul_working_model *models = lists + 1;
+    UL_TRY(ul_read_model_terms(ctx, pool, options, UL_OPT_COVARIATES, NULL, NULL, wanted, lists));
+    for (size_t m = 0; m < UL_NC_MODELS; m++)
+        UL_TRY(ul_read_model_terms(
+            ctx, pool, options, OPTIONS[m], ul_nc_may_use_treatment(m) ? &coded : NULL,
+            m == UL_NC_CONTRASTS || m == UL_NC_RATIO ? NULL : &lists->terms, wanted, &models[m]));
+    models[UL_NC_RATIO].no_intercept = ul_given(options, UL_OPT_RATIO_NO_INTERCEPT);
+    if (models[UL_NC_RATIO].no_intercept && models[UL_NC_RATIO].terms.count == 0)
+        return UL_BAD_CALL(ctx, "--ratio-no-intercept leaves --ratio-model empty; give it a term");
+    return UNLURK_OK;
+}
+
+static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table, const ul_role *roles,
+                                 const ul_working_model *lists) {
+    UL_TRY(ul_check_roles_differ(ctx, table, roles, ROLES));
+    for (size_t list = 0; list < LISTS; list++)
+        for (size_t role = 0; role < ROLES; role++)
+            if (role != TREATMENT || list == 0 || !ul_nc_may_use_treatment(list - 1))
+                UL_TRY(ul_check_role_unused(ctx, table, &roles[role], lists[list].option,
+                                            &lists[list].terms));
+    return UNLURK_OK;
+}
+
+static unlurk_status set_designs(unlurk_context *ctx, ul_pool *pool, const ul_column *treatment,
+                                 ul_nc_study *study) {
+    UL_SCRATCH(scratch);
+    double *other = NULL;
+    UL_NEW(ctx, &scratch, other, study->rows);
+    for (size_t i = 0; i < study->rows; i++)
+        other[i] = 1.0 - study->treatment.values[i];
+    for (size_t m = 0; m < UL_NC_MODELS; m++) {
+        const ul_working_model *model = &study->models[m];
+        ul_matrix *designs = study->designs[m];
+        designs[0] = model->design.q;
+        if (m == UL_NC_Y_BASELINE && designs[0].x == study->designs[UL_NC_EXPOSURE][0].x) {
+            designs[1] = study->designs[UL_NC_EXPOSURE][1];
+        } else if (ul_nc_may_use_treatment(m)) {
+            UL_TRY(ul_new_matrix(ctx, pool, study->rows, designs[0].columns, &designs[1]));
+            ul_design_under(ctx, &model->expansion, &model->design,
+                            (ul_substitution){treatment, other}, &designs[1]);
+        }
+    }
+    return UNLURK_OK;
+}
+
+static void describe_models(unlurk_context *ctx, const unlurk_options *options,
+                            const ul_nc_study *study, json_t *result) {
+    ul_put_terms(ctx, result, "covariates", &study->covariates->terms);
+    ul_put_models(ctx, result, study->models, UL_NC_MODELS);
+    ul_put_count(ctx, result, "confounder_levels", study->confounder_levels);
+    ul_put_text(ctx, result, "link", ul_option_text(options, UL_OPT_LINK));
+    ul_put_text(ctx, result, "reduce", ul_option_text(options, UL_OPT_REDUCE));
+}
+
+unlurk_status ul_nc_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
+                               json_t *result, ul_nc_study *study) {
+    static const ul_option OPTIONS[] = {UL_OPT_OUTCOME, UL_OPT_TREATMENT, UL_OPT_NC_EXPOSURE,
+                                        UL_OPT_NC_OUTCOME};
+    const unlurk_options *options = request->options;
+    ul_role roles[ROLES];
+    ul_wanted wanted = {0};
+    ul_working_model *lists = NULL;
+    UL_NEW(ctx, pool, lists, LISTS);
+    *study = (ul_nc_study){.covariates = lists,
+                           .models = lists + 1,
+                           .logit_w = ul_option_is(options, UL_OPT_LINK, "logit"),
+                           .pseudo_inverse = ul_option_is(options, UL_OPT_REDUCE, "pinv")};
+    for (size_t role = 0; role < ROLES; role++)
+        UL_TRY(ul_read_role(ctx, pool, options, OPTIONS[role], role >= EXPOSURE, &wanted,
+                            &roles[role]));
+    UL_TRY(read_lists(ctx, pool, options, &roles[TREATMENT].piece, &wanted, lists));
+    UL_TRY(read_contrasts(ctx, options, study));
+
+    ul_tables loaded;
+    ul_table table;
+    UL_TRY(ul_load_tables(ctx, pool, request->data, options, &wanted, result, &loaded));
+    UL_TRY(ul_select_columns(ctx, pool, loaded.tables, &wanted, &table));
+    UL_TRY(check_roles(ctx, &table, roles, lists));
+    UL_TRY(ul_drop_incomplete(ctx, pool, &table, table.column_count));
+    study->rows = table.rows;
+    ul_put_count(ctx, result, "n", table.rows);
+    ul_put_count(ctx, result, "n_dropped", loaded.tables->rows - table.rows);
+
+    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
+                            result, &study->outcome));
+    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS, result,
+                            &study->treatment));
+    study->outcome_scale = ul_scale_to_unit(&study->outcome, table.rows);
+    study->logit_y = study->logit_w && study->outcome.levels[1];
+    UL_TRY(ul_nc_read_controls(ctx, pool, &table, options, &roles[EXPOSURE], result, study));
+
+    const ul_column *treatment = NULL;
+    UL_TRY(ul_recode_column(ctx, &table, &roles[TREATMENT], study->treatment.values, &treatment));
+    UL_TRY(ul_build_models(ctx, pool, &table, options, lists, LISTS));
+    describe_models(ctx, options, study, result);
+    return set_designs(ctx, pool, treatment, study);
+}

@@ -1,0 +1,45 @@
+/* The data and the working models of a negative control study. */
+#pragma once
+
+#include "host/core/method.h"
+#include "host/methods/corrections/roles.h"
+#include "host/methods/corrections/working_model.h"
+
+/* The models, in the order in which they are stacked. */
+enum {
+    UL_NC_TREATMENT,  /* P(A = 1) */
+    UL_NC_EXPOSURE,   /* P(Z | a) */
+    UL_NC_W_BASELINE, /* P(W | A = 0, Z = 0) */
+    UL_NC_CONTRASTS,  /* what a and z add to that */
+    UL_NC_Y_BASELINE, /* E[Y | a, Z = 0] */
+    UL_NC_RATIO,      /* R(a); for mle, what z adds to E[Y | a, Z = 0] */
+    UL_NC_MODELS
+};
+
+/* A negative control, with its levels in ascending order. */
+typedef struct {
+    const char *name;
+    ul_factor levels;
+} ul_nc_control;
+
+typedef struct {
+    size_t rows;
+    ul_response outcome, treatment;
+    double outcome_scale; /* The outcome's values were divided by this. */
+    ul_nc_control z, w;
+    size_t confounder_levels;
+
+    const ul_working_model *covariates, *models;
+    /* As observed, and for the models that may use the treatment, with the other treatment. */
+    ul_matrix designs[UL_NC_MODELS][2];
+    bool a_contrast, az_contrast;
+    bool logit_w, logit_y, pseudo_inverse;
+} ul_nc_study;
+
+static inline bool ul_nc_may_use_treatment(size_t model) {
+    return model == UL_NC_EXPOSURE || model == UL_NC_Y_BASELINE || model == UL_NC_RATIO;
+}
+
+/* Also describes the study in the result. */
+unlurk_status ul_nc_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
+                               json_t *result, ul_nc_study *study);

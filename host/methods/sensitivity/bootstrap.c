@@ -1,0 +1,198 @@
+#include "host/methods/sensitivity/bootstrap.h"
+#include "host/core/resampling.h"
+#include "host/ranks/ranks.h"
+#include "host/solve/newton.h"
+
+enum { MOST_STORED_ESTIMATES = 200000000 };
+
+typedef struct {
+    ul_study *study;
+    const ul_grid *grid;
+    size_t replicates;
+    double *effects; /* `replicates` for each point; NaN where one failed */
+
+    /* A batch of replicates, and the room to solve a batch of problems on them. */
+    size_t batch, size;
+    ul_replicate *drawn;
+    ul_newton_job *jobs;
+    size_t *job_point;
+    double *thetas, *ordinaries;
+} bootstrap;
+
+static ul_newton_job refit_job(const bootstrap *self, size_t slot, ul_problem problem,
+                               double *theta) {
+    memcpy(theta, problem.theta,
+           ul_theta_size(&self->study->engine.systems[problem.sample].sample) * sizeof *theta);
+    problem.resample = slot + 1;
+    return (ul_newton_job){.problem = problem, .theta = theta, .manner = UL_NEWTON_DAMPED};
+}
+
+/* A replicate's root is judged compatible against that replicate's own sigma. */
+static unlurk_status refit_ordinary(bootstrap *self, size_t count) {
+    ul_engine *engine = &self->study->engine;
+    for (size_t slot = 0; slot < count; slot++) {
+        const size_t sample = self->drawn[slot].sample;
+        const ul_problem problem = {
+            .sample = sample, .law = &ul_no_confounder, .theta = engine->systems[sample].ordinary};
+        self->jobs[slot] = refit_job(self, slot, problem, self->ordinaries + slot * self->size);
+    }
+    return ul_row_parameters(&engine->systems->sample) > UL_FIRST_SCALE
+               ? ul_newton(engine, self->jobs, count)
+               : UNLURK_OK;
+}
+
+/* Replicates take the imputations in turn. Their spread is stretched so that the replicates'
+ * variance is Rubin's: within + (1 + 1 / M) between. */
+static double replicate_effect(const bootstrap *self, const ul_estimate *point,
+                               const ul_newton_job *job) {
+    const ul_study *study = self->study;
+    const ul_system *system = &study->engine.systems[job->problem.sample];
+    const bool on_a_ray = point->law->alpha > 0.0;
+    if (job->status != UL_ROOT_OK ||
+        (on_a_ray &&
+         (job->sign != system->sign ||
+          ul_is_incompatible(&system->sample, job->theta,
+                             self->ordinaries + (job->problem.resample - 1) * self->size))))
+        return NAN;
+    const double count = (double)study->count,
+                 own = ul_root_effect(study, &point->roots[job->problem.sample]);
+    const double stretch = study->count > 1 ? sqrt((count + 1.0) / (count - 1.0)) - 1.0 : 0.0;
+    return ul_root_effect(study, &(ul_root){.problem = job->problem, .theta = job->theta}) +
+           stretch * (own - point->estimate);
+}
+
+static unlurk_status refit_points(bootstrap *self, size_t first, size_t count) {
+    const ul_grid *grid = self->grid;
+    for (size_t next = 0; next < count * grid->count;) {
+        size_t taken = 0;
+        for (; next < count * grid->count && taken < self->batch; next++) {
+            const size_t slot = next / grid->count;
+            const ul_estimate *point = &grid->points[next % grid->count];
+            if (point->status != UL_ROOT_OK)
+                continue;
+            self->job_point[taken] = next % grid->count;
+            self->jobs[taken] =
+                refit_job(self, slot, point->roots[self->drawn[slot].sample].problem,
+                          self->thetas + taken * self->size);
+            taken++;
+        }
+        UL_TRY(ul_newton(&self->study->engine, self->jobs, taken));
+        for (size_t i = 0; i < taken; i++)
+            self->effects[self->job_point[i] * self->replicates + first +
+                          self->jobs[i].problem.resample - 1] =
+                replicate_effect(self, &grid->points[self->job_point[i]], &self->jobs[i]);
+        UL_TRY(ul_progress(self->study->ctx, "bootstrap", first * grid->count + next,
+                           self->replicates * grid->count));
+    }
+    return UNLURK_OK;
+}
+
+static unlurk_status run_replicates(bootstrap *self) {
+    ul_study *study = self->study;
+    ul_engine *engine = &study->engine;
+    size_t at_once = self->batch;
+    const ul_share share = ul_own_share(study->ctx, self->replicates);
+    for (size_t first = share.begin; first < share.end;) {
+        const size_t count = ul_smaller(at_once, share.end - first);
+        for (size_t slot = 0; slot < count; slot++)
+            self->drawn[slot] = (ul_replicate){(first + slot) % study->count, first + slot};
+        const unlurk_status status = engine->backend->resample(
+            engine->state, ul_option_count(study->options, UL_OPT_SEED), self->drawn, count);
+        if (status == UNLURK_ERR_MEMORY && count > 1) {
+            at_once = count / 2;
+            continue;
+        }
+        UL_TRY(ul_engine_check(engine, status));
+        UL_TRY(refit_ordinary(self, count));
+        UL_TRY(refit_points(self, first, count));
+        first += count;
+    }
+    for (size_t i = 0; i < self->grid->count; i++)
+        ul_exchange_shares(study->ctx, self->effects + i * self->replicates, self->replicates);
+    return UNLURK_OK;
+}
+
+/* Over the points that have a bootstrap interval, from the replicates that failed at none of them.
+ */
+static double studentised_maximum(const bootstrap *self, const json_t *points, double *scratch) {
+    for (size_t b = 0; b < self->replicates; b++)
+        scratch[b] = 0.0;
+    for (size_t i = 0; i < self->grid->count; i++) {
+        const ul_estimate *point = &self->grid->points[i];
+        if (isnan(ul_number_at(json_array_get(points, i), "boot_std_error")))
+            continue;
+        for (size_t b = 0; b < self->replicates; b++) {
+            const double distance =
+                fabs(self->effects[i * self->replicates + b] - point->estimate) / point->std_error;
+            scratch[b] = isnan(distance) || distance > scratch[b] ? distance : scratch[b];
+        }
+    }
+    const size_t kept = ul_drop_failures(scratch, self->replicates);
+    return ul_enough_replicates(kept, self->replicates)
+               ? ul_quantile(scratch, kept, self->study->level)
+               : NAN;
+}
+
+static void summarise(const bootstrap *self, json_t *result, json_t *points, double *scratch) {
+    unlurk_context *ctx = self->study->ctx;
+    size_t worst = 0;
+    for (size_t i = 0; i < self->grid->count; i++) {
+        memcpy(scratch, self->effects + i * self->replicates, self->replicates * sizeof *scratch);
+        const size_t failed = ul_put_bootstrap(ctx, points ? json_array_get(points, i) : result,
+                                               scratch, self->replicates, self->study->level);
+        worst = self->grid->points[i].status == UL_ROOT_OK ? ul_larger(worst, failed) : worst;
+    }
+    if (worst > 0)
+        ul_warn(
+            ctx,
+            "%s%zu of %zu bootstrap replicates had no estimate and are left out, so the bootstrap "
+            "may understate the "
+            "uncertainty; rare levels of a factor, or a strength near the last root, cause this",
+            points ? "up to " : "", worst, self->replicates);
+    json_t *summary = ul_put(ctx, result, "bootstrap", json_object());
+    ul_put_count(ctx, summary, "replicates", self->replicates);
+    if (!points)
+        return;
+    const double critical = studentised_maximum(self, points, scratch);
+    ul_put_number(ctx, summary, "critical_value", critical > 0.0 ? critical : NAN);
+    for (size_t i = 0; i < self->grid->count; i++) {
+        json_t *entry = json_array_get(points, i);
+        const ul_estimate *point = &self->grid->points[i];
+        const double half =
+            isnan(ul_number_at(entry, "boot_std_error")) ? NAN : critical * point->std_error;
+        ul_put_number(ctx, entry, "boot_band_low", point->estimate - half);
+        ul_put_number(ctx, entry, "boot_band_high", point->estimate + half);
+    }
+}
+
+unlurk_status ul_add_bootstrap(ul_study *study, const ul_grid *grid, json_t *result,
+                               json_t *points) {
+    unlurk_context *ctx = study->ctx;
+    bootstrap self = {.study = study,
+                      .grid = grid,
+                      .replicates = ul_option_count(study->options, UL_OPT_BOOTSTRAP),
+                      .batch = ul_batch_size(&study->engine)};
+    if (self.replicates == 0 || study->count == 0)
+        return UNLURK_OK;
+    if (self.replicates < 2 || self.replicates * grid->count > MOST_STORED_ESTIMATES)
+        return UL_BAD_CALL(ctx,
+                           "--bootstrap needs 2 or more replicates, and replicates times points "
+                           "within the limit of %d",
+                           MOST_STORED_ESTIMATES);
+    for (size_t m = 0; m < study->count; m++)
+        self.size = ul_larger(self.size, ul_theta_size(&study->datasets[m].system.sample));
+    UL_SCRATCH(scratch);
+    double *one_point = NULL;
+    UL_NEW(ctx, &scratch, one_point, self.replicates);
+    UL_NEW(ctx, &scratch, self.effects, self.replicates * grid->count);
+    UL_NEW(ctx, &scratch, self.drawn, self.batch);
+    UL_NEW(ctx, &scratch, self.jobs, self.batch);
+    UL_NEW(ctx, &scratch, self.job_point, self.batch);
+    UL_NEW(ctx, &scratch, self.thetas, self.batch * self.size);
+    UL_NEW(ctx, &scratch, self.ordinaries, self.batch * self.size);
+    for (size_t i = 0; i < self.replicates * grid->count; i++)
+        self.effects[i] = NAN;
+    UL_TRY(run_replicates(&self));
+    summarise(&self, result, points, one_point);
+    return UNLURK_OK;
+}

@@ -1,0 +1,79 @@
+#include "host/methods/sensitivity/check.h"
+
+/* As many rows as the reference back end solves in some seconds. */
+static size_t affordable_rows(const ul_study *study) {
+    const ul_sample *sample = &study->datasets->system.sample;
+    const double m = (double)study->law.points;
+    const double cells = (ul_is_binary(sample->outcome) ? 2.0 : 50.0) *
+                         (ul_is_binary(sample->treatment) ? 2.0 : 50.0);
+    const double rows = 6e7 / (cells * m * (m + 20.0) + 100.0 * m * m) / (double)study->count;
+    return ul_larger((size_t)fmin(rows, 5000.0), 20 * sample->columns + 100);
+}
+
+/* A dataset in the study's own basis and units, with the ordinary fit to do again. */
+static unlurk_status copy_dataset(ul_study *copy, const ul_dataset *dataset, size_t rows,
+                                  ul_dataset *out) {
+    *out = *dataset;
+    if (rows < dataset->rows) {
+        out->rows = out->units = rows;
+        return ul_subsample(copy->ctx, &copy->pool, &dataset->system, rows, &out->system);
+    }
+    const size_t size = ul_theta_size(&dataset->system.sample);
+    UL_NEW(copy->ctx, &copy->pool, out->system.ordinary, size);
+    memcpy(out->system.ordinary, dataset->system.ordinary, size * sizeof(double));
+    return UNLURK_OK;
+}
+
+static unlurk_status refit(const ul_study *study, const char *backend, size_t rows,
+                           ul_estimate *estimate) {
+    UL_STUDY(copy);
+    copy = (ul_study){.ctx = study->ctx,
+                      .options = study->options,
+                      .spec = study->spec,
+                      .law = study->law,
+                      .level = study->level,
+                      .count = study->count};
+    UL_NEW(study->ctx, &copy.pool, copy.datasets, study->count);
+    for (size_t m = 0; m < study->count; m++)
+        UL_TRY(copy_dataset(&copy, &study->datasets[m], rows, &copy.datasets[m]));
+    UL_TRY(ul_study_start(&copy, backend, 1));
+    return ul_estimate_all(&copy, &copy.pool, estimate, 1, "checking");
+}
+
+unlurk_status ul_check_fit(const ul_study *study, const ul_estimate *fit, json_t *result) {
+    unlurk_context *ctx = study->ctx;
+    const ul_sample *sample = &study->datasets->system.sample;
+    const size_t rows =
+        sample->rows <= 2 * affordable_rows(study) ? sample->rows : affordable_rows(study);
+    ul_estimate own = *fit, reference = *fit;
+    if (rows < sample->rows)
+        UL_TRY(refit(study, study->engine.backend->name, rows, &own));
+    UL_TRY(refit(study, "reference", rows, &reference));
+
+    const double estimate_gap = own.estimate - reference.estimate,
+                 error_gap = own.std_error - reference.std_error;
+    const double tolerance =
+        ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment) ? 1e-9 : 1e-7;
+    const double unit = fmax(1.0, ul_effect_unit(study->datasets));
+    const bool agrees = fabs(estimate_gap) <= tolerance * fmax(unit, fabs(reference.estimate)) &&
+                        fabs(error_gap) <= tolerance * fmax(unit, reference.std_error);
+    json_t *check = ul_put(ctx, result, "check", json_object());
+    ul_put_count(ctx, check, "n", rows);
+    ul_put_text(ctx, check, "status", ul_root_status_name(reference.status));
+    ul_put_number(ctx, check, "estimate", reference.estimate);
+    ul_put_number(ctx, check, "std_error", reference.std_error);
+    ul_put_number(ctx, check, "estimate_difference", estimate_gap);
+    ul_put_number(ctx, check, "std_error_difference", error_gap);
+    const bool neither = own.status != UL_ROOT_OK && reference.status != UL_ROOT_OK;
+    ul_put(ctx, check, "agrees", neither ? json_null() : json_boolean(agrees));
+    if (neither && fit->status == UL_ROOT_OK)
+        ul_warn(ctx,
+                "nothing was checked: neither back end has a root on the subsample of %zu rows; "
+                "--backend reference checks them all",
+                rows);
+    else if (!neither && !agrees)
+        ul_warn(ctx,
+                "the %s and reference back ends disagree by more than %g; do not rely on this fit",
+                study->engine.backend->name, tolerance);
+    return UNLURK_OK;
+}

@@ -1,0 +1,93 @@
+/* The two events over the (c_gamma, c_delta) plane, by root search along a fan of rays. */
+#include "host/methods/sensitivity/tipping.h"
+
+/* Every COARSE-th ray of a fan is searched, and those between only where the contour bends or ends.
+ */
+enum { COARSE = 4, SIDE_RAYS = 8 * COARSE, RAYS = 2 * SIDE_RAYS + 1, EVENTS = 2 };
+
+typedef struct {
+    ul_search rays[RAYS];
+    bool searched[RAYS];
+} fan;
+
+/* A contour is near the hyperbola through its point on the diagonal. So rays whose slopes are even
+ * on a log scale cut it evenly, and the outermost meet it outside the extent. */
+static void fan_out(const ul_tipping *tipping, const ul_search *diagonal, ul_search *rays) {
+    const double extent = tipping->extent;
+    const bool crosses = diagonal->end == UL_FOUND && diagonal->strength > 0.0;
+    const double known = crosses ? fmin(diagonal->strength, extent) : 0.5 * extent;
+    const double steepest = pow(1.1 * extent / known, 2.5);
+    for (int r = 0; r < RAYS; r++) {
+        const double slope = pow(steepest, (double)(r - SIDE_RAYS) / SIDE_RAYS),
+                     lesser = fmin(slope, 1.0 / slope);
+        rays[r] = *diagonal;
+        rays[r].direction = (ul_strength){tipping->unit.gamma * fmin(1.0, 1.0 / slope),
+                                          tipping->unit.delta * fmin(1.0, slope), 0.0};
+        rays[r].stride = fmin(0.55 * known / sqrt(lesser), 0.6 * extent);
+        rays[r].limit = 1.3 * extent;
+    }
+}
+
+static bool meets_contour(const ul_search *ray) {
+    return ray->end == UL_FOUND && ray->strength > 0.0;
+}
+
+static bool needs_ray_between(const fan *of, size_t r, size_t spacing, double extent) {
+    const ul_search *a = &of->rays[r - spacing], *b = &of->rays[r + spacing];
+    if (!of->searched[r - spacing] || !of->searched[r + spacing] ||
+        !((meets_contour(a) && a->strength <= extent) ||
+          (meets_contour(b) && b->strength <= extent)))
+        return false;
+    if (!meets_contour(a) || !meets_contour(b))
+        return true;
+    /* On a hyperbola the product of the two c's is constant. */
+    const double ratio = pow(a->strength / b->strength, 2) * a->direction.gamma *
+                         a->direction.delta / (b->direction.gamma * b->direction.delta);
+    return fabs(log(ratio)) > 0.15;
+}
+
+static unlurk_status search_rays(ul_study *study, const ul_tipping *tipping, fan *fans,
+                                 size_t spacing) {
+    ul_search batch[EVENTS * (SIDE_RAYS + 1)], *homes[UL_COUNT(batch)];
+    size_t count = 0;
+    for (fan *of = fans; of < fans + EVENTS; of++) {
+        for (size_t r = 0; r < RAYS; r += spacing) {
+            if (of->searched[r] ||
+                (spacing < COARSE && !needs_ray_between(of, r, spacing, tipping->extent)))
+                continue;
+            of->searched[r] = true;
+            homes[count] = &of->rays[r];
+            batch[count++] = of->rays[r];
+        }
+    }
+    UL_TRY(ul_run_searches(study, batch, count, tipping->sign, "contours"));
+    for (size_t i = 0; i < count; i++)
+        *homes[i] = batch[i];
+    return UNLURK_OK;
+}
+
+/* Points whose "ray" numbers follow each other are joined by the contour. */
+static void put_contour(unlurk_context *ctx, const fan *of, json_t *contour) {
+    for (size_t r = 0, number = 0; r < RAYS; number += of->searched[r++]) {
+        const ul_search *ray = &of->rays[r];
+        if (!of->searched[r] || !meets_contour(ray))
+            continue;
+        json_t *point = ul_put(ctx, contour, NULL, json_object());
+        ul_put_number(ctx, point, "c_gamma", ray->strength * ray->direction.gamma);
+        ul_put_number(ctx, point, "c_delta", ray->strength * ray->direction.delta);
+        ul_put_count(ctx, point, "ray", number);
+    }
+}
+
+unlurk_status ul_add_contours(ul_study *study, const ul_tipping *tipping, json_t *result) {
+    unlurk_context *ctx = study->ctx;
+    fan fans[EVENTS] = {0};
+    fan_out(tipping, &tipping->significance, fans[0].rays);
+    fan_out(tipping, &tipping->zero, fans[1].rays);
+    for (size_t spacing = COARSE; spacing > 0; spacing /= 2)
+        UL_TRY(search_rays(study, tipping, fans, spacing));
+    json_t *contours = ul_put(ctx, result, "contours", json_object());
+    put_contour(ctx, &fans[0], ul_put(ctx, contours, "significance", json_array()));
+    put_contour(ctx, &fans[1], ul_put(ctx, contours, "zero", json_array()));
+    return UNLURK_OK;
+}

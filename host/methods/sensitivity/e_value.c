@@ -1,0 +1,46 @@
+#include "host/methods/sensitivity/e_value.h"
+#include "host/ranks/ranks.h"
+
+/* Below this share an odds ratio is near the risk ratio; above it, the ratio's square root is. */
+static const double RARE_SHARE = 0.15;
+
+/* The logistic curve nearest to the normal one has this many times its index. */
+static const double LOGITS_PER_PROBIT = 1.702;
+
+static double outcome_share(const ul_study *study) {
+    double share = 0.0;
+    for (size_t m = 0; m < study->count; m++) {
+        const ul_sample *sample = &study->datasets[m].system.sample;
+        for (size_t i = 0; i < sample->rows; i++)
+            share +=
+                sample->weight[i] * sample->y[i] / (double)(study->datasets[m].rows * study->count);
+    }
+    return ul_shard_total(study->ctx, share);
+}
+
+static double e_value(double log_ratio) {
+    const double ratio = exp(fabs(log_ratio));
+    return ratio + sqrt(ratio * (ratio - 1.0));
+}
+
+void ul_put_e_value(const ul_study *study, const ul_estimate *ordinary, json_t *result) {
+    unlurk_context *ctx = study->ctx;
+    const ul_family family = study->spec.families[0];
+    json_t *entry =
+        ul_put(ctx, result, "e_value", ul_has_scale(family) ? json_null() : json_object());
+    if (ul_has_scale(family))
+        return;
+    const bool common = ul_is_binary(family) && outcome_share(study) > RARE_SHARE;
+    const double factor = (family == UL_PROBIT ? LOGITS_PER_PROBIT : 1.0) * (common ? 0.5 : 1.0);
+    const double nearest = fmax(0.0, fmax(ordinary->conf_low, -ordinary->conf_high));
+    ul_put_number(ctx, entry, "estimate", e_value(factor * ordinary->estimate));
+    ul_put_number(ctx, entry, "interval", e_value(factor * nearest));
+    ul_put_number(ctx, entry, "risk_ratio", exp(factor * ordinary->estimate));
+    UL_TEXT(basis);
+    ul_print(&basis, "%s%s",
+             !ul_is_binary(family) ? "the rate ratio"
+             : common              ? "the square root of the odds ratio"
+                                   : "the odds ratio",
+             family == UL_PROBIT ? " that the probit coefficient approximates" : "");
+    ul_put_built_text(ctx, entry, "basis", &basis);
+}

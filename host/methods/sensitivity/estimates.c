@@ -1,0 +1,145 @@
+#include "host/methods/sensitivity/estimates.h"
+
+#include <gsl/gsl_cdf.h>
+
+unlurk_status ul_solve_estimates(ul_study *study, ul_pool *pool, ul_estimate *estimates,
+                                 size_t count, const char *stage) {
+    unlurk_context *ctx = study->ctx;
+    const size_t total = count * study->count, batch = ul_batch_size(&study->engine);
+    ul_root *roots = NULL;
+    double *variances = NULL;
+    UL_NEW(ctx, pool, roots, total);
+    UL_NEW(ctx, pool, variances, total);
+    for (size_t i = 0; i < total; i++) {
+        const ul_estimate *estimate = &estimates[i / study->count];
+        const ul_dataset *dataset = &study->datasets[i % study->count];
+        const size_t size = ul_theta_size(&dataset->system.sample);
+        roots[i].problem = (ul_problem){.sample = i % study->count,
+                                        .law = estimate->law,
+                                        .c = ul_scaled_strength(dataset, estimate->c)};
+        UL_NEW(ctx, pool, roots[i].theta, 2 * size);
+        roots[i].direction = roots[i].theta + size;
+    }
+    for (size_t first = 0; first < total; first += batch) {
+        if (stage)
+            UL_TRY(ul_progress(ctx, stage, first, total));
+        UL_TRY(ul_find_roots(&study->engine, roots + first, ul_smaller(batch, total - first)));
+    }
+    for (size_t i = 0; i < count; i++) {
+        ul_estimate *estimate = &estimates[i];
+        estimate->roots = roots + i * study->count;
+        estimate->variances = variances + i * study->count;
+        estimate->status = UL_ROOT_OK;
+        estimate->reached = 1.0;
+        for (size_t m = study->count; m-- > 0;) {
+            estimate->reached = fmin(estimate->reached, estimate->roots[m].reached);
+            if (estimate->roots[m].status != UL_ROOT_OK)
+                estimate->status = estimate->roots[m].status;
+        }
+    }
+    return UNLURK_OK;
+}
+
+double ul_variance_unit(const ul_dataset *dataset) {
+    const ul_sample *sample = &dataset->system.sample;
+    const double clusters = (double)dataset->units, unit = ul_effect_unit(dataset);
+    return unit * unit * (sample->unit ? clusters / (clusters - 1.0) : 1.0);
+}
+
+unlurk_status ul_measure_variances(ul_study *study, ul_estimate *estimates, size_t count) {
+    ul_engine *engine = &study->engine;
+    const size_t total = count * study->count, batch = ul_batch_size(engine);
+    UL_SCRATCH(scratch);
+    ul_problem *problems = NULL;
+    const double **directions = NULL;
+    double *squares = NULL, **targets = NULL;
+    UL_NEW(study->ctx, &scratch, problems, batch);
+    UL_NEW(study->ctx, &scratch, directions, batch);
+    UL_NEW(study->ctx, &scratch, squares, batch);
+    UL_NEW(study->ctx, &scratch, targets, batch);
+    for (size_t next = 0; next < total;) {
+        size_t taken = 0;
+        for (; next < total && taken < batch; next++) {
+            const ul_estimate *estimate = &estimates[next / study->count];
+            const ul_root *root = &estimate->roots[next % study->count];
+            problems[taken] = root->problem;
+            directions[taken] = root->direction;
+            targets[taken] = &estimate->variances[next % study->count];
+            taken += root->status == UL_ROOT_OK;
+        }
+        if (taken > 0)
+            UL_TRY(ul_engine_influence(engine, problems, taken, directions, false, squares));
+        for (size_t i = 0; i < taken; i++)
+            *targets[i] = squares[i] * ul_variance_unit(&study->datasets[problems[i].sample]);
+    }
+    return UNLURK_OK;
+}
+
+double ul_root_effect(const ul_study *study, const ul_root *root) {
+    const ul_dataset *dataset = &study->datasets[root->problem.sample];
+    return root->theta[ul_theta_offset(dataset->system.sample.columns, UL_EFFECT)] *
+           ul_effect_unit(dataset);
+}
+
+double ul_interval_quantile(double level, double df) {
+    const double tail = 0.5 * (1.0 - level);
+    return isinf(df) ? gsl_cdf_ugaussian_Qinv(tail) : gsl_cdf_tdist_Qinv(tail, df);
+}
+
+/* Barnard and Rubin's degrees of freedom, where `missing` is the variance's share from imputation.
+ */
+static double pooled_df(const ul_study *study, double missing) {
+    const ul_sample *sample = &study->datasets->system.sample;
+    const double complete = (double)(study->datasets->rows - sample->columns - 1);
+    const double observed = (complete + 1.0) / (complete + 3.0) * complete * (1.0 - missing);
+    return 1.0 / (missing * missing / (double)(study->count - 1) + 1.0 / observed);
+}
+
+void ul_pool_estimate(const ul_study *study, ul_estimate *estimate) {
+    const double count = (double)study->count;
+    double mean = 0.0, within = 0.0, between = 0.0;
+    for (size_t m = 0; estimate->status == UL_ROOT_OK && m < study->count; m++) {
+        mean += ul_root_effect(study, &estimate->roots[m]) / count;
+        within += estimate->variances[m] / count;
+    }
+    for (size_t m = 0; estimate->status == UL_ROOT_OK && study->count > 1 && m < study->count; m++)
+        between += pow(ul_root_effect(study, &estimate->roots[m]) - mean, 2) * (1.0 + 1.0 / count) /
+                   (count - 1.0);
+    if (estimate->status == UL_ROOT_OK && !(within > 0.0 && isfinite(within + between)))
+        estimate->status = UL_ROOT_SINGULAR;
+    if (estimate->status != UL_ROOT_OK) {
+        estimate->estimate = estimate->std_error = estimate->df = NAN;
+        estimate->conf_low = estimate->conf_high = estimate->p_value = NAN;
+        return;
+    }
+    const double error = sqrt(within + between), ratio = fabs(mean) / error;
+    const double df = study->count > 1 ? pooled_df(study, between / (within + between)) : INFINITY;
+    estimate->estimate = mean;
+    estimate->std_error = error;
+    estimate->df = df;
+    estimate->conf_low = mean - ul_interval_quantile(study->level, df) * error;
+    estimate->conf_high = mean + ul_interval_quantile(study->level, df) * error;
+    estimate->p_value = 2.0 * (isinf(df) ? gsl_cdf_ugaussian_Q(ratio) : gsl_cdf_tdist_Q(ratio, df));
+}
+
+unlurk_status ul_estimate_all(ul_study *study, ul_pool *pool, ul_estimate *estimates, size_t count,
+                              const char *stage) {
+    UL_TRY(ul_solve_estimates(study, pool, estimates, count, stage));
+    UL_TRY(ul_measure_variances(study, estimates, count));
+    for (size_t i = 0; i < count; i++)
+        ul_pool_estimate(study, &estimates[i]);
+    return UNLURK_OK;
+}
+
+void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *estimate) {
+    ul_put_number(ctx, entry, "c_gamma", estimate->c.gamma);
+    ul_put_number(ctx, entry, "c_delta", estimate->c.delta);
+    ul_put_number(ctx, entry, "c_interaction", estimate->c.interaction);
+    ul_put_text(ctx, entry, "status", ul_root_status_name(estimate->status));
+    ul_put_number(ctx, entry, "estimate", estimate->estimate);
+    ul_put_number(ctx, entry, "std_error", estimate->std_error);
+    ul_put_number(ctx, entry, "conf_low", estimate->conf_low);
+    ul_put_number(ctx, entry, "conf_high", estimate->conf_high);
+    ul_put_number(ctx, entry, "p_value", estimate->p_value);
+    ul_put_number(ctx, entry, "df", estimate->df);
+}

@@ -1,0 +1,44 @@
+/* The effect at a strength, with its sandwich standard error, pooled over imputations. */
+#pragma once
+
+#include "host/methods/sensitivity/study.h"
+#include "host/solve/roots.h"
+
+typedef struct {
+    const ul_law *law;
+    ul_strength c; /* in the user's units */
+
+    ul_root_status status; /* of the first dataset that has no root */
+    double reached;        /* the share of the ray along which all have one */
+    ul_root *roots;        /* by dataset */
+    double *variances;     /* by dataset, in the user's units */
+
+    /* NaN unless the status is UL_ROOT_OK. */
+    double estimate, std_error, df, conf_low, conf_high, p_value;
+} ul_estimate;
+
+/* Finds the roots, which live in `pool`. `stage` names the progress, or is NULL to report none. */
+unlurk_status ul_solve_estimates(ul_study *study, ul_pool *pool, ul_estimate *estimates,
+                                 size_t count, const char *stage);
+
+/* Sets the variances of all roots that were found. */
+unlurk_status ul_measure_variances(ul_study *study, ul_estimate *estimates, size_t count);
+
+/* From roots and variances to the estimate and its interval. */
+void ul_pool_estimate(const ul_study *study, ul_estimate *estimate);
+
+/* All three. */
+unlurk_status ul_estimate_all(ul_study *study, ul_pool *pool, ul_estimate *estimates, size_t count,
+                              const char *stage);
+
+/* The effect of one root, in the user's units. */
+double ul_root_effect(const ul_study *study, const ul_root *root);
+
+/* What multiplies a sum of squared influence values to give a variance in the user's units. */
+double ul_variance_unit(const ul_dataset *dataset);
+
+/* The two-sided quantile of the t distribution, or for an infinite df of the normal. */
+double ul_interval_quantile(double level, double df);
+
+/* Adds the c's, the status, and the numbers under broom's names. */
+void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *estimate);

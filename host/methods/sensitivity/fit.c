@@ -1,0 +1,36 @@
+/* The fit method: the effect at one strength. */
+#include "host/methods/sensitivity/bootstrap.h"
+#include "host/methods/sensitivity/check.h"
+#include "host/methods/sensitivity/grid.h"
+#include "host/report/render.h"
+
+static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, json_t *result) {
+    const unlurk_options *options = request->options;
+    UL_STUDY(study);
+    UL_SCRATCH(scratch);
+    ul_grid grid;
+    UL_TRY(ul_read_grid(ctx, &scratch, options, &study.law, &grid));
+    const ul_strength c = grid.points->c;
+    if (grid.count > 1)
+        return UL_BAD_CALL(ctx, "fit takes one value for each of --c-gamma, --c-delta and "
+                                "--c-interaction; sweep takes lists");
+    if (ul_option_number(options, UL_OPT_ALPHA) == 0.0 && c.gamma == 0.0 && c.delta == 0.0 &&
+        c.interaction == 0.0)
+        return UL_BAD_CALL(ctx, "--alpha 0 has no solution at c = (0, 0), where the Fredholm "
+                                "equation is singular; leave it out for the ordinary fit");
+
+    UL_TRY(ul_study_open(ctx, request, 1 + ul_option_count(options, UL_OPT_BOOTSTRAP), result,
+                         &study));
+    UL_TRY(ul_estimate_all(&study, &scratch, grid.points, 1, "fitting"));
+    ul_put_estimate(ctx, result, grid.points);
+    ul_put_study(&study, result);
+    ul_warn_of_failures(&study, &grid);
+    UL_TRY(ul_add_bootstrap(&study, &grid, result, NULL));
+    return ul_given(options, UL_OPT_CHECK) ? ul_check_fit(&study, grid.points, result) : UNLURK_OK;
+}
+
+unlurk_status unlurk_fit(unlurk_context *context, const unlurk_data *data,
+                         const unlurk_options *options, unlurk_result **result) {
+    static const ul_method METHOD = {"fit", UL_FIT, run_fit, ul_fit_text, ul_fit_csv, NULL};
+    return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
+}

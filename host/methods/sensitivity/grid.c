@@ -1,0 +1,96 @@
+#include "host/methods/sensitivity/grid.h"
+
+unlurk_status ul_grid_of(unlurk_context *ctx, ul_pool *pool, const ul_setting lists[3],
+                         bool diagonal, const ul_law *law, ul_grid *grid) {
+    const size_t gammas = lists[0].count, deltas = lists[1].count, interactions = lists[2].count;
+    const size_t count = diagonal ? gammas : gammas * deltas * interactions;
+    if (diagonal && (deltas != gammas || (interactions != 1 && interactions != gammas)))
+        return UL_BAD_CALL(ctx,
+                           "--diagonal pairs the lists in order, but --c-gamma has %zu values and "
+                           "--c-%s has %zu; make them equally long",
+                           gammas, deltas != gammas ? "delta" : "interaction",
+                           deltas != gammas ? deltas : interactions);
+    if (count > UL_MAX_GRID_POINTS)
+        return UL_BAD_CALL(ctx,
+                           "the grid has %zu points, more than the limit of %d; make it coarser",
+                           count, UL_MAX_GRID_POINTS);
+    grid->count = count;
+    UL_NEW(ctx, pool, grid->points, count);
+    for (size_t i = 0; i < count; i++) {
+        grid->points[i].law = law;
+        grid->points[i].c = (ul_strength){
+            lists[0].numbers[diagonal ? i : i / deltas % gammas], lists[1].numbers[i % deltas],
+            lists[2].numbers[diagonal ? i % interactions : i / deltas / gammas]};
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_grid(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                           const ul_law *law, ul_grid *grid) {
+    const ul_setting lists[3] = {options->settings[UL_OPT_C_GAMMA],
+                                 options->settings[UL_OPT_C_DELTA],
+                                 options->settings[UL_OPT_C_INTERACTION]};
+    if (!lists[0].given || !lists[1].given)
+        return UL_BAD_CALL(
+            ctx, "--c-%s is missing: say how strongly U acts on the %s (0 gives the ordinary fit)",
+            lists[0].given ? "delta" : "gamma", lists[0].given ? "outcome" : "treatment");
+    return ul_grid_of(ctx, pool, lists, ul_given(options, UL_OPT_DIAGONAL), law, grid);
+}
+
+/* U's term cannot vary more than the residual that it is part of. */
+static bool explain_excess(const char *name, double c, const ul_law *law, ul_family family,
+                           double sigma, ul_text *reason) {
+    const double most = sigma / ul_law_deviation(law);
+    const bool excessive = ul_has_scale(family) && fabs(c) > 0.8 * most;
+    if (excessive)
+        ul_print(
+            reason,
+            "; %s is too large for the residual variance, all of which U would explain at %.4g",
+            name, most);
+    return excessive;
+}
+
+void ul_explain_status(const ul_study *study, const ul_estimate *point, ul_text *reason) {
+    const ul_strength sigma = ul_unit_strength(study);
+    if (point->status == UL_ROOT_INCOMPATIBLE) {
+        ul_print(reason, "the root would need a negative variance of U, so the data are "
+                         "incompatible with the working law and "
+                         "family there; try a weaker confounder or a larger --alpha");
+        return;
+    }
+    if (point->status == UL_ROOT_SINGULAR)
+        ul_print(reason, "the estimating equations are singular");
+    else if (point->law->alpha == 0.0)
+        ul_print(reason, "Newton's method reached no root");
+    else
+        ul_print(reason, "the root is lost on the way from c = 0");
+    if (!explain_excess("c_delta", point->c.delta, point->law, study->spec.families[0], sigma.delta,
+                        reason) &&
+        !explain_excess("c_gamma", point->c.gamma, point->law, study->spec.families[1], sigma.gamma,
+                        reason) &&
+        point->law->alpha < 1e-4)
+        ul_print(reason,
+                 "; the effect is weakly identified at so small an --alpha, so try a larger one");
+}
+
+void ul_warn_of_failures(const ul_study *study, const ul_grid *grid) {
+    for (ul_root_status status = UL_ROOT_NONE; status <= UL_ROOT_INCOMPATIBLE; status++) {
+        const ul_estimate *last = NULL;
+        size_t count = 0;
+        for (const ul_estimate *point = grid->points; point < grid->points + grid->count; point++) {
+            count += point->status == status;
+            last = point->status == status ? point : last;
+        }
+        if (!last)
+            continue;
+        UL_TEXT(reason);
+        ul_explain_status(study, last, &reason);
+        if (grid->count == 1)
+            ul_warn(study->ctx, "there is no estimate (%s): %s", ul_root_status_name(status),
+                    ul_text_of(&reason));
+        else
+            ul_warn(study->ctx,
+                    "%zu of %zu points have no estimate (%s), which is no sign of robustness: %s",
+                    count, grid->count, ul_root_status_name(status), ul_text_of(&reason));
+    }
+}

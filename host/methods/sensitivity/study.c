@@ -1,0 +1,163 @@
+#include "host/methods/sensitivity/study.h"
+#include "host/methods/sensitivity/imputations.h"
+#include "host/solve/roots.h"
+
+unlurk_status ul_study_begin(unlurk_context *ctx, const unlurk_options *options, ul_study *study) {
+    *study = (ul_study){
+        .ctx = ctx, .options = options, .level = ul_option_number(options, UL_OPT_LEVEL)};
+    UL_TRY(ul_read_model_spec(ctx, &study->pool, options, &study->spec));
+    return ul_read_law(ctx, &study->pool, options, &study->law);
+}
+
+static bool same_coding(const ul_part *a, const ul_part *b) {
+    const char *first = a->response.levels[1], *second = b->response.levels[1];
+    return first && second ? ul_compare_folded(first, second) == 0 : first == second;
+}
+
+unlurk_status ul_study_add_tables(ul_study *study, const ul_tables *tables) {
+    unlurk_context *ctx = study->ctx;
+    UL_NEW(ctx, &study->pool, study->datasets, tables->count);
+    for (study->count = 0; study->count < tables->count; study->count++) {
+        const ul_table *table = &tables->tables[study->count];
+        ul_dataset *dataset = &study->datasets[study->count], *first = study->datasets;
+        UL_TRY(ul_progress(ctx, "preparing", study->count, tables->count));
+        UL_TRY(ul_dataset_of(ctx, &study->pool, &study->spec, table, dataset));
+        if (table->rows != tables->tables->rows)
+            return UL_BAD_DATA(ctx,
+                               "%s has %zu rows but %s has %zu; several tables must be imputations "
+                               "of one study, with the same rows",
+                               table->source, table->rows, tables->tables->source,
+                               tables->tables->rows);
+        if (!same_coding(&dataset->outcome, &first->outcome) ||
+            !same_coding(&dataset->treatment, &first->treatment))
+            return UL_BAD_DATA(ctx,
+                               "%s and %s code the outcome or the treatment differently; "
+                               "imputations of one study must agree",
+                               table->source, tables->tables->source);
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_study_start(ul_study *study, const char *backend, size_t problems) {
+    UL_SCRATCH(scratch);
+    ul_system *systems = NULL;
+    UL_NEW(study->ctx, &scratch, systems, study->count);
+    for (size_t i = 0; i < study->count; i++)
+        systems[i] = study->datasets[i].system;
+    ul_default_alpha(&study->law, study->spec.families[0], study->spec.families[1]);
+    UL_TRY(ul_engine_open(study->ctx, systems, study->count,
+                          (ul_workload){backend, study->law.points, problems}, &study->engine));
+    return ul_fit_ordinary(&study->engine);
+}
+
+/* The arm of a binary treatment in which the outcome is always 0 or always 1, or -1. */
+static int arm_with_one_outcome(const ul_sample *sample) {
+    size_t rows[2] = {0}, positive[2] = {0};
+    if (!ul_is_binary(sample->treatment) || ul_has_scale(sample->outcome))
+        return -1;
+    for (size_t i = 0; i < sample->rows; i++) {
+        rows[sample->z[i] > 0.0]++;
+        positive[sample->z[i] > 0.0] += sample->y[i] > 0.0;
+    }
+    for (int arm = 1; arm >= 0; arm--)
+        if (positive[arm] == 0 || (positive[arm] == rows[arm] && ul_is_binary(sample->outcome)))
+            return arm;
+    return -1;
+}
+
+static double size_of_part(const double *theta, size_t count) {
+    double size = 0.0;
+    for (size_t i = 0; i < count; i++)
+        size += fabs(theta[i]);
+    return size;
+}
+
+static unlurk_status explain_failure(unlurk_context *ctx, const ul_dataset *dataset,
+                                     const ul_system *system) {
+    const ul_sample *sample = &system->sample;
+    const ul_response *y = &dataset->outcome.response, *z = &dataset->treatment.response;
+    const size_t p = sample->columns;
+    const int arm = arm_with_one_outcome(sample);
+    if (arm >= 0)
+        return UL_BAD_DATA(ctx,
+                           "the treatment decides the outcome: '%s' never varies among the rows "
+                           "where '%s' is %s, so the effect "
+                           "is infinite (separation); it needs both outcomes in each arm",
+                           y->label, z->label, z->levels[arm]);
+    /* The coefficients of the part that separates have been running away. */
+    const bool in_treatment =
+        ul_has_scale(sample->outcome) ||
+        (!ul_has_scale(sample->treatment) &&
+         size_of_part(system->ordinary + ul_theta_offset(p, UL_TREATMENT_INDEX), p) >
+             size_of_part(system->ordinary, p + 1));
+    return UL_BAD_DATA(ctx,
+                       "the ordinary regression has no finite fit: the %s decide the %s '%s' in "
+                       "some or all rows (separation); "
+                       "take out or coarsen the covariates that do",
+                       in_treatment ? "covariates" : "treatment and covariates",
+                       in_treatment ? "treatment" : "outcome", in_treatment ? z->label : y->label);
+}
+
+unlurk_status ul_study_check(const ul_study *study) {
+    for (size_t i = 0; i < study->count; i++)
+        if (study->engine.systems[i].ordinary_status != UL_ROOT_OK)
+            return explain_failure(study->ctx, &study->datasets[i], &study->engine.systems[i]);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_study_open(unlurk_context *ctx, const ul_request *request, size_t problems,
+                            json_t *result, ul_study *study) {
+    UL_SCRATCH(scratch);
+    ul_tables tables;
+    UL_TRY(ul_study_begin(ctx, request->options, study));
+    UL_TRY(ul_load_imputations(ctx, &scratch, &study->spec, request->data, result, &tables));
+    UL_TRY(ul_study_add_tables(study, &tables));
+    ul_pool_clear(&scratch);
+    UL_TRY(ul_study_start(study, ul_option_text(request->options, UL_OPT_BACKEND), problems));
+    return ul_study_check(study);
+}
+
+void ul_study_close(ul_study *study) {
+    ul_engine_close(&study->engine);
+    ul_pool_clear(&study->pool);
+}
+
+ul_strength ul_unit_strength(const ul_study *study) {
+    ul_strength unit = {0};
+    for (size_t i = 0; i < study->count; i++) {
+        unit.gamma += study->datasets[i].treatment.scale;
+        unit.delta += study->datasets[i].outcome.scale;
+    }
+    return (ul_strength){unit.gamma / (double)study->count, unit.delta / (double)study->count, 0.0};
+}
+
+static void put_part(unlurk_context *ctx, json_t *result, ul_option role, const ul_part *part,
+                     ul_family family, double sigma) {
+    json_t *entry = ul_put_response(ctx, result, role, &part->response);
+    ul_put_text(ctx, entry, "family", ul_traits(family).name);
+    ul_put_number(ctx, entry, "sigma", ul_has_scale(family) ? sigma : NAN);
+}
+
+void ul_put_study(const ul_study *study, json_t *result) {
+    unlurk_context *ctx = study->ctx;
+    const ul_dataset *first = study->datasets;
+    const ul_sample *sample = &first->system.sample;
+    const ul_strength unit = ul_unit_strength(study);
+    ul_put_count(ctx, result, "n", first->rows);
+    ul_put_count(ctx, result, "n_dropped", first->rows_dropped);
+    ul_put(ctx, result, "n_clusters",
+           sample->unit ? json_integer((json_int_t)first->units) : json_null());
+    ul_put_count(ctx, result, "imputations", study->count);
+    ul_put_text(ctx, result, "backend", study->engine.backend->name);
+    ul_put_number(ctx, result, "level", study->level);
+    ul_put_text(ctx, result, "effect", ul_traits(sample->outcome).effect);
+    put_part(ctx, result, UL_OPT_OUTCOME, &first->outcome, sample->outcome, unit.delta);
+    put_part(ctx, result, UL_OPT_TREATMENT, &first->treatment, sample->treatment, unit.gamma);
+    json_t *covariates = ul_put(ctx, result, "covariates", json_array());
+    for (size_t t = 0; t < study->spec.covariates.count; t++)
+        ul_put_text(ctx, covariates, NULL, study->spec.covariates.terms[t].label);
+    ul_put(ctx, result, "intercept", json_boolean(study->spec.intercept));
+    ul_put_text(ctx, result, "weights", ul_option_text(study->options, UL_OPT_WEIGHTS));
+    ul_put_text(ctx, result, "cluster", ul_option_text(study->options, UL_OPT_CLUSTER));
+    ul_put_law(ctx, result, &study->law);
+}

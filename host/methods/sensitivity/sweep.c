@@ -1,0 +1,31 @@
+/* The sweep method: the effect over a grid of strengths. */
+#include "host/methods/sensitivity/band.h"
+#include "host/methods/sensitivity/bootstrap.h"
+#include "host/report/render.h"
+
+static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, json_t *result) {
+    const unlurk_options *options = request->options;
+    const bool band = ul_given(options, UL_OPT_BAND) || ul_given(options, UL_OPT_DRAWS);
+    UL_STUDY(study);
+    UL_SCRATCH(scratch);
+    ul_grid grid;
+    UL_TRY(ul_read_grid(ctx, &scratch, options, &study.law, &grid));
+    if (band && grid.count > UL_MAX_BAND_POINTS)
+        return UL_BAD_CALL(
+            ctx, "a band over %zu points is more than the limit of %d; make the grid coarser",
+            grid.count, UL_MAX_BAND_POINTS);
+    UL_TRY(ul_study_open(ctx, request,
+                         grid.count * (1 + ul_option_count(options, UL_OPT_BOOTSTRAP)), result,
+                         &study));
+    ul_put_study(&study, result);
+    UL_TRY(ul_sweep_grid(&study, &scratch, &grid, band, result));
+    ul_warn_of_failures(&study, &grid);
+    return ul_add_bootstrap(&study, &grid, result, json_object_get(result, "points"));
+}
+
+unlurk_status unlurk_sweep(unlurk_context *context, const unlurk_data *data,
+                           const unlurk_options *options, unlurk_result **result) {
+    static const ul_method METHOD = {"sweep",       UL_SWEEP,     run_sweep,
+                                     ul_sweep_text, ul_sweep_csv, NULL};
+    return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
+}

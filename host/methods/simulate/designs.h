@@ -1,0 +1,49 @@
+/* The simulation designs. */
+#pragma once
+
+#include "host/core/generator.h"
+#include "host/methods/corrections/companion.h"
+#include "host/table/data.h"
+
+enum { UL_MAX_DESIGN_COLUMNS = 12, UL_MAX_DESIGN_TABLES = 2 };
+
+typedef struct ul_simulation ul_simulation;
+
+struct ul_simulation {
+    const char *name;
+    /* The columns of each table, by commas. The second is NULL in a design with one table. */
+    const char *columns[UL_MAX_DESIGN_TABLES];
+    /* Draws a row, and returns the table that it belongs to, or -1 to leave it out. */
+    int (*draw_row)(const ul_simulation *design, ul_generator *random, double *row);
+    /* The Monte Carlo study. */
+    unlurk_status (*study)(unlurk_context *ctx, const ul_simulation *design,
+                           const unlurk_options *options, json_t *result);
+    double truth;
+    double parameter; /* the design's own: a strength, or the number of a variant */
+
+    /* NULL in the sensitivity designs. */
+    const ul_companion *companion;
+    const char *settings; /* its options, like "outcome=y treatment=a" */
+};
+
+/* Sample number `replicate` of a design. Its tables live in `pool`. */
+unlurk_status ul_draw_sample(unlurk_context *ctx, ul_pool *pool, const ul_simulation *design,
+                             const unlurk_options *options, size_t replicate,
+                             ul_table tables[UL_MAX_DESIGN_TABLES]);
+
+/* Each method's designs, ending in one with no name. */
+extern const ul_simulation ul_sensitivity_designs[], ul_negcontrol_designs[], ul_mnar_designs[],
+    ul_tsiv_designs[];
+
+unlurk_status ul_study_companion(unlurk_context *ctx, const ul_simulation *design,
+                                 const unlurk_options *options, json_t *result);
+
+/* Estimates of one quantity over replicates. A failed replicate has NaN. */
+typedef struct {
+    double *estimates, *std_errors;
+    size_t count;
+} ul_replicated;
+
+/* Adds "mean", "sd", "coverage", "failed" and more. */
+unlurk_status ul_put_summary(unlurk_context *ctx, json_t *entry, ul_replicated replicated,
+                             double truth, double level);

@@ -1,0 +1,148 @@
+/* The designs of Zhang and Tchetgen Tchetgen's simulations, and their Monte Carlo study. */
+#include "host/methods/sensitivity/estimates.h"
+#include "host/methods/simulate/designs.h"
+#include "host/ranks/ranks.h"
+
+#include <gsl/gsl_statistics_double.h>
+
+enum { X1, X2, Z, Y };
+
+/* The middle one of three uniforms is Beta(2, 2). */
+static double beta_two_two(ul_generator *random) {
+    double three[3];
+    for (int i = 0; i < 3; i++)
+        three[i] = ul_uniform(random);
+    return gsl_stats_median(three, 1, 3);
+}
+
+/* Draws all but y. U is `u`, plus x1 if it is `dependent`. Returns U's term in both indexes. */
+static double draw_treatment(const ul_simulation *design, ul_generator *random, double u,
+                             bool dependent, double *row) {
+    row[X1] = ul_uniform(random);
+    row[X2] = ul_uniform(random);
+    const double hidden = design->parameter * (u + (dependent ? row[X1] : 0.0));
+    row[Z] = ul_bernoulli(random, ul_expit(3.0 * row[X1] - 3.0 * row[X2] + hidden));
+    return hidden;
+}
+
+static int draw_binary(const ul_simulation *design, ul_generator *random, double u, bool dependent,
+                       double *row) {
+    const double hidden = draw_treatment(design, random, u, dependent, row);
+    row[Y] = ul_bernoulli(
+        random, ul_expit(4.0 * row[X1] - 4.0 * row[X2] + design->truth * row[Z] + hidden));
+    return 0;
+}
+
+static int binary_u(const ul_simulation *design, ul_generator *random, double *row) {
+    return draw_binary(design, random, ul_bernoulli(random, 0.2), false, row);
+}
+
+static int beta_u(const ul_simulation *design, ul_generator *random, double *row) {
+    return draw_binary(design, random, beta_two_two(random), false, row);
+}
+
+static int dependent_beta(const ul_simulation *design, ul_generator *random, double *row) {
+    return draw_binary(design, random, beta_two_two(random), true, row);
+}
+
+static int dependent_normal(const ul_simulation *design, ul_generator *random, double *row) {
+    return draw_binary(design, random, 0.1 * ul_normal(random), true, row);
+}
+
+static int gaussian_y(const ul_simulation *design, ul_generator *random, double *row) {
+    const double hidden = draw_treatment(design, random, ul_bernoulli(random, 0.2), false, row);
+    row[Y] = row[X1] + row[X2] + design->truth * row[Z] + hidden + ul_normal(random);
+    return 0;
+}
+
+static unlurk_status begin_study(unlurk_context *ctx, const ul_simulation *design,
+                                 const unlurk_options *options, ul_study *study) {
+    *study = (ul_study){.ctx = ctx, .options = options};
+    ul_model_spec *spec = &study->spec;
+    *spec = (ul_model_spec){
+        .options = options,
+        .outcome = {.column = "y"},
+        .treatment = {.column = "z"},
+        .families = {design->draw_row == gaussian_y ? UL_GAUSSIAN : UL_LOGIT, UL_LOGIT}};
+    ul_terms all = {0};
+    UL_TRY(ul_parse_terms(ctx, &study->pool, "covariates", design->columns[0], &all));
+    UL_TRY(ul_want_terms(ctx, &study->pool, &spec->wanted, &all));
+    spec->covariates = (ul_terms){all.terms, Z};
+    return ul_read_law(ctx, &study->pool, options, &study->law);
+}
+
+/* A sample that is unusable, say with a constant outcome, is left out and counts as failed. */
+static unlurk_status add_replicates(ul_study *study, const ul_simulation *design, size_t first,
+                                    size_t count) {
+    UL_NEW(study->ctx, &study->pool, study->datasets, count);
+    for (size_t r = first; r < first + count; r++) {
+        UL_SCRATCH(scratch);
+        ul_table tables[UL_MAX_DESIGN_TABLES];
+        UL_TRY(ul_draw_sample(study->ctx, &scratch, design, study->options, r, tables));
+        const unlurk_status status = ul_dataset_of(study->ctx, &study->pool, &study->spec, tables,
+                                                   &study->datasets[study->count]);
+        if (status != UNLURK_ERR_DATA)
+            UL_TRY(status);
+        study->count += status == UNLURK_OK;
+    }
+    return UNLURK_OK;
+}
+
+/* The replicates are the datasets of one study, so they are solved as a batch, each from its own
+ * ordinary fit. */
+static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *design,
+                                    const unlurk_options *options, size_t first, ul_replicated out,
+                                    json_t *result) {
+    UL_STUDY(study);
+    for (size_t r = 0; r < out.count; r++)
+        out.estimates[r] = NAN;
+    UL_TRY(begin_study(ctx, design, options, &study));
+    UL_TRY(add_replicates(&study, design, first, out.count));
+    if (study.count == 0)
+        return UNLURK_OK;
+    UL_TRY(ul_study_start(&study, ul_option_text(options, UL_OPT_BACKEND),
+                          ul_option_count(options, UL_OPT_REPLICATES) / study.count));
+    ul_estimate estimate = {.law = &study.law, .c = {design->parameter, design->parameter, 0.0}};
+    UL_TRY(ul_solve_estimates(&study, &study.pool, &estimate, 1, NULL));
+    UL_TRY(ul_measure_variances(&study, &estimate, 1));
+    for (size_t r = 0; r < study.count; r++) {
+        if (estimate.roots[r].status != UL_ROOT_OK || !isfinite(estimate.variances[r]))
+            continue;
+        out.estimates[r] = ul_root_effect(&study, &estimate.roots[r]);
+        out.std_errors[r] = sqrt(estimate.variances[r]);
+    }
+    ul_put_text(ctx, result, "backend", study.engine.backend->name);
+    ul_put_law(ctx, result, &study.law);
+    return UNLURK_OK;
+}
+
+static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
+                               const unlurk_options *options, json_t *result) {
+    const size_t batch = (size_t)fmin(512.0, 1.0 + 2e6 / ul_option_number(options, UL_OPT_N));
+    UL_SCRATCH(scratch);
+    ul_replicated all = {.count = ul_option_count(options, UL_OPT_REPLICATES)};
+    UL_NEW(ctx, &scratch, all.estimates, all.count);
+    UL_NEW(ctx, &scratch, all.std_errors, all.count);
+    const ul_share share = ul_own_share(ctx, all.count);
+    for (size_t first = share.begin; first < share.end; first += batch) {
+        UL_TRY(ul_progress(ctx, "replicates", first, all.count));
+        const ul_replicated part = {all.estimates + first, all.std_errors + first,
+                                    ul_smaller(batch, share.end - first)};
+        UL_TRY(fit_replicates(ctx, design, options, first, part, result));
+    }
+    ul_exchange_shares(ctx, all.estimates, all.count);
+    ul_exchange_shares(ctx, all.std_errors, all.count);
+    json_array_clear(ctx->warnings);
+    ul_put_number(ctx, result, "c_gamma", design->parameter);
+    ul_put_number(ctx, result, "c_delta", design->parameter);
+    return ul_put_summary(ctx, result, all, design->truth, ul_option_number(options, UL_OPT_LEVEL));
+}
+
+const ul_simulation ul_sensitivity_designs[] = {
+    {"binary-u", {"x1,x2,z,y"}, binary_u, run_study, 2.0, 4.0, NULL, NULL},
+    {"beta-u", {"x1,x2,z,y"}, beta_u, run_study, 2.0, 2.0, NULL, NULL},
+    {"dependent-beta", {"x1,x2,z,y"}, dependent_beta, run_study, 2.0, 2.0, NULL, NULL},
+    {"dependent-normal", {"x1,x2,z,y"}, dependent_normal, run_study, 2.0, 2.0, NULL, NULL},
+    {"gaussian-y", {"x1,x2,z,y"}, gaussian_y, run_study, 2.0, 4.0, NULL, NULL},
+    {0},
+};

@@ -1,0 +1,175 @@
+/* The simulate method: one sample of a design as a file, or the Monte Carlo study of many. */
+#include "host/core/output_file.h"
+#include "host/methods/simulate/designs.h"
+#include "host/report/render.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_statistics_double.h>
+
+static const ul_simulation *const DESIGNS[] = {ul_sensitivity_designs, ul_negcontrol_designs,
+                                               ul_mnar_designs, ul_tsiv_designs};
+
+static unlurk_status check_options(unlurk_context *ctx, const ul_simulation *design,
+                                   const unlurk_options *options) {
+    return ul_check_options(ctx, options,
+                            UL_ANY_DESIGN | (design->companion ? design->companion->design_options
+                                                               : UL_SENSITIVITY_DESIGN),
+                            design->name);
+}
+
+static unlurk_status find_design(unlurk_context *ctx, const ul_request *request,
+                                 const ul_simulation **found) {
+    const char *name = request->design;
+    UL_TEXT(names);
+    for (size_t i = 0; i < UL_COUNT(DESIGNS); i++) {
+        for (*found = DESIGNS[i]; (*found)->name; ++*found) {
+            if (name && strcmp((*found)->name, name) == 0)
+                return check_options(ctx, *found, request->options);
+            ul_print(&names, "%s%s", names.length ? ", " : "", (*found)->name);
+        }
+    }
+    return UL_BAD_CALL(ctx, "there is no design '%s'; choose one of %s", name ? name : "",
+                       ul_text_of(&names));
+}
+
+static size_t table_count(const ul_simulation *design) {
+    return design->columns[1] ? 2 : 1;
+}
+
+static ul_generator generator_of(const unlurk_options *options, size_t replicate) {
+    return (ul_generator){ul_option_count(options, UL_OPT_SEED), UL_STREAM_SIMULATION, replicate,
+                          0};
+}
+
+static unlurk_status make_table(unlurk_context *ctx, ul_pool *pool, const char *names, size_t rows,
+                                ul_table *table) {
+    *table = (ul_table){.source = "the sample"};
+    UL_NEW(ctx, pool, table->columns, UL_MAX_DESIGN_COLUMNS);
+    for (ul_span name; ul_next_item(&names, ',', &name); table->column_count++) {
+        ul_column *column = &table->columns[table->column_count];
+        UL_KEEP(ctx, column->name, ul_copy_span(pool, name.start, name.length));
+        UL_NEW(ctx, pool, column->values, rows);
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_draw_sample(unlurk_context *ctx, ul_pool *pool, const ul_simulation *design,
+                             const unlurk_options *options, size_t replicate,
+                             ul_table tables[UL_MAX_DESIGN_TABLES]) {
+    const size_t rows = ul_option_count(options, UL_OPT_N);
+    ul_generator random = generator_of(options, replicate);
+    for (size_t t = 0; t < table_count(design); t++)
+        UL_TRY(make_table(ctx, pool, design->columns[t], rows, &tables[t]));
+    for (size_t i = 0; i < rows; i++) {
+        double row[UL_MAX_DESIGN_COLUMNS];
+        const int home = design->draw_row(design, &random, row);
+        if (home < 0)
+            continue;
+        ul_table *table = &tables[home];
+        for (size_t j = 0; j < table->column_count; j++)
+            table->columns[j].values[table->rows] = row[j];
+        table->rows++;
+    }
+    return UNLURK_OK;
+}
+
+static unlurk_status write_rows(unlurk_context *ctx, const ul_simulation *design,
+                                const unlurk_options *options, ul_output *outputs) {
+    const size_t rows = ul_option_count(options, UL_OPT_N);
+    ul_generator random = generator_of(options, 0);
+    for (size_t t = 0; t < table_count(design); t++)
+        fprintf(outputs[t].stream, "%s\n", design->columns[t]);
+    for (size_t i = 0; i < rows; i++) {
+        double row[UL_MAX_DESIGN_COLUMNS];
+        const int home = design->draw_row(design, &random, row);
+        const char *names = home < 0 ? NULL : design->columns[home];
+        const double *value = row;
+        for (ul_span name; ul_next_item(&names, ',', &name); value++)
+            fprintf(outputs[home].stream, "%s%c", isnan(*value) ? "NA" : ul_exact(*value).text,
+                    names ? ',' : '\n');
+        if (i % 4096 == 0)
+            UL_TRY(ul_progress(ctx, "writing", i, rows));
+    }
+    return UNLURK_OK;
+}
+
+static unlurk_status run_write(unlurk_context *ctx, const ul_request *request, json_t *result) {
+    (void)result;
+    const ul_simulation *design = NULL;
+    UL_TRY(find_design(ctx, request, &design));
+    if (ul_given(request->options, UL_OPT_REPLICATES))
+        return UL_BAD_CALL(
+            ctx, "give either -o FILE, for one sample, or --replicates, for the Monte Carlo study");
+    if (!request->paths || request->path_count != table_count(design))
+        return UL_BAD_CALL(ctx, "design %s writes %s", design->name,
+                           table_count(design) == 1 ? "one file; give -o once"
+                                                    : "two files; give -o twice");
+    if (ctx->place.rank > 0)
+        return UNLURK_OK;
+    ul_output outputs[UL_MAX_DESIGN_TABLES] = {0};
+    unlurk_status status = UNLURK_OK;
+    for (size_t t = 0; t < request->path_count && status == UNLURK_OK; t++)
+        status = ul_output_open(ctx, request->paths[t], &outputs[t]);
+    if (status == UNLURK_OK)
+        status = write_rows(ctx, design, request->options, outputs);
+    return ul_outputs_finish(ctx, outputs, request->path_count, status);
+}
+
+unlurk_status unlurk_write_sample(unlurk_context *context, const char *design,
+                                  const unlurk_options *options, const char *const *paths,
+                                  size_t path_count) {
+    static const ul_method METHOD = {"simulate", UL_SIMULATE, run_write, NULL, NULL, NULL};
+    unlurk_result *unused = NULL;
+    const ul_request request = {
+        .options = options, .design = design, .paths = paths, .path_count = path_count};
+    const unlurk_status status = ul_run_method(context, &METHOD, request, &unused);
+    unlurk_result_free(unused);
+    return status;
+}
+
+unlurk_status ul_put_summary(unlurk_context *ctx, json_t *entry, ul_replicated replicated,
+                             double truth, double level) {
+    const double quantile = gsl_cdf_ugaussian_Qinv(0.5 * (1.0 - level));
+    UL_SCRATCH(scratch);
+    double *found = NULL, errors = 0.0, covering = 0.0;
+    size_t count = 0;
+    UL_NEW(ctx, &scratch, found, replicated.count);
+    for (size_t i = 0; i < replicated.count; i++) {
+        if (isnan(replicated.estimates[i]))
+            continue;
+        found[count++] = replicated.estimates[i];
+        errors += replicated.std_errors[i];
+        covering += fabs(replicated.estimates[i] - truth) <= quantile * replicated.std_errors[i];
+    }
+    ul_put_number(ctx, entry, "mean", count ? gsl_stats_mean(found, 1, count) : NAN);
+    ul_put_number(ctx, entry, "sd", count > 1 ? gsl_stats_sd(found, 1, count) : NAN);
+    ul_put_number(ctx, entry, "median", count ? gsl_stats_median(found, 1, count) : NAN);
+    ul_put_number(ctx, entry, "mean_std_error", errors / (double)count);
+    ul_put_number(ctx, entry, "coverage", isnan(errors) ? NAN : covering / (double)count);
+    ul_put_count(ctx, entry, "failed", replicated.count - count);
+    return UNLURK_OK;
+}
+
+static unlurk_status run_study(unlurk_context *ctx, const ul_request *request, json_t *result) {
+    const unlurk_options *options = request->options;
+    const ul_simulation *design = NULL;
+    UL_TRY(find_design(ctx, request, &design));
+    if (!ul_given(options, UL_OPT_REPLICATES))
+        return UL_BAD_CALL(
+            ctx, "give -o FILE to write one sample, or --replicates to run the Monte Carlo study");
+    ul_put_text(ctx, result, "design", design->name);
+    ul_put_count(ctx, result, "n", ul_option_count(options, UL_OPT_N));
+    ul_put_count(ctx, result, "replicates", ul_option_count(options, UL_OPT_REPLICATES));
+    ul_put_count(ctx, result, "seed", ul_option_count(options, UL_OPT_SEED));
+    ul_put_number(ctx, result, "level", ul_option_number(options, UL_OPT_LEVEL));
+    ul_put_number(ctx, result, "truth", design->truth);
+    return design->study(ctx, design, options, result);
+}
+
+unlurk_status unlurk_simulate(unlurk_context *context, const char *design,
+                              const unlurk_options *options, unlurk_result **result) {
+    static const ul_method METHOD = {"simulate",       UL_SIMULATE,     run_study,
+                                     ul_simulate_text, ul_simulate_csv, NULL};
+    return ul_run_method(context, &METHOD, (ul_request){.options = options, .design = design},
+                         result);
+}

@@ -1,0 +1,207 @@
+#include "host/methods/tsiv/diagnostics.h"
+#include "host/core/rounding.h"
+#include "host/methods/corrections/companion.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_statistics_double.h>
+
+enum { ENOUGH_STRENGTH = 10, BINS = 25 };
+static const double MOST_THIN = 0.05, LEAST_EFFECTIVE = 0.25;
+
+/* By Frisch and Waugh: from the residuals of A and of Z on the outcome terms. */
+static unlurk_status first_stage_f(unlurk_context *ctx, const ul_tsiv_study *study, double *f) {
+    const size_t rows = study->rows - study->primary;
+    const ul_matrix l = ul_some_rows(ul_tsiv_design(study, UL_TSIV_OUTCOME), study->primary, rows);
+    UL_SCRATCH(scratch);
+    double *a = NULL, *fitted = NULL, zz = 0.0, za = 0.0, spread = 0.0;
+    ul_coefficients fit;
+    UL_NEW(ctx, &scratch, a, 2 * rows);
+    UL_NEW(ctx, &scratch, fitted, 2 * rows);
+    double *z = memcpy(a + rows, study->z + study->primary, rows * sizeof *z);
+    memcpy(a, study->a + study->primary, rows * sizeof *a);
+    UL_TRY(ul_regress(ctx, &scratch, (ul_regression){.y = ul_as_matrix(a, rows, 2), .x = l}, &fit));
+    ul_predict(ctx, &l, fit.baseline, 2, fitted);
+    for (size_t i = 0; i < rows; i++) {
+        a[i] -= fitted[i];
+        z[i] -= fitted[rows + i];
+        zz += z[i] * z[i];
+        za += z[i] * a[i];
+    }
+    for (size_t i = 0; i < rows; i++)
+        spread += pow(z[i] * (a[i] - za / zz * z[i]), 2.0);
+    *f = fit.state != UL_FIT_SOLVED ? NAN : zz > 1e-24 * (double)rows ? za * za / spread : 0.0;
+    return UNLURK_OK;
+}
+
+typedef struct {
+    double least, greatest;
+    double effective[2]; /* rows, of the primary and the auxiliary file */
+    double thin_share, ratio, p_value;
+} overlap;
+
+static overlap measure_overlap(const ul_tsiv_study *study, const ul_tsiv_model *model) {
+    const double *pi = model->fitted, share = (double)study->primary / (double)study->rows;
+    double sums[2] = {0.0}, squares[2] = {0.0};
+    overlap found = {0};
+    gsl_stats_minmax(&found.least, &found.greatest, pi, 1, study->rows);
+    for (size_t i = 0; i < study->rows; i++) {
+        const bool auxiliary = i >= study->primary;
+        const double weight = 1.0 / (auxiliary ? 1.0 - pi[i] : pi[i]);
+        sums[auxiliary] += weight;
+        squares[auxiliary] += weight * weight;
+        found.ratio -= 2.0 * log(weight * (auxiliary ? 1.0 - share : share));
+        found.thin_share += pi[i] < 0.1 * share || 1.0 - pi[i] < 0.1 * (1.0 - share);
+    }
+    for (size_t file = 0; file < 2; file++)
+        found.effective[file] = sums[file] * sums[file] / squares[file];
+    found.thin_share /= (double)study->rows;
+    found.ratio = model->x.columns > 1 ? fmax(found.ratio, 0.0) : 0.0;
+    found.p_value =
+        model->x.columns > 1 ? gsl_cdf_chisq_Q(found.ratio, (double)model->x.columns - 1.0) : NAN;
+    return found;
+}
+
+/* How many rows of each file have pi in each of some equal bins. */
+static void put_histogram(unlurk_context *ctx, const ul_tsiv_study *study, const double *pi,
+                          overlap found, json_t *result) {
+    const double low = fmax(0.0, found.least - 0.01),
+                 width = (fmin(1.0, found.greatest + 0.01) - low) / BINS;
+    size_t counts[BINS][2] = {{0}};
+    for (size_t i = 0; i < study->rows; i++)
+        counts[ul_smaller(BINS - 1, (size_t)((pi[i] - low) / width))][i >= study->primary]++;
+    json_t *bins = ul_put(ctx, result, "overlap", json_array());
+    for (size_t bin = 0; bin < BINS; bin++) {
+        json_t *entry = ul_put(ctx, bins, NULL, json_object());
+        ul_put_number(ctx, entry, "low", low + (double)bin * width);
+        ul_put_number(ctx, entry, "high", low + (double)(bin + 1) * width);
+        ul_put_count(ctx, entry, "primary", counts[bin][0]);
+        ul_put_count(ctx, entry, "auxiliary", counts[bin][1]);
+    }
+}
+
+static void check_instrument(unlurk_context *ctx, const ul_tsiv_study *study, double f,
+                             json_t *result) {
+    const bool weak = f < ENOUGH_STRENGTH;
+    if (weak)
+        ul_warn(
+            ctx,
+            "Weak instrument (first_stage_f = %.1f): estimates are unstable and tend towards zero. "
+            "Use the robust set; if it is unbounded, the data do not bound the effect",
+            f);
+    if (isfinite(f))
+        ul_add_check(
+            ctx, result, "first_stage", weak,
+            "The instrument must move the treatment. The first-stage F is %s, and %d or more is "
+            "wanted%s. No diagnostic can show that %s is a valid instrument.",
+            ul_brief(f).text, ENOUGH_STRENGTH,
+            weak ? ": the estimates are unstable, and tend towards zero" : "",
+            study->instrument->name);
+    UL_TEXT(names);
+    UL_EACH_AT (entry, result, "estimates") {
+        const double strength = ul_number_at(entry, "strength");
+        if (weak || !(strength < ENOUGH_STRENGTH))
+            continue;
+        ul_warn(ctx,
+                "%s is weakly identified (strength %.1f) although the instrument is not weak. Use "
+                "its robust set",
+                ul_text_at(entry, "estimator"), strength);
+        ul_print(&names, "%s%s", names.length ? ", " : "", ul_text_at(entry, "estimator"));
+    }
+    if (names.length)
+        ul_add_check(ctx, result, "strength", true,
+                     "Although the instrument is not weak, these estimators have a strength below "
+                     "%d, so use their robust sets: %s.",
+                     ENOUGH_STRENGTH, names.data);
+    if (!study->z_moves_treatment)
+        ul_warn(ctx,
+                "The treatment model does not mention the instrument; check --treatment-terms");
+}
+
+static void check_overlap(unlurk_context *ctx, const ul_tsiv_study *study, overlap found,
+                          json_t *result) {
+    const double kept[] = {found.effective[0] / (double)study->primary,
+                           found.effective[1] / (double)(study->rows - study->primary)};
+    const bool poor = found.thin_share > MOST_THIN || fmin(kept[0], kept[1]) < LEAST_EFFECTIVE,
+               shifted = found.p_value < 0.05;
+    if (poor)
+        ul_warn(ctx,
+                "Poor overlap (thin_share = %.3f; effective sizes %.0f%% and %.0f%% of the files): "
+                "ipw, dr "
+                "and tr rest on few rows and their intervals may be too short; ts2sls and er "
+                "extrapolate. "
+                "Consider dr_eff, or restrict both files to a shared covariate range",
+                found.thin_share, 100.0 * kept[0], 100.0 * kept[1]);
+    ul_add_check(
+        ctx, result, "overlap", poor,
+        "%.1f%% of rows have few like them in the other file (%g%% or less is wanted). Weighting "
+        "leaves in effect %.0f%% of the primary file and %.0f%% of the auxiliary (%g%% or more is "
+        "wanted).%s",
+        100.0 * found.thin_share, 100.0 * MOST_THIN, 100.0 * kept[0], 100.0 * kept[1],
+        100.0 * LEAST_EFFECTIVE,
+        poor ? " The overlap is poor, so intervals may be too short." : "");
+    if (shifted)
+        ul_warn(ctx,
+                "The files differ in instrument or covariates (shift_p %s %.2g), so tsiv is biased",
+                found.p_value < 1e-16 ? "<" : "=", fmax(found.p_value, 1e-16));
+    if (!isnan(found.p_value))
+        ul_add_check(
+            ctx, result, "shift", shifted,
+            shifted
+                ? "The files differ in instrument or covariates (p-value %s). That biases the "
+                  "estimator named tsiv; the others allow for it."
+                : "The files show no sign of differing in instrument or covariates (p-value %s).",
+            ul_p_value(found.p_value).text);
+}
+
+/* That happens on any data under some models, so it is no evidence for them. */
+static void check_coincidence(unlurk_context *ctx, json_t *result) {
+    const json_t *dr = NULL, *tr = NULL;
+    UL_EACH_AT (entry, result, "estimates") {
+        dr = ul_text_at_is(entry, "estimator", "dr") ? entry : dr;
+        tr = ul_text_at_is(entry, "estimator", "tr") ? entry : tr;
+    }
+    if (fabs(ul_number_at(dr, "estimate") - ul_number_at(tr, "estimate")) <=
+        1e-8 * ul_number_at(dr, "std_error"))
+        ul_add_check(ctx, result, "coincidence", false,
+                     "tr equals dr here by algebra, since the instrument model adds nothing to the "
+                     "outcome terms. Their agreement is no evidence for either.");
+}
+
+unlurk_status ul_tsiv_diagnose(ul_tsiv_sample *sample, json_t *result) {
+    unlurk_context *ctx = sample->ctx;
+    const ul_tsiv_study *study = sample->study;
+    const ul_tsiv_model *pi = NULL;
+    double f = NAN;
+    UL_TRY(first_stage_f(ctx, study, &f));
+    const unlurk_status fitted = ul_tsiv_need(sample, UL_TSIV_PI, &pi);
+    if (fitted != UNLURK_ERR_NUMERIC)
+        UL_TRY(fitted);
+    const overlap found =
+        pi ? measure_overlap(study, pi) : (overlap){NAN, NAN, {NAN, NAN}, NAN, NAN, NAN};
+
+    json_t *diagnostics = ul_put(ctx, result, "diagnostics", json_object());
+    ul_put_count(ctx, diagnostics, "n_primary", study->primary);
+    ul_put_count(ctx, diagnostics, "n_auxiliary", study->rows - study->primary);
+    ul_put_number(ctx, diagnostics, "pi_min", found.least);
+    ul_put_number(ctx, diagnostics, "pi_max", found.greatest);
+    ul_put_number(ctx, diagnostics, "first_stage_f", f);
+    ul_put_number(ctx, diagnostics, "ess_primary", found.effective[0]);
+    ul_put_number(ctx, diagnostics, "ess_auxiliary", found.effective[1]);
+    ul_put_number(ctx, diagnostics, "thin_share", found.thin_share);
+    ul_put_number(ctx, diagnostics, "shift_lr", found.ratio);
+    ul_put_number(ctx, diagnostics, "shift_p", found.p_value);
+    check_instrument(ctx, study, f, result);
+    if (pi) {
+        put_histogram(ctx, study, pi->fitted, found, result);
+        check_overlap(ctx, study, found, result);
+    } else {
+        ul_warn(ctx,
+                "Poor overlap: some rows have none like them in the other file, so ts2sls and er "
+                "extrapolate and tsiv is biased. Restrict both files to a shared covariate range");
+        ul_add_check(
+            ctx, result, "overlap", true,
+            "Some rows have none like them in the other file, so the overlap cannot be measured.");
+    }
+    check_coincidence(ctx, result);
+    return UNLURK_OK;
+}

@@ -1,0 +1,143 @@
+#include "host/methods/tsiv/equations.h"
+#include "host/methods/corrections/companion.h"
+#include "host/methods/tsiv/efficient.h"
+
+typedef struct {
+    double u, v;
+} row_weights;
+
+static row_weights weights_at(const ul_tsiv_equations *self, size_t row) {
+    const double pi = self->pi ? self->pi->fitted[row] : NAN;
+    if (row < self->study->primary)
+        return (row_weights){self->pi ? 1.0 / pi : 1.0, 0.0};
+    return (row_weights){0.0, self->pi ? 1.0 / (1.0 - pi) : self->estimator == UL_TSIV_ER};
+}
+
+static unlurk_status choose_models(ul_tsiv_sample *sample, ul_tsiv_equations *self) {
+    const ul_tsiv_estimator estimator = self->estimator;
+    if (estimator == UL_TSIV_TSIV)
+        return ul_tsiv_need(sample, UL_TSIV_SHARE, &self->pi);
+    if (estimator >= UL_TSIV_IPW)
+        UL_TRY(ul_tsiv_need(sample, UL_TSIV_PI, &self->pi));
+    if (estimator != UL_TSIV_IPW)
+        UL_TRY(ul_tsiv_need(sample, UL_TSIV_H, &self->h));
+    if (estimator == UL_TSIV_TR || estimator == UL_TSIV_TR_EFF)
+        UL_TRY(ul_tsiv_need(sample, UL_TSIV_E, &self->e));
+    return UNLURK_OK;
+}
+
+typedef struct {
+    const ul_tsiv_equations *equations;
+    ul_regression regression;
+} filling;
+
+/* J = sum G (t m, k l)', and the right-hand side is sum G u Y. */
+static void fill_rows(const void *task, ul_rows block) {
+    const filling *self = task;
+    const ul_tsiv_equations *equations = self->equations;
+    const ul_tsiv_study *study = equations->study;
+    const ul_matrix *m = ul_tsiv_design(study, UL_TSIV_MODIFIERS),
+                    *l = ul_tsiv_design(study, UL_TSIV_OUTCOME);
+    const ul_regression *out = &self->regression;
+    for (size_t i = block.first; i < block.first + block.rows; i++) {
+        const row_weights by = weights_at(equations, i);
+        const double h = ul_tsiv_fitted_h(equations, i), t = by.u * h + by.v * (study->a[i] - h),
+                     k = equations->estimator == UL_TSIV_TSIV ? by.v : by.u, w = equations->w[i];
+        out->y.x[i] = by.u * study->y[i];
+        for (size_t j = 0; j < m->columns; j++) {
+            ul_column_of(&out->added, j)[i] = t * ul_column_of(m, j)[i];
+            ul_column_of(&out->instruments, j)[i] = w * equations->g[i] * ul_column_of(m, j)[i];
+        }
+        for (size_t j = 0; j < l->columns; j++) {
+            ul_column_of(&out->added, m->columns + j)[i] = k * ul_column_of(l, j)[i];
+            ul_column_of(&out->instruments, m->columns + j)[i] = w * ul_column_of(l, j)[i];
+        }
+    }
+}
+
+static unlurk_status solve_linear(const ul_tsiv_sample *sample, ul_pool *pool,
+                                  ul_tsiv_equations *self) {
+    unlurk_context *ctx = sample->ctx;
+    const ul_tsiv_study *study = self->study;
+    const size_t size = ul_tsiv_design(study, UL_TSIV_MODIFIERS)->columns +
+                        ul_tsiv_design(study, UL_TSIV_OUTCOME)->columns;
+    UL_SCRATCH(scratch);
+    filling task = {self, {.weight = sample->weight}};
+    UL_TRY(ul_new_matrix(ctx, &scratch, study->rows, 1, &task.regression.y));
+    UL_TRY(ul_new_matrix(ctx, &scratch, study->rows, size, &task.regression.added));
+    UL_TRY(ul_new_matrix(ctx, &scratch, study->rows, size, &task.regression.instruments));
+    UL_TRY(
+        ul_run_pass(ctx, (ul_pass){.rows = study->rows, .visit = fill_rows, .task = &task}, NULL));
+    UL_TRY(ul_regress(ctx, pool, task.regression, &self->solution));
+    if (self->solution.state != UL_FIT_SOLVED || !isfinite(*self->solution.added))
+        return UL_BAD_DATA(ctx,
+                           "the effect is not identified: beyond the outcome terms, '%s' does not "
+                           "move the treatment; check --treatment-terms and --modifiers",
+                           study->instrument->name);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_pool *pool, ul_tsiv_estimator estimator,
+                            ul_tsiv_equations *equations) {
+    const ul_tsiv_study *study = sample->study;
+    *equations = (ul_tsiv_equations){.study = study, .estimator = estimator};
+    UL_TRY(choose_models(sample, equations));
+    UL_NEW(sample->ctx, pool, equations->g, study->rows);
+    UL_NEW(sample->ctx, pool, equations->w, study->rows);
+    UL_NEW(sample->ctx, pool, equations->g_by_index, equations->e ? study->rows : 0);
+    for (size_t i = 0; i < study->rows; i++) {
+        equations->w[i] = 1.0;
+        equations->g[i] = study->z[i] - (equations->e ? equations->e->fitted[i] : 0.0);
+        if (equations->e)
+            equations->g_by_index[i] = ul_tsiv_slope(equations->e, i);
+    }
+    UL_TRY(solve_linear(sample, pool, equations));
+    if (estimator < UL_TSIV_DR_EFF)
+        return UNLURK_OK;
+    UL_TRY(ul_tsiv_make_efficient(sample, pool, equations));
+    return solve_linear(sample, pool, equations);
+}
+
+unlurk_status ul_tsiv_spread(unlurk_context *ctx, ul_pool *pool, const ul_tsiv_study *study,
+                             const double *tau, double **of_m, double **of_l) {
+    const ul_matrix *m = ul_tsiv_design(study, UL_TSIV_MODIFIERS);
+    UL_NEW(ctx, pool, *of_m, study->rows);
+    UL_NEW(ctx, pool, *of_l, study->rows);
+    ul_predict(ctx, m, tau, 1, *of_m);
+    ul_predict(ctx, ul_tsiv_design(study, UL_TSIV_OUTCOME), tau + m->columns, 1, *of_l);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_tsiv_influence(unlurk_context *ctx, const ul_tsiv_equations *equations,
+                                const double *load, const double *tau, double *influence) {
+    const ul_tsiv_study *study = equations->study;
+    const ul_tsiv_model *pi = equations->pi, *h = equations->h, *e = equations->e;
+    UL_SCRATCH(scratch);
+    double *effect = NULL, *omega = NULL, *load_m = NULL, *load_l = NULL, by_variance = 0.0;
+    UL_TRY(ul_tsiv_spread(ctx, &scratch, study, tau, &effect, &omega));
+    UL_TRY(ul_tsiv_spread(ctx, &scratch, study, load, &load_m, &load_l));
+    /* Each row's derivatives by the three indexes take the places of what it no longer needs. */
+    double *by_pi = omega, *by_h = effect, *by_e = load_m;
+    for (size_t i = 0; i < study->rows; i++) {
+        const row_weights by = weights_at(equations, i);
+        const bool moved = equations->estimator == UL_TSIV_TSIV;
+        const double b = effect[i], fitted = ul_tsiv_fitted_h(equations, i),
+                     p = study->y[i] - b * fitted - (moved ? 0.0 : omega[i]),
+                     q = b * (study->a[i] - fitted) + (moved ? omega[i] : 0.0),
+                     residual = by.u * p - by.v * q, on_g = equations->w[i] * load_m[i],
+                     loaded = on_g * equations->g[i] + equations->w[i] * load_l[i];
+        influence[i] = loaded * residual;
+        by_pi[i] =
+            pi ? -loaded * (by.u * (1.0 - pi->fitted[i]) * p + by.v * pi->fitted[i] * q) : 0.0;
+        by_h[i] = h ? loaded * (by.v - by.u) * b * ul_tsiv_slope(h, i) : 0.0;
+        by_e[i] = e ? -on_g * residual * equations->g_by_index[i] : 0.0;
+        by_variance -=
+            equations->g_by_variance ? on_g * residual * equations->g_by_variance[i] : 0.0;
+    }
+    for (size_t i = 0; e && equations->g_by_variance && i < study->rows; i++)
+        influence[i] += by_variance * (pow(study->z[i] - e->fitted[i], 2.0) - equations->variance) /
+                        (double)study->rows;
+    UL_TRY(pi ? ul_tsiv_allow_for(ctx, pi, by_pi, influence) : UNLURK_OK);
+    UL_TRY(h ? ul_tsiv_allow_for(ctx, h, by_h, influence) : UNLURK_OK);
+    return e ? ul_tsiv_allow_for(ctx, e, by_e, influence) : UNLURK_OK;
+}

@@ -1,0 +1,75 @@
+#include "host/methods/tsiv/inference.h"
+
+#include <cblas.h>
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_poly.h>
+
+static size_t size_of(const ul_tsiv_study *study) {
+    return ul_tsiv_design(study, UL_TSIV_MODIFIERS)->columns +
+           ul_tsiv_design(study, UL_TSIV_OUTCOME)->columns;
+}
+
+void ul_tsiv_effects(const ul_tsiv_equations *equations, double *effects) {
+    const ul_design *modifiers = &equations->study->lists[UL_TSIV_MODIFIERS].design;
+    for (size_t j = 0; j < modifiers->q.columns; j++)
+        effects[j] = equations->study->effect_scale * equations->solution.added[j];
+    ul_to_raw_coefficients(modifiers, effects);
+}
+
+unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *equations,
+                                 double *std_errors) {
+    const ul_tsiv_study *study = equations->study;
+    const ul_design *modifiers = &study->lists[UL_TSIV_MODIFIERS].design;
+    const size_t size = size_of(study);
+    UL_SCRATCH(scratch);
+    double *inverse = NULL, *load = NULL, *influence = NULL;
+    UL_NEW(ctx, &scratch, inverse, size * size);
+    UL_NEW(ctx, &scratch, load, size);
+    UL_NEW(ctx, &scratch, influence, study->rows);
+    memcpy(inverse, equations->solution.inverse, size * size * sizeof *inverse);
+    for (size_t j = 0; j < size; j++)
+        ul_to_raw_coefficients(modifiers, inverse + j * size);
+    for (size_t j = 0; j < modifiers->q.columns; j++) {
+        cblas_dcopy((int)size, inverse + j, (int)size, load, 1);
+        UL_TRY(ul_tsiv_influence(ctx, equations, load, equations->solution.added, influence));
+        std_errors[j] = study->effect_scale * cblas_dnrm2((int)study->rows, influence, 1);
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equations *equations,
+                                      double level, ul_tsiv_robust_set *set) {
+    const ul_tsiv_study *study = equations->study;
+    const size_t size = size_of(study);
+    const double *tau = equations->solution.added, *inverse = equations->solution.inverse;
+    UL_SCRATCH(scratch);
+    double *load = NULL, *moved = NULL, *r = NULL, *q = NULL;
+    UL_NEW(ctx, &scratch, load, size);
+    UL_NEW(ctx, &scratch, moved, size);
+    UL_NEW(ctx, &scratch, r, study->rows);
+    UL_NEW(ctx, &scratch, q, study->rows);
+    /* Along the first column of J's inverse, beta moves and eta's equations stay solved. */
+    for (size_t j = 0; j < size; j++) {
+        load[j] = inverse[j * size];
+        moved[j] = tau[j] + inverse[j] / inverse[0];
+    }
+    UL_TRY(ul_tsiv_influence(ctx, equations, load, tau, r));
+    UL_TRY(ul_tsiv_influence(ctx, equations, load, moved, q));
+    for (size_t i = 0; i < study->rows; i++)
+        q[i] = r[i] - q[i] - 1.0 / (double)study->rows;
+
+    const int n = (int)study->rows;
+    const double critical = pow(gsl_cdf_ugaussian_Qinv(0.5 * (1.0 - level)), 2.0),
+                 qq = cblas_ddot(n, q, 1, q, 1);
+    double low = NAN, high = NAN;
+    const int roots =
+        gsl_poly_solve_quadratic(1.0 - critical * qq, 2.0 * critical * cblas_ddot(n, r, 1, q, 1),
+                                 -critical * cblas_ddot(n, r, 1, r, 1), &low, &high);
+    *set = (ul_tsiv_robust_set){1.0 / qq,
+                                critical * qq < 1.0 ? "interval"
+                                : roots             ? "two_rays"
+                                                    : "whole_line",
+                                study->effect_scale * (*tau + low),
+                                study->effect_scale * (*tau + high)};
+    return UNLURK_OK;
+}

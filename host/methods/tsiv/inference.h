@@ -1,0 +1,22 @@
+/* From solved equations to effects, standard errors, and the set that survives a weak instrument.
+ */
+#pragma once
+
+#include "host/methods/corrections/companion.h"
+#include "host/methods/tsiv/equations.h"
+
+/* The effect where the modifiers are 0, and then its slopes, in the user's units. */
+void ul_tsiv_effects(const ul_tsiv_equations *equations, double *effects);
+
+unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *equations,
+                                 double *std_errors);
+
+typedef struct {
+    double strength;
+    const char *shape; /* "interval", "two_rays" or "whole_line" */
+    double low, high;  /* NaN for the whole line */
+} ul_tsiv_robust_set;
+
+/* With no modifiers. */
+unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equations *equations,
+                                      double level, ul_tsiv_robust_set *set);

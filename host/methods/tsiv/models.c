@@ -1,0 +1,75 @@
+#include "host/methods/tsiv/models.h"
+#include "host/core/generator.h"
+
+#include <cblas.h>
+
+enum { MOST_STEPS = 50 };
+
+static ul_tsiv_model model_of(const ul_tsiv_study *study, ul_tsiv_model_name name) {
+    ul_tsiv_model model = {
+        .list = &study->lists[UL_TSIV_SAMPLE], .y = study->in_primary, .logistic = true};
+    if (name == UL_TSIV_H)
+        model = (ul_tsiv_model){.list = &study->lists[UL_TSIV_TREATMENT],
+                                .y = study->a,
+                                .first = study->primary,
+                                .logistic = study->logistic_treatment};
+    if (name == UL_TSIV_E)
+        model = (ul_tsiv_model){.list = &study->lists[UL_TSIV_INSTRUMENT],
+                                .y = study->z,
+                                .logistic = study->logistic_instrument};
+    const ul_matrix *design = &model.list->design.q;
+    model.x = name == UL_TSIV_SHARE ? ul_first_columns(design, 1) : *design;
+    return model;
+}
+
+static unlurk_status fit_model(const ul_tsiv_sample *sample, ul_tsiv_model *model) {
+    const size_t rows = model->x.rows - model->first;
+    UL_TRY(
+        ul_regress(sample->ctx, sample->pool,
+                   (ul_regression){.y = ul_as_matrix(model->y + model->first, rows, 1),
+                                   .x = ul_some_rows(&model->x, model->first, rows),
+                                   .weight = sample->weight ? sample->weight + model->first : NULL,
+                                   .logit = model->logistic,
+                                   .most_steps = MOST_STEPS},
+                   &model->coefficients));
+    UL_NEW(sample->ctx, sample->pool, model->fitted, model->x.rows);
+    ul_predict(sample->ctx, &model->x, model->coefficients.baseline, 1, model->fitted);
+    for (size_t i = 0; model->logistic && i < model->x.rows; i++)
+        model->fitted[i] = ul_expit(model->fitted[i]);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_tsiv_need(ul_tsiv_sample *sample, ul_tsiv_model_name name,
+                           const ul_tsiv_model **model) {
+    static const char *const PREDICTED[] = {"which file a row is in", "which file a row is in",
+                                            "the treatment", "the instrument"};
+    ul_tsiv_model *own = &sample->models[name];
+    if (!own->fitted) {
+        *own = model_of(sample->study, name);
+        UL_TRY(fit_model(sample, own));
+    }
+    if (own->coefficients.state != UL_FIT_SOLVED)
+        return UL_FAIL(
+            sample->ctx, UNLURK_ERR_NUMERIC,
+            "the fit of --%s does not converge, since its terms predict %s perfectly for "
+            "some rows (separation); give it fewer terms, or drop those rows",
+            ul_option_name(own->list->option), PREDICTED[name]);
+    *model = own;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_tsiv_allow_for(unlurk_context *ctx, const ul_tsiv_model *model, double *slopes,
+                                double *influence) {
+    const size_t p = model->x.columns, rows = model->x.rows;
+    UL_SCRATCH(scratch);
+    double *gradient = NULL, *adjoint = NULL;
+    UL_NEW(ctx, &scratch, gradient, p);
+    UL_NEW(ctx, &scratch, adjoint, p);
+    ul_mean_products(ctx, &model->x, NULL, slopes, gradient);
+    cblas_dgemv(CblasColMajor, CblasTrans, (int)p, (int)p, (double)rows,
+                model->coefficients.inverse, (int)p, gradient, 1, 0.0, adjoint, 1);
+    ul_predict(ctx, &model->x, adjoint, 1, slopes);
+    for (size_t i = model->first; i < rows; i++)
+        influence[i] += slopes[i] * (model->y[i] - model->fitted[i]);
+    return UNLURK_OK;
+}

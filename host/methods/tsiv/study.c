@@ -1,0 +1,204 @@
+#include "host/methods/tsiv/study.h"
+#include "host/methods/tsiv/pooling.h"
+#include "host/model/rows.h"
+
+/* The first two are also the numbers of the files that hold them. */
+enum { OUTCOME, TREATMENT, INSTRUMENT, ROLES };
+
+static unlurk_status read_instrument(unlurk_context *ctx, ul_pool *pool,
+                                     const unlurk_options *options, ul_wanted *shared,
+                                     ul_role *role) {
+    const char *text = ul_option_text(options, UL_OPT_INSTRUMENT);
+    ul_terms terms = {0};
+    UL_TRY(ul_parse_terms(ctx, pool, "instrument", text, &terms));
+    if (terms.count == 0)
+        return UL_BAD_CALL(ctx, "--instrument is missing; name its column");
+    if (terms.count > 1)
+        return UL_BAD_CALL(ctx,
+                           "--instrument names more than one instrument (%s); give one, or combine "
+                           "them into one score first",
+                           text);
+    *role = (ul_role){UL_OPT_INSTRUMENT, *terms.terms->pieces};
+    if (terms.terms->count > 1 || role->piece.log || role->piece.power > 1)
+        return UL_BAD_CALL(ctx,
+                           "--instrument is '%s'; name a column, and put its powers and products "
+                           "in --treatment-terms",
+                           text);
+    return ul_want_column(ctx, pool, shared, role->piece.column, false);
+}
+
+static unlurk_status add_modifiers(unlurk_context *ctx, ul_pool *pool, const ul_terms *modifiers,
+                                   ul_terms *covariates) {
+    for (const ul_term *modifier = modifiers->terms; modifier < modifiers->terms + modifiers->count;
+         modifier++) {
+        size_t at = 0;
+        while (at < covariates->count && strcmp(covariates->terms[at].label, modifier->label) != 0)
+            at++;
+        if (at < covariates->count)
+            continue;
+        UL_GROW(ctx, pool, covariates->terms, covariates->count + 1);
+        covariates->terms[covariates->count++] = *modifier;
+    }
+    return UNLURK_OK;
+}
+
+static bool may_use_instrument(size_t list) {
+    return list == UL_TSIV_TREATMENT || list == UL_TSIV_SAMPLE;
+}
+
+static unlurk_status read_lists(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                                const ul_piece *instrument, ul_wanted *shared,
+                                ul_working_model *lists) {
+    static const ul_option OPTIONS[] = {[UL_TSIV_OUTCOME] = UL_OPT_OUTCOME_TERMS,
+                                        [UL_TSIV_TREATMENT] = UL_OPT_TREATMENT_TERMS,
+                                        [UL_TSIV_SAMPLE] = UL_OPT_SAMPLE_TERMS,
+                                        [UL_TSIV_INSTRUMENT] = UL_OPT_INSTRUMENT_TERMS};
+    ul_working_model *covariates = &lists[UL_TSIV_COVARIATES],
+                     *modifiers = &lists[UL_TSIV_MODIFIERS];
+    UL_TRY(
+        ul_read_model_terms(ctx, pool, options, UL_OPT_COVARIATES, NULL, NULL, shared, covariates));
+    UL_TRY(
+        ul_read_model_terms(ctx, pool, options, UL_OPT_MODIFIERS, NULL, NULL, shared, modifiers));
+    UL_TRY(add_modifiers(ctx, pool, &modifiers->terms, &covariates->terms));
+    for (size_t list = UL_TSIV_OUTCOME; list <= UL_TSIV_INSTRUMENT; list++)
+        UL_TRY(ul_read_model_terms(ctx, pool, options, OPTIONS[list],
+                                   may_use_instrument(list) ? instrument : NULL, &covariates->terms,
+                                   shared, &lists[list]));
+    return UNLURK_OK;
+}
+
+/* The modifiers come first, since the covariates repeat them. */
+static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table, const ul_role *roles,
+                                 const ul_working_model *lists) {
+    UL_TRY(ul_check_roles_differ(ctx, table, roles, ROLES));
+    for (size_t i = 0; i < UL_TSIV_LISTS; i++) {
+        const size_t list = (UL_TSIV_MODIFIERS + i) % UL_TSIV_LISTS;
+        for (size_t role = 0; role < ROLES; role++)
+            if (role != INSTRUMENT || !may_use_instrument(list))
+                UL_TRY(ul_check_role_unused(ctx, table, &roles[role], lists[list].option,
+                                            &lists[list].terms));
+    }
+    return UNLURK_OK;
+}
+
+static unlurk_status read_files(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
+                                const ul_role *roles, const ul_working_model *lists,
+                                const ul_wanted *shared, json_t *result, ul_table tables[2]) {
+    json_t *readings = ul_put(ctx, result, "files", json_array());
+    size_t dropped = 0;
+    for (size_t t = 0; t < 2; t++) {
+        ul_wanted wanted = {0};
+        ul_table loaded;
+        UL_TRY(ul_want_column(ctx, pool, &wanted, roles[t].piece.column, false));
+        for (const ul_wanted_column *column = shared->columns;
+             column < shared->columns + shared->count; column++)
+            UL_TRY(ul_want_column(ctx, pool, &wanted, column->name, column->as_labels));
+        UL_TRY(ul_load_table(ctx, pool, request->data, t, request->options, &wanted, readings,
+                             &loaded));
+        if (!loaded.reading)
+            loaded.source = t == 0 ? "the primary table" : "the auxiliary table";
+        UL_TRY(ul_select_columns(ctx, pool, &loaded, &wanted, &tables[t]));
+        UL_TRY(check_roles(ctx, &tables[t], roles, lists));
+        UL_TRY(ul_drop_incomplete(ctx, pool, &tables[t], tables[t].column_count));
+        dropped += loaded.rows - tables[t].rows;
+    }
+    if (strcmp(tables[0].source, tables[1].source) == 0)
+        ul_warn(ctx,
+                "both files are %s, but the standard errors take it that nobody is in both; with "
+                "one sample, use ordinary two-stage least squares",
+                tables[0].source);
+    ul_put_count(ctx, result, "n", tables[0].rows + tables[1].rows);
+    ul_put_count(ctx, result, "n_dropped", dropped);
+    return UNLURK_OK;
+}
+
+/* Spreads the outcome and the treatment over the pooled rows. */
+static unlurk_status read_responses(unlurk_context *ctx, ul_pool *pool,
+                                    const unlurk_options *options, const ul_role *roles,
+                                    const ul_table tables[2], json_t *result,
+                                    ul_tsiv_study *study) {
+    double **columns[] = {&study->y, &study->a}, scales[2];
+    for (size_t t = 0; t < 2; t++) {
+        UL_SCRATCH(scratch);
+        ul_response response;
+        UL_TRY(ul_read_response(ctx, &scratch, &tables[t], options, &roles[t],
+                                t == TREATMENT && study->logistic_treatment ? UL_CODE_ALWAYS
+                                                                            : UL_CODE_IF_TWO_VALUED,
+                                result, &response));
+        scales[t] = ul_scale_to_unit(&response, tables[t].rows);
+        UL_NEW(ctx, pool, *columns[t], study->rows);
+        memcpy(*columns[t] + t * study->primary, response.values, tables[t].rows * sizeof(double));
+    }
+    study->effect_scale = scales[OUTCOME] / scales[TREATMENT];
+    UL_NEW(ctx, pool, study->in_primary, study->rows);
+    for (size_t i = 0; i < study->primary; i++)
+        study->in_primary[i] = 1.0;
+    return UNLURK_OK;
+}
+
+static unlurk_status set_instrument(unlurk_context *ctx, ul_pool *pool,
+                                    const unlurk_options *options, const ul_role *role,
+                                    ul_table *pooled, json_t *result, ul_tsiv_study *study) {
+    const bool logistic = ul_option_is(options, UL_OPT_INSTRUMENT_MODEL, "logistic");
+    ul_response response;
+    UL_TRY(ul_read_response(ctx, pool, pooled, options, role,
+                            logistic ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, result, &response));
+    study->binary_z = response.levels[1] != NULL;
+    study->logistic_instrument =
+        study->binary_z && !ul_option_is(options, UL_OPT_INSTRUMENT_MODEL, "linear");
+    study->z_scale = ul_scale_to_unit(&response, study->rows);
+    study->z = response.values;
+    UL_TRY(study->binary_z ? ul_recode_column(ctx, pooled, role, study->z, &study->instrument)
+                           : ul_find_column(ctx, pooled, role->piece.column, &study->instrument));
+    study->z_moves_treatment =
+        ul_term_using(pooled, &study->lists[UL_TSIV_TREATMENT].terms, study->instrument);
+    return UNLURK_OK;
+}
+
+static unlurk_status check_ranks(unlurk_context *ctx, const ul_tsiv_study *study) {
+    UL_SCRATCH(scratch);
+    double *in_auxiliary = NULL;
+    UL_NEW(ctx, &scratch, in_auxiliary, study->rows);
+    for (size_t i = study->primary; i < study->rows; i++)
+        in_auxiliary[i] = 1.0;
+    UL_TRY(ul_check_model_rank(ctx, &study->lists[UL_TSIV_OUTCOME], study->in_primary,
+                               "the rows of the primary file"));
+    return ul_check_model_rank(ctx, &study->lists[UL_TSIV_TREATMENT], in_auxiliary,
+                               "the rows of the auxiliary file");
+}
+
+unlurk_status ul_tsiv_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
+                                 json_t *result, ul_tsiv_study *study) {
+    const unlurk_options *options = request->options;
+    ul_role roles[ROLES] = {{.option = UL_OPT_OUTCOME}, {.option = UL_OPT_TREATMENT}};
+    ul_wanted shared = {0};
+    *study = (ul_tsiv_study){.logistic_treatment =
+                                 ul_option_is(options, UL_OPT_TREATMENT_MODEL, "logistic")};
+    if (ul_given(options, UL_OPT_TREATMENT_MODEL) && !study->logistic_treatment &&
+        !ul_option_is(options, UL_OPT_TREATMENT_MODEL, "linear"))
+        return UL_BAD_CALL(ctx,
+                           "--treatment-model is '%s'; choose linear or logistic, and give terms "
+                           "with --treatment-terms",
+                           ul_option_text(options, UL_OPT_TREATMENT_MODEL));
+    for (size_t role = OUTCOME; role <= TREATMENT; role++)
+        UL_TRY(ul_parse_response(ctx, pool, options, roles[role].option, &roles[role].piece));
+    UL_TRY(read_instrument(ctx, pool, options, &shared, &roles[INSTRUMENT]));
+    UL_TRY(read_lists(ctx, pool, options, &roles[INSTRUMENT].piece, &shared, study->lists));
+    UL_TRY(check_roles(ctx, NULL, roles, study->lists));
+
+    ul_table tables[2], pooled;
+    UL_TRY(read_files(ctx, pool, request, roles, study->lists, &shared, result, tables));
+    UL_TRY(ul_pool_tables(ctx, pool, tables, &shared, &pooled));
+    study->rows = pooled.rows;
+    study->primary = tables[0].rows;
+    UL_TRY(read_responses(ctx, pool, options, roles, tables, result, study));
+    UL_TRY(set_instrument(ctx, pool, options, &roles[INSTRUMENT], &pooled, result, study));
+    UL_TRY(ul_build_models(ctx, pool, &pooled, options, study->lists, UL_TSIV_LISTS));
+    ul_put_terms(ctx, result, "covariates", &study->lists[UL_TSIV_COVARIATES].terms);
+    ul_put_terms(ctx, result, "modifiers", &study->lists[UL_TSIV_MODIFIERS].terms);
+    ul_put_models(ctx, result, &study->lists[UL_TSIV_OUTCOME], UL_TSIV_MODIFIERS - UL_TSIV_OUTCOME);
+    ul_put_text(ctx, result, "treatment_model", study->logistic_treatment ? "logistic" : "linear");
+    ul_put_text(ctx, result, "instrument_model",
+                study->logistic_instrument ? "logistic" : "linear");
+    return check_ranks(ctx, study);
+}

@@ -1,0 +1,102 @@
+/* Each estimator's estimate and interval, one under another. Slopes have other units, and are left
+ * out. */
+#include "host/core/rounding.h"
+#include "host/report/figures/entries.h"
+#include "host/report/figures/figures.h"
+#include "host/report/figures/plot.h"
+
+static const double ROW_HEIGHT = 22.0, NAME_WIDTH = 84.0, NAME_SIZE = 8.5;
+
+static const ul_marker HEADLINE = {UL_SQUARE, UL_BLUE}, OTHER = {UL_DOT, UL_WHITE},
+                       UNCORRECTED = {UL_DIAMOND, UL_RED};
+
+enum { MOST_ROWS = 12 };
+
+typedef struct {
+    const char *name;
+    const json_t *effect;
+    ul_marker marker;
+} forest_row;
+
+static size_t list_rows(const json_t *result, forest_row *rows) {
+    const json_t *headline = ul_headline_of(result);
+    size_t count = 0;
+    UL_EACH_AT (entry, result, "estimates")
+        if (!ul_at(entry, "modifier") && count + 1 < MOST_ROWS)
+            rows[count++] =
+                (forest_row){ul_text_at(entry, "estimator"), entry,
+                             entry == headline                                    ? HEADLINE
+                             : ul_text_at_is(entry, "description", "uncorrected") ? UNCORRECTED
+                                                                                  : OTHER};
+    if (ul_at(headline, "confounded"))
+        rows[count++] = (forest_row){"confounded", ul_at(headline, "confounded"), UNCORRECTED};
+    return count;
+}
+
+/* One wild interval may run off the frame, so that the others can still be read. */
+static void set_range(ul_plot *plot, const json_t *result, const forest_row *rows, size_t count) {
+    const json_t *headline = ul_headline_of(result);
+    const double widest =
+        8.0 * (ul_number_at(headline, "conf_high") - ul_number_at(headline, "estimate"));
+    double least = 0.0, greatest = 0.0;
+    for (const forest_row *row = rows; row < rows + count; row++) {
+        const double estimate = ul_number_at(row->effect, "estimate"),
+                     half = ul_number_at(row->effect, "conf_high") - estimate,
+                     shown = isnan(half) ? 0.0 : fmin(half, widest);
+        least = fmin(least, estimate - shown);
+        greatest = fmax(greatest, estimate + shown);
+    }
+    const double margin = greatest > least ? 0.06 * (greatest - least) : 1.0;
+    plot->low = (ul_xy){least - margin, (double)count};
+    plot->high = (ul_xy){greatest + margin, 0.0};
+}
+
+static void draw_row(ul_plot *plot, const forest_row *row, double y, ul_pen pen) {
+    const double estimate = ul_number_at(row->effect, "estimate"),
+                 low = ul_number_at(row->effect, "conf_low");
+    const ul_xy start = ul_to_page(plot, plot->low.x, y);
+    plot->canvas->text(plot->canvas, (ul_xy){start.x - 6.0, start.y + 3.0}, row->name,
+                       (ul_font){NAME_SIZE, 1.0, false, UL_BLACK});
+    if (isnan(estimate)) {
+        ul_plot_label(plot, (ul_xy){0.5 * (start.x + plot->frame.right), start.y}, "no estimate",
+                      UL_GREY, UL_WHITE);
+        return;
+    }
+    if (!isnan(low)) {
+        ul_plot_add(plot, fmax(low, plot->low.x), y);
+        ul_plot_add(plot, fmin(ul_number_at(row->effect, "conf_high"), plot->high.x), y);
+        ul_plot_draw(plot, pen);
+    }
+    ul_plot_marker(plot, ul_to_page(plot, estimate, y), row->marker);
+}
+
+void ul_draw_forest(const json_t *result, ul_canvas *canvas) {
+    const ul_pen interval = ul_line_pen(UL_BLUE, 1.2, 0.0, 0.0);
+    forest_row rows[MOST_ROWS];
+    const size_t count = list_rows(result, rows);
+    const bool uncorrected = count > 0 && rows[count - 1].marker.fill == UL_RED;
+    ul_plot plot;
+    ul_plot_begin(&plot, canvas, "The effect by each estimator", ROW_HEIGHT * (double)count,
+                  2U + uncorrected);
+    plot.frame.left = NAME_WIDTH;
+    set_range(&plot, result, rows, count);
+    ul_plot_add(&plot, 0.0, 0.0);
+    ul_plot_add(&plot, 0.0, (double)count);
+    ul_plot_draw(&plot, ul_line_pen(UL_GREY, 0.6, 3.0, 2.0));
+    for (size_t i = 0; i < count; i++)
+        draw_row(&plot, &rows[i], (double)i + 0.5, interval);
+
+    UL_TEXT(title);
+    UL_TEXT(level);
+    ul_print(&title, "Effect of ");
+    ul_append_short(&title, ul_text_at(result, "treatment/name"), 16);
+    ul_print(&title, " on ");
+    ul_append_short(&title, ul_text_at(result, "outcome/name"), 16);
+    ul_print(&title, "%s", ul_at(result, "modifiers/0") ? ", modifiers at 0" : "");
+    ul_plot_axes(&plot, ul_text_of(&title), NULL);
+    ul_print(&level, "%s interval", ul_percent(ul_number_at(result, "level")).text);
+    ul_legend_marker(&plot, HEADLINE, "Headline estimate");
+    ul_legend_line(&plot, interval, ul_text_of(&level));
+    if (uncorrected)
+        ul_legend_marker(&plot, UNCORRECTED, "With no correction");
+}

@@ -1,0 +1,91 @@
+/* PDF, through Cairo, which embeds the font. */
+#include "host/report/figures/canvas.h"
+
+#include <cairo-pdf.h>
+
+typedef struct {
+    ul_canvas canvas;
+    cairo_t *cairo;
+} pdf_canvas;
+
+static cairo_t *cairo_of(ul_canvas *canvas) {
+    return ((pdf_canvas *)canvas)->cairo;
+}
+
+static cairo_status_t add_bytes(void *out, const unsigned char *bytes, unsigned length) {
+    ul_append(out, (const char *)bytes, length);
+    return CAIRO_STATUS_SUCCESS;
+}
+
+static void begin(ul_canvas *canvas, double width, double height, const char *title) {
+    cairo_surface_t *surface =
+        cairo_pdf_surface_create_for_stream(add_bytes, canvas->out, width, height);
+    cairo_pdf_surface_set_metadata(surface, CAIRO_PDF_METADATA_TITLE, title);
+    cairo_t *cairo = ((pdf_canvas *)canvas)->cairo = cairo_create(surface);
+    cairo_surface_destroy(surface);
+    cairo_select_font_face(cairo, "Helvetica", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+    cairo_set_line_join(cairo, CAIRO_LINE_JOIN_ROUND);
+}
+
+static void set_colour(cairo_t *cairo, int colour) {
+    cairo_set_source_rgb(cairo, (colour >> 16) / 255.0, (colour >> 8 & 0xFF) / 255.0,
+                         (colour & 0xFF) / 255.0);
+}
+
+static void path(ul_canvas *canvas, const ul_xy *points, size_t count, ul_pen pen) {
+    cairo_t *cairo = cairo_of(canvas);
+    for (size_t i = 0; i <= count; i++) {
+        if (i < count && isfinite(points[i].x + points[i].y)) {
+            cairo_line_to(cairo, points[i].x, points[i].y);
+            continue;
+        }
+        if (pen.fill != UL_NO_COLOUR)
+            cairo_close_path(cairo);
+        cairo_new_sub_path(cairo);
+    }
+    if (pen.fill != UL_NO_COLOUR) {
+        set_colour(cairo, pen.fill);
+        cairo_fill_preserve(cairo);
+    }
+    if (pen.stroke != UL_NO_COLOUR) {
+        set_colour(cairo, pen.stroke);
+        cairo_set_line_width(cairo, pen.width);
+        cairo_set_dash(cairo, (const double[]){pen.dash, pen.gap}, pen.dash > 0.0 ? 2 : 0, 0.0);
+        cairo_stroke_preserve(cairo);
+    }
+    cairo_new_path(cairo);
+}
+
+static void text(ul_canvas *canvas, ul_xy at, const char *words, ul_font font) {
+    cairo_t *cairo = cairo_of(canvas);
+    cairo_text_extents_t extents;
+    cairo_save(cairo);
+    cairo_translate(cairo, at.x, at.y);
+    cairo_rotate(cairo, font.upright ? -M_PI_2 : 0.0);
+    cairo_set_font_size(cairo, font.size);
+    cairo_text_extents(cairo, words, &extents);
+    cairo_move_to(cairo, -font.anchor * extents.x_advance, 0.0);
+    set_colour(cairo, font.colour);
+    cairo_show_text(cairo, words);
+    cairo_new_path(cairo);
+    cairo_restore(cairo);
+}
+
+static void clip(ul_canvas *canvas, const ul_box *box) {
+    cairo_t *cairo = cairo_of(canvas);
+    cairo_reset_clip(cairo);
+    if (!box)
+        return;
+    cairo_rectangle(cairo, box->left, box->top, box->right - box->left, box->bottom - box->top);
+    cairo_clip(cairo);
+}
+
+void ul_figure_pdf(ul_figure draw, const json_t *result, ul_text *out) {
+    pdf_canvas pdf = {.canvas = {begin, path, text, clip, out}};
+    draw(result, &pdf.canvas);
+    cairo_surface_t *surface = cairo_get_target(pdf.cairo);
+    cairo_surface_finish(surface);
+    out->failed |= cairo_status(pdf.cairo) != CAIRO_STATUS_SUCCESS ||
+                   cairo_surface_status(surface) != CAIRO_STATUS_SUCCESS;
+    cairo_destroy(pdf.cairo);
+}
