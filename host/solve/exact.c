@@ -1,7 +1,7 @@
 /* The root at alpha = 0. Its equations are singular at c = 0, so there is no ray to follow: Newton
  * starts from the likeliest of a few parametric fits. */
+#include "host/solve/exact.h"
 #include "host/solve/newton.h"
-#include "host/solve/roots.h"
 
 #include <string.h>
 

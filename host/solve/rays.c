@@ -1,8 +1,8 @@
 /* Continuation from c = 0: predict the next root from the last three, and correct it by Newton.
  * A step counts only if Newton closes in at once and the Jacobian keeps its orientation, so the
  * path cannot hop over a fold onto another branch. */
+#include "host/solve/rays.h"
 #include "host/solve/newton.h"
-#include "host/solve/roots.h"
 
 #include <string.h>
 

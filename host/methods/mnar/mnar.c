@@ -2,6 +2,7 @@
 #include "host/core/resampling.h"
 #include "host/methods/mnar/diagnostics.h"
 #include "host/methods/mnar/estimates.h"
+#include "host/methods/mnar/reading.h"
 #include "host/regression/replicates.h"
 #include "host/report/files.h"
 #include "host/report/render.h"

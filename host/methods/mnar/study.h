@@ -46,7 +46,3 @@ static inline size_t ul_mnar_start(const ul_mnar_study *study, size_t arm) {
 static inline ul_matrix ul_mnar_arm_terms(const ul_mnar_study *study, size_t arm) {
     return ul_some_rows(&study->terms, ul_mnar_start(study, arm), study->complete[arm]);
 }
-
-/* Also describes the study in the result. */
-unlurk_status ul_mnar_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
-                                 json_t *result, ul_mnar_study *study);

@@ -1,6 +1,5 @@
 #include "host/methods/tsiv/equations.h"
 #include "host/methods/corrections/companion.h"
-#include "host/methods/tsiv/efficient.h"
 
 typedef struct {
     double u, v;
@@ -55,8 +54,8 @@ static void fill_rows(const void *task, ul_rows block) {
     }
 }
 
-static unlurk_status solve_linear(const ul_tsiv_sample *sample, ul_pool *pool,
-                                  ul_tsiv_equations *self) {
+unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_pool *pool,
+                                   ul_tsiv_equations *self) {
     unlurk_context *ctx = sample->ctx;
     const ul_tsiv_study *study = self->study;
     const size_t size = ul_tsiv_design(study, UL_TSIV_MODIFIERS)->columns +
@@ -77,8 +76,8 @@ static unlurk_status solve_linear(const ul_tsiv_sample *sample, ul_pool *pool,
     return UNLURK_OK;
 }
 
-unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_pool *pool, ul_tsiv_estimator estimator,
-                            ul_tsiv_equations *equations) {
+unlurk_status ul_tsiv_solve_plain(ul_tsiv_sample *sample, ul_pool *pool,
+                                  ul_tsiv_estimator estimator, ul_tsiv_equations *equations) {
     const ul_tsiv_study *study = sample->study;
     *equations = (ul_tsiv_equations){.study = study, .estimator = estimator};
     UL_TRY(choose_models(sample, equations));
@@ -91,11 +90,7 @@ unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_pool *pool, ul_tsiv_estim
         if (equations->e)
             equations->g_by_index[i] = ul_tsiv_slope(equations->e, i);
     }
-    UL_TRY(solve_linear(sample, pool, equations));
-    if (estimator < UL_TSIV_DR_EFF)
-        return UNLURK_OK;
-    UL_TRY(ul_tsiv_make_efficient(sample, pool, equations));
-    return solve_linear(sample, pool, equations);
+    return ul_tsiv_solve_linear(sample, pool, equations);
 }
 
 unlurk_status ul_tsiv_spread(unlurk_context *ctx, ul_pool *pool, const ul_tsiv_study *study,

@@ -30,10 +30,14 @@ static inline double ul_tsiv_fitted_h(const ul_tsiv_equations *equations, size_t
     return equations->h ? equations->h->fitted[row] : 0.0;
 }
 
-/* Fails with UNLURK_ERR_NUMERIC if a working model does, and with UNLURK_ERR_DATA if J is singular.
- */
-unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_pool *pool, ul_tsiv_estimator estimator,
-                            ul_tsiv_equations *equations);
+/* Solves with unit weights and Z as the instrument, as for dr in place of dr_eff. Fails with
+ * UNLURK_ERR_NUMERIC if a working model does, and with UNLURK_ERR_DATA if J is singular. */
+unlurk_status ul_tsiv_solve_plain(ul_tsiv_sample *sample, ul_pool *pool,
+                                  ul_tsiv_estimator estimator, ul_tsiv_equations *equations);
+
+/* Solves again, with the equations' present g and w. */
+unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_pool *pool,
+                                   ul_tsiv_equations *self);
 
 /* For each row, `load` . rho at a given tau. With a row of J's inverse, that is its influence on an
  * element of tau. */

@@ -1,5 +1,7 @@
 #include "host/methods/tsiv/inference.h"
 
+#include "host/methods/tsiv/efficient.h"
+
 #include <cblas.h>
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_poly.h>
@@ -72,4 +74,13 @@ unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equatio
                                 study->effect_scale * (*tau + low),
                                 study->effect_scale * (*tau + high)};
     return UNLURK_OK;
+}
+
+unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_pool *pool, ul_tsiv_estimator estimator,
+                            ul_tsiv_equations *equations) {
+    UL_TRY(ul_tsiv_solve_plain(sample, pool, estimator, equations));
+    if (estimator < UL_TSIV_DR_EFF)
+        return UNLURK_OK;
+    UL_TRY(ul_tsiv_make_efficient(sample, pool, equations));
+    return ul_tsiv_solve_linear(sample, pool, equations);
 }

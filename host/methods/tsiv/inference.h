@@ -1,9 +1,13 @@
-/* From solved equations to effects, standard errors, and the set that survives a weak instrument.
+/* From an estimator to effects, standard errors, and the set that survives a weak instrument.
  */
 #pragma once
 
 #include "host/methods/corrections/companion.h"
 #include "host/methods/tsiv/equations.h"
+
+/* Solves any estimator's equations, and fails as ul_tsiv_solve_plain() does. */
+unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_pool *pool, ul_tsiv_estimator estimator,
+                            ul_tsiv_equations *equations);
 
 /* The effect where the modifiers are 0, and then its slopes, in the user's units. */
 void ul_tsiv_effects(const ul_tsiv_equations *equations, double *effects);

@@ -1,4 +1,4 @@
-#include "host/methods/mnar/study.h"
+#include "host/methods/mnar/reading.h"
 #include "host/methods/corrections/roles.h"
 #include "host/methods/mnar/patterns.h"
 #include "host/methods/mnar/polynomials.h"

@@ -1,0 +1,15 @@
+/* Following a root from the ordinary fit, along the ray from c = 0. */
+#pragma once
+
+#include "host/solve/ordinary.h"
+
+typedef struct {
+    ul_problem problem; /* Its theta is set to the one below. */
+    double *theta;      /* room for the root */
+    double *direction;  /* and for minus the effect's row of the inverse Jacobian */
+    ul_root_status status;
+    double reached; /* the share of the ray along which there was a root */
+} ul_root;
+
+/* Takes roots by address, so as to work on some of a batch. */
+unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t count, bool rough);
