@@ -6,18 +6,39 @@
 /* Columns are padded with zeros to a multiple of this, so that no kernel has a tail loop. */
 enum { UL_ROW_PADDING = 8 };
 
+/* What a row has besides its covariates: X(CONSTANT, field). Subsamples, the key that merges equal
+ * rows and the chunks of the device all follow from this list. Only the first three are never NULL.
+ * A pin is 0, or the index at which a separated row's value is held certain. */
+#define UL_ROW_COLUMNS(X)                                                                          \
+    X(Z, z) X(Y, y) X(WEIGHT, weight) X(PINNED_Y, pinned_y) X(PINNED_Z, pinned_z)
+
+#define UL_ROW_COLUMN_CONSTANT(CONSTANT, field) UL_ROW_##CONSTANT,
+enum { UL_ROW_COLUMNS(UL_ROW_COLUMN_CONSTANT) UL_ROW_COLUMN_COUNT };
+
+#define UL_ROW_COLUMN_FIELD(CONSTANT, field) const double *field;
+
 /* One data set. Rows of a cluster are adjacent. */
 typedef struct {
     ul_family outcome, treatment;
     size_t rows, stride, columns;
     const double *x; /* column-major, `stride` apart */
-    const double *z, *y, *weight;
-    /* NULL, or per row 0 or the index at which a separated row's value is held certain. */
-    const double *pinned_y, *pinned_z;
+    UL_ROW_COLUMNS(UL_ROW_COLUMN_FIELD)
     size_t units;               /* clusters, or rows if there are none */
     const uint32_t *unit;       /* per row; NULL without clusters */
     const uint32_t *unit_start; /* units + 1 row numbers; NULL without clusters */
 } ul_sample;
+
+#define UL_ROW_COLUMN_ADDRESS(CONSTANT, field) &sample->field,
+
+/* The field of a column, by its UL_ROW_ constant. */
+static inline const double **ul_row_field(ul_sample *sample, size_t column) {
+    const double **const fields[] = {UL_ROW_COLUMNS(UL_ROW_COLUMN_ADDRESS)};
+    return fields[column];
+}
+
+static inline const double *ul_row_column(const ul_sample *sample, size_t column) {
+    return *ul_row_field((ul_sample *)sample, column);
+}
 
 /* The working law of U, and the Tikhonov penalty. The support ascends; priors are positive. */
 typedef struct {

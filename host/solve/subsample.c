@@ -28,10 +28,8 @@ static unlurk_status system_of_rows(unlurk_context *ctx, ul_pool *pool, const ul
     part->stride = ul_round_up(count, UL_ROW_PADDING);
     part->unit = part->unit_start = NULL;
     UL_TRY(take_rows(ctx, pool, whole, rows, part, whole->columns, &part->x));
-    const double **vectors[] = {&part->z, &part->y, &part->weight, &part->pinned_y,
-                                &part->pinned_z};
-    for (size_t i = 0; i < UL_COUNT(vectors); i++)
-        UL_TRY(take_rows(ctx, pool, whole, rows, part, 1, vectors[i]));
+    for (size_t j = 0; j < UL_ROW_COLUMN_COUNT; j++)
+        UL_TRY(take_rows(ctx, pool, whole, rows, part, 1, ul_row_field(part, j)));
     UL_NEW(ctx, pool, made->ordinary, ul_theta_size(whole));
     memcpy(made->ordinary, system->ordinary, ul_theta_size(whole) * sizeof(double));
     return UNLURK_OK;
@@ -52,26 +50,32 @@ unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *
     return system_of_rows(ctx, pool, system, rows, count, subsample);
 }
 
+/* All that a row has but its weight, which merging adds up. */
+static ul_span key_of(const ul_sample *sample, size_t row, double *key) {
+    size_t count = 0;
+    for (size_t j = 0; j < sample->columns; j++)
+        key[count++] = sample->x[j * sample->stride + row];
+    for (size_t j = 0; j < UL_ROW_COLUMN_COUNT; j++)
+        if (j != UL_ROW_WEIGHT && ul_row_column(sample, j))
+            key[count++] = ul_row_column(sample, j)[row];
+    return (ul_span){(const char *)key, count * sizeof *key};
+}
+
 unlurk_status ul_merge_rows(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
                             ul_system *merged, bool *worthwhile) {
     const ul_sample *whole = &system->sample;
     /* Past a few thousand a pilot does as well, and the search should not cost a pass. */
-    const size_t p = whole->columns, most = ul_smaller(whole->rows / 2, 8192);
+    const size_t most = ul_smaller(whole->rows / 2, 8192);
     UL_SCRATCH(scratch);
     UL_DICTIONARY(distinct);
     double *key = NULL, *weight = NULL;
     size_t *rows = NULL;
-    UL_NEW(ctx, &scratch, key, p + 2);
+    UL_NEW(ctx, &scratch, key, whole->columns + UL_ROW_COLUMN_COUNT);
     UL_NEW(ctx, &scratch, weight, most);
     UL_NEW(ctx, &scratch, rows, most);
     *worthwhile = false;
     for (size_t i = 0; i < whole->rows; i++) {
-        for (size_t j = 0; j < p; j++)
-            key[j] = whole->x[j * whole->stride + i];
-        key[p] = whole->z[i];
-        key[p + 1] = whole->y[i];
-        const int64_t number =
-            ul_dictionary_add(&distinct, (ul_span){(const char *)key, (p + 2) * sizeof *key}, i);
+        const int64_t number = ul_dictionary_add(&distinct, key_of(whole, i, key), i);
         if (number < 0)
             return UL_NO_MEMORY(ctx);
         if (distinct.count > most)

@@ -18,16 +18,12 @@ static void pack_column(const double *values, size_t first, size_t rows, size_t 
 
 static void pack_chunk(const ul_sample *sample, size_t first, size_t stride, double *packed) {
     const size_t rows = ul_smaller(stride, sample->rows - first);
-    const double *const extras[UL_DATA_EXTRA_COLUMNS] = {[UL_DATA_Z] = sample->z,
-                                                         [UL_DATA_Y] = sample->y,
-                                                         [UL_DATA_WEIGHT] = sample->weight,
-                                                         [UL_DATA_PINNED_Y] = sample->pinned_y,
-                                                         [UL_DATA_PINNED_Z] = sample->pinned_z};
-    for (size_t j = 0; j < sample->columns + UL_DATA_EXTRA_COLUMNS; j++)
-        pack_column(j < sample->columns ? sample->x + j * sample->stride
-                                        : extras[j - sample->columns],
-                    first, rows, stride, packed + j * stride);
     double *extra = packed + sample->columns * stride;
+    for (size_t j = 0; j < sample->columns; j++)
+        pack_column(sample->x + j * sample->stride, first, rows, stride, packed + j * stride);
+    for (size_t j = 0; j < UL_ROW_COLUMN_COUNT; j++)
+        pack_column(ul_row_column(sample, j), first, rows, stride,
+                    extra + (UL_DATA_ROW_COLUMNS + j) * stride);
     for (size_t i = 0, row = first; i < stride; i++, row++) {
         const bool clustered = sample->unit && i < rows;
         extra[UL_DATA_ONES * stride + i] = 1.0;

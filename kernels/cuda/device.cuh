@@ -49,6 +49,10 @@ struct ul_device_row {
         return x[(columns + column) * stride];
     }
 
+    __device__ double own(int row_column) const {
+        return extra(UL_DATA_ROW_COLUMNS + row_column);
+    }
+
     // A parameter's part of `vector`, which is laid out as theta is, applied to this row.
     __device__ double along(const double *vector, int parameter) const {
         const double *part = vector + ul_theta_offset(columns, parameter);
@@ -61,13 +65,13 @@ struct ul_device_row {
     }
 
     __device__ ul_row values() const {
-        return {ul_pin_index(along(problem.theta, UL_OUTCOME_INDEX), extra(UL_DATA_PINNED_Y)),
-                ul_pin_index(along(problem.theta, UL_TREATMENT_INDEX), extra(UL_DATA_PINNED_Z)),
-                extra(UL_DATA_Z), extra(UL_DATA_Y)};
+        return {ul_pin_index(along(problem.theta, UL_OUTCOME_INDEX), own(UL_ROW_PINNED_Y)),
+                ul_pin_index(along(problem.theta, UL_TREATMENT_INDEX), own(UL_ROW_PINNED_Z)),
+                own(UL_ROW_Z), own(UL_ROW_Y)};
     }
 
     __device__ double weight() const {
-        return extra(UL_DATA_WEIGHT) *
+        return own(UL_ROW_WEIGHT) *
                (problem.picks ? problem.picks[static_cast<size_t>(extra(UL_DATA_UNIT))] : 1.0);
     }
 };

@@ -12,12 +12,8 @@ extern "C" {
 /* A chunk of rows on the device is column-major: the covariates, then these. */
 enum {
     UL_DATA_ONES,
-    UL_DATA_Z,
-    UL_DATA_Y,
-    UL_DATA_WEIGHT,
-    UL_DATA_PINNED_Y,
-    UL_DATA_PINNED_Z,
-    UL_DATA_UNIT,
+    UL_DATA_ROW_COLUMNS,
+    UL_DATA_UNIT = UL_DATA_ROW_COLUMNS + UL_ROW_COLUMN_COUNT,
     UL_DATA_ENDS_UNIT,
     UL_DATA_EXTRA_COLUMNS
 };

@@ -16,7 +16,7 @@ UL_DEVICE void emit_score(const ul_launch &launch, size_t system, const ul_devic
     const int d = ul_parameters(shape);
     const size_t rows = launch.piece.rows;
     const ul_row_weights weights =
-        ul_weigh_row(row.weight(), row.extra(UL_DATA_PINNED_Y), row.extra(UL_DATA_PINNED_Z));
+        ul_weigh_row(row.weight(), row.own(UL_ROW_PINNED_Y), row.own(UL_ROW_PINNED_Z));
     double *out = emitted_by(launch, system, d);
     if (!shape.slopes && launch.emit == UL_EMIT_INFLUENCE) {
         double influence = 0.0;
