@@ -29,15 +29,15 @@ Test(program, exit_statuses_and_streams) {
 }
 
 Test(program, the_example_in_every_commands_help_runs) {
-    static const char *const COMMANDS[] = {"simulate", "describe", "fit",        "sweep", "tip",
-                                           "analyze",  "backends", "negcontrol", "mnar",  "tsiv"};
-    for (size_t i = 0; i < UL_COUNT(COMMANDS); i++) {
+    shell("\"$UNLURK\" simulate beta-u --n 150 -o study.csv");
+    cr_assert(unlurk_command_at(0));
+    for (size_t i = 0; unlurk_command_at(i); i++) {
+        const char *name = unlurk_command_at(i);
         const finished ran = shell("\"$UNLURK\" %s --help | sed '1,/^Example:/d' >example.sh && "
                                    "grep -q 'unlurk %s' example.sh && "
                                    "PATH=$(dirname \"$UNLURK\"):$PATH sh -e example.sh",
-                                   COMMANDS[i], COMMANDS[i]);
-        cr_expect_eq(ran.status, 0, "%s: %s", COMMANDS[i], ran.err);
-        shell("sed -i '151,$d' study.csv"); /* Enough rows for the later examples, and quick. */
+                                   name, name);
+        cr_expect_eq(ran.status, 0, "%s: %s", name, ran.err);
     }
 }
 

@@ -17,9 +17,9 @@ static bool takes_value(const char *name) {
 }
 
 static unlurk_status add_operand(invocation *call, const char *word) {
-    if (call->command->method)
+    if (call->command->takes_data)
         return unlurk_data_add_file(call->context, call->data, word);
-    if (call->design || !*call->command->operands)
+    if (call->design || !call->command->takes_design)
         return refuse(call, "does not expect", word);
     call->design = word;
     return UNLURK_OK;
@@ -43,10 +43,10 @@ static unlurk_status set_option(invocation *call, const char *name, const char *
         return refuse(call, "prints its result; redirect it with > instead of", "-o");
     if (!value || !*value)
         return refuse(call, "needs a name after", "-o");
-    if (call->output_count == (call->command->method ? 1 : MOST_OUTPUTS))
+    if (call->output_count == (call->command->takes_data ? 1 : MOST_OUTPUTS))
         return refuse(call, "has one -o too many:", value);
     call->outputs[call->output_count++] =
-        strcmp(value, "-") == 0 && !call->command->method ? "/dev/stdout" : value;
+        strcmp(value, "-") == 0 && !call->command->takes_data ? "/dev/stdout" : value;
     return UNLURK_OK;
 }
 
@@ -73,10 +73,8 @@ unlurk_status read_arguments(invocation *call, char **words) {
 }
 
 unlurk_status run_method(const invocation *call, unlurk_result **result) {
-    if (call->command->method)
-        return call->command->method(call->context, call->data, call->options, result);
-    if (strcmp(call->command->name, "backends") == 0)
-        return unlurk_backends(call->context, result);
+    if (!call->command->takes_design)
+        return unlurk_run(call->context, call->command->name, call->data, call->options, result);
     if (call->output_count > 0)
         return unlurk_write_sample(call->context, call->design, call->options, call->outputs,
                                    call->output_count);

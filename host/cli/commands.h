@@ -6,20 +6,17 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-typedef unlurk_status (*data_method)(unlurk_context *, const unlurk_data *, const unlurk_options *,
-                                     unlurk_result **);
-
 typedef struct {
     const char *name, *operands, *summary;
-    data_method method; /* NULL for the commands that read no data */
+    bool takes_data, takes_design;
     const char *output; /* what -o names, or NULL */
     const char *output_help;
     const char *details, *example;
 } command;
 
-/* Each is NULL if there is none. */
-const command *find_command(const char *name);
-const command *command_at(size_t index);
+/* Each has no name if there is none. */
+command find_command(const char *name);
+command command_at(size_t index);
 
 /* Visits the options of a command in the order of its help. `value` is NULL for a flag. */
 void visit_options(const command *about, void (*visit)(const char *dashes, const char *name,

@@ -105,10 +105,10 @@ static int run(char **words) {
         return EXIT_WRONG_CALL;
     }
     const bool help_command = strcmp(*words, "help") == 0;
-    const command *chosen = find_command(help_command && words[1] ? words[1] : *words);
+    const command chosen = find_command(help_command && words[1] ? words[1] : *words);
     if (help_command || has_word(words, "--help", "-h")) {
-        if (chosen)
-            print_help(chosen);
+        if (chosen.name)
+            print_help(&chosen);
         else
             print_overview(stdout);
         return EXIT_RESULT;
@@ -117,8 +117,8 @@ static int run(char **words) {
         printf("unlurk %s\n", unlurk_version());
         return EXIT_RESULT;
     }
-    if (chosen)
-        return run_command(chosen, words + 1);
+    if (chosen.name)
+        return run_command(&chosen, words + 1);
     fprintf(stderr, "unlurk: there is no command '%s'; `unlurk --help` lists them\n", *words);
     return EXIT_WRONG_CALL;
 }

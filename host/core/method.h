@@ -12,6 +12,17 @@ typedef struct {
     size_t path_count;
 } ul_request;
 
+/* The topics of unlurk_command_help(). */
+typedef struct {
+    const char *operands, *summary, *details, *example;
+    const char *output, *output_help; /* what -o names, or NULL */
+} ul_help;
+
+#define UL_EXAMPLE_STUDY "study.csv --outcome y --treatment z --covariates x1,x2"
+#define UL_SEVERAL_FILES "Several DATA files are imputations of one study; - is standard input."
+#define UL_WRITES_REPORT                                                                           \
+    .output = "DIR", .output_help = "write the report, figures and tables there"
+
 typedef struct {
     const char *name;
     unsigned options; /* its bit in option_list.h */
@@ -19,7 +30,11 @@ typedef struct {
     void (*text)(const json_t *result, ul_text *out);
     void (*csv)(const json_t *result, ul_text *out);
     const struct ul_report_file *report; /* NULL, or the files of -o DIR */
+    ul_help help;
 } ul_method;
+
+#define UL_DECLARE_METHOD(CONSTANT, name, takes) extern const ul_method ul_##name##_method;
+UL_COMMANDS(UL_DECLARE_METHOD)
 
 struct unlurk_result {
     const ul_method *method;

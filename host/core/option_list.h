@@ -1,26 +1,16 @@
 /* Every option: its name, the methods that take it, its kind, its default and its help. */
 #pragma once
 
+#include "host/core/command_list.h"
+
 enum {
-    UL_FIT = 1 << 0,
-    UL_SWEEP = 1 << 1,
-    UL_TIP = 1 << 2,
-    UL_ANALYZE = 1 << 3,
-    UL_DESCRIBE = 1 << 4,
-    UL_BACKENDS = 1 << 5,
-    UL_NEGCONTROL = 1 << 6,
-    UL_MNAR = 1 << 7,
-    UL_TSIV = 1 << 8,
-
     /* simulate takes the options of every design, and those of the design's own method. */
-    UL_ANY_DESIGN = 1 << 9,
-    UL_SENSITIVITY_DESIGN = 1 << 10,
-    UL_NEGCONTROL_DESIGN = 1 << 11,
-    UL_MNAR_DESIGN = 1 << 12,
-    UL_TSIV_DESIGN = 1 << 13,
-    UL_SIMULATE = UL_ANY_DESIGN | UL_SENSITIVITY_DESIGN | UL_NEGCONTROL_DESIGN | UL_MNAR_DESIGN |
-                  UL_TSIV_DESIGN,
-
+    UL_SENSITIVITY_DESIGN = 1 << UL_COMMAND_COUNT,
+    UL_NEGCONTROL_DESIGN = UL_SENSITIVITY_DESIGN << 1,
+    UL_MNAR_DESIGN = UL_SENSITIVITY_DESIGN << 2,
+    UL_TSIV_DESIGN = UL_SENSITIVITY_DESIGN << 3,
+    UL_SOME_DESIGN = UL_SIMULATE | UL_SENSITIVITY_DESIGN | UL_NEGCONTROL_DESIGN | UL_MNAR_DESIGN |
+                     UL_TSIV_DESIGN,
     UL_TIPPING = UL_TIP | UL_ANALYZE,
     UL_SENSITIVITY = UL_FIT | UL_SWEEP | UL_TIPPING,
     UL_COMPANIONS = UL_NEGCONTROL | UL_MNAR | UL_TSIV,
@@ -122,12 +112,12 @@ enum {
     X(IMPUTATION_COLUMN, "imputation-column", UL_SENSITIVITY, TEXT("COLUMN"), NULL, \
       "numbers the imputations that are stacked in one file") \
     X(CHECK, "check", UL_FIT, FLAG, NULL, "repeat the fit on the reference back end and compare") \
-    X(N, "n", UL_ANY_DESIGN, INTEGER(1, UL_MAX_ROWS), "1000", "rows in a sample (1000)") \
-    X(REPLICATES, "replicates", UL_ANY_DESIGN, INTEGER(2, UL_MAX_REPLICATES), NULL, \
+    X(N, "n", UL_SIMULATE, INTEGER(1, UL_MAX_ROWS), "1000", "rows in a sample (1000)") \
+    X(REPLICATES, "replicates", UL_SIMULATE, INTEGER(2, UL_MAX_REPLICATES), NULL, \
       "run the Monte Carlo study on this many samples") \
-    X(LEVEL, "level", UL_MODELLING | UL_ANY_DESIGN, BETWEEN(0, 1), "0.95", "the confidence level (0.95)") \
-    X(SEED, "seed", UL_MODELLING | UL_ANY_DESIGN, INTEGER(0, 9007199254740991.0), "1", "the seed of all random draws (1)") \
-    X(THREADS, "threads", UL_READING | UL_ANY_DESIGN, INTEGER(1, UL_MAX_THREADS), NULL, "threads to use (all)") \
+    X(LEVEL, "level", UL_MODELLING | UL_SIMULATE, BETWEEN(0, 1), "0.95", "the confidence level (0.95)") \
+    X(SEED, "seed", UL_MODELLING | UL_SIMULATE, INTEGER(0, 9007199254740991.0), "1", "the seed of all random draws (1)") \
+    X(THREADS, "threads", UL_READING | UL_SIMULATE, INTEGER(1, UL_MAX_THREADS), NULL, "threads to use (all)") \
     X(BACKEND, "backend", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, CHOICE("auto|cpu|cuda|reference"), "auto", \
       "where the rows are computed (auto)") \
     X(NA, "na", UL_READING, LIST("WORDS"), "", "further spellings of a missing value, by commas") \

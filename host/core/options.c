@@ -38,19 +38,6 @@ typedef struct {
 #define ENTRY(CONSTANT, name, methods, kind, fallback, help) {name, methods, kind, fallback, help},
 static const option_entry ENTRIES[] = {UL_OPTIONS(ENTRY)};
 
-static const struct {
-    const char *name;
-    unsigned bit;
-} METHODS[] = {{"fit", UL_FIT},
-               {"sweep", UL_SWEEP},
-               {"tip", UL_TIP},
-               {"analyze", UL_ANALYZE},
-               {"simulate", UL_SIMULATE},
-               {"describe", UL_DESCRIBE},
-               {"negcontrol", UL_NEGCONTROL},
-               {"mnar", UL_MNAR},
-               {"tsiv", UL_TSIV}};
-
 /* Where a method reads an option in its own way. */
 static const struct {
     ul_option option;
@@ -64,7 +51,7 @@ static const struct {
     {UL_OPT_BOOTSTRAP, UL_NEGCONTROL, "N", "refit this many resamples of the rows"},
     {UL_OPT_BOOTSTRAP, UL_MNAR, "N", "refit this many resamples of the rows (200)"},
     {UL_OPT_BOOTSTRAP, UL_TSIV, "N", "refit this many resamples of both files"},
-    {UL_OPT_BOOTSTRAP, UL_SIMULATE, "N", "resamples in each sample of an mnar design (0)"},
+    {UL_OPT_BOOTSTRAP, UL_SOME_DESIGN, "N", "resamples in each sample of an mnar design (0)"},
 };
 
 const char *ul_option_name(ul_option option) {
@@ -75,12 +62,7 @@ bool ul_option_is_flag(ul_option option) {
     return ENTRIES[option].kind == AS_FLAG;
 }
 
-const char *unlurk_option_at(const char *method, size_t index, const char **value,
-                             const char **help) {
-    unsigned methods = method ? 0 : ~0U;
-    for (size_t i = 0; method && i < UL_COUNT(METHODS); i++)
-        if (strcmp(METHODS[i].name, method) == 0)
-            methods = METHODS[i].bit;
+const char *ul_option_at(unsigned methods, size_t index, const char **value, const char **help) {
     for (const option_entry *entry = ENTRIES; entry < ENTRIES + UL_OPTION_COUNT; entry++) {
         if (!(entry->methods & methods) || index-- > 0)
             continue;

@@ -22,6 +22,9 @@ struct unlurk_options {
 const char *ul_option_name(ul_option option);
 bool ul_option_is_flag(ul_option option);
 
+/* As unlurk_option_at(), for a mask of methods. */
+const char *ul_option_at(unsigned methods, size_t index, const char **value, const char **help);
+
 /* Refuses options that none of a mask of methods takes. */
 unlurk_status ul_check_options(unlurk_context *ctx, const unlurk_options *options, unsigned methods,
                                const char *name);

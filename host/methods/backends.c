@@ -27,8 +27,14 @@ static unlurk_status run_backends(unlurk_context *ctx, const ul_request *request
     return UNLURK_OK;
 }
 
-unlurk_status unlurk_backends(unlurk_context *context, unlurk_result **result) {
-    static const ul_method METHOD = {"backends",       UL_BACKENDS,     run_backends,
-                                     ul_backends_text, ul_backends_csv, NULL};
-    return ul_run_method(context, &METHOD, (ul_request){0}, result);
-}
+const ul_method ul_backends_method = {
+    .name = "backends",
+    .options = UL_BACKENDS,
+    .run = run_backends,
+    .text = ul_backends_text,
+    .csv = ul_backends_csv,
+    .help = {.operands = "",
+             .summary = "the back ends that this machine offers",
+             .details = "--backend chooses among them. They all give the same results.",
+             .example = "unlurk backends"},
+};

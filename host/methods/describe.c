@@ -59,9 +59,15 @@ static unlurk_status run_describe(unlurk_context *ctx, const ul_request *request
     return UNLURK_OK;
 }
 
-unlurk_status unlurk_describe(unlurk_context *context, const unlurk_data *data,
-                              const unlurk_options *options, unlurk_result **result) {
-    static const ul_method METHOD = {"describe",       UL_DESCRIBE,     run_describe,
-                                     ul_describe_text, ul_describe_csv, NULL};
-    return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
-}
+const ul_method ul_describe_method = {
+    .name = "describe",
+    .options = UL_DESCRIBE,
+    .run = run_describe,
+    .text = ul_describe_text,
+    .csv = ul_describe_csv,
+    .help = {.operands = "DATA",
+             .summary = "how a file is read, and what its columns hold",
+             .details = "DATA is delimited text, .xlsx, .dta, .sav, .por, .sas7bdat or .xpt, plain "
+                        "or in gzip.",
+             .example = "unlurk describe study.csv"},
+};

@@ -173,6 +173,21 @@ UNLURK_API unlurk_status unlurk_write_sample(unlurk_context *context, const char
 /** The back ends, and whether each can run here. */
 UNLURK_API unlurk_status unlurk_backends(unlurk_context *context, unlurk_result **result);
 
+/* ---- The same methods by name, for programs and packages that wrap them all. ---- */
+
+/** The name of command number `index`, such as "fit", or NULL past the last. */
+UNLURK_API const char *unlurk_command_at(size_t index);
+
+/** @param[in] topic  "takes", which gives "data", "design" or "nothing"; or a part of the program's
+ *                    help: "operands", "summary", "details", "example", "output" or "output-help".
+ * @return Text that is never freed; NULL if the command has none on that topic. */
+UNLURK_API const char *unlurk_command_help(const char *name, const char *topic);
+
+/** Runs any command but one that takes a design. */
+UNLURK_API unlurk_status unlurk_run(unlurk_context *context, const char *name,
+                                    const unlurk_data *data, const unlurk_options *options,
+                                    unlurk_result **result);
+
 /* ---- Results: trees with the keys of the JSON output. A path is like "points/3/estimate". ---- */
 
 UNLURK_API void unlurk_result_free(unlurk_result *result);

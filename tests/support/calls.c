@@ -62,8 +62,9 @@ static void split_words(char *line, char **words) {
 static reply run_line(const char *line) {
     char *words[MOST_WORDS];
     split_words(ul_copy_text(&test_pool, line), words);
-    invocation asked = {.command = find_command(words[0])};
-    cr_assert(asked.command, "no command in: %s", line);
+    const command chosen = find_command(words[0]);
+    invocation asked = {.command = &chosen};
+    cr_assert(chosen.name, "no command in: %s", line);
     unlurk_context_create(&asked.context);
     unlurk_options_create(asked.context, &asked.options);
     unlurk_data_create(asked.context, &asked.data);

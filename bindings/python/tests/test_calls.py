@@ -157,3 +157,10 @@ def test_a_missing_library_is_named_with_its_package(monkeypatch):
     monkeypatch.setattr(_library.ctypes, "CDLL", refuse)
     with pytest.raises(ImportError, match="apt-get install libsleef3"):
         _library._load()
+
+
+def test_every_command_has_a_function():
+    from unlurk._library import commands
+
+    assert "analyze" in commands()
+    assert set(commands()) <= set(unlurk.__all__)

@@ -3,7 +3,7 @@
 import ctypes
 from collections.abc import Iterator
 from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_void_p
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,8 +11,6 @@ TEXT_FORMAT, JSON_FORMAT = 0, 1
 
 _HANDLE, _STATUS, _TEXTS = c_void_p, c_int, POINTER(c_char_p)
 _NEW_HANDLE = POINTER(_HANDLE)
-_METHODS = ("fit", "sweep", "tip", "analyze", "negcontrol", "mnar", "tsiv", "describe")
-
 # The result, then the arguments.
 _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "version": (c_char_p,),
@@ -32,10 +30,10 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "options_free": (None, _HANDLE),
     "options_set": (_STATUS, _HANDLE, _HANDLE, c_char_p, c_char_p),
     "option_at": (c_char_p, c_char_p, c_size_t, _TEXTS, _TEXTS),
-    **{method: (_STATUS, _HANDLE, _HANDLE, _HANDLE, _NEW_HANDLE) for method in _METHODS},
+    "command_at": (c_char_p, c_size_t),
+    "run": (_STATUS, _HANDLE, c_char_p, _HANDLE, _HANDLE, _NEW_HANDLE),
     "simulate": (_STATUS, _HANDLE, c_char_p, _HANDLE, _NEW_HANDLE),
     "write_sample": (_STATUS, _HANDLE, c_char_p, _HANDLE, _TEXTS, c_size_t),
-    "backends": (_STATUS, _HANDLE, _NEW_HANDLE),
     "result_free": (None, _HANDLE),
     "result_render": (_STATUS, _HANDLE, _HANDLE, c_int, _TEXTS),
     "result_write_report": (_STATUS, _HANDLE, _HANDLE, c_char_p),
@@ -76,6 +74,11 @@ def _load() -> ctypes.CDLL:
 
 
 library = _load()
+
+
+def commands() -> Iterator[str]:
+    """The engine's commands. The package has a function of each name."""
+    return (name.decode() for name in takewhile(bool, map(library.unlurk_command_at, count())))
 
 
 class Option(NamedTuple):

@@ -87,10 +87,10 @@ class Session:
 
     def run(self, method: str, design: str | None = None) -> tuple[dict[str, Any], str]:
         """The result's tree, and its text."""
-        operand = self._data if design is None else _c_text(design)
-        self._call(
-            method, *([] if method == "backends" else [operand, self._options]), self._result
-        )
+        if design is None:
+            self._call("run", method.encode(), self._data, self._options, self._result)
+        else:
+            self._call(method, _c_text(design), self._options, self._result)
         tree = json.loads(self._render(JSON_FORMAT))
         tree["warnings"] = [in_python_words(warning) for warning in tree["warnings"]]
         for name, reason in tree.get("reasons", {}).items():

@@ -78,7 +78,7 @@ unlurk_simulate <- function(design, ..., replicates = NULL, progress = interacti
   parts <- if (startsWith(design, "tsiv")) c("primary", "auxiliary") else "sample"
   paths <- tempfile(parts, fileext = ".csv")
   on.exit(unlink(paths))
-  call_engine("sample", enc2utf8(design), texts, paths, progress)
+  call_engine("simulate", enc2utf8(design), texts, paths, progress)
   samples <- stats::setNames(lapply(paths, utils::read.csv), parts)
   if (length(samples) == 1) samples[[1]] else samples
 }

@@ -1,8 +1,6 @@
 # R's values as the text of options, and the program's wording as R's.
 
-method_names <- c(
-  "fit", "sweep", "tip", "analyze", "negcontrol", "mnar", "tsiv", "describe", "simulate"
-)
+command_names <- function() .Call(c_list_commands)
 
 # `value` is a placeholder, and NA for a flag.
 option_table <- function(method = NULL) {
@@ -11,7 +9,7 @@ option_table <- function(method = NULL) {
 }
 
 unlurk_options <- function(method) {
-  options <- option_table(match.arg(method, method_names))
+  options <- option_table(match.arg(method, setdiff(command_names(), "backends")))
   options$value[is.na(options$value)] <- "TRUE|FALSE"
   options$help <- in_r_words(options$help)
   options

@@ -20,9 +20,21 @@ static SEXP list_options(SEXP method) {
     return table;
 }
 
+static SEXP list_commands(void) {
+    R_xlen_t count = 0;
+    while (unlurk_command_at((size_t)count))
+        count++;
+    SEXP names = PROTECT(Rf_allocVector(STRSXP, count));
+    for (R_xlen_t i = 0; i < count; i++)
+        SET_STRING_ELT(names, i, Rf_mkChar(unlurk_command_at((size_t)i)));
+    UNPROTECT(1);
+    return names;
+}
+
 attribute_visible void R_init_unlurk(DllInfo *library) {
     typedef void (*any_function)(void); /* The one cast that compilers take as meant. */
     static const R_CallMethodDef ROUTINES[] = {
+        {"c_list_commands", (DL_FUNC)(any_function)list_commands, 0},
         {"c_list_options", (DL_FUNC)(any_function)list_options, 1},
         {"c_run_method", (DL_FUNC)(any_function)run_method, 5},
         {NULL, NULL, 0}};

@@ -7,7 +7,6 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdbool.h>
-#include <string.h>
 #include <time.h>
 
 enum { POLL_NANOSECONDS = 100000000, QUIET_POLLS = 7, LINE_WIDTH = 48, MOST_OUTPUTS = 2 };
@@ -28,23 +27,12 @@ typedef struct {
 } call;
 
 static unlurk_status compute(call *self) {
-    static const struct {
-        const char *name;
-        unlurk_status (*run)(unlurk_context *, const unlurk_data *, const unlurk_options *,
-                             unlurk_result **);
-    } ON_DATA[] = {{"fit", unlurk_fit},   {"sweep", unlurk_sweep},
-                   {"tip", unlurk_tip},   {"analyze", unlurk_analyze},
-                   {"mnar", unlurk_mnar}, {"negcontrol", unlurk_negcontrol},
-                   {"tsiv", unlurk_tsiv}, {"describe", unlurk_describe}};
-    for (size_t i = 0; i < sizeof ON_DATA / sizeof *ON_DATA; i++)
-        if (strcmp(self->method, ON_DATA[i].name) == 0)
-            return ON_DATA[i].run(self->context, self->data, self->options, &self->result);
-    if (strcmp(self->method, "simulate") == 0)
-        return unlurk_simulate(self->context, self->design, self->options, &self->result);
-    if (strcmp(self->method, "sample") == 0)
+    if (!self->design)
+        return unlurk_run(self->context, self->method, self->data, self->options, &self->result);
+    if (self->output_count > 0)
         return unlurk_write_sample(self->context, self->design, self->options, self->outputs,
                                    self->output_count);
-    return unlurk_backends(self->context, &self->result);
+    return unlurk_simulate(self->context, self->design, self->options, &self->result);
 }
 
 static void *work(void *argument) {

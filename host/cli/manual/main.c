@@ -30,13 +30,13 @@ static void put_option(const char *dashes, const char *name, const char *value, 
     putchar('\n');
 }
 
-static void put_command(const command *about) {
-    printf(".SH \"unlurk %s %s\"\n", about->name, about->operands);
-    put_text(about->details);
+static void put_command(command about) {
+    printf(".SH \"unlurk %s %s\"\n", about.name, about.operands);
+    put_text(about.details);
     fputs("\n.PP\n.EX\n  ", stdout);
-    put_text(about->example);
+    put_text(about.example);
     fputs("\n.EE\n", stdout);
-    visit_options(about, put_option);
+    visit_options(&about, put_option);
 }
 
 int main(void) {
@@ -49,9 +49,9 @@ int main(void) {
          "Sensitivity analysis for observational studies, and three methods that correct for\n"
          "hidden confounding. Each command has a section below, with its options and their\n"
          "defaults in brackets.");
-    for (size_t i = 0; command_at(i); i++)
-        put_option("", command_at(i)->name, NULL, command_at(i)->summary);
-    for (size_t i = 0; command_at(i); i++)
+    for (size_t i = 0; unlurk_command_at(i); i++)
+        put_option("", command_at(i).name, NULL, command_at(i).summary);
+    for (size_t i = 0; unlurk_command_at(i); i++)
         put_command(command_at(i));
     puts(".SH EXIT STATUS\n"
          "0 with a result, 2 for a wrong call or unusable input, and 1 for any other failure.\n"

@@ -39,7 +39,7 @@ unlurk_status ul_check_table_count(unlurk_context *ctx, const ul_companion *comp
     const size_t count = ul_data_count(data);
     if (count == companion->tables)
         return UNLURK_OK;
-    return UL_BAD_CALL(ctx, "%s was given %zu file%s%s; give %s", companion->method.name, count,
+    return UL_BAD_CALL(ctx, "%s was given %zu file%s%s; give %s", companion->method->name, count,
                        ul_plural(count),
                        count > companion->tables ? ", but does not pool imputations" : "",
                        companion->tables == 1 ? "one"
@@ -95,8 +95,8 @@ void ul_finish_result(unlurk_context *ctx, const ul_companion *companion, const 
             (!headline || ul_text_at_is(entry, "estimator", companion->headline)))
             headline = ul_text_at(entry, "estimator");
     ul_put_text(ctx, result, "headline", headline);
-    ul_put_text(ctx, result, "method", companion->method.name);
+    ul_put_text(ctx, result, "method", companion->method->name);
     ul_put_number(ctx, result, "level", ul_option_number(request->options, UL_OPT_LEVEL));
     ul_put_count(ctx, result, "seed", ul_option_count(request->options, UL_OPT_SEED));
-    ul_put_command(ctx, companion->method.name, request, result);
+    ul_put_command(ctx, companion->method->name, request, result);
 }

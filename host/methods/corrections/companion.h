@@ -11,7 +11,7 @@ typedef struct {
 
 /* Both lists end at the first entry with no name. */
 typedef struct {
-    ul_method method;
+    const ul_method *method;
     size_t tables;
     unsigned design_options; /* the bit, in option_list.h, of its simulation designs */
     ul_estimator estimators[UL_MOST_ESTIMATORS + 1];
@@ -20,7 +20,7 @@ typedef struct {
     const char *checks[UL_MOST_CHECKS + 1]; /* those whose warnings a simulation counts */
 } ul_companion;
 
-extern const ul_companion ul_negcontrol_method, ul_mnar_method, ul_tsiv_method;
+extern const ul_companion ul_negcontrol_companion, ul_mnar_companion, ul_tsiv_companion;
 
 /* Places in a method's list of estimators. */
 typedef struct {

@@ -108,7 +108,7 @@ static unlurk_status run_mnar(unlurk_context *ctx, const ul_request *request, js
     ul_mnar_study study;
     ul_mnar_fit settled = {.study = &study};
     ul_effect effects[UL_MNAR_ESTIMATORS];
-    UL_TRY(ul_check_table_count(ctx, &ul_mnar_method, request->data));
+    UL_TRY(ul_check_table_count(ctx, &ul_mnar_companion, request->data));
     UL_TRY(ul_mnar_read_study(ctx, &pool, request, result, &study));
     if (folds > study.rows)
         return UL_BAD_CALL(ctx, "--folds is %zu, but there are only %zu rows; give fewer", folds,
@@ -125,15 +125,15 @@ static unlurk_status run_mnar(unlurk_context *ctx, const ul_request *request, js
     else
         ul_warn(ctx, "dml is left out, since it fails outside one fold: %s", ctx->error);
     for (size_t e = 0; e < UL_MNAR_ESTIMATORS; e++)
-        ul_put_effect(ctx, ul_add_estimate(ctx, result, &ul_mnar_method.estimators[e], NULL),
+        ul_put_effect(ctx, ul_add_estimate(ctx, result, &ul_mnar_companion.estimators[e], NULL),
                       effects[e], ul_option_number(options, UL_OPT_LEVEL));
     UL_TRY(add_bootstrap(ctx, options, &settled, effects, result));
-    ul_finish_result(ctx, &ul_mnar_method, request, result);
+    ul_finish_result(ctx, &ul_mnar_companion, request, result);
     return UNLURK_OK;
 }
 
-const ul_companion ul_mnar_method = {
-    .method = {"mnar", UL_MNAR, run_mnar, ul_companion_text, ul_companion_csv, ul_companion_files},
+const ul_companion ul_mnar_companion = {
+    .method = &ul_mnar_method,
     .tables = 1,
     .design_options = UL_MNAR_DESIGN,
     .estimators = {[UL_MNAR_AIJPW] = {"aijpw", "doubly robust"},
@@ -147,8 +147,19 @@ const ul_companion ul_mnar_method = {
     .checks = {"strength", "bridge_gap", "negative_odds_share", "low_rank_misfit"},
 };
 
-unlurk_status unlurk_mnar(unlurk_context *context, const unlurk_data *data,
-                          const unlurk_options *options, unlurk_result **result) {
-    return ul_run_method(context, &ul_mnar_method.method,
-                         (ul_request){.options = options, .data = data}, result);
-}
+const ul_method ul_mnar_method = {
+    .name = "mnar",
+    .options = UL_MNAR,
+    .run = run_mnar,
+    .text = ul_companion_text,
+    .csv = ul_companion_csv,
+    .report = ul_companion_files,
+    .help = {.operands = "DATA",
+             UL_WRITES_REPORT,
+             .summary = "the effect when confounders are missing not at random",
+             .details = "Whether a covariate is missing may depend on its own value and on the "
+                        "treatment, but\n"
+                        "given those not on the outcome.",
+             .example = "unlurk simulate mnar-c --n 3000 -o gaps.csv\n"
+                        "  unlurk mnar gaps.csv --outcome y --treatment a --covariates x1,x2"},
+};

@@ -8,7 +8,7 @@
 #include "host/report/render.h"
 
 static unlurk_status choose(unlurk_context *ctx, const unlurk_options *options, ul_chosen *chosen) {
-    UL_TRY(ul_choose_estimators(ctx, &ul_negcontrol_method, options, chosen));
+    UL_TRY(ul_choose_estimators(ctx, &ul_negcontrol_companion, options, chosen));
     if (!ul_option_is(options, UL_OPT_REDUCE, "pinv"))
         return UNLURK_OK;
     if (ul_given(options, UL_OPT_ESTIMATORS) && (chosen->count > 1 || *chosen->places != UL_NC_MLE))
@@ -107,7 +107,7 @@ static unlurk_status run_negcontrol(unlurk_context *ctx, const ul_request *reque
     ul_nc_study study;
     ul_nc_plan plan = {.study = &study};
     ul_nc_findings found;
-    UL_TRY(ul_check_table_count(ctx, &ul_negcontrol_method, request->data));
+    UL_TRY(ul_check_table_count(ctx, &ul_negcontrol_companion, request->data));
     UL_TRY(choose(ctx, options, &plan.chosen));
     UL_TRY(ul_nc_read_study(ctx, &pool, request, result, &study));
     UL_TRY(ul_nc_list_coarsenings(ctx, &pool, &study, &plan.coarsenings, &plan.coarsening_count));
@@ -116,7 +116,7 @@ static unlurk_status run_negcontrol(unlurk_context *ctx, const ul_request *reque
     for (size_t e = 0; e < plan.chosen.count; e++) {
         const ul_nc_estimate *estimate = &found.estimates[e];
         json_t *entry = ul_add_estimate(
-            ctx, result, &ul_negcontrol_method.estimators[plan.chosen.places[e]], NULL);
+            ctx, result, &ul_negcontrol_companion.estimators[plan.chosen.places[e]], NULL);
         ul_put_effect(ctx, entry, estimate->effect, level);
         ul_put_effect(ctx, ul_put(ctx, entry, "confounded", json_object()), estimate->confounded,
                       level);
@@ -124,13 +124,12 @@ static unlurk_status run_negcontrol(unlurk_context *ctx, const ul_request *reque
     }
     put_checks(ctx, &plan, &found, result);
     UL_TRY(add_bootstrap(ctx, options, &plan, result));
-    ul_finish_result(ctx, &ul_negcontrol_method, request, result);
+    ul_finish_result(ctx, &ul_negcontrol_companion, request, result);
     return UNLURK_OK;
 }
 
-const ul_companion ul_negcontrol_method = {
-    .method = {"negcontrol", UL_NEGCONTROL, run_negcontrol, ul_companion_text, ul_companion_csv,
-               ul_companion_files},
+const ul_companion ul_negcontrol_companion = {
+    .method = &ul_negcontrol_method,
     .tables = 1,
     .design_options = UL_NEGCONTROL_DESIGN,
     .estimators = {[UL_NC_GEST] = {"gest", "g-estimation"},
@@ -143,8 +142,22 @@ const ul_companion ul_negcontrol_method = {
     .checks = {"cells", "strength", "weights"},
 };
 
-unlurk_status unlurk_negcontrol(unlurk_context *context, const unlurk_data *data,
-                                const unlurk_options *options, unlurk_result **result) {
-    return ul_run_method(context, &ul_negcontrol_method.method,
-                         (ul_request){.options = options, .data = data}, result);
-}
+const ul_method ul_negcontrol_method = {
+    .name = "negcontrol",
+    .options = UL_NEGCONTROL,
+    .run = run_negcontrol,
+    .text = ul_companion_text,
+    .csv = ul_companion_csv,
+    .report = ul_companion_files,
+    .help =
+        {.operands = "DATA",
+         UL_WRITES_REPORT,
+         .summary = "remove hidden confounding with two negative controls",
+         .details =
+             "Z has no effect on the outcome; neither it nor the treatment has any on W. Both are\n"
+             "categorical, and related to the hidden confounder. A model's terms replace its "
+             "default.",
+         .example = "unlurk simulate negcontrol --n 4000 -o controls.csv\n"
+                    "  unlurk negcontrol controls.csv --outcome y --treatment a \\\n"
+                    "      --nc-exposure z --nc-outcome w --covariates x7,x8,x7:x8"},
+};

@@ -53,7 +53,7 @@ static unlurk_status run_replicate(unlurk_context *ctx, const void *task, size_t
     UL_TRY(ul_data_of_tables(ctx, &scratch, (ul_tables){tables, companion->tables}, &request.data));
     json_auto_t *result = NULL;
     UL_KEEP(ctx, result, json_object());
-    UL_TRY(companion->method.run(ctx, &request, result));
+    UL_TRY(companion->method->run(ctx, &request, result));
     UL_EACH_AT (entry, result, "estimates") {
         values[2 * entry_index] = ul_number_at(entry, "estimate");
         values[2 * entry_index + 1] = ul_number_at(entry, "std_error");

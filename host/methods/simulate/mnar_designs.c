@@ -55,7 +55,7 @@ static int draw_d(const ul_simulation *design, ul_generator *random, double *row
 
 #define DESIGN(name, covariates, draw, truth, parameter, route)                                    \
     {                                                                                              \
-        name, {"y,a," covariates}, draw, ul_study_companion, truth, parameter, &ul_mnar_method,    \
+        name, {"y,a," covariates}, draw, ul_study_companion, truth, parameter, &ul_mnar_companion, \
             "outcome=y treatment=a bootstrap=0 covariates=" covariates " route=" route             \
     }
 

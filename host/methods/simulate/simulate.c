@@ -12,8 +12,8 @@ static const ul_simulation *const DESIGNS[] = {ul_sensitivity_designs, ul_negcon
 static unlurk_status check_options(unlurk_context *ctx, const ul_simulation *design,
                                    const unlurk_options *options) {
     return ul_check_options(ctx, options,
-                            UL_ANY_DESIGN | (design->companion ? design->companion->design_options
-                                                               : UL_SENSITIVITY_DESIGN),
+                            UL_SIMULATE | (design->companion ? design->companion->design_options
+                                                             : UL_SENSITIVITY_DESIGN),
                             design->name);
 }
 
@@ -118,7 +118,8 @@ static unlurk_status run_write(unlurk_context *ctx, const ul_request *request, j
 unlurk_status unlurk_write_sample(unlurk_context *context, const char *design,
                                   const unlurk_options *options, const char *const *paths,
                                   size_t path_count) {
-    static const ul_method METHOD = {"simulate", UL_SIMULATE, run_write, NULL, NULL, NULL};
+    static const ul_method METHOD = {
+        .name = "simulate", .options = UL_SOME_DESIGN, .run = run_write};
     unlurk_result *unused = NULL;
     const ul_request request = {
         .options = options, .design = design, .paths = paths, .path_count = path_count};
@@ -166,10 +167,21 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_request *request, j
     return design->study(ctx, design, options, result);
 }
 
-unlurk_status unlurk_simulate(unlurk_context *context, const char *design,
-                              const unlurk_options *options, unlurk_result **result) {
-    static const ul_method METHOD = {"simulate",       UL_SIMULATE,     run_study,
-                                     ul_simulate_text, ul_simulate_csv, NULL};
-    return ul_run_method(context, &METHOD, (ul_request){.options = options, .design = design},
-                         result);
-}
+const ul_method ul_simulate_method = {
+    .name = "simulate",
+    .options = UL_SOME_DESIGN,
+    .run = run_study,
+    .text = ul_simulate_text,
+    .csv = ul_simulate_csv,
+    .help = {.operands = "DESIGN",
+             .output = "FILE",
+             .output_help = "write one sample as CSV; - is standard output",
+             .summary = "write a sample of a design, or run its Monte Carlo study",
+             .details =
+                 "DESIGN is binary-u, beta-u, dependent-beta, dependent-normal or gaussian-y; "
+                 "negcontrol or\n"
+                 "negcontrol-2 to -5; mnar-a to -d, mnar-weak or mnar-d-wrong; tsiv or tsiv-2 to "
+                 "-5, which\n"
+                 "take -o twice. A design takes only its own method's options.",
+             .example = "unlurk simulate beta-u --n 2000 -o study.csv"},
+};

@@ -75,7 +75,7 @@ static void put_entries(unlurk_context *ctx, const plan *self, ul_tsiv_estimator
     for (size_t j = 0; j < self->each; j++) {
         UL_TEXT(term);
         ul_name_model_column(&self->study->lists[UL_TSIV_MODIFIERS], j, &term);
-        json_t *entry = ul_add_estimate(ctx, result, &ul_tsiv_method.estimators[estimator],
+        json_t *entry = ul_add_estimate(ctx, result, &ul_tsiv_companion.estimators[estimator],
                                         j ? ul_text_of(&term) : NULL);
         ul_put_text(ctx, entry, "status",
                     status == UNLURK_OK         ? "ok"
@@ -108,7 +108,7 @@ static unlurk_status put_estimates(const plan *self, ul_tsiv_sample *sample, jso
         if (status != UNLURK_OK && (!ul_is_failed_fit(status) || ++failures == self->chosen.count))
             return status;
         if (status != UNLURK_OK)
-            ul_warn(ctx, "%s has no estimate: %s", ul_tsiv_method.estimators[estimator].name,
+            ul_warn(ctx, "%s has no estimate: %s", ul_tsiv_companion.estimators[estimator].name,
                     ctx->error);
         put_entries(ctx, self, estimator, status, &found, result);
     }
@@ -171,8 +171,8 @@ static unlurk_status run_tsiv(unlurk_context *ctx, const ul_request *request, js
     ul_tsiv_study study;
     plan self = {.study = &study, .level = ul_option_number(request->options, UL_OPT_LEVEL)};
     ul_tsiv_sample sample = {.ctx = ctx, .pool = &pool, .study = &study};
-    UL_TRY(ul_check_table_count(ctx, &ul_tsiv_method, request->data));
-    UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_method, request->options, &self.chosen));
+    UL_TRY(ul_check_table_count(ctx, &ul_tsiv_companion, request->data));
+    UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_companion, request->options, &self.chosen));
     UL_TRY(ul_tsiv_read_study(ctx, &pool, request, result, &study));
     self.each = ul_tsiv_design(&study, UL_TSIV_MODIFIERS)->columns;
     for (size_t e = 0; e < self.chosen.count; e++)
@@ -181,12 +181,12 @@ static unlurk_status run_tsiv(unlurk_context *ctx, const ul_request *request, js
     UL_TRY(put_estimates(&self, &sample, result));
     UL_TRY(ul_tsiv_diagnose(&sample, result));
     UL_TRY(add_bootstrap(ctx, request->options, &self, result));
-    ul_finish_result(ctx, &ul_tsiv_method, request, result);
+    ul_finish_result(ctx, &ul_tsiv_companion, request, result);
     return UNLURK_OK;
 }
 
-const ul_companion ul_tsiv_method = {
-    .method = {"tsiv", UL_TSIV, run_tsiv, ul_companion_text, ul_companion_csv, ul_two_sample_files},
+const ul_companion ul_tsiv_companion = {
+    .method = &ul_tsiv_method,
     .tables = 2,
     .design_options = UL_TSIV_DESIGN,
     .estimators = {[UL_TSIV_TSIV] = {"tsiv", "classical"},
@@ -202,8 +202,20 @@ const ul_companion ul_tsiv_method = {
     .checks = {"first_stage", "overlap", "shift"},
 };
 
-unlurk_status unlurk_tsiv(unlurk_context *context, const unlurk_data *data,
-                          const unlurk_options *options, unlurk_result **result) {
-    return ul_run_method(context, &ul_tsiv_method.method,
-                         (ul_request){.options = options, .data = data}, result);
-}
+const ul_method ul_tsiv_method = {
+    .name = "tsiv",
+    .options = UL_TSIV,
+    .run = run_tsiv,
+    .text = ul_companion_text,
+    .csv = ul_companion_csv,
+    .report = ul_two_sample_files,
+    .help = {.operands = "PRIMARY AUXILIARY",
+             UL_WRITES_REPORT,
+             .summary = "an instrument, with outcome and treatment in different files",
+             .details = "PRIMARY has the outcome and AUXILIARY the treatment. Both have the "
+                        "instrument Z and the\n"
+                        "covariates. A model's terms replace its default.",
+             .example = "unlurk simulate tsiv --n 5000 -o primary.csv -o auxiliary.csv\n"
+                        "  unlurk tsiv primary.csv auxiliary.csv --outcome y --treatment a \\\n"
+                        "      --instrument z --covariates x1,x2"},
+};

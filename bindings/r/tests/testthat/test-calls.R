@@ -68,3 +68,8 @@ test_that("it runs beside R's BLAS, and after a fork", {
   expect_identical(x %*% x, square)
   expect_identical(parallel::mclapply(1:2, resample, mc.cores = 2), list(before, before))
 })
+
+test_that("every command has a function", {
+  expect_true("analyze" %in% command_names())
+  expect_true(all(paste0("unlurk_", command_names()) %in% getNamespaceExports("unlurk")))
+})

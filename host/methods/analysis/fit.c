@@ -29,8 +29,17 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
     return ul_given(options, UL_OPT_CHECK) ? ul_check_fit(&study, grid.points, result) : UNLURK_OK;
 }
 
-unlurk_status unlurk_fit(unlurk_context *context, const unlurk_data *data,
-                         const unlurk_options *options, unlurk_result **result) {
-    static const ul_method METHOD = {"fit", UL_FIT, run_fit, ul_fit_text, ul_fit_csv, NULL};
-    return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
-}
+const ul_method ul_fit_method = {
+    .name = "fit",
+    .options = UL_FIT,
+    .run = run_fit,
+    .text = ul_fit_text,
+    .csv = ul_fit_csv,
+    .help =
+        {.operands = "DATA...",
+         .summary = "the effect at one strength of hidden confounding",
+         .details =
+             "A hidden confounder U adds c_gamma U to the treatment's index and c_delta U to the\n"
+             "outcome's.\n" UL_SEVERAL_FILES,
+         .example = "unlurk fit " UL_EXAMPLE_STUDY " \\\n      --c-gamma 1 --c-delta 1"},
+};

@@ -48,9 +48,18 @@ static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request,
     return UNLURK_OK;
 }
 
-unlurk_status unlurk_analyze(unlurk_context *context, const unlurk_data *data,
-                             const unlurk_options *options, unlurk_result **result) {
-    static const ul_method METHOD = {"analyze",       UL_ANALYZE,   run_analyze,
-                                     ul_analyze_text, ul_sweep_csv, ul_analysis_files};
-    return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
-}
+const ul_method ul_analyze_method = {
+    .name = "analyze",
+    .options = UL_ANALYZE,
+    .run = run_analyze,
+    .text = ul_analyze_text,
+    .csv = ul_sweep_csv,
+    .report = ul_analysis_files,
+    .help = {.operands = "DATA...",
+             UL_WRITES_REPORT,
+             .summary = "the whole analysis, in words, with a report to publish",
+             .details = "Finds how strong a hidden confounder must be to overturn the result, and "
+                        "compares that\n"
+                        "with the observed covariates.\n" UL_SEVERAL_FILES,
+             .example = "unlurk analyze " UL_EXAMPLE_STUDY " -o report"},
+};

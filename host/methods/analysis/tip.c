@@ -11,8 +11,15 @@ static unlurk_status run_tip(unlurk_context *ctx, const ul_request *request, jso
                : UNLURK_OK;
 }
 
-unlurk_status unlurk_tip(unlurk_context *context, const unlurk_data *data,
-                         const unlurk_options *options, unlurk_result **result) {
-    static const ul_method METHOD = {"tip", UL_TIP, run_tip, ul_tip_text, ul_tip_csv, NULL};
-    return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
-}
+const ul_method ul_tip_method = {
+    .name = "tip",
+    .options = UL_TIP,
+    .run = run_tip,
+    .text = ul_tip_text,
+    .csv = ul_tip_csv,
+    .help = {.operands = "DATA...",
+             .summary = "the least strengths that overturn the result",
+             .details = "A value that does not exist comes with its reason. --json adds the "
+                        "contours.\n" UL_SEVERAL_FILES,
+             .example = "unlurk tip " UL_EXAMPLE_STUDY},
+};

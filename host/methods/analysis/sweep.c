@@ -23,9 +23,16 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
     return ul_add_bootstrap(&study, &grid, result, json_object_get(result, "points"));
 }
 
-unlurk_status unlurk_sweep(unlurk_context *context, const unlurk_data *data,
-                           const unlurk_options *options, unlurk_result **result) {
-    static const ul_method METHOD = {"sweep",       UL_SWEEP,     run_sweep,
-                                     ul_sweep_text, ul_sweep_csv, NULL};
-    return ul_run_method(context, &METHOD, (ul_request){.options = options, .data = data}, result);
-}
+const ul_method ul_sweep_method = {
+    .name = "sweep",
+    .options = UL_SWEEP,
+    .run = run_sweep,
+    .text = ul_sweep_text,
+    .csv = ul_sweep_csv,
+    .help = {.operands = "DATA...",
+             .summary = "the effect over a grid of strengths",
+             .details = "A point with no estimate gets a status that says why, and the others go "
+                        "on.\n" UL_SEVERAL_FILES,
+             .example =
+                 "unlurk sweep " UL_EXAMPLE_STUDY " \\\n      --c-gamma 0:2:5 --c-delta 0:2:5"},
+};
