@@ -3,6 +3,6 @@
 
 #include "host/core/method.h"
 
-/* Adds "command" and "version" to a result that already has its "files". */
+/* Adds "command" and "version". */
 void ul_put_command(unlurk_context *ctx, const char *method, const ul_request *request,
                     json_t *result);

@@ -22,6 +22,8 @@ unlurk_status unlurk_context_create(unlurk_context **context) {
 }
 
 void unlurk_context_free(unlurk_context *context) {
+    if (context)
+        json_decref(context->files);
     free(context);
 }
 

@@ -20,6 +20,7 @@ struct unlurk_context {
     /* Of the call under way. */
     int threads;
     bool sharded;       /* Each rank holds only some of the rows. */
+    json_t *files;      /* how each was read; NULL until one is */
     json_t *warnings;   /* NULL while they are not wanted */
     bool out_of_memory; /* while a result was being built */
     bool cancelled;

@@ -35,6 +35,8 @@ static unlurk_status fill_result(unlurk_context *ctx, const ul_request *request,
             ? result->method->run(ctx, request, result->tree)
             : UL_FAIL(ctx, UNLURK_ERR_MEMORY, "out of memory; raise this process's `ulimit -v`");
     ul_leave(caller);
+    json_decref(ctx->files);
+    ctx->files = NULL;
     ul_put(ctx, result->tree, "warnings", ctx->warnings);
     ctx->warnings = NULL;
     return status == UNLURK_OK && ctx->out_of_memory ? UL_NO_MEMORY(ctx) : status;
@@ -61,4 +63,8 @@ unlurk_status ul_run_method(unlurk_context *ctx, const ul_method *method, ul_req
     else
         unlurk_result_free(made);
     return status;
+}
+
+void ul_put_files(unlurk_context *ctx, json_t *result) {
+    ul_put(ctx, result, "files", ctx->files ? json_incref(ctx->files) : json_array());
 }

@@ -45,3 +45,6 @@ struct unlurk_result {
 /* Runs a method with the process set as it needs, and puts the caller's settings back. */
 unlurk_status ul_run_method(unlurk_context *ctx, const ul_method *method, ul_request request,
                             unlurk_result **result);
+
+/* Adds "files": how each of the call's files was read. */
+void ul_put_files(unlurk_context *ctx, json_t *result);

@@ -20,15 +20,21 @@ size_t ul_drop_failures(double *values, size_t count) {
     return kept;
 }
 
-size_t ul_put_bootstrap(unlurk_context *ctx, json_t *entry, double *replicates, size_t count,
-                        double level) {
+ul_boot_summary ul_summarise_bootstrap(double *replicates, size_t count, double level) {
     const size_t kept = ul_drop_failures(replicates, count);
-    const bool enough = ul_enough_replicates(kept, count);
-    ul_put_number(ctx, entry, "boot_std_error", enough ? gsl_stats_sd(replicates, 1, kept) : NAN);
-    ul_put_number(ctx, entry, "boot_conf_low",
-                  enough ? ul_quantile(replicates, kept, 0.5 * (1.0 - level)) : NAN);
-    ul_put_number(ctx, entry, "boot_conf_high",
-                  enough ? ul_quantile(replicates, kept, 0.5 * (1.0 + level)) : NAN);
-    ul_put_count(ctx, entry, "boot_failed", count - kept);
-    return count - kept;
+    ul_boot_summary summary = {NAN, NAN, NAN, count - kept};
+    if (ul_enough_replicates(kept, count)) {
+        summary.std_error = gsl_stats_sd(replicates, 1, kept);
+        summary.conf_low = ul_quantile(replicates, kept, 0.5 * (1.0 - level));
+        summary.conf_high = ul_quantile(replicates, kept, 0.5 * (1.0 + level));
+    }
+    return summary;
+}
+
+void ul_put_bootstrap(unlurk_context *ctx, json_t *entry, const ul_boot_summary *summary) {
+    ul_put_number(ctx, entry, "boot_std_error", summary ? summary->std_error : NAN);
+    ul_put_number(ctx, entry, "boot_conf_low", summary ? summary->conf_low : NAN);
+    ul_put_number(ctx, entry, "boot_conf_high", summary ? summary->conf_high : NAN);
+    ul_put(ctx, entry, "boot_failed",
+           summary ? json_integer((json_int_t)summary->failed) : json_null());
 }

@@ -14,6 +14,13 @@ static inline bool ul_enough_replicates(size_t kept, size_t count) {
     return kept >= 2 && 2 * kept >= count;
 }
 
-/* Adds boot_std_error, boot_conf_low, boot_conf_high and boot_failed, and returns the last. */
-size_t ul_put_bootstrap(unlurk_context *ctx, json_t *entry, double *replicates, size_t count,
-                        double level);
+typedef struct {
+    double std_error, conf_low, conf_high; /* NaN without enough replicates */
+    size_t failed;
+} ul_boot_summary;
+
+/* A failed replicate is NaN. The limits are percentiles. */
+ul_boot_summary ul_summarise_bootstrap(double *replicates, size_t count, double level);
+
+/* Adds the four boot_ keys, which with no summary are null. */
+void ul_put_bootstrap(unlurk_context *ctx, json_t *entry, const ul_boot_summary *summary);

@@ -60,7 +60,7 @@ const char *ul_text_of(const ul_text *text) {
 void ul_list_item(ul_text *text, size_t index, size_t count, const char *item) {
     const size_t named = count <= 8 ? count : 6;
     if (index < named)
-        ul_print(text, "%s%s", index == 0 ? "" : index + 1 == count ? " and " : ", ", item);
+        ul_print(text, "%s%s", ul_list_joint(index, count), item);
     else if (index == named)
         ul_print(text, " and %zu more", count - named);
 }
@@ -234,4 +234,8 @@ void ul_consider(ul_suggestion *suggestion, const char *candidate) {
         suggestion->best = candidate;
         suggestion->distance = distance;
     }
+}
+
+const char *ul_list_joint(size_t index, size_t count) {
+    return index == 0 ? "" : index + 1 == count ? " and " : ", ";
 }

@@ -24,6 +24,9 @@ void ul_vprint(ul_text *text, const char *format, va_list arguments)
 /* Never NULL. */
 const char *ul_text_of(const ul_text *text);
 
+/* What comes before item `index` of `count` in a list like "a, b and c". */
+const char *ul_list_joint(size_t index, size_t count);
+
 /* Adds item `index` of `count` to a list like "a, b and c", which names only its first few. */
 void ul_list_item(ul_text *text, size_t index, size_t count, const char *item);
 

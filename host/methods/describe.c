@@ -6,7 +6,7 @@
 enum { LEVELS_LISTED = 50 };
 
 static void describe_column(unlurk_context *ctx, const ul_column *column, size_t rows,
-                            json_t *out) {
+                            json_t *columns) {
     size_t missing = 0;
     double least = NAN, greatest = NAN;
     for (size_t i = 0; column->values && i < rows; i++) {
@@ -14,6 +14,9 @@ static void describe_column(unlurk_context *ctx, const ul_column *column, size_t
         least = fmin(least, column->values[i]);
         greatest = fmax(greatest, column->values[i]);
     }
+    if (!*column->name && !column->skipped && missing == rows)
+        return;
+    json_t *out = ul_put(ctx, columns, NULL, json_object());
     const bool has_range = !column->is_text && !column->is_date;
     ul_put_text(ctx, out, "name", column->name);
     ul_put_text(ctx, out, "type",
@@ -44,18 +47,15 @@ static unlurk_status run_describe(unlurk_context *ctx, const ul_request *request
         return UL_BAD_CALL(ctx, "describe takes one file at a time");
     UL_SCRATCH(scratch);
     ul_tables loaded;
-    UL_TRY(ul_load_tables(ctx, &scratch, request->data, request->options, &(ul_wanted){0}, result,
-                          &loaded));
+    UL_TRY(
+        ul_load_tables(ctx, &scratch, request->data, request->options, &(ul_wanted){0}, &loaded));
     const ul_table *table = loaded.tables;
+    ul_put_files(ctx, result);
     ul_put_count(ctx, result, "rows", table->rows);
     json_t *columns = ul_put(ctx, result, "columns", json_array());
     for (const ul_column *column = table->columns; column < table->columns + table->column_count;
-         column++) {
-        json_t *entry = ul_put(ctx, columns, NULL, json_object());
-        describe_column(ctx, column, table->rows, entry);
-        if (!*column->name && ul_text_at_is(entry, "type", "empty"))
-            json_array_remove(columns, json_array_size(columns) - 1);
-    }
+         column++)
+        describe_column(ctx, column, table->rows, columns);
     return UNLURK_OK;
 }
 

@@ -1,5 +1,7 @@
 #include "host/model/terms.h"
 
+#include "host/core/json.h"
+
 #include <ctype.h>
 
 typedef struct {
@@ -135,4 +137,10 @@ const ul_term *ul_term_using(const ul_table *table, const ul_terms *terms,
         }
     }
     return NULL;
+}
+
+void ul_put_terms(unlurk_context *ctx, json_t *parent, const char *key, const ul_terms *terms) {
+    json_t *list = ul_put(ctx, parent, key, json_array());
+    for (size_t t = 0; t < terms->count; t++)
+        ul_put_text(ctx, list, NULL, terms->terms[t].label);
 }

@@ -34,3 +34,6 @@ unlurk_status ul_want_terms(unlurk_context *ctx, ul_pool *pool, ul_wanted *wante
 
 /* The first term that uses a table's column, or NULL. */
 const ul_term *ul_term_using(const ul_table *table, const ul_terms *terms, const ul_column *column);
+
+/* Adds the terms' labels to a result as a list. */
+void ul_put_terms(unlurk_context *ctx, json_t *parent, const char *key, const ul_terms *terms);

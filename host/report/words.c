@@ -3,11 +3,7 @@
 void ul_list_texts(const json_t *texts, const char *if_none, ul_text *out) {
     const size_t count = json_array_size(texts);
     for (size_t i = 0; i < count; i++)
-        ul_print(out, "%s%s",
-                 i == 0           ? ""
-                 : i + 1 == count ? " and "
-                                  : ", ",
-                 json_string_value(json_array_get(texts, i)));
+        ul_print(out, "%s%s", ul_list_joint(i, count), json_string_value(json_array_get(texts, i)));
     ul_print(out, "%s", count ? "" : if_none);
 }
 

@@ -209,14 +209,20 @@ static unlurk_status refuse_file_options(unlurk_context *ctx, const unlurk_data 
 
 unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
                             size_t index, const unlurk_options *options, const ul_wanted *wanted,
-                            json_t *readings, ul_table *table) {
+                            ul_table *table) {
+    if (index == 0) {
+        json_decref(ctx->files);
+        ctx->files = NULL;
+    }
     const data_item *item = &data->items[index];
     if (ctx->mpi && item->path && strcmp(item->path, "-") == 0)
         return UL_BAD_CALL(ctx,
                            "standard input reaches only one rank; give a file that all can read");
     *table = item->table;
+    if (item->path && !ctx->files)
+        UL_KEEP(ctx, ctx->files, json_array());
     if (item->path)
-        return ul_read_file(ctx, pool, item->path, options, wanted, readings, table);
+        return ul_read_file(ctx, pool, item->path, options, wanted, ctx->files, table);
     UL_TRY(refuse_file_options(ctx, data, options));
     return ul_given(options, UL_OPT_NA)
                ? blank_words(ctx, pool, ul_option_text(options, UL_OPT_NA), table)
@@ -224,14 +230,14 @@ unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_dat
 }
 
 unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
-                             const unlurk_options *options, const ul_wanted *wanted, json_t *result,
+                             const unlurk_options *options, const ul_wanted *wanted,
                              ul_tables *tables) {
     tables->count = ul_data_count(data);
     if (tables->count == 0)
         return UL_BAD_CALL(ctx, "there is no data; name a file, or - for standard input");
-    json_t *readings = ul_put(ctx, result, "files", json_array());
+
     UL_NEW(ctx, pool, tables->tables, tables->count);
     for (size_t i = 0; i < tables->count; i++)
-        UL_TRY(ul_load_table(ctx, pool, data, i, options, wanted, readings, &tables->tables[i]));
+        UL_TRY(ul_load_table(ctx, pool, data, i, options, wanted, &tables->tables[i]));
     return UNLURK_OK;
 }

@@ -15,12 +15,13 @@ unlurk_status ul_data_of_tables(unlurk_context *ctx, ul_pool *pool, ul_tables ta
 size_t ul_data_count(const unlurk_data *data);
 bool ul_data_is_all_files(const unlurk_data *data);
 
-/* Reads table `index` if it is a file, and adds to `readings` how. A table in memory is shared. */
+/* Reads table `index` if it is a file, and notes in the context how. A table in memory is shared.
+ */
 unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
                             size_t index, const unlurk_options *options, const ul_wanted *wanted,
-                            json_t *readings, ul_table *table);
+                            ul_table *table);
 
-/* All of them, with "files" in the result to say how they were read. */
+/* All of them. */
 unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
-                             const unlurk_options *options, const ul_wanted *wanted, json_t *result,
+                             const unlurk_options *options, const ul_wanted *wanted,
                              ul_tables *tables);

@@ -1,49 +1,49 @@
 /* The analyze method: all that a report needs. */
 #include "host/core/command_line.h"
+#include "host/methods/analysis/overturning.h"
 #include "host/methods/sensitivity/band.h"
-#include "host/methods/sensitivity/benchmarks.h"
 #include "host/methods/sensitivity/e_value.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
 
 /* `side` strengths from 0 to the extent, in the adverse direction: the square, or its diagonal. */
 static unlurk_status sweep_adverse(ul_study *study, const ul_tipping *tipping, const ul_law *law,
-                                   size_t side, bool diagonal, json_t *target) {
+                                   size_t side, bool diagonal, ul_grid *grid) {
     UL_SCRATCH(scratch);
-    double none = 0.0;
+    double none = 0.0, *strengths = NULL;
     ul_setting lists[3] = {{.count = side}, {.count = side}, {.count = 1, .numbers = &none}};
+    UL_NEW(study->ctx, &study->pool, strengths, side);
     UL_NEW(study->ctx, &scratch, lists[0].numbers, side);
     UL_NEW(study->ctx, &scratch, lists[1].numbers, side);
     for (size_t i = 0; i < side; i++) {
-        const ul_strength c =
-            ul_on_diagonal(tipping, tipping->extent * (double)i / (double)(side - 1));
-        lists[0].numbers[i] = c.gamma;
-        lists[1].numbers[i] = c.delta;
+        strengths[i] = tipping->extent * (double)i / (double)(side - 1);
+        lists[0].numbers[i] = ul_on_diagonal(tipping, strengths[i]).gamma;
+        lists[1].numbers[i] = ul_on_diagonal(tipping, strengths[i]).delta;
     }
-    ul_grid grid;
-    UL_TRY(ul_grid_of(study->ctx, &scratch, lists, diagonal, law, &grid));
-    UL_TRY(ul_sweep_grid(study, &scratch, &grid, law == &study->law, target));
-    if (!diagonal)
-        ul_warn_of_failures(study, &grid);
-    for (size_t i = 0; diagonal && i < side; i++)
-        ul_put_number(study->ctx, json_array_get(ul_at(target, "points"), i), "strength",
-                      tipping->extent * (double)i / (double)(side - 1));
-    return UNLURK_OK;
+    UL_TRY(ul_grid_of(study->ctx, &study->pool, lists, diagonal, law, grid));
+    grid->strengths = diagonal ? strengths : NULL;
+    return ul_sweep_grid(study, &scratch, grid, law == &study->law);
 }
 
 static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request, json_t *result) {
     const size_t side = ul_option_count(request->options, UL_OPT_GRID_SIZE);
     UL_STUDY(study);
-    ul_tipping tipping;
-    UL_TRY(ul_find_tipping(ctx, request, result, &study, &tipping));
-    UL_TRY(ul_add_benchmarks(&study, &tipping, result));
-    ul_put_e_value(&study, &tipping.ordinary, result);
-    UL_TRY(sweep_adverse(&study, &tipping, &study.law, 2 * side - 1, true,
-                         ul_put(ctx, result, "diagonal", json_object())));
-    UL_TRY(sweep_adverse(&study, &tipping, &tipping.parametric, 2 * side - 1, true,
-                         ul_put(ctx, result, "parametric", json_object())));
+    ul_overturning found;
+    const ul_tipping *tipping = &found.tipping;
+    ul_grid diagonal, parametric, square;
+    UL_TRY(ul_find_overturning(ctx, request, true, &study, &found));
+    const ul_e_value e_value = ul_e_value_of(&study, &tipping->ordinary);
+    UL_TRY(sweep_adverse(&study, tipping, &study.law, 2 * side - 1, true, &diagonal));
+    UL_TRY(sweep_adverse(&study, tipping, &tipping->parametric, 2 * side - 1, true, &parametric));
+    UL_TRY(sweep_adverse(&study, tipping, &study.law, side, false, &square));
+    ul_warn_of_failures(&study, &square);
+
+    ul_put_overturning(&study, result, &found);
+    ul_put_e_value(ctx, result, &e_value);
+    ul_put_grid(ctx, ul_put(ctx, result, "diagonal", json_object()), &diagonal);
+    ul_put_grid(ctx, ul_put(ctx, result, "parametric", json_object()), &parametric);
     ul_put_count(ctx, result, "grid_size", side);
-    UL_TRY(sweep_adverse(&study, &tipping, &study.law, side, false, result));
+    ul_put_grid(ctx, result, &square);
     ul_put_command(ctx, "analyze", request, result);
     return UNLURK_OK;
 }

@@ -19,14 +19,24 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
         return UL_BAD_CALL(ctx, "--alpha 0 has no solution at c = (0, 0), where the Fredholm "
                                 "equation is singular; leave it out for the ordinary fit");
 
-    UL_TRY(ul_study_open(ctx, request, 1 + ul_option_count(options, UL_OPT_BOOTSTRAP), result,
-                         &study));
+    UL_TRY(ul_study_open(ctx, request, 1 + ul_option_count(options, UL_OPT_BOOTSTRAP), &study));
     UL_TRY(ul_estimate_all(&study, &scratch, grid.points, 1, "fitting"));
+    ul_warn_of_failures(&study, &grid);
+    UL_TRY(ul_bootstrap_grid(&study, &grid));
+    ul_fit_check check = {0};
+    if (ul_given(options, UL_OPT_CHECK))
+        UL_TRY(ul_check_fit(&study, grid.points, &check));
+
     ul_put_estimate(ctx, result, grid.points);
     ul_put_study(&study, result);
-    ul_warn_of_failures(&study, &grid);
-    UL_TRY(ul_add_bootstrap(&study, &grid, result, NULL));
-    return ul_given(options, UL_OPT_CHECK) ? ul_check_fit(&study, grid.points, result) : UNLURK_OK;
+    if (grid.replicates) {
+        ul_put_bootstrap(ctx, result, &grid.points->boot);
+        ul_put_count(ctx, ul_put(ctx, result, "bootstrap", json_object()), "replicates",
+                     grid.replicates);
+    }
+    if (check.rows)
+        ul_put_fit_check(ctx, result, &check);
+    return UNLURK_OK;
 }
 
 const ul_method ul_fit_method = {

@@ -15,12 +15,14 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
             ctx, "a band over %zu points is more than the limit of %d; make the grid coarser",
             grid.count, UL_MAX_BAND_POINTS);
     UL_TRY(ul_study_open(ctx, request,
-                         grid.count * (1 + ul_option_count(options, UL_OPT_BOOTSTRAP)), result,
-                         &study));
-    ul_put_study(&study, result);
-    UL_TRY(ul_sweep_grid(&study, &scratch, &grid, band, result));
+                         grid.count * (1 + ul_option_count(options, UL_OPT_BOOTSTRAP)), &study));
+    UL_TRY(ul_sweep_grid(&study, &scratch, &grid, band));
     ul_warn_of_failures(&study, &grid);
-    return ul_add_bootstrap(&study, &grid, result, json_object_get(result, "points"));
+    UL_TRY(ul_bootstrap_grid(&study, &grid));
+
+    ul_put_study(&study, result);
+    ul_put_grid(ctx, result, &grid);
+    return UNLURK_OK;
 }
 
 const ul_method ul_sweep_method = {

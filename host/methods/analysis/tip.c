@@ -1,14 +1,14 @@
 /* The tip method: the least strengths that overturn the result. */
-#include "host/methods/sensitivity/benchmarks.h"
+#include "host/methods/analysis/overturning.h"
 #include "host/report/render.h"
 
 static unlurk_status run_tip(unlurk_context *ctx, const ul_request *request, json_t *result) {
     UL_STUDY(study);
-    ul_tipping tipping;
-    UL_TRY(ul_find_tipping(ctx, request, result, &study, &tipping));
-    return ul_given(request->options, UL_OPT_BENCHMARK)
-               ? ul_add_benchmarks(&study, &tipping, result)
-               : UNLURK_OK;
+    ul_overturning found;
+    UL_TRY(ul_find_overturning(ctx, request, ul_given(request->options, UL_OPT_BENCHMARK), &study,
+                               &found));
+    ul_put_overturning(&study, result, &found);
+    return UNLURK_OK;
 }
 
 const ul_method ul_tip_method = {

@@ -1,4 +1,4 @@
-/* What negcontrol, mnar and tsiv have in common: named estimators, and the shape of a result. */
+/* What negcontrol, mnar and tsiv have in common: named estimators. */
 #pragma once
 
 #include "host/core/method.h"
@@ -9,6 +9,8 @@ typedef struct {
     const char *name, *description;
 } ul_estimator;
 
+typedef struct ul_correction ul_correction;
+
 /* Both lists end at the first entry with no name. */
 typedef struct {
     const ul_method *method;
@@ -18,6 +20,10 @@ typedef struct {
     size_t default_count; /* The first so many are reported unless others are named. */
     const char *headline;
     const char *checks[UL_MOST_CHECKS + 1]; /* those whose warnings a simulation counts */
+    /* Does all the work, and then adds to a result what only this method has. */
+    unlurk_status (*correct)(const ul_request *request, ul_correction *found);
+    void (*put_own)(const ul_correction *found, json_t *result);
+    void (*put_own_entry)(const ul_correction *found, size_t index, json_t *entry); /* or NULL */
 } ul_companion;
 
 extern const ul_companion ul_negcontrol_companion, ul_mnar_companion, ul_tsiv_companion;
@@ -29,26 +35,3 @@ typedef struct {
 
 unlurk_status ul_choose_estimators(unlurk_context *ctx, const ul_companion *companion,
                                    const unlurk_options *options, ul_chosen *chosen);
-
-/* Refuses the wrong number of tables. */
-unlurk_status ul_check_table_count(unlurk_context *ctx, const ul_companion *companion,
-                                   const unlurk_data *data);
-
-typedef struct {
-    double estimate, std_error;
-} ul_effect;
-
-/* Adds the estimate, its standard error, and the normal interval and p-value. */
-void ul_put_effect(unlurk_context *ctx, json_t *entry, ul_effect effect, double level);
-
-/* Adds an entry to "estimates", and returns it. `term` names a slope, and is otherwise NULL. */
-json_t *ul_add_estimate(unlurk_context *ctx, json_t *result, const ul_estimator *estimator,
-                        const char *term);
-
-/* Adds a diagnostic, in words, to "checks". */
-void ul_add_check(unlurk_context *ctx, json_t *result, const char *name, bool warned,
-                  const char *format, ...) __attribute__((format(printf, 5, 6)));
-
-/* Adds the method's name, its headline estimator, the level, and the command that repeats it. */
-void ul_finish_result(unlurk_context *ctx, const ul_companion *companion, const ul_request *request,
-                      json_t *result);

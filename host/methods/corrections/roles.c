@@ -1,5 +1,4 @@
 #include "host/methods/corrections/roles.h"
-#include "host/core/json.h"
 
 /* Variances multiply several such numbers. */
 static const double LARGEST_SIZE = 1e100;
@@ -45,7 +44,7 @@ unlurk_status ul_check_role_unused(unlurk_context *ctx, const ul_table *table, c
 
 unlurk_status ul_read_response(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
                                const unlurk_options *options, const ul_role *role, ul_coding coding,
-                               json_t *result, ul_response *response) {
+                               ul_response *response) {
     UL_TRY(ul_response_of(ctx, pool, table, options, role->option, &role->piece, coding, response));
     double size = 0.0;
     for (size_t i = 0; i < table->rows; i++)
@@ -54,7 +53,7 @@ unlurk_status ul_read_response(unlurk_context *ctx, ul_pool *pool, const ul_tabl
         return UL_BAD_DATA(ctx, "the %s '%s' is too %s to compute with, at %g; rescale it",
                            ul_option_name(role->option), response->label,
                            size > 1.0 ? "large" : "small", size);
-    ul_put_response(ctx, result, role->option, response);
+
     return UNLURK_OK;
 }
 
@@ -76,10 +75,4 @@ unlurk_status ul_recode_column(unlurk_context *ctx, ul_table *table, const ul_ro
     table->columns[*column - table->columns] =
         (ul_column){.name = (*column)->name, .values = values};
     return UNLURK_OK;
-}
-
-void ul_put_terms(unlurk_context *ctx, json_t *parent, const char *key, const ul_terms *terms) {
-    json_t *list = ul_put(ctx, parent, key, json_array());
-    for (size_t t = 0; t < terms->count; t++)
-        ul_put_text(ctx, list, NULL, terms->terms[t].label);
 }

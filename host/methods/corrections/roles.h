@@ -20,10 +20,10 @@ unlurk_status ul_check_roles_differ(unlurk_context *ctx, const ul_table *table,
 unlurk_status ul_check_role_unused(unlurk_context *ctx, const ul_table *table, const ul_role *role,
                                    ul_option list, const ul_terms *terms);
 
-/* A role's values, which are also described in the result. */
+/* A role's values, which are refused if too large or too small to compute with. */
 unlurk_status ul_read_response(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
                                const unlurk_options *options, const ul_role *role, ul_coding coding,
-                               json_t *result, ul_response *response);
+                               ul_response *response);
 
 /* Divides values that are not 0/1 by their root mean square, and returns the divisor. */
 double ul_scale_to_unit(ul_response *response, size_t rows);
@@ -31,6 +31,3 @@ double ul_scale_to_unit(ul_response *response, size_t rows);
 /* Puts numbers in place of a role's column, for the terms that use it, and returns the column. */
 unlurk_status ul_recode_column(unlurk_context *ctx, ul_table *table, const ul_role *role,
                                double *values, const ul_column **column);
-
-/* Adds the terms' labels to a result as a list. */
-void ul_put_terms(unlurk_context *ctx, json_t *parent, const char *key, const ul_terms *terms);

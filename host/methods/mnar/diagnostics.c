@@ -1,13 +1,15 @@
 #include "host/methods/mnar/diagnostics.h"
 #include "host/core/rounding.h"
-#include "host/methods/corrections/companion.h"
+#include "host/methods/corrections/correction.h"
 #include "host/methods/mnar/routes.h"
 
 static const double LEAST_STRENGTH = 10.0, WIDEST_GAP = 0.05, MOST_NEGATIVE = 0.1,
                     WORST_MISFIT = 3.5;
 
-static void check_series(unlurk_context *ctx, ul_mnar_series_quality quality, json_t *result) {
-    const bool weak = quality.strength<LEAST_STRENGTH, unsolved = quality.bridge_gap> WIDEST_GAP;
+static void check_series(ul_correction *correction, ul_mnar_series_quality quality) {
+    unlurk_context *ctx = correction->ctx;
+    const bool weak = quality.strength < LEAST_STRENGTH;
+    const bool unsolved = quality.bridge_gap > WIDEST_GAP;
     if (weak)
         ul_warn(
             ctx,
@@ -21,7 +23,7 @@ static void check_series(unlurk_context *ctx, ul_mnar_series_quality quality, js
                 ul_brief(quality.bridge_gap).text, WIDEST_GAP);
     if (!isnan(quality.strength))
         ul_add_check(
-            ctx, result, "strength", weak,
+            correction, "strength", weak,
             "The outcome must say something about the values that are missing. In the weakest "
             "arm and pattern its strength, an F statistic, is %s, and %g or more is wanted%s.",
             ul_brief(quality.strength).text, LEAST_STRENGTH,
@@ -29,14 +31,15 @@ static void check_series(unlurk_context *ctx, ul_mnar_series_quality quality, js
                  : "");
     if (!isnan(quality.bridge_gap))
         ul_add_check(
-            ctx, result, "bridge_gap", unsolved,
+            correction, "bridge_gap", unsolved,
             "Each incomplete row gets a stand-in for its effect. The stand-ins miss %.1f%% of "
             "the variation that they should match, and %g%% or less is wanted%s.",
             100.0 * quality.bridge_gap, 100.0 * WIDEST_GAP,
             unsolved ? ": the penalty, not the data, settles part of the answer" : "");
 }
 
-static void check_low_rank(unlurk_context *ctx, double misfit, json_t *result) {
+static void check_low_rank(ul_correction *correction, double misfit) {
+    unlurk_context *ctx = correction->ctx;
     const bool contradicted = misfit > WORST_MISFIT;
     ul_warn(ctx,
             "--route low-rank rests on a strong parametric assumption: that in each arm the odds "
@@ -47,12 +50,12 @@ static void check_low_rank(unlurk_context *ctx, double misfit, json_t *result) {
             "low_rank_misfit is %s (want %g or less): the data contradict the low-rank assumption",
             ul_brief(misfit).text, WORST_MISFIT);
     if (isnan(misfit))
-        ul_add_check(ctx, result, "low_rank_misfit", false,
+        ul_add_check(correction, "low_rank_misfit", false,
                      "The low-rank assumption cannot be tried here: that needs incomplete rows, "
                      "and a covariate that is never missing.");
     else
         ul_add_check(
-            ctx, result, "low_rank_misfit", contradicted,
+            correction, "low_rank_misfit", contradicted,
             "The low-rank assumption was tried on the covariates that are never missing. The "
             "worst z statistic is %s, and %g or less is wanted%s.",
             ul_brief(misfit).text, WORST_MISFIT,
@@ -60,21 +63,24 @@ static void check_low_rank(unlurk_context *ctx, double misfit, json_t *result) {
                          : "; that does not show the assumption to be true");
 }
 
-static void check_odds(unlurk_context *ctx, double share, json_t *result) {
+static void check_odds(ul_correction *correction, double share) {
+    unlurk_context *ctx = correction->ctx;
     const bool many = share > MOST_NEGATIVE;
     if (many)
         ul_warn(ctx,
                 "negative_odds_share is %s (want %g or less): nonpara and ijpw are biased; prefer "
                 "aijpw",
                 ul_brief(share).text, MOST_NEGATIVE);
-    ul_add_check(ctx, result, "negative_odds_share", many,
+    ul_add_check(correction, "negative_odds_share", many,
                  "The fitted odds of being incomplete are negative in %.1f%% of complete rows, and "
                  "%g%% or less is wanted%s.",
                  100.0 * share, 100.0 * MOST_NEGATIVE,
                  many ? ": nonpara and ijpw are biased, so prefer aijpw" : "");
 }
 
-unlurk_status ul_mnar_diagnose(unlurk_context *ctx, const ul_mnar_fit *fit, json_t *result) {
+unlurk_status ul_mnar_diagnose(ul_correction *correction, const ul_mnar_fit *fit,
+                               ul_mnar_diagnostics *found) {
+    unlurk_context *ctx = correction->ctx;
     const ul_mnar_study *study = fit->study;
     ul_mnar_series_quality quality = {NAN, NAN};
     double misfit = NAN, negative = 0.0;
@@ -84,23 +90,30 @@ unlurk_status ul_mnar_diagnose(unlurk_context *ctx, const ul_mnar_fit *fit, json
         negative += fit->odds[i] < 0.0;
     negative /= (double)ul_mnar_complete(study);
 
-    json_t *diagnostics = ul_put(ctx, result, "diagnostics", json_object());
-    ul_put_count(ctx, diagnostics, "n_complete", ul_mnar_complete(study));
-    ul_put_number(ctx, diagnostics, "penalty", fit->penalty);
-    ul_put_number(ctx, diagnostics, "strength", quality.strength);
-    ul_put_number(ctx, diagnostics, "bridge_gap", quality.bridge_gap);
-    ul_put_number(ctx, diagnostics, "negative_odds_share", negative);
-    ul_put_number(ctx, diagnostics, "low_rank_misfit", misfit);
+    *found = (ul_mnar_diagnostics){ul_mnar_complete(study), fit->penalty, quality.strength,
+                                   quality.bridge_gap,      negative,     misfit};
+
     if (study->low_rank)
-        check_low_rank(ctx, misfit, result);
+        check_low_rank(correction, misfit);
     else
-        check_series(ctx, quality, result);
+        check_series(correction, quality);
     if (study->pattern_count > 0) {
-        check_odds(ctx, negative, result);
+        check_odds(correction, negative);
     } else {
         ul_warn(ctx, "nothing is missing among the covariates, so aijpw equals complete-case");
-        ul_add_check(ctx, result, "missing", true,
+        ul_add_check(correction, "missing", true,
                      "No covariate is missing, so there is nothing to correct.");
     }
     return UNLURK_OK;
+}
+
+void ul_mnar_put_diagnostics(unlurk_context *ctx, const ul_mnar_diagnostics *found,
+                             json_t *result) {
+    json_t *entry = ul_put(ctx, result, "diagnostics", json_object());
+    ul_put_count(ctx, entry, "n_complete", found->complete);
+    ul_put_number(ctx, entry, "penalty", found->penalty);
+    ul_put_number(ctx, entry, "strength", found->strength);
+    ul_put_number(ctx, entry, "bridge_gap", found->bridge_gap);
+    ul_put_number(ctx, entry, "negative_odds_share", found->negative_odds_share);
+    ul_put_number(ctx, entry, "low_rank_misfit", found->low_rank_misfit);
 }

@@ -1,7 +1,7 @@
 /* The six estimators, and the choice of penalty. */
 #pragma once
 
-#include "host/methods/corrections/companion.h"
+#include "host/methods/corrections/correction.h"
 #include "host/methods/mnar/fit.h"
 
 enum {

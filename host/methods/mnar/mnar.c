@@ -1,13 +1,17 @@
 /* The mnar method: the average effect when confounders are missing not at random. */
-#include "host/core/resampling.h"
 #include "host/methods/mnar/diagnostics.h"
 #include "host/methods/mnar/estimates.h"
+#include "host/methods/mnar/patterns.h"
 #include "host/methods/mnar/reading.h"
-#include "host/regression/replicates.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
 
 enum { USUAL_RESAMPLES = 200 };
+
+typedef struct {
+    ul_mnar_study study;
+    ul_mnar_diagnostics diagnostics;
+} mnar;
 
 static unlurk_status choose_penalty(unlurk_context *ctx, const unlurk_options *options,
                                     ul_mnar_fit *fit) {
@@ -28,15 +32,16 @@ static unlurk_status choose_penalty(unlurk_context *ctx, const unlurk_options *o
 }
 
 /* Leaves the penalty in `settled`, for the folds and the resamples. */
-static unlurk_status fit_all_rows(unlurk_context *ctx, const unlurk_options *options,
-                                  ul_mnar_fit *settled, ul_effect *effects, json_t *result) {
+static unlurk_status fit_all_rows(ul_correction *correction, ul_mnar_fit *settled,
+                                  ul_effect *effects, ul_mnar_diagnostics *diagnostics) {
+    unlurk_context *ctx = correction->ctx;
     const ul_mnar_study *study = settled->study;
     UL_SCRATCH(scratch);
     double *ones = NULL;
     UL_NEW(ctx, &scratch, ones, study->rows);
     for (size_t i = 0; i < study->rows; i++)
         ones[i] = 1.0;
-    UL_TRY(choose_penalty(ctx, options, settled));
+    UL_TRY(choose_penalty(ctx, correction->options, settled));
     ul_mnar_fit fit = {.study = study, .weight = ones, .penalty = settled->penalty};
     UL_TRY(ul_mnar_learn(ctx, &scratch, &fit));
     UL_TRY(ul_mnar_estimate(ctx, &fit, effects));
@@ -44,7 +49,7 @@ static unlurk_status fit_all_rows(unlurk_context *ctx, const unlurk_options *opt
         return UL_FAIL(ctx, UNLURK_ERR_NUMERIC,
                        "the estimates are not finite; rescale '%s', or lower --degree",
                        study->outcome);
-    return ul_mnar_diagnose(ctx, &fit, result);
+    return ul_mnar_diagnose(correction, &fit, diagnostics);
 }
 
 static unlurk_status refit(unlurk_context *ctx, const void *task, const double *weight,
@@ -60,80 +65,77 @@ static unlurk_status refit(unlurk_context *ctx, const void *task, const double *
     return UNLURK_OK;
 }
 
-static unlurk_status add_bootstrap(unlurk_context *ctx, const unlurk_options *options,
-                                   const ul_mnar_fit *settled, const ul_effect *effects,
-                                   json_t *result) {
-    static const char *const KEYS[] = {"boot_std_error", "boot_conf_low", "boot_conf_high",
-                                       "boot_failed"};
-    const size_t count = ul_given(options, UL_OPT_BOOTSTRAP)
-                             ? ul_option_count(options, UL_OPT_BOOTSTRAP)
+/* An estimator with no formula for its standard error takes the bootstrap's. */
+static unlurk_status resample(ul_correction *correction, const ul_mnar_fit *settled) {
+    const size_t count = ul_given(correction->options, UL_OPT_BOOTSTRAP)
+                             ? ul_option_count(correction->options, UL_OPT_BOOTSTRAP)
                              : USUAL_RESAMPLES;
-    const double level = ul_option_number(options, UL_OPT_LEVEL);
-    UL_SCRATCH(scratch);
-    double *values = NULL;
     size_t failed = 0;
-    if (count == 0)
-        return UNLURK_OK;
-    UL_TRY(ul_run_bootstrap(ctx, &scratch,
-                            (ul_bootstrap){count,
-                                           UL_MNAR_ESTIMATORS,
-                                           ul_option_count(options, UL_OPT_SEED),
-                                           {settled->study->rows},
-                                           refit,
-                                           settled},
-                            &values));
-    ul_put_count(ctx, result, "bootstrap", count);
-    for (size_t e = 0; e < UL_MNAR_ESTIMATORS; e++) {
-        json_t *entry = json_array_get(ul_at(result, "estimates"), e);
-        if (e == UL_MNAR_DML) { /* A row drawn twice would be on both sides of a fold. */
-            for (size_t key = 0; key < UL_COUNT(KEYS); key++)
-                ul_put_number(ctx, entry, KEYS[key], NAN);
+    UL_TRY(ul_resample_entries(correction, (ul_bootstrap){.count = count,
+                                                          .rows = {settled->study->rows},
+                                                          .refit = refit,
+                                                          .task = settled}));
+    for (size_t e = 0; count > 0 && e < correction->entry_count; e++) {
+        ul_correction_entry *entry = &correction->entries[e];
+        if (entry->never_resampled)
             continue;
-        }
-        failed = ul_larger(failed, ul_put_bootstrap(ctx, entry, values + e * count, count, level));
-        if (isnan(effects[e].std_error))
-            ul_put_effect(ctx, entry,
-                          (ul_effect){effects[e].estimate, ul_number_at(entry, "boot_std_error")},
-                          level);
+        failed = ul_larger(failed, entry->boot.failed);
+        if (isnan(entry->effect.std_error))
+            entry->effect.std_error = entry->boot.std_error;
     }
     if (failed)
-        ul_warn(ctx, "%zu of %zu bootstrap replicates failed, and were skipped", failed, count);
+        ul_warn(correction->ctx, "%zu of %zu bootstrap replicates failed, and were skipped", failed,
+                count);
     return UNLURK_OK;
 }
 
-static unlurk_status run_mnar(unlurk_context *ctx, const ul_request *request, json_t *result) {
-    const unlurk_options *options = request->options;
-    const size_t folds = ul_option_count(options, UL_OPT_FOLDS);
-    UL_SCRATCH(pool);
-    ul_mnar_study study;
-    ul_mnar_fit settled = {.study = &study};
+static unlurk_status correct(const ul_request *request, ul_correction *correction) {
+    unlurk_context *ctx = correction->ctx;
+    const size_t folds = ul_option_count(request->options, UL_OPT_FOLDS);
+    mnar *own = NULL;
+    UL_NEW(ctx, &correction->pool, own, 1);
+    correction->own = own;
+    ul_mnar_fit settled = {.study = &own->study};
     ul_effect effects[UL_MNAR_ESTIMATORS];
-    UL_TRY(ul_check_table_count(ctx, &ul_mnar_companion, request->data));
-    UL_TRY(ul_mnar_read_study(ctx, &pool, request, result, &study));
-    if (folds > study.rows)
+    UL_TRY(ul_mnar_read_study(request, correction, &own->study));
+    if (folds > own->study.rows)
         return UL_BAD_CALL(ctx, "--folds is %zu, but there are only %zu rows; give fewer", folds,
-                           study.rows);
-    ul_put_text(ctx, result, "route", ul_option_text(options, UL_OPT_ROUTE));
-    ul_put_count(ctx, result, "degree", ul_option_count(options, UL_OPT_DEGREE));
-    ul_put_count(ctx, result, "folds", folds);
-    UL_TRY(fit_all_rows(ctx, options, &settled, effects, result));
+                           own->study.rows);
 
+    UL_TRY(fit_all_rows(correction, &settled, effects, &own->diagnostics));
     const unlurk_status crossed =
-        ul_mnar_cross_fit(ctx, &study, settled.penalty, folds, &effects[UL_MNAR_DML]);
+        ul_mnar_cross_fit(ctx, &own->study, settled.penalty, folds, &effects[UL_MNAR_DML]);
     if (!ul_is_failed_fit(crossed))
         UL_TRY(crossed);
     else
         ul_warn(ctx, "dml is left out, since it fails outside one fold: %s", ctx->error);
+    /* In a resample for dml, a row drawn twice would be on both sides of a fold. */
     for (size_t e = 0; e < UL_MNAR_ESTIMATORS; e++)
-        ul_put_effect(ctx, ul_add_estimate(ctx, result, &ul_mnar_companion.estimators[e], NULL),
-                      effects[e], ul_option_number(options, UL_OPT_LEVEL));
-    UL_TRY(add_bootstrap(ctx, options, &settled, effects, result));
-    ul_finish_result(ctx, &ul_mnar_companion, request, result);
-    return UNLURK_OK;
+        UL_TRY(ul_add_entry(correction,
+                            (ul_correction_entry){.estimator = &ul_mnar_companion.estimators[e],
+                                                  .effect = effects[e],
+                                                  .never_resampled = e == UL_MNAR_DML}));
+    return resample(correction, &settled);
+}
+
+static void put_own(const ul_correction *correction, json_t *result) {
+    unlurk_context *ctx = correction->ctx;
+    const mnar *own = correction->own;
+    ul_mnar_put_patterns(ctx, &own->study, result);
+    ul_put_text(ctx, result, "route", ul_option_text(correction->options, UL_OPT_ROUTE));
+    ul_put_count(ctx, result, "degree", ul_option_count(correction->options, UL_OPT_DEGREE));
+    ul_put_count(ctx, result, "folds", ul_option_count(correction->options, UL_OPT_FOLDS));
+    ul_mnar_put_diagnostics(ctx, &own->diagnostics, result);
+}
+
+static unlurk_status run_mnar(unlurk_context *ctx, const ul_request *request, json_t *result) {
+    return ul_run_correction(ctx, &ul_mnar_companion, request, result);
 }
 
 const ul_companion ul_mnar_companion = {
     .method = &ul_mnar_method,
+    .correct = correct,
+    .put_own = put_own,
     .tables = 1,
     .design_options = UL_MNAR_DESIGN,
     .estimators = {[UL_MNAR_AIJPW] = {"aijpw", "doubly robust"},

@@ -1,6 +1,5 @@
 #include "host/methods/mnar/patterns.h"
-#include "host/methods/corrections/companion.h"
-#include "host/report/words.h"
+#include "host/methods/corrections/correction.h"
 
 #include <stdlib.h>
 
@@ -100,48 +99,40 @@ static bool lacks_more_than_two_values(const ul_mnar_variables *variables,
 }
 
 /* Lists the covariates that a pattern lacks, and returns the most values that one of them has. */
-static size_t list_lacking(unlurk_context *ctx, const ul_mnar_variables *variables,
-                           const char *lacks, json_t *names) {
+static size_t list_lacking(const ul_mnar_variables *variables, ul_mnar_pattern *pattern) {
     size_t most = 0;
-    for (size_t j = 0; lacks && j < variables->count; j++) {
+    for (size_t j = 0; j < variables->count; j++) {
         const ul_mnar_variable *variable = &variables->columns[j];
-        if (!lacks[j])
+        if (!pattern->lacks[j])
             continue;
         if (j == 0 || variable[-1].term != variable->term)
-            ul_put_text(ctx, names, NULL, variable->term->term->label);
+            pattern->missing[pattern->missing_count++] = variable->term->term->label;
         most = ul_larger(most, ul_larger(variable->distinct, variable->term->cells));
     }
     return most;
 }
 
-static json_t *add_pattern(unlurk_context *ctx, json_t *list, const size_t rows[2]) {
-    json_t *entry = ul_put(ctx, list, NULL, json_object()),
-           *names = ul_put(ctx, entry, "missing", json_array());
-    ul_put_count(ctx, entry, "untreated", rows[0]);
-    ul_put_count(ctx, entry, "treated", rows[1]);
-    return names;
-}
-
-unlurk_status ul_mnar_check_patterns(unlurk_context *ctx, const ul_mnar_variables *variables,
-                                     const ul_mnar_study *study, json_t *result) {
+unlurk_status ul_mnar_check_patterns(ul_correction *correction, const ul_mnar_variables *variables,
+                                     const ul_mnar_study *study) {
+    unlurk_context *ctx = correction->ctx;
     const size_t outcome_values = variables->columns[variables->count].distinct;
-    json_t *list = ul_put(ctx, result, "patterns", json_array());
     UL_TEXT(doubt);
-    add_pattern(ctx, list, study->complete);
-    for (const ul_mnar_pattern *pattern = study->patterns;
+    for (ul_mnar_pattern *pattern = study->patterns;
          pattern < study->patterns + study->pattern_count; pattern++) {
-        json_t *names = add_pattern(ctx, list, pattern->rows);
-        const size_t most_values = list_lacking(ctx, variables, pattern->lacks, names);
+        UL_NEW(ctx, &correction->pool, pattern->missing, variables->count);
+        const size_t most_values = list_lacking(variables, pattern);
         if (study->low_rank)
             continue;
         UL_TEXT(lacking);
-        ul_list_texts(names, "", &lacking);
+        for (size_t j = 0; j < pattern->missing_count; j++)
+            ul_print(&lacking, "%s%s", ul_list_joint(j, pattern->missing_count),
+                     pattern->missing[j]);
         if (study->binary && lacks_more_than_two_values(variables, study, pattern->lacks))
             return UL_BAD_DATA(ctx,
                                "not identified: a binary outcome cannot reveal %s; --route "
                                "low-rank adds an assumption that can",
                                ul_text_of(&lacking));
-        if (doubt.length == 0 && json_array_size(names) > 1)
+        if (doubt.length == 0 && pattern->missing_count > 1)
             ul_print(&doubt, "some rows lack %s at once", ul_text_of(&lacking));
         else if (doubt.length == 0 && outcome_values <= UL_MNAR_FEW_VALUES &&
                  most_values > outcome_values)
@@ -154,9 +145,23 @@ unlurk_status ul_mnar_check_patterns(unlurk_context *ctx, const ul_mnar_variable
             "%s, so completeness is implausible: the outcome cannot reveal all that is missing, "
             "and the answer rests on the bridge equation having a solution",
             doubt.data);
-    ul_add_check(ctx, result, "completeness", true,
+    ul_add_check(correction, "completeness", true,
                  "The outcome cannot reveal all that is missing, since %s. The answer then rests "
                  "on the bridge equation.",
                  doubt.data);
     return UNLURK_OK;
+}
+
+void ul_mnar_put_patterns(unlurk_context *ctx, const ul_mnar_study *study, json_t *result) {
+    const ul_mnar_pattern complete = {.rows = {study->complete[0], study->complete[1]}};
+    json_t *list = ul_put(ctx, result, "patterns", json_array());
+    for (size_t r = 0; r <= study->pattern_count; r++) {
+        const ul_mnar_pattern *pattern = r ? &study->patterns[r - 1] : &complete;
+        json_t *entry = ul_put(ctx, list, NULL, json_object()),
+               *names = ul_put(ctx, entry, "missing", json_array());
+        for (size_t j = 0; j < pattern->missing_count; j++)
+            ul_put_text(ctx, names, NULL, pattern->missing[j]);
+        ul_put_count(ctx, entry, "untreated", pattern->rows[0]);
+        ul_put_count(ctx, entry, "treated", pattern->rows[1]);
+    }
 }

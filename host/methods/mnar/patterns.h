@@ -9,7 +9,9 @@ unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_pool *pool,
                                     const ul_mnar_variables *variables, const double *treated,
                                     ul_mnar_study *study);
 
-/* Adds "patterns" to the result, the complete one first. Refuses or warns of those that the route
- * cannot identify. */
-unlurk_status ul_mnar_check_patterns(unlurk_context *ctx, const ul_mnar_variables *variables,
-                                     const ul_mnar_study *study, json_t *result);
+/* Names what each lacks. Refuses or warns of those that the route cannot identify. */
+unlurk_status ul_mnar_check_patterns(ul_correction *correction, const ul_mnar_variables *variables,
+                                     const ul_mnar_study *study);
+
+/* Adds "patterns", the complete one first. */
+void ul_mnar_put_patterns(unlurk_context *ctx, const ul_mnar_study *study, json_t *result);

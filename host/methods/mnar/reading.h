@@ -3,6 +3,6 @@
 
 #include "host/methods/mnar/study.h"
 
-/* Also describes the study in the result. */
-unlurk_status ul_mnar_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
-                                 json_t *result, ul_mnar_study *study);
+/* Also notes its rows, roles and covariates in the correction, in whose pool it lives. */
+unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *correction,
+                                 ul_mnar_study *study);

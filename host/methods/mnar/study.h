@@ -1,7 +1,7 @@
 /* The data of a study with missing covariates, sorted for fitting. */
 #pragma once
 
-#include "host/core/method.h"
+#include "host/methods/corrections/correction.h"
 #include "host/model/matrix.h"
 
 /* Some of the study's polynomial terms, in the order in which they are orthogonalised. */
@@ -11,7 +11,9 @@ typedef struct {
 
 /* The incomplete rows that lack the same covariates. */
 typedef struct {
-    const char *lacks;              /* 0 or 1, by covariate column */
+    const char *lacks;    /* 0 or 1, by covariate column */
+    const char **missing; /* the labels of those terms */
+    size_t missing_count;
     size_t first[2], rows[2];       /* by arm */
     ul_mnar_list with_y, without_y; /* the terms that such a row has */
 } ul_mnar_pattern;

@@ -1,6 +1,6 @@
 #include "host/methods/negcontrol/controls.h"
 #include "host/core/number.h"
-#include "host/methods/corrections/companion.h"
+#include "host/methods/corrections/correction.h"
 
 #include <gsl/gsl_combination.h>
 #include <gsl/gsl_sf_gamma.h>
@@ -53,18 +53,16 @@ static unlurk_status read_control(unlurk_context *ctx, ul_pool *pool, const ul_t
     return UNLURK_OK;
 }
 
-/* Describes a control in the result, and lowers `fewest` to the rows of its smallest cell. */
+/* Refuses a control's empty cells, and lowers `fewest` to the rows of its smallest cell. */
 static unlurk_status check_cells(unlurk_context *ctx, const ul_nc_study *study,
-                                 const ul_nc_control *control, json_t *entry, size_t *fewest) {
+                                 const ul_nc_control *control, size_t *fewest) {
     const ul_response *a = &study->treatment;
     size_t counts[UL_MAX_CONTROL_LEVELS][2] = {{0}};
     for (size_t i = 0; i < study->rows; i++)
         counts[control->levels.codes[i]][a->values[i] == 1.0]++;
-    ul_put_text(ctx, entry, "name", control->name);
-    json_t *levels = ul_put(ctx, entry, "levels", json_array());
     for (size_t level = 0; level < control->levels.count; level++) {
         const char *name = control->levels.names[level];
-        ul_put_text(ctx, levels, NULL, name);
+
         for (size_t arm = 0; arm < 2; arm++) {
             const size_t count = counts[level][arm];
             if (count == 0)
@@ -82,9 +80,11 @@ static unlurk_status check_cells(unlurk_context *ctx, const ul_nc_study *study,
     return UNLURK_OK;
 }
 
-unlurk_status ul_nc_read_controls(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
-                                  const unlurk_options *options, const ul_role roles[2],
-                                  json_t *result, ul_nc_study *study) {
+unlurk_status ul_nc_read_controls(ul_correction *correction, const ul_table *table,
+                                  const ul_role roles[2], ul_nc_study *study) {
+    unlurk_context *ctx = correction->ctx;
+    ul_pool *pool = &correction->pool;
+    const unlurk_options *options = correction->options;
     UL_TRY(read_control(ctx, pool, table, options, &roles[0], &study->z));
     UL_TRY(read_control(ctx, pool, table, options, &roles[1], &study->w));
     const ul_nc_control *coarser =
@@ -99,11 +99,9 @@ unlurk_status ul_nc_read_controls(unlurk_context *ctx, ul_pool *pool, const ul_t
     study->confounder_levels = asked ? asked : most;
 
     size_t fewest = SIZE_MAX;
-    UL_TRY(check_cells(ctx, study, &study->z, ul_put(ctx, result, "nc_exposure", json_object()),
-                       &fewest));
-    UL_TRY(check_cells(ctx, study, &study->w, ul_put(ctx, result, "nc_outcome", json_object()),
-                       &fewest));
-    ul_add_check(ctx, result, "cells", fewest < FEW_ROWS,
+    UL_TRY(check_cells(ctx, study, &study->z, &fewest));
+    UL_TRY(check_cells(ctx, study, &study->w, &fewest));
+    ul_add_check(correction, "cells", fewest < FEW_ROWS,
                  "The rarest level of a control has %zu row%s in one arm%s.", fewest,
                  ul_plural(fewest),
                  fewest < FEW_ROWS ? ", too few to estimate its contrasts well" : "");

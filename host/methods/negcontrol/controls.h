@@ -4,9 +4,8 @@
 #include "host/methods/negcontrol/study.h"
 
 /* Sets the controls, from the roles of Z and W, and the confounder's levels. Checks their cells. */
-unlurk_status ul_nc_read_controls(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
-                                  const unlurk_options *options, const ul_role roles[2],
-                                  json_t *result, ul_nc_study *study);
+unlurk_status ul_nc_read_controls(ul_correction *correction, const ul_table *table,
+                                  const ul_role roles[2], ul_nc_study *study);
 
 /* A control's levels, cut into runs 0 to `last`. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* The estimates of one sample, combined over the coarsenings of its controls. */
 #pragma once
 
-#include "host/methods/corrections/companion.h"
+#include "host/methods/corrections/correction.h"
 #include "host/methods/negcontrol/row.h"
 
 typedef struct {

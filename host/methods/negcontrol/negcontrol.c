@@ -1,11 +1,17 @@
 /* The negcontrol method: hidden confounding removed by a negative control exposure and outcome. */
-#include "host/core/resampling.h"
 #include "host/methods/negcontrol/estimates.h"
 #include "host/methods/negcontrol/rank.h"
+#include "host/methods/negcontrol/reading.h"
 #include "host/methods/negcontrol/scores.h"
-#include "host/regression/replicates.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
+
+typedef struct {
+    ul_nc_study study;
+    ul_nc_plan plan;
+    ul_nc_rank_tests rank_tests;
+    ul_nc_findings findings;
+} negcontrol;
 
 static unlurk_status choose(unlurk_context *ctx, const unlurk_options *options, ul_chosen *chosen) {
     UL_TRY(ul_choose_estimators(ctx, &ul_negcontrol_companion, options, chosen));
@@ -18,8 +24,9 @@ static unlurk_status choose(unlurk_context *ctx, const unlurk_options *options, 
     return UNLURK_OK;
 }
 
-static void put_checks(unlurk_context *ctx, const ul_nc_plan *plan, const ul_nc_findings *found,
-                       json_t *result) {
+static void add_checks(ul_correction *correction, const ul_nc_plan *plan,
+                       const ul_nc_findings *found) {
+    unlurk_context *ctx = correction->ctx;
     const ul_nc_study *study = plan->study;
     const size_t extreme = found->extreme_rows;
     if (extreme)
@@ -29,11 +36,11 @@ static void put_checks(unlurk_context *ctx, const ul_nc_plan *plan, const ul_nc_
                 extreme, extreme == 1 ? " has" : "s have", UL_NC_TINY_CHANCE,
                 study->treatment.label, study->z.name);
     if (extreme)
-        ul_add_check(ctx, result, "weights", true,
+        ul_add_check(correction, "weights", true,
                      "%zu row%s a weight above %g, so gest, ipw and mr may rest on very few rows.",
                      extreme, extreme == 1 ? " has" : "s have", 1.0 / UL_NC_TINY_CHANCE);
     else if (found->has_weights)
-        ul_add_check(ctx, result, "weights", false, "No row has a weight above %g.",
+        ul_add_check(correction, "weights", false, "No row has a weight above %g.",
                      1.0 / UL_NC_TINY_CHANCE);
 
     for (size_t a = 0; a < 2; a++)
@@ -44,13 +51,12 @@ static void put_checks(unlurk_context *ctx, const ul_nc_plan *plan, const ul_nc_
                     study->z.name, study->w.name, study->treatment.label,
                     study->treatment.levels[a]);
     if (found->sign_changes[0] || found->sign_changes[1])
-        ul_add_check(ctx, result, "sign", true,
+        ul_add_check(correction, "sign", true,
                      "The fitted association of the controls passes through zero, so some rows are "
                      "divided by almost nothing.");
 
-    ul_put_count(ctx, result, "coarsenings", plan->coarsening_count);
     if (plan->coarsening_count > 1)
-        ul_add_check(ctx, result, "coarsening", found->failed_coarsenings > 0,
+        ul_add_check(correction, "coarsening", found->failed_coarsenings > 0,
                      "The estimates combine %zu ways to merge adjacent levels of the controls, "
                      "each weighted by its precision; %zu failed for some estimator.",
                      plan->coarsening_count, found->failed_coarsenings);
@@ -66,70 +72,78 @@ static unlurk_status refit(unlurk_context *ctx, const void *task, const double *
     return UNLURK_OK;
 }
 
-static unlurk_status add_bootstrap(unlurk_context *ctx, const unlurk_options *options,
-                                   const ul_nc_plan *plan, json_t *result) {
-    const size_t count = ul_option_count(options, UL_OPT_BOOTSTRAP);
-    UL_SCRATCH(scratch);
-    double *values = NULL;
-    if (count == 0)
-        return UNLURK_OK;
-    UL_TRY(ul_run_bootstrap(ctx, &scratch,
-                            (ul_bootstrap){count,
-                                           plan->chosen.count,
-                                           ul_option_count(options, UL_OPT_SEED),
-                                           {plan->study->rows},
-                                           refit,
-                                           plan},
-                            &values));
-    ul_put_count(ctx, result, "bootstrap", count);
-    for (size_t e = 0; e < plan->chosen.count; e++) {
-        json_t *entry = json_array_get(ul_at(result, "estimates"), e);
-        const size_t failed = ul_put_bootstrap(ctx, entry, values + e * count, count,
-                                               ul_option_number(options, UL_OPT_LEVEL));
+static unlurk_status resample(ul_correction *correction, const ul_nc_plan *plan) {
+    unlurk_context *ctx = correction->ctx;
+    const size_t count = ul_option_count(correction->options, UL_OPT_BOOTSTRAP);
+    UL_TRY(ul_resample_entries(
+        correction,
+        (ul_bootstrap){.count = count, .rows = {plan->study->rows}, .refit = refit, .task = plan}));
+    for (size_t e = 0; e < correction->entry_count; e++) {
+        const char *name = correction->entries[e].estimator->name;
+        const size_t failed = correction->entries[e].boot.failed;
         if (10 * failed > count)
             return UL_FAIL(
                 ctx, UNLURK_ERR_NUMERIC,
                 "%s failed on %zu of %zu bootstrap replicates, more than 10%%; merge rare "
                 "levels, give the models fewer terms, or leave out --bootstrap",
-                ul_text_at(entry, "estimator"), failed, count);
+                name, failed, count);
         if (failed)
-            ul_warn(ctx, "%s failed on %zu of %zu bootstrap replicates, which were dropped",
-                    ul_text_at(entry, "estimator"), failed, count);
+            ul_warn(ctx, "%s failed on %zu of %zu bootstrap replicates, which were dropped", name,
+                    failed, count);
     }
     return UNLURK_OK;
+}
+
+static unlurk_status correct(const ul_request *request, ul_correction *correction) {
+    unlurk_context *ctx = correction->ctx;
+    negcontrol *own = NULL;
+    UL_NEW(ctx, &correction->pool, own, 1);
+    correction->own = own;
+    ul_nc_plan *plan = &own->plan;
+    plan->study = &own->study;
+    UL_TRY(choose(ctx, request->options, &plan->chosen));
+    UL_TRY(ul_nc_read_study(request, correction, &own->study));
+    UL_TRY(ul_nc_list_coarsenings(ctx, &correction->pool, plan->study, &plan->coarsenings,
+                                  &plan->coarsening_count));
+    UL_TRY(ul_nc_test_rank(correction, plan->study, &own->rank_tests));
+    UL_TRY(ul_nc_estimate_all(ctx, plan, NULL, &own->findings));
+    for (size_t e = 0; e < plan->chosen.count; e++) {
+        const ul_estimator *estimator = &ul_negcontrol_companion.estimators[plan->chosen.places[e]];
+        UL_TRY(ul_add_entry(correction,
+                            (ul_correction_entry){.estimator = estimator,
+                                                  .effect = own->findings.estimates[e].effect}));
+    }
+    add_checks(correction, plan, &own->findings);
+    return resample(correction, plan);
+}
+
+static void put_own(const ul_correction *correction, json_t *result) {
+    const negcontrol *own = correction->own;
+    ul_nc_put_study(correction, &own->study, result);
+    ul_nc_put_rank_tests(correction->ctx, &own->rank_tests, result);
+    ul_put_count(correction->ctx, result, "coarsenings", own->plan.coarsening_count);
+}
+
+static void put_own_entry(const ul_correction *correction, size_t index, json_t *entry) {
+    unlurk_context *ctx = correction->ctx;
+    const ul_nc_estimate *estimate =
+        &((const negcontrol *)correction->own)->findings.estimates[index];
+    ul_put_wald(ctx, ul_put(ctx, entry, "confounded", json_object()),
+                ul_wald_of(estimate->confounded, correction->level, INFINITY));
+    ul_put_wald(ctx, ul_put(ctx, entry, "bias", json_object()),
+                ul_wald_of(estimate->bias, correction->level, INFINITY));
 }
 
 static unlurk_status run_negcontrol(unlurk_context *ctx, const ul_request *request,
                                     json_t *result) {
-    const unlurk_options *options = request->options;
-    const double level = ul_option_number(options, UL_OPT_LEVEL);
-    UL_SCRATCH(pool);
-    ul_nc_study study;
-    ul_nc_plan plan = {.study = &study};
-    ul_nc_findings found;
-    UL_TRY(ul_check_table_count(ctx, &ul_negcontrol_companion, request->data));
-    UL_TRY(choose(ctx, options, &plan.chosen));
-    UL_TRY(ul_nc_read_study(ctx, &pool, request, result, &study));
-    UL_TRY(ul_nc_list_coarsenings(ctx, &pool, &study, &plan.coarsenings, &plan.coarsening_count));
-    UL_TRY(ul_nc_test_rank(ctx, &study, result));
-    UL_TRY(ul_nc_estimate_all(ctx, &plan, NULL, &found));
-    for (size_t e = 0; e < plan.chosen.count; e++) {
-        const ul_nc_estimate *estimate = &found.estimates[e];
-        json_t *entry = ul_add_estimate(
-            ctx, result, &ul_negcontrol_companion.estimators[plan.chosen.places[e]], NULL);
-        ul_put_effect(ctx, entry, estimate->effect, level);
-        ul_put_effect(ctx, ul_put(ctx, entry, "confounded", json_object()), estimate->confounded,
-                      level);
-        ul_put_effect(ctx, ul_put(ctx, entry, "bias", json_object()), estimate->bias, level);
-    }
-    put_checks(ctx, &plan, &found, result);
-    UL_TRY(add_bootstrap(ctx, options, &plan, result));
-    ul_finish_result(ctx, &ul_negcontrol_companion, request, result);
-    return UNLURK_OK;
+    return ul_run_correction(ctx, &ul_negcontrol_companion, request, result);
 }
 
 const ul_companion ul_negcontrol_companion = {
     .method = &ul_negcontrol_method,
+    .correct = correct,
+    .put_own = put_own,
+    .put_own_entry = put_own_entry,
     .tables = 1,
     .design_options = UL_NEGCONTROL_DESIGN,
     .estimators = {[UL_NC_GEST] = {"gest", "g-estimation"},

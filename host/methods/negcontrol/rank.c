@@ -1,6 +1,6 @@
 #include "host/methods/negcontrol/rank.h"
 #include "host/core/rounding.h"
-#include "host/methods/corrections/companion.h"
+#include "host/methods/corrections/correction.h"
 
 #include <cblas.h>
 #include <gsl/gsl_cdf.h>
@@ -89,7 +89,8 @@ typedef struct {
 } verdict;
 
 static unlurk_status test_arm(unlurk_context *ctx, const ul_nc_study *study,
-                              const ul_matrix *joined, size_t arm, json_t *tests, verdict *found) {
+                              const ul_matrix *joined, size_t arm, ul_nc_rank_tests *tests,
+                              verdict *found) {
     const size_t zs = study->z.levels.count, ws = study->w.levels.count,
                  count = ul_smaller(zs, ws) - 1;
     UL_SCRATCH(scratch);
@@ -112,12 +113,7 @@ static unlurk_status test_arm(unlurk_context *ctx, const ul_nc_study *study,
                      statistic = rows * cblas_ddot((int)(count - levels + 1), tail, 1, tail, 1);
         const size_t df = (zs - levels) * (ws - levels);
         const double p_value = gsl_cdf_chisq_Q(statistic, (double)df);
-        json_t *test = ul_put(ctx, tests, NULL, json_object());
-        ul_put_count(ctx, test, "arm", arm);
-        ul_put_count(ctx, test, "levels", levels);
-        ul_put_number(ctx, test, "statistic", statistic);
-        ul_put_count(ctx, test, "df", df);
-        ul_put_number(ctx, test, "p_value", p_value);
+        tests->tests[tests->count++] = (ul_nc_rank_test){arm, levels, df, statistic, p_value};
         if (levels + 1 == study->confounder_levels)
             found->strength = statistic / (double)df;
         if (levels == study->confounder_levels)
@@ -126,8 +122,8 @@ static unlurk_status test_arm(unlurk_context *ctx, const ul_nc_study *study,
     return UNLURK_OK;
 }
 
-static void judge(unlurk_context *ctx, const ul_nc_study *study, const verdict arms[2],
-                  json_t *result) {
+static void judge(ul_correction *correction, const ul_nc_study *study, const verdict arms[2]) {
+    unlurk_context *ctx = correction->ctx;
     const ul_response *a = &study->treatment;
     for (size_t arm = 0; arm < 2; arm++) {
         if (arms[arm].strength < ENOUGH_STRENGTH)
@@ -145,7 +141,7 @@ static void judge(unlurk_context *ctx, const ul_nc_study *study, const verdict a
     }
     const bool weak = fmin(arms[0].strength, arms[1].strength) < ENOUGH_STRENGTH;
     ul_add_check(
-        ctx, result, "strength", weak,
+        correction, "strength", weak,
         "The correction divides by the association of %s with %s. Its strength is %s among "
         "the untreated and %s among the treated, and %d or more is wanted%s.",
         study->z.name, study->w.name, ul_brief(arms[0].strength).text,
@@ -153,12 +149,12 @@ static void judge(unlurk_context *ctx, const ul_nc_study *study, const verdict a
         weak ? ": the estimates and intervals are unreliable" : "");
     const double p_value = fmin(arms[0].p_value, arms[1].p_value);
     if (isnan(p_value))
-        ul_add_check(ctx, result, "levels", false,
+        ul_add_check(correction, "levels", false,
                      "The confounder is taken to have %zu levels. Controls with so few levels "
                      "cannot show whether it has more.",
                      study->confounder_levels);
     else
-        ul_add_check(ctx, result, "levels", p_value < 0.05,
+        ul_add_check(correction, "levels", p_value < 0.05,
                      "The confounder is taken to have %zu levels, and the controls show %s (least "
                      "p-value %s).",
                      study->confounder_levels,
@@ -167,14 +163,28 @@ static void judge(unlurk_context *ctx, const ul_nc_study *study, const verdict a
                      ul_p_value(p_value).text);
 }
 
-unlurk_status ul_nc_test_rank(unlurk_context *ctx, const ul_nc_study *study, json_t *result) {
+unlurk_status ul_nc_test_rank(ul_correction *correction, const ul_nc_study *study,
+                              ul_nc_rank_tests *tests) {
+    unlurk_context *ctx = correction->ctx;
     UL_SCRATCH(scratch);
     ul_matrix joined;
     verdict arms[2];
-    json_t *tests = ul_put(ctx, result, "rank_tests", json_array());
+
     UL_TRY(join_columns(ctx, &scratch, study, &joined));
     for (size_t arm = 0; arm < 2; arm++)
         UL_TRY(test_arm(ctx, study, &joined, arm, tests, &arms[arm]));
-    judge(ctx, study, arms, result);
+    judge(correction, study, arms);
     return UNLURK_OK;
+}
+
+void ul_nc_put_rank_tests(unlurk_context *ctx, const ul_nc_rank_tests *tests, json_t *result) {
+    json_t *list = ul_put(ctx, result, "rank_tests", json_array());
+    for (const ul_nc_rank_test *own = tests->tests; own < tests->tests + tests->count; own++) {
+        json_t *test = ul_put(ctx, list, NULL, json_object());
+        ul_put_count(ctx, test, "arm", own->arm);
+        ul_put_count(ctx, test, "levels", own->levels);
+        ul_put_number(ctx, test, "statistic", own->statistic);
+        ul_put_count(ctx, test, "df", own->df);
+        ul_put_number(ctx, test, "p_value", own->p_value);
+    }
 }

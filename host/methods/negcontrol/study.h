@@ -1,7 +1,7 @@
 /* The data and the working models of a negative control study. */
 #pragma once
 
-#include "host/core/method.h"
+#include "host/methods/corrections/correction.h"
 #include "host/methods/corrections/roles.h"
 #include "host/methods/corrections/working_model.h"
 
@@ -39,7 +39,3 @@ typedef struct {
 static inline bool ul_nc_may_use_treatment(size_t model) {
     return model == UL_NC_EXPOSURE || model == UL_NC_Y_BASELINE || model == UL_NC_RATIO;
 }
-
-/* Also describes the study in the result. */
-unlurk_status ul_nc_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
-                               json_t *result, ul_nc_study *study);

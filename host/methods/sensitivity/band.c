@@ -124,29 +124,17 @@ static unlurk_status find_critical_value(ul_study *study, const ul_grid *grid, d
     return UNLURK_OK;
 }
 
-unlurk_status ul_sweep_grid(ul_study *study, ul_pool *pool, const ul_grid *grid, bool band,
-                            json_t *target) {
-    unlurk_context *ctx = study->ctx;
-    double critical = NAN;
-    if (band) {
-        UL_TRY(ul_solve_estimates(study, pool, grid->points, grid->count, "solving the grid"));
-        UL_TRY(find_critical_value(study, grid, &critical));
-        json_t *summary = ul_put(ctx, target, "band", json_object());
-        ul_put_number(ctx, summary, "critical_value", critical);
-        ul_put_count(ctx, summary, "draws", ul_option_count(study->options, UL_OPT_DRAWS));
-    } else {
-        UL_TRY(ul_estimate_all(study, pool, grid->points, grid->count, "solving the grid"));
-    }
-    const double widening = critical / ul_interval_quantile(study->level, INFINITY);
-    json_t *points = ul_put(ctx, target, "points", json_array());
-    for (const ul_estimate *point = grid->points; point < grid->points + grid->count; point++) {
-        json_t *entry = ul_put(ctx, points, NULL, json_object());
-        ul_put_estimate(ctx, entry, point);
-        if (!band)
-            continue;
+unlurk_status ul_sweep_grid(ul_study *study, ul_pool *pool, ul_grid *grid, bool band) {
+    if (!band)
+        return ul_estimate_all(study, pool, grid->points, grid->count, "solving the grid");
+    grid->draws = ul_option_count(study->options, UL_OPT_DRAWS);
+    grid->critical_value = NAN;
+    UL_TRY(ul_solve_estimates(study, pool, grid->points, grid->count, "solving the grid"));
+    UL_TRY(find_critical_value(study, grid, &grid->critical_value));
+    const double widening = grid->critical_value / ul_interval_quantile(study->level, INFINITY);
+    for (ul_estimate *point = grid->points; point < grid->points + grid->count; point++) {
         const double extra = (widening - 1.0) * (point->conf_high - point->estimate);
-        ul_put_number(ctx, entry, "band_low", point->conf_low - extra);
-        ul_put_number(ctx, entry, "band_high", point->conf_high + extra);
+        point->band = (ul_interval){point->conf_low - extra, point->conf_high + extra};
     }
     return UNLURK_OK;
 }

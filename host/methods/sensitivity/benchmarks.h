@@ -1,10 +1,27 @@
 /* "A confounder 1, 2 and 3 times as strong as age": observed covariates as yardsticks for U. */
 #pragma once
 
+#include "host/methods/sensitivity/term_strength.h"
 #include "host/methods/sensitivity/tipping.h"
 
-/* Refuses a --benchmark that names no covariate, before any long work. */
-unlurk_status ul_check_benchmarks(const ul_study *study);
+enum { UL_MULTIPLES = 3 };
 
-/* Adds "benchmarks", the strongest first: those of --benchmark, or else every covariate's. */
-unlurk_status ul_add_benchmarks(ul_study *study, const ul_tipping *tipping, json_t *result);
+typedef struct {
+    const ul_group *group;
+    ul_strength c; /* with the sign that the group has in the data */
+    double strength;
+    ul_estimate observed[UL_MULTIPLES], adverse[UL_MULTIPLES];
+} ul_benchmark;
+
+/* The strongest first. */
+typedef struct {
+    ul_benchmark *list;
+    size_t count;
+} ul_benchmarks;
+
+/* `strengths` has one for each group. */
+unlurk_status ul_find_benchmarks(ul_study *study, const ul_tipping *tipping,
+                                 const ul_groups *groups, const ul_term_strength *strengths,
+                                 ul_benchmarks *found);
+
+void ul_put_benchmarks(const ul_study *study, json_t *result, const ul_benchmarks *found);

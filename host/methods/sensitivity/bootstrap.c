@@ -7,7 +7,7 @@ enum { MOST_STORED_ESTIMATES = 200000000 };
 
 typedef struct {
     ul_study *study;
-    const ul_grid *grid;
+    ul_grid *grid;
     size_t replicates;
     double *effects; /* `replicates` for each point; NaN where one failed */
 
@@ -114,12 +114,12 @@ static unlurk_status run_replicates(bootstrap *self) {
 
 /* Over the points that have a bootstrap interval, from the replicates that failed at none of them.
  */
-static double studentised_maximum(const bootstrap *self, const json_t *points, double *scratch) {
+static double studentised_maximum(const bootstrap *self, double *scratch) {
     for (size_t b = 0; b < self->replicates; b++)
         scratch[b] = 0.0;
     for (size_t i = 0; i < self->grid->count; i++) {
         const ul_estimate *point = &self->grid->points[i];
-        if (isnan(ul_number_at(json_array_get(points, i), "boot_std_error")))
+        if (isnan(point->boot.std_error))
             continue;
         for (size_t b = 0; b < self->replicates; b++) {
             const double distance =
@@ -133,40 +133,31 @@ static double studentised_maximum(const bootstrap *self, const json_t *points, d
                : NAN;
 }
 
-static void summarise(const bootstrap *self, json_t *result, json_t *points, double *scratch) {
-    unlurk_context *ctx = self->study->ctx;
+static void summarise(const bootstrap *self, double *scratch) {
+    ul_grid *grid = self->grid;
     size_t worst = 0;
-    for (size_t i = 0; i < self->grid->count; i++) {
+    for (size_t i = 0; i < grid->count; i++) {
+        ul_estimate *point = &grid->points[i];
         memcpy(scratch, self->effects + i * self->replicates, self->replicates * sizeof *scratch);
-        const size_t failed = ul_put_bootstrap(ctx, points ? json_array_get(points, i) : result,
-                                               scratch, self->replicates, self->study->level);
-        worst = self->grid->points[i].status == UL_ROOT_OK ? ul_larger(worst, failed) : worst;
+        point->boot = ul_summarise_bootstrap(scratch, self->replicates, self->study->level);
+        worst = point->status == UL_ROOT_OK ? ul_larger(worst, point->boot.failed) : worst;
     }
     if (worst > 0)
-        ul_warn(
-            ctx,
-            "%s%zu of %zu bootstrap replicates had no estimate and are left out, so the bootstrap "
-            "may understate the "
-            "uncertainty; rare levels of a factor, or a strength near the last root, cause this",
-            points ? "up to " : "", worst, self->replicates);
-    json_t *summary = ul_put(ctx, result, "bootstrap", json_object());
-    ul_put_count(ctx, summary, "replicates", self->replicates);
-    if (!points)
-        return;
-    const double critical = studentised_maximum(self, points, scratch);
-    ul_put_number(ctx, summary, "critical_value", critical > 0.0 ? critical : NAN);
-    for (size_t i = 0; i < self->grid->count; i++) {
-        json_t *entry = json_array_get(points, i);
-        const ul_estimate *point = &self->grid->points[i];
-        const double half =
-            isnan(ul_number_at(entry, "boot_std_error")) ? NAN : critical * point->std_error;
-        ul_put_number(ctx, entry, "boot_band_low", point->estimate - half);
-        ul_put_number(ctx, entry, "boot_band_high", point->estimate + half);
+        ul_warn(self->study->ctx,
+                "%s%zu of %zu bootstrap replicates had no estimate and are left out, so the "
+                "bootstrap may understate the uncertainty; rare levels of a factor, or a strength "
+                "near the last root, cause this",
+                grid->count > 1 ? "up to " : "", worst, self->replicates);
+    const double critical = studentised_maximum(self, scratch);
+    grid->replicates = self->replicates;
+    grid->boot_critical_value = critical > 0.0 ? critical : NAN;
+    for (ul_estimate *point = grid->points; point < grid->points + grid->count; point++) {
+        const double half = isnan(point->boot.std_error) ? NAN : critical * point->std_error;
+        point->boot_band = (ul_interval){point->estimate - half, point->estimate + half};
     }
 }
 
-unlurk_status ul_add_bootstrap(ul_study *study, const ul_grid *grid, json_t *result,
-                               json_t *points) {
+unlurk_status ul_bootstrap_grid(ul_study *study, ul_grid *grid) {
     unlurk_context *ctx = study->ctx;
     bootstrap self = {.study = study,
                       .grid = grid,
@@ -193,6 +184,6 @@ unlurk_status ul_add_bootstrap(ul_study *study, const ul_grid *grid, json_t *res
     for (size_t i = 0; i < self.replicates * grid->count; i++)
         self.effects[i] = NAN;
     UL_TRY(run_replicates(&self));
-    summarise(&self, result, points, one_point);
+    summarise(&self, one_point);
     return UNLURK_OK;
 }

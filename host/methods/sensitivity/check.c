@@ -1,5 +1,7 @@
 #include "host/methods/sensitivity/check.h"
 
+static const double BINARY_AGREEMENT = 1e-9, QUADRATURE_AGREEMENT = 1e-7;
+
 /* As many rows as the reference back end solves in some seconds. */
 static size_t affordable_rows(const ul_study *study) {
     const ul_sample *sample = &study->datasets->system.sample;
@@ -40,7 +42,7 @@ static unlurk_status refit(const ul_study *study, const char *backend, size_t ro
     return ul_estimate_all(&copy, &copy.pool, estimate, 1, "checking");
 }
 
-unlurk_status ul_check_fit(const ul_study *study, const ul_estimate *fit, json_t *result) {
+unlurk_status ul_check_fit(const ul_study *study, const ul_estimate *fit, ul_fit_check *found) {
     unlurk_context *ctx = study->ctx;
     const ul_sample *sample = &study->datasets->system.sample;
     const size_t rows =
@@ -52,20 +54,15 @@ unlurk_status ul_check_fit(const ul_study *study, const ul_estimate *fit, json_t
 
     const double estimate_gap = own.estimate - reference.estimate,
                  error_gap = own.std_error - reference.std_error;
-    const double tolerance =
-        ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment) ? 1e-9 : 1e-7;
+    const double tolerance = ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment)
+                                 ? BINARY_AGREEMENT
+                                 : QUADRATURE_AGREEMENT;
     const double unit = fmax(1.0, ul_effect_unit(study->datasets));
     const bool agrees = fabs(estimate_gap) <= tolerance * fmax(unit, fabs(reference.estimate)) &&
                         fabs(error_gap) <= tolerance * fmax(unit, reference.std_error);
-    json_t *check = ul_put(ctx, result, "check", json_object());
-    ul_put_count(ctx, check, "n", rows);
-    ul_put_text(ctx, check, "status", ul_root_status_name(reference.status));
-    ul_put_number(ctx, check, "estimate", reference.estimate);
-    ul_put_number(ctx, check, "std_error", reference.std_error);
-    ul_put_number(ctx, check, "estimate_difference", estimate_gap);
-    ul_put_number(ctx, check, "std_error_difference", error_gap);
+    *found = (ul_fit_check){rows, own, reference, agrees};
     const bool neither = own.status != UL_ROOT_OK && reference.status != UL_ROOT_OK;
-    ul_put(ctx, check, "agrees", neither ? json_null() : json_boolean(agrees));
+
     if (neither && fit->status == UL_ROOT_OK)
         ul_warn(ctx,
                 "nothing was checked: neither back end has a root on the subsample of %zu rows; "
@@ -76,4 +73,17 @@ unlurk_status ul_check_fit(const ul_study *study, const ul_estimate *fit, json_t
                 "the %s and reference back ends disagree by more than %g; do not rely on this fit",
                 study->engine.backend->name, tolerance);
     return UNLURK_OK;
+}
+
+void ul_put_fit_check(unlurk_context *ctx, json_t *result, const ul_fit_check *found) {
+    const ul_estimate *own = &found->own, *reference = &found->reference;
+    const bool neither = own->status != UL_ROOT_OK && reference->status != UL_ROOT_OK;
+    json_t *check = ul_put(ctx, result, "check", json_object());
+    ul_put_count(ctx, check, "n", found->rows);
+    ul_put_text(ctx, check, "status", ul_root_status_name(reference->status));
+    ul_put_number(ctx, check, "estimate", reference->estimate);
+    ul_put_number(ctx, check, "std_error", reference->std_error);
+    ul_put_number(ctx, check, "estimate_difference", own->estimate - reference->estimate);
+    ul_put_number(ctx, check, "std_error_difference", own->std_error - reference->std_error);
+    ul_put(ctx, check, "agrees", neither ? json_null() : json_boolean(found->agrees));
 }

@@ -1,9 +1,12 @@
-/* The two events over the (c_gamma, c_delta) plane, by root search along a fan of rays. */
-#include "host/methods/sensitivity/tipping.h"
+/* The contours are found by root search along a fan of rays. */
+#include "host/methods/sensitivity/contours.h"
 
 /* Every COARSE-th ray of a fan is searched, and those between only where the contour bends or ends.
  */
-enum { COARSE = 4, SIDE_RAYS = 8 * COARSE, RAYS = 2 * SIDE_RAYS + 1, EVENTS = 2 };
+enum { COARSE = 4, RAYS = UL_CONTOUR_RAYS, SIDE_RAYS = RAYS / 2, EVENTS = 2 };
+
+/* The change in log(c_gamma c_delta) between two rays beyond which the contour bends. */
+static const double BEND = 0.15;
 
 typedef struct {
     ul_search rays[RAYS];
@@ -43,7 +46,7 @@ static bool needs_ray_between(const fan *of, size_t r, size_t spacing, double ex
     /* On a hyperbola the product of the two c's is constant. */
     const double ratio = pow(a->strength / b->strength, 2) * a->direction.gamma *
                          a->direction.delta / (b->direction.gamma * b->direction.delta);
-    return fabs(log(ratio)) > 0.15;
+    return fabs(log(ratio)) > BEND;
 }
 
 static unlurk_status search_rays(ul_study *study, const ul_tipping *tipping, fan *fans,
@@ -66,28 +69,40 @@ static unlurk_status search_rays(ul_study *study, const ul_tipping *tipping, fan
     return UNLURK_OK;
 }
 
-/* Points whose "ray" numbers follow each other are joined by the contour. */
-static void put_contour(unlurk_context *ctx, const fan *of, json_t *contour) {
+static void trace(const fan *of, ul_contour *contour) {
+    contour->count = 0;
     for (size_t r = 0, number = 0; r < RAYS; number += of->searched[r++]) {
         const ul_search *ray = &of->rays[r];
         if (!of->searched[r] || !meets_contour(ray))
             continue;
-        json_t *point = ul_put(ctx, contour, NULL, json_object());
-        ul_put_number(ctx, point, "c_gamma", ray->strength * ray->direction.gamma);
-        ul_put_number(ctx, point, "c_delta", ray->strength * ray->direction.delta);
-        ul_put_count(ctx, point, "ray", number);
+        contour->points[contour->count].c = (ul_strength){
+            ray->strength * ray->direction.gamma, ray->strength * ray->direction.delta, 0.0};
+        contour->points[contour->count++].ray = number;
     }
 }
 
-unlurk_status ul_add_contours(ul_study *study, const ul_tipping *tipping, json_t *result) {
-    unlurk_context *ctx = study->ctx;
+unlurk_status ul_find_contours(ul_study *study, const ul_tipping *tipping, ul_contours *found) {
     fan fans[EVENTS] = {0};
     fan_out(tipping, &tipping->significance, fans[0].rays);
     fan_out(tipping, &tipping->zero, fans[1].rays);
     for (size_t spacing = COARSE; spacing > 0; spacing /= 2)
         UL_TRY(search_rays(study, tipping, fans, spacing));
-    json_t *contours = ul_put(ctx, result, "contours", json_object());
-    put_contour(ctx, &fans[0], ul_put(ctx, contours, "significance", json_array()));
-    put_contour(ctx, &fans[1], ul_put(ctx, contours, "zero", json_array()));
+    trace(&fans[0], &found->significance);
+    trace(&fans[1], &found->zero);
     return UNLURK_OK;
+}
+
+static void put_contour(unlurk_context *ctx, json_t *list, const ul_contour *contour) {
+    for (size_t i = 0; i < contour->count; i++) {
+        json_t *point = ul_put(ctx, list, NULL, json_object());
+        ul_put_number(ctx, point, "c_gamma", contour->points[i].c.gamma);
+        ul_put_number(ctx, point, "c_delta", contour->points[i].c.delta);
+        ul_put_count(ctx, point, "ray", contour->points[i].ray);
+    }
+}
+
+void ul_put_contours(unlurk_context *ctx, json_t *result, const ul_contours *found) {
+    json_t *contours = ul_put(ctx, result, "contours", json_object());
+    put_contour(ctx, ul_put(ctx, contours, "significance", json_array()), &found->significance);
+    put_contour(ctx, ul_put(ctx, contours, "zero", json_array()), &found->zero);
 }

@@ -1,6 +1,8 @@
 #include "host/methods/sensitivity/e_value.h"
 #include "host/ranks/ranks.h"
 
+#include <stdio.h>
+
 /* Below this share an odds ratio is near the risk ratio; above it, the ratio's square root is. */
 static const double RARE_SHARE = 0.15;
 
@@ -23,24 +25,29 @@ static double e_value(double log_ratio) {
     return ratio + sqrt(ratio * (ratio - 1.0));
 }
 
-void ul_put_e_value(const ul_study *study, const ul_estimate *ordinary, json_t *result) {
-    unlurk_context *ctx = study->ctx;
+ul_e_value ul_e_value_of(const ul_study *study, const ul_estimate *ordinary) {
     const ul_family family = study->spec.families[0];
-    json_t *entry =
-        ul_put(ctx, result, "e_value", ul_has_scale(family) ? json_null() : json_object());
     if (ul_has_scale(family))
-        return;
+        return (ul_e_value){NAN, NAN, NAN, ""};
     const bool common = ul_is_binary(family) && outcome_share(study) > RARE_SHARE;
     const double factor = (family == UL_PROBIT ? LOGITS_PER_PROBIT : 1.0) * (common ? 0.5 : 1.0);
     const double nearest = fmax(0.0, fmax(ordinary->conf_low, -ordinary->conf_high));
-    ul_put_number(ctx, entry, "estimate", e_value(factor * ordinary->estimate));
-    ul_put_number(ctx, entry, "interval", e_value(factor * nearest));
-    ul_put_number(ctx, entry, "risk_ratio", exp(factor * ordinary->estimate));
-    UL_TEXT(basis);
-    ul_print(&basis, "%s%s",
+    ul_e_value found = {e_value(factor * ordinary->estimate), e_value(factor * nearest),
+                        exp(factor * ordinary->estimate), ""};
+    snprintf(found.basis, sizeof found.basis, "%s%s",
              !ul_is_binary(family) ? "the rate ratio"
              : common              ? "the square root of the odds ratio"
                                    : "the odds ratio",
              family == UL_PROBIT ? " that the probit coefficient approximates" : "");
-    ul_put_built_text(ctx, entry, "basis", &basis);
+    return found;
+}
+
+void ul_put_e_value(unlurk_context *ctx, json_t *result, const ul_e_value *found) {
+    json_t *entry = ul_put(ctx, result, "e_value", *found->basis ? json_object() : json_null());
+    if (!*found->basis)
+        return;
+    ul_put_number(ctx, entry, "estimate", found->estimate);
+    ul_put_number(ctx, entry, "interval", found->interval);
+    ul_put_number(ctx, entry, "risk_ratio", found->risk_ratio);
+    ul_put_text(ctx, entry, "basis", found->basis);
 }

@@ -3,5 +3,12 @@
 
 #include "host/methods/sensitivity/estimates.h"
 
-/* Adds "e_value": null for an outcome that is neither binary nor a count. */
-void ul_put_e_value(const ul_study *study, const ul_estimate *ordinary, json_t *result);
+typedef struct {
+    double estimate, interval,
+        risk_ratio; /* NaN for an outcome that is neither binary nor a count */
+    char basis[96]; /* what stands for the risk ratio */
+} ul_e_value;
+
+ul_e_value ul_e_value_of(const ul_study *study, const ul_estimate *ordinary);
+
+void ul_put_e_value(unlurk_context *ctx, json_t *result, const ul_e_value *found);

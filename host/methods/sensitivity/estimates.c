@@ -1,7 +1,5 @@
 #include "host/methods/sensitivity/estimates.h"
 
-#include <gsl/gsl_cdf.h>
-
 unlurk_status ul_solve_estimates(ul_study *study, ul_pool *pool, ul_estimate *estimates,
                                  size_t count, const char *stage) {
     unlurk_context *ctx = study->ctx;
@@ -81,11 +79,6 @@ double ul_root_effect(const ul_study *study, const ul_root *root) {
            ul_effect_unit(dataset);
 }
 
-double ul_interval_quantile(double level, double df) {
-    const double tail = 0.5 * (1.0 - level);
-    return isinf(df) ? gsl_cdf_ugaussian_Qinv(tail) : gsl_cdf_tdist_Qinv(tail, df);
-}
-
 /* Barnard and Rubin's degrees of freedom, where `missing` is the variance's share from imputation.
  */
 static double pooled_df(const ul_study *study, double missing) {
@@ -112,14 +105,14 @@ void ul_pool_estimate(const ul_study *study, ul_estimate *estimate) {
         estimate->conf_low = estimate->conf_high = estimate->p_value = NAN;
         return;
     }
-    const double error = sqrt(within + between), ratio = fabs(mean) / error;
-    const double df = study->count > 1 ? pooled_df(study, between / (within + between)) : INFINITY;
-    estimate->estimate = mean;
-    estimate->std_error = error;
-    estimate->df = df;
-    estimate->conf_low = mean - ul_interval_quantile(study->level, df) * error;
-    estimate->conf_high = mean + ul_interval_quantile(study->level, df) * error;
-    estimate->p_value = 2.0 * (isinf(df) ? gsl_cdf_ugaussian_Q(ratio) : gsl_cdf_tdist_Q(ratio, df));
+    estimate->df = study->count > 1 ? pooled_df(study, between / (within + between)) : INFINITY;
+    const ul_wald wald =
+        ul_wald_of((ul_effect){mean, sqrt(within + between)}, study->level, estimate->df);
+    estimate->estimate = wald.estimate;
+    estimate->std_error = wald.std_error;
+    estimate->conf_low = wald.conf_low;
+    estimate->conf_high = wald.conf_high;
+    estimate->p_value = wald.p_value;
 }
 
 unlurk_status ul_estimate_all(ul_study *study, ul_pool *pool, ul_estimate *estimates, size_t count,
@@ -136,10 +129,8 @@ void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *esti
     ul_put_number(ctx, entry, "c_delta", estimate->c.delta);
     ul_put_number(ctx, entry, "c_interaction", estimate->c.interaction);
     ul_put_text(ctx, entry, "status", ul_root_status_name(estimate->status));
-    ul_put_number(ctx, entry, "estimate", estimate->estimate);
-    ul_put_number(ctx, entry, "std_error", estimate->std_error);
-    ul_put_number(ctx, entry, "conf_low", estimate->conf_low);
-    ul_put_number(ctx, entry, "conf_high", estimate->conf_high);
-    ul_put_number(ctx, entry, "p_value", estimate->p_value);
+    ul_put_wald(ctx, entry,
+                (ul_wald){estimate->estimate, estimate->std_error, estimate->conf_low,
+                          estimate->conf_high, estimate->p_value});
     ul_put_number(ctx, entry, "df", estimate->df);
 }

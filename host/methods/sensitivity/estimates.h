@@ -1,6 +1,8 @@
 /* The effect at a strength, with its sandwich standard error, pooled over imputations. */
 #pragma once
 
+#include "host/core/intervals.h"
+#include "host/core/resampling.h"
 #include "host/methods/sensitivity/study.h"
 #include "host/solve/roots.h"
 
@@ -15,6 +17,9 @@ typedef struct {
 
     /* NaN unless the status is UL_ROOT_OK. */
     double estimate, std_error, df, conf_low, conf_high, p_value;
+    /* Where its grid has them. */
+    ul_interval band, boot_band;
+    ul_boot_summary boot;
 } ul_estimate;
 
 /* Finds the roots, which live in `pool`. `stage` names the progress, or is NULL to report none. */
@@ -36,9 +41,6 @@ double ul_root_effect(const ul_study *study, const ul_root *root);
 
 /* What multiplies a sum of squared influence values to give a variance in the user's units. */
 double ul_variance_unit(const ul_dataset *dataset);
-
-/* The two-sided quantile of the t distribution, or for an infinite df of the normal. */
-double ul_interval_quantile(double level, double df);
 
 /* Adds the c's, the status, and the numbers under broom's names. */
 void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *estimate);

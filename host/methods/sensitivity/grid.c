@@ -1,5 +1,8 @@
 #include "host/methods/sensitivity/grid.h"
 
+/* Where a lost root is blamed on a small alpha, or on a c that would explain the residual. */
+static const double WEAK_PENALTY = 1e-4, NEARLY_ALL = 0.8;
+
 unlurk_status ul_grid_of(unlurk_context *ctx, ul_pool *pool, const ul_setting lists[3],
                          bool diagonal, const ul_law *law, ul_grid *grid) {
     const size_t gammas = lists[0].count, deltas = lists[1].count, interactions = lists[2].count;
@@ -14,7 +17,7 @@ unlurk_status ul_grid_of(unlurk_context *ctx, ul_pool *pool, const ul_setting li
         return UL_BAD_CALL(ctx,
                            "the grid has %zu points, more than the limit of %d; make it coarser",
                            count, UL_MAX_GRID_POINTS);
-    grid->count = count;
+    *grid = (ul_grid){.count = count};
     UL_NEW(ctx, pool, grid->points, count);
     for (size_t i = 0; i < count; i++) {
         grid->points[i].law = law;
@@ -41,7 +44,7 @@ unlurk_status ul_read_grid(unlurk_context *ctx, ul_pool *pool, const unlurk_opti
 static bool explain_excess(const char *name, double c, const ul_law *law, ul_family family,
                            double sigma, ul_text *reason) {
     const double most = sigma / ul_law_deviation(law);
-    const bool excessive = ul_has_scale(family) && fabs(c) > 0.8 * most;
+    const bool excessive = ul_has_scale(family) && fabs(c) > NEARLY_ALL * most;
     if (excessive)
         ul_print(
             reason,
@@ -68,7 +71,7 @@ void ul_explain_status(const ul_study *study, const ul_estimate *point, ul_text 
                         reason) &&
         !explain_excess("c_gamma", point->c.gamma, point->law, study->spec.families[1], sigma.gamma,
                         reason) &&
-        point->law->alpha < 1e-4)
+        point->law->alpha < WEAK_PENALTY)
         ul_print(reason,
                  "; the effect is weakly identified at so small an --alpha, so try a larger one");
 }
@@ -92,5 +95,37 @@ void ul_warn_of_failures(const ul_study *study, const ul_grid *grid) {
             ul_warn(study->ctx,
                     "%zu of %zu points have no estimate (%s), which is no sign of robustness: %s",
                     count, grid->count, ul_root_status_name(status), ul_text_of(&reason));
+    }
+}
+
+static void put_point(unlurk_context *ctx, json_t *entry, const ul_grid *grid,
+                      const ul_estimate *point) {
+    ul_put_estimate(ctx, entry, point);
+    if (grid->draws) {
+        ul_put_number(ctx, entry, "band_low", point->band.low);
+        ul_put_number(ctx, entry, "band_high", point->band.high);
+    }
+    if (grid->replicates) {
+        ul_put_bootstrap(ctx, entry, &point->boot);
+        ul_put_number(ctx, entry, "boot_band_low", point->boot_band.low);
+        ul_put_number(ctx, entry, "boot_band_high", point->boot_band.high);
+    }
+    if (grid->strengths)
+        ul_put_number(ctx, entry, "strength", grid->strengths[point - grid->points]);
+}
+
+void ul_put_grid(unlurk_context *ctx, json_t *target, const ul_grid *grid) {
+    if (grid->draws) {
+        json_t *band = ul_put(ctx, target, "band", json_object());
+        ul_put_number(ctx, band, "critical_value", grid->critical_value);
+        ul_put_count(ctx, band, "draws", grid->draws);
+    }
+    json_t *points = ul_put(ctx, target, "points", json_array());
+    for (size_t i = 0; i < grid->count; i++)
+        put_point(ctx, ul_put(ctx, points, NULL, json_object()), grid, &grid->points[i]);
+    if (grid->replicates) {
+        json_t *bootstrap = ul_put(ctx, target, "bootstrap", json_object());
+        ul_put_count(ctx, bootstrap, "replicates", grid->replicates);
+        ul_put_number(ctx, bootstrap, "critical_value", grid->boot_critical_value);
     }
 }

@@ -6,6 +6,9 @@
 typedef struct {
     ul_estimate *points; /* c_delta varies faster than c_gamma, and c_interaction slowest */
     size_t count;
+    const double *strengths;  /* by point, if they lie along the diagonal; or NULL */
+    size_t draws, replicates; /* of the band and of the bootstrap; 0 without one */
+    double critical_value, boot_critical_value;
 } ul_grid;
 
 /* Crosses the three lists, or pairs them in order. The points will use the law at `law`. */
@@ -21,3 +24,6 @@ void ul_explain_status(const ul_study *study, const ul_estimate *point, ul_text 
 
 /* One warning for each kind of failure among the points. */
 void ul_warn_of_failures(const ul_study *study, const ul_grid *grid);
+
+/* Adds "points", and "band" and "bootstrap" if it has them. */
+void ul_put_grid(unlurk_context *ctx, json_t *target, const ul_grid *grid);

@@ -1,5 +1,4 @@
 #include "host/methods/sensitivity/imputations.h"
-#include "host/core/json.h"
 #include "host/impute/chained.h"
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
@@ -79,7 +78,7 @@ static unlurk_status impute_table(unlurk_context *ctx, ul_pool *pool, const ul_m
 }
 
 unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
-                                  const unlurk_data *data, json_t *result, ul_tables *tables) {
+                                  const unlurk_data *data, ul_tables *tables) {
     const unlurk_options *options = spec->options;
     const char *numbering = ul_option_text(options, UL_OPT_IMPUTATION_COLUMN);
     const bool impute = ul_given(options, UL_OPT_IMPUTE);
@@ -103,10 +102,10 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_m
     const bool whole = numbering || impute || ul_option_count(options, UL_OPT_BOOTSTRAP) ||
                        ul_given(options, UL_OPT_CHECK);
     ctx->sharded = ctx->mpi && !whole && ul_data_is_all_files(data);
-    UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, result, tables));
+    UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, tables));
     if (ctx->sharded && ul_shard_count(ctx, tables->tables->rows < FEWEST_ROWS_OF_A_SHARD) > 0) {
         ctx->sharded = false;
-        UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, result, tables));
+        UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, tables));
     }
     if (numbering || impute)
         UL_TRY(ul_select_columns(ctx, pool, tables->tables, &wanted, tables->tables));
@@ -114,6 +113,6 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_m
         UL_TRY(split_long_table(ctx, pool, numbering, tables));
     if (impute)
         UL_TRY(impute_table(ctx, pool, spec, &helpers, tables));
-    ul_put(ctx, result, "imputed_here", json_boolean(impute && tables->count > 1));
+
     return UNLURK_OK;
 }

@@ -3,6 +3,5 @@
 
 #include "host/methods/sensitivity/dataset.h"
 
-/* Adds "files" and "imputed_here" to the result. */
 unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
-                                  const unlurk_data *data, json_t *result, ul_tables *tables);
+                                  const unlurk_data *data, ul_tables *tables);

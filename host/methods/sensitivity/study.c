@@ -106,11 +106,11 @@ unlurk_status ul_study_check(const ul_study *study) {
 }
 
 unlurk_status ul_study_open(unlurk_context *ctx, const ul_request *request, size_t problems,
-                            json_t *result, ul_study *study) {
+                            ul_study *study) {
     UL_SCRATCH(scratch);
     ul_tables tables;
     UL_TRY(ul_study_begin(ctx, request->options, study));
-    UL_TRY(ul_load_imputations(ctx, &scratch, &study->spec, request->data, result, &tables));
+    UL_TRY(ul_load_imputations(ctx, &scratch, &study->spec, request->data, &tables));
     UL_TRY(ul_study_add_tables(study, &tables));
     ul_pool_clear(&scratch);
     UL_TRY(ul_study_start(study, ul_option_text(request->options, UL_OPT_BACKEND), problems));
@@ -143,6 +143,9 @@ void ul_put_study(const ul_study *study, json_t *result) {
     const ul_dataset *first = study->datasets;
     const ul_sample *sample = &first->system.sample;
     const ul_strength unit = ul_unit_strength(study);
+    ul_put_files(ctx, result);
+    ul_put(ctx, result, "imputed_here",
+           json_boolean(ul_given(study->options, UL_OPT_IMPUTE) && study->count > 1));
     ul_put_count(ctx, result, "n", first->rows);
     ul_put_count(ctx, result, "n_dropped", first->rows_dropped);
     ul_put(ctx, result, "n_clusters",
@@ -153,9 +156,7 @@ void ul_put_study(const ul_study *study, json_t *result) {
     ul_put_text(ctx, result, "effect", ul_traits(sample->outcome).effect);
     put_part(ctx, result, UL_OPT_OUTCOME, &first->outcome, sample->outcome, unit.delta);
     put_part(ctx, result, UL_OPT_TREATMENT, &first->treatment, sample->treatment, unit.gamma);
-    json_t *covariates = ul_put(ctx, result, "covariates", json_array());
-    for (size_t t = 0; t < study->spec.covariates.count; t++)
-        ul_put_text(ctx, covariates, NULL, study->spec.covariates.terms[t].label);
+    ul_put_terms(ctx, result, "covariates", &study->spec.covariates);
     ul_put(ctx, result, "intercept", json_boolean(study->spec.intercept));
     ul_put_text(ctx, result, "weights", ul_option_text(study->options, UL_OPT_WEIGHTS));
     ul_put_text(ctx, result, "cluster", ul_option_text(study->options, UL_OPT_CLUSTER));

@@ -33,7 +33,7 @@ unlurk_status ul_study_check(const ul_study *study);
 
 /* All of the above. */
 unlurk_status ul_study_open(unlurk_context *ctx, const ul_request *request, size_t problems,
-                            json_t *result, ul_study *study);
+                            ul_study *study);
 
 void ul_study_close(ul_study *study);
 

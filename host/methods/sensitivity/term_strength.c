@@ -7,6 +7,17 @@
 #include <cblas.h>
 #include <lapacke.h>
 
+/* Of a column whose mean square over all rows is about 1. */
+static const double ONLY_ROUNDING = 1e-13, COLLINEAR_SHARE = 1e-10;
+
+/* What a dataset's groups are measured with. */
+typedef struct {
+    const ul_dataset *dataset;
+    const double *ordinary;
+    double *columns;  /* the standardised columns in the orthonormal basis */
+    double *grams[2]; /* the basis's inner products over the rows that inform each part */
+} term_gauge;
+
 static unlurk_status gram_of_part(unlurk_context *ctx, const ul_dataset *dataset,
                                   const double *pinned, double *gram) {
     const ul_sample *sample = &dataset->system.sample;
@@ -25,12 +36,12 @@ static unlurk_status gram_of_part(unlurk_context *ctx, const ul_dataset *dataset
     return ul_mean_gram(ctx, &dataset->design.q, weight, gram);
 }
 
-unlurk_status ul_term_gauge_of(const ul_study *study, ul_pool *pool, size_t dataset,
-                               ul_term_gauge *gauge) {
+static unlurk_status gauge_of(const ul_study *study, ul_pool *pool, size_t dataset,
+                              term_gauge *gauge) {
     unlurk_context *ctx = study->ctx;
     const ul_dataset *own = &study->datasets[dataset];
     const size_t p = own->design.q.columns;
-    *gauge = (ul_term_gauge){.dataset = own, .ordinary = study->engine.systems[dataset].ordinary};
+    *gauge = (term_gauge){.dataset = own, .ordinary = study->engine.systems[dataset].ordinary};
     UL_NEW(ctx, pool, gauge->columns, p * p);
     memcpy(gauge->columns, own->design.triangle, p * p * sizeof(double));
     if (p > 0)
@@ -62,9 +73,9 @@ static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
     cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, count, count, p, 1.0, others, p, weighted,
                 p, 0.0, products, count);
     for (size_t j = 0; j < used; j++) /* A column that is 0 on these rows holds only rounding. */
-        if (products[j * used + j] < 1e-13)
+        if (products[j * used + j] < ONLY_ROUNDING)
             memset(products + j * used, 0, used * sizeof *products);
-    const size_t rank = ul_ordered_cholesky(products, used, 1e-10, factor, kept);
+    const size_t rank = ul_ordered_cholesky(products, used, COLLINEAR_SHARE, factor, kept);
     for (size_t k = 0; k < rank; k++)
         along[k] = cblas_ddot(p, weighted + kept[k] * size, 1, index, 1);
     LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', (lapack_int)rank, 1, factor, count, along, count);
@@ -79,8 +90,8 @@ static double inner_product(int p, const double *gram, const double *a, const do
     return cblas_ddot(p, a, 1, scratch, 1);
 }
 
-unlurk_status ul_term_strength_of(unlurk_context *ctx, const ul_term_gauge *gauge,
-                                  const bool *members, ul_term_strength *strength) {
+static unlurk_status strength_of(unlurk_context *ctx, const term_gauge *gauge, const bool *members,
+                                 ul_term_strength *strength) {
     const ul_dataset *dataset = gauge->dataset;
     const size_t p = dataset->design.q.columns;
     UL_SCRATCH(scratch);
@@ -106,5 +117,25 @@ unlurk_status ul_term_strength_of(unlurk_context *ctx, const ul_term_gauge *gaug
                              sqrt(fmax(0.0, inner_product((int)p, gauge->grams[1], z, z, work)));
     strength->covariance =
         inner_product((int)p, gauge->grams[!dataset->system.sample.pinned_y], y, z, work);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
+                                ul_term_strength **strengths) {
+    UL_NEW(study->ctx, &study->pool, *strengths, groups->count);
+    for (size_t m = 0; groups->count > 0 && m < study->count; m++) {
+        UL_SCRATCH(scratch);
+        term_gauge gauge;
+        UL_TRY(gauge_of(study, &scratch, m, &gauge));
+        for (size_t g = 0; g < groups->count; g++) {
+            ul_term_strength own, *mean = &(*strengths)[g];
+            UL_TRY(ul_progress(study->ctx, "benchmarks", m * groups->count + g,
+                               study->count * groups->count));
+            UL_TRY(strength_of(study->ctx, &gauge, groups->groups[g].members, &own));
+            mean->on_outcome += own.on_outcome / (double)study->count;
+            mean->on_treatment += own.on_treatment / (double)study->count;
+            mean->covariance += own.covariance;
+        }
+    }
     return UNLURK_OK;
 }

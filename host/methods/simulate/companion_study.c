@@ -1,6 +1,7 @@
 /* The Monte Carlo study of a companion method: the method itself, run on each sample. */
 #include "host/core/resampling.h"
 #include "host/methods/simulate/designs.h"
+#include "host/methods/simulate/summary.h"
 #include "host/regression/replicates.h"
 
 #include <gsl/gsl_statistics_double.h>
@@ -51,46 +52,61 @@ static unlurk_status run_replicate(unlurk_context *ctx, const void *task, size_t
         if (tables[t].rows == 0)
             return UL_BAD_DATA(ctx, "the sample is empty");
     UL_TRY(ul_data_of_tables(ctx, &scratch, (ul_tables){tables, companion->tables}, &request.data));
-    json_auto_t *result = NULL;
-    UL_KEEP(ctx, result, json_object());
-    UL_TRY(companion->method->run(ctx, &request, result));
-    UL_EACH_AT (entry, result, "estimates") {
-        values[2 * entry_index] = ul_number_at(entry, "estimate");
-        values[2 * entry_index + 1] = ul_number_at(entry, "std_error");
+    UL_CORRECTION(found);
+    UL_TRY(ul_correct(ctx, companion, &request, &found));
+    for (size_t e = 0; e < found.entry_count; e++) {
+        values[2 * e] = found.entries[e].effect.estimate;
+        values[2 * e + 1] = found.entries[e].effect.std_error;
     }
     for (size_t c = 0; companion->checks[c]; c++)
-        UL_EACH_AT (check, result, "checks")
-            if (ul_text_at_is(check, "check", companion->checks[c]))
-                values[first_check(self) + c] = ul_number_at(check, "warned");
+        for (size_t made = 0; made < found.check_count; made++)
+            if (strcmp(found.checks[made].name, companion->checks[c]) == 0)
+                values[first_check(self) + c] = found.checks[made].warned;
     return UNLURK_OK;
 }
 
+typedef struct {
+    ul_summary estimators[UL_MOST_ESTIMATORS];
+    double warned[UL_MOST_CHECKS]; /* the share of samples */
+    size_t failed;                 /* for every estimator */
+} findings;
+
 static unlurk_status summarise(unlurk_context *ctx, const study *self, double *values,
-                               json_t *result) {
-    static const char *const REPEATED[] = {"design", "n", "replicates", "truth"};
-    const ul_companion *companion = self->design->companion;
-    const size_t count = ul_option_count(self->given, UL_OPT_REPLICATES);
-    size_t failed = count;
+                               findings *found) {
+    const size_t count = found->failed = ul_option_count(self->given, UL_OPT_REPLICATES);
     for (size_t e = 0; e < self->chosen.count; e++) {
-        json_t *entry =
-            ul_add_estimate(ctx, result, &companion->estimators[self->chosen.places[e]], NULL);
-        for (size_t key = 0; key < UL_COUNT(REPEATED); key++)
-            ul_put(ctx, entry, REPEATED[key], json_incref(ul_at(result, REPEATED[key])));
-        UL_TRY(ul_put_summary(
-            ctx, entry,
-            (ul_replicated){values + 2 * e * count, values + (2 * e + 1) * count, count},
-            self->design->truth, ul_option_number(self->given, UL_OPT_LEVEL)));
-        failed = ul_smaller(failed, ul_count_at(entry, "failed"));
+        const ul_replicated own = {values + 2 * e * count, values + (2 * e + 1) * count, count};
+        UL_TRY(ul_summarise(ctx, own, self->design->truth,
+                            ul_option_number(self->given, UL_OPT_LEVEL), &found->estimators[e]));
+        found->failed = ul_smaller(found->failed, found->estimators[e].failed);
     }
-    ul_put_count(ctx, result, "failed", failed);
-    json_t *warned = ul_put(ctx, result, "warned", json_object());
-    for (size_t c = 0; companion->checks[c]; c++) {
+    for (size_t c = 0; c < UL_MOST_CHECKS; c++) {
         double *flags = values + (first_check(self) + c) * count;
         const size_t made = ul_drop_failures(flags, count);
-        ul_put_number(ctx, warned, companion->checks[c],
-                      made ? gsl_stats_mean(flags, 1, made) : NAN);
+        found->warned[c] = made ? gsl_stats_mean(flags, 1, made) : NAN;
     }
     return UNLURK_OK;
+}
+
+static void put_findings(unlurk_context *ctx, const study *self, const findings *found,
+                         json_t *result) {
+    const ul_simulation *design = self->design;
+    const ul_companion *companion = design->companion;
+    ul_put_simulation(ctx, result, design->name, design->truth, self->given);
+    json_t *list = ul_put(ctx, result, "estimates", json_array());
+    for (size_t e = 0; e < self->chosen.count; e++) {
+        json_t *entry =
+            ul_put_estimator(ctx, list, &companion->estimators[self->chosen.places[e]], NULL);
+        ul_put_text(ctx, entry, "design", design->name);
+        ul_put_count(ctx, entry, "n", ul_option_count(self->given, UL_OPT_N));
+        ul_put_count(ctx, entry, "replicates", ul_option_count(self->given, UL_OPT_REPLICATES));
+        ul_put_number(ctx, entry, "truth", design->truth);
+        ul_put_summary(ctx, entry, &found->estimators[e]);
+    }
+    ul_put_count(ctx, result, "failed", found->failed);
+    json_t *warned = ul_put(ctx, result, "warned", json_object());
+    for (size_t c = 0; c < UL_MOST_CHECKS && companion->checks[c]; c++)
+        ul_put_number(ctx, warned, companion->checks[c], found->warned[c]);
 }
 
 static void free_options(unlurk_options **options) {
@@ -112,5 +128,8 @@ unlurk_status ul_study_companion(unlurk_context *ctx, const ul_simulation *desig
                                           first_check(&self) + UL_MOST_CHECKS,
                                           ul_option_count(options, UL_OPT_N), run_replicate, &self},
                           &values));
-    return summarise(ctx, &self, values, result);
+    findings found;
+    UL_TRY(summarise(ctx, &self, values, &found));
+    put_findings(ctx, &self, &found, result);
+    return UNLURK_OK;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/core/generator.h"
-#include "host/methods/corrections/companion.h"
+#include "host/methods/corrections/correction.h"
 #include "host/table/data.h"
 
 enum { UL_MAX_DESIGN_COLUMNS = 12, UL_MAX_DESIGN_TABLES = 2 };
@@ -26,6 +26,9 @@ struct ul_simulation {
     const char *settings; /* its options, like "outcome=y treatment=a" */
 };
 
+size_t ul_sample_table_count(const ul_simulation *design);
+ul_generator ul_sample_generator(const unlurk_options *options, size_t replicate);
+
 /* Sample number `replicate` of a design. Its tables live in `pool`. */
 unlurk_status ul_draw_sample(unlurk_context *ctx, ul_pool *pool, const ul_simulation *design,
                              const unlurk_options *options, size_t replicate,
@@ -37,13 +40,3 @@ extern const ul_simulation ul_sensitivity_designs[], ul_negcontrol_designs[], ul
 
 unlurk_status ul_study_companion(unlurk_context *ctx, const ul_simulation *design,
                                  const unlurk_options *options, json_t *result);
-
-/* Estimates of one quantity over replicates. A failed replicate has NaN. */
-typedef struct {
-    double *estimates, *std_errors;
-    size_t count;
-} ul_replicated;
-
-/* Adds "mean", "sd", "coverage", "failed" and more. */
-unlurk_status ul_put_summary(unlurk_context *ctx, json_t *entry, ul_replicated replicated,
-                             double truth, double level);

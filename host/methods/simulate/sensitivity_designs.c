@@ -1,6 +1,7 @@
 /* The designs of Zhang and Tchetgen Tchetgen's simulations, and their Monte Carlo study. */
 #include "host/methods/sensitivity/estimates.h"
 #include "host/methods/simulate/designs.h"
+#include "host/methods/simulate/summary.h"
 #include "host/ranks/ranks.h"
 
 #include <gsl/gsl_statistics_double.h>
@@ -88,11 +89,17 @@ static unlurk_status add_replicates(ul_study *study, const ul_simulation *design
     return UNLURK_OK;
 }
 
+/* What the replicates were fitted with. It has no back end if none was usable. */
+typedef struct {
+    const char *backend;
+    double alpha;
+} fitting;
+
 /* The replicates are the datasets of one study, so they are solved as a batch, each from its own
  * ordinary fit. */
 static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *design,
                                     const unlurk_options *options, size_t first, ul_replicated out,
-                                    json_t *result) {
+                                    fitting *used) {
     UL_STUDY(study);
     for (size_t r = 0; r < out.count; r++)
         out.estimates[r] = NAN;
@@ -111,8 +118,7 @@ static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *de
         out.estimates[r] = ul_root_effect(&study, &estimate.roots[r]);
         out.std_errors[r] = sqrt(estimate.variances[r]);
     }
-    ul_put_text(ctx, result, "backend", study.engine.backend->name);
-    ul_put_law(ctx, result, &study.law);
+    *used = (fitting){study.engine.backend->name, study.law.alpha};
     return UNLURK_OK;
 }
 
@@ -123,19 +129,33 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
     ul_replicated all = {.count = ul_option_count(options, UL_OPT_REPLICATES)};
     UL_NEW(ctx, &scratch, all.estimates, all.count);
     UL_NEW(ctx, &scratch, all.std_errors, all.count);
+    fitting used = {0};
     const ul_share share = ul_own_share(ctx, all.count);
     for (size_t first = share.begin; first < share.end; first += batch) {
         UL_TRY(ul_progress(ctx, "replicates", first, all.count));
         const ul_replicated part = {all.estimates + first, all.std_errors + first,
                                     ul_smaller(batch, share.end - first)};
-        UL_TRY(fit_replicates(ctx, design, options, first, part, result));
+        UL_TRY(fit_replicates(ctx, design, options, first, part, &used));
     }
     ul_exchange_shares(ctx, all.estimates, all.count);
     ul_exchange_shares(ctx, all.std_errors, all.count);
     json_array_clear(ctx->warnings);
+    ul_summary summary;
+    ul_law law;
+    UL_TRY(
+        ul_summarise(ctx, all, design->truth, ul_option_number(options, UL_OPT_LEVEL), &summary));
+    UL_TRY(ul_read_law(ctx, &scratch, options, &law));
+    law.alpha = used.alpha;
+
+    ul_put_simulation(ctx, result, design->name, design->truth, options);
+    if (used.backend) {
+        ul_put_text(ctx, result, "backend", used.backend);
+        ul_put_law(ctx, result, &law);
+    }
     ul_put_number(ctx, result, "c_gamma", design->parameter);
     ul_put_number(ctx, result, "c_delta", design->parameter);
-    return ul_put_summary(ctx, result, all, design->truth, ul_option_number(options, UL_OPT_LEVEL));
+    ul_put_summary(ctx, result, &summary);
+    return UNLURK_OK;
 }
 
 const ul_simulation ul_sensitivity_designs[] = {

@@ -3,9 +3,6 @@
 #include "host/methods/simulate/designs.h"
 #include "host/report/render.h"
 
-#include <gsl/gsl_cdf.h>
-#include <gsl/gsl_statistics_double.h>
-
 static const ul_simulation *const DESIGNS[] = {ul_sensitivity_designs, ul_negcontrol_designs,
                                                ul_mnar_designs, ul_tsiv_designs};
 
@@ -32,52 +29,11 @@ static unlurk_status find_design(unlurk_context *ctx, const ul_request *request,
                        ul_text_of(&names));
 }
 
-static size_t table_count(const ul_simulation *design) {
-    return design->columns[1] ? 2 : 1;
-}
-
-static ul_generator generator_of(const unlurk_options *options, size_t replicate) {
-    return (ul_generator){ul_option_count(options, UL_OPT_SEED), UL_STREAM_SIMULATION, replicate,
-                          0};
-}
-
-static unlurk_status make_table(unlurk_context *ctx, ul_pool *pool, const char *names, size_t rows,
-                                ul_table *table) {
-    *table = (ul_table){.source = "the sample"};
-    UL_NEW(ctx, pool, table->columns, UL_MAX_DESIGN_COLUMNS);
-    for (ul_span name; ul_next_item(&names, ',', &name); table->column_count++) {
-        ul_column *column = &table->columns[table->column_count];
-        UL_KEEP(ctx, column->name, ul_copy_span(pool, name.start, name.length));
-        UL_NEW(ctx, pool, column->values, rows);
-    }
-    return UNLURK_OK;
-}
-
-unlurk_status ul_draw_sample(unlurk_context *ctx, ul_pool *pool, const ul_simulation *design,
-                             const unlurk_options *options, size_t replicate,
-                             ul_table tables[UL_MAX_DESIGN_TABLES]) {
-    const size_t rows = ul_option_count(options, UL_OPT_N);
-    ul_generator random = generator_of(options, replicate);
-    for (size_t t = 0; t < table_count(design); t++)
-        UL_TRY(make_table(ctx, pool, design->columns[t], rows, &tables[t]));
-    for (size_t i = 0; i < rows; i++) {
-        double row[UL_MAX_DESIGN_COLUMNS];
-        const int home = design->draw_row(design, &random, row);
-        if (home < 0)
-            continue;
-        ul_table *table = &tables[home];
-        for (size_t j = 0; j < table->column_count; j++)
-            table->columns[j].values[table->rows] = row[j];
-        table->rows++;
-    }
-    return UNLURK_OK;
-}
-
 static unlurk_status write_rows(unlurk_context *ctx, const ul_simulation *design,
                                 const unlurk_options *options, ul_output *outputs) {
     const size_t rows = ul_option_count(options, UL_OPT_N);
-    ul_generator random = generator_of(options, 0);
-    for (size_t t = 0; t < table_count(design); t++)
+    ul_generator random = ul_sample_generator(options, 0);
+    for (size_t t = 0; t < ul_sample_table_count(design); t++)
         fprintf(outputs[t].stream, "%s\n", design->columns[t]);
     for (size_t i = 0; i < rows; i++) {
         double row[UL_MAX_DESIGN_COLUMNS];
@@ -100,10 +56,10 @@ static unlurk_status run_write(unlurk_context *ctx, const ul_request *request, j
     if (ul_given(request->options, UL_OPT_REPLICATES))
         return UL_BAD_CALL(
             ctx, "give either -o FILE, for one sample, or --replicates, for the Monte Carlo study");
-    if (!request->paths || request->path_count != table_count(design))
+    if (!request->paths || request->path_count != ul_sample_table_count(design))
         return UL_BAD_CALL(ctx, "design %s writes %s", design->name,
-                           table_count(design) == 1 ? "one file; give -o once"
-                                                    : "two files; give -o twice");
+                           ul_sample_table_count(design) == 1 ? "one file; give -o once"
+                                                              : "two files; give -o twice");
     if (ctx->place.rank > 0)
         return UNLURK_OK;
     ul_output outputs[UL_MAX_DESIGN_TABLES] = {0};
@@ -128,29 +84,6 @@ unlurk_status unlurk_write_sample(unlurk_context *context, const char *design,
     return status;
 }
 
-unlurk_status ul_put_summary(unlurk_context *ctx, json_t *entry, ul_replicated replicated,
-                             double truth, double level) {
-    const double quantile = gsl_cdf_ugaussian_Qinv(0.5 * (1.0 - level));
-    UL_SCRATCH(scratch);
-    double *found = NULL, errors = 0.0, covering = 0.0;
-    size_t count = 0;
-    UL_NEW(ctx, &scratch, found, replicated.count);
-    for (size_t i = 0; i < replicated.count; i++) {
-        if (isnan(replicated.estimates[i]))
-            continue;
-        found[count++] = replicated.estimates[i];
-        errors += replicated.std_errors[i];
-        covering += fabs(replicated.estimates[i] - truth) <= quantile * replicated.std_errors[i];
-    }
-    ul_put_number(ctx, entry, "mean", count ? gsl_stats_mean(found, 1, count) : NAN);
-    ul_put_number(ctx, entry, "sd", count > 1 ? gsl_stats_sd(found, 1, count) : NAN);
-    ul_put_number(ctx, entry, "median", count ? gsl_stats_median(found, 1, count) : NAN);
-    ul_put_number(ctx, entry, "mean_std_error", errors / (double)count);
-    ul_put_number(ctx, entry, "coverage", isnan(errors) ? NAN : covering / (double)count);
-    ul_put_count(ctx, entry, "failed", replicated.count - count);
-    return UNLURK_OK;
-}
-
 static unlurk_status run_study(unlurk_context *ctx, const ul_request *request, json_t *result) {
     const unlurk_options *options = request->options;
     const ul_simulation *design = NULL;
@@ -158,12 +91,6 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_request *request, j
     if (!ul_given(options, UL_OPT_REPLICATES))
         return UL_BAD_CALL(
             ctx, "give -o FILE to write one sample, or --replicates to run the Monte Carlo study");
-    ul_put_text(ctx, result, "design", design->name);
-    ul_put_count(ctx, result, "n", ul_option_count(options, UL_OPT_N));
-    ul_put_count(ctx, result, "replicates", ul_option_count(options, UL_OPT_REPLICATES));
-    ul_put_count(ctx, result, "seed", ul_option_count(options, UL_OPT_SEED));
-    ul_put_number(ctx, result, "level", ul_option_number(options, UL_OPT_LEVEL));
-    ul_put_number(ctx, result, "truth", design->truth);
     return design->study(ctx, design, options, result);
 }
 

@@ -1,12 +1,16 @@
 #include "host/methods/tsiv/diagnostics.h"
 #include "host/core/rounding.h"
-#include "host/methods/corrections/companion.h"
+#include "host/methods/corrections/correction.h"
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
 
-enum { ENOUGH_STRENGTH = 10, BINS = 25 };
-static const double MOST_THIN = 0.05, LEAST_EFFECTIVE = 0.25;
+enum { ENOUGH_STRENGTH = 10 };
+static const double MOST_THIN = 0.05, LEAST_EFFECTIVE = 0.25, BIN_MARGIN = 0.01;
+/* With no more than this left of Z's variance, the outcome terms hold all of it. */
+static const double NO_VARIANCE = 1e-24;
+static const double SAME_ESTIMATE = 1e-8; /* in standard errors */
+static const double LEAST_P_SHOWN = 1e-16;
 
 /* By Frisch and Waugh: from the residuals of A and of Z on the outcome terms. */
 static unlurk_status first_stage_f(unlurk_context *ctx, const ul_tsiv_study *study, double *f) {
@@ -29,20 +33,16 @@ static unlurk_status first_stage_f(unlurk_context *ctx, const ul_tsiv_study *stu
     }
     for (size_t i = 0; i < rows; i++)
         spread += pow(z[i] * (a[i] - za / zz * z[i]), 2.0);
-    *f = fit.state != UL_FIT_SOLVED ? NAN : zz > 1e-24 * (double)rows ? za * za / spread : 0.0;
+    *f = fit.state != UL_FIT_SOLVED        ? NAN
+         : zz > NO_VARIANCE * (double)rows ? za * za / spread
+                                           : 0.0;
     return UNLURK_OK;
 }
 
-typedef struct {
-    double least, greatest;
-    double effective[2]; /* rows, of the primary and the auxiliary file */
-    double thin_share, ratio, p_value;
-} overlap;
-
-static overlap measure_overlap(const ul_tsiv_study *study, const ul_tsiv_model *model) {
+static ul_tsiv_overlap measure_overlap(const ul_tsiv_study *study, const ul_tsiv_model *model) {
     const double *pi = model->fitted, share = (double)study->primary / (double)study->rows;
     double sums[2] = {0.0}, squares[2] = {0.0};
-    overlap found = {0};
+    ul_tsiv_overlap found = {0};
     gsl_stats_minmax(&found.least, &found.greatest, pi, 1, study->rows);
     for (size_t i = 0; i < study->rows; i++) {
         const bool auxiliary = i >= study->primary;
@@ -61,26 +61,20 @@ static overlap measure_overlap(const ul_tsiv_study *study, const ul_tsiv_model *
     return found;
 }
 
-/* How many rows of each file have pi in each of some equal bins. */
-static void put_histogram(unlurk_context *ctx, const ul_tsiv_study *study, const double *pi,
-                          overlap found, json_t *result) {
-    const double low = fmax(0.0, found.least - 0.01),
-                 width = (fmin(1.0, found.greatest + 0.01) - low) / BINS;
-    size_t counts[BINS][2] = {{0}};
-    for (size_t i = 0; i < study->rows; i++)
-        counts[ul_smaller(BINS - 1, (size_t)((pi[i] - low) / width))][i >= study->primary]++;
-    json_t *bins = ul_put(ctx, result, "overlap", json_array());
-    for (size_t bin = 0; bin < BINS; bin++) {
-        json_t *entry = ul_put(ctx, bins, NULL, json_object());
-        ul_put_number(ctx, entry, "low", low + (double)bin * width);
-        ul_put_number(ctx, entry, "high", low + (double)(bin + 1) * width);
-        ul_put_count(ctx, entry, "primary", counts[bin][0]);
-        ul_put_count(ctx, entry, "auxiliary", counts[bin][1]);
+static ul_tsiv_histogram histogram_of(const ul_tsiv_study *study, const double *pi,
+                                      ul_tsiv_overlap found) {
+    ul_tsiv_histogram made = {.low = fmax(0.0, found.least - BIN_MARGIN)};
+    made.width = (fmin(1.0, found.greatest + BIN_MARGIN) - made.low) / UL_TSIV_BINS;
+    for (size_t i = 0; i < study->rows; i++) {
+        const size_t bin = ul_smaller(UL_TSIV_BINS - 1, (size_t)((pi[i] - made.low) / made.width));
+        made.counts[bin][i >= study->primary]++;
     }
+    return made;
 }
 
-static void check_instrument(unlurk_context *ctx, const ul_tsiv_study *study, double f,
-                             json_t *result) {
+static void check_instrument(ul_correction *correction, const ul_tsiv_study *study,
+                             const ul_tsiv_robust_set *sets, double f) {
+    unlurk_context *ctx = correction->ctx;
     const bool weak = f < ENOUGH_STRENGTH;
     if (weak)
         ul_warn(
@@ -90,25 +84,26 @@ static void check_instrument(unlurk_context *ctx, const ul_tsiv_study *study, do
             f);
     if (isfinite(f))
         ul_add_check(
-            ctx, result, "first_stage", weak,
+            correction, "first_stage", weak,
             "The instrument must move the treatment. The first-stage F is %s, and %d or more is "
             "wanted%s. No diagnostic can show that %s is a valid instrument.",
             ul_brief(f).text, ENOUGH_STRENGTH,
             weak ? ": the estimates are unstable, and tend towards zero" : "",
             study->instrument->name);
     UL_TEXT(names);
-    UL_EACH_AT (entry, result, "estimates") {
-        const double strength = ul_number_at(entry, "strength");
+    for (size_t e = 0; e < correction->entry_count; e++) {
+        const char *name = correction->entries[e].estimator->name;
+        const double strength = sets[e].strength;
         if (weak || !(strength < ENOUGH_STRENGTH))
             continue;
         ul_warn(ctx,
                 "%s is weakly identified (strength %.1f) although the instrument is not weak. Use "
                 "its robust set",
-                ul_text_at(entry, "estimator"), strength);
-        ul_print(&names, "%s%s", names.length ? ", " : "", ul_text_at(entry, "estimator"));
+                name, strength);
+        ul_print(&names, "%s%s", names.length ? ", " : "", name);
     }
     if (names.length)
-        ul_add_check(ctx, result, "strength", true,
+        ul_add_check(correction, "strength", true,
                      "Although the instrument is not weak, these estimators have a strength below "
                      "%d, so use their robust sets: %s.",
                      ENOUGH_STRENGTH, names.data);
@@ -117,8 +112,9 @@ static void check_instrument(unlurk_context *ctx, const ul_tsiv_study *study, do
                 "The treatment model does not mention the instrument; check --treatment-terms");
 }
 
-static void check_overlap(unlurk_context *ctx, const ul_tsiv_study *study, overlap found,
-                          json_t *result) {
+static void check_overlap(ul_correction *correction, const ul_tsiv_study *study,
+                          ul_tsiv_overlap found) {
+    unlurk_context *ctx = correction->ctx;
     const double kept[] = {found.effective[0] / (double)study->primary,
                            found.effective[1] / (double)(study->rows - study->primary)};
     const bool poor = found.thin_share > MOST_THIN || fmin(kept[0], kept[1]) < LEAST_EFFECTIVE,
@@ -132,7 +128,7 @@ static void check_overlap(unlurk_context *ctx, const ul_tsiv_study *study, overl
                 "Consider dr_eff, or restrict both files to a shared covariate range",
                 found.thin_share, 100.0 * kept[0], 100.0 * kept[1]);
     ul_add_check(
-        ctx, result, "overlap", poor,
+        correction, "overlap", poor,
         "%.1f%% of rows have few like them in the other file (%g%% or less is wanted). Weighting "
         "leaves in effect %.0f%% of the primary file and %.0f%% of the auxiliary (%g%% or more is "
         "wanted).%s",
@@ -142,10 +138,10 @@ static void check_overlap(unlurk_context *ctx, const ul_tsiv_study *study, overl
     if (shifted)
         ul_warn(ctx,
                 "The files differ in instrument or covariates (shift_p %s %.2g), so tsiv is biased",
-                found.p_value < 1e-16 ? "<" : "=", fmax(found.p_value, 1e-16));
+                found.p_value < LEAST_P_SHOWN ? "<" : "=", fmax(found.p_value, LEAST_P_SHOWN));
     if (!isnan(found.p_value))
         ul_add_check(
-            ctx, result, "shift", shifted,
+            correction, "shift", shifted,
             shifted
                 ? "The files differ in instrument or covariates (p-value %s). That biases the "
                   "estimator named tsiv; the others allow for it."
@@ -154,54 +150,71 @@ static void check_overlap(unlurk_context *ctx, const ul_tsiv_study *study, overl
 }
 
 /* That happens on any data under some models, so it is no evidence for them. */
-static void check_coincidence(unlurk_context *ctx, json_t *result) {
-    const json_t *dr = NULL, *tr = NULL;
-    UL_EACH_AT (entry, result, "estimates") {
-        dr = ul_text_at_is(entry, "estimator", "dr") ? entry : dr;
-        tr = ul_text_at_is(entry, "estimator", "tr") ? entry : tr;
+static void check_coincidence(ul_correction *correction) {
+    ul_effect dr = {NAN, NAN}, tr = dr;
+    for (size_t e = 0; e < correction->entry_count; e++) {
+        const ul_correction_entry *entry = &correction->entries[e];
+        if (!entry->term && entry->estimator == &ul_tsiv_companion.estimators[UL_TSIV_DR])
+            dr = entry->effect;
+        if (!entry->term && entry->estimator == &ul_tsiv_companion.estimators[UL_TSIV_TR])
+            tr = entry->effect;
     }
-    if (fabs(ul_number_at(dr, "estimate") - ul_number_at(tr, "estimate")) <=
-        1e-8 * ul_number_at(dr, "std_error"))
-        ul_add_check(ctx, result, "coincidence", false,
+    if (fabs(dr.estimate - tr.estimate) <= SAME_ESTIMATE * dr.std_error)
+        ul_add_check(correction, "coincidence", false,
                      "tr equals dr here by algebra, since the instrument model adds nothing to the "
                      "outcome terms. Their agreement is no evidence for either.");
 }
 
-unlurk_status ul_tsiv_diagnose(ul_tsiv_sample *sample, json_t *result) {
+unlurk_status ul_tsiv_diagnose(ul_correction *correction, ul_tsiv_sample *sample,
+                               const ul_tsiv_robust_set *sets, ul_tsiv_diagnostics *found) {
     unlurk_context *ctx = sample->ctx;
     const ul_tsiv_study *study = sample->study;
     const ul_tsiv_model *pi = NULL;
-    double f = NAN;
-    UL_TRY(first_stage_f(ctx, study, &f));
+    UL_TRY(first_stage_f(ctx, study, &found->first_stage_f));
     const unlurk_status fitted = ul_tsiv_need(sample, UL_TSIV_PI, &pi);
     if (fitted != UNLURK_ERR_NUMERIC)
         UL_TRY(fitted);
-    const overlap found =
-        pi ? measure_overlap(study, pi) : (overlap){NAN, NAN, {NAN, NAN}, NAN, NAN, NAN};
+    found->overlap =
+        pi ? measure_overlap(study, pi) : (ul_tsiv_overlap){NAN, NAN, {NAN, NAN}, NAN, NAN, NAN};
 
-    json_t *diagnostics = ul_put(ctx, result, "diagnostics", json_object());
-    ul_put_count(ctx, diagnostics, "n_primary", study->primary);
-    ul_put_count(ctx, diagnostics, "n_auxiliary", study->rows - study->primary);
-    ul_put_number(ctx, diagnostics, "pi_min", found.least);
-    ul_put_number(ctx, diagnostics, "pi_max", found.greatest);
-    ul_put_number(ctx, diagnostics, "first_stage_f", f);
-    ul_put_number(ctx, diagnostics, "ess_primary", found.effective[0]);
-    ul_put_number(ctx, diagnostics, "ess_auxiliary", found.effective[1]);
-    ul_put_number(ctx, diagnostics, "thin_share", found.thin_share);
-    ul_put_number(ctx, diagnostics, "shift_lr", found.ratio);
-    ul_put_number(ctx, diagnostics, "shift_p", found.p_value);
-    check_instrument(ctx, study, f, result);
+    check_instrument(correction, study, sets, found->first_stage_f);
     if (pi) {
-        put_histogram(ctx, study, pi->fitted, found, result);
-        check_overlap(ctx, study, found, result);
+        found->histogram = histogram_of(study, pi->fitted, found->overlap);
+        check_overlap(correction, study, found->overlap);
     } else {
         ul_warn(ctx,
                 "Poor overlap: some rows have none like them in the other file, so ts2sls and er "
                 "extrapolate and tsiv is biased. Restrict both files to a shared covariate range");
         ul_add_check(
-            ctx, result, "overlap", true,
+            correction, "overlap", true,
             "Some rows have none like them in the other file, so the overlap cannot be measured.");
     }
-    check_coincidence(ctx, result);
+    check_coincidence(correction);
     return UNLURK_OK;
+}
+
+void ul_tsiv_put_diagnostics(unlurk_context *ctx, const ul_tsiv_study *study,
+                             const ul_tsiv_diagnostics *found, json_t *result) {
+    json_t *diagnostics = ul_put(ctx, result, "diagnostics", json_object());
+    ul_put_count(ctx, diagnostics, "n_primary", study->primary);
+    ul_put_count(ctx, diagnostics, "n_auxiliary", study->rows - study->primary);
+    ul_put_number(ctx, diagnostics, "pi_min", found->overlap.least);
+    ul_put_number(ctx, diagnostics, "pi_max", found->overlap.greatest);
+    ul_put_number(ctx, diagnostics, "first_stage_f", found->first_stage_f);
+    ul_put_number(ctx, diagnostics, "ess_primary", found->overlap.effective[0]);
+    ul_put_number(ctx, diagnostics, "ess_auxiliary", found->overlap.effective[1]);
+    ul_put_number(ctx, diagnostics, "thin_share", found->overlap.thin_share);
+    ul_put_number(ctx, diagnostics, "shift_lr", found->overlap.ratio);
+    ul_put_number(ctx, diagnostics, "shift_p", found->overlap.p_value);
+    if (isnan(found->overlap.least))
+        return;
+    const ul_tsiv_histogram *histogram = &found->histogram;
+    json_t *bins = ul_put(ctx, result, "overlap", json_array());
+    for (size_t bin = 0; bin < UL_TSIV_BINS; bin++) {
+        json_t *entry = ul_put(ctx, bins, NULL, json_object());
+        ul_put_number(ctx, entry, "low", histogram->low + (double)bin * histogram->width);
+        ul_put_number(ctx, entry, "high", histogram->low + (double)(bin + 1) * histogram->width);
+        ul_put_count(ctx, entry, "primary", histogram->counts[bin][0]);
+        ul_put_count(ctx, entry, "auxiliary", histogram->counts[bin][1]);
+    }
 }

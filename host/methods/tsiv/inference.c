@@ -3,7 +3,6 @@
 #include "host/methods/tsiv/efficient.h"
 
 #include <cblas.h>
-#include <gsl/gsl_cdf.h>
 #include <gsl/gsl_poly.h>
 
 static size_t size_of(const ul_tsiv_study *study) {
@@ -61,7 +60,7 @@ unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equatio
         q[i] = r[i] - q[i] - 1.0 / (double)study->rows;
 
     const int n = (int)study->rows;
-    const double critical = pow(gsl_cdf_ugaussian_Qinv(0.5 * (1.0 - level)), 2.0),
+    const double critical = pow(ul_interval_quantile(level, INFINITY), 2.0),
                  qq = cblas_ddot(n, q, 1, q, 1);
     double low = NAN, high = NAN;
     const int roots =

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "host/methods/corrections/companion.h"
+#include "host/methods/corrections/correction.h"
 #include "host/methods/tsiv/equations.h"
 
 /* Solves any estimator's equations, and fails as ul_tsiv_solve_plain() does. */

@@ -81,11 +81,11 @@ static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table, con
     return UNLURK_OK;
 }
 
-static unlurk_status read_files(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
+static unlurk_status read_files(ul_correction *correction, const ul_request *request,
                                 const ul_role *roles, const ul_working_model *lists,
-                                const ul_wanted *shared, json_t *result, ul_table tables[2]) {
-    json_t *readings = ul_put(ctx, result, "files", json_array());
-    size_t dropped = 0;
+                                const ul_wanted *shared, ul_table tables[2]) {
+    unlurk_context *ctx = correction->ctx;
+    ul_pool *pool = &correction->pool;
     for (size_t t = 0; t < 2; t++) {
         ul_wanted wanted = {0};
         ul_table loaded;
@@ -93,41 +93,38 @@ static unlurk_status read_files(unlurk_context *ctx, ul_pool *pool, const ul_req
         for (const ul_wanted_column *column = shared->columns;
              column < shared->columns + shared->count; column++)
             UL_TRY(ul_want_column(ctx, pool, &wanted, column->name, column->as_labels));
-        UL_TRY(ul_load_table(ctx, pool, request->data, t, request->options, &wanted, readings,
-                             &loaded));
+        UL_TRY(ul_load_table(ctx, pool, request->data, t, request->options, &wanted, &loaded));
         if (!loaded.reading)
             loaded.source = t == 0 ? "the primary table" : "the auxiliary table";
         UL_TRY(ul_select_columns(ctx, pool, &loaded, &wanted, &tables[t]));
         UL_TRY(check_roles(ctx, &tables[t], roles, lists));
         UL_TRY(ul_drop_incomplete(ctx, pool, &tables[t], tables[t].column_count));
-        dropped += loaded.rows - tables[t].rows;
+        correction->rows += tables[t].rows;
+        correction->rows_dropped += loaded.rows - tables[t].rows;
     }
     if (strcmp(tables[0].source, tables[1].source) == 0)
         ul_warn(ctx,
                 "both files are %s, but the standard errors take it that nobody is in both; with "
                 "one sample, use ordinary two-stage least squares",
                 tables[0].source);
-    ul_put_count(ctx, result, "n", tables[0].rows + tables[1].rows);
-    ul_put_count(ctx, result, "n_dropped", dropped);
     return UNLURK_OK;
 }
 
 /* Spreads the outcome and the treatment over the pooled rows. */
-static unlurk_status read_responses(unlurk_context *ctx, ul_pool *pool,
-                                    const unlurk_options *options, const ul_role *roles,
-                                    const ul_table tables[2], json_t *result,
-                                    ul_tsiv_study *study) {
+static unlurk_status read_responses(ul_correction *correction, const ul_role *roles,
+                                    const ul_table tables[2], ul_tsiv_study *study) {
+    unlurk_context *ctx = correction->ctx;
+    ul_pool *pool = &correction->pool;
+    ul_response *const responses[] = {&correction->outcome, &correction->treatment};
     double **columns[] = {&study->y, &study->a}, scales[2];
     for (size_t t = 0; t < 2; t++) {
-        UL_SCRATCH(scratch);
-        ul_response response;
-        UL_TRY(ul_read_response(ctx, &scratch, &tables[t], options, &roles[t],
-                                t == TREATMENT && study->logistic_treatment ? UL_CODE_ALWAYS
-                                                                            : UL_CODE_IF_TWO_VALUED,
-                                result, &response));
-        scales[t] = ul_scale_to_unit(&response, tables[t].rows);
+        const bool coded = t == TREATMENT && study->logistic_treatment;
+        UL_TRY(ul_read_response(ctx, pool, &tables[t], correction->options, &roles[t],
+                                coded ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, responses[t]));
+        scales[t] = ul_scale_to_unit(responses[t], tables[t].rows);
         UL_NEW(ctx, pool, *columns[t], study->rows);
-        memcpy(*columns[t] + t * study->primary, response.values, tables[t].rows * sizeof(double));
+        memcpy(*columns[t] + t * study->primary, responses[t]->values,
+               tables[t].rows * sizeof(double));
     }
     study->effect_scale = scales[OUTCOME] / scales[TREATMENT];
     UL_NEW(ctx, pool, study->in_primary, study->rows);
@@ -138,15 +135,16 @@ static unlurk_status read_responses(unlurk_context *ctx, ul_pool *pool,
 
 static unlurk_status set_instrument(unlurk_context *ctx, ul_pool *pool,
                                     const unlurk_options *options, const ul_role *role,
-                                    ul_table *pooled, json_t *result, ul_tsiv_study *study) {
+                                    ul_table *pooled, ul_tsiv_study *study) {
     const bool logistic = ul_option_is(options, UL_OPT_INSTRUMENT_MODEL, "logistic");
     ul_response response;
     UL_TRY(ul_read_response(ctx, pool, pooled, options, role,
-                            logistic ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, result, &response));
+                            logistic ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, &response));
     study->binary_z = response.levels[1] != NULL;
     study->logistic_instrument =
         study->binary_z && !ul_option_is(options, UL_OPT_INSTRUMENT_MODEL, "linear");
     study->z_scale = ul_scale_to_unit(&response, study->rows);
+    study->z_response = response;
     study->z = response.values;
     UL_TRY(study->binary_z ? ul_recode_column(ctx, pooled, role, study->z, &study->instrument)
                            : ul_find_column(ctx, pooled, role->piece.column, &study->instrument));
@@ -167,8 +165,10 @@ static unlurk_status check_ranks(unlurk_context *ctx, const ul_tsiv_study *study
                                "the rows of the auxiliary file");
 }
 
-unlurk_status ul_tsiv_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
-                                 json_t *result, ul_tsiv_study *study) {
+unlurk_status ul_tsiv_read_study(const ul_request *request, ul_correction *correction,
+                                 ul_tsiv_study *study) {
+    unlurk_context *ctx = correction->ctx;
+    ul_pool *pool = &correction->pool;
     const unlurk_options *options = request->options;
     ul_role roles[ROLES] = {{.option = UL_OPT_OUTCOME}, {.option = UL_OPT_TREATMENT}};
     ul_wanted shared = {0};
@@ -187,18 +187,22 @@ unlurk_status ul_tsiv_read_study(unlurk_context *ctx, ul_pool *pool, const ul_re
     UL_TRY(check_roles(ctx, NULL, roles, study->lists));
 
     ul_table tables[2], pooled;
-    UL_TRY(read_files(ctx, pool, request, roles, study->lists, &shared, result, tables));
+    UL_TRY(read_files(correction, request, roles, study->lists, &shared, tables));
     UL_TRY(ul_pool_tables(ctx, pool, tables, &shared, &pooled));
     study->rows = pooled.rows;
     study->primary = tables[0].rows;
-    UL_TRY(read_responses(ctx, pool, options, roles, tables, result, study));
-    UL_TRY(set_instrument(ctx, pool, options, &roles[INSTRUMENT], &pooled, result, study));
+    UL_TRY(read_responses(correction, roles, tables, study));
+    UL_TRY(set_instrument(ctx, pool, options, &roles[INSTRUMENT], &pooled, study));
     UL_TRY(ul_build_models(ctx, pool, &pooled, options, study->lists, UL_TSIV_LISTS));
-    ul_put_terms(ctx, result, "covariates", &study->lists[UL_TSIV_COVARIATES].terms);
+    correction->covariates = study->lists[UL_TSIV_COVARIATES].terms;
+    return check_ranks(ctx, study);
+}
+
+void ul_tsiv_put_study(unlurk_context *ctx, const ul_tsiv_study *study, json_t *result) {
+    ul_put_response(ctx, result, UL_OPT_INSTRUMENT, &study->z_response);
     ul_put_terms(ctx, result, "modifiers", &study->lists[UL_TSIV_MODIFIERS].terms);
     ul_put_models(ctx, result, &study->lists[UL_TSIV_OUTCOME], UL_TSIV_MODIFIERS - UL_TSIV_OUTCOME);
     ul_put_text(ctx, result, "treatment_model", study->logistic_treatment ? "logistic" : "linear");
     ul_put_text(ctx, result, "instrument_model",
                 study->logistic_instrument ? "logistic" : "linear");
-    return check_ranks(ctx, study);
 }

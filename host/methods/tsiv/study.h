@@ -1,7 +1,7 @@
 /* The two files of a two-sample study, pooled, and its working models. */
 #pragma once
 
-#include "host/core/method.h"
+#include "host/methods/corrections/correction.h"
 #include "host/methods/corrections/roles.h"
 #include "host/methods/corrections/working_model.h"
 
@@ -23,6 +23,7 @@ typedef struct {
     double *in_primary;          /* R */
     double effect_scale;         /* turns an effect of a on y into the user's units */
     double z_scale;              /* likewise for z */
+    ul_response z_response;      /* for its name and levels */
     const ul_column *instrument; /* as the terms use it */
     ul_working_model lists[UL_TSIV_LISTS];
     bool binary_z, z_moves_treatment, logistic_treatment, logistic_instrument;
@@ -32,6 +33,9 @@ static inline const ul_matrix *ul_tsiv_design(const ul_tsiv_study *study, size_t
     return &study->lists[list].design.q;
 }
 
-/* Also describes the study in the result. */
-unlurk_status ul_tsiv_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
-                                 json_t *result, ul_tsiv_study *study);
+/* Also notes its rows, roles and covariates in the correction, in whose pool it lives. */
+unlurk_status ul_tsiv_read_study(const ul_request *request, ul_correction *correction,
+                                 ul_tsiv_study *study);
+
+/* Adds the instrument, the modifiers and the models to a result. */
+void ul_tsiv_put_study(unlurk_context *ctx, const ul_tsiv_study *study, json_t *result);

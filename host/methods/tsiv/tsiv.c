@@ -1,8 +1,6 @@
 /* The tsiv method: instrumental variables with the outcome and the treatment in different files. */
-#include "host/core/resampling.h"
 #include "host/methods/tsiv/diagnostics.h"
 #include "host/methods/tsiv/inference.h"
-#include "host/regression/replicates.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
 
@@ -12,6 +10,13 @@ typedef struct {
     size_t each; /* entries for an estimator: the effect, and its slopes */
     double level;
 } plan;
+
+typedef struct {
+    ul_tsiv_study study;
+    plan plan;
+    ul_tsiv_robust_set *sets; /* by entry */
+    ul_tsiv_diagnostics diagnostics;
+} tsiv;
 
 /* A factor or a logarithm has no value at most points of a normal law. */
 static bool needs_own_values(const ul_working_model *model, const ul_column *column) {
@@ -70,32 +75,31 @@ static unlurk_status estimate(const plan *self, ul_tsiv_sample *sample, ul_tsiv_
                : UNLURK_OK;
 }
 
-static void put_entries(unlurk_context *ctx, const plan *self, ul_tsiv_estimator estimator,
-                        unlurk_status status, const answer *found, json_t *result) {
-    for (size_t j = 0; j < self->each; j++) {
+static unlurk_status add_entries(ul_correction *correction, ul_tsiv_estimator estimator,
+                                 unlurk_status status, const answer *found) {
+    const tsiv *own = correction->own;
+    for (size_t j = 0; j < own->plan.each; j++) {
+        ul_correction_entry entry = {.estimator = &ul_tsiv_companion.estimators[estimator],
+                                     .status = status == UNLURK_OK         ? "ok"
+                                               : status == UNLURK_ERR_DATA ? "not_identified"
+                                                                           : "no_fit",
+                                     .effect = {NAN, NAN}};
         UL_TEXT(term);
-        ul_name_model_column(&self->study->lists[UL_TSIV_MODIFIERS], j, &term);
-        json_t *entry = ul_add_estimate(ctx, result, &ul_tsiv_companion.estimators[estimator],
-                                        j ? ul_text_of(&term) : NULL);
-        ul_put_text(ctx, entry, "status",
-                    status == UNLURK_OK         ? "ok"
-                    : status == UNLURK_ERR_DATA ? "not_identified"
-                                                : "no_fit");
-        ul_put_effect(ctx, entry,
-                      status == UNLURK_OK ? (ul_effect){found->effects[j], found->std_errors[j]}
-                                          : (ul_effect){NAN, NAN},
-                      self->level);
-        if (!has_robust_set(self, estimator))
-            continue;
-        ul_put_number(ctx, entry, "strength", found->set.strength);
-        ul_put_text(ctx, entry, "robust_set", found->set.shape);
-        ul_put_number(ctx, entry, "robust_low", found->set.low);
-        ul_put_number(ctx, entry, "robust_high", found->set.high);
+        ul_name_model_column(&own->study.lists[UL_TSIV_MODIFIERS], j, &term);
+        if (j > 0)
+            UL_KEEP(correction->ctx, entry.term,
+                    ul_copy_text(&correction->pool, ul_text_of(&term)));
+        if (status == UNLURK_OK)
+            entry.effect = (ul_effect){found->effects[j], found->std_errors[j]};
+        own->sets[correction->entry_count] = found->set;
+        UL_TRY(ul_add_entry(correction, entry));
     }
+    return UNLURK_OK;
 }
 
 /* An estimator that fails is reported as such, unless all do. */
-static unlurk_status put_estimates(const plan *self, ul_tsiv_sample *sample, json_t *result) {
+static unlurk_status estimate_all(ul_correction *correction, const plan *self,
+                                  ul_tsiv_sample *sample) {
     unlurk_context *ctx = sample->ctx;
     for (size_t e = 0, failures = 0; e < self->chosen.count; e++) {
         const ul_tsiv_estimator estimator = (ul_tsiv_estimator)self->chosen.places[e];
@@ -110,7 +114,7 @@ static unlurk_status put_estimates(const plan *self, ul_tsiv_sample *sample, jso
         if (status != UNLURK_OK)
             ul_warn(ctx, "%s has no estimate: %s", ul_tsiv_companion.estimators[estimator].name,
                     ctx->error);
-        put_entries(ctx, self, estimator, status, &found, result);
+        UL_TRY(add_entries(correction, estimator, status, &found));
     }
     return UNLURK_OK;
 }
@@ -133,60 +137,73 @@ static unlurk_status refit(unlurk_context *ctx, const void *task, const double *
     return UNLURK_OK;
 }
 
-static unlurk_status add_bootstrap(unlurk_context *ctx, const unlurk_options *options,
-                                   const plan *self, json_t *result) {
+static unlurk_status resample(ul_correction *correction, const plan *self) {
     const ul_tsiv_study *study = self->study;
-    const size_t count = ul_option_count(options, UL_OPT_BOOTSTRAP),
-                 width = self->chosen.count * self->each;
-    UL_SCRATCH(scratch);
-    double *values = NULL;
-    if (count == 0)
-        return UNLURK_OK;
-    UL_TRY(ul_run_bootstrap(ctx, &scratch,
-                            (ul_bootstrap){count,
-                                           width,
-                                           ul_option_count(options, UL_OPT_SEED),
-                                           {study->primary, study->rows - study->primary},
-                                           refit,
-                                           self},
-                            &values));
-    ul_put_count(ctx, result, "bootstrap", count);
-    for (size_t j = 0; j < width; j++) {
-        json_t *entry = json_array_get(ul_at(result, "estimates"), j);
-        const bool estimated = ul_text_at_is(entry, "status", "ok");
-        for (size_t r = 0; !estimated && r < count; r++)
-            values[j * count + r] = NAN;
-        const size_t failed = ul_put_bootstrap(ctx, entry, values + j * count, count, self->level);
-        if (estimated && j % self->each == 0 && 20 * failed > count)
-            ul_warn(ctx,
+    const size_t count = ul_option_count(correction->options, UL_OPT_BOOTSTRAP);
+    UL_TRY(ul_resample_entries(
+        correction, (ul_bootstrap){.count = count,
+                                   .rows = {study->primary, study->rows - study->primary},
+                                   .refit = refit,
+                                   .task = self}));
+    for (size_t e = 0; e < correction->entry_count; e += self->each) {
+        const ul_correction_entry *entry = &correction->entries[e];
+        if (isfinite(entry->effect.estimate) && 20 * entry->boot.failed > count)
+            ul_warn(correction->ctx,
                     "%s failed on %zu of %zu bootstrap replicates, more than 5%%; its bootstrap "
                     "limits may mislead",
-                    ul_text_at(entry, "estimator"), failed, count);
+                    entry->estimator->name, entry->boot.failed, count);
     }
     return UNLURK_OK;
 }
 
+static unlurk_status correct(const ul_request *request, ul_correction *correction) {
+    unlurk_context *ctx = correction->ctx;
+    tsiv *own = NULL;
+    UL_NEW(ctx, &correction->pool, own, 1);
+    correction->own = own;
+    plan *self = &own->plan;
+    *self = (plan){.study = &own->study, .level = correction->level};
+    ul_tsiv_sample sample = {.ctx = ctx, .pool = &correction->pool, .study = self->study};
+    UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_companion, request->options, &self->chosen));
+    UL_TRY(ul_tsiv_read_study(request, correction, &own->study));
+    self->each = ul_tsiv_design(self->study, UL_TSIV_MODIFIERS)->columns;
+    for (size_t e = 0; e < self->chosen.count; e++)
+        if (self->chosen.places[e] == UL_TSIV_TR_EFF)
+            UL_TRY(check_tr_eff(ctx, self->study));
+
+    UL_NEW(ctx, &correction->pool, own->sets, self->chosen.count * self->each);
+    UL_TRY(estimate_all(correction, self, &sample));
+    UL_TRY(ul_tsiv_diagnose(correction, &sample, own->sets, &own->diagnostics));
+    return resample(correction, self);
+}
+
+static void put_own(const ul_correction *correction, json_t *result) {
+    const tsiv *own = correction->own;
+    ul_tsiv_put_study(correction->ctx, &own->study, result);
+    ul_tsiv_put_diagnostics(correction->ctx, &own->study, &own->diagnostics, result);
+}
+
+static void put_own_entry(const ul_correction *correction, size_t index, json_t *entry) {
+    unlurk_context *ctx = correction->ctx;
+    const tsiv *own = correction->own;
+    const plan *self = &own->plan;
+    if (!has_robust_set(self, (ul_tsiv_estimator)self->chosen.places[index / self->each]))
+        return;
+    ul_put_number(ctx, entry, "strength", own->sets[index].strength);
+    ul_put_text(ctx, entry, "robust_set", own->sets[index].shape);
+    ul_put_number(ctx, entry, "robust_low", own->sets[index].low);
+    ul_put_number(ctx, entry, "robust_high", own->sets[index].high);
+}
+
 static unlurk_status run_tsiv(unlurk_context *ctx, const ul_request *request, json_t *result) {
-    UL_SCRATCH(pool);
-    ul_tsiv_study study;
-    plan self = {.study = &study, .level = ul_option_number(request->options, UL_OPT_LEVEL)};
-    ul_tsiv_sample sample = {.ctx = ctx, .pool = &pool, .study = &study};
-    UL_TRY(ul_check_table_count(ctx, &ul_tsiv_companion, request->data));
-    UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_companion, request->options, &self.chosen));
-    UL_TRY(ul_tsiv_read_study(ctx, &pool, request, result, &study));
-    self.each = ul_tsiv_design(&study, UL_TSIV_MODIFIERS)->columns;
-    for (size_t e = 0; e < self.chosen.count; e++)
-        if (self.chosen.places[e] == UL_TSIV_TR_EFF)
-            UL_TRY(check_tr_eff(ctx, &study));
-    UL_TRY(put_estimates(&self, &sample, result));
-    UL_TRY(ul_tsiv_diagnose(&sample, result));
-    UL_TRY(add_bootstrap(ctx, request->options, &self, result));
-    ul_finish_result(ctx, &ul_tsiv_companion, request, result);
-    return UNLURK_OK;
+    return ul_run_correction(ctx, &ul_tsiv_companion, request, result);
 }
 
 const ul_companion ul_tsiv_companion = {
     .method = &ul_tsiv_method,
+    .correct = correct,
+    .put_own = put_own,
+    .put_own_entry = put_own_entry,
     .tables = 2,
     .design_options = UL_TSIV_DESIGN,
     .estimators = {[UL_TSIV_TSIV] = {"tsiv", "classical"},

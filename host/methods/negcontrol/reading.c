@@ -1,4 +1,4 @@
-#include "host/methods/negcontrol/study.h"
+#include "host/methods/negcontrol/reading.h"
 #include "host/methods/negcontrol/controls.h"
 #include "host/model/rows.h"
 
@@ -80,17 +80,27 @@ static unlurk_status set_designs(unlurk_context *ctx, ul_pool *pool, const ul_co
     return UNLURK_OK;
 }
 
-static void describe_models(unlurk_context *ctx, const unlurk_options *options,
-                            const ul_nc_study *study, json_t *result) {
-    ul_put_terms(ctx, result, "covariates", &study->covariates->terms);
-    ul_put_models(ctx, result, study->models, UL_NC_MODELS);
-    ul_put_count(ctx, result, "confounder_levels", study->confounder_levels);
-    ul_put_text(ctx, result, "link", ul_option_text(options, UL_OPT_LINK));
-    ul_put_text(ctx, result, "reduce", ul_option_text(options, UL_OPT_REDUCE));
+static void put_control(unlurk_context *ctx, const ul_nc_control *control, json_t *entry) {
+    ul_put_text(ctx, entry, "name", control->name);
+    json_t *levels = ul_put(ctx, entry, "levels", json_array());
+    for (size_t level = 0; level < control->levels.count; level++)
+        ul_put_text(ctx, levels, NULL, control->levels.names[level]);
 }
 
-unlurk_status ul_nc_read_study(unlurk_context *ctx, ul_pool *pool, const ul_request *request,
-                               json_t *result, ul_nc_study *study) {
+void ul_nc_put_study(const ul_correction *correction, const ul_nc_study *study, json_t *result) {
+    unlurk_context *ctx = correction->ctx;
+    put_control(ctx, &study->z, ul_put(ctx, result, "nc_exposure", json_object()));
+    put_control(ctx, &study->w, ul_put(ctx, result, "nc_outcome", json_object()));
+    ul_put_models(ctx, result, study->models, UL_NC_MODELS);
+    ul_put_count(ctx, result, "confounder_levels", study->confounder_levels);
+    ul_put_text(ctx, result, "link", ul_option_text(correction->options, UL_OPT_LINK));
+    ul_put_text(ctx, result, "reduce", ul_option_text(correction->options, UL_OPT_REDUCE));
+}
+
+unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correction,
+                               ul_nc_study *study) {
+    unlurk_context *ctx = correction->ctx;
+    ul_pool *pool = &correction->pool;
     static const ul_option OPTIONS[] = {UL_OPT_OUTCOME, UL_OPT_TREATMENT, UL_OPT_NC_EXPOSURE,
                                         UL_OPT_NC_OUTCOME};
     const unlurk_options *options = request->options;
@@ -110,25 +120,26 @@ unlurk_status ul_nc_read_study(unlurk_context *ctx, ul_pool *pool, const ul_requ
 
     ul_tables loaded;
     ul_table table;
-    UL_TRY(ul_load_tables(ctx, pool, request->data, options, &wanted, result, &loaded));
+    UL_TRY(ul_load_tables(ctx, pool, request->data, options, &wanted, &loaded));
     UL_TRY(ul_select_columns(ctx, pool, loaded.tables, &wanted, &table));
     UL_TRY(check_roles(ctx, &table, roles, lists));
     UL_TRY(ul_drop_incomplete(ctx, pool, &table, table.column_count));
-    study->rows = table.rows;
-    ul_put_count(ctx, result, "n", table.rows);
-    ul_put_count(ctx, result, "n_dropped", loaded.tables->rows - table.rows);
+    study->rows = correction->rows = table.rows;
+    correction->rows_dropped = loaded.tables->rows - table.rows;
 
     UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
-                            result, &study->outcome));
-    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS, result,
+                            &study->outcome));
+    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS,
                             &study->treatment));
     study->outcome_scale = ul_scale_to_unit(&study->outcome, table.rows);
     study->logit_y = study->logit_w && study->outcome.levels[1];
-    UL_TRY(ul_nc_read_controls(ctx, pool, &table, options, &roles[EXPOSURE], result, study));
+    UL_TRY(ul_nc_read_controls(correction, &table, &roles[EXPOSURE], study));
 
     const ul_column *treatment = NULL;
     UL_TRY(ul_recode_column(ctx, &table, &roles[TREATMENT], study->treatment.values, &treatment));
     UL_TRY(ul_build_models(ctx, pool, &table, options, lists, LISTS));
-    describe_models(ctx, options, study, result);
+    correction->outcome = study->outcome;
+    correction->treatment = study->treatment;
+    correction->covariates = lists->terms;
     return set_designs(ctx, pool, treatment, study);
 }

@@ -1,0 +1,147 @@
+#include "host/methods/corrections/correction.h"
+
+#include "host/core/command_line.h"
+
+#include <string.h>
+
+void ul_correction_free(ul_correction *found) {
+    ul_pool_clear(&found->pool);
+}
+
+static unlurk_status check_table_count(unlurk_context *ctx, const ul_companion *companion,
+                                       const unlurk_data *data) {
+    const size_t count = ul_data_count(data);
+    if (count == companion->tables)
+        return UNLURK_OK;
+    return UL_BAD_CALL(ctx, "%s was given %zu file%s%s; give %s", companion->method->name, count,
+                       ul_plural(count),
+                       count > companion->tables ? ", but does not pool imputations" : "",
+                       companion->tables == 1 ? "one"
+                                              : "two: the primary file, with the outcome, and then "
+                                                "the auxiliary file, with the treatment");
+}
+
+unlurk_status ul_correct(unlurk_context *ctx, const ul_companion *companion,
+                         const ul_request *request, ul_correction *found) {
+    *found = (ul_correction){.ctx = ctx,
+                             .options = request->options,
+                             .level = ul_option_number(request->options, UL_OPT_LEVEL)};
+    UL_TRY(check_table_count(ctx, companion, request->data));
+    return companion->correct(request, found);
+}
+
+unlurk_status ul_add_entry(ul_correction *found, ul_correction_entry entry) {
+    UL_GROW(found->ctx, &found->pool, found->entries, found->entry_count + 1);
+    found->entries[found->entry_count++] = entry;
+    return UNLURK_OK;
+}
+
+static unlurk_status keep_check(ul_correction *found, ul_check check) {
+    UL_GROW(found->ctx, &found->pool, found->checks, found->check_count + 1);
+    UL_KEEP(found->ctx, check.text, ul_copy_text(&found->pool, check.text));
+    found->checks[found->check_count++] = check;
+    return UNLURK_OK;
+}
+
+void ul_add_check(ul_correction *found, const char *name, bool warned, const char *format, ...) {
+    UL_TEXT(words);
+    va_list arguments;
+    va_start(arguments, format);
+    ul_vprint(&words, format, arguments);
+    va_end(arguments);
+    if (words.failed ||
+        keep_check(found, (ul_check){name, ul_text_of(&words), warned}) != UNLURK_OK)
+        found->ctx->out_of_memory = true;
+}
+
+unlurk_status ul_resample_entries(ul_correction *found, ul_bootstrap bootstrap) {
+    UL_SCRATCH(scratch);
+    double *values = NULL;
+    if (bootstrap.count == 0)
+        return UNLURK_OK;
+    bootstrap.width = found->entry_count;
+    bootstrap.seed = ul_option_count(found->options, UL_OPT_SEED);
+    UL_TRY(ul_run_bootstrap(found->ctx, &scratch, bootstrap, &values));
+    found->replicates = bootstrap.count;
+    for (size_t e = 0; e < found->entry_count; e++) {
+        ul_correction_entry *entry = &found->entries[e];
+        entry->boot = isnan(entry->effect.estimate)
+                          ? (ul_boot_summary){NAN, NAN, NAN, bootstrap.count}
+                          : ul_summarise_bootstrap(values + e * bootstrap.count, bootstrap.count,
+                                                   found->level);
+    }
+    return UNLURK_OK;
+}
+
+json_t *ul_put_estimator(unlurk_context *ctx, json_t *list, const ul_estimator *estimator,
+                         const char *term) {
+    json_t *entry = ul_put(ctx, list, NULL, json_object());
+    UL_TEXT(name);
+    ul_print(&name, "%s%s%s", estimator->name, term ? ":" : "", term ? term : "");
+    ul_put_built_text(ctx, entry, "estimator", &name);
+    ul_put_text(ctx, entry, "description", term ? "slope" : estimator->description);
+    if (term)
+        ul_put_text(ctx, entry, "modifier", term);
+    return entry;
+}
+
+static void put_entries(const ul_companion *companion, const ul_correction *found, json_t *list) {
+    unlurk_context *ctx = found->ctx;
+    for (size_t e = 0; e < found->entry_count; e++) {
+        const ul_correction_entry *own = &found->entries[e];
+        json_t *entry = ul_put_estimator(ctx, list, own->estimator, own->term);
+        if (own->status)
+            ul_put_text(ctx, entry, "status", own->status);
+        ul_put_wald(ctx, entry, ul_wald_of(own->effect, found->level, INFINITY));
+        if (companion->put_own_entry)
+            companion->put_own_entry(found, e, entry);
+        if (found->replicates)
+            ul_put_bootstrap(ctx, entry, own->never_resampled ? NULL : &own->boot);
+    }
+}
+
+static void put_checks(const ul_correction *found, json_t *list) {
+    for (const ul_check *check = found->checks; check < found->checks + found->check_count;
+         check++) {
+        json_t *entry = ul_put(found->ctx, list, NULL, json_object());
+        ul_put_text(found->ctx, entry, "check", check->name);
+        ul_put(found->ctx, entry, "warned", json_boolean(check->warned));
+        ul_put_text(found->ctx, entry, "text", check->text);
+    }
+}
+
+/* The method's own choice if that has an estimate, and otherwise the first that has. */
+static const char *headline_of(const ul_companion *companion, const ul_correction *found) {
+    const char *headline = NULL;
+    for (size_t e = 0; e < found->entry_count; e++) {
+        const ul_correction_entry *entry = &found->entries[e];
+        if (isfinite(entry->effect.estimate) &&
+            (!headline || strcmp(entry->estimator->name, companion->headline) == 0))
+            headline = entry->estimator->name;
+    }
+    return headline;
+}
+
+unlurk_status ul_run_correction(unlurk_context *ctx, const ul_companion *companion,
+                                const ul_request *request, json_t *result) {
+    UL_CORRECTION(found);
+    UL_TRY(ul_correct(ctx, companion, request, &found));
+
+    ul_put_files(ctx, result);
+    ul_put_count(ctx, result, "n", found.rows);
+    ul_put_count(ctx, result, "n_dropped", found.rows_dropped);
+    ul_put_response(ctx, result, UL_OPT_OUTCOME, &found.outcome);
+    ul_put_response(ctx, result, UL_OPT_TREATMENT, &found.treatment);
+    ul_put_terms(ctx, result, "covariates", &found.covariates);
+    companion->put_own(&found, result);
+    put_checks(&found, ul_put(ctx, result, "checks", json_array()));
+    put_entries(companion, &found, ul_put(ctx, result, "estimates", json_array()));
+    if (found.replicates)
+        ul_put_count(ctx, result, "bootstrap", found.replicates);
+    ul_put_text(ctx, result, "headline", headline_of(companion, &found));
+    ul_put_text(ctx, result, "method", companion->method->name);
+    ul_put_number(ctx, result, "level", found.level);
+    ul_put_count(ctx, result, "seed", ul_option_count(request->options, UL_OPT_SEED));
+    ul_put_command(ctx, companion->method->name, request, result);
+    return UNLURK_OK;
+}

@@ -1,0 +1,23 @@
+/* Where the interval, and the estimate, reach 0 over the (c_gamma, c_delta) plane. */
+#pragma once
+
+#include "host/methods/sensitivity/tipping.h"
+
+enum { UL_CONTOUR_RAYS = 65 };
+
+/* Points whose rays' numbers follow each other are joined by the contour. */
+typedef struct {
+    struct {
+        ul_strength c;
+        size_t ray;
+    } points[UL_CONTOUR_RAYS];
+    size_t count;
+} ul_contour;
+
+typedef struct {
+    ul_contour significance, zero;
+} ul_contours;
+
+unlurk_status ul_find_contours(ul_study *study, const ul_tipping *tipping, ul_contours *found);
+
+void ul_put_contours(unlurk_context *ctx, json_t *result, const ul_contours *found);
