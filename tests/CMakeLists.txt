@@ -11,7 +11,13 @@ if(NOT CRITERION_LIBRARY)
     message(FATAL_ERROR "The tests need Criterion: sudo apt-get install libcriterion-dev")
 endif()
 
+# A weak symbol takes nothing from an archive, so whatever links the internals gets this source.
+target_sources(unlurk_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/support/strict_keys.c)
+add_executable(unlurk_strict ${cli_sources})
+target_link_libraries(unlurk_strict PRIVATE unlurk_internal)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+list(FILTER support_sources EXCLUDE REGEX strict_keys)
 add_library(test_support STATIC ${support_sources} ../host/cli/arguments.c ../host/cli/commands.c)
 target_link_libraries(test_support PUBLIC unlurk_internal ${CRITERION_LIBRARY})
 target_compile_definitions(test_support PRIVATE
@@ -38,6 +44,8 @@ endforeach()
 find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
 set(guard ${CMAKE_CURRENT_SOURCE_DIR}/release/guard.py)
 unlurk_add_test(guard_can_fail release ${PYTHON} -B -m doctest ${guard})
+unlurk_add_test(schema release ${PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/release/schema.py
+                $<TARGET_FILE:unlurk_strict>)
 # A sanitised library cannot be loaded into Python.
 if(NOT UNLURK_SANITIZE)
     unlurk_add_test(release_0.1.0 release ${PYTHON} -B ${guard} check 0.1.0 engine

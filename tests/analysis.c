@@ -122,3 +122,41 @@ Test(analysis, a_report_is_written_whole_or_not_at_all_and_touches_nothing_else)
                  UNLURK_ERR_ARGUMENT);
     cr_expect_eq(shell("cmp study.csv out/grid.csv").status, 0);
 }
+
+/* Each search is on the cpu back end, and is then held to the one that shares no mathematics. */
+Test(analysis, the_reference_back_end_puts_the_limit_at_0_at_each_tipping_point) {
+    static const char *const STUDIES[] = {
+        STUDY, STUDY " --event 0 --cluster site",
+        "study.csv --outcome score --treatment z --covariates x1"};
+    write_study("study.csv", 400, 1);
+    for (size_t i = 0; i < UL_COUNT(STUDIES); i++) {
+        const unlurk_result *tip =
+            call("tip %s --u-support 0:1:3 --extent 0.1 --far %d", STUDIES[i], i < 2 ? 4 : 2);
+        const double gamma = number(tip, "unit_strength/c_gamma"),
+                     delta = number(tip, "unit_strength/c_delta");
+        const double significance = number(tip, "tipping/significance"),
+                     zero = number(tip, "tipping/zero");
+        const unlurk_result *at = call(
+            "sweep %s --u-support 0:1:3 --backend reference --diagonal --c-gamma "
+            "%.12g,%.12g,%.12g,%.12g --c-delta %.12g,%.12g,%.12g,%.12g",
+            STUDIES[i], zero * gamma, significance * gamma, number(tip, "tipping/primal") * gamma,
+            number(tip, "far/dual") * gamma, zero * delta, significance * delta,
+            number(tip, "far/primal") * delta, number(tip, "tipping/dual") * delta);
+        expect_close(number(at, "points/0/estimate"), 0.0, 1e-5);
+        for (int point = 1; point < 4; point++)
+            expect_close(number(at, "points/%d/conf_%s", point, delta > 0.0 ? "low" : "high"), 0.0,
+                         1e-5);
+    }
+}
+
+Test(analysis, the_envelope_is_the_tipping_point_of_the_law_that_it_names) {
+    write_study("study.csv", 400, 1);
+    const unlurk_result *tip = call("tip " STUDY " --extent 0.1");
+    const char *named = strstr(text(tip, "envelope_law"), "= ");
+    cr_assert(named);
+    const double upper = strtod(named + 2, NULL), strength = number(tip, "tipping/envelope");
+    const unlurk_result *fit = call("fit " STUDY " --backend reference --alpha inf --u-support 0,1 "
+                                    "--u-prior %g,%g --c-gamma %.12g --c-delta %.12g",
+                                    1.0 - upper, upper, strength, strength);
+    expect_close(number(fit, "conf_low"), 0.0, 1e-5);
+}

@@ -1,10 +1,12 @@
 /* The public API, as a binding would use it. */
+#include "host/core/json.h"
 #include "tests/support/studies.h"
 
 #include <cblas.h>
 #include <gsl/gsl_errno.h>
 #include <omp.h>
 #include <pthread.h>
+#include <signal.h>
 
 SUITE(api);
 
@@ -174,4 +176,25 @@ Test(api, misuse_is_an_error_not_a_crash) {
               !unlurk_result_text(s.result, "n/x"));
     cr_expect_eq(unlurk_result_write_report(s.context, s.result, "out"), UNLURK_ERR_ARGUMENT);
     close_session(&s);
+}
+
+Test(api, in_tests_reading_a_key_that_does_not_exist_is_fatal, .signal = SIGABRT) {
+    leave_sandbox();
+    ul_number_at(json_pack("{s{sf}}", "tipping", "zero", 1.0), "tipping/zeor");
+}
+
+Test(api, commands_are_listed_and_run_by_name) {
+    unlurk_context *context = NULL;
+    unlurk_result *result = NULL;
+    cr_assert_eq(unlurk_context_create(&context), UNLURK_OK);
+    cr_expect_str_eq(unlurk_command_at(0), "analyze");
+    cr_expect_str_eq(unlurk_command_help("simulate", "takes"), "design");
+    cr_expect(!unlurk_command_at(99) && !unlurk_command_help("fti", "takes") &&
+              !unlurk_command_help("fit", "output"));
+    cr_expect_eq(unlurk_run(context, "fti", NULL, NULL, &result), UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(unlurk_run(context, "simulate", NULL, NULL, &result), UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(unlurk_run(context, "backends", NULL, NULL, &result), UNLURK_OK);
+    cr_expect_str_eq(unlurk_result_text(result, "backends/0/name"), "cpu");
+    unlurk_result_free(result);
+    unlurk_context_free(context);
 }

@@ -39,8 +39,9 @@ Test(uncertainty, a_seed_gives_the_same_draws_on_the_reference) {
     write_study("study.csv", 120, 2);
     const char *line = "sweep " STUDY GRID " --cluster site --draws 2000 --bootstrap 6";
     expect_same_estimates(call("%s", line), call("%s --backend reference", line), 1e-7);
-    cr_expect_neq(number(call("%s", line), "points/0/boot_std_error"),
-                  number(call("%s --seed 2", line), "points/0/boot_std_error"));
+    cr_expect_gt(fabs(number(call("%s", line), "points/0/boot_std_error") -
+                      number(call("%s --seed 2", line), "points/0/boot_std_error")),
+                 0.0);
 }
 
 Test(uncertainty, the_bootstrap_is_near_the_sandwich_and_leaves_it_alone) {

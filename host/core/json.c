@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { LONGEST_KEY = 64 };
+
 json_t *ul_put(unlurk_context *ctx, json_t *parent, const char *key, json_t *value) {
     if ((key ? json_object_set_new(parent, key, value) : json_array_append_new(parent, value)) == 0)
         return value;
@@ -38,21 +40,36 @@ void ul_put_numbers(unlurk_context *ctx, json_t *parent, const char *key, const 
         ul_put_number(ctx, list, NULL, values[i]);
 }
 
-json_t *ul_at(const json_t *root, const char *path) {
+/* `*misspelt` is set if an object on the way lacks the next key. */
+static json_t *follow(const json_t *root, const char *path, bool *misspelt) {
     json_t *node = (json_t *)root;
     while (node && *path) {
         const size_t length = strcspn(path, "/");
-        char key[64] = "";
-        if (length < sizeof key)
-            memcpy(key, path, length);
-        if (json_is_array(node))
-            node = strspn(path, "0123456789") == length
-                       ? json_array_get(node, strtoul(path, NULL, 10))
-                       : NULL;
-        else
+        if (json_is_object(node)) {
+            char key[LONGEST_KEY] = "";
+            if (length < sizeof key)
+                memcpy(key, path, length);
             node = json_object_get(node, key);
+            *misspelt = !node;
+        } else {
+            const bool is_index = strspn(path, "0123456789") == length;
+            node = is_index ? json_array_get(node, strtoul(path, NULL, 10)) : NULL;
+        }
         path += length + (path[length] == '/');
     }
+    return node;
+}
+
+json_t *ul_find(const json_t *root, const char *path) {
+    bool misspelt = false;
+    return follow(root, path, &misspelt);
+}
+
+json_t *ul_at(const json_t *root, const char *path) {
+    bool misspelt = false;
+    json_t *node = follow(root, path, &misspelt);
+    if (misspelt && ul_missing_key)
+        ul_missing_key(path);
     return node;
 }
 

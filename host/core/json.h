@@ -15,7 +15,13 @@ void ul_put_count(unlurk_context *ctx, json_t *parent, const char *key, size_t c
 void ul_put_numbers(unlurk_context *ctx, json_t *parent, const char *key, const double *values,
                     size_t count);
 
-/* What lies at a path like "points/3/estimate", or NULL. */
+/* What lies at a path like "points/3/estimate", or NULL. This is for keys that may be absent. */
+json_t *ul_find(const json_t *root, const char *path);
+
+/* The rest are for keys that must exist, though a value on the way may be null or a list too short.
+ * They report a missing key to this function, which only the tests define. */
+void ul_missing_key(const char *path) __attribute__((weak, visibility("hidden")));
+
 json_t *ul_at(const json_t *root, const char *path);
 
 /* NaN if there is no number. */

@@ -15,15 +15,15 @@ void unlurk_result_free(unlurk_result *result) {
 }
 
 double unlurk_result_number(const unlurk_result *result, const char *path) {
-    return result && path ? ul_number_at(result->tree, path) : NAN;
+    return result && path ? ul_number_at(ul_find(result->tree, path), "") : NAN;
 }
 
 const char *unlurk_result_text(const unlurk_result *result, const char *path) {
-    return result && path ? json_string_value(ul_at(result->tree, path)) : NULL;
+    return result && path ? json_string_value(ul_find(result->tree, path)) : NULL;
 }
 
 size_t unlurk_result_count(const unlurk_result *result, const char *path) {
-    return result && path ? json_array_size(ul_at(result->tree, path)) : 0;
+    return result && path ? json_array_size(ul_find(result->tree, path)) : 0;
 }
 
 unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *result,

@@ -1,21 +1,12 @@
 /* The files that analyze -o writes. */
+#include "host/report/analysis_words.h"
 #include "host/report/csv.h"
 #include "host/report/figures/figures.h"
 #include "host/report/files.h"
-#include "host/report/findings.h"
 #include "host/report/json_text.h"
 #include "host/report/markup.h"
 #include "host/report/render.h"
 #include "host/report/tables.h"
-
-static void findings_html(const json_t *result, ul_text *out) {
-    ul_finding findings[UL_FINDING_COUNT];
-    ul_findings_of(result, findings);
-    ul_print(out, "<dl>\n");
-    for (size_t i = 0; i < UL_FINDING_COUNT; i++)
-        ul_html_definition(result, findings[i].heading, findings[i].write, out);
-    ul_print(out, "</dl>\n");
-}
 
 static void tipping_html(const json_t *result, ul_text *out) {
     ul_html_element(out, "h2", "Tipping points");
@@ -27,7 +18,7 @@ static void tipping_html(const json_t *result, ul_text *out) {
                     ul_number_at(result, "unit_strength/c_gamma"),
                     ul_number_at(result, "unit_strength/c_delta"));
     for (size_t i = 0; i < UL_COUNT(ul_tipping_names); i++) {
-        const char *reason = ul_text_at(ul_at(result, "reasons"), ul_tipping_names[i]);
+        const char *reason = ul_text_at(ul_find(ul_at(result, "reasons"), ul_tipping_names[i]), "");
         if (*reason)
             ul_html_element(out, "p class=\"note\"", "No %s value: %s.", ul_tipping_names[i],
                             reason);
@@ -39,7 +30,9 @@ static void report_html(const json_t *result, ul_text *out) {
     ul_print(&text, "Could a hidden confounder explain the effect of %s on %s?",
              ul_text_at(result, "treatment/name"), ul_text_at(result, "outcome/name"));
     ul_html_begin(ul_text_of(&text), out);
-    findings_html(result, out);
+    UL_FINDINGS(findings);
+    ul_analysis_findings(result, &findings);
+    ul_findings_html(&findings, out);
     ul_html_warnings(result, out);
 
     ul_html_element(out, "h2", "Every pair of strengths");
@@ -59,7 +52,7 @@ static void report_html(const json_t *result, ul_text *out) {
         "once. The parametric estimate takes the working law of U to be true.",
         out);
     ul_html_table(ul_diagonal_table(result), out);
-    if (ul_at(result, "benchmarks/0")) {
+    if (ul_find(result, "benchmarks/0")) {
         ul_html_element(out, "h2", "Benchmarks");
         ul_html_element(out, "p class=\"note\"",
                         "What a further, hidden confounder would do if it moved the treatment and "
@@ -83,7 +76,7 @@ static void tables_latex(const json_t *result, ul_text *out) {
     ul_latex_table(
         ul_diagonal_table(result),
         "The estimate as a hidden confounder grows equally strong on treatment and outcome.", out);
-    if (ul_at(result, "benchmarks/0"))
+    if (ul_find(result, "benchmarks/0"))
         ul_latex_table(
             ul_benchmark_table(result, 3, false),
             "The estimate under a confounder 1, 2 and 3 times as strong as an observed covariate.",

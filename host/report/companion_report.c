@@ -11,14 +11,9 @@
 #include <stdio.h>
 
 void ul_companion_text(const json_t *result, ul_text *out) {
-    for (const ul_companion_line *line = ul_companion_lines; line->heading; line++) {
-        UL_TEXT(words);
-        char lead[16];
-        snprintf(lead, sizeof lead, "%-13s", line->heading);
-        line->write(result, &words);
-        if (words.length)
-            ul_paragraph(out, lead, "%s", words.data);
-    }
+    UL_FINDINGS(study);
+    ul_companion_findings(result, &study);
+    ul_findings_text(&study, 13, out);
     UL_TEXT(headline);
     ul_companion_headline(result, &headline);
     ul_print(out, "\n");
@@ -38,7 +33,7 @@ void ul_companion_text(const json_t *result, ul_text *out) {
 
 void ul_companion_csv(const json_t *result, ul_text *out) {
     ul_csv_table(
-        ul_at(result, "estimates"),
+        ul_find(result, "estimates"),
         "estimator,status,estimate,std_error,conf_low,conf_high,p_value,"
         "confounded/estimate,confounded/std_error,confounded/conf_low,confounded/conf_high,"
         "bias/estimate,bias/std_error,bias/conf_low,bias/conf_high,"
@@ -65,11 +60,10 @@ static void table_html(const json_t *result, const ul_companion_table *about, ul
 
 static void study_html(const json_t *result, ul_text *out) {
     ul_html_element(out, "h2", "The study");
-    ul_print(out, "<dl>\n");
-    for (const ul_companion_line *line = ul_companion_lines; line->heading; line++)
-        ul_html_definition(result, line->heading, line->write, out);
-    ul_html_definition(result, "Assumptions", ul_companion_assumptions, out);
-    ul_print(out, "</dl>\n");
+    UL_FINDINGS(study);
+    ul_companion_findings(result, &study);
+    ul_companion_assumptions(result, ul_add_finding(&study, "Assumptions"));
+    ul_findings_html(&study, out);
 }
 
 static void report_html(const json_t *result, ul_text *out) {
@@ -90,7 +84,7 @@ static void report_html(const json_t *result, ul_text *out) {
     UL_EACH_AT (check, result, "checks")
         ul_html_element(out, ul_number_at(check, "warned") == 1.0 ? "p class=\"warnings\"" : "p",
                         "%s", ul_text_at(check, "text"));
-    if (ul_at(result, "overlap"))
+    if (ul_find(result, "overlap"))
         ul_html_figure(result, ul_draw_overlap,
                        "The two files by each row's fitted chance of being in the primary one. "
                        "Where one file has few rows, each of them carries a large weight.",

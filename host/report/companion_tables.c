@@ -6,7 +6,7 @@
 /* A slope has units of its own. */
 static double scale_of(const json_t *result, const json_t *entry) {
     return 10.0 *
-           ul_number_at(ul_at(entry, "modifier") ? entry : ul_headline_of(result), "std_error");
+           ul_number_at(ul_find(entry, "modifier") ? entry : ul_headline_of(result), "std_error");
 }
 
 static void number_cell(ul_text_table *table, const json_t *entry, const char *key, double scale) {
@@ -19,11 +19,12 @@ static ul_text_table estimates_table(const json_t *result) {
                                                   "interval", "p-value"});
     UL_EACH_AT (entry, result, "estimates") {
         const double scale = scale_of(result, entry);
+        const json_t *status = ul_find(entry, "status");
         ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
         ul_cell(&table, "%s",
-                ul_text_at_is(entry, "status", "not_identified") ? "not identified"
-                : ul_text_at_is(entry, "status", "no_fit")       ? "a model failed"
-                                                           : ul_text_at(entry, "description"));
+                ul_text_at_is(status, "", "not_identified") ? "not identified"
+                : ul_text_at_is(status, "", "no_fit")       ? "a model failed"
+                                                            : ul_text_at(entry, "description"));
         number_cell(&table, entry, "estimate", scale);
         number_cell(&table, entry, "std_error", scale);
         ul_interval_cell(&table, entry, "conf_low", "conf_high", scale);
@@ -33,7 +34,7 @@ static ul_text_table estimates_table(const json_t *result) {
 }
 
 static ul_text_table bootstrap_table(const json_t *result) {
-    if (!ul_at(result, "bootstrap"))
+    if (!ul_find(result, "bootstrap"))
         return (ul_text_table){0};
     ul_text_table table = ul_start_table(
         "lrrr", (const char *[]){"estimator", "std. error", "percentile limits", "failed"});
@@ -51,7 +52,7 @@ static ul_text_table bootstrap_table(const json_t *result) {
 
 static ul_text_table components_table(const json_t *result) {
     static const char *const PARTS[] = {"confounded", "bias"};
-    if (!ul_at(result, "estimates/0/bias"))
+    if (!ul_find(result, "estimates/0/bias"))
         return (ul_text_table){0};
     ul_text_table table = ul_start_table(
         "lrrrr", (const char *[]){"estimator", "confounded", "interval", "bias", "interval"});
@@ -67,7 +68,7 @@ static ul_text_table components_table(const json_t *result) {
 }
 
 static ul_text_table rank_table(const json_t *result) {
-    if (!ul_at(result, "rank_tests"))
+    if (!ul_find(result, "rank_tests"))
         return (ul_text_table){0};
     ul_text_table table =
         ul_start_table("lrrrr", (const char *[]){"arm", "levels", "statistic", "df", "p-value"});
@@ -83,7 +84,7 @@ static ul_text_table rank_table(const json_t *result) {
 
 static ul_text_table patterns_table(const json_t *result) {
     enum { MOST_SHOWN = 12 };
-    const size_t count = json_array_size(ul_at(result, "patterns"));
+    const size_t count = json_array_size(ul_find(result, "patterns"));
     if (count == 0)
         return (ul_text_table){0};
     ul_text_table table =
@@ -124,7 +125,7 @@ void ul_robust_set_words(const json_t *entry, ul_text *out) {
 static ul_text_table robust_table(const json_t *result) {
     ul_text_table table = {0};
     UL_EACH_AT (entry, result, "estimates") {
-        if (!*ul_text_at(entry, "robust_set"))
+        if (!json_is_string(ul_find(entry, "robust_set")))
             continue;
         if (!table.alignment)
             table = ul_start_table("lrr", (const char *[]){"estimator", "strength", "robust set"});
@@ -138,7 +139,7 @@ static ul_text_table robust_table(const json_t *result) {
 }
 
 static ul_text_table models_table(const json_t *result) {
-    if (!ul_at(result, "models"))
+    if (!ul_find(result, "models"))
         return (ul_text_table){0};
     ul_text_table table = ul_start_table("ll", (const char *[]){"model", "terms"});
     UL_EACH_AT (model, result, "models") {

@@ -69,16 +69,16 @@ void ul_companion_headline(const json_t *result, ul_text *out) {
              ul_percent(ul_number_at(result, "level")).text,
              ul_rounded(ul_number_at(entry, "conf_low"), scale).text,
              ul_rounded(ul_number_at(entry, "conf_high"), scale).text,
-             ul_at(result, "modifiers/0") ? " where every modifier is 0" : "",
+             ul_find(result, "modifiers/0") ? " where every modifier is 0" : "",
              ul_text_at(entry, "description"), ul_text_at(entry, "estimator"));
-    if (ul_at(entry, "confounded"))
+    if (ul_find(entry, "confounded"))
         ul_print(out, " Without the controls' correction it would be %s.",
                  ul_rounded(ul_number_at(entry, "confounded/estimate"), scale).text);
     UL_EACH_AT (other, result, "estimates")
         if (ul_text_at_is(other, "estimator", "complete-case"))
             ul_print(out, " The complete rows alone give %s.",
                      ul_rounded(ul_number_at(other, "estimate"), scale).text);
-    if (*ul_text_at(entry, "robust_set")) {
+    if (json_is_string(ul_find(entry, "robust_set"))) {
         ul_print(out, " The set that allows for a weak instrument is ");
         ul_robust_set_words(entry, out);
         ul_print(out, ".");
@@ -97,20 +97,8 @@ static void response_words(const json_t *response, ul_text *out) {
         ul_print(out, "; the level coded 1 is '%s'", ul_text_at(response, "one"));
 }
 
-static void outcome_words(const json_t *result, ul_text *out) {
-    response_words(ul_at(result, "outcome"), out);
-}
-
-static void treatment_words(const json_t *result, ul_text *out) {
-    response_words(ul_at(result, "treatment"), out);
-}
-
-static void instrument_words(const json_t *result, ul_text *out) {
-    response_words(ul_at(result, "instrument"), out);
-}
-
 static void control_words(const json_t *result, ul_text *out) {
-    if (!ul_at(result, "nc_exposure"))
+    if (!ul_find(result, "nc_exposure"))
         return;
     ul_print(out, "exposure %s, with levels ", ul_text_at(result, "nc_exposure/name"));
     ul_list_texts(ul_at(result, "nc_exposure/levels"), "", out);
@@ -118,16 +106,8 @@ static void control_words(const json_t *result, ul_text *out) {
     ul_list_texts(ul_at(result, "nc_outcome/levels"), "", out);
 }
 
-static void covariate_words(const json_t *result, ul_text *out) {
-    ul_list_texts(ul_at(result, "covariates"), "none", out);
-}
-
-static void modifier_words(const json_t *result, ul_text *out) {
-    ul_list_texts(ul_at(result, "modifiers"), "", out);
-}
-
 static void row_words(const json_t *result, ul_text *out) {
-    if (ul_at(result, "diagnostics/n_primary"))
+    if (ul_find(result, "diagnostics/n_primary"))
         ul_print(out, "%zu with the outcome and %zu with the treatment",
                  ul_count_at(result, "diagnostics/n_primary"),
                  ul_count_at(result, "diagnostics/n_auxiliary"));
@@ -138,22 +118,28 @@ static void row_words(const json_t *result, ul_text *out) {
 }
 
 static void setting_words(const json_t *result, ul_text *out) {
-    if (ul_at(result, "link"))
+    if (ul_find(result, "link"))
         ul_print(out, "%s link; a confounder with %zu levels%s", ul_text_at(result, "link"),
                  ul_count_at(result, "confounder_levels"),
                  ul_text_at_is(result, "reduce", "pinv") ? ", by pseudo-inverse" : "");
-    if (ul_at(result, "route"))
+    if (ul_find(result, "route"))
         ul_print(out, "%s route; degree %zu; %zu folds", ul_text_at(result, "route"),
                  ul_count_at(result, "degree"), ul_count_at(result, "folds"));
-    if (isfinite(ul_number_at(result, "diagnostics/penalty")))
+    if (json_is_number(ul_find(result, "diagnostics/penalty")))
         ul_print(out, "; penalty %.3g", ul_number_at(result, "diagnostics/penalty"));
-    if (ul_at(result, "treatment_model"))
+    if (ul_find(result, "treatment_model"))
         ul_print(out, "%s treatment model; %s instrument model",
                  ul_text_at(result, "treatment_model"), ul_text_at(result, "instrument_model"));
 }
 
-const ul_companion_line ul_companion_lines[] = {
-    {"Outcome", outcome_words},  {"Treatment", treatment_words},  {"Instrument", instrument_words},
-    {"Controls", control_words}, {"Covariates", covariate_words}, {"Modifiers", modifier_words},
-    {"Rows", row_words},         {"Settings", setting_words},     {0},
-};
+void ul_companion_findings(const json_t *result, ul_findings *findings) {
+    response_words(ul_at(result, "outcome"), ul_add_finding(findings, "Outcome"));
+    response_words(ul_at(result, "treatment"), ul_add_finding(findings, "Treatment"));
+    if (ul_find(result, "instrument"))
+        response_words(ul_at(result, "instrument"), ul_add_finding(findings, "Instrument"));
+    control_words(result, ul_add_finding(findings, "Controls"));
+    ul_list_texts(ul_at(result, "covariates"), "none", ul_add_finding(findings, "Covariates"));
+    ul_list_texts(ul_find(result, "modifiers"), "", ul_add_finding(findings, "Modifiers"));
+    row_words(result, ul_add_finding(findings, "Rows"));
+    setting_words(result, ul_add_finding(findings, "Settings"));
+}

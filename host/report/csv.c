@@ -26,9 +26,9 @@ static void write_value(const json_t *value, ul_text *out) {
 /* With no rows at all, every key has its column. */
 static bool has_column(const json_t *rows, const char *path) {
     if (json_is_object(rows))
-        return ul_at(rows, path);
+        return ul_find(rows, path);
     size_t i = 0;
-    while (i < json_array_size(rows) && !ul_at(json_array_get(rows, i), path))
+    while (i < json_array_size(rows) && !ul_find(json_array_get(rows, i), path))
         i++;
     return i == 0 || i < json_array_size(rows);
 }
@@ -39,7 +39,7 @@ static void write_line(const json_t *row, const char *keys, ul_text *out) {
         char path[64];
         snprintf(path, sizeof path, "%.*s", (int)key.length, key.start);
         if (row)
-            write_value(ul_at(row, path), out);
+            write_value(ul_find(row, path), out);
         for (const char *at = path; !row && *at; at++)
             ul_append(out, *at == '/' ? "_" : at, 1);
         ul_append(out, keys ? "," : "\n", 1);

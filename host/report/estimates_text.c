@@ -61,7 +61,7 @@ void ul_fit_text(const json_t *result, ul_text *out) {
         ul_cell(&table, "p-value");
         ul_cell(&table, "%s", ul_p_value(ul_number_at(result, "p_value")).text);
     }
-    if (ul_text_at_is(result, "status", "ok") && ul_at(result, "boot_failed")) {
+    if (ul_text_at_is(result, "status", "ok") && ul_find(result, "boot_failed")) {
         ul_cell(&table, "bootstrap std. error");
         ul_cell(&table, "%s (%zu of %zu replicates failed)",
                 ul_rounded(ul_number_at(result, "boot_std_error"), scale).text,
@@ -71,7 +71,7 @@ void ul_fit_text(const json_t *result, ul_text *out) {
     ul_cell(&table, "status");
     ul_cell(&table, "%s", ul_text_at(result, "status"));
     ul_write_table(&table, out);
-    if (ul_at(result, "check"))
+    if (ul_find(result, "check"))
         check_text(ul_at(result, "check"), out);
 }
 
@@ -93,10 +93,10 @@ static void point_row(ul_text_table *table, const json_t *point, bool interactio
     else
         ul_cell(table, "%s", ul_text_at(point, "status"));
     for (size_t r = 0; r < UL_COUNT(RANGES); r++) {
-        if (isfinite(ul_number_at(point, RANGES[r][1])))
+        if (json_is_number(ul_find(point, RANGES[r][1])))
             ul_cell(table, "%s to %s", ul_rounded(ul_number_at(point, RANGES[r][1]), scale).text,
                     ul_rounded(ul_number_at(point, RANGES[r][2]), scale).text);
-        else if (ul_at(point, RANGES[r][1]))
+        else if (ul_find(point, RANGES[r][1]))
             ul_cell(table, "-");
     }
     ul_cell(table, "%s", ul_p_value(ul_number_at(point, "p_value")).text);
@@ -120,7 +120,7 @@ void ul_sweep_text(const json_t *result, ul_text *out) {
         ul_cell(&table, "c_interaction");
     ul_cell(&table, "estimate (s.e.)");
     for (size_t r = 0; r < UL_COUNT(RANGES); r++) {
-        if (!ul_at(ul_at(result, "points/0"), RANGES[r][1]))
+        if (!ul_find(ul_at(result, "points/0"), RANGES[r][1]))
             continue;
         ul_cell(&table, "%s %s", ul_percent(ul_number_at(result, "level")).text, RANGES[r][0]);
         table.alignment--;
@@ -129,7 +129,7 @@ void ul_sweep_text(const json_t *result, ul_text *out) {
     UL_EACH_AT (point, result, "points")
         point_row(&table, point, interaction, scale);
     ul_write_table(&table, out);
-    if (isfinite(ul_number_at(result, "band/critical_value")))
+    if (json_is_number(ul_find(result, "band/critical_value")))
         ul_print(
             out,
             "\nThe band covers all points at once; its critical value is %.3f, from %zu draws.\n",

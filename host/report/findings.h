@@ -1,23 +1,22 @@
-/* A sensitivity analysis in plain words. Each function adds one paragraph, or nothing. */
+/* Findings: short paragraphs under headings. Every method lists its own by appending, and the list
+ * is then written for the terminal, for a page or as running text. */
 #pragma once
 
-#include "host/core/json.h"
+#include "host/core/text.h"
 
 typedef struct {
-    const char *heading;
-    void (*write)(const json_t *result, ul_text *out);
-} ul_finding;
+    ul_text parts; /* for each finding: a NUL, its heading, a NUL, and its words */
+} ul_findings;
 
-enum { UL_FINDING_COUNT = 6 };
+#define UL_FINDINGS(name) ul_findings name __attribute__((cleanup(ul_findings_free))) = {0}
+void ul_findings_free(ul_findings *findings);
 
-/* In the order to show them: where the root was lost, the envelope comes before the tipping point.
- */
-void ul_findings_of(const json_t *result, ul_finding findings[UL_FINDING_COUNT]);
+/* Returns the text to print its words to. A finding that gets none is not shown. */
+ul_text *ul_add_finding(ul_findings *findings, const char *heading);
 
-void ul_ordinary_words(const json_t *result, ul_text *out);
-void ul_methods_words(const json_t *result, ul_text *out);
+/* The words start in column `indent`. */
+void ul_findings_text(const ul_findings *findings, int indent, ul_text *out);
+void ul_findings_html(const ul_findings *findings, ul_text *out);
 
-/* What a tipping point is the least strength for, such as "the 95% interval reaches 0". */
-void ul_tipping_meaning(const json_t *result, const char *name, ul_text *out);
-
-extern const char *const ul_tipping_names[5];
+/* With no headings, and a space before each. */
+void ul_findings_prose(const ul_findings *findings, ul_text *out);

@@ -11,12 +11,12 @@ static void reading_text(const json_t *file, ul_text *out) {
     UL_TEXT(how);
     ul_print(&how, "%s%s", ul_text_at(file, "format"),
              ul_number_at(file, "gzip") == 1.0 ? " in gzip" : "");
-    if (ul_at(file, "sheet"))
+    if (ul_find(file, "sheet"))
         ul_print(&how, ", sheet '%s'", ul_text_at(file, "sheet"));
-    if (ul_at(file, "delimiter"))
+    if (ul_find(file, "delimiter"))
         ul_print(&how, ", %s, delimiter %s, decimal %s", ul_text_at(file, "encoding"),
                  ul_text_at(file, "delimiter"), ul_text_at(file, "decimal"));
-    if (ul_at(file, "header_line"))
+    if (ul_find(file, "header_line"))
         ul_print(&how, ", header on line %zu%s", ul_count_at(file, "header_line"),
                  ul_number_at(file, "row_names") == 1.0 ? ", with row names" : "");
     ul_paragraph(out, "File     ", "%s", ul_text_at(file, "file"));
@@ -35,7 +35,7 @@ static void values_text(const json_t *column, ul_text *out) {
             ul_print(out, ", ...");
             break;
         }
-        const json_t *value = json_array_get(ul_at(column, "level_values"), level_index);
+        const json_t *value = json_array_get(ul_find(column, "level_values"), level_index);
         ul_print(out, "%s", level_index ? ", " : "");
         if (value)
             ul_print(out, "%g = ", json_number_value(value));

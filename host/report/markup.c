@@ -42,7 +42,7 @@ void ul_html_begin(const char *title, ul_text *out) {
 }
 
 void ul_html_warnings(const json_t *result, ul_text *out) {
-    if (!ul_at(result, "warnings/0"))
+    if (!ul_find(result, "warnings/0"))
         return;
     ul_print(out, "<ul class=\"warnings\">\n");
     UL_EACH_AT (warning, result, "warnings")
@@ -62,16 +62,6 @@ void ul_html_figure(const json_t *result, ul_figure draw, const char *caption, u
     ul_figure_svg(draw, result, out);
     ul_html_element(out, "figcaption", "%s", caption);
     ul_print(out, "</figure>\n");
-}
-
-void ul_html_definition(const json_t *result, const char *heading,
-                        void (*write)(const json_t *result, ul_text *out), ul_text *out) {
-    UL_TEXT(words);
-    write(result, &words);
-    if (words.length == 0)
-        return;
-    ul_html_element(out, "dt", "%s", heading);
-    ul_html_element(out, "dd", "%s", words.data);
 }
 
 void ul_html_table(ul_text_table table, ul_text *out) {

@@ -21,7 +21,3 @@ void ul_html_table(ul_text_table table, ul_text *out);
 void ul_latex_table(ul_text_table table, const char *caption, ul_text *out);
 
 void ul_html_figure(const json_t *result, ul_figure draw, const char *caption, ul_text *out);
-
-/* An entry of a <dl>, unless `write` has nothing to say. */
-void ul_html_definition(const json_t *result, const char *heading,
-                        void (*write)(const json_t *result, ul_text *out), ul_text *out);

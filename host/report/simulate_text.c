@@ -1,11 +1,12 @@
 /* The result of a Monte Carlo study. */
 #include "host/report/csv.h"
+#include "host/report/findings.h"
 #include "host/report/layout.h"
 #include "host/report/render.h"
 #include "host/report/words.h"
 
 void ul_simulate_csv(const json_t *result, ul_text *out) {
-    const json_t *estimates = ul_at(result, "estimates");
+    const json_t *estimates = ul_find(result, "estimates");
     ul_csv_table(
         estimates ? estimates : result,
         "design,estimator,n,replicates,truth,mean,sd,median,mean_std_error,coverage,failed", out);
@@ -23,27 +24,26 @@ static void summary_row(ul_text_table *table, const char *name, const json_t *su
 }
 
 void ul_simulate_text(const json_t *result, ul_text *out) {
-    ul_paragraph(out, "Design       ", "%s: %zu samples of %zu rows; the true effect is %g",
-                 ul_text_at(result, "design"), ul_count_at(result, "replicates"),
-                 ul_count_at(result, "n"), ul_number_at(result, "truth"));
-    if (ul_at(result, "law")) {
-        UL_TEXT(law);
-        ul_law_words(result, &law);
-        ul_paragraph(out, "Working law  ", "%s", ul_text_of(&law));
-    }
+    UL_FINDINGS(study);
+    ul_print(ul_add_finding(&study, "Design"), "%s: %zu samples of %zu rows; the true effect is %g",
+             ul_text_at(result, "design"), ul_count_at(result, "replicates"),
+             ul_count_at(result, "n"), ul_number_at(result, "truth"));
+    if (ul_find(result, "law"))
+        ul_law_words(result, ul_add_finding(&study, "Working law"));
+    ul_findings_text(&study, 13, out);
     ul_print(out, "\n");
     ul_text_table table = ul_start_table(
         "lrrrrrr", (const char *[]){"", "mean", "median", "SD", "mean s.e.", "coverage", "failed"});
-    if (!ul_at(result, "estimates"))
+    if (!ul_find(result, "estimates"))
         summary_row(&table, "estimate", result);
-    UL_EACH_AT (summary, result, "estimates")
+    UL_EACH_AT (summary, ul_find(result, "estimates"), "")
         summary_row(&table, ul_text_at(summary, "estimator"), summary);
     ul_write_table(&table, out);
     ul_print(out, "\nCoverage is of the %s interval, among the samples that did not fail.\n",
              ul_percent(ul_number_at(result, "level")).text);
     const char *check = NULL;
     json_t *share = NULL;
-    json_object_foreach (ul_at(result, "warned"), check, share)
+    json_object_foreach (ul_find(result, "warned"), check, share)
         if (json_is_number(share))
             ul_print(out, "The %s check warned in %.1f%% of them.\n", check,
                      100.0 * json_number_value(share));

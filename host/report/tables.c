@@ -1,5 +1,5 @@
 #include "host/report/tables.h"
-#include "host/report/findings.h"
+#include "host/report/analysis_words.h"
 
 static void estimate_cell(ul_text_table *table, const json_t *point, double scale) {
     ul_cell(table, "%s",

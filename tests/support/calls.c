@@ -1,5 +1,6 @@
 #include "tests/support/calls.h"
 #include "host/cli/arguments.h"
+#include "host/core/method.h"
 
 #include <ftw.h>
 #include <stdlib.h>
@@ -106,13 +107,26 @@ void expect_refusal(const char *part, const char *format, ...) {
 
 double number(const unlurk_result *result, const char *format, ...) {
     FORMATTED(path, format);
+    cr_expect(result && ul_find(result->tree, path.data), "there is no %s", path.data);
     return unlurk_result_number(result, path.data);
+}
+
+bool has(const unlurk_result *result, const char *format, ...) {
+    FORMATTED(path, format);
+    return ul_find(result->tree, path.data);
 }
 
 const char *text(const unlurk_result *result, const char *format, ...) {
     FORMATTED(path, format);
+    cr_expect(result && ul_find(result->tree, path.data), "there is no %s", path.data);
     const char *found = unlurk_result_text(result, path.data);
     return found ? found : "";
+}
+
+void expect_in_order(const char *whole, const char *earlier, const char *later) {
+    const char *first = strstr(whole, earlier), *second = strstr(whole, later);
+    cr_expect(first && second && first < second, "no '%s' before '%s' in: %.2000s", earlier, later,
+              whole);
 }
 
 const char *rendered(unlurk_result *result, unlurk_format format) {
@@ -148,6 +162,9 @@ void expect_same_estimates(const unlurk_result *got, const unlurk_result *wanted
         const char *at = points ? ul_format(&test_pool, "points/%zu/", i) : "";
         cr_expect_str_eq(text(got, "%sstatus", at), text(wanted, "%sstatus", at));
         for (size_t k = 0; k < UL_COUNT(KEYS); k++) {
+            cr_expect_eq(has(got, "%s%s", at, KEYS[k]), has(wanted, "%s%s", at, KEYS[k]));
+            if (!has(wanted, "%s%s", at, KEYS[k]))
+                continue;
             const double a = number(got, "%s%s", at, KEYS[k]),
                          b = number(wanted, "%s%s", at, KEYS[k]);
             cr_expect(isnan(b) ? isnan(a) : is_close(a, b, tolerance), "%s%s is %.15g, not %.15g",

@@ -33,6 +33,8 @@ unlurk_result *call(const char *format, ...) PRINTF_LIKE(1);
 /* The call must be refused as a wrong call or unusable input, with a message that holds `part`. */
 void expect_refusal(const char *part, const char *format, ...) PRINTF_LIKE(2);
 
+bool has(const unlurk_result *result, const char *format, ...) PRINTF_LIKE(2);
+/* These two fail the test if the key does not exist. A null gives NaN, or "". */
 double number(const unlurk_result *result, const char *format, ...) PRINTF_LIKE(2);
 const char *text(const unlurk_result *result, const char *format, ...) PRINTF_LIKE(2);
 const char *rendered(unlurk_result *result, unlurk_format format);
@@ -47,6 +49,9 @@ bool is_close(double got, double wanted, double tolerance);
               (double)(wanted))
 
 #define expect_holds(whole, part) cr_expect(strstr(whole, part), "no '%s' in: %.2000s", part, whole)
+
+/* Both parts must be there. */
+void expect_in_order(const char *whole, const char *earlier, const char *later);
 
 /* Every number and status of two fits, or of the points of two sweeps. */
 void expect_same_estimates(const unlurk_result *got, const unlurk_result *wanted, double tolerance);

@@ -22,13 +22,13 @@ static size_t list_rows(const json_t *result, forest_row *rows) {
     const json_t *headline = ul_headline_of(result);
     size_t count = 0;
     UL_EACH_AT (entry, result, "estimates")
-        if (!ul_at(entry, "modifier") && count + 1 < MOST_ROWS)
+        if (!ul_find(entry, "modifier") && count + 1 < MOST_ROWS)
             rows[count++] =
                 (forest_row){ul_text_at(entry, "estimator"), entry,
                              entry == headline                                    ? HEADLINE
                              : ul_text_at_is(entry, "description", "uncorrected") ? UNCORRECTED
                                                                                   : OTHER};
-    if (ul_at(headline, "confounded"))
+    if (ul_find(headline, "confounded"))
         rows[count++] = (forest_row){"confounded", ul_at(headline, "confounded"), UNCORRECTED};
     return count;
 }
@@ -92,7 +92,7 @@ void ul_draw_forest(const json_t *result, ul_canvas *canvas) {
     ul_append_short(&title, ul_text_at(result, "treatment/name"), 16);
     ul_print(&title, " on ");
     ul_append_short(&title, ul_text_at(result, "outcome/name"), 16);
-    ul_print(&title, "%s", ul_at(result, "modifiers/0") ? ", modifiers at 0" : "");
+    ul_print(&title, "%s", ul_find(result, "modifiers/0") ? ", modifiers at 0" : "");
     ul_plot_axes(&plot, ul_text_of(&title), NULL);
     ul_print(&level, "%s interval", ul_percent(ul_number_at(result, "level")).text);
     ul_legend_marker(&plot, HEADLINE, "Headline estimate");

@@ -25,13 +25,13 @@ void ul_draw_overlap(const json_t *result, ul_canvas *canvas) {
     ul_plot plot;
     ul_plot_begin(&plot, canvas, "The overlap of the two files", 170.0, 2);
     plot.high = (ul_xy){1.0, 1.0};
-    UL_EACH_AT (bin, result, "overlap") {
+    UL_EACH_AT (bin, ul_find(result, "overlap"), "") {
         plot.low.x = ul_number_at(result, "overlap/0/low");
         plot.high.x = ul_number_at(bin, "high");
         plot.high.y =
             fmax(plot.high.y, 1.08 * fmax(percent_in(result, bin, 0), percent_in(result, bin, 1)));
     }
-    if (ul_at(result, "overlap")) {
+    if (ul_find(result, "overlap")) {
         draw_histogram(&plot, result, 0, (ul_pen){UL_BLUE, UL_PALE, 0.6, 0.0, 0.0});
         draw_histogram(&plot, result, 1, outline);
     } else {
