@@ -68,3 +68,11 @@ unlurk_status ul_run_method(unlurk_context *ctx, const ul_method *method, ul_req
 void ul_put_files(unlurk_context *ctx, json_t *result) {
     ul_put(ctx, result, "files", ctx->files ? json_incref(ctx->files) : json_array());
 }
+
+void unlurk_result_free(unlurk_result *result) {
+    if (!result)
+        return;
+    json_decref(result->tree);
+    ul_text_free(&result->rendered);
+    free(result);
+}

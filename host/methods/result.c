@@ -4,16 +4,6 @@
 #include "host/report/files.h"
 #include "host/report/json_text.h"
 
-#include <stdlib.h>
-
-void unlurk_result_free(unlurk_result *result) {
-    if (!result)
-        return;
-    json_decref(result->tree);
-    ul_text_free(&result->rendered);
-    free(result);
-}
-
 double unlurk_result_number(const unlurk_result *result, const char *path) {
     return result && path ? ul_number_at(ul_find(result->tree, path), "") : NAN;
 }

@@ -1,9 +1,9 @@
-/* Least squares on the orthonormal design: the scales of the Gaussian parts, and starting values.
- */
-#include "host/methods/sensitivity/dataset.h"
+#include "host/methods/sensitivity/standardise.h"
+
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>
+#include <math.h>
 
 /* Of a value's variance: with less left over, the regression fits it exactly. */
 static const double EXACT_FIT_SHARE = 1e-13;

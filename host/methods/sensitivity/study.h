@@ -3,8 +3,8 @@
 #pragma once
 
 #include "host/core/method.h"
-#include "host/methods/sensitivity/dataset.h"
 #include "host/methods/sensitivity/law.h"
+#include "host/methods/sensitivity/preparing.h"
 
 typedef struct {
     unlurk_context *ctx;

@@ -1,4 +1,5 @@
-#include "host/methods/sensitivity/dataset.h"
+#include "host/methods/sensitivity/preparing.h"
+#include "host/methods/sensitivity/standardise.h"
 #include "host/model/rows.h"
 #include "host/model/separation.h"
 #include "host/ranks/ranks.h"
@@ -193,10 +194,4 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
             dataset->rows, dataset->rows == 1 ? " is" : "s are", sample->columns + 1);
     UL_TRY(take_limits(ctx, pool, &expansion, dataset));
     return ul_standardise(ctx, pool, dataset);
-}
-
-ul_strength ul_scaled_strength(const ul_dataset *dataset, ul_strength c) {
-    const ul_part *y = &dataset->outcome, *z = &dataset->treatment;
-    return (ul_strength){c.gamma / z->scale, (c.delta + c.interaction * z->centre) / y->scale,
-                         c.interaction * z->scale / y->scale};
 }

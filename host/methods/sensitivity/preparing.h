@@ -1,0 +1,21 @@
+/* From a table to the estimating equations of a sensitivity analysis. */
+#pragma once
+
+#include "host/methods/sensitivity/dataset.h"
+
+/* What the options say about the model, before any data is seen. */
+typedef struct {
+    const unlurk_options *options;
+    ul_piece outcome, treatment;
+    ul_terms covariates;
+    ul_family families[2]; /* the outcome's and the treatment's; UL_FAMILY_COUNT until known */
+    bool intercept;
+    ul_wanted wanted;
+} ul_model_spec;
+
+unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                                 ul_model_spec *spec);
+
+/* Settles the spec's families if they were open. The dataset keeps nothing of the table. */
+unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *spec,
+                            const ul_table *table, ul_dataset *dataset);

@@ -1,0 +1,61 @@
+"""Holds host/ to its layers, and the engine's files to having no circles.
+
+A file is named without its ending, so that a source and its header are one. It uses another if it
+includes its header, or names a function that the other defines.
+"""
+
+import graphlib
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+# Each may use itself and those before it.
+LAYERS = """
+    include kernels host/core host/ranks host/table host/model host/impute host/solve
+    host/regression host/report/figures host/report
+    host/methods/sensitivity host/methods/bound host/methods/analysis host/methods/corrections
+    host/methods/negcontrol host/methods/mnar host/methods/tsiv host/methods/simulate host/methods
+    host/cli
+""".split()
+
+COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|//[^\n]*|\'(?:\\.|[^\'])\'|"(?:\\.|[^"\\])*"', re.DOTALL)
+DEFINITION = re.compile(r"^(?!static|UL_)\w[^\n;(]*\b((?:ul|unlurk)_\w+)\([^;{]*\{$", re.MULTILINE)
+
+
+def layer_of(name: str) -> int:
+    folder = max((one for one in LAYERS if name.startswith(one + "/")), key=len, default=None)
+    if folder is None:
+        sys.exit(f"{name} is in no layer; add its folder to scripts/layers.py")
+    return LAYERS.index(folder)
+
+
+def uses() -> dict[str, set[str]]:
+    paths = [path for top in ("host", "kernels") for path in (ROOT / top).rglob("*.[ch]*")]
+    texts = [(str(path.relative_to(ROOT).with_suffix("")), path.read_text()) for path in paths]
+    homes = {function: name for name, text in texts for function in DEFINITION.findall(text)}
+    found: dict[str, set[str]] = {name: set() for name, _ in texts}
+    for name, text in texts:
+        found[name] |= set(re.findall(r'^#include "((?:host|kernels)/[^"]+)\.\w+"', text, re.M))
+        # A header's declarations start in the first column, and are no use of what they declare.
+        bodies = re.findall(r"^ .*", COMMENT_OR_TEXT.sub("", text), re.MULTILINE)
+        found[name] |= {homes[one] for one in re.findall(r"\w+", "".join(bodies)) if one in homes}
+        found[name].discard(name)
+    return found
+
+
+def faults(graph: dict[str, set[str]]) -> Iterator[str]:
+    for name, used in sorted(graph.items()):
+        for other in sorted(used):
+            if layer_of(other) > layer_of(name):
+                yield f"{name} reaches up to {other}"
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as circle:
+        yield "a circle: " + " uses ".join(reversed(circle.args[1]))
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(faults(uses())) or 0)
