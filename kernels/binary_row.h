@@ -3,7 +3,9 @@
  *
  *     t = v . s,    v = row `observed` of alpha (B B + alpha I)^-1,    B = diag(1 / g) H
  *
- * Cell 2 z + y is the outcome (z, y). Derivatives are by the indexes of the three coins. */
+ * Cell 2 z + y is the outcome (z, y). Derivatives are by the indexes of the three coins.
+ *
+ * See "A row's score" in docs/method.md. */
 #pragma once
 
 #include "kernels/binary_sums.h"

@@ -1,5 +1,9 @@
 /* The sums over the working law from which binary_row.h solves a row. Cell 2 z + y is the outcome
- * (z, y), with chance F. Derivatives are by the indexes of the row's three coins. */
+ * (z, y), with chance F. Derivatives are by the indexes of the row's three coins.
+ *
+ *     g = sum pi F        H = sum pi F F'        g s = sum pi F r
+ *
+ * See "A row's score" in docs/method.md. */
 #pragma once
 
 #include "kernels/row.h"

@@ -1,7 +1,9 @@
 /* The score at one value of (z, y), for any two families: the posterior mean over U of the
  * complete-data score r less the correction a,
  *
- *     t = E[r - a],      dt_i/dj = E[(r_i - a_i) r_j + d(r_i - a_i)/dj] - t_i E[r_j]. */
+ *     t = E[r - a],      dt_i/dj = E[(r_i - a_i) r_j + d(r_i - a_i)/dj] - t_i E[r_j].
+ *
+ * See "A row's score" in docs/method.md. */
 #pragma once
 
 #include "kernels/row.h"

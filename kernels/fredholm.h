@@ -8,7 +8,9 @@
  *     b = sum p (sqrt(g) s)'        db/dj = sum q_j (sqrt(g) s)' + sum p (sqrt(g) (ds/dj + s s_j /
  * 2))'
  *
- * The functions here give one entry each, so that a CPU can loop and a GPU can share them out. */
+ * The functions here give one entry each, so that a CPU can loop and a GPU can share them out.
+ *
+ * See "A row's score" in docs/method.md. */
 #pragma once
 
 #include "kernels/cell.h"

@@ -1,5 +1,9 @@
 /* The cells of one row: values of (z, y), with weights, that integrate over its distribution. Each
- * axis is an even lattice, on which the trapezoid rule converges geometrically. */
+ * axis is an even lattice, on which the trapezoid rule converges geometrically.
+ *
+ *     E f(z, y) = sum over cells of weight g(z, y) f(z, y)
+ *
+ * See "A row's score" in docs/method.md. */
 #pragma once
 
 #include "kernels/row.h"

@@ -3,6 +3,8 @@
 
 #include "kernels/problem.h"
 
+#define UL_EVEN_SPACING_SLACK 1e-6 /* by which share even support points may differ in spacing */
+
 /* With a binary outcome and treatment, a row tosses three coins at each value of U. */
 enum { UL_COIN_UNTREATED, UL_COIN_TREATED, UL_COIN_TREATMENT, UL_COINS };
 
@@ -74,7 +76,8 @@ UL_INLINE int ul_parameters(ul_shape shape) {
 static inline double ul_roughness(const ul_law *law) {
     const double m = (double)law->points, *u = law->support;
     for (size_t k = 1; k < law->points; k++)
-        if (law->prior[k] != law->prior[0] || fabs((u[k] - u[k - 1]) / (u[1] - u[0]) - 1.0) > 1e-6)
+        if (law->prior[k] != law->prior[0] ||
+            fabs((u[k] - u[k - 1]) / (u[1] - u[0]) - 1.0) > UL_EVEN_SPACING_SLACK)
             return 1.0;
     return m > 1.0 ? 0.5 * m / (m - 1.0) : 1.0;
 }

@@ -7,6 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Less variance than the first is none. The second is of a predictor's own variance. */
+static const double NO_VARIANCE = 1e-20, COLLINEAR_SHARE = 1e-9;
+
 enum { DONORS = 5, SCORING_ROUNDS = 10 };
 
 typedef struct {
@@ -68,7 +71,7 @@ static unlurk_status score_levels(unlurk_context *ctx, const regression *fit, do
             mean += sums[l] / (double)fit->seen;
         for (size_t l = 0; l < levels->count; l++)
             variance += counts[l] * pow(sums[l] / counts[l] - mean, 2) / (double)fit->seen;
-        for (size_t i = 0; variance > 1e-20 && i < rows; i++)
+        for (size_t i = 0; variance > NO_VARIANCE && i < rows; i++)
             if (fit->task->observed[i] > 0.0)
                 target[i] =
                     (sums[levels->codes[i]] / counts[levels->codes[i]] - mean) / sqrt(variance);
@@ -143,7 +146,7 @@ static unlurk_status prepare(unlurk_context *ctx, ul_pool *pool, regression *fit
     UL_TRY(ul_mean_gram(ctx, task->predictors, task->observed, gram));
     for (size_t j = task->own_first; j < task->own_first + task->own_count; j++)
         memset(gram + j * p, 0, p * sizeof *gram);
-    fit->rank = ul_ordered_cholesky(gram, p, 1e-9, fit->factor, fit->kept);
+    fit->rank = ul_ordered_cholesky(gram, p, COLLINEAR_SHARE, fit->factor, fit->kept);
     for (size_t i = 0; i < task->predictors->rows; i++)
         fit->seen += task->observed[i] > 0.0;
     return UNLURK_OK;

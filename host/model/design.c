@@ -4,6 +4,9 @@
 #include <cblas.h>
 #include <lapacke.h>
 
+/* A column is constant if its range is this share of its size, or its size has no reciprocal. */
+static const double CONSTANT_RANGE = 1e-14, LEAST_SIZE = 1e-300;
+
 typedef enum { VARIES, CONSTANT, EMPTY, OVERFLOWS } column_state;
 
 /* With the least negated, both ends are maxima over the shards. */
@@ -36,8 +39,8 @@ static column_state standardise(double *values, size_t rows, column_range range,
     if (!isfinite(mean) || !isfinite(width))
         return OVERFLOWS;
     const double size = fmax(range.minus_least, range.greatest), origin = centre ? mean : 0.0;
-    const bool constant = centre && width <= 1e-14 * size;
-    const double scale = constant || size < 1e-300
+    const bool constant = centre && width <= CONSTANT_RANGE * size;
+    const double scale = constant || size < LEAST_SIZE
                              ? 0.0
                              : 1.0 / fmax(origin + range.minus_least, range.greatest - origin);
     *scaling = (ul_scaling){origin, scale};

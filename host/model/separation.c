@@ -3,6 +3,9 @@
 
 #include <lapacke.h>
 
+/* The share of an indicator that the design may miss, and still be said to span it. */
+static const double SPAN_SLACK = 1e-4;
+
 static const double CERTAIN_INDEX = 30.0;
 
 typedef struct {
@@ -45,7 +48,7 @@ static bool is_spanned(const search *self, const cell_tally *cell) {
     double explained = 0.0;
     for (size_t j = 0; j < self->design->q.columns; j++)
         explained += cell->projection[j] * cell->projection[j];
-    return explained / (double)self->design->q.all_rows > (1.0 - 1e-4) * cell->weight;
+    return explained / (double)self->design->q.all_rows > (1.0 - SPAN_SLACK) * cell->weight;
 }
 
 static unlurk_status name_level(search *self, const ul_bound_term *term, size_t cell) {
@@ -115,7 +118,7 @@ static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     for (size_t i = 0; i < q->rows; i++)
         remaining[i] = self->pinned[i] == 0.0 ? self->weight[i] : 0.0;
     UL_TRY(ul_mean_gram(self->ctx, q, remaining, gram));
-    LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'U', p, gram, p, order, &rank, 1e-11,
+    LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'U', p, gram, p, order, &rank, UL_COLLINEAR_SHARE,
                         gram + q->columns * q->columns);
     for (lapack_int j = rank; j < p; j++)
         is_free[order[j] - 1] = false;

@@ -6,6 +6,14 @@
 
 static const double LONGEST_DAMPED_STEP = 4.0, LEAST_DAMPING = 1e-4, SLOWEST_CONTRACTION = 0.5;
 static const double ROUGH_STEP = 1e-3, NOISY_STEP = 1e-7, LEAST_RECIPROCAL_CONDITION = 1e-13;
+/* The error in theta that a root may have, and the stricter ones for a rate's forecast of it. */
+static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FORECAST = 1e-12;
+/* A step this short, and this much shorter than the last, leaves the Jacobian good for variances.
+ */
+static const double TINY_STEP = 1e-8, FAST_RATE = 1e-2;
+static const double LONGEST_FORECAST_STEP = 1e-5;
+/* The steps between which the next one keeps the Jacobian. */
+static const double LONGEST_STEP_TO_REUSE = 4e-3, SHORTEST_STEP_TO_REUSE = 1e-4;
 enum { MOST_DAMPED_STEPS = 100, MOST_CAUTIOUS_STEPS = 12 };
 
 /* A job under way. Its vectors and its Jacobian hold the free coefficients only. */
@@ -84,17 +92,19 @@ static void accept_root(iteration *self, const ul_sample *sample) {
         job->direction[self->free_at[i]] = self->work[i];
 }
 
-/* The error that this step leaves is below 1e-10, by its size or by the rate of convergence. Where
- * a standard error is wanted the step itself must be tiny, since the Jacobian is from before it. */
+/* The error that this step leaves is below ROOT_ERROR, by its size or by the rate of convergence.
+ * Where a standard error is wanted the step itself must be tiny, since the Jacobian is from before
+ * it. */
 static bool has_converged(const iteration *self, double length) {
     if (self->job->rough)
         return length <= ROUGH_STEP;
     const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
     if (self->reusing)
-        return !self->job->direction && length * rate <= 4e-11;
-    if (length <= 1e-10 || (length <= 1e-8 && rate <= 1e-2))
+        return !self->job->direction && length * rate <= LINEAR_FORECAST;
+    if (length <= ROOT_ERROR || (length <= TINY_STEP && rate <= FAST_RATE))
         return true;
-    return !self->job->direction && length <= 1e-5 && length * rate * rate <= 1e-12;
+    return !self->job->direction && length <= LONGEST_FORECAST_STEP &&
+           length * rate * rate <= QUADRATIC_FORECAST;
 }
 
 static bool is_closing_in(const iteration *self, double length) {
@@ -107,7 +117,8 @@ static bool is_closing_in(const iteration *self, double length) {
 /* After a short step the Jacobian has hardly changed, and a score costs half as much. After a very
  * short one, the next Jacobian is the one that the standard error needs anyway. */
 static bool can_reuse_jacobian(const ul_newton_job *job, double length) {
-    return !job->rough && length <= 4e-3 && (length > 1e-4 || !job->direction);
+    return !job->rough && length <= LONGEST_STEP_TO_REUSE &&
+           (length > SHORTEST_STEP_TO_REUSE || !job->direction);
 }
 
 static void step_back(iteration *self) {

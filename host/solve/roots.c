@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* A pilot's root that is further than this from the whole sample's may be on another branch. */
+static const double LONGEST_POLISH = 0.25;
+
 /* Follows each ray on the pilot, and polishes the end on the whole sample. A root that is not
  * found at once this way keeps another status than UL_ROOT_OK. */
 static unlurk_status follow_pilots(ul_engine *engine, ul_root **roots, size_t count) {
@@ -34,7 +37,7 @@ static unlurk_status follow_pilots(ul_engine *engine, ul_root **roots, size_t co
                                             .theta = roots[i]->theta,
                                             .direction = roots[i]->direction,
                                             .manner = UL_NEWTON_CAUTIOUS,
-                                            .longest_first_step = 0.25};
+                                            .longest_first_step = LONGEST_POLISH};
     }
     UL_TRY(ul_newton(engine, jobs, job_count));
     for (size_t i = 0; i < job_count; i++) {

@@ -1,4 +1,8 @@
-/* The rank-4 kernel over the rows of a block. */
+/* The rank-4 kernel over the rows of a block.
+ *
+ *     t = row `observed` of alpha (B B + alpha I)^-1 s
+ *
+ * See "A row's score" in docs/method.md. */
 #include "kernels/binary_row.h"
 #include "kernels/cpu/lanewise.h"
 

@@ -1,4 +1,8 @@
-/* From a block's row scores to sums over its rows: products of the form X' diag(.) X. */
+/* From a block's row scores to sums over its rows: products of the form X' diag(.) X.
+ *
+ *     S[i] = X' (w t_i)        J[i, j] = X' diag(w dt_i/dj) X
+ *
+ * See "A row's score" in docs/method.md. */
 #include "kernels/cpu/lanewise.h"
 
 /* Four index-by-index parts times this many columns fill most of the vector registers. */

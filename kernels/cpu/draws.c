@@ -1,4 +1,8 @@
-/* The random draws of the two bootstraps. */
+/* The random draws of the two bootstraps.
+ *
+ *     maximum = max |factor xi|, xi standard normal        picks ~ multinomial(units)
+ *
+ * See "Uncertainty" in docs/method.md. */
 #include "kernels/cpu/state.h"
 #include "kernels/random.h"
 

@@ -1,4 +1,8 @@
-/* The scores of a block for any two families. Rows that share a panel share their lanes. */
+/* The scores of a block for any two families. Rows that share a panel share their lanes.
+ *
+ *     t = s[observed] - P[observed, .] a
+ *
+ * See "A row's score" in docs/method.md. */
 #include "kernels/cpu/lanewise.h"
 
 static void corrected_score(const ul_row_model *shared, ul_shape given, const ul_row *row,

@@ -1,4 +1,8 @@
-/* Sums of squares and cross-products of influence values, by row or by cluster. */
+/* Sums of squares and cross-products of influence values, by row or by cluster.
+ *
+ *     phi = -(row beta of J^-1) S, summed within a unit        covariance = sum phi phi'
+ *
+ * See "Uncertainty" in docs/method.md. */
 #include "kernels/cpu/state.h"
 
 #include <cblas.h>

@@ -1,6 +1,10 @@
 /* Interpolation of the correction. It is a smooth function of at most two numbers of a row, so it
  * is solved at Chebyshev nodes and checked against exact solves between them. Panels lie on a fixed
- * lattice and halve until they pass, so a row's value depends on no other row and on no thread. */
+ * lattice and halve until they pass, so a row's value depends on no other row and on no thread.
+ *
+ *     a(u, v) = sum c[i, j] T_i(u) T_j(v)
+ *
+ * See "A row's score" in docs/method.md. */
 #include "kernels/cpu/lanewise.h"
 
 #include <stdlib.h>

@@ -1,4 +1,8 @@
-/* A block's way from theta to weighted scores, and this instruction set's table. */
+/* A block's way from theta to weighted scores, and this instruction set's table.
+ *
+ *     e_y = lambda'x        e_z = kappa'x        w t(e_y, beta, e_z, scales)
+ *
+ * See "The model" in docs/method.md. */
 #include "kernels/cpu/lanewise.h"
 
 UL_INLINE ul_real pins_at(const double *pinned, size_t row) {

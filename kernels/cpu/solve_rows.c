@@ -1,4 +1,8 @@
-/* The m x m route with a row in each lane: sum the moments over the cells, then Cholesky. */
+/* The m x m route with a row in each lane: sum the moments over the cells, then Cholesky.
+ *
+ *     a = (A A + alpha I)^-1 A b
+ *
+ * See "A row's score" in docs/method.md. */
 #include "kernels/cpu/lanewise.h"
 #include "kernels/quadrature.h"
 

@@ -1,4 +1,8 @@
-/* Scores and Jacobians of a batch of problems, over threads. */
+/* Scores and Jacobians of a batch of problems, over threads.
+ *
+ *     S = sum w (x t_1, t_2, x t_3, ...)        J = dS / dtheta'
+ *
+ * See "The root" in docs/method.md. */
 #include "kernels/cpu/state.h"
 
 #include <omp.h>

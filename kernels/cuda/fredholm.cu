@@ -1,4 +1,8 @@
 // The m x m route up to its solves: each row's Fredholm matrix, and the Tikhonov systems.
+//
+//     A = F P        b = F s        (A A + alpha I) a = A b
+//
+// See "A row's score" in docs/method.md.
 #include "kernels/cuda/device.cuh"
 #include "kernels/fredholm.h"
 #include "kernels/quadrature.h"

@@ -1,4 +1,8 @@
 // The random draws of the two bootstraps, from the same counters as on the CPU.
+//
+//     maximum = max |factor xi|, xi standard normal        picks ~ multinomial(units)
+//
+// See "Uncertainty" in docs/method.md.
 #include "kernels/cuda/device.cuh"
 #include "kernels/random.h"
 

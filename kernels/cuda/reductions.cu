@@ -1,4 +1,8 @@
 // Sums over rows. Each has one order, fixed by the launch, and none uses an atomic.
+//
+//     phi = the sum of a unit's influence values        variance = sum phi^2
+//
+// See "Uncertainty" in docs/method.md.
 #include "kernels/cuda/device.cuh"
 
 UL_INLINE size_t slabs_per_problem(const ul_slabs &slabs) {

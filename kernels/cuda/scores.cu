@@ -1,4 +1,8 @@
 // A thread for each row of each problem: from theta to the columns that cuBLAS sums.
+//
+//     t = s[observed] - P[observed, .] a        columns: w t_i, and w dt_i/dj x
+//
+// See "A row's score" in docs/method.md.
 #include "kernels/binary_row.h"
 #include "kernels/cell.h"
 #include "kernels/cuda/device.cuh"

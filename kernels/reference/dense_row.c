@@ -1,3 +1,8 @@
+/* A row in plain loops, with A = F P and b = F s:
+ *
+ *     a = (A A + alpha I)^-1 A b        t = s[observed] - P[observed, .] a
+ *
+ * See "A row's score" in docs/method.md. */
 #include "kernels/reference/dense_row.h"
 #include "kernels/reference/distributions.h"
 

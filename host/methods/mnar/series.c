@@ -5,6 +5,8 @@
 #include <cblas.h>
 #include <lapacke.h>
 
+static const double LEAST_RESIDUAL = 1e-12; /* keeps the F statistic of an exact fit finite */
+
 /* The two equations of one arm and pattern. They share one factorisation, since
  * ((1 - lambda) T'T + lambda I)^-1 T' = T' ((1 - lambda) TT' + lambda I)^-1. */
 typedef struct {
@@ -170,7 +172,7 @@ static unlurk_status judge_arm(unlurk_context *ctx, const ul_mnar_fit *fit, size
                      by_h = explained_by(self.h, effect_sums, room),
                      extra = (double)self.g.count - (double)f.count,
                      gain = (by_g - by_f) * (rows - (double)self.g.count) /
-                            fmax(mean_square - by_g, 1e-12);
+                            fmax(mean_square - by_g, LEAST_RESIDUAL);
         found->strength = fmin(found->strength, extra > 0.0 ? gain / extra : 0.0);
         solve_bridge(&self, effect_sums);
         carry_to_h(&self);

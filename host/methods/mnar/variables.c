@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+static const double CONSTANT_DEVIATION = 1e-14;
+
 static unlurk_status count_values(unlurk_context *ctx, size_t rows, ul_mnar_variable *variable) {
     UL_SCRATCH(scratch);
     ul_factor levels;
@@ -28,7 +30,7 @@ static bool standardise(double *values, size_t rows) {
         values[i] -= sum / seen;
         squares += isnan(values[i]) ? 0.0 : values[i] * values[i];
     }
-    const double sd = sqrt(squares / seen), scale = sd > 1e-14 ? 1.0 / sd : 0.0;
+    const double sd = sqrt(squares / seen), scale = sd > CONSTANT_DEVIATION ? 1.0 / sd : 0.0;
     for (size_t i = 0; i < rows; i++)
         values[i] *= scale;
     return true;

@@ -6,6 +6,8 @@
 #include <gsl/gsl_cdf.h>
 #include <lapacke.h>
 
+static const double NO_VARIANCE = 1e-12; /* of a combination of indicators */
+
 enum { MOST = UL_MAX_CONTROL_LEVELS, ENOUGH_STRENGTH = 10 };
 
 /* The covariates, then the indicators of Z, then those of W. */
@@ -63,7 +65,7 @@ static bool whiten(double *covariance, size_t size, size_t lead) {
                       values))
         return false;
     for (size_t j = 0; j < size; j++)
-        cblas_dscal((int)size, values[j] > 1e-12 ? 1.0 / sqrt(values[j]) : 0.0,
+        cblas_dscal((int)size, values[j] > NO_VARIANCE ? 1.0 / sqrt(values[j]) : 0.0,
                     covariance + j * lead, 1);
     return true;
 }

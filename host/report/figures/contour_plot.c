@@ -3,6 +3,8 @@
 #include "host/report/figures/figures.h"
 #include "host/report/figures/plot.h"
 
+static const double FLAT_SHARE = 1e-9; /* of the estimate: a surface this flat gets no lines */
+
 enum { BENCHMARKS_SHOWN = 3 };
 
 static const ul_marker BENCHMARK_MARKERS[BENCHMARKS_SHOWN] = {
@@ -114,7 +116,7 @@ static void visit_levels(contour_plot *self, bool labels) {
         least = fmin(least, ul_number_at(point, "estimate"));
         greatest = fmax(greatest, ul_number_at(point, "estimate"));
     }
-    if (!(greatest - least > 1e-9 * fabs(greatest)))
+    if (!(greatest - least > FLAT_SHARE * fabs(greatest)))
         return;
     const double step = ul_round_step(greatest - least, 8.0);
     for (long k = lround(ceil(least / step)); (double)k * step < greatest; k++) {

@@ -3,6 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
+/* So that rounding loses neither a tick nor a marker that lies on the frame. */
+static const double TICK_SLACK = 1e-9, FRAME_SLACK = 0.01;
+
 static const double LEFT = 66.0, RIGHT = 18.0, TOP = 12.0, AXIS_SPACE = 44.0, MARKER_RADIUS = 3.4;
 static const double TITLE_SIZE = 9.5, TICK_SIZE = 8.5, LABEL_SIZE = 7.5, LEGEND_SIZE = 8.0;
 
@@ -83,8 +86,8 @@ static void draw_marker(ul_canvas *canvas, ul_xy at, ul_marker marker) {
 }
 
 static bool is_inside(const ul_box *frame, ul_box box) {
-    return box.left >= frame->left - 0.01 && box.right <= frame->right + 0.01 &&
-           box.top >= frame->top - 0.01 && box.bottom <= frame->bottom + 0.01;
+    return box.left >= frame->left - FRAME_SLACK && box.right <= frame->right + FRAME_SLACK &&
+           box.top >= frame->top - FRAME_SLACK && box.bottom <= frame->bottom + FRAME_SLACK;
 }
 
 static ul_box box_around(ul_xy centre, double half_width, double half_height) {
@@ -141,7 +144,7 @@ double ul_round_step(double range, double parts) {
 
 ul_digits ul_tick_text(double value, double step) {
     ul_digits digits;
-    const int decimals = (int)fmax(0.0, -floor(log10(step) + 1e-9));
+    const int decimals = (int)fmax(0.0, -floor(log10(step) + TICK_SLACK));
     const char *sign = value < -0.5 * step ? "−" : "";
     if (decimals > 4 || fabs(value) >= 1e6)
         snprintf(digits.text, sizeof digits.text, "%s%.3g", sign, fabs(value));
@@ -153,8 +156,8 @@ ul_digits ul_tick_text(double value, double step) {
 static void draw_ticks(const ul_plot *plot, bool vertical) {
     const double from = vertical ? plot->low.y : plot->low.x,
                  to = vertical ? plot->high.y : plot->high.x, step = ul_round_step(to - from, 5.0);
-    for (long tick = lround(ceil(fmin(from, to) / step - 1e-9));
-         (double)tick <= fmax(from, to) / step + 1e-9; tick++) {
+    for (long tick = lround(ceil(fmin(from, to) / step - TICK_SLACK));
+         (double)tick <= fmax(from, to) / step + TICK_SLACK; tick++) {
         const double value = (double)tick * step;
         const ul_xy at =
             ul_to_page(plot, vertical ? plot->low.x : value, vertical ? value : plot->low.y);
