@@ -30,5 +30,5 @@ add_custom_command(OUTPUT unlurk.1 COMMAND write_manual > unlurk.1 DEPENDS write
 add_custom_target(manual ALL DEPENDS unlurk.1)
 install(FILES ${PROJECT_BINARY_DIR}/unlurk.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
-install(FILES README.md LICENSE TYPE DOC)
+install(FILES README.md CHANGELOG.md CITATION.cff CONTRIBUTING.md LICENSE TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC)
