@@ -20,17 +20,6 @@ typedef struct {
     double *imputed; /* imp, by row */
 } ul_mnar_fit;
 
-/* `fit` has its study, weight and penalty. */
-unlurk_status ul_mnar_learn(unlurk_context *ctx, ul_pool *pool, ul_mnar_fit *fit);
-
-/* Only the moments and bases. */
-unlurk_status ul_mnar_prepare(unlurk_context *ctx, ul_pool *pool, ul_mnar_fit *fit);
-
-/* The inverse joint propensity of each complete row, given its odds, or with none the ordinary one.
- */
-unlurk_status ul_mnar_weigh(unlurk_context *ctx, const ul_mnar_fit *fit, const double *odds,
-                            double *alpha);
-
 /* w, the rows that a complete row stands for. */
 static inline double ul_mnar_standing(const double *odds, size_t row) {
     return odds && odds[row] > 0.0 ? 1.0 + odds[row] : 1.0;

@@ -1,6 +1,7 @@
 /* The mnar method: the average effect when confounders are missing not at random. */
 #include "host/methods/mnar/diagnostics.h"
 #include "host/methods/mnar/estimates.h"
+#include "host/methods/mnar/learning.h"
 #include "host/methods/mnar/patterns.h"
 #include "host/methods/mnar/reading.h"
 #include "host/report/files.h"

@@ -1,4 +1,5 @@
-#include "host/methods/mnar/fit.h"
+#include "host/methods/mnar/learning.h"
+
 #include "host/core/generator.h"
 #include "host/methods/mnar/routes.h"
 #include "host/regression/blocks.h"
