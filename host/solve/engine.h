@@ -1,31 +1,7 @@
 /* An open back end, with the systems of estimating equations that it holds. */
 #pragma once
 
-#include "host/core/context.h"
-
-typedef enum { UL_ROOT_OK, UL_ROOT_NONE, UL_ROOT_SINGULAR, UL_ROOT_INCOMPATIBLE } ul_root_status;
-
-/* The equations of one sample. Its columns are orthonormal, and its Gaussian parts have sigma 1
- * in the ordinary fit, so that a distance in theta means the same in every study. */
-typedef struct {
-    ul_sample sample;
-    const bool *is_free;    /* by coefficient; the others are redundant, and keep their values */
-    const double *constant; /* the coefficients that best give every row an index of 1 */
-    double *ordinary;       /* theta at c = 0: a starting value until it has been fitted */
-    ul_root_status ordinary_status;
-    int sign;      /* of the Jacobian's determinant there */
-    size_t merged; /* the same equations with equal rows merged, or 0 */
-    size_t pilot;  /* the system of a subsample that leads the way, or 0 */
-} ul_system;
-
-/* The same equations on `count` of the rows, without clusters. */
-unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
-                           size_t count, ul_system *subsample);
-
-/* The same equations with each distinct row once, under its summed weight. `*worthwhile` is false,
- * and nothing is made, unless that halves the rows. It serves for roots, but not for variances. */
-unlurk_status ul_merge_rows(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
-                            ul_system *merged, bool *worthwhile);
+#include "host/solve/system.h"
 
 typedef struct {
     unlurk_context *ctx;

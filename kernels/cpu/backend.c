@@ -1,15 +1,8 @@
 /* The cpu back end's table and its threads' memory. */
 #include "kernels/cpu/state.h"
 
-#include <omp.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-unlurk_status ul_cpu_out_of_memory(const ul_cpu *cpu, const char *purpose) {
-    snprintf(cpu->config.error, UL_BACKEND_ERROR_SIZE, "no memory for %s", purpose);
-    return UNLURK_ERR_MEMORY;
-}
 
 static void close_cpu(void *state) {
     ul_cpu *cpu = state;
@@ -64,49 +57,6 @@ static unlurk_status open_cpu(const ul_backend_config *config, void **state) {
             return ul_cpu_out_of_memory(cpu, "the threads");
     }
     return allocate_stripes(cpu) ? UNLURK_OK : ul_cpu_out_of_memory(cpu, "the Jacobians");
-}
-
-/* A panel costs 16 solves with one curved coordinate and 172 with two. */
-static bool interpolation_pays(const ul_sample *sample, const ul_problem *problem) {
-    const bool outcome_curved = !ul_has_scale(sample->outcome);
-    const bool treatment_curved = !ul_has_scale(sample->treatment) || problem->c.interaction != 0.0;
-    return sample->rows >= (outcome_curved && treatment_curved ? 20000 : outcome_curved ? 400 : 64);
-}
-
-ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
-    ul_worker *worker = &cpu->workers[omp_get_thread_num()];
-    if (worker->problem == problem)
-        return worker;
-    worker->problem = problem;
-    ul_task *task = &worker->task;
-    task->sample = &cpu->config.samples[problem->sample];
-    task->theta = problem->theta;
-    task->picks = problem->resample ? cpu->picks + (problem->resample - 1) * cpu->most_units : NULL;
-    task->model = ul_row_model_of(task->sample, problem, worker->points);
-    task->want = want;
-    task->interpolate = cpu->tuning.interpolation == UL_INTERPOLATE_WHERE_IT_PAYS
-                            ? interpolation_pays(task->sample, problem)
-                            : cpu->tuning.interpolation == UL_INTERPOLATE_ALWAYS;
-    cpu->tuning.instruction_set->forget(task->general);
-    return worker;
-}
-
-void ul_cpu_begin(ul_cpu *cpu) {
-    cpu->cancelled = false;
-    for (int thread = 0; thread < cpu->config.threads; thread++)
-        cpu->workers[thread].problem = NULL;
-}
-
-bool ul_cpu_cancelled(ul_cpu *cpu) {
-    if (omp_get_thread_num() == 0 && cpu->config.cancelled &&
-        cpu->config.cancelled(cpu->config.caller))
-        cpu->cancelled = true;
-    return cpu->cancelled;
-}
-
-size_t ul_stripe_rows(const ul_sample *sample) {
-    return ul_smaller(ul_round_up(sample->rows / 16 + 1, UL_BLOCK_ROWS),
-                      (size_t)32 * UL_BLOCK_ROWS);
 }
 
 const ul_backend ul_cpu_backend = {

@@ -1,6 +1,6 @@
-/* Systems on some of another's rows. */
+#include "host/solve/system.h"
+
 #include "host/core/dictionary.h"
-#include "host/solve/engine.h"
 #include "kernels/random.h"
 
 #include <string.h>
