@@ -177,3 +177,40 @@ void ul_to_raw_coefficients(const ul_design *design, double *coefficients) {
         coefficients[0] -= coefficients[j] * scaling.origin;
     }
 }
+
+unlurk_status ul_columns_in_basis(unlurk_context *ctx, ul_pool *pool, const ul_design *design,
+                                  double **columns) {
+    const size_t p = design->q.columns;
+    UL_NEW(ctx, pool, *columns, p * p);
+    memcpy(*columns, design->triangle, p * p * sizeof **columns);
+    if (p > 0)
+        LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)p, *columns, (lapack_int)p);
+    return UNLURK_OK;
+}
+
+/* The members' rows of T span just what is orthogonal to the other columns. */
+unlurk_status ul_keep_own_part(unlurk_context *ctx, const ul_design *design, const bool *members,
+                               double *vectors, size_t count) {
+    const size_t p = design->q.columns;
+    UL_SCRATCH(scratch);
+    double *rows = NULL, *reflectors = NULL;
+    size_t own = 0;
+    UL_NEW(ctx, &scratch, rows, p * p);
+    UL_NEW(ctx, &scratch, reflectors, p);
+    for (size_t j = 0; j < p; j++)
+        if (design->term_of[j] != SIZE_MAX && members[design->term_of[j]])
+            cblas_dcopy((int)p, design->triangle + j, (int)p, rows + p * own++, 1);
+    if (own == 0) {
+        memset(vectors, 0, p * count * sizeof *vectors);
+        return UNLURK_OK;
+    }
+    const lapack_int n = (lapack_int)p, k = (lapack_int)own, sides = (lapack_int)count;
+    bool failed =
+        LAPACKE_dgeqrf(LAPACK_COL_MAJOR, n, k, rows, n, reflectors) ||
+        LAPACKE_dormqr(LAPACK_COL_MAJOR, 'L', 'T', n, sides, k, rows, n, reflectors, vectors, n);
+    for (size_t v = 0; v < count; v++)
+        memset(vectors + v * p + own, 0, (p - own) * sizeof *vectors);
+    failed = failed || LAPACKE_dormqr(LAPACK_COL_MAJOR, 'L', 'N', n, sides, k, rows, n, reflectors,
+                                      vectors, n);
+    return failed ? UL_NO_MEMORY(ctx) : UNLURK_OK;
+}

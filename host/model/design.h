@@ -47,3 +47,12 @@ void ul_design_under(const unlurk_context *ctx, const ul_expansion *expansion,
 
 /* Turns coefficients of q into those of the kept columns as they were given. */
 void ul_to_raw_coefficients(const ul_design *design, double *coefficients);
+
+/* The design's kept columns, centred and scaled, as combinations of q's: the inverse of T. */
+unlurk_status ul_columns_in_basis(unlurk_context *ctx, ul_pool *pool, const ul_design *design,
+                                  double **columns);
+
+/* Leaves of each of `count` vectors in q's basis what only the terms marked in `members` span: its
+ * residual on the other columns. */
+unlurk_status ul_keep_own_part(unlurk_context *ctx, const ul_design *design, const bool *members,
+                               double *vectors, size_t count);

@@ -47,3 +47,7 @@ size_t ul_cell_of(const ul_bound_term *term, size_t row);
 
 /* Like "race=black:age". */
 void ul_name_cell(const ul_bound_term *term, size_t cell, ul_text *name);
+
+/* Whether a column takes more than `most` values, over all shards. */
+unlurk_status ul_has_more_values(unlurk_context *ctx, const ul_model_column *column, size_t rows,
+                                 size_t most, bool *more);

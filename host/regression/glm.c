@@ -1,0 +1,199 @@
+#include "host/regression/glm.h"
+
+#include "host/model/design.h"
+#include "host/ranks/ranks.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+/* The root mean square move of the index that a last step may have, and that of a pilot's. */
+static const double SETTLED = 1e-9, PILOT_SETTLED = 1e-3;
+/* Under separation the steps look small, since the rows that run away carry no information. So the
+ * step before the last must have moved no row's index by more than this. */
+static const double LONGEST_LAST_MOVE = 0.1;
+/* A step is halved if the likelihood then falls this steeply, as a share of how it rose at first.
+ */
+static const double OVERSHOOT = 0.5;
+enum { MOST_PASSES = 80 };
+/* A large fit starts from that of one block in this many. */
+enum { PILOT_SHARE = 16, FEWEST_PILOT_BLOCKS = 16 };
+
+void ul_fill_from_matrix(const void *matrix, ul_rows block, double *x) {
+    const ul_matrix *own = matrix;
+    for (size_t j = 0; j < own->columns; j++)
+        memcpy(x + j * UL_PASS_ROWS, ul_column_of(own, j) + block.first, block.rows * sizeof *x);
+}
+
+unlurk_status ul_start_glm(unlurk_context *ctx, ul_pool *pool, const ul_glm *glm, ul_glm_fit *fit) {
+    *fit = (ul_glm_fit){0};
+    UL_NEW(ctx, pool, fit->coefficients, glm->columns);
+    UL_NEW(ctx, pool, fit->is_free, glm->columns);
+    UL_NEW(ctx, pool, fit->free_at, glm->columns);
+    UL_NEW(ctx, pool, fit->factor, glm->columns * glm->columns);
+    UL_NEW(ctx, pool, fit->index, glm->rows);
+    UL_NEW(ctx, pool, fit->score, glm->rows);
+    memset(fit->is_free, true, glm->columns);
+    return UNLURK_OK;
+}
+
+typedef struct {
+    const ul_glm *glm;
+    ul_glm_fit *fit;
+    size_t every; /* Only one block in this many counts. */
+    double *sums; /* the totals below, then the score, then H */
+    double *step;
+} newton;
+
+enum { INFORMATION, LONG_MOVES, TOTALS };
+
+/* Keeps each row's index and score, and leaves the root of its information in `root`. */
+UL_INLINE void score_rows(const newton *self, ul_family family, ul_rows block, double *root) {
+    const ul_glm *glm = self->glm;
+    double information = 0.0, long_moves = 0.0;
+    for (size_t i = 0, row = block.first; i < block.rows; i++, row++) {
+        const bool pinned = glm->pinned && glm->pinned[row] != 0.0;
+        const double index = pinned ? glm->pinned[row] : root[i],
+                     weight = pinned ? 0.0 : ul_weight_at(glm->weight, row);
+        const ul_density density = ul_family_density(family, glm->y[row], index, 1.0);
+        long_moves += !(fabs(index - self->fit->index[row]) <= LONGEST_LAST_MOVE);
+        information -= weight * density.by_index_index;
+        self->fit->index[row] = index;
+        self->fit->score[row] = weight * density.by_index;
+        root[i] = sqrt(fabs(weight * density.by_index_index));
+    }
+    block.sums[INFORMATION] += information;
+    block.sums[LONG_MOVES] += long_moves;
+}
+
+#define SCORE_ROWS(NAME, name)                                                                     \
+    case UL_##NAME:                                                                                \
+        score_rows(self, UL_##NAME, block, root);                                                  \
+        break;
+
+static void add_block(const void *task, ul_rows block) {
+    const newton *self = task;
+    const ul_glm *glm = self->glm;
+    const int p = (int)glm->columns, rows = (int)block.rows;
+    if (block.first / UL_PASS_ROWS % self->every != 0)
+        return;
+    double *x = block.work, root[UL_PASS_ROWS];
+    glm->fill(glm->design, block, x);
+    cblas_dgemv(CblasColMajor, CblasNoTrans, rows, p, 1.0, x, UL_PASS_ROWS, self->fit->coefficients,
+                1, 0.0, root, 1);
+    UL_FOR_FAMILY(glm->family, SCORE_ROWS);
+    cblas_dgemv(CblasColMajor, CblasTrans, rows, p, 1.0, x, UL_PASS_ROWS,
+                self->fit->score + block.first, 1, 1.0, block.sums + TOTALS, 1);
+    for (size_t j = 0; j < glm->columns; j++)
+        for (size_t i = 0; i < block.rows; i++)
+            x[j * UL_PASS_ROWS + i] *= root[i];
+    cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, p, rows, 1.0, x, UL_PASS_ROWS, 1.0,
+                block.sums + TOTALS + p, p);
+}
+
+static unlurk_status sum_equations(unlurk_context *ctx, const newton *self) {
+    const size_t p = self->glm->columns, count = TOTALS + p + p * p;
+    UL_TRY(ul_run_pass(ctx, (ul_pass){self->glm->rows, count, p * UL_PASS_ROWS, add_block, self},
+                       self->sums));
+    ul_sum_shards(ctx, self->sums, count);
+    return UNLURK_OK;
+}
+
+/* The first time this chooses the free columns. Later it fails if they have become collinear. */
+static bool factor_information(const newton *self, bool first) {
+    ul_glm_fit *fit = self->fit;
+    const size_t p = self->glm->columns;
+    double *information = self->sums + TOTALS + p;
+    if (first) {
+        for (size_t j = 0; j < p; j++)
+            if (!fit->is_free[j])
+                memset(information + j * p, 0, p * sizeof *information);
+        fit->rank =
+            ul_ordered_cholesky(information, p, UL_COLLINEAR_SHARE, fit->factor, fit->free_at);
+        return true;
+    }
+    for (size_t j = 0; j < fit->rank; j++)
+        for (size_t i = 0; i <= j; i++)
+            fit->factor[j * p + i] = information[fit->free_at[j] * p + fit->free_at[i]];
+    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (lapack_int)fit->rank, fit->factor,
+                               (lapack_int)p) == 0;
+}
+
+void ul_glm_solve(const ul_glm *glm, const ul_glm_fit *fit, double *vector) {
+    const lapack_int p = (lapack_int)glm->columns;
+    for (size_t k = 0; k < fit->rank; k++)
+        vector[k] = vector[fit->free_at[k]];
+    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', (lapack_int)fit->rank, 1, fit->factor, p, vector, p);
+    for (size_t j = glm->columns, k = fit->rank; j-- > 0;)
+        vector[j] = k > 0 && fit->free_at[k - 1] == j ? vector[--k] : 0.0;
+}
+
+static unlurk_status iterate(unlurk_context *ctx, const newton *self, double settled) {
+    ul_glm_fit *fit = self->fit;
+    const int p = (int)self->glm->columns;
+    const double *score = self->sums + TOTALS;
+    double rise = 0.0; /* the likelihood's slope along the step, where that began */
+    fit->converged = false;
+    for (int pass = 0; pass < MOST_PASSES && !fit->converged; pass++) {
+        UL_TRY(sum_equations(ctx, self));
+        if (pass > 0 && self->sums[LONG_MOVES] > 0.0 &&
+            !(cblas_ddot(p, score, 1, self->step, 1) >= -OVERSHOOT * rise)) {
+            rise *= 0.5;
+            cblas_dscal(p, 0.5, self->step, 1);
+            cblas_daxpy(p, -1.0, self->step, 1, fit->coefficients, 1);
+            continue;
+        }
+        if (!isfinite(self->sums[INFORMATION]) || !factor_information(self, pass == 0))
+            break;
+        cblas_dcopy(p, score, 1, self->step, 1);
+        ul_glm_solve(self->glm, fit, self->step);
+        rise = cblas_ddot(p, score, 1, self->step, 1);
+        cblas_daxpy(p, 1.0, self->step, 1, fit->coefficients, 1);
+        fit->converged = rise <= settled * settled * self->sums[INFORMATION] &&
+                         (pass == 0 || self->sums[LONG_MOVES] == 0.0);
+    }
+    return UNLURK_OK;
+}
+
+/* A pilot may separate where the whole does not, and then leaves the start as it was. */
+static unlurk_status follow_pilot(unlurk_context *ctx, newton self) {
+    UL_SCRATCH(scratch);
+    const size_t p = self.glm->columns;
+    double *start = NULL;
+    UL_NEW(ctx, &scratch, start, p);
+    memcpy(start, self.fit->coefficients, p * sizeof *start);
+    self.every = PILOT_SHARE;
+    UL_TRY(iterate(ctx, &self, PILOT_SETTLED));
+
+    if (!self.fit->converged)
+        memcpy(self.fit->coefficients, start, p * sizeof *start);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit) {
+    UL_SCRATCH(scratch);
+    const size_t p = glm->columns, pilot_rows = ul_shard_count(ctx, glm->rows) / PILOT_SHARE;
+    newton self = {.glm = glm, .fit = fit, .every = 1};
+    fit->converged = true;
+    if (p == 0)
+        return UNLURK_OK;
+    UL_NEW(ctx, &scratch, self.sums, TOTALS + p + p * p);
+    UL_NEW(ctx, &scratch, self.step, p);
+    if (!fit->is_warm && pilot_rows >= ul_larger(FEWEST_PILOT_BLOCKS * UL_PASS_ROWS, 100 * p))
+        UL_TRY(follow_pilot(ctx, self));
+    UL_TRY(iterate(ctx, &self, SETTLED));
+    memset(fit->is_free, false, p);
+    for (size_t k = 0; k < fit->rank; k++)
+        fit->is_free[fit->free_at[k]] = true;
+    return UNLURK_OK;
+}
+
+void ul_glm_influence(const ul_glm *glm, const ul_glm_fit *fit, ul_rows block, const double *x,
+                      const double *adjoints, size_t count, double *out, size_t lead) {
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows, (int)count,
+                (int)glm->columns, 1.0, x, UL_PASS_ROWS, adjoints, (int)glm->columns, 0.0, out,
+                (int)lead);
+    for (size_t k = 0; k < count; k++)
+        for (size_t i = 0; i < block.rows; i++)
+            out[k * lead + i] *= fit->score[block.first + i];
+}
