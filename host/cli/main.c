@@ -22,11 +22,11 @@ static bool found_nothing(const unlurk_result *result) {
                         unlurk_result_number(result, "replicates");
 }
 
-static unlurk_status print_result(const invocation *call, unlurk_result *result) {
+static unlurk_status print_result(const invocation *call, unlurk_result *result, size_t previewed) {
     const char *text = NULL;
     const unlurk_status status = unlurk_result_render(call->context, result, call->format, &text);
     if (status == UNLURK_OK)
-        fputs(text, stdout);
+        fputs(text + previewed, stdout);
     fflush(stdout);
     for (size_t i = 0; i < unlurk_result_count(result, "warnings"); i++) {
         char path[48];
@@ -64,16 +64,18 @@ static int run_command(const command *chosen, char **words) {
         status = unlurk_data_create(call.context, &call.data);
     if (status == UNLURK_OK)
         status = read_arguments(&call, words);
+    progress_bar bar = {0};
     if (status == UNLURK_OK) {
-        progress_bar bar;
         watch_progress(call.context, &bar);
+        if (call.format == UNLURK_FORMAT_TEXT)
+            watch_preview(call.context, &bar);
         status = run_method(&call, &result);
         erase_progress(&bar);
         unlurk_context_set_progress(call.context, NULL, NULL);
     }
     const bool reports = unlurk_context_leave_ranks(call.context, status);
     if (status == UNLURK_OK && reports && result)
-        status = print_result(&call, result);
+        status = print_result(&call, result, bar.previewed);
     if (status == UNLURK_OK && reports && result && call.output_count > 0)
         status = write_report(&call, result);
     if (status != UNLURK_OK && reports)

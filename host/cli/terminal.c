@@ -2,6 +2,7 @@
 
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -44,4 +45,16 @@ void erase_progress(progress_bar *bar) {
     if (bar->drawn)
         fputs("\r\033[K", stderr);
     bar->drawn = false;
+}
+
+static void on_preview(void *user, const char *text) {
+    progress_bar *bar = user;
+    erase_progress(bar);
+    fputs(text, stdout);
+    fflush(stdout);
+    bar->previewed += strlen(text);
+}
+
+void watch_preview(unlurk_context *context, progress_bar *bar) {
+    unlurk_context_set_preview(context, on_preview, bar);
 }

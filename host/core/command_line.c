@@ -15,7 +15,8 @@ static void add_word(ul_text *line, const char *word) {
 void ul_put_command(unlurk_context *ctx, const char *method, const ul_request *request,
                     json_t *result) {
     UL_TEXT(line);
-    ul_print(&line, "unlurk %s%s", method, ctx->files ? "" : " DATA");
+    ul_print(&line, "unlurk %s%s", method,
+             ctx->files || ul_given(request->options, UL_OPT_ESTIMATE) ? "" : " DATA");
     UL_EACH_AT (file, ctx->files, "") {
         const char *path = ul_text_at(file, "file");
         ul_print(&line, " %s", path[0] == '-' && path[1] ? "./" : "");

@@ -7,6 +7,7 @@
 /* clang-format off */
 #define UL_COMMANDS(X) \
     X(ANALYZE, analyze, data) \
+    X(BOUND, bound, data) \
     X(FIT, fit, data) \
     X(SWEEP, sweep, data) \
     X(TIP, tip, data) \

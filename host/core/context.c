@@ -1,5 +1,4 @@
 #include "host/core/context.h"
-#include "host/core/json.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -36,6 +35,13 @@ void unlurk_context_set_progress(unlurk_context *context, unlurk_progress progre
         return;
     context->progress = progress;
     context->progress_user = user;
+}
+
+void unlurk_context_set_preview(unlurk_context *context, unlurk_preview preview, void *user) {
+    if (!context)
+        return;
+    context->preview = preview;
+    context->preview_user = user;
 }
 
 void unlurk_context_interrupt(unlurk_context *context) {
@@ -82,7 +88,10 @@ void ul_warn(unlurk_context *ctx, const char *format, ...) {
     for (size_t i = 0; i < json_array_size(ctx->warnings); i++)
         if (strcmp(json_string_value(json_array_get(ctx->warnings, i)), message.data) == 0)
             return;
-    ul_put_text(ctx, ctx->warnings, NULL, message.data);
+    UL_TEXT(valid);
+    ul_append_utf8(&valid, message.data, message.length);
+    if (valid.failed || json_array_append_new(ctx->warnings, json_string(valid.data)) != 0)
+        ctx->out_of_memory = true;
 }
 
 unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, size_t total) {

@@ -13,6 +13,8 @@ struct unlurk_context {
     char error[1024];
     unlurk_progress progress;
     void *progress_user;
+    unlurk_preview preview;
+    void *preview_user;
 
     const struct ul_mpi_module *mpi; /* NULL unless it has joined the ranks */
     ul_place place;

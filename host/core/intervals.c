@@ -11,9 +11,12 @@ double ul_interval_quantile(double level, double df) {
 ul_wald ul_wald_of(ul_effect effect, double level, double df) {
     const double half_width = ul_interval_quantile(level, df) * effect.std_error,
                  ratio = fabs(effect.estimate) / effect.std_error;
-    return (ul_wald){effect.estimate, effect.std_error, effect.estimate - half_width,
+    return (ul_wald){effect.estimate,
+                     effect.std_error,
+                     effect.estimate - half_width,
                      effect.estimate + half_width,
-                     isinf(df) ? erfc(ratio * M_SQRT1_2) : 2.0 * gsl_cdf_tdist_Q(ratio, df)};
+                     isinf(df) ? erfc(ratio * M_SQRT1_2) : 2.0 * gsl_cdf_tdist_Q(ratio, df),
+                     df};
 }
 
 void ul_put_wald(unlurk_context *ctx, json_t *entry, ul_wald wald) {
@@ -22,4 +25,24 @@ void ul_put_wald(unlurk_context *ctx, json_t *entry, ul_wald wald) {
     ul_put_number(ctx, entry, "conf_low", wald.conf_low);
     ul_put_number(ctx, entry, "conf_high", wald.conf_high);
     ul_put_number(ctx, entry, "p_value", wald.p_value);
+}
+
+void ul_add_imputation(ul_pooling *pooling, double estimate, double variance) {
+    const double gap = estimate - pooling->mean;
+    pooling->count += 1.0;
+    pooling->mean += gap / pooling->count;
+    pooling->squares += gap * (estimate - pooling->mean);
+    pooling->within += (variance - pooling->within) / pooling->count;
+}
+
+ul_wald ul_pooled_wald(const ul_pooling *pooling, double complete_df, double level) {
+    const double count = pooling->count;
+    if (count <= 1.0)
+        return ul_wald_of((ul_effect){pooling->mean, sqrt(pooling->within)}, level, INFINITY);
+    const double between = pooling->squares * (1.0 + 1.0 / count) / (count - 1.0),
+                 total = pooling->within + between, missing = between / total;
+    const double observed =
+        (complete_df + 1.0) / (complete_df + 3.0) * complete_df * (1.0 - missing);
+    return ul_wald_of((ul_effect){pooling->mean, sqrt(total)}, level,
+                      1.0 / (missing * missing / (count - 1.0) + 1.0 / observed));
 }

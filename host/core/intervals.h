@@ -3,13 +3,18 @@
 
 #include "host/core/json.h"
 
+#include <math.h>
+
 typedef struct {
     double estimate, std_error;
 } ul_effect;
 
 typedef struct {
     double estimate, std_error, conf_low, conf_high, p_value;
+    double df; /* infinite for a normal interval */
 } ul_wald;
+
+#define UL_NO_WALD ((ul_wald){NAN, NAN, NAN, NAN, NAN, NAN})
 
 /* The two-sided quantile of the t distribution, or for an infinite df of the normal. */
 double ul_interval_quantile(double level, double df);
@@ -18,3 +23,19 @@ ul_wald ul_wald_of(ul_effect effect, double level, double df);
 
 /* Adds its five numbers under broom's names. */
 void ul_put_wald(unlurk_context *ctx, json_t *entry, ul_wald wald);
+
+/* Estimates from imputations of one study, on their way to Rubin's rules. It starts as zeros. */
+typedef struct {
+    double count, mean, squares, within;
+} ul_pooling;
+
+void ul_add_imputation(ul_pooling *pooling, double estimate, double variance);
+
+/* With Barnard and Rubin's degrees of freedom, given those of complete data. One imputation gives a
+ * normal interval. */
+ul_wald ul_pooled_wald(const ul_pooling *pooling, double complete_df, double level);
+
+/* How far an interval lies from 0. */
+static inline double ul_distance_from_zero(ul_wald wald) {
+    return wald.conf_low > 0.0 ? wald.conf_low : wald.conf_high < 0.0 ? -wald.conf_high : 0.0;
+}

@@ -13,8 +13,9 @@ enum {
                      UL_TSIV_DESIGN,
     UL_TIPPING = UL_TIP | UL_ANALYZE,
     UL_SENSITIVITY = UL_FIT | UL_SWEEP | UL_TIPPING,
+    UL_ADJUSTED = UL_SENSITIVITY | UL_BOUND,
     UL_COMPANIONS = UL_NEGCONTROL | UL_MNAR | UL_TSIV,
-    UL_MODELLING = UL_SENSITIVITY | UL_COMPANIONS,
+    UL_MODELLING = UL_ADJUSTED | UL_COMPANIONS,
     UL_READING = UL_MODELLING | UL_DESCRIBE,
 };
 
@@ -27,20 +28,20 @@ enum {
       "terms by commas: a, a:b, a^2, log(a), factor(a)") \
     X(EVENT, "event", UL_MODELLING, TEXT("LEVEL"), NULL, "the outcome's level to code as 1") \
     X(TREATED, "treated", UL_MODELLING, TEXT("LEVEL"), NULL, "the treatment's level to code as 1") \
-    X(NO_INTERCEPT, "no-intercept", UL_SENSITIVITY, FLAG, NULL, "fit without an intercept") \
-    X(OUTCOME_FAMILY, "outcome-family", UL_SENSITIVITY, TEXT("FAMILY"), NULL, \
+    X(NO_INTERCEPT, "no-intercept", UL_ADJUSTED, FLAG, NULL, "fit without an intercept") \
+    X(OUTCOME_FAMILY, "outcome-family", UL_ADJUSTED, TEXT("FAMILY"), NULL, \
       "logit, probit, gaussian or poisson (logit for two values, else gaussian)") \
-    X(TREATMENT_FAMILY, "treatment-family", UL_SENSITIVITY, TEXT("FAMILY"), NULL, \
+    X(TREATMENT_FAMILY, "treatment-family", UL_ADJUSTED, TEXT("FAMILY"), NULL, \
       "logit, probit or gaussian (logit for two values, else gaussian)") \
-    X(WEIGHTS, "weights", UL_SENSITIVITY, TEXT("COLUMN"), NULL, "sampling or matching weights") \
-    X(CLUSTER, "cluster", UL_SENSITIVITY, TEXT("COLUMN"), NULL, "cluster or matched-set ids") \
+    X(WEIGHTS, "weights", UL_ADJUSTED, TEXT("COLUMN"), NULL, "sampling or matching weights") \
+    X(CLUSTER, "cluster", UL_ADJUSTED, TEXT("COLUMN"), NULL, "cluster or matched-set ids") \
     X(MERGE_CASE, "merge-case", UL_MODELLING, FLAG, NULL, "join levels that differ only in letter case") \
     X(NC_EXPOSURE, "nc-exposure", UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
       "the negative control exposure Z, which has no effect on the outcome") \
     X(NC_OUTCOME, "nc-outcome", UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
       "the negative control outcome W, which neither the treatment nor Z affects") \
     X(INSTRUMENT, "instrument", UL_TSIV, LIST("COLUMN"), "", "the instrument Z, which both files hold") \
-    X(MODIFIERS, "modifiers", UL_TSIV, LIST("TERMS"), "", "terms that the effect varies with") \
+    X(MODIFIERS, "modifiers", UL_TSIV | UL_BOUND, LIST("TERMS"), "", "terms that the effect varies with") \
     X(ESTIMATORS, "estimators", UL_NEGCONTROL | UL_TSIV | UL_NEGCONTROL_DESIGN | UL_TSIV_DESIGN, LIST("NAMES"), "", \
       "which estimators to report, in order") \
     X(TREATMENT_MODEL, "treatment-model", UL_NEGCONTROL | UL_TSIV, LIST("TERMS"), "", \
@@ -80,13 +81,13 @@ enum {
     X(INSTRUMENT_TERMS, "instrument-terms", UL_TSIV, LIST("TERMS"), "", "terms for Z (covariates and modifiers)") \
     X(INSTRUMENT_MODEL, "instrument-model", UL_TSIV, CHOICE("auto|linear|logistic"), "auto", \
       "the model of Z (auto: logistic for two values)") \
-    X(C_GAMMA, "c-gamma", UL_FIT | UL_SWEEP, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+    X(C_GAMMA, "c-gamma", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "U's effect on the treatment; in a sweep, a list 0,0.5,1 or a range LO:HI:COUNT") \
-    X(C_DELTA, "c-delta", UL_FIT | UL_SWEEP, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+    X(C_DELTA, "c-delta", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "U's effect on the outcome; likewise") \
-    X(C_INTERACTION, "c-interaction", UL_FIT | UL_SWEEP, NUMBERS(UL_MAX_GRID_POINTS), "0", \
+    X(C_INTERACTION, "c-interaction", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), "0", \
       "what each unit of treatment adds to U's effect on the outcome; likewise (0)") \
-    X(DIAGONAL, "diagonal", UL_SWEEP, FLAG, NULL, "pair the lists in order instead of crossing them") \
+    X(DIAGONAL, "diagonal", UL_SWEEP | UL_BOUND, FLAG, NULL, "pair the lists in order instead of crossing them") \
     X(U_SUPPORT, "u-support", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBERS(UL_MAX_SUPPORT_POINTS), "0:1:11", \
       "the values of U under the working law (0:1:11)") \
     X(U_PRIOR, "u-prior", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBERS(UL_MAX_SUPPORT_POINTS), NULL, \
@@ -101,15 +102,27 @@ enum {
     X(MAX, "max", UL_TIPPING, BETWEEN(0, 1e6), "10", "the greatest strength to search (10)") \
     X(FAR, "far", UL_TIPPING, BETWEEN(0, 1e6), NULL, \
       "the strength held for the primal and dual values (3, or 2 for a gaussian part)") \
-    X(EXTENT, "extent", UL_TIPPING, BETWEEN(0, 1e6), NULL, \
+    X(EXTENT, "extent", UL_TIPPING | UL_BOUND, BETWEEN(0, 1e6), NULL, \
       "the greatest strength of the contours and the grid (enough to show the tipping points)") \
     X(GRID_SIZE, "grid-size", UL_ANALYZE, INTEGER(3, 61), "21", "points along each side of the grid (21)") \
-    X(BENCHMARK, "benchmark", UL_TIPPING, LIST("TERMS"), "", \
-      "covariates to compare U with, and groups like home=income+rooms (analyze: all)") \
-    X(IMPUTE, "impute", UL_SENSITIVITY, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
+    X(BENCHMARK, "benchmark", UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
+      "covariates to compare U with, and groups like home=income+rooms (all)") \
+    X(ESTIMAND, "estimand", UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc"), NULL, \
+      "lead with the average difference over all, the treated or the untreated (the coefficient)") \
+    X(PREDICTIONS, "predictions", UL_BOUND, LIST("COLUMNS"), "", \
+      "M0,M1,E: cross-fitted means of the outcome without and with treatment, and the chance of treatment") \
+    X(ESTIMATE, "estimate", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "with no data: a finished estimate; a ratio as a ratio") \
+    X(CONF_LOW, "conf-low", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the lower limit of its interval") \
+    X(CONF_HIGH, "conf-high", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the upper limit") \
+    X(SCALE, "scale", UL_BOUND, CHOICE("odds-ratio|risk-ratio|rate-ratio|hazard-ratio|difference"), NULL, \
+      "what that estimate is") \
+    X(SIGMA, "sigma", UL_BOUND, BETWEEN(0, 1e100), NULL, "for a difference, the outcome's residual standard deviation") \
+    X(TREATMENT_SIGMA, "treatment-sigma", UL_BOUND, BETWEEN(0, 1e100), NULL, \
+      "for an estimate per unit of a dose, the dose's residual standard deviation") \
+    X(IMPUTE, "impute", UL_ADJUSTED, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
       "fill missing values this many times, by chained equations") \
-    X(IMPUTE_WITH, "impute-with", UL_SENSITIVITY, LIST("COLUMNS"), "", "further columns to predict them from") \
-    X(IMPUTATION_COLUMN, "imputation-column", UL_SENSITIVITY, TEXT("COLUMN"), NULL, \
+    X(IMPUTE_WITH, "impute-with", UL_ADJUSTED, LIST("COLUMNS"), "", "further columns to predict them from") \
+    X(IMPUTATION_COLUMN, "imputation-column", UL_ADJUSTED, TEXT("COLUMN"), NULL, \
       "numbers the imputations that are stacked in one file") \
     X(CHECK, "check", UL_FIT, FLAG, NULL, "repeat the fit on the reference back end and compare") \
     X(N, "n", UL_SIMULATE, INTEGER(1, UL_MAX_ROWS), "1000", "rows in a sample (1000)") \

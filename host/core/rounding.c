@@ -37,3 +37,25 @@ ul_digits ul_percent(double share) {
         snprintf(digits.text, sizeof digits.text, "%.6g%%", 100.0 * share);
     return digits;
 }
+
+double ul_round_up_nicely(double value) {
+    static const double STEPS[] = {1, 1.2, 1.6, 2, 2.5, 3, 4, 5, 6, 8};
+    const double decade = pow(10.0, floor(log10(value)));
+    for (size_t i = 0; i < sizeof STEPS / sizeof *STEPS; i++)
+        if (STEPS[i] * decade >= value)
+            return STEPS[i] * decade;
+    return 10.0 * decade;
+}
+
+ul_digits ul_ratio_text(double log_ratio) {
+    const double decades = log_ratio / M_LN10;
+    if (!(fabs(decades) >= 6.0) || isinf(decades))
+        return ul_brief(exp(log_ratio));
+    ul_digits digits;
+    const double whole = floor(decades + log10(10.0 / 9.95));
+    if (fabs(decades) < 1e9)
+        snprintf(digits.text, sizeof digits.text, "%.1fe%+.0f", pow(10.0, decades - whole), whole);
+    else
+        snprintf(digits.text, sizeof digits.text, "10^(%.3g)", decades);
+    return digits;
+}

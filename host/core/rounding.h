@@ -11,3 +11,9 @@ ul_digits ul_brief(double value);
 
 ul_digits ul_p_value(double p);
 ul_digits ul_percent(double share);
+
+/* The exponential, briefly, however large or small it is. */
+ul_digits ul_ratio_text(double log_ratio);
+
+/* A round number, such as suits the end of an axis, of at least a positive value. */
+double ul_round_up_nicely(double value);

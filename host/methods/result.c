@@ -42,7 +42,7 @@ unlurk_status unlurk_result_write_report(unlurk_context *context, const unlurk_r
     if (!result || !directory || !*directory)
         return UL_BAD_CALL(context, "unlurk_result_write_report needs a result and a directory");
     if (!result->method->report)
-        return UL_BAD_CALL(context, "%s has no report; analyze, negcontrol, mnar and tsiv have one",
+        return UL_BAD_CALL(context, "%s has no report; analyze, bound and the corrections have one",
                            result->method->name);
     const ul_caller_settings caller = ul_enter();
     const unlurk_status status =

@@ -1,66 +1,116 @@
-/* The files that analyze -o writes. */
+/* The files that analyze -o and bound -o write. */
 #include "host/report/analysis_words.h"
 #include "host/report/csv.h"
 #include "host/report/figures/figures.h"
+#include "host/report/figures/scale.h"
 #include "host/report/files.h"
 #include "host/report/json_text.h"
 #include "host/report/markup.h"
 #include "host/report/render.h"
+#include "host/report/sliders.h"
 #include "host/report/tables.h"
+#include "host/report/words.h"
+#include "host/report/worst_case_tables.h"
 
-static void tipping_html(const json_t *result, ul_text *out) {
-    ul_html_element(out, "h2", "Tipping points");
-    ul_html_table(ul_tipping_table(result), out);
-    ul_html_element(out, "p class=\"note\"",
-                    "Strength 1 means c_gamma = %.4g and c_delta = %.4g, the direction that "
-                    "works against the "
-                    "result. The primal value varies c_gamma alone, and the dual c_delta alone.",
-                    ul_number_at(result, "unit_strength/c_gamma"),
-                    ul_number_at(result, "unit_strength/c_delta"));
-    for (size_t i = 0; i < UL_COUNT(ul_tipping_names); i++) {
-        const char *reason = ul_text_at(ul_find(ul_at(result, "reasons"), ul_tipping_names[i]), "");
-        if (*reason)
-            ul_html_element(out, "p class=\"note\"", "No %s value: %s.", ul_tipping_names[i],
-                            reason);
+static const char EFFECTS_NOTE[] =
+    "The treatment's average effect with no hidden confounding, and the least strength of any "
+    "confounder that makes it not significant.";
+static const char BENCHMARKS_NOTE[] =
+    "Each covariate's strengths are those of an evenly split yes-or-no confounder that moves the "
+    "treatment and the outcome as much as the covariate does, beyond the others. The last column "
+    "is how many times as strong a confounder must be to overturn the result.";
+static const char LEAST_SQUARES_NOTE[] =
+    "The shares of residual variance that a confounder explains, and the estimate that it leaves, "
+    "if it explains 1, 2 or 3 times as much as a covariate. These times multiply a variance, so "
+    "four of them are about twice the strength. No share can reach 100%.";
+
+enum { MOST_ON_PAGE = 20, MOST_IN_PRINT = 3 };
+
+static void section_html(const char *heading, const char *note, ul_text_table table, ul_text *out) {
+    if (!table.alignment)
+        return;
+    ul_html_element(out, "h2", "%s", heading);
+    ul_html_element(out, "p class=\"note\"", "%s", note);
+    ul_html_table(table, out);
+}
+
+static void worst_case_html(const json_t *result, ul_text *out) {
+    UL_TEXT(text);
+    const bool with_law = ul_law_compares(result);
+    ul_html_element(out, "h2", "Every pair of strengths");
+    ul_print(&text, "Below the thick solid line, no hidden confounder can overturn the result.%s%s",
+             with_law ? " The thin lines are for a confounder of the spread that is named." : "",
+             json_is_true(ul_at(result, "worst_case/benchmarks_set_scale"))
+                 ? " The markers are confounders 1, 2 and 3 times as strong as observed "
+                   "covariates; compare them with the thick lines."
+                 : "");
+    ul_html_figure(result, ul_draw_contours, ul_text_of(&text), out);
+    ul_sliders_html(result, out);
+    ul_html_element(out, "h2", "Equal strength on both");
+    text.length = 0;
+    ul_print(
+        &text,
+        "The effect along the diagonal of the figure above, under a confounder that works against "
+        "the result. The marks are those of the worst case.%s",
+        with_law
+            ? " The band covers the whole thin curve at once. The parametric estimate trusts the "
+              "spread of the confounder fully, and the other guards against some error in it."
+            : "");
+    ul_html_figure(result, ul_draw_diagonal, ul_text_of(&text), out);
+    text.length = 0;
+    ul_bounds_caption(result, &text);
+    ul_html_element(out, "p class=\"note\"", "%s.", ul_text_of(&text));
+    ul_html_table(ul_bounds_table(result), out);
+    section_html("Average effects", EFFECTS_NOTE, ul_effects_table(result), out);
+    section_html("Benchmarks", BENCHMARKS_NOTE, ul_worst_benchmark_table(result, MOST_ON_PAGE),
+                 out);
+    section_html("Least squares", LEAST_SQUARES_NOTE, ul_least_squares_table(result, MOST_IN_PRINT),
+                 out);
+}
+
+static void law_html(const json_t *result, ul_text *out) {
+    UL_TEXT(text);
+    ul_html_element(out, "h2", "%s, in full", ul_law_name(result));
+    ul_law_words(result, &text);
+    ul_html_element(out, "p",
+                    "All of this section is for a confounder that is %s. Its estimates are of the "
+                    "%s. Unlike the worst case, they depend on that spread.",
+                    ul_text_of(&text), ul_text_at(result, "effect"));
+    if (!ul_law_compares(result)) {
+        ul_html_figure(result, ul_draw_law_contours,
+                       "Where such a confounder overturns the result.", out);
+        ul_html_figure(result, ul_draw_law_diagonal,
+                       "The estimate along the diagonal of the figure above. The band covers the "
+                       "whole curve at once.",
+                       out);
     }
+    ul_html_table(ul_tipping_table(result), out);
+    text.length = 0;
+    ul_tipping_notes(result, &text);
+    ul_html_element(out, "p class=\"note\"", "%s", ul_text_of(&text));
+    ul_html_table(ul_diagonal_table(result), out);
+    if (!json_is_true(ul_at(result, "worst_case/benchmarks_set_scale")))
+        return;
+    ul_html_element(
+        out, "p class=\"note\"",
+        "What such a confounder would do if it moved the treatment and the outcome 1, 2 or 3 times "
+        "as much as an observed covariate does. The adverse direction works against the result. "
+        "These strengths belong to this spread, and do not compare with the worst case.");
+    ul_html_table(ul_benchmark_table(result, SIZE_MAX, true), out);
 }
 
 static void report_html(const json_t *result, ul_text *out) {
     UL_TEXT(text);
+    UL_FINDINGS(findings);
     ul_print(&text, "Could a hidden confounder explain the effect of %s on %s?",
              ul_text_at(result, "treatment/name"), ul_text_at(result, "outcome/name"));
     ul_html_begin(ul_text_of(&text), out);
-    UL_FINDINGS(findings);
     ul_analysis_findings(result, &findings);
     ul_findings_html(&findings, out);
     ul_html_warnings(result, out);
-
-    ul_html_element(out, "h2", "Every pair of strengths");
-    ul_html_figure(
-        result, ul_draw_contours,
-        "The estimate as a hidden confounder U acts more strongly on the treatment "
-        "(across) and on the "
-        "outcome (up). Thin lines join equal estimates. Markers show confounders 1, 2 and "
-        "3 times as strong as observed covariates.",
-        out);
-    tipping_html(result, out);
-    ul_html_element(out, "h2", "Equal strength on both");
-    ul_html_figure(
-        result, ul_draw_diagonal,
-        "The estimate along the diagonal of the figure above. The uniform band covers the "
-        "whole curve at "
-        "once. The parametric estimate takes the working law of U to be true.",
-        out);
-    ul_html_table(ul_diagonal_table(result), out);
-    if (ul_find(result, "benchmarks/0")) {
-        ul_html_element(out, "h2", "Benchmarks");
-        ul_html_element(out, "p class=\"note\"",
-                        "What a further, hidden confounder would do if it moved the treatment and "
-                        "the outcome 1, 2 or 3 "
-                        "times as much as an observed covariate does, beyond the other covariates. "
-                        "The adverse direction works against the result.");
-        ul_html_table(ul_benchmark_table(result, SIZE_MAX, true), out);
-    }
+    worst_case_html(result, out);
+    if (ul_has_law(result))
+        law_html(result, out);
     ul_html_element(out, "h2", "Methods paragraph");
     text.length = 0;
     ul_methods_words(result, &text);
@@ -68,19 +118,35 @@ static void report_html(const json_t *result, ul_text *out) {
     ul_html_end(result, out);
 }
 
+static void table_latex(ul_text_table table, const char *caption, ul_text *out) {
+    if (table.alignment)
+        ul_latex_table(table, caption, out);
+}
+
 static void tables_latex(const json_t *result, ul_text *out) {
     UL_TEXT(caption);
-    ul_print(&caption, "Strength of hidden confounding needed to overturn the result. ");
-    ul_ordinary_words(result, &caption);
-    ul_latex_table(ul_tipping_table(result), ul_text_of(&caption), out);
-    ul_latex_table(
-        ul_diagonal_table(result),
-        "The estimate as a hidden confounder grows equally strong on treatment and outcome.", out);
-    if (ul_find(result, "benchmarks/0"))
-        ul_latex_table(
-            ul_benchmark_table(result, 3, false),
-            "The estimate under a confounder 1, 2 and 3 times as strong as an observed covariate.",
-            out);
+    ul_bounds_caption(result, &caption);
+    ul_print(&caption, ". ");
+    ul_estimate_words(result, &caption);
+    table_latex(ul_bounds_table(result), ul_text_of(&caption), out);
+    table_latex(ul_effects_table(result), EFFECTS_NOTE, out);
+    table_latex(ul_worst_benchmark_table(result, MOST_IN_PRINT), BENCHMARKS_NOTE, out);
+    table_latex(ul_least_squares_table(result, 1), LEAST_SQUARES_NOTE, out);
+    if (!ul_has_law(result))
+        return;
+    caption.length = 0;
+    ul_print(&caption, "Strength needed to overturn the result, for a confounder ");
+    ul_law_words(result, &caption);
+    ul_print(&caption, ".");
+    table_latex(ul_tipping_table(result), ul_text_of(&caption), out);
+    table_latex(ul_diagonal_table(result),
+                "The estimate as such a confounder grows equally strong on treatment and outcome.",
+                out);
+    if (json_is_true(ul_at(result, "worst_case/benchmarks_set_scale")))
+        table_latex(ul_benchmark_table(result, MOST_IN_PRINT, false),
+                    "The estimate under such a confounder, 1, 2 and 3 times as strong as an "
+                    "observed covariate.",
+                    out);
 }
 
 static void methods_text(const json_t *result, ul_text *out) {
@@ -112,21 +178,28 @@ static void diagonal_csv(const json_t *result, ul_text *out) {
     ul_sweep_csv(ul_at(result, "diagonal"), out);
 }
 
+static void effects_csv(const json_t *result, ul_text *out) {
+    ul_csv_table(ul_at(result, "effects"),
+                 "estimand,scale,estimate,std_error,conf_low,conf_high,p_value,significance,bound_"
+                 "low,bound_high,bound_conf_low,bound_conf_high",
+                 out);
+}
+
 UL_FIGURE_FILES(contour, ul_draw_contours)
 UL_FIGURE_FILES(diagonal, ul_draw_diagonal)
 
-const ul_report_file ul_analysis_files[] = {
-    {"report.html", report_html},
-    {"contour.svg", contour_svg},
-    {"contour.pdf", contour_pdf},
-    {"diagonal.svg", diagonal_svg},
-    {"diagonal.pdf", diagonal_pdf},
-    {"grid.csv", ul_sweep_csv},
-    {"diagonal.csv", diagonal_csv},
-    {"benchmarks.csv", benchmarks_csv},
-    {"result.json", ul_json_text},
-    {"table.tex", tables_latex},
-    {"methods.txt", methods_text},
-    {"reproduce.sh", ul_command_script},
-    {NULL, NULL},
-};
+/* clang-format off */
+#define COMMON_FILES \
+    {"report.html", report_html}, {"contour.svg", contour_svg}, {"contour.pdf", contour_pdf}, \
+    {"diagonal.svg", diagonal_svg}, {"diagonal.pdf", diagonal_pdf}, {"effects.csv", effects_csv}, \
+    {"result.json", ul_json_text}, {"table.tex", tables_latex}, {"methods.txt", methods_text}, \
+    {"reproduce.sh", ul_command_script}
+/* clang-format on */
+
+const ul_report_file ul_bound_files[] = {COMMON_FILES, {"bounds.csv", ul_bound_csv}, {NULL, NULL}};
+
+const ul_report_file ul_analysis_files[] = {COMMON_FILES,
+                                            {"grid.csv", ul_sweep_csv},
+                                            {"diagonal.csv", diagonal_csv},
+                                            {"benchmarks.csv", benchmarks_csv},
+                                            {NULL, NULL}};

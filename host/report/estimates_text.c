@@ -11,13 +11,14 @@
 
 void ul_fit_csv(const json_t *result, ul_text *out) {
     ul_csv_table(result,
-                 POINT_KEYS ",n," INTERVAL_KEYS
-                            ",check/n,check/estimate_difference,check/std_error_difference",
+                 POINT_KEYS
+                 ",n," INTERVAL_KEYS
+                 ",check/n,check/estimate_difference,check/std_error_difference," UL_BOUND_KEYS,
                  out);
 }
 
 void ul_sweep_csv(const json_t *result, ul_text *out) {
-    ul_csv_table(ul_at(result, "points"), POINT_KEYS "," INTERVAL_KEYS, out);
+    ul_csv_table(ul_at(result, "points"), POINT_KEYS "," INTERVAL_KEYS "," UL_BOUND_KEYS, out);
 }
 
 static void check_text(const json_t *check, ul_text *out) {
@@ -68,6 +69,11 @@ void ul_fit_text(const json_t *result, ul_text *out) {
                 ul_count_at(result, "boot_failed"), ul_count_at(result, "bootstrap/replicates"));
         interval_row(&table, result, "bootstrap interval", "boot_conf_low", "boot_conf_high");
     }
+    if (isfinite(ul_number_at(result, "bias"))) {
+        ul_cell(&table, "bounds for any confounder");
+        ul_interval_cell(&table, result, "bound_low", "bound_high", scale);
+        interval_row(&table, result, "interval of the bounds", "bound_conf_low", "bound_conf_high");
+    }
     ul_cell(&table, "status");
     ul_cell(&table, "%s", ul_text_at(result, "status"));
     ul_write_table(&table, out);
@@ -79,7 +85,8 @@ void ul_fit_text(const json_t *result, ul_text *out) {
 static const char *const RANGES[][3] = {{"interval", "conf_low", "conf_high"},
                                         {"band", "band_low", "band_high"},
                                         {"bootstrap interval", "boot_conf_low", "boot_conf_high"},
-                                        {"bootstrap band", "boot_band_low", "boot_band_high"}};
+                                        {"bootstrap band", "boot_band_low", "boot_band_high"},
+                                        {"worst case", "bound_conf_low", "bound_conf_high"}};
 
 static void point_row(ul_text_table *table, const json_t *point, bool interaction, double scale) {
     const bool found = ul_text_at_is(point, "status", "ok");

@@ -11,8 +11,9 @@ void ul_command_script(const json_t *result, ul_text *out) {
              "(report).\n"
              "# %s\nexec %s -o \"${1:-report}\"\n",
              ul_text_at(result, "version"),
-             ul_find(result, "files/0")
-                 ? "Run it from where the analysis was run."
+             ul_find(result, "files/0") ? "Run it from where the analysis was run."
+             : !ul_find(result, "n")
+                 ? "It needs no data."
                  : "The data was in memory. Save it, and put its path for DATA.",
              ul_text_at(result, "command"));
 }

@@ -19,6 +19,7 @@ static const char STYLE[] =
     "svg{width:100%;max-width:38rem;height:auto;display:block;margin:auto}figcaption,.note{font-"
     "size:.9rem;color:#444}\n"
     ".warnings{border-left:4px solid #b45309;background:#fff7ed;padding:.6rem 1rem .6rem 2rem}\n"
+    "input[type=range]{width:70%;vertical-align:middle}output{font-variant-numeric:tabular-nums}\n"
     "pre{white-space:pre-wrap;background:#f5f5f5;padding:.8rem;font-size:.85rem}\n";
 
 void ul_html_element(ul_text *out, const char *tag, const char *format, ...) {
@@ -35,7 +36,9 @@ void ul_html_element(ul_text *out, const char *tag, const char *format, ...) {
 
 void ul_html_begin(const char *title, ul_text *out) {
     ul_print(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-                  "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n");
+                  "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+                  "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; "
+                  "style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n");
     ul_html_element(out, "title", "%s", title);
     ul_print(out, "<style>\n%s</style>\n</head>\n<body>\n", STYLE);
     ul_html_element(out, "h1", "%s", title);

@@ -1,7 +1,7 @@
 /* Pages in HTML and tables in LaTeX. Every text that these take is escaped. */
 #pragma once
 
-#include "host/report/figures/canvas.h"
+#include "host/report/figures/svg.h"
 #include "host/report/layout.h"
 
 void ul_html_begin(const char *title, ul_text *out);

@@ -21,3 +21,11 @@ void ul_backends_csv(const json_t *result, ul_text *out);
 
 /* The lines that say what a sensitivity analysis was run on. */
 void ul_study_text(const json_t *result, ul_text *out);
+
+void ul_bound_text(const json_t *result, ul_text *out);
+void ul_bound_csv(const json_t *result, ul_text *out);
+
+/* How the text of tip and analyze begins. It needs only the study and its worst case. */
+void ul_opening_text(const json_t *result, ul_text *out);
+
+#define UL_BOUND_KEYS "bias,bound_low,bound_high,bound_conf_low,bound_conf_high"

@@ -29,7 +29,7 @@ void ul_simulate_text(const json_t *result, ul_text *out) {
              ul_text_at(result, "design"), ul_count_at(result, "replicates"),
              ul_count_at(result, "n"), ul_number_at(result, "truth"));
     if (ul_find(result, "law"))
-        ul_law_words(result, ul_add_finding(&study, "Working law"));
+        ul_law_words(result, ul_add_finding(&study, "Confounder"));
     ul_findings_text(&study, 13, out);
     ul_print(out, "\n");
     ul_text_table table = ul_start_table(
@@ -41,6 +41,10 @@ void ul_simulate_text(const json_t *result, ul_text *out) {
     ul_write_table(&table, out);
     ul_print(out, "\nCoverage is of the %s interval, among the samples that did not fail.\n",
              ul_percent(ul_number_at(result, "level")).text);
+    UL_EACH_AT (limit, ul_find(result, "lower_limits"), "")
+        ul_print(out, "The worst case's lower limit for the %s is at or below the truth in %s.\n",
+                 ul_text_at(limit, "quantity"),
+                 ul_percent(round(1000.0 * ul_number_at(limit, "coverage")) / 1000.0).text);
     const char *check = NULL;
     json_t *share = NULL;
     json_object_foreach (ul_find(result, "warned"), check, share)

@@ -41,9 +41,14 @@ void ul_study_text(const json_t *result, ul_text *out) {
     UL_FINDINGS(study);
     part_words(ul_at(result, "outcome"), ul_add_finding(&study, "Outcome"));
     part_words(ul_at(result, "treatment"), ul_add_finding(&study, "Treatment"));
-    covariate_words(result, ul_add_finding(&study, "Covariates"));
+    if (ul_find(result, "predictions/0"))
+        ul_list_texts(ul_at(result, "predictions"), "", ul_add_finding(&study, "Predictions"));
+    else
+        covariate_words(result, ul_add_finding(&study, "Covariates"));
+    ul_list_texts(ul_find(result, "modifiers"), "", ul_add_finding(&study, "Modifiers"));
     row_words(result, ul_add_finding(&study, "Rows"));
-    law_words(result, ul_add_finding(&study, "Working law"));
+    if (!ul_find(result, "worst_case")) /* That holds whatever the confounder is like. */
+        law_words(result, ul_add_finding(&study, "Confounder"));
     ul_findings_text(&study, 13, out);
     ul_print(out, "\n");
 }

@@ -1,26 +1,41 @@
 #include "host/report/tables.h"
-#include "host/report/analysis_words.h"
+
+#include <string.h>
 
 static void estimate_cell(ul_text_table *table, const json_t *point, double scale) {
     ul_cell(table, "%s",
             ul_text_at_is(point, "status", "ok")
                 ? ul_rounded(ul_number_at(point, "estimate"), scale).text
-                : ul_text_at(point, "status"));
+                : "none");
+}
+
+static const char *const TIPPING_NAMES[] = {"significance", "zero", "primal", "dual"};
+
+static void tipping_meaning(const json_t *result, const char *name, ul_text *out) {
+    if (strcmp(name, "zero") == 0) {
+        ul_print(out, "the estimate reaches 0");
+        return;
+    }
+    ul_print(out, "the %s interval reaches 0", ul_percent(ul_number_at(result, "level")).text);
+    if (strcmp(name, "primal") == 0)
+        ul_print(out, ", with the outcome's side held at %g", ul_number_at(result, "far/primal"));
+    else if (strcmp(name, "dual") == 0)
+        ul_print(out, ", with the treatment's side held at %g", ul_number_at(result, "far/dual"));
 }
 
 ul_text_table ul_tipping_table(const json_t *result) {
     ul_text_table table =
         ul_start_table("lrl", (const char *[]){"tipping point", "strength", "the least at which"});
-    for (size_t i = 0; i < UL_COUNT(ul_tipping_names); i++) {
-        const char *name = ul_tipping_names[i];
+    for (size_t i = 0; i < UL_COUNT(TIPPING_NAMES); i++) {
+        const char *name = TIPPING_NAMES[i];
         const double strength = ul_number_at(ul_at(result, "tipping"), name);
         UL_TEXT(meaning);
-        ul_tipping_meaning(result, name, &meaning);
+        tipping_meaning(result, name, &meaning);
         ul_cell(&table, "%s", name);
         if (isfinite(strength))
             ul_cell(&table, "%.4f", strength);
         else if (ul_number_at(ul_at(result, "root_lost"), name) == 1.0)
-            ul_cell(&table, "root lost");
+            ul_cell(&table, "unknown");
         else
             ul_cell(&table, "over %g", ul_number_at(ul_at(result, "reached"), name));
         ul_cell(&table, "%s", ul_text_of(&meaning));
@@ -78,4 +93,17 @@ ul_text_table ul_diagonal_table(const json_t *result) {
                       scale);
     }
     return table;
+}
+
+void ul_tipping_notes(const json_t *result, ul_text *out) {
+    ul_print(out,
+             "Strength 1 means c_gamma = %.4g and c_delta = %.4g, the direction that works against "
+             "the result. The primal value varies c_gamma alone, and the dual c_delta alone.",
+             ul_number_at(result, "unit_strength/c_gamma"),
+             ul_number_at(result, "unit_strength/c_delta"));
+    for (size_t i = 0; i < UL_COUNT(TIPPING_NAMES); i++) {
+        const json_t *reason = ul_find(ul_at(result, "reasons"), TIPPING_NAMES[i]);
+        if (reason)
+            ul_print(out, " No %s value: %s.", TIPPING_NAMES[i], json_string_value(reason));
+    }
 }

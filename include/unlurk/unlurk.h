@@ -59,6 +59,14 @@ typedef int (*unlurk_progress)(void *user, const char *stage, double fraction);
 UNLURK_API void unlurk_context_set_progress(unlurk_context *context, unlurk_progress progress,
                                             void *user);
 
+/** Called on the calling thread when a method knows how its text will begin, and has long work
+ * left. The text is valid during the call. The result's UNLURK_FORMAT_TEXT then starts with all of
+ * it. */
+typedef void (*unlurk_preview)(void *user, const char *text);
+
+UNLURK_API void unlurk_context_set_preview(unlurk_context *context, unlurk_preview preview,
+                                           void *user);
+
 /** These two let one thread watch a call that another runs, with no callback. They alone may be
  * used while the context is busy. The first ends the call under way, or else the next one, with
  * UNLURK_ERR_CANCELLED. The second gives what a callback would be told; the text is never freed.
@@ -127,6 +135,11 @@ UNLURK_API const char *unlurk_option_at(const char *method, size_t index, const 
 
 /* ---- Methods. Each refuses an option that does not apply to it. `options` may be NULL. ---- */
 
+/** The worst case over every hidden confounder: from data, from learned "predictions", or from a
+ * finished "estimate", for which `data` may be NULL. */
+UNLURK_API unlurk_status unlurk_bound(unlurk_context *context, const unlurk_data *data,
+                                      const unlurk_options *options, unlurk_result **result);
+
 /** The effect at one strength of confounding. A point with no root is still a result: see its
  * "status". */
 UNLURK_API unlurk_status unlurk_fit(unlurk_context *context, const unlurk_data *data,
@@ -140,7 +153,8 @@ UNLURK_API unlurk_status unlurk_sweep(unlurk_context *context, const unlurk_data
 UNLURK_API unlurk_status unlurk_tip(unlurk_context *context, const unlurk_data *data,
                                     const unlurk_options *options, unlurk_result **result);
 
-/** The whole analysis: tipping points, a grid with its band, benchmarks and the E-value. */
+/** The whole analysis: the worst case, tipping points, a grid with its band, benchmarks and the
+ * E-value. */
 UNLURK_API unlurk_status unlurk_analyze(unlurk_context *context, const unlurk_data *data,
                                         const unlurk_options *options, unlurk_result **result);
 
@@ -211,7 +225,7 @@ typedef enum {
 UNLURK_API unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *result,
                                               unlurk_format format, const char **text);
 
-/** Writes the report, figures and tables of analyze, negcontrol, mnar or tsiv into a directory,
+/** Writes the report, figures and tables of analyze, bound or a correction into a directory,
  * which is made if need be. The files are written whole or not at all, and no other file there is
  * touched. */
 UNLURK_API unlurk_status unlurk_result_write_report(unlurk_context *context,

@@ -25,18 +25,42 @@ static unlurk_status sweep_adverse(ul_study *study, const ul_tipping *tipping, c
     return ul_sweep_grid(study, &scratch, grid, law == &study->law);
 }
 
+/* Shows the caller the opening of the text, which needs only the worst case. */
+static unlurk_status preview(const ul_study *study, const ul_worst_case *worst) {
+    unlurk_context *ctx = study->ctx;
+    if (!ctx->preview || ctx->place.rank > 0)
+        return UNLURK_OK;
+    json_auto_t *opening = NULL;
+    UL_TEXT(text);
+    UL_KEEP(ctx, opening, json_object());
+    ul_put_study(study, opening);
+    ul_put_worst_case(opening, worst);
+    if (!ctx->out_of_memory)
+        ul_opening_text(opening, &text);
+    if (ctx->out_of_memory || text.failed)
+        return UL_NO_MEMORY(ctx);
+    ctx->preview(ctx->preview_user, ul_text_of(&text));
+    return UNLURK_OK;
+}
+
 static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request, json_t *result) {
     const size_t side = ul_option_count(request->options, UL_OPT_GRID_SIZE);
     UL_STUDY(study);
     ul_overturning found;
     const ul_tipping *tipping = &found.tipping;
     ul_grid diagonal, parametric, square;
-    UL_TRY(ul_find_overturning(ctx, request, true, &study, &found));
-    const ul_e_value e_value = ul_e_value_of(&study, &tipping->ordinary);
+    UL_TRY(ul_begin_overturning(ctx, request, &study, &found));
+    UL_TRY(preview(&study, &found.worst));
+    UL_TRY(ul_finish_overturning(&study, true, &found));
+    const ul_e_value e_value =
+        ul_e_value_of(&study, study.spec.families[0], ul_wald_at(&tipping->ordinary));
     UL_TRY(sweep_adverse(&study, tipping, &study.law, 2 * side - 1, true, &diagonal));
     UL_TRY(sweep_adverse(&study, tipping, &tipping->parametric, 2 * side - 1, true, &parametric));
     UL_TRY(sweep_adverse(&study, tipping, &study.law, side, false, &square));
     ul_warn_of_failures(&study, &square);
+    ul_grid *const grids[] = {&diagonal, &parametric, &square};
+    for (size_t i = 0; i < UL_COUNT(grids); i++)
+        UL_TRY(ul_bound_grid(&found.worst.basis, grids[i]));
 
     ul_put_overturning(&study, result, &found);
     ul_put_e_value(ctx, result, &e_value);
@@ -58,8 +82,9 @@ const ul_method ul_analyze_method = {
     .help = {.operands = "DATA...",
              UL_WRITES_REPORT,
              .summary = "the whole analysis, in words, with a report to publish",
-             .details = "Finds how strong a hidden confounder must be to overturn the result, and "
-                        "compares that\n"
-                        "with the observed covariates.\n" UL_SEVERAL_FILES,
+             .details =
+                 "Finds how strong any hidden confounder must be to overturn the result, and "
+                 "compares that\n"
+                 "with the observed covariates.\n" UL_SEVERAL_FILES,
              .example = "unlurk analyze " UL_EXAMPLE_STUDY " -o report"},
 };

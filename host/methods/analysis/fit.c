@@ -1,4 +1,5 @@
 /* The fit method: the effect at one strength. */
+#include "host/methods/bound/basis.h"
 #include "host/methods/sensitivity/bootstrap.h"
 #include "host/methods/sensitivity/check.h"
 #include "host/methods/sensitivity/grid.h"
@@ -19,7 +20,9 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
         return UL_BAD_CALL(ctx, "--alpha 0 has no solution at c = (0, 0), where the Fredholm "
                                 "equation is singular; leave it out for the ordinary fit");
 
-    UL_TRY(ul_study_open(ctx, request, 1 + ul_option_count(options, UL_OPT_BOOTSTRAP), &study));
+    UL_TRY(ul_study_begin(ctx, options, &study));
+    UL_TRY(ul_study_open(&study, request->data, 1 + ul_option_count(options, UL_OPT_BOOTSTRAP)));
+    UL_TRY(ul_bound_points(&study, &grid));
     UL_TRY(ul_estimate_all(&study, &scratch, grid.points, 1, "fitting"));
     ul_warn_of_failures(&study, &grid);
     UL_TRY(ul_bootstrap_grid(&study, &grid));
@@ -28,6 +31,8 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
         UL_TRY(ul_check_fit(&study, grid.points, &check));
 
     ul_put_estimate(ctx, result, grid.points);
+    ul_put_number(ctx, result, "bias", grid.bounds->bias);
+    ul_put_bounds(ctx, result, grid.bounds);
     ul_put_study(&study, result);
     if (grid.replicates) {
         ul_put_bootstrap(ctx, result, &grid.points->boot);

@@ -1,18 +1,22 @@
 /* What tip and analyze share: all that is said about overturning a study's result. */
 #pragma once
 
+#include "host/methods/bound/worst_case.h"
 #include "host/methods/sensitivity/benchmarks.h"
 #include "host/methods/sensitivity/contours.h"
 
 typedef struct {
-    ul_groups groups;
+    ul_worst_case worst;
     ul_tipping tipping;
     ul_contours contours;
     ul_benchmarks benchmarks; /* with no list if they were not wanted */
 } ul_overturning;
 
-/* Opens the study too. */
-unlurk_status ul_find_overturning(unlurk_context *ctx, const ul_request *request,
-                                  bool with_benchmarks, ul_study *study, ul_overturning *found);
+/* Opens the study, and finds its worst case. */
+unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *request, ul_study *study,
+                                   ul_overturning *found);
+
+/* Then what the working law says, which takes far longer. */
+unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_overturning *found);
 
 void ul_put_overturning(const ul_study *study, json_t *result, const ul_overturning *found);

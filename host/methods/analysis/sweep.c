@@ -1,4 +1,5 @@
 /* The sweep method: the effect over a grid of strengths. */
+#include "host/methods/bound/basis.h"
 #include "host/methods/sensitivity/band.h"
 #include "host/methods/sensitivity/bootstrap.h"
 #include "host/report/render.h"
@@ -14,8 +15,10 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
         return UL_BAD_CALL(
             ctx, "a band over %zu points is more than the limit of %d; make the grid coarser",
             grid.count, UL_MAX_BAND_POINTS);
-    UL_TRY(ul_study_open(ctx, request,
-                         grid.count * (1 + ul_option_count(options, UL_OPT_BOOTSTRAP)), &study));
+    UL_TRY(ul_study_begin(ctx, options, &study));
+    UL_TRY(ul_study_open(&study, request->data,
+                         grid.count * (1 + ul_option_count(options, UL_OPT_BOOTSTRAP))));
+    UL_TRY(ul_bound_points(&study, &grid));
     UL_TRY(ul_sweep_grid(&study, &scratch, &grid, band));
     ul_warn_of_failures(&study, &grid);
     UL_TRY(ul_bootstrap_grid(&study, &grid));

@@ -5,8 +5,8 @@
 static unlurk_status run_tip(unlurk_context *ctx, const ul_request *request, json_t *result) {
     UL_STUDY(study);
     ul_overturning found;
-    UL_TRY(ul_find_overturning(ctx, request, ul_given(request->options, UL_OPT_BENCHMARK), &study,
-                               &found));
+    UL_TRY(ul_begin_overturning(ctx, request, &study, &found));
+    UL_TRY(ul_finish_overturning(&study, ul_given(request->options, UL_OPT_BENCHMARK), &found));
     ul_put_overturning(&study, result, &found);
     return UNLURK_OK;
 }

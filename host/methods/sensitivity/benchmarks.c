@@ -27,9 +27,25 @@ static unlurk_status estimate_benchmark(ul_study *study, double sign, ul_benchma
                                     of->adverse);
 }
 
+static unlurk_status measure(ul_study *study, const ul_groups *groups, ul_yardsticks *found) {
+    ul_ordinary_fit *fits = NULL;
+    UL_NEW(study->ctx, &study->pool, fits, study->count);
+    for (size_t m = 0; m < study->count; m++) {
+        const ul_system *system = &study->engine.systems[m];
+        fits[m] = (ul_ordinary_fit){
+            system->ordinary,
+            system->ordinary + ul_theta_offset(system->sample.columns, UL_TREATMENT_INDEX)};
+    }
+    return ul_measure_groups(study, groups, fits, study->spec.families[1], found);
+}
+
 unlurk_status ul_find_benchmarks(ul_study *study, const ul_tipping *tipping,
-                                 const ul_groups *groups, const ul_term_strength *strengths,
+                                 const ul_groups *groups, const ul_yardsticks *known,
                                  ul_benchmarks *found) {
+    ul_yardsticks measured;
+    if (!known)
+        UL_TRY(measure(study, groups, &measured));
+    const ul_term_strength *strengths = (known ? known : &measured)->strengths;
     const double deviation = ul_law_deviation(&study->law);
     *found = (ul_benchmarks){0};
     UL_NEW(study->ctx, &study->pool, found->list, groups->count);

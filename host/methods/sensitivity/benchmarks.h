@@ -19,9 +19,9 @@ typedef struct {
     size_t count;
 } ul_benchmarks;
 
-/* `strengths` has one for each group. */
+/* `known` serves if it is not NULL. It must be of the study's own families. */
 unlurk_status ul_find_benchmarks(ul_study *study, const ul_tipping *tipping,
-                                 const ul_groups *groups, const ul_term_strength *strengths,
+                                 const ul_groups *groups, const ul_yardsticks *known,
                                  ul_benchmarks *found);
 
 void ul_put_benchmarks(const ul_study *study, json_t *result, const ul_benchmarks *found);

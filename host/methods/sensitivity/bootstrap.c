@@ -146,7 +146,7 @@ static void summarise(const bootstrap *self, double *scratch) {
         ul_warn(self->study->ctx,
                 "%s%zu of %zu bootstrap replicates had no estimate and are left out, so the "
                 "bootstrap may understate the uncertainty; rare levels of a factor, or a strength "
-                "near the last root, cause this",
+                "near the last that has an estimate, cause this",
                 grid->count > 1 ? "up to " : "", worst, self->replicates);
     const double critical = studentised_maximum(self, scratch);
     grid->replicates = self->replicates;

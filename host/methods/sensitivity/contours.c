@@ -3,10 +3,17 @@
 
 /* Every COARSE-th ray of a fan is searched, and those between only where the contour bends or ends.
  */
-enum { COARSE = 4, RAYS = UL_CONTOUR_RAYS, SIDE_RAYS = RAYS / 2, EVENTS = 2 };
+enum {
+    COARSE = 4,
+    RAYS = UL_CONTOUR_RAYS,
+    SIDE_RAYS = RAYS / 2,
+    INNER_RAYS = 8 * COARSE,
+    EVENTS = 2
+};
 
 /* The change in log(c_gamma c_delta) between two rays beyond which the contour bends. */
 static const double BEND = 0.15;
+static const double OVERREACH = 1.3; /* how far past the edge of the view a ray is followed */
 
 typedef struct {
     ul_search rays[RAYS];
@@ -14,20 +21,23 @@ typedef struct {
 } fan;
 
 /* A contour is near the hyperbola through its point on the diagonal. So rays whose slopes are even
- * on a log scale cut it evenly, and the outermost meet it outside the extent. */
-static void fan_out(const ul_tipping *tipping, const ul_search *diagonal, ul_search *rays) {
+ * on a log scale cut it evenly, and those beyond the inner ones are seldom needed to take it out of
+ * view. */
+static void fan_out(const ul_tipping *tipping, const ul_search *diagonal, ul_strength view,
+                    ul_search *rays) {
     const double extent = tipping->extent;
     const bool crosses = diagonal->end == UL_FOUND && diagonal->strength > 0.0;
     const double known = crosses ? fmin(diagonal->strength, extent) : 0.5 * extent;
     const double steepest = pow(1.1 * extent / known, 2.5);
     for (int r = 0; r < RAYS; r++) {
-        const double slope = pow(steepest, (double)(r - SIDE_RAYS) / SIDE_RAYS),
+        const double slope = pow(steepest, (double)(r - SIDE_RAYS) / INNER_RAYS),
                      lesser = fmin(slope, 1.0 / slope);
         rays[r] = *diagonal;
         rays[r].direction = (ul_strength){tipping->unit.gamma * fmin(1.0, 1.0 / slope),
                                           tipping->unit.delta * fmin(1.0, slope), 0.0};
-        rays[r].stride = fmin(0.55 * known / sqrt(lesser), 0.6 * extent);
-        rays[r].limit = 1.3 * extent;
+        rays[r].stride = fmin(0.55 * known / sqrt(lesser), 0.25 * extent);
+        rays[r].limit =
+            OVERREACH * fmin(view.gamma * fmax(1.0, slope), view.delta * fmax(1.0, 1.0 / slope));
     }
 }
 
@@ -35,11 +45,14 @@ static bool meets_contour(const ul_search *ray) {
     return ray->end == UL_FOUND && ray->strength > 0.0;
 }
 
-static bool needs_ray_between(const fan *of, size_t r, size_t spacing, double extent) {
+static bool meets_it_in_view(const ul_search *ray) {
+    return meets_contour(ray) && ray->strength * OVERREACH <= ray->limit;
+}
+
+static bool needs_ray_between(const fan *of, size_t r, size_t spacing) {
     const ul_search *a = &of->rays[r - spacing], *b = &of->rays[r + spacing];
     if (!of->searched[r - spacing] || !of->searched[r + spacing] ||
-        !((meets_contour(a) && a->strength <= extent) ||
-          (meets_contour(b) && b->strength <= extent)))
+        !(meets_it_in_view(a) || meets_it_in_view(b)))
         return false;
     if (!meets_contour(a) || !meets_contour(b))
         return true;
@@ -49,14 +62,27 @@ static bool needs_ray_between(const fan *of, size_t r, size_t spacing, double ex
     return fabs(log(ratio)) > BEND;
 }
 
+/* Whether the contour was still in view on the coarse ray before this one. */
+static bool needs_outer_ray(const fan *of, size_t r) {
+    const size_t before = r < SIDE_RAYS ? r + COARSE : r - COARSE;
+    return of->searched[before] && meets_it_in_view(&of->rays[before]);
+}
+
+static bool needs_ray(const fan *of, size_t r, size_t spacing) {
+    if (spacing < COARSE)
+        return needs_ray_between(of, r, spacing);
+    return (r + INNER_RAYS >= SIDE_RAYS && r <= SIDE_RAYS + INNER_RAYS) || needs_outer_ray(of, r);
+}
+
+/* Searches the rays at a spacing that are needed, and sets `*searched` to their count. */
 static unlurk_status search_rays(ul_study *study, const ul_tipping *tipping, fan *fans,
-                                 size_t spacing) {
+                                 size_t spacing, size_t *searched) {
     ul_search batch[EVENTS * (SIDE_RAYS + 1)], *homes[UL_COUNT(batch)];
     size_t count = 0;
     for (fan *of = fans; of < fans + EVENTS; of++) {
+        const fan before = *of;
         for (size_t r = 0; r < RAYS; r += spacing) {
-            if (of->searched[r] ||
-                (spacing < COARSE && !needs_ray_between(of, r, spacing, tipping->extent)))
+            if (of->searched[r] || !needs_ray(&before, r, spacing))
                 continue;
             of->searched[r] = true;
             homes[count] = &of->rays[r];
@@ -66,6 +92,7 @@ static unlurk_status search_rays(ul_study *study, const ul_tipping *tipping, fan
     UL_TRY(ul_run_searches(study, batch, count, tipping->sign, "contours"));
     for (size_t i = 0; i < count; i++)
         *homes[i] = batch[i];
+    *searched = count;
     return UNLURK_OK;
 }
 
@@ -81,12 +108,17 @@ static void trace(const fan *of, ul_contour *contour) {
     }
 }
 
-unlurk_status ul_find_contours(ul_study *study, const ul_tipping *tipping, ul_contours *found) {
+unlurk_status ul_find_contours(ul_study *study, const ul_tipping *tipping, ul_strength view,
+                               ul_contours *found) {
     fan fans[EVENTS] = {0};
-    fan_out(tipping, &tipping->significance, fans[0].rays);
-    fan_out(tipping, &tipping->zero, fans[1].rays);
-    for (size_t spacing = COARSE; spacing > 0; spacing /= 2)
-        UL_TRY(search_rays(study, tipping, fans, spacing));
+    view.gamma = fmax(tipping->extent, fmin(view.gamma, tipping->zero.limit));
+    view.delta = fmax(tipping->extent, fmin(view.delta, tipping->zero.limit));
+    fan_out(tipping, &tipping->significance, view, fans[0].rays);
+    fan_out(tipping, &tipping->zero, view, fans[1].rays);
+    for (size_t searched = 1; searched > 0;)
+        UL_TRY(search_rays(study, tipping, fans, COARSE, &searched));
+    for (size_t spacing = COARSE / 2, searched = 0; spacing > 0; spacing /= 2)
+        UL_TRY(search_rays(study, tipping, fans, spacing, &searched));
     trace(&fans[0], &found->significance);
     trace(&fans[1], &found->zero);
     return UNLURK_OK;

@@ -3,7 +3,7 @@
 
 #include "host/methods/sensitivity/tipping.h"
 
-enum { UL_CONTOUR_RAYS = 65 };
+enum { UL_CONTOUR_RAYS = 113 };
 
 /* Points whose rays' numbers follow each other are joined by the contour. */
 typedef struct {
@@ -18,6 +18,8 @@ typedef struct {
     ul_contour significance, zero;
 } ul_contours;
 
-unlurk_status ul_find_contours(ul_study *study, const ul_tipping *tipping, ul_contours *found);
+/* They reach as far as the two strengths of `view`, where those are beyond the extent. */
+unlurk_status ul_find_contours(ul_study *study, const ul_tipping *tipping, ul_strength view,
+                               ul_contours *found);
 
 void ul_put_contours(unlurk_context *ctx, json_t *result, const ul_contours *found);

@@ -5,17 +5,47 @@
 #include "host/model/response.h"
 #include "host/solve/engine.h"
 
+/* What the options say about the model, before any data is seen. */
+typedef struct {
+    const unlurk_options *options;
+    ul_piece outcome, treatment;
+    ul_terms covariates;
+    ul_family families[2]; /* the outcome's and the treatment's; UL_FAMILY_COUNT until known */
+    bool intercept;
+    ul_wanted wanted;
+
+    /* For the worst case. */
+    bool any_amount;    /* A Poisson outcome need not be whole. */
+    bool is_summarised; /* It will get benchmarks, and the check against a flexible fit. */
+    ul_terms modifiers, predictions;
+} ul_model_spec;
+
 /* One part of the model. A Gaussian one is solved as (value - centre) / scale. */
 typedef struct {
     ul_response response;
     double centre, scale; /* The scale is then the ordinary fit's residual sigma. */
 } ul_part;
 
+/* The treatment's model on all rows, those of weight 0 included, with no weights. */
+typedef struct {
+    ul_design design;
+    const double *z, *pinned; /* A dose is centred and scaled as in the dataset. */
+    bool *is_free;
+    size_t *row_of; /* the place here of each of the dataset's rows */
+} ul_unweighted;
+
+enum { UL_PREDICTIONS = 3 };
+
 typedef struct {
     ul_system system;
     ul_design design;
     ul_part outcome, treatment;
     size_t rows, units, rows_dropped; /* over all ranks' shards */
+                                      /* Each is there only if the model's spec asks for it. */
+    bool *has_many_values;            /* by column of the design */
+    ul_unweighted *unweighted;
+    ul_matrix modifiers; /* orthonormal, and the first is 1 */
+    double *predictions[UL_PREDICTIONS];
 } ul_dataset;
 
 /* A strength in the units in which the dataset is solved. */
@@ -28,4 +58,20 @@ static inline ul_strength ul_scaled_strength(const ul_dataset *dataset, ul_stren
 /* What multiplies the effect as solved to give it in the user's units. */
 static inline double ul_effect_unit(const ul_dataset *dataset) {
     return dataset->outcome.scale / dataset->treatment.scale;
+}
+
+/* G / (G - 1), for G clusters. */
+static inline double ul_cluster_factor(const ul_dataset *dataset) {
+    const double clusters = (double)dataset->units;
+    return dataset->system.sample.unit ? clusters / (clusters - 1.0) : 1.0;
+}
+
+/* What multiplies a sum of squared influence values to give a variance in the user's units. */
+static inline double ul_variance_unit(const ul_dataset *dataset) {
+    return ul_effect_unit(dataset) * ul_effect_unit(dataset) * ul_cluster_factor(dataset);
+}
+
+/* The rows less the outcome's coefficients. */
+static inline double ul_residual_df(const ul_dataset *dataset) {
+    return (double)(dataset->rows - dataset->system.sample.columns - 1);
 }

@@ -25,21 +25,29 @@ static double e_value(double log_ratio) {
     return ratio + sqrt(ratio * (ratio - 1.0));
 }
 
-ul_e_value ul_e_value_of(const ul_study *study, const ul_estimate *ordinary) {
-    const ul_family family = study->spec.families[0];
+static ul_e_value scaled_e_value(ul_wald estimate, double factor, const char *name,
+                                 const char *remark) {
+    ul_e_value found = {e_value(factor * estimate.estimate),
+                        e_value(factor * ul_distance_from_zero(estimate)),
+                        exp(factor * estimate.estimate), ""};
+    snprintf(found.basis, sizeof found.basis, "the %s%s", name, remark);
+    return found;
+}
+
+ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio) {
+    return scaled_e_value(log_ratio, 1.0, ratio, "");
+}
+
+ul_e_value ul_e_value_of(const ul_study *study, ul_family family, ul_wald coefficient) {
     if (ul_has_scale(family))
         return (ul_e_value){NAN, NAN, NAN, ""};
-    const bool common = ul_is_binary(family) && outcome_share(study) > RARE_SHARE;
-    const double factor = (family == UL_PROBIT ? LOGITS_PER_PROBIT : 1.0) * (common ? 0.5 : 1.0);
-    const double nearest = fmax(0.0, fmax(ordinary->conf_low, -ordinary->conf_high));
-    ul_e_value found = {e_value(factor * ordinary->estimate), e_value(factor * nearest),
-                        exp(factor * ordinary->estimate), ""};
-    snprintf(found.basis, sizeof found.basis, "%s%s",
-             !ul_is_binary(family) ? "the rate ratio"
-             : common              ? "the square root of the odds ratio"
-                                   : "the odds ratio",
-             family == UL_PROBIT ? " that the probit coefficient approximates" : "");
-    return found;
+    if (!ul_is_binary(family))
+        return ul_e_value_of_ratio(coefficient, ul_traits(family).ratio);
+    const bool common = outcome_share(study) > RARE_SHARE;
+    return scaled_e_value(coefficient,
+                          (family == UL_PROBIT ? LOGITS_PER_PROBIT : 1.0) * (common ? 0.5 : 1.0),
+                          common ? "square root of the odds ratio" : "odds ratio",
+                          family == UL_PROBIT ? " that the probit coefficient approximates" : "");
 }
 
 void ul_put_e_value(unlurk_context *ctx, json_t *result, const ul_e_value *found) {

@@ -9,6 +9,10 @@ typedef struct {
     char basis[96]; /* what stands for the risk ratio */
 } ul_e_value;
 
-ul_e_value ul_e_value_of(const ul_study *study, const ul_estimate *ordinary);
+/* `ratio` names what the exponential of a log-linear estimate is, such as "rate ratio". */
+ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio);
+
+/* Of a study's coefficient, as fitted in a family. */
+ul_e_value ul_e_value_of(const ul_study *study, ul_family family, ul_wald coefficient);
 
 void ul_put_e_value(unlurk_context *ctx, json_t *result, const ul_e_value *found);

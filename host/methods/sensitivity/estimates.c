@@ -38,12 +38,6 @@ unlurk_status ul_solve_estimates(ul_study *study, ul_pool *pool, ul_estimate *es
     return UNLURK_OK;
 }
 
-double ul_variance_unit(const ul_dataset *dataset) {
-    const ul_sample *sample = &dataset->system.sample;
-    const double clusters = (double)dataset->units, unit = ul_effect_unit(dataset);
-    return unit * unit * (sample->unit ? clusters / (clusters - 1.0) : 1.0);
-}
-
 unlurk_status ul_measure_variances(ul_study *study, ul_estimate *estimates, size_t count) {
     ul_engine *engine = &study->engine;
     const size_t total = count * study->count, batch = ul_batch_size(engine);
@@ -79,40 +73,24 @@ double ul_root_effect(const ul_study *study, const ul_root *root) {
            ul_effect_unit(dataset);
 }
 
-/* Barnard and Rubin's degrees of freedom, where `missing` is the variance's share from imputation.
- */
-static double pooled_df(const ul_study *study, double missing) {
-    const ul_sample *sample = &study->datasets->system.sample;
-    const double complete = (double)(study->datasets->rows - sample->columns - 1);
-    const double observed = (complete + 1.0) / (complete + 3.0) * complete * (1.0 - missing);
-    return 1.0 / (missing * missing / (double)(study->count - 1) + 1.0 / observed);
-}
-
 void ul_pool_estimate(const ul_study *study, ul_estimate *estimate) {
-    const double count = (double)study->count;
-    double mean = 0.0, within = 0.0, between = 0.0;
-    for (size_t m = 0; estimate->status == UL_ROOT_OK && m < study->count; m++) {
-        mean += ul_root_effect(study, &estimate->roots[m]) / count;
-        within += estimate->variances[m] / count;
-    }
-    for (size_t m = 0; estimate->status == UL_ROOT_OK && study->count > 1 && m < study->count; m++)
-        between += pow(ul_root_effect(study, &estimate->roots[m]) - mean, 2) * (1.0 + 1.0 / count) /
-                   (count - 1.0);
-    if (estimate->status == UL_ROOT_OK && !(within > 0.0 && isfinite(within + between)))
+    ul_pooling pooling = {0};
+    for (size_t m = 0; estimate->status == UL_ROOT_OK && m < study->count; m++)
+        ul_add_imputation(&pooling, ul_root_effect(study, &estimate->roots[m]),
+                          estimate->variances[m]);
+    if (estimate->status == UL_ROOT_OK &&
+        !(pooling.within > 0.0 && isfinite(pooling.within + pooling.squares)))
         estimate->status = UL_ROOT_SINGULAR;
-    if (estimate->status != UL_ROOT_OK) {
-        estimate->estimate = estimate->std_error = estimate->df = NAN;
-        estimate->conf_low = estimate->conf_high = estimate->p_value = NAN;
-        return;
-    }
-    estimate->df = study->count > 1 ? pooled_df(study, between / (within + between)) : INFINITY;
     const ul_wald wald =
-        ul_wald_of((ul_effect){mean, sqrt(within + between)}, study->level, estimate->df);
+        estimate->status == UL_ROOT_OK
+            ? ul_pooled_wald(&pooling, ul_residual_df(study->datasets), study->level)
+            : UL_NO_WALD;
     estimate->estimate = wald.estimate;
     estimate->std_error = wald.std_error;
     estimate->conf_low = wald.conf_low;
     estimate->conf_high = wald.conf_high;
     estimate->p_value = wald.p_value;
+    estimate->df = wald.df;
 }
 
 unlurk_status ul_estimate_all(ul_study *study, ul_pool *pool, ul_estimate *estimates, size_t count,
@@ -129,8 +107,6 @@ void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *esti
     ul_put_number(ctx, entry, "c_delta", estimate->c.delta);
     ul_put_number(ctx, entry, "c_interaction", estimate->c.interaction);
     ul_put_text(ctx, entry, "status", ul_root_status_name(estimate->status));
-    ul_put_wald(ctx, entry,
-                (ul_wald){estimate->estimate, estimate->std_error, estimate->conf_low,
-                          estimate->conf_high, estimate->p_value});
+    ul_put_wald(ctx, entry, ul_wald_at(estimate));
     ul_put_number(ctx, entry, "df", estimate->df);
 }

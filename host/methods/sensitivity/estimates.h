@@ -39,8 +39,10 @@ unlurk_status ul_estimate_all(ul_study *study, ul_pool *pool, ul_estimate *estim
 /* The effect of one root, in the user's units. */
 double ul_root_effect(const ul_study *study, const ul_root *root);
 
-/* What multiplies a sum of squared influence values to give a variance in the user's units. */
-double ul_variance_unit(const ul_dataset *dataset);
+static inline ul_wald ul_wald_at(const ul_estimate *point) {
+    return (ul_wald){point->estimate,  point->std_error, point->conf_low,
+                     point->conf_high, point->p_value,   point->df};
+}
 
 /* Adds the c's, the status, and the numbers under broom's names. */
 void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *estimate);

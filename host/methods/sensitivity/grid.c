@@ -19,6 +19,7 @@ unlurk_status ul_grid_of(unlurk_context *ctx, ul_pool *pool, const ul_setting li
                            count, UL_MAX_GRID_POINTS);
     *grid = (ul_grid){.count = count};
     UL_NEW(ctx, pool, grid->points, count);
+    UL_NEW(ctx, pool, grid->bounds, count);
     for (size_t i = 0; i < count; i++) {
         grid->points[i].law = law;
         grid->points[i].c = (ul_strength){
@@ -46,27 +47,27 @@ static bool explain_excess(const char *name, double c, const ul_law *law, ul_fam
     const double most = sigma / ul_law_deviation(law);
     const bool excessive = ul_has_scale(family) && fabs(c) > NEARLY_ALL * most;
     if (excessive)
-        ul_print(
-            reason,
-            "; %s is too large for the residual variance, all of which U would explain at %.4g",
-            name, most);
+        ul_print(reason,
+                 "; %s is too large for the residual variance, all of which the confounder would "
+                 "explain at %.4g",
+                 name, most);
     return excessive;
 }
 
 void ul_explain_status(const ul_study *study, const ul_estimate *point, ul_text *reason) {
     const ul_strength sigma = ul_unit_strength(study);
     if (point->status == UL_ROOT_INCOMPATIBLE) {
-        ul_print(reason, "the root would need a negative variance of U, so the data are "
-                         "incompatible with the working law and "
-                         "family there; try a weaker confounder or a larger --alpha");
+        ul_print(reason, "the fit would need a negative variance of the confounder, so the data "
+                         "are incompatible with its stated spread and the family there; try a "
+                         "weaker confounder or a larger --alpha");
         return;
     }
     if (point->status == UL_ROOT_SINGULAR)
         ul_print(reason, "the estimating equations are singular");
     else if (point->law->alpha == 0.0)
-        ul_print(reason, "Newton's method reached no root");
+        ul_print(reason, "Newton's method reached no solution");
     else
-        ul_print(reason, "the root is lost on the way from c = 0");
+        ul_print(reason, "the solution ends on the way from c = 0");
     if (!explain_excess("c_delta", point->c.delta, point->law, study->spec.families[0], sigma.delta,
                         reason) &&
         !explain_excess("c_gamma", point->c.gamma, point->law, study->spec.families[1], sigma.gamma,
@@ -93,9 +94,17 @@ void ul_warn_of_failures(const ul_study *study, const ul_grid *grid) {
                     ul_text_of(&reason));
         else
             ul_warn(study->ctx,
-                    "%zu of %zu points have no estimate (%s), which is no sign of robustness: %s",
-                    count, grid->count, ul_root_status_name(status), ul_text_of(&reason));
+                    "%zu of %zu points have no estimate for a confounder of the stated spread, "
+                    "which is no sign of robustness: %s",
+                    count, grid->count, ul_text_of(&reason));
     }
+}
+
+void ul_put_bounds(unlurk_context *ctx, json_t *entry, const ul_bounds *bounds) {
+    ul_put_number(ctx, entry, "bound_low", bounds->low);
+    ul_put_number(ctx, entry, "bound_high", bounds->high);
+    ul_put_number(ctx, entry, "bound_conf_low", bounds->conf_low);
+    ul_put_number(ctx, entry, "bound_conf_high", bounds->conf_high);
 }
 
 static void put_point(unlurk_context *ctx, json_t *entry, const ul_grid *grid,
@@ -112,6 +121,8 @@ static void put_point(unlurk_context *ctx, json_t *entry, const ul_grid *grid,
     }
     if (grid->strengths)
         ul_put_number(ctx, entry, "strength", grid->strengths[point - grid->points]);
+    ul_put_number(ctx, entry, "bias", grid->bounds[point - grid->points].bias);
+    ul_put_bounds(ctx, entry, &grid->bounds[point - grid->points]);
 }
 
 void ul_put_grid(unlurk_context *ctx, json_t *target, const ul_grid *grid) {

@@ -3,9 +3,18 @@
 
 #include "host/methods/sensitivity/estimates.h"
 
+/* The worst case at a point. It is NaN where no bound holds. */
+typedef struct {
+    double bias, low, high, conf_low, conf_high;
+} ul_bounds;
+
+/* Adds the four bound_ keys. */
+void ul_put_bounds(unlurk_context *ctx, json_t *entry, const ul_bounds *bounds);
+
 typedef struct {
     ul_estimate *points; /* c_delta varies faster than c_gamma, and c_interaction slowest */
     size_t count;
+    ul_bounds *bounds;        /* by point */
     const double *strengths;  /* by point, if they lie along the diagonal; or NULL */
     size_t draws, replicates; /* of the band and of the bootstrap; 0 without one */
     double critical_value, boot_critical_value;

@@ -1,8 +1,11 @@
 #include "host/methods/sensitivity/preparing.h"
+#include "host/methods/sensitivity/extras.h"
 #include "host/methods/sensitivity/standardise.h"
 #include "host/model/rows.h"
 #include "host/model/separation.h"
 #include "host/ranks/ranks.h"
+
+static const double LARGEST_COUNT = 1e15;
 
 static unlurk_status read_family(unlurk_context *ctx, const unlurk_options *options,
                                  ul_option option, ul_family *family) {
@@ -29,11 +32,13 @@ unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_pool *pool, const unlur
     UL_TRY(ul_parse_response(ctx, pool, options, UL_OPT_TREATMENT, &spec->treatment));
     UL_TRY(ul_parse_terms(ctx, pool, "covariates", ul_option_text(options, UL_OPT_COVARIATES),
                           &spec->covariates));
+    UL_TRY(ul_read_extra_terms(ctx, pool, spec));
     UL_TRY(read_family(ctx, options, UL_OPT_OUTCOME_FAMILY, &spec->families[0]));
     UL_TRY(read_family(ctx, options, UL_OPT_TREATMENT_FAMILY, &spec->families[1]));
     UL_TRY(ul_want_column(ctx, pool, &spec->wanted, spec->outcome.column, false));
     UL_TRY(ul_want_column(ctx, pool, &spec->wanted, spec->treatment.column, false));
     UL_TRY(ul_want_terms(ctx, pool, &spec->wanted, &spec->covariates));
+    UL_TRY(ul_want_terms(ctx, pool, &spec->wanted, &spec->predictions));
     if (ul_given(options, UL_OPT_WEIGHTS))
         UL_TRY(ul_want_column(ctx, pool, &spec->wanted, ul_option_text(options, UL_OPT_WEIGHTS),
                               false));
@@ -117,18 +122,24 @@ static unlurk_status read_part(unlurk_context *ctx, ul_pool *pool, const ul_tabl
                 "of them means missing, "
                 "name it with --na",
                 ul_option_name(role), response->label, response->distinct);
-    for (size_t i = 0; ul_traits(*family).values == UL_VALUES_COUNT && i < table->rows; i++) {
-        const double value = response->values[i];
-        if (value < 0.0 || value != floor(value) || value > 1e15)
+    return UNLURK_OK;
+}
+
+static unlurk_status check_counts(unlurk_context *ctx, const ul_model_spec *spec,
+                                  const ul_response *outcome, size_t rows) {
+    const ul_family_traits traits = ul_traits(spec->families[0]);
+    for (size_t i = 0; traits.values == UL_VALUES_COUNT && i < rows; i++) {
+        const double value = outcome->values[i];
+        const char *fault = value < 0.0                                  ? "negative"
+                            : value > LARGEST_COUNT                      ? "huge"
+                            : value != floor(value) && !spec->any_amount ? "fractional"
+                                                                         : NULL;
+        if (fault)
             return UL_BAD_DATA(ctx,
-                               "the outcome '%s' holds the %s value %.15g, but %s needs counts: "
-                               "whole numbers from 0; correct it, or use "
-                               "--outcome-family gaussian",
-                               response->label,
-                               value < 0.0    ? "negative"
-                               : value > 1e15 ? "huge"
-                                              : "fractional",
-                               value, ul_traits(*family).name);
+                               "the outcome '%s' holds the %s value %.15g, but %s needs %s from 0; "
+                               "correct it, or use --outcome-family gaussian",
+                               outcome->label, fault, value, traits.name,
+                               spec->any_amount ? "numbers" : "counts: whole numbers");
     }
     return UNLURK_OK;
 }
@@ -162,6 +173,11 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     *dataset = (ul_dataset){0};
     UL_TRY(ul_select_columns(ctx, &scratch, table, &spec->wanted, &used));
     UL_TRY(check_roles(ctx, spec, &used));
+    const bool refits_unweighted =
+        spec->is_summarised && spec->covariates.count > 0 && ul_given(options, UL_OPT_WEIGHTS);
+    if (refits_unweighted)
+        UL_TRY(ul_number_rows(ctx, &scratch, &used));
+    const ul_table all_rows = used;
     UL_TRY(choose_rows(ctx, &scratch, pool, options, &used, sample));
     dataset->rows = ul_shard_count(ctx, used.rows);
     dataset->units = ul_shard_count(ctx, sample->units);
@@ -171,6 +187,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     UL_TRY(read_weights(ctx, pool, &used, ul_option_text(options, UL_OPT_WEIGHTS), sample));
     UL_TRY(read_part(ctx, pool, &used, options, UL_OPT_OUTCOME, &spec->outcome, &spec->families[0],
                      &dataset->outcome));
+    UL_TRY(check_counts(ctx, spec, &dataset->outcome.response, used.rows));
     UL_TRY(read_part(ctx, pool, &used, options, UL_OPT_TREATMENT, &spec->treatment,
                      &spec->families[1], &dataset->treatment));
 
@@ -193,5 +210,8 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
             "%zu usable row%s too few for %zu coefficients; give more rows or fewer covariates",
             dataset->rows, dataset->rows == 1 ? " is" : "s are", sample->columns + 1);
     UL_TRY(take_limits(ctx, pool, &expansion, dataset));
-    return ul_standardise(ctx, pool, dataset);
+    UL_TRY(ul_standardise(ctx, pool, dataset));
+    UL_TRY(ul_add_extras(ctx, pool, spec, &used, &expansion, dataset));
+    return refits_unweighted ? ul_add_unweighted(ctx, pool, spec, &all_rows, &used, dataset)
+                             : UNLURK_OK;
 }

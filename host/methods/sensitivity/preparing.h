@@ -3,16 +3,6 @@
 
 #include "host/methods/sensitivity/dataset.h"
 
-/* What the options say about the model, before any data is seen. */
-typedef struct {
-    const unlurk_options *options;
-    ul_piece outcome, treatment;
-    ul_terms covariates;
-    ul_family families[2]; /* the outcome's and the treatment's; UL_FAMILY_COUNT until known */
-    bool intercept;
-    ul_wanted wanted;
-} ul_model_spec;
-
 unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
                                  ul_model_spec *spec);
 

@@ -2,6 +2,8 @@
 #include "host/methods/sensitivity/imputations.h"
 #include "host/solve/roots.h"
 
+#include <cblas.h>
+
 unlurk_status ul_study_begin(unlurk_context *ctx, const unlurk_options *options, ul_study *study) {
     *study = (ul_study){
         .ctx = ctx, .options = options, .level = ul_option_number(options, UL_OPT_LEVEL)};
@@ -14,7 +16,7 @@ static bool same_coding(const ul_part *a, const ul_part *b) {
     return first && second ? ul_compare_folded(first, second) == 0 : first == second;
 }
 
-unlurk_status ul_study_add_tables(ul_study *study, const ul_tables *tables) {
+static unlurk_status add_tables(ul_study *study, const ul_tables *tables) {
     unlurk_context *ctx = study->ctx;
     UL_NEW(ctx, &study->pool, study->datasets, tables->count);
     for (study->count = 0; study->count < tables->count; study->count++) {
@@ -66,17 +68,13 @@ static int arm_with_one_outcome(const ul_sample *sample) {
 }
 
 static double size_of_part(const double *theta, size_t count) {
-    double size = 0.0;
-    for (size_t i = 0; i < count; i++)
-        size += fabs(theta[i]);
-    return size;
+    return cblas_dasum((int)count, theta, 1);
 }
 
-static unlurk_status explain_failure(unlurk_context *ctx, const ul_dataset *dataset,
-                                     const ul_system *system) {
-    const ul_sample *sample = &system->sample;
+unlurk_status ul_refuse_separation(unlurk_context *ctx, const ul_dataset *dataset,
+                                   bool in_treatment) {
+    const ul_sample *sample = &dataset->system.sample;
     const ul_response *y = &dataset->outcome.response, *z = &dataset->treatment.response;
-    const size_t p = sample->columns;
     const int arm = arm_with_one_outcome(sample);
     if (arm >= 0)
         return UL_BAD_DATA(ctx,
@@ -84,12 +82,6 @@ static unlurk_status explain_failure(unlurk_context *ctx, const ul_dataset *data
                            "where '%s' is %s, so the effect "
                            "is infinite (separation); it needs both outcomes in each arm",
                            y->label, z->label, z->levels[arm]);
-    /* The coefficients of the part that separates have been running away. */
-    const bool in_treatment =
-        ul_has_scale(sample->outcome) ||
-        (!ul_has_scale(sample->treatment) &&
-         size_of_part(system->ordinary + ul_theta_offset(p, UL_TREATMENT_INDEX), p) >
-             size_of_part(system->ordinary, p + 1));
     return UL_BAD_DATA(ctx,
                        "the ordinary regression has no finite fit: the %s decide the %s '%s' in "
                        "some or all rows (separation); "
@@ -98,23 +90,31 @@ static unlurk_status explain_failure(unlurk_context *ctx, const ul_dataset *data
                        in_treatment ? "treatment" : "outcome", in_treatment ? z->label : y->label);
 }
 
-unlurk_status ul_study_check(const ul_study *study) {
-    for (size_t i = 0; i < study->count; i++)
-        if (study->engine.systems[i].ordinary_status != UL_ROOT_OK)
-            return explain_failure(study->ctx, &study->datasets[i], &study->engine.systems[i]);
-    return UNLURK_OK;
+/* The coefficients of the part that separates have been running away. */
+static bool treatment_separates(const ul_system *system) {
+    const ul_sample *sample = &system->sample;
+    const size_t p = sample->columns;
+    return ul_has_scale(sample->outcome) ||
+           (!ul_has_scale(sample->treatment) &&
+            size_of_part(system->ordinary + ul_theta_offset(p, UL_TREATMENT_INDEX), p) >
+                size_of_part(system->ordinary, p + 1));
 }
 
-unlurk_status ul_study_open(unlurk_context *ctx, const ul_request *request, size_t problems,
-                            ul_study *study) {
+unlurk_status ul_study_load(ul_study *study, const unlurk_data *data) {
     UL_SCRATCH(scratch);
     ul_tables tables;
-    UL_TRY(ul_study_begin(ctx, request->options, study));
-    UL_TRY(ul_load_imputations(ctx, &scratch, &study->spec, request->data, &tables));
-    UL_TRY(ul_study_add_tables(study, &tables));
-    ul_pool_clear(&scratch);
-    UL_TRY(ul_study_start(study, ul_option_text(request->options, UL_OPT_BACKEND), problems));
-    return ul_study_check(study);
+    UL_TRY(ul_load_imputations(study->ctx, &scratch, &study->spec, data, &tables));
+    return add_tables(study, &tables);
+}
+
+unlurk_status ul_study_open(ul_study *study, const unlurk_data *data, size_t problems) {
+    UL_TRY(ul_study_load(study, data));
+    UL_TRY(ul_study_start(study, ul_option_text(study->options, UL_OPT_BACKEND), problems));
+    for (size_t i = 0; i < study->count; i++)
+        if (study->engine.systems[i].ordinary_status != UL_ROOT_OK)
+            return ul_refuse_separation(study->ctx, &study->datasets[i],
+                                        treatment_separates(&study->engine.systems[i]));
+    return UNLURK_OK;
 }
 
 void ul_study_close(ul_study *study) {
@@ -151,7 +151,8 @@ void ul_put_study(const ul_study *study, json_t *result) {
     ul_put(ctx, result, "n_clusters",
            sample->unit ? json_integer((json_int_t)first->units) : json_null());
     ul_put_count(ctx, result, "imputations", study->count);
-    ul_put_text(ctx, result, "backend", study->engine.backend->name);
+    if (study->engine.backend)
+        ul_put_text(ctx, result, "backend", study->engine.backend->name);
     ul_put_number(ctx, result, "level", study->level);
     ul_put_text(ctx, result, "effect", ul_traits(sample->outcome).effect);
     put_part(ctx, result, UL_OPT_OUTCOME, &first->outcome, sample->outcome, unit.delta);
@@ -160,5 +161,6 @@ void ul_put_study(const ul_study *study, json_t *result) {
     ul_put(ctx, result, "intercept", json_boolean(study->spec.intercept));
     ul_put_text(ctx, result, "weights", ul_option_text(study->options, UL_OPT_WEIGHTS));
     ul_put_text(ctx, result, "cluster", ul_option_text(study->options, UL_OPT_CLUSTER));
-    ul_put_law(ctx, result, &study->law);
+    if (study->engine.backend)
+        ul_put_law(ctx, result, &study->law);
 }

@@ -23,18 +23,14 @@ typedef struct {
 /* Reads the options, so that a wrong one is refused before any file is read. */
 unlurk_status ul_study_begin(unlurk_context *ctx, const unlurk_options *options, ul_study *study);
 
-unlurk_status ul_study_add_tables(ul_study *study, const ul_tables *tables);
-
 /* Opens the back end for about `problems` strengths, and does the ordinary fits. */
 unlurk_status ul_study_start(ul_study *study, const char *backend, size_t problems);
 
-/* Refuses data whose ordinary fit failed, and says why it did. */
-unlurk_status ul_study_check(const ul_study *study);
+/* Reads the data of a study that has begun. That is all that the worst case needs. */
+unlurk_status ul_study_load(ul_study *study, const unlurk_data *data);
 
-/* All of the above. */
-unlurk_status ul_study_open(unlurk_context *ctx, const ul_request *request, size_t problems,
-                            ul_study *study);
-
+/* Loads a study that has begun, and starts it. Refuses data whose ordinary fit fails. */
+unlurk_status ul_study_open(ul_study *study, const unlurk_data *data, size_t problems);
 void ul_study_close(ul_study *study);
 
 /* Adds what was analysed, and how, to a result. */
@@ -42,3 +38,7 @@ void ul_put_study(const ul_study *study, json_t *result);
 
 /* The c's of strength 1: each Gaussian part's ordinary sigma, averaged over imputations. */
 ul_strength ul_unit_strength(const ul_study *study);
+
+/* The refusal of a dataset whose outcome, or else whose treatment, has no finite regression. */
+unlurk_status ul_refuse_separation(unlurk_context *ctx, const ul_dataset *dataset,
+                                   bool in_treatment);

@@ -1,141 +1,153 @@
-/* A group's contribution to an index, regressed on the other columns, leaves the same residual as
- * the whole index does. So all of this is algebra on the coefficients, with no pass over the rows.
- */
 #include "host/methods/sensitivity/term_strength.h"
-#include "host/ranks/ranks.h"
 
-#include <cblas.h>
-#include <lapacke.h>
+#include "host/methods/sensitivity/fitted_index.h"
+#include "host/regression/glm.h"
 
-/* Of a column whose mean square over all rows is about 1. */
-static const double ONLY_ROUNDING = 1e-13, COLLINEAR_SHARE = 1e-10;
+#include <string.h>
 
-/* What a dataset's groups are measured with. */
+/* Weights balance if the treatment's index varies this many times as much without them. */
+static const double BALANCING_RATIO = 1.5;
+
+/* One dataset's indexes. */
 typedef struct {
-    const ul_dataset *dataset;
-    const double *ordinary;
-    double *columns;  /* the standardised columns in the orthonormal basis */
-    double *grams[2]; /* the basis's inner products over the rows that inform each part */
-} term_gauge;
+    ul_fitted_index outcome, treatment;
+    ul_fitted_index unweighted;    /* with no design if there is none */
+    const double *unweighted_here; /* its coefficients in the weighted basis */
+} indexes;
 
-static unlurk_status gram_of_part(unlurk_context *ctx, const ul_dataset *dataset,
-                                  const double *pinned, double *gram) {
+static unlurk_status fit_unweighted(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+                                    ul_family family, indexes *made) {
+    const ul_unweighted *model = dataset->unweighted;
+    const ul_matrix *q = &model->design.q;
+    const ul_glm glm = {.family = family,
+                        .rows = q->rows,
+                        .columns = q->columns,
+                        .fill = ul_fill_from_matrix,
+                        .design = q,
+                        .y = model->z,
+                        .pinned = model->pinned};
+    UL_SCRATCH(scratch);
+    ul_glm_fit fit;
+    UL_TRY(ul_start_glm(ctx, pool, &glm, &fit));
+    memcpy(fit.is_free, model->is_free, q->columns);
+    UL_TRY(ul_fit_glm(ctx, &glm, &fit));
+    if (!fit.converged) {
+        ul_warn(
+            ctx,
+            "the benchmarks look too weak if the weights balance the covariates, and that could "
+            "not be checked: without weights the covariates decide the treatment in some rows");
+        return UNLURK_OK;
+    }
+    double *on_own_rows = NULL, *here = NULL;
+    UL_NEW(ctx, &scratch, on_own_rows, dataset->design.q.rows);
+    UL_NEW(ctx, pool, here, dataset->design.q.columns);
+    ul_predict(ctx, q, fit.coefficients, 1, fit.index);
+    for (size_t i = 0; i < dataset->design.q.rows; i++)
+        on_own_rows[i] = fit.index[model->row_of[i]];
+    ul_mean_products(ctx, &dataset->design.q, dataset->system.sample.weight, on_own_rows, here);
+    made->unweighted_here = here;
+    made->unweighted = (ul_fitted_index){
+        .design = &model->design, .pinned = model->pinned, .coefficients = fit.coefficients};
+    return ul_prepare_index(ctx, pool, &made->unweighted);
+}
+
+static unlurk_status find_indexes(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+                                  ul_ordinary_fit fit, ul_family family, indexes *made) {
     const ul_sample *sample = &dataset->system.sample;
-    for (size_t j = 0; !pinned && j < sample->columns; j++)
-        gram[j * sample->columns + j] = 1.0;
-    if (!pinned)
-        return UNLURK_OK;
-    UL_SCRATCH(scratch);
-    double *weight = NULL, share = 0.0;
-    UL_NEW(ctx, &scratch, weight, sample->rows);
-    for (size_t i = 0; i < sample->rows; i++) {
-        weight[i] = pinned[i] == 0.0 ? sample->weight[i] : 0.0;
-        share += weight[i] / (double)dataset->rows;
-    }
-    cblas_dscal((int)sample->rows, 1.0 / ul_shard_total(ctx, share), weight, 1);
-    return ul_mean_gram(ctx, &dataset->design.q, weight, gram);
+    const ul_fitted_index both = {.design = &dataset->design, .weight = sample->weight};
+    *made = (indexes){.outcome = both, .treatment = both};
+    made->outcome.pinned = sample->pinned_y;
+    made->outcome.coefficients = fit.outcome;
+    made->treatment.pinned = sample->pinned_z;
+    made->treatment.coefficients = fit.treatment;
+    UL_TRY(ul_prepare_index(ctx, pool, &made->outcome));
+    UL_TRY(ul_prepare_index(ctx, pool, &made->treatment));
+    return dataset->unweighted ? fit_unweighted(ctx, pool, dataset, family, made) : UNLURK_OK;
 }
 
-static unlurk_status gauge_of(const ul_study *study, ul_pool *pool, size_t dataset,
-                              term_gauge *gauge) {
-    unlurk_context *ctx = study->ctx;
-    const ul_dataset *own = &study->datasets[dataset];
-    const size_t p = own->design.q.columns;
-    *gauge = (term_gauge){.dataset = own, .ordinary = study->engine.systems[dataset].ordinary};
-    UL_NEW(ctx, pool, gauge->columns, p * p);
-    memcpy(gauge->columns, own->design.triangle, p * p * sizeof(double));
-    if (p > 0)
-        LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)p, gauge->columns,
-                            (lapack_int)p);
-    for (int part = 0; part < 2; part++) {
-        UL_NEW(ctx, pool, gauge->grams[part], p * p);
-        UL_TRY(gram_of_part(ctx, own,
-                            part ? own->system.sample.pinned_z : own->system.sample.pinned_y,
-                            gauge->grams[part]));
+static bool weights_balance(const indexes *all, size_t count) {
+    double with = 0.0, without = 0.0;
+    for (const indexes *own = all; own < all + count; own++) {
+        if (!own->unweighted.design)
+            return false;
+        with += ul_index_deviation(&own->treatment);
+        without += ul_index_deviation(&own->unweighted);
     }
+    return without > BALANCING_RATIO * with;
+}
+
+static unlurk_status deviation_added(unlurk_context *ctx, const ul_fitted_index *index,
+                                     const bool *members, double *part, double *deviation) {
+    UL_TRY(ul_added_part(ctx, index, members, part));
+    *deviation = sqrt(fmax(0.0, ul_mean_product(index, part, part)));
     return UNLURK_OK;
 }
 
-/* Takes from `index` its projection on the `count` columns of `others`. */
-static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
-                                 const double *others, int count, double *index) {
-    const size_t size = (size_t)p, used = (size_t)count;
+static unlurk_status strength_of(unlurk_context *ctx, const indexes *of, bool balanced,
+                                 const bool *members, ul_term_strength *strength) {
     UL_SCRATCH(scratch);
-    double *weighted = NULL, *products = NULL, *factor = NULL, *along = NULL;
-    size_t *kept = NULL;
-    UL_NEW(ctx, &scratch, weighted, size * used);
-    UL_NEW(ctx, &scratch, products, used * used);
-    UL_NEW(ctx, &scratch, factor, used * used);
-    UL_NEW(ctx, &scratch, along, used);
-    UL_NEW(ctx, &scratch, kept, used);
-    cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, p, count, 1.0, gram, p, others, p, 0.0,
-                weighted, p);
-    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, count, count, p, 1.0, others, p, weighted,
-                p, 0.0, products, count);
-    for (size_t j = 0; j < used; j++) /* A column that is 0 on these rows holds only rounding. */
-        if (products[j * used + j] < ONLY_ROUNDING)
-            memset(products + j * used, 0, used * sizeof *products);
-    const size_t rank = ul_ordered_cholesky(products, used, COLLINEAR_SHARE, factor, kept);
-    for (size_t k = 0; k < rank; k++)
-        along[k] = cblas_ddot(p, weighted + kept[k] * size, 1, index, 1);
-    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', (lapack_int)rank, 1, factor, count, along, count);
-    for (size_t k = 0; k < rank; k++)
-        cblas_daxpy(p, -along[k], others + kept[k] * size, 1, index, 1);
-    return UNLURK_OK;
-}
-
-static double inner_product(int p, const double *gram, const double *a, const double *b,
-                            double *scratch) {
-    cblas_dsymv(CblasColMajor, CblasUpper, p, 1.0, gram, p, b, 1, 0.0, scratch, 1);
-    return cblas_ddot(p, a, 1, scratch, 1);
-}
-
-static unlurk_status strength_of(unlurk_context *ctx, const term_gauge *gauge, const bool *members,
-                                 ul_term_strength *strength) {
-    const ul_dataset *dataset = gauge->dataset;
-    const size_t p = dataset->design.q.columns;
-    UL_SCRATCH(scratch);
-    double *others = NULL, *y = NULL;
-    UL_NEW(ctx, &scratch, others, p * p);
-    UL_NEW(ctx, &scratch, y, 3 * p);
-    double *const z = y + p, *const work = z + p;
-    size_t count = 0;
-    for (size_t j = 0; j < p; j++)
-        if (dataset->design.term_of[j] == SIZE_MAX || !members[dataset->design.term_of[j]])
-            memcpy(others + p * count++, gauge->columns + p * j, p * sizeof *others);
-    *strength = (ul_term_strength){0};
-    if (count == p)
+    double *y = NULL, *z = NULL;
+    ul_fitted_index treatment = of->treatment;
+    if (balanced)
+        treatment.coefficients = of->unweighted_here;
+    UL_NEW(ctx, &scratch, y, treatment.design->q.columns);
+    UL_NEW(ctx, &scratch, z, treatment.design->q.columns);
+    UL_TRY(deviation_added(ctx, &of->outcome, members, y, &strength->on_outcome));
+    UL_TRY(deviation_added(ctx, &treatment, members, z, &strength->on_treatment));
+    strength->covariance = ul_mean_product(of->outcome.pinned ? &of->outcome : &treatment, y, z);
+    if (!balanced)
         return UNLURK_OK;
+    UL_NEW(ctx, &scratch, z, of->unweighted.design->q.columns);
+    return deviation_added(ctx, &of->unweighted, members, z, &strength->on_treatment);
+}
 
-    memcpy(y, gauge->ordinary, p * sizeof *y);
-    memcpy(z, gauge->ordinary + ul_theta_offset(p, UL_TREATMENT_INDEX), p * sizeof *z);
-    for (int part = 0; part < 2 && count > 0; part++)
-        UL_TRY(residualise(ctx, (int)p, gauge->grams[part], others, (int)count, part ? z : y));
-    strength->on_outcome = dataset->outcome.scale *
-                           sqrt(fmax(0.0, inner_product((int)p, gauge->grams[0], y, y, work)));
-    strength->on_treatment = dataset->treatment.scale *
-                             sqrt(fmax(0.0, inner_product((int)p, gauge->grams[1], z, z, work)));
-    strength->covariance =
-        inner_product((int)p, gauge->grams[!dataset->system.sample.pinned_y], y, z, work);
+static unlurk_status add_dataset(ul_study *study, size_t m, const indexes *of, ul_family family,
+                                 ul_yardsticks *found) {
+    const ul_dataset *dataset = &study->datasets[m];
+    const ul_groups *groups = found->groups;
+    const double share = 1.0 / (double)study->count;
+    const bool balanced = found->weights_balance;
+    double p_value = NAN;
+    UL_TRY(ul_test_constant(study->ctx, balanced ? &of->unweighted : &of->treatment, family,
+                            balanced ? dataset->unweighted->z : dataset->system.sample.z,
+                            &p_value));
+    found->p_value += share * p_value;
+    for (size_t g = 0; g < groups->count; g++) {
+        ul_term_strength own, *mean = &found->strengths[g];
+        UL_TRY(ul_progress(study->ctx, "benchmarks", m * groups->count + g,
+                           study->count * groups->count));
+        UL_TRY(strength_of(study->ctx, of, balanced, groups->groups[g].members, &own));
+        mean->on_outcome += share * own.on_outcome * dataset->outcome.scale;
+        mean->on_treatment += share * own.on_treatment * dataset->treatment.scale;
+        mean->covariance += own.covariance;
+    }
     return UNLURK_OK;
 }
 
 unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
-                                ul_term_strength **strengths) {
-    UL_NEW(study->ctx, &study->pool, *strengths, groups->count);
-    for (size_t m = 0; groups->count > 0 && m < study->count; m++) {
-        UL_SCRATCH(scratch);
-        term_gauge gauge;
-        UL_TRY(gauge_of(study, &scratch, m, &gauge));
-        for (size_t g = 0; g < groups->count; g++) {
-            ul_term_strength own, *mean = &(*strengths)[g];
-            UL_TRY(ul_progress(study->ctx, "benchmarks", m * groups->count + g,
-                               study->count * groups->count));
-            UL_TRY(strength_of(study->ctx, &gauge, groups->groups[g].members, &own));
-            mean->on_outcome += own.on_outcome / (double)study->count;
-            mean->on_treatment += own.on_treatment / (double)study->count;
-            mean->covariance += own.covariance;
-        }
-    }
+                                const ul_ordinary_fit *fits, ul_family treatment,
+                                ul_yardsticks *found) {
+    unlurk_context *ctx = study->ctx;
+    *found = (ul_yardsticks){.groups = groups};
+    UL_NEW(ctx, &study->pool, found->strengths, groups->count);
+    if (groups->count == 0 || study->datasets->design.q.columns == 0)
+        return UNLURK_OK;
+    UL_SCRATCH(scratch);
+    indexes *all = NULL;
+    UL_NEW(ctx, &scratch, all, study->count);
+    for (size_t m = 0; m < study->count; m++)
+        UL_TRY(find_indexes(ctx, &scratch, &study->datasets[m], fits[m], treatment, &all[m]));
+    found->weights_balance = weights_balance(all, study->count);
+    for (size_t m = 0; m < study->count; m++)
+        UL_TRY(add_dataset(study, m, &all[m], treatment, found));
+    if (found->weights_balance)
+        ul_warn(ctx, "the weights balance the covariates, so the benchmarks take their effect on "
+                     "the treatment from an unweighted fit to all rows");
+    if (!ul_sets_a_scale(found))
+        ul_warn(
+            ctx,
+            "the covariates together do not predict the treatment, as happens after matching or "
+            "randomisation, so they set no scale for a hidden confounder and every benchmark looks "
+            "harmless; after matching, give the unmatched rows too, with weight 0");
     return UNLURK_OK;
 }

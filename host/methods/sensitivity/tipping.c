@@ -1,5 +1,7 @@
 #include "host/methods/sensitivity/tipping.h"
 
+#include "host/core/rounding.h"
+
 enum {
     SIGNIFICANCE,
     ZERO,
@@ -71,23 +73,13 @@ static unlurk_status compare_with_parametric(ul_study *study, const ul_tipping *
         if (fabs(points[0][i].estimate - points[1][i].estimate) > points[0][i].std_error) {
             ul_warn(study->ctx,
                     "at strength %.2f the estimate (%.3g) and the parametric one (%.3g) differ by "
-                    "more than a standard error; "
-                    "either the working law or the outcome's family is wrong, so give weight to "
-                    "the envelope",
+                    "more than a standard error; either the confounder's stated spread or the "
+                    "outcome's family is wrong, so go by the worst case",
                     (i + 1) * step, points[0][i].estimate, points[1][i].estimate);
             break;
         }
     }
     return UNLURK_OK;
-}
-
-static double round_up_nicely(double value) {
-    static const double STEPS[] = {1, 1.2, 1.6, 2, 2.5, 3, 4, 5, 6, 8};
-    const double decade = pow(10.0, floor(log10(value)));
-    for (size_t i = 0; i < UL_COUNT(STEPS); i++)
-        if (STEPS[i] * decade >= value)
-            return STEPS[i] * decade;
-    return 10.0 * decade;
 }
 
 static double choose_extent(const ul_study *study, const ul_tipping *tipping) {
@@ -97,9 +89,9 @@ static double choose_extent(const ul_study *study, const ul_tipping *tipping) {
         return ul_option_number(study->options, UL_OPT_EXTENT);
     if (zero->end == UL_NOT_REACHED)
         return significance->end == UL_FOUND
-                   ? round_up_nicely(fmax(2.0 * significance->strength, least))
+                   ? ul_round_up_nicely(fmax(2.0 * significance->strength, least))
                    : zero->limit;
-    return round_up_nicely(fmax(zero->strength * (zero->end == UL_FOUND ? 1.25 : 1.1), least));
+    return ul_round_up_nicely(fmax(zero->strength * (zero->end == UL_FOUND ? 1.25 : 1.1), least));
 }
 
 unlurk_status ul_find_tipping(ul_study *study, ul_tipping *tipping) {
@@ -125,8 +117,8 @@ unlurk_status ul_find_tipping(ul_study *study, ul_tipping *tipping) {
     tipping->extent = choose_extent(study, tipping);
     if (tipping->significance.end == UL_ROOT_LOST)
         ul_warn(ctx,
-                "the root is lost at strength %.3f, before the result is overturned; this is not "
-                "robustness, so go by the envelope",
+                "for a confounder of the stated spread the estimates end at strength %.3f, before "
+                "the result is overturned; this is not robustness, so go by the worst case",
                 tipping->significance.strength);
     return compare_with_parametric(study, tipping);
 }

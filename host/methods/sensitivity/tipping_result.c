@@ -20,12 +20,12 @@ static void put_search(const ul_study *study, const tipping_keys *keys, const ch
                  what, search->strength);
     } else {
         if (isnan(search->strength))
-            ul_print(&reason, "there is no root even at the strength held, so try a smaller --far");
+            ul_print(&reason,
+                     "there is no estimate even at the strength held, so try a smaller --far");
         else
-            ul_print(&reason, "the root is lost at strength %.3f, before the %s reaches 0",
+            ul_print(&reason, "the estimates end at strength %.3f, before the %s reaches 0",
                      search->strength, what);
-        ul_print(&reason,
-                 "; this is not robustness (%s: ", ul_root_status_name(search->lost.status));
+        ul_print(&reason, "; this is not robustness (");
         ul_explain_status(study, &search->lost, &reason);
         ul_print(&reason, ")");
     }

@@ -41,15 +41,3 @@ struct ul_canvas {
 };
 
 typedef void (*ul_figure)(const json_t *result, ul_canvas *canvas);
-
-void ul_figure_svg(ul_figure draw, const json_t *result, ul_text *out);
-void ul_figure_pdf(ul_figure draw, const json_t *result, ul_text *out);
-
-/* Defines NAME_svg and NAME_pdf, to render a report's files. */
-#define UL_FIGURE_FILES(name, draw)                                                                \
-    static void name##_svg(const json_t *result, ul_text *out) {                                   \
-        ul_figure_svg(draw, result, out);                                                          \
-    }                                                                                              \
-    static void name##_pdf(const json_t *result, ul_text *out) {                                   \
-        ul_figure_pdf(draw, result, out);                                                          \
-    }

@@ -1,26 +1,35 @@
-/* The estimate along the diagonal, with its band and the parametric curve. */
+/* The effect as a hidden confounder grows equally strong on the treatment and the outcome. */
 #include "host/core/rounding.h"
 #include "host/report/figures/figures.h"
 #include "host/report/figures/plot.h"
+#include "host/report/figures/scale.h"
 
 #include <ctype.h>
+#include <math.h>
 
-static const struct {
-    const char *path, *name;
-    ul_marker marker;
-} MARKS[] = {{"tipping/envelope", "Envelope", {UL_DIAMOND, UL_WHITE}},
-             {"tipping/significance", "Tipping point", {UL_DOT, UL_BLACK}},
-             {"tipping/zero", "Estimate reaches 0", {UL_SQUARE, UL_WHITE}}};
+static const ul_marker MARKERS[] = {{UL_DOT, UL_BLACK}, {UL_SQUARE, UL_WHITE}};
 
-static bool is_marked(const json_t *result, size_t mark) {
-    const double strength = ul_number_at(result, MARKS[mark].path);
-    return strength > 0.0 && strength <= ul_number_at(result, "extent");
-}
+typedef struct {
+    ul_plot plot;
+    const json_t *result;
+    const json_t *lead;        /* the worst case, or the whole result */
+    const json_t *worst, *law; /* their points, or NULL if they are not shown */
+    const json_t *tipping;     /* what is marked */
+    const char *effect;
+    double factor, sign; /* that the effect is multiplied by; and that of the estimate */
+} diagonal_plot;
 
-static void draw_curve(ul_plot *plot, const json_t *points, const char *key, ul_pen pen) {
+static void draw_curve(diagonal_plot *self, const json_t *points, const char *key, ul_pen pen,
+                       const char *owner, const char *name) {
+    UL_TEXT(text);
+    self->plot.canvas->clip(self->plot.canvas, &self->plot.frame);
     UL_EACH_AT (point, points, "")
-        ul_plot_add(plot, ul_number_at(point, "strength"), ul_number_at(point, key));
-    ul_plot_draw(plot, pen);
+        ul_plot_add(&self->plot, ul_number_at(point, "strength"),
+                    self->factor * ul_number_at(point, key));
+    ul_plot_draw(&self->plot, pen);
+    self->plot.canvas->clip(self->plot.canvas, NULL);
+    ul_print(&text, "%s: %s", owner, name);
+    ul_legend_line(&self->plot, pen, ul_text_of(&text));
 }
 
 /* The points of a ray that have a root come first. */
@@ -31,91 +40,136 @@ static size_t count_solved(const json_t *points) {
     return count;
 }
 
-static void draw_band(ul_plot *plot, const json_t *points) {
-    const size_t solved = count_solved(points);
+static bool is_lost(const diagonal_plot *self) {
+    return count_solved(self->law) > 0 && count_solved(self->law) < json_array_size(self->law);
+}
+
+static void draw_band(diagonal_plot *self) {
+    ul_plot *plot = &self->plot;
+    const size_t solved = count_solved(self->law);
+    plot->canvas->clip(plot->canvas, &plot->frame);
     for (size_t i = 0; i < 2 * solved; i++) {
-        const json_t *point = json_array_get(points, i < solved ? i : 2 * solved - 1 - i);
+        const json_t *point = json_array_get(self->law, i < solved ? i : 2 * solved - 1 - i);
         ul_plot_add(plot, ul_number_at(point, "strength"),
                     ul_number_at(point, i < solved ? "band_high" : "band_low"));
     }
     ul_plot_draw(plot, ul_fill_pen(UL_PALE));
-}
-
-/* A band flares without bound near a fold, so it may set the scale only within reason. */
-static void set_ranges(ul_plot *plot, const json_t *result) {
-    const double widest = 6.0 * (ul_number_at(result, "ordinary/conf_high") -
-                                 ul_number_at(result, "ordinary/estimate"));
-    double least = 0.0, greatest = 0.0;
-    UL_EACH_AT (point, result, "diagonal/points") {
-        const double estimate = ul_number_at(point, "estimate"),
-                     half = fmin(widest, ul_number_at(point, "band_high") - estimate);
-        const double parametric = ul_number_at(
-            json_array_get(ul_at(result, "parametric/points"), point_index), "estimate");
-        least = fmin(fmin(least, parametric), estimate - half);
-        greatest = fmax(fmax(greatest, parametric), estimate + half);
+    if (is_lost(self)) {
+        const double last =
+            ul_to_page(plot, ul_number_at(json_array_get(self->law, solved - 1), "strength"), 0.0)
+                .x;
+        ul_plot_hatch(plot, (ul_box){last, plot->frame.top, plot->frame.right, plot->frame.bottom});
     }
-    plot->low.y = least - 0.06 * (greatest - least);
-    plot->high = (ul_xy){ul_number_at(result, "extent"), greatest + 0.06 * (greatest - least)};
+    plot->canvas->clip(plot->canvas, NULL);
 }
 
-static void draw_axes(const ul_plot *plot, const json_t *result) {
-    UL_TEXT(up);
-    const char *effect = ul_text_at(result, "effect");
-    ul_print(&up, "%c%s, ", toupper((unsigned char)*effect), effect + 1);
-    ul_append_short(&up, ul_text_at(result, "outcome/name"), 24);
-    ul_plot_axes(plot, "Strength of the hidden confounder, on treatment and outcome alike",
-                 ul_text_of(&up));
+/* A band flares without bound near a fold, and the worst case plunges. So on each side of the
+ * ordinary interval the range goes only so far. */
+static void set_ranges(diagonal_plot *self) {
+    const double ends[] = {self->sign * ul_number_at(self->lead, "ordinary/conf_low"),
+                           self->sign * ul_number_at(self->lead, "ordinary/conf_high")};
+    const double top = fmax(ends[0], ends[1]), bottom = fmin(0.0, fmin(ends[0], ends[1]));
+    double least = bottom, greatest = top;
+    UL_EACH_AT (point, self->worst, "")
+        least = fmin(least, self->sign * ul_number_at(point, self->sign > 0.0 ? "bound_conf_low"
+                                                                              : "bound_conf_high"));
+    UL_EACH_AT (point, self->law, "") {
+        const double low = self->sign * ul_number_at(point, "band_low"),
+                     high = self->sign * ul_number_at(point, "band_high");
+        least = fmin(least, fmin(low, high));
+        greatest = fmax(greatest, fmax(low, high));
+    }
+    least = fmax(least, bottom - 0.7 * (top - bottom));
+    greatest = fmin(greatest, top + 0.5 * (top - bottom));
+    const double margin = 0.06 * (greatest - least), scale = self->sign * self->factor;
+    self->plot.low.y = fmin(scale * (least - margin), scale * (greatest + margin));
+    self->plot.high = (ul_xy){ul_number_at(self->lead, "extent"),
+                              fmax(scale * (least - margin), scale * (greatest + margin))};
+}
+
+static void draw_law(diagonal_plot *self) {
+    const char *name = ul_law_name(self->result);
+    UL_TEXT(text);
+    draw_curve(self, self->law, "estimate", ul_line_pen(UL_BLUE, 1.2, 0.0, 0.0), name, "estimate");
+    ul_print(&text, "%s: %s band", name, ul_percent(ul_number_at(self->result, "level")).text);
+    ul_legend_area(&self->plot, UL_PALE, ul_text_of(&text));
+    draw_curve(self, ul_at(self->result, "parametric/points"), "estimate",
+               ul_line_pen(UL_BLUE, 1.2, 1.2, 2.5), name, "parametric estimate");
+    text.length = 0;
+    ul_print(&text, "%s: no estimate", name);
+    if (is_lost(self))
+        ul_legend_area(&self->plot, UL_NO_COLOUR, ul_text_of(&text));
+}
+
+static void draw_worst(diagonal_plot *self) {
+    UL_TEXT(limit);
+    ul_print(&limit, "%s limit", ul_percent(ul_number_at(self->result, "level")).text);
+    draw_curve(self, self->worst, self->sign > 0.0 ? "bound_conf_low" : "bound_conf_high",
+               ul_line_pen(UL_RED, 2.0, 0.0, 0.0), "Worst case", ul_text_of(&limit));
+    draw_curve(self, self->worst, self->sign > 0.0 ? "bound_low" : "bound_high",
+               ul_line_pen(UL_RED, 2.0, 5.0, 3.0), "Worst case", "estimate");
+}
+
+static double marked_strength(const diagonal_plot *self, size_t mark) {
+    const double strength = ul_number_at(self->tipping, mark ? "zero" : "significance");
+    return strength > 0.0 && strength <= ul_number_at(self->lead, "extent") ? strength : NAN;
+}
+
+static void draw(diagonal_plot *self, ul_canvas *canvas, bool is_log) {
+    ul_plot *plot = &self->plot;
+    size_t entries = self->law ? 3 + (size_t)is_lost(self) : 0;
+    entries += self->worst ? 2U : 0U;
+    for (size_t mark = 0; mark < UL_COUNT(MARKERS); mark++)
+        entries += marked_strength(self, mark) > 0.0;
+    ul_plot_begin(plot, canvas, "The effect as a hidden confounder grows stronger", 240.0, entries);
+    plot->y_is_log = is_log;
+    self->sign = ul_number_at(self->lead, "ordinary/estimate") < 0.0 ? -1.0 : 1.0;
+    set_ranges(self);
+    draw_band(self);
+    ul_plot_add(plot, 0.0, 0.0);
+    ul_plot_add(plot, plot->high.x, 0.0);
+    ul_plot_draw(plot, ul_line_pen(UL_BLACK, 0.6, 0.0, 0.0));
+    if (self->worst)
+        draw_worst(self);
+    if (self->law)
+        draw_law(self);
+
+    UL_TEXT(text);
+    ul_print(&text, "%c%s, ", toupper((unsigned char)*self->effect), self->effect + 1);
+    ul_append_short(&text, ul_text_at(self->result, "outcome/name"), 16);
+    ul_plot_axes(plot, "Strength of the confounder, on treatment and outcome alike",
+                 ul_text_of(&text));
+    for (size_t mark = 0; mark < UL_COUNT(MARKERS); mark++) {
+        const double strength = marked_strength(self, mark);
+        if (isnan(strength))
+            continue;
+        text.length = 0;
+        ul_print(&text, "%s at strength %s", mark ? "No effect left" : "Not significant",
+                 ul_brief(strength).text);
+        ul_plot_marker(plot, ul_to_page(plot, strength, 0.0), MARKERS[mark]);
+        ul_legend_marker(plot, MARKERS[mark], ul_text_of(&text));
+    }
 }
 
 void ul_draw_diagonal(const json_t *result, ul_canvas *canvas) {
-    const ul_pen estimate = ul_line_pen(UL_BLUE, 1.8, 0.0, 0.0),
-                 interval = ul_line_pen(UL_BLUE, 0.7, 4.0, 2.5);
-    const ul_pen parametric = ul_line_pen(UL_RED, 1.6, 1.5, 2.5);
-    const json_t *points = ul_at(result, "diagonal/points");
-    const size_t solved = count_solved(points);
-    const bool lost = solved > 0 && solved < json_array_size(points);
-    size_t entries = 4 + (size_t)lost;
-    for (size_t mark = 0; mark < UL_COUNT(MARKS); mark++)
-        entries += is_marked(result, mark);
+    const json_t *worst = ul_at(result, "worst_case");
+    const ul_scale scale = ul_headline_scale(result);
+    draw(&(diagonal_plot){.result = result,
+                          .lead = worst,
+                          .worst = ul_at(worst, "diagonal"),
+                          .law = ul_law_compares(result) ? ul_at(result, "diagonal/points") : NULL,
+                          .tipping = worst,
+                          .effect = ul_scale_name(scale),
+                          .factor = scale.in_points ? 100.0 : 1.0},
+         canvas, scale.ratio);
+}
 
-    ul_plot plot;
-    ul_plot_begin(&plot, canvas, "The estimate as a hidden confounder grows stronger", 240.0,
-                  entries);
-    set_ranges(&plot, result);
-    canvas->clip(canvas, &plot.frame);
-    draw_band(&plot, points);
-    if (lost) {
-        const double last =
-            ul_to_page(&plot, ul_number_at(json_array_get(points, solved - 1), "strength"), 0.0).x;
-        ul_plot_hatch(&plot, (ul_box){last, plot.frame.top, plot.frame.right, plot.frame.bottom});
-    }
-    ul_plot_add(&plot, 0.0, 0.0);
-    ul_plot_add(&plot, plot.high.x, 0.0);
-    ul_plot_draw(&plot, ul_line_pen(UL_BLACK, 0.6, 0.0, 0.0));
-    draw_curve(&plot, points, "conf_low", interval);
-    draw_curve(&plot, points, "conf_high", interval);
-    draw_curve(&plot, points, "estimate", estimate);
-    draw_curve(&plot, ul_at(result, "parametric/points"), "estimate", parametric);
-    canvas->clip(canvas, NULL);
-    draw_axes(&plot, result);
-
-    UL_TEXT(band);
-    UL_TEXT(pointwise);
-    ul_print(&band, "%s uniform band", ul_percent(ul_number_at(result, "level")).text);
-    ul_print(&pointwise, "%s pointwise interval", ul_percent(ul_number_at(result, "level")).text);
-    ul_legend_line(&plot, estimate, "Estimate");
-    ul_legend_line(&plot, parametric, "Parametric estimate");
-    ul_legend_area(&plot, UL_PALE, ul_text_of(&band));
-    ul_legend_line(&plot, interval, ul_text_of(&pointwise));
-    if (lost)
-        ul_legend_area(&plot, UL_NO_COLOUR, "No root, so no estimate");
-    for (size_t mark = 0; mark < UL_COUNT(MARKS); mark++) {
-        if (!is_marked(result, mark))
-            continue;
-        UL_TEXT(text);
-        const double strength = ul_number_at(result, MARKS[mark].path);
-        ul_print(&text, "%s, strength %s", MARKS[mark].name, ul_brief(strength).text);
-        ul_plot_marker(&plot, ul_to_page(&plot, strength, 0.0), MARKS[mark].marker);
-        ul_legend_marker(&plot, MARKS[mark].marker, ul_text_of(&text));
-    }
+void ul_draw_law_diagonal(const json_t *result, ul_canvas *canvas) {
+    draw(&(diagonal_plot){.result = result,
+                          .lead = result,
+                          .law = ul_at(result, "diagonal/points"),
+                          .tipping = ul_at(result, "tipping"),
+                          .effect = ul_text_at(result, "effect"),
+                          .factor = 1.0},
+         canvas, false);
 }

@@ -10,6 +10,8 @@ static const double ROW_HEIGHT = 22.0, NAME_WIDTH = 84.0, NAME_SIZE = 8.5;
 static const ul_marker HEADLINE = {UL_SQUARE, UL_BLUE}, OTHER = {UL_DOT, UL_WHITE},
                        UNCORRECTED = {UL_DIAMOND, UL_RED};
 
+static const ul_pen ROBUST_PEN = {UL_BLUE, UL_NO_COLOUR, 2.2, 0.0, 0.0};
+
 enum { MOST_ROWS = 12 };
 
 typedef struct {
@@ -33,6 +35,10 @@ static size_t list_rows(const json_t *result, forest_row *rows) {
     return count;
 }
 
+static bool has_robust_set(const json_t *effect) {
+    return json_is_string(ul_find(effect, "robust_set"));
+}
+
 /* One wild interval may run off the frame, so that the others can still be read. */
 static void set_range(ul_plot *plot, const json_t *result, const forest_row *rows, size_t count) {
     const json_t *headline = ul_headline_of(result);
@@ -45,10 +51,43 @@ static void set_range(ul_plot *plot, const json_t *result, const forest_row *row
                      shown = isnan(half) ? 0.0 : fmin(half, widest);
         least = fmin(least, estimate - shown);
         greatest = fmax(greatest, estimate + shown);
+        if (has_robust_set(row->effect) && ul_text_at_is(row->effect, "robust_set", "interval")) {
+            least = fmin(least, fmax(ul_number_at(row->effect, "robust_low"), estimate - widest));
+            greatest =
+                fmax(greatest, fmin(ul_number_at(row->effect, "robust_high"), estimate + widest));
+        }
     }
     const double margin = greatest > least ? 0.06 * (greatest - least) : 1.0;
     plot->low = (ul_xy){least - margin, (double)count};
     plot->high = (ul_xy){greatest + margin, 0.0};
+}
+
+/* An arrowhead marks an end that runs off the frame. */
+static void draw_segment(ul_plot *plot, double low, double high, double y, ul_pen pen) {
+    const double ends[] = {fmax(low, plot->low.x), fmin(high, plot->high.x)},
+                 head = 0.015 * (plot->high.x - plot->low.x);
+    if (!(low <= high && ends[0] <= ends[1]))
+        return;
+    ul_plot_add(plot, ends[0], y);
+    ul_plot_add(plot, ends[1], y);
+    for (int side = 0; side < 2; side++) {
+        ul_plot_add(plot, NAN, NAN);
+        for (int corner = -1; ends[side] != (side ? high : low) && corner <= 1; corner++)
+            ul_plot_add(plot, ends[side] + (side ? -head : head) * corner * corner,
+                        y + 0.15 * corner);
+    }
+    ul_plot_draw(plot, pen);
+}
+
+static void draw_robust_set(ul_plot *plot, const json_t *effect, double y) {
+    const double low = ul_number_at(effect, "robust_low"),
+                 high = ul_number_at(effect, "robust_high");
+    if (ul_text_at_is(effect, "robust_set", "interval")) {
+        draw_segment(plot, low, high, y, ROBUST_PEN);
+        return;
+    }
+    draw_segment(plot, -INFINITY, isnan(low) ? INFINITY : low, y, ROBUST_PEN);
+    draw_segment(plot, high, INFINITY, y, ROBUST_PEN);
 }
 
 static void draw_row(ul_plot *plot, const forest_row *row, double y, ul_pen pen) {
@@ -62,11 +101,10 @@ static void draw_row(ul_plot *plot, const forest_row *row, double y, ul_pen pen)
                       UL_GREY, UL_WHITE);
         return;
     }
-    if (!isnan(low)) {
-        ul_plot_add(plot, fmax(low, plot->low.x), y);
-        ul_plot_add(plot, fmin(ul_number_at(row->effect, "conf_high"), plot->high.x), y);
-        ul_plot_draw(plot, pen);
-    }
+    if (has_robust_set(row->effect))
+        draw_robust_set(plot, row->effect, y);
+    else
+        draw_segment(plot, low, ul_number_at(row->effect, "conf_high"), y, pen);
     ul_plot_marker(plot, ul_to_page(plot, estimate, y), row->marker);
 }
 
@@ -75,9 +113,15 @@ void ul_draw_forest(const json_t *result, ul_canvas *canvas) {
     forest_row rows[MOST_ROWS];
     const size_t count = list_rows(result, rows);
     const bool uncorrected = count > 0 && rows[count - 1].marker.fill == UL_RED;
+    bool any_robust = false, any_wald = false;
+    for (size_t i = 0; i < count; i++) {
+        any_robust = any_robust || has_robust_set(rows[i].effect);
+        any_wald = any_wald || (!has_robust_set(rows[i].effect) &&
+                                isfinite(ul_number_at(rows[i].effect, "conf_low")));
+    }
     ul_plot plot;
     ul_plot_begin(&plot, canvas, "The effect by each estimator", ROW_HEIGHT * (double)count,
-                  2U + uncorrected);
+                  1U + any_robust + any_wald + uncorrected);
     plot.frame.left = NAME_WIDTH;
     set_range(&plot, result, rows, count);
     ul_plot_add(&plot, 0.0, 0.0);
@@ -96,7 +140,13 @@ void ul_draw_forest(const json_t *result, ul_canvas *canvas) {
     ul_plot_axes(&plot, ul_text_of(&title), NULL);
     ul_print(&level, "%s interval", ul_percent(ul_number_at(result, "level")).text);
     ul_legend_marker(&plot, HEADLINE, "Headline estimate");
-    ul_legend_line(&plot, interval, ul_text_of(&level));
+    if (any_wald)
+        ul_legend_line(&plot, interval, ul_text_of(&level));
+    level.length = 0;
+    ul_print(&level, "%s set, robust to a weak instrument",
+             ul_percent(ul_number_at(result, "level")).text);
+    if (any_robust)
+        ul_legend_line(&plot, ROBUST_PEN, ul_text_of(&level));
     if (uncorrected)
         ul_legend_marker(&plot, UNCORRECTED, "With no correction");
 }

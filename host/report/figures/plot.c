@@ -1,6 +1,9 @@
 #include "host/report/figures/plot.h"
 
+#include "host/core/rounding.h"
+
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* So that rounding loses neither a tick nor a marker that lies on the frame. */
@@ -153,21 +156,48 @@ ul_digits ul_tick_text(double value, double step) {
     return digits;
 }
 
+static void draw_tick(const ul_plot *plot, bool vertical, double value, const char *text) {
+    const ul_xy at =
+        ul_to_page(plot, vertical ? plot->low.x : value, vertical ? value : plot->low.y);
+    draw_line(plot->canvas, at,
+              (ul_xy){at.x - (vertical ? 3.5 : 0.0), at.y + (vertical ? 0.0 : 3.5)},
+              ul_line_pen(UL_BLACK, 0.7, 0.0, 0.0));
+    plot->canvas->text(plot->canvas,
+                       vertical ? (ul_xy){at.x - 6.0, at.y + 3.0} : (ul_xy){at.x, at.y + 14.0},
+                       text, (ul_font){TICK_SIZE, vertical ? 1.0 : 0.5, false, UL_BLACK});
+}
+
 static void draw_ticks(const ul_plot *plot, bool vertical) {
-    const double from = vertical ? plot->low.y : plot->low.x,
-                 to = vertical ? plot->high.y : plot->high.x, step = ul_round_step(to - from, 5.0);
+    const bool is_log = vertical && plot->y_is_log;
+    const double from = is_log     ? exp(plot->low.y)
+                        : vertical ? plot->low.y
+                                   : plot->low.x,
+                 to = is_log     ? exp(plot->high.y)
+                      : vertical ? plot->high.y
+                                 : plot->high.x,
+                 step = ul_round_step(to - from, 5.0);
     for (long tick = lround(ceil(fmin(from, to) / step - TICK_SLACK));
          (double)tick <= fmax(from, to) / step + TICK_SLACK; tick++) {
         const double value = (double)tick * step;
-        const ul_xy at =
-            ul_to_page(plot, vertical ? plot->low.x : value, vertical ? value : plot->low.y);
-        draw_line(plot->canvas, at,
-                  (ul_xy){at.x - (vertical ? 3.5 : 0.0), at.y + (vertical ? 0.0 : 3.5)},
-                  ul_line_pen(UL_BLACK, 0.7, 0.0, 0.0));
-        plot->canvas->text(plot->canvas,
-                           vertical ? (ul_xy){at.x - 6.0, at.y + 3.0} : (ul_xy){at.x, at.y + 14.0},
-                           ul_tick_text(value, step).text,
-                           (ul_font){TICK_SIZE, vertical ? 1.0 : 0.5, false, UL_BLACK});
+        draw_tick(plot, vertical, is_log ? log(value) : value, ul_tick_text(value, step).text);
+    }
+}
+
+/* Over a wide range, 1, 2 and 5 in each decade; over a wider one, some of the decades. */
+static void draw_ratio_ticks(const ul_plot *plot) {
+    static const double LEADS[] = {1.0, 2.0, 5.0};
+    const double low = plot->low.y / M_LN10, high = plot->high.y / M_LN10;
+    const long step = lround(fmax(1.0, ul_round_step(high - low, 6.0)));
+    for (long decade = step * lround(floor(low / (double)step)); (double)decade <= high;
+         decade += step) {
+        for (size_t k = 0; k < (high - low < 3.0 ? UL_COUNT(LEADS) : 1); k++) {
+            const double value = log(LEADS[k]) + (double)decade * M_LN10;
+            if (value >= plot->low.y && value <= plot->high.y)
+                draw_tick(plot, true, value,
+                          labs(decade) < 5
+                              ? ul_tick_text(exp(value), pow(10.0, (double)decade)).text
+                              : ul_ratio_text(value).text);
+        }
     }
 }
 
@@ -180,7 +210,10 @@ void ul_plot_axes(const ul_plot *plot, const char *x_title, const char *y_title)
                  (ul_font){TITLE_SIZE, 0.5, false, UL_BLACK});
     if (!y_title)
         return;
-    draw_ticks(plot, true);
+    if (plot->y_is_log && plot->high.y - plot->low.y > log(5.0))
+        draw_ratio_ticks(plot);
+    else
+        draw_ticks(plot, true);
     canvas->text(canvas, (ul_xy){14.0, 0.5 * (frame->top + frame->bottom)}, y_title,
                  (ul_font){TITLE_SIZE, 0.5, true, UL_BLACK});
 }

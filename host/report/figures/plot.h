@@ -8,6 +8,7 @@ enum {
     UL_RED = 0x9C2A1F,
     UL_GREY = 0x777777,
     UL_PALE = 0xE3E9F0,
+    UL_BLUSH = 0xF9EAE7,
     UL_MOST_LABELS = 512
 };
 
@@ -18,6 +19,7 @@ typedef struct {
     ul_canvas *canvas;
     ul_box frame;
     ul_xy low, high; /* the data at the frame's bottom left and top right */
+    bool y_is_log;   /* Its ticks then give the exponentials. */
     ul_text path;    /* the points of the path being built */
     ul_box taken[UL_MOST_LABELS];
     size_t taken_count, legend_count;

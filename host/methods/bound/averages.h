@@ -1,0 +1,25 @@
+/* The average effects of a two-valued treatment in one dataset, at a bias t. A row's own arm stays
+ * as it is, and the index of its unseen arm is shifted:
+ *
+ *     Y1 = m(e1 - t (1 - z))        Y0 = m(e0 + t z)
+ *
+ * With learned predictions, the rows of the other arm also correct the unseen mean by their
+ * residuals. See "Average effects" and "Learned predictions" in docs/worst-case.md. */
+#pragma once
+
+#include "host/methods/bound/outcome_model.h"
+
+enum { UL_ATE, UL_ATT, UL_ATC, UL_ESTIMANDS };
+
+/* Effect number `UL_SCALES * estimand + scale`. */
+enum { UL_DIFFERENCE, UL_LOG_RATIO, UL_SCALES, UL_EFFECTS = UL_SCALES * UL_ESTIMANDS };
+
+typedef struct {
+    double estimates[UL_EFFECTS], variances[UL_EFFECTS]; /* in the user's units, as is t */
+} ul_averages;
+
+/* With no model, from the dataset's predictions. `influence` is room for UL_EFFECTS numbers a row.
+ */
+unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
+                             const ul_outcome_model *model, double t, double *influence,
+                             ul_averages *found);

@@ -1,0 +1,157 @@
+#include "host/methods/bound/basis.h"
+
+#include "host/methods/bound/predictions.h"
+#include "host/ranks/ranks.h"
+
+static const ul_bounds NO_BOUNDS = {NAN, NAN, NAN, NAN, NAN};
+
+static void name_effect(ul_bound_basis *basis) {
+    const ul_sample *sample = &basis->study->datasets->system.sample;
+    const ul_family_traits traits =
+        ul_traits(ul_is_binary(sample->outcome) ? UL_LOGIT : sample->outcome);
+    size_t other_values = 0, fractions = 0;
+    for (size_t i = 0; !ul_is_binary(sample->outcome) && i < sample->rows; i++) {
+        other_values += sample->y[i] != 0.0 && sample->y[i] != 1.0;
+        fractions += sample->y[i] != floor(sample->y[i]);
+    }
+    basis->is_chance =
+        !ul_has_scale(sample->outcome) && ul_shard_count(basis->ctx, other_values) == 0;
+    basis->effect = traits.effect;
+    basis->ratio = traits.ratio;
+    if (traits.values == UL_VALUES_COUNT && basis->is_chance) {
+        basis->effect = "log risk ratio";
+        basis->ratio = "risk ratio";
+    } else if (traits.values == UL_VALUES_COUNT && ul_shard_count(basis->ctx, fractions) > 0) {
+        basis->effect = "log ratio of means";
+        basis->ratio = "ratio of means";
+    }
+}
+
+unlurk_status ul_pooled_coefficient(const ul_study *study, const ul_outcome_model *models,
+                                    ul_wald *wald) {
+    ul_pooling pooling = {0};
+    for (size_t m = 0; m < study->count; m++) {
+        double estimate = NAN, variance = NAN;
+        UL_TRY(ul_coefficient_of(study->ctx, &models[m], &estimate, &variance));
+        ul_add_imputation(&pooling, estimate, variance);
+    }
+    *wald = ul_pooled_wald(&pooling, ul_residual_df(study->datasets), study->level);
+    return UNLURK_OK;
+}
+
+static unlurk_status refuse_model(const ul_study *study, const ul_outcome_model *model) {
+    if (model->treated == 1)
+        return ul_refuse_separation(study->ctx, model->dataset, false);
+    return UL_BAD_DATA(study->ctx,
+                       "with --modifiers the regression has no finite fit: at some of their values "
+                       "%s; merge levels, or give fewer modifiers",
+                       model->fit.converged ? "only one treatment occurs"
+                                            : "the outcome never varies within an arm");
+}
+
+static unlurk_status fit_regressions(ul_bound_basis *basis) {
+    ul_study *study = basis->study;
+    const bool is_solved = study->engine.backend && study->spec.families[0] != UL_PROBIT;
+    double sigma = 0.0;
+    UL_NEW(basis->ctx, &study->pool, basis->models, study->count);
+    for (size_t m = 0; m < study->count; m++) {
+        ul_outcome_model *model = &basis->models[m];
+        UL_TRY(ul_progress(basis->ctx, "the ordinary regression", m, study->count));
+        UL_TRY(ul_fit_outcome(basis->ctx, &study->pool, &study->datasets[m],
+                              is_solved ? study->engine.systems[m].ordinary : NULL, model));
+        if (!ul_has_effect(model))
+            return refuse_model(study, model);
+        if (basis->rule.is_difference && model->treated > 1)
+            sigma += ul_residual_sigma(basis->ctx, model) / (double)study->count;
+    }
+    if (sigma > 0.0)
+        basis->rule.unit.delta = sigma;
+    return study->spec.modifiers.count
+               ? UNLURK_OK
+               : ul_pooled_coefficient(study, basis->models, &basis->coefficient);
+}
+
+unlurk_status ul_fit_basis(ul_study *study, ul_bound_basis *basis) {
+    const ul_model_spec *spec = &study->spec;
+    *basis =
+        (ul_bound_basis){.ctx = study->ctx,
+                         .options = study->options,
+                         .study = study,
+                         .rule = {ul_has_scale(spec->families[1]), ul_has_scale(spec->families[0]),
+                                  ul_unit_strength(study), ul_law_width(&study->law)},
+                         .coefficient = UL_NO_WALD,
+                         .headline = UL_COEFFICIENT};
+    static const ul_option AVERAGING[] = {UL_OPT_ESTIMAND, UL_OPT_MODIFIERS, UL_OPT_PREDICTIONS};
+    for (size_t i = 0; basis->rule.is_dose && i < UL_COUNT(AVERAGING); i++)
+        if (ul_given(study->options, AVERAGING[i]))
+            return UL_BAD_CALL(study->ctx,
+                               "--%s is for average effects, which need a treatment with two "
+                               "values, but '%s' is modelled as a dose; leave it out",
+                               ul_option_name(AVERAGING[i]),
+                               study->datasets->treatment.response.label);
+    name_effect(basis);
+    if (spec->predictions.count == 0)
+        return fit_regressions(basis);
+    double sigma = NAN;
+    UL_TRY(ul_take_predictions(study, &sigma));
+    basis->rule.unit.delta = basis->rule.is_difference ? sigma : 1.0;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_add_effects(ul_bound_basis *basis) {
+    if (basis->rule.is_dose)
+        return UNLURK_OK;
+    if (ul_given(basis->options, UL_OPT_ESTIMAND) || isnan(basis->coefficient.estimate))
+        basis->headline =
+            (size_t)UL_SCALES * (ul_option_is(basis->options, UL_OPT_ESTIMAND, "att")   ? UL_ATT
+                                 : ul_option_is(basis->options, UL_OPT_ESTIMAND, "atc") ? UL_ATC
+                                                                                        : UL_ATE) +
+            UL_DIFFERENCE;
+    UL_TRY(ul_progress(basis->ctx, "average effects", 0, 1));
+    UL_TRY(ul_open_effects(basis->study, &basis->study->pool, basis->models, basis->rule.unit.delta,
+                           &basis->effects));
+    const ul_wald headline = ul_unbiased(basis, basis->headline);
+    return isfinite(headline.conf_low + headline.conf_high)
+               ? UNLURK_OK
+               : UL_FAIL(basis->ctx, UNLURK_ERR_NUMERIC,
+                         "the estimate is too large to compute; rescale the outcome");
+}
+
+unlurk_status ul_bounds_at(ul_bound_basis *basis, size_t which, ul_strength c, ul_bounds *bounds) {
+    const double bias = ul_bias_at(&basis->rule, c);
+    const ul_wald *b = &basis->coefficient;
+    *bounds = isinf(bias) ? NO_BOUNDS
+                          : (ul_bounds){bias, b->estimate - bias, b->estimate + bias,
+                                        b->conf_low - bias, b->conf_high + bias};
+    return which == UL_COEFFICIENT || isinf(bias)
+               ? UNLURK_OK
+               : ul_effect_bounds(&basis->effects, which, bias, bounds);
+}
+
+unlurk_status ul_overturning_bias(ul_bound_basis *basis, size_t which, bool interval,
+                                  double *bias) {
+    *bias =
+        interval ? ul_distance_from_zero(basis->coefficient) : fabs(basis->coefficient.estimate);
+    return which == UL_COEFFICIENT
+               ? UNLURK_OK
+               : ul_bias_to_overturn(&basis->effects, which, interval, *bias, bias);
+}
+
+unlurk_status ul_bound_grid(ul_bound_basis *basis, ul_grid *grid) {
+    const bool in_probits =
+        basis->study && basis->study->engine.backend && ul_has_probit(basis->study);
+    const size_t which = isnan(basis->coefficient.estimate) ? basis->headline : UL_COEFFICIENT;
+    for (size_t i = 0; i < grid->count; i++) {
+        grid->bounds[i] = NO_BOUNDS;
+        if (!in_probits)
+            UL_TRY(ul_bounds_at(basis, which, grid->points[i].c, &grid->bounds[i]));
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_bound_points(ul_study *study, ul_grid *grid) {
+    ul_bound_basis basis = {.study = study};
+    if (!ul_has_probit(study))
+        UL_TRY(ul_fit_basis(study, &basis));
+    return ul_bound_grid(&basis, grid);
+}

@@ -1,0 +1,53 @@
+/* What the worst case starts from: the estimates that it bounds, and the rule for their bias. */
+#pragma once
+
+#include "host/methods/bound/bias.h"
+#include "host/methods/bound/effects.h"
+
+/* Which estimate: an average effect by its number, or this. */
+enum { UL_COEFFICIENT = UL_EFFECTS };
+
+typedef struct {
+    unlurk_context *ctx;
+    const unlurk_options *options;
+    ul_study *study; /* NULL for a finished estimate */
+    ul_bias_rule rule;
+    const char *effect; /* what the coefficient is, as "log odds ratio" */
+    const char *ratio;  /* what its exponential is, or NULL */
+    bool is_chance;     /* The outcome is 0 or 1. */
+
+    ul_outcome_model *models; /* by dataset; NULL if no regression is fitted */
+    ul_wald coefficient;      /* NaN with modifiers or predictions, where none exists */
+    ul_effects effects;       /* It has seen nothing if there are none. */
+    size_t headline;
+} ul_bound_basis;
+
+/* The regression and its coefficient alone, which is all that a point's bounds need. */
+unlurk_status ul_fit_basis(ul_study *study, ul_bound_basis *basis);
+
+/* Then the average effects, if the treatment has two values, and the choice of headline. */
+unlurk_status ul_add_effects(ul_bound_basis *basis);
+
+/* Pools the coefficients of one model for each dataset. */
+unlurk_status ul_pooled_coefficient(const ul_study *study, const ul_outcome_model *models,
+                                    ul_wald *wald);
+
+static inline ul_wald ul_unbiased(const ul_bound_basis *basis, size_t which) {
+    return which == UL_COEFFICIENT ? basis->coefficient : basis->effects.seen->effects[which];
+}
+
+unlurk_status ul_bounds_at(ul_bound_basis *basis, size_t which, ul_strength c, ul_bounds *bounds);
+
+/* The least bias at which an estimate's interval, or else the estimate, reaches none. */
+unlurk_status ul_overturning_bias(ul_bound_basis *basis, size_t which, bool interval, double *bias);
+
+/* Sets a grid's bounds: on the coefficient if there is one. With a probit part the c's are not in
+ * the bound's units, so there are none. */
+unlurk_status ul_bound_grid(ul_bound_basis *basis, ul_grid *grid);
+
+/* The same from an open study, for the commands that need nothing else of the worst case. */
+unlurk_status ul_bound_points(ul_study *study, ul_grid *grid);
+
+static inline bool ul_has_probit(const ul_study *study) {
+    return study->spec.families[0] == UL_PROBIT || study->spec.families[1] == UL_PROBIT;
+}

@@ -1,0 +1,33 @@
+/* The most that any hidden confounder can bias an ordinary coefficient. If it moves the treatment's
+ * index over a range of g and the outcome's over one of d, and a dose has the residual deviation s:
+ *
+ *     two values, a ratio        B = 2 log[cosh((g + d) / 4) / cosh((g - d) / 4)]
+ *     two values, a difference   B = d tanh(g / 4)
+ *     a dose, a difference       B = g d / (4 s^2)
+ *     a dose, a ratio            B = g tanh(d / 4) / (s^2 - g^2 / 4),  for g < 2 s
+ *
+ * See "The bound" in docs/worst-case.md. */
+#pragma once
+
+#include "kernels/problem.h"
+
+typedef struct {
+    bool is_dose, is_difference;
+    ul_strength unit; /* the sizes of the c's of strength 1: s for a dose, sigma for a difference */
+    double width;     /* of U's range, which multiplies the c's to give g and d */
+} ul_bias_rule;
+
+/* Infinite where there is no bound. */
+double ul_bias_at(const ul_bias_rule *rule, ul_strength c);
+
+/* The k at which start + k direction first has this bias. NaN if there is none. */
+double ul_multiple_for(const ul_bias_rule *rule, ul_strength start, ul_strength direction,
+                       double bias);
+
+/* Likewise along the diagonal. */
+double ul_strength_for(const ul_bias_rule *rule, double bias);
+
+static inline ul_strength ul_at_strengths(const ul_bias_rule *rule, double on_treatment,
+                                          double on_outcome) {
+    return (ul_strength){on_treatment * rule->unit.gamma, on_outcome * rule->unit.delta, 0.0};
+}

@@ -1,0 +1,202 @@
+/* The bound method: the worst case over every hidden confounder. */
+#include "host/core/command_line.h"
+#include "host/methods/bound/finished.h"
+#include "host/methods/bound/worst_case.h"
+#include "host/methods/sensitivity/e_value.h"
+#include "host/report/files.h"
+#include "host/report/render.h"
+
+#include <string.h>
+
+enum { DEFAULT_POINTS = 11 };
+
+static bool has_strengths(const unlurk_options *options) {
+    return ul_given(options, UL_OPT_C_GAMMA) || ul_given(options, UL_OPT_C_DELTA) ||
+           ul_given(options, UL_OPT_C_INTERACTION);
+}
+
+static unlurk_status read_study(unlurk_context *ctx, const ul_request *request, ul_study *study) {
+    if (ul_data_count(request->data) == 0)
+        return UL_BAD_CALL(ctx, "there is no data; name a file, or give a finished estimate with "
+                                "--estimate, --conf-low, --conf-high and --scale");
+    UL_TRY(ul_study_begin(ctx, request->options, study));
+    study->spec.any_amount = study->spec.is_summarised = true;
+    if (ul_has_probit(study))
+        ul_warn(ctx, "the worst case is stated in odds, so logit is fitted in place of probit");
+    for (size_t part = 0; part < 2; part++)
+        if (study->spec.families[part] == UL_PROBIT)
+            study->spec.families[part] = UL_LOGIT;
+    return ul_study_load(study, request->data);
+}
+
+/* Equal strengths against the result, up to where the estimate reaches none. */
+static unlurk_status diagonal_to_zero(ul_pool *pool, const ul_worst_case *found, ul_grid *grid) {
+    const ul_bound_basis *basis = &found->basis;
+    const double end = ul_strength_for(&basis->rule, found->zero_bias),
+                 sign = ul_unbiased(basis, basis->headline).estimate < 0.0 ? -1.0 : 1.0;
+    double *strengths = NULL;
+    *grid = (ul_grid){.count = end > 0.0 ? DEFAULT_POINTS : 1};
+    UL_NEW(basis->ctx, pool, strengths, grid->count);
+    UL_NEW(basis->ctx, pool, grid->points, grid->count);
+    UL_NEW(basis->ctx, pool, grid->bounds, grid->count);
+    for (size_t i = 1; i < grid->count; i++) {
+        strengths[i] = end * (double)i / (DEFAULT_POINTS - 1);
+        grid->points[i].c = ul_at_strengths(&basis->rule, strengths[i], sign * strengths[i]);
+    }
+    grid->strengths = strengths;
+    return UNLURK_OK;
+}
+
+static bool is_finite(const ul_bounds *bounds, bool as_ratios) {
+    const double size = fabs(bounds->conf_low) + fabs(bounds->conf_high);
+    return isfinite(as_ratios ? exp(fabs(bounds->conf_low)) + exp(fabs(bounds->conf_high)) : size);
+}
+
+static unlurk_status refuse_strength(const ul_bound_basis *basis, ul_strength c) {
+    if (!basis->rule.is_dose)
+        return UL_BAD_CALL(basis->ctx,
+                           "at c_gamma = %g and c_delta = %g the bounds on the average effects are "
+                           "too large to compute, and exclude nothing; give smaller strengths",
+                           c.gamma, c.delta);
+    if (c.interaction != 0.0)
+        return UL_BAD_CALL(basis->ctx,
+                           "no bound holds for a dose with --c-interaction; leave it out, and give "
+                           "--c-delta as large as U's effect gets at any dose");
+    return UL_BAD_CALL(basis->ctx,
+                       "no bound holds at c_gamma = %g: for a dose it must be under twice the "
+                       "dose's residual standard deviation, which makes %g",
+                       c.gamma, 2.0 * basis->rule.unit.gamma);
+}
+
+/* As in a sweep, a point that has no bounds is left empty, unless all are. */
+static unlurk_status bound_points(ul_worst_case *found, ul_grid *grid) {
+    ul_bound_basis *basis = &found->basis;
+    size_t empty = 0;
+    UL_TRY(ul_bound_grid(basis, grid));
+    for (size_t i = 0; i < grid->count; i++)
+        empty += !is_finite(&grid->bounds[i], false);
+    if (empty == grid->count)
+        return refuse_strength(basis, grid->points->c);
+    if (empty > 0)
+        ul_warn(basis->ctx,
+                "%zu of %zu points have no finite bounds: a confounder so strong could explain any "
+                "result",
+                empty, grid->count);
+    found->has_effect_bounds = grid->count == 1 && !grid->strengths && basis->effects.count > 0;
+    for (size_t e = 0; found->has_effect_bounds && e < UL_EFFECTS;
+         e += basis->rule.is_difference ? UL_SCALES : 1) {
+        UL_TRY(ul_bounds_at(basis, e, grid->points->c, &found->effect_bounds[e]));
+        const bool is_ratio = e % UL_SCALES == UL_LOG_RATIO;
+        /* With predictions a mean can fall below 0 at any strength, and then has no ratio. */
+        if (!is_finite(&found->effect_bounds[e], is_ratio) && (basis->models || !is_ratio))
+            return refuse_strength(basis, grid->points->c);
+    }
+    return UNLURK_OK;
+}
+
+static ul_e_value e_value_of(const ul_bound_basis *basis) {
+    const bool is_risk = basis->ratio && strcmp(basis->ratio, "odds ratio") != 0 &&
+                         strcmp(basis->ratio, "hazard ratio") != 0;
+    if (isnan(basis->coefficient.estimate) || !(is_risk || basis->study))
+        return (ul_e_value){0};
+    return is_risk
+               ? ul_e_value_of_ratio(basis->coefficient, basis->ratio)
+               : ul_e_value_of(basis->study, basis->study->spec.families[0], basis->coefficient);
+}
+
+static void put_name(unlurk_context *ctx, json_t *result, const unlurk_options *options,
+                     ul_option role, const char *fallback) {
+    const ul_response named = {.label = ul_given(options, role) ? ul_option_text(options, role)
+                                                                : fallback};
+    ul_put_response(ctx, result, role, &named);
+}
+
+static void put_source(json_t *result, const ul_bound_basis *basis) {
+    unlurk_context *ctx = basis->ctx;
+    const ul_study *study = basis->study;
+    if (study) {
+        ul_put_study(study, result);
+        ul_put_terms(ctx, result, "modifiers", &study->spec.modifiers);
+        ul_put_terms(ctx, result, "predictions", &study->spec.predictions);
+        if (basis->rule.is_difference)
+            ul_put_number(ctx, ul_at(result, "outcome"), "sigma", basis->rule.unit.delta);
+    } else {
+        ul_put_files(ctx, result);
+        ul_put_number(ctx, result, "level", ul_option_number(basis->options, UL_OPT_LEVEL));
+        put_name(ctx, result, basis->options, UL_OPT_OUTCOME, "the outcome");
+        put_name(ctx, result, basis->options, UL_OPT_TREATMENT, "the treatment");
+    }
+    ul_put_text(ctx, result, "source",
+                !study          ? "estimate"
+                : basis->models ? "regression"
+                                : "predictions");
+    ul_put_text(ctx, result, "effect",
+                isnan(basis->coefficient.estimate) ? "difference in means" : basis->effect);
+}
+
+static void put_points(unlurk_context *ctx, json_t *list, const ul_grid *grid) {
+    for (size_t i = 0; i < grid->count; i++) {
+        json_t *entry = ul_put(ctx, list, NULL, json_object());
+        ul_put_number(ctx, entry, "c_gamma", grid->points[i].c.gamma);
+        ul_put_number(ctx, entry, "c_delta", grid->points[i].c.delta);
+        ul_put_number(ctx, entry, "c_interaction", grid->points[i].c.interaction);
+        ul_put_number(ctx, entry, "bias", grid->bounds[i].bias);
+        ul_put_bounds(ctx, entry, &grid->bounds[i]);
+        if (grid->strengths)
+            ul_put_number(ctx, entry, "strength", grid->strengths[i]);
+    }
+}
+
+static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, json_t *result) {
+    UL_STUDY(study);
+    UL_SCRATCH(scratch);
+    ul_worst_case found = {0};
+    const ul_bound_basis *basis = &found.basis;
+    ul_grid grid = {0};
+    if (has_strengths(request->options))
+        UL_TRY(ul_read_grid(ctx, &scratch, request->options, NULL, &grid));
+    if (ul_is_finished(request->options)) {
+        UL_TRY(ul_read_finished(ctx, request, &found.basis));
+        UL_TRY(ul_find_tipping_biases(&found));
+    } else {
+        UL_TRY(read_study(ctx, request, &study));
+        UL_TRY(ul_find_worst_case(&study, &found));
+    }
+    if (!isfinite(ul_strength_for(&basis->rule, found.zero_bias)))
+        return UL_BAD_CALL(ctx, "the estimate is too large beside its standard deviations to "
+                                "compute with; check their units");
+    if (grid.count == 0)
+        UL_TRY(diagonal_to_zero(&scratch, &found, &grid));
+    UL_TRY(bound_points(&found, &grid));
+    UL_TRY(ul_trace_worst_case(&found, 0.0));
+    const ul_e_value e_value = e_value_of(basis);
+
+    put_source(result, basis);
+    ul_put_wald(ctx, ul_put(ctx, result, "ordinary", json_object()),
+                isnan(basis->coefficient.estimate) ? ul_unbiased(basis, basis->headline)
+                                                   : basis->coefficient);
+    put_points(ctx, ul_put(ctx, result, "points", json_array()), &grid);
+    ul_put_worst_case(result, &found);
+    ul_put_e_value(ctx, result, &e_value);
+    ul_put_command(ctx, "bound", request, result);
+    return UNLURK_OK;
+}
+
+const ul_method ul_bound_method = {
+    .name = "bound",
+    .options = UL_BOUND,
+    .run = run_bound,
+    .text = ul_bound_text,
+    .csv = ul_bound_csv,
+    .report = ul_bound_files,
+    .help = {.operands = "[DATA...]",
+             UL_WRITES_REPORT,
+             .summary = "the worst case over every hidden confounder",
+             .details =
+                 "Bounds the effect whatever the confounder's distribution: from data, from a "
+                 "learner's\n"
+                 "--predictions, or with no file from a finished --estimate.\n" UL_SEVERAL_FILES,
+             .example =
+                 "unlurk bound " UL_EXAMPLE_STUDY "\n"
+                 "  unlurk bound --estimate 3.9 --conf-low 1.8 --conf-high 8.7 --scale odds-ratio"},
+};

@@ -1,0 +1,147 @@
+#include "host/methods/bound/effects.h"
+
+/* Of the bias itself, or near 0 of its unit. */
+static const double BIAS_TOLERANCE = 1e-10;
+enum { NEIGHBOURS = 4, MOST_ROUNDS = 200 };
+
+static unlurk_status effects_at(ul_effects *self, double bias, ul_effects_at *found) {
+    const ul_study *study = self->study;
+    for (size_t i = 0; i < self->count; i++) {
+        if (self->seen[i].bias == bias) {
+            *found = self->seen[i];
+            return UNLURK_OK;
+        }
+    }
+    ul_pooling pooled[UL_EFFECTS] = {0};
+    for (size_t m = 0; m < study->count; m++) {
+        ul_averages own;
+        UL_TRY(ul_averages_at(study->ctx, &study->datasets[m],
+                              self->models ? &self->models[m] : NULL, bias, self->influence, &own));
+        for (size_t e = 0; e < UL_EFFECTS; e++)
+            ul_add_imputation(&pooled[e], own.estimates[e], own.variances[e]);
+    }
+    found->bias = bias;
+    for (size_t e = 0; e < UL_EFFECTS; e++)
+        found->effects[e] =
+            ul_pooled_wald(&pooled[e], ul_residual_df(study->datasets), study->level);
+    UL_GROW(study->ctx, self->pool, self->seen, self->count + 1);
+    self->seen[self->count++] = *found;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_open_effects(ul_study *study, ul_pool *pool, const ul_outcome_model *models,
+                              double unit, ul_effects *effects) {
+    size_t rows = 0;
+    ul_effects_at unbiased;
+    *effects = (ul_effects){.study = study, .pool = pool, .models = models, .unit = unit};
+    for (size_t m = 0; m < study->count; m++)
+        rows = ul_larger(rows, study->datasets[m].system.sample.rows);
+    UL_NEW(study->ctx, pool, effects->influence, UL_EFFECTS * rows);
+    return effects_at(effects, 0.0, &unbiased);
+}
+
+unlurk_status ul_effect_bounds(ul_effects *effects, size_t effect, double bias, ul_bounds *bounds) {
+    ul_effects_at low, high;
+    UL_TRY(effects_at(effects, bias, &low));
+    UL_TRY(effects_at(effects, -bias, &high));
+    *bounds = (ul_bounds){bias, low.effects[effect].estimate, high.effects[effect].estimate,
+                          low.effects[effect].conf_low, high.effects[effect].conf_high};
+    return UNLURK_OK;
+}
+
+typedef struct {
+    size_t effect;
+    bool interval;
+    double sign; /* of the estimate, and so of the bias that works against it */
+} search;
+
+/* The margin is positive while the result stands. */
+typedef struct {
+    double bias, margin;
+} probe;
+
+static probe probe_of(search of, const ul_effects_at *at) {
+    const ul_wald *own = &at->effects[of.effect];
+    const double edge = !of.interval    ? own->estimate
+                        : of.sign > 0.0 ? own->conf_low
+                                        : own->conf_high;
+    return (probe){of.sign * at->bias, of.sign * edge};
+}
+
+/* What is known of a root: its bracket, and the probes whose margins are nearest to 0. */
+typedef struct {
+    double low, high;
+    probe nearest[NEIGHBOURS + 1];
+    size_t count;
+} knowledge;
+
+static knowledge gather(const ul_effects *self, search of) {
+    knowledge known = {.high = INFINITY};
+    for (size_t i = 0; i < self->count; i++) {
+        const probe own = probe_of(of, &self->seen[i]);
+        if (own.bias >= 0.0 && !(own.margin > 0.0))
+            known.high = fmin(known.high, own.bias);
+    }
+    for (size_t i = 0; i < self->count; i++) {
+        const probe own = probe_of(of, &self->seen[i]);
+        if (own.bias < 0.0 || !isfinite(own.margin))
+            continue;
+        if (own.bias < known.high)
+            known.low = fmax(known.low, own.bias);
+        size_t place = known.count;
+        for (; place > 0 && fabs(own.margin) < fabs(known.nearest[place - 1].margin); place--)
+            known.nearest[place] = known.nearest[place - 1];
+        known.nearest[place] = own;
+        known.count = ul_smaller(known.count + 1, NEIGHBOURS);
+    }
+    return known;
+}
+
+/* Neville's interpolation of the bias at a margin of 0. */
+static double interpolate(const probe *probes, size_t count) {
+    double biases[NEIGHBOURS] = {NAN};
+    for (size_t i = 0; i < count; i++)
+        biases[i] = probes[i].bias;
+    for (size_t span = 1; span < count; span++)
+        for (size_t i = 0; i + span < count; i++)
+            biases[i] += (biases[i + 1] - biases[i]) * probes[i].margin /
+                         (probes[i].margin - probes[i + span].margin);
+    return biases[0];
+}
+
+unlurk_status ul_bias_to_overturn(ul_effects *effects, size_t effect, bool interval, double guess,
+                                  double *bias) {
+    const search of = {effect, interval,
+                       effects->seen->effects[effect].estimate < 0.0 ? -1.0 : 1.0};
+    const double margin = probe_of(of, effects->seen).margin;
+    *bias = isnan(margin) ? NAN : 0.0;
+    for (int round = 0; margin > 0.0; round++) {
+        const knowledge known = gather(effects, of);
+        const double best = known.count > 1 ? interpolate(known.nearest, known.count)
+                            : guess > 0.0   ? guess
+                                            : effects->unit;
+        const double slack = BIAS_TOLERANCE * fmax(known.low, effects->unit),
+                     farthest = 4.0 * fmax(known.low, effects->unit);
+        const bool inside = best >= known.low - slack && best <= known.high + slack;
+        if (known.high - known.low <= slack ||
+            (inside && known.count > 1 &&
+             fabs(best - interpolate(known.nearest, known.count - 1)) <= slack)) {
+            *bias = inside ? best : known.low;
+            break;
+        }
+        if (round == MOST_ROUNDS)
+            return UL_FAIL(effects->study->ctx, UNLURK_ERR_NUMERIC,
+                           "the search for an average effect's tipping point did not settle; look "
+                           "for outlying rows");
+        /* Every fourth step halves the bracket, so that a poor interpolant cannot stall. */
+        const bool trusted = best > known.low && best < known.high && round % 4 != 3;
+        ul_effects_at next;
+        UL_TRY(effects_at(effects,
+                          of.sign * (isinf(known.high)
+                                         ? (best > known.low ? fmin(best, farthest) : farthest)
+                                     : trusted ? best
+                                               : 0.5 * (known.low + known.high)),
+                          &next));
+    }
+    return UNLURK_OK;
+}

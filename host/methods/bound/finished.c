@@ -1,0 +1,108 @@
+#include "host/methods/bound/finished.h"
+
+/* The first four are required. */
+static const ul_option OWN[] = {UL_OPT_ESTIMATE, UL_OPT_CONF_LOW, UL_OPT_CONF_HIGH,
+                                UL_OPT_SCALE,    UL_OPT_SIGMA,    UL_OPT_TREATMENT_SIGMA};
+/* The outcome and the treatment serve only as names. */
+static const ul_option ALSO_TAKEN[] = {
+    UL_OPT_OUTCOME,  UL_OPT_TREATMENT, UL_OPT_C_GAMMA, UL_OPT_C_DELTA, UL_OPT_C_INTERACTION,
+    UL_OPT_DIAGONAL, UL_OPT_EXTENT,    UL_OPT_LEVEL,   UL_OPT_SEED,    UL_OPT_THREADS};
+enum { REQUIRED = 4, LIMITS = 3 };
+
+static const struct {
+    const char *name, *effect, *ratio;
+} SCALES[] = {{"odds-ratio", "log odds ratio", "odds ratio"},
+              {"risk-ratio", "log risk ratio", "risk ratio"},
+              {"rate-ratio", "log rate ratio", "rate ratio"},
+              {"hazard-ratio", "log hazard ratio", "hazard ratio"},
+              {"difference", "difference in means", NULL}};
+
+static bool is_among(ul_option option, const ul_option *list, size_t count) {
+    while (count > 0 && list[count - 1] != option)
+        count--;
+    return count > 0;
+}
+
+bool ul_is_finished(const unlurk_options *options) {
+    for (size_t i = 0; i < UL_COUNT(OWN); i++)
+        if (ul_given(options, OWN[i]))
+            return true;
+    return false;
+}
+
+static unlurk_status check_call(unlurk_context *ctx, const ul_request *request) {
+    const unlurk_options *options = request->options;
+    for (ul_option option = 0; option < UL_OPTION_COUNT; option++) {
+        const bool own = is_among(option, OWN, UL_COUNT(OWN));
+        if (ul_given(options, option) && own && ul_data_count(request->data) > 0)
+            return UL_BAD_CALL(
+                ctx,
+                "--%s is for a finished estimate, which takes no data; leave out one or the other",
+                ul_option_name(option));
+        if (ul_given(options, option) && !own && ul_data_count(request->data) == 0 &&
+            !is_among(option, ALSO_TAKEN, UL_COUNT(ALSO_TAKEN)))
+            return UL_BAD_CALL(ctx,
+                               "--%s needs data, and a finished estimate has none; leave it out",
+                               ul_option_name(option));
+    }
+    for (size_t i = 0; i < REQUIRED; i++)
+        if (!ul_given(options, OWN[i]))
+            return UL_BAD_CALL(ctx,
+                               "--%s is missing: a finished estimate needs --estimate, --conf-low, "
+                               "--conf-high and --scale",
+                               ul_option_name(OWN[i]));
+    const bool is_difference = ul_option_is(options, UL_OPT_SCALE, "difference");
+    if (is_difference != ul_given(options, UL_OPT_SIGMA))
+        return is_difference
+                   ? UL_BAD_CALL(ctx, "a difference needs --sigma, the outcome's residual standard "
+                                      "deviation, to say how large it is")
+                   : UL_BAD_CALL(ctx,
+                                 "--sigma is for a difference, and this is a ratio; leave it out");
+    return UNLURK_OK;
+}
+
+static unlurk_status read_estimate(ul_bound_basis *basis) {
+    double given[LIMITS], values[LIMITS];
+    for (size_t i = 0; i < LIMITS; i++) {
+        given[i] = ul_option_number(basis->options, OWN[i]);
+        if (basis->ratio && !(given[i] > 0.0))
+            return UL_BAD_CALL(
+                basis->ctx,
+                "--%s is %g, but a ratio is above 0; give the ratio itself, not its logarithm",
+                ul_option_name(OWN[i]), given[i]);
+        values[i] = basis->ratio ? log(given[i]) : given[i];
+    }
+    if (!(values[1] <= values[0] && values[0] <= values[2] && values[1] < values[2]))
+        return UL_BAD_CALL(
+            basis->ctx,
+            "the interval from %g to %g %s its estimate, %g; check --conf-low and --conf-high",
+            given[1], given[2],
+            given[1] == given[0] && given[2] == given[0] ? "has no width around" : "does not hold",
+            given[0]);
+    const double level = ul_option_number(basis->options, UL_OPT_LEVEL),
+                 error = 0.5 * (values[2] - values[1]) / ul_interval_quantile(level, INFINITY);
+    basis->coefficient = ul_wald_of((ul_effect){values[0], error}, level, INFINITY);
+    basis->coefficient.conf_low = values[1];
+    basis->coefficient.conf_high = values[2];
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_finished(unlurk_context *ctx, const ul_request *request,
+                               ul_bound_basis *basis) {
+    const unlurk_options *options = request->options;
+    UL_TRY(check_call(ctx, request));
+    size_t scale = 0;
+    while (scale + 1 < UL_COUNT(SCALES) && !ul_option_is(options, UL_OPT_SCALE, SCALES[scale].name))
+        scale++;
+    const bool is_dose = ul_given(options, UL_OPT_TREATMENT_SIGMA),
+               is_difference = !SCALES[scale].ratio;
+    const ul_strength unit = {is_dose ? ul_option_number(options, UL_OPT_TREATMENT_SIGMA) : 1.0,
+                              is_difference ? ul_option_number(options, UL_OPT_SIGMA) : 1.0, 0.0};
+    *basis = (ul_bound_basis){.ctx = ctx,
+                              .options = options,
+                              .rule = {is_dose, is_difference, unit, 1.0},
+                              .effect = SCALES[scale].effect,
+                              .ratio = SCALES[scale].ratio,
+                              .headline = UL_COEFFICIENT};
+    return read_estimate(basis);
+}

@@ -1,0 +1,158 @@
+#include "host/methods/bound/least_squares.h"
+
+#include "host/ranks/ranks.h"
+#include "host/regression/blocks.h"
+
+#include <cblas.h>
+#include <string.h>
+
+enum { Z, Y };
+
+/* The treatment and the outcome regressed on the design, and the mean products of their residuals.
+ */
+typedef struct {
+    double *coefficients; /* of z, then of y */
+    double zz, zy, yy;
+} regressions;
+
+static unlurk_status regress(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+                             regressions *fit) {
+    const ul_sample *sample = &dataset->system.sample;
+    const ul_matrix *q = &dataset->design.q;
+    UL_SCRATCH(scratch);
+    double *fitted = NULL, sums[3] = {0.0};
+    UL_NEW(ctx, pool, fit->coefficients, 2 * q->columns);
+    UL_NEW(ctx, &scratch, fitted, 2 * q->rows);
+    ul_mean_products(ctx, q, sample->weight, sample->z, fit->coefficients);
+    ul_mean_products(ctx, q, sample->weight, sample->y, fit->coefficients + q->columns);
+    ul_predict(ctx, q, fit->coefficients, 2, fitted);
+    for (size_t i = 0; i < q->rows; i++) {
+        const double z = sample->z[i] - fitted[i], y = sample->y[i] - fitted[q->rows + i];
+        sums[0] += sample->weight[i] * z * z;
+        sums[1] += sample->weight[i] * z * y;
+        sums[2] += sample->weight[i] * y * y;
+    }
+    ul_sum_shards(ctx, sums, UL_COUNT(sums));
+    fit->zz = sums[0] / (double)dataset->rows;
+    fit->zy = sums[1] / (double)dataset->rows;
+    fit->yy = sums[2] / (double)dataset->rows;
+    return UNLURK_OK;
+}
+
+/* The mean square residual of y on the design and z. */
+static double left_over(regressions fit) {
+    return fit.yy - fit.zy * fit.zy / fit.zz;
+}
+
+/* Leaving a group out moves what only it explains into the residuals. */
+static unlurk_status add_partial_r2(unlurk_context *ctx, const ul_design *design, regressions full,
+                                    const bool *members, double share, double r2[2]) {
+    const size_t p = design->q.columns;
+    UL_SCRATCH(scratch);
+    double *z = NULL;
+    UL_NEW(ctx, &scratch, z, 2 * p);
+    memcpy(z, full.coefficients, 2 * p * sizeof *z);
+    UL_TRY(ul_keep_own_part(ctx, design, members, z, 2));
+    const double *y = z + p;
+    const regressions without = {NULL, full.zz + cblas_ddot((int)p, z, 1, z, 1),
+                                 full.zy + cblas_ddot((int)p, z, 1, y, 1),
+                                 full.yy + cblas_ddot((int)p, y, 1, y, 1)};
+    r2[Z] += share * (1.0 - full.zz / without.zz);
+    r2[Y] += share * fmax(0.0, 1.0 - left_over(full) / left_over(without));
+    return UNLURK_OK;
+}
+
+/* (sqrt(f^4 + 4 f^2) - f^2) / 2, with no cancellation. */
+static double robustness(double f) {
+    return 2.0 * f / (f + sqrt(f * f + 4.0));
+}
+
+static void summarise(double estimate, double level, ul_least_squares *found) {
+    const double df = found->df, f = fabs(estimate) / (found->std_error * sqrt(df)),
+                 c = ul_interval_quantile(level, df - 1.0) / sqrt(df - 1.0);
+    found->partial_r2 = f * f / (1.0 + f * f);
+    found->robustness_value = robustness(f);
+    found->robustness_value_significance = !(f > c)       ? 0.0
+                                           : f <= 1.0 / c ? robustness(f - c)
+                                                          : (f * f - c * c) / (1.0 + f * f);
+}
+
+static ul_r2_multiple multiple_of(const ul_least_squares *found, double estimate,
+                                  const double r2[2], double k) {
+    const double df = found->df, on_treatment = k * r2[Z] / (1.0 - r2[Z]);
+    if (!(on_treatment < 1.0))
+        return (ul_r2_multiple){
+            NAN, NAN, NAN, NAN,
+            "it would explain all that is left of the treatment's variance, or more"};
+    const double h = k * r2[Z] * r2[Z] / ((1.0 - k * r2[Z]) * (1.0 - r2[Z])),
+                 on_outcome = pow(sqrt(k) + sqrt(h), 2) / (1.0 - h) * r2[Y] / (1.0 - r2[Y]);
+    if (!(h < 1.0 && on_outcome < 1.0))
+        return (ul_r2_multiple){
+            on_treatment, NAN, NAN, NAN,
+            "it would explain all that is left of the outcome's variance, or more"};
+    const double bias =
+        found->std_error * sqrt(df * on_outcome * on_treatment / (1.0 - on_treatment));
+    return (ul_r2_multiple){
+        on_treatment, on_outcome, estimate - copysign(bias, estimate),
+        found->std_error * sqrt((1.0 - on_outcome) / (1.0 - on_treatment) * df / (df - 1.0)), NULL};
+}
+
+unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups,
+                                    ul_least_squares *found) {
+    unlurk_context *ctx = study->ctx;
+    UL_SCRATCH(scratch);
+    double(*r2)[2] = NULL;
+    ul_pooling pooling = {0};
+    *found = (ul_least_squares){.groups = groups, .df = ul_residual_df(study->datasets)};
+    UL_NEW(ctx, &scratch, r2, groups->count);
+    UL_NEW(ctx, &study->pool, found->multiples, groups->count);
+    for (const ul_dataset *dataset = study->datasets; dataset < study->datasets + study->count;
+         dataset++) {
+        const double unit = ul_effect_unit(dataset);
+        regressions fit;
+        UL_TRY(regress(ctx, &scratch, dataset, &fit));
+        ul_add_imputation(&pooling, unit * fit.zy / fit.zz,
+                          unit * unit * left_over(fit) / fit.zz / ul_residual_df(dataset));
+        for (size_t g = 0; g < groups->count; g++)
+            UL_TRY(add_partial_r2(ctx, &dataset->design, fit, groups->groups[g].members,
+                                  1.0 / (double)study->count, r2[g]));
+    }
+    const ul_wald classical = ul_pooled_wald(&pooling, found->df, study->level);
+    found->std_error = classical.std_error;
+    summarise(classical.estimate, study->level, found);
+    for (size_t g = 0; g < groups->count; g++)
+        for (int k = 1; k <= UL_MULTIPLES; k++)
+            found->multiples[g][k - 1] = multiple_of(found, classical.estimate, r2[g], k);
+    return UNLURK_OK;
+}
+
+static void put_multiples(unlurk_context *ctx, json_t *list, const ul_r2_multiple *multiples) {
+    for (size_t k = 0; k < UL_MULTIPLES; k++) {
+        json_t *entry = ul_put(ctx, list, NULL, json_object());
+        ul_put_count(ctx, entry, "k", k + 1);
+        ul_put_number(ctx, entry, "r2_treatment", multiples[k].r2_treatment);
+        ul_put_number(ctx, entry, "r2_outcome", multiples[k].r2_outcome);
+        ul_put_number(ctx, entry, "estimate", multiples[k].estimate);
+        ul_put_number(ctx, entry, "std_error", multiples[k].std_error);
+        ul_put_text(ctx, entry, "reason", multiples[k].reason);
+    }
+}
+
+void ul_put_least_squares(unlurk_context *ctx, json_t *result, const ul_least_squares *found) {
+    json_t *summary =
+        ul_put(ctx, result, "least_squares", found->groups ? json_object() : json_null());
+    if (!found->groups)
+        return;
+    ul_put_number(ctx, summary, "partial_r2", found->partial_r2);
+    ul_put_number(ctx, summary, "robustness_value", found->robustness_value);
+    ul_put_number(ctx, summary, "robustness_value_significance",
+                  found->robustness_value_significance);
+    ul_put_number(ctx, summary, "std_error", found->std_error);
+    ul_put_number(ctx, summary, "df", found->df);
+    json_t *list = ul_put(ctx, summary, "benchmarks", json_array());
+    for (size_t g = 0; g < found->groups->count; g++) {
+        json_t *entry = ul_put(ctx, list, NULL, json_object());
+        ul_put_text(ctx, entry, "name", found->groups->groups[g].name);
+        put_multiples(ctx, ul_put(ctx, entry, "multiples", json_array()), found->multiples[g]);
+    }
+}

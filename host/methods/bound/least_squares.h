@@ -1,0 +1,24 @@
+/* The summary of Cinelli and Hazlett, "Making Sense of Sensitivity: Extending Omitted Variable
+ * Bias", for a Gaussian outcome. See "Least squares" in docs/worst-case.md. */
+#pragma once
+
+#include "host/methods/sensitivity/benchmarks.h"
+
+/* Under a confounder that explains k times as much as a group. NaN, with a reason, if none can. */
+typedef struct {
+    double r2_treatment, r2_outcome, estimate, std_error;
+    const char *reason;
+} ul_r2_multiple;
+
+typedef struct {
+    const ul_groups *groups; /* NULL if there is no summary */
+    double std_error, df;    /* the classical ones */
+    double partial_r2, robustness_value, robustness_value_significance;
+    ul_r2_multiple (*multiples)[UL_MULTIPLES]; /* by group */
+} ul_least_squares;
+
+unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups,
+                                    ul_least_squares *found);
+
+/* Adds "least_squares", which is null if there is no summary. */
+void ul_put_least_squares(unlurk_context *ctx, json_t *result, const ul_least_squares *found);

@@ -1,0 +1,168 @@
+#include "host/methods/bound/outcome_model.h"
+
+#include "host/ranks/ranks.h"
+
+#include <cblas.h>
+#include <string.h>
+
+void ul_fill_before_treatment(const ul_outcome_model *model, ul_rows block, double *x) {
+    const ul_dataset *dataset = model->dataset;
+    const size_t p = dataset->design.q.columns;
+    double *squares = x + p * UL_PASS_ROWS, *cubes = squares + model->bent * UL_PASS_ROWS,
+           *treated = x + model->first_treated * UL_PASS_ROWS;
+    ul_fill_from_matrix(&dataset->design.q, block, x);
+    if (model->bent > 0)
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows, (int)model->bent,
+                    (int)p, 1.0, x, UL_PASS_ROWS, model->bent_loads, (int)p, 0.0, cubes,
+                    UL_PASS_ROWS);
+    for (size_t j = 0; j < model->bent; j++) {
+        for (size_t i = j * UL_PASS_ROWS; i < j * UL_PASS_ROWS + block.rows; i++) {
+            squares[i] = cubes[i] * cubes[i];
+            cubes[i] *= squares[i];
+        }
+    }
+    ul_fill_from_matrix(&dataset->modifiers, block, treated);
+    for (size_t i = 0; i < block.rows; i++)
+        treated[i] = 1.0;
+}
+
+static void fill_observed(const void *design, ul_rows block, double *x) {
+    const ul_outcome_model *model = design;
+    const double *z = model->dataset->system.sample.z + block.first;
+    ul_fill_before_treatment(model, block, x);
+    for (size_t j = 0; j < model->treated; j++) {
+        double *column = x + (model->first_treated + j) * UL_PASS_ROWS;
+        for (size_t i = 0; i < block.rows; i++)
+            column[i] *= ul_treatment_factor(model, j, z[i]);
+    }
+}
+
+static double weighted_mean(const unlurk_context *ctx, const ul_dataset *dataset,
+                            const double *values) {
+    const ul_sample *sample = &dataset->system.sample;
+    return ul_shard_total(ctx, cblas_ddot((int)sample->rows, sample->weight, 1, values, 1)) /
+           (double)dataset->rows;
+}
+
+/* The model has its dataset and its bent columns. */
+static unlurk_status lay_out(unlurk_context *ctx, ul_pool *pool, ul_outcome_model *model) {
+    const ul_dataset *dataset = model->dataset;
+    const ul_sample *sample = &dataset->system.sample;
+    model->first_treated = sample->columns + 2 * model->bent;
+    model->treated = ul_larger(1, dataset->modifiers.columns);
+    if (model->treated > 1 && dataset->design.intercept)
+        model->mean_treatment = weighted_mean(ctx, dataset, sample->z);
+    model->glm = (ul_glm){.family = ul_is_binary(sample->outcome) ? UL_LOGIT : sample->outcome,
+                          .rows = sample->rows,
+                          .columns = model->first_treated + model->treated,
+                          .fill = fill_observed,
+                          .design = model,
+                          .y = sample->y,
+                          .weight = sample->weight,
+                          .pinned = sample->pinned_y};
+    UL_TRY(ul_start_glm(ctx, pool, &model->glm, &model->fit));
+    memcpy(model->fit.is_free, dataset->system.is_free, sample->columns);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+                             const double *start, ul_outcome_model *model) {
+    const ul_sample *sample = &dataset->system.sample;
+    *model = (ul_outcome_model){.dataset = dataset};
+    UL_TRY(lay_out(ctx, pool, model));
+    if (!start && ul_has_scale(sample->outcome))
+        start = dataset->system.ordinary;
+    model->fit.is_warm = start != NULL;
+    if (start)
+        memcpy(model->fit.coefficients, start, (sample->columns + 1) * sizeof *start);
+    else if (!ul_is_binary(sample->outcome)) /* An amount may be in any unit. */
+        cblas_daxpy((int)sample->columns, log(weighted_mean(ctx, dataset, sample->y)),
+                    dataset->system.constant, 1, model->fit.coefficients, 1);
+    return ul_fit_glm(ctx, &model->glm, &model->fit);
+}
+
+size_t ul_bent_columns(const ul_dataset *dataset) {
+    size_t count = 0;
+    for (size_t j = 0; j < dataset->design.q.columns; j++)
+        count += dataset->has_many_values[j];
+    return count;
+}
+
+unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_pool *pool, const ul_outcome_model *plain,
+                              ul_outcome_model *model) {
+    const ul_dataset *dataset = plain->dataset;
+    const size_t p = dataset->design.q.columns;
+    *model = (ul_outcome_model){.dataset = dataset};
+    UL_TRY(ul_columns_in_basis(ctx, pool, &dataset->design, &model->bent_loads));
+    for (size_t j = 0; j < p; j++) {
+        if (!dataset->has_many_values[j])
+            continue;
+        double *load = memmove(model->bent_loads + p * model->bent++, model->bent_loads + p * j,
+                               p * sizeof *load);
+        cblas_dscal((int)p, 1.0 / cblas_dnrm2((int)p, load, 1), load, 1);
+    }
+    UL_TRY(lay_out(ctx, pool, model));
+    memcpy(model->fit.coefficients, plain->fit.coefficients, p * sizeof(double));
+    memcpy(model->fit.coefficients + model->first_treated, plain->fit.coefficients + p,
+           model->treated * sizeof(double));
+    model->fit.is_warm = true;
+    return ul_fit_glm(ctx, &model->glm, &model->fit);
+}
+
+bool ul_has_effect(const ul_outcome_model *model) {
+    return model->fit.converged &&
+           !memchr(model->fit.is_free + model->first_treated, false, model->treated);
+}
+
+double ul_influence_variance(const unlurk_context *ctx, const ul_dataset *dataset,
+                             const double *influence) {
+    const ul_sample *sample = &dataset->system.sample;
+    double squares = sample->unit ? 0.0 : cblas_ddot((int)sample->rows, influence, 1, influence, 1);
+    for (size_t unit = 0; sample->unit && unit < sample->units; unit++) {
+        double total = 0.0;
+        for (size_t i = sample->unit_start[unit]; i < sample->unit_start[unit + 1]; i++)
+            total += influence[i];
+        squares += total * total;
+    }
+    return ul_shard_total(ctx, squares) * ul_cluster_factor(dataset);
+}
+
+typedef struct {
+    const ul_outcome_model *model;
+    const double *adjoint;
+    double *influence;
+} influence_task;
+
+static void set_influence(const void *task, ul_rows block) {
+    const influence_task *self = task;
+    fill_observed(self->model, block, block.work);
+    ul_glm_influence(&self->model->glm, &self->model->fit, block, block.work, self->adjoint, 1,
+                     self->influence + block.first, block.rows);
+}
+
+unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *model,
+                                double *estimate, double *variance) {
+    const ul_glm *glm = &model->glm;
+    const double unit = ul_effect_unit(model->dataset);
+    UL_SCRATCH(scratch);
+    double *adjoint = NULL;
+    UL_NEW(ctx, &scratch, adjoint, glm->columns);
+    adjoint[model->first_treated] = unit;
+    ul_glm_solve(glm, &model->fit, adjoint);
+    influence_task task = {model, adjoint, NULL};
+    UL_NEW(ctx, &scratch, task.influence, glm->rows);
+    UL_TRY(ul_run_pass(
+        ctx, (ul_pass){glm->rows, 0, glm->columns * UL_PASS_ROWS, set_influence, &task}, NULL));
+    *estimate = unit * model->fit.coefficients[model->first_treated];
+    *variance = ul_influence_variance(ctx, model->dataset, task.influence);
+    return UNLURK_OK;
+}
+
+double ul_residual_sigma(const unlurk_context *ctx, const ul_outcome_model *model) {
+    const ul_glm *glm = &model->glm;
+    double squares = 0.0;
+    for (size_t i = 0; i < glm->rows; i++)
+        squares += model->fit.score[i] * (glm->y[i] - model->fit.index[i]);
+    return model->dataset->outcome.scale *
+           sqrt(ul_shard_total(ctx, squares) / (double)model->dataset->rows);
+}

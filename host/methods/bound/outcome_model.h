@@ -1,0 +1,49 @@
+/* One dataset's ordinary regression of the outcome. Its columns are the design's q, any squares and
+ * cubes, and last the treatment times each modifier. A probit outcome is fitted as logit. */
+#pragma once
+
+#include "host/methods/sensitivity/dataset.h"
+#include "host/regression/glm.h"
+
+/* The model points into itself, so it must not move. */
+typedef struct {
+    const ul_dataset *dataset;
+    size_t bent;                   /* how many covariate columns get a square and a cube */
+    double *bent_loads;            /* those columns in q's basis */
+    size_t first_treated, treated; /* where the treatment's columns start, and their count */
+    double mean_treatment; /* is taken off in the products, so that q's slopes are average ones */
+    ul_glm glm;
+    ul_glm_fit fit;
+} ul_outcome_model;
+
+/* `start` is NULL, or the fit's coefficients of q and the treatment as the back end found them. */
+unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+                             const double *start, ul_outcome_model *model);
+
+/* The same model with squares and cubes. */
+unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_pool *pool, const ul_outcome_model *plain,
+                              ul_outcome_model *model);
+
+size_t ul_bent_columns(const ul_dataset *dataset);
+
+/* Whether it has a finite fit, in which the effect is known for every row. */
+bool ul_has_effect(const ul_outcome_model *model);
+
+/* As the GLM's fill, but with the modifiers alone in the treatment's columns. */
+void ul_fill_before_treatment(const ul_outcome_model *model, ul_rows block, double *x);
+
+/* What multiplies modifier `j` in a row whose treatment is z. */
+static inline double ul_treatment_factor(const ul_outcome_model *model, size_t j, double z) {
+    return j == 0 ? z : z - model->mean_treatment;
+}
+
+/* The treatment's coefficient and its sandwich variance, in the user's units. */
+unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *model,
+                                double *estimate, double *variance);
+
+/* The variance of a sum of rows' influence values, which are clustered as the dataset is. */
+double ul_influence_variance(const unlurk_context *ctx, const ul_dataset *dataset,
+                             const double *influence);
+
+/* The root mean square residual of a Gaussian outcome, in the user's units. */
+double ul_residual_sigma(const unlurk_context *ctx, const ul_outcome_model *model);

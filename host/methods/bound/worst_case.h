@@ -1,0 +1,48 @@
+/* The worst case over every hidden confounder: its tipping points, benchmarks and curves. */
+#pragma once
+
+#include "host/methods/bound/flexible.h"
+#include "host/methods/bound/least_squares.h"
+
+/* The strengths of an evenly split yes-or-no confounder that acts as a group of covariates does. */
+typedef struct {
+    const ul_group *group;
+    ul_strength c;
+    double multiple; /* of them that reaches the tipping point; NaN if none does */
+} ul_worst_benchmark;
+
+enum { UL_DIAGONAL_POINTS = 41 };
+
+/* It points into itself, so it must not move. */
+typedef struct {
+    ul_bound_basis basis;
+    double significance_bias, zero_bias; /* that overturn the headline */
+    double effect_biases[UL_EFFECTS];    /* that take each effect's interval to none */
+    ul_flexible flexible;
+    ul_least_squares least_squares;
+
+    ul_groups groups;
+    ul_yardsticks yardsticks;       /* with no groups if they could not be measured */
+    ul_worst_benchmark *benchmarks; /* the least multiple first */
+    size_t benchmark_count;
+
+    bool has_effect_bounds; /* at the one strength that was given */
+    ul_bounds effect_bounds[UL_EFFECTS];
+
+    double extent;    /* of the diagonal; NaN until it is traced */
+    ul_strength view; /* of the plane, as strengths: the extent, or more to show a benchmark */
+    ul_bounds diagonal[UL_DIAGONAL_POINTS];
+} ul_worst_case;
+
+/* From a study that has its data, and whose spec is summarised. */
+unlurk_status ul_find_worst_case(ul_study *study, ul_worst_case *found);
+
+/* From a basis with no study, which is already in place. */
+unlurk_status ul_find_tipping_biases(ul_worst_case *found);
+
+/* Traces the headline's bounds up to --extent, or to a round strength of at least `least` that
+ * shows the tipping points. */
+unlurk_status ul_trace_worst_case(ul_worst_case *found, double least);
+
+/* Adds "worst_case", "effects" and "least_squares". */
+void ul_put_worst_case(json_t *result, const ul_worst_case *found);

@@ -1,0 +1,124 @@
+/* The worst case as keys of a result. */
+#include "host/methods/bound/worst_case.h"
+
+static const char *const ESTIMANDS[] = {[UL_ATE] = "ate", [UL_ATT] = "att", [UL_ATC] = "atc"};
+
+/* On each side of the diagonal. */
+enum { ARM_POINTS = 24 };
+
+static void put_effect(json_t *entry, const ul_worst_case *found, size_t effect) {
+    unlurk_context *ctx = found->basis.ctx;
+    const bool is_ratio = effect % UL_SCALES == UL_LOG_RATIO;
+    ul_wald wald = ul_unbiased(&found->basis, effect);
+    ul_bounds bounds = found->effect_bounds[effect];
+    double *const logarithms[] = {&wald.estimate, &wald.conf_low,   &wald.conf_high,  &bounds.low,
+                                  &bounds.high,   &bounds.conf_low, &bounds.conf_high};
+    for (size_t i = 0; is_ratio && i < UL_COUNT(logarithms); i++)
+        *logarithms[i] = exp(*logarithms[i]);
+    ul_put_text(ctx, entry, "estimand", ESTIMANDS[effect / UL_SCALES]);
+    ul_put_text(ctx, entry, "scale", is_ratio ? "ratio" : "difference");
+    ul_put_wald(ctx, entry, wald);
+    ul_put_number(ctx, entry, "significance",
+                  ul_strength_for(&found->basis.rule, found->effect_biases[effect]));
+    if (found->has_effect_bounds)
+        ul_put_bounds(ctx, entry, &bounds);
+}
+
+/* What is bounded, and by which rule. */
+static void put_subject(json_t *entry, const ul_bound_basis *basis) {
+    unlurk_context *ctx = basis->ctx;
+    ul_put_text(ctx, entry, "estimand",
+                basis->headline == UL_COEFFICIENT ? NULL : ESTIMANDS[basis->headline / UL_SCALES]);
+    ul_put_wald(ctx, ul_put(ctx, entry, "ordinary", json_object()),
+                ul_unbiased(basis, basis->headline));
+    ul_put_wald(ctx, ul_put(ctx, entry, "coefficient", json_object()), basis->coefficient);
+    ul_put_text(ctx, entry, "ratio", basis->ratio);
+    ul_put(ctx, entry, "is_chance", json_boolean(basis->is_chance));
+    ul_put(ctx, entry, "is_dose", json_boolean(basis->rule.is_dose));
+    json_t *unit = ul_put(ctx, entry, "unit_strength", json_object());
+    ul_put_number(ctx, unit, "c_gamma", basis->rule.unit.gamma);
+    ul_put_number(ctx, unit, "c_delta", basis->rule.unit.delta);
+    ul_put_number(ctx, entry, "width", basis->rule.width);
+}
+
+static void put_flexible(unlurk_context *ctx, json_t *entry, const ul_flexible *found) {
+    ul_put_number(ctx, entry, "estimate", found->estimate.estimate);
+    ul_put_number(ctx, entry, "std_error", found->estimate.std_error);
+    ul_put_number(ctx, entry, "significance", found->significance);
+    ul_put_count(ctx, entry, "bent_columns", found->bent);
+    ul_put_text(ctx, entry, "skipped", found->skipped);
+}
+
+static void put_benchmarks(json_t *entry, const ul_worst_case *found) {
+    unlurk_context *ctx = found->basis.ctx;
+    json_t *list = ul_put(ctx, entry, "benchmarks", json_array());
+    for (size_t b = 0; b < found->benchmark_count; b++) {
+        const ul_worst_benchmark *own = &found->benchmarks[b];
+        json_t *benchmark = ul_put(ctx, list, NULL, json_object());
+        ul_put_text(ctx, benchmark, "name", own->group->name);
+        ul_put_number(ctx, benchmark, "c_gamma", own->c.gamma);
+        ul_put_number(ctx, benchmark, "c_delta", own->c.delta);
+        ul_put_number(ctx, benchmark, "multiple", own->multiple);
+    }
+    ul_put(ctx, entry, "benchmarks_set_scale",
+           json_boolean(found->benchmark_count > 0 && ul_sets_a_scale(&found->yardsticks)));
+    ul_put(ctx, entry, "weights_balance", json_boolean(found->yardsticks.weights_balance));
+}
+
+/* From the diagonal, each arm holds one strength at up to the edge of the view, and solves for the
+ * other. */
+static void put_contour(json_t *list, const ul_worst_case *found, double bias) {
+    const ul_bias_rule *rule = &found->basis.rule;
+    const double middle = ul_strength_for(rule, bias);
+    for (int i = -ARM_POINTS; middle > 0.0 && middle <= found->extent && i <= ARM_POINTS; i++) {
+        const double held = middle * pow((i < 0 ? found->view.delta : found->view.gamma) / middle,
+                                         fabs((double)i) / ARM_POINTS),
+                     up = i < 0, across = 1.0 - up;
+        const double other = ul_multiple_for(rule, ul_at_strengths(rule, across * held, up * held),
+                                             ul_at_strengths(rule, up, across), bias);
+        json_t *point = ul_put(found->basis.ctx, list, NULL, json_object());
+        ul_put_number(found->basis.ctx, point, "on_treatment", i < 0 ? other : held);
+        ul_put_number(found->basis.ctx, point, "on_outcome", i < 0 ? held : other);
+    }
+}
+
+static void put_curves(json_t *entry, const ul_worst_case *found) {
+    unlurk_context *ctx = found->basis.ctx;
+    ul_put_number(ctx, entry, "extent", found->extent);
+    json_t *view = ul_put(ctx, entry, "view", json_object());
+    ul_put_number(ctx, view, "on_treatment", found->view.gamma);
+    ul_put_number(ctx, view, "on_outcome", found->view.delta);
+    json_t *diagonal = ul_put(ctx, entry, "diagonal", json_array());
+    for (size_t i = 0; i < UL_DIAGONAL_POINTS; i++) {
+        json_t *point = ul_put(ctx, diagonal, NULL, json_object());
+        ul_put_number(ctx, point, "strength", found->extent * (double)i / (UL_DIAGONAL_POINTS - 1));
+        ul_put_number(ctx, point, "bias", found->diagonal[i].bias);
+        ul_put_bounds(ctx, point, &found->diagonal[i]);
+    }
+    json_t *contours = ul_put(ctx, entry, "contours", json_object());
+    put_contour(ul_put(ctx, contours, "significance", json_array()), found,
+                found->significance_bias);
+    put_contour(ul_put(ctx, contours, "zero", json_array()), found, found->zero_bias);
+}
+
+void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
+    const ul_bound_basis *basis = &found->basis;
+    const ul_bias_rule *rule = &basis->rule;
+    unlurk_context *ctx = basis->ctx;
+    json_t *entry = ul_put(ctx, result, "worst_case", json_object());
+    ul_put_number(ctx, entry, "significance", ul_strength_for(rule, found->significance_bias));
+    ul_put_number(ctx, entry, "zero", ul_strength_for(rule, found->zero_bias));
+    ul_put_number(ctx, entry, "either",
+                  rule->is_dose || rule->is_difference ? NAN
+                                                       : found->significance_bias / rule->width);
+    put_subject(entry, basis);
+    put_flexible(ctx, ul_put(ctx, entry, "flexible", json_object()), &found->flexible);
+    put_benchmarks(entry, found);
+    if (!isnan(found->extent))
+        put_curves(entry, found);
+    json_t *effects = ul_put(ctx, result, "effects", json_array());
+    for (size_t e = 0; basis->effects.count > 0 && e < UL_EFFECTS;
+         e += rule->is_difference ? UL_SCALES : 1)
+        put_effect(ul_put(ctx, effects, NULL, json_object()), found, e);
+    ul_put_least_squares(ctx, result, &found->least_squares);
+}

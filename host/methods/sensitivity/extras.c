@@ -1,0 +1,183 @@
+#include "host/methods/sensitivity/extras.h"
+
+#include "host/model/rows.h"
+#include "host/model/separation.h"
+
+#include <string.h>
+
+/* The flexible fit bends the columns that have more values than this. */
+enum { FEW_VALUES = 10 };
+
+static bool is_among(const ul_term *term, const ul_terms *terms) {
+    for (size_t t = 0; t < terms->count; t++)
+        if (ul_compare_folded(terms->terms[t].label, term->label) == 0)
+            return true;
+    return false;
+}
+
+static unlurk_status check_predictions(unlurk_context *ctx, ul_model_spec *spec) {
+    bool plain = spec->predictions.count == UL_PREDICTIONS;
+    for (size_t t = 0; plain && t < UL_PREDICTIONS; t++) {
+        const ul_term *term = &spec->predictions.terms[t];
+        plain = term->count == 1 && !term->pieces->log && !term->pieces->factor &&
+                term->pieces->power == 1;
+    }
+    if (!plain)
+        return UL_BAD_CALL(ctx, "--predictions takes three columns: the outcome's mean without "
+                                "treatment, its mean with treatment, and the chance of treatment");
+    if (spec->modifiers.count > 0 || ul_given(spec->options, UL_OPT_BENCHMARK))
+        return UL_BAD_CALL(ctx,
+                           "--predictions stand in for the regression, so there are no terms for "
+                           "--%s; leave it out",
+                           spec->modifiers.count ? "modifiers" : "benchmark");
+    if (spec->covariates.count > 0)
+        ul_warn(ctx, "--predictions stand in for the regression, so the covariates are not used");
+    spec->covariates = (ul_terms){0};
+    spec->intercept = true;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_extra_terms(unlurk_context *ctx, ul_pool *pool, ul_model_spec *spec) {
+    const unlurk_options *options = spec->options;
+    UL_TRY(ul_parse_terms(ctx, pool, "modifiers", ul_option_text(options, UL_OPT_MODIFIERS),
+                          &spec->modifiers));
+    UL_TRY(ul_parse_terms(ctx, pool, "predictions", ul_option_text(options, UL_OPT_PREDICTIONS),
+                          &spec->predictions));
+    if (ul_given(options, UL_OPT_PREDICTIONS))
+        return check_predictions(ctx, spec);
+    for (size_t t = 0; t < spec->modifiers.count; t++)
+        if (!is_among(&spec->modifiers.terms[t], &spec->covariates))
+            return UL_BAD_CALL(
+                ctx, "--modifiers names '%s', which is not among --covariates; add it there too",
+                spec->modifiers.terms[t].label);
+    return UNLURK_OK;
+}
+
+static unlurk_status add_modifiers(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                                   const ul_table *table, ul_dataset *dataset) {
+    UL_SCRATCH(scratch);
+    ul_expansion expansion;
+    ul_design design;
+    UL_TRY(ul_expand_terms(ctx, &scratch, table, &spec->modifiers, true,
+                           ul_given(spec->options, UL_OPT_MERGE_CASE), &expansion));
+    UL_TRY(ul_design_of(ctx, pool, &expansion, dataset->system.sample.weight, &design));
+    dataset->modifiers = design.q;
+    return UNLURK_OK;
+}
+
+static unlurk_status add_predictions(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                                     const ul_table *table, ul_dataset *dataset) {
+    for (size_t k = 0; k < UL_PREDICTIONS; k++) {
+        const ul_column *column = NULL;
+        UL_TRY(ul_find_column(ctx, table, spec->predictions.terms[k].pieces->column, &column));
+        if (column->is_text)
+            return UL_BAD_DATA(ctx, "--predictions needs numbers, but column '%s' holds text",
+                               column->name);
+        UL_NEW(ctx, pool, dataset->predictions[k], table->rows);
+        memcpy(dataset->predictions[k], column->values, table->rows * sizeof(double));
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_add_extras(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                            const ul_table *table, const ul_expansion *expansion,
+                            ul_dataset *dataset) {
+    const ul_design *design = &dataset->design;
+    if (spec->is_summarised)
+        UL_NEW(ctx, pool, dataset->has_many_values, design->q.columns);
+    for (size_t j = 0; spec->is_summarised && j < design->q.columns; j++)
+        UL_TRY(ul_has_more_values(ctx, &expansion->columns[design->kept[j]], table->rows,
+                                  FEW_VALUES, &dataset->has_many_values[j]));
+    if (spec->modifiers.count > 0)
+        UL_TRY(add_modifiers(ctx, pool, spec, table, dataset));
+    return spec->predictions.count > 0 ? add_predictions(ctx, pool, spec, table, dataset)
+                                       : UNLURK_OK;
+}
+
+unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table) {
+    UL_GROW(ctx, pool, table->columns, table->column_count + 1);
+    ul_column *numbers = &table->columns[table->column_count++];
+    *numbers = (ul_column){.name = ""};
+    UL_NEW(ctx, pool, numbers->values, table->rows);
+    for (size_t i = 0; i < table->rows; i++)
+        numbers->values[i] = (double)i;
+    return UNLURK_OK;
+}
+
+static size_t row_number(const ul_table *table, size_t row) {
+    return (size_t)table->columns[table->column_count - 1].values[row];
+}
+
+/* The rows that have the treatment and the covariates. A row that was not matched may lack the
+ * rest. */
+static unlurk_status treatment_table(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                                     const ul_table *all, ul_table *table) {
+    ul_wanted wanted = {0};
+    UL_TRY(ul_want_column(ctx, pool, &wanted, spec->treatment.column, false));
+    UL_TRY(ul_want_terms(ctx, pool, &wanted, &spec->covariates));
+    UL_TRY(ul_select_columns(ctx, pool, all, &wanted, table));
+    UL_GROW(ctx, pool, table->columns, table->column_count + 1);
+    table->columns[table->column_count++] = all->columns[all->column_count - 1];
+    return ul_drop_incomplete(ctx, pool, table, table->column_count);
+}
+
+static unlurk_status read_treatment(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                                    const ul_table *table, const ul_part *own,
+                                    ul_unweighted *made) {
+    ul_response z;
+    UL_TRY(ul_response_of(ctx, pool, table, spec->options, UL_OPT_TREATMENT, &spec->treatment,
+                          own->response.levels[1] ? UL_CODE_ALWAYS : UL_CODE_IF_NEEDED, &z));
+    for (size_t i = 0; i < table->rows; i++)
+        z.values[i] = (z.values[i] - own->centre) / own->scale;
+    made->z = z.values;
+    return UNLURK_OK;
+}
+
+static unlurk_status make_unweighted(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                                     const ul_table *all, const ul_table *own,
+                                     ul_dataset *dataset) {
+    UL_SCRATCH(scratch);
+    ul_table table;
+    ul_expansion expansion;
+    ul_unweighted *made = NULL;
+    size_t *place = NULL;
+    double *ones = NULL;
+    UL_NEW(ctx, pool, made, 1);
+    UL_TRY(treatment_table(ctx, &scratch, spec, all, &table));
+    UL_TRY(read_treatment(ctx, pool, spec, &table, &dataset->treatment, made));
+    UL_TRY(ul_expand_terms(ctx, &scratch, &table, &spec->covariates, spec->intercept,
+                           ul_given(spec->options, UL_OPT_MERGE_CASE), &expansion));
+    UL_TRY(ul_design_of(ctx, pool, &expansion, NULL, &made->design));
+    UL_NEW(ctx, pool, made->is_free, made->design.q.columns);
+    UL_NEW(ctx, pool, made->row_of, own->rows);
+    UL_NEW(ctx, &scratch, place, all->rows);
+    UL_NEW(ctx, &scratch, ones, table.rows);
+    memset(made->is_free, true, made->design.q.columns);
+    for (size_t i = 0; i < table.rows; i++) {
+        place[row_number(&table, i)] = i;
+        ones[i] = 1.0;
+    }
+    for (size_t i = 0; i < own->rows; i++)
+        made->row_of[i] = place[row_number(own, i)];
+    const ul_separable treatment = {"treatment", dataset->treatment.response.label, made->z, false};
+    if (ul_is_binary(spec->families[1]))
+        UL_TRY(ul_pin_separated(ctx, pool, &expansion, &made->design, ones, treatment,
+                                &made->pinned, made->is_free));
+    dataset->unweighted = made;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_add_unweighted(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                                const ul_table *all, const ul_table *own, ul_dataset *dataset) {
+    json_t *warnings = ctx->warnings;
+    ctx->warnings = NULL; /* They would speak of rows that the user did not ask about. */
+    const unlurk_status status = make_unweighted(ctx, pool, spec, all, own, dataset);
+    ctx->warnings = warnings;
+    if (status != UNLURK_ERR_DATA)
+        return status;
+    ul_warn(ctx,
+            "the benchmarks look too weak if the weights balance the covariates, and that could "
+            "not be checked on the rows of weight 0: %s",
+            ctx->error);
+    return UNLURK_OK;
+}

@@ -1,0 +1,20 @@
+/* What a dataset holds for the worst case and the benchmarks, beyond its estimating equations. */
+#pragma once
+
+#include "host/methods/sensitivity/dataset.h"
+
+/* Reads --modifiers and --predictions into a spec that has its covariates. */
+unlurk_status ul_read_extra_terms(unlurk_context *ctx, ul_pool *pool, ul_model_spec *spec);
+
+/* `table` has the dataset's own rows, and `expansion` its covariates. */
+unlurk_status ul_add_extras(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                            const ul_table *table, const ul_expansion *expansion,
+                            ul_dataset *dataset);
+
+/* Adds a last column, by which rows can be found again once some are dropped. */
+unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table);
+
+/* Both tables are numbered: that of all rows, and that of the dataset's. If the former is unusable,
+ * there is a warning in place of the model. */
+unlurk_status ul_add_unweighted(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                                const ul_table *all, const ul_table *own, ul_dataset *dataset);

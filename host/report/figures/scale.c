@@ -1,0 +1,68 @@
+#include "host/report/figures/scale.h"
+
+#include "host/core/rounding.h"
+
+#include <math.h>
+
+static const double SPACING_SLACK = 1e-6; /* of a step between support points */
+
+ul_scale ul_coefficient_scale(const json_t *result) {
+    return (ul_scale){json_string_value(ul_at(result, "worst_case/ratio")), false,
+                      ul_number_at(result, "worst_case/coefficient/std_error")};
+}
+
+ul_scale ul_difference_scale(const json_t *result, const json_t *effect) {
+    return (ul_scale){NULL, json_is_true(ul_at(result, "worst_case/is_chance")),
+                      ul_number_at(effect, "std_error")};
+}
+
+ul_scale ul_headline_scale(const json_t *result) {
+    return *ul_text_at(result, "worst_case/estimand")
+               ? ul_difference_scale(result, ul_at(result, "worst_case/ordinary"))
+               : ul_coefficient_scale(result);
+}
+
+ul_digits ul_on_scale(ul_scale scale, double value) {
+    /* A ratio that is known closely, as one per dollar is, needs more than three digits. */
+    if (scale.ratio && scale.std_error < 0.01 && fabs(value) < 1.0)
+        return ul_rounded(exp(value), 100.0 * scale.std_error);
+    if (scale.ratio)
+        return ul_ratio_text(value);
+    return scale.in_points ? ul_rounded(100.0 * value, 1e4 * scale.std_error)
+                           : ul_rounded(value, 10.0 * scale.std_error);
+}
+
+const char *ul_scale_name(ul_scale scale) {
+    return scale.ratio       ? scale.ratio
+           : scale.in_points ? "difference in percentage points"
+                             : "difference in means";
+}
+
+bool ul_has_law(const json_t *result) {
+    return ul_find(result, "tipping");
+}
+
+bool ul_is_in_probits(const json_t *result) {
+    return ul_text_at_is(ul_find(result, "outcome/family"), "", "probit") ||
+           ul_text_at_is(ul_find(result, "treatment/family"), "", "probit");
+}
+
+bool ul_law_compares(const json_t *result) {
+    return ul_has_law(result) && !ul_is_in_probits(result) &&
+           !*ul_text_at(result, "worst_case/estimand");
+}
+
+bool ul_law_is_even(const json_t *result) {
+    const json_t *support = ul_at(result, "law/support"), *prior = ul_at(result, "law/prior");
+    const double first = ul_number_at(support, "0"), step = ul_number_at(support, "1") - first;
+    bool even = json_array_size(support) > 2;
+    UL_EACH_AT (point, support, "")
+        even =
+            even && json_equal(json_array_get(prior, point_index), json_array_get(prior, 0)) &&
+            fabs((json_number_value(point) - first) / step - (double)point_index) < SPACING_SLACK;
+    return even;
+}
+
+const char *ul_law_name(const json_t *result) {
+    return ul_law_is_even(result) ? "Even spread" : "Stated spread";
+}

@@ -1,0 +1,31 @@
+/* How an effect is shown to a reader, in words and figures alike. */
+#pragma once
+
+#include "host/core/json.h"
+
+typedef struct {
+    const char *ratio; /* what its exponential is called, if that is shown; else NULL */
+    bool in_points;    /* a difference of chances, shown in percentage points */
+    double std_error;  /* sets the digits */
+} ul_scale;
+
+/* Of the worst case's headline, of its coefficient, and of an average difference. */
+ul_scale ul_headline_scale(const json_t *result);
+ul_scale ul_coefficient_scale(const json_t *result);
+ul_scale ul_difference_scale(const json_t *result, const json_t *effect);
+
+ul_digits ul_on_scale(ul_scale scale, double value);
+
+/* Like "odds ratio" or "difference in percentage points". */
+const char *ul_scale_name(ul_scale scale);
+
+/* Whether a result has the working law's estimates, and whether in the worst case's own units. */
+bool ul_has_law(const json_t *result);
+bool ul_is_in_probits(const json_t *result);
+bool ul_law_compares(const json_t *result);
+
+/* Whether the working law has three or more equally likely and equally spaced points. */
+bool ul_law_is_even(const json_t *result);
+
+/* "Even spread" or "Stated spread". */
+const char *ul_law_name(const json_t *result);
