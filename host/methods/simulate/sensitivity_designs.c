@@ -1,6 +1,8 @@
-/* The designs of Zhang and Tchetgen Tchetgen's simulations, and their Monte Carlo study. */
+/* The designs of Zhang and Tchetgen Tchetgen's simulations, one that attains the worst case, and
+ * their Monte Carlo study. */
 #include "host/methods/sensitivity/estimates.h"
 #include "host/methods/simulate/designs.h"
+#include "host/methods/simulate/lower_limits.h"
 #include "host/methods/simulate/summary.h"
 #include "host/ranks/ranks.h"
 
@@ -56,14 +58,34 @@ static int gaussian_y(const ul_simulation *design, ul_generator *random, double 
     return 0;
 }
 
+static double softplus_rise(double index, double c) {
+    return log1p(exp(index + c)) - log1p(exp(index));
+}
+
+/* U depends on x in just the way that attains the worst case, and keeps the ordinary logistic model
+ * exactly right. */
+static int worst_u(const ul_simulation *design, ul_generator *random, double *row) {
+    const double c = design->parameter;
+    row[X1] = ul_uniform(random);
+    row[X2] = ul_uniform(random);
+    const double e_y = -1.5 + 4.0 * (row[X1] - row[X2]), e_z = -1.5 + 3.0 * (row[X1] - row[X2]);
+    const double u =
+        ul_bernoulli(random, ul_expit(-c + softplus_rise(e_y, c) + softplus_rise(e_z, c)));
+    row[Z] = ul_bernoulli(random, ul_expit(e_z + c * u));
+    row[Y] = ul_bernoulli(random, ul_expit(e_y + c * u));
+    return 0;
+}
+
 static unlurk_status begin_study(unlurk_context *ctx, const ul_simulation *design,
                                  const unlurk_options *options, ul_study *study) {
-    *study = (ul_study){.ctx = ctx, .options = options};
+    *study = (ul_study){
+        .ctx = ctx, .options = options, .level = ul_option_number(options, UL_OPT_LEVEL)};
     ul_model_spec *spec = &study->spec;
     *spec = (ul_model_spec){
         .options = options,
         .outcome = {.column = "y"},
         .treatment = {.column = "z"},
+        .intercept = design->draw_row == worst_u,
         .families = {design->draw_row == gaussian_y ? UL_GAUSSIAN : UL_LOGIT, UL_LOGIT}};
     ul_terms all = {0};
     UL_TRY(ul_parse_terms(ctx, &study->pool, "covariates", design->columns[0], &all));
@@ -99,7 +121,7 @@ typedef struct {
  * ordinary fit. */
 static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *design,
                                     const unlurk_options *options, size_t first, ul_replicated out,
-                                    fitting *used) {
+                                    ul_lower_limits *limits, fitting *used) {
     UL_STUDY(study);
     for (size_t r = 0; r < out.count; r++)
         out.estimates[r] = NAN;
@@ -118,6 +140,8 @@ static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *de
         out.estimates[r] = ul_root_effect(&study, &estimate.roots[r]);
         out.std_errors[r] = sqrt(estimate.variances[r]);
     }
+    if (limits->values)
+        UL_TRY(ul_add_lower_limits(&study, estimate.c, first, limits));
     *used = (fitting){study.engine.backend->name, study.law.alpha};
     return UNLURK_OK;
 }
@@ -130,15 +154,19 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
     UL_NEW(ctx, &scratch, all.estimates, all.count);
     UL_NEW(ctx, &scratch, all.std_errors, all.count);
     fitting used = {0};
+    ul_lower_limits limits = {0};
+    if (design->draw_row == worst_u)
+        UL_TRY(ul_start_lower_limits(ctx, &scratch, all.count, &limits));
     const ul_share share = ul_own_share(ctx, all.count);
     for (size_t first = share.begin; first < share.end; first += batch) {
         UL_TRY(ul_progress(ctx, "replicates", first, all.count));
         const ul_replicated part = {all.estimates + first, all.std_errors + first,
                                     ul_smaller(batch, share.end - first)};
-        UL_TRY(fit_replicates(ctx, design, options, first, part, &used));
+        UL_TRY(fit_replicates(ctx, design, options, first, part, &limits, &used));
     }
     ul_exchange_shares(ctx, all.estimates, all.count);
     ul_exchange_shares(ctx, all.std_errors, all.count);
+    ul_share_lower_limits(ctx, &limits);
     json_array_clear(ctx->warnings);
     ul_summary summary;
     ul_law law;
@@ -155,6 +183,8 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
     ul_put_number(ctx, result, "c_gamma", design->parameter);
     ul_put_number(ctx, result, "c_delta", design->parameter);
     ul_put_summary(ctx, result, &summary);
+    if (limits.values)
+        ul_put_lower_limits(ctx, result, &limits, design->truth);
     return UNLURK_OK;
 }
 
@@ -164,5 +194,6 @@ const ul_simulation ul_sensitivity_designs[] = {
     {"dependent-beta", {"x1,x2,z,y"}, dependent_beta, run_study, 2.0, 2.0, NULL, NULL},
     {"dependent-normal", {"x1,x2,z,y"}, dependent_normal, run_study, 2.0, 2.0, NULL, NULL},
     {"gaussian-y", {"x1,x2,z,y"}, gaussian_y, run_study, 2.0, 4.0, NULL, NULL},
+    {"worst-u", {"x1,x2,z,y"}, worst_u, run_study, 0.0, 3.0, NULL, NULL},
     {0},
 };

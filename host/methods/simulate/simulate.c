@@ -100,15 +100,15 @@ const ul_method ul_simulate_method = {
     .run = run_study,
     .text = ul_simulate_text,
     .csv = ul_simulate_csv,
-    .help = {.operands = "DESIGN",
-             .output = "FILE",
-             .output_help = "write one sample as CSV; - is standard output",
-             .summary = "write a sample of a design, or run its Monte Carlo study",
-             .details =
-                 "DESIGN is binary-u, beta-u, dependent-beta, dependent-normal or gaussian-y; "
-                 "negcontrol or\n"
-                 "negcontrol-2 to -5; mnar-a to -d, mnar-weak or mnar-d-wrong; tsiv or tsiv-2 to "
-                 "-5, which\n"
-                 "take -o twice. A design takes only its own method's options.",
-             .example = "unlurk simulate beta-u --n 2000 -o study.csv"},
+    .help =
+        {.operands = "DESIGN",
+         .output = "FILE",
+         .output_help = "write one sample as CSV; - is standard output",
+         .summary = "write a sample of a design, or run its Monte Carlo study",
+         .details =
+             "DESIGN is worst-u, binary-u, beta-u, dependent-beta, dependent-normal or "
+             "gaussian-y;\n"
+             "negcontrol or negcontrol-2 to -5; mnar-a to -d, mnar-weak or mnar-d-wrong; tsiv or\n"
+             "tsiv-2 to -5, which take -o twice. A design takes only its own method's options.",
+         .example = "unlurk simulate beta-u --n 2000 -o study.csv"},
 };
