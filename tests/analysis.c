@@ -55,7 +55,7 @@ Test(analysis, a_value_that_does_not_exist_has_its_reason) {
     unlurk_result *weak = call("analyze " STUDY QUICK " --level 0.99999999999");
     cr_expect(number(weak, "tipping/significance") == 0.0 &&
               number(weak, "tipping/envelope") == 0.0 && number(weak, "e_value/interval") == 1.0);
-    expect_holds(rendered(weak, UNLURK_FORMAT_TEXT), "already holds 0");
+    expect_holds(rendered(weak, UNLURK_FORMAT_TEXT), "not significant even with no hidden");
     cr_expect_eq(write_report(weak, "out"), UNLURK_OK);
 }
 
@@ -115,7 +115,7 @@ Test(analysis, a_report_is_written_whole_or_not_at_all_and_touches_nothing_else)
                      "notes.txt report.html table.tex old\n");
     rmdir("out/table.tex");
     cr_expect_eq(write_report(result, "out"), UNLURK_OK);
-    cr_expect_str_eq(shell("ls out | wc -l; cat out/notes.txt").out, "13\nmine\n");
+    cr_expect_str_eq(shell("ls out | wc -l; cat out/notes.txt").out, "14\nmine\n");
 
     shell("cp study.csv out/grid.csv");
     cr_expect_eq(write_report(call("analyze out/grid.csv --outcome y --treatment z" QUICK), "out"),

@@ -56,5 +56,5 @@ Test(limits, columns_not_in_use_take_no_memory) {
         capped("wide=$(yes ,1 | head -n 5000 | tr -d '\\n'); (echo y,z$(seq -s '' -f ,c%.0f 5000); "
                "yes \"0,0$wide\n0,1$wide\n1,0$wide\n1,1$wide\" | head -n 40000) | "
                "\"$UNLURK\" fit - --outcome y --treatment z --csv" AT_ONE);
-    cr_expect(ran.status == 0 && strstr(ran.out, ",40000\n"), "%s", ran.err);
+    cr_expect(ran.status == 0 && strstr(ran.out, ",40000,"), "%s", ran.err);
 }

@@ -26,6 +26,12 @@ UNPINNED = {"warnings", "text", "reasons", "basis", "description", "envelope_law
 UNPINNED |= {"backend", "available", "detail"}
 
 
+def nearest(point: Any, contour: list[Any]) -> Any:
+    """A contour may be traced further, which renumbers its rays."""
+    found = min(contour, key=lambda one: abs(one["c_gamma"] - point["c_gamma"]), default={})
+    return {**found, "ray": point["ray"]} if isinstance(found.get("ray"), int) else found
+
+
 def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | None]:
     """A fault or None for each value compared.
 
@@ -51,6 +57,9 @@ def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | Non
                 yield f"{where}/{key} is gone"
     elif "json" in path and UNPINNED.intersection(path):
         yield None
+    elif isinstance(old, list) and "contours" in path:
+        for place, point in enumerate(old):
+            yield from differences(point, nearest(point, new), (*path, str(place)))
     elif isinstance(old, list):
         yield None if len(old) == len(new) else f"{where} had {len(old)} entries, not {len(new)}"
         for place, pair in enumerate(zip(old, new)):
