@@ -164,3 +164,21 @@ def test_every_command_has_a_function():
 
     assert "analyze" in commands()
     assert set(commands()) <= set(unlurk.__all__)
+
+
+def test_a_finished_estimate_needs_no_data(tmp_path):
+    limits = dict(estimate=3.9, conf_low=1.8, conf_high=8.7)
+    result = unlurk.bound(**limits, scale="odds-ratio", output=tmp_path)
+    assert result.worst_case.significance == pytest.approx(np.log(5))
+    assert result.n is None and result.effects.empty and (tmp_path / "report.html").exists()
+    assert result.plot(kind="diagonal").get_ylabel().startswith("odds ratio")
+
+
+@pytest.mark.filterwarnings("ignore::unlurk.UnlurkWarning")
+def test_figures_show_the_worst_case_beside_the_working_law(study):
+    result = unlurk.analyze(study, "y", "z", ["x1", "x2"], grid_size=3)
+    assert result.worst_case.significance < result.tipping.significance
+    assert list(result.effects.estimand[::2]) == ["ate", "att", "atc"]
+    for kind in ("contour", "diagonal"):
+        labels = " ".join(result.plot(kind=kind).get_legend_handles_labels()[1])
+        assert "worst case" in labels and "even spread" in labels

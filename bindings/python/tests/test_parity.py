@@ -18,6 +18,7 @@ OTHER = {"outcome": "y", "treatment": "a", "covariates": ["x1", "x2"]}
 CASES = {
     "fit": ("beta-u", {**MAIN, "c_gamma": 1, "c_delta": 1 / 3, "bootstrap": 20}),
     "sweep": ("gaussian-y", {**MAIN, "c_gamma": "0:1:3", "c_delta": [0, 0.5, 1], "band": True}),
+    "bound": ("worst-u", {**MAIN, "modifiers": "x1", "c_gamma": 1, "c_delta": 2}),
     "tip": ("beta-u", {**MAIN, "benchmark": "x1", "level": 0.9}),
     "analyze": ("beta-u", {**MAIN, "grid_size": 5}),
     "negcontrol": ("negcontrol", {**OTHER, "nc_exposure": "z", "nc_outcome": "w"}),

@@ -6,6 +6,7 @@ Start with ``analyze``. Each function is a command of the unlurk program, and gi
 from ._commands import (
     analyze,
     backends,
+    bound,
     describe,
     fit,
     mnar,
@@ -28,8 +29,10 @@ from ._library import library as _engine
 from ._results import (
     Analysis,
     Backends,
+    Bound,
     Correction,
     Description,
+    Estimate,
     EValue,
     Fit,
     MissingConfounders,
@@ -41,6 +44,7 @@ from ._results import (
     Tip,
     Tipping,
     TwoSampleIV,
+    WorstCase,
 )
 
 __version__: str = _engine.unlurk_version().decode()
@@ -49,11 +53,13 @@ __all__ = [
     "Analysis",
     "ArgumentError",
     "Backends",
+    "Bound",
     "Correction",
     "DataError",
     "Description",
     "DeviceError",
     "EValue",
+    "Estimate",
     "Fit",
     "MissingConfounders",
     "NegativeControls",
@@ -68,8 +74,10 @@ __all__ = [
     "TwoSampleIV",
     "UnlurkError",
     "UnlurkWarning",
+    "WorstCase",
     "analyze",
     "backends",
+    "bound",
     "describe",
     "fit",
     "mnar",

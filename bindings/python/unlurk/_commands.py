@@ -90,6 +90,27 @@ def _run(
 
 
 @_with_options_listed
+def bound(
+    data: Imputations | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    covariates: keywords.Names | None = None,
+    *,
+    output: Path | None = None,
+    progress: bool | None = None,
+    **options: Unpack[keywords.BoundOptions],
+) -> results.Bound:
+    """The worst case over every hidden confounder, whatever its distribution.
+
+    It starts from a regression on ``data``; or from a learner's ``predictions``, which are three of
+    its columns; or with no data from a finished ``estimate``, its limits and its ``scale``.
+    ``output`` is a directory for the report.
+    """
+    given = {**dict(outcome=outcome, treatment=treatment, covariates=covariates), **options}
+    return _run("bound", results.Bound, [] if data is None else data, given, progress, output)
+
+
+@_with_options_listed
 def fit(
     data: Imputations,
     outcome: str,
@@ -155,7 +176,7 @@ def analyze(
     progress: bool | None = None,
     **options: Unpack[keywords.AnalyzeOptions],
 ) -> results.Analysis:
-    """The whole analysis: tipping points, benchmarks, a grid with its band, and the E-value.
+    """The whole analysis: the worst case, tipping points, benchmarks, a grid and the E-value.
 
     ``data`` is a frame or a path, or a list of them that are imputations of one study. ``output``
     is a directory for the report, figures and tables.

@@ -35,7 +35,7 @@ class _Law(TypedDict, total=False):
     backend: Literal["auto", "cpu", "cuda", "reference"] | None
 
 
-class _Sensitivity(_Modelling, _Law, total=False):
+class _Adjusted(_Modelling, total=False):
     no_intercept: bool | None
     outcome_family: Literal["logit", "probit", "gaussian", "poisson"] | None
     treatment_family: Literal["logit", "probit", "gaussian"] | None
@@ -44,6 +44,16 @@ class _Sensitivity(_Modelling, _Law, total=False):
     impute: int | None
     impute_with: Names | None
     imputation_column: str | None
+
+
+class _Sensitivity(_Adjusted, _Law, total=False):
+    pass
+
+
+class _WorstCase(TypedDict, total=False):
+    estimand: Literal["ate", "att", "atc"] | None
+    extent: float | None
+    benchmark: Names | Mapping[str, Names] | None
 
 
 class _Band(TypedDict, total=False):
@@ -73,11 +83,24 @@ class SweepOptions(_Sensitivity, _Band, _Bootstrap, total=False):
     diagonal: bool | None
 
 
-class TipOptions(_Sensitivity, total=False):
+class BoundOptions(_Adjusted, _WorstCase, total=False):
+    c_gamma: Numbers | None
+    c_delta: Numbers | None
+    c_interaction: Numbers | None
+    diagonal: bool | None
+    modifiers: Names | None
+    predictions: Names | None
+    estimate: float | None
+    conf_low: float | None
+    conf_high: float | None
+    scale: Literal["odds-ratio", "risk-ratio", "rate-ratio", "hazard-ratio", "difference"] | None
+    sigma: float | None
+    treatment_sigma: float | None
+
+
+class TipOptions(_Sensitivity, _WorstCase, total=False):
     max: float | None
     far: float | None
-    extent: float | None
-    benchmark: Names | Mapping[str, Names] | None
 
 
 class AnalyzeOptions(TipOptions, _Band, total=False):

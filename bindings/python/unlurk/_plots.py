@@ -13,7 +13,6 @@ Tree = dict[str, Any]
 Interval = tuple[str, float | None, float | None, float | None]  # label, middle, low, high
 
 BLUE, RED, GREY = "#1b4f8a", "#9c2a1f", "#777777"
-BENCHMARK_MARKERS = "s^Dv"
 MOST_IN_LEGEND = 10
 STRENGTHS = {
     "c_gamma": "c_gamma: effect on the treatment",
@@ -69,12 +68,37 @@ def one_estimate(tree: Tree, ax: Axes | None) -> Axes:
     return _forest(rows, f"{_effect(tree)}, with {_interval(tree)}", ax)
 
 
+def _robust_pieces(row: Tree, left: float, right: float) -> list[tuple[float, float]]:
+    if row["robust_set"] == "whole_line":
+        return [(left, right)]
+    low, high = row["robust_low"], row["robust_high"]
+    if row["robust_set"] == "interval":
+        return [(low, high)]
+    return [(min(left, low), low), (high, max(right, high))]
+
+
 def estimators(tree: Tree, ax: Axes | None) -> Axes:
-    rows = [
+    """Where there is a set that is robust to a weak instrument, it stands in for the interval."""
+    entries, lead = tree["estimates"], tree["headline"]
+    rows: list[Interval] = [
         (row["estimator"], row["estimate"], row["conf_low"], row["conf_high"])
-        for row in tree["estimates"]
+        if row.get("robust_set") is None
+        else (row["estimator"], row["estimate"], None, None)
+        for row in entries
     ]
-    return _forest(rows, f"{_effect(tree)}, with {_interval(tree)}", ax, lead=tree["headline"])
+    ax = _forest(rows, f"{_effect(tree)}, with {_interval(tree)}", ax, lead=lead)
+    robust = [(place, row) for place, row in enumerate(entries) if row.get("robust_set")]
+    if not robust:
+        return ax
+    limits = [(row["robust_low"], row["robust_high"]) for _, row in robust]
+    ax.update_datalim([(end, 0) for pair in limits for end in pair if end is not None])
+    ax.autoscale_view(scaley=False)
+    left, right = ax.set_xlim(ax.get_xlim())
+    for place, row in robust:
+        for piece in _robust_pieces(row, left, right):
+            ax.plot(piece, [place, place], color=RED if row["estimator"] == lead else BLUE, lw=3)
+    ax.set_xlabel(f"{_effect(tree)}; thick: {_interval(tree, 'set')}, robust to a weak instrument")
+    return ax
 
 
 def simulation(tree: Tree, summaries: Sequence[Tree], ax: Axes | None) -> Axes:
@@ -112,14 +136,6 @@ def _finish_curves(tree: Tree, label: str, ax: Axes, legend: bool = True) -> Axe
     if legend:
         ax.legend(frameon=False)
     return ax
-
-
-def diagonal(tree: Tree, points: pd.DataFrame, ax: Axes | None) -> Axes:
-    ax = _axes(ax)
-    _curve(tree, points, "strength", ax)
-    if tree["tipping"]["significance"] is not None:
-        ax.axvline(tree["tipping"]["significance"], color=RED, ls="--", label="tipping point")
-    return _finish_curves(tree, "strength of the hidden confounder", ax)
 
 
 def _grid(points: pd.DataFrame, key: str, x: str, y: str) -> tuple[Any, Any, Any]:
@@ -169,44 +185,3 @@ def sweep(tree: Tree, points: pd.DataFrame, ax: Axes | None) -> Axes:
         colour = ax.plot(curve[along], curve.estimate, ".-", label=name)[0].get_color()
         ax.fill_between(curve[along], curve.conf_low, curve.conf_high, color=colour, alpha=0.15)
     return _finish_curves(tree, STRENGTHS[along], ax, legend=curves.ngroups <= MOST_IN_LEGEND)
-
-
-def _contour_line(points: Sequence[Tree]) -> tuple[list[float], list[float]]:
-    """Joins the points of neighbouring rays as a hyperbola would, and leaves other gaps open."""
-    x: list[float] = []
-    y: list[float] = []
-    for before, point in zip([None, *points], points, strict=False):
-        joined = before is not None and before["ray"] + 1 == point["ray"]
-        for line, key in ((x, "c_gamma"), (y, "c_delta")):
-            if before is not None and joined:
-                line.extend(np.geomspace(before[key], point[key], 9)[1:])
-            else:
-                line.extend([np.nan, point[key]])
-    return x, y
-
-
-def tipping(tree: Tree, grid: pd.DataFrame | None, ax: Axes | None) -> Axes:
-    ax = _axes(ax)
-    ax.set(xlabel=STRENGTHS["c_gamma"], ylabel=STRENGTHS["c_delta"], title=_effect(tree))
-    if grid is not None:
-        _surface(tree, grid, "c_gamma", "c_delta", ax)
-    for key, style, colour, name in (
-        ("significance", "--", RED, "interval reaches 0"),
-        ("zero", "-", BLUE, "estimate reaches 0"),
-    ):
-        if tree["contours"][key]:
-            ax.plot(*_contour_line(tree["contours"][key]), style, color=colour, label=name)
-    x, y = tree["unit_strength"]["c_gamma"], tree["unit_strength"]["c_delta"]
-    strength = tree["tipping"]["significance"]
-    if strength is None:
-        ax.plot([], [], " ", label="no tipping point found")
-    else:
-        ax.plot(strength * x, strength * y, "o", color=RED, label=f"tipping point, {strength:.3g}")
-    for benchmark, marker in zip(tree.get("benchmarks", []), BENCHMARK_MARKERS, strict=False):
-        at = [[point[key] for point in benchmark["adverse"]] for key in ("c_gamma", "c_delta")]
-        ax.plot(
-            *at, marker, color="black", mfc="none", label=_literal(f"1× to 3× {benchmark['name']}")
-        )
-    ax.set(xlim=(0, tree["extent"] * x), ylim=(0, tree["extent"] * y))
-    _legend(ax)
-    return ax

@@ -35,7 +35,8 @@ class _Key(Generic[_T]):
         value = getattr(result, self._source).get(self._name)
         if self._record is None:
             return cast(_T, value)
-        return self._record(*(value.get(field.name) for field in fields(cast(Any, self._record))))
+        names = [field.name for field in fields(cast(Any, self._record))]
+        return self._record(*map((value or {}).get, names))
 
     def __set__(self, result: Result, value: _T) -> None:
         raise AttributeError(f"{self._name} cannot be changed")
@@ -72,6 +73,27 @@ class EValue:
     interval: float | None
     risk_ratio: float | None
     basis: str | None
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """The least strengths at which any hidden confounder can overturn the result."""
+
+    significance: float
+    zero: float
+    either: float | None
+    estimand: str | None
+    flexible: dict[str, Any]
+    benchmarks: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    estimate: float
+    std_error: float
+    conf_low: float
+    conf_high: float
+    p_value: float
 
 
 def _flat(row: Mapping[str, Any], prefix: str = "") -> Tree:
@@ -149,6 +171,47 @@ class _Sensitivity(_Study):
     backend = _Key[str]()
 
 
+class _Bounded(Result):
+    worst_case = _Key(record=WorstCase)
+    least_squares = _Key[dict[str, Any] | None]()
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """The average effects, each with the least strength that makes it not significant."""
+        return _frame(self["effects"])
+
+    def _figure(self, kind: str, ax: Axes | None) -> Axes:
+        if kind not in ("contour", "diagonal"):
+            raise ValueError(f"kind is {kind!r}; choose 'contour' or 'diagonal'")
+        _plots()
+        from . import _worst_case_plots as figures
+
+        return (figures.contours if kind == "contour" else figures.diagonal)(self._tree, ax)
+
+
+class Bound(_Bounded):
+    """The worst case, with a row for each strength. A ratio's bounds are logarithms."""
+
+    n = _Key[int | None]()
+    level = _Key[float]()
+    effect = _Key[str]()
+    ordinary = _Key(record=Estimate)
+    e_value = _Key(record=EValue)
+
+    @property
+    def points(self) -> pd.DataFrame:
+        return self.to_frame()
+
+    def _rows(self) -> list[Tree]:
+        return list(self["points"])
+
+    def plot(
+        self, ax: Axes | None = None, *, kind: Literal["contour", "diagonal"] = "contour"
+    ) -> Axes:
+        """Where a confounder can overturn the result, or the bounds at equal strengths."""
+        return self._figure(kind, ax)
+
+
 class Fit(_Sensitivity):
     """The effect at one strength. Unless ``status`` is "ok", there is no estimate."""
 
@@ -166,6 +229,11 @@ class Fit(_Sensitivity):
     boot_conf_low = _Key[float | None]()
     boot_conf_high = _Key[float | None]()
     boot_failed = _Key[int | None]()
+    bias = _Key[float | None]()
+    bound_low = _Key[float | None]()
+    bound_high = _Key[float | None]()
+    bound_conf_low = _Key[float | None]()
+    bound_conf_high = _Key[float | None]()
 
     def _rows(self) -> list[Tree]:
         return [{key: value for key, value in self._tree.items() if key in vars(Fit) or key == "n"}]
@@ -190,7 +258,7 @@ class Sweep(_Sensitivity):
         return cast("Axes", _plots().sweep(self._tree, self.points, ax))
 
 
-class Tip(_Sensitivity):
+class Tip(_Sensitivity, _Bounded):
     """The tipping points, with a row for each."""
 
     ordinary = _Key(record=Point)
@@ -216,7 +284,7 @@ class Tip(_Sensitivity):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The strengths at which the result stops being significant, and reaches 0."""
-        return cast("Axes", _plots().tipping(self._tree, None, ax))
+        return self._figure("contour", ax)
 
 
 class Analysis(Sweep, Tip):
@@ -232,12 +300,8 @@ class Analysis(Sweep, Tip):
     def plot(
         self, ax: Axes | None = None, *, kind: Literal["contour", "diagonal"] = "contour"
     ) -> Axes:
-        """The estimate over both strengths, or along the diagonal."""
-        if kind == "contour":
-            return cast("Axes", _plots().tipping(self._tree, self.points, ax))
-        if kind == "diagonal":
-            return cast("Axes", _plots().diagonal(self._tree, self.diagonal, ax))
-        raise ValueError(f"kind is {kind!r}; choose 'contour' or 'diagonal'")
+        """The worst case and the working law, over both strengths or along the diagonal."""
+        return self._figure(kind, ax)
 
 
 class Correction(_Study):

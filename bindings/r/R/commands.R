@@ -36,6 +36,16 @@ unlurk_analyze <- function(formula, data = NULL, treatment, ..., family = NULL, 
   run_sensitivity("analyze", environment(), parent.frame(), list(...), output)
 }
 
+unlurk_bound <- function(formula = NULL, data = NULL, treatment = NULL, ..., family = NULL,
+                         weights = NULL, cluster = NULL, output = NULL, progress = interactive()) {
+  if (!is.null(formula)) {
+    return(run_sensitivity("bound", environment(), parent.frame(), list(...), output))
+  }
+  given <- intersect(c("data", "family", "weights", "cluster"), names(match.call()))
+  if (length(given) > 0) refuse(given[1], " needs a formula; a finished estimate takes neither")
+  run_on_tables("bound", list(), list(treatment = treatment, ...), output, progress)
+}
+
 # The companion methods take no weights, so a matching would be lost on them.
 companion_study <- function(formula, ...) {
   tables <- do.call(c, lapply(list(...), tables_of))

@@ -8,7 +8,8 @@ print.unlurk_result <- function(x, ...) {
 summary.unlurk_result <- function(object, ...) {
   parts <- list(
     text = attr(object, "text"), table = main_table(object),
-    benchmarks = benchmark_table(object), warnings = object$warnings
+    benchmarks = if (isTRUE(object$worst_case$benchmarks_set_scale)) benchmark_table(object),
+    warnings = object$warnings
   )
   structure(parts, class = "unlurk_summary")
 }
@@ -16,7 +17,7 @@ summary.unlurk_result <- function(object, ...) {
 print.unlurk_summary <- function(x, digits = 4, ...) {
   cat(x$text)
   if (!is.null(x$benchmarks)) {
-    cat("\nUnder a confounder 1 to 3 times as strong as a covariate, against the result:\n")
+    cat("\nUnder a confounder of the stated spread, 1 to 3 times as strong as a covariate:\n")
     shown <- c("name", "multiple", "c_gamma", "c_delta", "estimate", "conf_low", "conf_high")
     print(x$benchmarks[shown], digits = digits, row.names = FALSE)
   }

@@ -25,7 +25,9 @@ add_legend <- function(...) {
   graphics::legend(..., bg = veil, box.lty = 0, cex = 0.8, inset = 0.01)
 }
 
-forest <- function(labels, middle, low, high, label, line = 0, lead = "", ...) {
+# The rows in `rays` get lines from the edges to the two ends of their `gaps`.
+forest <- function(labels, middle, low, high, label, line = 0, lead = "", rays = NULL, gaps = NULL,
+                   ...) {
   colours <- ifelse(labels == lead, ink[["red"]], ink[["blue"]])
   labels <- paste0(strtrim(labels, 30), ifelse(is.na(middle), " (no estimate)", ""))
   margins <- graphics::par("mai")
@@ -34,12 +36,17 @@ forest <- function(labels, middle, low, high, label, line = 0, lead = "", ...) {
   on.exit(graphics::par(before))
   places <- rev(seq_along(labels))
   open_plot(list(
-    xlim = range(middle, low, high, line, finite = TRUE), ylim = c(0.5, length(labels) + 0.5),
+    xlim = range(middle, low, high, line, unlist(gaps), finite = TRUE),
+    ylim = c(0.5, length(labels) + 0.5),
     xlab = label, ylab = "", yaxt = "n"
   ), ...)
   graphics::axis(2, places, labels, las = 1)
   graphics::abline(v = line, col = ink[["grey"]])
   graphics::segments(low, places, high, places, col = colours, lwd = 2)
+  for (side in if (length(rays) > 0) 1:2) {
+    edge <- graphics::par("usr")[side]
+    graphics::segments(edge, places[rays], gaps[[side]], col = colours[rays], lwd = 2)
+  }
   graphics::points(middle, places, pch = 19, col = colours)
 }
 
@@ -56,10 +63,21 @@ plot.unlurk_fit <- function(x, ...) {
   invisible(x)
 }
 
+# Where there is a set that is robust to a weak instrument, it stands in for the interval.
 plot.unlurk_correction <- function(x, ...) {
   rows <- x$estimates
-  label <- paste0(effect_label(x), ", with ", interval_label(x))
-  forest(rows$estimator, rows$estimate, rows$conf_low, rows$conf_high, label, 0, x$headline, ...)
+  shape <- if (is.null(rows[["robust_set"]])) rep(NA, nrow(rows)) else rows$robust_set
+  robust <- which(!is.na(shape))
+  kind <- if (length(robust) > 0) "interval, or set robust to a weak instrument" else "interval"
+  low <- replace(rows$conf_low, robust, ifelse(shape == "interval", rows$robust_low, NA)[robust])
+  high <- replace(rows$conf_high, robust, ifelse(shape == "interval", rows$robust_high, NA)[robust])
+  # The other shapes run to the edges: a whole line as two rays that meet at 0.
+  rays <- which(shape %in% c("two_rays", "whole_line"))
+  gaps <- lapply(list(rows$robust_low[rays], rows$robust_high[rays]), function(ends) {
+    replace(ends, is.na(ends), 0)
+  })
+  label <- paste0(effect_label(x), ", with ", interval_label(x, kind))
+  forest(rows$estimator, rows$estimate, low, high, label, 0, x$headline, rays, gaps, ...)
   invisible(x)
 }
 
@@ -154,43 +172,5 @@ plot.unlurk_sweep <- function(x, ...) {
     curves <- split(points, factor(group, unique(group)))
     draw_curves(x, curves, along, strength_labels[[along]], ...)
   }
-  invisible(x)
-}
-
-# Joins the points of neighbouring rays as a hyperbola would, and leaves other gaps open.
-add_tipping_line <- function(points, ...) {
-  steps <- seq(0, 1, length.out = 9)
-  for (i in if (is.data.frame(points)) which(diff(points$ray) == 1)) {
-    between <- function(values) values[i] * (values[i + 1] / values[i])^steps
-    graphics::lines(between(points$c_gamma), between(points$c_delta), lwd = 2, ...)
-  }
-}
-
-plot.unlurk_tip <- function(x, ...) {
-  axes <- c("c_gamma", "c_delta")
-  unit <- unlist(x$unit_strength)
-  note <- if (is.na(x$tipping$significance)) "no tipping point was found at equal strengths"
-  open_plane(x, axes, c(0, x$extent * unit[1]), c(0, x$extent * unit[2]), note, ...)
-  if (!is.null(x[["points"]])) add_surface(x$points, axes)
-  add_tipping_line(x$contours$significance, col = ink[["red"]], lty = 2)
-  add_tipping_line(x$contours$zero, col = ink[["blue"]])
-  graphics::points(t(x$tipping$significance * unit), pch = 19, col = ink[["red"]])
-  marks <- c(0, 2, 5, 6)[seq_len(min(4, NROW(x[["benchmarks"]])))]
-  for (i in seq_along(marks)) graphics::points(x$benchmarks$adverse[[i]][axes], pch = marks[i])
-  names <- sprintf("1 to 3 times %.20s", x[["benchmarks"]][["name"]][seq_along(marks)])
-  add_legend(
-    "bottomleft", c("interval reaches 0", "estimate reaches 0", "tipping point", names),
-    col = c(ink[c("red", "blue", "red")], rep("black", length(marks))),
-    lty = c(2, 1, NA, marks * NA), lwd = 2, pch = c(NA, NA, 19, marks), pt.lwd = 1, seg.len = 3
-  )
-  invisible(x)
-}
-
-plot.unlurk_analyze <- function(x, kind = c("contour", "diagonal"), ...) {
-  if (match.arg(kind) == "contour") {
-    return(plot.unlurk_tip(x, ...))
-  }
-  draw_curves(x, list(x$diagonal$points), "strength", "strength of the hidden confounder", ...)
-  graphics::abline(v = x$tipping$significance, col = ink[["red"]], lty = 2)
   invisible(x)
 }

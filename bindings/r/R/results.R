@@ -56,6 +56,7 @@ point_keys <- c(
   "c_gamma", "c_delta", "c_interaction", "status", effect_keys, "df",
   "boot_std_error", "boot_conf_low", "boot_conf_high", "boot_failed"
 )
+bound_keys <- c("bias", "bound_low", "bound_high", "bound_conf_low", "bound_conf_high")
 
 tipping_table <- function(x) {
   name <- names(x$tipping)
@@ -78,7 +79,7 @@ benchmark_table <- function(x) {
 
 main_table <- function(x) {
   if (inherits(x, "unlurk_fit")) {
-    row_of(x, c(point_keys, "n"))
+    row_of(x, c(point_keys, "n", bound_keys))
   } else if (inherits(x, "unlurk_simulate") && is.null(x[["estimates"]])) {
     row_of(x, c(
       "design", "n", "replicates", "truth", "mean", "sd", "median", "mean_std_error", "coverage",
@@ -93,7 +94,8 @@ main_table <- function(x) {
 
 # The estimates of the effect, each with a `label`.
 effect_table <- function(x) {
-  table <- if (class(x)[1] == "unlurk_tip") row_of(x$ordinary, point_keys) else main_table(x)
+  is_ordinary <- class(x)[1] %in% c("unlurk_tip", "unlurk_bound")
+  table <- if (is_ordinary) row_of(x$ordinary, point_keys) else main_table(x)
   if (is.null(table[["estimate"]])) refuse("this result holds no estimate of an effect")
   table$label <- if (inherits(x, "unlurk_correction")) {
     table$estimator

@@ -59,7 +59,8 @@ unlurk_tip(formula, data = NULL, treatment, ..., family = NULL,
   \code{conf_high} and \code{p_value}, which are \code{NA} unless its \code{status} is \code{"ok"}. A
   sweep has a data frame of those, \code{points}. \code{unlurk_tip} gives \code{tipping}, with
   \code{reasons} for any that is \code{NA}, and the \code{ordinary} estimate. An analysis has all that
-  those two have, and \code{benchmarks} and \code{e_value}.
+  those two have, and \code{benchmarks} and \code{e_value}. Both lead with the
+  \code{worst_case} of \code{\link{unlurk_bound}}.
 }
 \references{
   Zhang and Tchetgen Tchetgen, \dQuote{A Semiparametric Approach to Model-Based Sensitivity Analysis

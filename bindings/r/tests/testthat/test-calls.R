@@ -73,3 +73,25 @@ test_that("every command has a function", {
   expect_true("analyze" %in% command_names())
   expect_true(all(paste0("unlurk_", command_names()) %in% getNamespaceExports("unlurk")))
 })
+
+test_that("a finished estimate needs no data", {
+  result <- unlurk_bound(estimate = 3.9, conf_low = 1.8, conf_high = 8.7, scale = "odds-ratio")
+  expect_equal(result$worst_case$significance, log(5))
+  expect_equal(unname(exp(confint(result))[1, ]), c(1.8, 8.7))
+  expect_error(unlurk_bound(estimate = 2, weights = w), class = "unlurk_argument_error")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_silent(plot(result, kind = "diagonal"))
+})
+
+test_that("bound takes modifiers as a formula, and a learner's predictions", {
+  study <- unlurk_simulate("worst-u", n = 600)
+  model <- glm(y ~ z * x1 + x2, binomial, study)
+  study$m0 <- predict(model, transform(study, z = 0), type = "response")
+  study$m1 <- predict(model, transform(study, z = 1), type = "response")
+  study$e <- mean(study$z)
+  modified <- unlurk_bound(y ~ z + x1 + x2, study, "z", modifiers = ~x1)
+  expect_equal(modified$effects$estimate[1], mean(study$m1 - study$m0), tolerance = 1e-7)
+  learned <- unlurk_bound(y ~ z, study, "z", predictions = c("m0", "m1", "e"))
+  expect_equal(coef(learned), coef(modified), tolerance = 1e-7)
+})

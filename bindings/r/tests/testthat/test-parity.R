@@ -45,6 +45,7 @@ other <- list(y ~ a + x1 + x2, treatment = "a")
 cases <- list(
   fit = list("beta-u", main, c_gamma = 1, c_delta = 1 / 3, bootstrap = 20),
   sweep = list("gaussian-y", main, c_gamma = "0:1:3", c_delta = c(0, 0.5, 1), draws = 1000),
+  bound = list("worst-u", main, c_gamma = 1, c_delta = 2, estimand = "att"),
   tip = list("beta-u", main, benchmark = "x1", level = 0.9),
   analyze = list("beta-u", main, grid_size = 5),
   negcontrol = list("negcontrol", other, nc_exposure = "z", nc_outcome = "w"),
