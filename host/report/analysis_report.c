@@ -38,7 +38,10 @@ static void worst_case_html(const json_t *result, ul_text *out) {
     UL_TEXT(text);
     const bool with_law = ul_law_compares(result);
     ul_html_element(out, "h2", "Every pair of strengths");
-    ul_print(&text, "Below the thick solid line, no hidden confounder can overturn the result.%s%s",
+    ul_print(&text, "%s%s%s",
+             ul_number_at(result, "worst_case/significance") > 0.0
+                 ? "Below the thick solid line, no hidden confounder can overturn the result."
+                 : "Below the thick line, no hidden confounder can explain the whole estimate.",
              with_law ? " The thin lines are for a confounder of the spread that is named." : "",
              json_is_true(ul_at(result, "worst_case/benchmarks_set_scale"))
                  ? " The markers are confounders 1, 2 and 3 times as strong as observed "

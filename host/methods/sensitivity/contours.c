@@ -13,7 +13,8 @@ enum {
 
 /* The change in log(c_gamma c_delta) between two rays beyond which the contour bends. */
 static const double BEND = 0.15;
-static const double OVERREACH = 1.3; /* how far past the edge of the view a ray is followed */
+static const double OUTER_WIDENING = 1e4; /* so that the few outer rays come near the axes */
+static const double OVERREACH = 1.3;      /* how far past the edge of the view a ray is followed */
 
 typedef struct {
     ul_search rays[RAYS];
@@ -30,7 +31,9 @@ static void fan_out(const ul_tipping *tipping, const ul_search *diagonal, ul_str
     const double known = crosses ? fmin(diagonal->strength, extent) : 0.5 * extent;
     const double steepest = pow(1.1 * extent / known, 2.5);
     for (int r = 0; r < RAYS; r++) {
-        const double slope = pow(steepest, (double)(r - SIDE_RAYS) / INNER_RAYS),
+        const double turn = (double)(r - SIDE_RAYS) / INNER_RAYS;
+        const double slope = pow(steepest, turn) *
+                             pow(OUTER_WIDENING, turn - fmin(1.0, fmax(-1.0, turn))),
                      lesser = fmin(slope, 1.0 / slope);
         rays[r] = *diagonal;
         rays[r].direction = (ul_strength){tipping->unit.gamma * fmin(1.0, 1.0 / slope),
