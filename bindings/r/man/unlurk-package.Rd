@@ -5,7 +5,8 @@
 \title{How Strong Would a Hidden Confounder Have to Be?}
 \description{
   Start with \code{\link{unlurk_analyze}}, which tells how strong a hidden confounder would have to
-  be to overturn a result. \code{\link{unlurk_negcontrol}} and \code{\link{unlurk_tsiv}} remove
+  be to overturn a result. \code{\link{unlurk_bound}} gives its worst case alone, also for a
+  finished estimate. \code{\link{unlurk_negcontrol}} and \code{\link{unlurk_tsiv}} remove
   hidden confounding, and \code{\link{unlurk_mnar}} deals with confounders that are missing not at
   random. Each function is a command of the unlurk program, and gives its numbers.
 }
