@@ -1,28 +1,74 @@
-/* Writes the benchmarks' data to standard output: make_data ROWS.
- * Ten normal covariates to 15 digits, as R would save them, a treatment z, a binary outcome y and a
- * continuous one g, all confounded by a uniform U at c = (1, 1). The effect is 0.5. */
+/* Writes the benchmarks' data to standard output, with numbers to 15 digits as R would save them.
+ *
+ *   make_data ROWS          Ten normal covariates, a treatment z, a binary outcome y and a
+ * continuous one g, all confounded by a uniform U at c = (1, 1). The effect is 0.5. make_data ROWS
+ * steep    The same, but the effect on g is two residual deviations. make_data ROWS counts   33
+ * covariates, and y a negative binomial count with mean near 20.
+ */
 #include "host/core/generator.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-int main(int count, char **words) {
-    if (count != 2)
-        return EXIT_FAILURE;
-    ul_generator random = {1, UL_STREAM_SIMULATION, 0, 0};
-    puts("x1,x2,x3,x4,x5,x6,x7,x8,x9,x10,z,y,g");
-    for (long row = strtol(words[1], NULL, 10); row > 0; row--) {
-        const double u = ul_uniform(&random);
+static void print_header(int covariates, const char *rest) {
+    for (int j = 1; j <= covariates; j++)
+        printf("x%d,", j);
+    puts(rest);
+}
+
+static void write_study(ul_generator *random, long rows, double effect_on_g) {
+    print_header(10, "z,y,g");
+    for (; rows > 0; rows--) {
+        const double u = ul_uniform(random);
         double treatment_index = u - 0.7, outcome_index = u - 1.0;
         for (int j = 0; j < 10; j++) {
-            const double x = ul_normal(&random);
+            const double x = ul_normal(random);
             treatment_index += (j % 2 ? 0.25 : -0.2) * x;
             outcome_index += (j % 3 ? 0.2 : -0.3) * x;
             printf("%.15g,", x);
         }
-        const double z = ul_bernoulli(&random, ul_expit(treatment_index));
-        const double y = ul_bernoulli(&random, ul_expit(outcome_index + 0.5 * z));
-        printf("%d,%d,%.15g\n", (int)z, (int)y, outcome_index + 0.5 * z + ul_normal(&random));
+        const double z = ul_bernoulli(random, ul_expit(treatment_index));
+        const double y = ul_bernoulli(random, ul_expit(outcome_index + 0.5 * z));
+        printf("%d,%d,%.15g\n", (int)z, (int)y,
+               outcome_index + effect_on_g * z + ul_normal(random));
     }
+}
+
+/* The arrivals of a unit process within a time that is gamma with shape 2. */
+static int overdispersed_count(ul_generator *random, double mean) {
+    double left = -0.5 * mean * (log(ul_uniform(random)) + log(ul_uniform(random)));
+    int count = -1;
+    for (; left > 0.0; count++)
+        left += log(ul_uniform(random));
+    return count;
+}
+
+static void write_counts(ul_generator *random, long rows) {
+    enum { COVARIATES = 33 };
+    print_header(COVARIATES, "z,y");
+    for (; rows > 0; rows--) {
+        double treatment_index = -0.2, log_mean = 2.8;
+        for (int j = 0; j < COVARIATES; j++) {
+            const double x = ul_normal(random);
+            treatment_index += (j % 2 ? 0.12 : -0.1) * x;
+            log_mean += (j % 3 ? 0.05 : -0.07) * x;
+            printf("%.15g,", x);
+        }
+        const double z = ul_bernoulli(random, ul_expit(treatment_index));
+        printf("%d,%d\n", (int)z, overdispersed_count(random, exp(log_mean + 0.3 * z)));
+    }
+}
+
+int main(int count, char **words) {
+    if (count < 2)
+        return EXIT_FAILURE;
+    const long rows = strtol(words[1], NULL, 10);
+    const char *design = count > 2 ? words[2] : "";
+    ul_generator random = {1, UL_STREAM_SIMULATION, 0, 0};
+    if (strcmp(design, "counts") == 0)
+        write_counts(&random, rows);
+    else
+        write_study(&random, rows, strcmp(design, "steep") == 0 ? 2.0 : 0.5);
     return ferror(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -33,13 +33,26 @@ typedef struct {
     ul_density outcome, treatment;
 } ul_densities;
 
-UL_INLINE ul_densities ul_densities_at(const ul_row_model *model, const ul_row *row, double u) {
-    const ul_real outcome_index =
-        row->outcome_index + model->c.delta * u + (model->beta + model->c.interaction * u) * row->z;
-    const ul_real treatment_index = row->treatment_index + model->c.gamma * u;
+UL_INLINE ul_real ul_outcome_index_at(const ul_row_model *model, const ul_row *row, int k) {
+    const double u = model->point[k].u;
+    return row->outcome_index + model->c.delta * u +
+           (model->beta + model->c.interaction * u) * row->z;
+}
+
+UL_INLINE ul_real ul_treatment_index_at(const ul_row_model *model, const ul_row *row, int k) {
+    return row->treatment_index + model->c.gamma * model->point[k].u;
+}
+
+/* A CPU keeps a table of them by support point. A GPU thread has no room, and passes NULL. */
+UL_INLINE ul_densities ul_densities_at(const ul_row_model *model, const ul_row *row,
+                                       const ul_densities *table, int k) {
+    if (table)
+        return table[k];
     const ul_densities densities = {
-        ul_family_density(model->outcome, row->y, outcome_index, model->sigma_y),
-        ul_family_density(model->treatment, row->z, treatment_index, model->sigma_z)};
+        ul_family_density(model->outcome, row->y, ul_outcome_index_at(model, row, k),
+                          model->sigma_y),
+        ul_family_density(model->treatment, row->z, ul_treatment_index_at(model, row, k),
+                          model->sigma_z)};
     return densities;
 }
 
@@ -88,12 +101,13 @@ UL_INLINE void ul_subtract_correction(const ul_row_model *model, const ul_real *
 
 /* With no `correction` this is the observed-data score. `kept`, unless NULL, receives a column of
  * the unnormalised posterior and a column of r for each direction. */
-UL_INLINE ul_cell_mass ul_cell_score(const ul_row_model *model, const ul_row *row, ul_shape shape,
+UL_INLINE ul_cell_mass ul_cell_score(const ul_row_model *model, const ul_row *row,
+                                     const ul_densities *table, ul_shape shape,
                                      const ul_real *correction, ul_real *kept, ul_score *score) {
     const int m = model->points, d = ul_parameters(shape);
     ul_cell_mass mass = {ul_splat(-HUGE_VAL), ul_splat(0.0)};
     for (int k = 0; k < m; k++) {
-        const ul_densities at = ul_densities_at(model, row, model->point[k].u);
+        const ul_densities at = ul_densities_at(model, row, table, k);
         mass.peak = ul_at_least(at.outcome.exponent + at.treatment.exponent, mass.peak);
     }
 
@@ -105,7 +119,7 @@ UL_INLINE ul_cell_mass ul_cell_score(const ul_row_model *model, const ul_row *ro
             sum.slope[i][j] = ul_splat(0.0);
     }
     for (int k = 0; k < m; k++) {
-        const ul_densities at = ul_densities_at(model, row, model->point[k].u);
+        const ul_densities at = ul_densities_at(model, row, table, k);
         const ul_real weight = model->point[k].prior * at.outcome.factor * at.treatment.factor *
                                ul_exp(at.outcome.exponent + at.treatment.exponent - mass.peak);
         mass.total += weight;
@@ -141,6 +155,6 @@ UL_INLINE ul_cell_mass ul_cell_score(const ul_row_model *model, const ul_row *ro
 UL_INLINE ul_real ul_log_likelihood(const ul_row_model *model, const ul_row *row) {
     const ul_shape unscaled = {false, false, false};
     ul_score unused;
-    const ul_cell_mass mass = ul_cell_score(model, row, unscaled, NULL, NULL, &unused);
+    const ul_cell_mass mass = ul_cell_score(model, row, NULL, unscaled, NULL, NULL, &unused);
     return mass.peak + ul_log(mass.total);
 }

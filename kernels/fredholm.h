@@ -37,13 +37,14 @@ UL_INLINE ul_layout ul_layout_of(ul_shape shape, int points) {
 }
 
 /* `cell` is a row whose z and y are a node's, and `weight` is that node's. */
-UL_INLINE void ul_cell_vector_of(const ul_row_model *model, const ul_row *cell, ul_real weight,
-                                 ul_shape shape, ul_real *vector) {
+UL_INLINE void ul_cell_vector_of(const ul_row_model *model, const ul_row *cell,
+                                 const ul_densities *table, ul_real weight, ul_shape shape,
+                                 ul_real *vector) {
     const ul_layout layout = ul_layout_of(shape, model->points);
     const int m = layout.m, d = ul_parameters(shape), first = ul_first_direction(shape);
     ul_real *p = vector + layout.posterior;
     ul_score s;
-    const ul_cell_mass mass = ul_cell_score(model, cell, shape, NULL, p, &s);
+    const ul_cell_mass mass = ul_cell_score(model, cell, table, shape, NULL, p, &s);
     const ul_real root_mass = ul_sqrt(weight * mass.total) * ul_exp(0.5 * mass.peak);
     UL_EACH (i, d) {
         vector[layout.score + i] = root_mass * s.value[i];

@@ -89,17 +89,16 @@ UL_INLINE ul_real ul_select(ul_mask mask, ul_real yes, ul_real no) {
         return symbol(x);                                                                          \
     }
 
-/* glibc's libmvec has the faster exp and log. Its expm1 and erfc are recent, so SLEEF gives those.
- */
+/* glibc's libmvec has the faster exp and log. Its erfc is recent, so SLEEF gives that. */
 #ifdef UL_MVEC
 UL_FROM_LIBRARY(ul_exp, UL_JOINED(_ZGV, UL_MVEC, v_exp))
 UL_FROM_LIBRARY(ul_log, UL_JOINED(_ZGV, UL_MVEC, v_log))
-UL_FROM_LIBRARY(ul_expm1, UL_JOINED(UL_JOINED(Sleef_expm1d, UL_LANES, _u10), UL_SLEEF, ))
+
 UL_FROM_LIBRARY(ul_erfc, UL_JOINED(UL_JOINED(Sleef_erfcd, UL_LANES, _u15), UL_SLEEF, ))
 #else
 UL_LANE_BY_LANE(ul_exp, exp)
 UL_LANE_BY_LANE(ul_log, log)
-UL_LANE_BY_LANE(ul_expm1, expm1)
+
 UL_LANE_BY_LANE(ul_erfc, erfc)
 #endif
 UL_LANE_BY_LANE(ul_sqrt, sqrt)
@@ -115,6 +114,16 @@ UL_INLINE ul_real ul_at_most(ul_real x, ul_real bound) {
 
 UL_INLINE ul_real ul_abs(ul_real x) {
     return ul_at_least(x, -x);
+}
+
+/* Good to 14 digits, and several times faster than a library's 16. */
+UL_INLINE ul_real ul_expm1(ul_real x) {
+    const ul_real series =
+        x +
+        x * x *
+            (1.0 / 2 +
+             x * (1.0 / 6 + x * (1.0 / 24 + x * (1.0 / 120 + x * (1.0 / 720 + x * (1.0 / 5040))))));
+    return ul_select(ul_abs(x) < 0.03, series, ul_exp(x) - 1.0);
 }
 
 UL_INLINE double ul_lane_sum(ul_real x) {

@@ -23,7 +23,8 @@ typedef struct {
     ul_strength c;
     double middle[UL_COINS];    /* U's term in each coin's index, at the middle of the support */
     double half_span[UL_COINS]; /* and how far it strays from there */
-    bool product_odds;          /* Both parts are logit, and `odds` cannot overflow. */
+    bool coarse;
+    bool product_odds; /* Both parts are logit, and `odds` cannot overflow. */
 } ul_row_model;
 
 typedef struct {
@@ -98,6 +99,7 @@ static inline ul_row_model ul_row_model_of(const ul_sample *sample, const ul_pro
     model.sigma_y = ul_has_scale(sample->outcome) ? exp(*scale++) : 1.0;
     model.sigma_z = ul_has_scale(sample->treatment) ? exp(*scale) : 1.0;
     model.c = problem->c;
+    model.coarse = problem->coarse;
     model.product_odds = sample->outcome == UL_LOGIT && sample->treatment == UL_LOGIT;
 
     const double slope[UL_COINS] = {model.c.delta, model.c.delta + model.c.interaction,

@@ -1,5 +1,6 @@
 /* The cpu back end's sums against the reference's, and against finite differences. */
 #include "kernels/cpu/instruction_set.h"
+#include "kernels/quadrature.h"
 #include "tests/support/studies.h"
 
 SUITE(kernels);
@@ -79,6 +80,44 @@ Test(kernels, quadrature_holds_for_even_laws_at_any_spread) {
                                     .c = {1.0, 0.4 * pow(1.2, i), 0.0},
                                     .theta = random_theta(&sample, 1)};
         expect_as_reference(&sample, &problem, (ul_cpu_tuning){0}, 1e-9);
+    }
+}
+
+/* The reference takes every count, and a Gaussian lattice that ignores how even the law is. */
+Test(kernels, quadrature_holds_for_many_even_points_and_high_rates) {
+    enum { POINTS = 11 };
+    double support[POINTS], prior[POINTS];
+    for (size_t k = 0; k < POINTS; k++) {
+        support[k] = (double)k / (POINTS - 1);
+        prior[k] = 1.0 / POINTS;
+    }
+    const ul_law law = {POINTS, support, prior, 0.1};
+    const ul_cpu_tuning never = {.interpolation = UL_INTERPOLATE_NEVER};
+    for (int i = 0; i < 40; i++) {
+        const bool counts = i % 2;
+        const ul_sample sample = random_sample(pairing_number(counts ? 9 : 6), 2, 1, 1);
+        ul_problem problem = {.law = &law,
+                              .c = {0.3 * (i % 7) * (i % 5), counts ? 0.1 * i : pow(1.12, i), 0.0},
+                              .theta = random_theta(&sample, 1)};
+        *(double *)problem.theta = counts ? 1.0 + 1.3 * (i / 2 % 4) : 0.0;
+        expect_as_reference(&sample, &problem, never, 1e-9);
+        problem.coarse = true;
+        expect_as_reference(&sample, &problem,
+                            (ul_cpu_tuning){.interpolation = UL_INTERPOLATE_ALWAYS}, 1e-4);
+    }
+}
+
+Test(kernels, a_row_has_few_cells_at_any_strength) {
+    for (int i = 0; i < 60; i++) {
+        const ul_sample sample = random_sample(pairing_number(i % 2 ? 9 : 6), 1, 1, 1);
+        const ul_problem problem = {.law = random_law(5, 0.1, 1),
+                                    .c = {1.0, i % 2 ? 0.2 * i : pow(1.2, i), 0.0},
+                                    .theta = random_theta(&sample, 1)};
+        ul_point points[5];
+        const ul_row_model model = ul_row_model_of(&sample, &problem, points);
+        const int nodes = ul_outcome_axis(&model, 3.0, 1.0).count;
+        cr_expect(nodes > 0 && nodes <= 5 * 200, "%d nodes at c_delta = %g", nodes,
+                  problem.c.delta);
     }
 }
 

@@ -5,10 +5,14 @@
  * See "A row's score" in docs/method.md. */
 #include "kernels/cpu/lanewise.h"
 
-static void corrected_score(const ul_row_model *shared, ul_shape given, const ul_row *row,
-                            const ul_real *correction, ul_score *score) {
+__attribute__((nonnull(5))) static void corrected_score(const ul_row_model *shared, ul_shape given,
+                                                        const ul_row *row,
+                                                        const ul_real *correction,
+                                                        ul_densities *table, ul_score *score) {
     const ul_row_model model = *shared;
-    UL_WITH_CONSTANT_SHAPE(given, ul_cell_score(&model, row, shape, correction, NULL, score))
+    ul_tabulate_densities(&model, *row, true, table);
+    ul_tabulate_densities(&model, *row, false, table);
+    UL_WITH_CONSTANT_SHAPE(given, ul_cell_score(&model, row, table, shape, correction, NULL, score))
 }
 
 UL_INLINE ul_real gather(const double *column, const uint16_t *rows) {
@@ -48,7 +52,7 @@ static void score_rows(const ul_task *task, ul_shape shape, row_list *list, cons
             ul_solve_rows(model, shape, &row, task->general);
         }
         ul_score score;
-        corrected_score(model, shape, &row, correction, &score);
+        corrected_score(model, shape, &row, correction, task->general->densities, &score);
         for (int i = 0; i < d; i++) {
             scatter(score.value[i], rows, block->value[i]);
             for (int j = 0; j < (shape.slopes ? d : 0); j++)

@@ -20,7 +20,10 @@ ul_general_work *ul_create_work(size_t max_points) {
     work->tikhonov = allocate_lanes(m * m);
     work->residual = allocate_lanes(ul_correction_size(widest, m));
     work->correction = allocate_lanes(ul_correction_size(widest, m));
-    if (work->vectors && work->moments && work->tikhonov && work->residual && work->correction)
+    work->densities =
+        (ul_densities *)allocate_lanes(m * (int)(sizeof(ul_densities) / sizeof(ul_real)));
+    if (work->densities && work->vectors && work->moments && work->tikhonov && work->residual &&
+        work->correction)
         return work;
     ul_free_work(work);
     return NULL;
@@ -30,6 +33,7 @@ void ul_free_work(ul_general_work *work) {
     if (!work)
         return;
     ul_forget_panels(work);
+    free(work->densities);
     free(work->vectors);
     free(work->moments);
     free(work->tikhonov);

@@ -46,6 +46,7 @@ typedef struct {
 
 struct ul_general_work {
     ul_real *vectors, *moments, *tikhonov, *residual, *correction;
+    ul_densities *densities; /* by support point */
     ul_panel panels[UL_MAX_PANELS];
     size_t panel_count, panel_bytes;
 };
@@ -54,6 +55,23 @@ UL_INLINE ul_row ul_block_row(const ul_block *block, size_t i) {
     const ul_row row = {UL_AT(block->outcome_index, i), UL_AT(block->treatment_index, i),
                         UL_AT(block->z, i), UL_AT(block->y, i)};
     return row;
+}
+
+/* Fills one part of a table of densities. The family is chosen outside the loop, so that what
+ * depends on the value alone is computed once. */
+#define UL_TABULATE(NAME, name)                                                                    \
+    case UL_##NAME:                                                                                \
+        for (int k = 0; k < model->points; k++)                                                    \
+            if (is_outcome)                                                                        \
+                table[k].outcome =                                                                 \
+                    ul_##name##_density(at.y, ul_outcome_index_at(model, &at, k), model->sigma_y); \
+            else                                                                                   \
+                table[k].treatment = ul_##name##_density(                                          \
+                    at.z, ul_treatment_index_at(model, &at, k), model->sigma_z);                   \
+        break;
+UL_INLINE void ul_tabulate_densities(const ul_row_model *model, ul_row at, bool is_outcome,
+                                     ul_densities *restrict table) {
+    UL_FOR_FAMILY(is_outcome ? model->outcome : model->treatment, UL_TABULATE)
 }
 
 void ul_binary_block(const ul_row_model *model, bool slopes, ul_block *block);

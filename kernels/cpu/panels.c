@@ -10,7 +10,8 @@
 #include <stdlib.h>
 
 enum { CHECKS = 3, MAX_DEPTH = 5, MAX_TERMS = UL_CURVE_NODES * UL_CURVE_NODES };
-static const double WIDEST_PANEL = 2.0, TOLERANCE = 1e-9;
+enum { COARSE_NODES = 7, PARABOLA_NODES = 3 };
+static const double WIDEST_PANEL = 2.0, TOLERANCE = 1e-9, COARSE_TOLERANCE = 1e-4;
 static const size_t CACHE_BYTES = (size_t)64 << 20;
 
 /* Near the extrema of the first neglected Chebyshev polynomial, where the error peaks. */
@@ -24,9 +25,11 @@ static double dose_share(const ul_row_model *model) {
 /* An outcome with a location does not depend on the first coordinate. Without an interaction a
  * dose's mean only multiplies the effect's score and derivative: a parabola in the second. */
 static int nodes_along(const ul_row_model *model, int coordinate) {
+    const int on_a_curve = model->coarse ? COARSE_NODES : UL_CURVE_NODES;
     if (coordinate == 0)
-        return ul_has_scale(model->outcome) ? 1 : UL_CURVE_NODES;
-    return ul_has_scale(model->treatment) && model->c.interaction == 0.0 ? 3 : UL_CURVE_NODES;
+        return ul_has_scale(model->outcome) ? 1 : on_a_curve;
+    return ul_has_scale(model->treatment) && model->c.interaction == 0.0 ? PARABOLA_NODES
+                                                                         : on_a_curve;
 }
 
 void ul_panel_coordinates(const ul_row_model *model, const ul_block *block,
@@ -147,7 +150,7 @@ static bool passes_checks(const ul_row_model *model, const ul_panel *panel, int 
         for (int entry = 0; entry < size; entry++) {
             const double unit = 1.0 / model->point[entry % model->points].inverse_root_prior;
             if (!(fabs(UL_LANE(scratch[entry], 0) - exact[entry]) <=
-                  TOLERANCE * (unit + fabs(exact[entry]))))
+                  (model->coarse ? COARSE_TOLERANCE : TOLERANCE) * (unit + fabs(exact[entry]))))
                 return false;
         }
     }
@@ -181,7 +184,7 @@ static ul_panel panel_around(const ul_row_model *model, const double at[2], int 
     ul_panel panel = {.depth = depth};
     for (int c = 0; c < 2; c++) {
         panel.nodes[c] = nodes_along(model, c);
-        const bool curved = panel.nodes[c] == UL_CURVE_NODES;
+        const bool curved = panel.nodes[c] > PARABOLA_NODES;
         panel.low[c] = curved ? width * floor(at[c] / width) : -INFINITY;
         panel.high[c] = curved ? panel.low[c] + width : INFINITY;
         panel.centre[c] = curved ? panel.low[c] + 0.5 * width : 0.0;
@@ -209,7 +212,7 @@ const ul_panel *ul_find_panel(const ul_row_model *model, ul_shape shape, const d
     for (int depth = 0;; depth++) {
         const ul_panel box = panel_around(model, at, depth);
         const ul_panel *panel = cached_panel(model, shape, &box, work);
-        const bool divisible = box.nodes[0] == UL_CURVE_NODES || box.nodes[1] == UL_CURVE_NODES;
+        const bool divisible = box.nodes[0] > PARABOLA_NODES || box.nodes[1] > PARABOLA_NODES;
         if (panel->coefficients || depth == MAX_DEPTH || !divisible)
             return panel;
     }

@@ -8,49 +8,47 @@
 
 #include <string.h>
 
-/* One lane's way through its cells. */
+/* An axis for each lane. */
 typedef struct {
-    double outcome_index;
-    ul_axis z_axis, y_axis;
-    int next_z, next_y;
-    ul_node z, y;
-    bool failed;
-} cell_walk;
+    ul_axis of[UL_LANES];
+    int longest;
+} lane_axes;
 
-static cell_walk start_walk(const ul_row_model *model, double outcome_index,
-                            double treatment_index) {
-    cell_walk walk = {.outcome_index = outcome_index,
-                      .z_axis = ul_treatment_axis(model, treatment_index)};
-    walk.failed = walk.z_axis.count == 0;
-    return walk;
-}
-
-/* Moves to the next cell and returns its weight: 0 when there is none, and the walk stays put. */
-static double next_cell(const ul_row_model *model, cell_walk *walk) {
-    while (!walk->failed) {
-        if (walk->next_y < walk->y_axis.count) {
-            walk->y = ul_axis_node(model, &walk->y_axis, walk->next_y++);
-            if (walk->y.weight > 0.0)
-                return walk->z.weight * walk->y.weight;
-        } else if (walk->next_z < walk->z_axis.count) {
-            const ul_node z = ul_axis_node(model, &walk->z_axis, walk->next_z++);
-            if (z.weight == 0.0)
-                continue;
-            walk->z = z;
-            walk->y_axis = ul_outcome_axis(model, walk->outcome_index, z.value);
-            walk->next_y = 0;
-            walk->failed = walk->y_axis.count == 0;
-        } else {
-            break;
-        }
+/* Sets `*value` to each lane's node, and returns their weights. */
+static ul_real lane_nodes(const ul_row_model *model, const lane_axes *axes, int i, ul_real *value) {
+    ul_real weight = ul_splat(0.0);
+    for (int lane = 0; lane < UL_LANES; lane++) {
+        const ul_node node = ul_axis_node(model, &axes->of[lane], i);
+        UL_LANE(*value, lane) = node.value;
+        UL_LANE(weight, lane) = node.weight;
     }
-    return 0.0;
+    return weight;
 }
 
-static void cell_vector(const ul_row_model *shared, ul_shape given, const ul_row *cell,
-                        ul_real weight, ul_real *vector) {
+/* The treatment's axes, or the outcome's at the cell's z. A lane with none gets a NaN in `failed`.
+ */
+static void lay_axes(const ul_row_model *model, const ul_row *cell, bool is_outcome,
+                     lane_axes *axes, ul_real *failed) {
+    axes->longest = 0;
+    for (int lane = 0; lane < UL_LANES; lane++) {
+        const ul_axis *axis = &axes->of[lane];
+        axes->of[lane] =
+            is_outcome
+                ? ul_outcome_axis(model, UL_LANE(cell->outcome_index, lane), UL_LANE(cell->z, lane))
+                : ul_treatment_axis(model, UL_LANE(cell->treatment_index, lane));
+        axes->longest = axis->count > axes->longest ? axis->count : axes->longest;
+        if (axis->count == 0)
+            UL_LANE(*failed, lane) = NAN;
+    }
+}
+
+/* The table already has the treatment's densities. */
+__attribute__((nonnull)) static void cell_vector(const ul_row_model *shared, ul_shape given,
+                                                 const ul_row *cell, ul_densities *table,
+                                                 ul_real weight, ul_real *vector) {
     const ul_row_model model = *shared;
-    UL_WITH_CONSTANT_SHAPE(given, ul_cell_vector_of(&model, cell, weight, shape, vector))
+    ul_tabulate_densities(&model, *cell, true, table);
+    UL_WITH_CONSTANT_SHAPE(given, ul_cell_vector_of(&model, cell, table, weight, shape, vector))
 }
 
 /* Adds a chunk of cells to `width` moment columns at once, so that each load serves them all. */
@@ -85,40 +83,41 @@ static void add_column_range(const ul_layout *layout, const ul_real *vectors, in
         add_columns(layout, vectors, entry, 1, height, moments);
 }
 
-/* Fills a chunk of vectors, with zeros past the last cell of the last lane. Returns its cells. */
-static int fill_chunk(const ul_row_model *model, ul_shape shape, const ul_layout *layout,
-                      ul_row cell, cell_walk *walks, ul_real *vectors) {
-    int filled = 0;
-    for (; filled < UL_CELL_CHUNK; filled++, vectors += layout->length) {
-        ul_real weight = ul_splat(0.0);
-        for (int lane = 0; lane < UL_LANES; lane++) {
-            UL_LANE(weight, lane) = next_cell(model, &walks[lane]);
-            UL_LANE(cell.z, lane) = walks[lane].z.value;
-            UL_LANE(cell.y, lane) = walks[lane].y.value;
-        }
-        if (!(ul_lane_sum(weight) > 0.0))
-            break;
-        cell_vector(model, shape, &cell, weight, vectors);
-    }
-    memset(vectors, 0, (size_t)(UL_CELL_CHUNK - filled) * (size_t)layout->length * sizeof *vectors);
-    return filled;
+static void add_chunk(const ul_layout *layout, int filled, ul_general_work *work) {
+    memset(work->vectors + (ptrdiff_t)filled * layout->length, 0,
+           (size_t)(UL_CELL_CHUNK - filled) * (size_t)layout->length * sizeof *work->vectors);
+    add_column_range(layout, work->vectors, 0, layout->score, layout->m, work->moments);
+    add_column_range(layout, work->vectors, layout->score, layout->posterior + layout->m,
+                     layout->tall, work->moments);
 }
 
 static void sum_moments(const ul_row_model *model, ul_shape shape, const ul_layout *layout,
-                        const ul_row *row, ul_general_work *work) {
-    cell_walk walks[UL_LANES];
-    for (int lane = 0; lane < UL_LANES; lane++)
-        walks[lane] = start_walk(model, UL_LANE(row->outcome_index, lane),
-                                 UL_LANE(row->treatment_index, lane));
+                        ul_row cell, ul_general_work *work) {
+    lane_axes z_axes, y_axes;
+    ul_real failed = ul_splat(0.0);
+    int filled = 0;
     memset(work->moments, 0, (size_t)layout->moments * sizeof *work->moments);
-    while (fill_chunk(model, shape, layout, *row, walks, work->vectors) > 0) {
-        add_column_range(layout, work->vectors, 0, layout->score, layout->m, work->moments);
-        add_column_range(layout, work->vectors, layout->score, layout->posterior + layout->m,
-                         layout->tall, work->moments);
+    lay_axes(model, &cell, false, &z_axes, &failed);
+    for (int i = 0; i < z_axes.longest; i++) {
+        const ul_real z_weight = lane_nodes(model, &z_axes, i, &cell.z);
+        if (ul_lane_sum(z_weight) == 0.0)
+            continue;
+        ul_tabulate_densities(model, cell, false, work->densities);
+        lay_axes(model, &cell, true, &y_axes, &failed);
+        for (int j = 0; j < y_axes.longest; j++) {
+            const ul_real weight = z_weight * lane_nodes(model, &y_axes, j, &cell.y);
+            if (ul_lane_sum(weight) == 0.0)
+                continue;
+            cell_vector(model, shape, &cell, work->densities, weight,
+                        work->vectors + (ptrdiff_t)filled++ * layout->length);
+            if (filled == UL_CELL_CHUNK)
+                add_chunk(layout, filled, work);
+            filled %= UL_CELL_CHUNK;
+        }
     }
-    for (int lane = 0; lane < UL_LANES; lane++)
-        if (walks[lane].failed)
-            UL_LANE(work->moments[ul_moment_column(layout, layout->posterior)], lane) = NAN;
+    if (filled > 0)
+        add_chunk(layout, filled, work);
+    work->moments[ul_moment_column(layout, layout->posterior)] += failed;
 }
 
 /* Rows of the lower Cholesky factor, with the diagonal inverted. A matrix that is not positive
@@ -159,7 +158,7 @@ void ul_solve_rows(const ul_row_model *model, ul_shape shape, const ul_row *row,
     const int m = system.layout.m, d = system.layout.d,
               columns = d * (1 + system.layout.directions);
     ul_real *a = work->correction;
-    sum_moments(model, shape, &system.layout, row, work);
+    sum_moments(model, shape, &system.layout, *row, work);
     factor_tikhonov(&system, work->tikhonov);
     for (int i = 0; i < d; i++)
         for (int k = 0; k < m; k++)

@@ -66,7 +66,8 @@ template <int Shape> UL_KERNEL void fredholm_moments(ul_launch launch) {
                 ul_axis_node(model, &y_axis, static_cast<int>((first + thread) % widest));
             cell.z = z.value;
             cell.y = y.value;
-            ul_cell_vector_of(model, &cell, z.weight * y.weight, shape, vectors + thread * apart);
+            ul_cell_vector_of(model, &cell, nullptr, z.weight * y.weight, shape,
+                              vectors + thread * apart);
         }
         __syncthreads(); // The tile is written.
         for (int moment = thread; moment < layout.moments; moment += threads) {

@@ -68,7 +68,7 @@ template <int Shape> UL_KERNEL void general_scores(ul_launch launch) {
         launch.correction ? launch.correction + system * ul_correction_size(shape, launch.points)
                           : nullptr;
     ul_score score;
-    ul_cell_score(&row.problem.model, &values, shape, correction, nullptr, &score);
+    ul_cell_score(&row.problem.model, &values, nullptr, shape, correction, nullptr, &score);
     const int info = correction ? launch.info[system] : 0;
     if (info != 0)
         score.value[UL_EFFECT] = NAN;

@@ -24,12 +24,11 @@ UL_INLINE double ul_gaussian_measure(double value) {
     return UL_INVERSE_ROOT_TWO_PI;
 }
 
-UL_INLINE ul_interval ul_gaussian_reach(double index, double sigma) {
-    const ul_interval reach = {index - 8.0 * sigma, index + 8.0 * sigma};
+UL_INLINE ul_interval ul_gaussian_reach(double index, double sigma, double deviations) {
+    const ul_interval reach = {index - deviations * sigma, index + deviations * sigma};
     return reach;
 }
 
-UL_INLINE double ul_gaussian_step(ul_interval indexes, double spread, double sigma) {
-    (void)indexes;
-    return sigma * ul_mixture_spacing(spread / sigma);
+UL_INLINE double ul_gaussian_separation(ul_interval indexes, double sigma) {
+    return (indexes.high - indexes.low) / sigma;
 }

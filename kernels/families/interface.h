@@ -3,11 +3,11 @@
  *     ul_family_traits ul_NAME_traits(void);
  *     ul_density ul_NAME_density(ul_real value, ul_real index, double sigma);
  *     double ul_NAME_measure(double value);     the part of the density free of the parameters
- *     ul_interval ul_NAME_reach(double index, double sigma);       the values that carry mass
- *     double ul_NAME_step(ul_interval indexes, double spread, double sigma);    the cells' spacing
+ *     ul_interval ul_NAME_reach(double index, double sigma, double deviations);
+ *     double ul_NAME_separation(ul_interval indexes, double sigma);
  *
- * and families/list.h names it. `spread` is how far apart two indexes would lie if their mixture
- * were as hard to integrate as that of the whole law. */
+ * and families/list.h names it. The reach is the values that carry mass, out to so many standard
+ * deviations. The separation is how many of those lie between the distributions at two indexes. */
 #pragma once
 
 #include "kernels/lanes.h"
@@ -48,27 +48,18 @@ UL_INLINE ul_density ul_unscaled_density(ul_real exponent, ul_real factor, ul_re
     return density;
 }
 
-/* The trapezoid spacing, in standard deviations, for a mixture of two bells `spread` deviations
- * apart. Their posterior has poles d = pi / spread off the real line, which leave an error near
- * exp(d^2 / 2 - 2 pi d / spacing), or some thousand times that in a derivative. Once the bells are
- * far apart there is no mass near the poles, hence the floor. */
-UL_INLINE double ul_mixture_spacing(double spread) {
-    const double d = fmin(M_PI / spread, 5.0);
-    return fmax(0.095, 2.0 * M_PI * d / (34.0 + 0.5 * d * d));
-}
-
 /* The cells of a binary family are its two values. */
 #define UL_BINARY_CELLS(name)                                                                      \
     UL_INLINE double ul_##name##_measure(double value) {                                           \
         (void)value;                                                                               \
         return 1.0;                                                                                \
     }                                                                                              \
-    UL_INLINE ul_interval ul_##name##_reach(double index, double sigma) {                          \
-        (void)index, (void)sigma;                                                                  \
+    UL_INLINE ul_interval ul_##name##_reach(double index, double sigma, double deviations) {       \
+        (void)index, (void)sigma, (void)deviations;                                                \
         const ul_interval both = {0.0, 1.0};                                                       \
         return both;                                                                               \
     }                                                                                              \
-    UL_INLINE double ul_##name##_step(ul_interval indexes, double spread, double sigma) {          \
-        (void)indexes, (void)spread, (void)sigma;                                                  \
-        return 1.0;                                                                                \
+    UL_INLINE double ul_##name##_separation(ul_interval indexes, double sigma) {                   \
+        (void)indexes, (void)sigma;                                                                \
+        return 0.0;                                                                                \
     }

@@ -41,17 +41,17 @@ UL_INLINE double ul_family_measure(ul_family family, double value) {
 
 #define UL_CASE_REACH(NAME, name)                                                                  \
     case UL_##NAME:                                                                                \
-        return ul_##name##_reach(index, sigma);
-UL_INLINE ul_interval ul_family_reach(ul_family family, double index, double sigma) {
+        return ul_##name##_reach(index, sigma, deviations);
+UL_INLINE ul_interval ul_family_reach(ul_family family, double index, double sigma,
+                                      double deviations) {
     UL_FOR_FAMILY(family, UL_CASE_REACH);
 }
 
-#define UL_CASE_STEP(NAME, name)                                                                   \
+#define UL_CASE_SEPARATION(NAME, name)                                                             \
     case UL_##NAME:                                                                                \
-        return ul_##name##_step(indexes, spread, sigma);
-UL_INLINE double ul_family_step(ul_family family, ul_interval indexes, double spread,
-                                double sigma) {
-    UL_FOR_FAMILY(family, UL_CASE_STEP);
+        return ul_##name##_separation(indexes, sigma);
+UL_INLINE double ul_family_separation(ul_family family, ul_interval indexes, double sigma) {
+    UL_FOR_FAMILY(family, UL_CASE_SEPARATION);
 }
 
 UL_INLINE bool ul_is_binary(ul_family family) {

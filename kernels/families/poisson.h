@@ -32,18 +32,16 @@ UL_INLINE double ul_poisson_measure(double value) {
     return UL_INVERSE_ROOT_TWO_PI * exp(-stirling) / sqrt(value);
 }
 
-UL_INLINE ul_interval ul_poisson_reach(double index, double sigma) {
+/* The upper tail is longer than a bell's, by the term of its skewness. */
+UL_INLINE ul_interval ul_poisson_reach(double index, double sigma, double deviations) {
     (void)sigma;
-    const double mean = exp(index), deviation = sqrt(mean);
-    const ul_interval reach = {fmax(0.0, mean - 8.0 * deviation), mean + 8.0 * deviation + 11.0};
+    const double mean = exp(index), radius = deviations * sqrt(mean);
+    const ul_interval reach = {fmax(0.0, mean - radius),
+                               mean + radius + deviations * deviations / 6.0 + 0.5};
     return reach;
 }
 
-/* Far from zero the counts form a smooth bell, and every few of them sum it as well as all. */
-UL_INLINE double ul_poisson_step(ul_interval indexes, double spread, double sigma) {
+UL_INLINE double ul_poisson_separation(ul_interval indexes, double sigma) {
     (void)sigma;
-    const double least = exp(0.5 * indexes.low), greatest = exp(0.5 * indexes.high);
-    if (least < 10.0)
-        return 1.0;
-    return fmax(1.0, floor(least * ul_mixture_spacing(spread * greatest)));
+    return (indexes.high - indexes.low) * exp(0.5 * indexes.high);
 }
