@@ -10,7 +10,9 @@ typedef struct {
     void *state;
     ul_system *systems; /* those given, then their merged forms and pilots */
     size_t system_count, given_count;
-    size_t rows; /* of the first system, over all ranks' shards */
+    size_t rows;            /* of the first system, over all ranks' shards */
+    struct ul_page **atlas; /* by system */
+    bool own_rays;          /* No point takes its status from its neighbours. */
     char error[UL_BACKEND_ERROR_SIZE];
 } ul_engine;
 

@@ -19,7 +19,7 @@ static unlurk_status try_prior(ul_engine *engine, ul_root *const *roots, size_t 
                                const double *prior, const start_search *search) {
     for (size_t i = 0; i < count; i++)
         search->laws[i] = (ul_law){2, roots[i]->problem.law->support, prior, INFINITY};
-    UL_TRY(ul_follow_rays(engine, search->listed, count, false));
+    UL_TRY(ul_follow_rays(engine, search->listed, count));
     for (size_t i = 0; i < count; i++) {
         search->problems[i] = search->fits[i].problem;
         if (search->fits[i].status != UL_ROOT_OK)

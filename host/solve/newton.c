@@ -8,8 +8,9 @@ static const double LONGEST_DAMPED_STEP = 4.0, LEAST_DAMPING = 1e-4, SLOWEST_CON
 static const double ROUGH_STEP = 1e-3, NOISY_STEP = 1e-7, LEAST_RECIPROCAL_CONDITION = 1e-13;
 /* The error in theta that a root may have, and the stricter ones for a rate's forecast of it. */
 static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FORECAST = 1e-12;
-/* A step this short, and this much shorter than the last, leaves the Jacobian good for variances.
- */
+/* A step this short leaves the Jacobian good for variances, up to this many rows. Past them a
+ * standard error is smaller, and so is its error. */
+static const double ROWS_OF_TINY_STEP = 1e4;
 static const double TINY_STEP = 1e-8, FAST_RATE = 1e-2;
 static const double LONGEST_FORECAST_STEP = 1e-5;
 /* The steps between which the next one keeps the Jacobian. */
@@ -27,13 +28,14 @@ typedef struct {
     lapack_int *pivots;
     int steps;
     double length, damping, score_norm; /* of the last step, and where it started */
-    double jacobian_norm;
+    double jacobian_norm, tiny_step;
     bool reusing; /* The next step keeps the last Jacobian, and needs only the score. */
     bool done;
 } iteration;
 
 static void finish(iteration *self, ul_root_status status) {
     self->job->status = status;
+    self->job->passes = self->steps;
     self->done = true;
 }
 
@@ -101,7 +103,8 @@ static bool has_converged(const iteration *self, double length) {
     const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
     if (self->reusing)
         return !self->job->direction && length * rate <= LINEAR_FORECAST;
-    if (length <= ROOT_ERROR || (length <= TINY_STEP && rate <= FAST_RATE))
+    if (length <= ROOT_ERROR ||
+        (length <= self->tiny_step && (rate <= FAST_RATE || self->steps == 1)))
         return true;
     return !self->job->direction && length <= LONGEST_FORECAST_STEP &&
            length * rate * rate <= QUADRATIC_FORECAST;
@@ -175,7 +178,10 @@ static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job,
     unlurk_context *ctx = engine->ctx;
     const ul_system *system = &engine->systems[job->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
-    *self = (iteration){.job = job, .size = size};
+    *self = (iteration){.job = job,
+                        .size = size,
+                        .tiny_step =
+                            TINY_STEP * sqrt(fmax(1.0, (double)engine->rows / ROWS_OF_TINY_STEP))};
     job->problem.theta = job->theta;
     job->first_step = INFINITY;
     UL_KEEP(ctx, self->sums.jacobian, ul_allocate_aligned(pool, size * (size + 6)));

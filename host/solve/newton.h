@@ -5,8 +5,7 @@
 
 typedef enum {
     UL_NEWTON_DAMPED,   /* from a rough start: shorten steps until the score falls */
-    UL_NEWTON_CAUTIOUS, /* from a prediction: give up unless it closes in fast, as on a nearby root
-                         */
+    UL_NEWTON_CAUTIOUS, /* from a prediction: give up unless it closes in fast */
 } ul_newton_manner;
 
 typedef struct {
@@ -20,6 +19,7 @@ typedef struct {
     ul_root_status status;
     int sign; /* of the Jacobian's determinant */
     double first_step;
+    int passes; /* over the rows */
 } ul_newton_job;
 
 unlurk_status ul_newton(ul_engine *engine, ul_newton_job *jobs, size_t count);

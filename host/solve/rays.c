@@ -1,7 +1,9 @@
 /* Continuation from c = 0: predict the next root from the last three, and correct it by Newton.
  * A step counts only if Newton closes in at once and the Jacobian keeps its orientation, so the
- * path cannot hop over a fold onto another branch. */
+ * path cannot hop over a fold onto another branch. A ray leaps over the part that runs beside
+ * earlier ones, to a root predicted from theirs. */
 #include "host/solve/rays.h"
+#include "host/solve/atlas.h"
 #include "host/solve/newton.h"
 
 #include <string.h>
@@ -9,11 +11,16 @@
 /* Lengths along a ray are in units of U's whole effect on an index. */
 static const double FIRST_STEP = 1.0, SHORTEST_STEP = 2e-5, WANTED_CORRECTION = 0.05,
                     LARGEST_CORRECTION = 0.4;
+static const double LARGEST_LEAP_CORRECTION = 0.1, SLOPE_SPAN = 0.05, FOLD_MARGIN = 2e-4;
+/* Coarse sums move a fold a little, so they do not serve this near the end of a ray. */
+static const double NEAR_THE_END = 0.01;
+static const double ROUGH_ERROR = 3e-5; /* left in a stepping stone */
 enum { MOST_STEPS = 400 };
 
 typedef struct {
     ul_root *root;
     const ul_system *system;
+    ul_page *page;
     size_t size;
     double length; /* of the whole ray */
     /* Newton's divided differences of theta through the shares at[0], at[1] and at[2] of the ray,
@@ -21,6 +28,8 @@ typedef struct {
     double at[2];
     double *theta, *slope, *curvature;
     double step, target;
+    double leap;  /* the share that the next step leaps to, or 0 */
+    double start; /* the share that it has leapt to */
     int steps;
     bool confirming; /* an incompatible root that was only found roughly */
     bool done;
@@ -36,21 +45,6 @@ static double ray_length(const ul_sample *sample, const ul_problem *problem) {
            (problem->law->support[problem->law->points - 1] - problem->law->support[0]);
 }
 
-/* At first the indexes only make room for the mean of U. */
-static void set_first_slope(ray *self) {
-    const ul_problem *problem = &self->root->problem;
-    const size_t p = self->system->sample.columns;
-    double mean = 0.0;
-    for (size_t k = 0; k < problem->law->points; k++)
-        mean += problem->law->prior[k] * problem->law->support[k];
-    for (size_t j = 0; j < p; j++) {
-        self->slope[j] = -mean * problem->c.delta * self->system->constant[j];
-        self->slope[ul_theta_offset(p, UL_TREATMENT_INDEX) + j] =
-            -mean * problem->c.gamma * self->system->constant[j];
-    }
-    self->slope[ul_theta_offset(p, UL_EFFECT)] = -mean * problem->c.interaction;
-}
-
 static unlurk_status start_ray(ul_engine *engine, ul_pool *pool, ul_root *root, ray *self) {
     const ul_system *system = &engine->systems[root->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
@@ -63,27 +57,44 @@ static unlurk_status start_ray(ul_engine *engine, ul_pool *pool, ul_root *root, 
     self->slope = self->theta + size;
     self->curvature = self->slope + size;
     memcpy(self->theta, system->ordinary, size * sizeof *self->theta);
-    set_first_slope(self);
+    ul_first_slope(system, &root->problem, self->slope);
+    UL_TRY(ul_page_of(engine, &root->problem, &self->page));
+    if (!engine->own_rays)
+        self->leap = ul_safe_share(&self->page->fan, ul_spot_of(&system->sample, &root->problem));
     return UNLURK_OK;
 }
 
-static ul_newton_job plan_step(ray *self, bool rough) {
+static void add_bend(const ray *self, double share, double factor, double *values) {
+    const ul_spot end = ul_spot_of(&self->system->sample, &self->root->problem);
+    ul_add_prediction(&self->page->bends, ul_spot_times(end, share), factor, values);
+}
+
+static void predict(ray *self) {
+    const double left = (1.0 - self->at[0]) * self->length;
+    self->target = self->leap > 0.0            ? self->leap
+                   : left <= 1.25 * self->step ? 1.0
+                                               : self->at[0] + self->step / self->length;
+    for (size_t i = 0; i < self->size; i++)
+        self->root->theta[i] = self->theta[i] + (self->target - self->at[0]) *
+                                                    (self->slope[i] + (self->target - self->at[1]) *
+                                                                          self->curvature[i]);
+    if (self->leap > 0.0)
+        add_bend(self, self->leap, 1.0, self->root->theta);
+}
+
+static ul_newton_job plan_step(ray *self) {
     ul_root *root = self->root;
-    if (!self->confirming) {
-        const double left = (1.0 - self->at[0]) * self->length;
-        self->target = left <= 1.25 * self->step ? 1.0 : self->at[0] + self->step / self->length;
-        for (size_t i = 0; i < self->size; i++)
-            root->theta[i] = self->theta[i] + (self->target - self->at[0]) *
-                                                  (self->slope[i] + (self->target - self->at[1]) *
-                                                                        self->curvature[i]);
-    }
-    const bool precise = self->confirming || (self->target == 1.0 && !rough);
+    if (!self->confirming)
+        predict(self);
+    const bool precise = self->confirming || self->target == 1.0;
     ul_newton_job job = {.problem = root->problem,
                          .theta = root->theta,
                          .direction = precise ? root->direction : NULL,
                          .manner = UL_NEWTON_CAUTIOUS,
-                         .longest_first_step = LARGEST_CORRECTION,
+                         .longest_first_step =
+                             self->leap > 0.0 ? LARGEST_LEAP_CORRECTION : LARGEST_CORRECTION,
                          .rough = !precise};
+    job.problem.coarse = !precise && (1.0 - self->target) * self->length > NEAR_THE_END;
     job.problem.c.gamma *= self->target;
     job.problem.c.delta *= self->target;
     job.problem.c.interaction *= self->target;
@@ -113,10 +124,30 @@ static void record_root(ray *self, double correction) {
         fmin(longest, self->step * fmin(2.0, fmax(0.5, cbrt(WANTED_CORRECTION / correction))));
 }
 
+/* After a leap that failed, the ray starts from the origin after all. */
+static void land(ray *self, bool found) {
+    const double span = SLOPE_SPAN / self->length;
+    self->leap = 0.0;
+    if (!found)
+        return;
+    self->start = self->at[0] = self->at[1] = self->target;
+    memcpy(self->theta, self->root->theta, self->size * sizeof *self->theta);
+    if (self->target == 1.0) {
+        end_ray(self, UL_ROOT_OK);
+        return;
+    }
+    add_bend(self, self->target, 1.0 / span, self->slope);
+    add_bend(self, self->target - span, -1.0 / span, self->slope);
+}
+
 static void judge_step(ray *self, const ul_newton_job *job) {
     const bool found = job->status == UL_ROOT_OK && job->sign == self->system->sign;
     const bool incompatible =
         found && ul_is_incompatible(&self->system->sample, job->theta, self->system->ordinary);
+    if (self->leap > 0.0) {
+        land(self, found && !incompatible);
+        return;
+    }
     self->confirming = incompatible && job->rough;
     if (self->confirming)
         return;
@@ -134,7 +165,25 @@ static void judge_step(ray *self, const ul_newton_job *job) {
         end_ray(self, job->status == UL_ROOT_SINGULAR ? UL_ROOT_SINGULAR : UL_ROOT_NONE);
 }
 
-unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t count, bool rough) {
+static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job *job) {
+    self->root->passes += (size_t)job->passes;
+    judge_step(self, job);
+    if (self->at[0] == self->target)
+        UL_TRY(ul_chart_root(engine, self->page, &job->problem, job->rough ? ROUGH_ERROR : 0.0));
+    if (!self->done)
+        return UNLURK_OK;
+    /* A fold lies a few of the last steps ahead, at most. */
+    const double lost_from = self->root->status == UL_ROOT_INCOMPATIBLE
+                                 ? self->target
+                                 : self->target + FOLD_MARGIN / self->length;
+    return ul_chart_stretch(engine, self->page, &self->root->problem,
+                            (ul_stretch){.from = self->start,
+                                         .to = self->at[0],
+                                         .lost_from = lost_from,
+                                         .status = self->root->status});
+}
+
+unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t count) {
     UL_SCRATCH(scratch);
     ray *rays = NULL;
     ul_newton_job *jobs = NULL;
@@ -144,11 +193,11 @@ unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t co
         UL_TRY(start_ray(engine, &scratch, roots[i], &rays[i]));
     while (count > 0) {
         for (size_t i = 0; i < count; i++)
-            jobs[i] = plan_step(&rays[i], rough);
+            jobs[i] = plan_step(&rays[i]);
         UL_TRY(ul_newton(engine, jobs, count));
         size_t left = 0;
         for (size_t i = 0; i < count; i++) {
-            judge_step(&rays[i], &jobs[i]);
+            UL_TRY(take_step(engine, &rays[i], &jobs[i]));
             if (!rays[i].done)
                 rays[left++] = rays[i];
         }

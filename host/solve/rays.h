@@ -8,8 +8,9 @@ typedef struct {
     double *theta;      /* room for the root */
     double *direction;  /* and for minus the effect's row of the inverse Jacobian */
     ul_root_status status;
-    double reached; /* the share of the ray along which there was a root */
+    double reached; /* the share of the ray along which a root is known */
+    size_t passes;  /* over the rows, that finding it took */
 } ul_root;
 
 /* Takes roots by address, so as to work on some of a batch. */
-unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t count, bool rough);
+unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t count);

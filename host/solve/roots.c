@@ -1,4 +1,5 @@
 #include "host/solve/roots.h"
+#include "host/solve/atlas.h"
 #include "host/solve/exact.h"
 #include "host/solve/newton.h"
 
@@ -7,63 +8,132 @@
 /* A pilot's root that is further than this from the whole sample's may be on another branch. */
 static const double LONGEST_POLISH = 0.25;
 
-/* Follows each ray on the pilot, and polishes the end on the whole sample. A root that is not
- * found at once this way keeps another status than UL_ROOT_OK. */
-static unlurk_status follow_pilots(ul_engine *engine, ul_root **roots, size_t count) {
-    UL_SCRATCH(scratch);
-    ul_newton_job *jobs = NULL;
-    ul_root *scouts = NULL, **listed = NULL;
-    UL_NEW(engine->ctx, &scratch, jobs, count);
-    UL_NEW(engine->ctx, &scratch, scouts, count);
-    UL_NEW(engine->ctx, &scratch, listed, count);
-    for (size_t i = 0; i < count; i++) {
-        scouts[i] = *roots[i];
-        scouts[i].problem.sample = engine->systems[roots[i]->problem.sample].pilot;
-        listed[i] = &scouts[i];
-    }
-    UL_TRY(ul_follow_rays(engine, listed, count, true));
+/* A root, with the same root on the pilot. */
+typedef struct {
+    ul_root *root, pilot;
+    ul_page *page;
+    ul_spot at;
+} led_root;
 
-    size_t job_count = 0;
-    for (size_t i = 0; i < count; i++) {
-        const ul_system *whole = &engine->systems[roots[i]->problem.sample],
-                        *pilot = &engine->systems[whole->pilot];
-        if (scouts[i].status != UL_ROOT_OK)
-            continue;
-        /* Most of the pilot's sampling error is the same at c as at 0. */
-        for (size_t j = 0; j < ul_theta_size(&whole->sample); j++)
-            roots[i]->theta[j] += whole->ordinary[j] - pilot->ordinary[j];
-        listed[job_count] = roots[i];
-        jobs[job_count++] = (ul_newton_job){.problem = roots[i]->problem,
-                                            .theta = roots[i]->theta,
-                                            .direction = roots[i]->direction,
-                                            .manner = UL_NEWTON_CAUTIOUS,
-                                            .longest_first_step = LONGEST_POLISH};
+/* Most of the pilot's sampling error is the same at c as at 0, and the rest is smooth in c. */
+static void add_pilot(const ul_engine *engine, const led_root *led, double factor, double *values) {
+    const ul_system *whole = &engine->systems[led->root->problem.sample];
+    for (size_t j = 0; j < ul_theta_size(&whole->sample); j++)
+        values[j] += factor * (led->pilot.theta[j] + whole->ordinary[j] -
+                               engine->systems[whole->pilot].ordinary[j]);
+}
+
+static ul_newton_job polishing_job(const ul_engine *engine, const led_root *led) {
+    ul_root *root = led->root;
+    memset(root->theta, 0, led->page->bends.size * sizeof *root->theta);
+    add_pilot(engine, led, 1.0, root->theta);
+    ul_add_prediction(&led->page->pilot_gaps, led->at, 1.0, root->theta);
+    return (ul_newton_job){.problem = root->problem,
+                           .theta = root->theta,
+                           .direction = root->direction,
+                           .manner = UL_NEWTON_CAUTIOUS,
+                           .longest_first_step = LONGEST_POLISH};
+}
+
+static unlurk_status accept_polish(ul_engine *engine, const led_root *led,
+                                   const ul_newton_job *job) {
+    ul_root *root = led->root;
+    const ul_system *whole = &engine->systems[root->problem.sample];
+    root->passes += (size_t)job->passes;
+    if (job->status != UL_ROOT_OK || job->sign != whole->sign ||
+        ul_is_incompatible(&whole->sample, root->theta, whole->ordinary))
+        return UNLURK_OK;
+    root->status = UL_ROOT_OK;
+    root->reached = 1.0;
+    UL_SCRATCH(scratch);
+    double *gap = NULL;
+    UL_NEW(engine->ctx, &scratch, gap, led->page->bends.size);
+    memcpy(gap, root->theta, led->page->bends.size * sizeof *gap);
+    add_pilot(engine, led, -1.0, gap);
+    UL_TRY(ul_chart_add(engine->ctx, &engine->pool, &led->page->pilot_gaps, led->at, gap, 0.0));
+    UL_TRY(ul_chart_root(engine, led->page, &root->problem, 0.0));
+    return ul_chart_stretch(
+        engine, led->page, &root->problem,
+        (ul_stretch){.from = ul_safe_share(&led->page->fan, led->at), .to = 1.0});
+}
+
+/* Leaves in the list those that are not already known to be lost. */
+static unlurk_status drop_known_losses(ul_engine *engine, ul_root **roots, size_t *count) {
+    size_t left = 0;
+    for (size_t i = 0; i < *count; i++) {
+        ul_root *root = roots[i];
+        ul_page *page = NULL;
+        UL_TRY(ul_page_of(engine, &root->problem, &page));
+        const ul_spot at =
+            ul_spot_of(&engine->systems[root->problem.sample].sample, &root->problem);
+        const ul_root_status status =
+            engine->own_rays ? UL_ROOT_OK : ul_known_loss(&page->fan, at, &root->reached);
+        if (status == UL_ROOT_OK)
+            roots[left++] = root;
+        else
+            root->status = status;
     }
-    UL_TRY(ul_newton(engine, jobs, job_count));
-    for (size_t i = 0; i < job_count; i++) {
-        const ul_system *whole = &engine->systems[listed[i]->problem.sample];
-        if (jobs[i].status == UL_ROOT_OK && jobs[i].sign == whole->sign &&
-            !ul_is_incompatible(&whole->sample, listed[i]->theta, whole->ordinary)) {
-            listed[i]->status = UL_ROOT_OK;
-            listed[i]->reached = 1.0;
-        }
-    }
+    *count = left;
     return UNLURK_OK;
 }
 
-typedef enum { BY_EXACT_SOLVE, BY_PILOT, BY_RAY } route;
+/* Follows each ray on the pilot, and polishes the end on the whole sample. A root that is not
+ * found at once this way keeps another status than UL_ROOT_OK. */
+static unlurk_status follow_pilots(ul_engine *engine, ul_root *const *roots, size_t count) {
+    UL_SCRATCH(scratch);
+    ul_newton_job *jobs = NULL;
+    led_root *leds = NULL;
+    ul_root **pilots = NULL;
+    size_t led_count = 0, job_count = 0;
+    UL_NEW(engine->ctx, &scratch, jobs, count);
+    UL_NEW(engine->ctx, &scratch, leds, count);
+    UL_NEW(engine->ctx, &scratch, pilots, count);
+    for (size_t i = 0; i < count; i++) {
+        const ul_system *whole = &engine->systems[roots[i]->problem.sample];
+        if (!whole->pilot)
+            continue;
+        led_root *led = &leds[led_count];
+        *led = (led_root){.root = roots[i],
+                          .pilot = {.problem = roots[i]->problem, .status = UL_ROOT_NONE},
+                          .at = ul_spot_of(&whole->sample, &roots[i]->problem)};
+        led->pilot.problem.sample = whole->pilot;
+        UL_NEW(engine->ctx, &scratch, led->pilot.theta, ul_theta_size(&whole->sample));
+        UL_TRY(ul_page_of(engine, &roots[i]->problem, &led->page));
+        pilots[led_count++] = &led->pilot;
+    }
+    size_t pilot_count = led_count;
+    UL_TRY(drop_known_losses(engine, pilots, &pilot_count));
+    UL_TRY(ul_follow_rays(engine, pilots, pilot_count));
+    for (size_t i = 0; i < led_count; i++) {
+        if (leds[i].pilot.status != UL_ROOT_OK)
+            continue;
+        leds[job_count] = leds[i];
+        jobs[job_count++] = polishing_job(engine, &leds[i]);
+    }
+    UL_TRY(ul_newton(engine, jobs, job_count));
+    for (size_t i = 0; i < job_count; i++)
+        UL_TRY(accept_polish(engine, &leds[i], &jobs[i]));
+    return UNLURK_OK;
+}
 
-static size_t list_roots(const ul_engine *engine, ul_root *roots, size_t count, route way,
+static size_t list_roots(const ul_engine *engine, ul_root *roots, size_t count, bool at_no_penalty,
                          ul_root **listed) {
     size_t listed_count = 0;
-    for (ul_root *root = roots; root < roots + count; root++) {
-        const ul_system *system = &engine->systems[root->problem.sample];
-        const bool exact = root->problem.law->alpha == 0.0;
-        if (system->ordinary_status == UL_ROOT_OK && root->status != UL_ROOT_OK &&
-            exact == (way == BY_EXACT_SOLVE) && (way != BY_PILOT || system->pilot))
+    for (ul_root *root = roots; root < roots + count; root++)
+        if (engine->systems[root->problem.sample].ordinary_status == UL_ROOT_OK &&
+            (root->problem.law->alpha == 0.0) == at_no_penalty)
             listed[listed_count++] = root;
-    }
     return listed_count;
+}
+
+static unlurk_status continue_to(ul_engine *engine, ul_root **roots, size_t count) {
+    UL_TRY(drop_known_losses(engine, roots, &count));
+    UL_TRY(follow_pilots(engine, roots, count));
+    size_t left = 0;
+    for (size_t i = 0; i < count; i++)
+        if (roots[i]->status != UL_ROOT_OK)
+            roots[left++] = roots[i];
+    return ul_follow_rays(engine, roots, left);
 }
 
 unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count) {
@@ -81,10 +151,8 @@ unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count) {
         roots[i].status = UL_ROOT_NONE;
         roots[i].reached = 0.0;
     }
-    UL_TRY(
-        ul_solve_exactly(engine, listed, list_roots(engine, roots, count, BY_EXACT_SOLVE, listed)));
-    UL_TRY(follow_pilots(engine, listed, list_roots(engine, roots, count, BY_PILOT, listed)));
-    UL_TRY(ul_follow_rays(engine, listed, list_roots(engine, roots, count, BY_RAY, listed), false));
+    UL_TRY(ul_solve_exactly(engine, listed, list_roots(engine, roots, count, true, listed)));
+    UL_TRY(continue_to(engine, listed, list_roots(engine, roots, count, false, listed)));
     for (size_t i = 0; i < count; i++)
         roots[i].problem.sample = asked[i];
     return UNLURK_OK;

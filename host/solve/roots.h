@@ -1,5 +1,5 @@
-/* The estimate at a strength: the root joined to the ordinary fit along the ray from c = 0. Each
- * point follows its own ray, so it does not depend on what else is solved with it. */
+/* The estimate at a strength: the root joined to the ordinary fit along the ray from c = 0. What
+ * was solved before shortens the way to it. */
 #pragma once
 
 #include "host/solve/rays.h"

@@ -54,8 +54,7 @@ static double replicate_effect(const bootstrap *self, const ul_estimate *point,
           ul_is_incompatible(&system->sample, job->theta,
                              self->ordinaries + (job->problem.resample - 1) * self->size))))
         return NAN;
-    const double count = (double)study->count,
-                 own = ul_root_effect(study, &point->roots[job->problem.sample]);
+    const double count = (double)study->count, own = point->effects[job->problem.sample];
     const double stretch = study->count > 1 ? sqrt((count + 1.0) / (count - 1.0)) - 1.0 : 0.0;
     return ul_root_effect(study, &(ul_root){.problem = job->problem, .theta = job->theta}) +
            stretch * (own - point->estimate);

@@ -1,40 +1,74 @@
 #include "host/methods/sensitivity/estimates.h"
 
+/* A long list is solved in growing waves, in an order that scatters the early ones over it. So most
+ * points lie among solved ones, and the edge of the roots is known before the points past it. */
+enum { MOST_IN_ONE_WAVE = 24, FIRST_WAVE = 4 };
+
+static size_t greatest_divisor(size_t a, size_t b) {
+    while (b > 0) {
+        const size_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
+static size_t scattering_stride(size_t count) {
+    size_t stride = count > MOST_IN_ONE_WAVE ? (size_t)(0.382 * (double)count) : 1;
+    while (greatest_divisor(stride, count) > 1)
+        stride++;
+    return stride;
+}
+
+static unlurk_status place_roots(ul_study *study, ul_pool *pool, ul_estimate *estimate,
+                                 ul_root *roots) {
+    estimate->roots = roots;
+    estimate->patch = NULL;
+    UL_NEW(study->ctx, pool, estimate->effects, 2 * study->count);
+    estimate->variances = estimate->effects + study->count;
+    for (size_t m = 0; m < study->count; m++) {
+        const ul_dataset *dataset = &study->datasets[m];
+        const size_t size = ul_theta_size(&dataset->system.sample);
+        roots[m].problem = (ul_problem){
+            .sample = m, .law = estimate->law, .c = ul_scaled_strength(dataset, estimate->c)};
+        UL_NEW(study->ctx, pool, roots[m].theta, 2 * size);
+        roots[m].direction = roots[m].theta + size;
+    }
+    return UNLURK_OK;
+}
+
+static void gather_roots(const ul_study *study, ul_estimate *estimate) {
+    estimate->status = UL_ROOT_OK;
+    estimate->reached = 1.0;
+    estimate->passes = 0;
+    for (size_t m = study->count; m-- > 0;) {
+        const ul_root *root = &estimate->roots[m];
+        estimate->effects[m] = ul_root_effect(study, root);
+        estimate->reached = fmin(estimate->reached, root->reached);
+        estimate->passes = ul_larger(estimate->passes, root->passes);
+        if (root->status != UL_ROOT_OK)
+            estimate->status = root->status;
+    }
+}
+
 unlurk_status ul_solve_estimates(ul_study *study, ul_pool *pool, ul_estimate *estimates,
                                  size_t count, const char *stage) {
-    unlurk_context *ctx = study->ctx;
-    const size_t total = count * study->count, batch = ul_batch_size(&study->engine);
+    const size_t total = count * study->count, stride = scattering_stride(count);
     ul_root *roots = NULL;
-    double *variances = NULL;
-    UL_NEW(ctx, pool, roots, total);
-    UL_NEW(ctx, pool, variances, total);
-    for (size_t i = 0; i < total; i++) {
-        const ul_estimate *estimate = &estimates[i / study->count];
-        const ul_dataset *dataset = &study->datasets[i % study->count];
-        const size_t size = ul_theta_size(&dataset->system.sample);
-        roots[i].problem = (ul_problem){.sample = i % study->count,
-                                        .law = estimate->law,
-                                        .c = ul_scaled_strength(dataset, estimate->c)};
-        UL_NEW(ctx, pool, roots[i].theta, 2 * size);
-        roots[i].direction = roots[i].theta + size;
-    }
-    for (size_t first = 0; first < total; first += batch) {
+    UL_NEW(study->ctx, pool, roots, total);
+    for (size_t i = 0; i < count; i++)
+        UL_TRY(place_roots(study, pool, &estimates[count - 1 - i * stride % count],
+                           roots + i * study->count));
+    for (size_t done = 0, wave = 0; done < total; done += wave) {
+        wave = stride > 1 ? ul_larger(FIRST_WAVE * study->count, ul_round_up(done / 4, FIRST_WAVE))
+                          : total;
+        wave = ul_smaller(ul_smaller(wave, total - done), ul_batch_size(&study->engine));
         if (stage)
-            UL_TRY(ul_progress(ctx, stage, first, total));
-        UL_TRY(ul_find_roots(&study->engine, roots + first, ul_smaller(batch, total - first)));
+            UL_TRY(ul_progress(study->ctx, stage, done, total));
+        UL_TRY(ul_find_roots(&study->engine, roots + done, wave));
     }
-    for (size_t i = 0; i < count; i++) {
-        ul_estimate *estimate = &estimates[i];
-        estimate->roots = roots + i * study->count;
-        estimate->variances = variances + i * study->count;
-        estimate->status = UL_ROOT_OK;
-        estimate->reached = 1.0;
-        for (size_t m = study->count; m-- > 0;) {
-            estimate->reached = fmin(estimate->reached, estimate->roots[m].reached);
-            if (estimate->roots[m].status != UL_ROOT_OK)
-                estimate->status = estimate->roots[m].status;
-        }
-    }
+    for (size_t i = 0; i < count; i++)
+        gather_roots(study, &estimates[i]);
     return UNLURK_OK;
 }
 
@@ -76,8 +110,7 @@ double ul_root_effect(const ul_study *study, const ul_root *root) {
 void ul_pool_estimate(const ul_study *study, ul_estimate *estimate) {
     ul_pooling pooling = {0};
     for (size_t m = 0; estimate->status == UL_ROOT_OK && m < study->count; m++)
-        ul_add_imputation(&pooling, ul_root_effect(study, &estimate->roots[m]),
-                          estimate->variances[m]);
+        ul_add_imputation(&pooling, estimate->effects[m], estimate->variances[m]);
     if (estimate->status == UL_ROOT_OK &&
         !(pooling.within > 0.0 && isfinite(pooling.within + pooling.squares)))
         estimate->status = UL_ROOT_SINGULAR;

@@ -10,10 +10,12 @@ typedef struct {
     const ul_law *law;
     ul_strength c; /* in the user's units */
 
-    ul_root_status status; /* of the first dataset that has no root */
-    double reached;        /* the share of the ray along which all have one */
-    ul_root *roots;        /* by dataset */
-    double *variances;     /* by dataset, in the user's units */
+    ul_root_status status;        /* of the first dataset that has no root */
+    double reached;               /* the share of the ray along which all are known to have one */
+    size_t passes;                /* the most that one of them took */
+    ul_root *roots;               /* by dataset; NULL if it was interpolated */
+    const struct ul_patch *patch; /* that it was interpolated on, or NULL */
+    double *effects, *variances;  /* by dataset, in the user's units */
 
     /* NaN unless the status is UL_ROOT_OK. */
     double estimate, std_error, df, conf_low, conf_high, p_value;

@@ -137,7 +137,7 @@ static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *de
     for (size_t r = 0; r < study.count; r++) {
         if (estimate.roots[r].status != UL_ROOT_OK || !isfinite(estimate.variances[r]))
             continue;
-        out.estimates[r] = ul_root_effect(&study, &estimate.roots[r]);
+        out.estimates[r] = estimate.effects[r];
         out.std_errors[r] = sqrt(estimate.variances[r]);
     }
     if (limits->values)

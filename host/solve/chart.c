@@ -1,0 +1,77 @@
+/* Kriging from the nearest stations: with k(a, b) = exp(-|a - b|^2 / (2 L^2)),
+ *
+ *     f(x) = k(x, X) (k(X, X) + noise)^-1 f(X)
+ *
+ * It needs no grid, so rays, searches and grids all gain from each other's roots. */
+#include "host/solve/chart.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+enum { NEIGHBOURS = 32 };
+static const double SMOOTH_LENGTH = 3.0, LEAST_NOISE = 1e-13;
+/* A station this close to another replaces it, so that a search does not crowd out the rest. */
+static const double SAME_STATION = 1e-4;
+
+static size_t slot_for(ul_chart *chart, ul_spot at) {
+    for (size_t i = 0; i < chart->count; i++)
+        if (ul_squared_distance(chart->stations[i].at, at) < SAME_STATION * SAME_STATION)
+            return i;
+    return chart->count < chart->most ? chart->count++ : chart->oldest++ % chart->most;
+}
+
+unlurk_status ul_chart_add(unlurk_context *ctx, ul_pool *pool, ul_chart *chart, ul_spot at,
+                           const double *values, double error) {
+    if (chart->count == chart->room && chart->room < chart->most) {
+        chart->room = ul_smaller(2 * chart->room + 4, chart->most);
+        UL_GROW(ctx, pool, chart->stations, chart->room);
+        UL_GROW(ctx, pool, chart->values, chart->room * chart->size);
+    }
+    const size_t slot = slot_for(chart, at);
+    chart->stations[slot] = (ul_station){at, error * error + LEAST_NOISE};
+    memcpy(chart->values + slot * chart->size, values, chart->size * sizeof *values);
+    return UNLURK_OK;
+}
+
+/* Nearest first. */
+static int find_neighbours(const ul_chart *chart, ul_spot at, size_t *nearest) {
+    double distances[NEIGHBOURS];
+    int count = 0;
+    for (size_t i = 0; i < chart->count; i++) {
+        const double distance = ul_squared_distance(chart->stations[i].at, at);
+        if (count == NEIGHBOURS && distance >= distances[count - 1])
+            continue;
+        int place = count < NEIGHBOURS ? count++ : count - 1;
+        for (; place > 0 && distances[place - 1] > distance; place--) {
+            distances[place] = distances[place - 1];
+            nearest[place] = nearest[place - 1];
+        }
+        distances[place] = distance;
+        nearest[place] = i;
+    }
+    return count;
+}
+
+static double kernel(ul_spot a, ul_spot b) {
+    return exp(-0.5 * ul_squared_distance(a, b) / (SMOOTH_LENGTH * SMOOTH_LENGTH));
+}
+
+void ul_add_prediction(const ul_chart *chart, ul_spot at, double factor, double *values) {
+    size_t nearest[NEIGHBOURS];
+    const int count = find_neighbours(chart, at, nearest), order = count + 1;
+    ul_station used[NEIGHBOURS + 1];
+    double matrix[(NEIGHBOURS + 1) * (NEIGHBOURS + 1)], weights[NEIGHBOURS + 1];
+    for (int j = 0; j < order; j++) {
+        used[j] = j < count ? chart->stations[nearest[j]] : (ul_station){.noise = LEAST_NOISE};
+        weights[j] = kernel(used[j].at, at);
+        for (int i = 0; i < j; i++)
+            matrix[j * order + i] = kernel(used[i].at, used[j].at);
+        matrix[j * order + j] = 1.0 + used[j].noise;
+    }
+    if (LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'U', order, 1, matrix, order, weights, order) != 0)
+        return;
+    for (int j = 0; j < count; j++)
+        cblas_daxpy((int)chart->size, factor * weights[j], chart->values + nearest[j] * chart->size,
+                    1, values, 1);
+}

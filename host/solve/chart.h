@@ -1,0 +1,25 @@
+/* A smooth vector function of the strength, 0 at the origin, predicted from where it is known. A
+ * prediction is only ever a start for Newton's method. */
+#pragma once
+
+#include "host/core/context.h"
+#include "host/solve/spot.h"
+
+typedef struct {
+    ul_spot at;
+    double noise; /* the variance of its values' errors */
+} ul_station;
+
+typedef struct {
+    size_t size, most; /* of a vector; and of stations, past which the oldest are replaced */
+    size_t count, room, oldest;
+    ul_station *stations;
+    double *values;
+} ul_chart;
+
+/* Records `values`, which are right to about `error`. */
+unlurk_status ul_chart_add(unlurk_context *ctx, ul_pool *pool, ul_chart *chart, ul_spot at,
+                           const double *values, double error);
+
+/* Adds `factor` times the prediction to `values`. */
+void ul_add_prediction(const ul_chart *chart, ul_spot at, double factor, double *values);

@@ -1,0 +1,97 @@
+#include "host/solve/fan.h"
+
+enum { MOST_STRETCHES = 512 };
+/* Well within the step that a ray takes itself, so that going sideways risks no more. */
+static const double BESIDE = 0.55, CLEAR_OF_EDGE = 0.75, SAFETY_STEP = 0.2;
+/* Two ends further apart than this do not tell where the edge runs between them. */
+static const double WIDEST_EDGE_GAP = 1.5;
+static const double SAME_DIRECTION = 1e-24; /* a squared distance */
+
+unlurk_status ul_fan_add(unlurk_context *ctx, ul_pool *pool, ul_fan *fan, ul_stretch stretch) {
+    /* A full fan leaves later rays to fend for themselves, but must still learn of every loss. */
+    if (fan->count >= MOST_STRETCHES && stretch.status == UL_ROOT_OK)
+        return UNLURK_OK;
+    if (fan->count == fan->room) {
+        fan->room = 2 * fan->room + 4;
+        UL_GROW(ctx, pool, fan->stretches, fan->room);
+    }
+    fan->stretches[fan->count++] = stretch;
+    return UNLURK_OK;
+}
+
+static ul_spot end_of(const ul_stretch *stretch) {
+    return ul_spot_times(stretch->direction, stretch->lost_from);
+}
+
+/* In the plane without interaction, anticlockwise from a direction. */
+static double angle_to(ul_spot direction, const ul_stretch *stretch) {
+    const ul_spot other = stretch->direction;
+    return atan2(direction.gamma * other.delta - direction.delta * other.gamma,
+                 ul_spot_product(direction, other));
+}
+
+/* The edge may bulge between two ends, but by no more than a right-angled corner would. */
+static ul_root_status loss_between(const ul_fan *fan, ul_spot direction, double distance) {
+    const ul_stretch *sides[2] = {NULL, NULL};
+    double angles[2] = {M_PI_4, M_PI_4};
+    for (const ul_stretch *own = fan->stretches; own < fan->stretches + fan->count; own++) {
+        if (own->status == UL_ROOT_OK || own->direction.interaction != 0.0)
+            continue;
+        const double angle = angle_to(direction, own);
+        if (fabs(angle) < angles[angle > 0.0]) {
+            angles[angle > 0.0] = fabs(angle);
+            sides[angle > 0.0] = own;
+        }
+    }
+    if (!sides[0] || !sides[1] || sides[0]->status != sides[1]->status)
+        return UL_ROOT_OK;
+    const double gap = sqrt(ul_squared_distance(end_of(sides[0]), end_of(sides[1]))),
+                 edge = fmax(sides[0]->lost_from, sides[1]->lost_from) + 0.5 * gap;
+    if (gap > WIDEST_EDGE_GAP || distance < edge)
+        return UL_ROOT_OK;
+    for (const ul_stretch *own = fan->stretches; own < fan->stretches + fan->count; own++) {
+        const double angle = own->to > edge ? angle_to(direction, own) : M_PI;
+        if (angle > -angles[0] && angle < angles[1])
+            return UL_ROOT_OK;
+    }
+    return sides[0]->status;
+}
+
+ul_root_status ul_known_loss(const ul_fan *fan, ul_spot at, double *reached) {
+    const double distance = sqrt(ul_spot_product(at, at));
+    *reached = 0.0;
+    if (distance == 0.0)
+        return UL_ROOT_OK;
+    const ul_spot direction = ul_spot_times(at, 1.0 / distance);
+    for (size_t i = fan->count; i-- > 0;) {
+        const ul_stretch *own = &fan->stretches[i];
+        if (own->status != UL_ROOT_OK && distance >= own->lost_from &&
+            ul_squared_distance(own->direction, direction) < SAME_DIRECTION) {
+            *reached = own->to / distance;
+            return own->status;
+        }
+    }
+    return at.interaction == 0.0 ? loss_between(fan, direction, distance) : UL_ROOT_OK;
+}
+
+static bool is_safe(const ul_fan *fan, ul_spot at) {
+    bool beside = false;
+    for (const ul_stretch *own = fan->stretches; own < fan->stretches + fan->count; own++) {
+        if (own->status != UL_ROOT_OK &&
+            ul_squared_distance(at, end_of(own)) < CLEAR_OF_EDGE * CLEAR_OF_EDGE)
+            return false;
+        if (beside)
+            continue;
+        const double along = fmin(own->to, fmax(own->from, ul_spot_product(at, own->direction)));
+        beside = ul_squared_distance(at, ul_spot_times(own->direction, along)) < BESIDE * BESIDE;
+    }
+    return beside;
+}
+
+double ul_safe_share(const ul_fan *fan, ul_spot at) {
+    const double steps = ceil(sqrt(ul_spot_product(at, at)) / SAFETY_STEP);
+    size_t safe = 0;
+    while ((double)safe < steps && is_safe(fan, ul_spot_times(at, (double)(safe + 1) / steps)))
+        safe++;
+    return safe > 0 ? (double)safe / steps : 0.0;
+}
