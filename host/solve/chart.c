@@ -12,7 +12,7 @@
 enum { NEIGHBOURS = 32 };
 static const double SMOOTH_LENGTH = 3.0, LEAST_NOISE = 1e-13;
 /* A station this close to another replaces it, so that a search does not crowd out the rest. */
-static const double SAME_STATION = 1e-4;
+static const double SAME_STATION = 1e-4, LEAST_SHARE_LEFT = 1e-9;
 
 static size_t slot_for(ul_chart *chart, ul_spot at) {
     for (size_t i = 0; i < chart->count; i++)
@@ -74,4 +74,30 @@ void ul_add_prediction(const ul_chart *chart, ul_spot at, double factor, double 
     for (int j = 0; j < count; j++)
         cblas_daxpy((int)chart->size, factor * weights[j], chart->values + nearest[j] * chart->size,
                     1, values, 1);
+}
+
+int ul_find_trail(const ul_chart *chart, ul_spot end, size_t trail[UL_TRAIL],
+                  double shares[UL_TRAIL]) {
+    const double squared_length = ul_spot_product(end, end);
+    int count = 0;
+    for (size_t i = 0; i < chart->count; i++) {
+        const ul_spot at = chart->stations[i].at;
+        const double share = ul_spot_product(at, end) / squared_length;
+        if (!(share > 0.0 && share < 1.0 - LEAST_SHARE_LEFT) ||
+            (count == UL_TRAIL && share < shares[0]) ||
+            ul_squared_distance(at, ul_spot_times(end, share)) > UL_SAME_RAY * squared_length)
+            continue;
+        if (count == UL_TRAIL) {
+            memmove(trail, trail + 1, (size_t)--count * sizeof *trail);
+            memmove(shares, shares + 1, (size_t)count * sizeof *shares);
+        }
+        int place = count++;
+        for (; place > 0 && shares[place - 1] > share; place--) {
+            shares[place] = shares[place - 1];
+            trail[place] = trail[place - 1];
+        }
+        shares[place] = share;
+        trail[place] = i;
+    }
+    return count;
 }

@@ -23,3 +23,10 @@ unlurk_status ul_chart_add(unlurk_context *ctx, ul_pool *pool, ul_chart *chart, 
 
 /* Adds `factor` times the prediction to `values`. */
 void ul_add_prediction(const ul_chart *chart, ul_spot at, double factor, double *values);
+
+enum { UL_TRAIL = 3 };
+
+/* The last stations on the ray to a spot, in order, with their shares of it. Returns their count.
+ */
+int ul_find_trail(const ul_chart *chart, ul_spot end, size_t trail[UL_TRAIL],
+                  double shares[UL_TRAIL]);

@@ -3,6 +3,13 @@
 
 #include "host/solve/system.h"
 
+/* How much trouble is taken over the roots to come. */
+typedef struct {
+    bool own_rays; /* No point takes its start or its status from its neighbours. */
+    bool hasty;    /* A ray ends at a bend that is far sharper than the way left is long. */
+    bool coarse;   /* Five digits will do. */
+} ul_care;
+
 typedef struct {
     unlurk_context *ctx;
     ul_pool pool;
@@ -12,7 +19,7 @@ typedef struct {
     size_t system_count, given_count;
     size_t rows;            /* of the first system, over all ranks' shards */
     struct ul_page **atlas; /* by system */
-    bool own_rays;          /* No point takes its status from its neighbours. */
+    ul_care care;
     char error[UL_BACKEND_ERROR_SIZE];
 } ul_engine;
 

@@ -2,10 +2,9 @@
 
 enum { MOST_STRETCHES = 512 };
 /* Well within the step that a ray takes itself, so that going sideways risks no more. */
-static const double BESIDE = 0.55, CLEAR_OF_EDGE = 0.75, SAFETY_STEP = 0.2;
+static const double BESIDE = 0.55, CLEAR_OF_EDGE = 0.4, SAFETY_STEP = 0.2;
 /* Two ends further apart than this do not tell where the edge runs between them. */
 static const double WIDEST_EDGE_GAP = 1.5;
-static const double SAME_DIRECTION = 1e-24; /* a squared distance */
 
 unlurk_status ul_fan_add(unlurk_context *ctx, ul_pool *pool, ul_fan *fan, ul_stretch stretch) {
     /* A full fan leaves later rays to fend for themselves, but must still learn of every loss. */
@@ -66,7 +65,7 @@ ul_root_status ul_known_loss(const ul_fan *fan, ul_spot at, double *reached) {
     for (size_t i = fan->count; i-- > 0;) {
         const ul_stretch *own = &fan->stretches[i];
         if (own->status != UL_ROOT_OK && distance >= own->lost_from &&
-            ul_squared_distance(own->direction, direction) < SAME_DIRECTION) {
+            ul_squared_distance(own->direction, direction) < UL_SAME_RAY) {
             *reached = own->to / distance;
             return own->status;
         }

@@ -5,12 +5,14 @@
 #include <string.h>
 
 static const double LONGEST_DAMPED_STEP = 4.0, LEAST_DAMPING = 1e-4, SLOWEST_CONTRACTION = 0.5;
-static const double ROUGH_STEP = 1e-3, NOISY_STEP = 1e-7, LEAST_RECIPROCAL_CONDITION = 1e-13;
+static const double ROUGH_STEP = 1e-3, COARSE_STEP = 2e-4, NOISY_STEP = 1e-7,
+                    LEAST_RECIPROCAL_CONDITION = 1e-13;
 /* The error in theta that a root may have, and the stricter ones for a rate's forecast of it. */
 static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FORECAST = 1e-12;
 /* A step this short leaves the Jacobian good for variances, up to this many rows. Past them a
  * standard error is smaller, and so is its error. */
 static const double ROWS_OF_TINY_STEP = 1e4;
+static const double HASTY_FACTOR = 200.0; /* which leaves a standard error right to 1e-7 */
 static const double TINY_STEP = 1e-8, FAST_RATE = 1e-2;
 static const double LONGEST_FORECAST_STEP = 1e-5;
 /* The steps between which the next one keeps the Jacobian. */
@@ -98,8 +100,8 @@ static void accept_root(iteration *self, const ul_sample *sample) {
  * Where a standard error is wanted the step itself must be tiny, since the Jacobian is from before
  * it. */
 static bool has_converged(const iteration *self, double length) {
-    if (self->job->rough)
-        return length <= ROUGH_STEP;
+    if (self->job->rough || self->job->problem.coarse)
+        return length <= (self->job->rough ? ROUGH_STEP : COARSE_STEP);
     const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
     if (self->reusing)
         return !self->job->direction && length * rate <= LINEAR_FORECAST;
@@ -120,7 +122,7 @@ static bool is_closing_in(const iteration *self, double length) {
 /* After a short step the Jacobian has hardly changed, and a score costs half as much. After a very
  * short one, the next Jacobian is the one that the standard error needs anyway. */
 static bool can_reuse_jacobian(const ul_newton_job *job, double length) {
-    return !job->rough && length <= LONGEST_STEP_TO_REUSE &&
+    return !job->rough && !job->problem.coarse && length <= LONGEST_STEP_TO_REUSE &&
            (length > SHORTEST_STEP_TO_REUSE || !job->direction);
 }
 
@@ -181,7 +183,8 @@ static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job,
     *self = (iteration){.job = job,
                         .size = size,
                         .tiny_step =
-                            TINY_STEP * sqrt(fmax(1.0, (double)engine->rows / ROWS_OF_TINY_STEP))};
+                            TINY_STEP * sqrt(fmax(1.0, (double)engine->rows / ROWS_OF_TINY_STEP)) *
+                            (engine->care.hasty && engine->systems->pilot ? HASTY_FACTOR : 1.0)};
     job->problem.theta = job->theta;
     job->first_step = INFINITY;
     UL_KEEP(ctx, self->sums.jacobian, ul_allocate_aligned(pool, size * (size + 6)));

@@ -11,7 +11,8 @@
 /* Lengths along a ray are in units of U's whole effect on an index. */
 static const double FIRST_STEP = 1.0, SHORTEST_STEP = 2e-5, WANTED_CORRECTION = 0.05,
                     LARGEST_CORRECTION = 0.4;
-static const double LARGEST_LEAP_CORRECTION = 0.1, SLOPE_SPAN = 0.05, FOLD_MARGIN = 2e-4;
+static const double LARGEST_LEAP_CORRECTION = 0.1, LANDED_STEP = 0.6, SLOPE_SPAN = 0.05;
+static const double SHORTEST_HASTY_STEP = 4e-3, HASTY_SHARE = 0.05, STEPS_TO_A_FOLD = 10.0;
 /* Coarse sums move a fold a little, so they do not serve this near the end of a ray. */
 static const double NEAR_THE_END = 0.01;
 static const double ROUGH_ERROR = 3e-5; /* left in a stepping stone */
@@ -32,7 +33,7 @@ typedef struct {
     double start; /* the share that it has leapt to */
     int steps;
     bool confirming; /* an incompatible root that was only found roughly */
-    bool done;
+    bool hasty, done;
 } ray;
 
 static double ray_length(const ul_sample *sample, const ul_problem *problem) {
@@ -45,6 +46,35 @@ static double ray_length(const ul_sample *sample, const ul_problem *problem) {
            (problem->law->support[problem->law->points - 1] - problem->law->support[0]);
 }
 
+static void pass_through(ray *self, double share, const double *theta) {
+    for (size_t i = 0; i < self->size; i++) {
+        const double slope = (theta[i] - self->theta[i]) / (share - self->at[0]);
+        self->curvature[i] = (slope - self->slope[i]) / (share - self->at[1]);
+        self->slope[i] = slope;
+        self->theta[i] = theta[i];
+    }
+    self->at[1] = self->at[0];
+    self->at[0] = share;
+}
+
+/* Goes on from where this very ray was followed before. */
+static void resume(ray *self) {
+    const ul_chart *bends = &self->page->bends;
+    double shares[UL_TRAIL], *theta = self->root->theta;
+    size_t trail[UL_TRAIL];
+    const int count = ul_find_trail(bends, ul_spot_of(&self->system->sample, &self->root->problem),
+                                    trail, shares);
+    for (int k = 0; k < count; k++) {
+        ul_first_slope(self->system, &self->root->problem, theta);
+        for (size_t i = 0; i < self->size; i++)
+            theta[i] = self->system->ordinary[i] + shares[k] * theta[i] +
+                       bends->values[trail[k] * self->size + i];
+        pass_through(self, shares[k], theta);
+        self->step = fmin(FIRST_STEP, 2.0 * (self->at[0] - self->at[1]) * self->length);
+    }
+    self->start = self->at[0];
+}
+
 static unlurk_status start_ray(ul_engine *engine, ul_pool *pool, ul_root *root, ray *self) {
     const ul_system *system = &engine->systems[root->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
@@ -52,6 +82,7 @@ static unlurk_status start_ray(ul_engine *engine, ul_pool *pool, ul_root *root, 
                   .system = system,
                   .size = size,
                   .step = FIRST_STEP,
+                  .hasty = engine->care.hasty,
                   .length = fmax(ray_length(&system->sample, &root->problem), SHORTEST_STEP)};
     UL_NEW(engine->ctx, pool, self->theta, 3 * size);
     self->slope = self->theta + size;
@@ -59,8 +90,13 @@ static unlurk_status start_ray(ul_engine *engine, ul_pool *pool, ul_root *root, 
     memcpy(self->theta, system->ordinary, size * sizeof *self->theta);
     ul_first_slope(system, &root->problem, self->slope);
     UL_TRY(ul_page_of(engine, &root->problem, &self->page));
-    if (!engine->own_rays)
-        self->leap = ul_safe_share(&self->page->fan, ul_spot_of(&system->sample, &root->problem));
+    if (engine->care.own_rays)
+        return UNLURK_OK;
+    resume(self);
+    const double safe =
+        ul_safe_share(&self->page->fan, ul_spot_of(&system->sample, &root->problem));
+    self->leap =
+        safe == 1.0 || (safe - self->at[0]) * self->length > 1.25 * self->step ? safe : 0.0;
     return UNLURK_OK;
 }
 
@@ -70,16 +106,21 @@ static void add_bend(const ray *self, double share, double factor, double *value
 }
 
 static void predict(ray *self) {
+    double *theta = self->root->theta;
+    if (self->leap > 0.0) {
+        self->target = self->leap;
+        ul_first_slope(self->system, &self->root->problem, theta);
+        for (size_t i = 0; i < self->size; i++)
+            theta[i] = self->system->ordinary[i] + self->leap * theta[i];
+        add_bend(self, self->leap, 1.0, theta);
+        return;
+    }
     const double left = (1.0 - self->at[0]) * self->length;
-    self->target = self->leap > 0.0            ? self->leap
-                   : left <= 1.25 * self->step ? 1.0
-                                               : self->at[0] + self->step / self->length;
+    self->target = left <= 1.25 * self->step ? 1.0 : self->at[0] + self->step / self->length;
     for (size_t i = 0; i < self->size; i++)
-        self->root->theta[i] = self->theta[i] + (self->target - self->at[0]) *
-                                                    (self->slope[i] + (self->target - self->at[1]) *
-                                                                          self->curvature[i]);
-    if (self->leap > 0.0)
-        add_bend(self, self->leap, 1.0, self->root->theta);
+        theta[i] = self->theta[i] +
+                   (self->target - self->at[0]) *
+                       (self->slope[i] + (self->target - self->at[1]) * self->curvature[i]);
 }
 
 static ul_newton_job plan_step(ray *self) {
@@ -94,7 +135,7 @@ static ul_newton_job plan_step(ray *self) {
                          .longest_first_step =
                              self->leap > 0.0 ? LARGEST_LEAP_CORRECTION : LARGEST_CORRECTION,
                          .rough = !precise};
-    job.problem.coarse = !precise && (1.0 - self->target) * self->length > NEAR_THE_END;
+    job.problem.coarse |= !precise && (1.0 - self->target) * self->length > NEAR_THE_END;
     job.problem.c.gamma *= self->target;
     job.problem.c.delta *= self->target;
     job.problem.c.interaction *= self->target;
@@ -108,14 +149,7 @@ static void end_ray(ray *self, ul_root_status status) {
 }
 
 static void record_root(ray *self, double correction) {
-    for (size_t i = 0; i < self->size; i++) {
-        const double slope = (self->root->theta[i] - self->theta[i]) / (self->target - self->at[0]);
-        self->curvature[i] = (slope - self->slope[i]) / (self->target - self->at[1]);
-        self->slope[i] = slope;
-        self->theta[i] = self->root->theta[i];
-    }
-    self->at[1] = self->at[0];
-    self->at[0] = self->target;
+    pass_through(self, self->target, self->root->theta);
     /* Short steps where a sigma could rise above the ordinary one and fall back unseen. */
     const bool has_scale = ul_row_parameters(&self->system->sample) > UL_FIRST_SCALE;
     const double longest =
@@ -124,7 +158,7 @@ static void record_root(ray *self, double correction) {
         fmin(longest, self->step * fmin(2.0, fmax(0.5, cbrt(WANTED_CORRECTION / correction))));
 }
 
-/* After a leap that failed, the ray starts from the origin after all. */
+/* After a leap that failed, the ray takes its steps after all. */
 static void land(ray *self, bool found) {
     const double span = SLOPE_SPAN / self->length;
     self->leap = 0.0;
@@ -136,8 +170,17 @@ static void land(ray *self, bool found) {
         end_ray(self, UL_ROOT_OK);
         return;
     }
+    self->step = LANDED_STEP;
+    memset(self->curvature, 0, self->size * sizeof *self->curvature);
+    ul_first_slope(self->system, &self->root->problem, self->slope);
     add_bend(self, self->target, 1.0 / span, self->slope);
     add_bend(self, self->target - span, -1.0 / span, self->slope);
+}
+
+static double shortest_step(const ray *self) {
+    const double hasty =
+        fmin(SHORTEST_HASTY_STEP, HASTY_SHARE * (1.0 - self->at[0]) * self->length);
+    return fmax(SHORTEST_STEP, self->hasty ? hasty : 0.0);
 }
 
 static void judge_step(ray *self, const ul_newton_job *job) {
@@ -161,7 +204,7 @@ static void judge_step(ray *self, const ul_newton_job *job) {
         self->step = 0.4 * (self->target - self->at[0]) * self->length;
     if (self->at[0] == 1.0)
         end_ray(self, UL_ROOT_OK);
-    else if (self->step < SHORTEST_STEP || ++self->steps == MOST_STEPS)
+    else if (self->step < shortest_step(self) || ++self->steps == MOST_STEPS)
         end_ray(self, job->status == UL_ROOT_SINGULAR ? UL_ROOT_SINGULAR : UL_ROOT_NONE);
 }
 
@@ -169,13 +212,21 @@ static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job
     self->root->passes += (size_t)job->passes;
     judge_step(self, job);
     if (self->at[0] == self->target)
-        UL_TRY(ul_chart_root(engine, self->page, &job->problem, job->rough ? ROUGH_ERROR : 0.0));
+        UL_TRY(ul_chart_root(engine, self->page, &job->problem,
+                             job->rough || job->problem.coarse ? ROUGH_ERROR : 0.0));
+    if (!self->done && self->root->most_passes && self->root->passes > self->root->most_passes) {
+        end_ray(self, UL_ROOT_NONE);
+        self->root->given_up = true;
+        return ul_chart_stretch(engine, self->page, &self->root->problem,
+                                (ul_stretch){.from = self->start, .to = self->at[0]});
+    }
     if (!self->done)
         return UNLURK_OK;
     /* A fold lies a few of the last steps ahead, at most. */
-    const double lost_from = self->root->status == UL_ROOT_INCOMPATIBLE
-                                 ? self->target
-                                 : self->target + FOLD_MARGIN / self->length;
+    const double lost_from =
+        self->root->status == UL_ROOT_INCOMPATIBLE
+            ? self->target
+            : self->target + STEPS_TO_A_FOLD * shortest_step(self) / self->length;
     return ul_chart_stretch(engine, self->page, &self->root->problem,
                             (ul_stretch){.from = self->start,
                                          .to = self->at[0],

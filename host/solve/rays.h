@@ -8,8 +8,10 @@ typedef struct {
     double *theta;      /* room for the root */
     double *direction;  /* and for minus the effect's row of the inverse Jacobian */
     ul_root_status status;
-    double reached; /* the share of the ray along which a root is known */
-    size_t passes;  /* over the rows, that finding it took */
+    double reached;     /* the share of the ray along which a root is known */
+    size_t passes;      /* over the rows, that finding it took */
+    size_t most_passes; /* if not 0 */
+    bool given_up;      /* for having passed them, with the status UL_ROOT_NONE */
 } ul_root;
 
 /* Takes roots by address, so as to work on some of a batch. */

@@ -67,7 +67,7 @@ static unlurk_status drop_known_losses(ul_engine *engine, ul_root **roots, size_
         const ul_spot at =
             ul_spot_of(&engine->systems[root->problem.sample].sample, &root->problem);
         const ul_root_status status =
-            engine->own_rays ? UL_ROOT_OK : ul_known_loss(&page->fan, at, &root->reached);
+            engine->care.own_rays ? UL_ROOT_OK : ul_known_loss(&page->fan, at, &root->reached);
         if (status == UL_ROOT_OK)
             roots[left++] = root;
         else
@@ -148,6 +148,7 @@ unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count) {
         if (engine->systems[asked[i]].merged)
             problem->sample = engine->systems[asked[i]].merged;
         problem->theta = roots[i].theta;
+        problem->coarse = engine->care.coarse;
         roots[i].status = UL_ROOT_NONE;
         roots[i].reached = 0.0;
     }

@@ -7,6 +7,9 @@ typedef struct {
     double gamma, delta, interaction;
 } ul_spot;
 
+/* The squared distance between directions of length 1 that differ by rounding alone. */
+#define UL_SAME_RAY 1e-24
+
 static inline ul_spot ul_spot_times(ul_spot a, double share) {
     return (ul_spot){share * a.gamma, share * a.delta, share * a.interaction};
 }

@@ -179,10 +179,15 @@ static void fit_panel(const ul_row_model *model, ul_shape shape, ul_panel *panel
     }
 }
 
+/* A count's correction turns ever faster with its own index, but not with a 0/1 treatment's. */
+static bool halves_along(const ul_row_model *model, int coordinate) {
+    return coordinate == 0 || ul_has_scale(model->outcome) || ul_has_scale(model->treatment);
+}
+
 static ul_panel panel_around(const ul_row_model *model, const double at[2], int depth) {
-    const double width = ldexp(WIDEST_PANEL, -depth);
     ul_panel panel = {.depth = depth};
     for (int c = 0; c < 2; c++) {
+        const double width = ldexp(WIDEST_PANEL, halves_along(model, c) ? -depth : -(depth / 3));
         panel.nodes[c] = nodes_along(model, c);
         const bool curved = panel.nodes[c] > PARABOLA_NODES;
         panel.low[c] = curved ? width * floor(at[c] / width) : -INFINITY;

@@ -8,11 +8,14 @@ unlurk_status ul_cpu_out_of_memory(const ul_cpu *cpu, const char *purpose) {
     return UNLURK_ERR_MEMORY;
 }
 
-/* A panel costs 16 solves with one curved coordinate and 172 with two. */
+/* A panel costs 16 solves with one curved coordinate and 172 with two, or 10 and 52 if coarse. */
 static bool interpolation_pays(const ul_sample *sample, const ul_problem *problem) {
     const bool outcome_curved = !ul_has_scale(sample->outcome);
     const bool treatment_curved = !ul_has_scale(sample->treatment) || problem->c.interaction != 0.0;
-    return sample->rows >= (outcome_curved && treatment_curved ? 20000 : outcome_curved ? 400 : 64);
+    const size_t for_two = problem->coarse ? 1200 : 5000;
+    return sample->rows >= (outcome_curved && treatment_curved ? for_two
+                            : outcome_curved                   ? 400
+                                                               : 64);
 }
 
 ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
@@ -47,6 +50,10 @@ bool ul_cpu_cancelled(ul_cpu *cpu) {
 }
 
 size_t ul_stripe_rows(const ul_sample *sample) {
-    return ul_smaller(ul_round_up(sample->rows / 16 + 1, UL_BLOCK_ROWS),
-                      (size_t)32 * UL_BLOCK_ROWS);
+    /* A count's row costs as much as a block of binary ones. */
+    const bool is_costly = !ul_has_scale(sample->outcome) &&
+                           !(ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment));
+    return ul_smaller(
+        ul_round_up(sample->rows / 16 + 1, is_costly ? UL_ROW_PADDING : UL_BLOCK_ROWS),
+        (size_t)32 * UL_BLOCK_ROWS);
 }

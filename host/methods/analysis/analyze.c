@@ -6,23 +6,30 @@
 #include "host/report/files.h"
 #include "host/report/render.h"
 
-/* `side` strengths from 0 to the extent, in the adverse direction: the square, or its diagonal. */
-static unlurk_status sweep_adverse(ul_study *study, const ul_tipping *tipping, const ul_law *law,
-                                   size_t side, bool diagonal, ul_grid *grid) {
+enum { LEAST_INTERPOLATED_SIDE = 7 };
+
+typedef struct {
+    ul_grid diagonal, parametric, square;
+} adverse_grids;
+
+static unlurk_status sweep_adverse(ul_study *study, ul_overturning *found, size_t side,
+                                   adverse_grids *grids) {
+    const ul_tipping *tipping = &found->tipping;
+    ul_grid *const all[] = {&grids->diagonal, &grids->square, &grids->parametric};
     UL_SCRATCH(scratch);
-    double none = 0.0, *strengths = NULL;
-    ul_setting lists[3] = {{.count = side}, {.count = side}, {.count = 1, .numbers = &none}};
-    UL_NEW(study->ctx, &study->pool, strengths, side);
-    UL_NEW(study->ctx, &scratch, lists[0].numbers, side);
-    UL_NEW(study->ctx, &scratch, lists[1].numbers, side);
-    for (size_t i = 0; i < side; i++) {
-        strengths[i] = tipping->extent * (double)i / (double)(side - 1);
-        lists[0].numbers[i] = ul_on_diagonal(tipping, strengths[i]).gamma;
-        lists[1].numbers[i] = ul_on_diagonal(tipping, strengths[i]).delta;
-    }
-    UL_TRY(ul_grid_of(study->ctx, &study->pool, lists, diagonal, law, grid));
-    grid->strengths = diagonal ? strengths : NULL;
-    return ul_sweep_grid(study, &scratch, grid, law == &study->law);
+    UL_TRY(ul_adverse_grid(study, tipping, &study->law, 2 * side - 1, true, &grids->diagonal));
+    UL_TRY(ul_adverse_grid(study, tipping, &study->law, side, false, &grids->square));
+    UL_TRY(ul_adverse_grid(study, tipping, &tipping->parametric, 2 * side - 1, true,
+                           &grids->parametric));
+    const ul_surface surface =
+        side < LEAST_INTERPOLATED_SIDE ? ul_surface_for_few(found) : found->surface;
+    UL_TRY(ul_sweep_with_bands(&surface, &scratch, all, 2));
+    UL_TRY(ul_read_surface(&surface, &scratch, grids->parametric.points, grids->parametric.count,
+                           true, "the parametric fit"));
+    ul_warn_of_failures(study, &grids->square);
+    for (size_t i = 0; i < UL_COUNT(all); i++)
+        UL_TRY(ul_bound_grid(&found->worst.basis, all[i]));
+    return UNLURK_OK;
 }
 
 /* Shows the caller the opening of the text, which needs only the worst case. */
@@ -48,26 +55,20 @@ static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request,
     UL_STUDY(study);
     ul_overturning found;
     const ul_tipping *tipping = &found.tipping;
-    ul_grid diagonal, parametric, square;
+    adverse_grids grids;
     UL_TRY(ul_begin_overturning(ctx, request, &study, &found));
     UL_TRY(preview(&study, &found.worst));
     UL_TRY(ul_finish_overturning(&study, true, &found));
     const ul_e_value e_value =
         ul_e_value_of(&study, study.spec.families[0], ul_wald_at(&tipping->ordinary));
-    UL_TRY(sweep_adverse(&study, tipping, &study.law, 2 * side - 1, true, &diagonal));
-    UL_TRY(sweep_adverse(&study, tipping, &tipping->parametric, 2 * side - 1, true, &parametric));
-    UL_TRY(sweep_adverse(&study, tipping, &study.law, side, false, &square));
-    ul_warn_of_failures(&study, &square);
-    ul_grid *const grids[] = {&diagonal, &parametric, &square};
-    for (size_t i = 0; i < UL_COUNT(grids); i++)
-        UL_TRY(ul_bound_grid(&found.worst.basis, grids[i]));
+    UL_TRY(sweep_adverse(&study, &found, side, &grids));
 
     ul_put_overturning(&study, result, &found);
     ul_put_e_value(ctx, result, &e_value);
-    ul_put_grid(ctx, ul_put(ctx, result, "diagonal", json_object()), &diagonal);
-    ul_put_grid(ctx, ul_put(ctx, result, "parametric", json_object()), &parametric);
+    ul_put_grid(ctx, ul_put(ctx, result, "diagonal", json_object()), &grids.diagonal);
+    ul_put_grid(ctx, ul_put(ctx, result, "parametric", json_object()), &grids.parametric);
     ul_put_count(ctx, result, "grid_size", side);
-    ul_put_grid(ctx, result, &square);
+    ul_put_grid(ctx, result, &grids.square);
     ul_put_command(ctx, "analyze", request, result);
     return UNLURK_OK;
 }

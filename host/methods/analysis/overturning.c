@@ -1,6 +1,6 @@
 #include "host/methods/analysis/overturning.h"
 
-enum { ROUGH_PROBLEMS = 500 };
+enum { ROUGH_PROBLEMS = 200, SURFACE_SIDE = 21, MOST_CHEAP_ROWS = 1000 };
 
 unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *request, ul_study *study,
                                    ul_overturning *found) {
@@ -14,17 +14,49 @@ unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *reques
     return ul_find_worst_case(study, &found->worst);
 }
 
+/* Where it takes a moment, contours and benchmarks are solved, though the surface has them. */
+static bool is_cheap(const ul_study *study) {
+    return ul_has_few_cells(study) && study->engine.rows * study->count <= MOST_CHEAP_ROWS;
+}
+
+static unlurk_status lay_surface(ul_study *study, const ul_tipping *tipping, ul_surface *surface) {
+    ul_grid square, parametric;
+    *surface = (ul_surface){.study = study};
+    UL_TRY(ul_adverse_grid(study, tipping, &study->law, SURFACE_SIDE, false, &square));
+    UL_TRY(ul_adverse_grid(study, tipping, &tipping->parametric, 2 * SURFACE_SIDE - 1, true,
+                           &parametric));
+    UL_TRY(ul_cover(surface, square.points, square.count));
+    return ul_cover(surface, parametric.points, parametric.count);
+}
+
+ul_surface ul_surface_for_few(const ul_overturning *found) {
+    ul_study *study = found->surface.study;
+    return is_cheap(study) ? (ul_surface){.study = study} : found->surface;
+}
+
 unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_overturning *found) {
     ul_worst_case *worst = &found->worst;
-    const bool same_units = !ul_has_probit(study);
-    UL_TRY(ul_find_tipping(study, &found->tipping));
-    UL_TRY(ul_trace_worst_case(worst, same_units ? found->tipping.extent : 0.0));
-    UL_TRY(ul_find_contours(study, &found->tipping, same_units ? worst->view : (ul_strength){0},
-                            &found->contours));
+    const ul_tipping *tipping = &found->tipping;
+    const bool same_units = !ul_has_probit(study),
+               bounds_envelope = same_units && worst->basis.headline == UL_COEFFICIENT;
+    UL_TRY(ul_find_tipping(
+        study,
+        bounds_envelope ? ul_strength_for(&worst->basis.rule, worst->significance_bias) : NAN,
+        &found->tipping));
+    /* The rest is for figures. */
+    ul_care *care = &study->engine.care;
+    care->hasty = !care->own_rays;
+    care->coarse = care->hasty && !ul_has_few_cells(study);
+    UL_TRY(lay_surface(study, tipping, &found->surface));
+    const ul_surface for_few = ul_surface_for_few(found);
+    UL_TRY(ul_compare_with_parametric(&for_few, tipping));
+    UL_TRY(ul_trace_worst_case(worst, same_units ? tipping->extent : 0.0));
+    UL_TRY(ul_find_contours(&found->surface, tipping, same_units ? worst->view : (ul_strength){0},
+                            !for_few.patches, &found->contours));
     if (!with_benchmarks)
         return UNLURK_OK;
     const ul_yardsticks *known = same_units && worst->yardsticks.groups ? &worst->yardsticks : NULL;
-    return ul_find_benchmarks(study, &found->tipping, &worst->groups, known, &found->benchmarks);
+    return ul_find_benchmarks(&for_few, tipping, &worst->groups, known, &found->benchmarks);
 }
 
 void ul_put_overturning(const ul_study *study, json_t *result, const ul_overturning *found) {
@@ -32,6 +64,7 @@ void ul_put_overturning(const ul_study *study, json_t *result, const ul_overturn
     ul_put_worst_case(result, &found->worst);
     ul_put_tipping(study, result, &found->tipping);
     ul_put_contours(study->ctx, result, &found->contours);
+    ul_put_surface(&found->surface, result);
     if (found->benchmarks.list)
         ul_put_benchmarks(study, result, &found->benchmarks);
 }

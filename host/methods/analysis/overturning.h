@@ -8,6 +8,7 @@
 typedef struct {
     ul_worst_case worst;
     ul_tipping tipping;
+    ul_surface surface; /* over the extent: the square, and the parametric diagonal */
     ul_contours contours;
     ul_benchmarks benchmarks; /* with no list if they were not wanted */
 } ul_overturning;
@@ -18,5 +19,8 @@ unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *reques
 
 /* Then what the working law says, which takes far longer. */
 unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_overturning *found);
+
+/* What to read a few points off: the surface, or for a cheap study one with no patches. */
+ul_surface ul_surface_for_few(const ul_overturning *found);
 
 void ul_put_overturning(const ul_study *study, json_t *result, const ul_overturning *found);

@@ -4,6 +4,20 @@
 #include "host/methods/sensitivity/bootstrap.h"
 #include "host/report/render.h"
 
+/* Rows times points, past which solving every point takes long. */
+static const double MOST_SOLVED = 2e7;
+
+static unlurk_status solve_grid(ul_surface *surface, ul_pool *pool, ul_grid *grid, bool band) {
+    const ul_study *study = surface->study;
+    /* Replicates start from each point's own root. */
+    if ((double)study->engine.rows * (double)grid->count > MOST_SOLVED &&
+        ul_option_count(study->options, UL_OPT_BOOTSTRAP) == 0)
+        UL_TRY(ul_cover(surface, grid->points, grid->count));
+    return band ? ul_sweep_with_bands(surface, pool, &grid, 1)
+                : ul_read_surface(surface, pool, grid->points, grid->count, true,
+                                  "solving the grid");
+}
+
 static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, json_t *result) {
     const unlurk_options *options = request->options;
     const bool band = ul_given(options, UL_OPT_BAND) || ul_given(options, UL_OPT_DRAWS);
@@ -19,12 +33,14 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
     UL_TRY(ul_study_open(&study, request->data,
                          grid.count * (1 + ul_option_count(options, UL_OPT_BOOTSTRAP))));
     UL_TRY(ul_bound_points(&study, &grid));
-    UL_TRY(ul_sweep_grid(&study, &scratch, &grid, band));
+    ul_surface surface = {.study = &study};
+    UL_TRY(solve_grid(&surface, &scratch, &grid, band));
     ul_warn_of_failures(&study, &grid);
     UL_TRY(ul_bootstrap_grid(&study, &grid));
 
     ul_put_study(&study, result);
     ul_put_grid(ctx, result, &grid);
+    ul_put_surface(&surface, result);
     return UNLURK_OK;
 }
 

@@ -3,58 +3,116 @@
 #include "host/methods/sensitivity/band.h"
 #include "host/core/resampling.h"
 
+#include <cblas.h>
 #include <lapacke.h>
 
 static const double LEAST_EIGENVALUE_SHARE = 1e-10;
 
+/* The solved points that the grids' points are made of: patches' nodes, and points themselves. */
 typedef struct {
-    ul_estimate **points; /* those with a root */
+    const ul_estimate **points;
+    size_t count;
+    double *covariance; /* within imputations, averaged over them */
+} anchor_set;
+
+/* A grid's points that have a root. */
+typedef struct {
+    ul_estimate **points;
     size_t count;
     double *covariance;
 } band_set;
 
-static unlurk_status add_within(ul_study *study, const band_set *set) {
-    ul_engine *engine = &study->engine;
-    const size_t count = set->count;
-    UL_SCRATCH(scratch);
-    ul_problem *problems = NULL;
-    const double **directions = NULL;
-    double *products = NULL;
-    UL_NEW(study->ctx, &scratch, problems, count);
-    UL_NEW(study->ctx, &scratch, directions, count);
-    UL_NEW(study->ctx, &scratch, products, count * count);
-    for (size_t m = 0; m < study->count; m++) {
-        for (size_t i = 0; i < count; i++) {
-            problems[i] = set->points[i]->roots[m].problem;
-            directions[i] = set->points[i]->roots[m].direction;
-        }
-        UL_TRY(ul_progress(study->ctx, "the band", m, study->count));
-        UL_TRY(ul_engine_influence(engine, problems, count, directions, true, products));
-        const double unit = ul_variance_unit(&study->datasets[m]);
-        for (size_t i = 0; i < count * count; i++)
-            set->covariance[i] += products[i] * unit / (double)study->count;
-        for (size_t i = 0; i < count; i++)
-            set->points[i]->variances[m] = products[i * count + i] * unit;
+static size_t anchor_count(const ul_estimate *point) {
+    return point->patch ? point->patch->interpolant.count : 1;
+}
+
+/* Where a point's anchors begin, or the count of all if they are not among them. */
+static size_t first_anchor(const anchor_set *anchors, const ul_estimate *point) {
+    const ul_estimate *wanted = point->patch ? point->patch->nodes : point;
+    size_t place = 0;
+    while (place < anchors->count && anchors->points[place] != wanted)
+        place++;
+    return place;
+}
+
+static unlurk_status list_anchors(unlurk_context *ctx, ul_pool *pool, const ul_grid *grid,
+                                  anchor_set *anchors) {
+    for (const ul_estimate *point = grid->points; point < grid->points + grid->count; point++) {
+        if (point->status != UL_ROOT_OK || first_anchor(anchors, point) < anchors->count)
+            continue;
+        UL_GROW(ctx, pool, anchors->points, anchors->count + anchor_count(point));
+        for (size_t k = 0; k < anchor_count(point); k++)
+            anchors->points[anchors->count++] = point->patch ? &point->patch->nodes[k] : point;
     }
     return UNLURK_OK;
 }
 
-/* Adds the variance between imputations, and scales by the standard errors. */
-static void make_correlation(const ul_study *study, const band_set *set) {
-    const double imputations = (double)study->count;
-    for (size_t j = 0; j < set->count; j++) {
-        for (size_t i = 0; i < set->count; i++) {
-            const ul_estimate *a = set->points[i], *b = set->points[j];
-            double *entry = &set->covariance[j * set->count + i];
-            for (size_t m = 0; study->count > 1 && m < study->count; m++)
-                *entry += (ul_root_effect(study, &a->roots[m]) - a->estimate) *
-                          (ul_root_effect(study, &b->roots[m]) - b->estimate) *
-                          (1.0 + 1.0 / imputations) / (imputations - 1.0);
-            *entry = a->status == UL_ROOT_OK && b->status == UL_ROOT_OK
-                         ? *entry / a->std_error / b->std_error
-                         : 0.0;
+/* Sets the anchors' variances too, since they are the covariance's diagonal. */
+static unlurk_status measure_anchors(ul_study *study, ul_pool *pool, anchor_set *anchors) {
+    const size_t count = anchors->count;
+    UL_SCRATCH(scratch);
+    ul_problem *problems = NULL;
+    const double **directions = NULL;
+    double *products = NULL;
+    UL_NEW(study->ctx, pool, anchors->covariance, count * count);
+    UL_NEW(study->ctx, &scratch, problems, count);
+    UL_NEW(study->ctx, &scratch, directions, count);
+    UL_NEW(study->ctx, &scratch, products, count * count);
+    for (size_t m = 0; count > 0 && m < study->count; m++) {
+        for (size_t i = 0; i < count; i++) {
+            problems[i] = anchors->points[i]->roots[m].problem;
+            directions[i] = anchors->points[i]->roots[m].direction;
         }
+        UL_TRY(ul_progress(study->ctx, "the band", m, study->count));
+        UL_TRY(ul_engine_influence(&study->engine, problems, count, directions, true, products));
+        const double unit = ul_variance_unit(&study->datasets[m]);
+        for (size_t i = 0; i < count * count; i++)
+            anchors->covariance[i] += products[i] * unit / (double)study->count;
+        for (size_t i = 0; i < count; i++)
+            anchors->points[i]->variances[m] = products[i * count + i] * unit;
     }
+    return UNLURK_OK;
+}
+
+/* An interpolated point's influence values are the same sum of its anchors' as its estimate is. So
+ * this takes `rows` rows with a column for each anchor, and gives their transpose with a row for
+ * each point. */
+static void combine_anchors(const anchor_set *anchors, const band_set *set, const double *in,
+                            size_t rows, double *out) {
+    for (size_t i = 0; i < set->count; i++) {
+        const ul_estimate *point = set->points[i];
+        double weights[UL_MOST_NODES] = {1.0};
+        if (point->patch)
+            ul_patch_weights(point->patch, point->c, weights);
+        cblas_dgemv(CblasColMajor, CblasNoTrans, (int)rows, (int)anchor_count(point), 1.0,
+                    in + first_anchor(anchors, point) * rows, (int)rows, weights, 1, 0.0, out + i,
+                    (int)set->count);
+    }
+}
+
+static unlurk_status make_correlation(const ul_study *study, const anchor_set *anchors,
+                                      const band_set *set) {
+    const size_t count = set->count;
+    const double imputations = (double)study->count;
+    UL_SCRATCH(scratch);
+    double *half = NULL, *deviations = NULL;
+    UL_NEW(study->ctx, &scratch, half, count * anchors->count);
+    UL_NEW(study->ctx, &scratch, deviations, count);
+    combine_anchors(anchors, set, anchors->covariance, anchors->count, half);
+    combine_anchors(anchors, set, half, count, set->covariance);
+    for (size_t j = 0; j < count; j++) {
+        for (size_t i = 0; i < count; i++) {
+            const ul_estimate *a = set->points[i], *b = set->points[j];
+            for (size_t m = 0; study->count > 1 && m < study->count; m++)
+                set->covariance[j * count + i] += (a->effects[m] - a->estimate) *
+                                                  (b->effects[m] - b->estimate) *
+                                                  (1.0 + 1.0 / imputations) / (imputations - 1.0);
+        }
+        deviations[j] = sqrt(set->covariance[j * count + j]);
+    }
+    for (size_t i = 0; i < count * count; i++)
+        set->covariance[i] /= deviations[i / count] * deviations[i % count];
+    return UNLURK_OK;
 }
 
 /* Columns go by falling eigenvalue. Each takes its sign from a fixed vector with no symmetry, since
@@ -89,31 +147,28 @@ static unlurk_status factor_correlation(unlurk_context *ctx, ul_pool *pool, cons
     return UNLURK_OK;
 }
 
-/* Sets the variances too, since they are the covariance's diagonal. NaN with no root anywhere. */
-static unlurk_status find_critical_value(ul_study *study, const ul_grid *grid, double *critical) {
+/* NaN with no root anywhere. */
+static unlurk_status find_critical_value(ul_study *study, const anchor_set *anchors,
+                                         const ul_grid *grid, double *critical) {
     unlurk_context *ctx = study->ctx;
     ul_engine *engine = &study->engine;
     UL_SCRATCH(scratch);
     band_set set = {0};
     UL_NEW(ctx, &scratch, set.points, grid->count);
-    for (ul_estimate *point = grid->points; point < grid->points + grid->count; point++)
-        if (point->status == UL_ROOT_OK)
-            set.points[set.count++] = point;
-    UL_NEW(ctx, &scratch, set.covariance, set.count * set.count);
-    if (set.count > 0)
-        UL_TRY(add_within(study, &set));
-    bool any = false;
     for (ul_estimate *point = grid->points; point < grid->points + grid->count; point++) {
         ul_pool_estimate(study, point);
-        any = any || point->status == UL_ROOT_OK;
+        if (point->status == UL_ROOT_OK)
+            set.points[set.count++] = point;
     }
-    if (!any)
+    *critical = NAN;
+    if (set.count == 0)
         return UNLURK_OK;
 
     const size_t draws = ul_option_count(study->options, UL_OPT_DRAWS);
     ul_normal_law law;
     double *maxima = NULL;
-    make_correlation(study, &set);
+    UL_NEW(ctx, &scratch, set.covariance, set.count * set.count);
+    UL_TRY(make_correlation(study, anchors, &set));
     UL_TRY(factor_correlation(ctx, &scratch, &set, &law));
     UL_NEW(ctx, &scratch, maxima, draws);
     UL_TRY(ul_engine_check(engine, engine->backend->draw_maxima(
@@ -124,17 +179,29 @@ static unlurk_status find_critical_value(ul_study *study, const ul_grid *grid, d
     return UNLURK_OK;
 }
 
-unlurk_status ul_sweep_grid(ul_study *study, ul_pool *pool, ul_grid *grid, bool band) {
-    if (!band)
-        return ul_estimate_all(study, pool, grid->points, grid->count, "solving the grid");
+static unlurk_status add_band(ul_study *study, const anchor_set *anchors, ul_grid *grid) {
     grid->draws = ul_option_count(study->options, UL_OPT_DRAWS);
-    grid->critical_value = NAN;
-    UL_TRY(ul_solve_estimates(study, pool, grid->points, grid->count, "solving the grid"));
-    UL_TRY(find_critical_value(study, grid, &grid->critical_value));
+    UL_TRY(find_critical_value(study, anchors, grid, &grid->critical_value));
     const double widening = grid->critical_value / ul_interval_quantile(study->level, INFINITY);
     for (ul_estimate *point = grid->points; point < grid->points + grid->count; point++) {
         const double extra = (widening - 1.0) * (point->conf_high - point->estimate);
         point->band = (ul_interval){point->conf_low - extra, point->conf_high + extra};
     }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_sweep_with_bands(const ul_surface *surface, ul_pool *pool, ul_grid *const *grids,
+                                  size_t count) {
+    ul_study *study = surface->study;
+    UL_SCRATCH(scratch);
+    anchor_set anchors = {0};
+    for (size_t i = 0; i < count; i++) {
+        UL_TRY(ul_read_surface(surface, pool, grids[i]->points, grids[i]->count, false,
+                               "solving the grid"));
+        UL_TRY(list_anchors(study->ctx, &scratch, grids[i], &anchors));
+    }
+    UL_TRY(measure_anchors(study, &scratch, &anchors));
+    for (size_t i = 0; i < count; i++)
+        UL_TRY(add_band(study, &anchors, grids[i]));
     return UNLURK_OK;
 }

@@ -1,7 +1,9 @@
-/* A grid's estimates, with the uniform multiplier band. */
+/* Grids' estimates, with the uniform multiplier band. */
 #pragma once
 
 #include "host/methods/sensitivity/grid.h"
+#include "host/methods/sensitivity/surface.h"
 
-/* Solves the grid, with its roots in `pool`. */
-unlurk_status ul_sweep_grid(ul_study *study, ul_pool *pool, ul_grid *grid, bool band);
+/* Reads the grids off the surface, with their roots in `pool`, and gives each its own band. */
+unlurk_status ul_sweep_with_bands(const ul_surface *surface, ul_pool *pool, ul_grid *const *grids,
+                                  size_t count);

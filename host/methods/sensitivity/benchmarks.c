@@ -11,20 +11,28 @@ static int strongest_first(const void *first, const void *second) {
     return x != y ? (x < y) - (x > y) : (a->group > b->group) - (a->group < b->group);
 }
 
-static unlurk_status estimate_multiples(ul_study *study, ul_strength c, ul_estimate *points) {
+/* All at once, since their roots help each other. */
+static unlurk_status estimate_multiples(const ul_surface *surface, double sign,
+                                        const ul_benchmarks *found) {
+    ul_study *study = surface->study;
     UL_SCRATCH(scratch);
-    for (int k = 1; k <= UL_MULTIPLES; k++)
-        points[k - 1] = (ul_estimate){.law = &study->law, .c = {k * c.gamma, k * c.delta, 0.0}};
-    return ul_estimate_all(study, &scratch, points, UL_MULTIPLES, NULL);
-}
-
-static unlurk_status estimate_benchmark(ul_study *study, double sign, ul_benchmark *of) {
-    UL_TRY(estimate_multiples(study, of->c, of->observed));
-    memcpy(of->adverse, of->observed, sizeof of->adverse);
-    return of->c.delta * sign >= 0.0
-               ? UNLURK_OK
-               : estimate_multiples(study, (ul_strength){of->c.gamma, -of->c.delta, 0.0},
-                                    of->adverse);
+    ul_estimate *points = NULL, *next = NULL;
+    UL_NEW(study->ctx, &scratch, points, found->count * 2 * UL_MULTIPLES);
+    next = points;
+    for (const ul_benchmark *of = found->list; of < found->list + found->count; of++)
+        for (int turned = 0; turned <= (of->c.delta * sign < 0.0); turned++)
+            for (int k = 1; k <= UL_MULTIPLES; k++)
+                *next++ =
+                    (ul_estimate){.law = &study->law,
+                                  .c = {k * of->c.gamma, (turned ? -k : k) * of->c.delta, 0.0}};
+    UL_TRY(ul_read_surface(surface, &scratch, points, (size_t)(next - points), true, "benchmarks"));
+    for (ul_benchmark *of = found->list; of < found->list + found->count; of++) {
+        memcpy(of->observed, points, sizeof of->observed);
+        points += of->c.delta * sign < 0.0 ? UL_MULTIPLES : 0;
+        memcpy(of->adverse, points, sizeof of->adverse);
+        points += UL_MULTIPLES;
+    }
+    return UNLURK_OK;
 }
 
 static unlurk_status measure(ul_study *study, const ul_groups *groups, ul_yardsticks *found) {
@@ -39,9 +47,10 @@ static unlurk_status measure(ul_study *study, const ul_groups *groups, ul_yardst
     return ul_measure_groups(study, groups, fits, study->spec.families[1], found);
 }
 
-unlurk_status ul_find_benchmarks(ul_study *study, const ul_tipping *tipping,
+unlurk_status ul_find_benchmarks(const ul_surface *surface, const ul_tipping *tipping,
                                  const ul_groups *groups, const ul_yardsticks *known,
                                  ul_benchmarks *found) {
+    ul_study *study = surface->study;
     ul_yardsticks measured;
     if (!known)
         UL_TRY(measure(study, groups, &measured));
@@ -64,11 +73,7 @@ unlurk_status ul_find_benchmarks(ul_study *study, const ul_tipping *tipping,
     qsort(found->list, found->count, sizeof *found->list, strongest_first);
     if (!groups->named)
         found->count = ul_smaller(found->count, MOST_BY_DEFAULT);
-    for (size_t g = 0; g < found->count; g++) {
-        UL_TRY(ul_progress(study->ctx, "benchmarks", g, found->count));
-        UL_TRY(estimate_benchmark(study, tipping->sign, &found->list[g]));
-    }
-    return UNLURK_OK;
+    return estimate_multiples(surface, tipping->sign, found);
 }
 
 static void put_multiples(unlurk_context *ctx, json_t *list, const ul_estimate *points) {

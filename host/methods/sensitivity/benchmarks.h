@@ -20,7 +20,7 @@ typedef struct {
 } ul_benchmarks;
 
 /* `known` serves if it is not NULL. It must be of the study's own families. */
-unlurk_status ul_find_benchmarks(ul_study *study, const ul_tipping *tipping,
+unlurk_status ul_find_benchmarks(const ul_surface *surface, const ul_tipping *tipping,
                                  const ul_groups *groups, const ul_yardsticks *known,
                                  ul_benchmarks *found);
 

@@ -12,33 +12,10 @@ static size_t affordable_rows(const ul_study *study) {
     return ul_larger((size_t)fmin(rows, 5000.0), 20 * sample->columns + 100);
 }
 
-/* A dataset in the study's own basis and units, with the ordinary fit to do again. */
-static unlurk_status copy_dataset(ul_study *copy, const ul_dataset *dataset, size_t rows,
-                                  ul_dataset *out) {
-    *out = *dataset;
-    if (rows < dataset->rows) {
-        out->rows = out->units = rows;
-        return ul_subsample(copy->ctx, &copy->pool, &dataset->system, rows, &out->system);
-    }
-    const size_t size = ul_theta_size(&dataset->system.sample);
-    UL_NEW(copy->ctx, &copy->pool, out->system.ordinary, size);
-    memcpy(out->system.ordinary, dataset->system.ordinary, size * sizeof(double));
-    return UNLURK_OK;
-}
-
 static unlurk_status refit(const ul_study *study, const char *backend, size_t rows,
                            ul_estimate *estimate) {
     UL_STUDY(copy);
-    copy = (ul_study){.ctx = study->ctx,
-                      .options = study->options,
-                      .spec = study->spec,
-                      .law = study->law,
-                      .level = study->level,
-                      .count = study->count};
-    UL_NEW(study->ctx, &copy.pool, copy.datasets, study->count);
-    for (size_t m = 0; m < study->count; m++)
-        UL_TRY(copy_dataset(&copy, &study->datasets[m], rows, &copy.datasets[m]));
-    UL_TRY(ul_study_start(&copy, backend, 1));
+    UL_TRY(ul_study_copy(study, rows, backend, &copy));
     return ul_estimate_all(&copy, &copy.pool, estimate, 1, "checking");
 }
 

@@ -16,16 +16,28 @@ static const double BEND = 0.15;
 static const double OUTER_WIDENING = 1e4; /* so that the few outer rays come near the axes */
 static const double OVERREACH = 1.3;      /* how far past the edge of the view a ray is followed */
 
+/* Enough for a figure: a strength, and the edge of the roots as a share of the extent. */
+static const double DRAWN_TOLERANCE = 1e-4, EDGE_SHARE = 0.03;
+enum { SPARE_PASSES = 40, SPARE_PASSES_IF_CONFINED = 10 };
+
 typedef struct {
     ul_search rays[RAYS];
-    bool searched[RAYS];
+    bool searched[RAYS], confined; /* to the extent */
 } fan;
+
+/* Whether points off the surface would cost too much: past an edge of the roots, or at any
+ * strength. */
+static bool is_confined(const ul_study *study, const ul_tipping *tipping) {
+    return study->engine.care.hasty && (tipping->zero.end == UL_ROOT_LOST ||
+                                        tipping->zero.end == UL_OUT_OF_WORK || ul_is_costly(study));
+}
 
 /* A contour is near the hyperbola through its point on the diagonal. So rays whose slopes are even
  * on a log scale cut it evenly, and those beyond the inner ones are seldom needed to take it out of
  * view. */
 static void fan_out(const ul_tipping *tipping, const ul_search *diagonal, ul_strength view,
-                    ul_search *rays) {
+                    fan *of) {
+    ul_search *rays = of->rays;
     const double extent = tipping->extent;
     const bool crosses = diagonal->end == UL_FOUND && diagonal->strength > 0.0;
     const double known = crosses ? fmin(diagonal->strength, extent) : 0.5 * extent;
@@ -35,12 +47,14 @@ static void fan_out(const ul_tipping *tipping, const ul_search *diagonal, ul_str
         const double slope = pow(steepest, turn) *
                              pow(OUTER_WIDENING, turn - fmin(1.0, fmax(-1.0, turn))),
                      lesser = fmin(slope, 1.0 / slope);
-        rays[r] = *diagonal;
+        rays[r] =
+            (ul_search){.law = diagonal->law, .event = diagonal->event, .end = UL_NOT_REACHED};
         rays[r].direction = (ul_strength){tipping->unit.gamma * fmin(1.0, 1.0 / slope),
                                           tipping->unit.delta * fmin(1.0, slope), 0.0};
         rays[r].stride = fmin(0.55 * known / sqrt(lesser), 0.25 * extent);
-        rays[r].limit =
-            OVERREACH * fmin(view.gamma * fmax(1.0, slope), view.delta * fmax(1.0, 1.0 / slope));
+        rays[r].limit = of->confined ? extent
+                                     : OVERREACH * fmin(view.gamma * fmax(1.0, slope),
+                                                        view.delta * fmax(1.0, 1.0 / slope));
     }
 }
 
@@ -48,14 +62,14 @@ static bool meets_contour(const ul_search *ray) {
     return ray->end == UL_FOUND && ray->strength > 0.0;
 }
 
-static bool meets_it_in_view(const ul_search *ray) {
-    return meets_contour(ray) && ray->strength * OVERREACH <= ray->limit;
+static bool meets_it_in_view(const fan *of, const ul_search *ray) {
+    return meets_contour(ray) && (of->confined || ray->strength * OVERREACH <= ray->limit);
 }
 
 static bool needs_ray_between(const fan *of, size_t r, size_t spacing) {
     const ul_search *a = &of->rays[r - spacing], *b = &of->rays[r + spacing];
     if (!of->searched[r - spacing] || !of->searched[r + spacing] ||
-        !(meets_it_in_view(a) || meets_it_in_view(b)))
+        !(meets_it_in_view(of, a) || meets_it_in_view(of, b)))
         return false;
     if (!meets_contour(a) || !meets_contour(b))
         return true;
@@ -68,7 +82,7 @@ static bool needs_ray_between(const fan *of, size_t r, size_t spacing) {
 /* Whether the contour was still in view on the coarse ray before this one. */
 static bool needs_outer_ray(const fan *of, size_t r) {
     const size_t before = r < SIDE_RAYS ? r + COARSE : r - COARSE;
-    return of->searched[before] && meets_it_in_view(&of->rays[before]);
+    return of->searched[before] && meets_it_in_view(of, &of->rays[before]);
 }
 
 static bool needs_ray(const fan *of, size_t r, size_t spacing) {
@@ -78,8 +92,8 @@ static bool needs_ray(const fan *of, size_t r, size_t spacing) {
 }
 
 /* Searches the rays at a spacing that are needed, and sets `*searched` to their count. */
-static unlurk_status search_rays(ul_study *study, const ul_tipping *tipping, fan *fans,
-                                 size_t spacing, size_t *searched) {
+static unlurk_status search_rays(const ul_prober *prober, fan *fans, size_t spacing,
+                                 size_t *searched) {
     ul_search batch[EVENTS * (SIDE_RAYS + 1)], *homes[UL_COUNT(batch)];
     size_t count = 0;
     for (fan *of = fans; of < fans + EVENTS; of++) {
@@ -92,7 +106,7 @@ static unlurk_status search_rays(ul_study *study, const ul_tipping *tipping, fan
             batch[count++] = of->rays[r];
         }
     }
-    UL_TRY(ul_run_searches(study, batch, count, tipping->sign, "contours"));
+    UL_TRY(ul_run_searches(prober, batch, count, "contours"));
     for (size_t i = 0; i < count; i++)
         *homes[i] = batch[i];
     *searched = count;
@@ -111,17 +125,31 @@ static void trace(const fan *of, ul_contour *contour) {
     }
 }
 
-unlurk_status ul_find_contours(ul_study *study, const ul_tipping *tipping, ul_strength view,
-                               ul_contours *found) {
-    fan fans[EVENTS] = {0};
+static unlurk_status polish(const ul_prober *prober, fan *of) {
+    for (size_t r = 0; r < RAYS; r++)
+        of->rays[r].settled = !of->searched[r] || !meets_contour(&of->rays[r]);
+    return ul_run_searches(prober, of->rays, RAYS, "contours");
+}
+
+unlurk_status ul_find_contours(const ul_surface *surface, const ul_tipping *tipping,
+                               ul_strength view, bool polished, ul_contours *found) {
+    const bool confined = is_confined(surface->study, tipping);
+    ul_prober prober = ul_prober_on(*surface, &tipping->ordinary);
+    prober.tolerance = DRAWN_TOLERANCE;
+    prober.loss_tolerance = EDGE_SHARE * tipping->extent;
+    prober.spare_passes = confined ? SPARE_PASSES_IF_CONFINED : SPARE_PASSES;
+    fan fans[EVENTS] = {{.confined = confined}, {.confined = confined}};
     view.gamma = fmax(tipping->extent, fmin(view.gamma, tipping->zero.limit));
     view.delta = fmax(tipping->extent, fmin(view.delta, tipping->zero.limit));
-    fan_out(tipping, &tipping->significance, view, fans[0].rays);
-    fan_out(tipping, &tipping->zero, view, fans[1].rays);
+    fan_out(tipping, &tipping->significance, view, &fans[0]);
+    fan_out(tipping, &tipping->zero, view, &fans[1]);
     for (size_t searched = 1; searched > 0;)
-        UL_TRY(search_rays(study, tipping, fans, COARSE, &searched));
+        UL_TRY(search_rays(&prober, fans, COARSE, &searched));
     for (size_t spacing = COARSE / 2, searched = 0; spacing > 0; spacing /= 2)
-        UL_TRY(search_rays(study, tipping, fans, spacing, &searched));
+        UL_TRY(search_rays(&prober, fans, spacing, &searched));
+    prober = ul_prober_on((ul_surface){.study = surface->study}, &tipping->ordinary);
+    for (int event = 0; polished && event < EVENTS; event++)
+        UL_TRY(polish(&prober, &fans[event]));
     trace(&fans[0], &found->significance);
     trace(&fans[1], &found->zero);
     return UNLURK_OK;

@@ -18,8 +18,9 @@ typedef struct {
     ul_contour significance, zero;
 } ul_contours;
 
-/* They reach as far as the two strengths of `view`, where those are beyond the extent. */
-unlurk_status ul_find_contours(ul_study *study, const ul_tipping *tipping, ul_strength view,
-                               ul_contours *found);
+/* They reach as far as the two strengths of `view`, where those are beyond the extent.
+ * They are read off the surface, and then solved if they are to be `polished`. */
+unlurk_status ul_find_contours(const ul_surface *surface, const ul_tipping *tipping,
+                               ul_strength view, bool polished, ul_contours *found);
 
 void ul_put_contours(unlurk_context *ctx, json_t *result, const ul_contours *found);

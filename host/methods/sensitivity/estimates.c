@@ -31,6 +31,7 @@ static unlurk_status place_roots(ul_study *study, ul_pool *pool, ul_estimate *es
         const size_t size = ul_theta_size(&dataset->system.sample);
         roots[m].problem = (ul_problem){
             .sample = m, .law = estimate->law, .c = ul_scaled_strength(dataset, estimate->c)};
+        roots[m].most_passes = estimate->most_passes;
         UL_NEW(study->ctx, pool, roots[m].theta, 2 * size);
         roots[m].direction = roots[m].theta + size;
     }
@@ -41,9 +42,11 @@ static void gather_roots(const ul_study *study, ul_estimate *estimate) {
     estimate->status = UL_ROOT_OK;
     estimate->reached = 1.0;
     estimate->passes = 0;
+    estimate->given_up = false;
     for (size_t m = study->count; m-- > 0;) {
         const ul_root *root = &estimate->roots[m];
         estimate->effects[m] = ul_root_effect(study, root);
+        estimate->given_up |= root->given_up;
         estimate->reached = fmin(estimate->reached, root->reached);
         estimate->passes = ul_larger(estimate->passes, root->passes);
         if (root->status != UL_ROOT_OK)

@@ -8,11 +8,13 @@
 
 typedef struct {
     const ul_law *law;
-    ul_strength c; /* in the user's units */
+    ul_strength c;      /* in the user's units */
+    size_t most_passes; /* that a root may take, if not 0 */
 
-    ul_root_status status;        /* of the first dataset that has no root */
-    double reached;               /* the share of the ray along which all are known to have one */
-    size_t passes;                /* the most that one of them took */
+    ul_root_status status; /* of the first dataset that has no root */
+    double reached;        /* the share of the ray along which all are known to have one */
+    size_t passes;         /* the most that one of them took */
+    bool given_up;
     ul_root *roots;               /* by dataset; NULL if it was interpolated */
     const struct ul_patch *patch; /* that it was interpolated on, or NULL */
     double *effects, *variances;  /* by dataset, in the user's units */

@@ -1,5 +1,6 @@
 #include "host/methods/sensitivity/study.h"
 #include "host/methods/sensitivity/imputations.h"
+#include "host/ranks/ranks.h"
 #include "host/solve/roots.h"
 
 #include <cblas.h>
@@ -49,7 +50,35 @@ unlurk_status ul_study_start(ul_study *study, const char *backend, size_t proble
     ul_default_alpha(&study->law, study->spec.families[0], study->spec.families[1]);
     UL_TRY(ul_engine_open(study->ctx, systems, study->count,
                           (ul_workload){backend, study->law.points, problems}, &study->engine));
+    study->engine.care.own_rays = ul_given(study->options, UL_OPT_EXACT);
     return ul_fit_ordinary(&study->engine);
+}
+
+static unlurk_status copy_dataset(ul_study *copy, const ul_dataset *dataset, size_t rows,
+                                  ul_dataset *out) {
+    *out = *dataset;
+    if (rows < dataset->system.sample.rows) {
+        out->rows = out->units = ul_shard_count(copy->ctx, rows);
+        return ul_subsample(copy->ctx, &copy->pool, &dataset->system, rows, &out->system);
+    }
+    const size_t size = ul_theta_size(&dataset->system.sample);
+    UL_NEW(copy->ctx, &copy->pool, out->system.ordinary, size);
+    memcpy(out->system.ordinary, dataset->system.ordinary, size * sizeof(double));
+    return UNLURK_OK;
+}
+
+unlurk_status ul_study_copy(const ul_study *study, size_t rows, const char *backend,
+                            ul_study *copy) {
+    *copy = (ul_study){.ctx = study->ctx,
+                       .options = study->options,
+                       .spec = study->spec,
+                       .law = study->law,
+                       .level = study->level,
+                       .count = study->count};
+    UL_NEW(study->ctx, &copy->pool, copy->datasets, study->count);
+    for (size_t m = 0; m < study->count; m++)
+        UL_TRY(copy_dataset(copy, &study->datasets[m], rows, &copy->datasets[m]));
+    return ul_study_start(copy, backend, 1);
 }
 
 /* The arm of a binary treatment in which the outcome is always 0 or always 1, or -1. */

@@ -33,6 +33,10 @@ unlurk_status ul_study_load(ul_study *study, const unlurk_data *data);
 unlurk_status ul_study_open(ul_study *study, const unlurk_data *data, size_t problems);
 void ul_study_close(ul_study *study);
 
+/* Starts the same study, in the same basis and units, on at most `rows` of this rank's rows. */
+unlurk_status ul_study_copy(const ul_study *study, size_t rows, const char *backend,
+                            ul_study *copy);
+
 /* Adds what was analysed, and how, to a result. */
 void ul_put_study(const ul_study *study, json_t *result);
 
@@ -42,3 +46,14 @@ ul_strength ul_unit_strength(const ul_study *study);
 /* The refusal of a dataset whose outcome, or else whose treatment, has no finite regression. */
 unlurk_status ul_refuse_separation(unlurk_context *ctx, const ul_dataset *dataset,
                                    bool in_treatment);
+
+/* Whether a row is cheap: it has four cells, or a correction that rows share. */
+static inline bool ul_has_few_cells(const ul_study *study) {
+    const ul_family outcome = study->spec.families[0], treatment = study->spec.families[1];
+    return ul_has_scale(outcome) || (ul_is_binary(outcome) && ul_is_binary(treatment));
+}
+
+/* Whether each point takes a noticeable time. */
+static inline bool ul_is_costly(const ul_study *study) {
+    return !ul_has_few_cells(study) || study->engine.systems->pilot;
+}

@@ -12,6 +12,9 @@ enum {
     SEARCHES = TWO_POINT + UL_TWO_POINT_LAWS
 };
 enum { COMPARED_POINTS = 12 };
+/* A subsample finds a strength to about a per cent, and ranks two laws no worse than this. */
+static const double SCOUT_TOLERANCE = 1e-3, SCOUT_LEAD = 1.1, PAST_THE_BEST = 1.02;
+static const double COARSE_TOLERANCE = 1e-5;
 
 static double far_strength(const ul_study *study, ul_family family) {
     return ul_given(study->options, UL_OPT_FAR) ? ul_option_number(study->options, UL_OPT_FAR)
@@ -19,7 +22,8 @@ static double far_strength(const ul_study *study, ul_family family) {
                                                 : 3.0;
 }
 
-static void make_plan(const ul_study *study, ul_tipping *tipping, ul_search *searches) {
+static void make_plan(const ul_study *study, double worst, ul_tipping *tipping,
+                      ul_search *searches) {
     const ul_law *law = &study->law;
     const ul_strength unit = tipping->unit;
     for (size_t i = 0; i < SEARCHES; i++)
@@ -27,7 +31,8 @@ static void make_plan(const ul_study *study, ul_tipping *tipping, ul_search *sea
                                   .direction = unit,
                                   .stride = 0.25 / ul_law_width(law),
                                   .limit = ul_option_number(study->options, UL_OPT_MAX),
-                                  .races = i >= PARAMETRIC};
+                                  .races = i >= PARAMETRIC,
+                                  .guess.strength = i >= PARAMETRIC ? fmax(worst, 0.0) : 0.0};
     searches[ZERO].event = UL_ESTIMATE_REACHES_ZERO;
     tipping->far = (ul_strength){far_strength(study, study->spec.families[1]),
                                  far_strength(study, study->spec.families[0]), 0.0};
@@ -57,7 +62,8 @@ static const ul_search *envelope_of(const ul_search *searches) {
     return least;
 }
 
-static unlurk_status compare_with_parametric(ul_study *study, const ul_tipping *tipping) {
+unlurk_status ul_compare_with_parametric(const ul_surface *surface, const ul_tipping *tipping) {
+    ul_study *study = surface->study;
     UL_SCRATCH(scratch);
     ul_estimate points[2][COMPARED_POINTS];
     const double step = tipping->zero.strength / COMPARED_POINTS;
@@ -67,7 +73,7 @@ static unlurk_status compare_with_parametric(ul_study *study, const ul_tipping *
         points[1][i] = (ul_estimate){.law = &tipping->parametric, .c = points[0][i].c};
     }
     for (int law = 0; law < 2; law++)
-        UL_TRY(ul_estimate_all(study, &scratch, points[law], COMPARED_POINTS,
+        UL_TRY(ul_read_surface(surface, &scratch, points[law], COMPARED_POINTS, true,
                                "comparing with the parametric fit"));
     for (int i = 0; i < COMPARED_POINTS; i++) {
         if (fabs(points[0][i].estimate - points[1][i].estimate) > points[0][i].std_error) {
@@ -91,10 +97,63 @@ static double choose_extent(const ul_study *study, const ul_tipping *tipping) {
         return significance->end == UL_FOUND
                    ? ul_round_up_nicely(fmax(2.0 * significance->strength, least))
                    : zero->limit;
-    return ul_round_up_nicely(fmax(zero->strength * (zero->end == UL_FOUND ? 1.25 : 1.1), least));
+    if ((zero->end == UL_FOUND && !ul_is_costly(study)) || zero->strength < least)
+        return ul_round_up_nicely(fmax(1.25 * zero->strength, least));
+    /* To just past what was found, or short of where the search grew too costly. */
+    const double tenths = 10.0 * zero->strength / least;
+    return (zero->end == UL_OUT_OF_WORK ? floor(tenths) : ceil(tenths + 0.5)) * least / 10.0;
 }
 
-unlurk_status ul_find_tipping(ul_study *study, ul_tipping *tipping) {
+/* Members of the envelope need only be seen to stand just past the best of them. */
+static void narrow_race(ul_search *searches) {
+    double best = INFINITY;
+    for (const ul_search *member = &searches[PARAMETRIC]; member < searches + SEARCHES; member++)
+        best = member->end == UL_FOUND ? fmin(best, member->strength) : best;
+    for (ul_search *member = &searches[PARAMETRIC]; member < searches + SEARCHES; member++)
+        if (member->guess.strength > PAST_THE_BEST * best)
+            member->guess = (ul_guess){PAST_THE_BEST * best, 0.0};
+}
+
+/* A large study marches on a subsample, which leaves each search a guess. */
+static unlurk_status scout(const ul_study *study, const ul_estimate *ordinary,
+                           ul_search *searches) {
+    const size_t pilot = study->engine.systems->pilot;
+    if (!pilot)
+        return UNLURK_OK;
+    UL_STUDY(part);
+    ul_estimate own = {.law = &study->law};
+    UL_TRY(ul_study_copy(study, study->engine.systems[pilot].sample.rows, "cpu", &part));
+    UL_TRY(ul_estimate_all(&part, &part.pool, &own, 1, NULL));
+    if (own.status != UL_ROOT_OK)
+        return UNLURK_OK;
+    ul_prober prober = ul_prober_on((ul_surface){.study = &part}, ordinary);
+    prober.shift = ordinary->estimate - own.estimate;
+    prober.narrowing = (ordinary->conf_high - ordinary->estimate) / (own.conf_high - own.estimate);
+    prober.tolerance = SCOUT_TOLERANCE;
+    prober.lead = SCOUT_LEAD;
+    UL_TRY(ul_run_searches(&prober, searches, SEARCHES, "scouting"));
+    narrow_race(searches);
+    return UNLURK_OK;
+}
+
+/* Where a row has many cells, the searches are made with fewer, and only what they find is solved.
+ */
+static unlurk_status search_coarsely(ul_study *study, ul_prober prober, ul_search *searches) {
+    if (ul_has_few_cells(study) || study->engine.care.own_rays)
+        return UNLURK_OK;
+    prober.tolerance = COARSE_TOLERANCE;
+    prober.lead = PAST_THE_BEST;
+    study->engine.care.coarse = true;
+    UL_TRY(ul_run_searches(&prober, searches, SEARCHES, "scouting"));
+    study->engine.care.coarse = false;
+    for (ul_search *search = searches; search < searches + SEARCHES; search++) {
+        search->settled = search->end != UL_FOUND;
+        search->guess.strength = search->strength;
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_find_tipping(ul_study *study, double worst, ul_tipping *tipping) {
     unlurk_context *ctx = study->ctx;
     *tipping = (ul_tipping){
         .ordinary.law = &study->law, .unit = ul_unit_strength(study), .parametric = study->law};
@@ -107,18 +166,39 @@ unlurk_status ul_find_tipping(ul_study *study, ul_tipping *tipping) {
     tipping->unit.delta *= tipping->sign;
 
     ul_search searches[SEARCHES];
-    make_plan(study, tipping, searches);
-    UL_TRY(ul_run_searches(study, searches, SEARCHES, tipping->sign, "tipping points"));
+    const ul_prober prober = ul_prober_on((ul_surface){.study = study}, &tipping->ordinary);
+    make_plan(study, worst, tipping, searches);
+    UL_TRY(scout(study, &tipping->ordinary, searches));
+    UL_TRY(search_coarsely(study, prober, searches));
+    UL_TRY(ul_run_searches(&prober, searches, SEARCHES, "tipping points"));
     tipping->significance = searches[SIGNIFICANCE];
     tipping->zero = searches[ZERO];
     tipping->primal = searches[PRIMAL];
     tipping->dual = searches[DUAL];
     tipping->envelope = *envelope_of(searches);
     tipping->extent = choose_extent(study, tipping);
-    if (tipping->significance.end == UL_ROOT_LOST)
+    if (tipping->significance.end == UL_ROOT_LOST || tipping->significance.end == UL_OUT_OF_WORK)
         ul_warn(ctx,
                 "for a confounder of the stated spread the estimates end at strength %.3f, before "
                 "the result is overturned; this is not robustness, so go by the worst case",
                 tipping->significance.strength);
-    return compare_with_parametric(study, tipping);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_adverse_grid(ul_study *study, const ul_tipping *tipping, const ul_law *law,
+                              size_t side, bool diagonal, ul_grid *grid) {
+    UL_SCRATCH(scratch);
+    double none = 0.0, *strengths = NULL;
+    ul_setting lists[3] = {{.count = side}, {.count = side}, {.count = 1, .numbers = &none}};
+    UL_NEW(study->ctx, &study->pool, strengths, side);
+    UL_NEW(study->ctx, &scratch, lists[0].numbers, side);
+    UL_NEW(study->ctx, &scratch, lists[1].numbers, side);
+    for (size_t i = 0; i < side; i++) {
+        strengths[i] = tipping->extent * (double)i / (double)(side - 1);
+        lists[0].numbers[i] = ul_on_diagonal(tipping, strengths[i]).gamma;
+        lists[1].numbers[i] = ul_on_diagonal(tipping, strengths[i]).delta;
+    }
+    UL_TRY(ul_grid_of(study->ctx, &study->pool, lists, diagonal, law, grid));
+    grid->strengths = diagonal ? strengths : NULL;
+    return UNLURK_OK;
 }

@@ -1,6 +1,7 @@
 /* The tipping points under the working law. */
 #pragma once
 
+#include "host/methods/sensitivity/grid.h"
 #include "host/methods/sensitivity/search.h"
 
 enum { UL_TWO_POINT_LAWS = 9 };
@@ -18,7 +19,15 @@ typedef struct {
     double extent; /* a round strength that shows them */
 } ul_tipping;
 
-unlurk_status ul_find_tipping(ul_study *study, ul_tipping *tipping);
+/* `worst` is the strength at which the worst case overturns the coefficient, or NaN. */
+unlurk_status ul_find_tipping(ul_study *study, double worst, ul_tipping *tipping);
+
+/* Warns if the fit as asked and the parametric one part before the estimate reaches 0. */
+unlurk_status ul_compare_with_parametric(const ul_surface *surface, const ul_tipping *tipping);
+
+/* `side` strengths from 0 to the extent, in the adverse direction: the square, or its diagonal. */
+unlurk_status ul_adverse_grid(ul_study *study, const ul_tipping *tipping, const ul_law *law,
+                              size_t side, bool diagonal, ul_grid *grid);
 
 /* Adds "ordinary", "tipping", "reasons" and their like. */
 void ul_put_tipping(const ul_study *study, json_t *result, const ul_tipping *tipping);

@@ -18,6 +18,12 @@ static void put_search(const ul_study *study, const tipping_keys *keys, const ch
     if (search->end == UL_NOT_REACHED) {
         ul_print(&reason, "the %s does not reach 0 by strength %g, the limit of the search (--max)",
                  what, search->strength);
+    } else if (search->end == UL_OUT_OF_WORK) {
+        ul_print(&reason,
+                 "the search stopped at strength %.3f, where the solution became too costly to "
+                 "follow and the %s "
+                 "had not reached 0; this is not robustness, so go by the worst case",
+                 search->strength, what);
     } else {
         if (isnan(search->strength))
             ul_print(&reason,

@@ -1,0 +1,22 @@
+/* The estimate as a function of the strength: patches where it is smooth, and solves elsewhere. */
+#pragma once
+
+#include "host/methods/sensitivity/patch.h"
+
+typedef struct {
+    ul_study *study;
+    ul_patch *patches; /* in the study's pool */
+    double error;      /* the largest that a check of theirs found, in standard errors */
+} ul_surface;
+
+/* Lays patches over the points of one law, wherever that takes fewer solves than the points do.
+ * With --exact it lays none. */
+unlurk_status ul_cover(ul_surface *surface, const ul_estimate *points, size_t count);
+
+/* Interpolates the points that lie on a patch, and solves the others: with their variances and
+ * intervals if `in_full`. */
+unlurk_status ul_read_surface(const ul_surface *surface, ul_pool *pool, ul_estimate *points,
+                              size_t count, bool in_full, const char *stage);
+
+/* Adds "interpolation_error". */
+void ul_put_surface(const ul_surface *surface, json_t *result);
