@@ -32,6 +32,7 @@ typedef struct {
     size_t sample_count;
     size_t max_points; /* of any law that will be asked about */
     int threads;
+    const int *team;                 /* NULL, or how many of them to use at the moment */
     bool (*cancelled)(void *caller); /* Only the calling thread may ask. */
     void *caller;
     const void *tuning; /* NULL, or the back end's own settings, for tests and benchmarks */

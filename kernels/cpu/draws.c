@@ -19,7 +19,7 @@ unlurk_status ul_cpu_resample(void *state, uint64_t seed, const ul_replicate *re
     cpu->picks = calloc(count * cpu->most_units, sizeof *cpu->picks);
     if (!cpu->picks)
         return ul_cpu_out_of_memory(cpu, "the bootstrap weights");
-#pragma omp parallel for num_threads(cpu->config.threads)
+#pragma omp parallel for num_threads(ul_cpu_team(cpu))
     for (size_t slot = 0; slot < count; slot++)
         ul_count_picks(seed, replicates[slot].number,
                        cpu->config.samples[replicates[slot].sample].units,
@@ -59,7 +59,7 @@ unlurk_status ul_cpu_draw_maxima(void *state, uint64_t seed, const ul_normal_law
     if (!scratch)
         return ul_cpu_out_of_memory(cpu, "the band's draws");
     ul_cpu_begin(cpu);
-#pragma omp parallel for schedule(dynamic, 16) num_threads(cpu->config.threads)
+#pragma omp parallel for schedule(dynamic, 16) num_threads(ul_cpu_team(cpu))
     for (size_t first = 0; first < draws; first += DRAWS_AT_ONCE)
         if (!ul_cpu_cancelled(cpu))
             draw_some(seed, law, first, ul_smaller(DRAWS_AT_ONCE, draws - first),

@@ -71,7 +71,7 @@ static double sum_of_squares(ul_cpu *cpu, const ul_problem *problem, const doubl
             total += stripe_squares(cpu, problem, direction, begin);
         return total;
     }
-#pragma omp parallel for ordered schedule(dynamic) num_threads(cpu->config.threads)
+#pragma omp parallel for ordered schedule(dynamic) num_threads(ul_cpu_team(cpu))
     for (size_t begin = 0; begin < sample->units; begin += stripe) {
         const double squares = stripe_squares(cpu, problem, direction, begin);
 #pragma omp ordered
@@ -84,7 +84,7 @@ static double sum_of_squares(ul_cpu *cpu, const ul_problem *problem, const doubl
 static void add_cross_products(const ul_cpu *cpu, const double *slab, size_t units, size_t count,
                                double *products) {
     const size_t band = 16;
-#pragma omp parallel for schedule(dynamic) num_threads(cpu->config.threads)
+#pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
     for (size_t back = 0; back < count; back += band) {
         const size_t end = count - back, width = ul_smaller(band, end), column = end - width;
         cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, (int)end, (int)width, (int)units, 1.0,
@@ -106,7 +106,7 @@ static unlurk_status cross_products(ul_cpu *cpu, const ul_problem *problems, siz
     memset(products, 0, count * count * sizeof *products);
     for (size_t begin = 0; begin < sample->units && !cpu->cancelled; begin += height) {
         const size_t units = ul_smaller(height, sample->units - begin);
-#pragma omp parallel for schedule(dynamic) num_threads(cpu->config.threads)
+#pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
         for (size_t i = 0; i < count; i++)
             if (!ul_cpu_cancelled(cpu))
                 project_units(cpu, &problems[i], directions[i], begin, begin + units,
@@ -129,7 +129,7 @@ unlurk_status ul_cpu_influence(void *state, const ul_problem *problems, size_t c
     if (crossed) {
         status = cross_products(cpu, problems, count, directions, products);
     } else if (ul_cpu_splits_problems(cpu, problems, count)) {
-#pragma omp parallel for schedule(dynamic) num_threads(cpu->config.threads)
+#pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
         for (size_t i = 0; i < count; i++)
             products[i] = sum_of_squares(cpu, &problems[i], directions[i], false);
     } else {

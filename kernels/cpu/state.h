@@ -26,6 +26,10 @@ typedef struct {
     atomic_bool cancelled;
 } ul_cpu;
 
+static inline int ul_cpu_team(const ul_cpu *cpu) {
+    return cpu->config.team ? *cpu->config.team : cpu->config.threads;
+}
+
 /* The calling thread's worker, set to a problem. It keeps its interpolants if it already was. */
 ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want);
 
@@ -49,13 +53,16 @@ static inline void ul_cpu_score(const ul_cpu *cpu, ul_worker *worker, size_t fir
  * ones would leave threads idle at the end of a batch. */
 static inline bool ul_cpu_splits_problems(const ul_cpu *cpu, const ul_problem *problems,
                                           size_t count) {
-    const size_t threads = (size_t)cpu->config.threads;
+    const size_t threads = (size_t)ul_cpu_team(cpu);
     return cpu->config.samples[problems->sample].rows < 50000 * threads &&
            (count % threads == 0 || count >= 4 * threads);
 }
 
 unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count, ul_want want,
                           ul_sums *sums);
+bool ul_cpu_can_share(const ul_problem *problems, size_t count);
+unlurk_status ul_cpu_shared_scores(ul_cpu *cpu, const ul_problem *problems, size_t count,
+                                   ul_sums *sums);
 unlurk_status ul_cpu_influence(void *state, const ul_problem *problems, size_t count,
                                const double *const *directions, bool crossed, double *products);
 unlurk_status ul_cpu_resample(void *state, uint64_t seed, const ul_replicate *replicates,

@@ -57,7 +57,7 @@ static void sum_problem(ul_cpu *cpu, const ul_problem *problem, ul_want want, bo
     clear_sums(size, want, sums);
     for (size_t start = 0; shared && start < sample->rows; start += cpu->wave * stripe) {
         const size_t count = ul_smaller(cpu->wave, (sample->rows - start + stripe - 1) / stripe);
-#pragma omp parallel for schedule(dynamic) num_threads(cpu->config.threads)
+#pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
         for (size_t i = 0; i < count; i++)
             sum_stripe(cpu, problem, want, start + i * stripe, &cpu->stripes[i]);
         for (size_t i = 0; i < count; i++)
@@ -76,8 +76,10 @@ unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count,
                           ul_sums *sums) {
     ul_cpu *cpu = state;
     ul_cpu_begin(cpu);
+    if (want == UL_WANT_SCORE && ul_cpu_can_share(problems, count))
+        return ul_cpu_shared_scores(cpu, problems, count, sums);
     if (ul_cpu_splits_problems(cpu, problems, count)) {
-#pragma omp parallel for schedule(dynamic) num_threads(cpu->config.threads)
+#pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
         for (size_t i = 0; i < count; i++)
             sum_problem(cpu, &problems[i], want, false, &sums[i]);
     } else {

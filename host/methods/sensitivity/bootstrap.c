@@ -1,7 +1,7 @@
 #include "host/methods/sensitivity/bootstrap.h"
 #include "host/core/resampling.h"
 #include "host/ranks/ranks.h"
-#include "host/solve/newton.h"
+#include "host/solve/refit.h"
 
 enum { MOST_STORED_ESTIMATES = 200000000 };
 
@@ -15,30 +15,45 @@ typedef struct {
     size_t batch, size;
     ul_replicate *drawn;
     ul_newton_job *jobs;
-    size_t *job_point;
+
     double *thetas, *ordinaries;
 } bootstrap;
 
-static ul_newton_job refit_job(const bootstrap *self, size_t slot, ul_problem problem,
-                               double *theta) {
-    memcpy(theta, problem.theta,
-           ul_theta_size(&self->study->engine.systems[problem.sample].sample) * sizeof *theta);
-    problem.resample = slot + 1;
-    return (ul_newton_job){.problem = problem, .theta = theta, .manner = UL_NEWTON_DAMPED};
+/* Refits a problem on those of the first `count` slots that were drawn from its sample, each at its
+ * place in `thetas`. */
+static unlurk_status refit(bootstrap *self, ul_problem problem, size_t count, double *thetas,
+                           size_t *jobs) {
+    ul_engine *engine = &self->study->engine;
+    *jobs = 0;
+    for (size_t slot = 0; slot < count; slot++) {
+        double *theta = thetas + slot * self->size;
+        if (self->drawn[slot].sample != problem.sample)
+            continue;
+        memcpy(theta, problem.theta,
+               ul_theta_size(&engine->systems[problem.sample].sample) * sizeof *theta);
+        problem.resample = slot + 1;
+        self->jobs[(*jobs)++] =
+            (ul_newton_job){.problem = problem, .theta = theta, .manner = UL_NEWTON_DAMPED};
+    }
+    return ul_refit(engine, self->jobs, *jobs);
 }
 
-/* A replicate's root is judged compatible against that replicate's own sigma. */
-static unlurk_status refit_ordinary(bootstrap *self, size_t count) {
-    ul_engine *engine = &self->study->engine;
-    for (size_t slot = 0; slot < count; slot++) {
-        const size_t sample = self->drawn[slot].sample;
-        const ul_problem problem = {
-            .sample = sample, .law = &ul_no_confounder, .theta = engine->systems[sample].ordinary};
-        self->jobs[slot] = refit_job(self, slot, problem, self->ordinaries + slot * self->size);
-    }
-    return ul_row_parameters(&engine->systems->sample) > UL_FIRST_SCALE
-               ? ul_newton(engine, self->jobs, count)
-               : UNLURK_OK;
+/* A replicate's root is judged compatible against that replicate's own sigma, raised by what the
+ * two fits may be off. */
+static unlurk_status refit_ordinary(bootstrap *self, size_t sample, size_t count) {
+    const ul_engine *engine = &self->study->engine;
+    const ul_system *system = &engine->systems[sample];
+    const size_t first_scale = ul_theta_offset(system->sample.columns, UL_FIRST_SCALE),
+                 size = ul_theta_size(&system->sample);
+    const ul_problem problem = {
+        .sample = sample, .law = &ul_no_confounder, .theta = system->ordinary};
+    size_t jobs = 0;
+    if (first_scale < size)
+        UL_TRY(refit(self, problem, count, self->ordinaries, &jobs));
+    for (size_t i = 0; i < jobs; i++)
+        for (size_t j = first_scale; j < size; j++)
+            self->jobs[i].theta[j] += 2.0 * ul_refit_error(engine);
+    return UNLURK_OK;
 }
 
 /* Replicates take the imputations in turn. Their spread is stretched so that the replicates'
@@ -60,27 +75,19 @@ static double replicate_effect(const bootstrap *self, const ul_estimate *point,
            stretch * (own - point->estimate);
 }
 
-static unlurk_status refit_points(bootstrap *self, size_t first, size_t count) {
+static unlurk_status refit_points(bootstrap *self, size_t sample, size_t first, size_t count) {
     const ul_grid *grid = self->grid;
-    for (size_t next = 0; next < count * grid->count;) {
-        size_t taken = 0;
-        for (; next < count * grid->count && taken < self->batch; next++) {
-            const size_t slot = next / grid->count;
-            const ul_estimate *point = &grid->points[next % grid->count];
-            if (point->status != UL_ROOT_OK)
-                continue;
-            self->job_point[taken] = next % grid->count;
-            self->jobs[taken] =
-                refit_job(self, slot, point->roots[self->drawn[slot].sample].problem,
-                          self->thetas + taken * self->size);
-            taken++;
-        }
-        UL_TRY(ul_newton(&self->study->engine, self->jobs, taken));
-        for (size_t i = 0; i < taken; i++)
-            self->effects[self->job_point[i] * self->replicates + first +
-                          self->jobs[i].problem.resample - 1] =
-                replicate_effect(self, &grid->points[self->job_point[i]], &self->jobs[i]);
-        UL_TRY(ul_progress(self->study->ctx, "bootstrap", first * grid->count + next,
+    for (size_t i = 0; i < grid->count; i++) {
+        const ul_estimate *point = &grid->points[i];
+        size_t jobs = 0;
+        if (point->status == UL_ROOT_OK)
+            UL_TRY(refit(self, point->roots[sample].problem, count, self->thetas, &jobs));
+        for (const ul_newton_job *job = self->jobs; job < self->jobs + jobs; job++)
+            self->effects[i * self->replicates + first + job->problem.resample - 1] =
+                replicate_effect(self, point, job);
+        UL_TRY(ul_progress(self->study->ctx, "bootstrap",
+                           first * grid->count +
+                               (sample * grid->count + i) * count / self->study->count,
                            self->replicates * grid->count));
     }
     return UNLURK_OK;
@@ -102,8 +109,10 @@ static unlurk_status run_replicates(bootstrap *self) {
             continue;
         }
         UL_TRY(ul_engine_check(engine, status));
-        UL_TRY(refit_ordinary(self, count));
-        UL_TRY(refit_points(self, first, count));
+        for (size_t sample = 0; sample < study->count; sample++) {
+            UL_TRY(refit_ordinary(self, sample, count));
+            UL_TRY(refit_points(self, sample, first, count));
+        }
         first += count;
     }
     for (size_t i = 0; i < self->grid->count; i++)
@@ -177,7 +186,7 @@ unlurk_status ul_bootstrap_grid(ul_study *study, ul_grid *grid) {
     UL_NEW(ctx, &scratch, self.effects, self.replicates * grid->count);
     UL_NEW(ctx, &scratch, self.drawn, self.batch);
     UL_NEW(ctx, &scratch, self.jobs, self.batch);
-    UL_NEW(ctx, &scratch, self.job_point, self.batch);
+
     UL_NEW(ctx, &scratch, self.thetas, self.batch * self.size);
     UL_NEW(ctx, &scratch, self.ordinaries, self.batch * self.size);
     for (size_t i = 0; i < self.replicates * grid->count; i++)
