@@ -10,8 +10,18 @@ enum { BAR_WIDTH = 30 };
 
 static volatile sig_atomic_t interrupted;
 
+static void end_at_once(int signal) {
+    static const char MESSAGE[] = "\nunlurk: interrupted\n";
+    (void)signal;
+    (void)!write(STDERR_FILENO, MESSAGE, sizeof MESSAGE - 1);
+    _exit(1);
+}
+
+/* A library's factorisation cannot be asked to stop, so the run has a second to end by itself. */
 static void on_interrupt(int signal) {
     (void)signal;
+    if (!interrupted)
+        alarm(1);
     interrupted = 1;
 }
 
@@ -37,6 +47,7 @@ void watch_progress(unlurk_context *context, progress_bar *bar) {
     *bar = (progress_bar){.on_terminal = isatty(STDERR_FILENO), .next_draw = seconds() + 0.7};
     unlurk_context_set_progress(context, on_progress, bar);
     const struct sigaction action = {.sa_handler = on_interrupt};
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = end_at_once}, NULL);
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
 }

@@ -14,7 +14,7 @@ unlurk_status unlurk_context_create(unlurk_context **context) {
     *context = calloc(1, sizeof **context);
     if (!*context)
         return UNLURK_ERR_MEMORY;
-    (*context)->threads = 1;
+    (*context)->threads = (*context)->team = 1;
     (*context)->place = UL_ALONE;
     (*context)->stage = "starting";
     return UNLURK_OK;
@@ -101,6 +101,8 @@ unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, s
 }
 
 unlurk_status ul_poll(unlurk_context *ctx) {
+    if (ctx->yields)
+        ctx->team = ul_fitting_team(&ctx->crowding, ctx->team, ctx->threads);
     if (ctx->interrupted) {
         ctx->interrupted = false;
         ctx->cancelled = true;

@@ -1,6 +1,7 @@
 /* The context: errors, warnings and progress of the call under way. */
 #pragma once
 
+#include "host/core/crowding.h"
 #include "host/core/limits.h"
 #include "host/core/place.h"
 #include "host/core/pool.h"
@@ -20,7 +21,9 @@ struct unlurk_context {
     ul_place place;
 
     /* Of the call under way. */
-    int threads;
+    int threads, team; /* the most, and those to use at the moment */
+    bool yields;       /* to other work on the cores */
+    ul_crowding crowding;
     bool sharded;       /* Each rank holds only some of the rows. */
     json_t *files;      /* how each was read; NULL until one is */
     json_t *warnings;   /* NULL while they are not wanted */
@@ -82,7 +85,7 @@ unlurk_status ul_poll(unlurk_context *ctx);
 /* One thread for under a millisecond's work. A team loses more than that when a member must wait
  * for a core, as it does while OpenBLAS's own threads start up. */
 static inline int ul_threads_for(const unlurk_context *ctx, size_t operations) {
-    return operations < 10000000 ? 1 : ctx->threads;
+    return operations < 10000000 ? 1 : ctx->team;
 }
 
 static inline const char *ul_plural(size_t count) {

@@ -29,7 +29,9 @@ static unlurk_status fill_result(unlurk_context *ctx, const ul_request *request,
     ctx->fraction = 0.0;
 
     const ul_caller_settings caller = ul_enter();
-    ctx->threads = ul_blas_buffers_granted(ctx->threads);
+    ctx->threads = ctx->team = ul_blas_buffers_granted(ctx->threads);
+    ctx->yields = ctx->threads > 1 && !ul_given(request->options, UL_OPT_THREADS);
+    ctx->crowding = (ul_crowding){0};
     const unlurk_status status =
         ctx->threads > 0
             ? result->method->run(ctx, request, result->tree)

@@ -38,9 +38,13 @@ int ul_threads_granted(int wanted) {
 void *blas_memory_alloc(int position) __attribute__((weak));
 void blas_memory_free(void *buffer) __attribute__((weak));
 
-static bool has_room_for_blas_buffer(void) {
-    const size_t size = (size_t)136 << 20;
-    void *room = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+/* A thread also takes a stack and an arena of malloc's, and all together must leave the data as
+ * much again. */
+static bool has_room_for_thread(int earlier) {
+    const size_t buffer = (size_t)136 << 20, rest = (size_t)80 << 20,
+                 size = buffer + (size_t)earlier * (buffer + 2 * rest);
+    void *room = mmap(NULL, size, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     return room != MAP_FAILED && munmap(room, size) == 0;
 }
 
@@ -53,7 +57,7 @@ int ul_blas_buffers_granted(int wanted) {
     void *buffers[UL_MAX_THREADS];
     int held = 0;
     pthread_mutex_lock(&shared.lock);
-    while (held < wanted && (held < shared.blas_buffers || has_room_for_blas_buffer()))
+    while (held < wanted && (held < shared.blas_buffers || has_room_for_thread(held)))
         buffers[held++] = blas_memory_alloc(0);
     for (int i = 0; i < held; i++)
         blas_memory_free(buffers[i]);
@@ -68,7 +72,8 @@ ul_caller_settings ul_enter(void) {
     if (shared.calls++ == 0) {
         shared.gsl_handler = gsl_set_error_handler_off();
         shared.blas_threads = openblas_get_num_threads();
-        openblas_set_num_threads(1);
+        if (shared.blas_threads != 1)
+            openblas_set_num_threads(1);
     }
     pthread_mutex_unlock(&shared.lock);
     /* The OpenMP build of OpenBLAS follows this instead. Our own teams state their size. */
@@ -80,7 +85,8 @@ void ul_leave(ul_caller_settings caller) {
     pthread_mutex_lock(&shared.lock);
     if (--shared.calls == 0) {
         gsl_set_error_handler(shared.gsl_handler);
-        openblas_set_num_threads(shared.blas_threads);
+        if (shared.blas_threads != 1)
+            openblas_set_num_threads(shared.blas_threads);
     }
     pthread_mutex_unlock(&shared.lock);
     omp_set_num_threads(caller.openmp_threads);

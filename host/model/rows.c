@@ -45,7 +45,7 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *t
     UL_TEXT(culprits);
     size_t *missing = NULL, columns_lacking = 0, listed = 0, dropped_count = 0;
     UL_NEW(ctx, &scratch, missing, required);
-#pragma omp parallel for num_threads(ctx->threads) if (table->rows > 10000)
+#pragma omp parallel for num_threads(ctx->team) if (table->rows > 10000)
     for (size_t j = 0; j < required; j++)
         missing[j] = count_unusable(table->columns[j].values, table->rows);
     for (size_t j = 0; j < required; j++) {

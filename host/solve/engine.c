@@ -68,6 +68,7 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
                                       .sample_count = engine->system_count,
                                       .max_points = workload.max_points,
                                       .threads = ctx->threads,
+                                      .team = &ctx->team,
                                       .cancelled = is_cancelled,
                                       .caller = ctx,
                                       .tuning = ctx->tuning,
@@ -89,19 +90,38 @@ unlurk_status ul_engine_check(ul_engine *engine, unlurk_status status) {
                    *engine->error ? engine->error : "out of memory");
 }
 
+/* Copies the wanted parts of the sums into one array, or back, and returns their length. */
+static size_t pack_sums(const ul_engine *engine, const ul_problem *problems, size_t count,
+                        ul_want want, ul_sums *sums, double *packed, bool back) {
+    size_t length = 0;
+    for (size_t i = 0; i < count; i++) {
+        const size_t size = ul_theta_size(&engine->systems[problems[i].sample].sample);
+        const bool likelihood = want == UL_WANT_LIKELIHOOD;
+        double *const parts[] = {likelihood ? &sums[i].log_likelihood : sums[i].score,
+                                 sums[i].jacobian};
+        const size_t lengths[] = {likelihood ? 1 : size,
+                                  want == UL_WANT_JACOBIAN ? size * size : 0};
+        for (size_t k = 0; k < UL_COUNT(parts); length += lengths[k++])
+            if (packed && lengths[k] > 0)
+                memcpy(back ? parts[k] : packed + length, back ? packed + length : parts[k],
+                       lengths[k] * sizeof *packed);
+    }
+    return length;
+}
+
 unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size_t count,
                              ul_want want, ul_sums *sums) {
     UL_TRY(
         ul_engine_check(engine, engine->backend->sums(engine->state, problems, count, want, sums)));
-    for (size_t i = 0; i < count; i++) {
-        const size_t size = ul_theta_size(&engine->systems[problems[i].sample].sample);
-        if (want == UL_WANT_LIKELIHOOD)
-            ul_sum_shards(engine->ctx, &sums[i].log_likelihood, 1);
-        else
-            ul_sum_shards(engine->ctx, sums[i].score, size);
-        if (want == UL_WANT_JACOBIAN)
-            ul_sum_shards(engine->ctx, sums[i].jacobian, size * size);
-    }
+    if (!engine->ctx->sharded)
+        return UNLURK_OK;
+    UL_SCRATCH(scratch);
+    double *packed = NULL;
+    UL_NEW(engine->ctx, &scratch, packed,
+           pack_sums(engine, problems, count, want, sums, NULL, false));
+    ul_sum_shards(engine->ctx, packed,
+                  pack_sums(engine, problems, count, want, sums, packed, false));
+    pack_sums(engine, problems, count, want, sums, packed, true);
     return UNLURK_OK;
 }
 

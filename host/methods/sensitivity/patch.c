@@ -6,7 +6,7 @@
 /* In standard errors, of an interval's limit. A hundredth is promised. */
 static const double LARGEST_MISS = 3e-3, LARGEST_NODE_MISS = 2e-3;
 static const double FRAME_SLACK = 1e-12;
-enum { FIRST_DEGREE = 3, JUDGED_DEGREE = 7, CHECKS = 4, LINE_CHECKS = 2 };
+enum { FIRST_DEGREE = 3, CHECKS = 4, LINE_CHECKS = 2 };
 /* Far from the first nodes, and mostly where the confounder is strong. */
 static const double CHECK_AT[CHECKS][2] = {{0.97, 0.96}, {0.6, 0.89}, {0.9, 0.37}, {0.11, 0.68}};
 
@@ -125,26 +125,6 @@ static bool add_terms(fitting *self) {
     return true;
 }
 
-static double largest_miss(const fitting *self, int degree) {
-    double largest = 0.0;
-    for (size_t k = 0; k < self->solved; k++)
-        if (self->patch->interpolant.terms[k][0] + self->patch->interpolant.terms[k][1] >= degree)
-            largest = fmax(largest, self->misses[k]);
-    return largest;
-}
-
-/* Whether the misses fall too slowly with the degree for the budget to be enough. */
-static bool is_hopeless(const fitting *self, size_t budget) {
-    const int *last = self->patch->interpolant.terms[self->solved - 1], degree = last[0] + last[1];
-    if (degree < JUDGED_DEGREE || self->check_count > 0)
-        return false;
-    const double now = largest_miss(self, degree - 1),
-                 rate = pow(now / largest_miss(self, degree - 4), 1.0 / 3.0);
-    const double final_degree = degree - 1 + log(self->tolerance / now) / log(fmin(rate, 0.99));
-    return final_degree >= UL_LEJA_POINTS ||
-           (double)self->solved * final_degree / degree > (double)budget;
-}
-
 static unlurk_status check(fitting *self) {
     ul_patch *patch = self->patch;
     if (self->check_count == 0) {
@@ -195,7 +175,7 @@ unlurk_status ul_fit_patch(ul_study *study, ul_pool *pool, size_t budget, ul_pat
     UL_TRY(solve_new_nodes(&self));
     *verdict = judge_corners(patch);
     while (*verdict == UL_PATCH_HOLDS) {
-        if (is_hopeless(&self, budget) || !add_terms(&self) || patch->interpolant.count > budget) {
+        if (!add_terms(&self) || patch->interpolant.count > budget) {
             *verdict = rougher_direction(&patch->interpolant);
         } else if (patch->interpolant.count > self.solved) {
             UL_TRY(solve_new_nodes(&self));

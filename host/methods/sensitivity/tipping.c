@@ -101,7 +101,10 @@ static double choose_extent(const ul_study *study, const ul_tipping *tipping) {
         return ul_round_up_nicely(fmax(1.25 * zero->strength, least));
     /* To just past what was found, or short of where the search grew too costly. */
     const double tenths = 10.0 * zero->strength / least;
-    return (zero->end == UL_OUT_OF_WORK ? floor(tenths) : ceil(tenths + 0.5)) * least / 10.0;
+    return (zero->end == UL_OUT_OF_WORK
+                ? floor(tenths)
+                : ceil(tenths * (zero->end == UL_FOUND && ul_has_few_cells(study) ? 1.15 : 1.02))) *
+           least / 10.0;
 }
 
 /* Members of the envelope need only be seen to stand just past the best of them. */
