@@ -65,6 +65,8 @@ static int run_command(const command *chosen, char **words) {
         status = unlurk_data_create(call.context, &call.data);
     if (status == UNLURK_OK)
         status = read_arguments(&call, words);
+    if (status == UNLURK_OK && chosen->takes_data && call.output_count > 0)
+        status = unlurk_context_plan_report(call.context, call.outputs[0]);
     progress_bar bar = {0};
     if (status == UNLURK_OK) {
         watch_progress(call.context, &bar);

@@ -72,6 +72,13 @@ void ul_set_error(unlurk_context *ctx, const char *format, ...) {
     memcpy(ctx->error, message, strlen(message) + 1);
 }
 
+void ul_hint(unlurk_context *ctx, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(ctx->hint, sizeof ctx->hint, format, arguments);
+    va_end(arguments);
+}
+
 void ul_warn(unlurk_context *ctx, const char *format, ...) {
     if (!ctx->warnings)
         return;

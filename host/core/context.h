@@ -10,12 +10,17 @@
 
 #include <jansson.h>
 
+struct ul_report_file;
+
 struct unlurk_context {
     char error[1024];
     unlurk_progress progress;
     void *progress_user;
     unlurk_preview preview;
     void *preview_user;
+    /* Adds warnings to a result whose report is planned; or NULL. */
+    void (*check_report)(unlurk_context *ctx, const json_t *result,
+                         const struct ul_report_file *files);
 
     const struct ul_mpi_module *mpi; /* NULL unless it has joined the ranks */
     ul_place place;
@@ -29,6 +34,7 @@ struct unlurk_context {
     json_t *warnings;   /* NULL while they are not wanted */
     bool out_of_memory; /* while a result was being built */
     bool cancelled;
+    char hint[300]; /* what may be behind a refusal of the data, or "" */
 
     /* Another thread may be watching these. */
     const char *_Atomic stage;
@@ -72,6 +78,9 @@ void ul_set_error(unlurk_context *ctx, const char *format, ...)
     UL_KEEP(ctx, pointer, ul_reallocate(pool, pointer, count, sizeof(__typeof__(*(pointer)))))
 
 #define UL_COUNT(array) (sizeof(array) / sizeof *(array))
+
+/* Keeps a likely cause, to be added to any later refusal of the data. */
+void ul_hint(unlurk_context *ctx, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* A warning that was already given is not repeated. */
 void ul_warn(unlurk_context *ctx, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -19,6 +19,7 @@ enum {
     UL_MAX_CONTROL_LEVELS = 20,
     UL_MAX_COARSENINGS = 200,
     UL_MAX_DEGREE = 5,
+    UL_MAX_SUMMARY_ROWS = 12,
 
     /* Packed input may grow to this size freely, and past it only by this factor. */
     UL_FREE_UNPACKED_BYTES = 128 << 20,

@@ -27,6 +27,7 @@ static unlurk_status fill_result(unlurk_context *ctx, const ul_request *request,
     ctx->out_of_memory = ctx->cancelled = ctx->sharded = false;
     ctx->stage = "starting";
     ctx->fraction = 0.0;
+    *ctx->hint = '\0';
 
     const ul_caller_settings caller = ul_enter();
     ctx->threads = ctx->team = ul_blas_buffers_granted(ctx->threads);
@@ -36,6 +37,10 @@ static unlurk_status fill_result(unlurk_context *ctx, const ul_request *request,
         ctx->threads > 0
             ? result->method->run(ctx, request, result->tree)
             : UL_FAIL(ctx, UNLURK_ERR_MEMORY, "out of memory; raise this process's `ulimit -v`");
+    if (status == UNLURK_OK && ctx->check_report && result->method->report && !ctx->out_of_memory)
+        ctx->check_report(ctx, result->tree, result->method->report);
+    if (status == UNLURK_ERR_DATA && *ctx->hint)
+        ul_set_error(ctx, "%s (%s)", ctx->error, ctx->hint);
     ul_leave(caller);
     json_decref(ctx->files);
     ctx->files = NULL;

@@ -231,3 +231,25 @@ bool ul_looks_like_date(const char *text) {
            ((is_digit(*text) && numbers >= 3 && separators >= 2 && !strstr(text, " - ")) ||
             (numbers >= 2 && names_a_month(text)));
 }
+
+bool ul_is_detection_limit(ul_span text) {
+    double number = 0.0;
+    if (!take_prefix(&text, "<") && !take_prefix(&text, ">") && !take_prefix(&text, "≤") &&
+        !take_prefix(&text, "≥"))
+        return false;
+    take_prefix(&text, "=");
+    text = ul_trim(text);
+    return ul_parse_number(text, '.', &number) || ul_parse_number(text, ',', &number);
+}
+
+bool ul_is_spelt_oddly(ul_span number) {
+    const bool negative = take_prefix(&number, "-");
+    const size_t whole = count_digits(number);
+    if (whole == 0 || number.length > 15 ||
+        (*number.start == '0' && (whole > 1 || (negative && number.length == 1))))
+        return true;
+    number = (ul_span){number.start + whole, number.length - whole};
+    return number.length > 0 &&
+           !(take_prefix(&number, ".") && number.length > 0 &&
+             count_digits(number) == number.length && number.start[number.length - 1] != '0');
+}

@@ -20,3 +20,9 @@ bool ul_parse_plain_number(ul_span text, double *value);
 bool ul_parse_number(ul_span text, char mark, double *value);
 
 bool ul_looks_like_date(const char *text);
+
+/* A bound in place of a measurement, like <5 or >=0.1. */
+bool ul_is_detection_limit(ul_span text);
+
+/* Whether a number's spelling says more than its value, as 038 and 1.10 do. */
+bool ul_is_spelt_oddly(ul_span number);

@@ -141,6 +141,8 @@ enum {
     X(DECIMAL, "decimal", UL_READING, CHOICE("point|comma|.|,"), NULL, "the decimal mark (guessed)") \
     X(ENCODING, "encoding", UL_READING, TEXT("NAME"), NULL, "the text encoding, such as windows-1250 (guessed)") \
     X(SKIP, "skip", UL_READING, INTEGER(0, 10000), NULL, "lines above the header (guessed)") \
+    X(LABEL_ROWS, "label-rows", UL_READING, INTEGER(0, 100), NULL, "rows of labels or units under the header (guessed)") \
+    X(SUMMARY_ROWS, "summary-rows", UL_READING, INTEGER(0, UL_MAX_SUMMARY_ROWS), NULL, "last rows that hold totals or the like (guessed)") \
     X(ROW_NAMES, "row-names", UL_READING, CHOICE("yes|no"), NULL, \
       "whether rows start with a name that has no heading (guessed)") \
     X(SHEET, "sheet", UL_READING, TEXT("NAME"), NULL, "a workbook's sheet, by name or number")

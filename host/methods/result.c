@@ -37,6 +37,13 @@ unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *resul
     return UNLURK_OK;
 }
 
+unlurk_status unlurk_context_plan_report(unlurk_context *context, const char *directory) {
+    if (!context || !directory || !*directory)
+        return UL_BAD_CALL(context, "unlurk_context_plan_report needs a context and a directory");
+    context->check_report = ul_check_fonts;
+    return context->place.rank == 0 ? ul_check_directory(context, directory) : UNLURK_OK;
+}
+
 unlurk_status unlurk_result_write_report(unlurk_context *context, const unlurk_result *result,
                                          const char *directory) {
     if (!result || !directory || !*directory)

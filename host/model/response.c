@@ -20,7 +20,10 @@ unlurk_status ul_check_positive(unlurk_context *ctx, const ul_column *column, si
 static bool is_level(const ul_column *column, const ul_factor *factor, size_t level,
                      const char *named) {
     double number = 0.0;
+    const char *label =
+        column->level_labels ? column->level_labels[(size_t)factor->values[level]] : NULL;
     return ul_compare_folded(factor->names[level], named) == 0 ||
+           (label && ul_compare_folded(label, named) == 0) ||
            (!column->is_text && ul_parse_plain_number(ul_span_of(named), &number) &&
             number == factor->values[level]);
 }

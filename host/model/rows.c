@@ -43,7 +43,7 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *t
                                  size_t required) {
     UL_SCRATCH(scratch);
     UL_TEXT(culprits);
-    size_t *missing = NULL, columns_lacking = 0, listed = 0, dropped_count = 0;
+    size_t *missing = NULL, columns_lacking = 0, dropped_count = 0;
     UL_NEW(ctx, &scratch, missing, required);
 #pragma omp parallel for num_threads(ctx->team) if (table->rows > 10000)
     for (size_t j = 0; j < required; j++)
@@ -67,10 +67,16 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *t
             dropped_count += isnan(column->values[i]) && !dropped[i];
             dropped[i] |= isnan(column->values[i]) != 0;
         }
-        const char *item =
-            missing[j] ? ul_format(&scratch, "%zu in %s", missing[j], column->name) : NULL;
-        if (item)
-            ul_list_item(&culprits, listed++, columns_lacking, item);
+    }
+    for (size_t listed = 0; listed < columns_lacking; listed++) {
+        size_t worst = 0;
+        for (size_t j = 0; j < required; j++)
+            worst = missing[j] > missing[worst] ? j : worst;
+        const char *item = NULL;
+        UL_KEEP(ctx, item,
+                ul_format(&scratch, "%zu in %s", missing[worst], table->columns[worst].name));
+        ul_list_item(&culprits, listed, columns_lacking, item);
+        missing[worst] = 0;
     }
     const size_t all_rows = ul_shard_count(ctx, table->rows);
     dropped_count = ul_shard_count(ctx, dropped_count);
@@ -80,6 +86,9 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *t
                            table->source, ul_text_of(&culprits));
     ul_warn(ctx, "dropped %zu of %zu rows of %s for missing values (%s)", dropped_count, all_rows,
             table->source, ul_text_of(&culprits));
+    if (2 * dropped_count > all_rows)
+        ul_hint(ctx, "%zu of %zu rows were dropped for missing values: %s", dropped_count, all_rows,
+                ul_text_of(&culprits));
     return keep_rows(ctx, pool, table, dropped);
 }
 

@@ -90,6 +90,11 @@ unlurk_status ul_check_covariate(unlurk_context *ctx, const ul_column *column, s
                            "or write factor(%s) for an effect of each date",
                            column->name, column->name);
     if (!factor) {
+        if (column->was_text)
+            ul_warn(ctx,
+                    "column '%s' is stored as text but is used as a number; if it holds codes, "
+                    "factor(%s) gives each its own effect",
+                    column->name, column->name);
         if (column->level_count > 2 && is_all_labelled(column, rows))
             ul_warn(ctx,
                     "column '%s' has labelled values but is used as a number; factor(%s) gives "

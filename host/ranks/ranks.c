@@ -50,21 +50,26 @@ unlurk_status ul_unite_shards(unlurk_context *ctx, ul_dictionary *dictionary) {
         UL_TEXT(packed);
         for (size_t i = 0; from == ctx->place.rank && i < own_count; i++) {
             const ul_span *key = &dictionary->entries[i].key;
-            ul_append(&packed, (const char *)&key->length, sizeof key->length);
+            const size_t head[2] = {key->length, dictionary->entries[i].first_seen};
+            ul_append(&packed, (const char *)head, sizeof head);
             ul_append(&packed, key->start, key->length);
         }
         if (packed.failed)
             return UL_NO_MEMORY(ctx);
-        size_t size = packed.length, length = 0;
+        size_t size = packed.length, head[2] = {0};
         char *keys = packed.data;
         ctx->mpi->broadcast(&size, sizeof size, from);
         if (!keys)
             UL_NEW(ctx, &scratch, keys, size);
         ctx->mpi->broadcast(keys, size, from);
-        for (size_t at = 0; at < size; at += sizeof length + length) {
-            memcpy(&length, keys + at, sizeof length);
-            if (ul_dictionary_add(dictionary, (ul_span){keys + at + sizeof length, length}, 0) < 0)
+        for (size_t at = 0; at < size; at += sizeof head + head[0]) {
+            memcpy(head, keys + at, sizeof head);
+            const int64_t number =
+                ul_dictionary_add(dictionary, (ul_span){keys + at + sizeof head, head[0]}, head[1]);
+            if (number < 0)
                 return UL_NO_MEMORY(ctx);
+            dictionary->entries[number].first_seen =
+                ul_smaller(dictionary->entries[number].first_seen, head[1]);
         }
     }
     return UNLURK_OK;

@@ -19,7 +19,7 @@ static inline size_t ul_shard_count(const unlurk_context *ctx, size_t count) {
     return (size_t)ul_shard_total(ctx, (double)count);
 }
 
-/* Adds every shard's keys to each shard's dictionary. */
+/* Adds every shard's keys to each shard's dictionary, with the first place where any saw them. */
 unlurk_status ul_unite_shards(unlurk_context *ctx, ul_dictionary *dictionary);
 
 /* Replicates [begin, end) are this rank's. */

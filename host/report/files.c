@@ -1,9 +1,12 @@
 #include "host/report/files.h"
 #include "host/core/output_file.h"
+#include "host/report/figures/pdf.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 void ul_command_script(const json_t *result, ul_text *out) {
     ul_print(out,
@@ -70,4 +73,34 @@ unlurk_status ul_write_report(unlurk_context *ctx, const json_t *result,
         status = write_file(ctx, result, &files[i],
                             ul_format(&scratch, "%s/%s", directory, files[i].name), &outputs[i]);
     return ul_outputs_finish(ctx, outputs, count, status);
+}
+
+unlurk_status ul_check_directory(unlurk_context *ctx, const char *directory) {
+    UL_SCRATCH(scratch);
+    char *nearest = NULL, *probe = NULL;
+    struct stat found;
+    UL_KEEP(ctx, nearest, ul_format(&scratch, "%s%s", *directory == '/' ? "" : "./", directory));
+    while (lstat(nearest, &found) != 0 && errno == ENOENT && strchr(nearest, '/'))
+        *strrchr(nearest, '/') = '\0';
+    UL_KEEP(ctx, probe, ul_format(&scratch, "%s/.unlurk-XXXXXX", nearest));
+    if (!mkdtemp(probe))
+        return UL_FAIL(ctx, UNLURK_ERR_OUTPUT,
+                       "cannot write the report to %s: %s; choose another directory", directory,
+                       strerror(errno));
+    rmdir(probe);
+    return UNLURK_OK;
+}
+
+void ul_check_fonts(unlurk_context *ctx, const json_t *result, const ul_report_file *files) {
+    UL_TEXT(figures);
+    UL_TEXT(lacking);
+    for (const ul_report_file *file = files; file->name; file++)
+        if (strstr(file->name, ".svg"))
+            file->render(result, &figures);
+    ul_list_undrawable(ul_text_of(&figures), &lacking);
+    if (lacking.length > 0)
+        ul_warn(ctx,
+                "the PDF figures' font lacks the script of '%s', which shows there as boxes; use "
+                "the SVG figures, or rename the columns",
+                ul_text_of(&lacking));
 }

@@ -17,3 +17,9 @@ unlurk_status ul_write_report(unlurk_context *ctx, const json_t *result,
 
 /* A shell script that repeats the analysis. */
 void ul_command_script(const json_t *result, ul_text *out);
+
+/* Whether ul_write_report() could write there. It leaves nothing behind. */
+unlurk_status ul_check_directory(unlurk_context *ctx, const char *directory);
+
+/* Warns if the figures have text that their PDF files cannot show. */
+void ul_check_fonts(unlurk_context *ctx, const json_t *result, const ul_report_file *files);

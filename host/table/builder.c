@@ -52,6 +52,7 @@ unlurk_status ul_builder_choose(ul_builder *builder) {
     for (size_t j = 0; j < table->column_count; j++) {
         builder->drafts[j].wanted = builder->wanted->count == 0;
         builder->drafts[j].as_labels = true;
+        builder->drafts[j].keeps_spelling = builder->is_typed;
     }
     for (size_t i = 0; i < builder->wanted->count; i++) {
         const ul_column *column = NULL;
@@ -59,6 +60,7 @@ unlurk_status ul_builder_choose(ul_builder *builder) {
         ul_column_draft *draft = &builder->drafts[column - table->columns];
         draft->wanted = true;
         draft->as_labels = draft->as_labels && builder->wanted->columns[i].as_labels;
+        draft->keeps_spelling = draft->keeps_spelling || draft->as_labels;
     }
     return read_missing_words(builder);
 }
@@ -74,10 +76,12 @@ unlurk_status ul_builder_reserve(ul_builder *builder, size_t rows, size_t expect
     for (size_t j = 0; j < table->column_count; j++)
         if (builder->drafts[j].wanted)
             UL_GROW(builder->ctx, builder->pool, table->columns[j].values, builder->capacity);
+    if (builder->keeps_positions)
+        UL_GROW(builder->ctx, builder->pool, builder->positions, builder->capacity);
     return UNLURK_OK;
 }
 
-static bool is_usual_missing(ul_span text) {
+bool ul_is_usual_missing(ul_span text) {
     static const char *const WORDS[] = {"na",   "n/a",    "nan",  "-nan", "null", "<na>",
                                         "#n/a", "#null!", "n.a.", "\\n",  "."};
     for (size_t i = 0; text.length <= 6 && i < UL_COUNT(WORDS); i++)
@@ -88,6 +92,22 @@ static bool is_usual_missing(ul_span text) {
            (text.start[1] | 0x20) <= 'z';
 }
 
+bool ul_means_missing_among_numbers(ul_span text) {
+    static const char *const WORDS[] = {"-",  "--",   "–",       "—",       "?",
+                                        "..", "None", "missing", "Missing", "MISSING"};
+    for (size_t i = 0; i < UL_COUNT(WORDS); i++)
+        if (ul_span_is(text, WORDS[i]))
+            return true;
+    return ul_is_usual_missing(text);
+}
+
+/* Where a format has gaps of its own, NA may be Namibia; but a lone stop is still its own gap. */
+static bool is_gap(const ul_builder *builder, ul_span text) {
+    return text.length == 0 ||
+           (!ul_given(builder->options, UL_OPT_NO_DEFAULT_NA) && ul_is_usual_missing(text) &&
+            (!builder->is_typed || strchr(".#", *text.start)));
+}
+
 /* An id of many digits would lose some as a double. */
 static bool is_long_id(ul_span text) {
     for (size_t i = 0; i < text.length; i++)
@@ -96,18 +116,21 @@ static bool is_long_id(ul_span text) {
     return text.length > 15;
 }
 
-bool ul_read_cell(const ul_builder *builder, size_t column, ul_span text, double *cell) {
+bool ul_read_cell(const ul_builder *builder, size_t column, ul_span text, bool is_string,
+                  double *cell) {
     const ul_column_draft *draft = &builder->drafts[column];
     *cell = NAN;
-    if (text.length == 0 ||
-        (!ul_given(builder->options, UL_OPT_NO_DEFAULT_NA) && is_usual_missing(text)))
+    if (is_gap(builder, text))
         return true;
     for (const ul_span *word = builder->missing_words;
          word < builder->missing_words + builder->missing_word_count; word++)
         if (word->length == text.length && memcmp(word->start, text.start, text.length) == 0)
             return true;
-    return !(draft->as_labels && is_long_id(text)) &&
-           ul_parse_number(text, draft->decimal_mark, cell);
+    if ((draft->as_labels && is_long_id(text)) ||
+        (is_string && draft->keeps_spelling && ul_is_spelt_oddly(text)))
+        return false;
+    return ul_parse_number(text, draft->decimal_mark, cell) &&
+           (*cell == 0.0 || (text.start[text.length - 1] == '%') == draft->in_percent);
 }
 
 bool ul_add_word(ul_builder *builder, size_t column, ul_span word, size_t position, double *cell) {
@@ -115,7 +138,7 @@ bool ul_add_word(ul_builder *builder, size_t column, ul_span word, size_t positi
     if (!ul_is_utf8(word.start, word.length)) {
         ul_append_utf8(&valid, word.start, word.length);
         word = ul_trim(ul_span_of(ul_text_of(&valid)));
-        if (ul_read_cell(builder, column, word, cell))
+        if (ul_read_cell(builder, column, word, false, cell))
             return !valid.failed;
     }
     const int64_t number = ul_dictionary_add(&builder->drafts[column].words, word, position);

@@ -3,6 +3,7 @@
 
 #include "host/core/dictionary.h"
 #include "host/core/options.h"
+#include "host/table/summary_rows.h"
 #include "host/table/table.h"
 
 #include <string.h>
@@ -22,9 +23,18 @@ unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *want
                              const char *name, bool as_labels);
 
 typedef struct {
+    const char *value, *label;
+} ul_string_label;
+
+typedef struct {
     bool wanted, as_labels;
+    bool keeps_spelling; /* A number that is typed as text is a word, if its spelling says more. */
+    bool holds_numbers;  /* in its first rows, and hardly anything else */
+    bool in_percent;
     char decimal_mark;
     ul_dictionary words;
+    ul_string_label *labels;
+    size_t label_count;
 } ul_column_draft;
 
 typedef struct {
@@ -36,7 +46,12 @@ typedef struct {
     json_t *reading;
     const char *place; /* what a position in the file is called: "line" or "row" */
 
+    bool is_typed; /* The format tells strings from numbers and from gaps. */
+
     ul_column_draft *drafts;
+    ul_tail tail;
+    uint32_t *positions; /* of every row, if a reader has asked for them */
+    bool keeps_positions;
     size_t capacity;
     size_t rows_kept, rows_passed; /* for this rank's shard, and left to the others */
     ul_span *missing_words;        /* from --na */
@@ -69,11 +84,29 @@ unlurk_status ul_builder_choose(ul_builder *builder);
 /* Makes room for this many rows in all, and for `expected` if that is more. */
 unlurk_status ul_builder_reserve(ul_builder *builder, size_t rows, size_t expected);
 
-/* True, with a number or NaN for missing, unless the trimmed text is a word. Safe on any thread. */
-bool ul_read_cell(const ul_builder *builder, size_t column, ul_span text, double *cell);
+/* NA and its like. */
+bool ul_is_usual_missing(ul_span text);
+
+/* Those, and words that mean "missing" among numbers but may be real levels among words. */
+bool ul_means_missing_among_numbers(ul_span text);
+
+/* True, with a number or NaN for missing, unless the trimmed text is a word. `is_string` if it is
+ * quoted, or typed so. Safe on any thread. */
+bool ul_read_cell(const ul_builder *builder, size_t column, ul_span text, bool is_string,
+                  double *cell);
+
+/* What a reader gives for a formula that has no value. */
+#define UL_UNCALCULATED "#formula never calculated"
 
 /* The cell of a word. False if memory ran out. Safe on one thread for each column. */
 bool ul_add_word(ul_builder *builder, size_t column, ul_span word, size_t position, double *cell);
+
+/* The column that decides a row's rank, or SIZE_MAX if its number does. */
+size_t ul_sharding_column(const ul_builder *builder);
+
+/* Whether this rank is to keep a row: by its number, by a number in that column, or by a word. */
+bool ul_is_own_row(const ul_builder *builder, size_t row);
+bool ul_is_own_cluster(const ul_builder *builder, double number, ul_span word);
 
 /* Of the rows added since the last call, drops those of other ranks. */
 void ul_builder_keep_shard(ul_builder *builder);

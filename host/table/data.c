@@ -2,6 +2,7 @@
 #include "host/core/json.h"
 #include "host/core/number.h"
 #include "host/table/formats.h"
+#include "host/table/missing_codes.h"
 
 #include <stdlib.h>
 
@@ -14,6 +15,7 @@ struct unlurk_data {
     ul_pool pool;
     data_item *items;
     size_t count;
+    bool is_simulated;
 };
 
 unlurk_status unlurk_data_create(unlurk_context *context, unlurk_data **data) {
@@ -143,6 +145,7 @@ unlurk_status ul_data_of_tables(unlurk_context *ctx, ul_pool *pool, ul_tables ta
     UL_NEW(ctx, pool, made->items, tables.count);
     for (; made->count < tables.count; made->count++)
         made->items[made->count].table = tables.tables[made->count];
+    made->is_simulated = true;
     *data = made;
     return UNLURK_OK;
 }
@@ -186,7 +189,7 @@ static unlurk_status blank_words(unlurk_context *ctx, ul_pool *pool, const char 
         for (ul_span word; ul_next_item(&rest, ',', &word);) {
             const double value = value_of_word(column, word);
             for (size_t i = 0; i < table->rows; i++)
-                if (column->values[i] == value)
+                if (ul_is_code(column->values[i], value))
                     column->values[i] = NAN;
         }
     }
@@ -196,7 +199,8 @@ static unlurk_status blank_words(unlurk_context *ctx, ul_pool *pool, const char 
 static unlurk_status refuse_file_options(unlurk_context *ctx, const unlurk_data *data,
                                          const unlurk_options *options) {
     static const ul_option FOR_FILES[] = {UL_OPT_DELIMITER, UL_OPT_DECIMAL,   UL_OPT_ENCODING,
-                                          UL_OPT_SKIP,      UL_OPT_ROW_NAMES, UL_OPT_SHEET};
+                                          UL_OPT_SKIP,      UL_OPT_ROW_NAMES, UL_OPT_SHEET,
+                                          UL_OPT_LABEL_ROWS};
     for (size_t i = 0; i < data->count; i++)
         if (data->items[i].path)
             return UNLURK_OK;
@@ -205,6 +209,29 @@ static unlurk_status refuse_file_options(unlurk_context *ctx, const unlurk_data 
             return UL_BAD_CALL(ctx, "--%s is for files, and the table is in memory; leave it out",
                                ul_option_name(FOR_FILES[i]));
     return UNLURK_OK;
+}
+
+static unlurk_status check_table_in_memory(unlurk_context *ctx, ul_pool *pool,
+                                           const unlurk_options *options, ul_table *table) {
+    ul_tail tail = {0};
+    size_t dropped = 0;
+    if (ul_given(options, UL_OPT_NA))
+        UL_TRY(blank_words(ctx, pool, ul_option_text(options, UL_OPT_NA), table));
+    for (size_t row = table->rows - ul_smaller(table->rows - 1, UL_MAX_SUMMARY_ROWS);
+         row < table->rows; row++)
+        ul_add_to_tail(&tail, (ul_tail_row){row + 1, UL_NO_CAPTION, true});
+    return ul_drop_summary_rows(ctx, options, &tail, "row", table, &dropped);
+}
+
+static void warn_of_codes(unlurk_context *ctx, const ul_wanted *wanted, const ul_table *table) {
+    for (size_t j = 0; wanted->count == 0 && j < table->column_count; j++)
+        ul_warn_of_codes(ctx, table, &table->columns[j]);
+    for (size_t i = 0; i < wanted->count; i++) {
+        const ul_wanted_column *own = &wanted->columns[i];
+        const ul_column *column = NULL;
+        if (!own->as_labels && ul_find_column(NULL, table, own->name, &column) == UNLURK_OK)
+            ul_warn_of_codes(ctx, table, column);
+    }
 }
 
 unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
@@ -221,12 +248,14 @@ unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_dat
     *table = item->table;
     if (item->path && !ctx->files)
         UL_KEEP(ctx, ctx->files, json_array());
-    if (item->path)
-        return ul_read_file(ctx, pool, item->path, options, wanted, ctx->files, table);
-    UL_TRY(refuse_file_options(ctx, data, options));
-    return ul_given(options, UL_OPT_NA)
-               ? blank_words(ctx, pool, ul_option_text(options, UL_OPT_NA), table)
-               : UNLURK_OK;
+    if (data->is_simulated)
+        return UNLURK_OK;
+    if (!item->path)
+        UL_TRY(refuse_file_options(ctx, data, options));
+    UL_TRY(item->path ? ul_read_file(ctx, pool, item->path, options, wanted, ctx->files, table)
+                      : check_table_in_memory(ctx, pool, options, table));
+    warn_of_codes(ctx, wanted, table);
+    return UNLURK_OK;
 }
 
 unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,

@@ -2,7 +2,9 @@
 #include "host/core/json.h"
 #include "host/core/number.h"
 #include "host/table/dialect.h"
+#include "host/table/encoding.h"
 #include "host/table/formats.h"
+#include "host/table/record_checks.h"
 
 enum { FIRST_BUFFER_BYTES = 2 << 20, RECORDS_AT_ONCE = 1 << 15 };
 
@@ -16,6 +18,7 @@ typedef struct {
     ul_splitter splitter;
     ul_record *records;
     size_t record_count;
+    bool has_warned_of_quotes;
     bool *has_words; /* by column, in the current records */
 } reader;
 
@@ -75,13 +78,24 @@ static unlurk_status fill_with_lines(reader *self) {
     return UNLURK_OK;
 }
 
-/* For the record only: each word that is not UTF-8 is converted as it is met. */
+/* Each word that is not UTF-8 is converted as it is met. */
 static void note_encoding(const reader *self) {
-    size_t length = (size_t)(self->splitter.end - self->buffer);
-    while (!self->splitter.final && length > 0 && (unsigned char)self->buffer[length - 1] >= 0x80)
-        length--;
-    ul_put_text(self->builder->ctx, self->builder->reading, "encoding",
-                ul_is_utf8(self->buffer, length) ? "UTF-8" : "Windows-1252");
+    unlurk_context *ctx = self->builder->ctx;
+    ul_span text = {self->buffer, (size_t)(self->splitter.end - self->buffer)};
+    while (!self->splitter.final && text.length > 0 &&
+           (unsigned char)text.start[text.length - 1] >= 0x80)
+        text.length--;
+    const bool is_utf8 = ul_is_utf8(text.start, text.length);
+    ul_put_text(ctx, self->builder->reading, "encoding", is_utf8 ? "UTF-8" : "Windows-1252");
+    if (is_utf8 ? !ul_looks_encoded_twice(text) : !ul_looks_unlike_western(text))
+        return;
+    ul_hint(ctx,
+            is_utf8 ? "the text of %s looks garbled by an earlier change of encoding, as when é "
+                      "shows as Ã©; export it again from its source"
+                    : "%s is read as Windows-1252, but its text looks like another encoding; name "
+                      "it with --encoding, such as gbk, shift_jis or windows-1251",
+            self->builder->table->source);
+    ul_warn(ctx, "%s", ctx->hint);
 }
 
 /* A word's cell holds its place in the buffer until its column's thread numbers it. */
@@ -99,8 +113,9 @@ static ul_span pending_text(const reader *self, int64_t payload) {
 /* The common case: a bare number that fills its field. */
 static bool take_bare_number(const ul_column_draft *draft, const char **at, const char *end,
                              char delimiter, double *cell) {
-    const char *stop =
-        draft->decimal_mark == delimiter ? NULL : ul_scan_number(*at, draft->decimal_mark, cell);
+    const char *stop = draft->decimal_mark == delimiter || draft->in_percent
+                           ? NULL
+                           : ul_scan_number(*at, draft->decimal_mark, cell);
     if (!stop || (stop != end && *stop != delimiter) || (draft->as_labels && stop - *at > 15))
         return false;
     *at = stop == end ? NULL : stop + 1;
@@ -127,7 +142,9 @@ static parsed_record parse_record(reader *self, size_t index) {
             continue;
         const ul_span field = ul_next_field(&at, end, delimiter);
         parsed.too_long |= field.length > UL_MAX_FIELD_BYTES;
-        if (cell && !parsed.too_long && !ul_read_cell(builder, j, field, cell)) {
+        if (cell && !parsed.too_long &&
+            !ul_read_cell(builder, j, field, ul_was_quoted(field, self->records[index].start),
+                          cell)) {
             *cell = pending_word(self, field);
 #pragma omp atomic write
             self->has_words[j] = true;
@@ -181,16 +198,56 @@ static bool number_words(reader *self, size_t column) {
     return !buffer.failed;
 }
 
+/* A sheet's cells may yet be filled from those above them, so every rank parses it whole. */
+static bool shares_text(const reader *self) {
+    return self->builder->ctx->sharded && !self->from_sheet;
+}
+
+/* Notes the last records, and leaves out those of other ranks. */
+static void choose_records(reader *self) {
+    ul_builder *builder = self->builder;
+    const size_t count = self->record_count, before = builder->table->rows + builder->rows_passed,
+                 deciding = ul_sharding_column(builder),
+                 tail = count - ul_smaller(count, UL_MAX_SUMMARY_ROWS);
+    const char delimiter = self->splitter.delimiter;
+    self->record_count = shares_text(self) ? 0 : tail;
+    for (size_t i = self->record_count; i < count; i++) {
+        const ul_record record = self->records[i];
+        const bool is_own = !shares_text(self) ||
+                            ul_is_own_record(builder, &record, delimiter, deciding, before + i);
+        if (i >= tail)
+            ul_add_to_tail(
+                &builder->tail,
+                (ul_tail_row){record.line, ul_record_caption(builder, &record, delimiter), is_own});
+        self->records[self->record_count] = record;
+        self->record_count += is_own;
+    }
+    builder->rows_passed += count - self->record_count;
+}
+
+static void check_quotes(reader *self, const ul_record *record) {
+    const ul_table *table = self->builder->table;
+    if (self->has_warned_of_quotes ||
+        !ul_has_swallowed_rows(record, self->splitter.delimiter, table->column_count))
+        return;
+    self->has_warned_of_quotes = true;
+    ul_hint(self->builder->ctx,
+            "%s, lines %zu to %zu: one quoted field holds what look like whole rows; if its quotes "
+            "are stray ones, take them out",
+            table->source, record->line, self->splitter.line - 1);
+    ul_warn(self->builder->ctx, "%s", self->builder->ctx->hint);
+}
+
 static unlurk_status parse_records(reader *self) {
     enum { BYTE_COST = 10 }; /* in operations */
     ul_builder *builder = self->builder;
     ul_table *table = builder->table;
+    choose_records(self);
     const size_t count = self->record_count,
                  read = self->consumed + (size_t)(self->splitter.at - self->buffer);
     const double expected =
         1.05 * (double)(table->rows + count) * (double)self->stream->size / (double)read;
-    UL_TRY(ul_builder_reserve(builder, table->rows + count,
-                              builder->ctx->sharded ? 0 : (size_t)fmin(expected, 1e8)));
+    UL_TRY(ul_builder_reserve(builder, table->rows + count + 1, (size_t)fmin(expected, 1e8)));
 
     size_t first_fault = count;
     bool enough_memory = true;
@@ -211,8 +268,11 @@ static unlurk_status parse_records(reader *self) {
         return report_fault(self, first_fault);
     if (!enough_memory)
         return UL_NO_MEMORY(builder->ctx);
+    for (size_t i = 0; builder->keeps_positions && i < count; i++)
+        builder->positions[table->rows + i] = (uint32_t)self->records[i].line;
     table->rows += count;
-    ul_builder_keep_shard(builder);
+    if (shares_text(self))
+        builder->rows_kept = table->rows;
     return UNLURK_OK;
 }
 
@@ -227,6 +287,8 @@ static unlurk_status find_records(reader *self) {
             return ul_check_record(self->builder, status, self->splitter.line);
         if (record->end - record->start > UL_MAX_LINE_BYTES)
             return line_too_long(self, record->line);
+        if (self->splitter.line > record->line + 1)
+            check_quotes(self, record);
     }
     return UNLURK_OK;
 }

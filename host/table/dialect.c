@@ -1,27 +1,13 @@
 #include "host/table/dialect.h"
 #include "host/core/json.h"
 #include "host/core/number.h"
-#include "host/table/decimal_mark.h"
-
-#include <stdlib.h>
-
-enum { SAMPLE_RECORDS = 200 };
+#include "host/table/first_records.h"
+#include "host/table/notation.h"
 
 static const struct {
     char character;
     const char *name;
 } DELIMITERS[] = {{'\t', "tab"}, {';', "semicolon"}, {'|', "bar"}, {',', "comma"}, {' ', "space"}};
-
-typedef struct {
-    ul_record record;
-    ul_splitter after;
-    size_t fields, filled, numbers;
-} sampled_record;
-
-typedef struct {
-    sampled_record records[SAMPLE_RECORDS];
-    size_t count;
-} sample;
 
 unlurk_status ul_check_record(const ul_builder *builder, ul_record_status status, size_t line) {
     const char *source = builder->table->source;
@@ -39,23 +25,8 @@ unlurk_status ul_check_record(const ul_builder *builder, ul_record_status status
     return UNLURK_OK;
 }
 
-static void take_sample(ul_splitter splitter, sample *taken) {
-    taken->count = 0;
-    for (ul_record record;
-         taken->count < SAMPLE_RECORDS && ul_next_record(&splitter, &record) == UL_RECORD;) {
-        sampled_record *seen = &taken->records[taken->count++];
-        *seen = (sampled_record){.record = record, .after = splitter};
-        for (const char *at = record.start; at; seen->fields++) {
-            const ul_span field = ul_next_field(&at, record.end, splitter.delimiter);
-            double number = 0.0;
-            seen->filled += field.length > 0;
-            seen->numbers += ul_parse_plain_number(field, &number);
-        }
-    }
-}
-
 /* How many records share the commonest number of fields; 0 if most records have a single field. */
-static size_t regularity(const sample *taken) {
+static size_t regularity(const ul_first_records *taken) {
     size_t best = 0, single = 0;
     for (size_t i = 0; i < taken->count; i++) {
         size_t alike = 0;
@@ -70,14 +41,14 @@ static size_t regularity(const sample *taken) {
 }
 
 /* Commas come late and lose ties, since they are decimal marks too. Spaces are a last resort. */
-static char guess_delimiter(ul_splitter splitter, sample *scratch) {
+static char guess_delimiter(ul_splitter splitter, ul_first_records *scratch) {
     char guess = ',';
     size_t best = 0;
     for (size_t i = 0; i < UL_COUNT(DELIMITERS); i++) {
         splitter.delimiter = DELIMITERS[i].character;
         if (splitter.delimiter == ' ' && best > 0)
             break;
-        take_sample(splitter, scratch);
+        ul_take_first_records(splitter, scratch);
         const size_t score = regularity(scratch);
         if (score > best) {
             best = score;
@@ -117,41 +88,14 @@ static char declared_delimiter(const char *at) {
                                                                                          : '\0');
 }
 
-static int compare_sizes(const void *a, const void *b) {
-    return (*(const size_t *)a > *(const size_t *)b) - (*(const size_t *)a < *(const size_t *)b);
-}
-
-/* Titles and notes above the header fill fewer fields than the table does. */
-static size_t guess_header(const sample *taken) {
-    size_t filled[SAMPLE_RECORDS];
-    for (size_t i = 0; i < taken->count; i++)
-        filled[i] = taken->records[i].filled;
-    qsort(filled, taken->count, sizeof *filled, compare_sizes);
-    const size_t usual = filled[taken->count * 3 / 4];
-    for (size_t i = 0; i + 1 < taken->count; i++) {
-        const sampled_record *own = &taken->records[i], *next = own + 1;
-        const bool sparse = 2 * own->filled < usual || (own->filled == 1 && usual > 1);
-        const bool comment =
-            *own->record.start == '#' &&
-            (own->fields != next->fields || *next->record.start == '#' || next->numbers == 0);
-        const bool outdone =
-            next->numbers == 0 &&
-            next->filled > own->filled + (own->fields + 1 == next->fields && own->filled > 2) &&
-            i + 2 < taken->count && next[1].numbers > 0;
-        if (!sparse && !comment && !outdone)
-            return i;
-    }
-    return 0;
-}
-
 /* R's write.table leaves out the heading of its row names, which are all different. */
-static unlurk_status guess_row_names(const ul_builder *builder, const sample *taken, size_t header,
-                                     char delimiter, bool *named) {
-    const sampled_record *names = &taken->records[header];
+static unlurk_status guess_row_names(const ul_builder *builder, const ul_first_records *taken,
+                                     size_t header, char delimiter, bool *named) {
+    const ul_sampled_record *names = &taken->records[header];
     UL_DICTIONARY(firsts);
     size_t ending_empty = 0, rows = 0;
     *named = false;
-    for (const sampled_record *row = names + 1; row < taken->records + taken->count;
+    for (const ul_sampled_record *row = names + 1; row < taken->records + taken->count;
          row++, rows++) {
         if (row->fields != names->fields + 1)
             return UNLURK_OK;
@@ -174,14 +118,13 @@ static unlurk_status guess_row_names(const ul_builder *builder, const sample *ta
     return UNLURK_OK;
 }
 
-static unlurk_status add_columns(ul_builder *builder, const sampled_record *header, char delimiter,
-                                 bool row_names) {
+static unlurk_status add_columns(ul_builder *builder, ul_header_names names, bool row_names) {
+    const ul_sampled_record *header = names.rows[0];
     UL_TEXT(buffer);
     if (row_names)
         UL_TRY(ul_builder_add_column(builder, ul_span_of("")));
-    for (const char *at = header->record.start; at;)
-        UL_TRY(ul_builder_add_column(
-            builder, ul_unescape(ul_next_field(&at, header->record.end, delimiter), &buffer)));
+    for (ul_span name; ul_next_name(&names, &name);)
+        UL_TRY(ul_builder_add_column(builder, ul_unescape(name, &buffer)));
     if (buffer.failed)
         return UL_NO_MEMORY(builder->ctx);
     const unlurk_status status = ul_builder_choose(builder);
@@ -201,7 +144,7 @@ static void note_delimiter(const ul_builder *builder, char delimiter) {
 }
 
 static unlurk_status choose_delimiter(const ul_builder *builder, bool from_sheet,
-                                      ul_splitter *splitter, sample *scratch) {
+                                      ul_splitter *splitter, ul_first_records *scratch) {
     const char declared = declared_delimiter(splitter->at);
     const size_t skipped = ul_given(builder->options, UL_OPT_SKIP)
                                ? ul_option_count(builder->options, UL_OPT_SKIP)
@@ -219,13 +162,29 @@ static unlurk_status choose_delimiter(const ul_builder *builder, bool from_sheet
     return UNLURK_OK;
 }
 
+static size_t skip_label_rows(const ul_builder *builder, const ul_first_records *taken,
+                              size_t header) {
+    const bool given = ul_given(builder->options, UL_OPT_LABEL_ROWS);
+    const size_t count = given ? ul_smaller(ul_option_count(builder->options, UL_OPT_LABEL_ROWS),
+                                            taken->count - header - 1)
+                               : ul_count_label_rows(taken, header);
+    ul_put_count(builder->ctx, builder->reading, "label_rows", count);
+    if (count > 0 && !given)
+        ul_warn(builder->ctx,
+                "%s: skipped %zu row%s of labels or units under the header, from %s %zu; if that "
+                "is data, set --label-rows 0",
+                builder->table->source, count, ul_plural(count), builder->place,
+                taken->records[header + 1].record.line);
+    return count;
+}
+
 unlurk_status ul_read_header(ul_builder *builder, bool from_sheet, ul_splitter *splitter) {
     unlurk_context *ctx = builder->ctx;
     UL_SCRATCH(scratch);
-    sample *taken = NULL;
+    ul_first_records *taken = NULL;
     UL_NEW(ctx, &scratch, taken, 1);
     UL_TRY(choose_delimiter(builder, from_sheet, splitter, taken));
-    take_sample(*splitter, taken);
+    ul_take_first_records(*splitter, taken);
     if (taken->count == 0) {
         ul_record record;
         const ul_record_status status = ul_next_record(splitter, &record);
@@ -238,13 +197,14 @@ unlurk_status ul_read_header(ul_builder *builder, bool from_sheet, ul_splitter *
                 : "");
     }
 
-    const size_t header = ul_given(builder->options, UL_OPT_SKIP) ? 0 : guess_header(taken);
+    const size_t header =
+        ul_given(builder->options, UL_OPT_SKIP) ? 0 : ul_guess_header(taken, builder->wanted);
     bool row_names = ul_option_is(builder->options, UL_OPT_ROW_NAMES, "yes");
     if (!ul_given(builder->options, UL_OPT_ROW_NAMES))
         UL_TRY(guess_row_names(builder, taken, header, splitter->delimiter, &row_names));
     ul_put_count(ctx, builder->reading, "header_line", taken->records[header].record.line);
     ul_put(ctx, builder->reading, "row_names", json_boolean(row_names));
-    UL_TRY(add_columns(builder, &taken->records[header], splitter->delimiter, row_names));
-    *splitter = taken->records[header].after;
-    return ul_choose_decimal_marks(builder, from_sheet, *splitter);
+    UL_TRY(add_columns(builder, ul_names_of(taken, header), row_names));
+    *splitter = taken->records[header + skip_label_rows(builder, taken, header)].after;
+    return ul_choose_notations(builder, from_sheet, *splitter);
 }

@@ -55,6 +55,12 @@ static unlurk_status refuse_other_formats(const ul_source *source) {
          "packed with xz; unpack it, or use gzip"},
         {"\x28\xB5\x2F\xFD", "packed with zstd; unpack it, or use gzip"},
     };
+    if (source->ahead_length > 6 && memcmp(source->ahead + 1, "\n\0\0\0", 4) == 0 &&
+        *source->ahead == 'X')
+        return UL_BAD_DATA(source->ctx,
+                           "%s is an R data file (.rds); read it with readRDS(), and give it to "
+                           "the R package or save it with write.csv()",
+                           source->name);
     for (size_t i = 0; i < UL_COUNT(OTHERS); i++)
         if (has_at(source, 0, OTHERS[i].magic))
             return UL_BAD_DATA(source->ctx, "%s is %s", source->name, OTHERS[i].what);
@@ -100,9 +106,14 @@ static unlurk_status read_any(ul_builder *builder, ul_source *source) {
                 stat_name  ? stat_name
                 : workbook ? "Excel workbook"
                            : "delimited text");
-    ul_put(ctx, builder->reading, "gzip", json_boolean(!gzdirect(source->file)));
+    ul_put(ctx, builder->reading, "gzip", json_boolean(source->gzip != NULL));
     if (!stat_name && !workbook)
         return read_text(builder, source);
+
+    if (workbook &&
+        memmem(source->ahead, source->ahead_length, "application/vnd.oasis.opendocument", 34))
+        return UL_BAD_DATA(ctx, "%s is an OpenDocument file (.ods); save it as .xlsx or CSV",
+                           source->name);
 
     FILE *file = NULL;
     unlurk_status status = ul_source_seekable(source, &file);

@@ -95,3 +95,10 @@ ul_span ul_unescape(ul_span field, ul_text *buffer) {
     }
     return (ul_span){ul_text_of(buffer), buffer->length};
 }
+
+bool ul_was_quoted(ul_span field, const char *record) {
+    const char *at = field.start;
+    while (at > record && at[-1] == ' ')
+        at--;
+    return at > record && at[-1] == '"';
+}

@@ -29,5 +29,8 @@ ul_record_status ul_next_record(ul_splitter *splitter, ul_record *record);
 /* Takes the trimmed field at `*at`, without its outer quotes. `*at` is NULL after the last. */
 ul_span ul_next_field(const char **at, const char *end, char delimiter);
 
+/* Whether such a field of a record was in quotes. */
+bool ul_was_quoted(ul_span field, const char *record);
+
 /* The field with its doubled quotes made single. It may live in `buffer`. */
 ul_span ul_unescape(ul_span field, ul_text *buffer);

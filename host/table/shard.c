@@ -1,40 +1,58 @@
-/* Under MPI every rank reads the whole file, and keeps only its own rows as it goes. */
+/* Under MPI each rank keeps only its own rows. */
+#include "host/core/number.h"
 #include "host/table/builder.h"
 
-/* By the cluster's value, so that a cluster stays whole. Letters count without their case, since
- * --merge-case may yet join two spellings. */
-static uint64_t cluster_hash(const ul_column_draft *draft, double cell) {
-    const double number = isnan(cell) ? 0.0 : cell + 0.0;
+size_t ul_sharding_column(const ul_builder *builder) {
+    const char *name = ul_option_text(builder->options, UL_OPT_CLUSTER);
+    const ul_column *cluster = NULL;
+    return name && ul_find_column(NULL, builder->table, name, &cluster) == UNLURK_OK
+               ? (size_t)(cluster - builder->table->columns)
+               : SIZE_MAX;
+}
+
+bool ul_is_own_row(const ul_builder *builder, size_t row) {
+    return row % (size_t)builder->ctx->place.size == (size_t)builder->ctx->place.rank;
+}
+
+/* Only plain letters and digits count, and not their case: --merge-case may yet join two spellings,
+ * and a word may yet be unquoted or converted. */
+bool ul_is_own_cluster(const ul_builder *builder, double number, ul_span word) {
     uint64_t hash = 0;
+    if (word.length > 0 && !ul_parse_number(word, '.', &number))
+        number = NAN;
+    number = isnan(number) ? 0.0 : number + 0.0;
     memcpy(&hash, &number, sizeof hash);
-    for (const char *at = ul_word_of(cell) < 0 ? ""
-                                               : draft->words.entries[ul_word_of(cell)].key.start;
-         *at; at++)
-        if ((unsigned char)*at < 0x80)
-            hash = 31 * hash + (uint64_t)(*at | 0x20);
-    return (hash ^ hash >> 32) * 0x9E3779B97F4A7C15U >> 32;
+    for (size_t i = 0; number == 0.0 && i < word.length; i++)
+        if (word.start[i] > '0' && word.start[i] <= 'z')
+            hash = 31 * hash + (uint64_t)(word.start[i] | 0x20);
+    return ul_is_own_row(builder, (hash ^ hash >> 32) * 0x9E3779B97F4A7C15U >> 32);
+}
+
+static bool is_own(const ul_builder *builder, size_t column, size_t row) {
+    if (column == SIZE_MAX)
+        return ul_is_own_row(builder, row + builder->rows_passed);
+    const double cell = builder->table->columns[column].values[row];
+    return ul_is_own_cluster(builder, cell,
+                             ul_word_of(cell) < 0
+                                 ? (ul_span){0}
+                                 : builder->drafts[column].words.entries[ul_word_of(cell)].key);
 }
 
 void ul_builder_keep_shard(ul_builder *builder) {
-    const ul_place *place = &builder->ctx->place;
-    const char *name = ul_option_text(builder->options, UL_OPT_CLUSTER);
     ul_table *table = builder->table;
-    const ul_column *cluster = NULL;
-    if (!builder->ctx->sharded ||
-        (name && ul_find_column(NULL, table, name, &cluster) != UNLURK_OK))
+    if (!builder->ctx->sharded)
         return;
+    const size_t deciding = ul_sharding_column(builder);
     size_t kept = builder->rows_kept;
     for (size_t i = kept; i < table->rows; i++) {
-        const uint64_t key =
-            cluster ? cluster_hash(&builder->drafts[cluster - table->columns], cluster->values[i])
-                    : i + builder->rows_passed;
-        if (key % (uint64_t)place->size != (uint64_t)place->rank)
-            continue;
+        const bool own = is_own(builder, deciding, i);
+        if (table->rows - i <= builder->tail.count)
+            builder->tail.rows[builder->tail.count - (table->rows - i)].is_own = own;
         for (const ul_column *column = table->columns;
-             column < table->columns + table->column_count; column++)
+             own && column < table->columns + table->column_count; column++)
             if (column->values)
                 column->values[kept] = column->values[i];
-        kept++;
+        kept += own;
     }
     builder->rows_passed += table->rows - kept;
     builder->rows_kept = table->rows = kept;

@@ -3,11 +3,17 @@
 #include "host/table/formats.h"
 #include "host/table/xml.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <time.h>
 
 /* The size of a sheet in Excel. */
 enum { MAX_SHEET_ROWS = 1 << 20, MAX_SHEET_COLUMNS = 1 << 14 };
+
+/* Cells of one column that show the value of the first. */
+typedef struct {
+    size_t column, top, bottom;
+} merged_cells;
 
 typedef struct {
     ul_builder *builder;
@@ -19,6 +25,8 @@ typedef struct {
     char type;
     bool is_date, in_phonetic, has_formula, has_value;
     ul_text cell;
+    merged_cells *merged;
+    size_t merged_count;
 } sheet;
 
 static unlurk_status damaged(const sheet *self, const char *fault) {
@@ -38,11 +46,53 @@ static unlurk_status start_row(sheet *self, const char *number) {
     return UNLURK_OK;
 }
 
-static unlurk_status start_cell(sheet *self, const char **attributes) {
+/* Reads the letters of a reference like AB12. */
+static size_t take_column(const char **at) {
     size_t column = 0;
-    for (const char *at = ul_xml_attribute(attributes, "r");
-         *at >= 'A' && *at <= 'Z' && column <= MAX_SHEET_COLUMNS; at++)
-        column = 26 * column + (size_t)(*at - 'A' + 1);
+    for (; **at >= 'A' && **at <= 'Z' && column <= MAX_SHEET_COLUMNS; ++*at)
+        column = 26 * column + (size_t)(**at - 'A' + 1);
+    return column;
+}
+
+static unlurk_status add_merged(sheet *self, const char *range) {
+    const char *last = strchr(range, ':');
+    if (!last++)
+        return UNLURK_OK;
+    merged_cells cells = {.column = take_column(&range)};
+    take_column(&last);
+    cells.top = strtoul(range, NULL, 10);
+    cells.bottom = strtoul(last, NULL, 10);
+    if ((self->merged_count & (self->merged_count - 1)) == 0)
+        UL_GROW(self->builder->ctx, self->builder->pool, self->merged, 2 * self->merged_count + 1);
+    self->merged[self->merged_count] = cells;
+    self->merged_count += cells.bottom > cells.top && cells.column > 0;
+    return UNLURK_OK;
+}
+
+static int compare_positions(const void *a, const void *b) {
+    return (*(const uint32_t *)a > *(const uint32_t *)b) -
+           (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+/* A sheet lists these after its rows. */
+static void fill_merged(const sheet *self) {
+    const ul_table *table = self->builder->table;
+    const uint32_t *positions = self->builder->positions;
+    for (size_t k = 0; k < self->merged_count && table->rows > 0; k++) {
+        const merged_cells cells = self->merged[k];
+        double *values =
+            cells.column <= table->column_count ? table->columns[cells.column - 1].values : NULL;
+        const uint32_t *top = bsearch(&(uint32_t){(uint32_t)cells.top}, positions, table->rows,
+                                      sizeof *positions, compare_positions);
+        for (size_t i = top ? (size_t)(top - positions) + 1 : table->rows;
+             values && i < table->rows && positions[i] <= cells.bottom; i++)
+            values[i] = values[i - 1];
+    }
+}
+
+static unlurk_status start_cell(sheet *self, const char **attributes) {
+    const char *reference = ul_xml_attribute(attributes, "r");
+    size_t column = take_column(&reference);
     column = column ? column : self->column + 1;
     if (column <= self->column || column > MAX_SHEET_COLUMNS || self->row == 0)
         return damaged(self, "cells are out of order");
@@ -60,18 +110,43 @@ static unlurk_status on_open(void *user, const char *name, const char **attribut
     sheet *self = user;
     self->in_phonetic |= strcmp(name, "rPh") == 0;
     self->has_formula |= strcmp(name, "f") == 0;
+    if (strcmp(name, "mergeCell") == 0)
+        return add_merged(self, ul_xml_attribute(attributes, "ref"));
     if (strcmp(name, "row") == 0)
         return start_row(self, ul_xml_attribute(attributes, "r"));
     return strcmp(name, "c") == 0 ? start_cell(self, attributes) : UNLURK_OK;
+}
+
+/* The character of an escape like _x000D_, or 0 if there is none. */
+static unsigned escaped_at(const char *at, const char *end) {
+    if (end - at < 7 || at[0] != '_' || at[1] != 'x' || at[6] != '_')
+        return 0;
+    for (int i = 2; i < 6; i++)
+        if (!isxdigit((unsigned char)at[i]))
+            return 0;
+    return (unsigned)strtoul(at + 2, NULL, 16);
+}
+
+static void write_character(sheet *self, unsigned code) {
+    const int tail = code < 0x80 ? 0 : code < 0x800 ? 1 : 2;
+    char bytes[3] = {(char)(tail ? 0xFF80U >> tail | code >> 6 * tail : code < ' ' ? ' ' : code)};
+    for (int i = 1; i <= tail; i++)
+        bytes[i] = (char)(0x80 | (code >> 6 * (tail - i) & 0x3F));
+    if (code == '"')
+        ul_append(&self->lines, bytes, 1);
+    ul_append(&self->lines, bytes, (size_t)tail + 1);
 }
 
 /* Line breaks become spaces, so that a line's number is its row's. */
 static void write_text(sheet *self, ul_span text) {
     ul_append(&self->lines, "\"", 1);
     for (const char *at = text.start; at < text.start + text.length; at++) {
-        if (*at == '"')
+        const unsigned escaped = escaped_at(at, text.start + text.length);
+        if (escaped || *at == '"' || *at == '\n' || *at == '\r')
+            write_character(self, escaped ? escaped : (unsigned)*at);
+        else
             ul_append(&self->lines, at, 1);
-        ul_append(&self->lines, *at == '\n' || *at == '\r' ? " " : at, 1);
+        at += escaped ? 6 : 0;
     }
     ul_append(&self->lines, "\"", 1);
 }
@@ -95,13 +170,15 @@ static unlurk_status write_cell(sheet *self) {
     double number = NAN;
     const bool is_number = ul_parse_plain_number(value, &number);
     if (value.length == 0) {
-        write_text(self, ul_span_of("#formula never calculated"));
+        write_text(self, ul_span_of(UL_UNCALCULATED));
     } else if (self->type == 's') {
         if (!(is_number && number >= 0.0 && number < (double)self->tables->string_count))
             return damaged(self, "a cell's text is absent");
         write_text(self, ul_span_of(self->tables->strings[(size_t)number]));
     } else if (self->type == 'b') {
-        write_text(self, ul_span_of(number == 0.0 ? "FALSE" : "TRUE"));
+        write_text(
+            self,
+            ul_span_of(number == 0.0 || (*ul_trim(value).start | 0x20) == 'f' ? "FALSE" : "TRUE"));
     } else if (self->type == 'n' && is_number && self->is_date && fabs(number) < 3e6) {
         write_date(self, number);
     } else if (self->type == 'n' && is_number) {
@@ -158,8 +235,11 @@ unlurk_status ul_read_sheet(ul_builder *builder, const ul_workbook_tables *table
                         .name = builder->table->source,
                         .input = *xml,
                         .handlers = {on_open, on_close, &self}};
+    builder->is_typed = builder->keeps_positions = true;
     const unlurk_status status =
         ul_read_delimited(builder, &(ul_text_stream){read_lines, &self, 0}, true);
+    if (status == UNLURK_OK)
+        fill_merged(&self);
     ul_xml_free(&self.xml);
     ul_text_free(&self.lines);
     ul_text_free(&self.cell);

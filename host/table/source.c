@@ -6,36 +6,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-unlurk_status ul_check_unpacked_size(unlurk_context *ctx, const char *name, size_t packed,
-                                     size_t unpacked) {
-    if (unpacked <= UL_FREE_UNPACKED_BYTES || unpacked / UL_MAX_UNPACKING_FACTOR <= packed)
-        return UNLURK_OK;
-    return UL_BAD_DATA(
-        ctx,
-        "%s unpacks to more than the limit of %d times its size; if it is real data, unpack it "
-        "or save it as CSV first",
-        name, UL_MAX_UNPACKING_FACTOR);
-}
-
 static unlurk_status read_raw(ul_source *source, char *bytes, size_t capacity, size_t *length) {
-    const int got = gzread(source->file, bytes, (unsigned)ul_smaller(capacity, 1 << 30));
-    int fault = Z_OK;
-    gzerror(source->file, &fault);
-    if (fault == Z_ERRNO) {
-        UL_TRY(ul_poll(source->ctx));
-        return UL_BAD_DATA(source->ctx, "cannot read %s: %s", source->name, strerror(errno));
-    }
-    if (got < 0 || fault != Z_OK)
-        return UL_BAD_DATA(source->ctx,
-                           "%s is a damaged or cut-off gzip file; copy or pack it again",
-                           source->name);
-    *length = (size_t)got;
+    UL_TRY(source->gzip ? ul_gzip_read(source->gzip, bytes, capacity, length)
+                        : ul_read_plain(source->ctx, source->name, source->descriptor, bytes,
+                                        capacity, length));
     source->taken += *length;
-    /* A pipe has no offset. */
-    const z_off_t packed = gzdirect(source->file) ? -1 : gzoffset(source->file);
-    return packed < 0
-               ? UNLURK_OK
-               : ul_check_unpacked_size(source->ctx, source->name, (size_t)packed, source->taken);
+    return UNLURK_OK;
 }
 
 static unlurk_status refill(ul_source *source, size_t *added) {
@@ -54,22 +30,24 @@ unlurk_status ul_source_open(unlurk_context *ctx, const char *path, const char *
         strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
     if (source->descriptor < 0)
         return UL_BAD_DATA(ctx, "cannot open %s: %s", name, strerror(errno));
-    source->file = gzdopen(source->descriptor, "rb");
-    if (!source->file) {
-        close(source->descriptor);
-        return UL_NO_MEMORY(ctx);
-    }
     size_t added = 0;
     UL_TRY(refill(source, &added));
+    if (added >= 2 && memcmp(source->buffer, "\x1F\x8B", 2) == 0) {
+        UL_KEEP(ctx, source->gzip,
+                ul_gzip_open(ctx, name, source->descriptor, (ul_span){source->buffer, added}));
+        source->ahead_length = source->taken = 0;
+        return refill(source, &added);
+    }
     struct stat file;
-    if (gzdirect(source->file) && fstat(source->descriptor, &file) == 0 && S_ISREG(file.st_mode))
+    if (fstat(source->descriptor, &file) == 0 && S_ISREG(file.st_mode))
         source->size = (size_t)file.st_size;
     return UNLURK_OK;
 }
 
 void ul_source_close(ul_source *source) {
-    if (source->file)
-        gzclose(source->file);
+    ul_gzip_close(source->gzip);
+    if (source->descriptor >= 0)
+        close(source->descriptor);
     if (source->decoding)
         iconv_close(source->decoder);
 }

@@ -2,17 +2,17 @@
 #pragma once
 
 #include "host/core/context.h"
+#include "host/table/gzip.h"
 
 #include <iconv.h>
 #include <stdio.h>
-#include <zlib.h>
 
 typedef struct {
     unlurk_context *ctx;
     const char *name;
-    gzFile file;
     int descriptor;
-    size_t size; /* of a plain regular file, or 0 */
+    ul_gzip *gzip; /* NULL for a plain file */
+    size_t size;   /* of a plain regular file, or 0 */
     size_t taken;
 
     /* Bytes read but not handed out. Just after opening they are the start of the file. */
@@ -45,6 +45,3 @@ typedef struct {
 
 /* The whole source as a file that can seek, for the caller to close. */
 unlurk_status ul_source_seekable(ul_source *source, FILE **file);
-
-unlurk_status ul_check_unpacked_size(unlurk_context *ctx, const char *name, size_t packed,
-                                     size_t unpacked);

@@ -1,53 +1,28 @@
 /* Stata, SPSS and SAS files, through ReadStat. */
+#include "host/core/number.h"
 #include "host/table/formats.h"
+#include "host/table/stat_input.h"
 
 #include <readstat.h>
 
 typedef struct {
     const char *set;
     double value;
-    const char *text;
+    const char *string, *text; /* The first is NULL for the label of a number. */
 } value_label;
 
 typedef struct {
     ul_builder *builder;
-    FILE *file;
+    ul_stat_input input;
     ul_pool scratch;
     unlurk_status status;
     long declared_rows; /* -1 if the file does not say */
-    bool chosen;
+    bool chosen, lacks_strings;
     const char **label_sets; /* by column */
     value_label *labels;
     size_t label_count;
     char detail[200];
 } reader;
-
-static int open_file(const char *path, void *state) {
-    (void)path, (void)state;
-    return 0;
-}
-
-static int close_file(void *state) {
-    (void)state;
-    return 0;
-}
-
-static readstat_off_t seek_file(readstat_off_t offset, readstat_io_flags_t whence, void *state) {
-    const int origin = whence == READSTAT_SEEK_SET   ? SEEK_SET
-                       : whence == READSTAT_SEEK_CUR ? SEEK_CUR
-                                                     : SEEK_END;
-    return fseeko(state, offset, origin) == 0 ? ftello(state) : -1;
-}
-
-static ssize_t read_file(void *bytes, size_t length, void *state) {
-    return (ssize_t)fread(bytes, 1, length, state);
-}
-
-static readstat_error_t ignore_progress(long size, readstat_progress_handler handler, void *user,
-                                        void *state) {
-    (void)size, (void)handler, (void)user, (void)state;
-    return READSTAT_OK;
-}
 
 static int handled(reader *self, unlurk_status status) {
     self->status = status;
@@ -66,8 +41,11 @@ static int on_metadata(readstat_metadata_t *metadata, void *user) {
 
 static bool is_date_format(const char *format) {
     static const char *const STARTS[] = {
-        "%td",   "%tc",    "%d",     "%-td",   "DATE",   "ADATE",   "EDATE",   "SDATE",
-        "JDATE", "YYMMDD", "MMDDYY", "DDMMYY", "E8601D", "IS8601D", "WORDDAT", "WEEKDAT"};
+        "%td",     "%tc",     "%d",      "%-td",   "DATE",   "ADATE",  "EDATE",
+        "SDATE",   "JDATE",   "YYMMDD",  "MMDDYY", "DDMMYY", "E8601D", "IS8601D",
+        "WORDDAT", "WEEKDAT", "MOYR",    "QYR",    "WKYR",   "YMDHMS", "MONYY",
+        "YYMM",    "YYMON",   "YYQ",     "MMYY",   "JULIAN", "DTDATE", "B8601D",
+        "NLDAT",   "EURDF",   "MDYAMPM", "%-d",    "%-tc"};
     for (size_t i = 0; format && i < UL_COUNT(STARTS); i++)
         if (strncasecmp(format, STARTS[i], strlen(STARTS[i])) == 0)
             return true;
@@ -81,6 +59,8 @@ static unlurk_status add_variable(reader *self, readstat_variable_t *variable,
     const char *name = readstat_variable_get_name(variable);
     UL_TRY(ul_builder_add_column(self->builder, ul_span_of(name ? name : "")));
     table->columns[j].is_date = is_date_format(readstat_variable_get_format(variable));
+    table->columns[j].was_text =
+        readstat_variable_get_type_class(variable) == READSTAT_TYPE_CLASS_STRING;
     UL_GROW(self->builder->ctx, &self->scratch, self->label_sets, j + 1);
     UL_KEEP(self->builder->ctx, self->label_sets[j],
             ul_copy_text(&self->scratch, label_set ? label_set : ""));
@@ -90,7 +70,8 @@ static unlurk_status add_variable(reader *self, readstat_variable_t *variable,
 static int on_variable(int index, readstat_variable_t *variable, const char *label_set,
                        void *user) {
     (void)index;
-    return handled(user, add_variable(user, variable, label_set));
+    return handled(user,
+                   ((reader *)user)->chosen ? UNLURK_OK : add_variable(user, variable, label_set));
 }
 
 static size_t rows_read(const reader *self) {
@@ -113,6 +94,7 @@ static unlurk_status start_row(reader *self) {
         if (table->columns[j].values)
             table->columns[j].values[table->rows] = NAN;
     table->rows++;
+    ul_add_to_tail(&builder->tail, (ul_tail_row){rows_read(self), UL_NO_CAPTION, true});
     return UNLURK_OK;
 }
 
@@ -132,8 +114,16 @@ static unlurk_status add_value(reader *self, size_t row, readstat_variable_t *va
         return UNLURK_OK;
     }
     const char *text = readstat_string_value(value);
+    self->lacks_strings |= !text;
     const ul_span word = ul_trim(ul_span_of(text ? text : ""));
-    return ul_read_cell(builder, j, word, cell) || ul_add_word(builder, j, word, row + 1, cell)
+    ul_tail_row *last = &builder->tail.rows[builder->tail.count - 1];
+    if (row + UL_MAX_SUMMARY_ROWS >= (size_t)self->declared_rows && !last->caption)
+        last->caption = ul_caption_of(word, false);
+    if (builder->drafts[j].words.count == 0 && word.length > 0 &&
+        word.start[word.length - 1] == '%')
+        builder->drafts[j].in_percent = true;
+    return ul_read_cell(builder, j, word, true, cell) ||
+                   ul_add_word(builder, j, word, row + 1, cell)
                ? UNLURK_OK
                : UL_NO_MEMORY(builder->ctx);
 }
@@ -142,27 +132,34 @@ static int on_value(int row, readstat_variable_t *variable, readstat_value_t val
     return handled(user, add_value(user, (size_t)row, variable, value));
 }
 
-static unlurk_status add_label(reader *self, const char *set, double value, const char *text) {
+static unlurk_status add_label(reader *self, const char *set, readstat_value_t value,
+                               const char *text) {
     unlurk_context *ctx = self->builder->ctx;
     if ((self->label_count & (self->label_count - 1)) == 0)
         UL_GROW(ctx, &self->scratch, self->labels, 2 * self->label_count + 1);
     value_label *label = &self->labels[self->label_count++];
-    label->value = value;
+    *label = (value_label){.value = readstat_double_value(value)};
+    if (readstat_value_type_class(value) == READSTAT_TYPE_CLASS_STRING) {
+        const ul_span string =
+            ul_trim(ul_span_of(readstat_string_value(value) ? readstat_string_value(value) : ""));
+        UL_KEEP(ctx, label->string, ul_copy_span(self->builder->pool, string.start, string.length));
+        if (!ul_parse_plain_number(string, &label->value))
+            label->value = NAN;
+    }
     UL_KEEP(ctx, label->set, ul_copy_text(&self->scratch, set));
     UL_KEEP(ctx, label->text, ul_copy_text(self->builder->pool, text));
     return UNLURK_OK;
 }
 
-/* Text keeps its own values as its levels, so only the labels of numbers are kept. */
 static int on_label(const char *set, readstat_value_t value, const char *text, void *user) {
-    if (readstat_value_type_class(value) != READSTAT_TYPE_CLASS_NUMERIC || !set || !text ||
-        readstat_value_is_tagged_missing(value))
+    if (!set || !text || readstat_value_is_tagged_missing(value))
         return READSTAT_HANDLER_OK;
-    return handled(user, add_label(user, set, readstat_double_value(value), text));
+    return handled(user, add_label(user, set, value, text));
 }
 
 static unlurk_status attach_labels(reader *self, size_t j) {
     ul_column *column = &self->builder->table->columns[j];
+    ul_column_draft *draft = &self->builder->drafts[j];
     if (!column->values || !*self->label_sets[j])
         return UNLURK_OK;
     size_t count = 0;
@@ -170,9 +167,14 @@ static unlurk_status attach_labels(reader *self, size_t j) {
         count += strcmp(self->labels[i].set, self->label_sets[j]) == 0;
     UL_NEW(self->builder->ctx, self->builder->pool, column->levels, count);
     UL_NEW(self->builder->ctx, self->builder->pool, column->level_values, count);
+    UL_NEW(self->builder->ctx, self->builder->pool, draft->labels, count);
     for (const value_label *label = self->labels; label < self->labels + self->label_count;
          label++) {
         if (strcmp(label->set, self->label_sets[j]) != 0)
+            continue;
+        if (label->string)
+            draft->labels[draft->label_count++] = (ul_string_label){label->string, label->text};
+        if (isnan(label->value))
             continue;
         column->levels[column->level_count] = label->text;
         column->level_values[column->level_count++] = label->value;
@@ -190,12 +192,7 @@ static readstat_error_t parse(reader *self, ul_stat_format format) {
     readstat_parser_t *parser = readstat_parser_init();
     if (!parser)
         return READSTAT_ERROR_MALLOC;
-    readstat_set_open_handler(parser, open_file);
-    readstat_set_close_handler(parser, close_file);
-    readstat_set_seek_handler(parser, seek_file);
-    readstat_set_read_handler(parser, read_file);
-    readstat_set_update_handler(parser, ignore_progress);
-    readstat_set_io_ctx(parser, self->file);
+    ul_attach_input(parser, &self->input);
     readstat_set_error_handler(parser, on_error);
     readstat_set_metadata_handler(parser, on_metadata);
     readstat_set_variable_handler(parser, on_variable);
@@ -212,13 +209,27 @@ static readstat_error_t parse(reader *self, ul_stat_format format) {
 /* A transport file states no row count, but it is made of 80-byte cards. */
 static bool is_cut_off(const reader *self, ul_stat_format format) {
     if (format == UL_SAS_TRANSPORT)
-        return fseeko(self->file, 0, SEEK_END) != 0 || ftello(self->file) % 80 != 0;
+        return fseeko(self->input.file, 0, SEEK_END) != 0 || ftello(self->input.file) % 80 != 0;
     return self->declared_rows > (long)rows_read(self);
 }
 
 static unlurk_status read_all(reader *self, ul_stat_format format) {
     const ul_table *table = self->builder->table;
-    const readstat_error_t error = parse(self, format);
+    ul_builder *builder = self->builder;
+    self->input.end = format == UL_SAS_TRANSPORT ? ul_second_member(self->input.file) : 0;
+    if (self->input.end > 0)
+        ul_warn(builder->ctx,
+                "%s holds more than one data set (member), and the first was read; to use another, "
+                "export it alone",
+                table->source);
+    readstat_error_t error = parse(self, format);
+    if (error == READSTAT_OK && self->lacks_strings && ul_is_stata_119(self->input.file)) {
+        self->input.renumbers_strls = true;
+        self->label_count = builder->table->rows = builder->rows_kept = builder->rows_passed =
+            builder->tail.count = 0;
+        self->lacks_strings = false;
+        error = parse(self, format);
+    }
     UL_TRY(self->status);
     if (error != READSTAT_OK || is_cut_off(self, format))
         return UL_BAD_DATA(
@@ -232,7 +243,8 @@ static unlurk_status read_all(reader *self, ul_stat_format format) {
 }
 
 unlurk_status ul_read_stat_file(ul_builder *builder, FILE *file, ul_stat_format format) {
-    reader self = {.builder = builder, .file = file, .declared_rows = -1};
+    reader self = {.builder = builder, .input.file = file, .declared_rows = -1};
+    builder->is_typed = true;
     const unlurk_status status = read_all(&self, format);
     ul_pool_clear(&self.scratch);
     return status;

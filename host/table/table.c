@@ -18,14 +18,31 @@ static unlurk_status no_such_column(unlurk_context *ctx, const ul_table *table, 
         table->source, name, ul_text_of(&names));
 }
 
+/* With each run of spaces and line breaks as one space. */
+static void write_on_one_line(const char *name, char *line, size_t size) {
+    size_t length = 0;
+    for (; *name && length + 1 < size; name++)
+        if ((unsigned char)*name > ' ' || (length > 0 && line[length - 1] != ' '))
+            line[length++] = (char)((unsigned char)*name > ' ' ? *name : ' ');
+    line[length] = '\0';
+}
+
+static bool is_alike(const char *a, const char *b) {
+    enum { LONGEST = 512 };
+    char lines[2][LONGEST];
+    write_on_one_line(a, lines[0], LONGEST);
+    write_on_one_line(b, lines[1], LONGEST);
+    return ul_compare_folded(a, b) == 0 ||
+           (strlen(a) < LONGEST && ul_compare_folded(lines[0], lines[1]) == 0);
+}
+
 unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const char *name,
                              const ul_column **found) {
     for (int ignore_case = 0; ignore_case < 2; ignore_case++) {
         const ul_column *match = NULL;
         for (const ul_column *column = table->columns;
              column < table->columns + table->column_count; column++) {
-            if ((ignore_case ? ul_compare_folded(column->name, name)
-                             : strcmp(column->name, name)) != 0)
+            if (ignore_case ? !is_alike(column->name, name) : strcmp(column->name, name) != 0)
                 continue;
             if (match && strcmp(match->name, column->name) == 0)
                 return UL_BAD_DATA(ctx, "%s has two columns named '%s'; rename one", table->source,

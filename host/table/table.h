@@ -8,11 +8,13 @@ typedef struct {
     double *values; /* NaN where missing; NULL if the column was not read */
     bool is_text;   /* Its values are then numbers of levels. */
     bool is_date;
+    bool was_text; /* It holds numbers that the file has as strings. */
 
     /* The levels of text, or the value labels of numbers. */
     size_t level_count;
     const char **levels;
-    double *level_values; /* what each label stands for */
+    double *level_values;      /* what each label stands for */
+    const char **level_labels; /* NULL, or for each level of text its label or NULL */
 
     /* Where a word stands among numbers. Such a column is kept, as text, only for use as labels. */
     const char *stray;
@@ -26,7 +28,8 @@ typedef struct {
     const json_t *reading; /* how the file was read, or NULL */
 } ul_table;
 
-/* Matches the name exactly, or else without regard to case if only one column does. */
+/* Matches the name exactly, or else without regard to case or line breaks if only one column does.
+ */
 unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const char *name,
                              const ul_column **found);
 

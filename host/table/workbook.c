@@ -4,6 +4,7 @@
 #include "host/table/sheet.h"
 #include "host/table/xml.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <unistd.h>
 #include <zip.h>
@@ -26,7 +27,7 @@ typedef struct {
     sheet_entry sheets[MAX_SHEETS];
     size_t sheet_count;
     const sheet_entry *chosen;
-    const char *sheet_path, *strings_path, *styles_path;
+    const char *book_path, *sheet_path, *strings_path, *styles_path;
 
     ul_workbook_tables tables;
     ul_text string;
@@ -91,6 +92,46 @@ static unlurk_status on_workbook_tag(void *user, const char *name, const char **
     return UNLURK_OK;
 }
 
+/* A target is relative to the folder of the part that names it, and may be written as in a URL. */
+static char *resolve(ul_pool *pool, const char *from, const char *target) {
+    const char *slash = strrchr(from, '/');
+    char *path = ul_format(pool, "%.*s/%s", slash && *target != '/' ? (int)(slash - from) : 0, from,
+                           target),
+         *end = path;
+    for (const char *at = path; path && *at;) {
+        const size_t length = strcspn(at, "/");
+        if (length == 2 && strncmp(at, "..", 2) == 0) {
+            while (end > path && *--end != '/')
+                continue;
+        } else if (length > 1 || (length == 1 && *at != '.')) {
+            if (end > path)
+                *end++ = '/';
+            for (size_t i = 0; i < length; i++) {
+                const bool escaped = at[i] == '%' && i + 2 < length &&
+                                     isxdigit((unsigned char)at[i + 1]) &&
+                                     isxdigit((unsigned char)at[i + 2]);
+                *end++ =
+                    (char)(escaped ? strtol((const char[]){at[i + 1], at[i + 2], '\0'}, NULL, 16)
+                                   : at[i]);
+                i += escaped ? 2 : 0;
+            }
+        }
+        at += length + (at[length] == '/');
+    }
+    if (path)
+        *end = '\0';
+    return path;
+}
+
+static unlurk_status on_package_relation(void *user, const char *name, const char **attributes) {
+    workbook *self = user;
+    const char *kind = strrchr(ul_xml_attribute(attributes, "Type"), '/');
+    if (strcmp(name, "Relationship") == 0 && kind && strcmp(kind, "/officeDocument") == 0)
+        UL_KEEP(self->ctx, self->book_path,
+                resolve(&self->pool, "", ul_xml_attribute(attributes, "Target")));
+    return UNLURK_OK;
+}
+
 static unlurk_status on_relation(void *user, const char *name, const char **attributes) {
     workbook *self = user;
     const char *type = ul_xml_attribute(attributes, "Type"),
@@ -101,9 +142,7 @@ static unlurk_status on_relation(void *user, const char *name, const char **attr
                         : strstr(type, "/styles")        ? &self->styles_path
                                                          : NULL;
     if (path && !*path && strcmp(name, "Relationship") == 0)
-        UL_KEEP(self->ctx, *path,
-                *target == '/' ? ul_copy_text(&self->pool, target + 1)
-                               : ul_format(&self->pool, "xl/%s", target));
+        UL_KEEP(self->ctx, *path, resolve(&self->pool, self->book_path, target));
     return UNLURK_OK;
 }
 
@@ -129,17 +168,26 @@ static unlurk_status on_string_close(void *user, const char *name, ul_span text)
     return UNLURK_OK;
 }
 
-/* It shows a day or a year, outside its quoted, bracketed and escaped parts. */
+/* It shows a day, a month's name or a year, outside its quoted, bracketed and escaped parts. */
 static bool is_date_code(const char *code) {
     for (const char *at = code; at && *at; at += at != NULL) {
         if (*at == '"' || *at == '[')
             at = strchr(at + 1, *at == '"' ? '"' : ']');
         else if (strchr("\\_*", *at) && at[1])
             at++;
-        else if (strchr("dDyY", *at))
+        else if (strchr("dDyY", *at) || strncasecmp(at, "mmm", 3) == 0)
             return true;
     }
     return false;
+}
+
+/* The Western, East Asian and Thai ones of ECMA-376, part 1, 18.8.30. A time of day is a number. */
+static void mark_built_in_dates(workbook *self) {
+    static const size_t RANGES[][2] = {{14, 17}, {22, 22}, {27, 31}, {34, 36},
+                                       {50, 58}, {71, 74}, {77, 77}, {81, 81}};
+    for (size_t i = 0; i < UL_COUNT(RANGES); i++)
+        for (size_t format = RANGES[i][0]; format <= RANGES[i][1]; format++)
+            self->format_is_date[format] = true;
 }
 
 static unlurk_status on_style_tag(void *user, const char *name, const char **attributes) {
@@ -155,8 +203,8 @@ static unlurk_status on_style_tag(void *user, const char *name, const char **att
         return UNLURK_OK;
     if ((tables->style_count & (tables->style_count - 1)) == 0)
         UL_GROW(self->ctx, &self->pool, tables->style_is_date, 2 * tables->style_count + 1);
-    const bool built_in_date = (format >= 14 && format <= 17) || format == 22;
-    tables->style_is_date[tables->style_count++] = built_in_date || self->format_is_date[format];
+
+    tables->style_is_date[tables->style_count++] = self->format_is_date[format];
     return UNLURK_OK;
 }
 
@@ -185,16 +233,30 @@ static unlurk_status choose_sheet(workbook *self, const char *asked) {
     return UNLURK_OK;
 }
 
+static bool has_part(const workbook *self, const char *path) {
+    return zip_name_locate(self->zip, path, ZIP_FL_NOCASE) >= 0;
+}
+
 static unlurk_status read_chosen_sheet(workbook *self, ul_builder *builder) {
-    if (zip_name_locate(self->zip, "xl/workbook.xml", ZIP_FL_NOCASE) < 0)
+    self->book_path = "xl/workbook.xml";
+    if (has_part(self, "_rels/.rels"))
+        UL_TRY(parse_part(self, "_rels/.rels", (ul_xml_handlers){.open = on_package_relation}));
+    if (!has_part(self, self->book_path) || strstr(self->book_path, ".bin") ||
+        strncmp(self->book_path, "word/", 5) == 0)
         return UL_BAD_DATA(
             self->ctx,
             "%s is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV",
             self->source);
     const char *asked = ul_option_text(builder->options, UL_OPT_SHEET);
-    UL_TRY(parse_part(self, "xl/workbook.xml", (ul_xml_handlers){.open = on_workbook_tag}));
+    UL_TRY(parse_part(self, self->book_path, (ul_xml_handlers){.open = on_workbook_tag}));
     UL_TRY(choose_sheet(self, asked));
-    UL_TRY(parse_part(self, "xl/_rels/workbook.xml.rels", (ul_xml_handlers){.open = on_relation}));
+    const char *slash = strrchr(self->book_path, '/'), *name = slash ? slash + 1 : self->book_path,
+               *relations = NULL;
+    UL_KEEP(self->ctx, relations,
+            ul_format(&self->pool, "%.*s_rels/%s.rels", (int)(name - self->book_path),
+                      self->book_path, name));
+    mark_built_in_dates(self);
+    UL_TRY(parse_part(self, relations, (ul_xml_handlers){.open = on_relation}));
     UL_TRY(parse_part(self, self->strings_path,
                       (ul_xml_handlers){.open = on_string_open, .close = on_string_close}));
     UL_TRY(parse_part(self, self->styles_path, (ul_xml_handlers){.open = on_style_tag}));

@@ -225,6 +225,10 @@ typedef enum {
 UNLURK_API unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *result,
                                               unlurk_format format, const char **text);
 
+/** Says before the work that a report will go to a directory. It fails at once if that cannot be
+ * written, and the context's results then warn of any text that the report's fonts lack. */
+UNLURK_API unlurk_status unlurk_context_plan_report(unlurk_context *context, const char *directory);
+
 /** Writes the report, figures and tables of analyze, bound or a correction into a directory,
  * which is made if need be. The files are written whole or not at all, and no other file there is
  * touched. */

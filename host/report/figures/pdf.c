@@ -2,6 +2,7 @@
 #include "host/report/figures/pdf.h"
 
 #include <cairo-pdf.h>
+#include <string.h>
 
 typedef struct {
     ul_canvas canvas;
@@ -17,13 +18,17 @@ static cairo_status_t add_bytes(void *out, const unsigned char *bytes, unsigned 
     return CAIRO_STATUS_SUCCESS;
 }
 
+static void choose_font(cairo_t *cairo) {
+    cairo_select_font_face(cairo, "Helvetica", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+}
+
 static void begin(ul_canvas *canvas, double width, double height, const char *title) {
     cairo_surface_t *surface =
         cairo_pdf_surface_create_for_stream(add_bytes, canvas->out, width, height);
     cairo_pdf_surface_set_metadata(surface, CAIRO_PDF_METADATA_TITLE, title);
     cairo_t *cairo = ((pdf_canvas *)canvas)->cairo = cairo_create(surface);
     cairo_surface_destroy(surface);
-    cairo_select_font_face(cairo, "Helvetica", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+    choose_font(cairo);
     cairo_set_line_join(cairo, CAIRO_LINE_JOIN_ROUND);
 }
 
@@ -88,4 +93,25 @@ void ul_figure_pdf(ul_figure draw, const json_t *result, ul_text *out) {
     out->failed |= cairo_status(pdf.cairo) != CAIRO_STATUS_SUCCESS ||
                    cairo_surface_status(surface) != CAIRO_STATUS_SUCCESS;
     cairo_destroy(pdf.cairo);
+}
+
+void ul_list_undrawable(const char *words, ul_text *lacking) {
+    enum { MOST_BYTES = 24 };
+    cairo_surface_t *surface = cairo_pdf_surface_create_for_stream(NULL, NULL, 1.0, 1.0);
+    cairo_t *cairo = cairo_create(surface);
+    choose_font(cairo);
+    for (const char *at = words; *at && lacking->length < MOST_BYTES; at++) {
+        const unsigned char lead = (unsigned char)*at;
+        const size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+        cairo_glyph_t glyph = {0}, *glyphs = &glyph;
+        int count = 1;
+        if (lead >= 0xC0 && !memmem(ul_text_of(lacking), lacking->length, at, length) &&
+            cairo_scaled_font_text_to_glyphs(cairo_get_scaled_font(cairo), 0.0, 0.0, at,
+                                             (int)length, &glyphs, &count, NULL, NULL,
+                                             NULL) == CAIRO_STATUS_SUCCESS &&
+            glyph.index == 0)
+            ul_append(lacking, at, length);
+    }
+    cairo_destroy(cairo);
+    cairo_surface_destroy(surface);
 }

@@ -1,0 +1,230 @@
+/* A row is judged by its numbers, so that its label and language do not matter: by how unlikely it
+ * is that a row of data would agree with the statistics of those above it. */
+#include "host/table/summary_rows.h"
+#include "host/ranks/ranks.h"
+
+#include <string.h>
+
+enum { FEWEST_ROWS_ABOVE = 4, MOST_DECIMALS = 10, ROWS_FOR_DECIMALS = 200 };
+/* The chance of such agreement that is taken for none, with no caption and with an odd one. */
+static const double CONVINCING = 1e-5, CONVINCING_IF_CAPTIONED = 0.05;
+static const double IMPOSSIBLE_VALUE = 1e-3; /* the chance of one that no other row could have */
+
+void ul_add_to_tail(ul_tail *tail, ul_tail_row row) {
+    if (tail->count == UL_MAX_SUMMARY_ROWS)
+        memmove(tail->rows, tail->rows + 1, --tail->count * sizeof row);
+    tail->rows[tail->count++] = row;
+}
+
+ul_caption ul_caption_of(ul_span text, bool among_numbers) {
+    static const char *const STARTS[] = {"total",   "grand total", "overall", "sum",    "mean",
+                                         "average", "avg",         "median",  "min",    "max",
+                                         "sd",      "std",         "count",   "gesamt", "insgesamt",
+                                         "mittel",  "moyenne",     "somme",   "media",  "promedio",
+                                         "totaal",  "gemiddeld",   "razem",   "Итого",  "Всего",
+                                         "合计",    "合計",        "总计",    "平均",   "합계"};
+    for (size_t i = 0; i < UL_COUNT(STARTS); i++)
+        if (text.length >= strlen(STARTS[i]) &&
+            strncasecmp(text.start, STARTS[i], strlen(STARTS[i])) == 0)
+            return among_numbers ? UL_PLAIN_CAPTION : UL_ODD_CAPTION;
+    return among_numbers ? UL_ODD_CAPTION : UL_NO_CAPTION;
+}
+
+/* Of a column's numbers above some row, over all shards. */
+typedef struct {
+    double count, sum, squares; /* the last about the origin */
+    double minus_least, greatest;
+    double origin, unit; /* a value of its; and the last digit that it shows */
+} moments;
+
+typedef struct {
+    const unlurk_context *ctx;
+    const double *values;
+    size_t rows_above; /* of this rank's */
+    moments above;
+    double tail[UL_MAX_SUMMARY_ROWS];
+} judged_column;
+
+static double last_digit(double value) {
+    double unit = 1.0;
+    for (int decimals = 0; decimals < MOST_DECIMALS && fabs(remainder(value, unit)) > 1e-4 * unit;
+         decimals++)
+        unit /= 10.0;
+    return unit;
+}
+
+static void measure(judged_column *self) {
+    const double *values = self->values;
+    double count = 0.0, sum = 0.0, squares = 0.0, least = INFINITY, greatest = -INFINITY;
+    double shared[2] = {-INFINITY, -1.0};
+    for (size_t i = 0; i < ul_smaller(self->rows_above, ROWS_FOR_DECIMALS); i++) {
+        if (isnan(values[i]))
+            continue;
+        shared[0] = values[i];
+        shared[1] = fmax(shared[1], -last_digit(values[i]));
+    }
+    ul_max_shards(self->ctx, shared, 2);
+    const double origin = isfinite(shared[0]) ? shared[0] : 0.0;
+#pragma omp simd reduction(+ : count, sum, squares) reduction(min : least) reduction(max : greatest)
+    for (size_t i = 0; i < self->rows_above; i++) {
+        const double value = values[i] == values[i] ? values[i] : origin;
+        count += values[i] == values[i] ? 1.0 : 0.0;
+        sum += value - origin;
+        squares += (value - origin) * (value - origin);
+        least = value < least ? value : least;
+        greatest = value > greatest ? value : greatest;
+    }
+    self->above =
+        (moments){count, sum + count * origin, squares, -least, greatest, origin, -shared[1]};
+    ul_sum_shards(self->ctx, &self->above.count, 3);
+    ul_max_shards(self->ctx, &self->above.minus_least, 2);
+}
+
+static void pass_row(judged_column *self, size_t row, bool is_own) {
+    const double value = self->tail[row];
+    moments *above = &self->above;
+    self->rows_above += is_own;
+    if (isnan(value))
+        return;
+    above->count++;
+    above->sum += value;
+    above->squares += (value - above->origin) * (value - above->origin);
+    above->minus_least = fmax(above->minus_least, -value);
+    above->greatest = fmax(above->greatest, value);
+}
+
+/* The shares of the rows above that are less than a value, and greater. */
+static void count_sides(const judged_column *self, double value, double slack, double shares[2]) {
+    shares[0] = shares[1] = 0.0;
+    for (size_t i = 0; i < self->rows_above; i++) {
+        shares[0] += self->values[i] < value - slack;
+        shares[1] += self->values[i] > value + slack;
+    }
+    ul_sum_shards(self->ctx, shares, 2);
+    shares[0] /= self->above.count;
+    shares[1] /= self->above.count;
+}
+
+/* The chance that a row of data would come this close to a statistic, or NaN if this one does not.
+ * A row of data may well hold an extreme or the median, so those count only `loosely`. */
+static double chance_of(const judged_column *self, double value, bool loosely) {
+    const moments *of = &self->above;
+    const double mean = of->sum / of->count, range = of->greatest + of->minus_least,
+                 variance = fmax(0.0, of->squares - of->count * pow(mean - of->origin, 2)) /
+                            (of->count - 1.0),
+                 unit = last_digit(value),
+                 slack = 0.51 * fmin(unit, fmax(of->unit, 0.1 * range)) + 1e-9 * fabs(value);
+    /* A total may have been taken before its terms were rounded. */
+    const double rounding = of->unit < 1.0 ? of->unit * sqrt(of->count) : 0.0;
+    const bool is_total = fabs(value - of->sum) <= slack + rounding || value == of->count,
+               is_usual = fabs(value - mean) <= slack + rounding / of->count ||
+                          fabs(value - sqrt(variance)) <= slack;
+    if (!is_total && !is_usual && !loosely)
+        return NAN;
+    double shares[2];
+    count_sides(self, value, slack, shares);
+    const bool is_ranked =
+        fmax(shares[0], shares[1]) <= 0.5 || value == of->greatest || value == -of->minus_least;
+    if (!is_total && !is_usual && !is_ranked && fabs(value - variance) > slack)
+        return NAN;
+    if (fabs(value - mean) > 2.0 * range + slack || unit < 0.5 * of->unit)
+        return IMPOSSIBLE_VALUE;
+    return fmin(1.0,
+                2.0 * (1.0 - shares[0] - shares[1] + 2.0 * (slack + (is_total ? rounding : 0.0)) / sqrt(variance)));
+}
+
+/* NaN unless more than half of the row's numbers agree; 1 if it has none. */
+static double chance_of_row(const judged_column *columns, size_t count, size_t row, bool loosely) {
+    double chance = 1.0;
+    size_t agreeing = 0, others = 0;
+    for (const judged_column *own = columns; own < columns + count; own++) {
+        if (isnan(own->tail[row]) || !(own->above.greatest > -own->above.minus_least))
+            continue;
+        const double one = chance_of(own, own->tail[row], loosely);
+        chance *= isnan(one) ? 1.0 : one;
+        *(isnan(one) ? &others : &agreeing) += 1;
+    }
+    return others == 0 || agreeing > others ? chance : NAN;
+}
+
+static bool opens_summary(const ul_tail *tail, size_t row, double chance) {
+    const ul_caption own = tail->rows[row].caption, next = row + 1 < tail->count ? tail->rows[row + 1].caption : UL_NO_CAPTION;
+    if (own >= UL_ODD_CAPTION && next >= UL_ODD_CAPTION && !isnan(chance))
+        return true;
+    return own == UL_PLAIN_CAPTION || chance <= (own ? CONVINCING_IF_CAPTIONED : CONVINCING);
+}
+
+static size_t count_summaries(judged_column *columns, size_t count, const ul_tail *tail,
+                              size_t rows) {
+    size_t first = tail->count;
+    for (size_t row = 0; row < tail->count; row++) {
+        const ul_caption caption = tail->rows[row].caption;
+        const bool follows = first < row, enough = rows - tail->count + row >= FEWEST_ROWS_ABOVE;
+        const double chance = enough ? chance_of_row(columns, count, row, follows || caption) : NAN;
+        if (follows ? caption || !isnan(chance) : opens_summary(tail, row, chance)) {
+            first = ul_smaller(first, row);
+            continue;
+        }
+        for (size_t passed = ul_smaller(first, row); passed <= row; passed++)
+            for (size_t j = 0; j < count; j++)
+                pass_row(&columns[j], passed, tail->rows[passed].is_own);
+        first = tail->count;
+    }
+    return tail->count - first;
+}
+
+static size_t own_rows_among(const ul_tail *tail, size_t last) {
+    size_t own = 0;
+    for (size_t row = tail->count - last; row < tail->count; row++)
+        own += tail->rows[row].is_own;
+    return own;
+}
+
+static unlurk_status guess_count(unlurk_context *ctx, const ul_tail *tail, const ul_table *table,
+                                 size_t *guess) {
+    UL_SCRATCH(scratch);
+    judged_column *columns = NULL;
+    size_t count = 0;
+    UL_NEW(ctx, &scratch, columns, table->column_count);
+    for (const ul_column *column = table->columns; column < table->columns + table->column_count;
+         column++) {
+        if (!column->values || column->is_text)
+            continue;
+        judged_column *own = &columns[count++];
+        *own = (judged_column){.ctx = ctx,
+                               .values = column->values,
+                               .rows_above = table->rows - own_rows_among(tail, tail->count)};
+        for (size_t row = 0, next = own->rows_above; row < tail->count; row++)
+            own->tail[row] = tail->rows[row].is_own ? column->values[next++] : 0.0;
+        ul_sum_shards(ctx, own->tail, tail->count);
+    }
+#pragma omp parallel for schedule(dynamic)                                                         \
+    num_threads(ul_threads_for(ctx, 10 * count * table->rows)) if (!ctx->sharded)
+    for (size_t j = 0; j < count; j++)
+        measure(&columns[j]);
+    *guess = count_summaries(columns, count, tail, ul_shard_count(ctx, table->rows));
+    return UNLURK_OK;
+}
+
+unlurk_status ul_drop_summary_rows(unlurk_context *ctx, const unlurk_options *options,
+                                   const ul_tail *tail, const char *place, ul_table *table,
+                                   size_t *dropped) {
+    const bool given = ul_given(options, UL_OPT_SUMMARY_ROWS);
+    *dropped = ul_smaller(ul_option_count(options, UL_OPT_SUMMARY_ROWS), tail->count);
+    if (!given)
+        UL_TRY(guess_count(ctx, tail, table, dropped));
+    table->rows -= own_rows_among(tail, *dropped);
+    if (given || *dropped == 0)
+        return UNLURK_OK;
+    const size_t first = tail->rows[tail->count - *dropped].position,
+                 last = tail->rows[tail->count - 1].position;
+    UL_TEXT(which);
+    ul_print(&which, first == last ? "%s %zu holds" : "%ss %zu to ", place, first);
+    if (first != last)
+        ul_print(&which, "%zu hold", last);
+    ul_warn(ctx,
+            "%s: %s totals, means or the like of the rows above, and %s left out; if that is data, "
+            "set --summary-rows 0",
+            table->source, ul_text_of(&which), first == last ? "is" : "are");
+    return UNLURK_OK;
+}
