@@ -67,6 +67,8 @@ def _run(
     texts = option_texts(method, options, names)
     mentioned = " ".join(texts.values()).casefold()
     session = Session(texts)
+    if output is not None:
+        session.plan_report(output)
     for source in sources:
         if isinstance(source, Table):
             # Only what an option could name is copied; the engine decides what it does name.

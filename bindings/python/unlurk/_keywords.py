@@ -16,6 +16,8 @@ class DescribeOptions(TypedDict, total=False):
     decimal: Literal["point", "comma", ".", ","] | None
     encoding: str | None
     skip: int | None
+    label_rows: int | None
+    summary_rows: int | None
     row_names: bool | None
     sheet: str | int | None
 
@@ -81,6 +83,7 @@ class FitOptions(_Sensitivity, _Bootstrap, total=False):
 class SweepOptions(_Sensitivity, _Band, _Bootstrap, total=False):
     c_interaction: Numbers | None
     diagonal: bool | None
+    exact: bool | None
 
 
 class BoundOptions(_Adjusted, _WorstCase, total=False):
@@ -101,6 +104,7 @@ class BoundOptions(_Adjusted, _WorstCase, total=False):
 class TipOptions(_Sensitivity, _WorstCase, total=False):
     max: float | None
     far: float | None
+    exact: bool | None
 
 
 class AnalyzeOptions(TipOptions, _Band, total=False):

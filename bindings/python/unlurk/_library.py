@@ -36,6 +36,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "write_sample": (_STATUS, _HANDLE, c_char_p, _HANDLE, _TEXTS, c_size_t),
     "result_free": (None, _HANDLE),
     "result_render": (_STATUS, _HANDLE, _HANDLE, c_int, _TEXTS),
+    "context_plan_report": (_STATUS, _HANDLE, c_char_p),
     "result_write_report": (_STATUS, _HANDLE, _HANDLE, c_char_p),
 }
 

@@ -17,6 +17,7 @@ from ._options import in_python_words
 
 _T = TypeVar("_T")
 _POLL_SECONDS = 0.1
+_SECONDS_TO_STOP = 1.0  # After that a worker is left to stop by itself.
 _QUIET_POLLS = 7  # Short work shows no progress.
 
 
@@ -102,6 +103,9 @@ class Session:
         self._call("result_render", self._result, form, text)
         return (text.value or b"").decode(errors="replace")
 
+    def plan_report(self, directory: str | os.PathLike[str]) -> None:
+        self._call("context_plan_report", _c_path(directory))
+
     def write_report(self, directory: str | os.PathLike[str]) -> None:
         self._call("result_write_report", self._result, _c_path(directory))
 
@@ -122,14 +126,14 @@ class Session:
             except BaseException as error:
                 outcome.set_exception(error)
 
-        worker = threading.Thread(target=run, name="unlurk")
+        worker = threading.Thread(target=run, name="unlurk", daemon=True)
         try:
             worker.start()
             self._wait(outcome, _someone_is_watching() if progress is None else progress)
         finally:
             library.unlurk_context_interrupt(self._context)
             if worker.is_alive():
-                worker.join()
+                worker.join(_SECONDS_TO_STOP)
         return outcome.result()
 
     def _wait(self, outcome: Future[Any], show: bool) -> None:

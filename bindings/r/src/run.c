@@ -7,13 +7,21 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
-enum { POLL_NANOSECONDS = 100000000, QUIET_POLLS = 7, LINE_WIDTH = 48, MOST_OUTPUTS = 2 };
+enum {
+    POLL_NANOSECONDS = 100000000,
+    QUIET_POLLS = 7,
+    POLLS_TO_STOP = 10,
+    LINE_WIDTH = 48,
+    MOST_OUTPUTS = 2
+};
 
 typedef struct {
-    SEXP operand, settings;
-    const char *method, *design, *outputs[MOST_OUTPUTS];
+    SEXP name, operand, settings, paths;
+    char *method, *design, *outputs[MOST_OUTPUTS]; /* copies, since the worker may outlive R's */
     size_t output_count;
     bool shows_progress, has_shown_progress, is_running;
     pthread_t worker;
@@ -27,11 +35,16 @@ typedef struct {
 } call;
 
 static unlurk_status compute(call *self) {
+    if (!self->design && self->output_count > 0) {
+        const unlurk_status status = unlurk_context_plan_report(self->context, self->outputs[0]);
+        if (status != UNLURK_OK)
+            return status;
+    }
     if (!self->design)
         return unlurk_run(self->context, self->method, self->data, self->options, &self->result);
     if (self->output_count > 0)
-        return unlurk_write_sample(self->context, self->design, self->options, self->outputs,
-                                   self->output_count);
+        return unlurk_write_sample(self->context, self->design, self->options,
+                                   (const char *const *)self->outputs, self->output_count);
     return unlurk_simulate(self->context, self->design, self->options, &self->result);
 }
 
@@ -43,13 +56,18 @@ static void *work(void *argument) {
     return NULL;
 }
 
-/* R's signal handlers must run on R's thread, so the worker and its team take no signal. */
-static void start_worker(call *self) {
+/* R's signal handlers must run on R's thread, so other threads and their teams take no signal. */
+static bool start_deaf(pthread_t *thread, void *(*routine)(void *), call *self) {
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    self->is_running = pthread_create(&self->worker, NULL, work, self) == 0;
+    const bool started = pthread_create(thread, NULL, routine, self) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return started;
+}
+
+static void start_worker(call *self) {
+    self->is_running = start_deaf(&self->worker, work, self);
     if (!self->is_running)
         Rf_error("cannot start a thread; raise this process's limit on threads or memory");
 }
@@ -78,7 +96,19 @@ static void watch_worker(call *self) {
     self->is_running = false;
 }
 
+static char *copy_of(const char *text) {
+    char *copy = strdup(text);
+    if (!copy)
+        Rf_error("out of memory");
+    return copy;
+}
+
 static unlurk_status prepare(call *self) {
+    self->method = copy_of(CHAR(STRING_ELT(self->name, 0)));
+    if (Rf_isString(self->operand))
+        self->design = copy_of(CHAR(STRING_ELT(self->operand, 0)));
+    for (R_xlen_t i = 0; i < XLENGTH(self->paths) && i < MOST_OUTPUTS; i++)
+        self->outputs[self->output_count++] = copy_of(Rf_translateChar(STRING_ELT(self->paths, i)));
     if (unlurk_context_create(&self->context) != UNLURK_OK)
         Rf_error("out of memory");
     unlurk_status status = unlurk_options_create(self->context, &self->options);
@@ -124,29 +154,47 @@ static SEXP carry_out(void *argument) {
     return outcome;
 }
 
-/* R calls this on an error or an interrupt too. */
-static void release(void *argument) {
+static void *free_call(void *argument) {
     call *self = argument;
-    if (self->is_running) {
-        unlurk_context_interrupt(self->context);
+    if (self->is_running)
         pthread_join(self->worker, NULL);
-    }
     json_decref(self->tree);
     unlurk_result_free(self->result);
     unlurk_options_free(self->options);
     unlurk_data_free(self->data);
     unlurk_context_free(self->context);
+    free(self->method);
+    free(self->design);
+    for (size_t i = 0; i < MOST_OUTPUTS; i++)
+        free(self->outputs[i]);
+    free(self);
+    return NULL;
+}
+
+/* R calls this on an error or an interrupt too. A worker that is deep in a factorisation is left to
+ * a thread that waits for it. */
+static void release(void *argument) {
+    call *self = argument;
+    pthread_t heir;
     if (self->has_shown_progress)
         REprintf("\r%*s\r", LINE_WIDTH, "");
+    unlurk_context_interrupt(self->context);
+    for (int polls = 0; self->is_running && polls < POLLS_TO_STOP; polls++)
+        self->is_running = !ends_soon(self->worker);
+    if (self->is_running && start_deaf(&heir, free_call, self))
+        pthread_detach(heir);
+    else
+        free_call(self);
 }
 
 SEXP run_method(SEXP method, SEXP operand, SEXP options, SEXP outputs, SEXP progress) {
-    call self = {.operand = operand,
-                 .settings = options,
-                 .method = CHAR(STRING_ELT(method, 0)),
-                 .design = Rf_isString(operand) ? CHAR(STRING_ELT(operand, 0)) : NULL,
-                 .shows_progress = Rf_asLogical(progress) == TRUE};
-    for (R_xlen_t i = 0; i < XLENGTH(outputs) && i < MOST_OUTPUTS; i++)
-        self.outputs[self.output_count++] = Rf_translateChar(STRING_ELT(outputs, i));
-    return R_ExecWithCleanup(carry_out, &self, release, &self);
+    call *self = calloc(1, sizeof *self);
+    if (!self)
+        Rf_error("out of memory");
+    *self = (call){.operand = operand,
+                   .settings = options,
+                   .name = method,
+                   .paths = outputs,
+                   .shows_progress = Rf_asLogical(progress) == TRUE};
+    return R_ExecWithCleanup(carry_out, self, release, self);
 }

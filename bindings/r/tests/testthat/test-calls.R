@@ -32,7 +32,10 @@ test_that("a report is written, and a failure to write it keeps the result", {
   page <- file.path(tempfile(), "report.html")
   result <- run(dirname(page))
   expect_true(any(grepl("both", readLines(page))))
-  fault <- tryCatch(run(page), unlurk_output_error = identity)
+  expect_error(run(page), "cannot write the report", class = "unlurk_output_error")
+  unlink(page)
+  dir.create(page)
+  fault <- tryCatch(run(dirname(page)), unlurk_output_error = identity)
   expect_identical(fault$result$tipping, result$tipping)
 })
 
