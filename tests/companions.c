@@ -110,7 +110,7 @@ Test(companions, a_bootstrap_stops_on_ctrl_c) {
 Test(companions, a_logit_step_that_raises_the_loss_is_halved) {
     const double x[] = {1, 1, 1, 1, 1, 6, 6, 8, -3, 7}, y[] = {0, 0, 0, 0, 1},
                  weight[] = {5, 1, 1, 50, 200};
-    unlurk_context ctx = {.threads = 1};
+    unlurk_context ctx = {.threads = 1, .team = 1};
     ul_coefficients fit;
     cr_assert_eq(ul_regress(&ctx, &test_pool,
                             (ul_regression){.y = ul_as_matrix(y, 5, 1),

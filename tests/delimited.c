@@ -31,7 +31,7 @@ Test(delimited, every_form_gives_the_same_table) {
         "\"\",\"a\",\"b\",\"c\"\n\"1\",1.5,\"x y\",1234\n\"2\",-2,\"é\",NA\n",
         "\"a\" \"b\" \"c\"\n\"1\" 1.5 \"x y\" 1234\n\"2\" -2 \"é\" NA\n",
         "a,b,c\n15e-1,x y,\"$1,234.00\",\n(2),é,-,\n",
-        "# a note, and more\n# another\na,b,c,\n150%,x y,+1234\n-2.,é,.a\n\x1A",
+        "# a note, and more\n# another\na,b,c,\n1.50,x y,+1234\n-2.,é,.a\n\x1A",
     };
     for (size_t i = 0; i < UL_COUNT(FORMS); i++)
         expect_table(FORMS[i], NULL, NULL, "a=1.5|-2;b=x y|é;c=1234|_");

@@ -97,7 +97,7 @@ Test(formats, a_workbook_is_read_by_sheet) {
                      "a=1.234|_|2;b=x y|_|\"q\", <r>;when=2024-01-01|_|_;ok=TRUE|FALSE|_");
     cr_expect_eq(warnings_with(call("describe in.xlsx"), "--sheet chooses another"), 1);
     cr_expect_eq(number(call("describe in.xlsx --sheet 2"), "rows"), 3);
-    expect_refusal("row 4: '#formula never calculated'",
+    expect_refusal("row 4: column 'a' has a formula with no saved value",
                    "fit in.xlsx --sheet SECOND --outcome a --treatment a" AT_ONE);
     expect_refusal("its sheets are first and second", "describe in.xlsx --sheet third");
 }
@@ -121,4 +121,85 @@ Test(formats, cut_off_files_are_refused_wherever_they_are_cut) {
             unlink("in");
         }
     }
+}
+
+Test(formats, a_workbooks_cells_mean_what_its_specification_says) {
+#define TEXT(words) "<c t='str'><v>" words "</v></c>"
+    write_workbook(
+        "in.xlsx",
+        "<row>" TEXT("b") TEXT("e") TEXT("d") TEXT("m") TEXT("id")
+            TEXT("n") "</row>"
+                      "<row><c t='b'><v>false</v></c>" TEXT(
+                          "caf_x00E9__x000D_") "<c s='2'><v>45292</v></c>" TEXT("NA")
+                          TEXT("038") "<c><v>1</v></c></row>"
+                                      "<row><c t='b'><v>true</v></c>" TEXT(
+                                          "_x005F_x0041_") "<c/><c/>" TEXT("38")
+                                          TEXT("NA") "</row>"
+                                                     "<row><c t='b'><v>0</v></c><c/><c/>" TEXT(
+                                                         "EU") "</row>"
+                                                               "<mergeCell ref='D2:D3'/>",
+        NULL);
+    const ul_table table = read_table("in.xlsx", NULL, NULL);
+    cr_expect_str_eq(
+        table_summary(&table),
+        "b=FALSE|TRUE|FALSE;e=café|_x0041_|_;d=2024-01-01|_|_;m=NA|NA|EU;id=038|38|_;n=1|_|_", "%s",
+        table_summary(&table));
+}
+
+/* Y, X with a label of -9 and a format, ARM as labelled strings, and CODE as strings. */
+static void write_survey(const char *path, int format, uint8_t version, const char *x_format) {
+    static const char *const CODES[] = {"1.1", "1.10", "01.1"};
+    readstat_writer_t *writer = readstat_writer_init();
+    readstat_set_data_writer(writer, write_piece);
+    readstat_writer_set_file_format_version(writer, version);
+    readstat_variable_t *y = readstat_add_variable(writer, "Y", READSTAT_TYPE_DOUBLE, 8),
+                        *x = readstat_add_variable(writer, "X", READSTAT_TYPE_DOUBLE, 8),
+                        *arm = readstat_add_variable(writer, "ARM", READSTAT_TYPE_STRING, 8),
+                        *code = readstat_add_variable(writer, "CODE", READSTAT_TYPE_STRING, 8);
+    readstat_label_set_t *gaps = readstat_add_label_set(writer, READSTAT_TYPE_DOUBLE, "GAPS"),
+                         *arms = readstat_add_label_set(writer, READSTAT_TYPE_STRING, "ARMS");
+    readstat_label_double_value(gaps, -9.0, "Refused");
+    readstat_label_string_value(arms, "A", "Drug");
+    readstat_variable_set_label_set(x, gaps);
+    readstat_variable_set_label_set(arm, arms);
+    readstat_variable_set_format(x, x_format);
+    FILE *file = fopen(path, "wb");
+    cr_assert_eq((format == SAV ? readstat_begin_writing_sav
+                                : readstat_begin_writing_xport)(writer, file, ROWS),
+                 READSTAT_OK);
+    for (int row = 0; row < ROWS; row++) {
+        readstat_begin_row(writer);
+        readstat_insert_double_value(writer, y, sin(row));
+        readstat_insert_double_value(writer, x, row % 23 - 9.0);
+        readstat_insert_string_value(writer, arm, row % 2 ? "A" : "B");
+        readstat_insert_string_value(writer, code, CODES[row % 3]);
+        readstat_end_row(writer);
+    }
+    cr_assert_eq(readstat_end_writing(writer), READSTAT_OK);
+    readstat_writer_free(writer);
+    fclose(file);
+}
+
+Test(formats, strings_labels_and_dates_of_a_survey) {
+    write_survey("in", SAV, 2, "F8.2");
+    const unlurk_result *read =
+        call("bound in --outcome y --treatment arm --treated drug --covariates x --cluster code");
+    cr_expect_str_eq(text(read, "treatment/one"), "A");
+    cr_expect(number(read, "n_clusters") == 3 && number(read, "n") == ROWS);
+    cr_expect_eq(warnings_with(read, "-9 ('Refused')"), 1);
+    write_survey("in", SAV, 2, "MOYR8");
+    expect_refusal("holds dates",
+                   "bound in --outcome y --treatment arm --treated A --covariates x");
+}
+
+Test(formats, a_transport_files_second_member_is_no_rows) {
+    write_survey("one", XPT, 5, "BEST12");
+    shell("(cat one; tail -c +241 one) >two");
+    const unlurk_result *read = call("describe two");
+    cr_expect(number(read, "rows") == ROWS && warnings_with(read, "member") == 1);
+}
+
+Test(formats, long_strings_of_stata_119) {
+    const ul_table table = read_table("data/long_strings.dta", NULL, NULL);
+    cr_expect_str_eq(table_summary(&table), "x=1|2|3;s=first|second|first");
 }

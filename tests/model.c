@@ -80,7 +80,7 @@ Test(model, incomplete_rows_are_dropped_counted_and_reported) {
     const unlurk_result *fit = call("fit " STUDY AT_ONE);
     expect_same_estimates(fit, call("fit rest.csv" Y_ON_Z " --covariates x1,x2" AT_ONE), 0.0);
     cr_expect(number(fit, "n") == 196 && number(fit, "n_dropped") == 4 &&
-              warnings_with(fit, "2 in y and 3 in x1") == 1);
+              warnings_with(fit, "3 in x1 and 2 in y") == 1);
     expect_refusal("every row", "fit " STUDY ",dose" AT_ONE);
 }
 

@@ -43,7 +43,8 @@ Test(program, the_example_in_every_commands_help_runs) {
 
 Test(program, a_long_sweep_shows_progress_on_a_terminal_and_stops_on_ctrl_c) {
     write_study("study.csv", 20000, 2);
-    const char *sweep = "\"$UNLURK\" sweep " STUDY " --c-gamma 0:2:200 --c-delta 0:2:200 --json";
+    const char *sweep =
+        "\"$UNLURK\" sweep " STUDY " --c-gamma 0:2:200 --c-delta 0:2:200 --exact --json";
     const finished piped = shell("timeout --preserve-status -k 20 -s INT 2 %s", sweep);
     cr_expect(piped.status == 1 && !*piped.out, "status %d", piped.status);
     cr_expect_str_eq(piped.err, "unlurk: interrupted\n");
@@ -63,4 +64,39 @@ Test(program, cuda_runs_or_says_why_not_and_is_never_linked) {
                        strstr(asked.err, "no device")),
                   "%s", asked.err);
     cr_expect_str_eq(shell("ldd \"$UNLURK\" | grep -c -E 'libcu(da|blas|solver)'").out, "0\n");
+}
+
+Test(program, ctrl_c_ends_a_large_factorisation) {
+    shell("awk 'BEGIN { print \"y,z,g,h\"; for (i = 0; i < 9000; i++) print sin(i) \",\" cos(3 * "
+          "i) \",g\" i %% 2400 \",h\" int(i / 4) }' >wide.csv");
+    const finished ran = shell("timeout --preserve-status -k 20 -s INT 2 \"$UNLURK\" fit wide.csv "
+                               "--outcome y --treatment z --covariates g,h" AT_ONE);
+    cr_expect(ran.status == 1 && strstr(ran.err, "unlurk: interrupted"), "status %d: %s",
+              ran.status, ran.err);
+}
+
+Test(program, too_many_threads_for_the_address_space_become_fewer) {
+    write_study("study.csv", 30000, 4);
+    const finished ran = capped("\"$UNLURK\" fit " STUDY AT_ONE " --threads 128 --csv");
+    cr_expect_eq(ran.status, 0, "%s", ran.err);
+    cr_expect_str_eq(ran.out, shell("\"$UNLURK\" fit " STUDY AT_ONE " --threads 1 --csv").out);
+}
+
+Test(program, an_output_that_cannot_be_written_is_found_before_the_data_is_read) {
+    write_text("file", "");
+    const finished ran =
+        shell("\"$UNLURK\" bound absent.csv --outcome y --treatment z -o file/report");
+    cr_expect(ran.status == 1 && strstr(ran.err, "cannot write the report to file/report"), "%s",
+              ran.err);
+    shell("\"$UNLURK\" bound absent.csv --outcome y --treatment z -o new/report");
+    cr_expect_str_eq(shell("ls -A | grep -c -e new -e unlurk-").out, "0\n");
+}
+
+Test(program, a_script_that_the_pdf_font_lacks_is_named) {
+    write_study("study.csv", 200, 5);
+    shell("sed '1s/x1/年齢/; 1s/x2/größe/' study.csv >named.csv");
+    const char *bound =
+        "\"$UNLURK\" bound named.csv --outcome y --treatment z -o report --covariates";
+    expect_holds(shell("%s 年齢", bound).err, "font lacks the script of '年齢'");
+    cr_expect(!strstr(shell("%s größe", bound).err, "font"));
 }

@@ -95,3 +95,16 @@ Test(ranks, an_error_on_one_rank_ends_them_all_with_its_message) {
     cr_expect(all.status == 2 && message && !strstr(message + 1, "no column 'nothing'"), "%d: %s",
               all.status, all.err);
 }
+
+Test(ranks, each_parses_its_own_rows_and_all_agree_on_what_they_hold) {
+    write_study("study.csv", 900, 7);
+    shell("awk -F, -v OFS=, 'NR == 1 { print \"id\", $0, \"rare\"; next } { print NR, $0, NR %% "
+          "300 == 5 ? \"b\" : \"a\" } "
+          "END { gsub(/[^,]+/, 999); print \"Total\", $0, \"all\" }' study.csv >totalled.csv");
+    for (int clustered = 0; clustered < 2; clustered++)
+        expect_as_one_process(
+            ul_format(&test_pool,
+                      "bound totalled.csv --outcome score --treatment z --covariates x1,rare %s",
+                      clustered ? "--cluster site" : ""),
+            1e-7);
+}

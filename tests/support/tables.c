@@ -4,7 +4,7 @@
 #include <zip.h>
 
 ul_table read_table(const char *path, const char *option, const char *value) {
-    unlurk_context ctx = {.threads = 3};
+    unlurk_context ctx = {.threads = 3, .team = 3};
     unlurk_options *options = NULL;
     unlurk_options_create(&ctx, &options);
     cr_assert(!option || unlurk_options_set(&ctx, options, option, value) == UNLURK_OK);
@@ -45,13 +45,16 @@ static void add_part(zip_t *zip, const char *name, const char *content) {
 
 void write_workbook(const char *path, const char *first, const char *second) {
     zip_t *zip = zip_open(path, ZIP_CREATE | ZIP_TRUNCATE, NULL);
+    add_part(zip, "_rels/.rels",
+             "<Relationships><Relationship Type='x/officeDocument' "
+             "Target='/xl/../xl/my%20book.xml'/></Relationships>");
     add_part(
-        zip, "xl/workbook.xml",
+        zip, "xl/my book.xml",
         ul_format(
             &test_pool,
             "<workbook xmlns:r='r'><sheets><sheet name='first' r:id='one'/>%s</sheets></workbook>",
             second ? "<sheet name='second' r:id='two'/>" : ""));
-    add_part(zip, "xl/_rels/workbook.xml.rels",
+    add_part(zip, "xl/_rels/my book.xml.rels",
              "<Relationships><Relationship Id='two' Target='/xl/2.xml'/><Relationship Id='one' "
              "Target='1.xml'/>"
              "<Relationship Id='s' Type='x/sharedStrings' Target='strings.xml'/><Relationship "
@@ -63,7 +66,7 @@ void write_workbook(const char *path, const char *first, const char *second) {
              "<styleSheet><numFmts><numFmt numFmtId='164' formatCode='dd/mm/yyyy'/><numFmt "
              "numFmtId='165' formatCode='[Red]0 \"days\"'/></numFmts>"
              "<cellStyleXfs><xf numFmtId='14'/></cellStyleXfs><cellXfs><xf numFmtId='165'/><xf "
-             "numFmtId='164'/></cellXfs></styleSheet>");
+             "numFmtId='164'/><xf numFmtId='57'/></cellXfs></styleSheet>");
     add_part(zip, "xl/1.xml",
              ul_format(&test_pool, "<worksheet><sheetData>%s</sheetData></worksheet>", first));
     add_part(zip, "xl/2.xml",

@@ -11,5 +11,5 @@ ul_table read_table(const char *path, const char *option, const char *value);
 const char *table_summary(const ul_table *table);
 
 /* A workbook with the given sheets' rows, named "first" and "second". The latter may be NULL. Its
- * shared strings are "a", "b" and "x y", and style 1 is a date. */
+ * shared strings are "a", "b" and "x y", and styles 1 and 2 are dates. */
 void write_workbook(const char *path, const char *first, const char *second);

@@ -1,0 +1,142 @@
+/* Interpolation, and all else that saves solves, against points that are each solved alone. */
+#include "host/methods/sensitivity/search.h"
+#include "tests/support/studies.h"
+
+SUITE(surface);
+
+static const double PROMISED = 0.01; /* of a standard error */
+
+/* Returns how many points have no estimate. */
+static size_t expect_same_points(const unlurk_result *got, const unlurk_result *exact,
+                                 const char *list) {
+    static const char *const KEYS[] = {"estimate", "conf_low", "conf_high", "band_low"};
+    size_t lost = 0;
+    cr_assert_gt(unlurk_result_count(exact, list), 0);
+    for (size_t i = 0; i < unlurk_result_count(exact, list); i++) {
+        const char *status = text(exact, "%s/%zu/status", list, i);
+        cr_expect_str_eq(text(got, "%s/%zu/status", list, i), status, "%s/%zu is not %s", list, i,
+                         status);
+        lost += strcmp(status, "ok") != 0;
+        for (size_t k = 0; k < UL_COUNT(KEYS) && strcmp(status, "ok") == 0 &&
+                           has(exact, "%s/%zu/%s", list, i, KEYS[k]);
+             k++) {
+            const double miss = fabs(number(got, "%s/%zu/%s", list, i, KEYS[k]) -
+                                     number(exact, "%s/%zu/%s", list, i, KEYS[k])) /
+                                number(exact, "%s/%zu/std_error", list, i);
+            cr_expect(miss <= PROMISED, "%s/%zu/%s is off by %g", list, i, KEYS[k], miss);
+        }
+    }
+    return lost;
+}
+
+static size_t expect_as_exact(const char *line) {
+    static const char *const TIPPING[] = {"significance", "zero", "primal", "dual", "envelope"};
+    const unlurk_result *got = call("%s", line), *exact = call("%s --exact", line);
+    cr_expect(number(got, "interpolation_error") > 0.0 &&
+              number(got, "interpolation_error") < PROMISED);
+    cr_expect_eq(number(exact, "interpolation_error"), 0.0);
+    for (size_t k = 0; has(exact, "tipping") && k < UL_COUNT(TIPPING); k++)
+        if (!isnan(number(exact, "tipping/%s", TIPPING[k])))
+            expect_close(number(got, "tipping/%s", TIPPING[k]),
+                         number(exact, "tipping/%s", TIPPING[k]), 1e-5);
+    if (has(exact, "diagonal")) {
+        expect_same_points(got, exact, "diagonal/points");
+        expect_same_points(got, exact, "parametric/points");
+    }
+    return expect_same_points(got, exact, "points");
+}
+
+Test(surface, a_binary_study_with_imputations_and_clusters) {
+    write_study("study.csv", 400, 1);
+    shell("sed -i '2,40s/^[^,]*//' study.csv");
+    cr_expect_eq(expect_as_exact("analyze " STUDY " --impute 3 --cluster site --grid-size 11"), 0);
+}
+
+Test(surface, a_study_whose_root_ends_at_a_fold) {
+    write_study("study.csv", 150, 2);
+    cr_expect_gt(expect_as_exact("analyze study.csv --outcome y --treatment dose --u-support 0,1 "
+                                 "--alpha inf --extent 9 --grid-size 13 --max 3 --far 1"),
+                 5);
+}
+
+Test(surface, a_study_with_an_incompatible_region) {
+    need_shared_data();
+    cr_expect_gt(
+        expect_as_exact("analyze " NHEFS
+                        " --alpha 0.01 --extent 2.5 --grid-size 13 --u-support 0:1:5 --max 2"),
+        5);
+}
+
+Test(surface, counts_are_summed_coarsely_for_figures_alone) {
+    write_study("study.csv", 100, 3);
+    expect_as_exact("analyze study.csv --outcome visits --outcome-family poisson --treatment z "
+                    "--u-support 0:1:3 --grid-size 9 --extent 1 --max 2 --far 1");
+}
+
+Test(surface, a_sweep_interpolates_only_when_it_is_large) {
+    write_study("study.csv", 70000, 4);
+    const char *line = "sweep " STUDY " --u-support 0,1 --c-gamma -1:1.5:17 --band --c-delta";
+    expect_as_exact(ul_format(&test_pool, "%s 0:1:17", line));
+    cr_expect_eq(number(call("%s 0:1:3", line), "interpolation_error"), 0.0);
+}
+
+Test(surface, a_large_study_is_scouted_to_the_same_tipping_points_on_any_threads) {
+    write_study("study.csv", 70000, 5);
+    unlurk_result *one = call("tip " STUDY " --u-support 0,1 --threads 1");
+    cr_expect_str_eq(
+        rendered(one, UNLURK_FORMAT_JSON),
+        rendered(call("tip " STUDY " --u-support 0,1 --threads 3"), UNLURK_FORMAT_JSON));
+    const double at = number(one, "tipping/significance");
+    expect_close(
+        number(call("fit " STUDY " --u-support 0,1 --c-gamma %.15g --c-delta %.15g", at, at),
+               "conf_low"),
+        0.0, 1e-6);
+}
+
+Test(surface, a_search_that_has_used_its_work_stops) {
+    write_study("study.csv", 150, 2);
+    unlurk_context ctx = {.threads = 1, .team = 1};
+    unlurk_options *options = NULL;
+    unlurk_data *data = NULL;
+    unlurk_options_create(&ctx, &options);
+    unlurk_options_set(&ctx, options, "outcome", "score");
+    unlurk_options_set(&ctx, options, "treatment", "z");
+    unlurk_data_create(&ctx, &data);
+    unlurk_data_add_file(&ctx, data, "study.csv");
+    UL_STUDY(study);
+    cr_assert(ul_study_begin(&ctx, options, &study) == UNLURK_OK &&
+              ul_study_open(&study, data, 1) == UNLURK_OK);
+    ul_estimate ordinary = {.law = &study.law};
+    cr_assert_eq(ul_estimate_all(&study, &study.pool, &ordinary, 1, NULL), UNLURK_OK);
+    ul_prober prober = ul_prober_on((ul_surface){.study = &study}, &ordinary);
+    ul_search search = {.law = &study.law,
+                        .direction.delta = 1.0,
+                        .event = UL_ESTIMATE_REACHES_ZERO,
+                        .stride = 12.0,
+                        .limit = 12.0};
+    prober.spare_passes = 0;
+    cr_assert_eq(ul_run_searches(&prober, &search, 1, "searching"), UNLURK_OK);
+    cr_expect(search.end == UL_OUT_OF_WORK && search.strength == 0.0);
+    json_decref(ctx.files);
+    unlurk_data_free(data);
+    unlurk_options_free(options);
+}
+
+Test(surface, replicates_that_share_a_jacobian_end_near_their_own_roots) {
+    write_study("study.csv", 2100, 6);
+    /* Half as many rows of twice the weight give the same draws, which are then solved in full. */
+    shell("awk -F, -v OFS=, 'NR == 1 { print $0, \"k\" } NR > 1 && NR <= 1051 { print $0, 1; print "
+          "$0, 1 }' study.csv >twice.csv; "
+          "awk -F, -v OFS=, 'NR == 1 { print $0, \"k\" } NR > 1 && NR <= 1051 { print $0, 2 }' "
+          "study.csv >once.csv");
+    const char *options = "--outcome y --treatment z --covariates x1,x2 --cluster site --weights k "
+                          "--bootstrap 60" AT_ONE;
+    const unlurk_result *shared = call("fit twice.csv %s", options),
+                        *alone = call("fit once.csv %s", options);
+    for (const char *const *key =
+             (const char *const[]){"boot_std_error", "boot_conf_low", "boot_conf_high", NULL};
+         *key; key++)
+        expect_close(number(shared, "%s", *key), number(alone, "%s", *key),
+                     0.005 * number(alone, "std_error"));
+    cr_expect_neq(number(shared, "boot_conf_low"), number(alone, "boot_conf_low"));
+}
