@@ -8,14 +8,20 @@ enum { UL_ROW_PADDING = 8 };
 
 /* What a row has besides its covariates: X(CONSTANT, field). Subsamples, the key that merges equal
  * rows and the chunks of the device all follow from this list. Only the first three are never NULL.
- * A pin is 0, or the index at which a separated row's value is held certain. */
+ * A pin is 0, or the index at which a separated row's value is held certain. The offset is added to
+ * the outcome's index. */
 #define UL_ROW_COLUMNS(X)                                                                          \
-    X(Z, z) X(Y, y) X(WEIGHT, weight) X(PINNED_Y, pinned_y) X(PINNED_Z, pinned_z)
+    X(Z, z) X(Y, y) X(WEIGHT, weight) X(PINNED_Y, pinned_y) X(PINNED_Z, pinned_z) X(OFFSET, offset)
 
 #define UL_ROW_COLUMN_CONSTANT(CONSTANT, field) UL_ROW_##CONSTANT,
 enum { UL_ROW_COLUMNS(UL_ROW_COLUMN_CONSTANT) UL_ROW_COLUMN_COUNT };
 
 #define UL_ROW_COLUMN_FIELD(CONSTANT, field) const double *field;
+
+/* The groups of adjacent units within which a bootstrap draws. With none, both are NULL. */
+typedef struct {
+    const uint32_t *of_unit, *start;
+} ul_strata;
 
 /* One data set. Rows of a cluster are adjacent. */
 typedef struct {
@@ -26,6 +32,7 @@ typedef struct {
     size_t units;               /* clusters, or rows if there are none */
     const uint32_t *unit;       /* per row; NULL without clusters */
     const uint32_t *unit_start; /* units + 1 row numbers; NULL without clusters */
+    ul_strata strata;
 } ul_sample;
 
 #define UL_ROW_COLUMN_ADDRESS(CONSTANT, field) &sample->field,

@@ -2,7 +2,7 @@
  * it is the same on every back end and thread. */
 #pragma once
 
-#include "kernels/lanes.h"
+#include "kernels/problem.h"
 
 #define R123_USE_SSE 0
 #include <Random123/philox.h>
@@ -51,12 +51,17 @@ UL_INLINE void ul_resample_pair(uint64_t seed, uint64_t replicate, size_t pair, 
     picked[1] = (size_t)(uniform.second * (double)units);
 }
 
-/* Adds to each unit's count the times that a replicate picks it. */
-UL_INLINE void ul_count_picks(uint64_t seed, uint64_t replicate, size_t units, uint32_t *counts) {
+/* Adds to each unit's count the times that a replicate picks it. Pick number i is from the stratum
+ * of unit i, so that each stratum keeps its size. */
+UL_INLINE void ul_count_picks(uint64_t seed, uint64_t replicate, size_t units, ul_strata strata,
+                              uint32_t *counts) {
     for (size_t pick = 0; pick < units; pick += 2) {
-        size_t picked[2];
-        ul_resample_pair(seed, replicate, pick / 2, units, picked);
-        counts[picked[0]]++;
-        counts[picked[1]] += pick + 1 < units;
+        const ul_pair uniform = ul_uniform_pair(seed, UL_STREAM_RESAMPLE, replicate, pick / 2);
+        for (size_t i = pick; i < ul_smaller(pick + 2, units); i++) {
+            const size_t first = strata.start ? strata.start[strata.of_unit[i]] : 0,
+                         end = strata.start ? strata.start[strata.of_unit[i] + 1] : units;
+            counts[first +
+                   (size_t)((i > pick ? uniform.second : uniform.first) * (double)(end - first))]++;
+        }
     }
 }

@@ -16,7 +16,8 @@ ul_wald ul_wald_of(ul_effect effect, double level, double df) {
                      effect.estimate - half_width,
                      effect.estimate + half_width,
                      isinf(df) ? erfc(ratio * M_SQRT1_2) : 2.0 * gsl_cdf_tdist_Q(ratio, df),
-                     df};
+                     df,
+                     0.0};
 }
 
 void ul_put_wald(unlurk_context *ctx, json_t *entry, ul_wald wald) {
@@ -43,6 +44,8 @@ ul_wald ul_pooled_wald(const ul_pooling *pooling, double complete_df, double lev
                  total = pooling->within + between, missing = between / total;
     const double observed =
         (complete_df + 1.0) / (complete_df + 3.0) * complete_df * (1.0 - missing);
-    return ul_wald_of((ul_effect){pooling->mean, sqrt(total)}, level,
-                      1.0 / (missing * missing / (count - 1.0) + 1.0 / observed));
+    const double df = 1.0 / (missing * missing / (count - 1.0) + 1.0 / observed);
+    ul_wald wald = ul_wald_of((ul_effect){pooling->mean, sqrt(total)}, level, df);
+    wald.missing_information = missing + (1.0 - missing) * 2.0 / (df + 3.0);
+    return wald;
 }

@@ -11,10 +11,11 @@ typedef struct {
 
 typedef struct {
     double estimate, std_error, conf_low, conf_high, p_value;
-    double df; /* infinite for a normal interval */
+    double df;                  /* infinite for a normal interval */
+    double missing_information; /* the fraction, after imputation; else 0 */
 } ul_wald;
 
-#define UL_NO_WALD ((ul_wald){NAN, NAN, NAN, NAN, NAN, NAN})
+#define UL_NO_WALD ((ul_wald){NAN, NAN, NAN, NAN, NAN, NAN, NAN})
 
 /* The two-sided quantile of the t distribution, or for an infinite df of the normal. */
 double ul_interval_quantile(double level, double df);

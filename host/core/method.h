@@ -10,6 +10,7 @@ typedef struct {
     const char *design;       /* for simulations */
     const char *const *paths; /* for what writes files */
     size_t path_count;
+    const char *asked_of; /* the method that another stands in for, or NULL */
 } ul_request;
 
 /* The topics of unlurk_command_help(). */
@@ -23,13 +24,14 @@ typedef struct {
 #define UL_WRITES_REPORT                                                                           \
     .output = "DIR", .output_help = "write the report, figures and tables there"
 
-typedef struct {
+typedef struct ul_method {
     const char *name;
     unsigned options; /* its bit in option_list.h */
     unlurk_status (*run)(unlurk_context *ctx, const ul_request *request, json_t *result);
     void (*text)(const json_t *result, ul_text *out);
     void (*csv)(const json_t *result, ul_text *out);
-    const struct ul_report_file *report; /* NULL, or the files of -o DIR */
+    const struct ul_report_file *report;  /* NULL, or the files of -o DIR */
+    const struct ul_method *for_survival; /* NULL, or what runs in its place with --time */
     ul_help help;
 } ul_method;
 

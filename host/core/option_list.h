@@ -28,13 +28,23 @@ enum {
       "terms by commas: a, a:b, a^2, log(a), factor(a)") \
     X(EVENT, "event", UL_MODELLING, TEXT("LEVEL"), NULL, "the outcome's level to code as 1") \
     X(TREATED, "treated", UL_MODELLING, TEXT("LEVEL"), NULL, "the treatment's level to code as 1") \
+    X(CONTROL, "control", UL_ADJUSTED, TEXT("LEVEL"), NULL, "the arm to compare --treated with; other arms are left out") \
     X(NO_INTERCEPT, "no-intercept", UL_ADJUSTED, FLAG, NULL, "fit without an intercept") \
     X(OUTCOME_FAMILY, "outcome-family", UL_ADJUSTED, TEXT("FAMILY"), NULL, \
       "logit, probit, gaussian or poisson (logit for two values, else gaussian)") \
     X(TREATMENT_FAMILY, "treatment-family", UL_ADJUSTED, TEXT("FAMILY"), NULL, \
       "logit, probit or gaussian (logit for two values, else gaussian)") \
     X(WEIGHTS, "weights", UL_ADJUSTED, TEXT("COLUMN"), NULL, "sampling or matching weights") \
-    X(CLUSTER, "cluster", UL_ADJUSTED, TEXT("COLUMN"), NULL, "cluster or matched-set ids") \
+    X(FREQUENCY, "frequency", UL_ADJUSTED, TEXT("COLUMN"), NULL, "how many people each row stands for") \
+    X(TRIALS, "trials", UL_ADJUSTED, TEXT("COLUMN"), NULL, "the outcome counts successes out of this many") \
+    X(OFFSET, "offset", UL_ADJUSTED, TEXT("COLUMN"), NULL, "added to the outcome's index") \
+    X(EXPOSURE, "exposure", UL_ADJUSTED, TEXT("COLUMN"), NULL, "person-time, whose logarithm is added to the outcome's index") \
+    X(TIME, "time", UL_ADJUSTED, TEXT("COLUMN"), NULL, "the time of the event or of censoring, for Cox's model") \
+    X(ENTRY, "entry", UL_ADJUSTED, TEXT("COLUMN"), NULL, "the time of late entry, or the start of a start-stop row") \
+    X(BASELINE_STRATA, "baseline-strata", UL_ADJUSTED, TEXT("COLUMN"), NULL, "groups that each have their own baseline hazard") \
+    X(STRATA, "strata", UL_ADJUSTED, TEXT("COLUMN"), NULL, "a survey's strata") \
+    X(VARIANCE, "variance", UL_ADJUSTED, CHOICE("hc0|hc1"), "hc0", "hc1 allows for the number of coefficients (hc0)") \
+    X(CLUSTER, "cluster", UL_ADJUSTED, TEXT("COLUMNS"), NULL, "cluster or matched-set ids; two by a comma for two-way clusters") \
     X(MERGE_CASE, "merge-case", UL_MODELLING, FLAG, NULL, "join levels that differ only in letter case") \
     X(NC_EXPOSURE, "nc-exposure", UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
       "the negative control exposure Z, which has no effect on the outcome") \
@@ -110,6 +120,8 @@ enum {
       "covariates to compare U with, and groups like home=income+rooms (all)") \
     X(ESTIMAND, "estimand", UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc"), NULL, \
       "lead with the average difference over all, the treated or the untreated (the coefficient)") \
+    X(RARE_OUTCOME, "rare-outcome", UL_ANALYZE | UL_BOUND, CHOICE("yes|no"), NULL, \
+      "for the E-value: whether the outcome is rare in the population (as in the sample)") \
     X(PREDICTIONS, "predictions", UL_BOUND, LIST("COLUMNS"), "", \
       "M0,M1,E: cross-fitted means of the outcome without and with treatment, and the chance of treatment") \
     X(ESTIMATE, "estimate", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "with no data: a finished estimate; a ratio as a ratio") \

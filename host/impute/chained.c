@@ -1,5 +1,5 @@
 #include "host/impute/chained.h"
-#include "host/impute/matching.h"
+#include "host/impute/categories.h"
 #include "host/model/response.h"
 #include "host/model/suspects.h"
 
@@ -8,7 +8,8 @@ enum { CYCLES = 10, FEWEST_OBSERVED = 5 };
 typedef struct {
     const ul_column *column;
     ul_piece use;
-    ul_factor levels; /* count is 0 for a number */
+    ul_factor levels;     /* count is 0 for a number */
+    ul_factor categories; /* those, or the two values of a number; else with no codes */
     double centre, scale;
     size_t first, width; /* its columns among the predictors */
     size_t missing;
@@ -43,6 +44,9 @@ static unlurk_status inspect(chain *self, ul_pool *pool, variable *of) {
     if (is_factor)
         UL_TRY(ul_factor_of(ctx, pool, column, self->rows, UL_MAX_FACTOR_LEVELS, UL_CASE_MERGED,
                             &of->levels));
+    of->categories = of->levels;
+    if (!is_factor)
+        UL_TRY(ul_factor_of(ctx, pool, column, self->rows, 2, UL_CASE_MERGED, &of->categories));
     if (is_factor || column->is_date)
         UL_TRY(
             ul_check_covariate(ctx, column, self->rows, &of->use, is_factor ? &of->levels : NULL));
@@ -110,11 +114,12 @@ static unlurk_status run_chain(chain *self, ul_generator *random) {
     }
     for (int cycle = 0; cycle < (self->incomplete > 1 ? CYCLES : 1); cycle++) {
         for (const variable *of = self->variables; of < end; of++) {
-            if (of->missing == 0 || of->width == 0)
+            if (of->missing == 0 || of->categories.count == 1)
                 continue;
             const ul_matching task = {&self->predictors, of->first, of->width, of->observed,
-                                      of->width > 1 ? &of->levels : NULL};
-            UL_TRY(ul_match_donors(self->ctx, &task, random, of->donors));
+                                      of->categories.codes ? &of->categories : NULL};
+            UL_TRY((ul_can_draw_categories(&task) ? ul_draw_categories : ul_match_donors)(
+                self->ctx, &task, random, of->donors));
             write_predictors(self, of);
             UL_TRY(ul_poll(self->ctx));
         }

@@ -43,6 +43,22 @@ static bool next_part(const char **list, char separator, ul_span *part) {
     return true;
 }
 
+static unlurk_status not_a_covariate(const ul_groups *list, const char *name) {
+    ul_suggestion suggestion = {.typed = name};
+    for (const ul_term *term = list->terms->terms;
+         term && term < list->terms->terms + list->terms->count; term++)
+        ul_consider(&suggestion, sole_column(term) ? sole_column(term) : term->label);
+    return suggestion.best
+               ? UL_BAD_CALL(
+                     list->ctx,
+                     "--benchmark names '%s', which is not among --covariates; did you mean '%s'?",
+                     name, suggestion.best)
+               : UL_BAD_CALL(list->ctx,
+                             "--benchmark names '%s', which is not among --covariates; give "
+                             "covariates, or a group like home=income+rooms",
+                             name);
+}
+
 static unlurk_status add_named_group(ul_groups *list, const char *item) {
     UL_TRY(add_group(list, item));
     ul_group *added = &list->groups[list->count - 1];
@@ -58,10 +74,7 @@ static unlurk_status add_named_group(ul_groups *list, const char *item) {
         const char *name = NULL;
         UL_KEEP(list->ctx, name, ul_copy_span(list->pool, member.start, member.length));
         if (!mark_members(list->terms, name, added->members))
-            return UL_BAD_CALL(list->ctx,
-                               "--benchmark names '%s', which is not among --covariates; give "
-                               "covariates, or a group like home=income+rooms",
-                               name);
+            return not_a_covariate(list, name);
     }
     return UNLURK_OK;
 }

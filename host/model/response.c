@@ -2,6 +2,7 @@
 #include "host/core/json.h"
 #include "host/core/number.h"
 #include "host/model/factor.h"
+#include "host/model/rows.h"
 
 enum { FEW_VALUES = 8 };
 
@@ -74,8 +75,52 @@ static unlurk_status choose_one(unlurk_context *ctx, const ul_column *column,
                        column->name, factor->names[0], factor->names[1], option);
 }
 
+static unlurk_status find_arm(unlurk_context *ctx, const unlurk_options *options, ul_option option,
+                              const ul_column *column, const ul_factor *arms, size_t *arm) {
+    const char *named = ul_option_text(options, option);
+    for (*arm = 0; named && *arm < arms->count; ++*arm)
+        if (is_level(column, arms, *arm, named))
+            return UNLURK_OK;
+    UL_TEXT(levels);
+    ul_list_levels(arms, &levels);
+    return named ? UL_BAD_DATA(ctx, "--%s is '%s', but column '%s' holds %s; name one of those",
+                               ul_option_name(option), named, column->name, ul_text_of(&levels))
+                 : UL_BAD_CALL(
+                       ctx, "--control needs --treated too, to say which of %s it is compared with",
+                       ul_text_of(&levels));
+}
+
+unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                               const ul_piece *piece, ul_table *table) {
+    UL_SCRATCH(scratch);
+    const ul_column *column = NULL;
+    ul_factor arms;
+    size_t treated = 0, control = 0;
+    bool *dropped = NULL;
+    UL_TRY(ul_find_column(ctx, table, piece->column, &column));
+    UL_TRY(ul_factor_of(ctx, &scratch, column, table->rows, UL_MAX_FACTOR_LEVELS, UL_CASE_MERGED,
+                        &arms));
+    if (!arms.codes)
+        return UL_BAD_DATA(ctx,
+                           "--control is for arms, but the treatment '%s' has over %d values; "
+                           "leave it out to model a dose",
+                           column->name, UL_MAX_FACTOR_LEVELS);
+    UL_TRY(find_arm(ctx, options, UL_OPT_CONTROL, column, &arms, &control));
+    if (arms.count == 2 && !ul_given(options, UL_OPT_TREATED))
+        return UNLURK_OK;
+    UL_TRY(find_arm(ctx, options, UL_OPT_TREATED, column, &arms, &treated));
+    if (treated == control)
+        return UL_BAD_CALL(ctx, "--treated and --control both name '%s'; name two arms",
+                           arms.names[control]);
+    UL_NEW(ctx, &scratch, dropped, table->rows);
+    for (size_t i = 0; i < table->rows; i++)
+        dropped[i] =
+            arms.codes[i] != UL_NO_LEVEL && arms.codes[i] != treated && arms.codes[i] != control;
+    return ul_keep_rows(ctx, pool, table, dropped);
+}
+
 static unlurk_status not_two_valued(unlurk_context *ctx, const char *role, const ul_column *column,
-                                    const ul_factor *factor) {
+                                    const ul_factor *factor, const char *remedy) {
     UL_TEXT(levels);
     if (factor->count <= FEW_VALUES)
         ul_list_levels(factor, &levels);
@@ -83,9 +128,8 @@ static unlurk_status not_two_valued(unlurk_context *ctx, const char *role, const
         ul_print(&levels, "more than %d values", FEW_VALUES);
     return UL_BAD_DATA(
         ctx,
-        "the %s '%s' is not two-valued: it has %s; recode it to two values, or name any that mean "
-        "missing with --na",
-        role, column->name, ul_text_of(&levels));
+        "the %s '%s' is not two-valued: it has %s; %s, or name any that mean missing with --na",
+        role, column->name, ul_text_of(&levels), remedy ? remedy : "recode it to two values");
 }
 
 unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
@@ -93,7 +137,11 @@ unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table 
                              ul_coding coding, ul_response *response) {
     const ul_option level_option = role == UL_OPT_OUTCOME ? UL_OPT_EVENT : UL_OPT_TREATED;
     const bool can_name = role != UL_OPT_INSTRUMENT;
-    const char *named = can_name ? ul_option_text(options, level_option) : NULL,
+    const bool names_control = role == UL_OPT_TREATMENT && ul_given(options, UL_OPT_CONTROL) &&
+                               !ul_given(options, level_option);
+    const char *named = can_name
+                            ? ul_option_text(options, names_control ? UL_OPT_CONTROL : level_option)
+                            : NULL,
                *role_name = ul_option_name(role);
     UL_SCRATCH(scratch);
     const ul_column *column = NULL;
@@ -106,7 +154,8 @@ unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table 
     if (piece->log)
         UL_TRY(ul_check_positive(ctx, column, table->rows));
     UL_TRY(ul_factor_of(ctx, &scratch, column, table->rows, FEW_VALUES, UL_CASE_MERGED, &factor));
-    if (factor.count == 1)
+    if (factor.count == 1 &&
+        !(coding == UL_CODE_EVENTS && !column->is_text && factor.values[0] == 1.0))
         return UL_BAD_DATA(
             ctx, "the %s '%s' is constant: it is %s in every row used; choose one that varies",
             role_name, column->name, factor.names[0]);
@@ -117,17 +166,19 @@ unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table 
         ul_format(pool, "%s%s%s", piece->log ? "log(" : "", column->name, piece->log ? ")" : ""));
     UL_KEEP(ctx, response->values,
             ul_allocate_aligned(pool, ul_round_up(table->rows, UL_ROW_PADDING)));
-    const bool must_code = coding == UL_CODE_ALWAYS || named || column->is_text || piece->factor;
-    if (!must_code && (factor.count > 2 || coding == UL_CODE_IF_NEEDED)) {
+    const bool must_code = coding == UL_CODE_ALWAYS || coding == UL_CODE_EVENTS || named ||
+                           column->is_text || piece->factor;
+    if (factor.count == 1 || (!must_code && (factor.count > 2 || coding == UL_CODE_IF_NEEDED))) {
         for (size_t i = 0; i < table->rows; i++)
             response->values[i] = piece->log ? log(column->values[i]) : column->values[i];
         return UNLURK_OK;
     }
     if (factor.count > 2)
-        return not_two_valued(ctx, role_name, column, &factor);
+        return not_two_valued(ctx, role_name, column, &factor, piece->if_many);
     int one = 1;
     UL_TRY(choose_one(ctx, column, &factor, can_name ? ul_option_name(level_option) : NULL, named,
                       &one));
+    one = names_control ? 1 - one : one;
     UL_KEEP(ctx, response->levels[0], ul_copy_text(pool, factor.names[1 - one]));
     UL_KEEP(ctx, response->levels[1], ul_copy_text(pool, factor.names[one]));
     for (size_t i = 0; i < table->rows; i++)

@@ -12,6 +12,7 @@ typedef struct {
 
 typedef enum {
     UL_CODE_IF_TWO_VALUED,
+    UL_CODE_EVENTS,    /* always, unless every row is 1 */
     UL_CODE_ALWAYS,    /* It must have two values. */
     UL_CODE_IF_NEEDED, /* Numbers stay as they are, unless a level was named. */
 } ul_coding;
@@ -27,3 +28,7 @@ json_t *ul_put_response(unlurk_context *ctx, json_t *result, ul_option role,
 
 /* Refuses a column that has no logarithm. */
 unlurk_status ul_check_positive(unlurk_context *ctx, const ul_column *column, size_t rows);
+
+/* Leaves the rows of the arms that --treated and --control name, and those of none. */
+unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                               const ul_piece *piece, ul_table *table);

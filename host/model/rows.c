@@ -1,5 +1,4 @@
 #include "host/model/rows.h"
-#include "host/model/factor.h"
 #include "host/ranks/ranks.h"
 
 unlurk_status ul_select_columns(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
@@ -9,6 +8,8 @@ unlurk_status ul_select_columns(unlurk_context *ctx, ul_pool *pool, const ul_tab
     UL_NEW(ctx, pool, made.columns, wanted->count);
     for (size_t i = 0; i < wanted->count; i++) {
         const ul_column *column = NULL;
+        if (ul_is_absent(table, &wanted->columns[i]))
+            continue;
         UL_TRY(ul_find_column(ctx, table, wanted->columns[i].name, &column));
         size_t at = 0;
         while (at < made.column_count && made.columns[at].name != column->name)
@@ -20,8 +21,8 @@ unlurk_status ul_select_columns(unlurk_context *ctx, ul_pool *pool, const ul_tab
     return UNLURK_OK;
 }
 
-static unlurk_status keep_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table,
-                               const bool *dropped) {
+unlurk_status ul_keep_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table,
+                           const bool *dropped) {
     UL_SCRATCH(scratch);
     uint32_t *kept = NULL;
     UL_NEW(ctx, &scratch, kept, table->rows);
@@ -89,7 +90,7 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *t
     if (2 * dropped_count > all_rows)
         ul_hint(ctx, "%zu of %zu rows were dropped for missing values: %s", dropped_count, all_rows,
                 ul_text_of(&culprits));
-    return keep_rows(ctx, pool, table, dropped);
+    return ul_keep_rows(ctx, pool, table, dropped);
 }
 
 unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_pool *pool, ul_table *table,
@@ -121,43 +122,30 @@ unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_pool *pool, ul_table *t
                            column->name);
     ul_warn(ctx, "left out %zu row%s of %s whose weight is 0", count, ul_plural(count),
             table->source);
-    return keep_rows(ctx, pool, table, dropped);
+    return ul_keep_rows(ctx, pool, table, dropped);
 }
 
-unlurk_status ul_sort_by_cluster(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,
-                                 ul_table *table, const char *cluster, bool merge_case,
-                                 ul_clusters *clusters) {
-    const ul_column *column = NULL;
-    ul_factor factor;
-    UL_TRY(ul_find_column(ctx, table, cluster, &column));
-    UL_TRY(ul_local_factor_of(ctx, scratch, column, table->rows,
-                              merge_case ? UL_CASE_MERGED : UL_CASE_APART, &factor));
-    const size_t all_clusters = ul_shard_count(ctx, factor.count);
-    if (all_clusters < 2)
-        return UL_BAD_DATA(ctx,
-                           "column '%s' puts every row in a single cluster; a standard error needs "
-                           "many, so leave out --cluster",
-                           column->name);
-    if (all_clusters < 20)
-        ul_warn(ctx, "column '%s' has only %zu clusters; intervals are too short with so few",
-                column->name, all_clusters);
+unlurk_status ul_add_column(unlurk_context *ctx, ul_pool *pool, ul_table *table, double **values) {
+    ul_column *columns = NULL;
+    UL_NEW(ctx, pool, columns, table->column_count + 1);
+    UL_NEW(ctx, pool, *values, table->rows);
+    table->columns = memcpy(columns, table->columns, table->column_count * sizeof *columns);
+    columns[table->column_count++] = (ul_column){.name = "", .values = *values};
+    return UNLURK_OK;
+}
 
-    uint32_t *order = NULL, *next = NULL;
-    clusters->count = factor.count;
-    UL_NEW(ctx, pool, clusters->start, factor.count + 1);
-    UL_NEW(ctx, pool, clusters->of_row, table->rows);
-    UL_NEW(ctx, scratch, order, table->rows);
-    UL_NEW(ctx, scratch, next, factor.count);
-    for (size_t i = 0; i < table->rows; i++)
-        clusters->start[factor.codes[i] + 1]++;
-    for (size_t g = 0; g < factor.count; g++) {
-        next[g] = clusters->start[g];
-        clusters->start[g + 1] += clusters->start[g];
-    }
-    for (uint32_t i = 0; i < table->rows; i++) {
-        const uint32_t place = next[factor.codes[i]]++;
-        order[place] = i;
-        clusters->of_row[place] = factor.codes[i];
-    }
-    return ul_take_rows(ctx, scratch, table, order, table->rows, table);
+unlurk_status ul_numbers_for(unlurk_context *ctx, const ul_table *table,
+                             const unlurk_options *options, ul_option option,
+                             const double **values) {
+    const ul_column *column = NULL;
+    *values = NULL;
+    if (!ul_given(options, option))
+        return UNLURK_OK;
+    UL_TRY(ul_find_column(ctx, table, ul_option_text(options, option), &column));
+    if (column->is_text)
+        return UL_BAD_DATA(ctx, "--%s needs numbers, but column '%s' holds %s",
+                           ul_option_name(option), column->name,
+                           column->is_date ? "dates; turn them into days since the start" : "text");
+    *values = column->values;
+    return UNLURK_OK;
 }

@@ -15,12 +15,14 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *t
 unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_pool *pool, ul_table *table,
                                  const char *weights);
 
-typedef struct {
-    size_t count;
-    uint32_t *of_row, *start;
-} ul_clusters;
+/* Leaves the rows that are not marked. */
+unlurk_status ul_keep_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table,
+                           const bool *dropped);
 
-/* Puts the rows of each cluster together. */
-unlurk_status ul_sort_by_cluster(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,
-                                 ul_table *table, const char *cluster, bool merge_case,
-                                 ul_clusters *clusters);
+/* Adds a nameless last column of zeros. */
+unlurk_status ul_add_column(unlurk_context *ctx, ul_pool *pool, ul_table *table, double **values);
+
+/* The values of the column that an option names, which must be numbers; NULL if it is not given. */
+unlurk_status ul_numbers_for(unlurk_context *ctx, const ul_table *table,
+                             const unlurk_options *options, ul_option option,
+                             const double **values);

@@ -151,8 +151,10 @@ static unlurk_status run_search(search *self, ul_pool *pool, const ul_expansion 
         return UL_BAD_DATA(ctx,
                            "the covariates decide the %s '%s' in every row (it never varies within "
                            "%s), so no effect can be "
-                           "estimated; take such terms out",
-                           self->response.role, self->response.name, ul_text_of(&list));
+                           "estimated from its model; %s",
+                           self->response.role, self->response.name, ul_text_of(&list),
+                           *self->response.role == 't' ? UL_IF_TREATMENT_IS_DECIDED
+                                                       : "take such terms out");
     ul_warn(ctx,
             "the %s '%s' %s in %zu level%s with %zu row%s (%s); this separates its model, so it is "
             "taken as certain there",

@@ -4,6 +4,10 @@
 
 #include "host/model/design.h"
 
+#define UL_IF_TREATMENT_IS_DECIDED                                                                 \
+    "if that is by design, as in difference in differences, --treatment-family gaussian gives "    \
+    "the least-squares analysis; else take such terms out"
+
 typedef struct {
     const char *role, *name; /* "treatment", and its column */
     const double *values;

@@ -63,6 +63,11 @@ static unlurk_status parse_power(parser *self, ul_piece *piece) {
 
 static unlurk_status parse_piece(parser *self, const char *stops, ul_piece *piece) {
     *piece = (ul_piece){.power = 1, .log = take(self, "log(")};
+    if (take(self, "offset("))
+        return UL_BAD_CALL(
+            self->ctx,
+            "--%s cannot hold an offset; give its column as --offset, or person-time as --exposure",
+            self->option);
     piece->factor = !piece->log && take(self, "factor(");
     const bool bracketed = piece->log || piece->factor;
     UL_TRY(parse_name(self, bracketed ? ")" : stops, &piece->column));

@@ -7,6 +7,7 @@ typedef struct {
     const char *column;
     bool log, factor;
     int power;
+    const char *if_many; /* for a response: what to do if it has over two values, or NULL */
 } ul_piece;
 
 /* A product of pieces. */

@@ -53,7 +53,8 @@ UL_INLINE void score_rows(const newton *self, ul_family family, ul_rows block, d
     double information = 0.0, long_moves = 0.0;
     for (size_t i = 0, row = block.first; i < block.rows; i++, row++) {
         const bool pinned = glm->pinned && glm->pinned[row] != 0.0;
-        const double index = pinned ? glm->pinned[row] : root[i],
+        const double index = pinned ? glm->pinned[row]
+                                    : root[i] + (glm->offset ? glm->offset[row] : 0.0),
                      weight = pinned ? 0.0 : ul_weight_at(glm->weight, row);
         const ul_density density = ul_family_density(family, glm->y[row], index, 1.0);
         long_moves += !(fabs(index - self->fit->index[row]) <= LONGEST_LAST_MOVE);
@@ -170,6 +171,12 @@ static unlurk_status follow_pilot(unlurk_context *ctx, newton self) {
     return UNLURK_OK;
 }
 
+void ul_keep_factored_columns(const ul_glm *glm, ul_glm_fit *fit) {
+    memset(fit->is_free, false, glm->columns);
+    for (size_t k = 0; k < fit->rank; k++)
+        fit->is_free[fit->free_at[k]] = true;
+}
+
 unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit) {
     UL_SCRATCH(scratch);
     const size_t p = glm->columns, pilot_rows = ul_shard_count(ctx, glm->rows) / PILOT_SHARE;
@@ -182,9 +189,7 @@ unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit
     if (!fit->is_warm && pilot_rows >= ul_larger(FEWEST_PILOT_BLOCKS * UL_PASS_ROWS, 100 * p))
         UL_TRY(follow_pilot(ctx, self));
     UL_TRY(iterate(ctx, &self, SETTLED));
-    memset(fit->is_free, false, p);
-    for (size_t k = 0; k < fit->rank; k++)
-        fit->is_free[fit->free_at[k]] = true;
+    ul_keep_factored_columns(glm, fit);
     return UNLURK_OK;
 }
 

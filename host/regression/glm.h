@@ -14,8 +14,8 @@ typedef struct {
      * of about unit size. */
     void (*fill)(const void *design, ul_rows block, double *x);
     const void *design;
-    const double *y, *weight; /* The weights may be NULL. */
-    const double *pinned;     /* NULL, or the index of each row that is held certain; else 0 */
+    const double *y, *weight, *offset; /* The last two may be NULL. */
+    const double *pinned; /* NULL, or the index of each row that is held certain; else 0 */
 } ul_glm;
 
 /* The fill of a design that is one ul_matrix. */
@@ -39,6 +39,9 @@ unlurk_status ul_start_glm(unlurk_context *ctx, ul_pool *pool, const ul_glm *glm
 
 /* A model with no finite fit is no error: see `converged`. */
 unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit);
+
+/* Makes `is_free` say which columns the factor has. */
+void ul_keep_factored_columns(const ul_glm *glm, ul_glm_fit *fit);
 
 /* vector = H^-1 vector, with 0 for the coefficients that are held. */
 void ul_glm_solve(const ul_glm *glm, const ul_glm_fit *fit, double *vector);

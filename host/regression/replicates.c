@@ -90,8 +90,8 @@ static unlurk_status refit_resample(unlurk_context *ctx, const void *task, size_
     double *weight = NULL;
     UL_NEW(ctx, &scratch, counts, rows);
     UL_NEW(ctx, &scratch, weight, rows);
-    ul_count_picks(bootstrap->seed, 2 * replicate, bootstrap->rows[0], counts);
-    ul_count_picks(bootstrap->seed, 2 * replicate + 1, bootstrap->rows[1],
+    ul_count_picks(bootstrap->seed, 2 * replicate, bootstrap->rows[0], (ul_strata){0}, counts);
+    ul_count_picks(bootstrap->seed, 2 * replicate + 1, bootstrap->rows[1], (ul_strata){0},
                    counts + bootstrap->rows[0]);
     for (size_t i = 0; i < rows; i++)
         weight[i] = counts[i];

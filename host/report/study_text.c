@@ -19,15 +19,39 @@ static void covariate_words(const json_t *result, ul_text *out) {
     ul_print(out, "%s", ul_number_at(result, "intercept") == 0.0 ? "; no intercept" : "");
 }
 
+static void add_option(const json_t *result, const char *key, const char *before, ul_text *out) {
+    if (*ul_text_at(result, key))
+        ul_print(out, "%s%s", before, ul_text_at(result, key));
+}
+
+static void outcome_words(const json_t *result, ul_text *out) {
+    part_words(ul_at(result, "outcome"), out);
+    add_option(result, "trials", "; out of ", out);
+    add_option(result, "offset", "; offset ", out);
+    add_option(result, "exposure", "; per unit of ", out);
+    if (ul_count_at(result, "n_events"))
+        ul_print(out, "; %zu events", ul_count_at(result, "n_events"));
+    add_option(result, "time", " at ", out);
+    add_option(result, "entry", ", at risk from ", out);
+    add_option(result, "baseline_strata", ", with a baseline for each ", out);
+}
+
 static void row_words(const json_t *result, ul_text *out) {
     ul_print(out, "%zu", ul_count_at(result, "n"));
     if (ul_count_at(result, "n_dropped"))
         ul_print(out, " (%zu dropped)", ul_count_at(result, "n_dropped"));
+    if (ul_count_at(result, "n_other_arms"))
+        ul_print(out, " (%zu in other arms left out)", ul_count_at(result, "n_other_arms"));
     if (ul_count_at(result, "n_clusters"))
-        ul_print(out, " in %zu clusters by %s", ul_count_at(result, "n_clusters"),
-                 ul_text_at(result, "cluster"));
-    if (*ul_text_at(result, "weights"))
-        ul_print(out, ", weighted by %s", ul_text_at(result, "weights"));
+        ul_print(out, " in %zu", ul_count_at(result, "n_clusters"));
+    if (ul_count_at(result, "n_second_clusters"))
+        ul_print(out, " and %zu", ul_count_at(result, "n_second_clusters"));
+    add_option(result, "cluster", " clusters by ", out);
+    add_option(result, "strata", ", within strata by ", out);
+    add_option(result, "frequency", ", counted by ", out);
+    add_option(result, "weights", ", weighted by ", out);
+    if (ul_text_at_is(result, "variance", "hc1"))
+        ul_print(out, ", with HC1 variances");
     if (ul_count_at(result, "imputations") > 1)
         ul_print(out, ", pooled over %zu imputations", ul_count_at(result, "imputations"));
 }
@@ -39,7 +63,7 @@ static void law_words(const json_t *result, ul_text *out) {
 
 void ul_study_text(const json_t *result, ul_text *out) {
     UL_FINDINGS(study);
-    part_words(ul_at(result, "outcome"), ul_add_finding(&study, "Outcome"));
+    outcome_words(result, ul_add_finding(&study, "Outcome"));
     part_words(ul_at(result, "treatment"), ul_add_finding(&study, "Treatment"));
     if (ul_find(result, "predictions/0"))
         ul_list_texts(ul_at(result, "predictions"), "", ul_add_finding(&study, "Predictions"));

@@ -32,6 +32,19 @@ static unlurk_status add_helper(ul_engine *engine, ul_system *system) {
     return UNLURK_OK;
 }
 
+static unlurk_status add_views(ul_engine *engine, size_t own, ul_sample *samples, size_t *count) {
+    ul_system *system = &engine->systems[own];
+    for (size_t k = 0; k < system->variance.count; k++) {
+        const ul_variance_term *term = &system->variance.terms[k];
+        const bool is_plain = !term->factors && term->units.of_row == system->sample.unit;
+        system->views[k] = is_plain ? own : (*count)++;
+        if (!is_plain)
+            UL_TRY(
+                ul_view_for(engine->ctx, &engine->pool, system, term, &samples[system->views[k]]));
+    }
+    return UNLURK_OK;
+}
+
 /* Starting CUDA takes about a second. The cpu back end interpolates most Gaussian and large Poisson
  * problems, which cuda solves row by row, so those stay on the CPU. */
 static bool gains_from_gpu(const ul_engine *engine, ul_workload workload) {
@@ -58,14 +71,17 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
     for (size_t i = 0; i < count; i++)
         UL_TRY(add_helper(engine, &engine->systems[i]));
     ul_sample *samples = NULL;
-    UL_NEW(ctx, &engine->pool, samples, engine->system_count);
+    size_t sample_count = engine->system_count;
+    UL_NEW(ctx, &engine->pool, samples, sample_count + count * UL_MOST_VARIANCE_TERMS);
     for (size_t i = 0; i < engine->system_count; i++)
         samples[i] = engine->systems[i].sample;
+    for (size_t i = 0; i < count; i++)
+        UL_TRY(add_views(engine, i, samples, &sample_count));
 
     UL_TRY(ul_choose_backend(ctx, workload.backend, gains_from_gpu(engine, workload),
                              &engine->backend));
     const ul_backend_config config = {.samples = samples,
-                                      .sample_count = engine->system_count,
+                                      .sample_count = sample_count,
                                       .max_points = workload.max_points,
                                       .threads = ctx->threads,
                                       .team = &ctx->team,
@@ -122,14 +138,6 @@ unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size
     ul_sum_shards(engine->ctx, packed,
                   pack_sums(engine, problems, count, want, sums, packed, false));
     pack_sums(engine, problems, count, want, sums, packed, true);
-    return UNLURK_OK;
-}
-
-unlurk_status ul_engine_influence(ul_engine *engine, const ul_problem *problems, size_t count,
-                                  const double *const *directions, bool crossed, double *products) {
-    UL_TRY(ul_engine_check(engine, engine->backend->influence(engine->state, problems, count,
-                                                              directions, crossed, products)));
-    ul_sum_shards(engine->ctx, products, crossed ? count * count : count);
     return UNLURK_OK;
 }
 

@@ -34,11 +34,9 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
                              ul_workload workload, ul_engine *engine);
 void ul_engine_close(ul_engine *engine);
 
-/* The back end's functions of the same names, summed over the shards. */
+/* The back end's function of the same name, summed over the shards. */
 unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size_t count,
                              ul_want want, ul_sums *sums);
-unlurk_status ul_engine_influence(ul_engine *engine, const ul_problem *problems, size_t count,
-                                  const double *const *directions, bool crossed, double *products);
 
 /* Passes on a back end's status, with its message. */
 unlurk_status ul_engine_check(ul_engine *engine, unlurk_status status);

@@ -27,6 +27,8 @@ static unlurk_status system_of_rows(unlurk_context *ctx, ul_pool *pool, const ul
     part->rows = part->units = count;
     part->stride = ul_round_up(count, UL_ROW_PADDING);
     part->unit = part->unit_start = NULL;
+    part->strata = (ul_strata){0};
+    made->variance = (ul_variance_plan){{{.scale = 1.0, .units.count = count}}, 1};
     UL_TRY(take_rows(ctx, pool, whole, rows, part, whole->columns, &part->x));
     for (size_t j = 0; j < UL_ROW_COLUMN_COUNT; j++)
         UL_TRY(take_rows(ctx, pool, whole, rows, part, 1, ul_row_field(part, j)));
@@ -86,5 +88,32 @@ unlurk_status ul_merge_rows(unlurk_context *ctx, ul_pool *pool, const ul_system 
     UL_TRY(system_of_rows(ctx, pool, system, rows, distinct.count, merged));
     memcpy((double *)merged->sample.weight, weight, distinct.count * sizeof *weight);
     *worthwhile = true;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_view_for(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+                          const ul_variance_term *term, ul_sample *view) {
+    const size_t count = system->sample.rows;
+    UL_SCRATCH(scratch);
+    ul_system viewed = *system;
+    size_t *rows = NULL;
+    double *weight = NULL;
+    if (term->factors) {
+        UL_KEEP(ctx, weight, ul_allocate_aligned(pool, system->sample.stride));
+        for (size_t i = 0; i < count; i++)
+            weight[i] = system->sample.weight[i] * term->factors[i];
+        viewed.sample.weight = weight;
+    }
+    if (term->order) {
+        const ul_system unordered = viewed;
+        UL_NEW(ctx, &scratch, rows, count);
+        for (size_t i = 0; i < count; i++)
+            rows[i] = term->order[i];
+        UL_TRY(system_of_rows(ctx, pool, &unordered, rows, count, &viewed));
+    }
+    *view = viewed.sample;
+    view->units = term->units.count;
+    view->unit = term->units.of_row;
+    view->unit_start = term->units.start;
     return UNLURK_OK;
 }

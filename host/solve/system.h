@@ -1,7 +1,7 @@
 /* The estimating equations of a sample, and the same on some of its rows. */
 #pragma once
 
-#include "host/core/context.h"
+#include "host/model/variance.h"
 
 typedef enum { UL_ROOT_OK, UL_ROOT_NONE, UL_ROOT_SINGULAR, UL_ROOT_INCOMPATIBLE } ul_root_status;
 
@@ -16,6 +16,8 @@ typedef struct {
     int sign;      /* of the Jacobian's determinant there */
     size_t merged; /* the same equations with equal rows merged, or 0 */
     size_t pilot;  /* the system of a subsample that leads the way, or 0 */
+    ul_variance_plan variance;
+    size_t views[UL_MOST_VARIANCE_TERMS]; /* the back end's sample for each of its terms */
 } ul_system;
 
 /* The same equations on `count` of the rows, without clusters. */
@@ -26,3 +28,7 @@ unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *
  * and nothing is made, unless that halves the rows. It serves for roots, but not for variances. */
 unlurk_status ul_merge_rows(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
                             ul_system *merged, bool *worthwhile);
+
+/* The sample whose units and weights make its sum of squared influence values a term's. */
+unlurk_status ul_view_for(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+                          const ul_variance_term *term, ul_sample *view);

@@ -23,6 +23,7 @@ unlurk_status ul_cpu_resample(void *state, uint64_t seed, const ul_replicate *re
     for (size_t slot = 0; slot < count; slot++)
         ul_count_picks(seed, replicates[slot].number,
                        cpu->config.samples[replicates[slot].sample].units,
+                       cpu->config.samples[replicates[slot].sample].strata,
                        cpu->picks + slot * cpu->most_units);
     return UNLURK_OK;
 }

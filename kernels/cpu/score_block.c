@@ -5,10 +5,10 @@
  * See "The model" in docs/method.md. */
 #include "kernels/cpu/lanewise.h"
 
-UL_INLINE ul_real pins_at(const double *pinned, size_t row) {
-    if (!pinned)
+UL_INLINE ul_real or_zero(const double *column, size_t row) {
+    if (!column)
         return ul_splat(0.0);
-    return UL_AT(pinned, row);
+    return UL_AT(column, row);
 }
 
 static void load_block(const ul_task *task, size_t first, ul_block *block) {
@@ -20,9 +20,10 @@ static void load_block(const ul_task *task, size_t first, ul_block *block) {
                         block->treatment_index);
     for (size_t i = 0; i < rows; i += UL_LANES) {
         UL_AT(block->outcome_index, i) =
-            ul_pin_index(UL_AT(block->outcome_index, i), pins_at(sample->pinned_y, first + i));
+            ul_pin_index(UL_AT(block->outcome_index, i) + or_zero(sample->offset, first + i),
+                         or_zero(sample->pinned_y, first + i));
         UL_AT(block->treatment_index, i) =
-            ul_pin_index(UL_AT(block->treatment_index, i), pins_at(sample->pinned_z, first + i));
+            ul_pin_index(UL_AT(block->treatment_index, i), or_zero(sample->pinned_z, first + i));
         UL_AT(block->z, i) = UL_AT(sample->z, first + i);
         UL_AT(block->y, i) = UL_AT(sample->y, first + i);
         UL_AT(block->weight, i) = UL_AT(sample->weight, first + i);
@@ -37,8 +38,8 @@ static void weigh_block(const ul_task *task, size_t first, ul_block *block) {
     const int d = ul_row_parameters(sample), slopes = task->want == UL_WANT_JACOBIAN ? d : 0;
     for (size_t at = 0; at < block->rows; at += UL_LANES) {
         const ul_row_weights weights =
-            ul_weigh_row(UL_AT(block->weight, at), pins_at(sample->pinned_y, first + at),
-                         pins_at(sample->pinned_z, first + at));
+            ul_weigh_row(UL_AT(block->weight, at), or_zero(sample->pinned_y, first + at),
+                         or_zero(sample->pinned_z, first + at));
         UL_EACH (i, UL_MAX_PARAMETERS) {
             if (i >= d)
                 break;

@@ -65,7 +65,8 @@ struct ul_device_row {
     }
 
     __device__ ul_row values() const {
-        return {ul_pin_index(along(problem.theta, UL_OUTCOME_INDEX), own(UL_ROW_PINNED_Y)),
+        return {ul_pin_index(along(problem.theta, UL_OUTCOME_INDEX) + own(UL_ROW_OFFSET),
+                             own(UL_ROW_PINNED_Y)),
                 ul_pin_index(along(problem.theta, UL_TREATMENT_INDEX), own(UL_ROW_PINNED_Z)),
                 own(UL_ROW_Z), own(UL_ROW_Y)};
     }

@@ -175,9 +175,9 @@ static unlurk_status reference_resample(void *state, uint64_t seed, const ul_rep
     free(self->picks);
     self->picks = calloc(count * units, sizeof *self->picks);
     for (size_t slot = 0; self->picks && slot < count; slot++)
-        ul_count_picks(seed, replicates[slot].number,
-                       self->config.samples[replicates[slot].sample].units,
-                       self->picks + slot * units);
+        ul_count_picks(
+            seed, replicates[slot].number, self->config.samples[replicates[slot].sample].units,
+            self->config.samples[replicates[slot].sample].strata, self->picks + slot * units);
     return self->picks ? UNLURK_OK : UNLURK_ERR_MEMORY;
 }
 

@@ -202,7 +202,7 @@ static bool solve_equation(const row_model *model, ul_dense_work *work) {
 static dual row_index(const ul_sample *sample, const double *theta, size_t row, int parameter,
                       double pinned) {
     const double *coefficients = theta + ul_theta_offset(sample->columns, parameter);
-    double index = 0.0;
+    double index = parameter == UL_OUTCOME_INDEX && sample->offset ? sample->offset[row] : 0.0;
     for (size_t j = 0; j < sample->columns; j++)
         index += coefficients[j] * sample->x[j * sample->stride + row];
     return pinned != 0.0 ? dual_constant(pinned) : dual_variable(index, parameter);

@@ -3,6 +3,7 @@
 #include "host/methods/analysis/overturning.h"
 #include "host/methods/sensitivity/band.h"
 #include "host/methods/sensitivity/e_value.h"
+#include "host/methods/sensitivity/parting.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
 
@@ -27,6 +28,9 @@ static unlurk_status sweep_adverse(ul_study *study, ul_overturning *found, size_
     UL_TRY(ul_read_surface(&surface, &scratch, grids->parametric.points, grids->parametric.count,
                            true, "the parametric fit"));
     ul_warn_of_failures(study, &grids->square);
+    for (size_t i = 0; i < grids->diagonal.count; i++)
+        ul_note_parting(study, &grids->diagonal.points[i], &grids->parametric.points[i]);
+    UL_TRY(ul_check_parting(study, grids->square.points, grids->square.count));
     for (size_t i = 0; i < UL_COUNT(all); i++)
         UL_TRY(ul_bound_grid(&found->worst.basis, all[i]));
     return UNLURK_OK;
@@ -80,6 +84,7 @@ const ul_method ul_analyze_method = {
     .text = ul_analyze_text,
     .csv = ul_sweep_csv,
     .report = ul_analysis_files,
+    .for_survival = &ul_bound_method,
     .help = {.operands = "DATA...",
              UL_WRITES_REPORT,
              .summary = "the whole analysis, in words, with a report to publish",

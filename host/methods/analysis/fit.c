@@ -3,6 +3,7 @@
 #include "host/methods/sensitivity/bootstrap.h"
 #include "host/methods/sensitivity/check.h"
 #include "host/methods/sensitivity/grid.h"
+#include "host/methods/sensitivity/parting.h"
 #include "host/report/render.h"
 
 static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, json_t *result) {
@@ -25,6 +26,7 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
     UL_TRY(ul_bound_points(&study, &grid));
     UL_TRY(ul_estimate_all(&study, &scratch, grid.points, 1, "fitting"));
     ul_warn_of_failures(&study, &grid);
+    UL_TRY(ul_check_parting(&study, grid.points, 1));
     UL_TRY(ul_bootstrap_grid(&study, &grid));
     ul_fit_check check = {0};
     if (ul_given(options, UL_OPT_CHECK))
@@ -34,6 +36,7 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
     ul_put_number(ctx, result, "bias", grid.bounds->bias);
     ul_put_bounds(ctx, result, grid.bounds);
     ul_put_study(&study, result);
+    ul_put_missing_information(&study, result, grid.points->missing_information);
     if (grid.replicates) {
         ul_put_bootstrap(ctx, result, &grid.points->boot);
         ul_put_count(ctx, ul_put(ctx, result, "bootstrap", json_object()), "replicates",

@@ -16,7 +16,7 @@ unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *reques
 
 /* Where it takes a moment, contours and benchmarks are solved, though the surface has them. */
 static bool is_cheap(const ul_study *study) {
-    return ul_has_few_cells(study) && study->engine.rows * study->count <= MOST_CHEAP_ROWS;
+    return ul_has_few_cells(study) && study->datasets->people * study->count <= MOST_CHEAP_ROWS;
 }
 
 static unlurk_status lay_surface(ul_study *study, const ul_tipping *tipping, ul_surface *surface) {
@@ -61,6 +61,7 @@ unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_ov
 
 void ul_put_overturning(const ul_study *study, json_t *result, const ul_overturning *found) {
     ul_put_study(study, result);
+    ul_put_missing_information(study, result, found->tipping.ordinary.missing_information);
     ul_put_worst_case(result, &found->worst);
     ul_put_tipping(study, result, &found->tipping);
     ul_put_contours(study->ctx, result, &found->contours);

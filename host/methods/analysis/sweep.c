@@ -2,6 +2,7 @@
 #include "host/methods/bound/basis.h"
 #include "host/methods/sensitivity/band.h"
 #include "host/methods/sensitivity/bootstrap.h"
+#include "host/methods/sensitivity/parting.h"
 #include "host/report/render.h"
 
 /* Rows times points, past which solving every point takes long. */
@@ -36,9 +37,14 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
     ul_surface surface = {.study = &study};
     UL_TRY(solve_grid(&surface, &scratch, &grid, band));
     ul_warn_of_failures(&study, &grid);
+    UL_TRY(ul_check_parting(&study, grid.points, grid.count));
     UL_TRY(ul_bootstrap_grid(&study, &grid));
 
+    double missing = NAN;
+    for (size_t i = 0; i < grid.count; i++)
+        missing = fmax(missing, grid.points[i].missing_information);
     ul_put_study(&study, result);
+    ul_put_missing_information(&study, result, missing);
     ul_put_grid(ctx, result, &grid);
     ul_put_surface(&surface, result);
     return UNLURK_OK;

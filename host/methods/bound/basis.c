@@ -5,6 +5,8 @@
 
 static const ul_bounds NO_BOUNDS = {NAN, NAN, NAN, NAN, NAN};
 
+static const double UNSTEADY = 0.05; /* a p-value */
+
 static void name_effect(ul_bound_basis *basis) {
     const ul_sample *sample = &basis->study->datasets->system.sample;
     const ul_family_traits traits =
@@ -18,7 +20,12 @@ static void name_effect(ul_bound_basis *basis) {
         !ul_has_scale(sample->outcome) && ul_shard_count(basis->ctx, other_values) == 0;
     basis->effect = traits.effect;
     basis->ratio = traits.ratio;
-    if (traits.values == UL_VALUES_COUNT && basis->is_chance) {
+    if (basis->study->spec.is_survival) {
+        basis->effect = "log hazard ratio";
+        basis->ratio = "hazard ratio";
+    } else if (traits.values == UL_VALUES_COUNT && sample->offset) {
+        basis->is_chance = false;
+    } else if (traits.values == UL_VALUES_COUNT && basis->is_chance) {
         basis->effect = "log risk ratio";
         basis->ratio = "risk ratio";
     } else if (traits.values == UL_VALUES_COUNT && ul_shard_count(basis->ctx, fractions) > 0) {
@@ -28,11 +35,13 @@ static void name_effect(ul_bound_basis *basis) {
 }
 
 unlurk_status ul_pooled_coefficient(const ul_study *study, const ul_outcome_model *models,
-                                    ul_wald *wald) {
+                                    ul_wald *wald, double *steadiness) {
     ul_pooling pooling = {0};
+    *steadiness = 0.0;
     for (size_t m = 0; m < study->count; m++) {
-        double estimate = NAN, variance = NAN;
-        UL_TRY(ul_coefficient_of(study->ctx, &models[m], &estimate, &variance));
+        double estimate = NAN, variance = NAN, p_value = NAN;
+        UL_TRY(ul_coefficient_of(study->ctx, &models[m], &estimate, &variance, &p_value));
+        *steadiness += p_value / (double)study->count;
         ul_add_imputation(&pooling, estimate, variance);
     }
     *wald = ul_pooled_wald(&pooling, ul_residual_df(study->datasets), study->level);
@@ -40,6 +49,12 @@ unlurk_status ul_pooled_coefficient(const ul_study *study, const ul_outcome_mode
 }
 
 static unlurk_status refuse_model(const ul_study *study, const ul_outcome_model *model) {
+    if (study->spec.is_survival)
+        return UL_BAD_DATA(
+            study->ctx,
+            "Cox's model has no finite fit: one arm has no events while both are at risk, or the "
+            "covariates or baseline strata decide the treatment or the order of the events; "
+            "take out or coarsen those that do");
     if (model->treated == 1)
         return ul_refuse_separation(study->ctx, model->dataset, false);
     return UL_BAD_DATA(study->ctx,
@@ -66,9 +81,16 @@ static unlurk_status fit_regressions(ul_bound_basis *basis) {
     }
     if (sigma > 0.0)
         basis->rule.unit.delta = sigma;
-    return study->spec.modifiers.count
-               ? UNLURK_OK
-               : ul_pooled_coefficient(study, basis->models, &basis->coefficient);
+    if (study->spec.modifiers.count == 0)
+        UL_TRY(
+            ul_pooled_coefficient(study, basis->models, &basis->coefficient, &basis->steadiness));
+    if (basis->steadiness < UNSTEADY)
+        ul_warn(basis->ctx,
+                "the treatment's hazard ratio changes with time (Schoenfeld test, p = %.2g), so "
+                "the estimate is an average over the follow-up; to see each period, split the rows "
+                "there with --entry",
+                basis->steadiness);
+    return UNLURK_OK;
 }
 
 unlurk_status ul_fit_basis(ul_study *study, ul_bound_basis *basis) {
@@ -80,6 +102,7 @@ unlurk_status ul_fit_basis(ul_study *study, ul_bound_basis *basis) {
                          .rule = {ul_has_scale(spec->families[1]), ul_has_scale(spec->families[0]),
                                   ul_unit_strength(study), ul_law_width(&study->law)},
                          .coefficient = UL_NO_WALD,
+                         .steadiness = NAN,
                          .headline = UL_COEFFICIENT};
     static const ul_option AVERAGING[] = {UL_OPT_ESTIMAND, UL_OPT_MODIFIERS, UL_OPT_PREDICTIONS};
     for (size_t i = 0; basis->rule.is_dose && i < UL_COUNT(AVERAGING); i++)
@@ -99,7 +122,7 @@ unlurk_status ul_fit_basis(ul_study *study, ul_bound_basis *basis) {
 }
 
 unlurk_status ul_add_effects(ul_bound_basis *basis) {
-    if (basis->rule.is_dose)
+    if (basis->rule.is_dose || basis->study->spec.is_survival)
         return UNLURK_OK;
     if (ul_given(basis->options, UL_OPT_ESTIMAND) || isnan(basis->coefficient.estimate))
         basis->headline =

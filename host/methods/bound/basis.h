@@ -20,6 +20,7 @@ typedef struct {
     ul_wald coefficient;      /* NaN with modifiers or predictions, where none exists */
     ul_effects effects;       /* It has seen nothing if there are none. */
     size_t headline;
+    double steadiness; /* for Cox's model, the p-value of proportional hazards */
 } ul_bound_basis;
 
 /* The regression and its coefficient alone, which is all that a point's bounds need. */
@@ -30,7 +31,7 @@ unlurk_status ul_add_effects(ul_bound_basis *basis);
 
 /* Pools the coefficients of one model for each dataset. */
 unlurk_status ul_pooled_coefficient(const ul_study *study, const ul_outcome_model *models,
-                                    ul_wald *wald);
+                                    ul_wald *wald, double *steadiness);
 
 static inline ul_wald ul_unbiased(const ul_bound_basis *basis, size_t which) {
     return which == UL_COEFFICIENT ? basis->coefficient : basis->effects.seen->effects[which];

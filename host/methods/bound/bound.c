@@ -94,14 +94,20 @@ static unlurk_status bound_points(ul_worst_case *found, ul_grid *grid) {
     return UNLURK_OK;
 }
 
+/* A finished odds or hazard ratio has one only if the user says how common the outcome is. */
 static ul_e_value e_value_of(const ul_bound_basis *basis) {
     const bool is_risk = basis->ratio && strcmp(basis->ratio, "odds ratio") != 0 &&
                          strcmp(basis->ratio, "hazard ratio") != 0;
-    if (isnan(basis->coefficient.estimate) || !(is_risk || basis->study))
+    if (isnan(basis->coefficient.estimate))
         return (ul_e_value){0};
-    return is_risk
-               ? ul_e_value_of_ratio(basis->coefficient, basis->ratio)
-               : ul_e_value_of(basis->study, basis->study->spec.families[0], basis->coefficient);
+    if (!basis->ratio)
+        return ul_e_value_of_difference(basis->coefficient, basis->rule.unit.delta);
+    if (is_risk || ul_given(basis->options, UL_OPT_RARE_OUTCOME))
+        return ul_e_value_of_ratio(basis->coefficient, basis->ratio,
+                                   ul_option_is(basis->options, UL_OPT_RARE_OUTCOME, "yes"));
+    return basis->study
+               ? ul_e_value_of(basis->study, basis->study->spec.families[0], basis->coefficient)
+               : (ul_e_value){0};
 }
 
 static void put_name(unlurk_context *ctx, json_t *result, const unlurk_options *options,
@@ -116,6 +122,9 @@ static void put_source(json_t *result, const ul_bound_basis *basis) {
     const ul_study *study = basis->study;
     if (study) {
         ul_put_study(study, result);
+        ul_put_missing_information(study, result,
+                                   ul_unbiased(basis, basis->headline).missing_information);
+        ul_put_number(ctx, result, "proportional_hazards_p", basis->steadiness);
         ul_put_terms(ctx, result, "modifiers", &study->spec.modifiers);
         ul_put_terms(ctx, result, "predictions", &study->spec.predictions);
         if (basis->rule.is_difference)
@@ -153,6 +162,9 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     ul_worst_case found = {0};
     const ul_bound_basis *basis = &found.basis;
     ul_grid grid = {0};
+    if (request->asked_of)
+        ul_warn(ctx, "Cox's model has no estimate for a confounder of a stated spread, so this is "
+                     "the worst case alone, as `bound` gives it");
     if (has_strengths(request->options))
         UL_TRY(ul_read_grid(ctx, &scratch, request->options, NULL, &grid));
     if (ul_is_finished(request->options)) {
@@ -178,7 +190,7 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     put_points(ctx, ul_put(ctx, result, "points", json_array()), &grid);
     ul_put_worst_case(result, &found);
     ul_put_e_value(ctx, result, &e_value);
-    ul_put_command(ctx, "bound", request, result);
+    ul_put_command(ctx, request->asked_of ? request->asked_of : "bound", request, result);
     return UNLURK_OK;
 }
 

@@ -47,7 +47,7 @@ unlurk_status ul_check_flexible(const ul_bound_basis *basis, ul_flexible *found)
         }
     }
     if (bent.headline == UL_COEFFICIENT)
-        UL_TRY(ul_pooled_coefficient(study, bent.models, &bent.coefficient));
+        UL_TRY(ul_pooled_coefficient(study, bent.models, &bent.coefficient, &bent.steadiness));
     else
         UL_TRY(ul_open_effects(study, &scratch, bent.models, bent.rule.unit.delta, &bent.effects));
     UL_TRY(ul_overturning_bias(&bent, bent.headline, true, &bias));

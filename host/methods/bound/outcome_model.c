@@ -59,10 +59,26 @@ static unlurk_status lay_out(unlurk_context *ctx, ul_pool *pool, ul_outcome_mode
                           .design = model,
                           .y = sample->y,
                           .weight = sample->weight,
+                          .offset = sample->offset,
                           .pinned = sample->pinned_y};
     UL_TRY(ul_start_glm(ctx, pool, &model->glm, &model->fit));
     memcpy(model->fit.is_free, dataset->system.is_free, sample->columns);
     return UNLURK_OK;
+}
+
+static unlurk_status fit_model(unlurk_context *ctx, ul_outcome_model *model) {
+    const ul_survival *survival = &model->dataset->survival;
+    return survival->events ? ul_fit_cox(ctx, &model->glm, survival, &model->fit)
+                            : ul_fit_glm(ctx, &model->glm, &model->fit);
+}
+
+/* The same index in every row. An amount may be in any unit, and an offset of any size. */
+static double starting_index(const unlurk_context *ctx, const ul_dataset *dataset) {
+    const ul_sample *sample = &dataset->system.sample;
+    if (dataset->survival.events)
+        return 0.0;
+    return (ul_is_binary(sample->outcome) ? 0.0 : log(weighted_mean(ctx, dataset, sample->y))) -
+           (sample->offset ? weighted_mean(ctx, dataset, sample->offset) : 0.0);
 }
 
 unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
@@ -75,10 +91,10 @@ unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_pool *pool, const ul_datase
     model->fit.is_warm = start != NULL;
     if (start)
         memcpy(model->fit.coefficients, start, (sample->columns + 1) * sizeof *start);
-    else if (!ul_is_binary(sample->outcome)) /* An amount may be in any unit. */
-        cblas_daxpy((int)sample->columns, log(weighted_mean(ctx, dataset, sample->y)),
-                    dataset->system.constant, 1, model->fit.coefficients, 1);
-    return ul_fit_glm(ctx, &model->glm, &model->fit);
+    else
+        cblas_daxpy((int)sample->columns, starting_index(ctx, dataset), dataset->system.constant, 1,
+                    model->fit.coefficients, 1);
+    return fit_model(ctx, model);
 }
 
 size_t ul_bent_columns(const ul_dataset *dataset) {
@@ -106,7 +122,7 @@ unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_pool *pool, const ul_outco
     memcpy(model->fit.coefficients + model->first_treated, plain->fit.coefficients + p,
            model->treated * sizeof(double));
     model->fit.is_warm = true;
-    return ul_fit_glm(ctx, &model->glm, &model->fit);
+    return fit_model(ctx, model);
 }
 
 bool ul_has_effect(const ul_outcome_model *model) {
@@ -114,17 +130,9 @@ bool ul_has_effect(const ul_outcome_model *model) {
            !memchr(model->fit.is_free + model->first_treated, false, model->treated);
 }
 
-double ul_influence_variance(const unlurk_context *ctx, const ul_dataset *dataset,
+double ul_influence_variance(unlurk_context *ctx, const ul_dataset *dataset,
                              const double *influence) {
-    const ul_sample *sample = &dataset->system.sample;
-    double squares = sample->unit ? 0.0 : cblas_ddot((int)sample->rows, influence, 1, influence, 1);
-    for (size_t unit = 0; sample->unit && unit < sample->units; unit++) {
-        double total = 0.0;
-        for (size_t i = sample->unit_start[unit]; i < sample->unit_start[unit + 1]; i++)
-            total += influence[i];
-        squares += total * total;
-    }
-    return ul_shard_total(ctx, squares) * ul_cluster_factor(dataset);
+    return ul_variance_of(ctx, &dataset->system.variance, influence) * dataset->small_sample;
 }
 
 typedef struct {
@@ -141,7 +149,7 @@ static void set_influence(const void *task, ul_rows block) {
 }
 
 unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *model,
-                                double *estimate, double *variance) {
+                                double *estimate, double *variance, double *steadiness) {
     const ul_glm *glm = &model->glm;
     const double unit = ul_effect_unit(model->dataset);
     UL_SCRATCH(scratch);
@@ -151,8 +159,13 @@ unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *mod
     ul_glm_solve(glm, &model->fit, adjoint);
     influence_task task = {model, adjoint, NULL};
     UL_NEW(ctx, &scratch, task.influence, glm->rows);
-    UL_TRY(ul_run_pass(
-        ctx, (ul_pass){glm->rows, 0, glm->columns * UL_PASS_ROWS, set_influence, &task}, NULL));
+    const ul_survival *survival = &model->dataset->survival;
+    UL_TRY(
+        survival->events
+            ? ul_cox_influence(ctx, glm, survival, &model->fit, adjoint, task.influence, steadiness)
+            : ul_run_pass(
+                  ctx, (ul_pass){glm->rows, 0, glm->columns * UL_PASS_ROWS, set_influence, &task},
+                  NULL));
     *estimate = unit * model->fit.coefficients[model->first_treated];
     *variance = ul_influence_variance(ctx, model->dataset, task.influence);
     return UNLURK_OK;

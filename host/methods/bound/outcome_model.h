@@ -37,12 +37,13 @@ static inline double ul_treatment_factor(const ul_outcome_model *model, size_t j
     return j == 0 ? z : z - model->mean_treatment;
 }
 
-/* The treatment's coefficient and its sandwich variance, in the user's units. */
+/* The treatment's coefficient and its sandwich variance, in the user's units; and for Cox's
+ * model the p-value of its being the same at all times. */
 unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *model,
-                                double *estimate, double *variance);
+                                double *estimate, double *variance, double *steadiness);
 
-/* The variance of a sum of rows' influence values, which are clustered as the dataset is. */
-double ul_influence_variance(const unlurk_context *ctx, const ul_dataset *dataset,
+/* The variance of a sum of rows' influence values, under the dataset's sampling design. */
+double ul_influence_variance(unlurk_context *ctx, const ul_dataset *dataset,
                              const double *influence);
 
 /* The root mean square residual of a Gaussian outcome, in the user's units. */

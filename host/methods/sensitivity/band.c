@@ -2,6 +2,7 @@
  * as their covariance. So the band draws from that law, at a cost that does not depend on n. */
 #include "host/methods/sensitivity/band.h"
 #include "host/core/resampling.h"
+#include "host/solve/covariance.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -64,7 +65,7 @@ static unlurk_status measure_anchors(ul_study *study, ul_pool *pool, anchor_set 
             directions[i] = anchors->points[i]->roots[m].direction;
         }
         UL_TRY(ul_progress(study->ctx, "the band", m, study->count));
-        UL_TRY(ul_engine_influence(&study->engine, problems, count, directions, true, products));
+        UL_TRY(ul_covariances(&study->engine, problems, count, directions, true, products));
         const double unit = ul_variance_unit(&study->datasets[m]);
         for (size_t i = 0; i < count * count; i++)
             anchors->covariance[i] += products[i] * unit / (double)study->count;

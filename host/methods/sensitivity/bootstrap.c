@@ -3,7 +3,7 @@
 #include "host/ranks/ranks.h"
 #include "host/solve/refit.h"
 
-enum { MOST_STORED_ESTIMATES = 200000000 };
+enum { MOST_STORED_ESTIMATES = 200000000, FEW_UNITS_OF_A_STRATUM = 10 };
 
 typedef struct {
     ul_study *study;
@@ -191,6 +191,9 @@ unlurk_status ul_bootstrap_grid(ul_study *study, ul_grid *grid) {
     UL_NEW(ctx, &scratch, self.ordinaries, self.batch * self.size);
     for (size_t i = 0; i < self.replicates * grid->count; i++)
         self.effects[i] = NAN;
+    if (study->datasets->system.sample.units < FEW_UNITS_OF_A_STRATUM * study->datasets->strata)
+        ul_warn(ctx, "a bootstrap within strata of few clusters understates the variance, by half "
+                     "with two to a stratum; go by the standard error");
     UL_TRY(run_replicates(&self));
     summarise(&self, one_point);
     return UNLURK_OK;

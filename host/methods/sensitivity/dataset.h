@@ -3,6 +3,8 @@
 
 #include "host/model/design.h"
 #include "host/model/response.h"
+#include "host/model/sampling.h"
+#include "host/regression/cox.h"
 #include "host/solve/engine.h"
 
 /* What the options say about the model, before any data is seen. */
@@ -12,7 +14,9 @@ typedef struct {
     ul_terms covariates;
     ul_family families[2]; /* the outcome's and the treatment's; UL_FAMILY_COUNT until known */
     bool intercept;
+    bool is_survival; /* The outcome is then the event, and its family Poisson. */
     ul_wanted wanted;
+    size_t datasets_made; /* The first speaks for all in warnings. */
 
     /* For the worst case. */
     bool any_amount;    /* A Poisson outcome need not be whole. */
@@ -29,7 +33,8 @@ typedef struct {
 /* The treatment's model on all rows, those of weight 0 included, with no weights. */
 typedef struct {
     ul_design design;
-    const double *z, *pinned; /* A dose is centred and scaled as in the dataset. */
+    const double *counts, *frequency; /* by row, or NULL; and the same with a mean of 1 */
+    const double *z, *pinned;         /* A dose is centred and scaled as in the dataset. */
     bool *is_free;
     size_t *row_of; /* the place here of each of the dataset's rows */
 } ul_unweighted;
@@ -40,9 +45,15 @@ typedef struct {
     ul_system system;
     ul_design design;
     ul_part outcome, treatment;
-    size_t rows, units, rows_dropped; /* over all ranks' shards */
-                                      /* Each is there only if the model's spec asks for it. */
-    bool *has_many_values;            /* by column of the design */
+    /* Over all ranks' shards. People are rows, or the sum of their frequencies. */
+    size_t rows, people, dropped, in_other_arms;
+    size_t clusters[2], strata;
+    const double *frequency; /* by row, or NULL */
+    ul_survival survival;    /* with no times unless the model is Cox's */
+    double small_sample;     /* what --variance multiplies by */
+
+    /* Each is there only if the model's spec asks for it. */
+    bool *has_many_values; /* by column of the design */
     ul_unweighted *unweighted;
     ul_matrix modifiers; /* orthonormal, and the first is 1 */
     double *predictions[UL_PREDICTIONS];
@@ -60,18 +71,12 @@ static inline double ul_effect_unit(const ul_dataset *dataset) {
     return dataset->outcome.scale / dataset->treatment.scale;
 }
 
-/* G / (G - 1), for G clusters. */
-static inline double ul_cluster_factor(const ul_dataset *dataset) {
-    const double clusters = (double)dataset->units;
-    return dataset->system.sample.unit ? clusters / (clusters - 1.0) : 1.0;
-}
-
-/* What multiplies a sum of squared influence values to give a variance in the user's units. */
+/* What multiplies a variance of influence values to give a variance in the user's units. */
 static inline double ul_variance_unit(const ul_dataset *dataset) {
-    return ul_effect_unit(dataset) * ul_effect_unit(dataset) * ul_cluster_factor(dataset);
+    return ul_effect_unit(dataset) * ul_effect_unit(dataset) * dataset->small_sample;
 }
 
-/* The rows less the outcome's coefficients. */
+/* The people less the outcome's coefficients. */
 static inline double ul_residual_df(const ul_dataset *dataset) {
-    return (double)(dataset->rows - dataset->system.sample.columns - 1);
+    return (double)(dataset->people - dataset->system.sample.columns - 1);
 }

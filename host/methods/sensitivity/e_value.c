@@ -9,6 +9,8 @@ static const double RARE_SHARE = 0.15;
 /* The logistic curve nearest to the normal one has this many times its index. */
 static const double LOGITS_PER_PROBIT = 1.702;
 
+static const double LOG_RISKS_PER_DEVIATION = 0.91;
+
 static double outcome_share(const ul_study *study) {
     double share = 0.0;
     for (size_t m = 0; m < study->count; m++) {
@@ -34,20 +36,42 @@ static ul_e_value scaled_e_value(ul_wald estimate, double factor, const char *na
     return found;
 }
 
-ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio) {
-    return scaled_e_value(log_ratio, 1.0, ratio, "");
+/* VanderWeele's approximation for a common event. */
+static double hazard_as_risk(double log_ratio) {
+    const double root = exp(0.5 * log_ratio);
+    return log(expm1(-M_LN2 * root) / expm1(-M_LN2 / root));
+}
+
+ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio, bool is_rare) {
+    if (is_rare || (strcmp(ratio, "odds ratio") != 0 && strcmp(ratio, "hazard ratio") != 0))
+        return scaled_e_value(log_ratio, 1.0, ratio, "");
+    if (*ratio == 'o')
+        return scaled_e_value(log_ratio, 0.5, "square root of the odds ratio", "");
+    const ul_wald risk = {.estimate = hazard_as_risk(log_ratio.estimate),
+                          .conf_low = hazard_as_risk(log_ratio.conf_low),
+                          .conf_high = hazard_as_risk(log_ratio.conf_high)};
+    return scaled_e_value(risk, 1.0, ratio, " converted for a common event");
 }
 
 ul_e_value ul_e_value_of(const ul_study *study, ul_family family, ul_wald coefficient) {
     if (ul_has_scale(family))
-        return (ul_e_value){NAN, NAN, NAN, ""};
-    if (!ul_is_binary(family))
-        return ul_e_value_of_ratio(coefficient, ul_traits(family).ratio);
-    const bool common = outcome_share(study) > RARE_SHARE;
-    return scaled_e_value(coefficient,
-                          (family == UL_PROBIT ? LOGITS_PER_PROBIT : 1.0) * (common ? 0.5 : 1.0),
-                          common ? "square root of the odds ratio" : "odds ratio",
-                          family == UL_PROBIT ? " that the probit coefficient approximates" : "");
+        return ul_e_value_of_difference(coefficient, ul_unit_strength(study).delta);
+    if (!ul_is_binary(family) && !study->spec.is_survival)
+        return ul_e_value_of_ratio(coefficient, ul_traits(family).ratio, true);
+    const bool is_rare = ul_given(study->options, UL_OPT_RARE_OUTCOME)
+                             ? ul_option_is(study->options, UL_OPT_RARE_OUTCOME, "yes")
+                             : outcome_share(study) <= RARE_SHARE;
+    if (family != UL_PROBIT)
+        return ul_e_value_of_ratio(
+            coefficient, study->spec.is_survival ? "hazard ratio" : "odds ratio", is_rare);
+    return scaled_e_value(coefficient, LOGITS_PER_PROBIT * (is_rare ? 1.0 : 0.5),
+                          is_rare ? "odds ratio" : "square root of the odds ratio",
+                          " that the probit coefficient approximates");
+}
+
+ul_e_value ul_e_value_of_difference(ul_wald difference, double sigma) {
+    return scaled_e_value(difference, LOG_RISKS_PER_DEVIATION / sigma,
+                          "value of exp(0.91 difference / residual SD)", "");
 }
 
 void ul_put_e_value(unlurk_context *ctx, json_t *result, const ul_e_value *found) {

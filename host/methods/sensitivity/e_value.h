@@ -10,7 +10,8 @@ typedef struct {
 } ul_e_value;
 
 /* `ratio` names what the exponential of a log-linear estimate is, such as "rate ratio". */
-ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio);
+ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio, bool is_rare);
+ul_e_value ul_e_value_of_difference(ul_wald difference, double sigma);
 
 /* Of a study's coefficient, as fitted in a family. */
 ul_e_value ul_e_value_of(const ul_study *study, ul_family family, ul_wald coefficient);

@@ -1,4 +1,5 @@
 #include "host/methods/sensitivity/estimates.h"
+#include "host/solve/covariance.h"
 
 /* A long list is solved in growing waves, in an order that scatters the early ones over it. So most
  * points lie among solved ones, and the edge of the roots is known before the points past it. */
@@ -97,7 +98,7 @@ unlurk_status ul_measure_variances(ul_study *study, ul_estimate *estimates, size
             taken += root->status == UL_ROOT_OK;
         }
         if (taken > 0)
-            UL_TRY(ul_engine_influence(engine, problems, taken, directions, false, squares));
+            UL_TRY(ul_covariances(engine, problems, taken, directions, false, squares));
         for (size_t i = 0; i < taken; i++)
             *targets[i] = squares[i] * ul_variance_unit(&study->datasets[problems[i].sample]);
     }
@@ -127,6 +128,7 @@ void ul_pool_estimate(const ul_study *study, ul_estimate *estimate) {
     estimate->conf_high = wald.conf_high;
     estimate->p_value = wald.p_value;
     estimate->df = wald.df;
+    estimate->missing_information = wald.missing_information;
 }
 
 unlurk_status ul_estimate_all(ul_study *study, ul_pool *pool, ul_estimate *estimates, size_t count,
@@ -145,4 +147,5 @@ void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *esti
     ul_put_text(ctx, entry, "status", ul_root_status_name(estimate->status));
     ul_put_wald(ctx, entry, ul_wald_at(estimate));
     ul_put_number(ctx, entry, "df", estimate->df);
+    ul_put_number(ctx, entry, "missing_information", estimate->missing_information);
 }

@@ -20,7 +20,7 @@ typedef struct {
     double *effects, *variances;  /* by dataset, in the user's units */
 
     /* NaN unless the status is UL_ROOT_OK. */
-    double estimate, std_error, df, conf_low, conf_high, p_value;
+    double estimate, std_error, df, conf_low, conf_high, p_value, missing_information;
     /* Where its grid has them. */
     ul_interval band, boot_band;
     ul_boot_summary boot;
@@ -44,8 +44,8 @@ unlurk_status ul_estimate_all(ul_study *study, ul_pool *pool, ul_estimate *estim
 double ul_root_effect(const ul_study *study, const ul_root *root);
 
 static inline ul_wald ul_wald_at(const ul_estimate *point) {
-    return (ul_wald){point->estimate,  point->std_error, point->conf_low,
-                     point->conf_high, point->p_value,   point->df};
+    return (ul_wald){point->estimate, point->std_error, point->conf_low,           point->conf_high,
+                     point->p_value,  point->df,        point->missing_information};
 }
 
 /* Adds the c's, the status, and the numbers under broom's names. */

@@ -1,5 +1,7 @@
 #include "host/methods/sensitivity/extras.h"
 
+#include "host/methods/sensitivity/kept_rows.h"
+#include "host/model/frequencies.h"
 #include "host/model/rows.h"
 #include "host/model/separation.h"
 
@@ -95,12 +97,10 @@ unlurk_status ul_add_extras(unlurk_context *ctx, ul_pool *pool, const ul_model_s
 }
 
 unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table) {
-    UL_GROW(ctx, pool, table->columns, table->column_count + 1);
-    ul_column *numbers = &table->columns[table->column_count++];
-    *numbers = (ul_column){.name = ""};
-    UL_NEW(ctx, pool, numbers->values, table->rows);
+    double *numbers = NULL;
+    UL_TRY(ul_add_column(ctx, pool, table, &numbers));
     for (size_t i = 0; i < table->rows; i++)
-        numbers->values[i] = (double)i;
+        numbers[i] = (double)i;
     return UNLURK_OK;
 }
 
@@ -115,6 +115,8 @@ static unlurk_status treatment_table(unlurk_context *ctx, ul_pool *pool, const u
     ul_wanted wanted = {0};
     UL_TRY(ul_want_column(ctx, pool, &wanted, spec->treatment.column, false));
     UL_TRY(ul_want_terms(ctx, pool, &wanted, &spec->covariates));
+    if (ul_frequency_column(spec->options))
+        UL_TRY(ul_want_column(ctx, pool, &wanted, ul_frequency_column(spec->options), false));
     UL_TRY(ul_select_columns(ctx, pool, all, &wanted, table));
     UL_GROW(ctx, pool, table->columns, table->column_count + 1);
     table->columns[table->column_count++] = all->columns[all->column_count - 1];
@@ -141,27 +143,27 @@ static unlurk_status make_unweighted(unlurk_context *ctx, ul_pool *pool, const u
     ul_expansion expansion;
     ul_unweighted *made = NULL;
     size_t *place = NULL;
-    double *ones = NULL;
+
     UL_NEW(ctx, pool, made, 1);
     UL_TRY(treatment_table(ctx, &scratch, spec, all, &table));
     UL_TRY(read_treatment(ctx, pool, spec, &table, &dataset->treatment, made));
     UL_TRY(ul_expand_terms(ctx, &scratch, &table, &spec->covariates, spec->intercept,
                            ul_given(spec->options, UL_OPT_MERGE_CASE), &expansion));
-    UL_TRY(ul_design_of(ctx, pool, &expansion, NULL, &made->design));
+    UL_TRY(ul_keep_frequencies(ctx, pool, spec->options, &table, &made->counts));
+    UL_TRY(ul_read_weights(ctx, pool, spec->options, &table, false, &made->frequency));
+    UL_TRY(ul_design_of(ctx, pool, &expansion, made->frequency, &made->design));
     UL_NEW(ctx, pool, made->is_free, made->design.q.columns);
     UL_NEW(ctx, pool, made->row_of, own->rows);
     UL_NEW(ctx, &scratch, place, all->rows);
-    UL_NEW(ctx, &scratch, ones, table.rows);
+
     memset(made->is_free, true, made->design.q.columns);
-    for (size_t i = 0; i < table.rows; i++) {
+    for (size_t i = 0; i < table.rows; i++)
         place[row_number(&table, i)] = i;
-        ones[i] = 1.0;
-    }
     for (size_t i = 0; i < own->rows; i++)
         made->row_of[i] = place[row_number(own, i)];
     const ul_separable treatment = {"treatment", dataset->treatment.response.label, made->z, false};
     if (ul_is_binary(spec->families[1]))
-        UL_TRY(ul_pin_separated(ctx, pool, &expansion, &made->design, ones, treatment,
+        UL_TRY(ul_pin_separated(ctx, pool, &expansion, &made->design, made->frequency, treatment,
                                 &made->pinned, made->is_free));
     dataset->unweighted = made;
     return UNLURK_OK;

@@ -146,7 +146,7 @@ unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index
     ul_mean_products(ctx, q, weight, fitted, of_index);
     ul_mean_products(ctx, q, NULL, weight, of_constant);
     for (size_t i = 0; index->weight && i < q->rows; i++)
-        weight[i] *= index->weight[i];
+        weight[i] *= index->weight[i] / ul_weight_at(index->frequency, i);
     UL_TRY(ul_mean_gram(ctx, q, weight, meat));
     double largest = 0.0;
     for (size_t j = 0; j < p; j++)

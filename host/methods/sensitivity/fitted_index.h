@@ -7,7 +7,7 @@
 
 typedef struct {
     const ul_design *design;
-    const double *weight, *pinned; /* by row; either may be NULL */
+    const double *weight, *frequency, *pinned; /* by row; any may be NULL */
     const double *coefficients;
 
     /* Set only if rows are pinned, since those tell nothing of the index. */
@@ -16,7 +16,7 @@ typedef struct {
     double *means;   /* of the basis */
 } ul_fitted_index;
 
-/* Completes one whose first four fields are set. */
+/* Completes one whose first five fields are set. */
 unlurk_status ul_prepare_index(unlurk_context *ctx, ul_pool *pool, ul_fitted_index *index);
 
 /* The coefficients of what the terms marked in `members` add beyond the others. */

@@ -1,5 +1,7 @@
 #include "host/methods/sensitivity/imputations.h"
 #include "host/impute/chained.h"
+#include "host/methods/sensitivity/traps.h"
+#include "host/model/frequencies.h"
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
 
@@ -72,6 +74,16 @@ static unlurk_status impute_table(unlurk_context *ctx, ul_pool *pool, const ul_m
     pieces[1] = spec->treatment;
     UL_TRY(add_pieces(ctx, pool, &spec->covariates, &pieces, &count));
     UL_TRY(add_pieces(ctx, pool, helpers, &pieces, &count));
+    /* What the outcome's model has, the imputation's must have. */
+    static const ul_option FOLLOW_UP[] = {UL_OPT_OFFSET, UL_OPT_EXPOSURE, UL_OPT_TIME};
+    for (size_t i = 0; i < UL_COUNT(FOLLOW_UP); i++) {
+        if (!ul_given(spec->options, FOLLOW_UP[i]))
+            continue;
+        UL_GROW(ctx, pool, pieces, count + 1);
+        pieces[count++] = (ul_piece){.column = ul_option_text(spec->options, FOLLOW_UP[i]),
+                                     .log = FOLLOW_UP[i] == UL_OPT_EXPOSURE,
+                                     .power = 1};
+    }
     return ul_impute(ctx, pool, tables->tables, pieces, count,
                      ul_option_count(spec->options, UL_OPT_SEED),
                      ul_option_count(spec->options, UL_OPT_IMPUTE), tables);
@@ -90,27 +102,40 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_m
 
     ul_wanted wanted = {0};
     ul_terms helpers = {0};
-    for (size_t i = 0; i < spec->wanted.count; i++)
+    for (size_t i = 0; i < spec->wanted.count; i++) {
         UL_TRY(ul_want_column(ctx, pool, &wanted, spec->wanted.columns[i].name,
                               spec->wanted.columns[i].as_labels));
+        wanted.columns[i].is_optional = spec->wanted.columns[i].is_optional;
+    }
     UL_TRY(ul_parse_terms(ctx, pool, "impute-with", ul_option_text(options, UL_OPT_IMPUTE_WITH),
                           &helpers));
     UL_TRY(ul_want_terms(ctx, pool, &wanted, &helpers));
     if (numbering)
         UL_TRY(ul_want_column(ctx, pool, &wanted, numbering, true));
+    const char *cluster = ul_option_text(options, UL_OPT_CLUSTER);
+    const bool one_by_one =
+        impute || spec->is_survival || ul_option_count(options, UL_OPT_BOOTSTRAP);
     /* These need every row at hand. */
-    const bool whole = numbering || impute || ul_option_count(options, UL_OPT_BOOTSTRAP) ||
-                       ul_given(options, UL_OPT_CHECK);
+    const bool whole = numbering || one_by_one || ul_given(options, UL_OPT_CHECK) ||
+                       ul_given(options, UL_OPT_STRATA) || ul_frequency_column(options) ||
+                       (cluster && strchr(cluster, ','));
     ctx->sharded = ctx->mpi && !whole && ul_data_is_all_files(data);
     UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, tables));
     if (ctx->sharded && ul_shard_count(ctx, tables->tables->rows < FEWEST_ROWS_OF_A_SHARD) > 0) {
         ctx->sharded = false;
         UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, tables));
     }
+    if (!numbering)
+        ul_warn_of_stacking(ctx, tables->tables);
     if (numbering || impute)
         UL_TRY(ul_select_columns(ctx, pool, tables->tables, &wanted, tables->tables));
     if (numbering)
         UL_TRY(split_long_table(ctx, pool, numbering, tables));
+    for (ul_table *table = tables->tables;
+         ul_frequency_column(options) && table < tables->tables + tables->count; table++) {
+        UL_TRY(ul_select_columns(ctx, pool, table, &wanted, table));
+        UL_TRY(ul_count_people(ctx, pool, options, spec->outcome.column, one_by_one, table));
+    }
     if (impute)
         UL_TRY(impute_table(ctx, pool, spec, &helpers, tables));
 

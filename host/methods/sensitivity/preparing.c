@@ -1,127 +1,42 @@
 #include "host/methods/sensitivity/preparing.h"
 #include "host/methods/sensitivity/extras.h"
+#include "host/methods/sensitivity/follow_up.h"
+#include "host/methods/sensitivity/kept_rows.h"
 #include "host/methods/sensitivity/standardise.h"
+#include "host/methods/sensitivity/traps.h"
 #include "host/model/rows.h"
 #include "host/model/separation.h"
-#include "host/ranks/ranks.h"
 
 static const double LARGEST_COUNT = 1e15;
-
-static unlurk_status read_family(unlurk_context *ctx, const unlurk_options *options,
-                                 ul_option option, ul_family *family) {
-    const char *name = ul_option_text(options, option);
-    UL_TEXT(choices);
-    for (*family = 0; *family < UL_FAMILY_COUNT; ++*family) {
-        const ul_family_traits traits = ul_traits(*family);
-        if (option == UL_OPT_TREATMENT_FAMILY && traits.values == UL_VALUES_COUNT)
-            continue;
-        if (name && strcmp(name, traits.name) == 0)
-            return UNLURK_OK;
-        ul_print(&choices, "%s%s", choices.length ? ", " : "", traits.name);
-    }
-    return name ? UL_BAD_CALL(ctx, "--%s is '%s'; choose one of %s", ul_option_name(option), name,
-                              ul_text_of(&choices))
-                : UNLURK_OK;
-}
-
-unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
-                                 ul_model_spec *spec) {
-    *spec =
-        (ul_model_spec){.options = options, .intercept = !ul_given(options, UL_OPT_NO_INTERCEPT)};
-    UL_TRY(ul_parse_response(ctx, pool, options, UL_OPT_OUTCOME, &spec->outcome));
-    UL_TRY(ul_parse_response(ctx, pool, options, UL_OPT_TREATMENT, &spec->treatment));
-    UL_TRY(ul_parse_terms(ctx, pool, "covariates", ul_option_text(options, UL_OPT_COVARIATES),
-                          &spec->covariates));
-    UL_TRY(ul_read_extra_terms(ctx, pool, spec));
-    UL_TRY(read_family(ctx, options, UL_OPT_OUTCOME_FAMILY, &spec->families[0]));
-    UL_TRY(read_family(ctx, options, UL_OPT_TREATMENT_FAMILY, &spec->families[1]));
-    UL_TRY(ul_want_column(ctx, pool, &spec->wanted, spec->outcome.column, false));
-    UL_TRY(ul_want_column(ctx, pool, &spec->wanted, spec->treatment.column, false));
-    UL_TRY(ul_want_terms(ctx, pool, &spec->wanted, &spec->covariates));
-    UL_TRY(ul_want_terms(ctx, pool, &spec->wanted, &spec->predictions));
-    if (ul_given(options, UL_OPT_WEIGHTS))
-        UL_TRY(ul_want_column(ctx, pool, &spec->wanted, ul_option_text(options, UL_OPT_WEIGHTS),
-                              false));
-    if (ul_given(options, UL_OPT_CLUSTER))
-        UL_TRY(ul_want_column(ctx, pool, &spec->wanted, ul_option_text(options, UL_OPT_CLUSTER),
-                              true));
-    return UNLURK_OK;
-}
-
-static unlurk_status check_roles(unlurk_context *ctx, const ul_model_spec *spec,
-                                 const ul_table *table) {
-    const ul_column *outcome = NULL, *treatment = NULL;
-    UL_TRY(ul_find_column(ctx, table, spec->outcome.column, &outcome));
-    UL_TRY(ul_find_column(ctx, table, spec->treatment.column, &treatment));
-    if (outcome == treatment)
-        return UL_BAD_CALL(ctx,
-                           "column '%s' is both the outcome and the treatment; name two columns",
-                           outcome->name);
-    const ul_term *with_outcome = ul_term_using(table, &spec->covariates, outcome);
-    const ul_term *term =
-        with_outcome ? with_outcome : ul_term_using(table, &spec->covariates, treatment);
-    if (term)
-        return UL_BAD_CALL(ctx, "the covariate '%s' uses the %s; take it out of --covariates",
-                           term->label, with_outcome ? "outcome" : "treatment");
-    return UNLURK_OK;
-}
-
-static unlurk_status choose_rows(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,
-                                 const unlurk_options *options, ul_table *table,
-                                 ul_sample *sample) {
-    if (ul_given(options, UL_OPT_WEIGHTS))
-        UL_TRY(ul_drop_weightless(ctx, scratch, table, ul_option_text(options, UL_OPT_WEIGHTS)));
-    UL_TRY(ul_drop_incomplete(ctx, scratch, table, table->column_count));
-    ul_clusters clusters = {.count = table->rows};
-    if (ul_given(options, UL_OPT_CLUSTER))
-        UL_TRY(ul_sort_by_cluster(ctx, scratch, pool, table,
-                                  ul_option_text(options, UL_OPT_CLUSTER),
-                                  ul_given(options, UL_OPT_MERGE_CASE), &clusters));
-    *sample = (ul_sample){.rows = table->rows,
-                          .stride = ul_round_up(table->rows, UL_ROW_PADDING),
-                          .units = clusters.count,
-                          .unit = clusters.of_row,
-                          .unit_start = clusters.start};
-    return UNLURK_OK;
-}
-
-/* Scaled to a mean of 1, which changes neither an estimate nor its sandwich. */
-static unlurk_status read_weights(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
-                                  const char *name, ul_sample *sample) {
-    const ul_column *column = NULL;
-    double *weight = NULL, mean = 0.0;
-    UL_KEEP(ctx, weight, ul_allocate_aligned(pool, sample->stride));
-    if (name)
-        UL_TRY(ul_find_column(ctx, table, name, &column));
-    const double all_rows = ul_shard_total(ctx, (double)table->rows);
-    for (size_t i = 0; column && i < table->rows; i++)
-        mean += column->values[i] / all_rows;
-    mean = ul_shard_total(ctx, mean);
-    for (size_t i = 0; i < table->rows; i++)
-        weight[i] = column ? column->values[i] / mean : 1.0;
-    sample->weight = weight;
-    return UNLURK_OK;
-}
 
 static unlurk_status read_part(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
                                const unlurk_options *options, ul_option role, const ul_piece *piece,
                                ul_family *family, ul_part *part) {
+    const bool is_event = role == UL_OPT_OUTCOME && ul_given(options, UL_OPT_TIME);
     const bool open = *family == UL_FAMILY_COUNT;
     const ul_response *response = &part->response;
     *part = (ul_part){.scale = 1.0};
     UL_TRY(ul_response_of(ctx, pool, table, options, role, piece,
-                          open                    ? UL_CODE_IF_TWO_VALUED
+                          is_event                ? UL_CODE_EVENTS
+                          : open                  ? UL_CODE_IF_TWO_VALUED
                           : ul_is_binary(*family) ? UL_CODE_ALWAYS
                                                   : UL_CODE_IF_NEEDED,
                           &part->response));
-    if (open)
-        *family = response->levels[1] ? UL_LOGIT : UL_GAUSSIAN;
-    if (open && response->distinct > 2 && response->distinct <= 4)
+    if (!open)
+        return UNLURK_OK;
+    const bool is_rate = role == UL_OPT_OUTCOME && ul_given(options, UL_OPT_EXPOSURE);
+    *family = response->levels[1] ? UL_LOGIT : is_rate ? UL_POISSON : UL_GAUSSIAN;
+    if (is_rate && *family == UL_LOGIT)
+        ul_warn(ctx, "the outcome has two values, so it is modelled as logit; for a rate over "
+                     "--exposure, add --outcome-family poisson");
+    if (*family == UL_GAUSSIAN && response->distinct <= 4)
         ul_warn(ctx,
                 "the %s '%s' is not two-valued, so its %zu values are modelled as gaussian; if one "
-                "of them means missing, "
-                "name it with --na",
-                ul_option_name(role), response->label, response->distinct);
+                "of them means missing, name it with --na%s",
+                ul_option_name(role), response->label, response->distinct,
+                role == UL_OPT_TREATMENT
+                    ? "; if they are arms, compare two with --treated and --control"
+                    : "");
     return UNLURK_OK;
 }
 
@@ -135,11 +50,15 @@ static unlurk_status check_counts(unlurk_context *ctx, const ul_model_spec *spec
                             : value != floor(value) && !spec->any_amount ? "fractional"
                                                                          : NULL;
         if (fault)
-            return UL_BAD_DATA(ctx,
-                               "the outcome '%s' holds the %s value %.15g, but %s needs %s from 0; "
-                               "correct it, or use --outcome-family gaussian",
-                               outcome->label, fault, value, traits.name,
-                               spec->any_amount ? "numbers" : "counts: whole numbers");
+            return UL_BAD_DATA(
+                ctx,
+                "the outcome '%s' holds the %s value %.15g, but %s needs %s from 0; "
+                "correct it, or %s",
+                outcome->label, fault, value, traits.name,
+                spec->any_amount ? "numbers" : "counts: whole numbers",
+                *fault == 'f'
+                    ? "for a rate give the events with --exposure; `bound` also takes any amount"
+                    : "use --outcome-family gaussian");
     }
     return UNLURK_OK;
 }
@@ -172,21 +91,18 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     ul_table used;
     *dataset = (ul_dataset){0};
     UL_TRY(ul_select_columns(ctx, &scratch, table, &spec->wanted, &used));
-    UL_TRY(check_roles(ctx, spec, &used));
+    UL_TRY(ul_check_roles(ctx, spec, &used));
     const bool refits_unweighted =
         spec->is_summarised && spec->covariates.count > 0 && ul_given(options, UL_OPT_WEIGHTS);
-    if (refits_unweighted)
-        UL_TRY(ul_number_rows(ctx, &scratch, &used));
-    const ul_table all_rows = used;
-    UL_TRY(choose_rows(ctx, &scratch, pool, options, &used, sample));
-    dataset->rows = ul_shard_count(ctx, used.rows);
-    dataset->units = ul_shard_count(ctx, sample->units);
-    dataset->rows_dropped = ul_shard_count(ctx, table->rows) - dataset->rows;
-    if (used.rows == 0)
-        return UL_BAD_DATA(ctx, "one rank is left with no complete row; use fewer ranks");
-    UL_TRY(read_weights(ctx, pool, &used, ul_option_text(options, UL_OPT_WEIGHTS), sample));
+    ul_table all_rows;
+    UL_TRY(ul_choose_rows(ctx, &scratch, pool, spec, refits_unweighted, &used, &all_rows, dataset));
+    if (spec->is_survival)
+        ul_hint(ctx, "with --time the outcome marks the events, and there must be some");
     UL_TRY(read_part(ctx, pool, &used, options, UL_OPT_OUTCOME, &spec->outcome, &spec->families[0],
                      &dataset->outcome));
+    if (spec->is_survival)
+        *ctx->hint = '\0';
+    UL_TRY(ul_add_follow_up(ctx, pool, spec, &used, dataset));
     UL_TRY(check_counts(ctx, spec, &dataset->outcome.response, used.rows));
     UL_TRY(read_part(ctx, pool, &used, options, UL_OPT_TREATMENT, &spec->treatment,
                      &spec->families[1], &dataset->treatment));
@@ -195,7 +111,8 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     UL_TRY(ul_expand_terms(ctx, &scratch, &used, &spec->covariates, spec->intercept,
                            ul_given(options, UL_OPT_MERGE_CASE), &expansion));
     UL_TRY(ul_design_of(ctx, pool, &expansion,
-                        ul_given(options, UL_OPT_WEIGHTS) ? sample->weight : NULL,
+                        ul_given(options, UL_OPT_WEIGHTS) || dataset->frequency ? sample->weight
+                                                                                : NULL,
                         &dataset->design));
     ul_warn_of_dropped(ctx, &dataset->design.dropped);
     sample->outcome = spec->families[0];
@@ -204,11 +121,17 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     sample->x = dataset->design.q.x;
     sample->y = dataset->outcome.response.values;
     sample->z = dataset->treatment.response.values;
-    if (dataset->rows <= sample->columns + 1)
+    if (dataset->people <= sample->columns + 1)
         return UL_BAD_DATA(
             ctx,
             "%zu usable row%s too few for %zu coefficients; give more rows or fewer covariates",
-            dataset->rows, dataset->rows == 1 ? " is" : "s are", sample->columns + 1);
+            dataset->people, dataset->people == 1 ? " is" : "s are", sample->columns + 1);
+    dataset->small_sample =
+        ul_option_is(options, UL_OPT_VARIANCE, "hc1")
+            ? (double)dataset->people / (ul_residual_df(dataset) + spec->is_survival)
+            : 1.0;
+    if (spec->datasets_made++ == 0)
+        UL_TRY(ul_warn_of_traps(ctx, spec, &used, dataset));
     UL_TRY(take_limits(ctx, pool, &expansion, dataset));
     UL_TRY(ul_standardise(ctx, pool, dataset));
     UL_TRY(ul_add_extras(ctx, pool, spec, &used, &expansion, dataset));

@@ -1,10 +1,7 @@
 /* From a table to the estimating equations of a sensitivity analysis. */
 #pragma once
 
-#include "host/methods/sensitivity/dataset.h"
-
-unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
-                                 ul_model_spec *spec);
+#include "host/methods/sensitivity/model_spec.h"
 
 /* Settles the spec's families if they were open. The dataset keeps nothing of the table. */
 unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *spec,

@@ -88,7 +88,7 @@ static unlurk_status start_outcome(unlurk_context *ctx, ul_dataset *dataset, con
         double *logs = NULL;
         UL_NEW(ctx, &scratch, logs, sample->rows);
         for (size_t i = 0; i < sample->rows; i++)
-            logs[i] = log(sample->y[i] + 0.5);
+            logs[i] = log(sample->y[i] + 0.5) - (sample->offset ? sample->offset[i] : 0.0);
         y.values = logs;
     }
     regress(ctx, dataset, &y);
@@ -124,11 +124,19 @@ unlurk_status ul_standardise(unlurk_context *ctx, ul_pool *pool, ul_dataset *dat
         constant[0] = 1.0;
     else
         ul_mean_products(ctx, &dataset->design.q, NULL, sample->weight, constant);
+    if (sample->offset && ul_is_binary(sample->outcome))
+        cblas_daxpy((int)sample->columns,
+                    -ul_shard_total(
+                        ctx, cblas_ddot((int)sample->rows, sample->weight, 1, sample->offset, 1)) /
+                        (double)dataset->rows,
+                    constant, 1, system->ordinary, 1);
     if (ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment))
         return UNLURK_OK;
 
     regression z = {.values = sample->z};
     UL_NEW(ctx, &scratch, z.coefficients, sample->columns);
     UL_TRY(start_treatment(ctx, dataset, &z));
-    return ul_is_binary(sample->outcome) ? UNLURK_OK : start_outcome(ctx, dataset, &z);
+    return ul_is_binary(sample->outcome) || dataset->survival.events
+               ? UNLURK_OK
+               : start_outcome(ctx, dataset, &z);
 }

@@ -1,5 +1,8 @@
 #include "host/methods/sensitivity/study.h"
 #include "host/methods/sensitivity/imputations.h"
+#include "host/methods/sensitivity/traps.h"
+#include "host/model/frequencies.h"
+#include "host/model/separation.h"
 #include "host/ranks/ranks.h"
 #include "host/solve/roots.h"
 
@@ -25,7 +28,7 @@ static unlurk_status add_tables(ul_study *study, const ul_tables *tables) {
         ul_dataset *dataset = &study->datasets[study->count], *first = study->datasets;
         UL_TRY(ul_progress(ctx, "preparing", study->count, tables->count));
         UL_TRY(ul_dataset_of(ctx, &study->pool, &study->spec, table, dataset));
-        if (table->rows != tables->tables->rows)
+        if (!ul_frequency_column(study->options) && table->rows != tables->tables->rows)
             return UL_BAD_DATA(ctx,
                                "%s has %zu rows but %s has %zu; several tables must be imputations "
                                "of one study, with the same rows",
@@ -58,7 +61,7 @@ static unlurk_status copy_dataset(ul_study *copy, const ul_dataset *dataset, siz
                                   ul_dataset *out) {
     *out = *dataset;
     if (rows < dataset->system.sample.rows) {
-        out->rows = out->units = ul_shard_count(copy->ctx, rows);
+        out->rows = out->people = ul_shard_count(copy->ctx, rows);
         return ul_subsample(copy->ctx, &copy->pool, &dataset->system, rows, &out->system);
     }
     const size_t size = ul_theta_size(&dataset->system.sample);
@@ -114,9 +117,11 @@ unlurk_status ul_refuse_separation(unlurk_context *ctx, const ul_dataset *datase
     return UL_BAD_DATA(ctx,
                        "the ordinary regression has no finite fit: the %s decide the %s '%s' in "
                        "some or all rows (separation); "
-                       "take out or coarsen the covariates that do",
+                       "%s",
                        in_treatment ? "covariates" : "treatment and covariates",
-                       in_treatment ? "treatment" : "outcome", in_treatment ? z->label : y->label);
+                       in_treatment ? "treatment" : "outcome", in_treatment ? z->label : y->label,
+                       in_treatment ? UL_IF_TREATMENT_IS_DECIDED
+                                    : "take out or coarsen the covariates that do");
 }
 
 /* The coefficients of the part that separates have been running away. */
@@ -137,13 +142,17 @@ unlurk_status ul_study_load(ul_study *study, const unlurk_data *data) {
 }
 
 unlurk_status ul_study_open(ul_study *study, const unlurk_data *data, size_t problems) {
+    if (study->spec.is_survival)
+        return UL_BAD_CALL(study->ctx,
+                           "Cox's model has no estimate for a confounder of a stated spread; "
+                           "`bound` gives its worst case, at any --c-gamma and --c-delta");
     UL_TRY(ul_study_load(study, data));
     UL_TRY(ul_study_start(study, ul_option_text(study->options, UL_OPT_BACKEND), problems));
     for (size_t i = 0; i < study->count; i++)
         if (study->engine.systems[i].ordinary_status != UL_ROOT_OK)
             return ul_refuse_separation(study->ctx, &study->datasets[i],
                                         treatment_separates(&study->engine.systems[i]));
-    return UNLURK_OK;
+    return ul_warn_of_dispersion(study->ctx, study->datasets, study->engine.systems->ordinary);
 }
 
 void ul_study_close(ul_study *study) {
@@ -167,6 +176,30 @@ static void put_part(unlurk_context *ctx, json_t *result, ul_option role, const 
     ul_put_number(ctx, entry, "sigma", ul_has_scale(family) ? sigma : NAN);
 }
 
+static void put_count_if_any(unlurk_context *ctx, json_t *result, const char *key, size_t count) {
+    ul_put(ctx, result, key, count ? json_integer((json_int_t)count) : json_null());
+}
+
+static void put_options(const ul_study *study, json_t *result) {
+    static const struct {
+        const char *key;
+        ul_option option;
+    } KEYS[] = {{"weights", UL_OPT_WEIGHTS},
+                {"cluster", UL_OPT_CLUSTER},
+                {"strata", UL_OPT_STRATA},
+                {"variance", UL_OPT_VARIANCE},
+                {"frequency", UL_OPT_FREQUENCY},
+                {"trials", UL_OPT_TRIALS},
+                {"offset", UL_OPT_OFFSET},
+                {"exposure", UL_OPT_EXPOSURE},
+                {"time", UL_OPT_TIME},
+                {"entry", UL_OPT_ENTRY},
+                {"baseline_strata", UL_OPT_BASELINE_STRATA}};
+    for (size_t i = 0; i < UL_COUNT(KEYS); i++)
+        ul_put_text(study->ctx, result, KEYS[i].key,
+                    ul_option_text(study->options, KEYS[i].option));
+}
+
 void ul_put_study(const ul_study *study, json_t *result) {
     unlurk_context *ctx = study->ctx;
     const ul_dataset *first = study->datasets;
@@ -175,10 +208,13 @@ void ul_put_study(const ul_study *study, json_t *result) {
     ul_put_files(ctx, result);
     ul_put(ctx, result, "imputed_here",
            json_boolean(ul_given(study->options, UL_OPT_IMPUTE) && study->count > 1));
-    ul_put_count(ctx, result, "n", first->rows);
-    ul_put_count(ctx, result, "n_dropped", first->rows_dropped);
-    ul_put(ctx, result, "n_clusters",
-           sample->unit ? json_integer((json_int_t)first->units) : json_null());
+    ul_put_count(ctx, result, "n", first->people);
+    ul_put_count(ctx, result, "n_dropped", first->dropped);
+    ul_put_count(ctx, result, "n_other_arms", first->in_other_arms);
+    put_count_if_any(ctx, result, "n_clusters", first->clusters[0]);
+    put_count_if_any(ctx, result, "n_second_clusters", first->clusters[1]);
+    put_count_if_any(ctx, result, "n_strata", first->strata);
+    put_count_if_any(ctx, result, "n_events", first->survival.events);
     ul_put_count(ctx, result, "imputations", study->count);
     if (study->engine.backend)
         ul_put_text(ctx, result, "backend", study->engine.backend->name);
@@ -188,8 +224,19 @@ void ul_put_study(const ul_study *study, json_t *result) {
     put_part(ctx, result, UL_OPT_TREATMENT, &first->treatment, sample->treatment, unit.gamma);
     ul_put_terms(ctx, result, "covariates", &study->spec.covariates);
     ul_put(ctx, result, "intercept", json_boolean(study->spec.intercept));
-    ul_put_text(ctx, result, "weights", ul_option_text(study->options, UL_OPT_WEIGHTS));
-    ul_put_text(ctx, result, "cluster", ul_option_text(study->options, UL_OPT_CLUSTER));
+    put_options(study, result);
+    if (study->spec.is_survival)
+        ul_put_text(ctx, ul_at(result, "outcome"), "family", "cox");
     if (study->engine.backend)
         ul_put_law(ctx, result, &study->law);
+}
+
+void ul_put_missing_information(const ul_study *study, json_t *result, double fraction) {
+    const double needed = ceil(100.0 * fraction);
+    ul_put_number(study->ctx, result, "missing_information", fraction);
+    if (study->count > 1 && (double)study->count < needed)
+        ul_warn(study->ctx,
+                "%.0f%% of the information is missing, so %zu imputations leave the standard error "
+                "unsteady; use %.0f or more",
+                needed, study->count, needed);
 }

@@ -16,6 +16,7 @@ typedef struct {
     ul_dataset *datasets;
     size_t count;
     ul_engine engine;
+    bool has_parted; /* from the parametric fit, as has been said */
 } ul_study;
 
 #define UL_STUDY(name) ul_study name __attribute__((cleanup(ul_study_close))) = {0}
@@ -39,6 +40,9 @@ unlurk_status ul_study_copy(const ul_study *study, size_t rows, const char *back
 
 /* Adds what was analysed, and how, to a result. */
 void ul_put_study(const ul_study *study, json_t *result);
+
+/* Adds "missing_information", and warns if there are too few imputations for it. */
+void ul_put_missing_information(const ul_study *study, json_t *result, double fraction);
 
 /* The c's of strength 1: each Gaussian part's ordinary sigma, averaged over imputations. */
 ul_strength ul_unit_strength(const ul_study *study);

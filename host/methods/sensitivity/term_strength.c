@@ -25,6 +25,7 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_pool *pool, const ul
                         .fill = ul_fill_from_matrix,
                         .design = q,
                         .y = model->z,
+                        .weight = model->frequency,
                         .pinned = model->pinned};
     UL_SCRATCH(scratch);
     ul_glm_fit fit;
@@ -46,15 +47,19 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_pool *pool, const ul
         on_own_rows[i] = fit.index[model->row_of[i]];
     ul_mean_products(ctx, &dataset->design.q, dataset->system.sample.weight, on_own_rows, here);
     made->unweighted_here = here;
-    made->unweighted = (ul_fitted_index){
-        .design = &model->design, .pinned = model->pinned, .coefficients = fit.coefficients};
+    made->unweighted = (ul_fitted_index){.design = &model->design,
+                                         .weight = model->frequency,
+                                         .frequency = model->counts,
+                                         .pinned = model->pinned,
+                                         .coefficients = fit.coefficients};
     return ul_prepare_index(ctx, pool, &made->unweighted);
 }
 
 static unlurk_status find_indexes(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
                                   ul_ordinary_fit fit, ul_family family, indexes *made) {
     const ul_sample *sample = &dataset->system.sample;
-    const ul_fitted_index both = {.design = &dataset->design, .weight = sample->weight};
+    const ul_fitted_index both = {
+        .design = &dataset->design, .weight = sample->weight, .frequency = dataset->frequency};
     *made = (indexes){.outcome = both, .treatment = both};
     made->outcome.pinned = sample->pinned_y;
     made->outcome.coefficients = fit.outcome;

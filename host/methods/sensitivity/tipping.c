@@ -1,6 +1,7 @@
 #include "host/methods/sensitivity/tipping.h"
 
 #include "host/core/rounding.h"
+#include "host/methods/sensitivity/parting.h"
 
 enum {
     SIGNIFICANCE,
@@ -75,16 +76,8 @@ unlurk_status ul_compare_with_parametric(const ul_surface *surface, const ul_tip
     for (int law = 0; law < 2; law++)
         UL_TRY(ul_read_surface(surface, &scratch, points[law], COMPARED_POINTS, true,
                                "comparing with the parametric fit"));
-    for (int i = 0; i < COMPARED_POINTS; i++) {
-        if (fabs(points[0][i].estimate - points[1][i].estimate) > points[0][i].std_error) {
-            ul_warn(study->ctx,
-                    "at strength %.2f the estimate (%.3g) and the parametric one (%.3g) differ by "
-                    "more than a standard error; either the confounder's stated spread or the "
-                    "outcome's family is wrong, so go by the worst case",
-                    (i + 1) * step, points[0][i].estimate, points[1][i].estimate);
-            break;
-        }
-    }
+    for (int i = 0; i < COMPARED_POINTS; i++)
+        ul_note_parting(study, &points[0][i], &points[1][i]);
     return UNLURK_OK;
 }
 

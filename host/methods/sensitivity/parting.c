@@ -1,0 +1,84 @@
+/* One step from a root, by the parametric score, shows the gap at the cost of one pass. Only the
+ * points with the widest are then solved. */
+#include "host/methods/sensitivity/parting.h"
+
+#include <cblas.h>
+
+static const double WORTH_SOLVING = 0.4; /* standard errors */
+
+void ul_note_parting(ul_study *study, const ul_estimate *asked, const ul_estimate *parametric) {
+    if (study->has_parted || !(fabs(asked->estimate - parametric->estimate) > asked->std_error))
+        return;
+    study->has_parted = true;
+    ul_warn(study->ctx,
+            "at c_gamma = %.3g and c_delta = %.3g the estimate (%.3g) and the parametric one "
+            "(%.3g) differ by more than a standard error; either the "
+            "confounder's stated spread or the outcome's family is wrong, so go by the worst case",
+            asked->c.gamma, asked->c.delta, asked->estimate, parametric->estimate);
+}
+
+typedef struct {
+    ul_study *study;
+    ul_law law;
+    const ul_estimate *widest;
+    double gap, *score;
+} screening;
+
+static unlurk_status screen(screening *self, const ul_estimate *point) {
+    ul_study *study = self->study;
+    double gap = 0.0;
+    for (size_t m = 0; m < study->count; m++) {
+        const ul_root *root = &point->roots[m];
+        ul_problem problem = root->problem;
+        problem.law = &self->law;
+        UL_TRY(ul_engine_sums(&study->engine, &problem, 1, UL_WANT_SCORE,
+                              &(ul_sums){.score = self->score}));
+        gap += cblas_ddot((int)ul_theta_size(&study->datasets[m].system.sample), root->direction, 1,
+                          self->score, 1) *
+               ul_effect_unit(&study->datasets[m]);
+    }
+    gap = fabs(gap) / (double)study->count / point->std_error;
+    if (gap > self->gap) {
+        self->gap = gap;
+        self->widest = point;
+    }
+    return UNLURK_OK;
+}
+
+/* A patch is seen at its first nodes, which are its corners and middles. */
+static unlurk_status screen_all(screening *self, const ul_estimate *points, size_t count) {
+    enum { NODES_SEEN = 10, PATCHES_KEPT = 64 };
+    const ul_patch *seen[PATCHES_KEPT] = {NULL};
+    for (const ul_estimate *point = points; point < points + count; point++) {
+        size_t place = 0;
+        while (place + 1 < PATCHES_KEPT && seen[place] && seen[place] != point->patch)
+            place++;
+        if (!point->patch && point->status == UL_ROOT_OK)
+            UL_TRY(screen(self, point));
+        if (!point->patch || seen[place] == point->patch)
+            continue;
+        seen[place] = point->patch;
+        for (size_t k = 0; k < ul_smaller(NODES_SEEN, point->patch->interpolant.count); k++)
+            UL_TRY(screen(self, &point->patch->nodes[k]));
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_check_parting(ul_study *study, const ul_estimate *points, size_t count) {
+    if (study->has_parted || isinf(study->law.alpha) || study->law.alpha == 0.0)
+        return UNLURK_OK;
+    UL_SCRATCH(scratch);
+    screening self = {.study = study, .law = study->law, .gap = WORTH_SOLVING};
+    size_t size = 0;
+    self.law.alpha = INFINITY;
+    for (size_t m = 0; m < study->count; m++)
+        size = ul_larger(size, ul_theta_size(&study->datasets[m].system.sample));
+    UL_NEW(study->ctx, &scratch, self.score, size);
+    UL_TRY(screen_all(&self, points, count));
+    if (!self.widest)
+        return UNLURK_OK;
+    ul_estimate parametric = {.law = &self.law, .c = self.widest->c};
+    UL_TRY(ul_estimate_all(study, &scratch, &parametric, 1, NULL));
+    ul_note_parting(study, self.widest, &parametric);
+    return UNLURK_OK;
+}

@@ -1,0 +1,15 @@
+/* Studies whose numbers are computed rightly, yet mislead. See "Warnings" in docs/models.md. */
+#pragma once
+
+#include "host/methods/sensitivity/dataset.h"
+
+/* Of a table as it was read, whose imputations no option numbers. */
+void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table);
+
+/* Of a dataset that has its design, and the table of its rows. */
+unlurk_status ul_warn_of_traps(unlurk_context *ctx, const ul_model_spec *spec,
+                               const ul_table *table, const ul_dataset *dataset);
+
+/* Of counts at their ordinary fit. */
+unlurk_status ul_warn_of_dispersion(unlurk_context *ctx, const ul_dataset *dataset,
+                                    const double *theta);

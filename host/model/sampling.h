@@ -1,0 +1,30 @@
+/* How the rows were sampled: in clusters, one or two ways; within strata; or many to a row. */
+#pragma once
+
+#include "host/model/variance.h"
+#include "host/table/builder.h"
+
+typedef struct {
+    const char *clusters[2], *strata, *frequency; /* columns; any may be NULL */
+    bool merge_case;
+    size_t sizes; /* the place of the column of the strata's sizes */
+
+    /* Once the rows are in order. */
+    ul_units units; /* that a bootstrap draws */
+    ul_strata within;
+    size_t cluster_counts[2], stratum_count; /* over all shards */
+    ul_variance_plan plan;
+} ul_sampling;
+
+unlurk_status ul_want_sampling(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+                               ul_wanted *wanted);
+
+/* To be called before any row is dropped, since a stratum's clusters count even if they lose all
+ * their rows. It may add a column. */
+unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_pool *scratch,
+                                const unlurk_options *options, const char *frequency,
+                                ul_table *table, ul_sampling *sampling);
+
+/* Sorts the table's rows into `scratch`, and makes the rest in `pool`. */
+unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,
+                                 ul_table *table, ul_sampling *sampling);
