@@ -15,27 +15,6 @@ static void need_mpi(void) {
         cr_skip_test("MPI is not built");
 }
 
-/* The same keys and words, and numbers to the tolerance. */
-static void expect_same_tree(const json_t *got, const json_t *wanted, const char *key,
-                             double tolerance) {
-    const char *name = NULL;
-    json_t *value = NULL;
-    size_t index = 0;
-    cr_assert(got && json_typeof(got) == json_typeof(wanted) &&
-                  json_array_size(got) == json_array_size(wanted),
-              "at %s", key);
-    json_object_foreach ((json_t *)wanted, name, value)
-        expect_same_tree(json_object_get(got, name), value, name, tolerance);
-    json_array_foreach (wanted, index, value)
-        expect_same_tree(json_array_get(got, index), value, key, tolerance);
-    if (json_is_real(wanted))
-        cr_expect(is_close(json_real_value(got), json_real_value(wanted), tolerance),
-                  "%s is %.15g, not %.15g", key, json_real_value(got), json_real_value(wanted));
-    else if (!json_is_object(wanted) && !json_is_array(wanted))
-        cr_expect(json_equal(got, wanted), "%s differs: %s", key,
-                  json_is_string(got) ? json_string_value(got) : "");
-}
-
 static void expect_as_one_process(const char *line, double tolerance) {
     need_mpi();
     const unlurk_result *wanted = call("%s", line);

@@ -4,7 +4,7 @@
 unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
                              const char *name, bool as_labels) {
     UL_GROW(ctx, pool, wanted->columns, wanted->count + 1);
-    wanted->columns[wanted->count++] = (ul_wanted_column){name, as_labels};
+    wanted->columns[wanted->count++] = (ul_wanted_column){name, as_labels, false};
     return UNLURK_OK;
 }
 
@@ -56,6 +56,8 @@ unlurk_status ul_builder_choose(ul_builder *builder) {
     }
     for (size_t i = 0; i < builder->wanted->count; i++) {
         const ul_column *column = NULL;
+        if (ul_is_absent(table, &builder->wanted->columns[i]))
+            continue;
         UL_TRY(ul_find_column(builder->ctx, table, builder->wanted->columns[i].name, &column));
         ul_column_draft *draft = &builder->drafts[column - table->columns];
         draft->wanted = true;

@@ -11,7 +11,13 @@
 typedef struct {
     const char *name;
     bool as_labels; /* It is used only to tell rows apart, so words may stand among its numbers. */
+    bool is_optional;
 } ul_wanted_column;
+
+static inline bool ul_is_absent(const ul_table *table, const ul_wanted_column *wanted) {
+    const ul_column *column = NULL;
+    return wanted->is_optional && ul_find_column(NULL, table, wanted->name, &column) != UNLURK_OK;
+}
 
 /* The columns to read. With none named, all are read and none is refused. */
 typedef struct {

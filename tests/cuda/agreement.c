@@ -70,3 +70,15 @@ Test(cuda, imputations_separated_levels_and_the_ends_of_alpha) {
     expect_as_reference(exact, (ul_cuda_tuning){0}, 1e-9);
     expect_as_reference(exact, (ul_cuda_tuning){.general_route = true, .block_threads = 8}, 1e-9);
 }
+
+Test(cuda, offsets_frequencies_strata_and_two_way_clusters) {
+    write_study("study.csv", 120, 6);
+    expect_as_reference(SWEEP " --offset dose --frequency w --draws 500", (ul_cuda_tuning){0},
+                        1e-7);
+    expect_as_reference(SWEEP " --strata group --cluster site --bootstrap 5",
+                        (ul_cuda_tuning){.chunk_rows = 32}, 1e-7);
+    expect_as_reference(SWEEP " --cluster site,group --draws 500", (ul_cuda_tuning){0}, 1e-7);
+    expect_as_reference(
+        "fit study.csv --outcome visits --exposure w --treatment z --u-support 0,1" AT_ONE,
+        (ul_cuda_tuning){0}, 1e-7);
+}

@@ -22,7 +22,7 @@ static void read_bytes(const uint8_t *bytes, size_t size,
     UL_SCRATCH(pool);
     ul_span left = {(const char *)bytes, size};
     ul_table table = {.source = "input"};
-    ul_wanted_column first = {"a", false};
+    ul_wanted_column first = {.name = "a"};
     ul_builder builder = {.ctx = &ctx,
                           .pool = &pool,
                           .options = options,

@@ -24,6 +24,8 @@ SEARCHED = {"tipping", "contours"}
 # Words may change, and so may what depends on the machine. These keep only their types.
 UNPINNED = {"warnings", "text", "reasons", "basis", "description", "envelope_law", "version"}
 UNPINNED |= {"backend", "available", "detail"}
+# Null where a release had no such number for the study.
+FILLED_SINCE = {"e_value"}
 
 
 def nearest(point: Any, contour: list[Any]) -> Any:
@@ -47,7 +49,9 @@ def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | Non
     None
     """
     where = "/".join(path)
-    if type(old) is not type(new):
+    if old is None and path[-1] in FILLED_SINCE:
+        yield None
+    elif type(old) is not type(new):
         yield f"{where} was {type(old).__name__}, and is {type(new).__name__}"
     elif isinstance(old, dict):
         for key, value in old.items():

@@ -56,6 +56,9 @@ void expect_in_order(const char *whole, const char *earlier, const char *later);
 /* Every number and status of two fits, or of the points of two sweeps. */
 void expect_same_estimates(const unlurk_result *got, const unlurk_result *wanted, double tolerance);
 
+/* The same keys and words, and numbers to the tolerance. */
+void expect_same_tree(const json_t *got, const json_t *wanted, const char *key, double tolerance);
+
 /* The built program, through the shell, where it is "$UNLURK". */
 typedef struct {
     int status;

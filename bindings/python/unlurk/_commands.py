@@ -7,7 +7,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload, cast
 
 import pandas as pd
 
@@ -79,7 +79,9 @@ def _run(
             session.add_file(source)
 
     def work() -> _Result:
-        result = kind(*session.run(method))
+        tree, text = session.run(method)
+        # Cox's model has only the worst case, whichever method was asked.
+        result = cast(_Result, results.Bound(tree, text)) if "source" in tree else kind(tree, text)
         try:
             if output is not None:
                 session.write_report(output)

@@ -42,7 +42,17 @@ class _Adjusted(_Modelling, total=False):
     outcome_family: Literal["logit", "probit", "gaussian", "poisson"] | None
     treatment_family: Literal["logit", "probit", "gaussian"] | None
     weights: str | None
-    cluster: str | None
+    cluster: Names | None
+    strata: str | None
+    variance: Literal["hc0", "hc1"] | None
+    control: Level | None
+    frequency: str | None
+    trials: str | None
+    offset: str | None
+    exposure: str | None
+    time: str | None
+    entry: str | None
+    baseline_strata: str | None
     impute: int | None
     impute_with: Names | None
     imputation_column: str | None
@@ -93,6 +103,7 @@ class BoundOptions(_Adjusted, _WorstCase, total=False):
     diagonal: bool | None
     modifiers: Names | None
     predictions: Names | None
+    rare_outcome: bool | None
     estimate: float | None
     conf_low: float | None
     conf_high: float | None
@@ -109,6 +120,7 @@ class TipOptions(_Sensitivity, _WorstCase, total=False):
 
 class AnalyzeOptions(TipOptions, _Band, total=False):
     grid_size: int | None
+    rare_outcome: bool | None
 
 
 class NegcontrolOptions(_Modelling, _Bootstrap, total=False):

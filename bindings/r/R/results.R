@@ -39,6 +39,8 @@ effect_keys <- c("estimate", "std_error", "conf_low", "conf_high", "p_value")
 
 new_result <- function(method, tree, text) {
   result <- simplified(tree)
+  # Cox's model has only the worst case, whichever method was asked.
+  if (!is.null(result[["source"]])) method <- "bound"
   result$warnings <- in_r_words(result$warnings)
   if (!is.null(result[["reasons"]])) result$reasons[] <- lapply(result$reasons, in_r_words)
   is_correction <- !is.null(result[["headline"]])
