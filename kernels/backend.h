@@ -8,11 +8,19 @@ enum { UL_BACKEND_ERROR_SIZE = 256 };
 
 typedef enum { UL_WANT_SCORE, UL_WANT_JACOBIAN, UL_WANT_LIKELIHOOD } ul_want;
 
+/* Takes the weighted terms of some rows: a column for each of the d scores and, for a Jacobian, for
+ * each derivative, that of score i by parameter j being column d + i d + j. */
+typedef struct {
+    void (*take)(void *taker, size_t first, size_t rows, const double *terms, size_t stride);
+    void *taker;
+} ul_row_sink;
+
 /* Where the sums over one problem's rows go. A row that cannot be computed makes them NaN. */
 typedef struct {
     double *score;         /* unless the likelihood is wanted */
     double *jacobian;      /* UL_WANT_JACOBIAN: d score[i] / d theta[j] at i + j * size */
     double log_likelihood; /* UL_WANT_LIKELIHOOD: up to a constant of the data */
+    ul_row_sink rows; /* With levels it is given all rows, in order and by one thread at a time. */
 } ul_sums;
 
 typedef struct {
@@ -77,5 +85,12 @@ static inline size_t ul_most_units(const ul_backend_config *config) {
     size_t most = 1;
     for (size_t i = 0; i < config->sample_count; i++)
         most = ul_larger(most, config->samples[i].units);
+    return most;
+}
+
+static inline size_t ul_most_levels(const ul_backend_config *config) {
+    size_t most = 0;
+    for (size_t i = 0; i < config->sample_count; i++)
+        most = ul_larger(most, config->samples[i].levels);
     return most;
 }

@@ -11,7 +11,10 @@ enum { UL_ROW_PADDING = 8 };
  * A pin is 0, or the index at which a separated row's value is held certain. The offset is added to
  * the outcome's index. */
 #define UL_ROW_COLUMNS(X)                                                                          \
-    X(Z, z) X(Y, y) X(WEIGHT, weight) X(PINNED_Y, pinned_y) X(PINNED_Z, pinned_z) X(OFFSET, offset)
+    X(Z, z)                                                                                        \
+    X(Y, y)                                                                                        \
+    X(WEIGHT, weight) X(PINNED_Y, pinned_y) X(PINNED_Z, pinned_z) X(OFFSET, offset)                \
+        X(LEVEL, level)
 
 #define UL_ROW_COLUMN_CONSTANT(CONSTANT, field) UL_ROW_##CONSTANT,
 enum { UL_ROW_COLUMNS(UL_ROW_COLUMN_CONSTANT) UL_ROW_COLUMN_COUNT };
@@ -27,6 +30,7 @@ typedef struct {
 typedef struct {
     ul_family outcome, treatment;
     size_t rows, stride, columns;
+    size_t levels;   /* of an absorbed factor, or 0 */
     const double *x; /* column-major, `stride` apart */
     UL_ROW_COLUMNS(UL_ROW_COLUMN_FIELD)
     size_t units;               /* clusters, or rows if there are none */
@@ -89,6 +93,12 @@ UL_INLINE size_t ul_theta_offset(size_t columns, int parameter) {
 
 UL_INLINE size_t ul_theta_size(const ul_sample *sample) {
     return ul_theta_offset(sample->columns, ul_row_parameters(sample));
+}
+
+/* For a back end, the levels' effects on the outcome's index and then on the treatment's follow
+ * theta, and a direction likewise. The sums leave them out. */
+UL_INLINE size_t ul_level_offset(size_t theta_size, size_t levels, int index) {
+    return theta_size + (index == UL_TREATMENT_INDEX ? levels : 0);
 }
 
 UL_INLINE size_t ul_round_up(size_t count, size_t multiple) {

@@ -87,3 +87,10 @@ Test(ranks, each_parses_its_own_rows_and_all_agree_on_what_they_hold) {
                       clustered ? "--cluster site" : ""),
             1e-7);
 }
+
+Test(ranks, a_factor_that_is_kept_as_codes) {
+    write_panel("study.csv", 1500, 80, 8);
+    expect_as_one_process("bound " STUDY ",unit", 1e-7);
+    expect_as_one_process(
+        "sweep " STUDY ",unit --c-gamma 1,2 --c-delta 1 --cluster site --draws 500", 1e-7);
+}

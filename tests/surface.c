@@ -53,9 +53,8 @@ Test(surface, a_binary_study_with_imputations_and_clusters) {
 }
 
 Test(surface, a_study_whose_root_ends_at_a_fold) {
-    write_study("study.csv", 150, 2);
-    cr_expect_gt(expect_as_exact("analyze study.csv --outcome score --treatment z --u-support "
-                                 "0:1:3 --extent 5 --grid-size 13 --max 3 --far 1"),
+    cr_expect_gt(expect_as_exact("analyze data/mixed.csv --outcome score --treatment z --u-support "
+                                 "0:1:3 --extent 4 --max 3 --far 1"),
                  5);
 }
 

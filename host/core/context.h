@@ -44,6 +44,7 @@ struct unlurk_context {
     /* Tests and benchmarks may force a back end and its settings. */
     const ul_backend *forced_backend;
     const void *tuning;
+    bool stays_dense; /* No factor is absorbed. */
 };
 
 void ul_set_error(unlurk_context *ctx, const char *format, ...)

@@ -48,8 +48,8 @@ static unlurk_status inspect(chain *self, ul_pool *pool, variable *of) {
     if (!is_factor)
         UL_TRY(ul_factor_of(ctx, pool, column, self->rows, 2, UL_CASE_MERGED, &of->categories));
     if (is_factor || column->is_date)
-        UL_TRY(
-            ul_check_covariate(ctx, column, self->rows, &of->use, is_factor ? &of->levels : NULL));
+        UL_TRY(ul_check_covariate(ctx, column, self->rows, &of->use, is_factor ? &of->levels : NULL,
+                                  UL_MAX_FACTOR_LEVELS));
     if (of->use.log)
         UL_TRY(ul_check_positive(ctx, column, self->rows));
     UL_NEW(ctx, pool, of->observed, self->rows);

@@ -109,7 +109,7 @@ static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *
 #pragma omp parallel for schedule(dynamic) num_threads(ctx->team) if (matrix->rows > 10000)
     for (size_t j = design->intercept; j < matrix->columns; j++)
         states[j] = standardise(ul_column_of(matrix, j), matrix->rows, ranges[j], means[j],
-                                design->intercept, &design->scalings[j]);
+                                design->wants_intercept, &design->scalings[j]);
     if (design->intercept)
         design->scalings[0] = (ul_scaling){0.0, 1.0};
     for (size_t j = 0; j < matrix->columns; j++)
@@ -117,6 +117,59 @@ static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *
             return UL_BAD_DATA(ctx, "the term '%s' is too large to compute; rescale its columns",
                                expansion->columns[j].term->term->label);
     return UNLURK_OK;
+}
+
+/* Takes each level's weighted mean off a column. One that varies by level alone is left all 0. */
+static void centre_within(const unlurk_context *ctx, const ul_matrix *q, const double *weight,
+                          double *values, double *means) {
+    const ul_matrix levels_alone = {q->rows, q->stride, 0, NULL, q->all_rows, q->levels};
+    double squares[2] = {0.0};
+    ul_mean_products(ctx, &levels_alone, weight, values, means);
+    for (size_t level = 0; level < q->levels.count; level++)
+        means[level] *= q->levels.scale[level];
+    for (size_t i = 0; i < q->rows; i++) {
+        squares[0] += values[i] * values[i];
+        values[i] -= means[q->levels.of_row[i]];
+        squares[1] += values[i] * values[i];
+    }
+    ul_sum_shards(ctx, squares, 2);
+    if (squares[1] <= UL_COLLINEAR_SHARE * squares[0])
+        memset(values, 0, q->rows * sizeof *values);
+}
+
+static unlurk_status absorb(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
+                            const double *weight, ul_design *design) {
+    const ul_factor *factor = expansion->absorbed->factors;
+    ul_matrix *q = &design->q;
+    uint32_t *codes = NULL;
+    double *scale = NULL;
+    UL_NEW(ctx, pool, codes, q->rows);
+    UL_NEW(ctx, pool, scale, factor->count);
+    UL_NEW(ctx, pool, design->level_means, factor->count * q->columns);
+    for (size_t i = 0; i < q->rows; i++)
+        scale[codes[i] = factor->codes[i]] += weight ? weight[i] : 1.0;
+    ul_sum_shards(ctx, scale, factor->count);
+    for (size_t level = 0; level < factor->count; level++)
+        scale[level] = sqrt((double)q->all_rows / scale[level]);
+    q->levels = (ul_levels){factor->count, codes, scale};
+    design->absorbed_term = (size_t)(expansion->absorbed - expansion->terms);
+#pragma omp parallel for schedule(dynamic)                                                         \
+    num_threads(ul_threads_for(ctx, 10 * q->rows * q->columns)) if (!ctx->sharded)
+    for (size_t j = 0; j < q->columns; j++)
+        centre_within(ctx, q, weight, ul_column_of(q, j), design->level_means + j * factor->count);
+    return UNLURK_OK;
+}
+
+void ul_constant_in_basis(const unlurk_context *ctx, const ul_design *design, const double *weight,
+                          double *constant) {
+    const ul_matrix *q = &design->q;
+    memset(constant, 0, ul_width(q) * sizeof *constant);
+    if (design->intercept)
+        constant[0] = 1.0;
+    for (size_t level = 0; level < q->levels.count; level++)
+        constant[q->columns + level] = 1.0 / q->levels.scale[level];
+    if (!ul_spans_constant(design))
+        ul_mean_products(ctx, q, NULL, weight, constant);
 }
 
 unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
@@ -130,10 +183,14 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansio
     UL_NEW(ctx, &scratch, gram, all * all);
     UL_NEW(ctx, &scratch, factor, all * all);
     UL_NEW(ctx, pool, kept, all);
-    *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term, .kept = kept};
+    *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term,
+                          .wants_intercept = expansion->intercept,
+                          .kept = kept};
     UL_NEW(ctx, pool, design->scalings, all);
     UL_TRY(ul_new_matrix(ctx, pool, expansion->rows, all, &design->q));
     UL_TRY(fill_standardised(ctx, expansion, design, states));
+    if (expansion->absorbed)
+        UL_TRY(absorb(ctx, pool, expansion, weight, design));
     UL_TRY(ul_mean_gram(ctx, &design->q, weight, gram));
     const size_t p = ul_ordered_cholesky(gram, all, UL_COLLINEAR_SHARE, factor, kept);
     design->q.columns = p;
@@ -145,9 +202,14 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansio
         const ul_bound_term *term = expansion->columns[kept[j]].term;
         design->term_of[j] = term ? (size_t)(term - expansion->terms) : SIZE_MAX;
         memcpy(design->triangle + j * p, factor + j * all, (j + 1) * sizeof *factor);
-        if (kept[j] != j)
-            memcpy(ul_column_of(&design->q, j), ul_column_of(&design->q, kept[j]),
-                   design->q.stride * sizeof(double));
+        if (kept[j] == j)
+            continue;
+        const size_t levels = design->q.levels.count;
+        memcpy(ul_column_of(&design->q, j), ul_column_of(&design->q, kept[j]),
+               design->q.stride * sizeof(double));
+        if (levels > 0)
+            memcpy(design->level_means + j * levels, design->level_means + kept[j] * levels,
+                   levels * sizeof(double));
     }
     if (p > 0)
         LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)p, design->triangle,

@@ -26,12 +26,25 @@ typedef struct {
 typedef struct {
     ul_matrix q;          /* the weighted mean of q q' is the identity */
     bool intercept;       /* then the first column is 1 */
+    bool wants_intercept; /* which an absorbed factor stands in for */
     size_t *kept;         /* by column: its place in the expansion */
     size_t *term_of;      /* likewise in the list of terms, or SIZE_MAX for the intercept */
     ul_scaling *scalings; /* by place in the expansion */
     double *triangle;     /* T: q is the kept columns, centred and scaled, times T */
     ul_dropped dropped;
+
+    /* With an absorbed factor, q has levels, and its columns have lost their means within each. */
+    size_t absorbed_term;
+    double *level_means; /* for each kept column, by level, before T */
 } ul_design;
+
+static inline bool ul_spans_constant(const ul_design *design) {
+    return design->intercept || design->q.levels.count > 0;
+}
+
+/* The coefficients that best give every row an index of 1, under the design's own `weight`. */
+void ul_constant_in_basis(const unlurk_context *ctx, const ul_design *design, const double *weight,
+                          double *constant);
 
 /* `weight` has mean 1, or is NULL. */
 unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,

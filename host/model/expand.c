@@ -11,7 +11,8 @@ static unlurk_status too_many_columns(unlurk_context *ctx, const ul_term *term) 
 }
 
 static unlurk_status bind_term(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
-                               const ul_term *term, bool merge_case, ul_bound_term *bound) {
+                               const ul_term *term, bool merge_case, size_t most,
+                               ul_bound_term *bound) {
     *bound = (ul_bound_term){.term = term, .cells = 1};
     UL_NEW(ctx, pool, bound->columns, term->count);
     UL_NEW(ctx, pool, bound->factors, term->count);
@@ -26,11 +27,11 @@ static unlurk_status bind_term(unlurk_context *ctx, ul_pool *pool, const ul_tabl
                                column->name);
         ul_factor *factor = piece->factor || column->is_text ? &bound->factors[i] : NULL;
         if (factor)
-            UL_TRY(ul_factor_of(ctx, pool, column, table->rows, UL_MAX_FACTOR_LEVELS,
+            UL_TRY(ul_factor_of(ctx, pool, column, table->rows, most,
                                 merge_case ? UL_CASE_MERGED : UL_CASE_APART, factor));
-        UL_TRY(ul_check_covariate(ctx, column, table->rows, piece, factor));
+        UL_TRY(ul_check_covariate(ctx, column, table->rows, piece, factor, most));
         bound->cells *= factor ? factor->count : 1;
-        if (bound->cells > UL_MAX_MODEL_COLUMNS)
+        if (bound->cells > ul_larger(most, UL_MAX_MODEL_COLUMNS))
             return too_many_columns(ctx, term);
     }
     return UNLURK_OK;
@@ -61,22 +62,45 @@ static unlurk_status add_columns(unlurk_context *ctx, ul_pool *pool, const ul_bo
     return UNLURK_OK;
 }
 
+static unlurk_status expand(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+                            const ul_terms *terms, bool merge_case, bool absorbs,
+                            ul_expansion *expansion) {
+    UL_NEW(ctx, pool, expansion->columns, 1);
+    UL_NEW(ctx, pool, expansion->terms, terms->count);
+    for (size_t t = 0; t < terms->count; t++) {
+        const bool is_alone = terms->terms[t].count == 1;
+        ul_bound_term *term = &expansion->terms[t];
+        UL_TRY(bind_term(ctx, pool, table, &terms->terms[t], merge_case,
+                         absorbs && is_alone ? UL_MAX_ABSORBED_LEVELS : UL_MAX_FACTOR_LEVELS,
+                         term));
+        if (!is_alone || term->cells <= expansion->most_levels)
+            continue;
+        expansion->most_levels = term->cells;
+        expansion->absorbed = absorbs && term->cells >= UL_MANY_LEVELS ? term : NULL;
+    }
+    expansion->column_count = expansion->intercept && !expansion->absorbed;
+    for (size_t order = 1; order <= UL_MAX_POWER; order++)
+        for (const ul_bound_term *term = expansion->terms; term < expansion->terms + terms->count;
+             term++)
+            if (term->term->count == order && term != expansion->absorbed)
+                UL_TRY(add_columns(ctx, pool, term, expansion));
+    return UNLURK_OK;
+}
+
 unlurk_status ul_expand_terms(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
                               const ul_terms *terms, bool intercept, bool merge_case,
                               ul_expansion *expansion) {
     *expansion =
-        (ul_expansion){.rows = table->rows, .term_count = terms->count, .column_count = intercept};
-    UL_NEW(ctx, pool, expansion->columns, 1);
-    UL_NEW(ctx, pool, expansion->terms, terms->count);
-    for (size_t order = 1; order <= UL_MAX_POWER; order++) {
-        for (size_t t = 0; t < terms->count; t++) {
-            if (terms->terms[t].count != order)
-                continue;
-            UL_TRY(bind_term(ctx, pool, table, &terms->terms[t], merge_case, &expansion->terms[t]));
-            UL_TRY(add_columns(ctx, pool, &expansion->terms[t], expansion));
-        }
-    }
-    return UNLURK_OK;
+        (ul_expansion){.rows = table->rows, .term_count = terms->count, .intercept = intercept};
+    return expand(ctx, pool, table, terms, merge_case, false, expansion);
+}
+
+unlurk_status ul_expand_absorbing(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+                                  const ul_terms *terms, bool intercept, bool merge_case,
+                                  ul_expansion *expansion) {
+    *expansion =
+        (ul_expansion){.rows = table->rows, .term_count = terms->count, .intercept = intercept};
+    return expand(ctx, pool, table, terms, merge_case, true, expansion);
 }
 
 static void multiply_by_number(const ul_piece *piece, const double *numbers, size_t rows,

@@ -25,11 +25,23 @@ typedef struct {
     size_t term_count;
     ul_model_column *columns; /* the intercept, then main effects, then products */
     size_t column_count;
+    bool intercept;
+    const ul_bound_term
+        *absorbed;      /* NULL, or a factor with no columns, which spans the intercept too */
+    size_t most_levels; /* of any factor that is a term by itself */
 } ul_expansion;
+
+/* A factor with this many levels is cheaper as codes. */
+enum { UL_MANY_LEVELS = 64 };
 
 unlurk_status ul_expand_terms(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
                               const ul_terms *terms, bool intercept, bool merge_case,
                               ul_expansion *expansion);
+
+/* The same, but the largest factor is absorbed if it has many levels. */
+unlurk_status ul_expand_absorbing(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+                                  const ul_terms *terms, bool intercept, bool merge_case,
+                                  ul_expansion *expansion);
 
 /* Other values for one column of the table, such as a treatment that is set to 1. */
 typedef struct {

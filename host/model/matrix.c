@@ -9,8 +9,8 @@ enum { BLOCK = 512, STRIPE = 16 * BLOCK };
 
 unlurk_status ul_new_matrix(unlurk_context *ctx, ul_pool *pool, size_t rows, size_t columns,
                             ul_matrix *matrix) {
-    *matrix = (ul_matrix){rows, ul_round_up(rows, UL_ROW_PADDING), columns, NULL,
-                          ul_shard_count(ctx, rows)};
+    *matrix = (ul_matrix){rows, ul_round_up(rows, UL_ROW_PADDING), columns,
+                          NULL, ul_shard_count(ctx, rows),         {0}};
     UL_KEEP(ctx, matrix->x, ul_allocate_aligned(pool, matrix->stride * columns));
     return UNLURK_OK;
 }
@@ -56,7 +56,13 @@ unlurk_status ul_mean_gram(unlurk_context *ctx, const ul_matrix *matrix, const d
 
 void ul_mean_products(const unlurk_context *ctx, const ul_matrix *matrix, const double *weight,
                       const double *values, double *out) {
-    memset(out, 0, matrix->columns * sizeof *out);
+    const ul_levels *levels = &matrix->levels;
+    double *const of_levels =
+        (double *)memset(out, 0, ul_width(matrix) * sizeof *out) + matrix->columns;
+    for (size_t i = 0; levels->count > 0 && i < matrix->rows; i++)
+        of_levels[levels->of_row[i]] += values[i] * (weight ? weight[i] : 1.0);
+    for (size_t level = 0; level < levels->count; level++)
+        of_levels[level] *= levels->scale[level] / (double)matrix->all_rows;
     for (size_t first = 0; matrix->columns > 0 && first < matrix->rows; first += BLOCK) {
         const size_t rows = ul_smaller(BLOCK, matrix->rows - first);
         double weighted[BLOCK];
@@ -66,7 +72,7 @@ void ul_mean_products(const unlurk_context *ctx, const ul_matrix *matrix, const 
                     1.0 / (double)matrix->all_rows, matrix->x + first, (int)matrix->stride,
                     weighted, 1, 1.0, out, 1);
     }
-    ul_sum_shards(ctx, out, matrix->columns);
+    ul_sum_shards(ctx, out, ul_width(matrix));
 }
 
 void ul_times_triangle(const unlurk_context *ctx, ul_matrix *matrix, const double *triangle) {

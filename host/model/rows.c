@@ -149,3 +149,11 @@ unlurk_status ul_numbers_for(unlurk_context *ctx, const ul_table *table,
     *values = column->values;
     return UNLURK_OK;
 }
+
+unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table) {
+    double *numbers = NULL;
+    UL_TRY(ul_add_column(ctx, pool, table, &numbers));
+    for (size_t i = 0; i < table->rows; i++)
+        numbers[i] = (double)i;
+    return UNLURK_OK;
+}

@@ -22,6 +22,9 @@ unlurk_status ul_keep_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table,
 /* Adds a nameless last column of zeros. */
 unlurk_status ul_add_column(unlurk_context *ctx, ul_pool *pool, ul_table *table, double **values);
 
+/* Adds a last column, by which rows can be found again once some are dropped. */
+unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table);
+
 /* The values of the column that an option names, which must be numbers; NULL if it is not given. */
 unlurk_status ul_numbers_for(unlurk_context *ctx, const ul_table *table,
                              const unlurk_options *options, ul_option option,

@@ -1,6 +1,8 @@
 #include "host/model/separation.h"
+#include "host/model/arrow.h"
 #include "host/ranks/ranks.h"
 
+#include <cblas.h>
 #include <lapacke.h>
 
 /* The share of an indicator that the design may miss, and still be said to span it. */
@@ -37,30 +39,43 @@ static unlurk_status as_categories(search *self, const ul_bound_term *term,
 }
 
 typedef struct {
-    size_t rows, positive; /* among those not yet pinned */
+    double rows, positive; /* among those not yet pinned */
     double weight;         /* of all its rows */
-    double *projection;    /* of its indicator on the design, for a cell that may separate */
     double pin;
 } cell_tally;
 
 /* Only a cell whose indicator the design spans has a coefficient that can run away. */
-static bool is_spanned(const search *self, const cell_tally *cell) {
-    double explained = 0.0;
-    for (size_t j = 0; j < self->design->q.columns; j++)
-        explained += cell->projection[j] * cell->projection[j];
-    return explained / (double)self->design->q.all_rows > (1.0 - SPAN_SLACK) * cell->weight;
+static unlurk_status unpin_unspanned(search *self, const ul_bound_term *term, cell_tally *cells) {
+    const ul_matrix *q = &self->design->q;
+    UL_SCRATCH(scratch);
+    double *indicator = NULL, *projection = NULL;
+    UL_NEW(self->ctx, &scratch, indicator, q->rows);
+    UL_NEW(self->ctx, &scratch, projection, ul_width(q));
+    for (size_t c = 0; c < term->cells; c++) {
+        if (cells[c].pin == 0.0)
+            continue;
+        UL_TRY(ul_poll(self->ctx));
+        for (size_t i = 0; i < q->rows; i++)
+            indicator[i] = ul_cell_of(term, i) == c;
+        ul_mean_products(self->ctx, q, self->weight, indicator, projection);
+        if (cblas_ddot((int)ul_width(q), projection, 1, projection, 1) * (double)q->all_rows <=
+            (1.0 - SPAN_SLACK) * cells[c].weight)
+            cells[c].pin = 0.0;
+    }
+    return UNLURK_OK;
 }
 
 static unlurk_status name_level(search *self, const ul_bound_term *term, size_t cell) {
     UL_TEXT(name);
     ul_name_cell(term, cell, &name);
-    UL_GROW(self->ctx, &self->scratch, self->names, self->levels + 1);
+    if ((self->levels & (self->levels - 1)) == 0)
+        UL_GROW(self->ctx, &self->scratch, self->names, 2 * self->levels + 1);
     UL_KEEP(self->ctx, self->names[self->levels++],
             ul_copy_text(&self->scratch, ul_text_of(&name)));
     return UNLURK_OK;
 }
 
-static unlurk_status pin_cells(search *self, const ul_bound_term *term) {
+static unlurk_status pin_cells(search *self, const ul_bound_term *term, bool is_factor) {
     const ul_matrix *q = &self->design->q;
     UL_SCRATCH(scratch);
     cell_tally *cells = NULL;
@@ -71,33 +86,18 @@ static unlurk_status pin_cells(search *self, const ul_bound_term *term) {
         cell->rows += self->pinned[i] == 0.0;
         cell->positive += self->pinned[i] == 0.0 && self->response.values[i] > 0.0;
     }
-    bool any = false;
-    for (cell_tally *cell = cells; cell < cells + term->cells; cell++) {
-        cell->rows = ul_shard_count(self->ctx, cell->rows);
-        cell->positive = ul_shard_count(self->ctx, cell->positive);
-        if (cell->rows > 0 &&
-            (cell->positive == 0 || (cell->positive == cell->rows && !self->response.counts))) {
-            UL_NEW(self->ctx, &scratch, cell->projection, q->columns);
-            any = true;
-        }
-    }
-    if (!any)
-        return UNLURK_OK;
-
-    for (size_t i = 0; i < q->rows; i++) {
-        double *projection = cells[ul_cell_of(term, i)].projection;
-        for (size_t j = 0; projection && j < q->columns; j++)
-            projection[j] += self->weight[i] * ul_column_of(q, j)[i];
-    }
+    ul_sum_shards(self->ctx, &cells->rows, term->cells * sizeof *cells / sizeof(double));
+    for (cell_tally *cell = cells; cell < cells + term->cells; cell++)
+        if (cell->rows > 0.0 &&
+            (cell->positive == 0.0 || (cell->positive == cell->rows && !self->response.counts)))
+            cell->pin = cell->positive > 0.0 ? CERTAIN_INDEX : -CERTAIN_INDEX;
+    /* A factor that is a term by itself has all its levels in the design. */
+    if (term->term->count > 1 || !is_factor)
+        UL_TRY(unpin_unspanned(self, term, cells));
     for (size_t c = 0; c < term->cells; c++) {
-        if (!cells[c].projection)
+        if (cells[c].pin == 0.0)
             continue;
-        ul_sum_shards(self->ctx, cells[c].projection, q->columns);
-        ul_sum_shards(self->ctx, &cells[c].weight, 1);
-        if (!is_spanned(self, &cells[c]))
-            continue;
-        cells[c].pin = cells[c].positive ? CERTAIN_INDEX : -CERTAIN_INDEX;
-        self->rows += cells[c].rows;
+        self->rows += (size_t)cells[c].rows;
         UL_TRY(name_level(self, term, c));
     }
     for (size_t i = 0; i < q->rows; i++)
@@ -110,16 +110,20 @@ static unlurk_status pin_cells(search *self, const ul_bound_term *term) {
 static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     const ul_matrix *q = &self->design->q;
     const lapack_int p = (lapack_int)q->columns;
-    double *remaining = NULL, *gram = NULL;
+    double *remaining = NULL, *work = NULL;
+    ul_arrow gram;
     lapack_int *order = NULL, rank = 0;
     UL_NEW(self->ctx, &self->scratch, remaining, q->rows);
-    UL_NEW(self->ctx, &self->scratch, gram, q->columns * (q->columns + 2));
+    UL_NEW(self->ctx, &self->scratch, work, 2 * q->columns);
     UL_NEW(self->ctx, &self->scratch, order, q->columns);
     for (size_t i = 0; i < q->rows; i++)
         remaining[i] = self->pinned[i] == 0.0 ? self->weight[i] : 0.0;
-    UL_TRY(ul_mean_gram(self->ctx, q, remaining, gram));
-    LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'U', p, gram, p, order, &rank, UL_COLLINEAR_SHARE,
-                        gram + q->columns * q->columns);
+    UL_TRY(ul_arrow_gram(self->ctx, &self->scratch, q, remaining, &gram));
+    for (size_t level = 0; level < gram.levels; level++)
+        is_free[q->columns + level] = ul_border_of(&gram, level)[q->columns] > 0.0;
+    if (p > 0)
+        LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'U', p, gram.within, p, order, &rank,
+                            UL_COLLINEAR_SHARE, work);
     for (lapack_int j = rank; j < p; j++)
         is_free[order[j] - 1] = false;
     return UNLURK_OK;
@@ -139,7 +143,7 @@ static unlurk_status run_search(search *self, ul_pool *pool, const ul_expansion 
         before = self->levels;
         for (size_t t = 0; t < expansion->term_count; t++)
             if (terms[t].cells > 1)
-                UL_TRY(pin_cells(self, &terms[t]));
+                UL_TRY(pin_cells(self, &terms[t], expansion->terms[t].factors->count > 0));
     }
     if (self->levels == 0)
         return UNLURK_OK;

@@ -81,7 +81,8 @@ static bool is_all_labelled(const ul_column *column, size_t rows) {
 }
 
 unlurk_status ul_check_covariate(unlurk_context *ctx, const ul_column *column, size_t rows,
-                                 const ul_piece *piece, const ul_factor *factor) {
+                                 const ul_piece *piece, const ul_factor *factor,
+                                 size_t most_levels) {
     const size_t all_rows = ul_shard_count(ctx, rows);
     if (column->is_date && !piece->factor)
         return UL_BAD_DATA(ctx,
@@ -103,12 +104,12 @@ unlurk_status ul_check_covariate(unlurk_context *ctx, const ul_column *column, s
         return rows >= FEWEST_ROWS_JUDGED ? check_whole_numbers(ctx, column, rows, all_rows)
                                           : UNLURK_OK;
     }
-    if (factor->count > UL_MAX_FACTOR_LEVELS)
+    if (factor->count > most_levels)
         return UL_BAD_DATA(
             ctx,
-            "column '%s' has more levels than the limit of %d; it may be an id, or numbers with "
+            "column '%s' has more levels than the limit of %zu; it may be an id, or numbers with "
             "units. Merge its levels or take it out of the terms",
-            column->name, UL_MAX_FACTOR_LEVELS);
+            column->name, most_levels);
     if (all_rows >= FEWEST_ROWS_JUDGED && 5 * factor->count > 4 * all_rows)
         return column->is_text ? refuse_id(ctx, column)
                                : UL_BAD_DATA(ctx,

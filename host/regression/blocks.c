@@ -21,6 +21,11 @@ static void visit_stripe(unlurk_context *ctx, const ul_pass *pass, ul_rows block
 }
 
 unlurk_status ul_run_pass(unlurk_context *ctx, ul_pass pass, double *sums) {
+    return ul_run_followed_pass(ctx, pass, NULL, sums);
+}
+
+unlurk_status ul_run_followed_pass(unlurk_context *ctx, ul_pass pass,
+                                   void (*follow)(const void *task, ul_rows block), double *sums) {
     const size_t stripe =
         ul_round_up(ul_larger(SHORTEST_STRIPE, pass.rows / MOST_STRIPES), UL_PASS_ROWS);
     const size_t threads =
@@ -40,8 +45,14 @@ unlurk_status ul_run_pass(unlurk_context *ctx, ul_pass pass, double *sums) {
         visit_stripe(ctx, &pass, (ul_rows){start, 0, own + work_at, own},
                      ul_smaller(start + stripe, pass.rows), &stopped);
 #pragma omp ordered
-        for (size_t i = 0; i < pass.sums; i++)
-            sums[i] += own[i];
+        {
+            for (size_t i = 0; i < pass.sums; i++)
+                sums[i] += own[i];
+            for (size_t first = start; follow && first < ul_smaller(start + stripe, pass.rows);
+                 first += UL_PASS_ROWS)
+                follow(pass.task, (ul_rows){first, ul_smaller(UL_PASS_ROWS, pass.rows - first),
+                                            own + work_at, NULL});
+        }
     }
     return ul_poll(ctx);
 }
@@ -72,11 +83,14 @@ void ul_add_products(ul_rows block, const ul_matrix *left, const double *weight,
 void ul_predict_block(ul_rows block, const ul_matrix *x, const double *coefficients, size_t outputs,
                       double *out, size_t lead) {
     for (size_t j = 0; j < outputs; j++) {
-        memset(out + j * lead, 0, block.rows * sizeof *out);
+        const double *own = coefficients + j * ul_width(x);
+        for (size_t i = 0; i < block.rows; i++)
+            out[j * lead + i] = x->levels.count
+                                    ? ul_level_effect(&x->levels, own + x->columns, block.first + i)
+                                    : 0.0;
         if (x->columns > 0)
             cblas_dgemv(CblasColMajor, CblasNoTrans, (int)block.rows, (int)x->columns, 1.0,
-                        x->x + block.first, (int)x->stride, coefficients + j * x->columns, 1, 1.0,
-                        out + j * lead, 1);
+                        x->x + block.first, (int)x->stride, own, 1, 1.0, out + j * lead, 1);
     }
 }
 

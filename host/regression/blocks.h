@@ -20,6 +20,10 @@ typedef struct {
 
 unlurk_status ul_run_pass(unlurk_context *ctx, ul_pass pass, double *sums);
 
+/* The same, but each visited block is then given to `follow`: one at a time, and in order. */
+unlurk_status ul_run_followed_pass(unlurk_context *ctx, ul_pass pass,
+                                   void (*follow)(const void *task, ul_rows block), double *sums);
+
 /* Within a block: out += left' diag(weight) right, where `out` has `lead` rows. `weight` starts at
  * the block, and the matrices at row 0. Takes UL_PASS_ROWS of work for each column of `right`. */
 void ul_add_products(ul_rows block, const ul_matrix *left, const double *weight,

@@ -25,16 +25,29 @@ void ul_fill_from_matrix(const void *matrix, ul_rows block, double *x) {
         memcpy(x + j * UL_PASS_ROWS, ul_column_of(own, j) + block.first, block.rows * sizeof *x);
 }
 
+ul_glm ul_glm_on(const ul_matrix *design, ul_family family, const double *y, const double *weight,
+                 const double *pinned) {
+    return (ul_glm){.family = family,
+                    .rows = design->rows,
+                    .columns = design->columns,
+                    .fill = ul_fill_from_matrix,
+                    .design = design,
+                    .y = y,
+                    .weight = weight,
+                    .pinned = pinned,
+                    .levels = design->levels};
+}
+
 unlurk_status ul_start_glm(unlurk_context *ctx, ul_pool *pool, const ul_glm *glm, ul_glm_fit *fit) {
     *fit = (ul_glm_fit){0};
-    UL_NEW(ctx, pool, fit->coefficients, glm->columns);
+    UL_NEW(ctx, pool, fit->coefficients, ul_glm_size(glm));
     UL_NEW(ctx, pool, fit->is_free, glm->columns);
     UL_NEW(ctx, pool, fit->free_at, glm->columns);
     UL_NEW(ctx, pool, fit->factor, glm->columns * glm->columns);
     UL_NEW(ctx, pool, fit->index, glm->rows);
     UL_NEW(ctx, pool, fit->score, glm->rows);
     memset(fit->is_free, true, glm->columns);
-    return UNLURK_OK;
+    return ul_new_arrow(ctx, pool, glm->columns, glm->levels.count, &fit->arrow);
 }
 
 typedef struct {
@@ -43,6 +56,7 @@ typedef struct {
     size_t every; /* Only one block in this many counts. */
     double *sums; /* the totals below, then the score, then H */
     double *step;
+    double *score, *information; /* the latter by row, for the levels */
 } newton;
 
 enum { INFORMATION, LONG_MOVES, TOTALS };
@@ -54,7 +68,12 @@ UL_INLINE void score_rows(const newton *self, ul_family family, ul_rows block, d
     for (size_t i = 0, row = block.first; i < block.rows; i++, row++) {
         const bool pinned = glm->pinned && glm->pinned[row] != 0.0;
         const double index = pinned ? glm->pinned[row]
-                                    : root[i] + (glm->offset ? glm->offset[row] : 0.0),
+                                    : root[i] + (glm->offset ? glm->offset[row] : 0.0) +
+                                          (glm->levels.count
+                                               ? ul_level_effect(
+                                                     &glm->levels,
+                                                     self->fit->coefficients + glm->columns, row)
+                                               : 0.0),
                      weight = pinned ? 0.0 : ul_weight_at(glm->weight, row);
         const ul_density density = ul_family_density(family, glm->y[row], index, 1.0);
         long_moves += !(fabs(index - self->fit->index[row]) <= LONGEST_LAST_MOVE);
@@ -62,6 +81,8 @@ UL_INLINE void score_rows(const newton *self, ul_family family, ul_rows block, d
         self->fit->index[row] = index;
         self->fit->score[row] = weight * density.by_index;
         root[i] = sqrt(fabs(weight * density.by_index_index));
+        if (self->information)
+            self->information[row] = root[i] * root[i];
     }
     block.sums[INFORMATION] += information;
     block.sums[LONG_MOVES] += long_moves;
@@ -78,11 +99,13 @@ static void add_block(const void *task, ul_rows block) {
     const int p = (int)glm->columns, rows = (int)block.rows;
     if (block.first / UL_PASS_ROWS % self->every != 0)
         return;
-    double *x = block.work, root[UL_PASS_ROWS];
+    double *x = block.work, root[UL_PASS_ROWS] = {0.0};
     glm->fill(glm->design, block, x);
     cblas_dgemv(CblasColMajor, CblasNoTrans, rows, p, 1.0, x, UL_PASS_ROWS, self->fit->coefficients,
                 1, 0.0, root, 1);
     UL_FOR_FAMILY(glm->family, SCORE_ROWS);
+    if (p == 0)
+        return;
     cblas_dgemv(CblasColMajor, CblasTrans, rows, p, 1.0, x, UL_PASS_ROWS,
                 self->fit->score + block.first, 1, 1.0, block.sums + TOTALS, 1);
     for (size_t j = 0; j < glm->columns; j++)
@@ -92,19 +115,40 @@ static void add_block(const void *task, ul_rows block) {
                 block.sums + TOTALS + p, p);
 }
 
+static void add_to_levels(const void *task, ul_rows block) {
+    const newton *self = task;
+    const ul_glm *glm = self->glm;
+    glm->fill(glm->design, block, block.work);
+    ul_add_to_border(&self->fit->arrow, &glm->levels, block.first, block.rows, block.work,
+                     UL_PASS_ROWS, self->information + block.first);
+    for (size_t row = block.first; row < block.first + block.rows; row++)
+        self->score[glm->columns + glm->levels.of_row[row]] +=
+            self->fit->score[row] * glm->levels.scale[glm->levels.of_row[row]];
+}
+
 static unlurk_status sum_equations(unlurk_context *ctx, const newton *self) {
-    const size_t p = self->glm->columns, count = TOTALS + p + p * p;
-    UL_TRY(ul_run_pass(ctx, (ul_pass){self->glm->rows, count, p * UL_PASS_ROWS, add_block, self},
-                       self->sums));
+    const ul_arrow *arrow = &self->fit->arrow;
+    const size_t p = arrow->columns, count = TOTALS + p + p * p, border = arrow->levels * (p + 1);
+    memset(arrow->border, 0, border * sizeof *arrow->border);
+    memset(self->score + p, 0, arrow->levels * sizeof *self->score);
+    UL_TRY(ul_run_followed_pass(
+        ctx, (ul_pass){self->glm->rows, count, p * UL_PASS_ROWS, add_block, self},
+        border ? add_to_levels : NULL, self->sums));
     ul_sum_shards(ctx, self->sums, count);
-    return UNLURK_OK;
+    memcpy(self->score, self->sums + TOTALS, p * sizeof *self->score);
+    memcpy(arrow->within, self->sums + TOTALS + p, p * p * sizeof *arrow->within);
+    if (border == 0)
+        return UNLURK_OK;
+    ul_sum_shards(ctx, arrow->border, border);
+    ul_sum_shards(ctx, self->score + p, arrow->levels);
+    return ul_eliminate_levels(ctx, arrow);
 }
 
 /* The first time this chooses the free columns. Later it fails if they have become collinear. */
 static bool factor_information(const newton *self, bool first) {
     ul_glm_fit *fit = self->fit;
     const size_t p = self->glm->columns;
-    double *information = self->sums + TOTALS + p;
+    double *information = fit->arrow.within;
     if (first) {
         for (size_t j = 0; j < p; j++)
             if (!fit->is_free[j])
@@ -116,23 +160,27 @@ static bool factor_information(const newton *self, bool first) {
     for (size_t j = 0; j < fit->rank; j++)
         for (size_t i = 0; i <= j; i++)
             fit->factor[j * p + i] = information[fit->free_at[j] * p + fit->free_at[i]];
-    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (lapack_int)fit->rank, fit->factor,
-                               (lapack_int)p) == 0;
+    return fit->rank == 0 || LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (lapack_int)fit->rank,
+                                                 fit->factor, (lapack_int)p) == 0;
 }
 
 void ul_glm_solve(const ul_glm *glm, const ul_glm_fit *fit, double *vector) {
     const lapack_int p = (lapack_int)glm->columns;
+    ul_reduce_right_side(&fit->arrow, vector);
     for (size_t k = 0; k < fit->rank; k++)
         vector[k] = vector[fit->free_at[k]];
-    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', (lapack_int)fit->rank, 1, fit->factor, p, vector, p);
+    if (fit->rank > 0)
+        LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', (lapack_int)fit->rank, 1, fit->factor, p, vector,
+                            p);
     for (size_t j = glm->columns, k = fit->rank; j-- > 0;)
         vector[j] = k > 0 && fit->free_at[k - 1] == j ? vector[--k] : 0.0;
+    ul_complete_solution(&fit->arrow, vector);
 }
 
 static unlurk_status iterate(unlurk_context *ctx, const newton *self, double settled) {
     ul_glm_fit *fit = self->fit;
-    const int p = (int)self->glm->columns;
-    const double *score = self->sums + TOTALS;
+    const int p = (int)ul_glm_size(self->glm);
+    const double *score = self->score;
     double rise = 0.0; /* the likelihood's slope along the step, where that began */
     fit->converged = false;
     for (int pass = 0; pass < MOST_PASSES && !fit->converged; pass++) {
@@ -182,11 +230,14 @@ unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit
     const size_t p = glm->columns, pilot_rows = ul_shard_count(ctx, glm->rows) / PILOT_SHARE;
     newton self = {.glm = glm, .fit = fit, .every = 1};
     fit->converged = true;
-    if (p == 0)
+    if (ul_glm_size(glm) == 0)
         return UNLURK_OK;
     UL_NEW(ctx, &scratch, self.sums, TOTALS + p + p * p);
-    UL_NEW(ctx, &scratch, self.step, p);
-    if (!fit->is_warm && pilot_rows >= ul_larger(FEWEST_PILOT_BLOCKS * UL_PASS_ROWS, 100 * p))
+    UL_NEW(ctx, &scratch, self.step, ul_glm_size(glm));
+    UL_NEW(ctx, &scratch, self.score, ul_glm_size(glm));
+    if (glm->levels.count > 0)
+        UL_NEW(ctx, &scratch, self.information, glm->rows);
+    else if (!fit->is_warm && pilot_rows >= ul_larger(FEWEST_PILOT_BLOCKS * UL_PASS_ROWS, 100 * p))
         UL_TRY(follow_pilot(ctx, self));
     UL_TRY(iterate(ctx, &self, SETTLED));
     ul_keep_factored_columns(glm, fit);
@@ -196,9 +247,13 @@ unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit
 void ul_glm_influence(const ul_glm *glm, const ul_glm_fit *fit, ul_rows block, const double *x,
                       const double *adjoints, size_t count, double *out, size_t lead) {
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows, (int)count,
-                (int)glm->columns, 1.0, x, UL_PASS_ROWS, adjoints, (int)glm->columns, 0.0, out,
+                (int)glm->columns, 1.0, x, UL_PASS_ROWS, adjoints, (int)ul_glm_size(glm), 0.0, out,
                 (int)lead);
     for (size_t k = 0; k < count; k++)
-        for (size_t i = 0; i < block.rows; i++)
+        for (size_t i = 0; i < block.rows; i++) {
+            const double *of_levels = adjoints + k * ul_glm_size(glm) + glm->columns;
+            out[k * lead + i] +=
+                glm->levels.count ? ul_level_effect(&glm->levels, of_levels, block.first + i) : 0.0;
             out[k * lead + i] *= fit->score[block.first + i];
+        }
 }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { FEWEST_STATIONS = 48, MOST_STATIONS = 2048, VALUES_FOR_A_LAW = 2 << 20 };
+enum { FEWEST_STATIONS = 16, MOST_STATIONS = 2048, VALUES_FOR_A_LAW = 2 << 20 };
 
 static bool is_same_law(const ul_law *a, const ul_law *b) {
     bool same = a->points == b->points && a->alpha == b->alpha;

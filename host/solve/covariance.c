@@ -1,5 +1,6 @@
 #include "host/solve/covariance.h"
 #include "host/ranks/ranks.h"
+#include "host/solve/levels.h"
 
 unlurk_status ul_covariances(ul_engine *engine, const ul_problem *problems, size_t count,
                              const double *const *directions, bool crossed, double *products) {
@@ -13,13 +14,20 @@ unlurk_status ul_covariances(ul_engine *engine, const ul_problem *problems, size
     UL_NEW(ctx, &scratch, viewed, count);
     UL_NEW(ctx, &scratch, stand_ins, count);
     UL_NEW(ctx, &scratch, parts, plan->count * size);
+    const double **arranged = NULL;
+    UL_NEW(ctx, &scratch, arranged, count);
+    for (size_t i = 0; i < count; i++) {
+        viewed[i] = problems[i];
+        arranged[i] = directions[i];
+        UL_TRY(
+            ul_for_backend(ctx, &scratch, &engine->systems[problems[i].sample], &viewed[i].theta));
+        UL_TRY(ul_for_backend(ctx, &scratch, &engine->systems[problems[i].sample], &arranged[i]));
+    }
     for (size_t k = 0; k < plan->count; k++) {
-        for (size_t i = 0; i < count; i++) {
-            viewed[i] = problems[i];
+        for (size_t i = 0; i < count; i++)
             viewed[i].sample = engine->systems[problems[i].sample].views[k];
-        }
         UL_TRY(ul_engine_check(engine,
-                               engine->backend->influence(engine->state, viewed, count, directions,
+                               engine->backend->influence(engine->state, viewed, count, arranged,
                                                           crossed, parts + k * size)));
         for (size_t i = 0; i < size; i++)
             parts[k * size + i] *=

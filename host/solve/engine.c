@@ -1,6 +1,7 @@
 #include "host/solve/engine.h"
 #include "host/ranks/ranks.h"
 #include "host/solve/backends.h"
+#include "host/solve/levels.h"
 
 #include <string.h>
 
@@ -21,6 +22,8 @@ static size_t pilot_rows(const unlurk_context *ctx, const ul_sample *sample) {
 static unlurk_status add_helper(ul_engine *engine, ul_system *system) {
     ul_system *helper = &engine->systems[engine->system_count];
     bool merged = false;
+    if (system->sample.levels > 0)
+        return UNLURK_OK;
     UL_TRY(ul_merge_rows(engine->ctx, &engine->pool, system, helper, &merged));
     const size_t pilot = pilot_rows(engine->ctx, &system->sample);
     if (ul_shard_count(engine->ctx, !merged) == 0) {
@@ -51,8 +54,8 @@ static bool gains_from_gpu(const ul_engine *engine, ul_workload workload) {
     const ul_sample *sample = &engine->systems->sample;
     const double rows =
         (double)sample->rows * (double)engine->given_count * (double)workload.problems;
-    return ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment) &&
-           rows >= 1e7 * engine->ctx->threads;
+    return sample->levels == 0 && ul_is_binary(sample->outcome) &&
+           ul_is_binary(sample->treatment) && rows >= 1e7 * engine->ctx->threads;
 }
 
 static bool is_cancelled(void *ctx) {
@@ -77,6 +80,9 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
         samples[i] = engine->systems[i].sample;
     for (size_t i = 0; i < count; i++)
         UL_TRY(add_views(engine, i, samples, &sample_count));
+
+    for (size_t i = 0; i < sample_count; i++)
+        samples[i] = ul_dense_sample(samples[i]);
 
     UL_TRY(ul_choose_backend(ctx, workload.backend, gains_from_gpu(engine, workload),
                              &engine->backend));
@@ -111,12 +117,12 @@ static size_t pack_sums(const ul_engine *engine, const ul_problem *problems, siz
                         ul_want want, ul_sums *sums, double *packed, bool back) {
     size_t length = 0;
     for (size_t i = 0; i < count; i++) {
-        const size_t size = ul_theta_size(&engine->systems[problems[i].sample].sample);
+        const ul_sample *sample = &engine->systems[problems[i].sample].sample;
         const bool likelihood = want == UL_WANT_LIKELIHOOD;
         double *const parts[] = {likelihood ? &sums[i].log_likelihood : sums[i].score,
                                  sums[i].jacobian};
-        const size_t lengths[] = {likelihood ? 1 : size,
-                                  want == UL_WANT_JACOBIAN ? size * size : 0};
+        const size_t lengths[] = {likelihood ? 1 : ul_theta_size(sample),
+                                  want == UL_WANT_JACOBIAN ? ul_jacobian_size(sample) : 0};
         for (size_t k = 0; k < UL_COUNT(parts); length += lengths[k++])
             if (packed && lengths[k] > 0)
                 memcpy(back ? parts[k] : packed + length, back ? packed + length : parts[k],
@@ -127,11 +133,23 @@ static size_t pack_sums(const ul_engine *engine, const ul_problem *problems, siz
 
 unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size_t count,
                              ul_want want, ul_sums *sums) {
+    UL_SCRATCH(scratch);
+    ul_problem *asked = NULL;
+    ul_sums *dense = NULL;
+    UL_NEW(engine->ctx, &scratch, asked, count);
+    UL_NEW(engine->ctx, &scratch, dense, count);
+    for (size_t i = 0; i < count; i++) {
+        const ul_system *system = &engine->systems[problems[i].sample];
+        asked[i] = problems[i];
+        UL_TRY(ul_for_backend(engine->ctx, &scratch, system, &asked[i].theta));
+        UL_TRY(ul_begin_sums(engine->ctx, &scratch, system, want, &sums[i], &dense[i]));
+    }
     UL_TRY(
-        ul_engine_check(engine, engine->backend->sums(engine->state, problems, count, want, sums)));
+        ul_engine_check(engine, engine->backend->sums(engine->state, asked, count, want, dense)));
+    for (size_t i = 0; i < count; i++)
+        ul_finish_sums(&engine->systems[problems[i].sample], want, &dense[i], &sums[i]);
     if (!engine->ctx->sharded)
         return UNLURK_OK;
-    UL_SCRATCH(scratch);
     double *packed = NULL;
     UL_NEW(engine->ctx, &scratch, packed,
            pack_sums(engine, problems, count, want, sums, NULL, false));
@@ -143,8 +161,7 @@ unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size
 
 size_t ul_batch_size(const ul_engine *engine) {
     const ul_sample *sample = &engine->systems->sample;
-    const size_t size = ul_theta_size(sample);
-    const size_t by_memory = ((size_t)32 << 20) / (size * size),
+    const size_t by_memory = ((size_t)(sample->levels ? 8 : 32) << 20) / ul_jacobian_size(sample),
                  by_time = ((size_t)8 << 20) / engine->rows;
     return ul_larger(1, ul_smaller(ul_smaller(by_memory, ul_larger(by_time, 2)), MOST_AT_ONCE));
 }

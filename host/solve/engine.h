@@ -3,6 +3,9 @@
 
 #include "host/solve/system.h"
 
+/* From here on a pass over the rows takes a noticeable time. */
+enum { UL_MANY_ROWS = 65536 };
+
 /* How much trouble is taken over the roots to come. */
 typedef struct {
     bool own_rays; /* No point takes its start or its status from its neighbours. */

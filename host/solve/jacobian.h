@@ -1,4 +1,4 @@
-/* A system's Jacobian, factored over its free coefficients. */
+/* A system's Jacobian, factored over its free coefficients, with any levels eliminated first. */
 #pragma once
 
 #include "host/solve/system.h"
@@ -6,11 +6,13 @@
 #include <lapacke.h>
 
 typedef struct {
-    size_t size;
-    double *matrix; /* for a back end to fill */
+    const ul_system *system;
+    size_t size, dense; /* of theta, and of its dense part */
+    double *matrix;     /* for a back end to fill */
     lapack_int free_count, *pivots;
-    size_t *free_at; /* their places in theta */
-    double *work;
+    size_t *free_at; /* their places in the dense part */
+    double *work, *reduced, *borders;
+    int level_sign;
     double norm;
 } ul_jacobian;
 

@@ -178,9 +178,10 @@ unlurk_status ul_newton(ul_engine *engine, ul_newton_job *jobs, size_t count) {
                 UL_TRY(ul_engine_sums(engine, problems, asked,
                                       reusing ? UL_WANT_SCORE : UL_WANT_JACOBIAN, sums));
         }
-        const size_t size = (size_t)active->size;
+        const size_t size = active->jacobian.dense,
+                     work = size * size * (size + 4 * active->system->sample.levels);
 #pragma omp parallel for schedule(dynamic)                                                         \
-    num_threads(ul_threads_for(ctx, 4 * count * size * size * size)) if (count > 1)
+    num_threads(ul_threads_for(ctx, 4 * count * work)) if (count > 1)
         for (size_t i = 0; i < count; i++)
             advance(&active[i]);
         size_t left = 0;

@@ -29,7 +29,7 @@ static unlurk_status system_of_rows(unlurk_context *ctx, ul_pool *pool, const ul
     part->unit = part->unit_start = NULL;
     part->strata = (ul_strata){0};
     made->variance = (ul_variance_plan){{{.scale = 1.0, .units.count = count}}, 1};
-    UL_TRY(take_rows(ctx, pool, whole, rows, part, whole->columns, &part->x));
+    UL_TRY(take_rows(ctx, pool, whole, rows, part, whole->columns - whole->levels, &part->x));
     for (size_t j = 0; j < UL_ROW_COLUMN_COUNT; j++)
         UL_TRY(take_rows(ctx, pool, whole, rows, part, 1, ul_row_field(part, j)));
     UL_NEW(ctx, pool, made->ordinary, ul_theta_size(whole));

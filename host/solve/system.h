@@ -9,9 +9,10 @@ typedef enum { UL_ROOT_OK, UL_ROOT_NONE, UL_ROOT_SINGULAR, UL_ROOT_INCOMPATIBLE 
  * in the ordinary fit, so that a distance in theta means the same in every study. */
 typedef struct {
     ul_sample sample;
-    const bool *is_free;    /* by coefficient; the others are redundant, and keep their values */
-    const double *constant; /* the coefficients that best give every row an index of 1 */
-    double *ordinary;       /* theta at c = 0: a starting value until it has been fitted */
+    const double *level_scale; /* The sample's last columns are then its levels, times this. */
+    const bool *is_free;       /* by coefficient; the others are redundant, and keep their values */
+    const double *constant;    /* the coefficients that best give every row an index of 1 */
+    double *ordinary;          /* theta at c = 0: a starting value until it has been fitted */
     ul_root_status ordinary_status;
     int sign;      /* of the Jacobian's determinant there */
     size_t merged; /* the same equations with equal rows merged, or 0 */

@@ -12,6 +12,7 @@ static void close_cpu(void *state) {
         ul_worker *worker = &cpu->workers[thread];
         cpu->tuning.instruction_set->free_work(worker->task.general);
         free(worker->points);
+        free(worker->terms);
     }
     for (size_t i = 0; cpu->stripes && i < cpu->wave; i++)
         free(cpu->stripes[i].score);
@@ -53,7 +54,10 @@ static unlurk_status open_cpu(const ul_backend_config *config, void **state) {
     for (ul_worker *worker = cpu->workers; worker < cpu->workers + config->threads; worker++) {
         worker->task.general = cpu->tuning.instruction_set->create_work(config->max_points);
         worker->points = calloc(config->max_points, sizeof *worker->points);
-        if (!worker->task.general || !worker->points)
+        const size_t d = (size_t)ul_row_parameters(config->samples);
+        worker->terms =
+            malloc(ul_most_levels(config) ? (d + d * d) * UL_TERM_STRIDE * sizeof(double) : 1);
+        if (!worker->task.general || !worker->points || !worker->terms)
             return ul_cpu_out_of_memory(cpu, "the threads");
     }
     return allocate_stripes(cpu) ? UNLURK_OK : ul_cpu_out_of_memory(cpu, "the Jacobians");

@@ -120,7 +120,7 @@ void ul_project_block(const ul_task *task, size_t first, const ul_block *block,
     for (int a = 0; a < ul_row_parameters(sample); a++) {
         const double *part = direction + ul_theta_offset(sample->columns, a);
         if (ul_is_index(a))
-            ul_linear_predictor(sample, first, block->rows, part, along);
+            ul_index_of(sample, first, block->rows, direction, a, along);
         for (size_t i = 0; i < block->rows; i += UL_LANES) {
             if (ul_is_index(a))
                 UL_AT(influence, i) += UL_AT(block->value[a], i) * UL_AT(along, i);

@@ -108,3 +108,13 @@ UL_INLINE void ul_linear_predictor(const ul_sample *sample, size_t first, size_t
             UL_AT(out, i) += coefficient * UL_AT(column, i);
     }
 }
+
+/* An index over a block's rows, with its levels' effects, from a vector that is laid out as theta
+ * is. */
+UL_INLINE void ul_index_of(const ul_sample *sample, size_t first, size_t rows, const double *vector,
+                           int index, double *out) {
+    const double *effects = vector + ul_level_offset(ul_theta_size(sample), sample->levels, index);
+    ul_linear_predictor(sample, first, rows, vector + ul_theta_offset(sample->columns, index), out);
+    for (size_t i = 0; sample->levels > 0 && i < rows; i++)
+        out[i] += effects[(int32_t)sample->level[first + i]];
+}

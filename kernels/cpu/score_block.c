@@ -14,10 +14,8 @@ UL_INLINE ul_real or_zero(const double *column, size_t row) {
 static void load_block(const ul_task *task, size_t first, ul_block *block) {
     const ul_sample *sample = task->sample;
     const size_t rows = block->rows;
-    ul_linear_predictor(sample, first, rows, task->theta, block->outcome_index);
-    ul_linear_predictor(sample, first, rows,
-                        task->theta + ul_theta_offset(sample->columns, UL_TREATMENT_INDEX),
-                        block->treatment_index);
+    ul_index_of(sample, first, rows, task->theta, UL_OUTCOME_INDEX, block->outcome_index);
+    ul_index_of(sample, first, rows, task->theta, UL_TREATMENT_INDEX, block->treatment_index);
     for (size_t i = 0; i < rows; i += UL_LANES) {
         UL_AT(block->outcome_index, i) =
             ul_pin_index(UL_AT(block->outcome_index, i) + or_zero(sample->offset, first + i),

@@ -55,5 +55,5 @@ size_t ul_stripe_rows(const ul_sample *sample) {
                            !(ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment));
     return ul_smaller(
         ul_round_up(sample->rows / 16 + 1, is_costly ? UL_ROW_PADDING : UL_BLOCK_ROWS),
-        (size_t)32 * UL_BLOCK_ROWS);
+        UL_LONGEST_STRIPE);
 }

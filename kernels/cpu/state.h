@@ -13,6 +13,7 @@ typedef struct {
     ul_task task;
     const ul_problem *problem; /* that of `task` */
     ul_point *points;
+    double *terms; /* with levels: those of a stripe's rows */
 } ul_worker;
 
 typedef struct {
@@ -40,6 +41,11 @@ void ul_cpu_begin(ul_cpu *cpu);
 bool ul_cpu_cancelled(ul_cpu *cpu);
 
 unlurk_status ul_cpu_out_of_memory(const ul_cpu *cpu, const char *purpose);
+
+enum {
+    UL_LONGEST_STRIPE = 32 * UL_BLOCK_ROWS,
+    UL_TERM_STRIDE = UL_LONGEST_STRIPE + UL_ROW_PADDING
+};
 
 size_t ul_stripe_rows(const ul_sample *sample);
 

@@ -24,6 +24,23 @@ static void add_sums(size_t size, ul_want want, const ul_sums *part, ul_sums *to
         total->jacobian[i] += part->jacobian[i];
 }
 
+static void keep_terms(ul_worker *worker, size_t place) {
+    const ul_block *block = &worker->block;
+    const size_t d = (size_t)ul_row_parameters(worker->task.sample),
+                 count = worker->task.want == UL_WANT_JACOBIAN ? d + d * d : d;
+    for (size_t k = 0; k < count; k++)
+        memcpy(worker->terms + k * UL_TERM_STRIDE + place,
+               k < d ? block->value[k] : block->slope[k / d - 1][k % d],
+               block->rows * sizeof(double));
+}
+
+static void hand_on_terms(const ul_cpu *cpu, const ul_sample *sample, size_t start,
+                          ul_row_sink sink) {
+    if (sink.take && !cpu->cancelled)
+        sink.take(sink.taker, start, ul_smaller(ul_stripe_rows(sample), sample->rows - start),
+                  cpu->workers[omp_get_thread_num()].terms, UL_TERM_STRIDE);
+}
+
 static void sum_stripe(ul_cpu *cpu, const ul_problem *problem, ul_want want, size_t start,
                        ul_sums *sums) {
     ul_worker *worker = ul_cpu_worker(cpu, problem, want);
@@ -35,6 +52,8 @@ static void sum_stripe(ul_cpu *cpu, const ul_problem *problem, ul_want want, siz
     for (size_t first = start; first < end; first += UL_BLOCK_ROWS) {
         ul_cpu_score(cpu, worker, first, end);
         cpu->tuning.instruction_set->add_block(&worker->task, first, &worker->block, sums);
+        if (sample->levels > 0)
+            keep_terms(worker, first - start);
     }
 }
 
@@ -50,6 +69,25 @@ static void mirror_index_parts(const ul_sample *sample, double *jacobian) {
     }
 }
 
+/* Stripes wait for each other only where their rows' terms are wanted. */
+static void sum_wave(ul_cpu *cpu, const ul_problem *problem, ul_want want, size_t start,
+                     size_t count, ul_row_sink sink) {
+    const ul_sample *sample = &cpu->config.samples[problem->sample];
+    const size_t stripe = ul_stripe_rows(sample);
+    if (!sink.take) {
+#pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
+        for (size_t i = 0; i < count; i++)
+            sum_stripe(cpu, problem, want, start + i * stripe, &cpu->stripes[i]);
+        return;
+    }
+#pragma omp parallel for ordered schedule(dynamic) num_threads(ul_cpu_team(cpu))
+    for (size_t i = 0; i < count; i++) {
+        sum_stripe(cpu, problem, want, start + i * stripe, &cpu->stripes[i]);
+#pragma omp ordered
+        hand_on_terms(cpu, sample, start + i * stripe, sink);
+    }
+}
+
 static void sum_problem(ul_cpu *cpu, const ul_problem *problem, ul_want want, bool shared,
                         ul_sums *sums) {
     const ul_sample *sample = &cpu->config.samples[problem->sample];
@@ -57,9 +95,7 @@ static void sum_problem(ul_cpu *cpu, const ul_problem *problem, ul_want want, bo
     clear_sums(size, want, sums);
     for (size_t start = 0; shared && start < sample->rows; start += cpu->wave * stripe) {
         const size_t count = ul_smaller(cpu->wave, (sample->rows - start + stripe - 1) / stripe);
-#pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
-        for (size_t i = 0; i < count; i++)
-            sum_stripe(cpu, problem, want, start + i * stripe, &cpu->stripes[i]);
+        sum_wave(cpu, problem, want, start, count, sums->rows);
         for (size_t i = 0; i < count; i++)
             add_sums(size, want, &cpu->stripes[i], sums);
     }
@@ -67,6 +103,7 @@ static void sum_problem(ul_cpu *cpu, const ul_problem *problem, ul_want want, bo
         ul_sums *own = &cpu->stripes[omp_get_thread_num()];
         sum_stripe(cpu, problem, want, start, own);
         add_sums(size, want, own, sums);
+        hand_on_terms(cpu, sample, start, sums->rows);
     }
     if (want == UL_WANT_JACOBIAN)
         mirror_index_parts(sample, sums->jacobian);
@@ -76,7 +113,7 @@ unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count,
                           ul_sums *sums) {
     ul_cpu *cpu = state;
     ul_cpu_begin(cpu);
-    if (want == UL_WANT_SCORE && ul_cpu_can_share(problems, count))
+    if (want == UL_WANT_SCORE && !sums->rows.take && ul_cpu_can_share(problems, count))
         return ul_cpu_shared_scores(cpu, problems, count, sums);
     if (ul_cpu_splits_problems(cpu, problems, count)) {
 #pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))

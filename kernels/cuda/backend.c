@@ -56,7 +56,7 @@ static unlurk_status open_cuda(const ul_backend_config *config, void **state) {
         cuda->tuning.block_threads ? cuda->tuning.block_threads : BLOCK_THREADS;
     cuda->general = cuda->tuning.general_route || !ul_is_binary(config->samples->outcome) ||
                     !ul_is_binary(config->samples->treatment);
-    cuda->max_theta = ul_largest_theta(config);
+    cuda->max_theta = ul_largest_theta(config) + 2 * ul_most_levels(config);
     cuda->most_units = ul_most_units(config);
     for (size_t i = 0; i < config->sample_count; i++)
         cuda->max_columns = ul_larger(cuda->max_columns, config->samples[i].columns);

@@ -7,7 +7,8 @@
 bool ul_share_rows(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b) {
     const ul_sample *first = &cuda->config.samples[a->sample],
                     *second = &cuda->config.samples[b->sample];
-    return cuda->resident ? first->rows == second->rows && first->columns == second->columns
+    return cuda->resident ? first->rows == second->rows && first->columns == second->columns &&
+                                first->levels == second->levels
                           : first == second;
 }
 
@@ -19,7 +20,7 @@ static bool share_a_launch(const ul_cuda *cuda, const ul_problem *a, const ul_pr
 static ul_device_problem stage_problem(const ul_cuda *cuda, const ul_problem *problem,
                                        const double *direction, size_t slot) {
     const ul_sample *sample = &cuda->config.samples[problem->sample];
-    const size_t size = ul_theta_size(sample), vectors = slot * 2 * size,
+    const size_t size = ul_theta_size(sample) + 2 * sample->levels, vectors = slot * 2 * size,
                  points = slot * problem->law->points;
     ul_device_problem staged = {
         .model = ul_row_model_of(sample, problem, (ul_point *)cuda->points.host + points),
@@ -28,6 +29,8 @@ static ul_device_problem stage_problem(const ul_cuda *cuda, const ul_problem *pr
         .data = cuda->data + (cuda->resident ? cuda->sample_offset[problem->sample] : 0),
         .picks =
             problem->resample ? cuda->picks + (problem->resample - 1) * cuda->most_units : NULL};
+    staged.theta_size = ul_theta_size(sample);
+    staged.levels = sample->levels;
     staged.model.point = (ul_point *)cuda->points.device + points;
     memcpy((double *)cuda->vectors.host + vectors, problem->theta, size * sizeof(double));
     if (direction)
@@ -51,7 +54,8 @@ ul_batch ul_send_batch(ul_cuda *cuda, const ul_problem *problems, const double *
     }
     ul_upload(cuda, cuda->problems, batch.count * sizeof *staged);
     ul_upload(cuda, cuda->points, batch.count * problems->law->points * sizeof(ul_point));
-    ul_upload(cuda, cuda->vectors, batch.count * 2 * ul_theta_size(sample) * sizeof(double));
+    ul_upload(cuda, cuda->vectors,
+              batch.count * 2 * (ul_theta_size(sample) + 2 * sample->levels) * sizeof(double));
 
     batch.product_odds = staged->model.product_odds;
     batch.launch.count = (int)batch.count;

@@ -58,7 +58,10 @@ struct ul_device_row {
         const double *part = vector + ul_theta_offset(columns, parameter);
         if (!ul_is_index(parameter))
             return *part;
-        double sum = 0.0;
+        double sum = problem.levels
+                         ? vector[ul_level_offset(problem.theta_size, problem.levels, parameter) +
+                                  static_cast<size_t>(own(UL_ROW_LEVEL))]
+                         : 0.0;
         for (size_t j = 0; j < columns; j++)
             sum += part[j] * x[j * stride];
         return sum;

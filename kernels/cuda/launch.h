@@ -22,6 +22,7 @@ typedef struct {
     ul_row_model model;
     const double *theta, *direction, *data;
     const uint32_t *picks;
+    size_t theta_size, levels;
 } ul_device_problem;
 
 /* Some rows of each problem's data. Padding rows have weight 0. */

@@ -51,6 +51,7 @@ typedef struct {
     ul_mirror problems, points, vectors, totals, refused;
     ul_slabs slabs; /* the workspace of a launch */
     int *info;
+    double *terms; /* with levels: pinned room for a problem's emitted columns */
 
     ul_buffers bootstrap;
     uint32_t *picks;

@@ -45,6 +45,21 @@ static void unpack(const ul_sample *sample, const double *totals, ul_want want, 
     }
 }
 
+/* The host sums the levels' parts, in the order of the rows. */
+static void hand_on_terms(ul_cuda *cuda, const ul_batch *batch, size_t first, const ul_sums *sums) {
+    const ul_launch *launch = &batch->launch;
+    const int d = ul_row_parameters(batch->sample);
+    const size_t rows = (size_t)launch->piece.rows,
+                 each = rows * (size_t)ul_emitted_columns(launch->emit, launch->columns, d);
+    for (size_t i = 0; i < batch->count && sums[i].rows.take; i++) {
+        ul_download(cuda, (ul_mirror){cuda->terms, launch->emitted + i * each},
+                    rows * (size_t)ul_emitted_columns(launch->emit, 0, d) * sizeof(double));
+        if (cuda->status == UNLURK_OK)
+            sums[i].rows.take(sums[i].rows.taker, first,
+                              ul_smaller(rows, batch->sample->rows - first), cuda->terms, rows);
+    }
+}
+
 unlurk_status ul_cuda_sums(void *state, const ul_problem *problems, size_t count, ul_want want,
                            ul_sums *sums) {
     static const ul_emit EMIT[] = {[UL_WANT_SCORE] = UL_EMIT_SCORE,
@@ -65,6 +80,7 @@ unlurk_status ul_cuda_sums(void *state, const ul_problem *problems, size_t count
             ul_emit_rows(cuda, &batch, ul_take_chunk(cuda, sample, first));
             slabs.launch = batch.launch;
             add_products(cuda, &slabs);
+            hand_on_terms(cuda, &batch, first, sums + done);
         }
         ul_download(cuda, cuda->totals, bytes);
         ul_finish_batch(cuda);

@@ -41,7 +41,8 @@ static void choose_sizes(ul_cuda *cuda, needs each, size_t bytes) {
     cuda->chunk_rows = ul_smaller(ul_larger(most_rows / cuda->slab_rows, 1) * cuda->slab_rows,
                                   ul_round_up(longest_sample(cuda), cuda->slab_rows));
     cuda->max_problems =
-        ul_larger(1, ul_smaller(MOST_PROBLEMS, bytes / sizeof(double) / 8 / each.product));
+        ul_larger(1, ul_smaller(MOST_PROBLEMS,
+                                bytes / sizeof(double) / 8 / (each.product + 2 * cuda->max_theta)));
     cuda->max_systems =
         ul_larger(ul_smaller(systems, cuda->max_problems * cuda->chunk_rows), cuda->chunk_rows);
 }
@@ -82,6 +83,8 @@ static void allocate_launch(ul_cuda *cuda, needs each) {
     slabs->left = ul_device_memory(cuda, work, slab_count, sizeof(double *));
     slabs->right = ul_device_memory(cuda, work, slab_count, sizeof(double *));
     slabs->result = ul_device_memory(cuda, work, slab_count, sizeof(double *));
+    if (ul_most_levels(&cuda->config) > 0)
+        cuda->terms = ul_pinned_memory(cuda, work, cuda->chunk_rows * each.emitted, sizeof(double));
     if (cuda->general)
         allocate_general_route(cuda, each);
     UL_CUDA(cuda, cudaMemsetAsync, cuda->refused.device, 0, sizeof(int), cuda->queue.stream);

@@ -82,3 +82,10 @@ Test(cuda, offsets_frequencies_strata_and_two_way_clusters) {
         "fit study.csv --outcome visits --exposure w --treatment z --u-support 0,1" AT_ONE,
         (ul_cuda_tuning){0}, 1e-7);
 }
+
+Test(cuda, a_factor_that_is_kept_as_codes) {
+    write_panel("study.csv", 400, 64, 7);
+    expect_as_reference("sweep " STUDY
+                        ",unit --c-gamma 0.5,1 --c-delta 1 --u-support 0,1 --draws 500",
+                        (ul_cuda_tuning){.chunk_rows = 128}, 1e-7);
+}

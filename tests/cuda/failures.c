@@ -68,10 +68,12 @@ Test(cuda_failures, a_failed_factorisation_is_never_a_number) {
 
 Test(cuda_failures, the_data_goes_once_and_newton_allocates_nothing) {
     write_study("study.csv", 4096, 4);
-    const size_t data_bytes = 4096 * (size_t)(3 + 8) * sizeof(double);
-    try_on_device("fit " STUDY " --u-support 0,1 --c-gamma 0 --c-delta 0", (ul_cuda_tuning){0});
+    const size_t data_bytes = 4096 * (size_t)(3 + 10) * sizeof(double);
+    try_on_device("fit " STUDY " --u-support 0,1 --alpha inf --c-gamma 0 --c-delta 0",
+                  (ul_cuda_tuning){0});
     const emulated_device easy = emulation;
-    try_on_device("fit " STUDY " --u-support 0,1 --c-gamma 5 --c-delta 5", (ul_cuda_tuning){0});
+    try_on_device("fit " STUDY " --u-support 0,1 --alpha inf --c-gamma 5 --c-delta 5",
+                  (ul_cuda_tuning){0});
     cr_expect_gt(emulation.calls - easy.calls, easy.calls + 50);
     cr_expect_eq(emulation.allocations, 2 * easy.allocations);
     cr_expect_lt(emulation.uploaded_bytes - easy.uploaded_bytes, data_bytes + data_bytes / 10);

@@ -11,6 +11,7 @@ enum { MOST_WORDS = 100 };
 
 const ul_backend *forced_backend;
 const void *forced_tuning;
+bool forced_dense;
 ul_pool test_pool;
 
 static char sandbox[] = "/tmp/unlurk-test-XXXXXX";
@@ -71,6 +72,7 @@ static reply run_line(const char *line) {
     unlurk_data_create(asked.context, &asked.data);
     asked.context->forced_backend = forced_backend;
     asked.context->tuning = forced_tuning;
+    asked.context->stays_dense = forced_dense;
     reply answer = {.status = read_arguments(&asked, words + 1)};
     if (answer.status == UNLURK_OK)
         answer.status = run_method(&asked, &answer.result);

@@ -17,6 +17,7 @@ void need_shared_data(void);
 /* What the next calls run on, in place of the default. */
 extern const ul_backend *forced_backend;
 extern const void *forced_tuning;
+extern bool forced_dense;
 
 typedef struct {
     unlurk_status status;

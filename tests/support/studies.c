@@ -107,8 +107,8 @@ ul_sums sums_on(const ul_backend *backend, const void *tuning, const ul_sample *
                                       .threads = 1,
                                       .tuning = tuning,
                                       .error = error};
-    ul_sums sums = {ul_allocate(&test_pool, size, sizeof(double)),
-                    ul_allocate(&test_pool, size * size, sizeof(double)), 0.0};
+    ul_sums sums = {.score = ul_allocate(&test_pool, size, sizeof(double)),
+                    .jacobian = ul_allocate(&test_pool, size * size, sizeof(double))};
     void *state = NULL;
     cr_assert_eq(backend->open(&config, &state), UNLURK_OK, "%s", error);
     cr_assert_eq(backend->sums(state, problem, 1, want, &sums), UNLURK_OK, "%s", error);
@@ -127,4 +127,11 @@ double sums_gap(const ul_sums *a, const ul_sums *b, size_t size) {
         largest = fmax(largest, fabs(y));
     }
     return gap / largest;
+}
+
+void write_panel(const char *path, size_t rows, size_t levels, uint64_t seed) {
+    write_study("unpanelled.csv", rows, seed);
+    shell("awk -F, -v OFS=, 'NR == 1 { print $0, \"unit,size\"; next } { k = NR > 3 ? NR * 7 %% "
+          "%zu : -NR; print $0, \"u\" k, sin(k) }' unpanelled.csv >%s",
+          levels, path);
 }

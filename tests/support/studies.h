@@ -8,6 +8,9 @@
  * whole weights w from 1 to 3; and 25 clusters in `site`. */
 void write_study(const char *path, size_t rows, uint64_t seed);
 
+/* The same with a factor `unit`, two of whose levels have one row, and `size`, which it decides. */
+void write_panel(const char *path, size_t rows, size_t levels, uint64_t seed);
+
 #define STUDY "study.csv --outcome y --treatment z --covariates x1,x2"
 #define AT_ONE " --c-gamma 1 --c-delta 1"
 

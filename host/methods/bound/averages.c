@@ -21,6 +21,7 @@ typedef struct {
      * coefficients. */
     double loads[UL_EFFECTS][TOTALS];
     double *adjoints;
+    double *slopes; /* with levels: for each row, its parts' */
 } averaging;
 
 /* A mean, and its derivative. */
@@ -103,6 +104,8 @@ static void add_fitted(const void *task, ul_rows block) {
             self->terms[part * self->rows + row] =
                 sample->weight[row] * means[part / 2][part % 2].value;
             slopes[part][i] = sample->weight[row] * means[part / 2][part % 2].slope;
+            if (self->slopes)
+                self->slopes[row * PARTS + part] = slopes[part][i];
         }
     }
     add_totals(self, block);
@@ -133,15 +136,34 @@ static double contrast(const averaging *self, const double *totals, size_t effec
     return value;
 }
 
-static void set_adjoints(averaging *self, double *gradients) {
+/* Each effect's gradient by the levels' coefficients. */
+static void add_level_gradients(const unlurk_context *ctx, const averaging *self) {
+    const ul_glm *glm = &self->model->glm;
+    for (size_t effect = 0; effect < UL_EFFECTS; effect++) {
+        double *gradient = self->adjoints + effect * ul_glm_size(glm) + glm->columns;
+        const double *loads = self->loads[effect];
+        for (size_t row = 0; row < self->rows; row++) {
+            const double *slopes = self->slopes + row * PARTS;
+            gradient[glm->levels.of_row[row]] += loads[0] * slopes[0] + loads[1] * slopes[1] +
+                                                 loads[2] * slopes[2] + loads[3] * slopes[3];
+        }
+        for (size_t level = 0; level < glm->levels.count; level++)
+            gradient[level] *= glm->levels.scale[level];
+        ul_sum_shards(ctx, gradient, glm->levels.count);
+    }
+}
+
+static void set_adjoints(const unlurk_context *ctx, averaging *self, double *gradients) {
     const ul_outcome_model *model = self->model;
     const size_t p = model->glm.columns;
+    if (self->slopes)
+        add_level_gradients(ctx, self);
     for (size_t part = 0; part < PARTS; part++)
         for (size_t j = 0; j < model->treated; j++)
             gradients[part * p + model->first_treated + j] *=
                 ul_treatment_factor(model, j, (double)(part % 2));
     for (size_t effect = 0; effect < UL_EFFECTS; effect++) {
-        double *adjoint = self->adjoints + effect * p;
+        double *adjoint = self->adjoints + effect * ul_glm_size(&model->glm);
         cblas_dgemv(CblasColMajor, CblasNoTrans, (int)p, PARTS, 1.0, gradients, (int)p,
                     self->loads[effect], 1, 0.0, adjoint, 1);
         ul_glm_solve(&model->glm, &model->fit, adjoint);
@@ -184,7 +206,9 @@ unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
     UL_SCRATCH(scratch);
     double *totals = NULL;
     UL_NEW(ctx, &scratch, totals, sums);
-    UL_NEW(ctx, &scratch, self.adjoints, UL_EFFECTS * p);
+    UL_NEW(ctx, &scratch, self.adjoints, model ? UL_EFFECTS * ul_glm_size(&model->glm) : 0);
+    if (model && model->glm.levels.count > 0)
+        UL_NEW(ctx, &scratch, self.slopes, PARTS * self.rows);
     UL_TRY(ul_run_pass(
         ctx,
         (ul_pass){self.rows, sums, p * UL_PASS_ROWS, model ? add_fitted : add_predicted, &self},
@@ -193,7 +217,7 @@ unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
     for (size_t effect = 0; effect < UL_EFFECTS; effect++)
         found->estimates[effect] = contrast(&self, totals, effect, self.loads[effect]);
     if (model)
-        set_adjoints(&self, totals + TOTALS);
+        set_adjoints(ctx, &self, totals + TOTALS);
     UL_TRY(ul_run_pass(ctx, (ul_pass){self.rows, 0, p * UL_PASS_ROWS, set_influence, &self}, NULL));
     for (size_t effect = 0; effect < UL_EFFECTS; effect++)
         found->variances[effect] =

@@ -1,10 +1,10 @@
 #include "host/methods/bound/least_squares.h"
 
+#include "host/methods/sensitivity/fitted_index.h"
 #include "host/ranks/ranks.h"
 #include "host/regression/blocks.h"
 
 #include <cblas.h>
-#include <string.h>
 
 enum { Z, Y };
 
@@ -21,10 +21,10 @@ static unlurk_status regress(unlurk_context *ctx, ul_pool *pool, const ul_datase
     const ul_matrix *q = &dataset->design.q;
     UL_SCRATCH(scratch);
     double *fitted = NULL, sums[3] = {0.0};
-    UL_NEW(ctx, pool, fit->coefficients, 2 * q->columns);
+    UL_NEW(ctx, pool, fit->coefficients, 2 * ul_width(q));
     UL_NEW(ctx, &scratch, fitted, 2 * q->rows);
     ul_mean_products(ctx, q, sample->weight, sample->z, fit->coefficients);
-    ul_mean_products(ctx, q, sample->weight, sample->y, fit->coefficients + q->columns);
+    ul_mean_products(ctx, q, sample->weight, sample->y, fit->coefficients + ul_width(q));
     ul_predict(ctx, q, fit->coefficients, 2, fitted);
     for (size_t i = 0; i < q->rows; i++) {
         const double z = sample->z[i] - fitted[i], y = sample->y[i] - fitted[q->rows + i];
@@ -47,12 +47,14 @@ static double left_over(regressions fit) {
 /* Leaving a group out moves what only it explains into the residuals. */
 static unlurk_status add_partial_r2(unlurk_context *ctx, const ul_design *design, regressions full,
                                     const bool *members, double share, double r2[2]) {
-    const size_t p = design->q.columns;
+    const size_t p = ul_width(&design->q);
     UL_SCRATCH(scratch);
     double *z = NULL;
     UL_NEW(ctx, &scratch, z, 2 * p);
-    memcpy(z, full.coefficients, 2 * p * sizeof *z);
-    UL_TRY(ul_keep_own_part(ctx, design, members, z, 2));
+    for (size_t side = 0; side < 2; side++)
+        UL_TRY(ul_added_part(
+            ctx, &(ul_fitted_index){.design = design, .coefficients = full.coefficients + side * p},
+            members, z + side * p));
     const double *y = z + p;
     const regressions without = {NULL, full.zz + cblas_ddot((int)p, z, 1, z, 1),
                                  full.zy + cblas_ddot((int)p, z, 1, y, 1),

@@ -15,6 +15,11 @@ void ul_fill_before_treatment(const ul_outcome_model *model, ul_rows block, doub
         cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows, (int)model->bent,
                     (int)p, 1.0, x, UL_PASS_ROWS, model->bent_loads, (int)p, 0.0, cubes,
                     UL_PASS_ROWS);
+    const ul_levels *levels = &dataset->design.q.levels;
+    for (size_t i = 0; levels->count > 0 && i < block.rows; i++)
+        for (size_t j = 0; j < model->bent; j++)
+            cubes[j * UL_PASS_ROWS + i] +=
+                model->bent_means[levels->of_row[block.first + i] * model->bent + j];
     for (size_t j = 0; j < model->bent; j++) {
         for (size_t i = j * UL_PASS_ROWS; i < j * UL_PASS_ROWS + block.rows; i++) {
             squares[i] = cubes[i] * cubes[i];
@@ -48,9 +53,9 @@ static double weighted_mean(const unlurk_context *ctx, const ul_dataset *dataset
 static unlurk_status lay_out(unlurk_context *ctx, ul_pool *pool, ul_outcome_model *model) {
     const ul_dataset *dataset = model->dataset;
     const ul_sample *sample = &dataset->system.sample;
-    model->first_treated = sample->columns + 2 * model->bent;
+    model->first_treated = dataset->design.q.columns + 2 * model->bent;
     model->treated = ul_larger(1, dataset->modifiers.columns);
-    if (model->treated > 1 && dataset->design.intercept)
+    if (model->treated > 1 && ul_spans_constant(&dataset->design))
         model->mean_treatment = weighted_mean(ctx, dataset, sample->z);
     model->glm = (ul_glm){.family = ul_is_binary(sample->outcome) ? UL_LOGIT : sample->outcome,
                           .rows = sample->rows,
@@ -60,9 +65,10 @@ static unlurk_status lay_out(unlurk_context *ctx, ul_pool *pool, ul_outcome_mode
                           .y = sample->y,
                           .weight = sample->weight,
                           .offset = sample->offset,
-                          .pinned = sample->pinned_y};
+                          .pinned = sample->pinned_y,
+                          .levels = dataset->design.q.levels};
     UL_TRY(ul_start_glm(ctx, pool, &model->glm, &model->fit));
-    memcpy(model->fit.is_free, dataset->system.is_free, sample->columns);
+    memcpy(model->fit.is_free, dataset->system.is_free, dataset->design.q.columns);
     return UNLURK_OK;
 }
 
@@ -89,12 +95,24 @@ unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_pool *pool, const ul_datase
     if (!start && ul_has_scale(sample->outcome))
         start = dataset->system.ordinary;
     model->fit.is_warm = start != NULL;
-    if (start)
-        memcpy(model->fit.coefficients, start, (sample->columns + 1) * sizeof *start);
-    else
-        cblas_daxpy((int)sample->columns, starting_index(ctx, dataset), dataset->system.constant, 1,
-                    model->fit.coefficients, 1);
+    const size_t dense = dataset->design.q.columns;
+    const double *of_design = start ? start : dataset->system.constant,
+                 factor = start ? 1.0 : starting_index(ctx, dataset);
+    for (size_t j = 0; j < sample->columns; j++)
+        model->fit.coefficients[j < dense ? j : j + model->treated] = factor * of_design[j];
+    model->fit.coefficients[dense] = start ? start[sample->columns] : 0.0;
     return fit_model(ctx, model);
+}
+
+unlurk_status ul_design_coefficients(unlurk_context *ctx, ul_pool *pool,
+                                     const ul_outcome_model *model, const double **coefficients) {
+    const ul_matrix *q = &model->dataset->design.q;
+    double *joined = NULL;
+    UL_NEW(ctx, pool, joined, ul_width(q));
+    memcpy(joined + q->columns, model->fit.coefficients + model->glm.columns,
+           q->levels.count * sizeof *joined);
+    *coefficients = memcpy(joined, model->fit.coefficients, q->columns * sizeof *joined);
+    return UNLURK_OK;
 }
 
 size_t ul_bent_columns(const ul_dataset *dataset) {
@@ -109,18 +127,28 @@ unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_pool *pool, const ul_outco
     const ul_dataset *dataset = plain->dataset;
     const size_t p = dataset->design.q.columns;
     *model = (ul_outcome_model){.dataset = dataset};
+    const ul_levels *levels = &dataset->design.q.levels;
+    const size_t bent = ul_bent_columns(dataset);
     UL_TRY(ul_columns_in_basis(ctx, pool, &dataset->design, &model->bent_loads));
+    UL_NEW(ctx, pool, model->bent_means, bent * levels->count);
     for (size_t j = 0; j < p; j++) {
         if (!dataset->has_many_values[j])
             continue;
         double *load = memmove(model->bent_loads + p * model->bent++, model->bent_loads + p * j,
                                p * sizeof *load);
-        cblas_dscal((int)p, 1.0 / cblas_dnrm2((int)p, load, 1), load, 1);
+        const double *means = dataset->design.level_means;
+        double squares = cblas_ddot((int)p, load, 1, load, 1);
+        for (size_t level = 0; level < levels->count; level++)
+            squares += pow(means[j * levels->count + level] / levels->scale[level], 2);
+        cblas_dscal((int)p, 1.0 / sqrt(squares), load, 1);
+        for (size_t level = 0; level < levels->count; level++)
+            model->bent_means[level * bent + model->bent - 1] =
+                means[j * levels->count + level] / sqrt(squares);
     }
     UL_TRY(lay_out(ctx, pool, model));
     memcpy(model->fit.coefficients, plain->fit.coefficients, p * sizeof(double));
     memcpy(model->fit.coefficients + model->first_treated, plain->fit.coefficients + p,
-           model->treated * sizeof(double));
+           (model->treated + levels->count) * sizeof(double));
     model->fit.is_warm = true;
     return fit_model(ctx, model);
 }
@@ -154,7 +182,7 @@ unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *mod
     const double unit = ul_effect_unit(model->dataset);
     UL_SCRATCH(scratch);
     double *adjoint = NULL;
-    UL_NEW(ctx, &scratch, adjoint, glm->columns);
+    UL_NEW(ctx, &scratch, adjoint, ul_glm_size(glm));
     adjoint[model->first_treated] = unit;
     ul_glm_solve(glm, &model->fit, adjoint);
     influence_task task = {model, adjoint, NULL};

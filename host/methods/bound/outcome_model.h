@@ -10,6 +10,7 @@ typedef struct {
     const ul_dataset *dataset;
     size_t bent;                   /* how many covariate columns get a square and a cube */
     double *bent_loads;            /* those columns in q's basis */
+    double *bent_means;            /* and by level, what they have beyond it */
     size_t first_treated, treated; /* where the treatment's columns start, and their count */
     double mean_treatment; /* is taken off in the products, so that q's slopes are average ones */
     ul_glm glm;
@@ -23,6 +24,10 @@ unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_pool *pool, const ul_datase
 /* The same model with squares and cubes. */
 unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_pool *pool, const ul_outcome_model *plain,
                               ul_outcome_model *model);
+
+/* The coefficients of the design, its levels included. */
+unlurk_status ul_design_coefficients(unlurk_context *ctx, ul_pool *pool,
+                                     const ul_outcome_model *model, const double **coefficients);
 
 size_t ul_bent_columns(const ul_dataset *dataset);
 

@@ -14,19 +14,13 @@ static unlurk_status fit_treatment(ul_study *study, size_t m, ul_family family,
     *coefficients = dataset->system.ordinary + offset;
     if (family == UL_GAUSSIAN || (study->engine.backend && family == sample->treatment))
         return UNLURK_OK;
-    const ul_glm glm = {.family = family,
-                        .rows = sample->rows,
-                        .columns = sample->columns,
-                        .fill = ul_fill_from_matrix,
-                        .design = &dataset->design.q,
-                        .y = sample->z,
-                        .weight = sample->weight,
-                        .pinned = sample->pinned_z};
+    const ul_glm glm =
+        ul_glm_on(&dataset->design.q, family, sample->z, sample->weight, sample->pinned_z);
     UL_SCRATCH(scratch);
     ul_glm_fit fit;
     double *kept = NULL;
     UL_TRY(ul_start_glm(study->ctx, &scratch, &glm, &fit));
-    memcpy(fit.is_free, dataset->system.is_free + offset, sample->columns);
+    memcpy(fit.is_free, dataset->system.is_free + offset, glm.columns);
     UL_TRY(ul_fit_glm(study->ctx, &glm, &fit));
     UL_NEW(study->ctx, &study->pool, kept, sample->columns);
     *coefficients =
@@ -40,7 +34,8 @@ static unlurk_status measure_groups(ul_study *study, ul_worst_case *found) {
     UL_NEW(study->ctx, &study->pool, fits, study->count);
     for (size_t m = 0; m < study->count; m++) {
         UL_TRY(ul_progress(study->ctx, "benchmarks", m, study->count));
-        fits[m].outcome = found->basis.models[m].fit.coefficients;
+        UL_TRY(ul_design_coefficients(study->ctx, &study->pool, &found->basis.models[m],
+                                      &fits[m].outcome));
         UL_TRY(fit_treatment(study, m, family, &fits[m].treatment));
         if (!fits[m].treatment) {
             ul_warn(study->ctx,

@@ -96,12 +96,14 @@ unlurk_status ul_add_extras(unlurk_context *ctx, ul_pool *pool, const ul_model_s
                                        : UNLURK_OK;
 }
 
-unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table) {
-    double *numbers = NULL;
-    UL_TRY(ul_add_column(ctx, pool, table, &numbers));
-    for (size_t i = 0; i < table->rows; i++)
-        numbers[i] = (double)i;
-    return UNLURK_OK;
+unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                                   const ul_table *table, ul_expansion *expansion) {
+    const unlurk_options *options = spec->options;
+    const bool is_dense = spec->is_survival || ul_given(options, UL_OPT_CHECK) ||
+                          ul_option_is(options, UL_OPT_BACKEND, "reference") || ctx->stays_dense;
+    return (is_dense ? ul_expand_terms
+                     : ul_expand_absorbing)(ctx, pool, table, &spec->covariates, spec->intercept,
+                                            ul_given(options, UL_OPT_MERGE_CASE), expansion);
 }
 
 static size_t row_number(const ul_table *table, size_t row) {
@@ -147,16 +149,15 @@ static unlurk_status make_unweighted(unlurk_context *ctx, ul_pool *pool, const u
     UL_NEW(ctx, pool, made, 1);
     UL_TRY(treatment_table(ctx, &scratch, spec, all, &table));
     UL_TRY(read_treatment(ctx, pool, spec, &table, &dataset->treatment, made));
-    UL_TRY(ul_expand_terms(ctx, &scratch, &table, &spec->covariates, spec->intercept,
-                           ul_given(spec->options, UL_OPT_MERGE_CASE), &expansion));
+    UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &table, &expansion));
     UL_TRY(ul_keep_frequencies(ctx, pool, spec->options, &table, &made->counts));
     UL_TRY(ul_read_weights(ctx, pool, spec->options, &table, false, &made->frequency));
     UL_TRY(ul_design_of(ctx, pool, &expansion, made->frequency, &made->design));
-    UL_NEW(ctx, pool, made->is_free, made->design.q.columns);
+    UL_NEW(ctx, pool, made->is_free, ul_width(&made->design.q));
     UL_NEW(ctx, pool, made->row_of, own->rows);
     UL_NEW(ctx, &scratch, place, all->rows);
 
-    memset(made->is_free, true, made->design.q.columns);
+    memset(made->is_free, true, ul_width(&made->design.q));
     for (size_t i = 0; i < table.rows; i++)
         place[row_number(&table, i)] = i;
     for (size_t i = 0; i < own->rows; i++)

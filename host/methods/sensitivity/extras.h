@@ -11,8 +11,9 @@ unlurk_status ul_add_extras(unlurk_context *ctx, ul_pool *pool, const ul_model_s
                             const ul_table *table, const ul_expansion *expansion,
                             ul_dataset *dataset);
 
-/* Adds a last column, by which rows can be found again once some are dropped. */
-unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table);
+/* The reference back end stays dense, as the check; and Cox's model has baseline strata instead. */
+unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+                                   const ul_table *table, ul_expansion *expansion);
 
 /* Both tables are numbered: that of all rows, and that of the dataset's. If the former is unusable,
  * there is a warning in place of the model. */

@@ -17,9 +17,9 @@ static double informing_weight(const ul_fitted_index *index, size_t row) {
 
 unlurk_status ul_prepare_index(unlurk_context *ctx, ul_pool *pool, ul_fitted_index *index) {
     const ul_matrix *q = &index->design->q;
-    UL_NEW(ctx, pool, index->means, q->columns);
-    if (!index->pinned && index->design->intercept) {
-        index->means[0] = 1.0;
+    UL_NEW(ctx, pool, index->means, ul_width(q));
+    if (!index->pinned && ul_spans_constant(index->design)) {
+        ul_constant_in_basis(ctx, index->design, NULL, index->means);
         return UNLURK_OK;
     }
     UL_SCRATCH(scratch);
@@ -33,9 +33,9 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_pool *pool, ul_fitted_ind
     ul_mean_products(ctx, q, NULL, weight, index->means);
     if (!index->pinned)
         return UNLURK_OK;
-    UL_NEW(ctx, pool, index->gram, q->columns * q->columns);
+
     UL_TRY(ul_columns_in_basis(ctx, pool, index->design, &index->columns));
-    return ul_mean_gram(ctx, q, weight, index->gram);
+    return ul_arrow_gram(ctx, pool, q, weight, &index->gram);
 }
 
 /* Takes from `index` its projection on the `count` columns of `others`. */
@@ -66,12 +66,11 @@ static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
     return UNLURK_OK;
 }
 
-unlurk_status ul_added_part(unlurk_context *ctx, const ul_fitted_index *index, const bool *members,
-                            double *part) {
+static unlurk_status added_by_columns(unlurk_context *ctx, const ul_fitted_index *index,
+                                      const bool *members, double *part) {
     const ul_design *design = index->design;
     const size_t p = design->q.columns;
-    memcpy(part, index->coefficients, p * sizeof *part);
-    if (!index->gram)
+    if (!index->gram.within)
         return ul_keep_own_part(ctx, design, members, part, 1);
     UL_SCRATCH(scratch);
     double *others = NULL;
@@ -84,23 +83,67 @@ unlurk_status ul_added_part(unlurk_context *ctx, const ul_fitted_index *index, c
         memset(part, 0, p * sizeof *part);
     return count == 0 || count == p
                ? UNLURK_OK
-               : residualise(ctx, (int)p, index->gram, others, (int)count, part);
+               : residualise(ctx, (int)p, index->gram.within, others, (int)count, part);
+}
+
+static void take_off(const ul_fitted_index *index, const double *unit, double *vector) {
+    cblas_daxpy((int)ul_width(&index->design->q), -ul_mean_product(index, unit, vector), unit, 1,
+                vector, 1);
+}
+
+/* The others are then the constant and some columns as they were given, with their levels' means.
+ */
+static unlurk_status added_by_levels(unlurk_context *ctx, const ul_fitted_index *index,
+                                     const bool *members, double *part) {
+    const ul_design *design = index->design;
+    const ul_levels *levels = &design->q.levels;
+    const size_t p = design->q.columns, width = ul_width(&design->q);
+    UL_SCRATCH(scratch);
+    double *columns = NULL, *units = NULL, *next = NULL;
+    UL_TRY(ul_columns_in_basis(ctx, &scratch, design, &columns));
+    UL_NEW(ctx, &scratch, units, (p + 1) * width);
+    next = units;
+    for (size_t j = 0; j <= p; j++) {
+        if (j < p ? members[design->term_of[j]] : !design->wants_intercept)
+            continue;
+        for (size_t k = 0; k < p; k++)
+            next[k] = j < p ? columns[j * p + k] : 0.0;
+        for (size_t level = 0; level < levels->count; level++)
+            next[p + level] = (j < p ? design->level_means[j * levels->count + level] : 1.0) /
+                              levels->scale[level];
+        const double before = ul_mean_product(index, next, next);
+        for (const double *unit = units; unit < next; unit += width)
+            take_off(index, unit, next);
+        const double left = ul_mean_product(index, next, next);
+        if (left <= fmax(ONLY_ROUNDING, COLLINEAR_SHARE * before))
+            continue;
+        cblas_dscal((int)width, 1.0 / sqrt(left), next, 1);
+        take_off(index, next, part);
+        next += width;
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_added_part(unlurk_context *ctx, const ul_fitted_index *index, const bool *members,
+                            double *part) {
+    const ul_matrix *q = &index->design->q;
+    memcpy(part, index->coefficients, ul_width(q) * sizeof *part);
+    if (q->levels.count > 0 && members[index->design->absorbed_term])
+        return added_by_levels(ctx, index, members, part);
+    UL_TRY(added_by_columns(ctx, index, members, part));
+    memset(part + q->columns, 0, q->levels.count * sizeof *part);
+    ul_complete_solution(&index->gram, part);
+    return UNLURK_OK;
 }
 
 double ul_mean_product(const ul_fitted_index *index, const double *a, const double *b) {
-    const size_t p = index->design->q.columns;
-    if (!index->gram)
-        return cblas_ddot((int)p, a, 1, b, 1);
-    double sum = 0.0;
-    for (size_t j = 0; j < p; j++) /* Only the upper triangle is there. */
-        sum += b[j] * cblas_ddot((int)j + 1, index->gram + j * p, 1, a, 1) +
-               a[j] * cblas_ddot((int)j, index->gram + j * p, 1, b, 1);
-    return sum;
+    return index->gram.within ? ul_arrow_product(&index->gram, a, b)
+                              : cblas_ddot((int)ul_width(&index->design->q), a, 1, b, 1);
 }
 
 double ul_index_deviation(const ul_fitted_index *index) {
     const double *b = index->coefficients,
-                 mean = cblas_ddot((int)index->design->q.columns, index->means, 1, b, 1);
+                 mean = cblas_ddot((int)ul_width(&index->design->q), index->means, 1, b, 1);
     return sqrt(fmax(0.0, ul_mean_product(index, b, b) - mean * mean));
 }
 
@@ -123,50 +166,68 @@ static void set_information(const unlurk_context *ctx, const ul_fitted_index *in
                              : -ul_family_density(family, values[i], fitted[i], 1.0).by_index_index;
 }
 
+static size_t factor_meat(const ul_arrow *meat, double *factor, size_t *kept) {
+    const size_t p = meat->columns;
+    double largest = 0.0;
+    for (size_t j = 0; j < p; j++)
+        largest = fmax(largest, meat->within[j * p + j]);
+    for (size_t j = 0; j < p; j++)
+        if (meat->within[j * p + j] < ONLY_ROUNDING * largest)
+            memset(meat->within + j * p, 0, p * sizeof *meat->within);
+    return ul_ordered_cholesky(meat->within, p, COLLINEAR_SHARE, factor, kept);
+}
+
+/* Leaves a vector whose squared length is v' M^-1 v, and returns how many entries that has. */
+static size_t whiten(const ul_arrow *meat, const double *factor, const size_t *kept, size_t rank,
+                     double *vector) {
+    const size_t p = meat->columns;
+    ul_reduce_right_side(meat, vector);
+    for (size_t k = 0; k < rank; k++)
+        vector[k] = vector[kept[k]];
+    if (rank > 0)
+        cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, (int)rank, factor, (int)p,
+                    vector, 1);
+    for (size_t level = 0; level < meat->levels; level++)
+        if (ul_border_of(meat, level)[p] > 0.0)
+            vector[rank++] = vector[p + level] / sqrt(ul_border_of(meat, level)[p]);
+    return rank;
+}
+
 /* With H = sum w v x x' and M = sum w^2 v x x', the coefficients have the variance H^-1 M H^-1. The
  * statistic is their squared distance, by that, from those of the nearest constant index. */
 unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index, ul_family family,
                                const double *values, double *p_value) {
     const ul_matrix *q = &index->design->q;
-    const size_t p = q->columns;
+    const size_t p = q->columns, width = ul_width(q);
     UL_SCRATCH(scratch);
-    double *fitted = NULL, *weight = NULL, *meat = NULL, *factor = NULL, *sides = NULL;
+    ul_arrow meat;
+    double *fitted = NULL, *weight = NULL, *factor = NULL, *sides = NULL;
     size_t *kept = NULL;
     UL_NEW(ctx, &scratch, fitted, q->rows);
     UL_NEW(ctx, &scratch, weight, q->rows);
-    UL_NEW(ctx, &scratch, meat, p * p);
+
     UL_NEW(ctx, &scratch, factor, p * p);
-    UL_NEW(ctx, &scratch, sides, 2 * p);
+    UL_NEW(ctx, &scratch, sides, 2 * width);
     UL_NEW(ctx, &scratch, kept, p);
     ul_predict(ctx, q, index->coefficients, 1, fitted);
     set_information(ctx, index, family, values, fitted, weight);
     for (size_t i = 0; i < q->rows; i++)
         weight[i] *= informing_weight(index, i);
-    double *const of_index = sides, *const of_constant = sides + p;
+    double *const of_index = sides, *const of_constant = sides + width;
     ul_mean_products(ctx, q, weight, fitted, of_index);
     ul_mean_products(ctx, q, NULL, weight, of_constant);
     for (size_t i = 0; index->weight && i < q->rows; i++)
         weight[i] *= index->weight[i] / ul_weight_at(index->frequency, i);
-    UL_TRY(ul_mean_gram(ctx, q, weight, meat));
-    double largest = 0.0;
-    for (size_t j = 0; j < p; j++)
-        largest = fmax(largest, meat[j * p + j]);
-    for (size_t j = 0; j < p; j++)
-        if (meat[j * p + j] < ONLY_ROUNDING * largest)
-            memset(meat + j * p, 0, p * sizeof *meat);
-    const int rank = (int)ul_ordered_cholesky(meat, p, COLLINEAR_SHARE, factor, kept);
-    for (double *side = sides; side < sides + 2 * p; side += p) {
-        for (int k = 0; k < rank; k++)
-            side[k] = side[kept[k]];
-        cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, rank, factor, (int)p, side,
-                    1);
-    }
-    if (index->design->intercept)
+    UL_TRY(ul_arrow_gram(ctx, &scratch, q, weight, &meat));
+    const size_t columns = factor_meat(&meat, factor, kept);
+    whiten(&meat, factor, kept, columns, of_index);
+    const int rank = (int)whiten(&meat, factor, kept, columns, of_constant);
+    if (ul_spans_constant(index->design))
         cblas_daxpy(rank,
                     -cblas_ddot(rank, of_index, 1, of_constant, 1) /
                         cblas_ddot(rank, of_constant, 1, of_constant, 1),
                     of_constant, 1, of_index, 1);
-    const int df = rank - index->design->intercept;
+    const int df = rank - ul_spans_constant(index->design);
     *p_value =
         df > 0
             ? gsl_cdf_chisq_Q((double)q->all_rows * cblas_ddot(rank, of_index, 1, of_index, 1), df)

@@ -3,6 +3,7 @@
  * the same residual as the whole index does. */
 #pragma once
 
+#include "host/model/arrow.h"
 #include "host/model/design.h"
 
 typedef struct {
@@ -11,7 +12,7 @@ typedef struct {
     const double *coefficients;
 
     /* Set only if rows are pinned, since those tell nothing of the index. */
-    double *gram;    /* of the basis, over the other rows */
+    ul_arrow gram;   /* of the basis, over the other rows */
     double *columns; /* the standardised columns in the basis */
     double *means;   /* of the basis */
 } ul_fitted_index;

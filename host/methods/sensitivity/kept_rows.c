@@ -1,5 +1,5 @@
 #include "host/methods/sensitivity/kept_rows.h"
-#include "host/methods/sensitivity/extras.h"
+
 #include "host/model/frequencies.h"
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"

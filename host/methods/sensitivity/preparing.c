@@ -83,6 +83,23 @@ static unlurk_status take_limits(unlurk_context *ctx, ul_pool *pool, const ul_ex
     return UNLURK_OK;
 }
 
+static unlurk_status take_design(unlurk_context *ctx, ul_pool *pool, ul_dataset *dataset) {
+    const ul_matrix *q = &dataset->design.q;
+    ul_sample *sample = &dataset->system.sample;
+    double *level = NULL;
+    sample->columns = ul_width(q);
+    sample->x = q->x;
+    sample->levels = q->levels.count;
+    dataset->system.level_scale = q->levels.scale;
+    if (q->levels.count == 0)
+        return UNLURK_OK;
+    UL_KEEP(ctx, level, ul_allocate_aligned(pool, sample->stride));
+    for (size_t i = 0; i < q->rows; i++)
+        level[i] = q->levels.of_row[i];
+    sample->level = level;
+    return UNLURK_OK;
+}
+
 unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *spec,
                             const ul_table *table, ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
@@ -108,8 +125,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
                      &spec->families[1], &dataset->treatment));
 
     ul_expansion expansion;
-    UL_TRY(ul_expand_terms(ctx, &scratch, &used, &spec->covariates, spec->intercept,
-                           ul_given(options, UL_OPT_MERGE_CASE), &expansion));
+    UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &used, &expansion));
     UL_TRY(ul_design_of(ctx, pool, &expansion,
                         ul_given(options, UL_OPT_WEIGHTS) || dataset->frequency ? sample->weight
                                                                                 : NULL,
@@ -117,8 +133,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     ul_warn_of_dropped(ctx, &dataset->design.dropped);
     sample->outcome = spec->families[0];
     sample->treatment = spec->families[1];
-    sample->columns = dataset->design.q.columns;
-    sample->x = dataset->design.q.x;
+    UL_TRY(take_design(ctx, pool, dataset));
     sample->y = dataset->outcome.response.values;
     sample->z = dataset->treatment.response.values;
     if (dataset->people <= sample->columns + 1)
@@ -131,7 +146,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
             ? (double)dataset->people / (ul_residual_df(dataset) + spec->is_survival)
             : 1.0;
     if (spec->datasets_made++ == 0)
-        UL_TRY(ul_warn_of_traps(ctx, spec, &used, dataset));
+        UL_TRY(ul_warn_of_traps(ctx, spec, &used, expansion.most_levels, dataset));
     UL_TRY(take_limits(ctx, pool, &expansion, dataset));
     UL_TRY(ul_standardise(ctx, pool, dataset));
     UL_TRY(ul_add_extras(ctx, pool, spec, &used, &expansion, dataset));

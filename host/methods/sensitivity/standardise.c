@@ -43,7 +43,7 @@ static void rescale(ul_part *part, size_t rows, double scale) {
 static void centre(const unlurk_context *ctx, const ul_dataset *dataset, ul_part *part) {
     const size_t rows = dataset->system.sample.rows;
     double *values = part->response.values;
-    for (size_t i = 0; dataset->design.intercept && i < rows; i++)
+    for (size_t i = 0; dataset->design.wants_intercept && i < rows; i++)
         part->centre += values[i] / (double)dataset->rows;
     ul_sum_shards(ctx, &part->centre, 1);
     for (size_t i = 0; i < rows; i++)
@@ -120,10 +120,7 @@ unlurk_status ul_standardise(unlurk_context *ctx, ul_pool *pool, ul_dataset *dat
     UL_NEW(ctx, pool, system->ordinary, ul_theta_size(sample));
     UL_NEW(ctx, pool, constant, sample->columns);
     system->constant = constant;
-    if (dataset->design.intercept)
-        constant[0] = 1.0;
-    else
-        ul_mean_products(ctx, &dataset->design.q, NULL, sample->weight, constant);
+    ul_constant_in_basis(ctx, &dataset->design, sample->weight, constant);
     if (sample->offset && ul_is_binary(sample->outcome))
         cblas_daxpy((int)sample->columns,
                     -ul_shard_total(

@@ -19,14 +19,7 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_pool *pool, const ul
                                     ul_family family, indexes *made) {
     const ul_unweighted *model = dataset->unweighted;
     const ul_matrix *q = &model->design.q;
-    const ul_glm glm = {.family = family,
-                        .rows = q->rows,
-                        .columns = q->columns,
-                        .fill = ul_fill_from_matrix,
-                        .design = q,
-                        .y = model->z,
-                        .weight = model->frequency,
-                        .pinned = model->pinned};
+    const ul_glm glm = ul_glm_on(q, family, model->z, model->frequency, model->pinned);
     UL_SCRATCH(scratch);
     ul_glm_fit fit;
     UL_TRY(ul_start_glm(ctx, pool, &glm, &fit));
@@ -41,7 +34,7 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_pool *pool, const ul
     }
     double *on_own_rows = NULL, *here = NULL;
     UL_NEW(ctx, &scratch, on_own_rows, dataset->design.q.rows);
-    UL_NEW(ctx, pool, here, dataset->design.q.columns);
+    UL_NEW(ctx, pool, here, ul_width(&dataset->design.q));
     ul_predict(ctx, q, fit.coefficients, 1, fit.index);
     for (size_t i = 0; i < dataset->design.q.rows; i++)
         on_own_rows[i] = fit.index[model->row_of[i]];
@@ -95,14 +88,14 @@ static unlurk_status strength_of(unlurk_context *ctx, const indexes *of, bool ba
     ul_fitted_index treatment = of->treatment;
     if (balanced)
         treatment.coefficients = of->unweighted_here;
-    UL_NEW(ctx, &scratch, y, treatment.design->q.columns);
-    UL_NEW(ctx, &scratch, z, treatment.design->q.columns);
+    UL_NEW(ctx, &scratch, y, ul_width(&treatment.design->q));
+    UL_NEW(ctx, &scratch, z, ul_width(&treatment.design->q));
     UL_TRY(deviation_added(ctx, &of->outcome, members, y, &strength->on_outcome));
     UL_TRY(deviation_added(ctx, &treatment, members, z, &strength->on_treatment));
     strength->covariance = ul_mean_product(of->outcome.pinned ? &of->outcome : &treatment, y, z);
     if (!balanced)
         return UNLURK_OK;
-    UL_NEW(ctx, &scratch, z, of->unweighted.design->q.columns);
+    UL_NEW(ctx, &scratch, z, ul_width(&of->unweighted.design->q));
     return deviation_added(ctx, &of->unweighted, members, z, &strength->on_treatment);
 }
 
@@ -135,7 +128,7 @@ unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
     unlurk_context *ctx = study->ctx;
     *found = (ul_yardsticks){.groups = groups};
     UL_NEW(ctx, &study->pool, found->strengths, groups->count);
-    if (groups->count == 0 || study->datasets->design.q.columns == 0)
+    if (groups->count == 0 || ul_width(&study->datasets->design.q) == 0)
         return UNLURK_OK;
     UL_SCRATCH(scratch);
     indexes *all = NULL;

@@ -6,7 +6,9 @@ static const double MOST_DISPERSION = 1.5;
 enum {
     FEWEST_ROWS_FOR_A_COEFFICIENT = 10,
     FEWEST_EVENTS_FOR_A_COEFFICIENT = 5,
-    MOST_VALUES_OF_A_MARGIN = 50
+    MOST_VALUES_OF_A_MARGIN = 50,
+    FEWEST_INCIDENTAL_LEVELS = 10,
+    FEW_ROWS_FOR_A_LEVEL = 20
 };
 
 void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table) {
@@ -90,7 +92,7 @@ static void warn_of_few_events(unlurk_context *ctx, const ul_model_spec *spec,
 }
 
 unlurk_status ul_warn_of_traps(unlurk_context *ctx, const ul_model_spec *spec,
-                               const ul_table *table, const ul_dataset *dataset) {
+                               const ul_table *table, size_t levels, const ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
     const size_t coefficients =
         dataset->people - (size_t)ul_residual_df(dataset) - spec->is_survival;
@@ -100,6 +102,13 @@ unlurk_status ul_warn_of_traps(unlurk_context *ctx, const ul_model_spec *spec,
                 "there are %zu coefficients for %zu rows, so the standard error is too small; add "
                 "--variance hc1, or --cluster if rows come in groups",
                 coefficients, dataset->people);
+    if (ul_is_binary(spec->families[0]) && levels >= FEWEST_INCIDENTAL_LEVELS &&
+        dataset->people < FEW_ROWS_FOR_A_LEVEL * levels)
+        ul_warn(ctx,
+                "a factor has only %.3g rows for each of its %zu levels, which biases a logit or "
+                "probit coefficient away from 0, to twice its size with pairs; "
+                "--outcome-family gaussian gives a risk difference that has no such bias",
+                (double)dataset->people / (double)levels, levels);
     warn_of_few_events(ctx, spec, dataset, coefficients);
     return dataset->frequency ? UNLURK_OK : warn_of_counts_as_weights(ctx, options, table);
 }

@@ -6,9 +6,9 @@
 /* Of a table as it was read, whose imputations no option numbers. */
 void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table);
 
-/* Of a dataset that has its design, and the table of its rows. */
+/* Of a dataset that has its design, the table of its rows, and the levels of its largest factor. */
 unlurk_status ul_warn_of_traps(unlurk_context *ctx, const ul_model_spec *spec,
-                               const ul_table *table, const ul_dataset *dataset);
+                               const ul_table *table, size_t levels, const ul_dataset *dataset);
 
 /* Of counts at their ordinary fit. */
 unlurk_status ul_warn_of_dispersion(unlurk_context *ctx, const ul_dataset *dataset,

@@ -1,0 +1,40 @@
+/* A symmetric matrix over dense columns and levels. A level meets no other, so it is an arrow:
+ *
+ *     | A   M |        within = A - M h^-1 M'
+ *     | M'  h |        with h diagonal
+ *
+ * See "Many levels" in docs/method.md. */
+#pragma once
+
+#include "host/model/matrix.h"
+
+typedef struct {
+    size_t columns, levels;
+    double *within; /* upper triangle; A until the levels are eliminated */
+    double *border; /* for each level its column of M, or later of M h^-1, and then h */
+} ul_arrow;
+
+static inline double *ul_border_of(const ul_arrow *arrow, size_t level) {
+    return arrow->border + level * (arrow->columns + 1);
+}
+
+unlurk_status ul_new_arrow(unlurk_context *ctx, ul_pool *pool, size_t columns, size_t levels,
+                           ul_arrow *arrow);
+
+/* Adds rows, whose columns are `stride` apart, to the border. `weight` starts at the first. */
+void ul_add_to_border(const ul_arrow *arrow, const ul_levels *levels, size_t first, size_t rows,
+                      const double *x, size_t stride, const double *weight);
+
+/* A column that the levels span is left all 0. */
+unlurk_status ul_eliminate_levels(unlurk_context *ctx, const ul_arrow *arrow);
+
+/* X' diag(weight) X / rows with its levels eliminated. `weight` may be NULL. */
+unlurk_status ul_arrow_gram(unlurk_context *ctx, ul_pool *pool, const ul_matrix *matrix,
+                            const double *weight, ul_arrow *arrow);
+
+/* The two halves of a solve, around that with `within`. A level with h = 0 gets 0. */
+void ul_reduce_right_side(const ul_arrow *arrow, double *vector);
+void ul_complete_solution(const ul_arrow *arrow, double *vector);
+
+/* a' (the whole matrix) b */
+double ul_arrow_product(const ul_arrow *arrow, const double *a, const double *b);
