@@ -13,8 +13,7 @@ enum { UL_ROW_PADDING = 8 };
 #define UL_ROW_COLUMNS(X)                                                                          \
     X(Z, z)                                                                                        \
     X(Y, y)                                                                                        \
-    X(WEIGHT, weight) X(PINNED_Y, pinned_y) X(PINNED_Z, pinned_z) X(OFFSET, offset)                \
-        X(LEVEL, level)
+    X(WEIGHT, weight) X(PINNED_Y, pinned_y) X(PINNED_Z, pinned_z) X(OFFSET, offset) X(LEVEL, level)
 
 #define UL_ROW_COLUMN_CONSTANT(CONSTANT, field) UL_ROW_##CONSTANT,
 enum { UL_ROW_COLUMNS(UL_ROW_COLUMN_CONSTANT) UL_ROW_COLUMN_COUNT };

@@ -129,8 +129,8 @@ static double chance_of(const judged_column *self, double value, bool loosely) {
         return NAN;
     if (fabs(value - mean) > 2.0 * range + slack || unit < 0.5 * of->unit)
         return IMPOSSIBLE_VALUE;
-    return fmin(1.0,
-                2.0 * (1.0 - shares[0] - shares[1] + 2.0 * (slack + (is_total ? rounding : 0.0)) / sqrt(variance)));
+    return fmin(1.0, 2.0 * (1.0 - shares[0] - shares[1] +
+                            2.0 * (slack + (is_total ? rounding : 0.0)) / sqrt(variance)));
 }
 
 /* NaN unless more than half of the row's numbers agree; 1 if it has none. */
@@ -148,7 +148,8 @@ static double chance_of_row(const judged_column *columns, size_t count, size_t r
 }
 
 static bool opens_summary(const ul_tail *tail, size_t row, double chance) {
-    const ul_caption own = tail->rows[row].caption, next = row + 1 < tail->count ? tail->rows[row + 1].caption : UL_NO_CAPTION;
+    const ul_caption own = tail->rows[row].caption,
+                     next = row + 1 < tail->count ? tail->rows[row + 1].caption : UL_NO_CAPTION;
     if (own >= UL_ODD_CAPTION && next >= UL_ODD_CAPTION && !isnan(chance))
         return true;
     return own == UL_PLAIN_CAPTION || chance <= (own ? CONVINCING_IF_CAPTIONED : CONVINCING);

@@ -6,8 +6,8 @@
 
 typedef enum {
     UL_NO_CAPTION,
-    UL_GAP_CAPTION, /* nothing, where other rows have their id */
- UL_ODD_CAPTION, /* a word among numbers, or a word like "Total" among words */
+    UL_GAP_CAPTION,   /* nothing, where other rows have their id */
+    UL_ODD_CAPTION,   /* a word among numbers, or a word like "Total" among words */
     UL_PLAIN_CAPTION, /* a word like "Total" among numbers */
 } ul_caption;
 
