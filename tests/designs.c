@@ -178,10 +178,13 @@ Test(designs, traps_are_warned_of) {
     cr_expect_eq(unlurk_result_count(plain, "warnings"), 0);
     shell(AWK "'NR == 1 { $1 = \".imp\" } NR > 1 { $8 *= 4; $6 = NR < 12 } 1' study.csv >odd.csv");
     const unlurk_result *counts = call("fit odd.csv --outcome visits --outcome-family poisson "
-                                       "--treatment z --c-gamma 1 --c-delta 3");
+                                       "--treatment z" AT_ONE);
     cr_expect_eq(warnings_with(counts, "overdispersed"), 1);
     cr_expect_eq(warnings_with(counts, "--imputation-column .imp"), 1);
-    cr_expect_eq(warnings_with(counts, "parametric one"), 1);
+    cr_expect_eq(warnings_with(call("fit data/mixed.csv --outcome visits --outcome-family poisson "
+                                    "--treatment z --c-gamma 3 --c-delta 3"),
+                               "parametric one"),
+                 1);
     cr_expect_eq(warnings_with(call("bound odd.csv --outcome y --treatment z --covariates x2"),
                                "only 10 events for 3"),
                  1);

@@ -53,9 +53,16 @@ Test(surface, a_binary_study_with_imputations_and_clusters) {
 }
 
 Test(surface, a_study_whose_root_ends_at_a_fold) {
+    cr_expect_gt(
+        expect_as_exact("analyze data/mixed.csv --outcome cured --treatment z --covariates x1,x2 "
+                        "--u-support 0,1 --alpha 0.0001 --extent 8 --max 3 --far 1 --grid-size 13"),
+        2);
+}
+
+Test(surface, a_study_that_is_mostly_incompatible) {
     cr_expect_gt(expect_as_exact("analyze data/mixed.csv --outcome score --treatment z --u-support "
-                                 "0:1:3 --extent 4 --max 3 --far 1"),
-                 5);
+                                 "0:1:5 --alpha 0.003 --extent 4 --max 3 --far 1 --grid-size 13"),
+                 85);
 }
 
 Test(surface, a_study_with_an_incompatible_region) {

@@ -45,8 +45,8 @@ unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_ov
         &found->tipping));
     /* The rest is for figures. */
     ul_care *care = &study->engine.care;
-    care->hasty = !care->own_rays;
-    care->coarse = care->hasty && !ul_has_few_cells(study);
+    care->hasty = !care->own_rays && !is_cheap(study);
+    care->coarse = !care->own_rays && !ul_has_few_cells(study);
     UL_TRY(lay_surface(study, tipping, &found->surface));
     const ul_surface for_few = ul_surface_for_few(found);
     UL_TRY(ul_compare_with_parametric(&for_few, tipping));

@@ -28,8 +28,9 @@ typedef struct {
 /* Whether points off the surface would cost too much: past an edge of the roots, or at any
  * strength. */
 static bool is_confined(const ul_study *study, const ul_tipping *tipping) {
-    return study->engine.care.hasty && (tipping->zero.end == UL_ROOT_LOST ||
-                                        tipping->zero.end == UL_OUT_OF_WORK || ul_is_costly(study));
+    return !study->engine.care.own_rays &&
+           (tipping->zero.end == UL_ROOT_LOST || tipping->zero.end == UL_OUT_OF_WORK ||
+            ul_is_costly(study));
 }
 
 /* A contour is near the hyperbola through its point on the diagonal. So rays whose slopes are even
