@@ -1,66 +1,31 @@
 """Whole commands beside R's glm(), as ratios within one run.
 
-Parts: kernel, glm, scale, growth, analyze, families, gpu. With none named, all of them run.
+Parts: kernel, glm, small, large, levels, cox, scale, growth, families, gpu. With none named, all
+of them run.
 """
 
-import functools
-import os
-import subprocess
 import sys
 from collections.abc import Callable
-from pathlib import Path
 
 from growth_plot import growth_plot
-from running import BUILD, ROOT, WORK, Run, Scorecard, run, unlurk
+from running import BUILD, ROOT, WORK, Scorecard, run, unlurk
+from whole_analyses import large_studies, small_studies
+from yardstick import (
+    AT_ONE,
+    BINARY,
+    GAUSSIAN,
+    MILLION,
+    MODEL,
+    best,
+    checked_fit,
+    data,
+    glm_seconds,
+    in_memory,
+    in_units,
+    require,
+)
 
-MILLION = 1_000_000
-MODEL = "--treatment z --covariates " + ",".join(f"x{j}" for j in range(1, 11))
-BINARY, GAUSSIAN = f"{MODEL} --outcome y", f"{MODEL} --outcome g"
-AT_ONE = "--c-gamma 1 --c-delta 1"
-GRID = "--c-gamma 0:2:11 --c-delta 0:2:11 --band"
-
-
-def data(rows: int) -> Path:
-    path = WORK / f"{rows}.csv"
-    if not path.exists():
-        WORK.mkdir(parents=True, exist_ok=True)
-        with path.with_suffix(".part").open("w") as file:
-            subprocess.run([BUILD / "bench/make_data", str(rows)], stdout=file, check=True)
-        path.with_suffix(".part").rename(path)
-    return path
-
-
-def best(command: str, path: object, options: str, trials: int = 3) -> Run:
-    runs = [unlurk(command, path, options) for _ in range(trials)]
-    return min(runs, key=lambda each: each.seconds)
-
-
-def require(condition: bool, what: str) -> None:
-    if not condition:
-        sys.exit(f"wrong answer: {what}")
-
-
-@functools.cache
-def checked_fit(rows: int, options: str) -> Run:
-    """A fit that agrees with the reference on a subsample and lies near the truth."""
-    fit = unlurk("fit", data(rows), f"{options} {AT_ONE} --check").result
-    require(fit["check"]["agrees"], f"{options} disagrees with the reference")
-    slack = 0.03 + 4 * fit["std_error"]
-    require(abs(fit["estimate"] - 0.5) < slack, f"{options} is far from the truth")
-    return best("fit", data(rows), f"{options} {AT_ONE}", 3 if rows <= MILLION else 2)
-
-
-@functools.cache
-def glm_seconds(rows: int, repeats: int) -> float:
-    glm = run("Rscript", ROOT / "bench/glm.R", data(rows), repeats).result
-    own = unlurk("fit", data(rows), f"{BINARY} --c-gamma 0 --c-delta 0").result
-    require(abs(own["estimate"] - glm["estimate"]) < 1e-7, "c = 0 is not glm()")
-    return float(glm["seconds"])
-
-
-@functools.cache
-def banded_sweep(threads: int) -> Run:
-    return unlurk("sweep", data(MILLION), f"{BINARY} {GRID} --threads {threads}")
+GRID = "--c-gamma 0:2:21 --c-delta 0:2:21"
 
 
 def kernel(card: Scorecard) -> None:
@@ -106,41 +71,71 @@ def faster(card: Scorecard, what: str, seconds: float, other: float, target: flo
 
 
 def beside_glm(card: Scorecard) -> None:
-    glm = glm_seconds(MILLION, 1)
-    card.row(None, "one `glm()` of a million rows", f"{glm:.2f} s", "", "")
-    fit = checked_fit(MILLION, BINARY)
-    faster(card, "`fit`, binary outcome", fit.seconds, glm, 5)
-    faster(card, "`fit`, Gaussian outcome", checked_fit(MILLION, GAUSSIAN).seconds, glm, 2)
+    card.row(None, "one `glm()`", f"{glm_seconds(MILLION, 1):.2f} s", "", "")
+    fit, bound = checked_fit(MILLION, BINARY), best("bound", data(MILLION), BINARY)
+    in_units(card, "`fit`, binary outcome", fit.seconds, 1 / 5)
+    in_units(card, "`fit`, Gaussian outcome", checked_fit(MILLION, GAUSSIAN).seconds, 1 / 2)
+    in_units(card, "`bound`", bound.seconds, 1 / 3)
 
-    sweep = banded_sweep(os.cpu_count())
-    gap = sweep.result["points"][60]["estimate"] - fit.result["estimate"]
-    require(abs(gap) < 1e-9, "the sweep differs from the fit")
-    faster(card, "each point of `sweep --band`, 11 x 11", sweep.seconds / 121, glm, 15)
-    card.row(sweep.megabytes <= 400, "its memory", f"{sweep.megabytes:.0f} MB", "", "400 MB")
-
-    grid = f"{BINARY} --c-gamma 0:2:21 --c-delta 0:2:21"
-    added = (
-        best("sweep", data(1216), f"{grid} --draws 1000000").seconds
-        - best("sweep", data(1216), grid).seconds
+    sweep, exact = (
+        unlurk("sweep", data(MILLION), f"{BINARY} {GRID} --band {how}") for how in ("", "--exact")
     )
-    faster(card, "what `--draws 1000000` adds, 21 x 21, n = 1216", added, glm, 1)
+    gap = exact.result["points"][220]["estimate"] - fit.result["estimate"]
+    require(abs(gap) < 1e-9, "the sweep differs from the fit")
+    for got, wanted in zip(sweep.result["points"], exact.result["points"]):
+        gap = got["estimate"] - wanted["estimate"]
+        require(abs(gap) < 0.01 * wanted["std_error"], "the sweep is badly interpolated")
+    in_units(card, "each point of `sweep --band`, 21 x 21", sweep.seconds / 441, 1 / 60)
+    in_units(card, "the same with `--exact`", exact.seconds / 441, 1 / 15)
+    in_memory(card, "the most memory of these", fit, bound, sweep, exact)
 
-    boot = best("fit", data(10_000), f"{BINARY} {AT_ONE} --bootstrap 1000", 2)
+    added = (
+        best("sweep", data(1216), f"{BINARY} {GRID} --draws 1000000").seconds
+        - best("sweep", data(1216), f"{BINARY} {GRID}").seconds
+    )
+    in_units(card, "what `--draws 1000000` adds, 21 x 21, n = 1216", added, 1)
+
+    boot = best("fit", data(100_000), f"{BINARY} {AT_ONE} --bootstrap 200", 2)
     ratio = boot.result["boot_std_error"] / boot.result["std_error"]
-    require(abs(ratio - 1) < 0.1, "the bootstrap is far from the sandwich")
-    faster(
-        card,
-        "`--bootstrap 1000` against 100 `glm()`, n = 10,000",
-        boot.seconds,
-        glm_seconds(10_000, 100),
-        1,
+    require(abs(ratio - 1) < 0.2, "the bootstrap is far from the sandwich")
+    in_units(card, "`fit --bootstrap 200`, n = 100,000", boot.seconds, 0.8)
+
+
+def levels(card: Scorecard) -> None:
+    for command, at in (("bound", ""), ("fit", AT_ONE)):
+        few, many = (
+            best(command, data(MILLION, "levels", count), f"{MODEL},unit --outcome y {at}", 2)
+            for count in (10_000, 100_000)
+        )
+        estimate = few.result.get("ordinary", few.result)["estimate"]
+        require(abs(estimate - 0.53) < 0.07, f"{command} with levels is far from the truth")
+        in_units(card, f"`{command}` with 10,000 levels", few.seconds, 1)
+        times = many.seconds / few.seconds
+        card.row(times <= 2, "with 100,000", f"{many.seconds:.2f} s", f"{times:.1f} times that", 2)
+        in_memory(card, "the most memory of the two", few, many)
+
+
+def cox(card: Scorecard) -> None:
+    small, large = (
+        best("bound", data(rows, "survival"), f"{BINARY} --time g")
+        for rows in (MILLION // 10, MILLION)
+    )
+    coxph = run("Rscript", ROOT / "bench/coxph.R", data(MILLION, "survival")).result
+    require(abs(large.result["ordinary"]["estimate"] - coxph["estimate"]) < 1e-6, "not coxph()")
+    faster(card, "`bound --time` against `coxph()`", large.seconds, coxph["seconds"], 4)
+    times = large.seconds / small.seconds
+    card.row(
+        times <= 12, "a tenth of the rows", f"{small.seconds:.2f} s", f"1 / {times:.1f}", "1 / 12"
     )
 
 
 def scale(card: Scorecard) -> None:
-    one, two = banded_sweep(1), banded_sweep(2)
+    one, two = (
+        unlurk("sweep", data(MILLION), f"{BINARY} --c-gamma 0:2:4 --c-delta 0:2:4 --threads {n}")
+        for n in (1, 2)
+    )
     require(one.result == two.result, "threads change the result")
-    faster(card, "that sweep on two threads against one", two.seconds, one.seconds, 1.7)
+    faster(card, "a 4 x 4 sweep on two threads against one", two.seconds, one.seconds, 1.7)
     small, large = checked_fit(MILLION, BINARY), checked_fit(10 * MILLION, BINARY)
     for what, a, b in (
         ("s", small.seconds, large.seconds),
@@ -166,20 +161,6 @@ def growth(card: Scorecard) -> None:
     path = WORK / "time-against-rows.svg"
     path.write_text(growth_plot(curves))
     card.row(None, "time against rows", path.relative_to(ROOT), "", "")
-
-
-def analyze(card: Scorecard) -> None:
-    files = sorted((ROOT / "../shared/data/uganda").glob("imputed_*.csv"))
-    if not files:
-        card.row(None, "`analyze -o`, five Uganda files", "skipped: no data", "", "")
-        return
-    model = "--outcome vote05 --treatment abd --covariates hh_size96,fthr_ed0,mthr_ed0,orphan96"
-    options = f"{' '.join(map(str, files[1:]))} {model} -o {WORK / 'report'}"
-    done = best("analyze", files[0], options)
-    require(abs(done.result["tipping"]["zero"] - 2.2742) < 1e-4, "Uganda")
-    card.row(
-        done.seconds < 2, "`analyze -o`, five Uganda files", f"{done.seconds:.2f} s", "", "2 s"
-    )
 
 
 FAMILIES = {
@@ -222,9 +203,12 @@ def gpu(card: Scorecard) -> None:
 PARTS: dict[str, Callable[[Scorecard], None]] = {
     "kernel": kernel,
     "glm": beside_glm,
+    "small": small_studies,
+    "large": large_studies,
+    "levels": levels,
+    "cox": cox,
     "scale": scale,
     "growth": growth,
-    "analyze": analyze,
     "families": families,
     "gpu": gpu,
 }
