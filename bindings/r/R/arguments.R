@@ -1,7 +1,7 @@
 # Arguments that R users write as formulas, bare names or vectors.
 
 # What an argument means in each table. `value` is not touched if it is `written` in columns.
-row_values <- function(study, written, value, home) {
+row_values <- function(study, written, value, home, is_formula_kept = FALSE) {
   in_columns <- any(all.vars(written) %in% column_names(study))
   if (is.symbol(written)) {
     name <- as.character(written)
@@ -10,11 +10,41 @@ row_values <- function(study, written, value, home) {
   } else if (in_columns && !is_call_of(written, "~") && !is_call_of(written, "$", 2)) {
     return(lapply(study$tables, function(table) eval(written, table, home)))
   }
-  if (!inherits(value, "formula")) {
+  if (is_formula_kept || !inherits(value, "formula")) {
     return(rep(list(value), length(study$tables)))
   }
   inner <- value[[length(value)]]
   row_values(study, inner, eval(inner, environment(value)), environment(value))
+}
+
+# In a formula for clusters, a + b is two ways and a / b is nested, so neither is arithmetic.
+cluster_ways <- function(inner) {
+  if (is_call_of(inner, "+", 2)) {
+    c(cluster_ways(inner[[2]]), cluster_ways(inner[[3]]))
+  } else if (is_call_of(inner, "/", 2)) {
+    cluster_ways(inner[[2]])
+  } else if (is_call_of(inner, ":", 2)) {
+    list(as.call(c(quote(interaction), lapply(all.vars(inner), as.name))))
+  } else {
+    list(inner)
+  }
+}
+
+# `value` is not touched if it is `written` in columns.
+cluster_option <- function(study, written, value, home) {
+  values <- row_values(study, written, value, home, is_formula_kept = TRUE)
+  given <- values[[1]]
+  if (is.character(given) && length(given) == 2) {
+    return(engine_name(given))
+  }
+  if (!inherits(given, "formula")) {
+    return(row_option(study, "cluster", values))
+  }
+  ways <- cluster_ways(given[[length(given)]])
+  unlist(Map(function(way, name) {
+    home <- environment(given)
+    row_option(study, name, row_values(study, way, eval(way, home), home))
+  }, ways, make.unique(rep("cluster", length(ways)))))
 }
 
 # The column of weights or clusters: the one named or computed, else the matching's or the model's.
@@ -72,6 +102,7 @@ term_option <- function(study, name, value, hidden) {
     benchmark_text(study, value, hidden)
   } else if (inherits(value, "formula")) {
     terms <- terms_of(study, value, hidden)
+    if (length(attr(terms, "offsets")) > 0) refuse(name, " takes no offset; leave it out")
     if (!attr(terms, "intercept")) {
       refuse(name, " always has an intercept; for the ratio alone, see ratio_no_intercept")
     }

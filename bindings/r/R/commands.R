@@ -5,11 +5,10 @@ run_sensitivity <- function(method, frame, home, options, output = NULL) {
   study <- study_of(get("formula", frame), get("data", frame))
   family <- get("family", frame)
   if (!is.null(family)) study$options$outcome_family <- family_name(family)
-  for (option in c("weights", "cluster")) {
-    written <- do.call(substitute, list(as.name(option), frame))
-    values <- row_values(study, written, get(option, frame), home)
-    study$options[[option]] <- row_option(study, option, values)
-  }
+  weights <- row_values(study, substitute(weights, frame), get("weights", frame), home)
+  study$options$weights <- row_option(study, "weights", weights)
+  study$options$cluster <-
+    cluster_option(study, substitute(cluster, frame), get("cluster", frame), home)
   roles <- list(treatment = get("treatment", frame))
   run_study(method, study, roles, options, output, get("progress", frame))
 }

@@ -58,12 +58,10 @@ rows_used <- function(source, frame) {
 # The model's own frame, with the source's other columns for clusters and the like.
 model_table <- function(model, source = NULL) {
   frame <- stats::model.frame(model)
-  if (!is.null(stats::model.offset(frame))) {
-    refuse("the model has an offset, which unlurk cannot use; make it a covariate")
-  }
   if (is.null(source)) source <- model_source(model, frame)
   source <- if (is.data.frame(source)) plain_table(source)
   used <- if (!is.null(source)) rows_used(source, frame)
+  frame[["(offset)"]] <- as.vector(stats::model.offset(frame))
   for (name in setdiff(names(used), c(names(frame), "", NA))) frame[[name]] <- used[[name]]
   attr(frame, "matching") <- list(
     weights = if ("(weights)" %in% names(frame)) "(weights)",

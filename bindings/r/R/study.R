@@ -59,6 +59,8 @@ second_level <- function(study, variable) {
   }
 }
 
+column_options <- function() with(option_table(), name[value %in% "COLUMN"])
+
 # `roles` names columns, the treatment first. The caller's options overrule what a model implies.
 run_study <- function(method, study, roles, options, output, progress) {
   if (any(c("outcome", "covariates") %in% names(options))) {
@@ -76,9 +78,15 @@ run_study <- function(method, study, roles, options, output, progress) {
   hidden <- c(
     unlist(lapply(variables, all.vars)), vapply(variables, variable_name, ""),
     unlist(attr(study$tables[[1]], "matching")), study$options$weights, study$options$cluster,
-    "(weights)", "(cluster)", options[["imputation_column"]], ".imp", ".id"
+    unlist(options[intersect(names(options), column_options())]),
+    "(weights)", "(cluster)", "(offset)", ".imp", ".id"
   )
   terms <- terms_of(study, study$formula, hidden)
+  offset <- offset_option(study, attr(terms, "offsets"), environment(study$formula))
+  if (!is.null(offset) && any(c("offset", "exposure") %in% names(options))) {
+    refuse("the model already has an offset; leave out the arguments offset and exposure")
+  }
+  implied[names(offset)] <- offset
   is_covariate <- function(term) !identical(term, list(variables$treatment))
   implied$covariates <- term_list(study, Filter(is_covariate, terms), environment(study$formula))
   if (!attr(terms, "intercept")) implied$no_intercept <- TRUE

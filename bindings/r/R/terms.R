@@ -131,16 +131,33 @@ terms_of <- function(study, formula, hidden) {
     shared <- study$tables[[1]][Reduce(intersect, lapply(study$tables, names))]
   }
   layout <- stats::terms(formula, data = shared)
-  if (!is.null(attr(layout, "offset"))) {
-    refuse("the formula has an offset, which unlurk cannot use; make it a covariate")
-  }
   variables <- as.list(attr(layout, "variables"))[-1]
   terms <- lapply(attr(layout, "term.labels"), function(label) {
     variables[attr(layout, "factors")[, label] > 0]
   })
   hidden <- setdiff(hidden, all.vars(formula))
   is_shown <- function(term) !any(vapply(term, variable_name, "") %in% hidden)
-  structure(Filter(is_shown, terms), intercept = attr(layout, "intercept") == 1)
+  structure(
+    Filter(is_shown, terms),
+    intercept = attr(layout, "intercept") == 1,
+    offsets = lapply(variables[attr(layout, "offset")], `[[`, 2)
+  )
+}
+
+# The engine's option for a model's offsets, which add up.
+offset_option <- function(study, offsets, home) {
+  if (study$is_fitted) {
+    return(if ("(offset)" %in% column_names(study)) list(offset = "(offset)"))
+  }
+  total <- Reduce(function(left, right) call("+", left, right), offsets)
+  if (is.null(total)) {
+    NULL
+  } else if (is_call_of(total, "log") && is_column(study, total[[2]], home)) {
+    list(exposure = engine_name(as.character(total[[2]])))
+  } else {
+    if (!is_column(study, total, home)) add_variable(study, total, home)
+    list(offset = engine_name(variable_name(total)))
+  }
 }
 
 term_texts <- function(study, term, home) {

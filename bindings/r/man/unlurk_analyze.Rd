@@ -40,7 +40,8 @@ unlurk_tip(formula, data = NULL, treatment, ..., family = NULL,
   \item{family}{The outcome's, as in \code{glm}. The default is the fitted model's; or else binomial
     for two values, and Gaussian for more.}
   \item{weights, cluster}{Sampling weights and cluster ids: a column's name, bare or quoted; a
-    one-sided formula; or a vector. \code{FALSE} ignores those of a model or a matching.}
+    one-sided formula; or a vector. \code{FALSE} ignores those of a model or a matching.
+    \code{cluster = ~ a + b} is two-way, and \code{~ a / b} clusters by \code{a}.}
   \item{output}{A directory for the report, figures and tables.}
   \item{progress}{Whether long work shows its progress.}
 }

@@ -62,7 +62,6 @@ test_that("what would be misread is refused", {
   expect_error(fit_at(1, y ~ z + I(z * x1), rich), "computed from the treatment")
   expect_error(fit_at(1, y ~ factor(z) + z:x1, rich), "uses the treatment")
   expect_error(fit_at(1, y ~ factor(z) + log(z + 1), rich), "computed from the treatment")
-  expect_error(fit_at(1, y ~ z + offset(x1), rich), "offset")
   expect_error(fit_at(1, y ~ z + (1 | id), rich), "as cluster")
   expect_error(fit_at(1, cbind(y, 1 - y) ~ z, rich), "2 columns")
   expect_error(fit_at(1, y ~ z + x3, rich), "'x3'")

@@ -11,7 +11,6 @@ test_that("a model gives its family", {
   model <- lm(y ~ z + x1, study)
   expect_equal(fit_at(0, model)$estimate, coef(model)[["z"]])
   expect_error(fit_at(0, glm(y ~ z, binomial("cloglog"), study)), "cloglog")
-  expect_error(fit_at(0, glm(y ~ z, poisson, study, offset = x1)), "offset")
   expect_error(fit_at(0, structure(model, class = c("svyglm", "lm"))), "svyglm")
 })
 

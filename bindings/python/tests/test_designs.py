@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+import unlurk
+
+ROLES = {"outcome": "y", "treatment": "z", "covariates": ["x1", "x2"]}
+
+
+@pytest.fixture
+def followed(study):
+    rows = np.arange(len(study["y"]))
+    columns = {name: np.asarray(study[name]) for name in ("y", "z", "x1", "x2")}
+    return columns | {"years": 1 + rows % 7, "firm": rows % 23, "year": rows % 11}
+
+
+def variance(data, **options):
+    return unlurk.bound(data, **ROLES, **options).ordinary.std_error ** 2
+
+
+def test_a_list_of_two_clusters_is_two_way(followed):
+    followed["pair"] = 100 * followed["firm"] + followed["year"]
+    firm, year, pair = (variance(followed, cluster=name) for name in ("firm", "year", "pair"))
+    assert variance(followed, cluster=["firm", "year"]) == pytest.approx(firm + year - pair)
+
+
+def test_frequencies_are_repeated_rows(followed):
+    repeated = {name: np.repeat(values, followed["years"]) for name, values in followed.items()}
+    assert variance(followed, frequency="years") == pytest.approx(variance(repeated))
+
+
+def test_a_rare_outcome_takes_the_odds_ratio_for_the_e_value(followed):
+    result = unlurk.bound(followed, **ROLES, rare_outcome=True)
+    ratio = np.exp(result.ordinary.estimate)
+    assert result["e_value"]["estimate"] == pytest.approx(ratio + np.sqrt(ratio * (ratio - 1)))

@@ -1,0 +1,42 @@
+followed <- transform(
+  study,
+  years = 1 + seq_along(y) %% 7, firm = seq_along(y) %% 23, year = seq_along(y) %% 11
+)
+
+test_that("an offset is glm()'s, however it is written", {
+  model <- glm(y ~ z + x1 + offset(log(years)), poisson, followed)
+  expect_equal(fit_at(0, model)$estimate, coef(model)[["z"]], tolerance = 1e-7)
+  at_one <- function(formula, ...) quietly(fit_at(1, formula, followed, family = poisson, ...))
+  expected <- at_one(y ~ z + x1, exposure = "years")
+  expect_same_fit(quietly(fit_at(1, model)), expected)
+  expect_same_fit(at_one(y ~ z + x1 + offset(log(years))), expected)
+  expect_same_fit(at_one(y ~ z + x1 + offset(log(years) - x2) + offset(x2)), expected)
+  expect_same_fit(at_one(y ~ . - x2 - firm - year, exposure = "years"), expected)
+  by_argument <- glm(y ~ z + x1, poisson, followed, offset = log(years))
+  expect_same_fit(quietly(fit_at(1, by_argument)), expected)
+  expect_error(fit_at(1, model, exposure = "years"), "already has an offset")
+})
+
+test_that("a formula for clusters is not arithmetic", {
+  by <- function(cluster) fit_at(1, y ~ z + x1, followed, cluster = cluster)
+  pairs <- by(paste(followed$firm, followed$year))
+  expect_same_fit(by(~ firm:year), pairs)
+  expect_same_fit(by(~ firm / year), by("firm"))
+  expect_same_fit(by(c("firm", "year")), by(~ firm + year))
+  expect_equal(
+    by(~ firm + year)$std_error^2,
+    by("firm")$std_error^2 + by("year")$std_error^2 - pairs$std_error^2
+  )
+})
+
+test_that("frequencies are repeated rows, and two arms are chosen out of three", {
+  repeated <- followed[rep(seq_len(nrow(followed)), followed$years), ]
+  expect_same_fit(
+    fit_at(1, y ~ z + x1, followed, frequency = "years"), fit_at(1, y ~ z + x1, repeated)
+  )
+  arms <- transform(followed, z = factor(ifelse(years == 1, "other", c("old", "new")[z + 1])))
+  expect_equal(
+    quietly(fit_at(1, y ~ z + x1, arms, treated = "new", control = "old"))$estimate,
+    fit_at(1, y ~ z + x1, followed[followed$years > 1, ])$estimate
+  )
+})
