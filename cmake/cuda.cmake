@@ -15,18 +15,29 @@ if(NOT TARGET CUDA::cublas OR NOT TARGET CUDA::cusolver)
     return()
 endif()
 
-# A package is compiled by whoever installs it, so it takes one architecture, whose PTX serves all.
+execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-arch OUTPUT_VARIABLE known)
+string(REGEX MATCHALL "[0-9]+" known "${known}")
+
+# A package is compiled by whoever installs it, so it is built for the GPUs that are there. PTX would
+# not do, since a driver older than the toolkit cannot load it.
 if(NOT CMAKE_CUDA_ARCHITECTURES AND DEFINED ENV{CUDAARCHS})
     set(CMAKE_CUDA_ARCHITECTURES $ENV{CUDAARCHS})
 elseif(NOT CMAKE_CUDA_ARCHITECTURES AND UNLURK_EMBED)
-    set(CMAKE_CUDA_ARCHITECTURES 75)
+    execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
+                    OUTPUT_VARIABLE present ERROR_QUIET)
+    string(REGEX MATCHALL "[0-9]+\\.[0-9]" present "${present}")
+    list(TRANSFORM present REPLACE "\\." "")
+    list(REMOVE_DUPLICATES present)
+    foreach(capability ${present})
+        if(capability IN_LIST known AND capability GREATER_EQUAL 75)
+            list(APPEND CMAKE_CUDA_ARCHITECTURES ${capability})
+        endif()
+    endforeach()
 endif()
 
 # Machine code for a generation's first member runs on the whole generation. PTX for the newest
 # serves those to come.
 if(NOT CMAKE_CUDA_ARCHITECTURES)
-    execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-arch OUTPUT_VARIABLE known)
-    string(REGEX MATCHALL "[0-9]+" known "${known}")
     list(SORT known COMPARE NATURAL)
     list(GET known -1 newest)
     list(FILTER known INCLUDE REGEX "^(75|[89]0|[0-9][0-9]0)$")
@@ -41,4 +52,6 @@ target_compile_options(unlurk_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--threads
 if(UNLURK_WERROR)
     target_compile_options(unlurk_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--Werror=all-warnings>")
 endif()
-set_target_properties(unlurk_cuda PROPERTIES CUDA_STANDARD 17 CUDA_VISIBILITY_PRESET hidden)
+# The toolkit's libraries are often outside the loader's path.
+set_target_properties(unlurk_cuda PROPERTIES CUDA_STANDARD 17 CUDA_VISIBILITY_PRESET hidden
+                                             INSTALL_RPATH ${CUDAToolkit_LIBRARY_DIR})

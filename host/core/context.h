@@ -43,6 +43,7 @@ struct unlurk_context {
 
     /* Tests and benchmarks may force a back end and its settings. */
     const ul_backend *forced_backend;
+    const struct ul_cuda_module *forced_module; /* "auto" then tries it at any size. */
     const void *tuning;
     bool stays_dense; /* No factor is absorbed. */
 };

@@ -146,6 +146,8 @@ enum {
     X(THREADS, "threads", UL_READING | UL_SIMULATE, INTEGER(1, UL_MAX_THREADS), NULL, "threads to use (all)") \
     X(BACKEND, "backend", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, CHOICE("auto|cpu|cuda|reference"), "auto", \
       "where the rows are computed (auto)") \
+    X(DEVICE, "device", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN | UL_BACKENDS, INTEGER(0, UL_MAX_DEVICE), NULL, \
+      "which GPU, counted from 0 (0; under MPI the ranks take them in turn)") \
     X(NA, "na", UL_READING, LIST("WORDS"), "", "further spellings of a missing value, by commas") \
     X(NO_DEFAULT_NA, "no-default-na", UL_READING, FLAG, NULL, "take only empty fields and --na as missing") \
     X(DELIMITER, "delimiter", UL_READING, TEXT("CHAR"), NULL, \

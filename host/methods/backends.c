@@ -15,14 +15,14 @@ static void put_backend(unlurk_context *ctx, json_t *list, const char *name, boo
 }
 
 static unlurk_status run_backends(unlurk_context *ctx, const ul_request *request, json_t *result) {
-    (void)request;
     char cpu[64];
     snprintf(cpu, sizeof cpu, "%s, %d thread%s", ul_best_instruction_set()->name, ctx->threads,
              ul_plural((size_t)ctx->threads));
-    const ul_cuda_probe cuda = ul_probe_cuda(ctx);
+    const ul_backend *cuda = NULL;
+    const ul_device device = ul_probe_cuda(ctx, ul_device_asked(request->options), &cuda);
     json_t *list = ul_put(ctx, result, "backends", json_array());
     put_backend(ctx, list, "cpu", true, cpu);
-    put_backend(ctx, list, "cuda", cuda.backend, cuda.detail);
+    put_backend(ctx, list, "cuda", cuda, device.detail);
     put_backend(ctx, list, "reference", true, "the dense algorithm, for checking");
     return UNLURK_OK;
 }

@@ -77,7 +77,7 @@ static unlurk_status list_cells(unlurk_context *ctx, ul_pool *pool, const unlurk
     for (uint32_t i = 0; i < table->rows; i++) {
         const double times = frequency ? frequency[i] : 1.0,
                      failures = trials ? trials[i] - successes[i] : NAN;
-        if (failures < 0.0)
+        if (trials && failures < 0.0)
             return UL_BAD_DATA(
                 ctx, "row %u has %.15g successes in '%s' but only %.15g trials; correct it", i + 1,
                 successes[i], outcome, trials[i]);

@@ -78,7 +78,7 @@ unlurk_status ul_order_times(unlurk_context *ctx, ul_pool *pool, ul_times times,
         if (now.events == 0 || (i + 1 < times.rows && times.time[exits[i + 1]] == times.time[row] &&
                                 share_stratum(&times, exits[i + 1], row)))
             continue;
-        while (entries && now.left < i && times.entry[entries[now.left]] >= times.time[row])
+        while (times.entry && now.left < i && times.entry[entries[now.left]] >= times.time[row])
             now.left++;
         now.joined = i + 1;
         survival->times[survival->time_count++] = now;

@@ -1,53 +1,77 @@
 #include "host/solve/backends.h"
 #include "host/core/modules.h"
-#include "kernels/cuda/module.h"
+#include "kernels/cpu/instruction_set.h"
 
 #include <dlfcn.h>
 #include <stdio.h>
 #include <string.h>
 
+/* Two multiply-adds a cycle at 2.5 GHz; and how much faster a GPU must be, on paper. */
+static const double GFLOPS_OF_A_LANE = 10.0, WORTHWHILE_GAIN = 2.0;
+
 /* What is loaded here stays loaded, since CUDA's runtime cannot be unloaded safely. The driver is
  * tried first, because the module's own libraries are large. */
-ul_cuda_probe ul_probe_cuda(const unlurk_context *ctx) {
-    ul_cuda_probe probe = {0};
+static const ul_cuda_module *load_module(ul_device *device) {
     char path[PATH_MAX];
     if (!ul_find_module(UL_CUDA_MODULE_FILE, path)) {
-        snprintf(probe.detail, sizeof probe.detail,
+        snprintf(device->detail, sizeof device->detail,
                  "not built: install the CUDA toolkit and build unlurk again");
-        return probe;
+        return NULL;
     }
     if (!dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL)) {
-        snprintf(probe.detail, sizeof probe.detail,
+        snprintf(device->detail, sizeof device->detail,
                  "no driver: NVIDIA's libcuda.so.1 is not installed");
-        return probe;
+        return NULL;
     }
     void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     const ul_cuda_module *module = handle ? dlsym(handle, UL_CUDA_MODULE_SYMBOL) : NULL;
-    if (!module)
-        snprintf(probe.detail, sizeof probe.detail, "its module does not load: %s", dlerror());
-    else if (strcmp(module->version, UL_VERSION) != 0)
-        snprintf(probe.detail, sizeof probe.detail,
+    if (module && strcmp(module->version, UL_VERSION) == 0)
+        return module;
+    device->state = UL_DEVICE_FAILS;
+    if (module)
+        snprintf(device->detail, sizeof device->detail,
                  "its module is from release %s: build unlurk again", module->version);
-    else if (module->find_device(ctx->mpi ? ctx->place.local_rank : -1, probe.detail,
-                                 sizeof probe.detail))
-        probe.backend = module->backend;
-    return probe;
+    else
+        snprintf(device->detail, sizeof device->detail, "its module does not load: %s", dlerror());
+    return NULL;
 }
 
-unlurk_status ul_choose_backend(unlurk_context *ctx, const char *name, bool gains_from_gpu,
+ul_device ul_probe_cuda(const unlurk_context *ctx, int number, const ul_backend **backend) {
+    ul_device device = {.state = UL_NO_DEVICE};
+    const ul_cuda_module *module = ctx->forced_module ? ctx->forced_module : load_module(&device);
+    if (module)
+        device = module->find_device(number, ctx->mpi ? ctx->place.local_rank : 0);
+    *backend = module && device.state == UL_DEVICE_READY ? module->backend : NULL;
+    return device;
+}
+
+void ul_warn_of_fallback(unlurk_context *ctx, const char *cause) {
+    ul_warn(ctx, "the GPU failed (%s), so the cpu back end went on; its results are the same",
+            cause);
+}
+
+static double cpu_gflops(const unlurk_context *ctx) {
+    return GFLOPS_OF_A_LANE * ul_best_instruction_set()->lanes * ctx->threads;
+}
+
+unlurk_status ul_choose_backend(unlurk_context *ctx, ul_backend_wish wish,
                                 const ul_backend **backend) {
-    const bool reference = strcmp(name, "reference") == 0, cuda = strcmp(name, "cuda") == 0;
-    *backend = reference             ? &ul_reference_backend
-               : ctx->forced_backend ? ctx->forced_backend
-                                     : &ul_cpu_backend;
-    if (ctx->forced_backend || !(cuda || (gains_from_gpu && strcmp(name, "auto") == 0)))
+    const bool is_asked = strcmp(wish.name, "cuda") == 0,
+               may_pay = strcmp(wish.name, "auto") == 0 && wish.gains_from_gpu;
+    *backend = strcmp(wish.name, "reference") == 0 ? &ul_reference_backend
+               : ctx->forced_backend               ? ctx->forced_backend
+                                                   : &ul_cpu_backend;
+    if (ctx->forced_backend || !(is_asked || may_pay))
         return UNLURK_OK;
-    const ul_cuda_probe probe = ul_probe_cuda(ctx);
-    if (probe.backend)
-        *backend = probe.backend;
-    else if (cuda)
+    const ul_backend *cuda = NULL;
+    const ul_device device = ul_probe_cuda(ctx, wish.device, &cuda);
+    if (is_asked && !cuda)
         return UL_FAIL(ctx, UNLURK_ERR_DEVICE,
                        "the cuda back end cannot run (%s); --backend cpu gives the same results",
-                       probe.detail);
+                       device.detail);
+    if (device.state == UL_DEVICE_FAILS)
+        ul_warn_of_fallback(ctx, device.detail);
+    if (cuda && (is_asked || device.gflops >= WORTHWHILE_GAIN * cpu_gflops(ctx)))
+        *backend = cuda;
     return UNLURK_OK;
 }

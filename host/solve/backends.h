@@ -1,15 +1,23 @@
 /* Finds the back end that a job should use. */
 #pragma once
 
-#include "host/core/context.h"
-
-/* `name` is a value of --backend. `gains_from_gpu` decides what "auto" means. */
-unlurk_status ul_choose_backend(unlurk_context *ctx, const char *name, bool gains_from_gpu,
-                                const ul_backend **backend);
+#include "host/core/options.h"
+#include "kernels/cuda/module.h"
 
 typedef struct {
-    const ul_backend *backend; /* NULL if it cannot run */
-    char detail[UL_BACKEND_ERROR_SIZE];
-} ul_cuda_probe;
+    const char *name;    /* a value of --backend */
+    int device;          /* of --device, or -1 */
+    bool gains_from_gpu; /* that is, from a fast one; this decides what "auto" means */
+} ul_backend_wish;
 
-ul_cuda_probe ul_probe_cuda(const unlurk_context *ctx);
+static inline int ul_device_asked(const unlurk_options *options) {
+    return ul_given(options, UL_OPT_DEVICE) ? (int)ul_option_count(options, UL_OPT_DEVICE) : -1;
+}
+
+unlurk_status ul_choose_backend(unlurk_context *ctx, ul_backend_wish wish,
+                                const ul_backend **backend);
+
+/* `*backend` gets NULL unless the device is ready. */
+ul_device ul_probe_cuda(const unlurk_context *ctx, int number, const ul_backend **backend);
+
+void ul_warn_of_fallback(unlurk_context *ctx, const char *cause);

@@ -26,9 +26,7 @@ unlurk_status ul_covariances(ul_engine *engine, const ul_problem *problems, size
     for (size_t k = 0; k < plan->count; k++) {
         for (size_t i = 0; i < count; i++)
             viewed[i].sample = engine->systems[problems[i].sample].views[k];
-        UL_TRY(ul_engine_check(engine,
-                               engine->backend->influence(engine->state, viewed, count, arranged,
-                                                          crossed, parts + k * size)));
+        UL_TRY(ul_engine_influence(engine, viewed, count, arranged, crossed, parts + k * size));
         for (size_t i = 0; i < size; i++)
             parts[k * size + i] *=
                 engine->systems[problems[i % count].sample].variance.terms[k].scale;

@@ -62,6 +62,41 @@ static bool is_cancelled(void *ctx) {
     return ul_poll(ctx) != UNLURK_OK;
 }
 
+/* Passes on a back end's status, with its message. */
+static unlurk_status check(ul_engine *engine, unlurk_status status) {
+    if (status == UNLURK_OK || status == UNLURK_ERR_CANCELLED)
+        return ul_poll(engine->ctx);
+    const bool is_cuda = strcmp(engine->backend->name, "cuda") == 0;
+    return UL_FAIL(engine->ctx, status, "the %s back end failed: %s%s", engine->backend->name,
+                   *engine->error ? engine->error : "out of memory",
+                   is_cuda ? "; --backend cpu gives the same results" : "");
+}
+
+/* Whether the cpu back end has taken over after a failure, so that the call is to be made again. */
+static bool falls_back(ul_engine *engine, unlurk_status *status) {
+    if (!engine->may_fall_back || *status == UNLURK_OK || *status == UNLURK_ERR_CANCELLED)
+        return false;
+    ul_warn_of_fallback(engine->ctx, *engine->error ? engine->error : "out of memory");
+    engine->backend->close(engine->state);
+    engine->backend = &ul_cpu_backend;
+    engine->may_fall_back = false;
+    engine->config.tuning = engine->state = NULL;
+    *engine->error = '\0';
+    *status = engine->backend->open(&engine->config, &engine->state);
+    if (*status == UNLURK_OK && engine->resampled.count > 0)
+        *status = engine->backend->resample(engine->state, engine->resampled.seed,
+                                            engine->resampled.replicates, engine->resampled.count);
+    return *status == UNLURK_OK;
+}
+
+#define TRY_ON_BACKEND(engine, function, ...)                                                      \
+    do {                                                                                           \
+        unlurk_status outcome = (engine)->backend->function((engine)->state, __VA_ARGS__);         \
+        if (falls_back(engine, &outcome))                                                          \
+            outcome = (engine)->backend->function((engine)->state, __VA_ARGS__);                   \
+        UL_TRY(check(engine, outcome));                                                            \
+    } while (0)
+
 unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size_t count,
                              ul_workload workload, ul_engine *engine) {
     *engine = (ul_engine){.ctx = ctx,
@@ -84,18 +119,22 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
     for (size_t i = 0; i < sample_count; i++)
         samples[i] = ul_dense_sample(samples[i]);
 
-    UL_TRY(ul_choose_backend(ctx, workload.backend, gains_from_gpu(engine, workload),
-                             &engine->backend));
-    const ul_backend_config config = {.samples = samples,
-                                      .sample_count = sample_count,
-                                      .max_points = workload.max_points,
-                                      .threads = ctx->threads,
-                                      .team = &ctx->team,
-                                      .cancelled = is_cancelled,
-                                      .caller = ctx,
-                                      .tuning = ctx->tuning,
-                                      .error = engine->error};
-    return ul_engine_check(engine, engine->backend->open(&config, &engine->state));
+    const ul_backend_wish wish = {workload.backend, workload.device,
+                                  ctx->forced_module || gains_from_gpu(engine, workload)};
+    UL_TRY(ul_choose_backend(ctx, wish, &engine->backend));
+    engine->may_fall_back = strcmp(wish.name, "auto") == 0 && engine->backend != &ul_cpu_backend;
+    engine->config = (ul_backend_config){.samples = samples,
+                                         .sample_count = sample_count,
+                                         .max_points = workload.max_points,
+                                         .threads = ctx->threads,
+                                         .team = &ctx->team,
+                                         .cancelled = is_cancelled,
+                                         .caller = ctx,
+                                         .tuning = ctx->tuning,
+                                         .error = engine->error};
+    unlurk_status status = engine->backend->open(&engine->config, &engine->state);
+    falls_back(engine, &status);
+    return check(engine, status);
 }
 
 void ul_engine_close(ul_engine *engine) {
@@ -103,13 +142,6 @@ void ul_engine_close(ul_engine *engine) {
         engine->backend->close(engine->state);
     engine->state = NULL;
     ul_pool_clear(&engine->pool);
-}
-
-unlurk_status ul_engine_check(ul_engine *engine, unlurk_status status) {
-    if (status == UNLURK_OK || status == UNLURK_ERR_CANCELLED)
-        return ul_poll(engine->ctx);
-    return UL_FAIL(engine->ctx, status, "the %s back end failed: %s", engine->backend->name,
-                   *engine->error ? engine->error : "out of memory");
 }
 
 /* Copies the wanted parts of the sums into one array, or back, and returns their length. */
@@ -144,8 +176,7 @@ unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size
         UL_TRY(ul_for_backend(engine->ctx, &scratch, system, &asked[i].theta));
         UL_TRY(ul_begin_sums(engine->ctx, &scratch, system, want, &sums[i], &dense[i]));
     }
-    UL_TRY(
-        ul_engine_check(engine, engine->backend->sums(engine->state, asked, count, want, dense)));
+    TRY_ON_BACKEND(engine, sums, asked, count, want, dense);
     for (size_t i = 0; i < count; i++)
         ul_finish_sums(&engine->systems[problems[i].sample], want, &dense[i], &sums[i]);
     if (!engine->ctx->sharded)
@@ -157,6 +188,31 @@ unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size
                   pack_sums(engine, problems, count, want, sums, packed, false));
     pack_sums(engine, problems, count, want, sums, packed, true);
     return UNLURK_OK;
+}
+
+unlurk_status ul_engine_influence(ul_engine *engine, const ul_problem *problems, size_t count,
+                                  const double *const *directions, bool crossed, double *products) {
+    TRY_ON_BACKEND(engine, influence, problems, count, directions, crossed, products);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_engine_draw_maxima(ul_engine *engine, uint64_t seed, const ul_normal_law *law,
+                                    size_t draws, double *maxima) {
+    TRY_ON_BACKEND(engine, draw_maxima, seed, law, draws, maxima);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_engine_resample(ul_engine *engine, uint64_t seed, const ul_replicate *replicates,
+                                 size_t *count) {
+    UL_GROW(engine->ctx, &engine->pool, engine->resampled.replicates, *count);
+    memcpy(engine->resampled.replicates, replicates, *count * sizeof *replicates);
+    unlurk_status status = engine->backend->resample(engine->state, seed, replicates, *count);
+    while (status == UNLURK_ERR_MEMORY && *count > 1)
+        status = engine->backend->resample(engine->state, seed, replicates, *count /= 2);
+    engine->resampled.seed = seed;
+    engine->resampled.count = *count;
+    falls_back(engine, &status);
+    return check(engine, status);
 }
 
 size_t ul_batch_size(const ul_engine *engine) {

@@ -18,6 +18,13 @@ typedef struct {
     ul_pool pool;
     const ul_backend *backend;
     void *state;
+    ul_backend_config config;
+    bool may_fall_back; /* from a GPU that "auto" chose */
+    struct {
+        uint64_t seed;
+        ul_replicate *replicates;
+        size_t count;
+    } resampled;        /* what the back end's slots hold */
     ul_system *systems; /* those given, then their merged forms and pilots */
     size_t system_count, given_count;
     size_t rows;            /* of the first system, over all ranks' shards */
@@ -28,6 +35,7 @@ typedef struct {
 
 typedef struct {
     const char *backend; /* a value of --backend */
+    int device;          /* of --device, or -1 */
     size_t max_points;   /* of any working law */
     size_t problems;     /* roughly how many will be solved on each system */
 } ul_workload;
@@ -41,8 +49,15 @@ void ul_engine_close(ul_engine *engine);
 unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size_t count,
                              ul_want want, ul_sums *sums);
 
-/* Passes on a back end's status, with its message. */
-unlurk_status ul_engine_check(ul_engine *engine, unlurk_status status);
+/* The back end's other functions. If a GPU that "auto" chose fails, they too go on with the CPU. */
+unlurk_status ul_engine_influence(ul_engine *engine, const ul_problem *problems, size_t count,
+                                  const double *const *directions, bool crossed, double *products);
+unlurk_status ul_engine_draw_maxima(ul_engine *engine, uint64_t seed, const ul_normal_law *law,
+                                    size_t draws, double *maxima);
+
+/* Halves `*count` until there is room. */
+unlurk_status ul_engine_resample(ul_engine *engine, uint64_t seed, const ul_replicate *replicates,
+                                 size_t *count);
 
 /* How many problems to solve together. */
 size_t ul_batch_size(const ul_engine *engine);

@@ -32,6 +32,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    int lanes; /* doubles in a vector */
     bool (*supported)(void);
 
     ul_general_work *(*create_work)(size_t max_points);

@@ -77,6 +77,7 @@ bool UL_ISA_TEST(void);
 
 const ul_instruction_set UL_FOR_ISA(ul_instruction_set) = {
     .name = NAME_OF(UL_ISA),
+    .lanes = UL_LANES,
     .supported = UL_ISA_TEST,
     .create_work = ul_create_work,
     .free_work = ul_free_work,

@@ -1,10 +1,9 @@
 /* The cuda back end's table, and the module that exports it. */
 #include "kernels/cuda/state.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
-enum { BLOCK_THREADS = 128, OLDEST_CAPABILITY = 75 };
+enum { BLOCK_THREADS = 128 };
 
 static void close_cuda(void *state) {
     ul_cuda *cuda = state;
@@ -67,29 +66,6 @@ static unlurk_status open_cuda(const ul_backend_config *config, void **state) {
     return cuda->status;
 }
 
-static bool find_device(int local_rank, char *detail, size_t size) {
-    int devices = 0, device = 0;
-    struct cudaDeviceProp properties;
-    cudaError_t status = cudaGetDeviceCount(&devices);
-    if (status == cudaSuccess && devices > 0 && local_rank >= 0)
-        status = cudaSetDevice(local_rank % devices);
-    if (status == cudaSuccess)
-        status = devices > 0 ? cudaGetDevice(&device) : cudaErrorNoDevice;
-    if (status == cudaSuccess)
-        status = cudaGetDeviceProperties(&properties, device);
-    if (status != cudaSuccess) {
-        const bool driver = status == cudaErrorInsufficientDriver || status == cudaErrorStubLibrary;
-        snprintf(detail, size, "%s: %s", driver ? "no driver" : "no device",
-                 cudaGetErrorString(status));
-        return false;
-    }
-    const bool usable = 10 * properties.major + properties.minor >= OLDEST_CAPABILITY;
-    snprintf(detail, size, "%s%.100s, compute capability %d.%d, %zu MB",
-             usable ? "" : "no device of compute capability 7.5 or later: ", properties.name,
-             properties.major, properties.minor, properties.totalGlobalMem >> 20);
-    return usable;
-}
-
 static const ul_backend BACKEND = {
     .name = "cuda",
     .open = open_cuda,
@@ -100,4 +76,4 @@ static const ul_backend BACKEND = {
     .draw_maxima = ul_cuda_draw_maxima,
 };
 
-const ul_cuda_module unlurk_cuda_module = {UL_VERSION, find_device, &BACKEND};
+const ul_cuda_module unlurk_cuda_module = {UL_VERSION, ul_find_device, &BACKEND};

@@ -7,8 +7,7 @@ void ul_cuda_fail(ul_cuda *cuda, unlurk_status status, const char *call, const c
     if (cuda->status != UNLURK_OK)
         return;
     cuda->status = status;
-    snprintf(cuda->config.error, UL_BACKEND_ERROR_SIZE,
-             "%s: %s; --backend cpu gives the same results", call, reason);
+    snprintf(cuda->config.error, UL_BACKEND_ERROR_SIZE, "%s: %s", call, reason);
 }
 
 void ul_cuda_note(ul_cuda *cuda, cudaError_t status, const char *call) {

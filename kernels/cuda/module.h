@@ -6,11 +6,23 @@
 #define UL_CUDA_MODULE_FILE "libunlurk_cuda.so"
 #define UL_CUDA_MODULE_SYMBOL "unlurk_cuda_module"
 
+typedef enum {
+    UL_NO_DEVICE,
+    UL_DEVICE_FAILS, /* There is one, but a kernel did not run on it. */
+    UL_DEVICE_READY
+} ul_device_state;
+
 typedef struct {
+    ul_device_state state;
+    double gflops;                      /* its peak in double precision */
+    char detail[UL_BACKEND_ERROR_SIZE]; /* what it is, or why it cannot be used */
+} ul_device;
+
+typedef struct ul_cuda_module {
     const char *version;
-    /* Describes the device that will be used, or says why there is none. The ranks of a machine
-     * take its devices in turn; a negative `local_rank` keeps the current one. */
-    bool (*find_device)(int local_rank, char *detail, size_t size);
+    /* Makes a device the calling thread's, and tries a launch on it. With no `number`, which is
+     * then negative, the ranks of a machine take its devices in turn. */
+    ul_device (*find_device)(int number, int local_rank);
     const ul_backend *backend;
 } ul_cuda_module;
 

@@ -92,6 +92,10 @@ void ul_upload(ul_cuda *cuda, ul_mirror mirror, size_t bytes);
 /* Waits for the bytes to arrive. */
 void ul_download(ul_cuda *cuda, ul_mirror mirror, size_t bytes);
 
+/* ---- probe.c ---- */
+
+ul_device ul_find_device(int number, int local_rank);
+
 /* ---- workspace.c ---- */
 
 /* Sizes and allocates all that Newton's method will need. */

@@ -3,7 +3,9 @@
 #include "kernels/fredholm.h"
 
 enum { SLAB_ROWS = 256, MOST_CHUNK_ROWS = 1 << 18, MOST_PROBLEMS = 256 };
-static const size_t MOST_WORK_BYTES = (size_t)2 << 30;
+static const size_t MOST_WORK_BYTES = (size_t)2 << 30, CHUNK_BYTES = (size_t)256 << 20;
+/* Kernels and the libraries' workspaces are loaded at their first use. */
+static const size_t MOST_HEADROOM = (size_t)512 << 20;
 
 /* The doubles that each part of the workspace needs. */
 typedef struct {
@@ -28,10 +30,15 @@ static size_t longest_sample(const ul_cuda *cuda) {
     return rows;
 }
 
-static void choose_sizes(ul_cuda *cuda, needs each, size_t bytes) {
-    const size_t per_system = each.emitted + each.moments + each.tikhonov + 2 * each.correction +
-                              each.product / SLAB_ROWS + 4;
-    const size_t systems = ul_larger(bytes / sizeof(double) / per_system, UL_ROW_PADDING);
+static size_t doubles_of_a_system(needs each) {
+    return each.emitted + each.moments + each.tikhonov + 2 * each.correction +
+           each.product / SLAB_ROWS + 4;
+}
+
+/* Slabs and chunks decide the order of the sums. */
+static void choose_chunks(ul_cuda *cuda, needs each, size_t bytes) {
+    const size_t systems =
+        ul_larger(bytes / sizeof(double) / doubles_of_a_system(each), UL_ROW_PADDING);
     const size_t most_rows =
         ul_smaller(systems, cuda->tuning.chunk_rows ? cuda->tuning.chunk_rows : MOST_CHUNK_ROWS);
     for (cuda->slab_rows = SLAB_ROWS;
@@ -40,11 +47,17 @@ static void choose_sizes(ul_cuda *cuda, needs each, size_t bytes) {
         cuda->slab_rows /= 2;
     cuda->chunk_rows = ul_smaller(ul_larger(most_rows / cuda->slab_rows, 1) * cuda->slab_rows,
                                   ul_round_up(longest_sample(cuda), cuda->slab_rows));
+}
+
+/* So a launch that must shrink first takes fewer problems, and only then fewer rows. */
+static void choose_sizes(ul_cuda *cuda, needs each, size_t bytes) {
+    const size_t doubles = bytes / sizeof(double);
+    choose_chunks(cuda, each, ul_smaller(bytes, CHUNK_BYTES));
     cuda->max_problems =
-        ul_larger(1, ul_smaller(MOST_PROBLEMS,
-                                bytes / sizeof(double) / 8 / (each.product + 2 * cuda->max_theta)));
-    cuda->max_systems =
-        ul_larger(ul_smaller(systems, cuda->max_problems * cuda->chunk_rows), cuda->chunk_rows);
+        ul_larger(1, ul_smaller(MOST_PROBLEMS, doubles / 8 / (each.product + 2 * cuda->max_theta)));
+    cuda->max_systems = ul_larger(
+        ul_smaller(doubles / doubles_of_a_system(each), cuda->max_problems * cuda->chunk_rows),
+        cuda->chunk_rows);
 }
 
 static void allocate_general_route(ul_cuda *cuda, needs each) {
@@ -117,9 +130,15 @@ void ul_allocate_workspace(ul_cuda *cuda) {
     size_t bytes = cuda->tuning.work_bytes ? cuda->tuning.work_bytes
                                            : ul_smaller(available / 4, MOST_WORK_BYTES);
     const needs each = needs_of(cuda);
+    ul_buffers headroom = {0};
+    size_t spare = ul_larger(ul_smaller(available / 4, MOST_HEADROOM), 1);
+    do
+        ul_device_memory(cuda, &headroom, spare, 1);
+    while (ul_retry_smaller(cuda, &headroom, &spare, 1));
     do {
         choose_sizes(cuda, each, bytes);
         allocate_launch(cuda, each);
         allocate_data(cuda);
     } while (ul_retry_smaller(cuda, &cuda->work, &bytes, 1024));
+    ul_free_buffers(cuda, &headroom);
 }

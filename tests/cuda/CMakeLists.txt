@@ -7,7 +7,7 @@ foreach(kernel ${cuda_kernel_sources})
     list(APPEND emulation_sources ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
 endforeach()
 
-add_executable(cuda_emulated_tests agreement.c failures.c device.c ${cuda_host_sources} ${emulation_sources})
+add_executable(cuda_emulated_tests agreement.c choosing.c failures.c device.c ${cuda_host_sources} ${emulation_sources})
 target_include_directories(cuda_emulated_tests BEFORE PRIVATE emulation/include)
 target_compile_definitions(cuda_emulated_tests PRIVATE UL_EMULATED)
 target_link_libraries(cuda_emulated_tests PRIVATE test_support)

@@ -79,19 +79,25 @@ Test(cuda_failures, the_data_goes_once_and_newton_allocates_nothing) {
     cr_expect_lt(emulation.uploaded_bytes - easy.uploaded_bytes, data_bytes + data_bytes / 10);
 }
 
-Test(cuda_failures, an_unusable_device_is_explained) {
-    char detail[UL_BACKEND_ERROR_SIZE];
-    cr_expect(unlurk_cuda_module.find_device(-1, detail, sizeof detail));
-    emulation.device_count = 4;
-    cr_expect(unlurk_cuda_module.find_device(6, detail, sizeof detail) &&
-              emulation.current_device == 2);
-    emulation.capability = 70;
-    cr_expect(!unlurk_cuda_module.find_device(-1, detail, sizeof detail) &&
-              strstr(detail, "7.5 or later"));
-    emulation.device_count = 0;
-    cr_expect(!unlurk_cuda_module.find_device(-1, detail, sizeof detail) &&
-              strstr(detail, "no device"));
-    emulation.device_count = -1;
-    cr_expect(!unlurk_cuda_module.find_device(-1, detail, sizeof detail) &&
-              strstr(detail, "no driver"));
+Test(cuda_failures, room_is_left_for_kernels_that_load_later) {
+    write_study("study.csv", 3000, 2);
+    for (size_t capacity = 400000; capacity < 600000; capacity += 20000) {
+        emulation.capacity = emulation.reported_capacity = capacity;
+        emulation.lazy_bytes = capacity / 5;
+        const reply answer = try_on_device("fit " STUDY " --u-support 0,1 --c-gamma 0 --c-delta 0",
+                                           (ul_cuda_tuning){0});
+        cr_expect_eq(answer.status, UNLURK_OK, "%zu bytes: %s", capacity, answer.error);
+    }
+}
+
+Test(cuda_failures, free_memory_changes_no_bit) {
+    write_study("study.csv", 700, 5);
+    const char *line = "sweep " STUDY " --u-support 0,1 --c-gamma 0:1:6 --c-delta 1 --cluster site";
+    const char *roomy =
+        rendered(try_on_device(line, (ul_cuda_tuning){0}).result, UNLURK_FORMAT_CSV);
+    const long calls = emulation.calls;
+    emulation.capacity = emulation.reported_capacity = 1600000;
+    cr_expect_str_eq(rendered(try_on_device(line, (ul_cuda_tuning){0}).result, UNLURK_FORMAT_CSV),
+                     roomy);
+    cr_expect_gt(emulation.calls - calls, calls, "the launches did not shrink");
 }

@@ -10,6 +10,9 @@ ldd "$prefix/bin/unlurk" >log
 grep -q "libunlurk.* => $prefix/" log || fail "the program loads another copy of the library"
 expect_tipping_point "the moved prefix" "$(tipping_point_by "$prefix/bin/unlurk")"
 expect_cuda_as_built "the moved prefix" "$("$prefix/bin/unlurk" backends)"
+for module in "$prefix"/lib*/libunlurk_cuda.so; do
+    if [ -f "$module" ] && [[ $(readelf -d "$module") != *RUNPATH* ]]; then fail "$module has no RUNPATH"; fi
+done
 
 groff -man -Tutf8 -ww -P-cbou "$prefix/share/man/man1/unlurk.1" >page 2>log
 if [ -s log ] || ! grep -q -- --nc-exposure page; then fail "the man page: $(cat log)"; fi

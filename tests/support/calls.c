@@ -10,6 +10,7 @@
 enum { MOST_WORDS = 100 };
 
 const ul_backend *forced_backend;
+const struct ul_cuda_module *forced_module;
 const void *forced_tuning;
 bool forced_dense;
 ul_pool test_pool;
@@ -71,6 +72,7 @@ static reply run_line(const char *line) {
     unlurk_options_create(asked.context, &asked.options);
     unlurk_data_create(asked.context, &asked.data);
     asked.context->forced_backend = forced_backend;
+    asked.context->forced_module = forced_module;
     asked.context->tuning = forced_tuning;
     asked.context->stays_dense = forced_dense;
     reply answer = {.status = read_arguments(&asked, words + 1)};

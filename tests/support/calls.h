@@ -16,6 +16,7 @@ void need_shared_data(void);
 
 /* What the next calls run on, in place of the default. */
 extern const ul_backend *forced_backend;
+extern const struct ul_cuda_module *forced_module;
 extern const void *forced_tuning;
 extern bool forced_dense;
 

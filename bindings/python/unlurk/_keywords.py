@@ -35,6 +35,7 @@ class _Law(TypedDict, total=False):
     u_prior: Numbers | None
     alpha: float | None
     backend: Literal["auto", "cpu", "cuda", "reference"] | None
+    device: int | None
 
 
 class _Adjusted(_Modelling, total=False):

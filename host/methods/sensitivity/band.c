@@ -172,9 +172,8 @@ static unlurk_status find_critical_value(ul_study *study, const anchor_set *anch
     UL_TRY(make_correlation(study, anchors, &set));
     UL_TRY(factor_correlation(ctx, &scratch, &set, &law));
     UL_NEW(ctx, &scratch, maxima, draws);
-    UL_TRY(ul_engine_check(engine, engine->backend->draw_maxima(
-                                       engine->state, ul_option_count(study->options, UL_OPT_SEED),
-                                       &law, draws, maxima)));
+    UL_TRY(ul_engine_draw_maxima(engine, ul_option_count(study->options, UL_OPT_SEED), &law, draws,
+                                 maxima));
     *critical = fmax(ul_quantile(maxima, draws, study->level),
                      ul_interval_quantile(study->level, INFINITY));
     return UNLURK_OK;

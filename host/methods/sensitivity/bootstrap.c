@@ -96,19 +96,16 @@ static unlurk_status refit_points(bootstrap *self, size_t sample, size_t first, 
 static unlurk_status run_replicates(bootstrap *self) {
     ul_study *study = self->study;
     ul_engine *engine = &study->engine;
+    const size_t datasets = ul_larger(study->count, 1);
     size_t at_once = self->batch;
     const ul_share share = ul_own_share(study->ctx, self->replicates);
     for (size_t first = share.begin; first < share.end;) {
-        const size_t count = ul_smaller(at_once, share.end - first);
+        size_t count = ul_smaller(at_once, share.end - first);
         for (size_t slot = 0; slot < count; slot++)
-            self->drawn[slot] = (ul_replicate){(first + slot) % study->count, first + slot};
-        const unlurk_status status = engine->backend->resample(
-            engine->state, ul_option_count(study->options, UL_OPT_SEED), self->drawn, count);
-        if (status == UNLURK_ERR_MEMORY && count > 1) {
-            at_once = count / 2;
-            continue;
-        }
-        UL_TRY(ul_engine_check(engine, status));
+            self->drawn[slot] = (ul_replicate){(first + slot) % datasets, first + slot};
+        UL_TRY(ul_engine_resample(engine, ul_option_count(study->options, UL_OPT_SEED), self->drawn,
+                                  &count));
+        at_once = count;
         for (size_t sample = 0; sample < study->count; sample++) {
             UL_TRY(refit_ordinary(self, sample, count));
             UL_TRY(refit_points(self, sample, first, count));

@@ -22,10 +22,10 @@ typedef struct {
 typedef struct {
     const ul_law *law;
     ul_strength start, direction; /* c = start + strength * direction */
-    ul_event event;
     double stride, limit; /* It marches by the stride, so a briefer crossing can go unseen. */
-    bool races;           /* It is outrun once another that races has found less. */
     ul_guess guess;       /* When it ends, this becomes the guess for a more exact search. */
+    ul_event event;
+    bool races; /* It is outrun once another that races has found less. */
 
     bool settled; /* It has ended for good. */
     ul_search_end end;

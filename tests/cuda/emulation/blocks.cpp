@@ -114,6 +114,8 @@ cudaError_t emulated_launch(const std::function<void()> &thread, dim3 grid, dim3
     if (grid.x == 0 || grid.x > 0x7FFFFFFF || block.x == 0 || block.x > MOST_THREADS ||
         shared_bytes > SHARED_BYTES)
         return cudaErrorInvalidConfiguration;
+    if (load_kernel() != cudaSuccess)
+        return load_kernel();
     enqueue(stream, [thread, grid, block, shared_bytes] {
         scheduler.started = true;
         kernel = &thread;

@@ -11,6 +11,9 @@ typedef struct {
     size_t capacity;          /* device memory, in bytes */
     size_t reported_capacity; /* what cudaMemGetInfo claims, as when another program holds some */
     int device_count, capability, current_device;
+    int processors, singles_to_a_double;
+    int start_error, context_error, launch_error; /* what every call of that kind returns */
+    size_t lazy_bytes;       /* that must be free for a launch, as for code loaded at first use */
     long failing_call;       /* Call number this fails, counted from 1. */
     long failing_allocation; /* and so does this allocation */
     int injected_info;       /* cuSOLVER's info for the first matrix of each batch, unless 0 */

@@ -14,6 +14,9 @@ bool call_fails();
 // Work is put off until the host waits for it, so a missing wait reads what is not there yet.
 void enqueue(cudaStream_t stream, std::function<void()> work);
 
+// Why a kernel cannot be loaded, if it cannot.
+cudaError_t load_kernel();
+
 bool is_device_range(const void *start, size_t bytes);
 
 // Device memory can be touched only while device work runs.

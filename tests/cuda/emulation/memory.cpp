@@ -58,6 +58,12 @@ size_t forget(ranges &all, void *memory) {
 
 } // namespace
 
+cudaError_t load_kernel() {
+    return used_bytes + emulation.lazy_bytes > emulation.capacity
+               ? cudaErrorMemoryAllocation
+               : static_cast<cudaError_t>(emulation.launch_error);
+}
+
 bool is_device_range(const void *start, size_t bytes) {
     return lies_in(device_ranges, start, bytes);
 }

@@ -5,8 +5,17 @@
 #include <cstdlib>
 #include <deque>
 
-emulated_device emulation = {
-    size_t{16} << 20, size_t{16} << 20, 1, 80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+static emulated_device small_a100() noexcept {
+    emulated_device device = {};
+    device.capacity = device.reported_capacity = size_t{16} << 20;
+    device.device_count = 1;
+    device.capability = 80;
+    device.processors = 108;
+    device.singles_to_a_double = 2;
+    return device;
+}
+
+emulated_device emulation = small_a100();
 
 struct CUstream_st {
     std::deque<std::function<void()>> waiting;
@@ -82,11 +91,14 @@ cudaError_t cudaGetLastError() {
 
 cudaError_t cudaGetDeviceCount(int *count) {
     *count = emulation.device_count;
-    return *count < 0 ? cudaErrorInsufficientDriver : cudaSuccess;
+    return *count < 0 ? cudaErrorInsufficientDriver
+                      : static_cast<cudaError_t>(emulation.start_error);
 }
 
-cudaError_t cudaGetDevice(int *device) {
-    *device = emulation.current_device;
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int) {
+    *value = attribute == cudaDevAttrClockRate             ? 1410000
+             : attribute == cudaDevAttrMultiProcessorCount ? emulation.processors
+                                                           : emulation.singles_to_a_double;
     return cudaSuccess;
 }
 
@@ -102,7 +114,8 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int) {
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned) {
-    return create(stream);
+    return emulation.context_error ? static_cast<cudaError_t>(emulation.context_error)
+                                   : create(stream);
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
