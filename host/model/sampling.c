@@ -250,7 +250,7 @@ unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_pool *scratch, ul_pool 
         UL_TRY(count_clusters(ctx, sampling, 0, sampling->units));
     if (sampling->strata)
         return plan_strata(ctx, pool, table, runs[0], sampling);
-    if (sampling->clusters[1])
+    if (factors[1].codes)
         return plan_two_ways(ctx, scratch, pool, factors[1], runs[1], table->rows, sampling);
     if (sampling->frequency && !sampling->clusters[0])
         UL_TRY(by_person(ctx, pool, sampling, table, &per_person));

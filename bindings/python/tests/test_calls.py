@@ -94,8 +94,12 @@ def test_a_report_is_written_and_a_failure_to_write_it_keeps_the_result(study, t
     assert result.ordinary.estimate == result.diagonal.estimate[0]
     assert result.tipping.envelope == result["tipping"]["envelope"] > 0
     assert result.plot(kind="diagonal").has_data()
-    with pytest.raises(OSError) as caught:
+    with pytest.raises(OSError) as early:
         unlurk.analyze(study, **options, output=tmp_path / "report/report.html")
+    assert early.value.result is None
+    (tmp_path / "other/report.html").mkdir(parents=True)
+    with pytest.raises(OSError) as caught:
+        unlurk.analyze(study, **options, output=tmp_path / "other")
     assert caught.value.result.e_value == result.e_value
 
 

@@ -9,7 +9,7 @@ ROLES = {"outcome": "y", "treatment": "z", "covariates": ["x1", "x2"]}
 def followed(study):
     rows = np.arange(len(study["y"]))
     columns = {name: np.asarray(study[name]) for name in ("y", "z", "x1", "x2")}
-    return columns | {"years": 1 + rows % 7, "firm": rows % 23, "year": rows % 11}
+    return columns | {"years": 1 + rows % 7, "firm": rows // 9, "year": rows % 41}
 
 
 def variance(data, **options):

@@ -1,6 +1,6 @@
 followed <- transform(
   study,
-  years = 1 + seq_along(y) %% 7, firm = seq_along(y) %% 23, year = seq_along(y) %% 11
+  years = 1 + seq_along(y) %% 7, firm = seq_along(y) %/% 9, year = seq_along(y) %% 41
 )
 
 test_that("an offset is glm()'s, however it is written", {
