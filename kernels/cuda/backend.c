@@ -59,6 +59,8 @@ static unlurk_status open_cuda(const ul_backend_config *config, void **state) {
     cuda->most_units = ul_most_units(config);
     for (size_t i = 0; i < config->sample_count; i++)
         cuda->max_columns = ul_larger(cuda->max_columns, config->samples[i].columns);
+    cuda->fused =
+        !cuda->general && cuda->max_columns <= UL_MOST_FUSED_COLUMNS && ul_most_levels(config) == 0;
 
     create_handles(cuda);
     ul_allocate_workspace(cuda);

@@ -35,6 +35,11 @@ static void pack_chunk(const ul_sample *sample, size_t first, size_t stride, dou
     }
 }
 
+static size_t place_of(const ul_cuda *cuda, const ul_sample *sample, size_t first) {
+    return cuda->sample_offset[sample - cuda->config.samples] +
+           first * (sample->columns + UL_DATA_EXTRA_COLUMNS);
+}
+
 /* Copies a chunk to `home`, or if that is NULL to the device buffer whose turn it is. Kernels that
  * are queued from now on wait for it. Returns that buffer's offset. */
 static size_t send_chunk(ul_cuda *cuda, const ul_sample *sample, size_t first, size_t stride,
@@ -42,11 +47,14 @@ static size_t send_chunk(ul_cuda *cuda, const ul_sample *sample, size_t first, s
     const size_t turn = cuda->chunks_sent++ % 2;
     const size_t offset = turn * cuda->chunk_rows * (cuda->max_columns + UL_DATA_EXTRA_COLUMNS);
     UL_CUDA(cuda, cudaEventRecord, cuda->used[1 - turn], cuda->queue.stream);
-    UL_CUDA(cuda, cudaEventSynchronize, cuda->copied[turn]);
-    if (cuda->status == UNLURK_OK)
-        pack_chunk(sample, first, stride, cuda->staging + offset);
+    double *source =
+        cuda->packed ? cuda->packed + place_of(cuda, sample, first) : cuda->staging + offset;
+    if (!cuda->packed)
+        UL_CUDA(cuda, cudaEventSynchronize, cuda->copied[turn]);
+    if (!cuda->packed && cuda->status == UNLURK_OK)
+        pack_chunk(sample, first, stride, source);
     UL_CUDA(cuda, cudaStreamWaitEvent, cuda->copy_stream, cuda->used[turn], 0);
-    UL_CUDA(cuda, cudaMemcpyAsync, home ? home : cuda->data + offset, cuda->staging + offset,
+    UL_CUDA(cuda, cudaMemcpyAsync, home ? home : cuda->data + offset, source,
             stride * (sample->columns + UL_DATA_EXTRA_COLUMNS) * sizeof(double),
             cudaMemcpyHostToDevice, cuda->copy_stream);
     UL_CUDA(cuda, cudaEventRecord, cuda->copied[turn], cuda->copy_stream);
@@ -61,13 +69,16 @@ static ul_piece_of_rows resident_chunk(const ul_cuda *cuda, const ul_sample *sam
 }
 
 void ul_upload_samples(ul_cuda *cuda) {
-    for (size_t i = 0; cuda->resident && i < cuda->config.sample_count; i++) {
+    for (size_t i = 0; (cuda->resident || cuda->packed) && i < cuda->config.sample_count; i++) {
         const ul_sample *sample = &cuda->config.samples[i];
         for (size_t first = 0; first < sample->rows && ul_cuda_proceeds(cuda);
              first += cuda->chunk_rows) {
-            const ul_piece_of_rows chunk = resident_chunk(cuda, sample, first);
-            send_chunk(cuda, sample, first, chunk.stride,
-                       cuda->data + cuda->sample_offset[i] + chunk.offset);
+            const size_t stride = resident_chunk(cuda, sample, first).stride,
+                         place = place_of(cuda, sample, first);
+            if (cuda->resident)
+                send_chunk(cuda, sample, first, stride, cuda->data + place);
+            else
+                pack_chunk(sample, first, stride, cuda->packed + place);
         }
     }
 }

@@ -34,19 +34,24 @@ UL_INLINE size_t ul_system_count(const ul_launch &launch) {
     return static_cast<size_t>(launch.count) * static_cast<size_t>(launch.piece.rows);
 }
 
+UL_INLINE size_t ul_slabs_per_problem(const ul_slabs &slabs) {
+    return static_cast<size_t>(slabs.launch.piece.rows / slabs.slab_rows);
+}
+
 // One row of one problem. Adjacent threads take adjacent rows, so their reads coalesce.
 struct ul_device_row {
     const ul_device_problem &problem;
-    const double *x;
-    size_t stride, columns;
+    const double *x, *extras; // The covariates may have a copy nearer to hand.
+    size_t stride, extra_stride, columns;
 
     __device__ ul_device_row(const ul_launch &launch, size_t system)
         : problem(launch.problems[system / launch.piece.rows]),
           x(problem.data + launch.piece.offset + system % launch.piece.rows),
-          stride(launch.piece.stride), columns(launch.columns) {}
+          extras(x + launch.columns * launch.piece.stride), stride(launch.piece.stride),
+          extra_stride(launch.piece.stride), columns(launch.columns) {}
 
     __device__ double extra(int column) const {
-        return x[(columns + column) * stride];
+        return extras[column * extra_stride];
     }
 
     __device__ double own(int row_column) const {
@@ -77,6 +82,10 @@ struct ul_device_row {
     __device__ double weight() const {
         return own(UL_ROW_WEIGHT) *
                (problem.picks ? problem.picks[static_cast<size_t>(extra(UL_DATA_UNIT))] : 1.0);
+    }
+
+    __device__ ul_row_weights weights() const {
+        return ul_weigh_row(weight(), own(UL_ROW_PINNED_Y), own(UL_ROW_PINNED_Z));
     }
 };
 

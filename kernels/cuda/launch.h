@@ -59,8 +59,31 @@ UL_INLINE int ul_slope_column(int d, int of, int by) {
     return d + of * d + by;
 }
 
+UL_INLINE int ul_index_part(int of, int by) {
+    return 2 * (of == UL_TREATMENT_INDEX) + (by == UL_TREATMENT_INDEX);
+}
+
 UL_INLINE int ul_index_part_column(int columns, int d, int of, int by) {
-    return d + d * d + (2 * (of == UL_TREATMENT_INDEX) + (by == UL_TREATMENT_INDEX)) * columns;
+    return d + d * d + ul_index_part(of, by) * columns;
+}
+
+/* The fused kernel makes those sums itself, with only a triangle of each index-by-index part. A
+ * slab of its widest design fills a block's shared memory. */
+enum { UL_BINARY_PARAMETERS = 3, UL_MOST_FUSED_COLUMNS = 32, UL_FUSED_SLAB_ROWS = 128 };
+
+UL_INLINE int ul_triangle(int side) {
+    return side * (side + 1) / 2;
+}
+
+UL_INLINE int ul_fused_entries(ul_emit emit, int columns) {
+    return (columns + 1) * ul_emitted_columns(emit, 0, UL_BINARY_PARAMETERS) +
+           (emit == UL_EMIT_JACOBIAN ? 4 * ul_triangle(columns) : 0);
+}
+
+UL_INLINE int ul_fused_entry(int columns, int of, int by, int j, int l) {
+    return ul_fused_entries(UL_EMIT_JACOBIAN, columns) -
+           (4 - ul_index_part(of, by)) * ul_triangle(columns) +
+           (j < l ? ul_triangle(l) + j : ul_triangle(j) + l);
 }
 
 typedef struct {
@@ -86,7 +109,10 @@ typedef struct {
     double **result;
 } ul_slabs;
 
+cudaError_t ul_launch_binary_sums(ul_queue queue, const ul_slabs *slabs, bool product_odds);
 cudaError_t ul_launch_slab_pointers(ul_queue queue, const ul_slabs *slabs);
+
+/* Adds each problem's products to its totals, and spoils them. */
 cudaError_t ul_launch_slab_totals(ul_queue queue, const ul_slabs *slabs);
 
 /* Puts each unit's sum of emitted influence at its last row, and 0 at its others. */

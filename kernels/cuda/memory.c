@@ -56,8 +56,12 @@ void ul_upload(ul_cuda *cuda, ul_mirror mirror, size_t bytes) {
             cuda->queue.stream);
 }
 
-void ul_download(ul_cuda *cuda, ul_mirror mirror, size_t bytes) {
+void ul_start_download(ul_cuda *cuda, ul_mirror mirror, size_t bytes) {
     UL_CUDA(cuda, cudaMemcpyAsync, mirror.host, mirror.device, bytes, cudaMemcpyDeviceToHost,
             cuda->queue.stream);
+}
+
+void ul_download(ul_cuda *cuda, ul_mirror mirror, size_t bytes) {
+    ul_start_download(cuda, mirror, bytes);
     UL_CUDA(cuda, cudaStreamSynchronize, cuda->queue.stream);
 }

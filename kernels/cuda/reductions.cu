@@ -5,16 +5,12 @@
 // See "Uncertainty" in docs/method.md.
 #include "kernels/cuda/device.cuh"
 
-UL_INLINE size_t slabs_per_problem(const ul_slabs &slabs) {
-    return static_cast<size_t>(slabs.launch.piece.rows / slabs.slab_rows);
-}
-
 UL_KERNEL void slab_pointers(ul_slabs slabs) {
     const ul_launch &launch = slabs.launch;
-    const size_t slab = ul_thread_number(), problem = slab / slabs_per_problem(slabs);
+    const size_t slab = ul_thread_number(), problem = slab / ul_slabs_per_problem(slabs);
     if (problem >= static_cast<size_t>(launch.count))
         return;
-    const size_t first_row = slab % slabs_per_problem(slabs) * slabs.slab_rows;
+    const size_t first_row = slab % ul_slabs_per_problem(slabs) * slabs.slab_rows;
     const size_t emitted_columns =
         ul_emitted_columns(launch.emit, launch.columns, ul_parameters(launch.shape));
     slabs.left[slab] = launch.problems[problem].data + launch.piece.offset + first_row;
@@ -22,17 +18,29 @@ UL_KERNEL void slab_pointers(ul_slabs slabs) {
     slabs.result[slab] = slabs.products + slab * slabs.entries;
 }
 
-UL_KERNEL void slab_totals(ul_slabs slabs) {
-    const size_t total = ul_thread_number(), problem = total / slabs.entries,
-                 count = slabs_per_problem(slabs);
+// A level of the tree: each thread adds up to BRANCHES slabs, `spacing` apart, into the first.
+constexpr size_t BRANCHES = 16;
+
+struct tree_level {
+    ul_slabs slabs;
+    size_t spacing, groups;
+};
+
+UL_KERNEL void slab_totals(tree_level level) {
+    const ul_slabs &slabs = level.slabs;
+    const size_t entry = ul_thread_number() % slabs.entries,
+                 group = ul_thread_number() / slabs.entries, problem = group / level.groups,
+                 first = group % level.groups * BRANCHES * level.spacing,
+                 count = ul_slabs_per_problem(slabs);
     if (problem >= static_cast<size_t>(slabs.launch.count))
         return;
-    const double *product =
-        slabs.products + problem * count * slabs.entries + total % slabs.entries;
-    double sum = 0.0;
-    for (size_t slab = 0; slab < count; slab++)
+    double *product = slabs.products + problem * count * slabs.entries + entry, sum = 0.0;
+    for (size_t k = 0, slab = first; k < BRANCHES && slab < count; k++, slab += level.spacing)
         sum += product[slab * slabs.entries];
-    slabs.totals[total] += sum;
+    if (level.groups > 1)
+        product[first * slabs.entries] = sum;
+    else
+        slabs.totals[problem * slabs.entries + entry] += sum;
 }
 
 UL_KERNEL void unit_sums(ul_unit_sums sums) {
@@ -77,12 +85,19 @@ UL_KERNEL void squares(ul_unit_sums sums) {
 }
 
 cudaError_t ul_launch_slab_pointers(ul_queue queue, const ul_slabs *slabs) {
-    return ul_launch_threads(slab_pointers, queue, slabs->launch.count * slabs_per_problem(*slabs),
-                             *slabs);
+    return ul_launch_threads(slab_pointers, queue,
+                             slabs->launch.count * ul_slabs_per_problem(*slabs), *slabs);
 }
 
 cudaError_t ul_launch_slab_totals(ul_queue queue, const ul_slabs *slabs) {
-    return ul_launch_threads(slab_totals, queue, slabs->launch.count * slabs->entries, *slabs);
+    tree_level level = {*slabs, 1, ul_slabs_per_problem(*slabs)};
+    for (;; level.spacing *= BRANCHES) {
+        level.groups = (level.groups + BRANCHES - 1) / BRANCHES;
+        const cudaError_t status = ul_launch_threads(
+            slab_totals, queue, slabs->launch.count * level.groups * slabs->entries, level);
+        if (status != cudaSuccess || level.groups == 1)
+            return status;
+    }
 }
 
 cudaError_t ul_launch_unit_sums(ul_queue queue, const ul_unit_sums *sums) {

@@ -19,8 +19,7 @@ UL_DEVICE void emit_score(const ul_launch &launch, size_t system, const ul_devic
                           ul_shape shape, const ul_score &score) {
     const int d = ul_parameters(shape);
     const size_t rows = launch.piece.rows;
-    const ul_row_weights weights =
-        ul_weigh_row(row.weight(), row.own(UL_ROW_PINNED_Y), row.own(UL_ROW_PINNED_Z));
+    const ul_row_weights weights = row.weights();
     double *out = emitted_by(launch, system, d);
     if (!shape.slopes && launch.emit == UL_EMIT_INFLUENCE) {
         double influence = 0.0;

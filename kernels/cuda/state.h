@@ -36,6 +36,7 @@ typedef struct {
     /* Sizes, fixed when the back end opens. */
     size_t max_columns, max_theta;
     bool general; /* The m x m route is in use. */
+    bool fused;   /* A binary model is narrow enough to be summed without cuBLAS. */
     size_t slab_rows, chunk_rows;
     size_t max_systems;  /* rows x problems of one launch */
     size_t max_problems; /* of one launch */
@@ -44,6 +45,7 @@ typedef struct {
     ul_buffers work;
     bool resident;
     double *data, *staging;
+    double *packed; /* in pinned memory, if the data is not resident and the host has room */
     size_t *sample_offset;
     cudaEvent_t copied[2], used[2];
     size_t chunks_sent;
@@ -88,6 +90,8 @@ void ul_free_buffers(ul_cuda *cuda, ul_buffers *buffers);
 bool ul_retry_smaller(ul_cuda *cuda, ul_buffers *buffers, size_t *size, size_t least);
 
 void ul_upload(ul_cuda *cuda, ul_mirror mirror, size_t bytes);
+
+void ul_start_download(ul_cuda *cuda, ul_mirror mirror, size_t bytes);
 
 /* Waits for the bytes to arrive. */
 void ul_download(ul_cuda *cuda, ul_mirror mirror, size_t bytes);

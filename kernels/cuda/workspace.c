@@ -2,6 +2,8 @@
 #include "kernels/cuda/state.h"
 #include "kernels/fredholm.h"
 
+#include <unistd.h>
+
 enum { SLAB_ROWS = 256, MOST_CHUNK_ROWS = 1 << 18, MOST_PROBLEMS = 256 };
 static const size_t MOST_WORK_BYTES = (size_t)2 << 30, CHUNK_BYTES = (size_t)256 << 20;
 /* Kernels and the libraries' workspaces are loaded at their first use. */
@@ -11,16 +13,26 @@ static const size_t MOST_HEADROOM = (size_t)512 << 20;
 typedef struct {
     size_t emitted, moments, tikhonov, correction; /* for a system */
     size_t product;                                /* for a slab, and for a problem's totals */
+    size_t slab_rows;
 } needs;
 
 static needs needs_of(const ul_cuda *cuda) {
+    if (cuda->fused)
+        return (needs){.emitted = 1,
+                       .product =
+                           (size_t)ul_fused_entries(UL_EMIT_JACOBIAN, (int)cuda->max_columns),
+                       .slab_rows = UL_FUSED_SLAB_ROWS};
     const ul_sample *sample = cuda->config.samples;
     const ul_shape shape = ul_shape_of(sample->outcome, sample->treatment, true);
     const int m = cuda->general ? (int)cuda->config.max_points : 0;
     const size_t emitted =
         (size_t)ul_emitted_columns(UL_EMIT_JACOBIAN, (int)cuda->max_columns, ul_parameters(shape));
-    return (needs){emitted, (size_t)ul_layout_of(shape, m).moments, (size_t)m * (size_t)m,
-                   (size_t)ul_correction_size(shape, m), (cuda->max_columns + 1) * emitted};
+    return (needs){emitted,
+                   (size_t)ul_layout_of(shape, m).moments,
+                   (size_t)m * (size_t)m,
+                   (size_t)ul_correction_size(shape, m),
+                   (cuda->max_columns + 1) * emitted,
+                   SLAB_ROWS};
 }
 
 static size_t longest_sample(const ul_cuda *cuda) {
@@ -32,7 +44,7 @@ static size_t longest_sample(const ul_cuda *cuda) {
 
 static size_t doubles_of_a_system(needs each) {
     return each.emitted + each.moments + each.tikhonov + 2 * each.correction +
-           each.product / SLAB_ROWS + 4;
+           each.product / each.slab_rows + 4;
 }
 
 /* Slabs and chunks decide the order of the sums. */
@@ -41,7 +53,7 @@ static void choose_chunks(ul_cuda *cuda, needs each, size_t bytes) {
         ul_larger(bytes / sizeof(double) / doubles_of_a_system(each), UL_ROW_PADDING);
     const size_t most_rows =
         ul_smaller(systems, cuda->tuning.chunk_rows ? cuda->tuning.chunk_rows : MOST_CHUNK_ROWS);
-    for (cuda->slab_rows = SLAB_ROWS;
+    for (cuda->slab_rows = each.slab_rows;
          cuda->slab_rows > UL_ROW_PADDING &&
          cuda->slab_rows > ul_smaller(most_rows, longest_sample(cuda));)
         cuda->slab_rows /= 2;
@@ -120,8 +132,16 @@ static void allocate_data(ul_cuda *cuda) {
         cuda->status = UNLURK_OK;
         cuda->resident = false;
     }
-    if (!cuda->resident)
-        cuda->data = ul_device_memory(cuda, &cuda->work, two_chunks, sizeof(double));
+    cuda->packed = NULL;
+    if (cuda->resident)
+        return;
+    cuda->data = ul_device_memory(cuda, &cuda->work, two_chunks, sizeof(double));
+    const size_t free_on_host = (size_t)sysconf(_SC_AVPHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE);
+    if (cuda->status != UNLURK_OK || total * sizeof(double) > free_on_host / 2)
+        return;
+    cuda->packed = ul_pinned_memory(cuda, &cuda->work, total, sizeof(double));
+    if (cuda->status == UNLURK_ERR_MEMORY)
+        cuda->status = UNLURK_OK;
 }
 
 void ul_allocate_workspace(ul_cuda *cuda) {

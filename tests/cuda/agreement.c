@@ -21,6 +21,22 @@ Test(cuda, the_fused_kernel_at_several_block_sizes_and_row_counts) {
                         (ul_cuda_tuning){0}, 1e-9);
 }
 
+Test(cuda, more_slabs_than_a_branch_of_the_tree_and_more_problems_than_a_block) {
+    write_study("study.csv", 2200, 8);
+    expect_as_reference("sweep " STUDY " --u-support 0,1 --c-gamma 0:0.5:5 --c-delta 0.2,0.4",
+                        (ul_cuda_tuning){.block_threads = 16}, 1e-9);
+}
+
+Test(cuda, the_widest_fused_design_and_the_next) {
+    write_study("study.csv", 700, 9);
+    for (const char *const *last = (const char *const[]){"", ",x1^3", NULL}; *last; last++)
+        expect_as_reference(ul_format(&test_pool,
+                                      "fit " STUDY
+                                      ",factor(site),group,w,dose,x1^2%s --u-support 0,1" AT_ONE,
+                                      *last),
+                            (ul_cuda_tuning){0}, 1e-9);
+}
+
 Test(cuda, the_general_route_on_a_binary_model) {
     static const int BLOCKS[] = {3, 32, 100};
     write_study("study.csv", 45, 1);

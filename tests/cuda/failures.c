@@ -26,17 +26,24 @@ Test(cuda_failures, any_failed_call_is_an_error_and_leaks_nothing) {
     }
 }
 
-Test(cuda_failures, any_failed_allocation_shrinks_the_batch) {
-    write_study("study.csv", 40, 1);
-    const unlurk_result *wanted = try_on_device(SMALL, GENERAL).result;
+static void fail_each_allocation(ul_cuda_tuning tuning) {
+    emulation.allocations = emulation.refused_allocations = emulation.failing_allocation = 0;
+    const unlurk_result *wanted = try_on_device(SMALL, tuning).result;
     const long allocations = emulation.allocations;
     for (long failing = 1; failing <= allocations; failing++) {
         emulation.failing_allocation = emulation.allocations + failing;
-        const reply answer = try_on_device(SMALL, GENERAL);
+        const reply answer = try_on_device(SMALL, tuning);
         cr_assert_eq(answer.status, UNLURK_OK, "allocation %ld: %s", failing, answer.error);
         expect_same_estimates(answer.result, wanted, 1e-9);
     }
     cr_expect_eq(emulation.refused_allocations, allocations);
+}
+
+Test(cuda_failures, any_failed_allocation_shrinks_the_batch) {
+    write_study("study.csv", 40, 1);
+    fail_each_allocation(GENERAL);
+    write_study("study.csv", 300, 1);
+    fail_each_allocation((ul_cuda_tuning){.chunk_rows = 256, .block_threads = 4});
 }
 
 Test(cuda_failures, a_small_device_streams_the_data_and_one_too_small_says_so) {
@@ -96,7 +103,7 @@ Test(cuda_failures, free_memory_changes_no_bit) {
     const char *roomy =
         rendered(try_on_device(line, (ul_cuda_tuning){0}).result, UNLURK_FORMAT_CSV);
     const long calls = emulation.calls;
-    emulation.capacity = emulation.reported_capacity = 1600000;
+    emulation.capacity = emulation.reported_capacity = 400000;
     cr_expect_str_eq(rendered(try_on_device(line, (ul_cuda_tuning){0}).result, UNLURK_FORMAT_CSV),
                      roomy);
     cr_expect_gt(emulation.calls - calls, calls, "the launches did not shrink");
