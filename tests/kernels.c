@@ -113,7 +113,7 @@ Test(kernels, a_row_has_few_cells_at_any_strength) {
         const ul_problem problem = {.law = random_law(5, 0.1, 1),
                                     .c = {1.0, i % 2 ? 0.2 * i : pow(1.2, i), 0.0},
                                     .theta = random_theta(&sample, 1)};
-        ul_point points[5];
+        ul_point points[5] = {0};
         const ul_row_model model = ul_row_model_of(&sample, &problem, points);
         const int nodes = ul_outcome_axis(&model, 3.0, 1.0).count;
         cr_expect(nodes > 0 && nodes <= 5 * 200, "%d nodes at c_delta = %g", nodes,

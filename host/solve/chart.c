@@ -18,7 +18,11 @@ static size_t slot_for(ul_chart *chart, ul_spot at) {
     for (size_t i = 0; i < chart->count; i++)
         if (ul_squared_distance(chart->stations[i].at, at) < SAME_STATION * SAME_STATION)
             return i;
-    return chart->count < chart->most ? chart->count++ : chart->oldest++ % chart->most;
+    if (chart->count < chart->most)
+        return chart->count++;
+    const size_t slot = chart->oldest;
+    chart->oldest = slot + 1 < chart->most ? slot + 1 : 0;
+    return slot;
 }
 
 unlurk_status ul_chart_add(unlurk_context *ctx, ul_pool *pool, ul_chart *chart, ul_spot at,

@@ -153,6 +153,11 @@ static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job,
     return ul_new_jacobian(engine->ctx, pool, system, &self->jacobian);
 }
 
+static size_t work_of_a_step(const iteration *self) {
+    const size_t size = self->jacobian.dense;
+    return 4 * size * size * (size + 4 * self->system->sample.levels);
+}
+
 unlurk_status ul_newton(ul_engine *engine, ul_newton_job *jobs, size_t count) {
     unlurk_context *ctx = engine->ctx;
     UL_SCRATCH(scratch);
@@ -178,10 +183,8 @@ unlurk_status ul_newton(ul_engine *engine, ul_newton_job *jobs, size_t count) {
                 UL_TRY(ul_engine_sums(engine, problems, asked,
                                       reusing ? UL_WANT_SCORE : UL_WANT_JACOBIAN, sums));
         }
-        const size_t size = active->jacobian.dense,
-                     work = size * size * (size + 4 * active->system->sample.levels);
 #pragma omp parallel for schedule(dynamic)                                                         \
-    num_threads(ul_threads_for(ctx, 4 * count * work)) if (count > 1)
+    num_threads(ul_threads_for(ctx, count *work_of_a_step(active))) if (count > 1)
         for (size_t i = 0; i < count; i++)
             advance(&active[i]);
         size_t left = 0;
