@@ -26,7 +26,7 @@ Test(limits, factor_levels_and_model_columns) {
     shell("awk 'BEGIN { print \"y,z,f,g\"; for (i = 0; i < 30000; i++) print i %% 2 \",\" (i %% 3 "
           "> 0) \",f\" i %% 6000 \",\" i %% 101 }' >in.csv");
     expect_limit("more levels than the limit",
-                 "\"$UNLURK\" fit in.csv --outcome y --treatment z --covariates f" AT_ONE);
+                 "\"$UNLURK\" fit in.csv --outcome y --treatment z --covariates f:g" AT_ONE);
     expect_limit("more columns than the limit", "\"$UNLURK\" fit in.csv --outcome y --treatment z "
                                                 "--covariates 'factor(g):factor(g)'" AT_ONE);
 }

@@ -122,7 +122,7 @@ Test(model, unusable_data_is_refused_with_its_cause) {
         {"", "--covariates log(x1)", "needs positive values"},
         {"", "--covariates group^2", "holds text"},
         {"$1 = $1 * 1e200", "--covariates x1^2", "too large"},
-        {"", "--covariates z:x1", "uses the treatment"},
+        {"", "--covariates z:x1", "a product with the treatment"},
         {"", "--treatment y", "both the outcome and the treatment"},
         {"if (NR > 4) $1 = \"\"; $4 = $6 = NR % 2", "", "too few"},
     };
