@@ -24,7 +24,8 @@ cluster_ways <- function(inner) {
   } else if (is_call_of(inner, "/", 2)) {
     cluster_ways(inner[[2]])
   } else if (is_call_of(inner, ":", 2)) {
-    list(as.call(c(quote(interaction), lapply(all.vars(inner), as.name))))
+    crossed <- c(quote(interaction), lapply(all.vars(inner), as.name), drop = TRUE, sep = "\t")
+    list(call("as.integer", as.call(crossed)))
   } else {
     list(inner)
   }

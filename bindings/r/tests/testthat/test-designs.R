@@ -19,7 +19,7 @@ test_that("an offset is glm()'s, however it is written", {
 
 test_that("a formula for clusters is not arithmetic", {
   by <- function(cluster) fit_at(1, y ~ z + x1, followed, cluster = cluster)
-  pairs <- by(paste(followed$firm, followed$year))
+  pairs <- by(100 * followed$firm + followed$year)
   expect_same_fit(by(~ firm:year), pairs)
   expect_same_fit(by(~ firm / year), by("firm"))
   expect_same_fit(by(c("firm", "year")), by(~ firm + year))
