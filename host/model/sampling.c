@@ -3,6 +3,9 @@
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
 
+/* With fewer, the levels' sums stay in the cache in any order. */
+enum { FEWEST_LEVELS_GATHERED = 16384 };
+
 enum { FEW_CLUSTERS = 20 };
 
 static unlurk_status split_names(unlurk_context *ctx, ul_pool *pool, const char *list,
@@ -229,6 +232,25 @@ static unlurk_status sort_rows(unlurk_context *ctx, ul_pool *pool, ul_factor fac
         rows = rows ? rows : order;
     }
     return ul_take_rows(ctx, pool, table, rows, table->rows, table);
+}
+
+unlurk_status ul_gather_levels(unlurk_context *ctx, ul_pool *pool, const ul_terms *terms,
+                               ul_table *table) {
+    UL_SCRATCH(scratch);
+    ul_factor largest = {.count = FEWEST_LEVELS_GATHERED - 1};
+    for (const ul_term *term = terms->terms; term < terms->terms + terms->count; term++) {
+        const ul_column *column = NULL;
+        ul_factor own = {0};
+        UL_TRY(ul_find_column(ctx, table, term->pieces->column, &column));
+        if (term->count == 1 && (term->pieces->factor || column->is_text))
+            UL_TRY(ul_local_factor_of(ctx, &scratch, column, table->rows, UL_CASE_APART, &own));
+        largest = own.count > largest.count ? own : largest;
+    }
+    uint32_t *order = NULL;
+    if (!largest.codes)
+        return UNLURK_OK;
+    UL_TRY(order_by(ctx, &scratch, &largest, table->rows, &order));
+    return ul_take_rows(ctx, pool, table, order, table->rows, table);
 }
 
 unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,

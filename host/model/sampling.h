@@ -1,6 +1,7 @@
 /* How the rows were sampled: in clusters, one or two ways; within strata; or many to a row. */
 #pragma once
 
+#include "host/model/terms.h"
 #include "host/model/variance.h"
 #include "host/table/builder.h"
 
@@ -24,6 +25,10 @@ unlurk_status ul_want_sampling(unlurk_context *ctx, ul_pool *pool, const unlurk_
 unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_pool *scratch,
                                 const unlurk_options *options, const char *frequency,
                                 ul_table *table, ul_sampling *sampling);
+
+/* If a term is a factor with very many levels, puts the rows of each level together. */
+unlurk_status ul_gather_levels(unlurk_context *ctx, ul_pool *pool, const ul_terms *terms,
+                               ul_table *table);
 
 /* Sorts the table's rows into `scratch`, and makes the rest in `pool`. */
 unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,

@@ -82,6 +82,8 @@ unlurk_status ul_choose_rows(unlurk_context *ctx, ul_pool *scratch, ul_pool *poo
     dataset->dropped = everybody - dataset->in_other_arms - dataset->people;
     if (table->rows == 0)
         return UL_BAD_DATA(ctx, "one rank is left with no complete row; use fewer ranks");
+    if (!sampling.strata && !sampling.clusters[0])
+        UL_TRY(ul_gather_levels(ctx, scratch, &spec->covariates, table));
     UL_TRY(ul_finish_sampling(ctx, scratch, pool, table, &sampling));
     return take_sampling(ctx, pool, options, table, &sampling, dataset);
 }
