@@ -68,6 +68,8 @@ static bool meets_it_in_view(const fan *of, const ul_search *ray) {
 }
 
 static bool needs_ray_between(const fan *of, size_t r, size_t spacing) {
+    if (r < spacing || r + spacing >= RAYS)
+        return false;
     const ul_search *a = &of->rays[r - spacing], *b = &of->rays[r + spacing];
     if (!of->searched[r - spacing] || !of->searched[r + spacing] ||
         !(meets_it_in_view(of, a) || meets_it_in_view(of, b)))
