@@ -50,7 +50,7 @@ def small_studies(card: Scorecard) -> None:
 
 
 def large_studies(card: Scorecard) -> None:
-    model = f"{COUNTS} " + ",".join(f"x{j}" for j in range(1, 34))
-    time_analysis(card, "6000 overdispersed counts", data(6000, "counts"), model, 4)
     time_analysis(card, "binary outcome", data(MILLION), BINARY, 10)
     time_analysis(card, "Gaussian outcome", data(MILLION), GAUSSIAN, 20)
+    model = f"{COUNTS} " + ",".join(f"x{j}" for j in range(1, 34))
+    time_analysis(card, "6000 overdispersed counts", data(6000, "counts"), model, 4)
