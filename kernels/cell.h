@@ -6,7 +6,7 @@
  * See "A row's score" in docs/method.md. */
 #pragma once
 
-#include "kernels/row.h"
+#include "kernels/panel.h"
 
 /* The correction depends on the parameters from this one on. An outcome with a location takes its
  * index and the effect out of the Fredholm equation. */
@@ -86,16 +86,28 @@ UL_INLINE void ul_complete_score(const ul_densities *at, ul_real z, ul_shape sha
             r->slope[i][j] = r->slope[j][i];
 }
 
+/* A CPU has all its entries at hand. A GPU thread has no room, and sums each as it needs it. With
+ * neither there is none. */
+typedef struct {
+    const ul_real *entries;
+    ul_series series;
+} ul_correction;
+
 /* Takes the correction at support point k off r. */
-UL_INLINE void ul_subtract_correction(const ul_row_model *model, const ul_real *correction, int k,
-                                      ul_shape shape, ul_score *r) {
+UL_INLINE void ul_subtract_correction(const ul_row_model *model, const ul_correction *correction,
+                                      int k, ul_shape shape, ul_score *r) {
     const int m = model->points, d = ul_parameters(shape);
     const double unscale = model->point[k].inverse_root_prior;
-    UL_EACH (i, d) {
-        r->value[i] -= unscale * correction[i * m + k];
-        UL_EACH (j, ul_directions(shape))
-            r->slope[i][ul_first_direction(shape) + j] -=
-                unscale * correction[((1 + j) * d + i) * m + k];
+    UL_EACH (j, 1 + ul_directions(shape)) {
+        ul_real a[UL_MAX_PARAMETERS];
+        if (correction->series.terms > 0)
+            ul_sum_series(&correction->series, j * d * m + k, m, d, a);
+        UL_EACH (i, d) {
+            ul_real *own = j ? &r->slope[i][ul_first_direction(shape) + j - 1] : &r->value[i];
+            *own -=
+                unscale *
+                (correction->series.terms > 0 ? a[i] : correction->entries[(j * d + i) * m + k]);
+        }
     }
 }
 
@@ -103,7 +115,8 @@ UL_INLINE void ul_subtract_correction(const ul_row_model *model, const ul_real *
  * the unnormalised posterior and a column of r for each direction. */
 UL_INLINE ul_cell_mass ul_cell_score(const ul_row_model *model, const ul_row *row,
                                      const ul_densities *table, ul_shape shape,
-                                     const ul_real *correction, ul_real *kept, ul_score *score) {
+                                     const ul_correction *correction, ul_real *kept,
+                                     ul_score *score) {
     const int m = model->points, d = ul_parameters(shape);
     ul_cell_mass mass = {ul_splat(-HUGE_VAL), ul_splat(0.0)};
     for (int k = 0; k < m; k++) {
@@ -133,7 +146,7 @@ UL_INLINE ul_cell_mass ul_cell_score(const ul_row_model *model, const ul_row *ro
         ul_real weighted[UL_MAX_PARAMETERS];
         UL_EACH (j, d)
             observed[j] += weighted[j] = weight * r.value[j];
-        if (correction)
+        if (correction && (correction->entries || correction->series.terms > 0))
             ul_subtract_correction(model, correction, k, shape, &r);
         UL_EACH (i, d) {
             sum.value[i] += weight * r.value[i];

@@ -48,14 +48,13 @@ static unlurk_status add_views(ul_engine *engine, size_t own, ul_sample *samples
     return UNLURK_OK;
 }
 
-/* Starting CUDA takes about a second. The cpu back end interpolates most Gaussian and large Poisson
- * problems, which cuda solves row by row, so those stay on the CPU. */
+/* Starting CUDA takes about a second. The sums of an absorbed factor's levels are the host's work.
+ */
 static bool gains_from_gpu(const ul_engine *engine, ul_workload workload) {
     const ul_sample *sample = &engine->systems->sample;
     const double rows =
         (double)sample->rows * (double)engine->given_count * (double)workload.problems;
-    return sample->levels == 0 && ul_is_binary(sample->outcome) &&
-           ul_is_binary(sample->treatment) && rows >= 1e7 * engine->ctx->threads;
+    return sample->levels == 0 && rows >= 1e7 * engine->ctx->threads;
 }
 
 static bool is_cancelled(void *ctx) {

@@ -12,7 +12,8 @@ __attribute__((nonnull(5))) static void corrected_score(const ul_row_model *shar
     const ul_row_model model = *shared;
     ul_tabulate_densities(&model, *row, true, table);
     ul_tabulate_densities(&model, *row, false, table);
-    UL_WITH_CONSTANT_SHAPE(given, ul_cell_score(&model, row, table, shape, correction, NULL, score))
+    const ul_correction whole = {.entries = correction};
+    UL_WITH_CONSTANT_SHAPE(given, ul_cell_score(&model, row, table, shape, &whole, NULL, score))
 }
 
 UL_INLINE ul_real gather(const double *column, const uint16_t *rows) {
@@ -93,7 +94,13 @@ void ul_general_block(const ul_task *task, ul_block *block) {
     }
 
     double coordinates[2][UL_BLOCK_ROWS];
-    ul_panel_coordinates(model, block, coordinates);
+    for (size_t i = 0; i < block->rows; i += UL_LANES) {
+        const ul_row row = ul_block_row(block, i);
+        ul_real at[2];
+        ul_panel_coordinates(model, &row, at);
+        UL_EACH (c, 2)
+            UL_AT(coordinates[c], i) = at[c];
+    }
     while (left.count > 0) {
         const double at[2] = {coordinates[0][left.rows[0]], coordinates[1][left.rows[0]]};
         const ul_panel *panel = ul_find_panel(model, shape, at, task->general);

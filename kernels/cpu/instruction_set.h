@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/backend.h"
-#include "kernels/row.h"
+#include "kernels/panel.h"
 
 /* Rows handled at a time: few enough for their scores to stay in the first-level cache. */
 enum { UL_BLOCK_ROWS = 256 };
@@ -56,11 +56,7 @@ typedef struct {
 /* The cpu back end's `tuning`. */
 typedef struct {
     const ul_instruction_set *instruction_set; /* NULL for the best that the machine has */
-    enum {
-        UL_INTERPOLATE_WHERE_IT_PAYS,
-        UL_INTERPOLATE_ALWAYS,
-        UL_INTERPOLATE_NEVER
-    } interpolation;
+    ul_interpolation interpolation;
 } ul_cpu_tuning;
 
 /* Those built into the library, best first, then NULL. */

@@ -18,7 +18,6 @@
 #define ul_free_work UL_FOR_ISA(ul_free_work)
 #define ul_solve_rows UL_FOR_ISA(ul_solve_rows)
 #define ul_forget_panels UL_FOR_ISA(ul_forget_panels)
-#define ul_panel_coordinates UL_FOR_ISA(ul_panel_coordinates)
 #define ul_find_panel UL_FOR_ISA(ul_find_panel)
 #define ul_interpolate UL_FOR_ISA(ul_interpolate)
 #define ul_add_block UL_FOR_ISA(ul_add_block)
@@ -31,18 +30,7 @@ typedef ul_real ul_real_in_array __attribute__((aligned(8), may_alias));
 enum {
     UL_CELL_CHUNK = 8, /* cells whose vectors are summed together */
     UL_MAX_PANELS = 512,
-    UL_CURVE_NODES = 13, /* Chebyshev nodes along a curved coordinate */
 };
-
-/* The correction as a Chebyshev series on a box of two coordinates. */
-typedef struct {
-    int depth;
-    double low[2], high[2]; /* low <= coordinate < high */
-    double centre[2], inverse_radius[2];
-    int nodes[2];
-    double
-        *coefficients; /* by term, then by entry of the correction; NULL if it failed its check */
-} ul_panel;
 
 struct ul_general_work {
     ul_real *vectors, *moments, *tikhonov, *residual, *correction;
@@ -85,8 +73,6 @@ void ul_solve_rows(const ul_row_model *model, ul_shape shape, const ul_row *row,
                    ul_general_work *work);
 
 void ul_forget_panels(ul_general_work *work);
-void ul_panel_coordinates(const ul_row_model *model, const ul_block *block,
-                          double coordinates[2][UL_BLOCK_ROWS]);
 /* The panel that holds a point, built on first use. It lasts until the next call. */
 const ul_panel *ul_find_panel(const ul_row_model *model, ul_shape shape, const double at[2],
                               ul_general_work *work);

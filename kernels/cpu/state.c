@@ -8,16 +8,6 @@ unlurk_status ul_cpu_out_of_memory(const ul_cpu *cpu, const char *purpose) {
     return UNLURK_ERR_MEMORY;
 }
 
-/* A panel costs 16 solves with one curved coordinate and 172 with two, or 10 and 52 if coarse. */
-static bool interpolation_pays(const ul_sample *sample, const ul_problem *problem) {
-    const bool outcome_curved = !ul_has_scale(sample->outcome);
-    const bool treatment_curved = !ul_has_scale(sample->treatment) || problem->c.interaction != 0.0;
-    const size_t for_two = problem->coarse ? 1200 : 5000;
-    return sample->rows >= (outcome_curved && treatment_curved ? for_two
-                            : outcome_curved                   ? 400
-                                                               : 64);
-}
-
 ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
     ul_worker *worker = &cpu->workers[omp_get_thread_num()];
     if (worker->problem == problem)
@@ -29,9 +19,8 @@ ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
     task->picks = problem->resample ? cpu->picks + (problem->resample - 1) * cpu->most_units : NULL;
     task->model = ul_row_model_of(task->sample, problem, worker->points);
     task->want = want;
-    task->interpolate = cpu->tuning.interpolation == UL_INTERPOLATE_WHERE_IT_PAYS
-                            ? interpolation_pays(task->sample, problem)
-                            : cpu->tuning.interpolation == UL_INTERPOLATE_ALWAYS;
+    task->interpolate =
+        ul_interpolates(cpu->tuning.interpolation, &task->model, task->sample->rows);
     cpu->tuning.instruction_set->forget(task->general);
     return worker;
 }

@@ -1,5 +1,4 @@
-/* A batch of problems on the device, and the kernels and solves that score its rows. */
-#include "kernels/cell.h"
+/* A batch of problems on the device, and the kernels that score its rows. */
 #include "kernels/cuda/state.h"
 
 #include <string.h>
@@ -12,9 +11,12 @@ bool ul_share_rows(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b
                           : first == second;
 }
 
+/* Its panels must all have the same nodes. */
 static bool share_a_launch(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b) {
     return ul_share_rows(cuda, a, b) && a->law->points == b->law->points &&
-           !isinf(a->law->alpha) == !isinf(b->law->alpha);
+           !isinf(a->law->alpha) == !isinf(b->law->alpha) &&
+           (!cuda->general ||
+            (a->coarse == b->coarse && (a->c.interaction == 0.0) == (b->c.interaction == 0.0)));
 }
 
 static ul_device_problem stage_problem(const ul_cuda *cuda, const ul_problem *problem,
@@ -57,50 +59,26 @@ ul_batch ul_send_batch(ul_cuda *cuda, const ul_problem *problems, const double *
     ul_upload(cuda, cuda->vectors,
               batch.count * 2 * (ul_theta_size(sample) + 2 * sample->levels) * sizeof(double));
 
-    batch.product_odds = staged->model.product_odds;
+    batch.model = &staged->model;
     batch.launch.count = (int)batch.count;
     batch.launch.columns = (int)sample->columns;
     batch.launch.points = (int)problems->law->points;
     batch.launch.shape = ul_shape_of(sample->outcome, sample->treatment, emit == UL_EMIT_JACOBIAN);
     batch.launch.emit = emit;
-    if (isinf(problems->law->alpha) || emit == UL_EMIT_LIKELIHOOD)
-        batch.launch.correction = NULL;
     return batch;
 }
 
-/* cuSOLVER's batched solve takes one right side, so several go through two triangular solves. */
-static void solve_factored(ul_cuda *cuda, const ul_launch *launch, double **right_sides,
-                           int columns) {
-    const double one = 1.0;
-    const int m = launch->points, systems = launch->count * launch->piece.rows;
-    for (int pass = 0; pass < 2; pass++)
-        UL_CUBLAS(cuda, cublasDtrsmBatched, cuda->blas, CUBLAS_SIDE_LEFT, CUBLAS_FILL_MODE_LOWER,
-                  pass ? CUBLAS_OP_T : CUBLAS_OP_N, CUBLAS_DIAG_NON_UNIT, m, columns, &one,
-                  (const double *const *)launch->matrices, m, right_sides, m, systems);
-}
-
-static void solve_corrections(ul_cuda *cuda, const ul_launch *launch) {
-    const int m = launch->points, d = ul_parameters(launch->shape);
-    UL_CUDA(cuda, ul_launch_moments, cuda->queue, launch);
-    UL_CUDA(cuda, ul_launch_tikhonov_systems, cuda->queue, launch);
-    UL_CUSOLVER(cuda, cusolverDnDpotrfBatched, cuda->solver, CUBLAS_FILL_MODE_LOWER, m,
-                launch->matrices, m, cuda->info, launch->count * launch->piece.rows);
-    solve_factored(cuda, launch, launch->values, d);
-    if (!launch->shape.slopes)
-        return;
-    UL_CUDA(cuda, ul_launch_slope_right_sides, cuda->queue, launch);
-    solve_factored(cuda, launch, launch->slopes, d * ul_directions(launch->shape));
-}
-
 void ul_emit_rows(ul_cuda *cuda, ul_batch *batch, ul_piece_of_rows piece) {
+    const ul_launch *launch = &batch->launch;
     batch->launch.piece = piece;
-    if (!cuda->general && batch->launch.emit != UL_EMIT_LIKELIHOOD) {
-        UL_CUDA(cuda, ul_launch_binary_scores, cuda->queue, &batch->launch, batch->product_odds);
-        return;
-    }
-    if (batch->launch.correction)
-        solve_corrections(cuda, &batch->launch);
-    UL_CUDA(cuda, ul_launch_general_scores, cuda->queue, &batch->launch);
+    if (launch->emit == UL_EMIT_LIKELIHOOD)
+        UL_CUDA(cuda, ul_launch_likelihoods, cuda->queue, launch);
+    else if (!cuda->general)
+        UL_CUDA(cuda, ul_launch_binary_scores, cuda->queue, launch, batch->model->product_odds);
+    else if (isinf(batch->model->alpha))
+        UL_CUDA(cuda, ul_launch_general_scores, cuda->queue, launch, UL_UNCORRECTED);
+    else
+        ul_emit_corrected_rows(cuda, batch);
 }
 
 void ul_finish_batch(ul_cuda *cuda) {

@@ -96,13 +96,14 @@ template <int Number> UL_DEVICE ul_shape ul_numbered_shape() {
 
 // NOLINTBEGIN(bugprone-macro-parentheses): a template's name takes none.
 #define UL_KERNEL_FOR_SHAPE(kernel, shape)                                                         \
-    ul_pick_kernel(                                                                                \
+    ul_pick_kernel<decltype(&kernel<0>)>(                                                          \
         {kernel<0>, kernel<1>, kernel<2>, kernel<3>, kernel<4>, kernel<5>, kernel<6>, kernel<7>},  \
         shape)
 // NOLINTEND(bugprone-macro-parentheses)
 
 using ul_row_kernel = void (*)(ul_launch);
 
-static inline ul_row_kernel ul_pick_kernel(const ul_row_kernel (&kernels)[8], ul_shape shape) {
+template <typename Kernel>
+static Kernel ul_pick_kernel(const Kernel (&kernels)[8], ul_shape shape) {
     return kernels[4 * shape.outcome_scale + 2 * shape.treatment_scale + shape.slopes];
 }

@@ -1,9 +1,9 @@
-// The m x m route up to its solves: each row's Fredholm matrix, and the Tikhonov systems.
+// The m x m route up to its solves: each site's Fredholm matrix, and the Tikhonov systems.
 //
 //     A = F P        b = F s        (A A + alpha I) a = A b
 //
 // See "A row's score" in docs/method.md.
-#include "kernels/cuda/device.cuh"
+#include "kernels/cuda/sites.cuh"
 #include "kernels/fredholm.h"
 #include "kernels/quadrature.h"
 
@@ -36,20 +36,19 @@ UL_DEVICE void measure_cells(const ul_row_model *model, const ul_row &row, const
     __syncthreads();
 }
 
-// A block for each row. Threads take a cell each and put its vector in shared memory; then they
+// A block for each site. Threads take a cell each and put its vector in shared memory; then they
 // take a moment each, and add the tile's cells to it in order.
 template <int Shape> UL_KERNEL void fredholm_moments(ul_launch launch) {
     const ul_shape shape = ul_numbered_shape<Shape>();
     const ul_layout layout = ul_layout_of(shape, launch.points);
     const int thread = static_cast<int>(threadIdx.x), threads = static_cast<int>(blockDim.x);
     const ptrdiff_t tile = tile_cells(layout, threads), apart = layout.length | 1;
-    const ul_device_row row(launch, blockIdx.x);
-    const ul_row_model *model = &row.problem.model;
+    const ul_row_model *model = ul_model_of_site(launch, blockIdx.x);
     auto *extent = reinterpret_cast<cell_extent *>(ul_shared_memory);
     double *vectors = ul_shared_memory + 2,
-           *moments = launch.moments + static_cast<size_t>(blockIdx.x) * layout.moments;
+           *moments = launch.wave.moments + static_cast<size_t>(blockIdx.x) * layout.moments;
 
-    ul_row cell = row.values();
+    ul_row cell = ul_row_of_site(launch, blockIdx.x);
     const ul_axis z_axis = ul_treatment_axis(model, cell.treatment_index);
     measure_cells(model, cell, z_axis, extent);
     const ptrdiff_t widest = extent->widest, cells = extent->failed ? 0 : widest * z_axis.count;
@@ -96,9 +95,9 @@ struct system_entry {
         correction_at = system * ul_correction_size(launch.shape, launch.points);
         k = static_cast<int>(thread % m);
         column = static_cast<int>(thread / m % columns);
-        exists = system < ul_system_count(launch);
-        fredholm = {layout, launch.moments + system * layout.moments,
-                    exists ? launch.problems[system / launch.piece.rows].model.alpha : 0.0};
+        exists = system < launch.wave.count;
+        fredholm = {layout, launch.wave.moments + system * layout.moments,
+                    exists ? ul_model_of_site(launch, system)->alpha : 0.0};
     }
 };
 
@@ -112,32 +111,51 @@ UL_KERNEL void tikhonov_systems(ul_launch launch) {
     const system_entry at(launch, m + d);
     if (!at.exists)
         return;
-    double *matrix = launch.tikhonov + at.system * m * m,
-           *values = launch.correction + at.correction_at;
+    double *matrix = launch.wave.tikhonov + at.system * m * m,
+           *values = launch.wave.correction + at.correction_at;
     if (at.column < m)
         matrix[at.column * m + at.k] = ul_tikhonov_entry(&at.fredholm, at.k, at.column);
     else
         values[(at.column - m) * m + at.k] =
             ul_tikhonov_right_side(&at.fredholm, at.k, at.column - m);
     if (at.column == 0 && at.k == 0) {
-        launch.matrices[at.system] = matrix;
-        launch.values[at.system] = values;
-        launch.slopes[at.system] = values + static_cast<ptrdiff_t>(d) * m;
+        launch.wave.matrices[at.system] = matrix;
+        launch.wave.values[at.system] = values;
+        launch.wave.slopes[at.system] = values + static_cast<ptrdiff_t>(d) * m;
     }
 }
 
 UL_KERNEL void residuals(ul_launch launch) {
     const system_entry at(launch, correction_columns(launch));
     if (at.exists)
-        launch.residual[ul_thread_number()] =
-            ul_residual_entry(&at.fredholm, launch.correction + at.correction_at, at.column, at.k);
+        launch.wave.residual[ul_thread_number()] = ul_residual_entry(
+            &at.fredholm, launch.wave.correction + at.correction_at, at.column, at.k);
 }
 
 UL_KERNEL void slope_right_sides(ul_launch launch) {
     const system_entry at(launch, correction_columns(launch));
     if (at.exists && at.column >= ul_parameters(launch.shape))
-        launch.correction[ul_thread_number()] =
-            ul_slope_right_side(&at.fredholm, launch.residual + at.correction_at, at.column, at.k);
+        launch.wave.correction[ul_thread_number()] = ul_slope_right_side(
+            &at.fredholm, launch.wave.residual + at.correction_at, at.column, at.k);
+}
+
+// A system that cuSOLVER could not factor gives NaN. Its panel then fails, and its row fails the
+// root finder's step.
+UL_KERNEL void spoil_unfactored(ul_launch launch) {
+    const system_entry at(launch, correction_columns(launch));
+    if (!at.exists || launch.wave.info[at.system] == 0)
+        return;
+    launch.wave.correction[ul_thread_number()] = NAN;
+    if (launch.wave.info[at.system] < 0)
+        *launch.wave.refused = 1;
+}
+
+static size_t correction_entries(const ul_launch *launch) {
+    return launch->wave.count * ul_correction_size(launch->shape, launch->points);
+}
+
+cudaError_t ul_launch_spoiling(ul_queue queue, const ul_launch *launch) {
+    return ul_launch_threads(spoil_unfactored, queue, correction_entries(launch), *launch);
 }
 
 cudaError_t ul_launch_moments(ul_queue queue, const ul_launch *launch) {
@@ -145,19 +163,17 @@ cudaError_t ul_launch_moments(ul_queue queue, const ul_launch *launch) {
     const size_t doubles =
         2 + static_cast<size_t>(tile_cells(layout, queue.block_threads)) * (layout.length | 1);
     return ul_launch_blocks(UL_KERNEL_FOR_SHAPE(fredholm_moments, launch->shape), queue,
-                            ul_system_count(*launch), doubles * sizeof(double), *launch);
+                            launch->wave.count, doubles * sizeof(double), *launch);
 }
 
 cudaError_t ul_launch_tikhonov_systems(ul_queue queue, const ul_launch *launch) {
     const size_t m = launch->points;
     return ul_launch_threads(tikhonov_systems, queue,
-                             ul_system_count(*launch) * m * (m + ul_parameters(launch->shape)),
-                             *launch);
+                             launch->wave.count * m * (m + ul_parameters(launch->shape)), *launch);
 }
 
 cudaError_t ul_launch_slope_right_sides(ul_queue queue, const ul_launch *launch) {
-    const size_t entries =
-        ul_system_count(*launch) * ul_correction_size(launch->shape, launch->points);
+    const size_t entries = correction_entries(launch);
     const cudaError_t status = ul_launch_threads(residuals, queue, entries, *launch);
     return status == cudaSuccess ? ul_launch_threads(slope_right_sides, queue, entries, *launch)
                                  : status;

@@ -1,7 +1,7 @@
 /* The kernels as host C sees them: their arguments, and a function that launches each. */
 #pragma once
 
-#include "kernels/row.h"
+#include "kernels/panel.h"
 
 #include <cuda_runtime_api.h>
 
@@ -33,6 +33,49 @@ typedef struct {
 
 typedef enum { UL_EMIT_SCORE, UL_EMIT_JACOBIAN, UL_EMIT_LIKELIHOOD, UL_EMIT_INFLUENCE } ul_emit;
 
+typedef struct {
+    ul_panel box;
+    int problem;
+} ul_device_panel;
+
+typedef struct {
+    unsigned long long key; /* 0 while the slot is empty */
+    int panel;              /* 1 + its number, or 0 until it has one */
+} ul_panel_slot;
+
+typedef struct {
+    unsigned panels;   /* that rows have asked for; those past the table's room are lost */
+    unsigned unserved; /* rows that no panel can serve */
+    unsigned failures; /* 1 if a panel has just failed its check */
+} ul_panel_counts;
+
+/* The panels of a launch's problems, in a hash table that its rows fill. */
+typedef struct {
+    ul_panel_slot *slots;
+    ul_device_panel *panels;
+    double *store; /* by panel, by site, by entry of the correction */
+    ul_panel_counts *counts;
+    unsigned *unserved;
+    unsigned slot_count, room, fitted;
+    int sites; /* of each panel */
+} ul_panel_table;
+
+typedef enum {
+    UL_AT_PANEL_SITES,
+    UL_AT_UNSERVED_ROWS,
+    UL_AT_EVERY_ROW,
+} ul_site_kind;
+
+/* A stretch of the sites of one kind, whose Fredholm equations are solved together. */
+typedef struct {
+    ul_site_kind kind;
+    size_t first, count;
+    double *moments, *tikhonov, *correction, *residual;
+    double **matrices, **values, **slopes; /* for the batched solves */
+    int *info;
+    int *refused; /* set if cuSOLVER refused an argument */
+} ul_wave;
+
 /* One launch: rows x problems. Row r of problem i is system number i * rows + r. */
 typedef struct {
     const ul_device_problem *problems;
@@ -42,11 +85,8 @@ typedef struct {
     ul_emit emit;
     double *emitted; /* for each problem, `rows` x ul_emitted_columns() */
 
-    /* The m x m route, by system. `correction` is NULL where there is none. */
-    double *moments, *tikhonov, *correction, *residual;
-    double **matrices, **values, **slopes; /* for the batched solves */
-    const int *info;
-    int *refused; /* set if cuSOLVER refused an argument */
+    ul_panel_table table; /* These two are for the m x m route. */
+    ul_wave wave;
 } ul_launch;
 
 /* A row emits its weighted score, then its derivatives, then the four index-by-index derivatives
@@ -92,11 +132,22 @@ typedef struct {
 } ul_queue;
 
 cudaError_t ul_launch_binary_scores(ul_queue queue, const ul_launch *launch, bool product_odds);
-cudaError_t ul_launch_general_scores(ul_queue queue, const ul_launch *launch);
+cudaError_t ul_launch_likelihoods(ul_queue queue, const ul_launch *launch);
+
+/* Where the rows' corrections come from. Rows that they do not cover are left alone. */
+typedef enum { UL_UNCORRECTED, UL_FROM_PANELS, UL_FROM_WAVE } ul_source;
+
+cudaError_t ul_launch_general_scores(ul_queue queue, const ul_launch *launch, ul_source source);
 
 cudaError_t ul_launch_moments(ul_queue queue, const ul_launch *launch);
 cudaError_t ul_launch_tikhonov_systems(ul_queue queue, const ul_launch *launch);
 cudaError_t ul_launch_slope_right_sides(ul_queue queue, const ul_launch *launch);
+cudaError_t ul_launch_spoiling(ul_queue queue, const ul_launch *launch);
+
+cudaError_t ul_launch_panel_requests(ul_queue queue, const ul_launch *launch);
+
+/* Fits and checks the `count` panels after those that are fitted. */
+cudaError_t ul_launch_panel_fits(ul_queue queue, const ul_launch *launch, size_t count);
 
 /* Rows are multiplied out a slab at a time, since one tall product would leave most of a GPU idle.
  */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/backend.h"
+#include "kernels/panel.h"
 
 #define UL_CUDA_MODULE_FILE "libunlurk_cuda.so"
 #define UL_CUDA_MODULE_SYMBOL "unlurk_cuda_module"
@@ -32,6 +33,7 @@ typedef struct {
     size_t chunk_rows;  /* Streams the data in chunks of this many rows, even if it would fit. */
     size_t work_bytes;  /* for the rows of one launch */
     bool general_route; /* Takes the m x m route for binary models too. */
+    ul_interpolation interpolation;
 } ul_cuda_tuning;
 
 extern UNLURK_API const ul_cuda_module unlurk_cuda_module;

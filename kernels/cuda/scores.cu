@@ -5,7 +5,7 @@
 // See "A row's score" in docs/method.md.
 #include "kernels/binary_row.h"
 #include "kernels/cell.h"
-#include "kernels/cuda/device.cuh"
+#include "kernels/cuda/sites.cuh"
 
 // Where a system's first emitted number goes. Its others follow, `rows` apart.
 UL_DEVICE double *emitted_by(const ul_launch &launch, size_t system, int d) {
@@ -54,25 +54,39 @@ template <bool ProductOdds, bool Slopes> UL_KERNEL void binary_scores(ul_launch 
     emit_score(launch, system, row, {false, false, Slopes}, score);
 }
 
-// The last stage of the m x m route. A system that cuSOLVER could not factor gives NaN, which the
-// root finder takes for a failed step.
-template <int Shape> UL_KERNEL void general_scores(ul_launch launch) {
-    const size_t system = ul_thread_number();
-    if (system >= ul_system_count(launch))
+struct general_launch {
+    ul_launch launch;
+    ul_source source;
+};
+
+UL_INLINE size_t rows_covered(const general_launch &task) {
+    return task.source == UL_FROM_WAVE ? task.launch.wave.count : ul_system_count(task.launch);
+}
+
+// The last stage of the m x m route. A row's own solution is a series of one term.
+template <int Shape> UL_KERNEL void general_scores(general_launch task) {
+    const ul_launch &launch = task.launch;
+    const size_t thread = ul_thread_number();
+    if (thread >= rows_covered(task))
         return;
+    const size_t system = task.source == UL_FROM_WAVE ? ul_system_of_site(launch, thread) : thread;
     const ul_shape shape = ul_numbered_shape<Shape>();
+    const int size = ul_correction_size(shape, launch.points);
     const ul_device_row row(launch, system);
     const ul_row values = row.values();
-    const double *correction =
-        launch.correction ? launch.correction + system * ul_correction_size(shape, launch.points)
-                          : nullptr;
+    double basis[UL_MOST_TERMS];
+    ul_correction correction = {};
+    if (task.source == UL_FROM_WAVE)
+        correction.series = {launch.wave.correction + thread * size, basis, 1, size};
+    if (task.source == UL_FROM_PANELS) {
+        const ul_panel_search search(launch, system, values);
+        if (!search.panel)
+            return;
+        correction.series =
+            ul_series_at(search.panel, search.panel->coefficients, size, search.at, basis);
+    }
     ul_score score;
-    ul_cell_score(&row.problem.model, &values, nullptr, shape, correction, nullptr, &score);
-    const int info = correction ? launch.info[system] : 0;
-    if (info != 0)
-        score.value[UL_EFFECT] = NAN;
-    if (info < 0)
-        *launch.refused = 1;
+    ul_cell_score(&row.problem.model, &values, nullptr, shape, &correction, nullptr, &score);
     emit_score(launch, system, row, shape, score);
 }
 
@@ -92,9 +106,12 @@ cudaError_t ul_launch_binary_scores(ul_queue queue, const ul_launch *launch, boo
                              ul_system_count(*launch), *launch);
 }
 
-cudaError_t ul_launch_general_scores(ul_queue queue, const ul_launch *launch) {
-    const ul_row_kernel kernel = launch->emit == UL_EMIT_LIKELIHOOD
-                                     ? likelihoods
-                                     : UL_KERNEL_FOR_SHAPE(general_scores, launch->shape);
-    return ul_launch_threads(kernel, queue, ul_system_count(*launch), *launch);
+cudaError_t ul_launch_general_scores(ul_queue queue, const ul_launch *launch, ul_source source) {
+    const general_launch task = {*launch, source};
+    return ul_launch_threads(UL_KERNEL_FOR_SHAPE(general_scores, launch->shape), queue,
+                             rows_covered(task), task);
+}
+
+cudaError_t ul_launch_likelihoods(ul_queue queue, const ul_launch *launch) {
+    return ul_launch_threads(likelihoods, queue, ul_system_count(*launch), *launch);
 }

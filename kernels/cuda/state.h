@@ -10,7 +10,7 @@
 #include <cublas_v2.h>
 #include <cusolverDn.h>
 
-enum { UL_MAX_BUFFERS = 32 };
+enum { UL_MAX_BUFFERS = 40 };
 
 /* Device and pinned memory that is freed together. */
 typedef struct {
@@ -38,8 +38,10 @@ typedef struct {
     bool general; /* The m x m route is in use. */
     bool fused;   /* A binary model is narrow enough to be summed without cuBLAS. */
     size_t slab_rows, chunk_rows;
-    size_t max_systems;  /* rows x problems of one launch */
-    size_t max_problems; /* of one launch */
+    size_t max_systems;   /* rows x problems of one launch */
+    size_t max_problems;  /* of one launch */
+    size_t max_sites;     /* of one wave */
+    size_t store_doubles; /* for the panels */
 
     /* The data: resident, or passing through two chunks that take turns. */
     ul_buffers work;
@@ -50,10 +52,9 @@ typedef struct {
     cudaEvent_t copied[2], used[2];
     size_t chunks_sent;
 
-    ul_mirror problems, points, vectors, totals, refused;
+    ul_mirror problems, points, vectors, totals, refused, panel_counts;
     ul_slabs slabs; /* the workspace of a launch */
-    int *info;
-    double *terms; /* with levels: pinned room for a problem's emitted columns */
+    double *terms;  /* with levels: pinned room for a problem's emitted columns */
 
     ul_buffers bootstrap;
     uint32_t *picks;
@@ -120,10 +121,10 @@ bool ul_share_rows(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b
 
 /* Problems that one launch can take together. */
 typedef struct {
-    const ul_sample *sample; /* of the first; the others have its shape */
+    const ul_sample *sample;   /* of the first; the others have its shape */
+    const ul_row_model *model; /* likewise; its points are on the device */
     size_t count;
     ul_launch launch;
-    bool product_odds;
 } ul_batch;
 
 /* Sends the device as many of the leading problems as make a batch. `directions` may be NULL. */
@@ -135,6 +136,10 @@ void ul_emit_rows(ul_cuda *cuda, ul_batch *batch, ul_piece_of_rows piece);
 
 /* Waits for the device, and checks that cuSOLVER refused nothing. */
 void ul_finish_batch(ul_cuda *cuda);
+
+/* ---- corrections.c ---- */
+
+void ul_emit_corrected_rows(ul_cuda *cuda, const ul_batch *batch);
 
 /* ---- the table's functions ---- */
 

@@ -18,7 +18,7 @@ static void add_piece(ul_cuda *cuda, ul_batch *batch, bool fused, ul_piece_of_ro
     batch->launch.piece = piece;
     slabs->launch = batch->launch;
     if (fused) {
-        UL_CUDA(cuda, ul_launch_binary_sums, cuda->queue, slabs, batch->product_odds);
+        UL_CUDA(cuda, ul_launch_binary_sums, cuda->queue, slabs, batch->model->product_odds);
     } else {
         ul_emit_rows(cuda, batch, piece);
         add_products(cuda, slabs);

@@ -5,14 +5,16 @@
 #include <unistd.h>
 
 enum { SLAB_ROWS = 256, MOST_CHUNK_ROWS = 1 << 18, MOST_PROBLEMS = 256 };
+enum { MOST_PANELS = 4096, SLOTS_FOR_A_PANEL = 4 };
 static const size_t MOST_WORK_BYTES = (size_t)2 << 30, CHUNK_BYTES = (size_t)256 << 20;
 /* Kernels and the libraries' workspaces are loaded at their first use. */
 static const size_t MOST_HEADROOM = (size_t)512 << 20;
 
 /* The doubles that each part of the workspace needs. */
 typedef struct {
-    size_t emitted, moments, tikhonov, correction; /* for a system */
-    size_t product;                                /* for a slab, and for a problem's totals */
+    size_t emitted;                       /* for a row of a problem */
+    size_t moments, tikhonov, correction; /* for a site */
+    size_t product;                       /* for a slab, and for a problem's totals */
     size_t slab_rows;
 } needs;
 
@@ -43,8 +45,7 @@ static size_t longest_sample(const ul_cuda *cuda) {
 }
 
 static size_t doubles_of_a_system(needs each) {
-    return each.emitted + each.moments + each.tikhonov + 2 * each.correction +
-           each.product / each.slab_rows + 4;
+    return each.emitted + each.product / each.slab_rows + 4;
 }
 
 /* Slabs and chunks decide the order of the sums. */
@@ -63,6 +64,7 @@ static void choose_chunks(ul_cuda *cuda, needs each, size_t bytes) {
 
 /* So a launch that must shrink first takes fewer problems, and only then fewer rows. */
 static void choose_sizes(ul_cuda *cuda, needs each, size_t bytes) {
+    bytes /= cuda->general ? 2 : 1;
     const size_t doubles = bytes / sizeof(double);
     choose_chunks(cuda, each, ul_smaller(bytes, CHUNK_BYTES));
     cuda->max_problems =
@@ -72,19 +74,33 @@ static void choose_sizes(ul_cuda *cuda, needs each, size_t bytes) {
         cuda->chunk_rows);
 }
 
-static void allocate_general_route(ul_cuda *cuda, needs each) {
-    ul_launch *launch = &cuda->slabs.launch;
-    const size_t systems = cuda->max_systems;
-    launch->moments = ul_device_memory(cuda, &cuda->work, systems * each.moments, sizeof(double));
-    launch->tikhonov = ul_device_memory(cuda, &cuda->work, systems * each.tikhonov, sizeof(double));
-    launch->correction =
-        ul_device_memory(cuda, &cuda->work, systems * each.correction, sizeof(double));
-    launch->residual =
-        ul_device_memory(cuda, &cuda->work, systems * each.correction, sizeof(double));
-    launch->matrices = ul_device_memory(cuda, &cuda->work, systems, sizeof(double *));
-    launch->values = ul_device_memory(cuda, &cuda->work, systems, sizeof(double *));
-    launch->slopes = ul_device_memory(cuda, &cuda->work, systems, sizeof(double *));
-    launch->info = cuda->info = ul_device_memory(cuda, &cuda->work, systems, sizeof(int));
+/* A wave and the panels' store get `doubles` each. More sites than rows would never pay. */
+static void allocate_general_route(ul_cuda *cuda, needs each, size_t doubles) {
+    ul_buffers *work = &cuda->work;
+    const size_t stored = ul_larger(1, ul_smaller(cuda->max_systems, doubles / each.correction));
+    const size_t sites = cuda->max_sites = ul_larger(
+        1, ul_smaller(stored, doubles / (each.moments + each.tikhonov + each.correction + 4)));
+    ul_wave *wave = &cuda->slabs.launch.wave;
+    wave->moments = ul_device_memory(cuda, work, sites * each.moments, sizeof(double));
+    wave->tikhonov = ul_device_memory(cuda, work, sites * each.tikhonov, sizeof(double));
+    wave->residual = ul_device_memory(cuda, work, sites * each.correction, sizeof(double));
+    wave->matrices = ul_device_memory(cuda, work, sites, sizeof(double *));
+    wave->values = ul_device_memory(cuda, work, sites, sizeof(double *));
+    wave->slopes = ul_device_memory(cuda, work, sites, sizeof(double *));
+    wave->info = ul_device_memory(cuda, work, sites, sizeof(int));
+    wave->refused = cuda->refused.device;
+
+    ul_panel_table *table = &cuda->slabs.launch.table;
+    cuda->store_doubles = stored * each.correction;
+    cuda->panel_counts = ul_mirror_memory(cuda, work, 1, sizeof(ul_panel_counts));
+    table->counts = cuda->panel_counts.device;
+    table->room =
+        (unsigned)ul_smaller(MOST_PANELS, stored / (UL_PARABOLA_NODES + UL_PANEL_CHECKS) + 1);
+    table->slot_count = SLOTS_FOR_A_PANEL * table->room;
+    table->slots = ul_device_memory(cuda, work, table->slot_count, sizeof *table->slots);
+    table->panels = ul_device_memory(cuda, work, table->room, sizeof *table->panels);
+    table->store = ul_device_memory(cuda, work, cuda->store_doubles, sizeof(double));
+    table->unserved = ul_device_memory(cuda, work, cuda->max_systems, sizeof *table->unserved);
 }
 
 static void allocate_launch(ul_cuda *cuda, needs each) {
@@ -98,10 +114,9 @@ static void allocate_launch(ul_cuda *cuda, needs each) {
         ul_mirror_memory(cuda, work, cuda->max_problems * 2 * cuda->max_theta, sizeof(double));
     cuda->totals = ul_mirror_memory(cuda, work, cuda->max_problems * each.product, sizeof(double));
     cuda->refused = ul_mirror_memory(cuda, work, 1, sizeof(int));
-    *slabs =
-        (ul_slabs){.launch = {.problems = cuda->problems.device, .refused = cuda->refused.device},
-                   .slab_rows = (int)cuda->slab_rows,
-                   .totals = cuda->totals.device};
+    *slabs = (ul_slabs){.launch = {.problems = cuda->problems.device},
+                        .slab_rows = (int)cuda->slab_rows,
+                        .totals = cuda->totals.device};
     slabs->launch.emitted =
         ul_device_memory(cuda, work, cuda->max_systems * each.emitted, sizeof(double));
     slabs->products = ul_device_memory(cuda, work, slab_count * each.product, sizeof(double));
@@ -110,8 +125,7 @@ static void allocate_launch(ul_cuda *cuda, needs each) {
     slabs->result = ul_device_memory(cuda, work, slab_count, sizeof(double *));
     if (ul_most_levels(&cuda->config) > 0)
         cuda->terms = ul_pinned_memory(cuda, work, cuda->chunk_rows * each.emitted, sizeof(double));
-    if (cuda->general)
-        allocate_general_route(cuda, each);
+
     UL_CUDA(cuda, cudaMemsetAsync, cuda->refused.device, 0, sizeof(int), cuda->queue.stream);
 }
 
@@ -158,6 +172,8 @@ void ul_allocate_workspace(ul_cuda *cuda) {
     do {
         choose_sizes(cuda, each, bytes);
         allocate_launch(cuda, each);
+        if (cuda->general)
+            allocate_general_route(cuda, each, bytes / 4 / sizeof(double));
         allocate_data(cuda);
     } while (ul_retry_smaller(cuda, &cuda->work, &bytes, 1024));
     ul_free_buffers(cuda, &headroom);

@@ -1,5 +1,6 @@
 /* Whole fits and sweeps through the cuda back end, against the reference. These run on the
  * emulation, and again on a GPU where there is one. */
+#include "kernels/cpu/instruction_set.h"
 #include "tests/cuda/device.h"
 
 TestSuite(cuda, .init = enter_with_device, .fini = leave_sandbox);
@@ -55,6 +56,46 @@ Test(cuda, every_pairing_of_families) {
             ul_format(&test_pool, "fit study.csv %s --u-support 0,1 --c-gamma 0.3 --c-delta 0.3",
                       pairing_number(p).options),
             (ul_cuda_tuning){.block_threads = 32}, 1e-7);
+}
+
+static const ul_cuda_tuning PANELS = {.block_threads = 32, .interpolation = UL_INTERPOLATE_ALWAYS};
+
+Test(cuda, every_pairing_from_panels) {
+    write_study("study.csv", 30, 2);
+    for (size_t p = 0; p < PAIRINGS; p++)
+        expect_as_reference(
+            ul_format(&test_pool, "fit study.csv %s --u-support 0,1 --c-gamma 0.3 --c-delta 0.3",
+                      pairing_number(p).options),
+            PANELS, 1e-7);
+}
+
+Test(cuda, panels_for_several_problems_in_little_memory) {
+    const char *line = "sweep study.csv --outcome score --treatment z --covariates x1,x2 "
+                       "--u-support 0,1 --c-gamma 0.2,1 --c-delta 0.2,0.5 --draws 100";
+    write_study("study.csv", 64, 2);
+    for (size_t bytes = 60000; bytes < 1000000; bytes *= 4)
+        expect_as_reference(line, (ul_cuda_tuning){.block_threads = 16, .work_bytes = bytes}, 1e-7);
+}
+
+/* The treatment's index spans many panels, and at this strength the wide ones fail. */
+Test(cuda, panels_that_halve_and_rows_off_the_lattice) {
+    const ul_backend *cuda = device_backend();
+    ul_sample sample = random_sample((pairing){UL_GAUSSIAN, UL_LOGIT, ""}, 203, 3, 1);
+    double *theta = random_theta(&sample, 1);
+    const ul_problem problem = {
+        .law = random_law(3, 1e-6, 1), .c = {9.0, 3.0, 0.5}, .theta = theta};
+    theta[1] = 0.0;
+    theta[ul_theta_offset(3, UL_TREATMENT_INDEX) + 1] = 2.0;
+    for (int far = 0; far < 2; far++) {
+        ((double *)sample.x)[sample.stride + 7] = (far ? 1e9 : 1.0) * (sample.z[7] - 0.5);
+        ((double *)sample.x)[sample.stride + 9] = (far ? 1e9 : 1.0) * (sample.z[9] - 0.5);
+        const ul_sums got = sums_on(cuda, &PANELS, &sample, &problem, UL_WANT_JACOBIAN),
+                      wanted = sums_on(&ul_cpu_backend,
+                                       &(ul_cpu_tuning){.interpolation = UL_INTERPOLATE_NEVER},
+                                       &sample, &problem, UL_WANT_JACOBIAN);
+        const double gap = sums_gap(&got, &wanted, ul_theta_size(&sample));
+        cr_expect_leq(gap, 1e-8, "far = %d: %g", far, gap);
+    }
 }
 
 Test(cuda, data_that_passes_in_chunks_with_clusters_across_them) {

@@ -1,4 +1,5 @@
 #include "tests/cuda/device.h"
+#include "host/solve/backends.h"
 
 #ifdef UL_EMULATED
 #include "tests/cuda/emulation/control.h"
@@ -9,6 +10,14 @@ void enter_with_device(void) {
 #ifdef UL_EMULATED
     forced_backend = unlurk_cuda_module.backend;
 #endif
+}
+
+const ul_backend *device_backend(void) {
+    const ul_backend *backend = forced_backend;
+    if (!backend)
+        ul_probe_cuda(&(unlurk_context){0}, -1, &backend);
+    cr_assert(backend, "there is no GPU");
+    return backend;
 }
 
 reply try_on_device(const char *line, ul_cuda_tuning tuning) {

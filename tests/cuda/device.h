@@ -6,5 +6,7 @@
 
 void enter_with_device(void);
 
+const ul_backend *device_backend(void);
+
 reply try_on_device(const char *line, ul_cuda_tuning tuning);
 void expect_as_reference(const char *line, ul_cuda_tuning tuning, double tolerance);

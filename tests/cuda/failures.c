@@ -11,6 +11,10 @@ TestSuite(cuda_failures, .init = enter_with_device, .fini = leave_sandbox);
 static const ul_cuda_tuning GENERAL = {
     .general_route = true, .block_threads = 4, .work_bytes = 200000};
 
+#define GAUSSIAN                                                                                   \
+    "fit study.csv --outcome score --treatment z --covariates x1 --u-support 0,1 --c-gamma 0.1 "   \
+    "--c-delta 0.1"
+
 Test(cuda_failures, any_failed_call_is_an_error_and_leaks_nothing) {
     write_study("study.csv", 40, 1);
     cr_assert_eq(try_on_device(SMALL, GENERAL).status, UNLURK_OK);
@@ -71,6 +75,28 @@ Test(cuda_failures, a_failed_factorisation_is_never_a_number) {
     const reply refused = try_on_device(line, GENERAL);
     cr_expect(refused.status == UNLURK_ERR_DEVICE &&
               strstr(refused.error, "cusolverDnDpotrfBatched"));
+}
+
+Test(cuda_failures, a_failed_call_among_the_panels_is_an_error) {
+    const ul_cuda_tuning tuning = {.block_threads = 4, .work_bytes = 400000};
+    write_study("study.csv", 64, 1);
+    cr_assert_eq(try_on_device(GAUSSIAN, tuning).status, UNLURK_OK);
+    const long calls = emulation.calls;
+    for (long failing = calls - 60; failing <= calls - 4; failing++) {
+        emulation.failing_call = emulation.calls + failing;
+        cr_expect_eq(try_on_device(GAUSSIAN, tuning).status, UNLURK_ERR_DEVICE, "call %ld",
+                     failing);
+    }
+}
+
+Test(cuda_failures, the_solves_do_not_grow_with_the_rows_unless_panels_fail) {
+    write_study("study.csv", 2000, 3);
+    expect_as_reference(GAUSSIAN, (ul_cuda_tuning){.block_threads = 16}, 1e-7);
+    cr_expect_lt(emulation.factorisations, 2000, "all passes solved %ld", emulation.factorisations);
+    write_study("study.csv", 64, 3);
+    emulation.injected_info = 2;
+    const reply spoilt = try_on_device(GAUSSIAN, (ul_cuda_tuning){.block_threads = 4});
+    cr_expect_str_eq(text(spoilt.result, "status"), "no_root");
 }
 
 Test(cuda_failures, the_data_goes_once_and_newton_allocates_nothing) {

@@ -21,8 +21,15 @@ extern dim3 threadIdx, blockIdx, blockDim;
 void __syncthreads();
 
 // Threads take turns only at barriers, so a plain update is atomic.
-inline void atomicAdd(unsigned *target, unsigned value) {
-    *target += value;
+inline unsigned atomicAdd(unsigned *target, unsigned value) {
+    return (*target += value) - value;
+}
+
+inline unsigned long long atomicCAS(unsigned long long *target, unsigned long long expected,
+                                    unsigned long long value) {
+    const unsigned long long held = *target;
+    *target = held == expected ? value : held;
+    return held;
 }
 
 inline void atomicMax(int *target, int value) {
