@@ -1,6 +1,9 @@
 add_executable(make_data make_data.c)
 target_link_libraries(make_data PRIVATE unlurk_settings m)
 
+add_executable(bench_operations operations.c ../host/cli/arguments.c ../host/cli/commands.c)
+target_link_libraries(bench_operations PRIVATE unlurk_internal)
+
 add_executable(bench_kernel kernel.c)
 target_link_libraries(bench_kernel PRIVATE unlurk_internal)
 foreach(name portable avx2 avx512)

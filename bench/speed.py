@@ -1,7 +1,7 @@
 """Whole commands beside R's glm(), as ratios within one run.
 
-Parts: kernel, glm, small, large, levels, cox, scale, growth, families, gpu. With none named, all
-of them run.
+Parts: kernel, glm, small, large, levels, cox, scale, growth, families. With none named, all of
+them run.
 """
 
 import sys
@@ -13,6 +13,7 @@ from whole_analyses import large_studies, small_studies
 from yardstick import (
     AT_ONE,
     BINARY,
+    FAMILIES,
     GAUSSIAN,
     MILLION,
     MODEL,
@@ -163,41 +164,15 @@ def growth(card: Scorecard) -> None:
     card.row(None, "time against rows", path.relative_to(ROOT), "", "")
 
 
-FAMILIES = {
-    "logit": BINARY,
-    "probit": f"{BINARY} --outcome-family probit --treatment-family probit",
-    "Gaussian": GAUSSIAN,
-    "Poisson": f"{BINARY} --outcome-family poisson",
-    "logit, with a dose": f"{BINARY} --treatment g",
-}
-
-
-def compare_backends(card: Scorecard, backend: str, rows: int, command: str, at: str) -> None:
-    for name, model in FAMILIES.items():
-        cpu, other = (
-            unlurk(command, data(rows), f"{model} {at} --backend {which}")
-            for which in ("cpu", backend)
-        )
-        a, b = (each.result.get("points", [each.result])[-1] for each in (cpu, other))
-        require(abs(a["estimate"] - b["estimate"]) < 1e-7, f"{name} on {backend}")
-        card.row(
-            None,
-            f"`{command}`, {name}, n = {rows}",
-            f"cpu {cpu.seconds:.2f} s",
-            f"{backend} {other.seconds:.2f} s",
-            "",
-        )
-
-
 def families(card: Scorecard) -> None:
-    compare_backends(card, "reference", 1216, "fit", AT_ONE)
-
-
-def gpu(card: Scorecard) -> None:
-    cuda = run(BUILD / "unlurk", "backends", "--json").result["backends"][1]
-    card.row(None, "cuda", cuda["detail"], "", "")
-    if cuda["available"]:
-        compare_backends(card, "cuda", 100_000, "sweep", "--c-gamma 0:1:4 --c-delta 0:1:4")
+    for name, model in FAMILIES.items():
+        cpu, reference = (
+            unlurk("fit", data(1216), f"{model} {AT_ONE} --backend {which}")
+            for which in ("cpu", "reference")
+        )
+        require(abs(cpu.result["estimate"] - reference.result["estimate"]) < 1e-7, name)
+        seconds = f"cpu {cpu.seconds:.2f} s", f"reference {reference.seconds:.2f} s"
+        card.row(None, f"`fit`, {name}, n = 1216", *seconds, "")
 
 
 PARTS: dict[str, Callable[[Scorecard], None]] = {
@@ -210,7 +185,6 @@ PARTS: dict[str, Callable[[Scorecard], None]] = {
     "scale": scale,
     "growth": growth,
     "families": families,
-    "gpu": gpu,
 }
 
 

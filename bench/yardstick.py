@@ -11,6 +11,13 @@ MILLION = 1_000_000
 MODEL = "--treatment z --covariates " + ",".join(f"x{j}" for j in range(1, 11))
 BINARY, GAUSSIAN = f"{MODEL} --outcome y", f"{MODEL} --outcome g"
 AT_ONE = "--c-gamma 1 --c-delta 1"
+FAMILIES = {
+    "logit": BINARY,
+    "probit": f"{BINARY} --outcome-family probit --treatment-family probit",
+    "Gaussian": GAUSSIAN,
+    "Poisson": f"{BINARY} --outcome-family poisson",
+    "logit, with a dose": f"{BINARY} --treatment g",
+}
 
 
 def data(rows: int, *design: object) -> Path:
