@@ -178,6 +178,23 @@ Test(api, misuse_is_an_error_not_a_crash) {
     close_session(&s);
 }
 
+Test(api, numbers_keep_their_labels_and_a_no_that_is_coded_1_is_warned_of) {
+    session s = open_session();
+    double answers[ROWS];
+    for (size_t i = 0; i < ROWS; i++)
+        answers[i] = 1.0 + (i % 7 < 3);
+    const double values[] = {1.0, 2.0};
+    const char *const labels[] = {"yes", "no"};
+    cr_expect_eq(unlurk_data_label_values(s.context, s.data, values, labels, 2),
+                 UNLURK_ERR_ARGUMENT);
+    cr_assert(!unlurk_data_add_numbers(s.context, s.data, "asked", answers) &&
+              !unlurk_data_label_values(s.context, s.data, values, labels, 2) &&
+              !unlurk_options_set(s.context, s.options, "treatment", "asked") && run_sweep(&s));
+    cr_expect_str_eq(unlurk_result_text(s.result, "treatment/one"), "no");
+    cr_expect_eq(warnings_with(s.result, "give 'yes' as --treated"), 1);
+    close_session(&s);
+}
+
 Test(api, in_tests_reading_a_key_that_does_not_exist_is_fatal, .signal = SIGABRT) {
     leave_sandbox();
     ul_number_at(json_pack("{s{sf}}", "tipping", "zero", 1.0), "tipping/zeor");

@@ -65,6 +65,11 @@ static unlurk_status choose_one(unlurk_context *ctx, const ul_column *column,
     *one = !column->is_text           ? 1
            : affirmative(factor) >= 0 ? affirmative(factor)
                                       : larger_number(factor);
+    if (option && !column->is_text && affirmative(factor) == 0)
+        ul_warn(ctx,
+                "in column '%s' the larger number is labelled '%s', so that is coded 1; to reverse "
+                "the effect, give '%s' as --%s",
+                column->name, factor->names[1], factor->names[0], option);
     if (*one < 0 && !option) /* An instrument's coding changes no sign. */
         *one = 1;
     if (*one >= 0)

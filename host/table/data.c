@@ -89,6 +89,32 @@ unlurk_status unlurk_data_add_numbers(unlurk_context *context, unlurk_data *data
     return UNLURK_OK;
 }
 
+unlurk_status unlurk_data_label_values(unlurk_context *context, unlurk_data *data,
+                                       const double *values, const char *const *labels,
+                                       size_t count) {
+    const ul_table *table = data && data->count > 0 ? &data->items[data->count - 1].table : NULL;
+    ul_column *column =
+        table && table->column_count > 0 ? &table->columns[table->column_count - 1] : NULL;
+    if (!column || !column->values || column->is_text || !values || !labels)
+        return UL_BAD_CALL(context,
+                           "labels need values, and a column from unlurk_data_add_numbers");
+    column->level_count = 0;
+    UL_NEW(context, &data->pool, column->levels, count);
+    UL_NEW(context, &data->pool, column->level_values, count);
+    for (size_t i = 0; i < count; i++) {
+        const ul_span label = ul_trim(ul_span_of(labels[i] ? labels[i] : ""));
+        if (!ul_is_utf8(label.start, label.length))
+            return UL_BAD_DATA(context,
+                               "column '%s' has a label that is not UTF-8; convert it first",
+                               column->name);
+        UL_KEEP(context, column->levels[column->level_count],
+                ul_copy_span(&data->pool, label.start, label.length));
+        column->level_values[column->level_count] = values[i];
+        column->level_count += label.length > 0;
+    }
+    return UNLURK_OK;
+}
+
 unlurk_status unlurk_data_skip_column(unlurk_context *context, unlurk_data *data, const char *name,
                                       const char *reason) {
     ul_table *table = NULL;

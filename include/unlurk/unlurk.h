@@ -93,7 +93,7 @@ UNLURK_API void unlurk_data_free(unlurk_data *data);
 UNLURK_API unlurk_status unlurk_data_add_file(unlurk_context *context, unlurk_data *data,
                                               const char *path);
 
-/** Adds an empty table, which the next three functions fill. */
+/** Adds an empty table, which the next four functions fill. */
 UNLURK_API unlurk_status unlurk_data_add_table(unlurk_context *context, unlurk_data *data,
                                                size_t rows);
 
@@ -105,6 +105,12 @@ UNLURK_API unlurk_status unlurk_data_add_numbers(unlurk_context *context, unlurk
 UNLURK_API unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
                                                 const char *name, const int *codes,
                                                 const char *const *levels, size_t level_count);
+
+/** Gives labels to values of the last column, which must hold numbers. As in a Stata or SPSS file,
+ * they stay numbers; results show the labels, and options may name them. */
+UNLURK_API unlurk_status unlurk_data_label_values(unlurk_context *context, unlurk_data *data,
+                                                  const double *values, const char *const *labels,
+                                                  size_t count);
 
 /** Names a column of the last table without copying it, so that messages can still suggest it. A
  * method that needs it fails, and gives the reason, such as "holds lists; unnest it first". */
