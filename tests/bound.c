@@ -1,4 +1,6 @@
 /* The bound command, and the worst case beside the working law. */
+#include "host/core/json.h"
+#include "host/core/method.h"
 #include "tests/support/studies.h"
 
 SUITE(bound);
@@ -185,6 +187,29 @@ Test(bound, a_finished_estimate_needs_no_file) {
     found =
         call(RATIO "--estimate 3.9 --conf-low 1.8 --conf-high 8.7 --c-gamma 1000 --c-delta 1000");
     expect_holds(rendered(found, UNLURK_FORMAT_TEXT), "e+434");
+}
+
+Test(bound, a_standard_error_stands_in_for_the_limits) {
+    const unlurk_result *found =
+        call("bound --scale mean-ratio --estimate 2 --std-error 0.1 --df 10");
+    expect_close(number(found, "ordinary/conf_low"), log(2.0) - 0.2228138851986, 1e-12);
+    expect_holds(rendered((unlurk_result *)found, UNLURK_FORMAT_TEXT), "Left out");
+    found =
+        call("bound --scale difference --sigma 1 --estimate 3 --conf-low 2 --conf-high 4 --df 10");
+    expect_close(number(found, "ordinary/std_error"), 1.0 / 2.228138851986, 1e-12);
+    expect_refusal("stands in for the limits", RATIO "--estimate 2 --std-error 1 --conf-low 1");
+    expect_refusal("give 1 or more", RATIO "--estimate 2 --std-error 1 --df 0.01");
+}
+
+Test(bound, terms_that_go_together_are_one_benchmark) {
+    write_study("study.csv", 400, 1);
+    const unlurk_result *all = call("bound " STUDY ",w --together xs=x1+x2"),
+                        *named = call("bound " STUDY ",w --benchmark xs=x1+x2,w"),
+                        *titled = call("bound " STUDY ",w --together xs=x1+x2 --benchmark xs,w");
+    const json_t *wanted = ul_at(named->tree, "worst_case/benchmarks");
+    cr_expect(json_equal(ul_at(all->tree, "worst_case/benchmarks"), wanted));
+    cr_expect(json_equal(ul_at(titled->tree, "worst_case/benchmarks"), wanted));
+    expect_refusal("--together names 'x3'", "bound " STUDY " --together xs=x1+x3");
 }
 
 Test(bound, what_cannot_be_bounded_is_refused_with_its_cause) {

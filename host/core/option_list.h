@@ -118,6 +118,8 @@ enum {
     X(GRID_SIZE, "grid-size", UL_ANALYZE, INTEGER(3, 61), "21", "points along each side of the grid (21)") \
     X(BENCHMARK, "benchmark", UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
       "covariates to compare U with, and groups like home=income+rooms (all)") \
+    X(TOGETHER, "together", UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
+      "covariates that make one benchmark, as a spline's columns do: age=age1+age2") \
     X(ESTIMAND, "estimand", UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc"), NULL, \
       "lead with the average difference over all, the treated or the untreated (the coefficient)") \
     X(RARE_OUTCOME, "rare-outcome", UL_ANALYZE | UL_BOUND, CHOICE("yes|no"), NULL, \
@@ -127,7 +129,10 @@ enum {
     X(ESTIMATE, "estimate", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "with no data: a finished estimate; a ratio as a ratio") \
     X(CONF_LOW, "conf-low", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the lower limit of its interval") \
     X(CONF_HIGH, "conf-high", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the upper limit") \
-    X(SCALE, "scale", UL_BOUND, CHOICE("odds-ratio|risk-ratio|rate-ratio|hazard-ratio|difference"), NULL, \
+    X(STD_ERROR, "std-error", UL_BOUND, BETWEEN(0, 1e100), NULL, \
+      "in place of the limits: its standard error, which for a ratio is that of its logarithm") \
+    X(DF, "df", UL_BOUND, BETWEEN(0, 1e100), NULL, "the degrees of freedom of its interval (a normal one)") \
+    X(SCALE, "scale", UL_BOUND, CHOICE("odds-ratio|risk-ratio|rate-ratio|hazard-ratio|mean-ratio|difference"), NULL, \
       "what that estimate is") \
     X(SIGMA, "sigma", UL_BOUND, BETWEEN(0, 1e100), NULL, "for a difference, the outcome's residual standard deviation") \
     X(TREATMENT_SIGMA, "treatment-sigma", UL_BOUND, BETWEEN(0, 1e100), NULL, \

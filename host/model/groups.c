@@ -43,23 +43,22 @@ static bool next_part(const char **list, char separator, ul_span *part) {
     return true;
 }
 
-static unlurk_status not_a_covariate(const ul_groups *list, const char *name) {
+static unlurk_status not_a_covariate(const ul_groups *list, ul_option option, const char *name) {
     ul_suggestion suggestion = {.typed = name};
     for (const ul_term *term = list->terms->terms;
          term && term < list->terms->terms + list->terms->count; term++)
         ul_consider(&suggestion, sole_column(term) ? sole_column(term) : term->label);
     return suggestion.best
-               ? UL_BAD_CALL(
-                     list->ctx,
-                     "--benchmark names '%s', which is not among --covariates; did you mean '%s'?",
-                     name, suggestion.best)
+               ? UL_BAD_CALL(list->ctx,
+                             "--%s names '%s', which is not among --covariates; did you mean '%s'?",
+                             ul_option_name(option), name, suggestion.best)
                : UL_BAD_CALL(list->ctx,
-                             "--benchmark names '%s', which is not among --covariates; give "
+                             "--%s names '%s', which is not among --covariates; give "
                              "covariates, or a group like home=income+rooms",
-                             name);
+                             ul_option_name(option), name);
 }
 
-static unlurk_status add_named_group(ul_groups *list, const char *item) {
+static unlurk_status add_named_group(ul_groups *list, ul_option option, const char *item) {
     UL_TRY(add_group(list, item));
     ul_group *added = &list->groups[list->count - 1];
     if (mark_members(list->terms, item, added->members))
@@ -74,28 +73,50 @@ static unlurk_status add_named_group(ul_groups *list, const char *item) {
         const char *name = NULL;
         UL_KEEP(list->ctx, name, ul_copy_span(list->pool, member.start, member.length));
         if (!mark_members(list->terms, name, added->members))
-            return not_a_covariate(list, name);
+            return not_a_covariate(list, option, name);
+    }
+    return UNLURK_OK;
+}
+
+static const ul_group *group_titled(const ul_groups *list, const char *title) {
+    for (size_t g = 0; g < list->count; g++)
+        if (ul_compare_folded(list->groups[g].name, title) == 0)
+            return &list->groups[g];
+    return NULL;
+}
+
+/* An item may be the title of a `known` group. */
+static unlurk_status add_listed(ul_groups *list, const unlurk_options *options, ul_option option,
+                                const ul_groups *known) {
+    const char *rest = ul_option_text(options, option);
+    const bool is_listed = *rest;
+    for (ul_span item; is_listed && next_part(&rest, ',', &item);) {
+        const char *text = NULL;
+        UL_KEEP(list->ctx, text, ul_copy_span(list->pool, item.start, item.length));
+        const ul_group *titled = group_titled(known, text);
+        UL_TRY(titled ? add_group(list, text) : add_named_group(list, option, text));
+        if (titled)
+            list->groups[list->count - 1] = *titled;
     }
     return UNLURK_OK;
 }
 
 unlurk_status ul_read_groups(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
                              const ul_terms *terms, ul_groups *list) {
-    const char *rest = ul_option_text(options, UL_OPT_BENCHMARK);
-    const bool named = *rest;
-    *list = (ul_groups){.ctx = ctx, .pool = pool, .terms = terms, .named = named};
-    for (ul_span item; named && next_part(&rest, ',', &item);) {
-        const char *text = NULL;
-        UL_KEEP(ctx, text, ul_copy_span(pool, item.start, item.length));
-        UL_TRY(add_named_group(list, text));
-    }
+    const bool named = *ul_option_text(options, UL_OPT_BENCHMARK);
+    const ul_groups none = {.ctx = ctx, .pool = pool, .terms = terms, .named = named};
+    ul_groups together = none;
+    UL_TRY(add_listed(&together, options, UL_OPT_TOGETHER, &none));
+    *list = named ? none : together;
+    UL_TRY(add_listed(list, options, UL_OPT_BENCHMARK, &together));
     for (size_t t = 0; !named && t < list->terms->count; t++) {
         const ul_term *term = &list->terms->terms[t];
         bool covered = false;
         for (size_t g = 0; g < list->count; g++)
             covered = covered || list->groups[g].members[t];
         if (!covered)
-            UL_TRY(add_named_group(list, sole_column(term) ? sole_column(term) : term->label));
+            UL_TRY(add_named_group(list, UL_OPT_BENCHMARK,
+                                   sole_column(term) ? sole_column(term) : term->label));
     }
     return UNLURK_OK;
 }

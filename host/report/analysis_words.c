@@ -87,6 +87,11 @@ void ul_analysis_findings(const json_t *result, ul_findings *findings) {
         law_words(result, ul_add_finding(findings, ul_law_name(result)));
     e_value_words(result, ul_add_finding(findings, "E-value"));
     robustness_words(result, ul_add_finding(findings, "Robustness"));
+    if (ul_source_is(result, "estimate"))
+        ul_print(ul_add_finding(findings, "Left out"),
+                 "Benchmarks, average effects, the check of the model's form, and the estimate for "
+                 "a confounder of a stated spread are left out: they need a model that unlurk fits "
+                 "itself.");
 }
 
 static void model_words(const json_t *result, ul_text *out) {

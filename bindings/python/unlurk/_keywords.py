@@ -6,6 +6,7 @@ from typing import Literal, TypedDict
 Names = str | Iterable[str]
 Numbers = float | str | Iterable[float]
 Level = str | float | bool
+Scale = Literal["odds-ratio", "risk-ratio", "rate-ratio", "hazard-ratio", "mean-ratio", "difference"]
 
 
 class DescribeOptions(TypedDict, total=False):
@@ -67,6 +68,7 @@ class _WorstCase(TypedDict, total=False):
     estimand: Literal["ate", "att", "atc"] | None
     extent: float | None
     benchmark: Names | Mapping[str, Names] | None
+    together: Names | Mapping[str, Names] | None
 
 
 class _Band(TypedDict, total=False):
@@ -108,7 +110,9 @@ class BoundOptions(_Adjusted, _WorstCase, total=False):
     estimate: float | None
     conf_low: float | None
     conf_high: float | None
-    scale: Literal["odds-ratio", "risk-ratio", "rate-ratio", "hazard-ratio", "difference"] | None
+    std_error: float | None
+    df: float | None
+    scale: Scale | None
     sigma: float | None
     treatment_sigma: float | None
 

@@ -12,7 +12,8 @@ from ._errors import ArgumentError
 from ._library import options_of
 
 _OPTIONS = {option.name: option for option in options_of(None)}
-_TAKE_PLAIN_NAMES = ("weights", "cluster", "imputation_column", "benchmark")
+_TAKE_GROUPS = ("benchmark", "together")
+_TAKE_PLAIN_NAMES = ("weights", "cluster", "imputation_column", *_TAKE_GROUPS)
 _FLAG_IN_TEXT = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: ([\w:]+(?:[-.,][\w:]+)*))?")
 
 
@@ -65,7 +66,7 @@ def _text_of(name: str, value: Any, columns: Collection[str]) -> str:
         if not isinstance(value, bool | np.bool_):
             raise TypeError(f"{name} is {value!r}; give True or False")
         return (("no", "yes") if placeholder else ("false", "true"))[bool(value)]
-    if name == "benchmark" and isinstance(value, Mapping):
+    if name in _TAKE_GROUPS and isinstance(value, Mapping):
         value = [f"{title}={'+'.join(_items(name, group))}" for title, group in value.items()]
     items = _items(name, value)
     if placeholder == "COLUMN":
@@ -75,7 +76,7 @@ def _text_of(name: str, value: Any, columns: Collection[str]) -> str:
     if placeholder in ("COLUMN", "COLUMNS", "TERMS") and name not in _TAKE_PLAIN_NAMES:
         items = [_quoted(item, columns, isinstance(value, str)) for item in items]
     # An empty list of terms is an intercept alone, not the default.
-    return ",".join(items) if items or placeholder != "TERMS" or name == "benchmark" else "1"
+    return ",".join(items) if items or placeholder != "TERMS" or name in _TAKE_GROUPS else "1"
 
 
 def option_texts(

@@ -1,13 +1,14 @@
 #include "host/methods/bound/finished.h"
 
-/* The first four are required. */
-static const ul_option OWN[] = {UL_OPT_ESTIMATE, UL_OPT_CONF_LOW, UL_OPT_CONF_HIGH,
-                                UL_OPT_SCALE,    UL_OPT_SIGMA,    UL_OPT_TREATMENT_SIGMA};
+static const ul_option OWN[] = {UL_OPT_ESTIMATE, UL_OPT_CONF_LOW,       UL_OPT_CONF_HIGH,
+                                UL_OPT_SCALE,    UL_OPT_STD_ERROR,      UL_OPT_DF,
+                                UL_OPT_SIGMA,    UL_OPT_TREATMENT_SIGMA};
 /* The outcome and the treatment serve only as names. */
 static const ul_option ALSO_TAKEN[] = {UL_OPT_OUTCOME, UL_OPT_TREATMENT,     UL_OPT_C_GAMMA,
                                        UL_OPT_C_DELTA, UL_OPT_C_INTERACTION, UL_OPT_DIAGONAL,
                                        UL_OPT_EXTENT,  UL_OPT_LEVEL,         UL_OPT_SEED,
                                        UL_OPT_THREADS, UL_OPT_RARE_OUTCOME};
+/* Of OWN: an estimate, its limits and its scale. */
 enum { REQUIRED = 4, LIMITS = 3 };
 
 static const struct {
@@ -16,6 +17,7 @@ static const struct {
               {"risk-ratio", "log risk ratio", "risk ratio"},
               {"rate-ratio", "log rate ratio", "rate ratio"},
               {"hazard-ratio", "log hazard ratio", "hazard ratio"},
+              {"mean-ratio", "log ratio of means", "ratio of means"},
               {"difference", "difference in means", NULL}};
 
 static bool is_among(ul_option option, const ul_option *list, size_t count) {
@@ -46,12 +48,19 @@ static unlurk_status check_call(unlurk_context *ctx, const ul_request *request) 
                                "--%s needs data, and a finished estimate has none; leave it out",
                                ul_option_name(option));
     }
-    for (size_t i = 0; i < REQUIRED; i++)
-        if (!ul_given(options, OWN[i]))
-            return UL_BAD_CALL(ctx,
-                               "--%s is missing: a finished estimate needs --estimate, --conf-low, "
-                               "--conf-high and --scale",
-                               ul_option_name(OWN[i]));
+    for (size_t i = 0; i < REQUIRED; i++) {
+        const bool is_replaced = i > 0 && i < LIMITS && ul_given(options, UL_OPT_STD_ERROR);
+        if (ul_given(options, OWN[i]) == is_replaced)
+            return is_replaced
+                       ? UL_BAD_CALL(ctx,
+                                     "--std-error stands in for the limits; leave out it or --%s",
+                                     ul_option_name(OWN[i]))
+                       : UL_BAD_CALL(
+                             ctx,
+                             "--%s is missing: a finished estimate needs --estimate, --scale, and "
+                             "either --conf-low and --conf-high or --std-error",
+                             ul_option_name(OWN[i]));
+    }
     const bool is_difference = ul_option_is(options, UL_OPT_SCALE, "difference");
     if (is_difference != ul_given(options, UL_OPT_SIGMA))
         return is_difference
@@ -63,8 +72,15 @@ static unlurk_status check_call(unlurk_context *ctx, const ul_request *request) 
 }
 
 static unlurk_status read_estimate(ul_bound_basis *basis) {
+    const bool has_error = ul_given(basis->options, UL_OPT_STD_ERROR);
+    const double level = ul_option_number(basis->options, UL_OPT_LEVEL),
+                 df = ul_given(basis->options, UL_OPT_DF)
+                          ? ul_option_number(basis->options, UL_OPT_DF)
+                          : INFINITY;
     double given[LIMITS], values[LIMITS];
-    for (size_t i = 0; i < LIMITS; i++) {
+    if (df < 1.0)
+        return UL_BAD_CALL(basis->ctx, "--df is %g; give 1 or more", df);
+    for (size_t i = 0; i < (has_error ? 1 : LIMITS); i++) {
         given[i] = ul_option_number(basis->options, OWN[i]);
         if (basis->ratio && !(given[i] > 0.0))
             return UL_BAD_CALL(
@@ -73,6 +89,11 @@ static unlurk_status read_estimate(ul_bound_basis *basis) {
                 ul_option_name(OWN[i]), given[i]);
         values[i] = basis->ratio ? log(given[i]) : given[i];
     }
+    if (has_error) {
+        basis->coefficient = ul_wald_of(
+            (ul_effect){values[0], ul_option_number(basis->options, UL_OPT_STD_ERROR)}, level, df);
+        return UNLURK_OK;
+    }
     if (!(values[1] <= values[0] && values[0] <= values[2] && values[1] < values[2]))
         return UL_BAD_CALL(
             basis->ctx,
@@ -80,9 +101,8 @@ static unlurk_status read_estimate(ul_bound_basis *basis) {
             given[1], given[2],
             given[1] == given[0] && given[2] == given[0] ? "has no width around" : "does not hold",
             given[0]);
-    const double level = ul_option_number(basis->options, UL_OPT_LEVEL),
-                 error = 0.5 * (values[2] - values[1]) / ul_interval_quantile(level, INFINITY);
-    basis->coefficient = ul_wald_of((ul_effect){values[0], error}, level, INFINITY);
+    const double error = 0.5 * (values[2] - values[1]) / ul_interval_quantile(level, df);
+    basis->coefficient = ul_wald_of((ul_effect){values[0], error}, level, df);
     basis->coefficient.conf_low = values[1];
     basis->coefficient.conf_high = values[2];
     return UNLURK_OK;
