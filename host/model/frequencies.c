@@ -24,11 +24,10 @@ size_t ul_people_in(const unlurk_context *ctx, const unlurk_options *options,
     return (size_t)ul_shard_total(ctx, people);
 }
 
-static unlurk_status read_whole(unlurk_context *ctx, const ul_table *table,
-                                const unlurk_options *options, ul_option option, const char *remedy,
-                                const double **values) {
+static unlurk_status read_whole(unlurk_context *ctx, const ul_table *table, const char *name,
+                                ul_option option, const char *remedy, const double **values) {
     double total = 0.0;
-    UL_TRY(ul_numbers_for(ctx, table, options, option, values));
+    UL_TRY(ul_numbers_in(ctx, table, name, option, values));
     for (size_t i = 0; *values && i < table->rows; i++) {
         const double value = (*values)[i];
         total += fmax(value, 0.0);
@@ -36,7 +35,7 @@ static unlurk_status read_whole(unlurk_context *ctx, const ul_table *table,
             return UL_BAD_DATA(
                 ctx,
                 "column '%s' holds the %s value %.15g, but --%s needs whole numbers from 0; %s",
-                ul_option_text(options, option),
+                name,
                 value < 0.0           ? "negative"
                 : total > MOST_PEOPLE ? "huge"
                                       : "fractional",
@@ -63,12 +62,12 @@ static void add_cell(cell_list *cells, uint32_t row, double outcome, double peop
 static unlurk_status list_cells(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
                                 const char *outcome, const ul_table *table, cell_list *cells) {
     const double *frequency = NULL, *trials = NULL, *successes = values_named(table, outcome);
-    UL_TRY(read_whole(ctx, table, options, UL_OPT_FREQUENCY, "sampling weights go in --weights",
-                      &frequency));
-    UL_TRY(
-        read_whole(ctx, table, options, UL_OPT_TRIALS, "person-time goes in --exposure", &trials));
+    UL_TRY(read_whole(ctx, table, ul_option_text(options, UL_OPT_FREQUENCY), UL_OPT_FREQUENCY,
+                      "sampling weights go in --weights", &frequency));
+    UL_TRY(read_whole(ctx, table, ul_option_text(options, UL_OPT_TRIALS), UL_OPT_TRIALS,
+                      "person-time goes in --exposure", &trials));
     if (trials)
-        UL_TRY(read_whole(ctx, table, options, UL_OPT_OUTCOME,
+        UL_TRY(read_whole(ctx, table, outcome, UL_OPT_OUTCOME,
                           "with --trials the outcome is the number of successes, not their share",
                           &successes));
     UL_NEW(ctx, pool, cells->rows, 2 * table->rows);

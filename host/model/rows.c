@@ -134,20 +134,27 @@ unlurk_status ul_add_column(unlurk_context *ctx, ul_pool *pool, ul_table *table,
     return UNLURK_OK;
 }
 
-unlurk_status ul_numbers_for(unlurk_context *ctx, const ul_table *table,
-                             const unlurk_options *options, ul_option option,
-                             const double **values) {
+unlurk_status ul_numbers_in(unlurk_context *ctx, const ul_table *table, const char *name,
+                            ul_option option, const double **values) {
     const ul_column *column = NULL;
     *values = NULL;
-    if (!ul_given(options, option))
+    if (!name)
         return UNLURK_OK;
-    UL_TRY(ul_find_column(ctx, table, ul_option_text(options, option), &column));
+    UL_TRY(ul_find_column(ctx, table, name, &column));
     if (column->is_text)
         return UL_BAD_DATA(ctx, "--%s needs numbers, but column '%s' holds %s",
                            ul_option_name(option), column->name,
                            column->is_date ? "dates; turn them into days since the start" : "text");
     *values = column->values;
     return UNLURK_OK;
+}
+
+unlurk_status ul_numbers_for(unlurk_context *ctx, const ul_table *table,
+                             const unlurk_options *options, ul_option option,
+                             const double **values) {
+    return ul_numbers_in(ctx, table,
+                         ul_given(options, option) ? ul_option_text(options, option) : NULL, option,
+                         values);
 }
 
 unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table) {

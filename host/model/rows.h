@@ -29,3 +29,7 @@ unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table
 unlurk_status ul_numbers_for(unlurk_context *ctx, const ul_table *table,
                              const unlurk_options *options, ul_option option,
                              const double **values);
+
+/* The same for a column that the option gives under the name `name`, or NULL for none. */
+unlurk_status ul_numbers_in(unlurk_context *ctx, const ul_table *table, const char *name,
+                            ul_option option, const double **values);

@@ -128,6 +128,12 @@ Test(cuda, imputations_separated_levels_and_the_ends_of_alpha) {
     expect_as_reference(exact, (ul_cuda_tuning){.general_route = true, .block_threads = 8}, 1e-9);
 }
 
+Test(cuda, a_block_whose_problems_have_different_samples) {
+    write_study("study.csv", 90, 5);
+    write_study("other.csv", 90, 6);
+    expect_as_reference(SWEEP " other.csv", (ul_cuda_tuning){0}, 1e-7);
+}
+
 Test(cuda, offsets_frequencies_strata_and_two_way_clusters) {
     write_study("study.csv", 120, 6);
     expect_as_reference(SWEEP " --offset dose --frequency w --draws 500", (ul_cuda_tuning){0},
