@@ -1,7 +1,7 @@
 # Arguments that R users write as formulas, bare names or vectors.
 
 # What an argument means in each table. `value` is not touched if it is `written` in columns.
-row_values <- function(study, written, value, home, is_formula_kept = FALSE) {
+argument_values <- function(study, written, value, home) {
   in_columns <- any(all.vars(written) %in% column_names(study))
   if (is.symbol(written)) {
     name <- as.character(written)
@@ -10,30 +10,40 @@ row_values <- function(study, written, value, home, is_formula_kept = FALSE) {
   } else if (in_columns && !is_call_of(written, "~") && !is_call_of(written, "$", 2)) {
     return(lapply(study$tables, function(table) eval(written, table, home)))
   }
-  if (is_formula_kept || !inherits(value, "formula")) {
-    return(rep(list(value), length(study$tables)))
+  rep(list(value), length(study$tables))
+}
+
+part_values <- function(study, part, home) argument_values(study, part, eval(part, home), home)
+
+weights_option <- function(study, values) {
+  given <- values[[1]]
+  if (inherits(given, "formula")) {
+    values <- part_values(study, given[[length(given)]], environment(given))
   }
-  inner <- value[[length(value)]]
-  row_values(study, inner, eval(inner, environment(value)), environment(value))
+  row_option(study, "weights", values)
+}
+
+# A call that numbers the combinations of some variables.
+crossing_of <- function(parts) {
+  call("as.integer", as.call(c(quote(interaction), parts, drop = TRUE, sep = "\t")))
 }
 
 # In a formula for clusters, a + b is two ways and a / b is nested, so neither is arithmetic.
 cluster_ways <- function(inner) {
-  if (is_call_of(inner, "+", 2)) {
+  if (is_call_of(inner, "(")) {
+    cluster_ways(inner[[2]])
+  } else if (is_call_of(inner, c("+", "*"), 2)) {
     c(cluster_ways(inner[[2]]), cluster_ways(inner[[3]]))
   } else if (is_call_of(inner, "/", 2)) {
     cluster_ways(inner[[2]])
-  } else if (is_call_of(inner, ":", 2)) {
-    crossed <- c(quote(interaction), lapply(all.vars(inner), as.name), drop = TRUE, sep = "\t")
-    list(call("as.integer", as.call(crossed)))
+  } else if (is_call_of(inner, c(":", "^", "%in%"), 2)) {
+    list(crossing_of(do.call(c, lapply(as.list(inner)[-1], cluster_ways))))
   } else {
     list(inner)
   }
 }
 
-# `value` is not touched if it is `written` in columns.
-cluster_option <- function(study, written, value, home) {
-  values <- row_values(study, written, value, home, is_formula_kept = TRUE)
+cluster_option <- function(study, values) {
   given <- values[[1]]
   if (is.character(given) && length(given) == 2) {
     return(engine_name(given))
@@ -43,8 +53,7 @@ cluster_option <- function(study, written, value, home) {
   }
   ways <- cluster_ways(given[[length(given)]])
   unlist(Map(function(way, name) {
-    home <- environment(given)
-    row_option(study, name, row_values(study, way, eval(way, home), home))
+    row_option(study, name, part_values(study, way, environment(given)))
   }, ways, make.unique(rep("cluster", length(ways)))))
 }
 
@@ -52,7 +61,7 @@ cluster_option <- function(study, written, value, home) {
 row_option <- function(study, option, values) {
   value <- values[[1]]
   if (is.null(value)) {
-    attr(study$tables[[1]], "matching")[[option]]
+    implied_column(study$tables[[1]], option)
   } else if (is_string(value)) {
     engine_name(value)
   } else if (!isFALSE(value)) {
@@ -82,6 +91,12 @@ add_row_values <- function(study, option, values) {
 }
 
 # A benchmark has no quotes, and a variable of several columns is one group.
+group_text <- function(term, texts) {
+  if (length(term) == 1) texts <- sub("^`(.*)`$", "\\1", texts)
+  title <- paste(vapply(term, variable_name, ""), collapse = ":")
+  if (length(texts) == 1) texts else paste0(title, "=", paste(texts, collapse = "+"))
+}
+
 benchmark_text <- function(study, benchmark, hidden) {
   if (is.list(benchmark)) {
     groups <- vapply(benchmark, paste, "", collapse = "+")
@@ -91,15 +106,21 @@ benchmark_text <- function(study, benchmark, hidden) {
     return(benchmark)
   }
   vapply(terms_of(study, benchmark, hidden), function(term) {
-    texts <- term_texts(study, term, environment(benchmark))
-    if (length(term) == 1) texts <- sub("^`(.*)`$", "\\1", texts)
-    title <- paste(vapply(term, variable_name, ""), collapse = ":")
-    if (length(texts) == 1) texts else paste0(title, "=", paste(texts, collapse = "+"))
+    group_text(term, term_texts(study, term, environment(benchmark)))
   }, "")
 }
 
+# The groups of the terms that have several columns, where the engine can read their names.
+together_text <- function(study, terms, home) {
+  unlist(lapply(terms, function(term) {
+    texts <- term_texts(study, term, home)
+    outside_brackets <- gsub("\\((?:[^()]|(?R))*\\)", "", texts, perl = TRUE)
+    if (length(texts) > 1 && !any(grepl("[(),+=]", outside_brackets))) group_text(term, texts)
+  }))
+}
+
 term_option <- function(study, name, value, hidden) {
-  if (name == "benchmark") {
+  if (name %in% c("benchmark", "together")) {
     benchmark_text(study, value, hidden)
   } else if (inherits(value, "formula")) {
     terms <- terms_of(study, value, hidden)

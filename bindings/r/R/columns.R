@@ -5,9 +5,10 @@ engine_name <- function(name) trimws(gsub("`", "'", enc2utf8(name), fixed = TRUE
 
 # A matrix, such as a spline's basis, is several columns.
 column_parts <- function(name, column) {
-  if (!is.matrix(column) || ncol(column) == 1) {
+  if (!is.matrix(column) || ncol(unclass(column)) == 1) {
     return(stats::setNames(list(column), engine_name(name)))
   }
+  column <- unclass(column)
   places <- seq_len(ncol(column))
   stats::setNames(lapply(places, function(j) column[, j]), paste0(engine_name(name), places))
 }
@@ -15,6 +16,15 @@ column_parts <- function(name, column) {
 engine_factor <- function(codes, levels) {
   levels[is.na(levels)] <- "NA"
   structure(codes, levels = enc2utf8(as.character(levels)), class = "factor")
+}
+
+# haven's value labels.
+labels_of <- function(column) {
+  labels <- attr(column, "labels", exact = TRUE)
+  if (is.numeric(labels) && !is.null(names(labels))) {
+    labels <- labels[!is.na(labels) & !is.na(names(labels))]
+    stats::setNames(as.double(labels), enc2utf8(names(labels)))
+  }
 }
 
 engine_column <- function(column) {
@@ -27,7 +37,7 @@ engine_column <- function(column) {
   } else if (inherits(column, "integer64")) {
     "holds 64-bit integers; convert it with as.numeric() or as.character()"
   } else if (is.numeric(unclass(column))) {
-    replace(as.double(unclass(column)), is.na(column), NA)
+    structure(replace(as.double(unclass(column)), is.na(column), NA), labels = labels_of(column))
   } else {
     sprintf("is of type %s; convert it to numbers, text or a factor", typeof(column))
   }

@@ -1,46 +1,82 @@
 # A function for each command of the program.
 
-# `frame` is that of the function the user called, and `home` is where the call was written.
-run_sensitivity <- function(method, frame, home, options, output = NULL) {
-  study <- study_of(get("formula", frame), get("data", frame))
-  family <- get("family", frame)
-  if (!is.null(family)) study$options$outcome_family <- family_name(family)
-  weights <- row_values(study, substitute(weights, frame), get("weights", frame), home)
-  study$options$weights <- row_option(study, "weights", weights)
-  study$options$cluster <-
-    cluster_option(study, substitute(cluster, frame), get("cluster", frame), home)
-  roles <- list(treatment = get("treatment", frame))
-  run_study(method, study, roles, options, output, get("progress", frame))
+# Whether the first argument is a model that the engine cannot fit, or that comes with a variance.
+is_finished <- function(models, frame) {
+  has_vcov <- !is.null(frame$vcov)
+  if (is.null(models) && has_vcov) refuse("vcov is for a fitted model; give cluster with a formula")
+  if (is.null(models) || (!has_vcov && is_list_of(models, can_refit))) {
+    return(FALSE)
+  }
+  if (length(models) > 1) {
+    refuse(
+      "unlurk cannot pool these models; give their pooled result to unlurk_bound() as estimate, ",
+      "std_error, df and scale"
+    )
+  }
+  for (name in c("family", "weights", "cluster")) {
+    if (!is.null(do.call(substitute, list(as.name(name), frame)))) {
+      refuse(name, " cannot change this model's own result; fit it again, or give vcov")
+    }
+  }
+  TRUE
 }
 
-unlurk_fit <- function(formula, data = NULL, treatment, c_gamma, c_delta, ..., family = NULL,
-                       weights = NULL, cluster = NULL, progress = interactive()) {
+# `frame` is that of the function the user called, and `home` is where the call was written.
+run_sensitivity <- function(method, frame, home, options, output = NULL) {
+  first <- get("formula", frame)
+  data <- frame$data
+  if (is_balancing(first)) {
+    if (!inherits(data, "formula")) refuse("give the outcome's formula too, such as y ~ z + x1")
+    data <- first
+    first <- frame$data
+  }
+  treatment <- frame$treatment %||% if (is_balancing(data)) variable_name(data$formula[[2]])
+  models <- models_of(first)
+  if (is_finished(models, frame)) {
+    return(run_finished(
+      method, models[[1]], data, treatment, frame$vcov, options, output, frame$progress
+    ))
+  }
+  study <- if (is.null(models)) formula_study(first, data) else fitted_study(models, data)
+  if (!is.null(frame$family)) study$options$outcome_family <- family_name(frame$family)
+  weights <- argument_values(study, substitute(weights, frame), frame$weights, home)
+  cluster <- argument_values(study, substitute(cluster, frame), frame$cluster, home)
+  study$options$weights <- weights_option(study, weights)
+  study$options$cluster <- cluster_option(study, cluster)
+  unpack_response(study)
+  run_study(method, study, list(treatment = treatment), options, output, frame$progress)
+}
+
+unlurk_fit <- function(formula, data = NULL, treatment = NULL, c_gamma, c_delta, ...,
+                       family = NULL, weights = NULL, cluster = NULL, progress = interactive()) {
   options <- list(c_gamma = c_gamma, c_delta = c_delta, ...)
   run_sensitivity("fit", environment(), parent.frame(), options)
 }
 
-unlurk_sweep <- function(formula, data = NULL, treatment, c_gamma, c_delta, ..., family = NULL,
-                         weights = NULL, cluster = NULL, progress = interactive()) {
+unlurk_sweep <- function(formula, data = NULL, treatment = NULL, c_gamma, c_delta, ...,
+                         family = NULL, weights = NULL, cluster = NULL, progress = interactive()) {
   options <- list(c_gamma = c_gamma, c_delta = c_delta, ...)
   run_sensitivity("sweep", environment(), parent.frame(), options)
 }
 
-unlurk_tip <- function(formula, data = NULL, treatment, ..., family = NULL,
-                       weights = NULL, cluster = NULL, progress = interactive()) {
+unlurk_tip <- function(formula, data = NULL, treatment = NULL, ..., family = NULL,
+                       weights = NULL, cluster = NULL, vcov = NULL, progress = interactive()) {
   run_sensitivity("tip", environment(), parent.frame(), list(...))
 }
 
-unlurk_analyze <- function(formula, data = NULL, treatment, ..., family = NULL, weights = NULL,
-                           cluster = NULL, output = NULL, progress = interactive()) {
+unlurk_analyze <- function(formula, data = NULL, treatment = NULL, ..., family = NULL,
+                           weights = NULL, cluster = NULL, vcov = NULL, output = NULL,
+                           progress = interactive()) {
   run_sensitivity("analyze", environment(), parent.frame(), list(...), output)
 }
 
 unlurk_bound <- function(formula = NULL, data = NULL, treatment = NULL, ..., family = NULL,
-                         weights = NULL, cluster = NULL, output = NULL, progress = interactive()) {
+                         weights = NULL, cluster = NULL, vcov = NULL, output = NULL,
+                         progress = interactive()) {
   if (!is.null(formula)) {
     return(run_sensitivity("bound", environment(), parent.frame(), list(...), output))
   }
-  given <- intersect(c("data", "family", "weights", "cluster"), names(match.call()))
+  given <- intersect(c("data", "family", "weights", "cluster", "vcov"), names(match.call()))
   if (length(given) > 0) refuse(given[1], " needs a formula; a finished estimate takes neither")
   run_on_tables("bound", list(), list(treatment = treatment, ...), output, progress)
 }
@@ -48,8 +84,9 @@ unlurk_bound <- function(formula = NULL, data = NULL, treatment = NULL, ..., fam
 # The companion methods take no weights, so a matching would be lost on them.
 companion_study <- function(formula, ...) {
   tables <- do.call(c, lapply(list(...), tables_of))
-  if (length(unlist(lapply(tables, attr, "matching"))) > 0) {
-    refuse("this method cannot use a matching's weights; give the data as it was before matching")
+  for (table in Filter(function(table) length(attr(table, "matching")) > 0, tables)) {
+    complain <- if (is_guessed(table)) caution else refuse
+    complain("this method cannot use a matching's weights; give the data as it was before matching")
   }
   new_study(formula, tables, is_pooled = TRUE)
 }

@@ -7,6 +7,8 @@ refuse <- function(..., kind = "argument", result = NULL) {
   stop(errorCondition(paste0(...), result = result, class = class))
 }
 
+caution <- function(...) warning(warningCondition(paste0(...), class = "unlurk_warning"))
+
 is_string <- function(x) is.character(x) && length(x) == 1 && !is.na(x)
 
 # "-" would be standard input to the engine.
@@ -19,7 +21,7 @@ call_engine <- function(method, operand, texts, outputs = character(), progress 
   if (outcome$status != 0) {
     refuse(in_r_words(outcome$error), kind = error_kinds[outcome$status], result = result)
   }
-  for (message in result$warnings) warning(warningCondition(message, class = "unlurk_warning"))
+  for (message in result$warnings) caution(message)
   result
 }
 
@@ -29,4 +31,22 @@ run_on_tables <- function(method, tables, options, output = NULL, progress = FAL
   tables <- lapply(tables, engine_table, mentioned = if (method != "describe") texts)
   outputs <- if (is.null(output)) character() else engine_path(output)
   call_engine(method, tables, texts, outputs, progress)
+}
+
+# For a model that has only the worst case, whichever method was asked. `what` is that model.
+run_worst_case <- function(method, what, tables, options, output, progress) {
+  if (method %in% c("fit", "sweep")) {
+    refuse(what, " has no estimate at a given strength; unlurk_bound() gives its worst case")
+  }
+  check_option_names(method, options, c(option_table(method)$name, option_table("bound")$name))
+  options <- options[names(options) %in% option_table("bound")$name]
+  result <- run_on_tables("bound", tables, options, output, progress)
+  if (method != "bound") {
+    result$warnings <- c(result$warnings, paste0(
+      what, " has no estimate for a confounder of a stated spread, so that is left out; this is ",
+      "the worst case alone, as unlurk_bound() gives it"
+    ))
+    caution(utils::tail(result$warnings, 1))
+  }
+  result
 }

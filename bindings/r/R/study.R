@@ -5,22 +5,24 @@ new_study <- function(formula, tables, is_pooled = FALSE) {
     refuse("the first argument must be a formula such as y ~ treatment + x1 + x2")
   }
   list2env(list(
-    formula = formula, tables = tables, is_pooled = is_pooled, is_fitted = FALSE,
-    roles = list(), options = list()
+    formula = without_bar(formula), tables = tables, is_pooled = is_pooled, is_fitted = FALSE,
+    roles = list(), options = list(), hidden = character()
   ))
 }
 
-study_of <- function(x, data) {
-  models <- models_of(x)
-  if (is.null(models)) {
-    if (is.null(data) && inherits(x, "formula")) refuse("data is missing; give a data frame")
-    return(new_study(x, if (!is.null(data)) tables_of(data)))
-  }
+fitted_study <- function(models, data) {
+  check_alike(models)
   sources <- if (is.null(data)) list(NULL) else tables_of(data)
   study <- new_study(stats::formula(models[[1]]), unname(Map(model_table, models, sources)))
   study$is_fitted <- TRUE
   study$options$outcome_family <- model_family(models[[1]])
+  if (inherits(models[[1]], "svyglm")) study$options$strata <- "(strata)"
   study
+}
+
+formula_study <- function(formula, data) {
+  if (is.null(data) && inherits(formula, "formula")) refuse("data is missing; give a data frame")
+  new_study(formula, if (!is.null(data)) tables_of(data))
 }
 
 # The variable that a role's name means: a column, the formula's factor() of it, or an expression.
@@ -61,39 +63,72 @@ second_level <- function(study, variable) {
 
 column_options <- function() with(option_table(), name[value %in% "COLUMN"])
 
-# `roles` names columns, the treatment first. The caller's options overrule what a model implies.
-run_study <- function(method, study, roles, options, output, progress) {
-  if (any(c("outcome", "covariates") %in% names(options))) {
-    refuse("the formula gives the outcome and the covariates; leave those options out")
-  }
-  check_option_names(method, options, option_table(method)$name)
-  variables <- Map(function(role) role_variable(study, role, roles[[role]]), names(roles))
-  variables <- c(list(outcome = study$formula[[2]]), variables)
-  implied <- study$options
-  for (role in names(variables)) implied[[role]] <- role_text(study, role, variables[[role]])
-  implied$event <- second_level(study, variables$outcome)
-  implied$treated <- second_level(study, variables$treatment)
-  study$roles <- variables[-1]
-
-  hidden <- c(
-    unlist(lapply(variables, all.vars)), vapply(variables, variable_name, ""),
+# The names that a dot in a formula does not stand for.
+hidden_names <- function(study, variables, options) {
+  c(
+    unlist(lapply(variables, all.vars)), vapply(variables, variable_name, ""), study$hidden,
     unlist(attr(study$tables[[1]], "matching")), study$options$weights, study$options$cluster,
     unlist(options[intersect(names(options), column_options())]),
     "(weights)", "(cluster)", "(offset)", ".imp", ".id"
   )
-  terms <- terms_of(study, study$formula, hidden)
-  offset <- offset_option(study, attr(terms, "offsets"), environment(study$formula))
-  if (!is.null(offset) && any(c("offset", "exposure") %in% names(options))) {
-    refuse("the model already has an offset; leave out the arguments offset and exposure")
-  }
-  implied[names(offset)] <- offset
-  is_covariate <- function(term) !identical(term, list(variables$treatment))
-  implied$covariates <- term_list(study, Filter(is_covariate, terms), environment(study$formula))
-  if (!attr(terms, "intercept")) implied$no_intercept <- TRUE
+}
 
+# The options that the right side of the formula implies.
+right_side_options <- function(study, method, hidden) {
+  home <- environment(study$formula)
+  written <- terms_of(study, study$formula, hidden)
+  terms <- without_survival_terms(study, written)
+  is_treatment <- function(variable) identical(variable, study$roles$treatment)
+  others <- lapply(terms, Filter, f = Negate(is_treatment))
+  has_worst_case <- method %in% c("bound", "tip", "analyze")
+  is_product <- has_worst_case & lengths(others) < lengths(terms) & lengths(others) > 0
+  covariates <- terms[lengths(others) > 0 & !is_product]
+  c(offset_option(study, attr(written, "offsets"), home), Filter(Negate(is.null), list(
+    covariates = term_list(study, covariates, home),
+    modifiers = if (any(is_product)) term_list(study, others[is_product], home),
+    together = if (has_worst_case) together_text(study, covariates, home),
+    no_intercept = if (!attr(written, "intercept")) TRUE
+  )))
+}
+
+check_no_clash <- function(implied, given) {
+  if (any(c("outcome", "covariates") %in% given)) {
+    refuse("the formula gives the outcome and the covariates; leave those options out")
+  }
+  for (alike in list(c("offset", "exposure"), "modifiers", "time", "trials", "baseline_strata")) {
+    if (any(alike %in% implied) && any(alike %in% given)) {
+      refuse(
+        "the model already has ", if (alike[1] == "offset") "an " else "its ", alike[1],
+        "; leave out ", intersect(alike, given)[1]
+      )
+    }
+  }
+}
+
+# `roles` names columns, the treatment first. The caller's options overrule what a model implies.
+run_study <- function(method, study, roles, options, output, progress) {
+  check_no_clash(NULL, names(options))
+  check_option_names(method, options, option_table(method)$name)
+  variables <- Map(function(role) role_variable(study, role, roles[[role]]), names(roles))
+  variables <- c(list(outcome = study$formula[[2]]), variables)
+  implied <- Map(role_text, list(study), names(variables), variables)
+  names(implied) <- names(variables)
+  implied$event <- second_level(study, variables$outcome)
+  implied$treated <- second_level(study, variables$treatment)
+  study$roles <- variables[-1]
+
+  hidden <- hidden_names(study, variables, options)
+  implied <- c(implied, right_side_options(study, method, hidden), study$options)
+  check_no_clash(names(implied), names(Filter(Negate(is.null), options)))
+  varies <- !is.null(implied$modifiers)
+  if (!is.null(options$predictions)) implied$together <- NULL
   for (name in names(options)) {
     value <- term_option(study, name, options[[name]], hidden)
     if (!is.null(value)) implied[[name]] <- value
+  }
+  if (varies) {
+    what <- "a model with products with the treatment"
+    return(run_worst_case(method, what, study$tables, implied, output, progress))
   }
   run_on_tables(method, study$tables, implied, output, progress)
 }

@@ -10,28 +10,31 @@
   overturn the result. \code{unlurk_analyze} does all of it, and adds benchmarks and the E-value.
 }
 \usage{
-unlurk_analyze(formula, data = NULL, treatment, ..., family = NULL,
-               weights = NULL, cluster = NULL, output = NULL,
+unlurk_analyze(formula, data = NULL, treatment = NULL, ..., family = NULL,
+               weights = NULL, cluster = NULL, vcov = NULL, output = NULL,
                progress = interactive())
 
-unlurk_fit(formula, data = NULL, treatment, c_gamma, c_delta, ...,
+unlurk_fit(formula, data = NULL, treatment = NULL, c_gamma, c_delta, ...,
            family = NULL, weights = NULL, cluster = NULL,
            progress = interactive())
 
-unlurk_sweep(formula, data = NULL, treatment, c_gamma, c_delta, ...,
+unlurk_sweep(formula, data = NULL, treatment = NULL, c_gamma, c_delta, ...,
              family = NULL, weights = NULL, cluster = NULL,
              progress = interactive())
 
-unlurk_tip(formula, data = NULL, treatment, ..., family = NULL,
-           weights = NULL, cluster = NULL, progress = interactive())
+unlurk_tip(formula, data = NULL, treatment = NULL, ..., family = NULL,
+           weights = NULL, cluster = NULL, vcov = NULL,
+           progress = interactive())
 }
 \arguments{
-  \item{formula}{The outcome model, as described in \link{unlurk-package}; or a fitted \code{lm} or
-    \code{glm}; or one for each imputation, as a list or from \code{with()} in \pkg{mice}.}
+  \item{formula}{A fitted model; or one for each imputation, as a list or from \code{with()} in
+    \pkg{mice}; or the outcome's formula, as described in \link{unlurk-package}. A formula may have
+    \code{Surv()} or \code{cbind()} on the left, and factors after a bar: \code{y ~ z + x | firm}.}
   \item{data}{A data frame or a path; a list of them that are imputations; a \code{mids} from
-    \pkg{mice}; or a \code{matchit}, or its \code{match.data()}, from \pkg{MatchIt}. A fitted model needs
-    it only if its own data cannot be found.}
-  \item{treatment}{The treatment's name, or a term of the formula such as \code{"log(dose)"}.}
+    \pkg{mice}; a \code{matchit}, or its \code{match.data()}, from \pkg{MatchIt}; or a \code{weightit}.
+    A fitted model needs it only if its own data cannot be found.}
+  \item{treatment}{The treatment's name, or a term of the formula such as \code{"log(dose)"}. A
+    \code{matchit} or a \code{weightit} names its own.}
   \item{c_gamma, c_delta}{What the confounder adds to the treatment's index and to the outcome's.
     A sweep takes vectors, and crosses them.}
   \item{...}{Options such as \code{level}, \code{bootstrap}, \code{impute}, \code{u_support} or
@@ -42,14 +45,20 @@ unlurk_tip(formula, data = NULL, treatment, ..., family = NULL,
   \item{weights, cluster}{Sampling weights and cluster ids: a column's name, bare or quoted; a
     one-sided formula; or a vector. \code{FALSE} ignores those of a model or a matching.
     \code{cluster = ~ a + b} is two-way, and \code{~ a / b} clusters by \code{a}.}
+  \item{vcov}{A fitted model's variance matrix, or a function that gives it from the model, such as
+    \code{sandwich::vcovHC}. The result is then the worst case of the model's own estimate.}
   \item{output}{A directory for the report, figures and tables.}
   \item{progress}{Whether long work shows its progress.}
 }
 \details{
-  A fitted model gives its rows, terms, family and weights. It must be Gaussian with the identity
-  link, binomial with the logit or probit link, or Poisson with the log link. Its weights are taken
-  as sampling weights, not as counts. Standard errors are always of the sandwich kind, so even with
-  no confounding they differ a little from the model's own.
+  An \code{lm}, \code{glm}, \code{svyglm} or \code{coxph} gives its rows, terms, family, offset,
+  weights and design, and is fitted again. Its weights are taken as sampling weights, not as counts.
+  Standard errors are of the sandwich kind, so they may differ a little from the model's own. Cox's
+  model, and one with products with the treatment, have only the worst case.
+
+  Any other model with a logit, log or identity link, such as a \code{glm.nb}, \code{polr},
+  \code{lmer}, \code{glmer}, \code{gam} or \code{fixest}, gives the worst case of its own estimate and
+  variance. That has no benchmarks, no average effects and no estimate for a stated confounder.
 
   Matched data gives its weights, and its subclasses as clusters, also through a model that was
   fitted to it. After subclassification into a few large strata, use \code{cluster = FALSE}.

@@ -7,16 +7,17 @@
 }
 \usage{
 unlurk_bound(formula = NULL, data = NULL, treatment = NULL, ...,
-             family = NULL, weights = NULL, cluster = NULL, output = NULL,
-             progress = interactive())
+             family = NULL, weights = NULL, cluster = NULL, vcov = NULL,
+             output = NULL, progress = interactive())
 }
 \arguments{
-  \item{formula, data, treatment, family, weights, cluster}{As in \code{\link{unlurk_analyze}}. Leave
+  \item{formula, data, treatment, family, weights, cluster, vcov}{As in \code{\link{unlurk_analyze}}. Leave
     them out for a finished estimate.}
   \item{...}{Options; \code{\link{unlurk_options}} lists them. \code{c_gamma} and \code{c_delta} give
     strengths. \code{modifiers} lets the effect vary with covariates, and \code{estimand} leads with
     an average effect. \code{predictions} names three columns of cross-fitted predictions. A finished
-    estimate is given by \code{estimate}, \code{conf_low}, \code{conf_high} and \code{scale}.}
+    estimate is given by \code{estimate}, \code{scale}, and either \code{conf_low} and
+    \code{conf_high} or \code{std_error}.}
   \item{output}{A directory for the report, figures and tables.}
   \item{progress}{Whether long work shows its progress.}
 }

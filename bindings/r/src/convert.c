@@ -6,22 +6,38 @@ SEXP utf8_string(const char *text) {
     return Rf_ScalarString(text ? Rf_mkCharCE(text, CE_UTF8) : NA_STRING);
 }
 
+static const char **texts_of(SEXP strings) {
+    const char **texts = (const char **)R_alloc((size_t)Rf_xlength(strings) + 1, sizeof *texts);
+    for (R_xlen_t i = 0; i < Rf_xlength(strings); i++)
+        texts[i] = CHAR(STRING_ELT(strings, i));
+    return texts;
+}
+
 static unlurk_status add_factor(unlurk_context *context, unlurk_data *data, const char *name,
                                 SEXP factor) {
     const void *const mark = vmaxget();
     SEXP names = PROTECT(Rf_getAttrib(factor, R_LevelsSymbol));
     const size_t rows = (size_t)XLENGTH(factor), level_count = (size_t)Rf_xlength(names);
-    const char **levels = (const char **)R_alloc(level_count + 1, sizeof *levels);
-    for (size_t i = 0; i < level_count; i++)
-        levels[i] = CHAR(STRING_ELT(names, (R_xlen_t)i));
     const int *from_one = INTEGER(factor);
     int *codes = (int *)R_alloc(rows, sizeof *codes);
     for (size_t i = 0; i < rows; i++)
         codes[i] = from_one[i] == NA_INTEGER ? -1 : from_one[i] - 1;
     const unlurk_status status =
-        unlurk_data_add_factor(context, data, name, codes, levels, level_count);
+        unlurk_data_add_factor(context, data, name, codes, texts_of(names), level_count);
     UNPROTECT(1);
     vmaxset(mark);
+    return status;
+}
+
+static unlurk_status add_numbers(unlurk_context *context, unlurk_data *data, const char *name,
+                                 SEXP column) {
+    unlurk_status status = unlurk_data_add_numbers(context, data, name, REAL(column));
+    SEXP values = PROTECT(Rf_getAttrib(column, Rf_install("labels")));
+    SEXP names = PROTECT(Rf_getAttrib(values, R_NamesSymbol));
+    const size_t count = (size_t)Rf_xlength(names);
+    if (status == UNLURK_OK && count > 0)
+        status = unlurk_data_label_values(context, data, REAL(values), texts_of(names), count);
+    UNPROTECT(2);
     return status;
 }
 
@@ -40,7 +56,7 @@ static unlurk_status add_table(unlurk_context *context, unlurk_data *data, SEXP 
         else if (Rf_isFactor(column))
             status = add_factor(context, data, name, column);
         else
-            status = unlurk_data_add_numbers(context, data, name, REAL(column));
+            status = add_numbers(context, data, name, column);
     }
     UNPROTECT(1);
     return status;

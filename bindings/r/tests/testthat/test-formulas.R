@@ -63,7 +63,9 @@ test_that("what would be misread is refused", {
   expect_error(fit_at(1, y ~ factor(z) + z:x1, rich), "uses the treatment")
   expect_error(fit_at(1, y ~ factor(z) + log(z + 1), rich), "computed from the treatment")
   expect_error(fit_at(1, y ~ z + (1 | id), rich), "as cluster")
-  expect_error(fit_at(1, cbind(y, 1 - y) ~ z, rich), "2 columns")
+  expect_error(fit_at(1, cbind(y, y, y) ~ z, rich), "3 columns")
+  expect_error(fit_at(1, y ~ x1 | site | z ~ x2, rich), "instruments")
+  expect_error(fit_at(1, y ~ z | site[x1], rich), "write a slope")
   expect_error(fit_at(1, y ~ z + x3, rich), "'x3'")
   expect_error(fit_at(1, y ~ z + sqrt(x1), "study.csv"), "read the file")
   expect_error(fit_at(1, y ~ z, as.matrix(study)), "give a data frame")
@@ -76,6 +78,11 @@ test_that("a spline is one benchmark, and has the same knots in two samples", {
   ))
   expect_setequal(tip$benchmarks$name, c("splines::ns(x1, df = 2)", "x2"))
   expect_setequal(lengths(tip$benchmarks$terms), 1:2)
+  model <- glm(y ~ z + splines::ns(x1, df = 2) + poly(x2, 2):site, binomial, rich)
+  expect_setequal(
+    quietly(unlurk_bound(model, treatment = "z"))$worst_case$benchmarks$name,
+    c("splines::ns(x1, df = 2)", "poly(x2, 2):site")
+  )
 
   samples <- unlurk_simulate("tsiv", n = 2000)
   run <- function(formula, ...) {
@@ -85,4 +92,28 @@ test_that("a spline is one benchmark, and has the same knots in two samples", {
     run(y ~ poly(x1, 2) + scale(x2), sample_terms = ~ z * x1),
     run(y ~ x1 + I(x1^2) + x2, sample_terms = c("z", "x1", "z:x1"))
   )
+})
+
+test_that("a bar gives factors", {
+  written_out <- fit_at(1, y ~ z + x1 + site + factor(w), rich)
+  expect_same_fit(fit_at(1, y ~ z + x1 | site + w, rich), written_out)
+  model <- lm(x2 ~ z + x1 + site:factor(w), rich)
+  expect_equal(fit_at(0, x2 ~ z + x1 | site^w, rich)$estimate, coef(model)[["z"]])
+})
+
+test_that("a formula for clusters crosses its operands", {
+  expect_identical(quietly(fit_at(0, y ~ z, rich, cluster = ~ w:floor(id / 100)))$n_clusters, 14L)
+  two_way <- quietly(fit_at(0, y ~ z, rich, cluster = c("id", "site")))
+  expect_same_fit(quietly(fit_at(0, y ~ z, rich, cluster = ~ (id + site))), two_way)
+})
+
+test_that("haven's labels are kept, and a no that is coded 1 is warned of", {
+  skip_if_not_installed("haven")
+  rich$asked <- haven::labelled(2 - rich$z, c(yes = 1, no = 2, refused = 9))
+  expect_warning(as_coded <- fit_at(0, y ~ x1, rich, treatment = "asked"), "give 'yes' as treated")
+  expect_identical(as_coded$treatment$one, "no")
+  named <- fit_at(1, y ~ x1, rich, treatment = "asked", treated = "yes")
+  expect_same_fit(named, fit_at(1, y ~ x1, rich))
+  model <- glm(y ~ asked + x1, binomial, rich)
+  expect_identical(quietly(fit_at(0, model, treatment = "asked"))$treatment$one, "no")
 })

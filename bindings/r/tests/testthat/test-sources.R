@@ -11,7 +11,6 @@ test_that("a model gives its family", {
   model <- lm(y ~ z + x1, study)
   expect_equal(fit_at(0, model)$estimate, coef(model)[["z"]])
   expect_error(fit_at(0, glm(y ~ z, binomial("cloglog"), study)), "cloglog")
-  expect_error(fit_at(0, structure(model, class = c("svyglm", "lm"))), "svyglm")
 })
 
 test_that("a model gives its rows and weights, and its data the clusters", {
@@ -54,11 +53,53 @@ test_that("a matching gives its weights and subclasses", {
   expected <- fit_at(1, y ~ z + x1 + x2, data.frame(matched), weights = "wt", cluster = "set")
   expect_identical(expected$n_clusters, nlevels(matched$set))
   expect_same_fit(fit_at(1, y ~ ., matched), expected)
-  expect_same_fit(fit_at(1, y ~ z + x1 + x2, matching), expected)
+  expect_same_fit(quietly(fit_at(1, y ~ z + x1 + x2, matching)), expected)
   expect_same_fit(fit_at(1, lm(y ~ z + x1 + x2, matched, weights = wt)), expected)
   expect_true(is.na(fit_at(1, y ~ ., matched, cluster = FALSE)$n_clusters))
   expect_error(unlurk_mnar(y ~ x1, matched, "z"), "matching's weights")
 
+  changed <- list(
+    subset(matched, x1 > -1), merge(matched, data.frame(z = 0:1, arm = c("a", "b"))),
+    transform(matched, extra = 1)
+  )
+  for (data in changed) {
+    names(data) <- sub("^wt$", "weights", sub("^set$", "subclass", names(data)))
+    expect_same_fit(quietly(fit_at(1, y ~ z + x1 + x2, data)), expected)
+    expect_warning(fit_at(1, y ~ z + x1, data, cluster = FALSE), "'weights' is taken for weights")
+    expect_silent(fit_at(1, y ~ z + x1, data, weights = weights, cluster = subclass))
+  }
+  expect_warning(fit_at(1, y ~ z + x1, changed[[1]]), "no weights are used")
+
   reused <- MatchIt::get_matches(MatchIt::matchit(z ~ x1 + x2, study, replace = TRUE))
   expect_error(fit_at(1, y ~ z, reused), "match.data")
+})
+
+test_that("a matching keeps its unmatched rows for the benchmarks, and names its treatment", {
+  skip_if_not_installed("MatchIt")
+  men <- MatchIt::lalonde
+  matching <- MatchIt::matchit(treat ~ age + race + married + re74, men, caliper = 0.1)
+  formula <- re78 ~ treat + age + race + married + re74
+  result <- quietly(unlurk_bound(matching, formula))
+  model <- lm(formula, MatchIt::match.data(matching), weights = weights)
+  expect_equal(result$ordinary$estimate, coef(model)[["treat"]])
+  expect_equal(
+    result$ordinary$std_error^2,
+    sandwich::vcovCL(model, ~subclass, type = "HC0")["treat", "treat"]
+  )
+  race <- function(found) with(found$worst_case$benchmarks, c_gamma[name == "race"])
+  expect_equal(race(result), race(quietly(unlurk_bound(formula, men, "treat"))), tolerance = 1e-6)
+})
+
+test_that("WeightIt's object gives its data and both its weights", {
+  chance <- fitted(glm(z ~ x1 + x2, binomial, study))
+  weighting <- structure(class = "weightit", list(
+    weights = ifelse(study$z == 1, 1 / chance, 1 / (1 - chance)), s.weights = rep(1:2, 300),
+    treat = study$z, formula = z ~ x1 + x2, call = quote(weightit(z ~ x1 + x2, data = study))
+  ))
+  model <- lm(y ~ z + x1, study, weights = weighting$weights * weighting$s.weights)
+  result <- quietly(unlurk_bound(y ~ z + x1, weighting, family = gaussian))
+  expect_equal(result$ordinary$estimate, coef(model)[["z"]])
+  expect_equal(result$ordinary$std_error^2, sandwich::vcovHC(model, "HC0")["z", "z"])
+  study <- study[600:1, ]
+  expect_error(unlurk_bound(y ~ z + x1, weighting), "has changed")
 })

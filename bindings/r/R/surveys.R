@@ -1,0 +1,25 @@
+# A survey's design as columns of a model's frame.
+
+# A subset of a design has lost the sampling units outside it, but they still count in the variance.
+# Each comes back as an empty row of weight 0.
+with_survey_design <- function(frame, design) {
+  if (!is.null(design$fpc$popsize) || !is.null(design$postStrata)) {
+    caution(
+      "the standard errors leave out the design's finite population correction or calibration, so ",
+      "they are usually larger than the model's; for the worst case with its own, give ",
+      "vcov = vcov(model) to unlurk_bound()"
+    )
+  }
+  rows <- match(row.names(frame), row.names(design$variables))
+  numbered <- function(values) match(values, unique(values))
+  strata <- numbered(design$strata[[1]][rows])
+  units <- numbered(paste(strata, design$cluster[[1]][rows]))
+  sampled <- design$fpc$sampsize[rows, 1][!duplicated(strata)]
+  lost <- rep(seq_along(sampled), sampled - tabulate(strata[!duplicated(units)]))
+
+  table <- frame[c(seq_len(nrow(frame)), rep(NA, length(lost))), , drop = FALSE]
+  table[["(weights)"]][nrow(frame) + seq_along(lost)] <- 0
+  table[["(strata)"]] <- c(strata, lost)
+  table[["(cluster)"]] <- c(units, max(units) + seq_along(lost))
+  structure(table, matching = list(weights = "(weights)", cluster = "(cluster)"))
+}
