@@ -52,7 +52,7 @@ def _factor(codes: Any, levels: Iterable[object]) -> Column:
     return Factor(np.ascontiguousarray(codes, dtype=np.intc), texts)
 
 
-def _from_pandas(series: pd.Series[Any]) -> Column:
+def from_pandas(series: pd.Series[Any]) -> Column:
     if isinstance(series.dtype, pd.CategoricalDtype):
         return _factor(series.cat.codes, series.cat.categories)
     present = series.dropna()
@@ -98,5 +98,5 @@ def table_of(data: Any) -> Table | None:
         data = pd.DataFrame(dict(data))
     if isinstance(data, pd.DataFrame):
         columns = data.items()
-        return Table(len(data), [(str(name), partial(_from_pandas, one)) for name, one in columns])
+        return Table(len(data), [(str(name), partial(from_pandas, one)) for name, one in columns])
     return None

@@ -3,31 +3,27 @@
 from __future__ import annotations
 
 import inspect
-import os
 import tempfile
-import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 import pandas as pd
 
 from . import _keywords as keywords
 from . import _results as results
-from ._columns import Table, table_of
-from ._errors import OutputError, UnlurkWarning
 from ._library import options_of
+from ._models import takes_models
 from ._options import in_python_words, option_texts
+from ._running import Path, run, warn
 from ._session import Session
 
 if TYPE_CHECKING:
     import polars as pl
     from typing_extensions import Unpack
 
-Path: TypeAlias = "str | os.PathLike[str]"
 Data: TypeAlias = "pd.DataFrame | pl.DataFrame | pl.LazyFrame | Mapping[str, Any] | Path"
 Imputations: TypeAlias = "Data | Sequence[Data]"
 
-_Result = TypeVar("_Result", bound=results.Result)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -40,60 +36,8 @@ def _with_options_listed(function: _Function) -> _Function:
     return function
 
 
-def _source_of(data: object) -> Table | Path:
-    source = data if isinstance(data, str | os.PathLike) else table_of(data)
-    if source is None:
-        kind = type(data).__name__
-        raise TypeError(f"the data is of type {kind}; give a pandas or polars frame, or a path")
-    return source
-
-
-def _warn(result: _Result, stacklevel: int) -> _Result:
-    for message in result.warnings:
-        warnings.warn(message, UnlurkWarning, stacklevel=stacklevel + 1)
-    return result
-
-
-def _run(
-    method: str,
-    kind: type[_Result],
-    data: object,
-    options: Mapping[str, object],
-    progress: bool | None,
-    output: Path | None = None,
-) -> _Result:
-    sources = [_source_of(one) for one in (data if isinstance(data, list | tuple) else [data])]
-    names = {name.strip() for one in sources if isinstance(one, Table) for name, _ in one.columns}
-    texts = option_texts(method, options, names)
-    mentioned = " ".join(texts.values()).casefold()
-    session = Session(texts)
-    if output is not None:
-        session.plan_report(output)
-    for source in sources:
-        if isinstance(source, Table):
-            # Only what an option could name is copied; the engine decides what it does name.
-            session.add_table(
-                source, lambda name: method == "describe" or name.strip().casefold() in mentioned
-            )
-        else:
-            session.add_file(source)
-
-    def work() -> _Result:
-        tree, text = session.run(method)
-        # Cox's model has only the worst case, whichever method was asked.
-        result = cast(_Result, results.Bound(tree, text)) if "source" in tree else kind(tree, text)
-        try:
-            if output is not None:
-                session.write_report(output)
-        except OutputError as error:
-            error.result = result
-            raise
-        return result
-
-    return _warn(session.watch(work, progress), stacklevel=3)
-
-
 @_with_options_listed
+@takes_models(results.Bound)
 def bound(
     data: Imputations | None = None,
     outcome: str | None = None,
@@ -111,10 +55,11 @@ def bound(
     ``output`` is a directory for the report.
     """
     given = {**dict(outcome=outcome, treatment=treatment, covariates=covariates), **options}
-    return _run("bound", results.Bound, [] if data is None else data, given, progress, output)
+    return warn(run("bound", results.Bound, [] if data is None else data, given, progress, output))
 
 
 @_with_options_listed
+@takes_models(results.Fit)
 def fit(
     data: Imputations,
     outcome: str,
@@ -133,10 +78,11 @@ def fit(
     """
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
     strengths = dict(c_gamma=c_gamma, c_delta=c_delta)
-    return _run("fit", results.Fit, data, {**roles, **strengths, **options}, progress)
+    return warn(run("fit", results.Fit, data, {**roles, **strengths, **options}, progress))
 
 
 @_with_options_listed
+@takes_models(results.Sweep)
 def sweep(
     data: Imputations,
     outcome: str,
@@ -151,10 +97,11 @@ def sweep(
     """The effect at every pair of ``c_gamma`` and ``c_delta``. See ``fit``."""
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
     strengths = dict(c_gamma=c_gamma, c_delta=c_delta)
-    return _run("sweep", results.Sweep, data, {**roles, **strengths, **options}, progress)
+    return warn(run("sweep", results.Sweep, data, {**roles, **strengths, **options}, progress))
 
 
 @_with_options_listed
+@takes_models(results.Tip)
 def tip(
     data: Imputations,
     outcome: str,
@@ -166,10 +113,11 @@ def tip(
 ) -> results.Tip:
     """The least strengths of hidden confounding that overturn the result. See ``fit``."""
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
-    return _run("tip", results.Tip, data, {**roles, **options}, progress)
+    return warn(run("tip", results.Tip, data, {**roles, **options}, progress))
 
 
 @_with_options_listed
+@takes_models(results.Analysis)
 def analyze(
     data: Imputations,
     outcome: str,
@@ -186,7 +134,7 @@ def analyze(
     is a directory for the report, figures and tables.
     """
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
-    return _run("analyze", results.Analysis, data, {**roles, **options}, progress, output)
+    return warn(run("analyze", results.Analysis, data, {**roles, **options}, progress, output))
 
 
 @_with_options_listed
@@ -208,7 +156,7 @@ def negcontrol(
     """
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
     given = {**roles, "nc_exposure": nc_exposure, "nc_outcome": nc_outcome, **options}
-    return _run("negcontrol", results.NegativeControls, data, given, progress, output)
+    return warn(run("negcontrol", results.NegativeControls, data, given, progress, output))
 
 
 @_with_options_listed
@@ -227,7 +175,9 @@ def mnar(
     ``output`` is a directory for the report.
     """
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
-    return _run("mnar", results.MissingConfounders, data, {**roles, **options}, progress, output)
+    return warn(
+        run("mnar", results.MissingConfounders, data, {**roles, **options}, progress, output)
+    )
 
 
 @_with_options_listed
@@ -249,7 +199,7 @@ def tsiv(
     """
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
     given = {**roles, "instrument": instrument, **options}
-    return _run("tsiv", results.TwoSampleIV, [primary, auxiliary], given, progress, output)
+    return warn(run("tsiv", results.TwoSampleIV, [primary, auxiliary], given, progress, output))
 
 
 @_with_options_listed
@@ -257,12 +207,12 @@ def describe(
     data: Data, *, progress: bool | None = None, **options: Unpack[keywords.DescribeOptions]
 ) -> results.Description:
     """How a frame or a file is read, and what its columns hold."""
-    return _run("describe", results.Description, data, options, progress)
+    return warn(run("describe", results.Description, data, options, progress))
 
 
 def backends() -> results.Backends:
     """The back ends, and whether each can run here. "cuda" is the GPU."""
-    return _run("backends", results.Backends, [], {}, progress=False)
+    return warn(run("backends", results.Backends, [], {}, progress=False))
 
 
 def _read_sample(path: str) -> pd.DataFrame:
@@ -306,7 +256,7 @@ def simulate(
     session = Session(option_texts("simulate", {"replicates": replicates, **options}))
     if replicates is not None:
         study = session.watch(lambda: session.run("simulate", design), progress)
-        return _warn(results.Simulation(*study), stacklevel=2)
+        return warn(results.Simulation(*study))
     with tempfile.TemporaryDirectory() as folder:
         paths = [f"{folder}/{part}.csv" for part in range(2 if design.startswith("tsiv") else 1)]
         session.watch(lambda: session.write_sample(design, paths), progress)

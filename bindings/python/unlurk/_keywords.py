@@ -6,7 +6,9 @@ from typing import Literal, TypedDict
 Names = str | Iterable[str]
 Numbers = float | str | Iterable[float]
 Level = str | float | bool
-Scale = Literal["odds-ratio", "risk-ratio", "rate-ratio", "hazard-ratio", "mean-ratio", "difference"]
+Scale = Literal[
+    "odds-ratio", "risk-ratio", "rate-ratio", "hazard-ratio", "mean-ratio", "difference"
+]
 
 
 class DescribeOptions(TypedDict, total=False):

@@ -13,7 +13,11 @@ from ._library import options_of
 
 _OPTIONS = {option.name: option for option in options_of(None)}
 _TAKE_GROUPS = ("benchmark", "together")
-_TAKE_PLAIN_NAMES = ("weights", "cluster", "imputation_column", *_TAKE_GROUPS)
+_TAKE_PLAIN_NAMES = (
+    *"weights cluster strata frequency trials offset exposure time entry baseline_strata".split(),
+    "imputation_column",
+    *_TAKE_GROUPS,
+)
 _FLAG_IN_TEXT = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: ([\w:]+(?:[-.,][\w:]+)*))?")
 
 

@@ -1,11 +1,13 @@
 """The figures of results, in matplotlib."""
 
-from collections.abc import Sequence
+import io
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 Tree = dict[str, Any]
@@ -30,6 +32,14 @@ def _axes(ax: Axes | None, height: float = 4.8) -> Axes:
         ax = plt.figure(figsize=(6.4, height), layout="constrained").add_subplot()
         ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def as_png(draw: Callable[[Axes], Axes]) -> bytes:
+    """On a figure that pyplot does not know of, so that a notebook shows it only once."""
+    figure, picture = Figure(figsize=(6.4, 4.8), layout="constrained"), io.BytesIO()
+    draw(figure.add_subplot()).spines[["top", "right"]].set_visible(False)
+    figure.savefig(picture, format="png", dpi=150)
+    return picture.getvalue()
 
 
 def _effect(tree: Tree) -> str:

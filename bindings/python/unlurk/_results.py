@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import copy
 import html
 from abc import ABC, abstractmethod
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _T = TypeVar("_T")
 Tree = dict[str, Any]
+_MOST_ROWS_SHOWN = 20
 
 
 class _Key(Generic[_T]):
@@ -134,9 +136,25 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         lines = [repr(self), *(f"Warning: {warning}" for warning in self.warnings)]
-        blocks = (f'<pre style="white-space:pre-wrap">{html.escape(line)}</pre>' for line in lines)
+        blocks = [f'<pre style="white-space:pre-wrap">{html.escape(line)}</pre>' for line in lines]
+        table = _frame(self._shown_rows()).to_html(
+            index=False, na_rep="", float_format="{:.4g}".format, max_rows=_MOST_ROWS_SHOWN
+        )
         # These classes keep a notebook from reading a column's dollar signs as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(blocks)}</div>'
+        body = "".join([*blocks, table, self._image()])
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+    def _shown_rows(self) -> list[Tree]:
+        return self._rows()
+
+    def _image(self) -> str:
+        if not hasattr(self, "plot"):
+            return ""
+        try:
+            picture = base64.b64encode(_plots().as_png(self.plot)).decode()
+        except ImportError as fault:
+            return f"<p>{html.escape(str(fault))}</p>"
+        return f'<img alt="The result\'s figure" width="640" src="data:image/png;base64,{picture}">'
 
     @abstractmethod
     def _rows(self) -> list[Tree]:
@@ -291,6 +309,9 @@ class Analysis(Sweep, Tip):
     """A ``Sweep`` and a ``Tip`` in one. Its main table is the grid."""
 
     e_value = _Key(record=EValue)
+
+    def _shown_rows(self) -> list[Tree]:
+        return Tip._rows(self)
 
     @property
     def diagonal(self) -> pd.DataFrame:
