@@ -40,7 +40,8 @@ def largest_gap(got: Any, wanted: Any) -> float:
 
 def compare(card: Scorecard, gflops: float, name: str, rows: int, command: str, line: str) -> None:
     cpu, cuda, auto = (
-        unlurk(command, data(rows), f"{line} --backend {which}") for which in ("cpu", "cuda", "auto")
+        unlurk(command, data(rows), f"{line} --backend {which}")
+        for which in ("cpu", "cuda", "auto")
     )
     operations = run(BUILD / "bench/bench_operations", command, data(rows), *line.split()).result
     gap = largest_gap(cuda.result, cpu.result)

@@ -48,7 +48,7 @@ enable_language(CUDA)
 
 add_library(unlurk_cuda MODULE ${cuda_host_sources} ${cuda_kernel_sources})
 target_link_libraries(unlurk_cuda PRIVATE unlurk_settings CUDA::cudart_static CUDA::cublas CUDA::cusolver)
-target_compile_options(unlurk_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--threads=0>")
+target_compile_options(unlurk_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--threads=0;-Xfatbin=-compress-all>")
 if(UNLURK_WERROR)
     target_compile_options(unlurk_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--Werror=all-warnings>")
 endif()

@@ -17,6 +17,13 @@ tipping_point_by() {
 }
 expected=$(tipping_point_by "$UNLURK_PROGRAM")
 
+# For a second build of a package, which tests the way of installing and not the engine.
+export QUICK_BUILD="-DUNLURK_CUDA=OFF -DCMAKE_C_FLAGS_RELEASE=-Og"
+
+as_root=()
+# shellcheck disable=SC2034 # The scripts that source this use it.
+if [ "$(id -u)" -ne 0 ]; then as_root=(sudo); fi
+
 fail() {
     echo "FAILED: $*" >&2
     exit 1

@@ -12,8 +12,6 @@ for library in libopenblas libgsl libreadstat libcairo libgomp; do
     [[ $depends == *$library* ]] || fail "the .deb does not depend on $library: $depends"
 done
 
-as_root=()
-if [ "$(id -u)" -ne 0 ]; then as_root=(sudo); fi
 trap '"${as_root[@]}" dpkg --purge unlurk >/dev/null' EXIT
 quietly "${as_root[@]}" dpkg --install unlurk_*.deb
 expect_tipping_point "the .deb" "$(tipping_point_by /usr/bin/unlurk)"
