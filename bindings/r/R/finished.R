@@ -19,7 +19,8 @@ family_of <- function(model) {
       stats::poisson()
     )
   } else {
-    tryCatch(stats::family(model), error = function(fault) if (is.list(model)) model[["family"]])
+    own <- if (is.list(model)) unclass(model)[["family"]]
+    tryCatch(stats::family(model), error = function(fault) own)
   }
 }
 
@@ -74,9 +75,21 @@ coefficients_of <- function(model) {
   values
 }
 
-variance_of <- function(model, vcov, known, name) {
-  given <- vcov %||% (if (inherits(model, "fixest")) model[["cov.scaled"]]) %||% stats::vcov
-  variance <- as.matrix(if (is.function(given)) given(model) else given)
+# fixest has ways of its own to name a variance.
+variance_matrix <- function(model, vcov) {
+  if (is.function(vcov)) {
+    vcov(model)
+  } else if (inherits(model, "fixest") && !is.matrix(vcov)) {
+    if (is.null(vcov)) model$cov.scaled else stats::vcov(model, vcov = vcov, attr = TRUE)
+  } else if (is.language(vcov)) {
+    refuse("vcov takes a matrix or a function, such as function(m) sandwich::vcovCL(m, ~id)")
+  } else {
+    vcov %||% stats::vcov(model)
+  }
+}
+
+variance_in <- function(variance, known, name) {
+  variance <- as.matrix(variance)
   if (is.null(rownames(variance)) && all(dim(variance) == length(known))) {
     dimnames(variance) <- list(known, known)
   }
@@ -90,9 +103,9 @@ variance_of <- function(model, vcov, known, name) {
 }
 
 # Those of the model's own t interval; NULL for a normal one.
-degrees_of <- function(model, vcov) {
-  if (inherits(model, "fixest") && (model$method == "feols")) {
-    attr(if (is.matrix(vcov)) vcov else if (is.null(vcov)) model[["cov.scaled"]], "df.t")
+degrees_of <- function(model, vcov, variance) {
+  if (inherits(model, "fixest") && model$method == "feols") {
+    attr(variance, "df.t") %||% (model$nobs - model$nparams)
   } else if (is.null(vcov) && inherits(model, "svyglm")) {
     model$df.residual
   } else if (is.null(vcov) && inherits(model, "gam") && isTRUE(model$scale.estimated)) {
@@ -120,11 +133,12 @@ run_finished <- function(method, model, data, treatment, vcov, options, output, 
   if (is.na(estimate)) {
     refuse("the model has no estimate for '", contrast$name, "'; drop the terms that decide it")
   }
+  variance <- variance_matrix(model, vcov)
   implied <- list(
     outcome = variable_name(linear_formula(model)[[2]]), treatment = contrast$title, scale = scale,
     estimate = if (scale == "difference") estimate else exp(estimate),
-    std_error = contrast$gap * sqrt(variance_of(model, vcov, names(coefficients), contrast$name)),
-    df = degrees_of(model, vcov)
+    std_error = contrast$gap * sqrt(variance_in(variance, names(coefficients), contrast$name)),
+    df = degrees_of(model, vcov, variance)
   )
   if (scale == "difference") implied$sigma <- options[["sigma"]] %||% sigma_of(model)
   if (contrast$is_dose) {
