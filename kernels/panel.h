@@ -117,9 +117,24 @@ UL_INLINE void ul_put_site(const ul_row_model *model, const ul_panel *panel, int
         ul_site_coordinate(panel, site, 0) - ul_dose_share(model) * treatment_index;
 }
 
+enum { UL_SERIES_AT_ONCE = 4 };
+
+UL_INLINE void ul_weigh_nodes(double weights[UL_CURVE_NODES][UL_CURVE_NODES], int nodes,
+                              ptrdiff_t apart, int width, double *series) {
+    double sums[UL_CURVE_NODES][UL_SERIES_AT_ONCE] = {{0.0}};
+    for (int i = 0; i < nodes; i++)
+        for (int degree = 0; degree < nodes; degree++)
+            UL_EACH (w, width)
+                sums[degree][w] += weights[degree][i] * series[i * apart + w];
+    for (int degree = 0; degree < nodes; degree++)
+        UL_EACH (w, width)
+            series[degree * apart + w] = sums[degree][w];
+}
+
 /* Turns the values at `nodes` Chebyshev nodes, `apart` from each other, into coefficients in place.
- * It does so for `count` adjacent series. */
-UL_INLINE void ul_cosine_transform(double *values, int nodes, ptrdiff_t apart, int count) {
+ * It does so for `count` adjacent series on each of `lines`, which are `lines_apart`. */
+UL_INLINE void ul_cosine_transform(double *values, int nodes, ptrdiff_t apart, int count, int lines,
+                                   ptrdiff_t lines_apart) {
     double weights[UL_CURVE_NODES][UL_CURVE_NODES];
     for (int i = 0; i < nodes; i++) {
         const double x = cos(M_PI * (i + 0.5) / nodes);
@@ -131,26 +146,21 @@ UL_INLINE void ul_cosine_transform(double *values, int nodes, ptrdiff_t apart, i
             polynomial = next;
         }
     }
-    for (double *series = values; series < values + count; series++) {
-        double at_nodes[UL_CURVE_NODES];
-        for (int i = 0; i < nodes; i++)
-            at_nodes[i] = series[i * apart];
-        for (int degree = 0; degree < nodes; degree++) {
-            double sum = 0.0;
-            for (int i = 0; i < nodes; i++)
-                sum += weights[degree][i] * at_nodes[i];
-            series[degree * apart] = sum;
-        }
+    for (int line = 0; line < lines; line++, values += lines_apart) {
+        int done = 0;
+        for (; done + UL_SERIES_AT_ONCE <= count; done += UL_SERIES_AT_ONCE)
+            ul_weigh_nodes(weights, nodes, apart, UL_SERIES_AT_ONCE, values + done);
+        for (; done < count; done++)
+            ul_weigh_nodes(weights, nodes, apart, 1, values + done);
     }
 }
 
 /* Fits `count` adjacent entries of a correction of `size`, from their values at the sites. */
 UL_INLINE void ul_fit_series(const ul_panel *panel, double *values, int size, int count) {
     const ptrdiff_t line = (ptrdiff_t)panel->nodes[1] * size;
-    for (ptrdiff_t j = 0; panel->nodes[0] > 1 && j < panel->nodes[1]; j++)
-        ul_cosine_transform(values + j * size, panel->nodes[0], line, count);
-    for (int i = 0; i < panel->nodes[0]; i++)
-        ul_cosine_transform(values + i * line, panel->nodes[1], size, count);
+    if (panel->nodes[0] > 1)
+        ul_cosine_transform(values, panel->nodes[0], line, count, panel->nodes[1], size);
+    ul_cosine_transform(values, panel->nodes[1], size, count, panel->nodes[0], line);
 }
 
 /* A panel's series at one point. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/backend.h"
+#include "kernels/cpu/score_table.h"
 #include "kernels/panel.h"
 
 /* Rows handled at a time: few enough for their scores to stay in the first-level cache. */
@@ -28,6 +29,8 @@ typedef struct {
     ul_want want;
     ul_general_work *general;
     bool interpolate;
+    ul_score_table *table; /* NULL unless the scores are read from one */
+    ul_stretch_of_rows *stretch;
 } ul_task;
 
 typedef struct {
@@ -40,9 +43,9 @@ typedef struct {
     /* Drops the interpolants, before a new problem. */
     void (*forget)(ul_general_work *work);
 
-    /* Fills the block with the weighted scores of the rows from `first` on; the likelihood goes to
-     * value[0]. */
-    void (*score_block)(const ul_task *task, size_t first, ul_block *block);
+    /* Fills the block with the weighted scores of the rows from `first` towards `end`; the
+     * likelihood goes to value[0]. */
+    void (*score_block)(const ul_task *task, size_t first, size_t end, ul_block *block);
     /* The kernel for two binary parts alone, from the block's indexes to its unweighted scores. */
     void (*binary_kernel)(const ul_row_model *model, bool slopes, ul_block *block);
     /* Adds a block to the sums. Of each index-by-index part of the Jacobian it fills the lower
@@ -57,6 +60,7 @@ typedef struct {
 typedef struct {
     const ul_instruction_set *instruction_set; /* NULL for the best that the machine has */
     ul_interpolation interpolation;
+    bool tabulates_always; /* however few the rows */
 } ul_cpu_tuning;
 
 /* Those built into the library, best first, then NULL. */

@@ -5,15 +5,21 @@
  * See "The model" in docs/method.md. */
 #include "kernels/cpu/lanewise.h"
 
+#include <string.h>
+
 UL_INLINE ul_real or_zero(const double *column, size_t row) {
     if (!column)
         return ul_splat(0.0);
     return UL_AT(column, row);
 }
 
-static void load_block(const ul_task *task, size_t first, ul_block *block) {
+static size_t rows_towards(size_t first, size_t end, size_t most) {
+    return ul_smaller(most, ul_round_up(end - first, UL_ROW_PADDING));
+}
+
+static void load_block(const ul_task *task, size_t first, size_t end, ul_block *block) {
     const ul_sample *sample = task->sample;
-    const size_t rows = block->rows;
+    const size_t rows = block->rows = rows_towards(first, end, UL_BLOCK_ROWS);
     ul_index_of(sample, first, rows, task->theta, UL_OUTCOME_INDEX, block->outcome_index);
     ul_index_of(sample, first, rows, task->theta, UL_TREATMENT_INDEX, block->treatment_index);
     for (size_t i = 0; i < rows; i += UL_LANES) {
@@ -24,8 +30,13 @@ static void load_block(const ul_task *task, size_t first, ul_block *block) {
             ul_pin_index(UL_AT(block->treatment_index, i), or_zero(sample->pinned_z, first + i));
         UL_AT(block->z, i) = UL_AT(sample->z, first + i);
         UL_AT(block->y, i) = UL_AT(sample->y, first + i);
-        UL_AT(block->weight, i) = UL_AT(sample->weight, first + i);
     }
+}
+
+static void load_weights(const ul_task *task, size_t first, ul_block *block) {
+    const ul_sample *sample = task->sample;
+    const size_t rows = block->rows;
+    memcpy(block->weight, sample->weight + first, rows * sizeof *block->weight);
     if (task->picks)
         for (size_t row = first; row < ul_smaller(first + rows, sample->rows); row++)
             block->weight[row - first] *= task->picks[sample->unit ? sample->unit[row] : row];
@@ -49,8 +60,29 @@ static void weigh_block(const ul_task *task, size_t first, ul_block *block) {
     }
 }
 
-static void score_block(const ul_task *task, size_t first, ul_block *block) {
-    load_block(task, first, block);
+static void read_from_table(const ul_task *task, size_t first, size_t end, ul_block *block) {
+    ul_stretch_of_rows *stretch = task->stretch;
+    const size_t rows = rows_towards(first, end, UL_BLOCK_ROWS);
+    if (first < stretch->first || first + rows > stretch->first + stretch->rows) {
+        stretch->first = first;
+        stretch->rows = rows_towards(first, end, UL_STRETCH_ROWS);
+        for (size_t done = 0; done < stretch->rows; done += block->rows) {
+            load_block(task, first + done, end, block);
+            for (size_t i = 0; i < block->rows; i++)
+                stretch->inputs[done + i] = ul_plain_row_of(block, i);
+        }
+        ul_score_stretch(task, block);
+    }
+    block->rows = rows;
+    ul_take_from_stretch(task, first, block);
+}
+
+static void score_block(const ul_task *task, size_t first, size_t end, ul_block *block) {
+    if (task->table)
+        read_from_table(task, first, end, block);
+    else
+        load_block(task, first, end, block);
+    load_weights(task, first, block);
     if (task->want == UL_WANT_LIKELIHOOD) {
         for (size_t i = 0; i < block->rows; i += UL_LANES) {
             const ul_row row = ul_block_row(block, i);
@@ -59,10 +91,8 @@ static void score_block(const ul_task *task, size_t first, ul_block *block) {
         }
         return;
     }
-    if (ul_is_binary(task->model.outcome) && ul_is_binary(task->model.treatment))
-        ul_binary_block(&task->model, task->want == UL_WANT_JACOBIAN, block);
-    else
-        ul_general_block(task, block);
+    if (!task->table)
+        ul_untabulated_block(task, block);
     weigh_block(task, first, block);
 }
 
