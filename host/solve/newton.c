@@ -11,7 +11,8 @@ static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FOREC
 /* A step this short leaves the Jacobian good for variances, up to this many rows. Past them a
  * standard error is smaller, and so is its error. */
 static const double ROWS_OF_TINY_STEP = 1e4;
-static const double HASTY_FACTOR = 200.0; /* which leaves a standard error right to 1e-7 */
+static const double HASTY_STEP =
+    2e-4; /* for figures: the share by which a standard error may be off */
 static const double TINY_STEP = 1e-8, FAST_RATE = 1e-2;
 static const double LONGEST_FORECAST_STEP = 1e-5;
 static const double LONGEST_STEP_TO_REUSE = 4e-3;
@@ -140,12 +141,12 @@ static void advance(iteration *self) {
 static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job, iteration *self) {
     const ul_system *system = &engine->systems[job->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
-    const double for_rows = sqrt(fmax(1.0, (double)engine->rows / ROWS_OF_TINY_STEP)),
-                 for_haste = engine->care.hasty && engine->systems->pilot ? HASTY_FACTOR : 1.0;
+    const double for_rows = sqrt(fmax(1.0, (double)engine->rows / ROWS_OF_TINY_STEP));
+    const bool is_hasty = engine->care.hasty && engine->systems->pilot;
     *self = (iteration){.job = job,
                         .system = system,
                         .size = (int)size,
-                        .tiny_step = TINY_STEP * for_rows * for_haste};
+                        .tiny_step = is_hasty ? HASTY_STEP : TINY_STEP * for_rows};
     job->problem.theta = job->theta;
     job->first_step = INFINITY;
     UL_NEW(engine->ctx, pool, self->score, 2 * size);
