@@ -63,11 +63,14 @@ UL_INLINE int ul_panel_sites(const ul_row_model *model) {
     return ul_panel_terms(model) + UL_PANEL_CHECKS;
 }
 
+enum { UL_FEWEST_COARSE_PANEL_ROWS = 1200 };
+
 /* A panel costs 16 solves with one curved coordinate and 172 with two, or 10 and 52 if coarse. */
 UL_INLINE bool ul_interpolates(ul_interpolation rule, const ul_row_model *model, size_t rows) {
-    const size_t for_two = model->coarse ? 1200 : 5000, fewest = !ul_is_curved(model, 0)  ? 64
-                                                                 : ul_is_curved(model, 1) ? for_two
-                                                                                          : 400;
+    const size_t for_two = model->coarse ? UL_FEWEST_COARSE_PANEL_ROWS : 5000,
+                 fewest = !ul_is_curved(model, 0)  ? 64
+                          : ul_is_curved(model, 1) ? for_two
+                                                   : 400;
     return rule == UL_INTERPOLATE_WHERE_IT_PAYS ? rows >= fewest : rule == UL_INTERPOLATE_ALWAYS;
 }
 
@@ -76,6 +79,11 @@ UL_INLINE double ul_panel_width(const ul_row_model *model, int coordinate, int d
     const bool halves =
         coordinate == 0 || ul_has_scale(model->outcome) || ul_has_scale(model->treatment);
     return UL_WIDEST_PANEL / (1 << (halves ? depth : depth / 3));
+}
+
+/* From a rate of 1 up, wider panels nearly always fail. */
+UL_INLINE int ul_first_panel(const ul_row_model *model, const double at[2]) {
+    return ul_traits(model->outcome).values == UL_VALUES_COUNT && at[0] >= 0.0 ? 2 : 0;
 }
 
 UL_INLINE int ul_deepest_panel(const ul_row_model *model) {

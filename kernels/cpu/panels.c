@@ -96,7 +96,7 @@ static const ul_panel *cached_panel(const ul_row_model *model, ul_shape shape, c
 
 const ul_panel *ul_find_panel(const ul_row_model *model, ul_shape shape, const double at[2],
                               ul_general_work *work) {
-    for (int depth = 0;; depth++) {
+    for (int depth = ul_first_panel(model, at);; depth++) {
         const ul_panel box = ul_panel_around(model, at, depth);
         const ul_panel *panel = cached_panel(model, shape, &box, work);
         if (panel->coefficients || depth == ul_deepest_panel(model))

@@ -63,12 +63,18 @@ static inline void ul_cpu_score(const ul_cpu *cpu, ul_worker *worker, size_t fir
 }
 
 /* With enough small problems each thread takes whole ones, and builds its interpolants once. Large
- * ones would leave threads idle at the end of a batch. */
+ * ones would leave threads idle at the end of a batch. For some thousands of counts the panels are
+ * nearly all the work, so any two problems are split. */
 static inline bool ul_cpu_splits_problems(const ul_cpu *cpu, const ul_problem *problems,
                                           size_t count) {
+    const ul_sample *sample = &cpu->config.samples[problems->sample];
     const size_t threads = (size_t)ul_cpu_team(cpu);
-    return cpu->config.samples[problems->sample].rows < 50000 * threads &&
-           (count % threads == 0 || count >= 4 * threads);
+    const bool is_mostly_panels = ul_traits(sample->outcome).values == UL_VALUES_COUNT &&
+                                  sample->rows >= UL_FEWEST_COARSE_PANEL_ROWS &&
+                                  sample->rows < 20000;
+    return is_mostly_panels
+               ? count > 1
+               : sample->rows < 50000 * threads && (count % threads == 0 || count >= 4 * threads);
 }
 
 unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count, ul_want want,

@@ -73,7 +73,7 @@ struct ul_panel_search {
         const size_t problem = system / launch.piece.rows;
         const ul_row_model *model = &launch.problems[problem].model;
         ul_panel_coordinates(model, &row, at);
-        for (; depth <= ul_deepest_panel(model); depth++) {
+        for (depth = ul_first_panel(model, at); depth <= ul_deepest_panel(model); depth++) {
             const unsigned long long key = ul_panel_key(model, problem, at, depth);
             const ul_panel_slot *slot = key ? ul_slot_for(launch.table, key) : nullptr;
             const int number = slot && slot->key == key ? slot->panel : 0;
