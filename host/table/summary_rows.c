@@ -105,40 +105,71 @@ static void count_sides(const judged_column *self, double value, double slack, d
     shares[1] /= self->above.count;
 }
 
+/* How a value stands to the statistics that the moments give. */
+typedef struct {
+    double mean, range, variance, unit, slack, rounding;
+    bool is_total, is_usual;
+} likeness;
+
+static likeness likeness_of(const moments *of, double value) {
+    likeness it = {.mean = of->sum / of->count,
+                   .range = of->greatest + of->minus_least,
+                   .unit = last_digit(value)};
+    it.variance =
+        fmax(0.0, of->squares - of->count * pow(it.mean - of->origin, 2)) / (of->count - 1.0);
+    it.slack = 0.51 * fmin(it.unit, fmax(of->unit, 0.1 * it.range)) + 1e-9 * fabs(value);
+    /* A total may have been taken before its terms were rounded. */
+    it.rounding = of->unit < 1.0 ? of->unit * sqrt(of->count) : 0.0;
+    it.is_total = fabs(value - of->sum) <= it.slack + it.rounding || value == of->count;
+    it.is_usual = fabs(value - it.mean) <= it.slack + it.rounding / of->count ||
+                  fabs(value - sqrt(it.variance)) <= it.slack;
+    return it;
+}
+
 /* The chance that a row of data would come this close to a statistic, or NaN if this one does not.
  * A row of data may well hold an extreme or the median, so those count only `loosely`. */
 static double chance_of(const judged_column *self, double value, bool loosely) {
     const moments *of = &self->above;
-    const double mean = of->sum / of->count, range = of->greatest + of->minus_least,
-                 variance = fmax(0.0, of->squares - of->count * pow(mean - of->origin, 2)) /
-                            (of->count - 1.0),
-                 unit = last_digit(value),
-                 slack = 0.51 * fmin(unit, fmax(of->unit, 0.1 * range)) + 1e-9 * fabs(value);
-    /* A total may have been taken before its terms were rounded. */
-    const double rounding = of->unit < 1.0 ? of->unit * sqrt(of->count) : 0.0;
-    const bool is_total = fabs(value - of->sum) <= slack + rounding || value == of->count,
-               is_usual = fabs(value - mean) <= slack + rounding / of->count ||
-                          fabs(value - sqrt(variance)) <= slack;
-    if (!is_total && !is_usual && !loosely)
+    const likeness it = likeness_of(of, value);
+    if (!it.is_total && !it.is_usual && !loosely)
         return NAN;
     double shares[2];
-    count_sides(self, value, slack, shares);
+    count_sides(self, value, it.slack, shares);
     const bool is_ranked =
         fmax(shares[0], shares[1]) <= 0.5 || value == of->greatest || value == -of->minus_least;
-    if (!is_total && !is_usual && !is_ranked && fabs(value - variance) > slack)
+    if (!it.is_total && !it.is_usual && !is_ranked && fabs(value - it.variance) > it.slack)
         return NAN;
-    if (fabs(value - mean) > 2.0 * range + slack || unit < 0.5 * of->unit)
+    if (fabs(value - it.mean) > 2.0 * it.range + it.slack || it.unit < 0.5 * of->unit)
         return IMPOSSIBLE_VALUE;
-    return fmin(1.0, 2.0 * (1.0 - shares[0] - shares[1] +
-                            2.0 * (slack + (is_total ? rounding : 0.0)) / sqrt(variance)));
+    return fmin(1.0,
+                2.0 * (1.0 - shares[0] - shares[1] +
+                       2.0 * (it.slack + (it.is_total ? it.rounding : 0.0)) / sqrt(it.variance)));
+}
+
+static bool is_judged(const judged_column *column, size_t row) {
+    return !isnan(column->tail[row]) && column->above.greatest > -column->above.minus_least;
+}
+
+/* Most rows are told from a summary by the moments alone, with no further pass over the columns. */
+static bool is_outvoted(const judged_column *columns, size_t count, size_t row) {
+    size_t agreeing = 0, others = 0;
+    for (const judged_column *own = columns; own < columns + count; own++) {
+        if (!is_judged(own, row))
+            continue;
+        const likeness it = likeness_of(&own->above, own->tail[row]);
+        *(it.is_total || it.is_usual ? &agreeing : &others) += 1;
+    }
+    return others > 0 && agreeing <= others;
 }
 
 /* NaN unless more than half of the row's numbers agree; 1 if it has none. */
 static double chance_of_row(const judged_column *columns, size_t count, size_t row, bool loosely) {
+    if (!loosely && is_outvoted(columns, count, row))
+        return NAN;
     double chance = 1.0;
     size_t agreeing = 0, others = 0;
     for (const judged_column *own = columns; own < columns + count; own++) {
-        if (isnan(own->tail[row]) || !(own->above.greatest > -own->above.minus_least))
+        if (!is_judged(own, row))
             continue;
         const double one = chance_of(own, own->tail[row], loosely);
         chance *= isnan(one) ? 1.0 : one;
