@@ -21,25 +21,28 @@ static int by_folded_text(const void *a, const void *b) {
     return order ? order : by_value(a, b);
 }
 
+/* Most levels are small whole numbers, as text is too. Once seen, those need no hashing. */
 static unlurk_status number_values(unlurk_context *ctx, const double *values, size_t rows,
                                    size_t most, ul_dictionary *seen, uint32_t *codes) {
-    /* The first two values are found without hashing, which settles a 0/1 column. */
-    double common[2] = {NAN, NAN};
+    const size_t small = ul_smaller(rows, 16 * most);
+    UL_SCRATCH(scratch);
+    uint32_t *known = NULL; /* 1 + the code of each, then a place for any other value */
+    UL_NEW(ctx, &scratch, known, small + 1);
     for (size_t i = 0; i < rows && seen->count <= most; i++) {
         const double value = values[i] + 0.0;
-        if ((value == common[0]) | (value == common[1])) {
-            codes[i] = value == common[1];
-            continue;
+        const bool is_small =
+            value >= 0.0 && value < (double)small && value == (double)(int64_t)value;
+        uint32_t *own = &known[is_small ? (size_t)(int64_t)value : small];
+        if (!is_small || *own == 0) {
+            const int64_t number =
+                isnan(value)
+                    ? UL_NO_LEVEL
+                    : ul_dictionary_add(seen, (ul_span){(const char *)&value, sizeof value}, i);
+            if (number < 0)
+                return UL_NO_MEMORY(ctx);
+            *own = (uint32_t)number + 1;
         }
-        const int64_t number =
-            isnan(value)
-                ? UL_NO_LEVEL
-                : ul_dictionary_add(seen, (ul_span){(const char *)&value, sizeof value}, i);
-        if (number < 0)
-            return UL_NO_MEMORY(ctx);
-        if (number < 2)
-            common[number] = value;
-        codes[i] = (uint32_t)number;
+        codes[i] = *own - 1;
     }
     return UNLURK_OK;
 }

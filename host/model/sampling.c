@@ -4,7 +4,7 @@
 #include "host/ranks/ranks.h"
 
 /* With fewer, the levels' sums stay in the cache in any order. */
-enum { FEWEST_LEVELS_GATHERED = 16384 };
+enum { FEWEST_LEVELS_GATHERED = 2048 };
 
 enum { FEW_CLUSTERS = 20 };
 

@@ -82,8 +82,10 @@ unlurk_status ul_take_rows(unlurk_context *ctx, ul_pool *pool, const ul_table *t
         if (!values)
             continue;
         UL_NEW(ctx, pool, columns[j].values, count);
+        double *copy = columns[j].values;
+#pragma omp parallel for schedule(static) num_threads(ul_threads_for(ctx, 10 * count))
         for (size_t i = 0; i < count; i++)
-            columns[j].values[i] = values[rows[i]];
+            copy[i] = values[rows[i]];
     }
     *taken = (ul_table){table->source, count, table->column_count, columns, table->reading};
     return UNLURK_OK;

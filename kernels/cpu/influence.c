@@ -98,7 +98,7 @@ static void add_cross_products(const ul_cpu *cpu, const double *slab, size_t uni
 static unlurk_status cross_products(ul_cpu *cpu, const ul_problem *problems, size_t count,
                                     const double *const *directions, double *products) {
     const ul_sample *sample = &cpu->config.samples[problems->sample];
-    const size_t slab_values = (size_t)12 << 20;
+    const size_t slab_values = (size_t)12 << 20; /* enough for a table of scores to pay */
     const size_t height =
         ul_smaller(sample->units, ul_round_up(slab_values / count, UL_BLOCK_ROWS));
     double *slab = malloc(height * count * sizeof *slab);

@@ -39,9 +39,10 @@ static inline bool ul_can_tabulate(const ul_row_model *model) {
            (ul_is_binary(model->outcome) || ul_has_scale(model->outcome));
 }
 
-/* A table costs as much as some 40,000 rows do, and saves a Gaussian row more than a binary one. */
-static inline size_t ul_fewest_tabulated_rows(const ul_row_model *model) {
-    return ul_has_scale(model->outcome) ? 100000 : 400000;
+/* A table costs as much as some 40,000 rows do. Two logit parts are as quick without one, unless
+ * the law has many points. */
+static inline bool ul_table_pays(const ul_row_model *model, size_t rows) {
+    return rows >= 100000 && (!model->product_odds || model->points > 20);
 }
 
 static inline void ul_clear_table(ul_score_table *table) {

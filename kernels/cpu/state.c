@@ -12,7 +12,7 @@ static bool tabulates(const ul_cpu *cpu, const ul_task *task) {
     const size_t rows = ul_smaller(task->sample->rows, cpu->rows_at_a_time);
     return ul_can_tabulate(&task->model) && task->want != UL_WANT_LIKELIHOOD &&
            (cpu->tuning.tabulates_always || (cpu->tuning.interpolation != UL_INTERPOLATE_NEVER &&
-                                             rows >= ul_fewest_tabulated_rows(&task->model)));
+                                             ul_table_pays(&task->model, rows)));
 }
 
 ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
