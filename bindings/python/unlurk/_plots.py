@@ -1,13 +1,12 @@
 """The figures of results, in matplotlib."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 Tree = dict[str, Any]
@@ -34,11 +33,11 @@ def _axes(ax: Axes | None, height: float = 4.8) -> Axes:
     return ax
 
 
-def as_png(draw: Callable[[Axes], Axes]) -> bytes:
-    """On a figure that pyplot does not know of, so that a notebook shows it only once."""
-    figure, picture = Figure(figsize=(6.4, 4.8), layout="constrained"), io.BytesIO()
-    draw(figure.add_subplot()).spines[["top", "right"]].set_visible(False)
-    figure.savefig(picture, format="png", dpi=150)
+def as_png(ax: Any) -> bytes:
+    """The figure is closed, so that a notebook shows it only once."""
+    picture = io.BytesIO()
+    plt.close(ax.figure)
+    ax.figure.savefig(picture, format="png", dpi=150)
     return picture.getvalue()
 
 

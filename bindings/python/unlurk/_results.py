@@ -151,7 +151,7 @@ class Result(ABC):
         if not hasattr(self, "plot"):
             return ""
         try:
-            picture = base64.b64encode(_plots().as_png(self.plot)).decode()
+            picture = base64.b64encode(_plots().as_png(self.plot())).decode()
         except ImportError as fault:
             return f"<p>{html.escape(str(fault))}</p>"
         return f'<img alt="The result\'s figure" width="640" src="data:image/png;base64,{picture}">'
