@@ -180,10 +180,9 @@ typedef struct {
 
 UL_INLINE ul_series ul_series_at(const ul_panel *panel, const double *coefficients, int size,
                                  const ul_real at[2], ul_real basis[UL_MOST_TERMS]) {
-    ul_real along[2][UL_CURVE_NODES];
+    ul_real along[2][UL_CURVE_NODES] = {{ul_splat(1.0)}, {ul_splat(1.0)}};
     UL_EACH (c, 2) {
         const ul_real x = (at[c] - panel->centre[c]) * panel->inverse_radius[c];
-        along[c][0] = ul_splat(1.0);
         along[c][1] = x;
         for (int i = 2; i < panel->nodes[c]; i++)
             along[c][i] = 2.0 * x * along[c][i - 1] - along[c][i - 2];

@@ -128,7 +128,7 @@ UL_INLINE void sum_tile(const ul_tile *tile, const ul_real *basis, int lane, int
 static bool passes_checks(const score_columns *columns, const ul_panel *box, const double *values,
                           const ul_tile *tile) {
     for (int site = NODES * NODES; site < SITES; site++) {
-        ul_real basis[MOST_TERMS], at[2], numbers[UL_MOST_SCORE_NUMBERS / UL_LANES];
+        ul_real basis[MOST_TERMS], at[2], numbers[UL_MOST_SCORE_NUMBERS / UL_LANES] = {0};
         UL_EACH (c, 2)
             at[c] = ul_splat((ul_site_coordinate(box, site, c) - box->centre[c]) *
                              box->inverse_radius[c]);

@@ -77,9 +77,9 @@ static void choose_sizes(ul_cuda *cuda, needs each, size_t bytes) {
 /* A wave and the panels' store get `doubles` each. More sites than rows would never pay. */
 static void allocate_general_route(ul_cuda *cuda, needs each, size_t doubles) {
     ul_buffers *work = &cuda->work;
-    const size_t stored = ul_larger(1, ul_smaller(cuda->max_systems, doubles / each.correction));
-    const size_t sites = cuda->max_sites = ul_larger(
-        1, ul_smaller(stored, doubles / (each.moments + each.tikhonov + each.correction + 4)));
+    const size_t sites = cuda->max_sites =
+        ul_larger(1, ul_smaller(cuda->max_systems,
+                                doubles / (each.moments + each.tikhonov + each.correction + 4)));
     ul_wave *wave = &cuda->slabs.launch.wave;
     wave->moments = ul_device_memory(cuda, work, sites * each.moments, sizeof(double));
     wave->tikhonov = ul_device_memory(cuda, work, sites * each.tikhonov, sizeof(double));
@@ -91,11 +91,12 @@ static void allocate_general_route(ul_cuda *cuda, needs each, size_t doubles) {
     wave->refused = cuda->refused.device;
 
     ul_panel_table *table = &cuda->slabs.launch.table;
-    cuda->store_doubles = stored * each.correction;
+    cuda->store_doubles =
+        ul_larger(each.correction, ul_smaller(cuda->max_systems * each.correction, doubles));
     cuda->panel_counts = ul_mirror_memory(cuda, work, 1, sizeof(ul_panel_counts));
     table->counts = cuda->panel_counts.device;
-    table->room =
-        (unsigned)ul_smaller(MOST_PANELS, stored / (UL_PARABOLA_NODES + UL_PANEL_CHECKS) + 1);
+    table->room = (unsigned)ul_smaller(
+        MOST_PANELS, cuda->max_systems / (UL_PARABOLA_NODES + UL_PANEL_CHECKS) + 1);
     table->slot_count = SLOTS_FOR_A_PANEL * table->room;
     table->slots = ul_device_memory(cuda, work, table->slot_count, sizeof *table->slots);
     table->panels = ul_device_memory(cuda, work, table->room, sizeof *table->panels);
