@@ -28,7 +28,8 @@ pytest --quiet clone/bindings/python/tests
 mkdir -p bare/{tmp,packages}
 library=$(python -c 'import sysconfig; print(sysconfig.get_path("stdlib"))')
 mapfile -t needed < <(
-    ldd /usr/bin/python3 "$library"/lib-dynload/_{ctypes,bz2,lzma}*.so | grep -o '/[^ ]*\.so[^ :]*'
+    ldd /usr/bin/python3 "$library"/lib-dynload/_{ctypes,bz2,lzma}*.so | grep -o '/[^ ]*\.so[^ :]*' |
+        sort -u
     ldconfig -p | grep -oE '/.*/lib(stdc\+\+|gcc_s|pthread|dl|rt|mvec)\.so\.[0-9]+$'
 )
 cp --recursive --dereference --parents --no-clobber /usr/bin/python3 "$library" "${needed[@]}" bare
