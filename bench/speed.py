@@ -113,7 +113,8 @@ def levels(card: Scorecard) -> None:
         in_units(card, f"`{command}` with 10,000 levels", few.seconds, 1)
         times = many.seconds / few.seconds
         card.row(times <= 2, "with 100,000", f"{many.seconds:.2f} s", f"{times:.1f} times that", 2)
-        in_memory(card, "the most memory of the two", few, many)
+        in_memory(card, "the memory with 10,000", few)
+        card.row(many.megabytes <= 800, "with 100,000", f"{many.megabytes:.0f} MB", "", "800 MB")
 
 
 def cox(card: Scorecard) -> None:

@@ -15,14 +15,14 @@ unlurk_status ul_new_arrow(unlurk_context *ctx, ul_pool *pool, size_t columns, s
     return UNLURK_OK;
 }
 
-void ul_add_to_border(const ul_arrow *arrow, const ul_levels *levels, size_t first, size_t rows,
-                      const double *x, size_t stride, const double *weight) {
-    for (size_t i = 0; i < rows; i++) {
-        const uint32_t level = levels->of_row[first + i];
-        const double scale = levels->scale[level], scaled = scale * (weight ? weight[i] : 1.0);
+static void sum_border(const ul_arrow *arrow, const ul_matrix *matrix, const double *weight) {
+    for (size_t i = 0; i < matrix->rows; i++) {
+        const uint32_t level = matrix->levels.of_row[i];
+        const double scale = matrix->levels.scale[level],
+                     scaled = scale * (weight ? weight[i] : 1.0);
         double *border = ul_border_of(arrow, level);
         for (size_t j = 0; j < arrow->columns; j++)
-            border[j] += scaled * x[j * stride + i];
+            border[j] += scaled * matrix->x[j * matrix->stride + i];
         border[arrow->columns] += scaled * scale;
     }
 }
@@ -63,7 +63,7 @@ unlurk_status ul_arrow_gram(unlurk_context *ctx, ul_pool *pool, const ul_matrix 
     UL_TRY(ul_mean_gram(ctx, matrix, weight, arrow->within));
     if (size == 0)
         return UNLURK_OK;
-    ul_add_to_border(arrow, &matrix->levels, 0, matrix->rows, matrix->x, matrix->stride, weight);
+    sum_border(arrow, matrix, weight);
     ul_sum_shards(ctx, arrow->border, size);
     for (size_t i = 0; i < size; i++)
         arrow->border[i] /= (double)matrix->all_rows;

@@ -21,10 +21,6 @@ static inline double *ul_border_of(const ul_arrow *arrow, size_t level) {
 unlurk_status ul_new_arrow(unlurk_context *ctx, ul_pool *pool, size_t columns, size_t levels,
                            ul_arrow *arrow);
 
-/* Adds rows, whose columns are `stride` apart, to the border. `weight` starts at the first. */
-void ul_add_to_border(const ul_arrow *arrow, const ul_levels *levels, size_t first, size_t rows,
-                      const double *x, size_t stride, const double *weight);
-
 /* A column that the levels span is left all 0. */
 unlurk_status ul_eliminate_levels(unlurk_context *ctx, const ul_arrow *arrow);
 

@@ -25,9 +25,10 @@ unlurk_status ul_run_pass(unlurk_context *ctx, ul_pass pass, double *sums) {
 }
 
 unlurk_status ul_run_followed_pass(unlurk_context *ctx, ul_pass pass,
-                                   void (*follow)(const void *task, ul_rows block), double *sums) {
+                                   void (*follow)(const void *task, double *work), double *sums) {
     const size_t stripe =
-        ul_round_up(ul_larger(SHORTEST_STRIPE, pass.rows / MOST_STRIPES), UL_PASS_ROWS);
+        ul_smaller(follow ? UL_MOST_FOLLOWED_ROWS : SIZE_MAX,
+                   ul_round_up(ul_larger(SHORTEST_STRIPE, pass.rows / MOST_STRIPES), UL_PASS_ROWS));
     const size_t threads =
         ul_smaller((size_t)ul_threads_for(ctx, pass.rows * (pass.sums + ROW_COST)),
                    (pass.rows - 1) / stripe + 1);
@@ -48,10 +49,8 @@ unlurk_status ul_run_followed_pass(unlurk_context *ctx, ul_pass pass,
         {
             for (size_t i = 0; i < pass.sums; i++)
                 sums[i] += own[i];
-            for (size_t first = start; follow && first < ul_smaller(start + stripe, pass.rows);
-                 first += UL_PASS_ROWS)
-                follow(pass.task, (ul_rows){first, ul_smaller(UL_PASS_ROWS, pass.rows - first),
-                                            own + work_at, NULL});
+            if (follow)
+                follow(pass.task, own + work_at);
         }
     }
     return ul_poll(ctx);

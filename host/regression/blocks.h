@@ -20,9 +20,11 @@ typedef struct {
 
 unlurk_status ul_run_pass(unlurk_context *ctx, ul_pass pass, double *sums);
 
-/* The same, but each visited block is then given to `follow`: one at a time, and in order. */
+/* The same, but a thread's work goes to `follow` after at most UL_MOST_FOLLOWED_ROWS: from one
+ * thread at a time, and in the order of the rows. The work starts as zeros. */
+enum { UL_MOST_FOLLOWED_ROWS = 32 * UL_PASS_ROWS };
 unlurk_status ul_run_followed_pass(unlurk_context *ctx, ul_pass pass,
-                                   void (*follow)(const void *task, ul_rows block), double *sums);
+                                   void (*follow)(const void *task, double *work), double *sums);
 
 /* Within a block: out += left' diag(weight) right, where `out` has `lead` rows. `weight` starts at
  * the block, and the matrices at row 0. Takes UL_PASS_ROWS of work for each column of `right`. */

@@ -56,7 +56,7 @@ typedef struct {
     size_t every; /* Only one block in this many counts. */
     double *sums; /* the totals below, then the score, then H */
     double *step;
-    double *score, *information; /* the latter by row, for the levels */
+    double *score;
 } newton;
 
 enum { INFORMATION, LONG_MOVES, TOTALS };
@@ -81,8 +81,6 @@ UL_INLINE void score_rows(const newton *self, ul_family family, ul_rows block, d
         self->fit->index[row] = index;
         self->fit->score[row] = weight * density.by_index;
         root[i] = sqrt(fabs(weight * density.by_index_index));
-        if (self->information)
-            self->information[row] = root[i] * root[i];
     }
     block.sums[INFORMATION] += information;
     block.sums[LONG_MOVES] += long_moves;
@@ -92,6 +90,63 @@ UL_INLINE void score_rows(const newton *self, ul_family family, ul_rows block, d
     case UL_##NAME:                                                                                \
         score_rows(self, UL_##NAME, block, root);                                                  \
         break;
+
+/* Adjacent rows of one level are summed as a run, which leaves little for the one thread that adds
+ * them to the levels. A run has these numbers, and then its part of the level's border. */
+enum { RUN_LEVEL, RUN_SCORE, RUN_BORDER };
+
+typedef struct {
+    size_t count;
+    double numbers[];
+} run_list;
+
+static run_list *runs_in(const ul_glm *glm, double *work) {
+    return (run_list *)(work + glm->columns * UL_PASS_ROWS);
+}
+
+static size_t run_size(const ul_glm *glm) {
+    return RUN_BORDER + glm->columns + 1;
+}
+
+/* The block's work holds its columns times `root`. */
+static void sum_runs(const newton *self, ul_rows block, const double *root) {
+    const ul_glm *glm = self->glm;
+    const uint32_t *levels = glm->levels.of_row + block.first;
+    const double *scores = self->fit->score + block.first;
+    run_list *runs = runs_in(glm, block.work);
+    for (size_t begin = 0, end = 0; begin < block.rows; begin = end) {
+        double *run = runs->numbers + runs->count++ * run_size(glm), score = 0.0, information = 0.0;
+        for (; end < block.rows && levels[end] == levels[begin]; end++) {
+            score += scores[end];
+            information += root[end] * root[end];
+        }
+        const double scale = glm->levels.scale[levels[begin]];
+        run[RUN_LEVEL] = levels[begin];
+        run[RUN_SCORE] = scale * score;
+        run[RUN_BORDER + glm->columns] = scale * scale * information;
+        for (size_t j = 0; j < glm->columns; j++) {
+            const double *column = block.work + j * UL_PASS_ROWS;
+            double sum = 0.0;
+#pragma omp simd reduction(+ : sum)
+            for (size_t i = begin; i < end; i++)
+                sum += root[i] * column[i];
+            run[RUN_BORDER + j] = scale * sum;
+        }
+    }
+}
+
+static void add_runs(const void *task, double *work) {
+    const newton *self = task;
+    run_list *runs = runs_in(self->glm, work);
+    for (size_t k = 0; k < runs->count; k++) {
+        const double *run = runs->numbers + k * run_size(self->glm);
+        double *border = ul_border_of(&self->fit->arrow, (size_t)run[RUN_LEVEL]);
+        self->score[self->glm->columns + (size_t)run[RUN_LEVEL]] += run[RUN_SCORE];
+        for (size_t j = 0; j <= self->glm->columns; j++)
+            border[j] += run[RUN_BORDER + j];
+    }
+    runs->count = 0;
+}
 
 static void add_block(const void *task, ul_rows block) {
     const newton *self = task;
@@ -104,26 +159,17 @@ static void add_block(const void *task, ul_rows block) {
     cblas_dgemv(CblasColMajor, CblasNoTrans, rows, p, 1.0, x, UL_PASS_ROWS, self->fit->coefficients,
                 1, 0.0, root, 1);
     UL_FOR_FAMILY(glm->family, SCORE_ROWS);
-    if (p == 0)
-        return;
-    cblas_dgemv(CblasColMajor, CblasTrans, rows, p, 1.0, x, UL_PASS_ROWS,
-                self->fit->score + block.first, 1, 1.0, block.sums + TOTALS, 1);
+    if (p > 0)
+        cblas_dgemv(CblasColMajor, CblasTrans, rows, p, 1.0, x, UL_PASS_ROWS,
+                    self->fit->score + block.first, 1, 1.0, block.sums + TOTALS, 1);
     for (size_t j = 0; j < glm->columns; j++)
         for (size_t i = 0; i < block.rows; i++)
             x[j * UL_PASS_ROWS + i] *= root[i];
-    cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, p, rows, 1.0, x, UL_PASS_ROWS, 1.0,
-                block.sums + TOTALS + p, p);
-}
-
-static void add_to_levels(const void *task, ul_rows block) {
-    const newton *self = task;
-    const ul_glm *glm = self->glm;
-    glm->fill(glm->design, block, block.work);
-    ul_add_to_border(&self->fit->arrow, &glm->levels, block.first, block.rows, block.work,
-                     UL_PASS_ROWS, self->information + block.first);
-    for (size_t row = block.first; row < block.first + block.rows; row++)
-        self->score[glm->columns + glm->levels.of_row[row]] +=
-            self->fit->score[row] * glm->levels.scale[glm->levels.of_row[row]];
+    if (p > 0)
+        cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, p, rows, 1.0, x, UL_PASS_ROWS, 1.0,
+                    block.sums + TOTALS + p, p);
+    if (glm->levels.count > 0)
+        sum_runs(self, block, root);
 }
 
 static unlurk_status sum_equations(unlurk_context *ctx, const newton *self) {
@@ -131,9 +177,11 @@ static unlurk_status sum_equations(unlurk_context *ctx, const newton *self) {
     const size_t p = arrow->columns, count = TOTALS + p + p * p, border = arrow->levels * (p + 1);
     memset(arrow->border, 0, border * sizeof *arrow->border);
     memset(self->score + p, 0, arrow->levels * sizeof *self->score);
+    const size_t runs =
+        border ? 1 + ul_smaller(self->glm->rows, UL_MOST_FOLLOWED_ROWS) * run_size(self->glm) : 0;
     UL_TRY(ul_run_followed_pass(
-        ctx, (ul_pass){self->glm->rows, count, p * UL_PASS_ROWS, add_block, self},
-        border ? add_to_levels : NULL, self->sums));
+        ctx, (ul_pass){self->glm->rows, count, p * UL_PASS_ROWS + runs, add_block, self},
+        border ? add_runs : NULL, self->sums));
     ul_sum_shards(ctx, self->sums, count);
     memcpy(self->score, self->sums + TOTALS, p * sizeof *self->score);
     memcpy(arrow->within, self->sums + TOTALS + p, p * p * sizeof *arrow->within);
@@ -235,9 +283,8 @@ unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit
     UL_NEW(ctx, &scratch, self.sums, TOTALS + p + p * p);
     UL_NEW(ctx, &scratch, self.step, ul_glm_size(glm));
     UL_NEW(ctx, &scratch, self.score, ul_glm_size(glm));
-    if (glm->levels.count > 0)
-        UL_NEW(ctx, &scratch, self.information, glm->rows);
-    else if (!fit->is_warm && pilot_rows >= ul_larger(FEWEST_PILOT_BLOCKS * UL_PASS_ROWS, 100 * p))
+    if (glm->levels.count == 0 && !fit->is_warm &&
+        pilot_rows >= ul_larger(FEWEST_PILOT_BLOCKS * UL_PASS_ROWS, 100 * p))
         UL_TRY(follow_pilot(ctx, self));
     UL_TRY(iterate(ctx, &self, SETTLED));
     ul_keep_factored_columns(glm, fit);
