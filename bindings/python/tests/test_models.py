@@ -205,11 +205,13 @@ def test_pyfixest(people):
 
     for model in (
         pyfixest.feols("score ~ z + x1 | ward", people, vcov={"CRV1": "ward"}),
+        pyfixest.feols("score ~ z + x1 | ward", people, weights="w"),
         pyfixest.fepois("visits ~ z + x1 | ward", people),
         pyfixest.feglm("y ~ z + x1", people, family="logit"),
     ):
         result = unlurk.bound(model, treatment="z")
         expect_own(result, model.coef()["z"], model.se()["z"])
+        assert not result["worst_case"]["is_dose"]
         assert result.ordinary.conf_low == pytest.approx(model.confint().loc["z"].iloc[0])
     in_full = unlurk.bound("score ~ dose + x1 | ward", people, treatment="dose")["worst_case"]
     for model in (
@@ -253,6 +255,8 @@ def test_what_would_be_misread_is_refused(people):
     ):
         with pytest.raises(unlurk.ArgumentError, match=part):
             unlurk.bound(first, people, treatment="z")
+    with pytest.raises(unlurk.ArgumentError, match="is an effect"):
+        unlurk.bound(smf.rlm("score ~ 0 + arm", people).fit(), treatment="arm[new]")
     with pytest.raises(unlurk.DataError, match="'x3'"):
         unlurk.bound("score ~ z + x3", people, treatment="z")
     with pytest.raises(TypeError, match="not fitted"):

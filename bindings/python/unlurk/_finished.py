@@ -164,6 +164,20 @@ def _check_single_effect(model: Finished) -> None:
             )
 
 
+def _check_is_contrast(model: Finished) -> None:
+    """Of a term's several coefficients, only an arm's against a reference is an effect."""
+    own = factors_of(model.treatment)
+    names = [name for name in model.names if factors_of(name) == own]
+    if len(names) == 1 or model.design is None or not set(names) <= set(model.design):
+        return
+    values = model.design[names].to_numpy(dtype=float)
+    if not (np.isin(values, (0, 1)).all() and (values.sum(axis=1) == 0).any()):
+        raise ArgumentError(
+            f"no one coefficient of {':'.join(own)} is an effect; fit the model with an intercept, "
+            "and with the treatment as one number or as arms against a reference"
+        )
+
+
 def _dose_sigma(model: Finished, design: pd.DataFrame, bound: Callable[..., Any]) -> float:
     """The engine finds a dose's spread given the covariates. It wants an outcome; any will do."""
     others = [column.to_numpy() for name, column in design.items() if name != model.treatment]
@@ -185,6 +199,7 @@ def _dose_sigma(model: Finished, design: pd.DataFrame, bound: Callable[..., Any]
 def options_of(model: Finished, given: Options, bound: Callable[..., Any]) -> Options:
     scale = _scale_of(model)
     _check_single_effect(model)
+    _check_is_contrast(model)
     treatment_sigma, gap = given.get("treatment_sigma"), 1.0
     if treatment_sigma is None:
         if model.design is None:

@@ -50,6 +50,16 @@ check_single_effect <- function(label, others) {
   }
 }
 
+# Of a term's several coefficients, only an arm's against a reference is an effect.
+check_is_contrast <- function(columns, label) {
+  if (ncol(columns) > 1 && !(all(columns %in% c(0, 1, NA)) && 0 %in% rowSums(columns))) {
+    refuse(
+      "no one coefficient of ", label, " is an effect; fit the model with an intercept, and with ",
+      "the treatment as one number or as arms against a reference"
+    )
+  }
+}
+
 # A two-valued treatment's effect is `gap` times its coefficient, whatever its coding.
 contrast_of <- function(model, data, treatment, coefficients) {
   if (!is_string(treatment)) refuse("treatment must be the name of one of the model's terms")
@@ -61,6 +71,10 @@ contrast_of <- function(model, data, treatment, coefficients) {
   design <- design_of(model, data)
   if (!name %in% colnames(design)) {
     refuse("the model's data has changed, and no longer gives '", name, "'; fit it again")
+  }
+  if (nzchar(label)) {
+    owners <- vapply(colnames(design), owner_of, "", labels = labels)
+    check_is_contrast(design[, owners == label, drop = FALSE], label)
   }
   values <- unique(stats::na.omit(design[, name]))
   is_level <- nzchar(label) && name != label && setequal(values, 0:1)

@@ -116,6 +116,8 @@ without_survival_terms <- function(study, terms) {
   options <- c(strata = "baseline_strata", cluster = "cluster")
   for (name in if (!is.null(study$options$time)) names(options)) {
     is_own <- lengths(terms) == 1 & vapply(lapply(terms, `[[`, 1), is_survival_call, NA, name)
+    # To a fitted model that still has the prefix, survival::strata() was a plain factor.
+    if (study$is_fitted) is_own <- is_own & !grepl("^list\\(survival::", as.character(terms))
     if (any(is_own)) {
       option <- options[[name]]
       if (!is.null(study$options[[option]])) refuse("the formula has ", name, "() too; give one")

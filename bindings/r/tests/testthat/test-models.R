@@ -70,6 +70,8 @@ test_that("coxph and Surv() give the model's estimate and robust variance", {
   expect_equal(ordinary(Surv(days, y) ~ z + x1 + cluster(ward), path), ordinary(model))
   expect_warning(unlurk_analyze(model, treatment = "z"), "worst case alone")
 
+  prefixed <- update(model, . ~ . + survival::strata(tries))
+  expect_equal(ordinary(prefixed)$estimate, coef(prefixed)[["z"]], tolerance = 1e-6)
   breslow <- update(model, ties = "breslow")
   expect_own(ordinary(breslow), coef(breslow), vcov(breslow))
   people$x1 <- rev(people$x1)
@@ -142,6 +144,7 @@ test_that("the treatment's coding changes no worst case, and a dose gets its spr
   expect_equal(worst(visits ~ arm + x1, "arm"), plain)
   expect_equal(worst(visits ~ ordered(arm) + x1, "ordered(arm)"), plain, tolerance = 1e-6)
   expect_error(worst(visits ~ factor(region), "region"), "factor\\(region\\)2")
+  expect_error(worst(visits ~ 0 + arm, "armdrug"), "is an effect")
   expect_error(worst(visits ~ z * x1, "z"), "z:x1")
 
   model <- lm(score ~ dose + x1 + arm, people)
