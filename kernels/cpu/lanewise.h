@@ -76,13 +76,6 @@ void ul_general_block(const ul_task *task, ul_block *block);
 void ul_score_stretch(const ul_task *task, ul_block *spare);
 void ul_take_from_stretch(const ul_task *task, size_t first, ul_block *block);
 
-UL_INLINE void ul_untabulated_block(const ul_task *task, ul_block *block) {
-    if (ul_is_binary(task->model.outcome) && ul_is_binary(task->model.treatment))
-        ul_binary_block(&task->model, task->want == UL_WANT_JACOBIAN, block);
-    else
-        ul_general_block(task, block);
-}
-
 ul_general_work *ul_create_work(size_t max_points);
 void ul_free_work(ul_general_work *work);
 

@@ -3,7 +3,7 @@
  *     e_y = lambda'x        e_z = kappa'x        w t(e_y, beta, e_z, scales)
  *
  * See "The model" in docs/method.md. */
-#include "kernels/cpu/lanewise.h"
+#include "kernels/cpu/untabulated.h"
 
 #include <string.h>
 

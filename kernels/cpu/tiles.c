@@ -7,7 +7,7 @@
  * The lanes run along a row's numbers, so that a tile with few rows wastes none.
  *
  * See "A row's score" in docs/method.md. */
-#include "kernels/cpu/lanewise.h"
+#include "kernels/cpu/untabulated.h"
 
 #include <string.h>
 
