@@ -1,6 +1,6 @@
 /* Runs a command on the cpu back end, and prints how many operations its rows' sums take on a GPU,
- * by the counts in docs/cuda.md. The solver asks any back end for the same passes. Exponentials and
- * the panels' solves are left out, so a share of the peak that rests on this is a floor. */
+ * by the counts in docs/cuda.md; a binary score alone counts as a third of the loop. The solver
+ * asks any back end for the same passes. Exponentials and the panels' solves are left out. */
 #include "host/cli/arguments.h"
 #include "host/core/context.h"
 #include "kernels/cell.h"
