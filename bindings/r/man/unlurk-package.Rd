@@ -13,7 +13,8 @@
 \section{Formulas}{
   The outcome is on the left, and the covariates on the right, with or without the treatment. A dot
   stands for the columns that have no other role. Any term of \code{lm} will do, but for
-  a term that is computed from the treatment.
+  a term that is computed from the treatment. The outcome may be \code{Surv()} or \code{cbind()}, and
+  factors may follow a bar.
 
   Columns, products, \code{log(x)}, \code{factor(x)} and \code{I(x^2)} are passed on as they are, so
   they work with a path as the data, and are computed after any imputation. R computes the rest,
