@@ -77,8 +77,8 @@ Test(cuda, panels_for_several_problems_in_little_memory) {
         expect_as_reference(line, (ul_cuda_tuning){.block_threads = 16, .work_bytes = bytes}, 1e-7);
 }
 
-/* The treatment's index spans many panels, and at this strength the wide ones fail. */
-Test(cuda, panels_that_halve_and_rows_off_the_lattice) {
+/* The treatment's index spans many panels, and then two rows lie beyond them all. */
+Test(cuda, many_panels_and_rows_off_the_lattice) {
     const ul_backend *cuda = device_backend();
     ul_sample sample = random_sample((pairing){UL_GAUSSIAN, UL_LOGIT, ""}, 203, 3, 1);
     double *theta = random_theta(&sample, 1);

@@ -1,4 +1,5 @@
 /* What the cuda back end does when the device fails or runs short. These need the emulation. */
+#include "kernels/cpu/instruction_set.h"
 #include "tests/cuda/device.h"
 #include "tests/cuda/emulation/control.h"
 
@@ -97,6 +98,19 @@ Test(cuda_failures, the_solves_do_not_grow_with_the_rows_unless_panels_fail) {
     emulation.injected_info = 2;
     const reply spoilt = try_on_device(GAUSSIAN, (ul_cuda_tuning){.block_threads = 4});
     cr_expect_str_eq(text(spoilt.result, "status"), "no_root");
+}
+
+/* Here the widest panels miss by 5e-9, and their halves pass. */
+Test(cuda_failures, a_panel_that_fails_its_check_gives_way_to_its_halves) {
+    const ul_sample sample = random_sample((pairing){UL_GAUSSIAN, UL_PROBIT, ""}, 400, 2, 1);
+    const ul_problem problem = {
+        .law = random_law(3, 0.01, 1), .c = {4.0, 2.0, 0.0}, .theta = random_theta(&sample, 1)};
+    const ul_cpu_tuning never = {.interpolation = UL_INTERPOLATE_NEVER};
+    const ul_sums got = sums_on(device_backend(), &(ul_cuda_tuning){.block_threads = 16}, &sample,
+                                &problem, UL_WANT_JACOBIAN),
+                  wanted = sums_on(&ul_cpu_backend, &never, &sample, &problem, UL_WANT_JACOBIAN);
+    cr_expect_leq(sums_gap(&got, &wanted, ul_theta_size(&sample)), 1e-10);
+    cr_expect_lt(emulation.factorisations, 100);
 }
 
 Test(cuda_failures, the_data_goes_once_and_newton_allocates_nothing) {
