@@ -234,6 +234,18 @@ static unlurk_status sort_rows(unlurk_context *ctx, ul_pool *pool, ul_factor fac
     return ul_take_rows(ctx, pool, table, rows, table->rows, table);
 }
 
+/* Text is already numbered, and sorting needs no names. */
+static unlurk_status codes_of(unlurk_context *ctx, ul_pool *pool, const ul_column *column,
+                              size_t rows, ul_factor *factor) {
+    if (!column->is_text)
+        return ul_local_factor_of(ctx, pool, column, rows, UL_CASE_APART, factor);
+    factor->count = column->level_count;
+    UL_NEW(ctx, pool, factor->codes, rows);
+    for (size_t i = 0; i < rows; i++)
+        factor->codes[i] = (uint32_t)column->values[i];
+    return UNLURK_OK;
+}
+
 unlurk_status ul_gather_levels(unlurk_context *ctx, ul_pool *pool, const ul_terms *terms,
                                ul_table *table) {
     UL_SCRATCH(scratch);
@@ -243,7 +255,7 @@ unlurk_status ul_gather_levels(unlurk_context *ctx, ul_pool *pool, const ul_term
         ul_factor own = {0};
         UL_TRY(ul_find_column(ctx, table, term->pieces->column, &column));
         if (term->count == 1 && (term->pieces->factor || column->is_text))
-            UL_TRY(ul_local_factor_of(ctx, &scratch, column, table->rows, UL_CASE_APART, &own));
+            UL_TRY(codes_of(ctx, &scratch, column, table->rows, &own));
         largest = own.count > largest.count ? own : largest;
     }
     uint32_t *order = NULL;
