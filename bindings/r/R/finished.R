@@ -80,7 +80,8 @@ variance_matrix <- function(model, vcov) {
   if (is.function(vcov)) {
     vcov(model)
   } else if (inherits(model, "fixest") && !is.matrix(vcov)) {
-    if (is.null(vcov)) model$cov.scaled else stats::vcov(model, vcov = vcov, attr = TRUE)
+    # It keeps a variance only if one was asked for in the fit.
+    (if (is.null(vcov)) model[["cov.scaled"]]) %||% stats::vcov(model, vcov = vcov, attr = TRUE)
   } else if (is.language(vcov)) {
     refuse("vcov takes a matrix or a function, such as function(m) sandwich::vcovCL(m, ~id)")
   } else {

@@ -186,6 +186,12 @@ test_that("fixest gives its own interval, and a dose's spread within its factors
   in_full <- quietly(unlurk_bound(score ~ dose + x1 | ward, people, "dose"))
   expect_equal(own$ordinary$estimate, in_full$ordinary$estimate)
   expect_equal(own$worst_case$unit_strength$c_gamma, in_full$worst_case$unit_strength$c_gamma)
+  kept <- model$cov.scaled
+  if (!nzchar(system.file(package = "fixest"))) {
+    registerS3method("vcov", "fixest", function(object, ...) kept, asNamespace("stats"))
+    model$cov.scaled <- NULL
+  }
+  expect_own(ordinary(model), coef(model), kept)
   model$is_iv <- TRUE
   expect_error(ordinary(model), "instruments")
 })
