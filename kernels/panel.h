@@ -171,6 +171,13 @@ UL_INLINE void ul_fit_series(const ul_panel *panel, double *values, int size, in
     ul_cosine_transform(values, panel->nodes[1], size, count, panel->nodes[0], line);
 }
 
+UL_INLINE void ul_chebyshev_polynomials(ul_real x, int count, ul_real *polynomials) {
+    polynomials[0] = ul_splat(1.0);
+    polynomials[1] = x;
+    for (int i = 2; i < count; i++)
+        polynomials[i] = 2.0 * x * polynomials[i - 1] - polynomials[i - 2];
+}
+
 /* A panel's series at one point. */
 typedef struct {
     const double *coefficients;
@@ -180,13 +187,10 @@ typedef struct {
 
 UL_INLINE ul_series ul_series_at(const ul_panel *panel, const double *coefficients, int size,
                                  const ul_real at[2], ul_real basis[UL_MOST_TERMS]) {
-    ul_real along[2][UL_CURVE_NODES] = {{ul_splat(1.0)}, {ul_splat(1.0)}};
-    UL_EACH (c, 2) {
-        const ul_real x = (at[c] - panel->centre[c]) * panel->inverse_radius[c];
-        along[c][1] = x;
-        for (int i = 2; i < panel->nodes[c]; i++)
-            along[c][i] = 2.0 * x * along[c][i - 1] - along[c][i - 2];
-    }
+    ul_real along[2][UL_CURVE_NODES] = {{ul_splat(0.0)}};
+    UL_EACH (c, 2)
+        ul_chebyshev_polynomials((at[c] - panel->centre[c]) * panel->inverse_radius[c],
+                                 panel->nodes[c], along[c]);
     ul_series series = {coefficients, basis, 0, size};
     for (int i = 0; i < panel->nodes[0]; i++)
         for (int j = 0; j < panel->nodes[1]; j++)

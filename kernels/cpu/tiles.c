@@ -99,11 +99,9 @@ static void keep_terms(const score_columns *columns, const double *fitted, ul_ti
 }
 
 UL_INLINE void basis_at(ul_real u, ul_real v, ul_real basis[MOST_TERMS]) {
-    ul_real along_u[NODES] = {ul_splat(1.0), u}, along_v[NODES] = {ul_splat(1.0), v};
-    UL_EACH (i, NODES - 2) {
-        along_u[i + 2] = 2.0 * u * along_u[i + 1] - along_u[i];
-        along_v[i + 2] = 2.0 * v * along_v[i + 1] - along_v[i];
-    }
+    ul_real along_u[NODES], along_v[NODES];
+    ul_chebyshev_polynomials(u, NODES, along_u);
+    ul_chebyshev_polynomials(v, NODES, along_v);
     UL_UNROLL_FULLY for (int degree = 0; degree < NODES; degree++)
         UL_UNROLL_FULLY for (int j = 0; j <= degree; j++) *basis++ =
             along_u[degree - j] * along_v[j];
