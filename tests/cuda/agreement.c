@@ -49,24 +49,23 @@ Test(cuda, the_general_route_on_a_binary_model) {
                         (ul_cuda_tuning){.general_route = true}, 1e-9);
 }
 
-Test(cuda, every_pairing_of_families) {
+static void expect_every_pairing(ul_cuda_tuning tuning) {
     write_study("study.csv", 30, 2);
     for (size_t p = 0; p < PAIRINGS; p++)
         expect_as_reference(
             ul_format(&test_pool, "fit study.csv %s --u-support 0,1 --c-gamma 0.3 --c-delta 0.3",
                       pairing_number(p).options),
-            (ul_cuda_tuning){.block_threads = 32}, 1e-7);
+            tuning, 1e-7);
+}
+
+Test(cuda, every_pairing_of_families) {
+    expect_every_pairing((ul_cuda_tuning){.block_threads = 32});
 }
 
 static const ul_cuda_tuning PANELS = {.block_threads = 32, .interpolation = UL_INTERPOLATE_ALWAYS};
 
 Test(cuda, every_pairing_from_panels) {
-    write_study("study.csv", 30, 2);
-    for (size_t p = 0; p < PAIRINGS; p++)
-        expect_as_reference(
-            ul_format(&test_pool, "fit study.csv %s --u-support 0,1 --c-gamma 0.3 --c-delta 0.3",
-                      pairing_number(p).options),
-            PANELS, 1e-7);
+    expect_every_pairing(PANELS);
 }
 
 Test(cuda, panels_for_several_problems_in_little_memory) {
