@@ -92,9 +92,6 @@ right_side_options <- function(study, method, hidden) {
 }
 
 check_no_clash <- function(implied, given) {
-  if (any(c("outcome", "covariates") %in% given)) {
-    refuse("the formula gives the outcome and the covariates; leave those options out")
-  }
   for (alike in list(c("offset", "exposure"), "modifiers", "time", "trials", "baseline_strata")) {
     if (any(alike %in% implied) && any(alike %in% given)) {
       refuse(
@@ -107,7 +104,9 @@ check_no_clash <- function(implied, given) {
 
 # `roles` names columns, the treatment first. The caller's options overrule what a model implies.
 run_study <- function(method, study, roles, options, output, progress) {
-  check_no_clash(NULL, names(options))
+  if (any(c("outcome", "covariates") %in% names(options))) {
+    refuse("the formula gives the outcome and the covariates; leave those options out")
+  }
   check_option_names(method, options, option_table(method)$name)
   variables <- Map(function(role) role_variable(study, role, roles[[role]]), names(roles))
   variables <- c(list(outcome = study$formula[[2]]), variables)
