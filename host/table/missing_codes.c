@@ -64,7 +64,7 @@ static bool looks_like_code(double value) {
 static double next_below(const unlurk_context *ctx, const double *values, size_t rows, double sign,
                          double below) {
     double greatest = -INFINITY;
-#pragma omp simd reduction(max : greatest)
+#pragma omp parallel for simd reduction(max : greatest) num_threads(ul_threads_for(ctx, 20 * rows))
     for (size_t i = 0; i < rows; i++) {
         const double value = sign * values[i] < below ? sign * values[i] : -INFINITY;
         greatest = value > greatest ? value : greatest;
