@@ -1,6 +1,6 @@
 #include "host/core/number.h"
+#include "host/core/digits.h"
 
-#include <endian.h>
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
@@ -18,15 +18,18 @@ static bool is_digit(char c) {
     return (unsigned)(c - '0') < 10;
 }
 
+static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+static const uint64_t LARGEST_EXACT = (uint64_t)1 << 53;
+static const double SIGN[] = {1.0, -1.0}; /* Signs are random in data, so no branch. */
+
 /* digits * 10^exponent, where one rounded operation on exact operands is known to give it. */
 static bool scale_exactly(uint64_t digits, long exponent, double *value) {
-    static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                    1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
     if (labs(exponent) > 22)
         return false;
     const double power = POWERS[labs(exponent)];
-    if (digits <= (uint64_t)1 << 53) {
+    if (digits <= LARGEST_EXACT) {
         *value = exponent < 0 ? (double)(int64_t)digits / power : (double)(int64_t)digits * power;
         return true;
     }
@@ -60,26 +63,6 @@ static const char *scan_exponent(const char *at, long *exponent) {
     return digit;
 }
 
-/* Eight bytes at a time: a loop over single digits mispredicts its end in every other number. */
-static inline const char *scan_digits(const char *at, uint64_t *digits) {
-    static const uint32_t TENS[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
-    const uint64_t each = 0x0101010101010101U;
-    for (int count = 8; count == 8; at += count) {
-        uint64_t word = 0;
-        memcpy(&word, at, sizeof word);
-        word = le64toh(word) ^ '0' * each; /* A digit's byte is now its value. */
-        const uint64_t others = (word | (word + 6 * each)) & 0xF0 * each;
-        count = others ? __builtin_ctzll(others) / 8 : 8;
-        if (count == 0)
-            break;
-        word <<= 64 - 8 * count;
-        word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
-        word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
-        *digits = *digits * TENS[count] + (uint32_t)(word * 10000 + (word >> 32));
-    }
-    return at;
-}
-
 static long leading_zeros(const char *at, char mark) {
     long zeros = 0;
     for (; *at == '0' || *at == mark; at++)
@@ -87,31 +70,40 @@ static long leading_zeros(const char *at, char mark) {
     return zeros;
 }
 
+/* A number that has an exponent or many digits, and whose digits end at `at`. Kept out of line, so
+ * that the common case saves no registers. */
+__attribute__((noinline)) static const char *finish_number(const char *text, const char *at,
+                                                           char mark, uint64_t digits,
+                                                           long exponent, double *value) {
+    const char *const first = text + (*text == '-') + (*text == '+');
+    const long count = at - first - (exponent < 0);
+    const bool fits = count <= EXACT_DIGITS || count - leading_zeros(first, mark) <= EXACT_DIGITS;
+    at = scan_exponent(at, &exponent);
+    double size = 0.0;
+    if (!fits || !scale_exactly(digits, exponent, &size))
+        size = convert_slowly(first, (size_t)(at - first), mark);
+    if (!isfinite(size))
+        return NULL;
+    *value = size * SIGN[*text == '-'];
+    return at;
+}
+
 const char *ul_scan_number(const char *text, char mark, double *value) {
     const char *const first = text + (*text == '-') + (*text == '+');
     const bool one_digit = is_digit(first[0]) && !is_digit(first[1]);
     uint64_t digits = one_digit ? (uint64_t)(first[0] - '0') : 0;
-    const char *at = one_digit ? first + 1 : scan_digits(first, &digits);
-    long count = at - first, exponent = 0;
+    const char *at = one_digit ? first + 1 : ul_scan_digits(first, &digits);
+    long count = at - first, decimals = 0;
     if (*at == mark) {
         const char *const fraction = at + 1;
-        at = scan_digits(fraction, &digits);
-        exponent = fraction - at;
-        count -= exponent;
+        at = ul_scan_digits(fraction, &digits);
+        count += decimals = at - fraction;
     }
     if (count == 0)
         return NULL;
-    at = scan_exponent(at, &exponent);
-
-    double size = 0.0;
-    const bool fits = count <= EXACT_DIGITS || count - leading_zeros(first, mark) <= EXACT_DIGITS;
-    if (!fits || !scale_exactly(digits, exponent, &size)) {
-        size = convert_slowly(first, (size_t)(at - first), mark);
-        if (!isfinite(size))
-            return NULL;
-    }
-    static const double SIGN[] = {1.0, -1.0}; /* Signs are random in data, so no branch. */
-    *value = size * SIGN[*text == '-'];
+    if (count > EXACT_DIGITS || digits > LARGEST_EXACT || (*at | 0x20) == 'e')
+        return finish_number(text, at, mark, digits, -decimals, value);
+    *value = (double)(int64_t)digits / POWERS[decimals] * SIGN[*text == '-'];
     return at;
 }
 

@@ -9,7 +9,7 @@ locale_t ul_plain_locale(void);
 
 /* Reads [sign] digits [mark digits] [exponent] and returns its end, or NULL if there is none. The
  * text must go on to some byte that is no part of a number, and be readable this far from there. */
-enum { UL_SCAN_PADDING = 8 };
+enum { UL_SCAN_PADDING = 16 };
 const char *ul_scan_number(const char *text, char mark, double *value);
 
 /* The whole text must be such a number, with a decimal point. */
