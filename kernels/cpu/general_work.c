@@ -20,10 +20,11 @@ ul_general_work *ul_create_work(size_t max_points) {
     work->tikhonov = allocate_lanes(m * m);
     work->residual = allocate_lanes(ul_correction_size(widest, m));
     work->correction = allocate_lanes(ul_correction_size(widest, m));
+    work->antidiagonals = allocate_lanes(m * UL_ANTIDIAGONAL_ROOM);
     work->densities =
         (ul_densities *)allocate_lanes(m * (int)(sizeof(ul_densities) / sizeof(ul_real)));
     if (work->densities && work->vectors && work->moments && work->tikhonov && work->residual &&
-        work->correction)
+        work->correction && work->antidiagonals)
         return work;
     ul_free_work(work);
     return NULL;
@@ -39,5 +40,6 @@ void ul_free_work(ul_general_work *work) {
     free(work->tikhonov);
     free(work->residual);
     free(work->correction);
+    free(work->antidiagonals);
     free(work);
 }

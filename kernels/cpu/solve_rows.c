@@ -3,44 +3,9 @@
  *     a = (A A + alpha I)^-1 A b
  *
  * See "A row's score" in docs/method.md. */
-#include "kernels/cpu/lanewise.h"
-#include "kernels/quadrature.h"
+#include "kernels/cpu/lane_axes.h"
 
 #include <string.h>
-
-/* An axis for each lane. */
-typedef struct {
-    ul_axis of[UL_LANES];
-    int longest;
-} lane_axes;
-
-/* Sets `*value` to each lane's node, and returns their weights. */
-static ul_real lane_nodes(const ul_row_model *model, const lane_axes *axes, int i, ul_real *value) {
-    ul_real weight = ul_splat(0.0);
-    for (int lane = 0; lane < UL_LANES; lane++) {
-        const ul_node node = ul_axis_node(model, &axes->of[lane], i);
-        UL_LANE(*value, lane) = node.value;
-        UL_LANE(weight, lane) = node.weight;
-    }
-    return weight;
-}
-
-/* The treatment's axes, or the outcome's at the cell's z. A lane with none gets a NaN in `failed`.
- */
-static void lay_axes(const ul_row_model *model, const ul_row *cell, bool is_outcome,
-                     lane_axes *axes, ul_real *failed) {
-    axes->longest = 0;
-    for (int lane = 0; lane < UL_LANES; lane++) {
-        const ul_axis *axis = &axes->of[lane];
-        axes->of[lane] =
-            is_outcome
-                ? ul_outcome_axis(model, UL_LANE(cell->outcome_index, lane), UL_LANE(cell->z, lane))
-                : ul_treatment_axis(model, UL_LANE(cell->treatment_index, lane));
-        axes->longest = axis->count > axes->longest ? axis->count : axes->longest;
-        if (axis->count == 0)
-            UL_LANE(*failed, lane) = NAN;
-    }
-}
 
 /* The table already has the treatment's densities. */
 __attribute__((nonnull)) static void cell_vector(const ul_row_model *shared, ul_shape given,
@@ -93,19 +58,21 @@ static void add_chunk(const ul_layout *layout, int filled, ul_general_work *work
 
 static void sum_moments(const ul_row_model *model, ul_shape shape, const ul_layout *layout,
                         ul_row cell, ul_general_work *work) {
-    lane_axes z_axes, y_axes;
+    ul_lane_axes z_axes, y_axes;
     ul_real failed = ul_splat(0.0);
     int filled = 0;
     memset(work->moments, 0, (size_t)layout->moments * sizeof *work->moments);
-    lay_axes(model, &cell, false, &z_axes, &failed);
+    ul_lay_axes(model, &cell, false, &z_axes, &failed);
     for (int i = 0; i < z_axes.longest; i++) {
-        const ul_real z_weight = lane_nodes(model, &z_axes, i, &cell.z);
+        const ul_real z_weight = ul_lane_nodes(model, &z_axes, i, &cell.z);
         if (ul_lane_sum(z_weight) == 0.0)
             continue;
         ul_tabulate_densities(model, cell, false, work->densities);
-        lay_axes(model, &cell, true, &y_axes, &failed);
+        ul_lay_axes(model, &cell, true, &y_axes, &failed);
+        if (ul_add_by_antidiagonals(model, shape, cell, z_weight, &y_axes, work))
+            continue;
         for (int j = 0; j < y_axes.longest; j++) {
-            const ul_real weight = z_weight * lane_nodes(model, &y_axes, j, &cell.y);
+            const ul_real weight = z_weight * ul_lane_nodes(model, &y_axes, j, &cell.y);
             if (ul_lane_sum(weight) == 0.0)
                 continue;
             cell_vector(model, shape, &cell, work->densities, weight,
