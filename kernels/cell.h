@@ -133,8 +133,9 @@ UL_INLINE ul_cell_mass ul_cell_score(const ul_row_model *model, const ul_row *ro
     }
     for (int k = 0; k < m; k++) {
         const ul_densities at = ul_densities_at(model, row, table, k);
-        const ul_real weight = model->point[k].prior * at.outcome.factor * at.treatment.factor *
-                               ul_exp(at.outcome.exponent + at.treatment.exponent - mass.peak);
+        const ul_real weight =
+            model->point[k].prior * at.outcome.factor * at.treatment.factor *
+            ul_exp_of_share(at.outcome.exponent + at.treatment.exponent - mass.peak);
         mass.total += weight;
         ul_score r;
         ul_complete_score(&at, row->z, shape, &r);

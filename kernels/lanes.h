@@ -116,6 +116,27 @@ UL_INLINE ul_real ul_abs(ul_real x) {
     return ul_at_least(x, -x);
 }
 
+/* exp(x) for x below 700, and 0 from e^-300 down: for shares of a sum. A library's vector exp
+ * takes such far tails a lane at a time, and its call spills the caller's registers. */
+UL_INLINE ul_real ul_exp_of_share(ul_real x) {
+#if UL_LANES == 1
+    return x < -300.0 ? 0.0 : exp(x);
+#else
+    /* Adding `shift` rounds x / log 2 to a whole n, and leaves 1023 + n in the last bits. */
+    const double shift = 0x1.8p52 + 1023.0, log_2_high = 0x1.62e42fee00000p-1,
+                 log_2_low = 0x1.a39ef35793c76p-33;
+    const ul_real shifted = x * M_LOG2E + shift, n = shifted - shift;
+    const ul_real r = x - n * log_2_high - n * log_2_low, r2 = r * r, r4 = r2 * r2;
+    const ul_real low = (1.0 + r) + r2 * (1.0 / 2 + r * (1.0 / 6)),
+                  middle = (1.0 / 24 + r * (1.0 / 120)) + r2 * (1.0 / 720 + r * (1.0 / 5040)),
+                  high = (1.0 / 40320 + r * (1.0 / 362880)) +
+                         r2 * (1.0 / 3628800 + r * (1.0 / 39916800) + r2 * (1.0 / 479001600));
+    typedef uint64_t bits __attribute__((vector_size(sizeof(ul_real))));
+    const ul_real power = (ul_real)((bits)shifted << 52);
+    return ul_select(x < -300.0, ul_splat(0.0), power * (low + r4 * (middle + r4 * high)));
+#endif
+}
+
 /* Good to 14 digits, and several times faster than a library's 16. */
 UL_INLINE ul_real ul_expm1(ul_real x) {
     const ul_real series =

@@ -69,7 +69,7 @@ UL_INLINE void weigh_cell(const slice *self, ul_shape shape, ul_real x, ul_real 
     for (int k = 0; k < m; k++)
         peak = ul_at_least(posterior[k] = self->level[k] + x * self->theta[k], peak);
     for (int k = 0; k < m; k++)
-        posterior[k] = ul_exp(posterior[k] - peak);
+        posterior[k] = ul_exp_of_share(posterior[k] - peak);
 
     ul_real total = ul_splat(0.0), sums[UL_MAX_PARAMETERS] = {0};
     for (int k = 0; k < m; k++) {
@@ -86,7 +86,7 @@ UL_INLINE void weigh_cell(const slice *self, ul_shape shape, ul_real x, ul_real 
     const ul_real h = shape.outcome_scale ? -0.5 * x * x
                                           : x - x * ul_log(ul_at_least(x, ul_splat(1.0))),
                   inverse = 1.0 / total;
-    weights[0] = node_weight * ul_exp(peak + h) * inverse;
+    weights[0] = node_weight * ul_exp_of_share(peak + h) * inverse;
     UL_EACH (t, directions) {
         const int j = direction_parameter(shape, t);
         const ul_real common = is_outcome_scale(shape, j) ? x * x
@@ -139,8 +139,8 @@ static void find_ratios(const slice *self, ul_real *ratios) {
     const ptrdiff_t m = self->m;
     ul_real *bends = self->posteriors;
     for (ptrdiff_t k = 1; k + 1 < m; k++)
-        bends[k] =
-            ul_exp((self->level[k + 1] - self->level[k]) - (self->level[k] - self->level[k - 1]));
+        bends[k] = ul_exp_of_share((self->level[k + 1] - self->level[k]) -
+                                   (self->level[k] - self->level[k - 1]));
     for (ptrdiff_t k = m; k-- > 0;) {
         ul_real between = ul_splat(1.0);
         for (ptrdiff_t l = k; l < m; l++) {
