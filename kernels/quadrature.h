@@ -37,6 +37,8 @@ typedef struct {
 #define UL_KNEE_WIDTH 2.0
 #define UL_KNEE_REACH 16.0
 #define UL_LOWEST_KNEE 40.0
+/* Counts take their spacing from a ladder, so that many rows have the same nodes. */
+#define UL_SPACING_RUNGS 64.0
 
 /* The trapezoid spacing, in standard deviations, for bells that span `spread` deviations.
  *
@@ -100,8 +102,9 @@ UL_INLINE ul_axis ul_lay_axis(const ul_row_model *model, ul_family family, doubl
         axis.origin = base;
         axis.step = fmin(sigma * spacing, longest_step);
     } else if (!ul_is_binary(family)) {
-        axis.knee = fmax(UL_LOWEST_KNEE, 1.0 / (spacing * spacing));
-        axis.bend = 0.25 * spacing * spacing;
+        const double rung = floor(UL_SPACING_RUNGS * spacing) / UL_SPACING_RUNGS;
+        axis.knee = fmax(UL_LOWEST_KNEE, 1.0 / (rung * rung));
+        axis.bend = 0.25 * rung * rung;
     }
     axis.first = ul_lattice_reach(model, &axis, 0).low;
 
@@ -120,18 +123,33 @@ UL_INLINE ul_axis ul_lay_axis(const ul_row_model *model, ul_family family, doubl
     return axis;
 }
 
-UL_INLINE ul_node ul_axis_node(const ul_row_model *model, const ul_axis *axis, int i) {
-    double number = axis->first + i;
+/* Whether node i is to be used. If not, `*number` is that of one that is. */
+UL_INLINE bool ul_node_number(const ul_row_model *model, const ul_axis *axis, int i,
+                              double *number) {
+    double own_number = axis->first + i;
     bool used = i < axis->count;
     if (axis->window > 0 && used) {
         const int rank = i / axis->window;
         const ul_interval own = ul_lattice_reach(model, axis, rank);
-        number = own.low + i % axis->window;
-        used = number <= own.high &&
-               (rank == 0 || number > ul_lattice_reach(model, axis, rank - 1).high);
+        own_number = own.low + i % axis->window;
+        used = own_number <= own.high &&
+               (rank == 0 || own_number > ul_lattice_reach(model, axis, rank - 1).high);
     }
-    ul_node node = ul_lattice_node(axis, used ? number : axis->first);
-    node.weight = used ? node.weight * ul_family_measure(axis->family, node.value) : 0.0;
+    *number = used ? own_number : axis->first;
+    return used;
+}
+
+UL_INLINE ul_node ul_measured_node(const ul_axis *axis, double number) {
+    ul_node node = ul_lattice_node(axis, number);
+    node.weight *= ul_family_measure(axis->family, node.value);
+    return node;
+}
+
+UL_INLINE ul_node ul_axis_node(const ul_row_model *model, const ul_axis *axis, int i) {
+    double number = 0.0;
+    const bool used = ul_node_number(model, axis, i, &number);
+    ul_node node = ul_measured_node(axis, number);
+    node.weight = used ? node.weight : 0.0;
     return node;
 }
 

@@ -7,18 +7,35 @@
 typedef struct {
     ul_axis of[UL_LANES];
     int longest;
+    ul_known_node *known; /* the thread's */
 } ul_lane_axes;
+
+/* A count's node costs several exponentials, and depends only on the bend and its number. */
+UL_INLINE ul_node ul_recall_node(const ul_axis *axis, double number, ul_known_node *known) {
+    if (!(axis->bend > 0.0 && axis->count > 0))
+        return ul_measured_node(axis, number);
+    const int64_t scatter = 1 << 20;
+    known += ((int64_t)number + (int64_t)(axis->bend * (double)scatter)) % UL_KNOWN_NODES;
+    if (known->bend != axis->bend || known->number != number) {
+        const ul_node node = ul_measured_node(axis, number);
+        *known = (ul_known_node){axis->bend, number, node.value, node.weight};
+    }
+    return (ul_node){known->value, known->weight};
+}
 
 /* Sets `*value` to each lane's node, and returns their weights. */
 static inline ul_real ul_lane_nodes(const ul_row_model *model, const ul_lane_axes *axes, int i,
                                     ul_real *value) {
-    ul_real weight = ul_splat(0.0);
-    for (int lane = 0; lane < UL_LANES; lane++) {
-        const ul_node node = ul_axis_node(model, &axes->of[lane], i);
-        UL_LANE(*value, lane) = node.value;
-        UL_LANE(weight, lane) = node.weight;
+    ul_real weights = ul_splat(0.0), values = weights;
+    UL_EACH (lane, UL_LANES) {
+        double number = 0.0;
+        const bool used = ul_node_number(model, &axes->of[lane], i, &number);
+        const ul_node node = ul_recall_node(&axes->of[lane], number, axes->known);
+        UL_LANE(values, lane) = node.value;
+        UL_LANE(weights, lane) = used ? node.weight : 0.0;
     }
-    return weight;
+    *value = values;
+    return weights;
 }
 
 /* The treatment's axes, or the outcome's at the cell's z. A lane with none gets a NaN in `failed`.

@@ -32,12 +32,18 @@ typedef ul_real ul_real_in_array __attribute__((aligned(8), may_alias));
 enum {
     UL_CELL_CHUNK = 8, /* cells whose vectors are summed together */
     UL_MAX_PANELS = 512,
+    UL_KNOWN_NODES = 8191,
     UL_ANTIDIAGONAL_ROOM = 32, /* for each support point */
 };
+
+typedef struct {
+    double bend, number, value, weight;
+} ul_known_node;
 
 struct ul_general_work {
     ul_real *vectors, *moments, *tikhonov, *residual, *correction, *antidiagonals;
     ul_densities *densities; /* by support point */
+    ul_known_node nodes[UL_KNOWN_NODES];
     ul_panel panels[UL_MAX_PANELS];
     size_t panel_count, panel_bytes;
 };

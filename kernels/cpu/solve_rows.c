@@ -58,7 +58,7 @@ static void add_chunk(const ul_layout *layout, int filled, ul_general_work *work
 
 static void sum_moments(const ul_row_model *model, ul_shape shape, const ul_layout *layout,
                         ul_row cell, ul_general_work *work) {
-    ul_lane_axes z_axes, y_axes;
+    ul_lane_axes z_axes = {.known = work->nodes}, y_axes = z_axes;
     ul_real failed = ul_splat(0.0);
     int filled = 0;
     memset(work->moments, 0, (size_t)layout->moments * sizeof *work->moments);
