@@ -33,7 +33,7 @@ typedef struct {
     size_t count;
 } row_list;
 
-/* Rows with no panel, or one that failed its check, are solved exactly. */
+/* Rows with no panel are solved exactly. */
 static void score_rows(const ul_task *task, ul_shape shape, row_list *list, const ul_panel *panel,
                        double coordinates[2][UL_BLOCK_ROWS], ul_block *block) {
     const ul_row_model *model = &task->model;
@@ -46,7 +46,7 @@ static void score_rows(const ul_task *task, ul_shape shape, row_list *list, cons
         const ul_row row = {gather(block->outcome_index, rows),
                             gather(block->treatment_index, rows), gather(block->z, rows),
                             gather(block->y, rows)};
-        if (panel && panel->coefficients) {
+        if (panel) {
             const ul_real at[2] = {gather(coordinates[0], rows), gather(coordinates[1], rows)};
             ul_interpolate(panel, at, ul_correction_size(shape, model->points), correction);
         } else if (correction) {
@@ -101,10 +101,15 @@ void ul_general_block(const ul_task *task, ul_block *block) {
         UL_EACH (c, 2)
             UL_AT(coordinates[c], i) = at[c];
     }
+    row_list unpanelled = {.count = 0};
     while (left.count > 0) {
         const double at[2] = {coordinates[0][left.rows[0]], coordinates[1][left.rows[0]]};
         const ul_panel *panel = ul_find_panel(model, shape, at, task->general);
         take_members(panel, coordinates, &left, &members);
-        score_rows(task, shape, &members, panel, coordinates, block);
+        if (panel->coefficients)
+            score_rows(task, shape, &members, panel, coordinates, block);
+        for (size_t i = 0; !panel->coefficients && i < members.count; i++)
+            unpanelled.rows[unpanelled.count++] = members.rows[i];
     }
+    score_rows(task, shape, &unpanelled, NULL, NULL, block);
 }

@@ -7,10 +7,15 @@
 
 static const size_t CACHE_BYTES = (size_t)64 << 20;
 
-void ul_forget_panels(ul_general_work *work) {
+static void empty_cache(ul_general_work *work) {
     for (size_t i = 0; i < work->panel_count; i++)
         free(work->panels[i].coefficients);
     work->panel_count = work->panel_bytes = 0;
+}
+
+void ul_forget_panels(ul_general_work *work) {
+    empty_cache(work);
+    work->census.is_taken = false;
 }
 
 /* The sums stay in registers until they are whole. */
@@ -80,6 +85,10 @@ static void fit_panel(const ul_row_model *model, ul_shape shape, ul_panel *panel
     }
 }
 
+static bool is_sparse(const ul_row_model *model, const ul_panel *box, const ul_census *census) {
+    return census->is_taken && ul_rows_in(census, box) < ul_panel_sites(model);
+}
+
 static const ul_panel *cached_panel(const ul_row_model *model, ul_shape shape, const ul_panel *box,
                                     ul_general_work *work) {
     for (const ul_panel *panel = work->panels; panel < work->panels + work->panel_count; panel++)
@@ -87,10 +96,11 @@ static const ul_panel *cached_panel(const ul_row_model *model, ul_shape shape, c
             panel->low[1] == box->low[1])
             return panel;
     if (work->panel_count == UL_MAX_PANELS || work->panel_bytes > CACHE_BYTES)
-        ul_forget_panels(work);
+        empty_cache(work);
     ul_panel *panel = &work->panels[work->panel_count++];
     *panel = *box;
-    fit_panel(model, shape, panel, work);
+    if (!is_sparse(model, box, &work->census))
+        fit_panel(model, shape, panel, work);
     return panel;
 }
 
@@ -99,7 +109,8 @@ const ul_panel *ul_find_panel(const ul_row_model *model, ul_shape shape, const d
     for (int depth = ul_first_panel(model, at);; depth++) {
         const ul_panel box = ul_panel_around(model, at, depth);
         const ul_panel *panel = cached_panel(model, shape, &box, work);
-        if (panel->coefficients || depth == ul_deepest_panel(model))
+        if (panel->coefficients || depth == ul_deepest_panel(model) ||
+            is_sparse(model, &box, &work->census))
             return panel;
     }
 }

@@ -77,7 +77,24 @@ static void read_from_table(const ul_task *task, size_t first, size_t end, ul_bl
     ul_take_from_stretch(task, first, block);
 }
 
+static void take_census(const ul_task *task, ul_block *spare) {
+    ul_census *census = &task->general->census;
+    *census = (ul_census){.is_taken = true};
+    for (size_t first = 0; first < task->sample->rows; first += UL_BLOCK_ROWS) {
+        load_block(task, first, task->sample->rows, spare);
+        for (size_t i = 0; i < spare->rows; i += UL_LANES) {
+            const ul_row row = ul_block_row(spare, i);
+            ul_real at[2];
+            ul_panel_coordinates(&task->model, &row, at);
+            UL_EACH (lane, UL_LANES)
+                ul_count_row(census, UL_LANE(at[0], lane), UL_LANE(at[1], lane));
+        }
+    }
+}
+
 static void score_block(const ul_task *task, size_t first, size_t end, ul_block *block) {
+    if (task->wants_census && !task->general->census.is_taken)
+        take_census(task, block);
     if (task->table)
         read_from_table(task, first, end, block);
     else

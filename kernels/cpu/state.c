@@ -1,4 +1,5 @@
 #include "kernels/cpu/state.h"
+#include "kernels/cpu/census.h"
 
 #include <omp.h>
 #include <stdio.h>
@@ -15,6 +16,13 @@ static bool tabulates(const ul_cpu *cpu, const ul_task *task) {
                                              ul_table_pays(&task->model, rows)));
 }
 
+static bool gains_from_census(const ul_cpu *cpu, const ul_task *task) {
+    return task->interpolate && cpu->tuning.interpolation != UL_INTERPOLATE_ALWAYS &&
+           task->sample->stride <= UL_MOST_CENSUS_ROWS && isfinite(task->model.alpha) &&
+           !(ul_is_binary(task->model.outcome) && ul_is_binary(task->model.treatment)) &&
+           ul_is_curved(&task->model, 0) && ul_is_curved(&task->model, 1);
+}
+
 ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
     ul_worker *worker = &cpu->workers[omp_get_thread_num()];
     if (worker->problem == problem)
@@ -28,6 +36,7 @@ ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
     task->want = want;
     task->interpolate =
         ul_interpolates(cpu->tuning.interpolation, &task->model, task->sample->rows);
+    task->wants_census = gains_from_census(cpu, task);
     cpu->tuning.instruction_set->forget(task->general);
     task->table = !tabulates(cpu, task)    ? NULL
                   : problem == cpu->common ? &cpu->table
