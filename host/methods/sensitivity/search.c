@@ -5,8 +5,13 @@ static const double TOLERANCE = 1e-6, LOSS_TOLERANCE = 1e-3;
  */
 static const double LONGEST_FORECAST = 100.0, FORECAST_SAFETY = 0.1;
 static const double SHORT_OF_LOSS = 0.95;
-/* Closing on one fold takes about a hundred passes. */
-enum { ORDINARY_PASSES = 6, SPARE_PASSES = 250, COSTLY_SPARE_PASSES = 120 };
+/* Closing on one fold takes some tens of passes. With --exact each probe pays for its whole ray. */
+enum {
+    ORDINARY_PASSES = 6,
+    SPARE_PASSES = 250,
+    COSTLY_SPARE_PASSES = 120,
+    EXACT_SPARE_PASSES = 4000
+};
 
 typedef struct {
     double strength, margin; /* The margin is positive while the result stands. */
@@ -29,8 +34,9 @@ ul_prober ul_prober_on(ul_surface surface, const ul_estimate *ordinary) {
                        .tolerance = TOLERANCE,
                        .loss_tolerance = LOSS_TOLERANCE,
                        .lead = 1.0,
-                       .spare_passes =
-                           ul_has_few_cells(surface.study) ? SPARE_PASSES : COSTLY_SPARE_PASSES};
+                       .spare_passes = surface.study->engine.care.own_rays ? EXACT_SPARE_PASSES
+                                       : ul_has_few_cells(surface.study)   ? SPARE_PASSES
+                                                                           : COSTLY_SPARE_PASSES};
 }
 
 static bool starts_at_origin(const ul_search *search) {
