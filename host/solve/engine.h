@@ -9,7 +9,7 @@ enum { UL_MANY_ROWS = 65536 };
 /* How much trouble is taken over the roots to come. */
 typedef struct {
     bool own_rays; /* No point takes its start or its status from its neighbours. */
-    bool hasty;    /* A ray ends at a bend that is far sharper than the way left is long. */
+    bool hasty;    /* Newton's method may end a step sooner. */
     bool coarse;   /* Five digits will do. */
 } ul_care;
 

@@ -5,7 +5,7 @@
 #include <string.h>
 
 static const double LONGEST_DAMPED_STEP = 4.0, LEAST_DAMPING = 1e-4, SLOWEST_CONTRACTION = 0.5;
-static const double ROUGH_STEP = 1e-3, COARSE_STEP = 2e-4, NOISY_STEP = 1e-7;
+static const double COARSE_STEP = 2e-4, NOISY_STEP = 1e-7;
 /* The error in theta that a root may have, and the stricter ones for a rate's forecast of it. */
 static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FORECAST = 1e-12;
 /* A step this short leaves the Jacobian good for variances, up to this many rows. Past them a
@@ -66,7 +66,7 @@ static void accept_root(iteration *self) {
  * it. */
 static bool has_converged(const iteration *self, double length) {
     if (self->job->rough || self->job->problem.coarse)
-        return length <= (self->job->rough ? ROUGH_STEP : COARSE_STEP);
+        return length <= (self->job->rough ? self->job->rough_step : COARSE_STEP);
     const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
     if (self->reusing)
         return !self->job->direction && length * rate <= LINEAR_FORECAST;

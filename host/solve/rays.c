@@ -5,14 +5,19 @@
 #include "host/solve/rays.h"
 #include "host/solve/atlas.h"
 #include "host/solve/newton.h"
+#include "host/solve/trail.h"
 
 #include <string.h>
 
 /* Lengths along a ray are in units of U's whole effect on an index. */
-static const double FIRST_STEP = 1.0, SHORTEST_STEP = 2e-5, WANTED_CORRECTION = 0.05,
-                    LARGEST_CORRECTION = 0.4;
-static const double LARGEST_LEAP_CORRECTION = 0.1, LANDED_STEP = 0.6, SLOPE_SPAN = 0.05;
-static const double SHORTEST_HASTY_STEP = 4e-3, HASTY_SHARE = 0.05, STEPS_TO_A_FOLD = 10.0;
+static const double FIRST_STEP = 1.0, SHORTEST_STEP = 2e-5, LANDED_STEP = 0.6, SLOPE_SPAN = 0.05;
+static const double TOWARDS_A_FOLD = 0.85, STEPS_TO_A_FOLD = 10.0, LONGEST_SHARE = 0.25;
+/* A correction is Newton's first step from a prediction. */
+static const double WANTED_CORRECTION = 0.05, LARGEST_CORRECTION = 0.15,
+                    LARGEST_FIRST_CORRECTION = 0.4, LARGEST_LEAP_CORRECTION = 0.1;
+static const double LEAST_HOP = 0.01, CORRECTION_SHARE = 0.5;
+/* A stepping stone is left after a Newton step that is this short. */
+static const double ROUGH_SHARE = 0.1, ROUGHEST_STEP = 1e-2, FINEST_ROUGH_STEP = 1e-3;
 /* Coarse sums move a fold a little, so they do not serve this near the end of a ray. */
 static const double NEAR_THE_END = 0.01;
 static const double ROUGH_ERROR = 3e-5; /* left in a stepping stone */
@@ -22,18 +27,13 @@ typedef struct {
     ul_root *root;
     const ul_system *system;
     ul_page *page;
-    size_t size;
-    double length; /* of the whole ray */
-    /* Newton's divided differences of theta through the shares at[0], at[1] and at[2] of the ray,
-     * the latest first. */
-    double at[2];
-    double *theta, *slope, *curvature;
+    ul_trail trail;
     double step, target;
     double leap;  /* the share that the next step leaps to, or 0 */
     double start; /* the share that it has leapt to */
     int steps;
     bool confirming; /* an incompatible root that was only found roughly */
-    bool hasty, done;
+    bool done;
 } ray;
 
 static double ray_length(const ul_sample *sample, const ul_problem *problem) {
@@ -46,17 +46,6 @@ static double ray_length(const ul_sample *sample, const ul_problem *problem) {
            (problem->law->support[problem->law->points - 1] - problem->law->support[0]);
 }
 
-static void pass_through(ray *self, double share, const double *theta) {
-    for (size_t i = 0; i < self->size; i++) {
-        const double slope = (theta[i] - self->theta[i]) / (share - self->at[0]);
-        self->curvature[i] = (slope - self->slope[i]) / (share - self->at[1]);
-        self->slope[i] = slope;
-        self->theta[i] = theta[i];
-    }
-    self->at[1] = self->at[0];
-    self->at[0] = share;
-}
-
 /* Goes on from where this very ray was followed before. */
 static void resume(ray *self) {
     const ul_chart *bends = &self->page->bends;
@@ -66,37 +55,39 @@ static void resume(ray *self) {
                                     trail, shares);
     for (int k = 0; k < count; k++) {
         ul_first_slope(self->system, &self->root->problem, theta);
-        for (size_t i = 0; i < self->size; i++)
+        for (size_t i = 0; i < self->trail.size; i++)
             theta[i] = self->system->ordinary[i] + shares[k] * theta[i] +
-                       bends->values[trail[k] * self->size + i];
-        pass_through(self, shares[k], theta);
-        self->step = fmin(FIRST_STEP, 2.0 * (self->at[0] - self->at[1]) * self->length);
+                       bends->values[trail[k] * self->trail.size + i];
+        ul_extend_trail(&self->trail, shares[k], theta);
+        self->step =
+            fmin(FIRST_STEP, 2.0 * (self->trail.at[0] - self->trail.at[1]) * self->trail.length);
     }
-    self->start = self->at[0];
+    self->start = self->trail.at[0];
 }
 
 static unlurk_status start_ray(ul_engine *engine, ul_pool *pool, ul_root *root, ray *self) {
     const ul_system *system = &engine->systems[root->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
-    *self = (ray){.root = root,
-                  .system = system,
-                  .size = size,
-                  .step = FIRST_STEP,
-                  .hasty = engine->care.hasty,
-                  .length = fmax(ray_length(&system->sample, &root->problem), SHORTEST_STEP)};
-    UL_NEW(engine->ctx, pool, self->theta, 3 * size);
-    self->slope = self->theta + size;
-    self->curvature = self->slope + size;
-    memcpy(self->theta, system->ordinary, size * sizeof *self->theta);
-    ul_first_slope(system, &root->problem, self->slope);
+    *self =
+        (ray){.root = root,
+              .system = system,
+              .trail = {.size = size,
+                        .length = fmax(ray_length(&system->sample, &root->problem), SHORTEST_STEP)},
+              .step = FIRST_STEP};
+    UL_NEW(engine->ctx, pool, self->trail.theta, 3 * size);
+    self->trail.slope = self->trail.theta + size;
+    self->trail.curvature = self->trail.slope + size;
+    memcpy(self->trail.theta, system->ordinary, size * sizeof *self->trail.theta);
+    ul_first_slope(system, &root->problem, self->trail.slope);
     UL_TRY(ul_page_of(engine, &root->problem, &self->page));
     if (engine->care.own_rays)
         return UNLURK_OK;
     resume(self);
     const double safe =
         ul_safe_share(&self->page->fan, ul_spot_of(&system->sample, &root->problem));
-    self->leap =
-        safe == 1.0 || (safe - self->at[0]) * self->length > 1.25 * self->step ? safe : 0.0;
+    self->leap = safe == 1.0 || (safe - self->trail.at[0]) * self->trail.length > 1.25 * self->step
+                     ? safe
+                     : 0.0;
     return UNLURK_OK;
 }
 
@@ -110,17 +101,30 @@ static void predict(ray *self) {
     if (self->leap > 0.0) {
         self->target = self->leap;
         ul_first_slope(self->system, &self->root->problem, theta);
-        for (size_t i = 0; i < self->size; i++)
+        for (size_t i = 0; i < self->trail.size; i++)
             theta[i] = self->system->ordinary[i] + self->leap * theta[i];
         add_bend(self, self->leap, 1.0, theta);
         return;
     }
-    const double left = (1.0 - self->at[0]) * self->length;
-    self->target = left <= 1.25 * self->step ? 1.0 : self->at[0] + self->step / self->length;
-    for (size_t i = 0; i < self->size; i++)
-        theta[i] = self->theta[i] +
-                   (self->target - self->at[0]) *
-                       (self->slope[i] + (self->target - self->at[1]) * self->curvature[i]);
+    const ul_trail *trail = &self->trail;
+    const double left = (1.0 - trail->at[0]) * trail->length,
+                 room = fmax(TOWARDS_A_FOLD * ul_share_to_fold(trail) * trail->length,
+                             2.0 * SHORTEST_STEP);
+    const bool arrives = left <= fmin(1.25 * self->step, room);
+
+    self->step = fmin(self->step, room);
+    self->target = arrives ? 1.0 : trail->at[0] + self->step / trail->length;
+    ul_predict_root(trail, self->target, theta);
+}
+
+/* A true correction shrinks with the step; a hop to another branch does not. The first step has
+ * only a slope to go by. */
+static double largest_correction(const ray *self) {
+    if (self->leap > 0.0)
+        return LARGEST_LEAP_CORRECTION;
+    return self->trail.at[0] == 0.0
+               ? LARGEST_FIRST_CORRECTION
+               : fmin(LARGEST_CORRECTION, LEAST_HOP + CORRECTION_SHARE * self->step);
 }
 
 static ul_newton_job plan_step(ray *self) {
@@ -132,10 +136,11 @@ static ul_newton_job plan_step(ray *self) {
                          .theta = root->theta,
                          .direction = precise ? root->direction : NULL,
                          .manner = UL_NEWTON_CAUTIOUS,
-                         .longest_first_step =
-                             self->leap > 0.0 ? LARGEST_LEAP_CORRECTION : LARGEST_CORRECTION,
+                         .longest_first_step = largest_correction(self),
+                         .rough_step =
+                             fmin(ROUGHEST_STEP, fmax(FINEST_ROUGH_STEP, ROUGH_SHARE * self->step)),
                          .rough = !precise};
-    job.problem.coarse |= !precise && (1.0 - self->target) * self->length > NEAR_THE_END;
+    job.problem.coarse |= !precise && (1.0 - self->target) * self->trail.length > NEAR_THE_END;
     job.problem.c.gamma *= self->target;
     job.problem.c.delta *= self->target;
     job.problem.c.interaction *= self->target;
@@ -144,43 +149,37 @@ static ul_newton_job plan_step(ray *self) {
 
 static void end_ray(ray *self, ul_root_status status) {
     self->root->status = status;
-    self->root->reached = self->at[0];
+    self->root->reached = self->trail.at[0];
     self->done = true;
 }
 
 static void record_root(ray *self, double correction) {
-    pass_through(self, self->target, self->root->theta);
+    ul_extend_trail(&self->trail, self->target, self->root->theta);
     /* Short steps where a sigma could rise above the ordinary one and fall back unseen. */
     const bool has_scale = ul_row_parameters(&self->system->sample) > UL_FIRST_SCALE;
-    const double longest =
-        fmax(has_scale ? FIRST_STEP : 2.0 * FIRST_STEP, 0.25 * self->at[0] * self->length);
+    const double longest = fmax(has_scale ? FIRST_STEP : 2.0 * FIRST_STEP,
+                                LONGEST_SHARE * self->trail.at[0] * self->trail.length);
     self->step =
         fmin(longest, self->step * fmin(2.0, fmax(0.5, cbrt(WANTED_CORRECTION / correction))));
 }
 
 /* After a leap that failed, the ray takes its steps after all. */
 static void land(ray *self, bool found) {
-    const double span = SLOPE_SPAN / self->length;
+    const double span = SLOPE_SPAN / self->trail.length;
     self->leap = 0.0;
     if (!found)
         return;
-    self->start = self->at[0] = self->at[1] = self->target;
-    memcpy(self->theta, self->root->theta, self->size * sizeof *self->theta);
+    self->start = self->trail.at[0] = self->trail.at[1] = self->trail.at[2] = self->target;
+    memcpy(self->trail.theta, self->root->theta, self->trail.size * sizeof *self->trail.theta);
     if (self->target == 1.0) {
         end_ray(self, UL_ROOT_OK);
         return;
     }
     self->step = LANDED_STEP;
-    memset(self->curvature, 0, self->size * sizeof *self->curvature);
-    ul_first_slope(self->system, &self->root->problem, self->slope);
-    add_bend(self, self->target, 1.0 / span, self->slope);
-    add_bend(self, self->target - span, -1.0 / span, self->slope);
-}
-
-static double shortest_step(const ray *self) {
-    const double hasty =
-        fmin(SHORTEST_HASTY_STEP, HASTY_SHARE * (1.0 - self->at[0]) * self->length);
-    return fmax(SHORTEST_STEP, self->hasty ? hasty : 0.0);
+    memset(self->trail.curvature, 0, self->trail.size * sizeof *self->trail.curvature);
+    ul_first_slope(self->system, &self->root->problem, self->trail.slope);
+    add_bend(self, self->target, 1.0 / span, self->trail.slope);
+    add_bend(self, self->target - span, -1.0 / span, self->trail.slope);
 }
 
 static void judge_step(ray *self, const ul_newton_job *job) {
@@ -198,27 +197,28 @@ static void judge_step(ray *self, const ul_newton_job *job) {
         end_ray(self, UL_ROOT_INCOMPATIBLE);
         return;
     }
+
     if (found)
         record_root(self, job->first_step);
     else
-        self->step = 0.4 * (self->target - self->at[0]) * self->length;
-    if (self->at[0] == 1.0)
+        self->step = 0.4 * (self->target - self->trail.at[0]) * self->trail.length;
+    if (self->trail.at[0] == 1.0)
         end_ray(self, UL_ROOT_OK);
-    else if (self->step < shortest_step(self) || ++self->steps == MOST_STEPS)
+    else if (self->step < SHORTEST_STEP || ++self->steps == MOST_STEPS)
         end_ray(self, job->status == UL_ROOT_SINGULAR ? UL_ROOT_SINGULAR : UL_ROOT_NONE);
 }
 
 static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job *job) {
     self->root->passes += (size_t)job->passes;
     judge_step(self, job);
-    if (self->at[0] == self->target)
+    if (self->trail.at[0] == self->target)
         UL_TRY(ul_chart_root(engine, self->page, &job->problem,
                              job->rough || job->problem.coarse ? ROUGH_ERROR : 0.0));
     if (!self->done && self->root->most_passes && self->root->passes > self->root->most_passes) {
         end_ray(self, UL_ROOT_NONE);
         self->root->given_up = true;
         return ul_chart_stretch(engine, self->page, &self->root->problem,
-                                (ul_stretch){.from = self->start, .to = self->at[0]});
+                                (ul_stretch){.from = self->start, .to = self->trail.at[0]});
     }
     if (!self->done)
         return UNLURK_OK;
@@ -226,10 +226,10 @@ static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job
     const double lost_from =
         self->root->status == UL_ROOT_INCOMPATIBLE
             ? self->target
-            : self->target + STEPS_TO_A_FOLD * shortest_step(self) / self->length;
+            : self->target + STEPS_TO_A_FOLD * SHORTEST_STEP / self->trail.length;
     return ul_chart_stretch(engine, self->page, &self->root->problem,
                             (ul_stretch){.from = self->start,
-                                         .to = self->at[0],
+                                         .to = self->trail.at[0],
                                          .lost_from = lost_from,
                                          .status = self->root->status});
 }
