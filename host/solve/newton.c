@@ -5,14 +5,15 @@
 #include <string.h>
 
 static const double LONGEST_DAMPED_STEP = 4.0, LEAST_DAMPING = 1e-4, SLOWEST_CONTRACTION = 0.5;
-static const double COARSE_STEP = 2e-4, NOISY_STEP = 1e-7;
+static const double NOISY_STEP = 1e-7;
 /* The error in theta that a root may have, and the stricter ones for a rate's forecast of it. */
 static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FORECAST = 1e-12;
 /* A step this short leaves the Jacobian good for variances, up to this many rows. Past them a
  * standard error is smaller, and so is its error. */
 static const double ROWS_OF_TINY_STEP = 1e4;
-static const double HASTY_STEP =
-    2e-4; /* for figures: the share by which a standard error may be off */
+/* For figures, a standard error may be off by a thousandth. A step changes the Jacobian by about
+ * twice the square of its rate; and, far from a fold, by no more than its length. */
+static const double HASTY_STEP = 3e-5, LONGEST_HASTY_STEP = 2e-4, HASTY_RATE = 0.02;
 static const double TINY_STEP = 1e-8, FAST_RATE = 1e-2;
 static const double LONGEST_FORECAST_STEP = 1e-5;
 static const double LONGEST_STEP_TO_REUSE = 4e-3;
@@ -27,9 +28,9 @@ typedef struct {
     double *score, *step;
     int steps;
     double length, damping, score_norm; /* of the last step, and where it started */
-    double tiny_step;
+    double tiny_step, hasty_step;
     bool reusing; /* The next step keeps the last Jacobian, and needs only the score. */
-    bool done;
+    bool is_hasty, done;
 } iteration;
 
 static void finish(iteration *self, ul_root_status status) {
@@ -65,9 +66,11 @@ static void accept_root(iteration *self) {
  * Where a standard error is wanted the step itself must be tiny, since the Jacobian is from before
  * it. */
 static bool has_converged(const iteration *self, double length) {
-    if (self->job->rough || self->job->problem.coarse)
-        return length <= (self->job->rough ? self->job->rough_step : COARSE_STEP);
     const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
+    if (self->job->rough)
+        return length <= self->job->rough_step;
+    if (self->is_hasty)
+        return length <= self->hasty_step || (length <= LONGEST_HASTY_STEP && rate <= HASTY_RATE);
     if (self->reusing)
         return !self->job->direction && length * rate <= LINEAR_FORECAST;
     if (length <= ROOT_ERROR ||
@@ -88,7 +91,7 @@ static bool is_closing_in(const iteration *self, double length) {
  * short one, the next Jacobian is the one that the standard error needs anyway. */
 static bool can_reuse_jacobian(const iteration *self, double length) {
     const ul_newton_job *job = self->job;
-    return !job->rough && !job->problem.coarse && length <= LONGEST_STEP_TO_REUSE &&
+    return !job->rough && !self->is_hasty && length <= LONGEST_STEP_TO_REUSE &&
            (length * length > self->tiny_step || !job->direction);
 }
 
@@ -142,11 +145,13 @@ static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job,
     const ul_system *system = &engine->systems[job->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
     const double for_rows = sqrt(fmax(1.0, (double)engine->rows / ROWS_OF_TINY_STEP));
-    const bool is_hasty = engine->care.hasty && engine->systems->pilot;
+
     *self = (iteration){.job = job,
                         .system = system,
                         .size = (int)size,
-                        .tiny_step = is_hasty ? HASTY_STEP : TINY_STEP * for_rows};
+                        .is_hasty = engine->care.hasty || job->problem.coarse,
+                        .tiny_step = TINY_STEP * for_rows,
+                        .hasty_step = engine->systems->pilot ? LONGEST_HASTY_STEP : HASTY_STEP};
     job->problem.theta = job->theta;
     job->first_step = INFINITY;
     UL_NEW(engine->ctx, pool, self->score, 2 * size);
