@@ -65,6 +65,27 @@ Test(surface, a_study_that_is_mostly_incompatible) {
                  85);
 }
 
+#define CUSPED "data/mixed.csv --outcome score --treatment z --covariates x1,x2 --u-support 0:1:3"
+
+Test(surface, a_study_with_a_thin_wedge_behind_a_cusp) {
+    cr_expect_gt(expect_as_exact("analyze " CUSPED " --extent 5 --max 3 --far 1"), 10);
+}
+
+Test(surface, a_study_with_two_kinds_of_loss_side_by_side) {
+    cr_expect_gt(expect_as_exact("analyze " CUSPED
+                                 " --alpha 0.01 --extent 4 --max 3 --far 1 --grid-size 13"),
+                 80);
+}
+
+/* Steps of a thousandth meet a fold on each ray. Newton's method can reach the branch behind it. */
+Test(surface, a_ray_does_not_hop_over_a_narrow_fold) {
+    const unlurk_result *rays =
+        call("sweep " CUSPED " --exact --diagonal --c-gamma 2.5,2.75,3,3.25,4 "
+             "--c-delta 3.42593,3.71142,3.99692,4.28241,5.42439");
+    for (size_t i = 0; i < 5; i++)
+        cr_expect_str_eq(text(rays, "points/%zu/status", i), "no_root", "at %zu", i);
+}
+
 Test(surface, a_study_with_an_incompatible_region) {
     need_shared_data();
     cr_expect_gt(

@@ -1,8 +1,9 @@
 #include "host/solve/fan.h"
 
 enum { MOST_STRETCHES = 512 };
-/* Well within the step that a ray takes itself, so that going sideways risks no more. */
-static const double BESIDE = 0.55, CLEAR_OF_EDGE = 0.4, SAFETY_STEP = 0.2;
+/* Within the step that a ray takes itself, so that going sideways risks no more; and no known end
+ * may lie in between. */
+static const double BESIDE = 0.55, CLEAR_OF_EDGE = 0.6, SAFETY_STEP = 0.2;
 /* Two ends further apart than this do not tell where the edge runs between them. */
 static const double WIDEST_EDGE_GAP = 1.5;
 

@@ -13,9 +13,9 @@
 static const double FIRST_STEP = 1.0, SHORTEST_STEP = 2e-5, LANDED_STEP = 0.6, SLOPE_SPAN = 0.05;
 static const double TOWARDS_A_FOLD = 0.85, STEPS_TO_A_FOLD = 10.0, LONGEST_SHARE = 0.25;
 /* A correction is Newton's first step from a prediction. */
-static const double WANTED_CORRECTION = 0.05, LARGEST_CORRECTION = 0.15,
-                    LARGEST_FIRST_CORRECTION = 0.4, LARGEST_LEAP_CORRECTION = 0.1;
-static const double LEAST_HOP = 0.01, CORRECTION_SHARE = 0.5;
+static const double WANTED_CORRECTION = 0.02, LARGEST_CORRECTION = 0.05,
+                    LARGEST_FIRST_CORRECTION = 0.4, LARGEST_LEAP_CORRECTION = 0.03;
+static const double LEAST_HOP = 0.01, CORRECTION_SHARE = 0.15;
 /* A stepping stone is left after a Newton step that is this short. */
 static const double ROUGH_SHARE = 0.1, ROUGHEST_STEP = 1e-2, FINEST_ROUGH_STEP = 1e-3;
 /* Coarse sums move a fold a little, so they do not serve this near the end of a ray. */
