@@ -6,7 +6,8 @@
 /* In standard errors, of an interval's limit. A hundredth is promised. */
 static const double LARGEST_MISS = 3e-3, LARGEST_NODE_MISS = 2e-3;
 static const double FRAME_SLACK = 1e-12;
-enum { FIRST_DEGREE = 3, CHECKS = 4, LINE_CHECKS = 2 };
+static const double STALLED_SHARE = 0.25, LEAST_STALLED_MISS = 0.05;
+enum { FIRST_DEGREE = 3, EARLY_DEGREE = 4, LATE_DEGREE = 6, CHECKS = 4, LINE_CHECKS = 2 };
 /* Far from the first nodes, and mostly where the confounder is strong. */
 static const double CHECK_AT[CHECKS][2] = {{0.97, 0.96}, {0.6, 0.89}, {0.9, 0.37}, {0.11, 0.68}};
 
@@ -167,6 +168,20 @@ static ul_patch_verdict rougher_direction(const ul_interpolant *interpolant) {
     return excess > 0 ? UL_SPLIT_GAMMA : UL_SPLIT_DELTA;
 }
 
+/* Whether the misses along a far edge are still as large as the first: a ripple, which no
+ * polynomial of ours will follow. */
+static bool has_stalled(const fitting *self, int along) {
+    double early = 0.0, late = 0.0;
+    for (size_t k = 0; k < self->solved; k++) {
+        const int *term = self->patch->interpolant.terms[k];
+        if (term[1 - along] == 0 && term[along] > 1 && term[along] <= EARLY_DEGREE)
+            early = fmax(early, self->misses[k]);
+        if (term[1 - along] == 0 && term[along] >= LATE_DEGREE)
+            late = fmax(late, self->misses[k]);
+    }
+    return late > fmax(STALLED_SHARE * early, LEAST_STALLED_MISS);
+}
+
 unlurk_status ul_fit_patch(ul_study *study, ul_pool *pool, size_t budget, ul_patch *patch,
                            ul_patch_verdict *verdict) {
     fitting self = {.study = study, .pool = pool, .patch = patch, .tolerance = LARGEST_NODE_MISS};
@@ -175,7 +190,10 @@ unlurk_status ul_fit_patch(ul_study *study, ul_pool *pool, size_t budget, ul_pat
     UL_TRY(solve_new_nodes(&self));
     *verdict = judge_corners(patch);
     while (*verdict == UL_PATCH_HOLDS) {
-        if (!add_terms(&self) || patch->interpolant.count > budget) {
+        if (has_stalled(&self, 0) || has_stalled(&self, 1)) {
+            /* It fades with the outcome's strength, in whichever direction it runs. */
+            *verdict = UL_SPLIT_DELTA;
+        } else if (!add_terms(&self) || patch->interpolant.count > budget) {
             *verdict = rougher_direction(&patch->interpolant);
         } else if (patch->interpolant.count > self.solved) {
             UL_TRY(solve_new_nodes(&self));

@@ -59,7 +59,8 @@ static size_t sort_and_count_values(region wanted, ordering order) {
     return values;
 }
 
-/* Both halves get the middle line, so that no gap is left between their patches. */
+/* Both halves get the middle line, so that no gap is left between their patches. The weaker is the
+ * smoother, and comes last so as to be tried first. */
 static unlurk_status halve(unlurk_context *ctx, ul_pool *pool, region whole,
                            ul_patch_verdict verdict, region halves[2]) {
     const size_t gammas = sort_and_count_values(whole, by_gamma),
@@ -79,6 +80,13 @@ static unlurk_status halve(unlurk_context *ctx, ul_pool *pool, region whole,
     halves[1].count = whole.count - begin;
     UL_NEW(ctx, pool, halves[1].c, halves[1].count);
     memcpy(halves[1].c, whole.c + begin, halves[1].count * sizeof *whole.c);
+    const ul_strength low = whole.c[0], high = whole.c[whole.count - 1];
+    if (order == by_gamma ? fabs(low.gamma) < fabs(high.gamma)
+                          : fabs(low.delta) < fabs(high.delta)) {
+        const region weaker = halves[0];
+        halves[0] = halves[1];
+        halves[1] = weaker;
+    }
     return UNLURK_OK;
 }
 
