@@ -112,16 +112,25 @@ static unlurk_status solve_new_nodes(fitting *self) {
     return UNLURK_OK;
 }
 
-/* False if the polynomial has no room for the terms that it needs. */
+static bool wants_more(const fitting *self, size_t k) {
+    const int *term = self->patch->interpolant.terms[k];
+    return term[0] + term[1] < FIRST_DEGREE || self->misses[k] > self->tolerance;
+}
+
+/* False if the polynomial has no room for the terms that it needs. The two far edges are the
+ * roughest, and go first, so that a patch that fails has cost little. */
 static bool add_terms(fitting *self) {
     ul_interpolant *interpolant = &self->patch->interpolant;
     const bool is_line = self->patch->frame.is_line;
-    for (size_t k = 0; k < self->solved; k++) {
-        const int i = interpolant->terms[k][0], j = interpolant->terms[k][1];
-        if ((i + j < FIRST_DEGREE || self->misses[k] > self->tolerance) &&
-            !(ul_add_term(interpolant, i + 1, j) &&
-              (is_line || ul_add_term(interpolant, i, j + 1))))
-            return false;
+    for (int inside = 0; inside < 2 && interpolant->count == self->solved; inside++) {
+        for (size_t k = 0; k < self->solved; k++) {
+            const int i = interpolant->terms[k][0], j = interpolant->terms[k][1];
+            if (wants_more(self, k) && (inside || j == 0) && !ul_add_term(interpolant, i + 1, j))
+                return false;
+            if (wants_more(self, k) && !is_line && (inside || i == 0) &&
+                !ul_add_term(interpolant, i, j + 1))
+                return false;
+        }
     }
     return true;
 }
