@@ -7,7 +7,9 @@
 static const double LARGEST_MISS = 3e-3, LARGEST_NODE_MISS = 2e-3;
 static const double FRAME_SLACK = 1e-12;
 static const double STALLED_SHARE = 0.25, LEAST_STALLED_MISS = 0.05;
-enum { FIRST_DEGREE = 3, EARLY_DEGREE = 4, LATE_DEGREE = 6, CHECKS = 4, LINE_CHECKS = 2 };
+enum { FIRST_DEGREE = 3, EARLY_DEGREE = 4, LATE_DEGREE = 6,
+ LONGEST_EDGE = UL_LEJA_POINTS - 3, /* which leaves the inside room to need more */
+ CHECKS = 4, LINE_CHECKS = 2 };
 /* Far from the first nodes, and mostly where the confounder is strong. */
 static const double CHECK_AT[CHECKS][2] = {{0.97, 0.96}, {0.6, 0.89}, {0.9, 0.37}, {0.11, 0.68}};
 
@@ -125,6 +127,8 @@ static bool add_terms(fitting *self) {
     for (int inside = 0; inside < 2 && interpolant->count == self->solved; inside++) {
         for (size_t k = 0; k < self->solved; k++) {
             const int i = interpolant->terms[k][0], j = interpolant->terms[k][1];
+            if (wants_more(self, k) && !is_line && !inside && i + j >= LONGEST_EDGE && i * j == 0)
+                return false;
             if (wants_more(self, k) && (inside || j == 0) && !ul_add_term(interpolant, i + 1, j))
                 return false;
             if (wants_more(self, k) && !is_line && (inside || i == 0) &&
