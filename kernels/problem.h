@@ -68,7 +68,8 @@ typedef struct {
     const ul_law *law;
     ul_strength c;
     const double *theta;
-    bool coarse; /* Five digits of the sums will do, so a back end may cut corners. */
+    bool for_figure; /* Seven digits of the score and five of the Jacobian will do. */
+    bool coarse;     /* Five digits of the sums will do, so a back end may cut corners. */
 } ul_problem;
 
 /* A row's score depends on theta through these numbers, then a log sigma for each part that has

@@ -9,7 +9,7 @@ enum { UL_MANY_ROWS = 65536 };
 /* How much trouble is taken over the roots to come. */
 typedef struct {
     bool own_rays; /* No point takes its start or its status from its neighbours. */
-    bool hasty;    /* Newton's method may end a step sooner. */
+    bool hasty;    /* The roots are for figures. */
     bool coarse;   /* Five digits will do. */
 } ul_care;
 

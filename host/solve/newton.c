@@ -149,7 +149,7 @@ static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job,
     *self = (iteration){.job = job,
                         .system = system,
                         .size = (int)size,
-                        .is_hasty = engine->care.hasty || job->problem.coarse,
+                        .is_hasty = job->problem.for_figure || job->problem.coarse,
                         .tiny_step = TINY_STEP * for_rows,
                         .hasty_step = engine->systems->pilot ? LONGEST_HASTY_STEP : HASTY_STEP};
     job->problem.theta = job->theta;

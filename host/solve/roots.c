@@ -149,6 +149,7 @@ unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count) {
             problem->sample = engine->systems[asked[i]].merged;
         problem->theta = roots[i].theta;
         problem->coarse = engine->care.coarse;
+        problem->for_figure = engine->care.hasty;
         roots[i].status = UL_ROOT_NONE;
         roots[i].reached = 0.0;
     }

@@ -17,7 +17,8 @@ enum {
     MOST_TERMS = NODES * (NODES + 1) / 2
 };
 enum { CACHE_LINE = 64 };
-static const double TILE_WIDTH = 1.0, VALUE_TOLERANCE = 1e-10, SLOPE_TOLERANCE = 1e-8;
+static const double TILE_WIDTH = 1.0, VALUE_TOLERANCE = 1e-10, SLOPE_TOLERANCE = 1e-8,
+                    FIGURE_SLACK = 1e3;
 
 #if defined(__clang__) || defined(__SANITIZE_ADDRESS__)
 #define UL_UNROLL_FULLY
@@ -29,10 +30,12 @@ static const double TILE_WIDTH = 1.0, VALUE_TOLERANCE = 1e-10, SLOPE_TOLERANCE =
 typedef struct {
     double *of[UL_MOST_SCORE_NUMBERS];
     int values, count, padded;
+    double slack; /* by which the tolerances are widened */
 } score_columns;
 
 static score_columns columns_of(const ul_task *task, ul_block *block) {
-    score_columns columns = {.values = ul_row_parameters(task->sample)};
+    score_columns columns = {.values = ul_row_parameters(task->sample),
+                             .slack = task->for_figure ? FIGURE_SLACK : 1.0};
     for (int i = 0; i < columns.values; i++)
         columns.of[columns.count++] = block->value[i];
     for (int k = 0; task->want == UL_WANT_JACOBIAN && k < columns.values * columns.values; k++)
@@ -81,7 +84,8 @@ static void solve_sites(const ul_task *task, int number, const ul_panel *box, in
 }
 
 static double tolerance_of(const score_columns *columns, int k, double value) {
-    return (k < columns->values ? VALUE_TOLERANCE : SLOPE_TOLERANCE) * (1.0 + fabs(value));
+    return (k < columns->values ? VALUE_TOLERANCE : SLOPE_TOLERANCE) * columns->slack *
+           (1.0 + fabs(value));
 }
 
 /* The terms go by rising degree, and end with the last that matters. */
@@ -236,13 +240,11 @@ UL_INLINE void read_tiles(const ul_task *task, const sorted_rows *sorted, int ve
         const uint16_t number = sorted->numbers[sorted->order[first]];
         while (end < sorted->count && sorted->numbers[sorted->order[end]] == number)
             end++;
-        const char *next =
-            end < sorted->count
-                ? (const char *)task->table->tiles[sorted->numbers[sorted->order[end]]]
-                : NULL;
-        for (size_t byte = 0; next && byte < MOST_TERMS * (size_t)vectors * sizeof(ul_real);
-             byte += CACHE_LINE)
-            __builtin_prefetch(next + byte);
+        const ul_tile *next =
+            end < sorted->count ? task->table->tiles[sorted->numbers[sorted->order[end]]] : NULL;
+        const size_t bytes = next ? (size_t)(next->terms * vectors) * sizeof(ul_real) : 0;
+        for (size_t byte = 0; byte < bytes; byte += CACHE_LINE)
+            __builtin_prefetch((const char *)next->coefficients + byte);
         read_tile(task->table->tiles[number], sorted, first, end, vectors, task->stretch->scores);
     }
 }
