@@ -6,6 +6,9 @@
 
 static const double LONGEST_DAMPED_STEP = 4.0, LEAST_DAMPING = 1e-4, SLOWEST_CONTRACTION = 0.5;
 static const double NOISY_STEP = 1e-7;
+/* Kantorovich's rate, at which no other root is near. It is asked of a step that could reach one.
+ */
+static const double SURE_CONTRACTION = 0.25, LONG_STEP = 0.01;
 /* The error in theta that a root may have, and the stricter ones for a rate's forecast of it. */
 static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FORECAST = 1e-12;
 /* A step this short leaves the Jacobian good for variances, up to this many rows. Past them a
@@ -83,8 +86,9 @@ static bool has_converged(const iteration *self, double length) {
 static bool is_closing_in(const iteration *self, double length) {
     if (self->steps == 1)
         return length <= self->job->longest_first_step;
+    const double slowest = self->length > LONG_STEP ? SURE_CONTRACTION : SLOWEST_CONTRACTION;
     return self->steps < MOST_CAUTIOUS_STEPS &&
-           (length <= NOISY_STEP || length <= SLOWEST_CONTRACTION * self->length);
+           (length <= NOISY_STEP || length <= slowest * self->length);
 }
 
 /* After a short step the Jacobian has hardly changed, and a score costs half as much. After a very
