@@ -2,6 +2,7 @@
 
 #include "host/model/design.h"
 #include "host/ranks/ranks.h"
+#include "host/regression/level_runs.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -91,61 +92,14 @@ UL_INLINE void score_rows(const newton *self, ul_family family, ul_rows block, d
         score_rows(self, UL_##NAME, block, root);                                                  \
         break;
 
-/* Adjacent rows of one level are summed as a run, which leaves little for the one thread that adds
- * them to the levels. A run has these numbers, and then its part of the level's border. */
-enum { RUN_LEVEL, RUN_SCORE, RUN_BORDER };
-
-typedef struct {
-    size_t count;
-    double numbers[];
-} run_list;
-
-static run_list *runs_in(const ul_glm *glm, double *work) {
-    return (run_list *)(work + glm->columns * UL_PASS_ROWS);
-}
-
-static size_t run_size(const ul_glm *glm) {
-    return RUN_BORDER + glm->columns + 1;
-}
-
-/* The block's work holds its columns times `root`. */
-static void sum_runs(const newton *self, ul_rows block, const double *root) {
-    const ul_glm *glm = self->glm;
-    const uint32_t *levels = glm->levels.of_row + block.first;
-    const double *scores = self->fit->score + block.first;
-    run_list *runs = runs_in(glm, block.work);
-    for (size_t begin = 0, end = 0; begin < block.rows; begin = end) {
-        double *run = runs->numbers + runs->count++ * run_size(glm), score = 0.0, information = 0.0;
-        for (; end < block.rows && levels[end] == levels[begin]; end++) {
-            score += scores[end];
-            information += root[end] * root[end];
-        }
-        const double scale = glm->levels.scale[levels[begin]];
-        run[RUN_LEVEL] = levels[begin];
-        run[RUN_SCORE] = scale * score;
-        run[RUN_BORDER + glm->columns] = scale * scale * information;
-        for (size_t j = 0; j < glm->columns; j++) {
-            const double *column = block.work + j * UL_PASS_ROWS;
-            double sum = 0.0;
-#pragma omp simd reduction(+ : sum)
-            for (size_t i = begin; i < end; i++)
-                sum += root[i] * column[i];
-            run[RUN_BORDER + j] = scale * sum;
-        }
-    }
+static ul_level_runs *runs_in(const ul_glm *glm, double *work) {
+    return (ul_level_runs *)(work + glm->columns * UL_PASS_ROWS);
 }
 
 static void add_runs(const void *task, double *work) {
     const newton *self = task;
-    run_list *runs = runs_in(self->glm, work);
-    for (size_t k = 0; k < runs->count; k++) {
-        const double *run = runs->numbers + k * run_size(self->glm);
-        double *border = ul_border_of(&self->fit->arrow, (size_t)run[RUN_LEVEL]);
-        self->score[self->glm->columns + (size_t)run[RUN_LEVEL]] += run[RUN_SCORE];
-        for (size_t j = 0; j <= self->glm->columns; j++)
-            border[j] += run[RUN_BORDER + j];
-    }
-    runs->count = 0;
+    ul_add_level_runs(runs_in(self->glm, work), &self->fit->arrow,
+                      self->score + self->glm->columns);
 }
 
 static void add_block(const void *task, ul_rows block) {
@@ -169,7 +123,8 @@ static void add_block(const void *task, ul_rows block) {
         cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, p, rows, 1.0, x, UL_PASS_ROWS, 1.0,
                     block.sums + TOTALS + p, p);
     if (glm->levels.count > 0)
-        sum_runs(self, block, root);
+        ul_sum_level_runs(&glm->levels, glm->columns, block, root, self->fit->score,
+                          runs_in(glm, block.work));
 }
 
 static unlurk_status sum_equations(unlurk_context *ctx, const newton *self) {
@@ -177,8 +132,7 @@ static unlurk_status sum_equations(unlurk_context *ctx, const newton *self) {
     const size_t p = arrow->columns, count = TOTALS + p + p * p, border = arrow->levels * (p + 1);
     memset(arrow->border, 0, border * sizeof *arrow->border);
     memset(self->score + p, 0, arrow->levels * sizeof *self->score);
-    const size_t runs =
-        border ? 1 + ul_smaller(self->glm->rows, UL_MOST_FOLLOWED_ROWS) * run_size(self->glm) : 0;
+    const size_t runs = border ? ul_room_for_runs(self->glm->rows, p) : 0;
     UL_TRY(ul_run_followed_pass(
         ctx, (ul_pass){self->glm->rows, count, p * UL_PASS_ROWS + runs, add_block, self},
         border ? add_runs : NULL, self->sums));
