@@ -98,7 +98,10 @@ static void add_cross_products(const ul_cpu *cpu, const double *slab, size_t uni
 static unlurk_status cross_products(ul_cpu *cpu, const ul_problem *problems, size_t count,
                                     const double *const *directions, double *products) {
     const ul_sample *sample = &cpu->config.samples[problems->sample];
-    const size_t slab_values = (size_t)12 << 20; /* enough for a table of scores to pay */
+    /* A table of scores is made anew for each slab, so it needs tall ones. */
+    const size_t slab_values =
+        (size_t)(ul_cpu_worker(cpu, problems, UL_WANT_SCORE)->task.table ? 12 : 2) << 20;
+    ul_cpu_begin(cpu);
     const size_t height =
         ul_smaller(sample->units, ul_round_up(slab_values / count, UL_BLOCK_ROWS));
     double *slab = malloc(height * count * sizeof *slab);
