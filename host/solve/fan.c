@@ -4,8 +4,8 @@ enum { MOST_STRETCHES = 512 };
 /* Within the step that a ray takes itself, so that going sideways risks no more; and no known end
  * may lie in between. */
 static const double BESIDE = 0.55, CLEAR_OF_EDGE = 0.6, SAFETY_STEP = 0.2;
-/* Two ends further apart than this do not tell where the edge runs between them. */
-static const double WIDEST_EDGE_GAP = 1.5;
+/* Between two ends that are further apart than this, a root may pass. */
+static const double WIDEST_EDGE_GAP = 0.5;
 
 unlurk_status ul_fan_add(unlurk_context *ctx, ul_pool *pool, ul_fan *fan, ul_stretch stretch) {
     /* A full fan leaves later rays to fend for themselves, but must still learn of every loss. */
