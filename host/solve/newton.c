@@ -14,9 +14,9 @@ static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FOREC
 /* A step this short leaves the Jacobian good for variances, up to this many rows. Past them a
  * standard error is smaller, and so is its error. */
 static const double ROWS_OF_TINY_STEP = 1e4;
-/* For figures, a standard error may be off by a thousandth. A step changes the Jacobian by about
- * twice the square of its rate; and, far from a fold, by no more than its length. */
-static const double HASTY_STEP = 3e-5, LONGEST_HASTY_STEP = 2e-4, HASTY_RATE = 0.02;
+/* For figures, a standard error may be off by a thousandth. The Jacobian changes by about a step's
+ * length in a large sample, and by a hundred times that near the folds of a small one. */
+static const double HASTY_STEP = 1e-5, HASTY_STEP_OF_MANY = 2e-4;
 static const double TINY_STEP = 1e-8, FAST_RATE = 1e-2;
 static const double LONGEST_FORECAST_STEP = 1e-5;
 static const double LONGEST_STEP_TO_REUSE = 4e-3;
@@ -69,11 +69,12 @@ static void accept_root(iteration *self) {
  * Where a standard error is wanted the step itself must be tiny, since the Jacobian is from before
  * it. */
 static bool has_converged(const iteration *self, double length) {
-    const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
+
     if (self->job->rough)
         return length <= self->job->rough_step;
     if (self->is_hasty)
-        return length <= self->hasty_step || (length <= LONGEST_HASTY_STEP && rate <= HASTY_RATE);
+        return length <= self->hasty_step;
+    const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
     if (self->reusing)
         return !self->job->direction && length * rate <= LINEAR_FORECAST;
     if (length <= ROOT_ERROR ||
@@ -155,7 +156,7 @@ static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job,
                         .size = (int)size,
                         .is_hasty = job->problem.for_figure || job->problem.coarse,
                         .tiny_step = TINY_STEP * for_rows,
-                        .hasty_step = engine->systems->pilot ? LONGEST_HASTY_STEP : HASTY_STEP};
+                        .hasty_step = engine->systems->pilot ? HASTY_STEP_OF_MANY : HASTY_STEP};
     job->problem.theta = job->theta;
     job->first_step = INFINITY;
     UL_NEW(engine->ctx, pool, self->score, 2 * size);
