@@ -85,12 +85,14 @@ Test(kernels, quadrature_holds_for_even_laws_at_any_spread) {
 
 /* Even spacing takes the sums along antidiagonals, whatever the prior. */
 Test(kernels, every_pairing_equals_reference_on_an_evenly_spaced_support) {
-    const ul_law law = {4, (const double[]){-0.5, 0.0, 0.5, 1.0}, (const double[]){0.4, 0.05, 0.25, 0.3}, 0.03};
+    const ul_law law = {4, (const double[]){-0.5, 0.0, 0.5, 1.0},
+                        (const double[]){0.4, 0.05, 0.25, 0.3}, 0.03};
     for (size_t p = 0; p < PAIRINGS; p++) {
         const ul_sample sample = random_sample(pairing_number(p), 5, 2, p);
         ul_problem problem = random_problem(&sample, 4, law.alpha);
         problem.law = &law;
-        expect_as_reference(&sample, &problem, (ul_cpu_tuning){.interpolation = UL_INTERPOLATE_NEVER}, 1e-9);
+        expect_as_reference(&sample, &problem,
+                            (ul_cpu_tuning){.interpolation = UL_INTERPOLATE_NEVER}, 1e-9);
     }
 }
 

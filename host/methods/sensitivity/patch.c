@@ -7,9 +7,14 @@
 static const double LARGEST_MISS = 3e-3, LARGEST_NODE_MISS = 2e-3;
 static const double FRAME_SLACK = 1e-12;
 static const double STALLED_SHARE = 0.25, LEAST_STALLED_MISS = 0.05;
-enum { FIRST_DEGREE = 3, EARLY_DEGREE = 4, LATE_DEGREE = 6,
- LONGEST_EDGE = UL_LEJA_POINTS - 3, /* which leaves the inside room to need more */
- CHECKS = 4, LINE_CHECKS = 2 };
+enum {
+    FIRST_DEGREE = 3,
+    EARLY_DEGREE = 4,
+    LATE_DEGREE = 6,
+    LONGEST_EDGE = UL_LEJA_POINTS - 3, /* which leaves the inside room to need more */
+    CHECKS = 4,
+    LINE_CHECKS = 2
+};
 /* Far from the first nodes, and mostly where the confounder is strong. */
 static const double CHECK_AT[CHECKS][2] = {{0.97, 0.96}, {0.6, 0.89}, {0.9, 0.37}, {0.11, 0.68}};
 
