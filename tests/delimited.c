@@ -97,6 +97,16 @@ Test(delimited, describe_says_how_the_file_was_read) {
     cr_expect_eq(warnings_with(seen, "line 4: 'x'"), 1);
 }
 
+/* Each batch is parsed while the next is read, into the other of two buffers. */
+Test(delimited, words_and_numbers_survive_many_buffers_and_a_long_gap) {
+    shell("awk 'BEGIN { print \"n,word\"; for (i = 0; i < 400000; i++) { printf "
+          "\"%%d.5,word%%d\\n\", i, i %% 7; "
+          "if (i == 250000) for (k = 0; k < 5000000; k++) print \"\" } }' >long.csv");
+    cr_expect_str_eq(
+        rendered(call("describe long.csv --threads 3"), UNLURK_FORMAT_CSV),
+        "name,type,missing,min,max,level_count\nn,number,0,0.5,399999.5,0\nword,text,0,,,7\n");
+}
+
 Test(delimited, numbers_are_read_exactly_as_strtod_reads_them) {
     ul_generator random = {1, UL_STREAM_SIMULATION, 0, 0};
     size_t wrong = 0;
