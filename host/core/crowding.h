@@ -3,8 +3,8 @@
 #pragma once
 
 typedef struct {
-    double looked, waited; /* when, and the seconds that threads had waited for a core by then */
-    double calm_since;
+    double looked, waited;    /* when, and the seconds that threads had waited for a core by then */
+    double calm_since, pause; /* the seconds of calm after which all threads are tried again */
 } ul_crowding;
 
 /* How many threads to use from now on, of `most`, where `team` were used since the last call. */
