@@ -6,8 +6,7 @@
 
 static const double LONGEST_DAMPED_STEP = 4.0, LEAST_DAMPING = 1e-4, SLOWEST_CONTRACTION = 0.5;
 static const double NOISY_STEP = 1e-7;
-/* Kantorovich's rate, at which no other root is near. It is asked of a step that could reach one.
- */
+/* Kantorovich's rate, which is asked of a step long enough to reach another root. */
 static const double SURE_CONTRACTION = 0.25, LONG_STEP = 0.01;
 /* The error in theta that a root may have, and the stricter ones for a rate's forecast of it. */
 static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FORECAST = 1e-12;
@@ -69,7 +68,6 @@ static void accept_root(iteration *self) {
  * Where a standard error is wanted the step itself must be tiny, since the Jacobian is from before
  * it. */
 static bool has_converged(const iteration *self, double length) {
-
     if (self->job->rough)
         return length <= self->job->rough_step;
     if (self->is_hasty)
@@ -150,7 +148,6 @@ static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job,
     const ul_system *system = &engine->systems[job->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
     const double for_rows = sqrt(fmax(1.0, (double)engine->rows / ROWS_OF_TINY_STEP));
-
     *self = (iteration){.job = job,
                         .system = system,
                         .size = (int)size,

@@ -197,7 +197,6 @@ static void judge_step(ray *self, const ul_newton_job *job) {
         end_ray(self, UL_ROOT_INCOMPATIBLE);
         return;
     }
-
     if (found)
         record_root(self, job->first_step);
     else

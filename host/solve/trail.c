@@ -10,6 +10,8 @@
 
 /* The ratio of two steps' speeds past which theta is taken as a function of s. */
 static const double SHARP_CHANGE = 1.25;
+/* A fit whose top is already behind says only that the fold is near. */
+static const double LEAST_OF_LAST_STEP = 0.02;
 
 void ul_extend_trail(ul_trail *trail, double share, const double *theta) {
     for (size_t i = 0; i < trail->size; i++) {
@@ -52,8 +54,7 @@ static arc arc_of(const ul_trail *trail) {
 }
 
 double ul_share_to_fold(const ul_trail *trail) {
-    /* A fit whose top is already behind says only that the fold is near. */
-    const double least = 0.02 * (trail->at[0] - trail->at[1]);
+    const double least = LEAST_OF_LAST_STEP * (trail->at[0] - trail->at[1]);
     const arc it = arc_of(trail);
     return it.is_sharp && it.bend < 0.0 ? fmax(least, pow(fmax(it.rate, 0.0), 2) / (-4.0 * it.bend))
                                         : INFINITY;

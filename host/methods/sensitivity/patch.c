@@ -132,12 +132,11 @@ static bool add_terms(fitting *self) {
     for (int inside = 0; inside < 2 && interpolant->count == self->solved; inside++) {
         for (size_t k = 0; k < self->solved; k++) {
             const int i = interpolant->terms[k][0], j = interpolant->terms[k][1];
-            if (wants_more(self, k) && !is_line && !inside && i + j >= LONGEST_EDGE && i * j == 0)
-                return false;
-            if (wants_more(self, k) && (inside || j == 0) && !ul_add_term(interpolant, i + 1, j))
-                return false;
-            if (wants_more(self, k) && !is_line && (inside || i == 0) &&
-                !ul_add_term(interpolant, i, j + 1))
+            if (!wants_more(self, k) || (!inside && i > 0 && j > 0))
+                continue;
+            if ((!inside && !is_line && i + j >= LONGEST_EDGE) ||
+                ((inside || j == 0) && !ul_add_term(interpolant, i + 1, j)) ||
+                ((inside || i == 0) && !is_line && !ul_add_term(interpolant, i, j + 1)))
                 return false;
         }
     }
