@@ -3,6 +3,7 @@
 #pragma once
 
 #include <endian.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -28,7 +29,11 @@ static const uint64_t UL_TENS[] = {1,
                                    1000000000000000,
                                    10000000000000000};
 
-/* Appends up to eight digits to `*number`, and returns their count. */
+static inline bool ul_is_digit(char c) {
+    return (unsigned)(c - '0') < 10;
+}
+
+/* Appends one to eight digits to `*number`, and returns their count. `at` is on a digit. */
 static inline int ul_take_8_digits(const char *at, uint64_t *number) {
     const uint64_t each = 0x0101010101010101U;
     uint64_t word = 0;
@@ -36,8 +41,6 @@ static inline int ul_take_8_digits(const char *at, uint64_t *number) {
     word = le64toh(word) ^ '0' * each; /* A digit's byte is now its value. */
     const uint64_t others = (word | (word + 6 * each)) & 0xF0 * each;
     const int count = others ? __builtin_ctzll(others) / 8 : 8;
-    if (count == 0)
-        return 0;
     word <<= 64 - 8 * count;
     word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
     word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
@@ -82,7 +85,7 @@ static inline __attribute__((always_inline)) const char *ul_scan_digits(const ch
 #ifdef __x86_64__
     at += ul_take_16_digits(at, number);
 #endif
-    while ((unsigned)(*at - '0') < 10)
+    while (ul_is_digit(*at))
         at += ul_take_8_digits(at, number);
     return at;
 }

@@ -14,10 +14,6 @@ locale_t ul_plain_locale(void) {
     return newlocale(LC_ALL_MASK, "C", (locale_t)0);
 }
 
-static bool is_digit(char c) {
-    return (unsigned)(c - '0') < 10;
-}
-
 static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                 1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
@@ -54,10 +50,10 @@ static const char *scan_exponent(const char *at, long *exponent) {
     if (*at != 'e' && *at != 'E')
         return at;
     const char *digit = at + 1 + (at[1] == '-' || at[1] == '+');
-    if (!is_digit(*digit))
+    if (!ul_is_digit(*digit))
         return at;
     long size = 0;
-    for (; is_digit(*digit); digit++)
+    for (; ul_is_digit(*digit); digit++)
         size = size < 100000 ? 10 * size + (*digit - '0') : size;
     *exponent += at[1] == '-' ? -size : size;
     return digit;
@@ -90,7 +86,7 @@ __attribute__((noinline)) static const char *finish_number(const char *text, con
 
 const char *ul_scan_number(const char *text, char mark, double *value) {
     const char *const first = text + (*text == '-') + (*text == '+');
-    const bool one_digit = is_digit(first[0]) && !is_digit(first[1]);
+    const bool one_digit = ul_is_digit(first[0]) && !ul_is_digit(first[1]);
     uint64_t digits = one_digit ? (uint64_t)(first[0] - '0') : 0;
     const char *at = one_digit ? first + 1 : ul_scan_digits(first, &digits);
     long count = at - first, decimals = 0;
@@ -159,7 +155,7 @@ static bool take_group_separator(ul_span *text, char mark) {
 
 static size_t count_digits(ul_span text) {
     size_t count = 0;
-    while (count < text.length && is_digit(text.start[count]))
+    while (count < text.length && ul_is_digit(text.start[count]))
         count++;
     return count;
 }
@@ -195,7 +191,7 @@ bool ul_parse_number(ul_span text, char mark, double *value) {
     int minuses = bracketed + take_minus(&text);
     drop_currency(&text);
     minuses += take_minus(&text);
-    if (minuses > 1 || text.length == 0 || !(is_digit(*text.start) || *text.start == mark))
+    if (minuses > 1 || text.length == 0 || !(ul_is_digit(*text.start) || *text.start == mark))
         return false;
     if (!parse_whole(text, mark, value) && !parse_grouped(text, mark, value))
         return false;
@@ -215,12 +211,12 @@ static bool names_a_month(const char *text) {
 bool ul_looks_like_date(const char *text) {
     size_t numbers = 0, separators = 0;
     for (const char *at = text; *at; at++) {
-        numbers += is_digit(*at) && !is_digit(at[1]);
-        separators += strchr("-/.", *at) && at > text && is_digit(at[-1]) && is_digit(at[1]);
+        numbers += ul_is_digit(*at) && !ul_is_digit(at[1]);
+        separators += strchr("-/.", *at) && at > text && ul_is_digit(at[-1]) && ul_is_digit(at[1]);
     }
     /* Two numbers alone are more often a range, like the age band 20-24. */
     return strlen(text) <= 40 &&
-           ((is_digit(*text) && numbers >= 3 && separators >= 2 && !strstr(text, " - ")) ||
+           ((ul_is_digit(*text) && numbers >= 3 && separators >= 2 && !strstr(text, " - ")) ||
             (numbers >= 2 && names_a_month(text)));
 }
 
