@@ -1,7 +1,7 @@
 /* Continuation from c = 0: predict the next root from the last three, and correct it by Newton.
  * A step counts only if Newton closes in at once and the Jacobian keeps its orientation, so the
- * path cannot hop over a fold onto another branch. A ray leaps over the part that runs beside
- * earlier ones, to a root predicted from theirs. */
+ * path stops at all but the narrowest folds. A ray leaps over the part that runs beside earlier
+ * ones, to a root predicted from theirs. */
 #include "host/solve/rays.h"
 #include "host/solve/atlas.h"
 #include "host/solve/newton.h"

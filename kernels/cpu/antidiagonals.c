@@ -4,8 +4,8 @@
  * At one z, with x the count or the standardised value, the log of prior times density is
  * level_k + x theta_k + h(x), and theta_k is linear in k. So along an antidiagonal k + l = n,
  *
- *     M[f]_kl = sum over y of f g P_k P_l = R_kl M[f]_ij,      R_kl = exp(level_k + level_l -
- * level_i - level_j)
+ *     M[f]_kl = sum over y of f g P_k P_l = R_kl M[f]_ij
+ *     R_kl = exp(level_k + level_l - level_i - level_j)
  *
  * where (i, j) is its middle, and only the 2 m - 1 middles are summed over y. A score is
  * r_k = a_k + x t_k + h'(x), with t = 0 but for the outcome's scale, and everything follows from M:
