@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(unlurk VERSION 0.1.0 LANGUAGES C
+project(unlurk VERSION 0.3.0 LANGUAGES C
         DESCRIPTION "How strong would a hidden confounder have to be to overturn a result?")
 
 option(UNLURK_CUDA "Build the CUDA module if there is a toolkit" ON)

@@ -48,7 +48,7 @@ unlurk_add_test(schema release ${PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/release/
                 $<TARGET_FILE:unlurk_strict>)
 # A sanitised library cannot be loaded into Python, and would show a browser nothing new.
 if(NOT UNLURK_SANITIZE)
-    unlurk_add_test(release_0.1.0 release ${PYTHON} -B ${guard} check 0.1.0 engine
+    unlurk_add_test(released release ${PYTHON} -B ${guard} check engine
                     $<TARGET_FILE:unlurk_program> $<TARGET_FILE:unlurk>)
     unlurk_add_test(browser browser ${PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/browser.py $<TARGET_FILE:unlurk_strict>)
 endif()

@@ -39,7 +39,7 @@ typedef struct unlurk_data unlurk_data;
 typedef struct unlurk_options unlurk_options;
 typedef struct unlurk_result unlurk_result;
 
-/** The release, such as "0.1.0". */
+/** The release, such as "0.3.0". */
 UNLURK_API const char *unlurk_version(void);
 
 /* ---- Contexts. Every _free function accepts NULL. ---- */

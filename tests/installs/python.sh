@@ -21,7 +21,7 @@ quietly pip install --no-compile "${wheel}[plot,polars,formula]" pytest statsmod
     doubleml nbclient ipykernel
 expect_tipping_point "the wheel" "$(python analyze.py)"
 expect_cuda_as_built "the wheel" "$(python -c 'import unlurk; print(unlurk.backends())')"
-python clone/tests/release/guard.py check 0.1.0 python
+python clone/tests/release/guard.py check python
 pytest --quiet clone/bindings/python/tests
 
 # A root with Python, what Python itself links, and the libraries that every wheel may count on.

@@ -1,7 +1,9 @@
 """Holds a build to what was released.
 
-    guard.py check|record VERSION engine PROGRAM LIBRARY
-    guard.py check|record VERSION python|r
+    guard.py check PART
+    guard.py record VERSION PART
+
+PART is `engine PROGRAM LIBRARY`, `python` or `r`. A check holds it to every release's record.
 
 Anything may be added. Nothing may go or change its type, and no number may move by more than
 TOLERANCE max(1, |number|). Record only from a build of the release itself.
@@ -16,6 +18,7 @@ from typing import Any
 import surface
 from program import report
 
+RECORDS = Path(__file__).parent
 # What back ends and instruction sets are held to, so that the record serves on any machine.
 TOLERANCE = 1e-7
 # Searches stop within 1e-6, and the contours' rays fan out from the strength that one finds.
@@ -61,7 +64,7 @@ def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | Non
                 yield f"{where}/{key} is gone"
     elif "json" in path and UNPINNED.intersection(path):
         yield None
-    elif isinstance(old, list) and "contours" in path:
+    elif isinstance(old, list) and path[-3:-1] == ("json", "contours"):
         for place, point in enumerate(old):
             yield from differences(point, nearest(point, new), (*path, str(place)))
     elif isinstance(old, list):
@@ -69,7 +72,8 @@ def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | Non
         for place, pair in enumerate(zip(old, new)):
             yield from differences(*pair, (*path, str(place)))
     elif isinstance(old, float):
-        tolerance = SEARCH_TOLERANCE if SEARCHED.intersection(path) else TOLERANCE
+        is_searched = SEARCHED.intersection(path) and "worst_case" not in path
+        tolerance = SEARCH_TOLERANCE if is_searched else TOLERANCE
         close = abs(new - old) <= tolerance * max(1.0, abs(old))
         yield None if close else f"{where} was {old}, and is {new}"
     else:
@@ -84,16 +88,25 @@ def as_lines(tree: surface.Tree, depth: int) -> str:
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
-def main(action: str, version: str, part: str, *paths: str) -> int:
-    record = Path(__file__).with_name(version) / f"{part}.json"
+def record(version: str, part: str, *paths: str) -> int:
     found = getattr(surface, part)(*paths)
-    if action == "record":
-        record.parent.mkdir(exist_ok=True)
-        record.write_text(as_lines(found, 2 if part == "engine" else 1) + "\n")
-        return 0
-    compared = list(differences(json.loads(record.read_text()), found, (part,)))
+    (RECORDS / version).mkdir(exist_ok=True)
+    lines = as_lines(found, 2 if part == "engine" else 1)
+    (RECORDS / version / f"{part}.json").write_text(lines + "\n")
+    return 0
+
+
+def check(part: str, *paths: str) -> int:
+    found = getattr(surface, part)(*paths)
+    compared = [
+        fault
+        for kept in sorted(RECORDS.glob(f"*/{part}.json"))
+        for fault in differences(json.loads(kept.read_text()), found, (kept.parent.name, part))
+    ]
     return report([fault for fault in compared if fault], len(compared))
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]) if len(sys.argv) > 3 else __doc__)
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    sys.exit({"check": check, "record": record}[sys.argv[1]](*sys.argv[2:]))

@@ -23,9 +23,9 @@ class Program:
             raise RuntimeError(f"unlurk {line}: exit {done.returncode}: {done.stderr}")
         return done
 
-    def calls(self, listing: Path) -> Iterator[str]:
+    def calls(self) -> Iterator[str]:
         """The calls that print a result. Those that write a sample are run on the way."""
-        for line in listing.read_text().splitlines():
+        for line in (TESTS / "release" / "calls.txt").read_text().splitlines():
             if " -o " in line and not line.startswith("#"):
                 self.run(line)
             elif not line.startswith("#"):

@@ -7,7 +7,6 @@ format and report is also rendered, so that a strict program fails on any key th
 import json
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import jsonschema
@@ -60,8 +59,7 @@ def faults_of(program: Program, line: str) -> Iterator[str]:
 def main(path: str) -> int:
     jsonschema.Draft202012Validator.check_schema(SCHEMA)
     program = Program(path)
-    listings = sorted(Path(__file__).parent.glob("*calls.txt"))
-    found = [list(faults_of(program, line)) for one in listings for line in program.calls(one)]
+    found = [list(faults_of(program, line)) for line in program.calls()]
     return report([fault for faults in found for fault in faults], len(found))
 
 

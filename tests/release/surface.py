@@ -8,7 +8,6 @@ import json
 import re
 import shutil
 import subprocess
-from pathlib import Path
 from typing import Any
 
 from program import Program
@@ -58,11 +57,10 @@ def engine(program_path: str, library_path: str) -> Tree:
     program, library = Program(program_path), ctypes.CDLL(library_path)
     symbols = _output("nm", "--dynamic", "--defined-only", library_path)
     commands = re.findall(r"^  (\w+)  ", program.run("--help").stdout, re.MULTILINE)
-    calls = program.calls(Path(__file__).with_name("calls.txt"))
     return {
         "symbols": dict.fromkeys(re.findall(r"\bunlurk_\w+", symbols), True),
         "options": {command: _options(library, command) for command in commands},
-        "results": {line: _result(program, line) for line in calls},
+        "results": {line: _result(program, line) for line in program.calls()},
     }
 
 
