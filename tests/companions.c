@@ -53,6 +53,23 @@ Test(companions, the_seed_matters_and_the_threads_do_not) {
     }
 }
 
+Test(companions, a_replicate_that_is_large_enough_for_threads_keeps_to_its_own) {
+    static const char *const STUDIES[][2] = {
+        {"mnar-b --n 60000 -o one.csv", "mnar one.csv --covariates x1,x2,x3,x4,x5,x6"},
+        {"negcontrol --n 100000 -o one.csv",
+         "negcontrol one.csv --nc-exposure z --nc-outcome w --covariates x1,x2,x3,x4,x5,x6,x7,x8 "
+         "--estimators mr"},
+        {"tsiv --n 300000 -o one.csv -o two.csv",
+         "tsiv one.csv two.csv --instrument z --covariates x1,x2 --estimators ts2sls"}};
+    for (size_t i = 0; i < UL_COUNT(STUDIES); i++) {
+        cr_assert_eq(shell("$UNLURK simulate %s", STUDIES[i][0]).status, 0);
+        const finished run = shell(
+            "$UNLURK %s --outcome y --treatment a --bootstrap 2 --threads 2 --json", STUDIES[i][1]);
+        cr_expect_eq(run.status, 0, "%s: %s", STUDIES[i][1], run.err);
+        expect_holds(run.out, "\"boot_failed\": 0");
+    }
+}
+
 Test(companions, a_report_can_be_reproduced) {
     static const char *const PARTS[] = {"Rank tests", "Missing covariates",
                                         "Fitted chance of being in the primary file"};
@@ -110,7 +127,7 @@ Test(companions, a_bootstrap_stops_on_ctrl_c) {
 Test(companions, a_logit_step_that_raises_the_loss_is_halved) {
     const double x[] = {1, 1, 1, 1, 1, 6, 6, 8, -3, 7}, y[] = {0, 0, 0, 0, 1},
                  weight[] = {5, 1, 1, 50, 200};
-    unlurk_context ctx = {.threads = 1, .team = 1};
+    unlurk_context ctx = ul_plain_context();
     ul_coefficients fit;
     cr_assert_eq(ul_regress(&ctx, &test_pool,
                             (ul_regression){.y = ul_as_matrix(y, 5, 1),

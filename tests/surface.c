@@ -122,7 +122,7 @@ Test(surface, a_large_study_is_scouted_to_the_same_tipping_points_on_any_threads
 
 Test(surface, a_search_that_has_used_its_work_stops) {
     write_study("study.csv", 150, 2);
-    unlurk_context ctx = {.threads = 1, .team = 1};
+    unlurk_context ctx = ul_plain_context();
     unlurk_options *options = NULL;
     unlurk_data *data = NULL;
     unlurk_options_create(&ctx, &options);

@@ -8,15 +8,17 @@ const char *unlurk_version(void) {
     return UL_VERSION;
 }
 
+unlurk_context ul_plain_context(void) {
+    return (unlurk_context){.place = UL_ALONE, .threads = 1, .team = 1, .stage = "starting"};
+}
+
 unlurk_status unlurk_context_create(unlurk_context **context) {
     if (!context)
         return UNLURK_ERR_ARGUMENT;
-    *context = calloc(1, sizeof **context);
+    *context = malloc(sizeof **context);
     if (!*context)
         return UNLURK_ERR_MEMORY;
-    (*context)->threads = (*context)->team = 1;
-    (*context)->place = UL_ALONE;
-    (*context)->stage = "starting";
+    **context = ul_plain_context();
     return UNLURK_OK;
 }
 

@@ -48,6 +48,9 @@ struct unlurk_context {
     bool stays_dense; /* No factor is absorbed. */
 };
 
+/* Every context starts as this: one thread, in one process. */
+unlurk_context ul_plain_context(void);
+
 void ul_set_error(unlurk_context *ctx, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 

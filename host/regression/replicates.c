@@ -60,10 +60,9 @@ unlurk_status ul_run_replicates(unlurk_context *ctx, ul_pool *pool, ul_replicate
     self.next = self.share.begin;
 #pragma omp parallel num_threads(team_size(ctx, replicates.rows))
     {
-        unlurk_context own = {.progress = omp_get_thread_num() == 0 ? relay_progress : is_stopped,
-                              .progress_user = &self,
-                              .place = UL_ALONE,
-                              .threads = 1};
+        unlurk_context own = ul_plain_context();
+        own.progress = omp_get_thread_num() == 0 ? relay_progress : is_stopped;
+        own.progress_user = &self;
         for (size_t r = self.next++; r < self.share.end && self.status == UNLURK_OK;
              r = self.next++) {
             unlurk_status expected = UNLURK_OK;

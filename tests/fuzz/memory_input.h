@@ -16,7 +16,7 @@ static unlurk_status read_memory(void *state, char *bytes, size_t capacity, size
 /* Aborts unless the reader gives a sound table, or an error with a message. */
 static void read_bytes(const uint8_t *bytes, size_t size,
                        unlurk_status (*reader)(ul_builder *, const ul_text_stream *)) {
-    unlurk_context ctx = {.threads = 1, .team = 1};
+    unlurk_context ctx = ul_plain_context();
     unlurk_options *options = NULL;
     unlurk_options_create(&ctx, &options);
     UL_SCRATCH(pool);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-    unlurk_context ctx = {.threads = 1, .team = 1};
+    unlurk_context ctx = ul_plain_context();
     unlurk_options *options = NULL;
     UL_SCRATCH(pool);
     const char *text = ul_copy_span(&pool, (const char *)bytes, size);

@@ -4,7 +4,8 @@
 #include <zip.h>
 
 ul_table read_table(const char *path, const char *option, const char *value) {
-    unlurk_context ctx = {.threads = 3, .team = 3};
+    unlurk_context ctx = ul_plain_context();
+    ctx.threads = ctx.team = 3;
     unlurk_options *options = NULL;
     unlurk_options_create(&ctx, &options);
     cr_assert(!option || unlurk_options_set(&ctx, options, option, value) == UNLURK_OK);
