@@ -14,9 +14,10 @@ template <typename Argument>
 static cudaError_t ul_launch_blocks(void (*kernel)(Argument), ul_queue queue, size_t blocks,
                                     size_t shared_bytes, Argument argument) {
     void *arguments[] = {&argument};
-    return cudaLaunchKernel(kernel, dim3(static_cast<unsigned>(blocks)),
-                            dim3(static_cast<unsigned>(queue.block_threads)), arguments,
-                            shared_bytes, queue.stream);
+    // Up to CUDA 12.4 this takes a `const T *`, from which a function's type is not deduced.
+    return cudaLaunchKernel<void(Argument)>(kernel, dim3(static_cast<unsigned>(blocks)),
+                                            dim3(static_cast<unsigned>(queue.block_threads)),
+                                            arguments, shared_bytes, queue.stream);
 }
 
 template <typename Argument>

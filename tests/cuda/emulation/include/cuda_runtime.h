@@ -40,9 +40,13 @@ cudaError_t emulated_launch(const std::function<void()> &thread, dim3 grid, dim3
                             size_t shared_bytes, cudaStream_t stream);
 
 template <typename Argument>
-cudaError_t cudaLaunchKernel(void (*kernel)(Argument), dim3 grid, dim3 block, void **arguments,
+std::function<void()> bound_kernel(void (*kernel)(Argument), void *to) {
+    return [kernel, argument = *static_cast<Argument *>(to)] { kernel(argument); };
+}
+
+// As the oldest toolkits that we take declare it, which is the stricter form.
+template <typename Kernel>
+cudaError_t cudaLaunchKernel(const Kernel *kernel, dim3 grid, dim3 block, void **arguments,
                              size_t shared_bytes, cudaStream_t stream) {
-    const Argument argument = *static_cast<Argument *>(arguments[0]);
-    return emulated_launch([kernel, argument] { kernel(argument); }, grid, block, shared_bytes,
-                           stream);
+    return emulated_launch(bound_kernel(kernel, arguments[0]), grid, block, shared_bytes, stream);
 }
