@@ -13,7 +13,7 @@ Test(bound, its_regression_is_the_back_ends_ordinary_fit_in_every_pairing) {
     for (size_t i = 0; i < PAIRINGS; i++) {
         const pairing families = pairing_number(i);
         const char *study =
-            ul_format(&test_pool, "study.csv %s --covariates x1,group --weights w --cluster site",
+            ul_format(&test_arena, "study.csv %s --covariates x1,group --weights w --cluster site",
                       families.options);
         const unlurk_result *fit = call("fit %s --c-gamma 0 --c-delta 0 --u-support 0,1", study);
         if (families.outcome == UL_PROBIT || families.treatment == UL_PROBIT) {
@@ -81,7 +81,7 @@ Test(bound, a_saturated_modifier_gives_the_mean_of_the_groups_own_differences) {
 
 Test(bound, imputations_pool_first_and_threads_change_no_bit) {
     for (int m = 1; m <= 2; m++)
-        write_study(ul_format(&test_pool, "%d.csv", m), 70000, (uint64_t)m);
+        write_study(ul_format(&test_arena, "%d.csv", m), 70000, (uint64_t)m);
     const char *study = "1.csv 2.csv --outcome y --treatment z --covariates x1,x2";
     const unlurk_result *one = call("bound %s --threads 1", study),
                         *fit = call("fit %s --c-gamma 0 --c-delta 0", study);

@@ -129,7 +129,7 @@ Test(companions, a_logit_step_that_raises_the_loss_is_halved) {
                  weight[] = {5, 1, 1, 50, 200};
     unlurk_context ctx = ul_plain_context();
     ul_coefficients fit;
-    cr_assert_eq(ul_regress(&ctx, &test_pool,
+    cr_assert_eq(ul_regress(&ctx, &test_arena,
                             (ul_regression){.y = ul_as_matrix(y, 5, 1),
                                             .x = ul_as_matrix(x, 5, 2),
                                             .weight = weight,

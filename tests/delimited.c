@@ -179,7 +179,7 @@ static const char *write_random_table(ul_generator *random, size_t rows) {
     ul_print(&file, "%s%s", form.title ? "Survey of households" : "",
              form.title ? form.ending : "");
     for (size_t j = 0; j < columns; j++)
-        write_field(&file, &form, ul_format(&test_pool, "größe %zu", j), j == 0);
+        write_field(&file, &form, ul_format(&test_arena, "größe %zu", j), j == 0);
     for (size_t i = 0; i < rows; i++) {
         ul_print(&file, "%s%s", form.ending, form.empty_rows && i % 5 == 1 ? form.ending : "");
         if (form.row_names)
@@ -194,7 +194,7 @@ static const char *write_random_table(ul_generator *random, size_t rows) {
         ul_text_free(&by_column[j]);
     }
     write_text("in.csv", file.data);
-    return ul_copy_text(&test_pool, wanted.data);
+    return ul_copy_text(&test_arena, wanted.data);
 }
 
 Test(delimited, random_tables_in_random_dialects_read_back_equal) {

@@ -64,7 +64,7 @@ Test(designs, rows_that_differ_only_in_an_offset_stay_apart) {
 Test(designs, an_offset_that_is_a_covariate_changes_nothing) {
     write_study("study.csv", 200, 3);
     for (size_t p = 0; p < PAIRINGS; p += 3) {
-        const char *line = ul_format(&test_pool, "fit study.csv %s --u-support 0,1" AT_ONE,
+        const char *line = ul_format(&test_arena, "fit study.csv %s --u-support 0,1" AT_ONE,
                                      pairing_number(p).options);
         expect_close(number(call("%s --offset x1", line), "estimate"),
                      number(call("%s", line), "estimate"), 1e-8);

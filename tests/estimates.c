@@ -85,7 +85,7 @@ Test(estimates, reordering_rows_changes_nothing) {
     shell("head -n 1 study.csv >sorted.csv; tail -n +2 study.csv | sort >>sorted.csv");
     for (size_t p = 0; p < PAIRINGS; p += 3) {
         const char *options =
-            ul_format(&test_pool, "%s --covariates group --cluster site --weights w" AT_ONE,
+            ul_format(&test_arena, "%s --covariates group --cluster site --weights w" AT_ONE,
                       pairing_number(p).options);
         expect_same_estimates(call("fit sorted.csv %s", options), call("fit study.csv %s", options),
                               1e-9);
@@ -124,7 +124,7 @@ Test(estimates, whole_weights_give_the_estimate_of_repeated_rows) {
     shell("awk -F, 'NR == 1; NR > 1 { for (i = 0; i < $9; i++) print }' study.csv >repeated.csv");
     for (size_t p = 0; p < PAIRINGS; p++) {
         const char *options =
-            ul_format(&test_pool, "%s --u-support 0,1 --cluster site --c-gamma 0.6 --c-delta 0.5",
+            ul_format(&test_arena, "%s --u-support 0,1 --cluster site --c-gamma 0.6 --c-delta 0.5",
                       pairing_number(p).options);
         expect_same_estimates(call("fit study.csv %s --weights w", options),
                               call("fit repeated.csv %s", options), 1e-8);
@@ -186,7 +186,7 @@ Test(estimates, a_separated_level_is_taken_to_its_limit) {
     shell("awk -F, -v OFS=, '$3 == \"west\" { $4 = 1 } $3 == \"south\" { $6 = 0; $8 = 0 } 1' "
           "all.csv >study.csv; grep -v south study.csv >rest.csv");
     for (size_t p = 0; p < PAIRINGS; p += 9) {
-        const char *options = ul_format(&test_pool, "%s --covariates group --u-support 0:1:3",
+        const char *options = ul_format(&test_arena, "%s --covariates group --u-support 0:1:3",
                                         pairing_number(p).options);
         const unlurk_result *fit = call("fit study.csv %s --check" AT_ONE, options);
         cr_expect(warnings_with(fit, "group=west") == 1 && warnings_with(fit, "group=south") == 1 &&

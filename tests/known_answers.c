@@ -136,7 +136,7 @@ Test(known_answers, a_confounder_as_strong_as_age_stands_in_for_age) {
     need_shared_data();
     shell("awk -F, '$19 != \"\"' shared/nhefs.csv >weighed.csv");
     for (size_t i = 0; i < 2; i++) {
-        const char *study = ul_format(&test_pool,
+        const char *study = ul_format(&test_arena,
                                       "weighed.csv --outcome %s --treatment qsmk --u-support 0:1:5 "
                                       "--covariates sex,race,smokeintensity,wt71",
                                       OUTCOMES[i]);

@@ -18,7 +18,7 @@ Test(levels, every_family_with_weights_clusters_and_a_covariate_that_the_levels_
     for (size_t p = 0; p < PAIRINGS; p++)
         expect_as_dense(
             ul_format(
-                &test_pool,
+                &test_arena,
                 "fit study.csv %s,unit,size,group --u-support 0,1 --c-gamma 0.6 --c-delta 0.5 %s",
                 pairing_number(p).options,
                 p % 2 ? "--weights w --cluster site" : "--c-interaction 0.2"),
@@ -36,7 +36,7 @@ Test(levels, the_worst_case_with_its_averages_benchmarks_and_flexible_fit) {
         "--outcome y --treatment z --covariates unit"};
     write_panel("study.csv", ROWS, LEVELS, 2);
     for (size_t i = 0; i < UL_COUNT(MODELS); i++)
-        expect_as_dense(ul_format(&test_pool, "bound study.csv %s", MODELS[i]), 1e-6);
+        expect_as_dense(ul_format(&test_arena, "bound study.csv %s", MODELS[i]), 1e-6);
 }
 
 Test(levels, a_band_and_a_level_of_another_factor_that_separates) {

@@ -35,7 +35,7 @@ Test(limits, unpacked_size) {
     shell("(echo a,b; echo 1,2; head -c 140000000 /dev/zero | tr '\\0' '\\n') | gzip >in.gz");
     expect_limit("unpacks to more than the limit", "\"$UNLURK\" describe in.gz");
     const size_t size = 140000000;
-    write_workbook("in.xlsx", memset(ul_allocate(&test_pool, size + 1, 1), ' ', size), NULL);
+    write_workbook("in.xlsx", memset(ul_allocate(&test_arena, size + 1, 1), ' ', size), NULL);
     expect_limit("unpacks to more than the limit", "\"$UNLURK\" describe in.xlsx");
 }
 

@@ -96,7 +96,7 @@ Test(misreads, codes_for_missing_values_are_named) {
     static const char *const CODES[] = {"-99", "9999", "-666666666", "999.9", "-9"};
     for (size_t i = 0; i < UL_COUNT(CODES); i++) {
         write_x("%d", CODES[i]);
-        cr_expect_eq(warnings_with(call(BOUND), ul_format(&test_pool, "add --na %s", CODES[i])), 1,
+        cr_expect_eq(warnings_with(call(BOUND), ul_format(&test_arena, "add --na %s", CODES[i])), 1,
                      "%s", CODES[i]);
         cr_expect_eq(number(call(BOUND " --na %s", CODES[i]), "n"), 32);
     }

@@ -82,7 +82,7 @@ Test(ranks, each_parses_its_own_rows_and_all_agree_on_what_they_hold) {
           "END { gsub(/[^,]+/, 999); print \"Total\", $0, \"all\" }' study.csv >totalled.csv");
     for (int clustered = 0; clustered < 2; clustered++)
         expect_as_one_process(
-            ul_format(&test_pool,
+            ul_format(&test_arena,
                       "bound totalled.csv --outcome score --treatment z --covariates x1,rare %s",
                       clustered ? "--cluster site" : ""),
             1e-7);

@@ -103,7 +103,7 @@ Test(surface, counts_are_summed_coarsely_for_figures_alone) {
 Test(surface, a_sweep_interpolates_only_when_it_is_large) {
     write_study("study.csv", 70000, 4);
     const char *line = "sweep " STUDY " --u-support 0,1 --c-gamma -1:1.5:17 --band --c-delta";
-    expect_as_exact(ul_format(&test_pool, "%s 0:1:17", line));
+    expect_as_exact(ul_format(&test_arena, "%s 0:1:17", line));
     cr_expect_eq(number(call("%s 0:1:3", line), "interpolation_error"), 0.0);
 }
 
@@ -134,7 +134,7 @@ Test(surface, a_search_that_has_used_its_work_stops) {
     cr_assert(ul_study_begin(&ctx, options, &study) == UNLURK_OK &&
               ul_study_open(&study, data, 1) == UNLURK_OK);
     ul_estimate ordinary = {.law = &study.law};
-    cr_assert_eq(ul_estimate_all(&study, &study.pool, &ordinary, 1, NULL), UNLURK_OK);
+    cr_assert_eq(ul_estimate_all(&study, &study.arena, &ordinary, 1, NULL), UNLURK_OK);
     ul_prober prober = ul_prober_on((ul_surface){.study = &study}, &ordinary);
     ul_search search = {.law = &study.law,
                         .direction.delta = 1.0,

@@ -74,7 +74,7 @@ Test(uncertainty, failed_replicates_are_counted_and_reported) {
 Test(uncertainty, imputations_pool_by_rubins_rules_from_files_or_one_long_file) {
     double mean = 0.0, squares = 0.0, within = 0.0;
     for (int m = 1; m <= 3; m++) {
-        write_study(ul_format(&test_pool, "%d.csv", m), 200, (uint64_t)m);
+        write_study(ul_format(&test_arena, "%d.csv", m), 200, (uint64_t)m);
         const unlurk_result *one = call("fit %d.csv" MODEL AT_ONE, m);
         mean += number(one, "estimate") / 3;
         squares += pow(number(one, "estimate"), 2);

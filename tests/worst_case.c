@@ -126,7 +126,7 @@ Test(worst_case, errors_in_predictions_matter_only_to_second_order) {
     for (int effect = 0; effect < 6; effect++) {
         for (int side = 0; side < 2; side++) {
             const char *key =
-                ul_format(&test_pool, "effects/%d/bound_%s", effect, side ? "high" : "low");
+                ul_format(&test_arena, "effects/%d/bound_%s", effect, side ? "high" : "low");
             const double truth = predicted_bound(0.0, key),
                          miss = predicted_bound(2e-3, key) - truth;
             expect_close(miss / (predicted_bound(1e-3, key) - truth), 4.0, 0.02);

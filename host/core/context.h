@@ -1,10 +1,10 @@
 /* The context: errors, warnings and progress of the call under way. */
 #pragma once
 
+#include "host/core/arena.h"
 #include "host/core/crowding.h"
 #include "host/core/limits.h"
 #include "host/core/place.h"
-#include "host/core/pool.h"
 #include "host/core/text.h"
 #include "kernels/backend.h"
 
@@ -77,10 +77,10 @@ void ul_set_error(unlurk_context *ctx, const char *format, ...)
         (pointer) = ul_kept;                                                                       \
     } while (0)
 
-#define UL_NEW(ctx, pool, pointer, count)                                                          \
-    UL_KEEP(ctx, pointer, ul_allocate(pool, count, sizeof(__typeof__(*(pointer)))))
-#define UL_GROW(ctx, pool, pointer, count)                                                         \
-    UL_KEEP(ctx, pointer, ul_reallocate(pool, pointer, count, sizeof(__typeof__(*(pointer)))))
+#define UL_NEW(ctx, arena, pointer, count)                                                         \
+    UL_KEEP(ctx, pointer, ul_allocate(arena, count, sizeof(__typeof__(*(pointer)))))
+#define UL_GROW(ctx, arena, pointer, count)                                                        \
+    UL_KEEP(ctx, pointer, ul_reallocate(arena, pointer, count, sizeof(__typeof__(*(pointer)))))
 
 #define UL_COUNT(array) (sizeof(array) / sizeof *(array))
 

@@ -19,14 +19,14 @@ static uint32_t *slot_of(const ul_dictionary *dictionary, ul_span key) {
 static bool grow(ul_dictionary *dictionary) {
     const size_t slot_count = dictionary->slot_count ? 4 * dictionary->slot_count : 16;
     ul_entry *entries =
-        ul_reallocate(&dictionary->pool, dictionary->entries, slot_count / 2, sizeof *entries);
+        ul_reallocate(&dictionary->arena, dictionary->entries, slot_count / 2, sizeof *entries);
     if (!entries)
         return false;
     dictionary->entries = entries;
-    uint32_t *slots = ul_allocate(&dictionary->pool, slot_count, sizeof *slots);
+    uint32_t *slots = ul_allocate(&dictionary->arena, slot_count, sizeof *slots);
     if (!slots)
         return false;
-    ul_release(&dictionary->pool, dictionary->slots);
+    ul_release(&dictionary->arena, dictionary->slots);
     dictionary->slots = slots;
     dictionary->slot_count = slot_count;
     for (size_t i = 0; i < dictionary->count; i++)
@@ -39,7 +39,7 @@ int64_t ul_dictionary_add(ul_dictionary *dictionary, ul_span key, size_t seen_at
         return -1;
     uint32_t *slot = slot_of(dictionary, key);
     if (*slot == 0) {
-        key.start = ul_copy_span(&dictionary->pool, key.start, key.length);
+        key.start = ul_copy_span(&dictionary->arena, key.start, key.length);
         if (!key.start)
             return -1;
         dictionary->entries[dictionary->count++] = (ul_entry){key, seen_at};
@@ -49,6 +49,6 @@ int64_t ul_dictionary_add(ul_dictionary *dictionary, ul_span key, size_t seen_at
 }
 
 void ul_dictionary_free(ul_dictionary *dictionary) {
-    ul_pool_clear(&dictionary->pool);
+    ul_arena_clear(&dictionary->arena);
     *dictionary = (ul_dictionary){0};
 }

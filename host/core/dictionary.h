@@ -1,7 +1,7 @@
 /* Numbers distinct byte strings from 0, in the order of their first appearance. */
 #pragma once
 
-#include "host/core/pool.h"
+#include "host/core/arena.h"
 #include "host/core/text.h"
 
 #include <stdint.h>
@@ -12,7 +12,7 @@ typedef struct {
 } ul_entry;
 
 typedef struct {
-    ul_pool pool;
+    ul_arena arena;
     ul_entry *entries;
     size_t count;
     uint32_t *slots; /* 1 + an entry's number, or 0 */

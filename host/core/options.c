@@ -146,7 +146,7 @@ static bool read_number(ul_span text, double *value) {
 }
 
 /* Adds a number, or a range LO:HI:COUNT, to a setting. */
-static unlurk_status add_numbers(unlurk_context *ctx, ul_pool *pool, const option_entry *entry,
+static unlurk_status add_numbers(unlurk_context *ctx, ul_arena *arena, const option_entry *entry,
                                  ul_span item, ul_setting *setting) {
     UL_SCRATCH(scratch);
     const char *rest = NULL;
@@ -174,7 +174,7 @@ static unlurk_status add_numbers(unlurk_context *ctx, ul_pool *pool, const optio
         return UL_BAD_CALL(ctx, "--%s has more values than the limit of %.0f; give fewer",
                            entry->name, entry->high);
 
-    UL_GROW(ctx, pool, setting->numbers, setting->count + (size_t)count);
+    UL_GROW(ctx, arena, setting->numbers, setting->count + (size_t)count);
     setting->numbers[setting->count++] = range[0];
     for (size_t i = 1; i < (size_t)count; i++) {
         const double share = (double)i, last = count - 1.0;
@@ -216,15 +216,15 @@ static unlurk_status set_entry(unlurk_context *ctx, unlurk_options *options,
     if (entry->kind >= AS_NUMBER && !word) {
         const char *rest = value;
         for (ul_span item; ul_next_item(&rest, ',', &item);)
-            UL_TRY(add_numbers(ctx, &options->pool, entry, item, &setting));
+            UL_TRY(add_numbers(ctx, &options->arena, entry, item, &setting));
         UL_TRY(check_numbers(ctx, entry, setting.numbers, setting.count));
     }
     const bool grows = entry->kind == AS_LIST && current->given && *current->text;
     UL_KEEP(
         ctx, setting.text,
-        ul_format(&options->pool, "%s%s%s", grows ? current->text : "", grows ? "," : "", value));
-    ul_release(&options->pool, current->text);
-    ul_release(&options->pool, current->numbers);
+        ul_format(&options->arena, "%s%s%s", grows ? current->text : "", grows ? "," : "", value));
+    ul_release(&options->arena, current->text);
+    ul_release(&options->arena, current->numbers);
     *current = setting;
     return UNLURK_OK;
 }
@@ -275,6 +275,6 @@ unlurk_status unlurk_options_create(unlurk_context *context, unlurk_options **op
 
 void unlurk_options_free(unlurk_options *options) {
     if (options)
-        ul_pool_clear(&options->pool);
+        ul_arena_clear(&options->arena);
     free(options);
 }

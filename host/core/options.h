@@ -15,7 +15,7 @@ typedef struct {
 } ul_setting;
 
 struct unlurk_options {
-    ul_pool pool;
+    ul_arena arena;
     ul_setting settings[UL_OPTION_COUNT];
 };
 

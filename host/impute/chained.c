@@ -37,23 +37,23 @@ static void write_predictors(const chain *self, const variable *of) {
     }
 }
 
-static unlurk_status inspect(chain *self, ul_pool *pool, variable *of) {
+static unlurk_status inspect(chain *self, ul_arena *arena, variable *of) {
     unlurk_context *ctx = self->ctx;
     const ul_column *column = of->column;
     const bool is_factor = of->use.factor || column->is_text;
     if (is_factor)
-        UL_TRY(ul_factor_of(ctx, pool, column, self->rows, UL_MAX_FACTOR_LEVELS, UL_CASE_MERGED,
+        UL_TRY(ul_factor_of(ctx, arena, column, self->rows, UL_MAX_FACTOR_LEVELS, UL_CASE_MERGED,
                             &of->levels));
     of->categories = of->levels;
     if (!is_factor)
-        UL_TRY(ul_factor_of(ctx, pool, column, self->rows, 2, UL_CASE_MERGED, &of->categories));
+        UL_TRY(ul_factor_of(ctx, arena, column, self->rows, 2, UL_CASE_MERGED, &of->categories));
     if (is_factor || column->is_date)
         UL_TRY(ul_check_covariate(ctx, column, self->rows, &of->use, is_factor ? &of->levels : NULL,
                                   UL_MAX_FACTOR_LEVELS));
     if (of->use.log)
         UL_TRY(ul_check_positive(ctx, column, self->rows));
-    UL_NEW(ctx, pool, of->observed, self->rows);
-    UL_NEW(ctx, pool, of->donors, self->rows);
+    UL_NEW(ctx, arena, of->observed, self->rows);
+    UL_NEW(ctx, arena, of->donors, self->rows);
     double least = INFINITY, greatest = -INFINITY;
     for (uint32_t i = 0; i < self->rows; i++) {
         of->donors[i] = i;
@@ -74,9 +74,9 @@ static unlurk_status inspect(chain *self, ul_pool *pool, variable *of) {
     return UNLURK_OK;
 }
 
-static unlurk_status set_up(chain *self, ul_pool *pool, const ul_table *table,
+static unlurk_status set_up(chain *self, ul_arena *arena, const ul_table *table,
                             const ul_piece *pieces, size_t piece_count) {
-    UL_NEW(self->ctx, pool, self->variables, piece_count);
+    UL_NEW(self->ctx, arena, self->variables, piece_count);
     for (const ul_piece *piece = pieces; piece < pieces + piece_count; piece++) {
         const ul_column *column = NULL;
         UL_TRY(ul_find_column(self->ctx, table, piece->column, &column));
@@ -90,7 +90,7 @@ static unlurk_status set_up(chain *self, ul_pool *pool, const ul_table *table,
     }
     size_t columns = 1;
     for (variable *of = self->variables; of < self->variables + self->count; of++) {
-        UL_TRY(inspect(self, pool, of));
+        UL_TRY(inspect(self, arena, of));
         of->first = columns;
         columns += of->width;
     }
@@ -98,7 +98,7 @@ static unlurk_status set_up(chain *self, ul_pool *pool, const ul_table *table,
         return UL_BAD_DATA(self->ctx,
                            "the imputation model has more columns than the limit of %d; use fewer",
                            UL_MAX_MODEL_COLUMNS);
-    UL_TRY(ul_new_matrix(self->ctx, pool, self->rows, columns, &self->predictors));
+    UL_TRY(ul_new_matrix(self->ctx, arena, self->rows, columns, &self->predictors));
     for (size_t i = 0; i < self->rows; i++)
         self->predictors.x[i] = 1.0;
     return UNLURK_OK;
@@ -127,16 +127,16 @@ static unlurk_status run_chain(chain *self, ul_generator *random) {
     return UNLURK_OK;
 }
 
-static unlurk_status completed_table(const chain *self, ul_pool *pool, const ul_table *table,
+static unlurk_status completed_table(const chain *self, ul_arena *arena, const ul_table *table,
                                      ul_table *completed) {
     *completed = *table;
-    UL_NEW(self->ctx, pool, completed->columns, table->column_count);
+    UL_NEW(self->ctx, arena, completed->columns, table->column_count);
     memcpy(completed->columns, table->columns, table->column_count * sizeof *table->columns);
     for (const variable *of = self->variables; of < self->variables + self->count; of++) {
         ul_column *column = &completed->columns[of->column - table->columns];
         if (of->missing == 0)
             continue;
-        UL_NEW(self->ctx, pool, column->values, self->rows);
+        UL_NEW(self->ctx, arena, column->values, self->rows);
         for (size_t i = 0; i < self->rows; i++)
             column->values[i] = of->column->values[of->donors[i]];
     }
@@ -159,7 +159,7 @@ static void say_what_is_imputed(const chain *self, size_t count) {
             ul_text_of(&list), count);
 }
 
-unlurk_status ul_impute(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_impute(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                         const ul_piece *pieces, size_t piece_count, uint64_t seed, size_t count,
                         ul_tables *imputed) {
     UL_SCRATCH(scratch);
@@ -170,12 +170,12 @@ unlurk_status ul_impute(unlurk_context *ctx, ul_pool *pool, const ul_table *tabl
     else
         ul_warn(ctx, "no value is missing, so --impute has nothing to do");
     imputed->count = self.incomplete > 0 ? count : 1;
-    UL_NEW(ctx, pool, imputed->tables, imputed->count);
+    UL_NEW(ctx, arena, imputed->tables, imputed->count);
     for (size_t m = 0; m < imputed->count; m++) {
         ul_generator random = {seed, UL_STREAM_IMPUTATION, m, 0};
         UL_TRY(ul_progress(ctx, "imputing", m, count));
         UL_TRY(run_chain(&self, &random));
-        UL_TRY(completed_table(&self, pool, table, &imputed->tables[m]));
+        UL_TRY(completed_table(&self, arena, table, &imputed->tables[m]));
     }
     return UNLURK_OK;
 }

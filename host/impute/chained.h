@@ -5,6 +5,6 @@
 
 /* Makes `count` copies of a table in which the columns that `pieces` name are complete. Each such
  * column is predicted from the others, as a factor or on the log scale if a piece uses it so. */
-unlurk_status ul_impute(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_impute(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                         const ul_piece *pieces, size_t piece_count, uint64_t seed, size_t count,
                         ul_tables *imputed);

@@ -134,15 +134,15 @@ static uint32_t pick_donor(const candidate *sorted, size_t count, double predict
     return sorted[low + ul_pick(random, search(sorted, count, chosen, true) - low)].row;
 }
 
-static unlurk_status prepare(unlurk_context *ctx, ul_pool *pool, regression *fit) {
+static unlurk_status prepare(unlurk_context *ctx, ul_arena *arena, regression *fit) {
     const ul_matching *task = fit->task;
     const size_t p = task->predictors->columns;
     double *gram = NULL;
-    UL_NEW(ctx, pool, gram, p * p);
-    UL_NEW(ctx, pool, fit->factor, p * p);
-    UL_NEW(ctx, pool, fit->kept, p);
-    UL_NEW(ctx, pool, fit->coefficients, p);
-    UL_NEW(ctx, pool, fit->wide, p);
+    UL_NEW(ctx, arena, gram, p * p);
+    UL_NEW(ctx, arena, fit->factor, p * p);
+    UL_NEW(ctx, arena, fit->kept, p);
+    UL_NEW(ctx, arena, fit->coefficients, p);
+    UL_NEW(ctx, arena, fit->wide, p);
     UL_TRY(ul_mean_gram(ctx, task->predictors, task->observed, gram));
     for (size_t j = task->own_first; j < task->own_first + task->own_count; j++)
         memset(gram + j * p, 0, p * sizeof *gram);

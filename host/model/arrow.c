@@ -7,11 +7,11 @@
 static const double SPANNED_SHARE = 1e-11;
 enum { LEVELS_AT_ONCE = 256 };
 
-unlurk_status ul_new_arrow(unlurk_context *ctx, ul_pool *pool, size_t columns, size_t levels,
+unlurk_status ul_new_arrow(unlurk_context *ctx, ul_arena *arena, size_t columns, size_t levels,
                            ul_arrow *arrow) {
     *arrow = (ul_arrow){.columns = columns, .levels = levels};
-    UL_NEW(ctx, pool, arrow->within, columns * columns);
-    UL_NEW(ctx, pool, arrow->border, levels * (columns + 1));
+    UL_NEW(ctx, arena, arrow->within, columns * columns);
+    UL_NEW(ctx, arena, arrow->border, levels * (columns + 1));
     return UNLURK_OK;
 }
 
@@ -56,10 +56,10 @@ unlurk_status ul_eliminate_levels(unlurk_context *ctx, const ul_arrow *arrow) {
     return UNLURK_OK;
 }
 
-unlurk_status ul_arrow_gram(unlurk_context *ctx, ul_pool *pool, const ul_matrix *matrix,
+unlurk_status ul_arrow_gram(unlurk_context *ctx, ul_arena *arena, const ul_matrix *matrix,
                             const double *weight, ul_arrow *arrow) {
     const size_t size = matrix->levels.count * (matrix->columns + 1);
-    UL_TRY(ul_new_arrow(ctx, pool, matrix->columns, matrix->levels.count, arrow));
+    UL_TRY(ul_new_arrow(ctx, arena, matrix->columns, matrix->levels.count, arrow));
     UL_TRY(ul_mean_gram(ctx, matrix, weight, arrow->within));
     if (size == 0)
         return UNLURK_OK;

@@ -18,14 +18,14 @@ static inline double *ul_border_of(const ul_arrow *arrow, size_t level) {
     return arrow->border + level * (arrow->columns + 1);
 }
 
-unlurk_status ul_new_arrow(unlurk_context *ctx, ul_pool *pool, size_t columns, size_t levels,
+unlurk_status ul_new_arrow(unlurk_context *ctx, ul_arena *arena, size_t columns, size_t levels,
                            ul_arrow *arrow);
 
 /* A column that the levels span is left all 0. */
 unlurk_status ul_eliminate_levels(unlurk_context *ctx, const ul_arrow *arrow);
 
 /* X' diag(weight) X / rows with its levels eliminated. `weight` may be NULL. */
-unlurk_status ul_arrow_gram(unlurk_context *ctx, ul_pool *pool, const ul_matrix *matrix,
+unlurk_status ul_arrow_gram(unlurk_context *ctx, ul_arena *arena, const ul_matrix *matrix,
                             const double *weight, ul_arrow *arrow);
 
 /* The two halves of a solve, around that with `within`. A level with h = 0 gets 0. */

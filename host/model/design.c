@@ -64,26 +64,27 @@ void ul_warn_of_dropped(unlurk_context *ctx, const ul_dropped *dropped) {
             "they are collinear with earlier terms");
 }
 
-unlurk_status ul_note_dropped(unlurk_context *ctx, ul_pool *pool, const ul_model_column *column,
+unlurk_status ul_note_dropped(unlurk_context *ctx, ul_arena *arena, const ul_model_column *column,
                               ul_names *names) {
     if (!column->term || column->spare)
         return UNLURK_OK;
     UL_TEXT(name);
     ul_name_cell(column->term, column->cell, &name);
-    UL_GROW(ctx, pool, names->names, names->count + 1);
-    UL_KEEP(ctx, names->names[names->count], ul_copy_text(pool, ul_text_of(&name)));
+    UL_GROW(ctx, arena, names->names, names->count + 1);
+    UL_KEEP(ctx, names->names[names->count], ul_copy_text(arena, ul_text_of(&name)));
     names->count++;
     return UNLURK_OK;
 }
 
-static unlurk_status list_dropped(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
-                                  const column_state *states, ul_design *design) {
+static unlurk_status list_dropped(unlurk_context *ctx, ul_arena *arena,
+                                  const ul_expansion *expansion, const column_state *states,
+                                  ul_design *design) {
     for (size_t j = 0, next = 0; j < expansion->column_count; j++) {
         const ul_model_column *column = &expansion->columns[j];
         if (next < design->q.columns && design->kept[next] == j)
             next++;
         else if (!(states[j] == EMPTY && column->term->cells > 1))
-            UL_TRY(ul_note_dropped(ctx, pool, column,
+            UL_TRY(ul_note_dropped(ctx, arena, column,
                                    states[j] == VARIES ? &design->dropped.collinear
                                                        : &design->dropped.constant));
     }
@@ -137,15 +138,15 @@ static void centre_within(const unlurk_context *ctx, const ul_matrix *q, const d
         memset(values, 0, q->rows * sizeof *values);
 }
 
-static unlurk_status absorb(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
+static unlurk_status absorb(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                             const double *weight, ul_design *design) {
     const ul_factor *factor = expansion->absorbed->factors;
     ul_matrix *q = &design->q;
     uint32_t *codes = NULL;
     double *scale = NULL;
-    UL_NEW(ctx, pool, codes, q->rows);
-    UL_NEW(ctx, pool, scale, factor->count);
-    UL_NEW(ctx, pool, design->level_means, factor->count * q->columns);
+    UL_NEW(ctx, arena, codes, q->rows);
+    UL_NEW(ctx, arena, scale, factor->count);
+    UL_NEW(ctx, arena, design->level_means, factor->count * q->columns);
     for (size_t i = 0; i < q->rows; i++)
         scale[codes[i] = factor->codes[i]] += weight ? weight[i] : 1.0;
     ul_sum_shards(ctx, scale, factor->count);
@@ -172,7 +173,7 @@ void ul_constant_in_basis(const unlurk_context *ctx, const ul_design *design, co
         ul_mean_products(ctx, q, NULL, weight, constant);
 }
 
-unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
+unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                            const double *weight, ul_design *design) {
     const size_t all = expansion->column_count;
     UL_SCRATCH(scratch);
@@ -182,22 +183,22 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansio
     UL_NEW(ctx, &scratch, states, all);
     UL_NEW(ctx, &scratch, gram, all * all);
     UL_NEW(ctx, &scratch, factor, all * all);
-    UL_NEW(ctx, pool, kept, all);
+    UL_NEW(ctx, arena, kept, all);
     *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term,
                           .wants_intercept = expansion->intercept,
                           .kept = kept};
-    UL_NEW(ctx, pool, design->scalings, all);
-    UL_TRY(ul_new_matrix(ctx, pool, expansion->rows, all, &design->q));
+    UL_NEW(ctx, arena, design->scalings, all);
+    UL_TRY(ul_new_matrix(ctx, arena, expansion->rows, all, &design->q));
     UL_TRY(fill_standardised(ctx, expansion, design, states));
     if (expansion->absorbed)
-        UL_TRY(absorb(ctx, pool, expansion, weight, design));
+        UL_TRY(absorb(ctx, arena, expansion, weight, design));
     UL_TRY(ul_mean_gram(ctx, &design->q, weight, gram));
     const size_t p = ul_ordered_cholesky(gram, all, UL_COLLINEAR_SHARE, factor, kept);
     design->q.columns = p;
-    UL_TRY(list_dropped(ctx, pool, expansion, states, design));
+    UL_TRY(list_dropped(ctx, arena, expansion, states, design));
 
-    UL_NEW(ctx, pool, design->term_of, p);
-    UL_NEW(ctx, pool, design->triangle, p * p);
+    UL_NEW(ctx, arena, design->term_of, p);
+    UL_NEW(ctx, arena, design->triangle, p * p);
     for (size_t j = 0; j < p; j++) {
         const ul_bound_term *term = expansion->columns[kept[j]].term;
         design->term_of[j] = term ? (size_t)(term - expansion->terms) : SIZE_MAX;
@@ -240,10 +241,10 @@ void ul_to_raw_coefficients(const ul_design *design, double *coefficients) {
     }
 }
 
-unlurk_status ul_columns_in_basis(unlurk_context *ctx, ul_pool *pool, const ul_design *design,
+unlurk_status ul_columns_in_basis(unlurk_context *ctx, ul_arena *arena, const ul_design *design,
                                   double **columns) {
     const size_t p = design->q.columns;
-    UL_NEW(ctx, pool, *columns, p * p);
+    UL_NEW(ctx, arena, *columns, p * p);
     memcpy(*columns, design->triangle, p * p * sizeof **columns);
     if (p > 0)
         LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)p, *columns, (lapack_int)p);

@@ -47,10 +47,10 @@ void ul_constant_in_basis(const unlurk_context *ctx, const ul_design *design, co
                           double *constant);
 
 /* `weight` has mean 1, or is NULL. */
-unlurk_status ul_design_of(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
+unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                            const double *weight, ul_design *design);
 
-unlurk_status ul_note_dropped(unlurk_context *ctx, ul_pool *pool, const ul_model_column *column,
+unlurk_status ul_note_dropped(unlurk_context *ctx, ul_arena *arena, const ul_model_column *column,
                               ul_names *names);
 void ul_warn_of_dropped(unlurk_context *ctx, const ul_dropped *dropped);
 
@@ -62,7 +62,7 @@ void ul_design_under(const unlurk_context *ctx, const ul_expansion *expansion,
 void ul_to_raw_coefficients(const ul_design *design, double *coefficients);
 
 /* The design's kept columns, centred and scaled, as combinations of q's: the inverse of T. */
-unlurk_status ul_columns_in_basis(unlurk_context *ctx, ul_pool *pool, const ul_design *design,
+unlurk_status ul_columns_in_basis(unlurk_context *ctx, ul_arena *arena, const ul_design *design,
                                   double **columns);
 
 /* Leaves of each of `count` vectors in q's basis what only the terms marked in `members` span: its

@@ -10,12 +10,12 @@ static unlurk_status too_many_columns(unlurk_context *ctx, const ul_term *term) 
         term->label, UL_MAX_MODEL_COLUMNS);
 }
 
-static unlurk_status bind_term(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+static unlurk_status bind_term(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                const ul_term *term, bool merge_case, size_t most,
                                ul_bound_term *bound) {
     *bound = (ul_bound_term){.term = term, .cells = 1};
-    UL_NEW(ctx, pool, bound->columns, term->count);
-    UL_NEW(ctx, pool, bound->factors, term->count);
+    UL_NEW(ctx, arena, bound->columns, term->count);
+    UL_NEW(ctx, arena, bound->factors, term->count);
     for (size_t i = 0; i < term->count; i++) {
         const ul_piece *piece = &term->pieces[i];
         UL_TRY(ul_find_column(ctx, table, piece->column, &bound->columns[i]));
@@ -27,7 +27,7 @@ static unlurk_status bind_term(unlurk_context *ctx, ul_pool *pool, const ul_tabl
                                column->name);
         ul_factor *factor = piece->factor || column->is_text ? &bound->factors[i] : NULL;
         if (factor)
-            UL_TRY(ul_factor_of(ctx, pool, column, table->rows, most,
+            UL_TRY(ul_factor_of(ctx, arena, column, table->rows, most,
                                 merge_case ? UL_CASE_MERGED : UL_CASE_APART, factor));
         UL_TRY(ul_check_covariate(ctx, column, table->rows, piece, factor, most));
         bound->cells *= factor ? factor->count : 1;
@@ -49,11 +49,11 @@ static bool has_first_level(const ul_bound_term *term, size_t cell) {
 
 /* Every cell gets a column, the spare ones last. Those that turn out redundant are dropped with
  * the collinear ones, which codes any mixture of main effects and products rightly. */
-static unlurk_status add_columns(unlurk_context *ctx, ul_pool *pool, const ul_bound_term *term,
+static unlurk_status add_columns(unlurk_context *ctx, ul_arena *arena, const ul_bound_term *term,
                                  ul_expansion *expansion) {
     if (expansion->column_count + term->cells > UL_MAX_MODEL_COLUMNS + 1)
         return too_many_columns(ctx, term->term);
-    UL_GROW(ctx, pool, expansion->columns, expansion->column_count + term->cells);
+    UL_GROW(ctx, arena, expansion->columns, expansion->column_count + term->cells);
     for (int spare = 0; spare < 2; spare++)
         for (size_t cell = 0; cell < term->cells; cell++)
             if (has_first_level(term, cell) == spare)
@@ -62,15 +62,15 @@ static unlurk_status add_columns(unlurk_context *ctx, ul_pool *pool, const ul_bo
     return UNLURK_OK;
 }
 
-static unlurk_status expand(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+static unlurk_status expand(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                             const ul_terms *terms, bool merge_case, bool absorbs,
                             ul_expansion *expansion) {
-    UL_NEW(ctx, pool, expansion->columns, 1);
-    UL_NEW(ctx, pool, expansion->terms, terms->count);
+    UL_NEW(ctx, arena, expansion->columns, 1);
+    UL_NEW(ctx, arena, expansion->terms, terms->count);
     for (size_t t = 0; t < terms->count; t++) {
         const bool is_alone = terms->terms[t].count == 1;
         ul_bound_term *term = &expansion->terms[t];
-        UL_TRY(bind_term(ctx, pool, table, &terms->terms[t], merge_case,
+        UL_TRY(bind_term(ctx, arena, table, &terms->terms[t], merge_case,
                          absorbs && is_alone ? UL_MAX_ABSORBED_LEVELS : UL_MAX_FACTOR_LEVELS,
                          term));
         if (!is_alone || term->cells <= expansion->most_levels)
@@ -83,24 +83,24 @@ static unlurk_status expand(unlurk_context *ctx, ul_pool *pool, const ul_table *
         for (const ul_bound_term *term = expansion->terms; term < expansion->terms + terms->count;
              term++)
             if (term->term->count == order && term != expansion->absorbed)
-                UL_TRY(add_columns(ctx, pool, term, expansion));
+                UL_TRY(add_columns(ctx, arena, term, expansion));
     return UNLURK_OK;
 }
 
-unlurk_status ul_expand_terms(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                               const ul_terms *terms, bool intercept, bool merge_case,
                               ul_expansion *expansion) {
     *expansion =
         (ul_expansion){.rows = table->rows, .term_count = terms->count, .intercept = intercept};
-    return expand(ctx, pool, table, terms, merge_case, false, expansion);
+    return expand(ctx, arena, table, terms, merge_case, false, expansion);
 }
 
-unlurk_status ul_expand_absorbing(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_expand_absorbing(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                   const ul_terms *terms, bool intercept, bool merge_case,
                                   ul_expansion *expansion) {
     *expansion =
         (ul_expansion){.rows = table->rows, .term_count = terms->count, .intercept = intercept};
-    return expand(ctx, pool, table, terms, merge_case, true, expansion);
+    return expand(ctx, arena, table, terms, merge_case, true, expansion);
 }
 
 static void multiply_by_number(const ul_piece *piece, const double *numbers, size_t rows,

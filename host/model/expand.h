@@ -34,12 +34,12 @@ typedef struct {
 /* A factor with this many levels is cheaper as codes. */
 enum { UL_MANY_LEVELS = 64 };
 
-unlurk_status ul_expand_terms(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                               const ul_terms *terms, bool intercept, bool merge_case,
                               ul_expansion *expansion);
 
 /* The same, but the largest factor is absorbed if it has many levels. */
-unlurk_status ul_expand_absorbing(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_expand_absorbing(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                   const ul_terms *terms, bool intercept, bool merge_case,
                                   ul_expansion *expansion);
 

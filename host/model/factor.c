@@ -103,17 +103,17 @@ static void warn_of_lookalikes(unlurk_context *ctx, const char *column, const ul
     }
 }
 
-static const char *level_name(ul_pool *pool, const ul_column *column, const level *of) {
+static const char *level_name(ul_arena *arena, const ul_column *column, const level *of) {
     const char *label = column->is_text ? of->text : ul_value_label(column, of->value);
-    return label ? label : ul_copy_text(pool, ul_exact(of->value).text);
+    return label ? label : ul_copy_text(arena, ul_exact(of->value).text);
 }
 
-unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *column, size_t rows,
-                           size_t most, ul_case_rule rule, ul_factor *factor) {
+unlurk_status ul_factor_of(unlurk_context *ctx, ul_arena *arena, const ul_column *column,
+                           size_t rows, size_t most, ul_case_rule rule, ul_factor *factor) {
     UL_DICTIONARY(seen);
     uint32_t *codes = NULL, *renumbered = NULL;
     *factor = (ul_factor){.count = most + 1};
-    UL_NEW(ctx, pool, codes, rows);
+    UL_NEW(ctx, arena, codes, rows);
     /* Merging may yet bring text under the bound. */
     UL_TRY(
         number_values(ctx, column->values, rows, column->is_text ? 64 * most : most, &seen, codes));
@@ -122,8 +122,8 @@ unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *
         return UNLURK_OK;
 
     level *levels = NULL;
-    UL_NEW(ctx, &seen.pool, levels, seen.count);
-    UL_NEW(ctx, &seen.pool, renumbered, seen.count);
+    UL_NEW(ctx, &seen.arena, levels, seen.count);
+    UL_NEW(ctx, &seen.arena, renumbered, seen.count);
     for (uint32_t i = 0; i < seen.count; i++) {
         double value = 0.0;
         memcpy(&value, seen.entries[i].key.start, sizeof value);
@@ -134,12 +134,12 @@ unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *
     qsort(levels, seen.count, sizeof *levels, by_value);
 
     ul_factor made = {.codes = codes};
-    UL_NEW(ctx, pool, made.names, seen.count);
-    UL_NEW(ctx, pool, made.values, seen.count);
+    UL_NEW(ctx, arena, made.names, seen.count);
+    UL_NEW(ctx, arena, made.values, seen.count);
     for (size_t i = 0; i < seen.count; i++) {
         if (i == 0 || levels[i].value != levels[i - 1].value) {
             made.values[made.count] = levels[i].value;
-            UL_KEEP(ctx, made.names[made.count++], (void *)level_name(pool, column, &levels[i]));
+            UL_KEEP(ctx, made.names[made.count++], (void *)level_name(arena, column, &levels[i]));
         }
         renumbered[levels[i].number] = (uint32_t)made.count - 1;
     }
@@ -153,11 +153,11 @@ unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *
     return UNLURK_OK;
 }
 
-unlurk_status ul_local_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *column,
+unlurk_status ul_local_factor_of(unlurk_context *ctx, ul_arena *arena, const ul_column *column,
                                  size_t rows, ul_case_rule rule, ul_factor *factor) {
     const bool sharded = ctx->sharded;
     ctx->sharded = false;
-    const unlurk_status status = ul_factor_of(ctx, pool, column, rows, rows, rule, factor);
+    const unlurk_status status = ul_factor_of(ctx, arena, column, rows, rows, rule, factor);
     ctx->sharded = sharded;
     return status;
 }

@@ -19,11 +19,11 @@ typedef enum {
 
 /* With more than `most` levels it stops early: `count` is then most + 1, and nothing else is set.
  */
-unlurk_status ul_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *column, size_t rows,
-                           size_t most, ul_case_rule rule, ul_factor *factor);
+unlurk_status ul_factor_of(unlurk_context *ctx, ul_arena *arena, const ul_column *column,
+                           size_t rows, size_t most, ul_case_rule rule, ul_factor *factor);
 
 /* Any number of levels, and under MPI only those of this rank's rows. */
-unlurk_status ul_local_factor_of(unlurk_context *ctx, ul_pool *pool, const ul_column *column,
+unlurk_status ul_local_factor_of(unlurk_context *ctx, ul_arena *arena, const ul_column *column,
                                  size_t rows, ul_case_rule rule, ul_factor *factor);
 
 /* Like "a, b and c". */

@@ -59,7 +59,7 @@ static void add_cell(cell_list *cells, uint32_t row, double outcome, double peop
     cells->count += people != 0.0;
 }
 
-static unlurk_status list_cells(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+static unlurk_status list_cells(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                 const char *outcome, const ul_table *table, cell_list *cells) {
     const double *frequency = NULL, *trials = NULL, *successes = values_named(table, outcome);
     UL_TRY(read_whole(ctx, table, ul_option_text(options, UL_OPT_FREQUENCY), UL_OPT_FREQUENCY,
@@ -70,9 +70,9 @@ static unlurk_status list_cells(unlurk_context *ctx, ul_pool *pool, const unlurk
         UL_TRY(read_whole(ctx, table, outcome, UL_OPT_OUTCOME,
                           "with --trials the outcome is the number of successes, not their share",
                           &successes));
-    UL_NEW(ctx, pool, cells->rows, 2 * table->rows);
-    UL_NEW(ctx, pool, cells->outcomes, 2 * table->rows);
-    UL_NEW(ctx, pool, cells->people, 2 * table->rows);
+    UL_NEW(ctx, arena, cells->rows, 2 * table->rows);
+    UL_NEW(ctx, arena, cells->outcomes, 2 * table->rows);
+    UL_NEW(ctx, arena, cells->people, 2 * table->rows);
     for (uint32_t i = 0; i < table->rows; i++) {
         const double times = frequency ? frequency[i] : 1.0,
                      failures = trials ? trials[i] - successes[i] : NAN;
@@ -93,8 +93,8 @@ static unlurk_status list_cells(unlurk_context *ctx, ul_pool *pool, const unlurk
                              ul_frequency_column(options));
 }
 
-static unlurk_status repeat_rows(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
-                                 ul_table *table) {
+static unlurk_status repeat_rows(unlurk_context *ctx, ul_arena *arena,
+                                 const unlurk_options *options, ul_table *table) {
     const char *name = ul_frequency_column(options);
     const size_t people = ul_people_in(ctx, options, table);
     if (people > MOST_ROWS_REPEATED)
@@ -112,19 +112,19 @@ static unlurk_status repeat_rows(unlurk_context *ctx, ul_pool *pool, const unlur
             rows[next++] = i;
         frequency[i] = isnan(frequency[i]) ? NAN : 1.0;
     }
-    return ul_take_rows(ctx, pool, table, rows, people, table);
+    return ul_take_rows(ctx, arena, table, rows, people, table);
 }
 
-unlurk_status ul_count_people(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_count_people(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                               const char *outcome, bool one_by_one, ul_table *table) {
     if (!ul_frequency_column(options))
         return UNLURK_OK;
     UL_SCRATCH(scratch);
     cell_list cells = {0};
     UL_TRY(list_cells(ctx, &scratch, options, outcome, table, &cells));
-    UL_TRY(ul_take_rows(ctx, pool, table, cells.rows, cells.count, table));
+    UL_TRY(ul_take_rows(ctx, arena, table, cells.rows, cells.count, table));
     memcpy(values_named(table, outcome), cells.outcomes, cells.count * sizeof(double));
     memcpy(values_named(table, ul_frequency_column(options)), cells.people,
            cells.count * sizeof(double));
-    return one_by_one ? repeat_rows(ctx, pool, options, table) : UNLURK_OK;
+    return one_by_one ? repeat_rows(ctx, arena, options, table) : UNLURK_OK;
 }

@@ -8,7 +8,7 @@ const char *ul_frequency_column(const unlurk_options *options);
 
 /* Checks the frequencies, gives successes and failures a row each, and drops rows of nobody. If
  * `one_by_one`, every person then gets a row. `outcome` is the outcome's column. */
-unlurk_status ul_count_people(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_count_people(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                               const char *outcome, bool one_by_one, ul_table *table);
 
 /* The sum of the frequencies, over all shards; a row with none is one person. */

@@ -3,11 +3,11 @@
 #include <string.h>
 
 static unlurk_status add_group(ul_groups *list, const char *name) {
-    UL_GROW(list->ctx, list->pool, list->groups, list->count + 1);
+    UL_GROW(list->ctx, list->arena, list->groups, list->count + 1);
     ul_group *added = &list->groups[list->count];
     *added = (ul_group){.name = name};
     list->count++;
-    UL_NEW(list->ctx, list->pool, added->members, list->terms->count);
+    UL_NEW(list->ctx, list->arena, added->members, list->terms->count);
     return UNLURK_OK;
 }
 
@@ -66,12 +66,12 @@ static unlurk_status add_named_group(ul_groups *list, ul_option option, const ch
     const char *rest = item;
     ul_span title;
     if (next_part(&rest, '=', &title) && rest)
-        UL_KEEP(list->ctx, added->name, ul_copy_span(list->pool, title.start, title.length));
+        UL_KEEP(list->ctx, added->name, ul_copy_span(list->arena, title.start, title.length));
     else
         rest = item;
     for (ul_span member; next_part(&rest, '+', &member);) {
         const char *name = NULL;
-        UL_KEEP(list->ctx, name, ul_copy_span(list->pool, member.start, member.length));
+        UL_KEEP(list->ctx, name, ul_copy_span(list->arena, member.start, member.length));
         if (!mark_members(list->terms, name, added->members))
             return not_a_covariate(list, option, name);
     }
@@ -92,7 +92,7 @@ static unlurk_status add_listed(ul_groups *list, const unlurk_options *options, 
     const bool is_listed = *rest;
     for (ul_span item; is_listed && next_part(&rest, ',', &item);) {
         const char *text = NULL;
-        UL_KEEP(list->ctx, text, ul_copy_span(list->pool, item.start, item.length));
+        UL_KEEP(list->ctx, text, ul_copy_span(list->arena, item.start, item.length));
         const ul_group *titled = group_titled(known, text);
         UL_TRY(titled ? add_group(list, text) : add_named_group(list, option, text));
         if (titled)
@@ -101,10 +101,10 @@ static unlurk_status add_listed(ul_groups *list, const unlurk_options *options, 
     return UNLURK_OK;
 }
 
-unlurk_status ul_read_groups(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_read_groups(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                              const ul_terms *terms, ul_groups *list) {
     const bool named = *ul_option_text(options, UL_OPT_BENCHMARK);
-    const ul_groups none = {.ctx = ctx, .pool = pool, .terms = terms, .named = named};
+    const ul_groups none = {.ctx = ctx, .arena = arena, .terms = terms, .named = named};
     ul_groups together = none;
     UL_TRY(add_listed(&together, options, UL_OPT_TOGETHER, &none));
     *list = named ? none : together;

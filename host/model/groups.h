@@ -10,7 +10,7 @@ typedef struct {
 
 typedef struct {
     unlurk_context *ctx;
-    ul_pool *pool;
+    ul_arena *arena;
     const ul_terms *terms;
     bool named; /* by the user */
     ul_group *groups;
@@ -18,5 +18,5 @@ typedef struct {
 } ul_groups;
 
 /* Those of --benchmark, or else one for each covariate. */
-unlurk_status ul_read_groups(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_read_groups(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                              const ul_terms *terms, ul_groups *list);

@@ -7,11 +7,11 @@
 
 enum { BLOCK = 512, STRIPE = 16 * BLOCK };
 
-unlurk_status ul_new_matrix(unlurk_context *ctx, ul_pool *pool, size_t rows, size_t columns,
+unlurk_status ul_new_matrix(unlurk_context *ctx, ul_arena *arena, size_t rows, size_t columns,
                             ul_matrix *matrix) {
     *matrix = (ul_matrix){rows, ul_round_up(rows, UL_ROW_PADDING), columns,
                           NULL, ul_shard_count(ctx, rows),         {0}};
-    UL_KEEP(ctx, matrix->x, ul_allocate_aligned(pool, matrix->stride * columns));
+    UL_KEEP(ctx, matrix->x, ul_allocate_aligned(arena, matrix->stride * columns));
     return UNLURK_OK;
 }
 

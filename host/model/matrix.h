@@ -28,7 +28,7 @@ static inline double ul_level_effect(const ul_levels *levels, const double *coef
     return coefficients[levels->of_row[row]] * levels->scale[levels->of_row[row]];
 }
 
-unlurk_status ul_new_matrix(unlurk_context *ctx, ul_pool *pool, size_t rows, size_t columns,
+unlurk_status ul_new_matrix(unlurk_context *ctx, ul_arena *arena, size_t rows, size_t columns,
                             ul_matrix *matrix);
 
 static inline double *ul_column_of(const ul_matrix *matrix, size_t column) {

@@ -95,7 +95,7 @@ static unlurk_status find_arm(unlurk_context *ctx, const unlurk_options *options
                        ul_text_of(&levels));
 }
 
-unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                const ul_piece *piece, ul_table *table) {
     UL_SCRATCH(scratch);
     const ul_column *column = NULL;
@@ -121,7 +121,7 @@ unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_pool *pool, const unlurk_
     for (size_t i = 0; i < table->rows; i++)
         dropped[i] =
             arms.codes[i] != UL_NO_LEVEL && arms.codes[i] != treated && arms.codes[i] != control;
-    return ul_keep_rows(ctx, pool, table, dropped);
+    return ul_keep_rows(ctx, arena, table, dropped);
 }
 
 static unlurk_status not_two_valued(unlurk_context *ctx, const char *role, const ul_column *column,
@@ -137,7 +137,7 @@ static unlurk_status not_two_valued(unlurk_context *ctx, const char *role, const
         role, column->name, ul_text_of(&levels), remedy ? remedy : "recode it to two values");
 }
 
-unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_response_of(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                              const unlurk_options *options, ul_option role, const ul_piece *piece,
                              ul_coding coding, ul_response *response) {
     const ul_option level_option = role == UL_OPT_OUTCOME ? UL_OPT_EVENT : UL_OPT_TREATED;
@@ -168,9 +168,9 @@ unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table 
     *response = (ul_response){.distinct = factor.count};
     UL_KEEP(
         ctx, response->label,
-        ul_format(pool, "%s%s%s", piece->log ? "log(" : "", column->name, piece->log ? ")" : ""));
+        ul_format(arena, "%s%s%s", piece->log ? "log(" : "", column->name, piece->log ? ")" : ""));
     UL_KEEP(ctx, response->values,
-            ul_allocate_aligned(pool, ul_round_up(table->rows, UL_ROW_PADDING)));
+            ul_allocate_aligned(arena, ul_round_up(table->rows, UL_ROW_PADDING)));
     const bool must_code = coding == UL_CODE_ALWAYS || coding == UL_CODE_EVENTS || named ||
                            column->is_text || piece->factor;
     if (factor.count == 1 || (!must_code && (factor.count > 2 || coding == UL_CODE_IF_NEEDED))) {
@@ -184,8 +184,8 @@ unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table 
     UL_TRY(choose_one(ctx, column, &factor, can_name ? ul_option_name(level_option) : NULL, named,
                       &one));
     one = names_control ? 1 - one : one;
-    UL_KEEP(ctx, response->levels[0], ul_copy_text(pool, factor.names[1 - one]));
-    UL_KEEP(ctx, response->levels[1], ul_copy_text(pool, factor.names[one]));
+    UL_KEEP(ctx, response->levels[0], ul_copy_text(arena, factor.names[1 - one]));
+    UL_KEEP(ctx, response->levels[1], ul_copy_text(arena, factor.names[one]));
     for (size_t i = 0; i < table->rows; i++)
         response->values[i] = factor.codes[i] == (uint32_t)one;
     return UNLURK_OK;

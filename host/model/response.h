@@ -18,7 +18,7 @@ typedef enum {
 } ul_coding;
 
 /* `role` is the outcome, treatment or instrument. The table has no missing values in the column. */
-unlurk_status ul_response_of(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_response_of(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                              const unlurk_options *options, ul_option role, const ul_piece *piece,
                              ul_coding coding, ul_response *response);
 
@@ -30,5 +30,5 @@ json_t *ul_put_response(unlurk_context *ctx, json_t *result, ul_option role,
 unlurk_status ul_check_positive(unlurk_context *ctx, const ul_column *column, size_t rows);
 
 /* Leaves the rows of the arms that --treated and --control name, and those of none. */
-unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                const ul_piece *piece, ul_table *table);

@@ -1,11 +1,11 @@
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
 
-unlurk_status ul_select_columns(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_select_columns(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                 const ul_wanted *wanted, ul_table *selected) {
     ul_table made = *table;
     made.column_count = 0;
-    UL_NEW(ctx, pool, made.columns, wanted->count);
+    UL_NEW(ctx, arena, made.columns, wanted->count);
     for (size_t i = 0; i < wanted->count; i++) {
         const ul_column *column = NULL;
         if (ul_is_absent(table, &wanted->columns[i]))
@@ -21,7 +21,7 @@ unlurk_status ul_select_columns(unlurk_context *ctx, ul_pool *pool, const ul_tab
     return UNLURK_OK;
 }
 
-unlurk_status ul_keep_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table,
+unlurk_status ul_keep_rows(unlurk_context *ctx, ul_arena *arena, ul_table *table,
                            const bool *dropped) {
     UL_SCRATCH(scratch);
     uint32_t *kept = NULL;
@@ -30,7 +30,7 @@ unlurk_status ul_keep_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table,
     for (uint32_t i = 0; i < table->rows; i++)
         if (!dropped[i])
             kept[count++] = i;
-    return ul_take_rows(ctx, pool, table, kept, count, table);
+    return ul_take_rows(ctx, arena, table, kept, count, table);
 }
 
 static size_t count_unusable(const double *values, size_t rows) {
@@ -40,7 +40,7 @@ static size_t count_unusable(const double *values, size_t rows) {
     return count;
 }
 
-unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *table,
+unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_arena *arena, ul_table *table,
                                  size_t required) {
     UL_SCRATCH(scratch);
     UL_TEXT(culprits);
@@ -90,10 +90,10 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_pool *pool, ul_table *t
     if (2 * dropped_count > all_rows)
         ul_hint(ctx, "%zu of %zu rows were dropped for missing values: %s", dropped_count, all_rows,
                 ul_text_of(&culprits));
-    return ul_keep_rows(ctx, pool, table, dropped);
+    return ul_keep_rows(ctx, arena, table, dropped);
 }
 
-unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_pool *pool, ul_table *table,
+unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_arena *arena, ul_table *table,
                                  const char *weights) {
     const ul_column *column = NULL;
     UL_TRY(ul_find_column(ctx, table, weights, &column));
@@ -122,13 +122,14 @@ unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_pool *pool, ul_table *t
                            column->name);
     ul_warn(ctx, "left out %zu row%s of %s whose weight is 0", count, ul_plural(count),
             table->source);
-    return ul_keep_rows(ctx, pool, table, dropped);
+    return ul_keep_rows(ctx, arena, table, dropped);
 }
 
-unlurk_status ul_add_column(unlurk_context *ctx, ul_pool *pool, ul_table *table, double **values) {
+unlurk_status ul_add_column(unlurk_context *ctx, ul_arena *arena, ul_table *table,
+                            double **values) {
     ul_column *columns = NULL;
-    UL_NEW(ctx, pool, columns, table->column_count + 1);
-    UL_NEW(ctx, pool, *values, table->rows);
+    UL_NEW(ctx, arena, columns, table->column_count + 1);
+    UL_NEW(ctx, arena, *values, table->rows);
     table->columns = memcpy(columns, table->columns, table->column_count * sizeof *columns);
     columns[table->column_count++] = (ul_column){.name = "", .values = *values};
     return UNLURK_OK;
@@ -157,9 +158,9 @@ unlurk_status ul_numbers_for(unlurk_context *ctx, const ul_table *table,
                          values);
 }
 
-unlurk_status ul_number_rows(unlurk_context *ctx, ul_pool *pool, ul_table *table) {
+unlurk_status ul_number_rows(unlurk_context *ctx, ul_arena *arena, ul_table *table) {
     double *numbers = NULL;
-    UL_TRY(ul_add_column(ctx, pool, table, &numbers));
+    UL_TRY(ul_add_column(ctx, arena, table, &numbers));
     for (size_t i = 0; i < table->rows; i++)
         numbers[i] = (double)i;
     return UNLURK_OK;

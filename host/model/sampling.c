@@ -8,36 +8,36 @@ enum { FEWEST_LEVELS_GATHERED = 2048 };
 
 enum { FEW_CLUSTERS = 20 };
 
-static unlurk_status split_names(unlurk_context *ctx, ul_pool *pool, const char *list,
+static unlurk_status split_names(unlurk_context *ctx, ul_arena *arena, const char *list,
                                  const char *names[2]) {
     const char *rest = list;
     size_t count = 0;
     for (ul_span name; count < 2 && ul_next_item(&rest, ',', &name); count++)
-        UL_KEEP(ctx, names[count], ul_copy_span(pool, name.start, name.length));
+        UL_KEEP(ctx, names[count], ul_copy_span(arena, name.start, name.length));
     return UNLURK_OK;
 }
 
 /* A name with a comma is two columns, unless it is one. */
-unlurk_status ul_want_sampling(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_want_sampling(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                ul_wanted *wanted) {
     const char *names[3] = {ul_option_text(options, UL_OPT_CLUSTER)};
     const bool has_comma = names[0] && strchr(names[0], ',');
     if (has_comma)
-        UL_TRY(split_names(ctx, pool, names[0], names + 1));
+        UL_TRY(split_names(ctx, arena, names[0], names + 1));
     for (size_t i = 0; i < UL_COUNT(names) && names[i]; i++) {
-        UL_TRY(ul_want_column(ctx, pool, wanted, names[i], true));
+        UL_TRY(ul_want_column(ctx, arena, wanted, names[i], true));
         wanted->columns[wanted->count - 1].is_optional = has_comma;
     }
     return ul_given(options, UL_OPT_STRATA)
-               ? ul_want_column(ctx, pool, wanted, ul_option_text(options, UL_OPT_STRATA), true)
+               ? ul_want_column(ctx, arena, wanted, ul_option_text(options, UL_OPT_STRATA), true)
                : UNLURK_OK;
 }
 
-static unlurk_status factor_named(unlurk_context *ctx, ul_pool *pool, const ul_sampling *self,
+static unlurk_status factor_named(unlurk_context *ctx, ul_arena *arena, const ul_sampling *self,
                                   const ul_table *table, const char *name, ul_factor *factor) {
     const ul_column *column = NULL;
     UL_TRY(ul_find_column(ctx, table, name, &column));
-    return ul_local_factor_of(ctx, pool, column, table->rows,
+    return ul_local_factor_of(ctx, arena, column, table->rows,
                               self->merge_case ? UL_CASE_MERGED : UL_CASE_APART, factor);
 }
 
@@ -48,7 +48,7 @@ static const double *frequencies_in(const ul_sampling *self, const ul_table *tab
                : NULL;
 }
 
-static unlurk_status add_stratum_sizes(unlurk_context *ctx, ul_pool *pool, ul_table *table,
+static unlurk_status add_stratum_sizes(unlurk_context *ctx, ul_arena *arena, ul_table *table,
                                        ul_sampling *self) {
     UL_SCRATCH(scratch);
     UL_DICTIONARY(seen);
@@ -72,13 +72,13 @@ static unlurk_status add_stratum_sizes(unlurk_context *ctx, ul_pool *pool, ul_ta
                                          : 1.0;
     }
     self->sizes = table->column_count;
-    UL_TRY(ul_add_column(ctx, pool, table, &by_row));
+    UL_TRY(ul_add_column(ctx, arena, table, &by_row));
     for (size_t i = 0; i < table->rows; i++)
         by_row[i] = strata.codes[i] == UL_NO_LEVEL ? 0.0 : sizes[strata.codes[i]];
     return UNLURK_OK;
 }
 
-unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_pool *scratch,
+unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,
                                 const unlurk_options *options, const char *frequency,
                                 ul_table *table, ul_sampling *sampling) {
     const char *cluster = ul_option_text(options, UL_OPT_CLUSTER);
@@ -102,12 +102,12 @@ unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_pool *scratch,
 }
 
 /* The rows by level, each level's in their own order. */
-static unlurk_status order_by(unlurk_context *ctx, ul_pool *pool, const ul_factor *factor,
+static unlurk_status order_by(unlurk_context *ctx, ul_arena *arena, const ul_factor *factor,
                               size_t rows, uint32_t **order) {
     UL_SCRATCH(scratch);
     uint32_t *next = NULL;
     UL_NEW(ctx, &scratch, next, factor->count + 1);
-    UL_NEW(ctx, pool, *order, rows);
+    UL_NEW(ctx, arena, *order, rows);
     for (size_t i = 0; i < rows; i++)
         next[factor->codes[i] + 1]++;
     for (size_t level = 0; level < factor->count; level++)
@@ -117,22 +117,22 @@ static unlurk_status order_by(unlurk_context *ctx, ul_pool *pool, const ul_facto
     return UNLURK_OK;
 }
 
-static unlurk_status permute(unlurk_context *ctx, ul_pool *pool, const uint32_t *order, size_t rows,
-                             uint32_t **values) {
+static unlurk_status permute(unlurk_context *ctx, ul_arena *arena, const uint32_t *order,
+                             size_t rows, uint32_t **values) {
     const uint32_t *before = *values;
     if (before)
-        UL_NEW(ctx, pool, *values, rows);
+        UL_NEW(ctx, arena, *values, rows);
     for (size_t i = 0; before && i < rows; i++)
         (*values)[i] = before[order[i]];
     return UNLURK_OK;
 }
 
 /* The runs of rows that agree in `outer`, and in `inner` unless that is NULL. */
-static unlurk_status find_runs(unlurk_context *ctx, ul_pool *pool, const uint32_t *outer,
+static unlurk_status find_runs(unlurk_context *ctx, ul_arena *arena, const uint32_t *outer,
                                const uint32_t *inner, size_t rows, ul_units *runs) {
     uint32_t *of_row = NULL, *start = NULL, count = 0;
-    UL_NEW(ctx, pool, of_row, rows);
-    UL_NEW(ctx, pool, start, rows + 1);
+    UL_NEW(ctx, arena, of_row, rows);
+    UL_NEW(ctx, arena, start, rows + 1);
     for (uint32_t i = 0; i < rows; i++) {
         if (i == 0 || outer[i] != outer[i - 1] || (inner && inner[i] != inner[i - 1]))
             start[count++] = i;
@@ -164,26 +164,26 @@ static unlurk_status count_clusters(unlurk_context *ctx, ul_sampling *self, size
 
 /* A row that stands for k people has k times the influence of each, and so k times their squares.
  */
-static unlurk_status by_person(unlurk_context *ctx, ul_pool *pool, const ul_sampling *self,
+static unlurk_status by_person(unlurk_context *ctx, ul_arena *arena, const ul_sampling *self,
                                const ul_table *table, double **factors) {
     const double *frequency = self->clusters[0] ? NULL : frequencies_in(self, table);
-    UL_NEW(ctx, pool, *factors, table->rows);
+    UL_NEW(ctx, arena, *factors, table->rows);
     for (size_t i = 0; i < table->rows; i++)
         (*factors)[i] = frequency ? 1.0 / sqrt(frequency[i]) : 1.0;
     return UNLURK_OK;
 }
 
 /* With G clusters and the total T, a stratum adds G / (G - 1) (sum of squares - T^2 / G). */
-static unlurk_status plan_strata(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+static unlurk_status plan_strata(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                  ul_units strata, ul_sampling *self) {
     const double *sizes = table->columns[self->sizes].values;
     double *of_units = NULL, *of_totals = NULL;
     uint32_t *of_unit = NULL, *start = NULL;
     size_t lonely = 0;
-    UL_TRY(by_person(ctx, pool, self, table, &of_units));
-    UL_NEW(ctx, pool, of_totals, table->rows);
-    UL_NEW(ctx, pool, of_unit, self->units.count);
-    UL_NEW(ctx, pool, start, strata.count + 1);
+    UL_TRY(by_person(ctx, arena, self, table, &of_units));
+    UL_NEW(ctx, arena, of_totals, table->rows);
+    UL_NEW(ctx, arena, of_unit, self->units.count);
+    UL_NEW(ctx, arena, start, strata.count + 1);
     for (uint32_t i = 0; i < table->rows; i++) {
         const uint32_t unit = self->units.of_row ? self->units.of_row[i] : i;
         of_unit[unit] = strata.of_row[i];
@@ -204,14 +204,14 @@ static unlurk_status plan_strata(unlurk_context *ctx, ul_pool *pool, const ul_ta
     return UNLURK_OK;
 }
 
-static unlurk_status plan_two_ways(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,
+static unlurk_status plan_two_ways(unlurk_context *ctx, ul_arena *scratch, ul_arena *arena,
                                    ul_factor second, ul_units crossing, size_t rows,
                                    ul_sampling *self) {
     ul_units units;
     uint32_t *order = NULL;
-    UL_TRY(order_by(ctx, pool, &second, rows, &order));
+    UL_TRY(order_by(ctx, arena, &second, rows, &order));
     UL_TRY(permute(ctx, scratch, order, rows, &second.codes));
-    UL_TRY(find_runs(ctx, pool, second.codes, NULL, rows, &units));
+    UL_TRY(find_runs(ctx, arena, second.codes, NULL, rows, &units));
     self->plan = (ul_variance_plan){{clustered(ctx, self->units, 1.0), clustered(ctx, units, 1.0),
                                      clustered(ctx, crossing, -1.0)},
                                     3};
@@ -220,33 +220,33 @@ static unlurk_status plan_two_ways(unlurk_context *ctx, ul_pool *scratch, ul_poo
 }
 
 /* By the first factor, and within that by the second, whose codes may be NULL. */
-static unlurk_status sort_rows(unlurk_context *ctx, ul_pool *pool, ul_factor factors[2],
+static unlurk_status sort_rows(unlurk_context *ctx, ul_arena *arena, ul_factor factors[2],
                                ul_table *table) {
     uint32_t *rows = NULL;
     for (int k = factors[1].codes != NULL; k >= 0; k--) {
         uint32_t *order = NULL;
-        UL_TRY(order_by(ctx, pool, &factors[k], table->rows, &order));
-        UL_TRY(permute(ctx, pool, order, table->rows, &factors[0].codes));
-        UL_TRY(permute(ctx, pool, order, table->rows, &factors[1].codes));
-        UL_TRY(permute(ctx, pool, order, table->rows, &rows));
+        UL_TRY(order_by(ctx, arena, &factors[k], table->rows, &order));
+        UL_TRY(permute(ctx, arena, order, table->rows, &factors[0].codes));
+        UL_TRY(permute(ctx, arena, order, table->rows, &factors[1].codes));
+        UL_TRY(permute(ctx, arena, order, table->rows, &rows));
         rows = rows ? rows : order;
     }
-    return ul_take_rows(ctx, pool, table, rows, table->rows, table);
+    return ul_take_rows(ctx, arena, table, rows, table->rows, table);
 }
 
 /* Text is already numbered, and sorting needs no names. */
-static unlurk_status codes_of(unlurk_context *ctx, ul_pool *pool, const ul_column *column,
+static unlurk_status codes_of(unlurk_context *ctx, ul_arena *arena, const ul_column *column,
                               size_t rows, ul_factor *factor) {
     if (!column->is_text)
-        return ul_local_factor_of(ctx, pool, column, rows, UL_CASE_APART, factor);
+        return ul_local_factor_of(ctx, arena, column, rows, UL_CASE_APART, factor);
     factor->count = column->level_count;
-    UL_NEW(ctx, pool, factor->codes, rows);
+    UL_NEW(ctx, arena, factor->codes, rows);
     for (size_t i = 0; i < rows; i++)
         factor->codes[i] = (uint32_t)column->values[i];
     return UNLURK_OK;
 }
 
-unlurk_status ul_gather_levels(unlurk_context *ctx, ul_pool *pool, const ul_terms *terms,
+unlurk_status ul_gather_levels(unlurk_context *ctx, ul_arena *arena, const ul_terms *terms,
                                ul_table *table) {
     UL_SCRATCH(scratch);
     ul_factor largest = {.count = FEWEST_LEVELS_GATHERED - 1};
@@ -262,10 +262,10 @@ unlurk_status ul_gather_levels(unlurk_context *ctx, ul_pool *pool, const ul_term
     if (!largest.codes)
         return UNLURK_OK;
     UL_TRY(order_by(ctx, &scratch, &largest, table->rows, &order));
-    return ul_take_rows(ctx, pool, table, order, table->rows, table);
+    return ul_take_rows(ctx, arena, table, order, table->rows, table);
 }
 
-unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,
+unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_arena *scratch, ul_arena *arena,
                                  ul_table *table, ul_sampling *sampling) {
     const char *const names[2] = {sampling->strata ? sampling->strata : sampling->clusters[0],
                                   sampling->clusters[!sampling->strata]};
@@ -277,17 +277,17 @@ unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_pool *scratch, ul_pool 
     if (names[0])
         UL_TRY(sort_rows(ctx, scratch, factors, table));
     for (int k = 0; k < 2 && names[k]; k++)
-        UL_TRY(find_runs(ctx, pool, factors[0].codes, k ? factors[1].codes : NULL, table->rows,
+        UL_TRY(find_runs(ctx, arena, factors[0].codes, k ? factors[1].codes : NULL, table->rows,
                          &runs[k]));
     sampling->units = runs[sampling->strata != NULL];
     if (sampling->clusters[0])
         UL_TRY(count_clusters(ctx, sampling, 0, sampling->units));
     if (sampling->strata)
-        return plan_strata(ctx, pool, table, runs[0], sampling);
+        return plan_strata(ctx, arena, table, runs[0], sampling);
     if (factors[1].codes)
-        return plan_two_ways(ctx, scratch, pool, factors[1], runs[1], table->rows, sampling);
+        return plan_two_ways(ctx, scratch, arena, factors[1], runs[1], table->rows, sampling);
     if (sampling->frequency && !sampling->clusters[0])
-        UL_TRY(by_person(ctx, pool, sampling, table, &per_person));
+        UL_TRY(by_person(ctx, arena, sampling, table, &per_person));
     sampling->plan = (ul_variance_plan){
         {sampling->clusters[0] ? clustered(ctx, sampling->units, 1.0)
                                : (ul_variance_term){1.0, per_person, NULL, sampling->units}},

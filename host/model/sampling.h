@@ -17,19 +17,19 @@ typedef struct {
     ul_variance_plan plan;
 } ul_sampling;
 
-unlurk_status ul_want_sampling(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_want_sampling(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                ul_wanted *wanted);
 
 /* To be called before any row is dropped, since a stratum's clusters count even if they lose all
  * their rows. It may add a column. */
-unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_pool *scratch,
+unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,
                                 const unlurk_options *options, const char *frequency,
                                 ul_table *table, ul_sampling *sampling);
 
 /* If a term is a factor with very many levels, puts the rows of each level together. */
-unlurk_status ul_gather_levels(unlurk_context *ctx, ul_pool *pool, const ul_terms *terms,
+unlurk_status ul_gather_levels(unlurk_context *ctx, ul_arena *arena, const ul_terms *terms,
                                ul_table *table);
 
-/* Sorts the table's rows into `scratch`, and makes the rest in `pool`. */
-unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,
+/* Sorts the table's rows into `scratch`, and makes the rest in `arena`. */
+unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_arena *scratch, ul_arena *arena,
                                  ul_table *table, ul_sampling *sampling);

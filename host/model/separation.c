@@ -12,7 +12,7 @@ static const double CERTAIN_INDEX = 30.0;
 
 typedef struct {
     unlurk_context *ctx;
-    ul_pool scratch;
+    ul_arena scratch;
     const ul_design *design;
     const double *weight;
     ul_separable response;
@@ -129,7 +129,7 @@ static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     return UNLURK_OK;
 }
 
-static unlurk_status run_search(search *self, ul_pool *pool, const ul_expansion *expansion,
+static unlurk_status run_search(search *self, ul_arena *arena, const ul_expansion *expansion,
                                 const double **pinned, bool *is_free) {
     unlurk_context *ctx = self->ctx;
     const ul_matrix *q = &self->design->q;
@@ -166,16 +166,16 @@ static unlurk_status run_search(search *self, ul_pool *pool, const ul_expansion 
             self->response.counts ? "is always 0" : "never varies", self->levels,
             ul_plural(self->levels), self->rows, ul_plural(self->rows), ul_text_of(&list));
     double *kept = NULL;
-    UL_KEEP(ctx, kept, ul_allocate_aligned(pool, q->stride));
+    UL_KEEP(ctx, kept, ul_allocate_aligned(arena, q->stride));
     *pinned = memcpy(kept, self->pinned, q->stride * sizeof *kept);
     return free_spanning_columns(self, is_free);
 }
 
-unlurk_status ul_pin_separated(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
+unlurk_status ul_pin_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                                const ul_design *design, const double *weight, ul_separable response,
                                const double **pinned, bool *is_free) {
     search self = {.ctx = ctx, .design = design, .weight = weight, .response = response};
-    const unlurk_status status = run_search(&self, pool, expansion, pinned, is_free);
-    ul_pool_clear(&self.scratch);
+    const unlurk_status status = run_search(&self, arena, expansion, pinned, is_free);
+    ul_arena_clear(&self.scratch);
     return status;
 }

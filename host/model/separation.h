@@ -16,6 +16,6 @@ typedef struct {
 
 /* `*pinned` is left NULL if no level separates. Otherwise there is one warning, and `is_free` is
  * cleared for the columns that are collinear on the remaining rows. */
-unlurk_status ul_pin_separated(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
+unlurk_status ul_pin_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                                const ul_design *design, const double *weight, ul_separable response,
                                const double **pinned, bool *is_free);

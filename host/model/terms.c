@@ -6,7 +6,7 @@
 
 typedef struct {
     unlurk_context *ctx;
-    ul_pool *pool;
+    ul_arena *arena;
     const char *option, *list, *at;
 } parser;
 
@@ -45,7 +45,7 @@ static unlurk_status parse_name(parser *self, const char *stops, const char **na
         return malformed(self, "a back quote is not closed");
     if (text.length == 0)
         return malformed(self, "a name is missing");
-    UL_KEEP(self->ctx, *name, ul_copy_span(self->pool, text.start, text.length));
+    UL_KEEP(self->ctx, *name, ul_copy_span(self->arena, text.start, text.length));
     return UNLURK_OK;
 }
 
@@ -82,26 +82,26 @@ static unlurk_status parse_term(parser *self, ul_term *term) {
     do {
         if (term->count == UL_MAX_POWER)
             return malformed(self, "a product has more than 20 parts");
-        UL_GROW(self->ctx, self->pool, term->pieces, term->count + 1);
+        UL_GROW(self->ctx, self->arena, term->pieces, term->count + 1);
         UL_TRY(parse_piece(self, ",:^", &term->pieces[term->count++]));
     } while (take(self, ":"));
     const ul_span text = ul_trim((ul_span){start, (size_t)(self->at - start)});
     const ul_piece *only = term->count == 1 ? term->pieces : NULL;
     term->label = only && !only->log && !only->factor && only->power == 1
                       ? only->column
-                      : ul_copy_span(self->pool, text.start, text.length);
+                      : ul_copy_span(self->arena, text.start, text.length);
     return term->label ? UNLURK_OK : UL_NO_MEMORY(self->ctx);
 }
 
-unlurk_status ul_parse_terms(unlurk_context *ctx, ul_pool *pool, const char *option,
+unlurk_status ul_parse_terms(unlurk_context *ctx, ul_arena *arena, const char *option,
                              const char *list, ul_terms *terms) {
-    parser self = {ctx, pool, option, list, list};
+    parser self = {ctx, arena, option, list, list};
     for (skip_spaces(&self); *self.at; skip_spaces(&self)) {
         if (terms->count == UL_MAX_MODEL_COLUMNS)
             return UL_BAD_CALL(ctx, "--%s has more terms than the limit of %d", option,
                                UL_MAX_MODEL_COLUMNS);
         const bool quoted = *self.at == '`';
-        UL_GROW(ctx, pool, terms->terms, terms->count + 1);
+        UL_GROW(ctx, arena, terms->terms, terms->count + 1);
         UL_TRY(parse_term(&self, &terms->terms[terms->count]));
         terms->count += quoted || strcmp(terms->terms[terms->count].label, "1") != 0;
         if (!take(&self, ",") && *self.at)
@@ -110,24 +110,24 @@ unlurk_status ul_parse_terms(unlurk_context *ctx, ul_pool *pool, const char *opt
     return UNLURK_OK;
 }
 
-unlurk_status ul_parse_response(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_parse_response(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                 ul_option option, ul_piece *piece) {
     const char *text = ul_option_text(options, option), *name = ul_option_name(option);
     if (!text)
         return UL_BAD_CALL(ctx, "--%s is missing; name its column", name);
-    parser self = {ctx, pool, name, text, text};
+    parser self = {ctx, arena, name, text, text};
     UL_TRY(parse_piece(&self, "", piece));
     skip_spaces(&self);
     return *self.at ? UL_BAD_CALL(ctx, "--%s is '%s'; give a column, or log(column)", name, text)
                     : UNLURK_OK;
 }
 
-unlurk_status ul_want_terms(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
+unlurk_status ul_want_terms(unlurk_context *ctx, ul_arena *arena, ul_wanted *wanted,
                             const ul_terms *terms) {
     for (size_t t = 0; t < terms->count; t++)
         for (const ul_piece *piece = terms->terms[t].pieces;
              piece < terms->terms[t].pieces + terms->terms[t].count; piece++)
-            UL_TRY(ul_want_column(ctx, pool, wanted, piece->column, piece->factor));
+            UL_TRY(ul_want_column(ctx, arena, wanted, piece->column, piece->factor));
     return UNLURK_OK;
 }
 

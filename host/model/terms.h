@@ -23,14 +23,14 @@ typedef struct {
 } ul_terms;
 
 /* Adds the terms of a comma-separated list. `option` is named in messages. "1" adds nothing. */
-unlurk_status ul_parse_terms(unlurk_context *ctx, ul_pool *pool, const char *option,
+unlurk_status ul_parse_terms(unlurk_context *ctx, ul_arena *arena, const char *option,
                              const char *list, ul_terms *terms);
 
 /* A required option that is a column or log(column). */
-unlurk_status ul_parse_response(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_parse_response(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                 ul_option option, ul_piece *piece);
 
-unlurk_status ul_want_terms(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
+unlurk_status ul_want_terms(unlurk_context *ctx, ul_arena *arena, ul_wanted *wanted,
                             const ul_terms *terms);
 
 /* The first term that uses a table's column, or NULL. */

@@ -58,15 +58,15 @@ static void copy_block(const void *task, ul_rows block) {
     }
 }
 
-static unlurk_status lay_out(unlurk_context *ctx, ul_pool *pool, cox *self) {
+static unlurk_status lay_out(unlurk_context *ctx, ul_arena *arena, cox *self) {
     const size_t rows = self->glm->rows;
     double **const by_place[] = {&self->weight, &self->event, &self->offset,
                                  &self->index,  &self->risk,  &self->lambda};
-    UL_NEW(ctx, pool, self->place_of, rows);
-    UL_NEW(ctx, pool, self->x, rows * self->width);
-    UL_NEW(ctx, pool, self->ties, self->survival->time_count);
+    UL_NEW(ctx, arena, self->place_of, rows);
+    UL_NEW(ctx, arena, self->x, rows * self->width);
+    UL_NEW(ctx, arena, self->ties, self->survival->time_count);
     for (size_t k = 0; k < UL_COUNT(by_place); k++)
-        UL_NEW(ctx, pool, *by_place[k], rows);
+        UL_NEW(ctx, arena, *by_place[k], rows);
     for (uint32_t place = 0; place < rows; place++)
         self->place_of[self->survival->exits[place]] = place;
     return ul_run_pass(ctx, (ul_pass){rows, 0, self->glm->columns * UL_PASS_ROWS, copy_block, self},

@@ -39,16 +39,17 @@ ul_glm ul_glm_on(const ul_matrix *design, ul_family family, const double *y, con
                     .levels = design->levels};
 }
 
-unlurk_status ul_start_glm(unlurk_context *ctx, ul_pool *pool, const ul_glm *glm, ul_glm_fit *fit) {
+unlurk_status ul_start_glm(unlurk_context *ctx, ul_arena *arena, const ul_glm *glm,
+                           ul_glm_fit *fit) {
     *fit = (ul_glm_fit){0};
-    UL_NEW(ctx, pool, fit->coefficients, ul_glm_size(glm));
-    UL_NEW(ctx, pool, fit->is_free, glm->columns);
-    UL_NEW(ctx, pool, fit->free_at, glm->columns);
-    UL_NEW(ctx, pool, fit->factor, glm->columns * glm->columns);
-    UL_NEW(ctx, pool, fit->index, glm->rows);
-    UL_NEW(ctx, pool, fit->score, glm->rows);
+    UL_NEW(ctx, arena, fit->coefficients, ul_glm_size(glm));
+    UL_NEW(ctx, arena, fit->is_free, glm->columns);
+    UL_NEW(ctx, arena, fit->free_at, glm->columns);
+    UL_NEW(ctx, arena, fit->factor, glm->columns * glm->columns);
+    UL_NEW(ctx, arena, fit->index, glm->rows);
+    UL_NEW(ctx, arena, fit->score, glm->rows);
     memset(fit->is_free, true, glm->columns);
-    return ul_new_arrow(ctx, pool, glm->columns, glm->levels.count, &fit->arrow);
+    return ul_new_arrow(ctx, arena, glm->columns, glm->levels.count, &fit->arrow);
 }
 
 typedef struct {

@@ -46,7 +46,8 @@ typedef struct {
 } ul_glm_fit;
 
 /* Makes room, with every coefficient 0 and free. */
-unlurk_status ul_start_glm(unlurk_context *ctx, ul_pool *pool, const ul_glm *glm, ul_glm_fit *fit);
+unlurk_status ul_start_glm(unlurk_context *ctx, ul_arena *arena, const ul_glm *glm,
+                           ul_glm_fit *fit);
 
 /* A model with no finite fit is no error: see `converged`. */
 unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit);

@@ -16,10 +16,10 @@ typedef struct {
     double *coefficients; /* B, then T */
 } problem;
 
-static unlurk_status keep_rows(unlurk_context *ctx, ul_pool *pool, const uint32_t *rows,
+static unlurk_status keep_rows(unlurk_context *ctx, ul_arena *arena, const uint32_t *rows,
                                size_t count, ul_matrix *matrix) {
     const ul_matrix all = *matrix;
-    UL_TRY(ul_new_matrix(ctx, pool, count, all.columns, matrix));
+    UL_TRY(ul_new_matrix(ctx, arena, count, all.columns, matrix));
 #pragma omp parallel for num_threads(ctx->team) if (count > 10000)
     for (size_t j = 0; j < all.columns; j++)
         for (size_t i = 0; i < count; i++)
@@ -28,13 +28,13 @@ static unlurk_status keep_rows(unlurk_context *ctx, ul_pool *pool, const uint32_
 }
 
 /* Before a fit of many steps, the rows with no weight are copied away. */
-static unlurk_status take_weighted_rows(unlurk_context *ctx, ul_pool *pool, problem *self) {
+static unlurk_status take_weighted_rows(unlurk_context *ctx, ul_arena *arena, problem *self) {
     ul_regression *of = &self->of;
     double *weight = NULL;
     uint32_t *rows = NULL;
     size_t count = 0;
-    UL_NEW(ctx, pool, weight, of->y.rows);
-    UL_NEW(ctx, pool, rows, of->y.rows);
+    UL_NEW(ctx, arena, weight, of->y.rows);
+    UL_NEW(ctx, arena, rows, of->y.rows);
     for (uint32_t i = 0; i < of->y.rows; i++) {
         weight[count] = ul_weight_at(of->weight, i);
         rows[count] = i;
@@ -44,9 +44,9 @@ static unlurk_status take_weighted_rows(unlurk_context *ctx, ul_pool *pool, prob
     of->weight = weight;
     if (count == of->y.rows)
         return UNLURK_OK;
-    UL_TRY(keep_rows(ctx, pool, rows, count, &of->x));
-    UL_TRY(keep_rows(ctx, pool, rows, count, &of->added));
-    return keep_rows(ctx, pool, rows, count, &of->y);
+    UL_TRY(keep_rows(ctx, arena, rows, count, &of->x));
+    UL_TRY(keep_rows(ctx, arena, rows, count, &of->added));
+    return keep_rows(ctx, arena, rows, count, &of->y);
 }
 
 static void add_linear_equations(const void *task, ul_rows block) {
@@ -244,7 +244,7 @@ static unlurk_status fit_by_scoring(unlurk_context *ctx, const problem *self, do
     return UNLURK_OK;
 }
 
-unlurk_status ul_regress(unlurk_context *ctx, ul_pool *pool, ul_regression regression,
+unlurk_status ul_regress(unlurk_context *ctx, ul_arena *arena, ul_regression regression,
                          ul_coefficients *fit) {
     const size_t p = regression.x.columns, q = regression.added.columns, k = regression.y.columns;
     problem self = {.of = regression,
@@ -256,9 +256,9 @@ unlurk_status ul_regress(unlurk_context *ctx, ul_pool *pool, ul_regression regre
     UL_TRY(take_weighted_rows(ctx, &scratch, &self));
     UL_NEW(ctx, &scratch, system, self.size * (self.size + self.sides));
     UL_NEW(ctx, &scratch, pivots, self.size);
-    UL_NEW(ctx, pool, self.coefficients, (p + q) * k);
+    UL_NEW(ctx, arena, self.coefficients, (p + q) * k);
     *fit = (ul_coefficients){.baseline = self.coefficients, .added = self.coefficients + p * k};
-    UL_NEW(ctx, pool, fit->inverse, self.size * self.size);
+    UL_NEW(ctx, arena, fit->inverse, self.size * self.size);
     if (regression.logit)
         return fit_by_scoring(ctx, &self, system, pivots, fit);
 

@@ -32,7 +32,7 @@ typedef struct {
 } ul_coefficients;
 
 /* A fit that fails is no error: see its state. */
-unlurk_status ul_regress(unlurk_context *ctx, ul_pool *pool, ul_regression regression,
+unlurk_status ul_regress(unlurk_context *ctx, ul_arena *arena, ul_regression regression,
                          ul_coefficients *fit);
 
 /* Turns the indexes of levels 1 to `count`, which are `lead` apart, into their probabilities, and

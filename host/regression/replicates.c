@@ -51,12 +51,12 @@ static int team_size(const unlurk_context *ctx, size_t rows) {
     return (int)ul_smaller((size_t)ctx->threads, MOST_ROWS_AT_ONCE / rows + 1);
 }
 
-unlurk_status ul_run_replicates(unlurk_context *ctx, ul_pool *pool, ul_replicates replicates,
+unlurk_status ul_run_replicates(unlurk_context *ctx, ul_arena *arena, ul_replicates replicates,
                                 double **values) {
     team self = {
         .ctx = ctx, .replicates = replicates, .share = ul_own_share(ctx, replicates.count)};
     char error[sizeof ctx->error] = "interrupted";
-    UL_NEW(ctx, pool, self.values, replicates.count * replicates.width);
+    UL_NEW(ctx, arena, self.values, replicates.count * replicates.width);
     self.next = self.share.begin;
 #pragma omp parallel num_threads(team_size(ctx, replicates.rows))
     {
@@ -97,9 +97,9 @@ static unlurk_status refit_resample(unlurk_context *ctx, const void *task, size_
     return bootstrap->refit(ctx, bootstrap->task, weight, values);
 }
 
-unlurk_status ul_run_bootstrap(unlurk_context *ctx, ul_pool *pool, ul_bootstrap bootstrap,
+unlurk_status ul_run_bootstrap(unlurk_context *ctx, ul_arena *arena, ul_bootstrap bootstrap,
                                double **values) {
-    return ul_run_replicates(ctx, pool,
+    return ul_run_replicates(ctx, arena,
                              (ul_replicates){"bootstrap", bootstrap.count, bootstrap.width,
                                              bootstrap.rows[0] + bootstrap.rows[1], refit_resample,
                                              &bootstrap},

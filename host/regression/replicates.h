@@ -19,7 +19,7 @@ typedef struct {
 } ul_replicates;
 
 /* `*values` has a column of `count` for each number. A failed replicate leaves NaN. */
-unlurk_status ul_run_replicates(unlurk_context *ctx, ul_pool *pool, ul_replicates replicates,
+unlurk_status ul_run_replicates(unlurk_context *ctx, ul_arena *arena, ul_replicates replicates,
                                 double **values);
 
 typedef struct {
@@ -32,5 +32,5 @@ typedef struct {
     const void *task;
 } ul_bootstrap;
 
-unlurk_status ul_run_bootstrap(unlurk_context *ctx, ul_pool *pool, ul_bootstrap bootstrap,
+unlurk_status ul_run_bootstrap(unlurk_context *ctx, ul_arena *arena, ul_bootstrap bootstrap,
                                double **values);

@@ -38,13 +38,13 @@ static uint64_t latest_first(double time) {
 }
 
 /* By stratum, then by time, then with the events last. */
-static unlurk_status order_rows(unlurk_context *ctx, ul_pool *pool, const ul_times *times,
+static unlurk_status order_rows(unlurk_context *ctx, ul_arena *arena, const ul_times *times,
                                 const double *by, uint32_t **order) {
     UL_SCRATCH(scratch);
     keyed_row *rows[2] = {NULL};
     UL_NEW(ctx, &scratch, rows[0], times->rows);
     UL_NEW(ctx, &scratch, rows[1], times->rows);
-    UL_NEW(ctx, pool, *order, times->rows);
+    UL_NEW(ctx, arena, *order, times->rows);
     for (uint32_t i = 0, front = 0, back = (uint32_t)times->rows; i < times->rows; i++)
         rows[0][times->event[i] > 0.0 ? --back : front++] = (keyed_row){latest_first(by[i]), i};
     sort_by_key(rows, times->rows);
@@ -61,13 +61,13 @@ static bool share_stratum(const ul_times *times, uint32_t a, uint32_t b) {
     return !times->stratum || times->stratum[a] == times->stratum[b];
 }
 
-unlurk_status ul_order_times(unlurk_context *ctx, ul_pool *pool, ul_times times,
+unlurk_status ul_order_times(unlurk_context *ctx, ul_arena *arena, ul_times times,
                              ul_survival *survival) {
     *survival = (ul_survival){0};
-    UL_TRY(order_rows(ctx, pool, &times, times.time, &survival->exits));
+    UL_TRY(order_rows(ctx, arena, &times, times.time, &survival->exits));
     if (times.entry)
-        UL_TRY(order_rows(ctx, pool, &times, times.entry, &survival->entries));
-    UL_NEW(ctx, pool, survival->times, times.rows);
+        UL_TRY(order_rows(ctx, arena, &times, times.entry, &survival->entries));
+    UL_NEW(ctx, arena, survival->times, times.rows);
     const uint32_t *exits = survival->exits, *entries = survival->entries;
     ul_event_time now = {0};
     for (uint32_t i = 0; i < times.rows; i++) {

@@ -23,5 +23,5 @@ typedef struct {
     ul_event_time *times;
 } ul_survival;
 
-unlurk_status ul_order_times(unlurk_context *ctx, ul_pool *pool, ul_times times,
+unlurk_status ul_order_times(unlurk_context *ctx, ul_arena *arena, ul_times times,
                              ul_survival *survival);

@@ -21,9 +21,9 @@ void ul_command_script(const json_t *result, ul_text *out) {
              ul_text_at(result, "command"));
 }
 
-static unlurk_status make_directories(unlurk_context *ctx, ul_pool *pool, const char *directory) {
+static unlurk_status make_directories(unlurk_context *ctx, ul_arena *arena, const char *directory) {
     char *path = NULL;
-    UL_KEEP(ctx, path, ul_format(pool, "%s/", directory));
+    UL_KEEP(ctx, path, ul_format(arena, "%s/", directory));
     for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         if (mkdir(path, 0777) != 0 && errno != EEXIST)

@@ -17,8 +17,8 @@ unlurk_status ul_page_of(ul_engine *engine, const ul_problem *problem, ul_page *
         if (is_same_law(&(*page)->law, law))
             return UNLURK_OK;
     double *numbers = NULL;
-    UL_NEW(engine->ctx, &engine->pool, numbers, 2 * law->points);
-    UL_NEW(engine->ctx, &engine->pool, *page, 1);
+    UL_NEW(engine->ctx, &engine->arena, numbers, 2 * law->points);
+    UL_NEW(engine->ctx, &engine->arena, *page, 1);
     memcpy(numbers, law->support, law->points * sizeof *numbers);
     memcpy(numbers + law->points, law->prior, law->points * sizeof *numbers);
     const size_t size = ul_theta_size(&engine->systems[problem->sample].sample),
@@ -57,7 +57,7 @@ unlurk_status ul_chart_root(ul_engine *engine, ul_page *page, const ul_problem *
     ul_first_slope(system, problem, bend);
     for (size_t i = 0; i < page->bends.size; i++)
         bend[i] = problem->theta[i] - system->ordinary[i] - bend[i];
-    return ul_chart_add(engine->ctx, &engine->pool, &page->bends,
+    return ul_chart_add(engine->ctx, &engine->arena, &page->bends,
                         ul_spot_of(&system->sample, problem), bend, error);
 }
 
@@ -67,7 +67,7 @@ unlurk_status ul_chart_stretch(ul_engine *engine, ul_page *page, const ul_proble
     const double length = sqrt(ul_spot_product(end, end));
     if (length == 0.0 || (shares.status == UL_ROOT_OK && shares.from == shares.to))
         return UNLURK_OK;
-    return ul_fan_add(engine->ctx, &engine->pool, &page->fan,
+    return ul_fan_add(engine->ctx, &engine->arena, &page->fan,
                       (ul_stretch){ul_spot_times(end, 1.0 / length), shares.from * length,
                                    shares.to * length, shares.lost_from * length, shares.status});
 }

@@ -25,12 +25,12 @@ static size_t slot_for(ul_chart *chart, ul_spot at) {
     return slot;
 }
 
-unlurk_status ul_chart_add(unlurk_context *ctx, ul_pool *pool, ul_chart *chart, ul_spot at,
+unlurk_status ul_chart_add(unlurk_context *ctx, ul_arena *arena, ul_chart *chart, ul_spot at,
                            const double *values, double error) {
     if (chart->count == chart->room && chart->room < chart->most) {
         chart->room = ul_smaller(2 * chart->room + 4, chart->most);
-        UL_GROW(ctx, pool, chart->stations, chart->room);
-        UL_GROW(ctx, pool, chart->values, chart->room * chart->size);
+        UL_GROW(ctx, arena, chart->stations, chart->room);
+        UL_GROW(ctx, arena, chart->values, chart->room * chart->size);
     }
     const size_t slot = slot_for(chart, at);
     chart->stations[slot] = (ul_station){at, error * error + LEAST_NOISE};

@@ -18,7 +18,7 @@ typedef struct {
 } ul_chart;
 
 /* Records `values`, which are right to about `error`. */
-unlurk_status ul_chart_add(unlurk_context *ctx, ul_pool *pool, ul_chart *chart, ul_spot at,
+unlurk_status ul_chart_add(unlurk_context *ctx, ul_arena *arena, ul_chart *chart, ul_spot at,
                            const double *values, double error);
 
 /* Adds `factor` times the prediction to `values`. */

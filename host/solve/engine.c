@@ -24,12 +24,12 @@ static unlurk_status add_helper(ul_engine *engine, ul_system *system) {
     bool merged = false;
     if (system->sample.levels > 0)
         return UNLURK_OK;
-    UL_TRY(ul_merge_rows(engine->ctx, &engine->pool, system, helper, &merged));
+    UL_TRY(ul_merge_rows(engine->ctx, &engine->arena, system, helper, &merged));
     const size_t pilot = pilot_rows(engine->ctx, &system->sample);
     if (ul_shard_count(engine->ctx, !merged) == 0) {
         system->merged = engine->system_count++;
     } else if (pilot > 0) {
-        UL_TRY(ul_subsample(engine->ctx, &engine->pool, system, pilot, helper));
+        UL_TRY(ul_subsample(engine->ctx, &engine->arena, system, pilot, helper));
         system->pilot = engine->system_count++;
     }
     return UNLURK_OK;
@@ -43,7 +43,7 @@ static unlurk_status add_views(ul_engine *engine, size_t own, ul_sample *samples
         system->views[k] = is_plain ? own : (*count)++;
         if (!is_plain)
             UL_TRY(
-                ul_view_for(engine->ctx, &engine->pool, system, term, &samples[system->views[k]]));
+                ul_view_for(engine->ctx, &engine->arena, system, term, &samples[system->views[k]]));
     }
     return UNLURK_OK;
 }
@@ -102,14 +102,14 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
                           .system_count = count,
                           .given_count = count,
                           .rows = ul_shard_count(ctx, systems->sample.rows)};
-    UL_NEW(ctx, &engine->pool, engine->systems, 2 * count);
-    UL_NEW(ctx, &engine->pool, engine->atlas, 2 * count);
+    UL_NEW(ctx, &engine->arena, engine->systems, 2 * count);
+    UL_NEW(ctx, &engine->arena, engine->atlas, 2 * count);
     memcpy(engine->systems, systems, count * sizeof *systems);
     for (size_t i = 0; i < count; i++)
         UL_TRY(add_helper(engine, &engine->systems[i]));
     ul_sample *samples = NULL;
     size_t sample_count = engine->system_count;
-    UL_NEW(ctx, &engine->pool, samples, sample_count + count * UL_MOST_VARIANCE_TERMS);
+    UL_NEW(ctx, &engine->arena, samples, sample_count + count * UL_MOST_VARIANCE_TERMS);
     for (size_t i = 0; i < engine->system_count; i++)
         samples[i] = engine->systems[i].sample;
     for (size_t i = 0; i < count; i++)
@@ -140,7 +140,7 @@ void ul_engine_close(ul_engine *engine) {
     if (engine->state)
         engine->backend->close(engine->state);
     engine->state = NULL;
-    ul_pool_clear(&engine->pool);
+    ul_arena_clear(&engine->arena);
 }
 
 /* Copies the wanted parts of the sums into one array, or back, and returns their length. */
@@ -203,7 +203,7 @@ unlurk_status ul_engine_draw_maxima(ul_engine *engine, uint64_t seed, const ul_n
 
 unlurk_status ul_engine_resample(ul_engine *engine, uint64_t seed, const ul_replicate *replicates,
                                  size_t *count) {
-    UL_GROW(engine->ctx, &engine->pool, engine->resampled.replicates, *count);
+    UL_GROW(engine->ctx, &engine->arena, engine->resampled.replicates, *count);
     memcpy(engine->resampled.replicates, replicates, *count * sizeof *replicates);
     unlurk_status status = engine->backend->resample(engine->state, seed, replicates, *count);
     while (status == UNLURK_ERR_MEMORY && *count > 1)

@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
     unlurk_context *ctx;
-    ul_pool pool;
+    ul_arena arena;
     const ul_backend *backend;
     void *state;
     ul_backend_config config;

@@ -7,13 +7,13 @@ static const double BESIDE = 0.55, CLEAR_OF_EDGE = 0.6, SAFETY_STEP = 0.2;
 /* Between two ends that are further apart than this, a root may pass. */
 static const double WIDEST_EDGE_GAP = 0.5;
 
-unlurk_status ul_fan_add(unlurk_context *ctx, ul_pool *pool, ul_fan *fan, ul_stretch stretch) {
+unlurk_status ul_fan_add(unlurk_context *ctx, ul_arena *arena, ul_fan *fan, ul_stretch stretch) {
     /* A full fan leaves later rays to fend for themselves, but must still learn of every loss. */
     if (fan->count >= MOST_STRETCHES && stretch.status == UL_ROOT_OK)
         return UNLURK_OK;
     if (fan->count == fan->room) {
         fan->room = 2 * fan->room + 4;
-        UL_GROW(ctx, pool, fan->stretches, fan->room);
+        UL_GROW(ctx, arena, fan->stretches, fan->room);
     }
     fan->stretches[fan->count++] = stretch;
     return UNLURK_OK;

@@ -16,7 +16,7 @@ typedef struct {
     size_t count, room;
 } ul_fan;
 
-unlurk_status ul_fan_add(unlurk_context *ctx, ul_pool *pool, ul_fan *fan, ul_stretch stretch);
+unlurk_status ul_fan_add(unlurk_context *ctx, ul_arena *arena, ul_fan *fan, ul_stretch stretch);
 
 /* The status of a spot that lies clearly past the edge of the roots, or else UL_ROOT_OK. `*reached`
  * is the share of its ray that is known to have a root. */

@@ -6,16 +6,16 @@
 
 static const double LEAST_RECIPROCAL_CONDITION = 1e-13;
 
-unlurk_status ul_new_jacobian(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_new_jacobian(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                               ul_jacobian *self) {
     const size_t dense = ul_dense_size(&system->sample);
     *self = (ul_jacobian){.system = system, .size = ul_theta_size(&system->sample), .dense = dense};
-    UL_KEEP(ctx, self->matrix, ul_allocate_aligned(pool, ul_jacobian_size(&system->sample)));
-    UL_NEW(ctx, pool, self->work, 5 * dense);
+    UL_KEEP(ctx, self->matrix, ul_allocate_aligned(arena, ul_jacobian_size(&system->sample)));
+    UL_NEW(ctx, arena, self->work, 5 * dense);
     self->reduced = self->work + 4 * dense;
-    UL_NEW(ctx, pool, self->borders, system->sample.levels ? 4 * UL_LEVELS_AT_ONCE * dense : 0);
-    UL_NEW(ctx, pool, self->pivots, 2 * dense);
-    UL_NEW(ctx, pool, self->free_at, dense);
+    UL_NEW(ctx, arena, self->borders, system->sample.levels ? 4 * UL_LEVELS_AT_ONCE * dense : 0);
+    UL_NEW(ctx, arena, self->pivots, 2 * dense);
+    UL_NEW(ctx, arena, self->free_at, dense);
     for (size_t k = 0; k < dense; k++)
         if (system->is_free[ul_place_in_theta(&system->sample, k)])
             self->free_at[self->free_count++] = k;

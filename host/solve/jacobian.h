@@ -16,7 +16,7 @@ typedef struct {
     double norm;
 } ul_jacobian;
 
-unlurk_status ul_new_jacobian(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_new_jacobian(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                               ul_jacobian *self);
 
 /* UL_ROOT_NONE if it is not finite. */

@@ -17,13 +17,13 @@ static double unit_of(const ul_system *system, size_t k) {
     return k < dense ? 1.0 : system->level_scale[k - dense - (k - dense < levels ? 0 : levels)];
 }
 
-unlurk_status ul_for_backend(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_for_backend(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                              const double **vector) {
     const size_t size = ul_theta_size(&system->sample);
     double *arranged = NULL;
     if (system->sample.levels == 0)
         return UNLURK_OK;
-    UL_NEW(ctx, pool, arranged, size);
+    UL_NEW(ctx, arena, arranged, size);
     for (size_t k = 0; k < size; k++)
         arranged[k] = (*vector)[ul_place_in_theta(&system->sample, k)] * unit_of(system, k);
     *vector = arranged;
@@ -62,7 +62,7 @@ static void take_rows(void *taker, size_t first, size_t rows, const double *term
     }
 }
 
-unlurk_status ul_begin_sums(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_begin_sums(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                             ul_want want, const ul_sums *wanted, ul_sums *dense) {
     const ul_sample *sample = &system->sample;
     const size_t size = ul_dense_size(sample);
@@ -70,8 +70,8 @@ unlurk_status ul_begin_sums(unlurk_context *ctx, ul_pool *pool, const ul_system 
     *dense = *wanted;
     if (sample->levels == 0 || want == UL_WANT_LIKELIHOOD)
         return UNLURK_OK;
-    UL_NEW(ctx, pool, dense->score, ul_theta_size(sample));
-    UL_NEW(ctx, pool, taker, 1);
+    UL_NEW(ctx, arena, dense->score, ul_theta_size(sample));
+    UL_NEW(ctx, arena, taker, 1);
     *taker = (level_sums){sample, dense->score + size, NULL};
     if (want == UL_WANT_JACOBIAN)
         taker->records = memset(wanted->jacobian + size * size, 0,

@@ -30,10 +30,10 @@ static inline size_t ul_jacobian_size(const ul_sample *sample) {
 size_t ul_place_in_theta(const ul_sample *sample, size_t k);
 
 /* A theta or a direction in a back end's order and units. Without levels it is left as it is. */
-unlurk_status ul_for_backend(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_for_backend(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                              const double **vector);
 
 /* Sums as a back end takes them, and the way back. */
-unlurk_status ul_begin_sums(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_begin_sums(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                             ul_want want, const ul_sums *wanted, ul_sums *dense);
 void ul_finish_sums(const ul_system *system, ul_want want, const ul_sums *dense, ul_sums *wanted);

@@ -144,7 +144,8 @@ static void advance(iteration *self) {
     }
 }
 
-static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job, iteration *self) {
+static unlurk_status start(ul_engine *engine, ul_arena *arena, ul_newton_job *job,
+                           iteration *self) {
     const ul_system *system = &engine->systems[job->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
     const double for_rows = sqrt(fmax(1.0, (double)engine->rows / ROWS_OF_TINY_STEP));
@@ -156,9 +157,9 @@ static unlurk_status start(ul_engine *engine, ul_pool *pool, ul_newton_job *job,
                         .hasty_step = engine->systems->pilot ? HASTY_STEP_OF_MANY : HASTY_STEP};
     job->problem.theta = job->theta;
     job->first_step = INFINITY;
-    UL_NEW(engine->ctx, pool, self->score, 2 * size);
+    UL_NEW(engine->ctx, arena, self->score, 2 * size);
     self->step = self->score + size;
-    return ul_new_jacobian(engine->ctx, pool, system, &self->jacobian);
+    return ul_new_jacobian(engine->ctx, arena, system, &self->jacobian);
 }
 
 static size_t work_of_a_step(const iteration *self) {

@@ -65,7 +65,7 @@ static void resume(ray *self) {
     self->start = self->trail.at[0];
 }
 
-static unlurk_status start_ray(ul_engine *engine, ul_pool *pool, ul_root *root, ray *self) {
+static unlurk_status start_ray(ul_engine *engine, ul_arena *arena, ul_root *root, ray *self) {
     const ul_system *system = &engine->systems[root->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
     *self =
@@ -74,7 +74,7 @@ static unlurk_status start_ray(ul_engine *engine, ul_pool *pool, ul_root *root, 
               .trail = {.size = size,
                         .length = fmax(ray_length(&system->sample, &root->problem), SHORTEST_STEP)},
               .step = FIRST_STEP};
-    UL_NEW(engine->ctx, pool, self->trail.theta, 3 * size);
+    UL_NEW(engine->ctx, arena, self->trail.theta, 3 * size);
     self->trail.slope = self->trail.theta + size;
     self->trail.curvature = self->trail.slope + size;
     memcpy(self->trail.theta, system->ordinary, size * sizeof *self->trail.theta);

@@ -50,7 +50,7 @@ static unlurk_status accept_polish(ul_engine *engine, const led_root *led,
     UL_NEW(engine->ctx, &scratch, gap, led->page->bends.size);
     memcpy(gap, root->theta, led->page->bends.size * sizeof *gap);
     add_pilot(engine, led, -1.0, gap);
-    UL_TRY(ul_chart_add(engine->ctx, &engine->pool, &led->page->pilot_gaps, led->at, gap, 0.0));
+    UL_TRY(ul_chart_add(engine->ctx, &engine->arena, &led->page->pilot_gaps, led->at, gap, 0.0));
     UL_TRY(ul_chart_root(engine, led->page, &root->problem, 0.0));
     return ul_chart_stretch(
         engine, led->page, &root->problem,

@@ -5,13 +5,13 @@
 
 #include <string.h>
 
-static unlurk_status take_rows(unlurk_context *ctx, ul_pool *pool, const ul_sample *whole,
+static unlurk_status take_rows(unlurk_context *ctx, ul_arena *arena, const ul_sample *whole,
                                const size_t *rows, const ul_sample *part, size_t columns,
                                const double **values) {
     if (!*values)
         return UNLURK_OK;
     double *taken = NULL;
-    UL_KEEP(ctx, taken, ul_allocate_aligned(pool, part->stride * columns));
+    UL_KEEP(ctx, taken, ul_allocate_aligned(arena, part->stride * columns));
     for (size_t j = 0; j < columns; j++)
         for (size_t i = 0; i < part->rows; i++)
             taken[j * part->stride + i] = (*values)[j * whole->stride + rows[i]];
@@ -19,7 +19,7 @@ static unlurk_status take_rows(unlurk_context *ctx, ul_pool *pool, const ul_samp
     return UNLURK_OK;
 }
 
-static unlurk_status system_of_rows(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+static unlurk_status system_of_rows(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                                     const size_t *rows, size_t count, ul_system *made) {
     const ul_sample *whole = &system->sample;
     *made = *system;
@@ -29,15 +29,15 @@ static unlurk_status system_of_rows(unlurk_context *ctx, ul_pool *pool, const ul
     part->unit = part->unit_start = NULL;
     part->strata = (ul_strata){0};
     made->variance = (ul_variance_plan){{{.scale = 1.0, .units.count = count}}, 1};
-    UL_TRY(take_rows(ctx, pool, whole, rows, part, whole->columns - whole->levels, &part->x));
+    UL_TRY(take_rows(ctx, arena, whole, rows, part, whole->columns - whole->levels, &part->x));
     for (size_t j = 0; j < UL_ROW_COLUMN_COUNT; j++)
-        UL_TRY(take_rows(ctx, pool, whole, rows, part, 1, ul_row_field(part, j)));
-    UL_NEW(ctx, pool, made->ordinary, ul_theta_size(whole));
+        UL_TRY(take_rows(ctx, arena, whole, rows, part, 1, ul_row_field(part, j)));
+    UL_NEW(ctx, arena, made->ordinary, ul_theta_size(whole));
     memcpy(made->ordinary, system->ordinary, ul_theta_size(whole) * sizeof(double));
     return UNLURK_OK;
 }
 
-unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_subsample(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                            size_t count, ul_system *subsample) {
     const size_t all = system->sample.rows;
     UL_SCRATCH(scratch);
@@ -49,7 +49,7 @@ unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *
         rows[i] =
             start + (size_t)(ul_uniform_pair(0, UL_STREAM_SUBSAMPLE, 0, i).first * (double)stretch);
     }
-    return system_of_rows(ctx, pool, system, rows, count, subsample);
+    return system_of_rows(ctx, arena, system, rows, count, subsample);
 }
 
 /* All that a row has but its weight, which merging adds up. */
@@ -63,7 +63,7 @@ static ul_span key_of(const ul_sample *sample, size_t row, double *key) {
     return (ul_span){(const char *)key, count * sizeof *key};
 }
 
-unlurk_status ul_merge_rows(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_merge_rows(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                             ul_system *merged, bool *worthwhile) {
     const ul_sample *whole = &system->sample;
     /* Past a few thousand a pilot does as well, and the search should not cost a pass. */
@@ -85,13 +85,13 @@ unlurk_status ul_merge_rows(unlurk_context *ctx, ul_pool *pool, const ul_system 
         rows[number] = i;
         weight[number] += whole->weight[i];
     }
-    UL_TRY(system_of_rows(ctx, pool, system, rows, distinct.count, merged));
+    UL_TRY(system_of_rows(ctx, arena, system, rows, distinct.count, merged));
     memcpy((double *)merged->sample.weight, weight, distinct.count * sizeof *weight);
     *worthwhile = true;
     return UNLURK_OK;
 }
 
-unlurk_status ul_view_for(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_view_for(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                           const ul_variance_term *term, ul_sample *view) {
     const size_t count = system->sample.rows;
     UL_SCRATCH(scratch);
@@ -99,7 +99,7 @@ unlurk_status ul_view_for(unlurk_context *ctx, ul_pool *pool, const ul_system *s
     size_t *rows = NULL;
     double *weight = NULL;
     if (term->factors) {
-        UL_KEEP(ctx, weight, ul_allocate_aligned(pool, system->sample.stride));
+        UL_KEEP(ctx, weight, ul_allocate_aligned(arena, system->sample.stride));
         for (size_t i = 0; i < count; i++)
             weight[i] = system->sample.weight[i] * term->factors[i];
         viewed.sample.weight = weight;
@@ -109,7 +109,7 @@ unlurk_status ul_view_for(unlurk_context *ctx, ul_pool *pool, const ul_system *s
         UL_NEW(ctx, &scratch, rows, count);
         for (size_t i = 0; i < count; i++)
             rows[i] = term->order[i];
-        UL_TRY(system_of_rows(ctx, pool, &unordered, rows, count, &viewed));
+        UL_TRY(system_of_rows(ctx, arena, &unordered, rows, count, &viewed));
     }
     *view = viewed.sample;
     view->units = term->units.count;

@@ -22,14 +22,14 @@ typedef struct {
 } ul_system;
 
 /* The same equations on `count` of the rows, without clusters. */
-unlurk_status ul_subsample(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_subsample(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                            size_t count, ul_system *subsample);
 
 /* The same equations with each distinct row once, under its summed weight. `*worthwhile` is false,
  * and nothing is made, unless that halves the rows. It serves for roots, but not for variances. */
-unlurk_status ul_merge_rows(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_merge_rows(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                             ul_system *merged, bool *worthwhile);
 
 /* The sample whose units and weights make its sum of squared influence values a term's. */
-unlurk_status ul_view_for(unlurk_context *ctx, ul_pool *pool, const ul_system *system,
+unlurk_status ul_view_for(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                           const ul_variance_term *term, ul_sample *view);

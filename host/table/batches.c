@@ -29,7 +29,7 @@ static unlurk_status refill(ul_batcher *self, bool takes_spare) {
     }
     ul_text_buffer *buffer = &self->buffer;
     if (buffer->capacity < capacity)
-        UL_GROW(self->builder->ctx, self->pool, buffer->bytes, capacity + UL_SCAN_PADDING);
+        UL_GROW(self->builder->ctx, self->arena, buffer->bytes, capacity + UL_SCAN_PADDING);
     buffer->capacity = capacity;
     memmove(buffer->bytes, (takes_spare ? before.bytes : buffer->bytes) + used, kept);
     self->consumed += used;
@@ -67,14 +67,16 @@ static unlurk_status fill_with_lines(ul_batcher *self) {
     return UNLURK_OK;
 }
 
-unlurk_status ul_open_batcher(ul_builder *builder, const ul_text_stream *stream, ul_pool *pool,
+unlurk_status ul_open_batcher(ul_builder *builder, const ul_text_stream *stream, ul_arena *arena,
                               ul_batcher *self) {
-    *self = (ul_batcher){
-        .builder = builder, .stream = stream, .pool = pool, .buffer.capacity = FIRST_BUFFER_BYTES};
+    *self = (ul_batcher){.builder = builder,
+                         .stream = stream,
+                         .arena = arena,
+                         .buffer.capacity = FIRST_BUFFER_BYTES};
     ul_text_buffer *buffer = &self->buffer;
     if (stream->size > 0)
         buffer->capacity = ul_smaller(buffer->capacity, stream->size + 1024);
-    UL_NEW(builder->ctx, pool, buffer->bytes, buffer->capacity + UL_SCAN_PADDING);
+    UL_NEW(builder->ctx, arena, buffer->bytes, buffer->capacity + UL_SCAN_PADDING);
     self->splitter =
         (ul_splitter){.at = buffer->bytes, .end = buffer->bytes, .line = 1, .delimiter = ','};
     return fill_with_lines(self);
@@ -133,7 +135,7 @@ static unlurk_status find_records(ul_batcher *self, ul_batch *batch) {
 unlurk_status ul_next_batch(ul_batcher *self, ul_batch *batch) {
     if (!batch->records)
         UL_NEW(
-            self->builder->ctx, self->pool, batch->records,
+            self->builder->ctx, self->arena, batch->records,
             ul_smaller(RECORDS_AT_ONCE, self->splitter.final ? self->buffer.capacity : SIZE_MAX));
     UL_TRY(find_records(self, batch));
     for (bool is_first = true; batch->count == 0 && !self->splitter.final; is_first = false) {

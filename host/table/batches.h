@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     ul_builder *builder;
     const ul_text_stream *stream;
-    ul_pool *pool;
+    ul_arena *arena;
     ul_text_buffer buffer, spare;
     size_t consumed; /* of the stream, before the buffer */
     ul_splitter splitter;
@@ -29,7 +29,7 @@ typedef struct {
 } ul_batcher;
 
 /* Reads as far as the header needs, and leaves the splitter at the start of the text. */
-unlurk_status ul_open_batcher(ul_builder *builder, const ul_text_stream *stream, ul_pool *pool,
+unlurk_status ul_open_batcher(ul_builder *builder, const ul_text_stream *stream, ul_arena *arena,
                               ul_batcher *self);
 
 /* Judges the encoding by what has been read. */

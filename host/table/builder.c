@@ -1,9 +1,9 @@
 #include "host/table/builder.h"
 #include "host/core/number.h"
 
-unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
+unlurk_status ul_want_column(unlurk_context *ctx, ul_arena *arena, ul_wanted *wanted,
                              const char *name, bool as_labels) {
-    UL_GROW(ctx, pool, wanted->columns, wanted->count + 1);
+    UL_GROW(ctx, arena, wanted->columns, wanted->count + 1);
     wanted->columns[wanted->count++] = (ul_wanted_column){name, as_labels, false};
     return UNLURK_OK;
 }
@@ -17,8 +17,8 @@ unlurk_status ul_builder_add_column(ul_builder *builder, ul_span name) {
                            "%s has more columns than the limit of %d; save only those you need",
                            table->source, UL_MAX_FILE_COLUMNS);
     if ((count & (count - 1)) == 0) {
-        UL_GROW(ctx, builder->pool, table->columns, 2 * count + 1);
-        UL_GROW(ctx, builder->pool, builder->drafts, 2 * count + 1);
+        UL_GROW(ctx, builder->arena, table->columns, 2 * count + 1);
+        UL_GROW(ctx, builder->arena, builder->drafts, 2 * count + 1);
     }
     UL_TEXT(valid);
     ul_append_utf8(&valid, name.start, name.length);
@@ -29,15 +29,15 @@ unlurk_status ul_builder_add_column(ul_builder *builder, ul_span name) {
     name = ul_trim(ul_span_of(valid.data));
     table->columns[count] = (ul_column){0};
     builder->drafts[count] = (ul_column_draft){.decimal_mark = '.'};
-    UL_KEEP(ctx, table->columns[count].name, ul_copy_span(builder->pool, name.start, name.length));
+    UL_KEEP(ctx, table->columns[count].name, ul_copy_span(builder->arena, name.start, name.length));
     table->column_count++;
     return UNLURK_OK;
 }
 
 static unlurk_status read_missing_words(ul_builder *builder) {
     const char *list = ul_option_text(builder->options, UL_OPT_NA);
-    UL_NEW(builder->ctx, builder->pool, builder->missing_words, strlen(list) + 1);
-    UL_NEW(builder->ctx, builder->pool, builder->missing_numbers, strlen(list) + 1);
+    UL_NEW(builder->ctx, builder->arena, builder->missing_words, strlen(list) + 1);
+    UL_NEW(builder->ctx, builder->arena, builder->missing_numbers, strlen(list) + 1);
     for (ul_span word; ul_next_item(&list, ',', &word);) {
         if (ul_parse_plain_number(word, &builder->missing_numbers[builder->missing_number_count]))
             builder->missing_number_count++;
@@ -77,9 +77,9 @@ unlurk_status ul_builder_reserve(ul_builder *builder, size_t rows, size_t expect
     builder->capacity = ul_larger(ul_larger(rows, expected), 2 * builder->capacity);
     for (size_t j = 0; j < table->column_count; j++)
         if (builder->drafts[j].wanted)
-            UL_GROW(builder->ctx, builder->pool, table->columns[j].values, builder->capacity);
+            UL_GROW(builder->ctx, builder->arena, table->columns[j].values, builder->capacity);
     if (builder->keeps_positions)
-        UL_GROW(builder->ctx, builder->pool, builder->positions, builder->capacity);
+        UL_GROW(builder->ctx, builder->arena, builder->positions, builder->capacity);
     return UNLURK_OK;
 }
 

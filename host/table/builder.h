@@ -25,7 +25,7 @@ typedef struct {
     size_t count;
 } ul_wanted;
 
-unlurk_status ul_want_column(unlurk_context *ctx, ul_pool *pool, ul_wanted *wanted,
+unlurk_status ul_want_column(unlurk_context *ctx, ul_arena *arena, ul_wanted *wanted,
                              const char *name, bool as_labels);
 
 typedef struct {
@@ -45,7 +45,7 @@ typedef struct {
 
 typedef struct {
     unlurk_context *ctx;
-    ul_pool *pool; /* the table's */
+    ul_arena *arena; /* the table's */
     const unlurk_options *options;
     const ul_wanted *wanted;
     ul_table *table;

@@ -38,11 +38,11 @@ typedef struct {
     size_t counts[WORD_KINDS];
 } word_survey;
 
-static unlurk_status survey_words(const ul_builder *builder, size_t j, ul_pool *pool,
+static unlurk_status survey_words(const ul_builder *builder, size_t j, ul_arena *arena,
                                   word_survey *survey) {
     const ul_dictionary *words = &builder->drafts[j].words;
     *survey = (word_survey){0};
-    UL_NEW(builder->ctx, pool, survey->numbers, words->count);
+    UL_NEW(builder->ctx, arena, survey->numbers, words->count);
     for (size_t i = 0; i < words->count; i++) {
         const ul_entry *word = &words->entries[i];
         const word_kind kind = kind_of(builder, j, word->key, &survey->numbers[i]);
@@ -109,7 +109,7 @@ static unlurk_status note_stray_word(ul_builder *builder, size_t j, const ul_ent
     ul_column *column = &builder->table->columns[j];
     const char *remedy = remedy_for(&builder->drafts[j], word->key);
     UL_KEEP(builder->ctx, column->stray,
-            ul_format(builder->pool,
+            ul_format(builder->arena,
                       "%s, %s %zu: '%.60s' stands among the numbers of column '%s'; %s",
                       builder->table->source, builder->place, word->first_seen, word->key.start,
                       column->name, remedy));
@@ -125,7 +125,7 @@ static unlurk_status label_levels(ul_builder *builder, size_t j) {
     const ul_column_draft *draft = &builder->drafts[j];
     ul_column *column = &builder->table->columns[j];
     if (draft->label_count > 0)
-        UL_NEW(builder->ctx, builder->pool, column->level_labels, column->level_count);
+        UL_NEW(builder->ctx, builder->arena, column->level_labels, column->level_count);
     for (size_t i = 0; i < draft->label_count; i++) {
         const ul_entry key = {ul_span_of(draft->labels[i].value), 0},
                        *levels = draft->words.entries,
@@ -154,12 +154,12 @@ static unlurk_status make_text(ul_builder *builder, size_t j) {
         words->entries[level].first_seen = level;
     qsort(words->entries, words->count, sizeof *words->entries, compare_entries);
     size_t *rank = NULL;
-    UL_NEW(ctx, &words->pool, rank, words->count);
-    UL_NEW(ctx, builder->pool, column->levels, words->count);
+    UL_NEW(ctx, &words->arena, rank, words->count);
+    UL_NEW(ctx, builder->arena, column->levels, words->count);
     for (size_t level = 0; level < words->count; level++) {
         rank[words->entries[level].first_seen] = level;
         UL_KEEP(ctx, column->levels[level],
-                ul_copy_text(builder->pool, words->entries[level].key.start));
+                ul_copy_text(builder->arena, words->entries[level].key.start));
         column->is_date = column->is_date && ul_looks_like_date(column->levels[level]);
     }
     column->level_count = words->count;

@@ -12,7 +12,7 @@ typedef struct {
 } data_item;
 
 struct unlurk_data {
-    ul_pool pool;
+    ul_arena arena;
     data_item *items;
     size_t count;
     bool is_simulated;
@@ -27,14 +27,14 @@ unlurk_status unlurk_data_create(unlurk_context *context, unlurk_data **data) {
 
 void unlurk_data_free(unlurk_data *data) {
     if (data)
-        ul_pool_clear(&data->pool);
+        ul_arena_clear(&data->arena);
     free(data);
 }
 
 static unlurk_status add_item(unlurk_context *ctx, unlurk_data *data, data_item item) {
     if (data->count == UL_MAX_IMPUTATIONS)
         return UL_BAD_CALL(ctx, "there are more tables than the limit of %d", UL_MAX_IMPUTATIONS);
-    UL_GROW(ctx, &data->pool, data->items, data->count + 1);
+    UL_GROW(ctx, &data->arena, data->items, data->count + 1);
     data->items[data->count++] = item;
     return UNLURK_OK;
 }
@@ -43,7 +43,7 @@ unlurk_status unlurk_data_add_file(unlurk_context *context, unlurk_data *data, c
     if (!data || !path)
         return UL_BAD_CALL(context, "unlurk_data_add_file needs data and a path");
     data_item item = {0};
-    UL_KEEP(context, item.path, ul_copy_text(&data->pool, path));
+    UL_KEEP(context, item.path, ul_copy_text(&data->arena, path));
     return add_item(context, data, item);
 }
 
@@ -55,8 +55,8 @@ unlurk_status unlurk_data_add_table(unlurk_context *context, unlurk_data *data, 
                            UL_MAX_ROWS);
     data_item item = {.table.rows = rows};
     UL_KEEP(context, item.table.source,
-            data->count ? ul_format(&data->pool, "table %zu", data->count + 1)
-                        : ul_copy_text(&data->pool, "the table"));
+            data->count ? ul_format(&data->arena, "table %zu", data->count + 1)
+                        : ul_copy_text(&data->arena, "the table"));
     return add_item(context, data, item);
 }
 
@@ -67,12 +67,12 @@ static unlurk_status next_column(unlurk_context *ctx, unlurk_data *data, const c
         return UL_BAD_CALL(ctx,
                            "a column needs a name, values, and a table from unlurk_data_add_table");
     *table = &data->items[data->count - 1].table;
-    UL_GROW(ctx, &data->pool, (*table)->columns, (*table)->column_count + 1);
+    UL_GROW(ctx, &data->arena, (*table)->columns, (*table)->column_count + 1);
     ul_column *column = &(*table)->columns[(*table)->column_count];
     *column = (ul_column){0};
     if (!ul_is_utf8(name, strlen(name)))
         return UL_BAD_DATA(ctx, "the column name '%s' is not UTF-8; convert it first", name);
-    UL_KEEP(ctx, column->name, ul_copy_text(&data->pool, name));
+    UL_KEEP(ctx, column->name, ul_copy_text(&data->arena, name));
     return UNLURK_OK;
 }
 
@@ -81,7 +81,7 @@ unlurk_status unlurk_data_add_numbers(unlurk_context *context, unlurk_data *data
     ul_table *table = NULL;
     UL_TRY(next_column(context, data, name, values, &table));
     ul_column *column = &table->columns[table->column_count];
-    UL_NEW(context, &data->pool, column->values, table->rows);
+    UL_NEW(context, &data->arena, column->values, table->rows);
     /* R's NA is a signalling NaN, which fmin and fmax do not skip. */
     for (size_t i = 0; i < table->rows; i++)
         column->values[i] = isnan(values[i]) ? NAN : values[i];
@@ -99,8 +99,8 @@ unlurk_status unlurk_data_label_values(unlurk_context *context, unlurk_data *dat
         return UL_BAD_CALL(context,
                            "labels need values, and a column from unlurk_data_add_numbers");
     column->level_count = 0;
-    UL_NEW(context, &data->pool, column->levels, count);
-    UL_NEW(context, &data->pool, column->level_values, count);
+    UL_NEW(context, &data->arena, column->levels, count);
+    UL_NEW(context, &data->arena, column->level_values, count);
     for (size_t i = 0; i < count; i++) {
         const ul_span label = ul_trim(ul_span_of(labels[i] ? labels[i] : ""));
         if (!ul_is_utf8(label.start, label.length))
@@ -108,7 +108,7 @@ unlurk_status unlurk_data_label_values(unlurk_context *context, unlurk_data *dat
                                "column '%s' has a label that is not UTF-8; convert it first",
                                column->name);
         UL_KEEP(context, column->levels[column->level_count],
-                ul_copy_span(&data->pool, label.start, label.length));
+                ul_copy_span(&data->arena, label.start, label.length));
         column->level_values[column->level_count] = values[i];
         column->level_count += label.length > 0;
     }
@@ -120,7 +120,7 @@ unlurk_status unlurk_data_skip_column(unlurk_context *context, unlurk_data *data
     ul_table *table = NULL;
     UL_TRY(next_column(context, data, name, reason, &table));
     UL_KEEP(context, table->columns[table->column_count].skipped,
-            ul_copy_text(&data->pool, reason));
+            ul_copy_text(&data->arena, reason));
     table->column_count++;
     return UNLURK_OK;
 }
@@ -136,8 +136,8 @@ unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
     UL_DICTIONARY(distinct); /* Spaces around a level never count, so two may be one. */
     double *merged = NULL;
     UL_NEW(context, &scratch, merged, level_count);
-    UL_NEW(context, &data->pool, column->levels, level_count);
-    UL_NEW(context, &data->pool, column->values, table->rows);
+    UL_NEW(context, &data->arena, column->levels, level_count);
+    UL_NEW(context, &data->arena, column->values, table->rows);
     for (size_t i = 0; i < level_count; i++) {
         const ul_span level = ul_trim(ul_span_of(levels[i] ? levels[i] : ""));
         if (!ul_is_utf8(level.start, level.length))
@@ -149,7 +149,7 @@ unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
         merged[i] = level.length ? (double)number : NAN;
         if (distinct.count > column->level_count)
             UL_KEEP(context, column->levels[column->level_count++],
-                    ul_copy_span(&data->pool, level.start, level.length));
+                    ul_copy_span(&data->arena, level.start, level.length));
     }
     column->is_date = column->level_count > 0;
     for (size_t i = 0; column->is_date && i < column->level_count; i++)
@@ -164,11 +164,11 @@ unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
     return UNLURK_OK;
 }
 
-unlurk_status ul_data_of_tables(unlurk_context *ctx, ul_pool *pool, ul_tables tables,
+unlurk_status ul_data_of_tables(unlurk_context *ctx, ul_arena *arena, ul_tables tables,
                                 const unlurk_data **data) {
     unlurk_data *made = NULL;
-    UL_NEW(ctx, pool, made, 1);
-    UL_NEW(ctx, pool, made->items, tables.count);
+    UL_NEW(ctx, arena, made, 1);
+    UL_NEW(ctx, arena, made->items, tables.count);
     for (; made->count < tables.count; made->count++)
         made->items[made->count].table = tables.tables[made->count];
     made->is_simulated = true;
@@ -200,16 +200,16 @@ static double value_of_word(const ul_column *column, ul_span word) {
 }
 
 /* Makes `table` a copy in which the words of --na are missing. */
-static unlurk_status blank_words(unlurk_context *ctx, ul_pool *pool, const char *words,
+static unlurk_status blank_words(unlurk_context *ctx, ul_arena *arena, const char *words,
                                  ul_table *table) {
     const ul_column *const shared = table->columns;
-    UL_NEW(ctx, pool, table->columns, table->column_count);
+    UL_NEW(ctx, arena, table->columns, table->column_count);
     for (size_t j = 0; j < table->column_count; j++) {
         ul_column *column = &table->columns[j];
         *column = shared[j];
         if (!column->values)
             continue;
-        UL_NEW(ctx, pool, column->values, table->rows);
+        UL_NEW(ctx, arena, column->values, table->rows);
         memcpy(column->values, shared[j].values, table->rows * sizeof *column->values);
         const char *rest = words;
         for (ul_span word; ul_next_item(&rest, ',', &word);) {
@@ -237,12 +237,12 @@ static unlurk_status refuse_file_options(unlurk_context *ctx, const unlurk_data 
     return UNLURK_OK;
 }
 
-static unlurk_status check_table_in_memory(unlurk_context *ctx, ul_pool *pool,
+static unlurk_status check_table_in_memory(unlurk_context *ctx, ul_arena *arena,
                                            const unlurk_options *options, ul_table *table) {
     ul_tail tail = {0};
     size_t dropped = 0;
     if (ul_given(options, UL_OPT_NA))
-        UL_TRY(blank_words(ctx, pool, ul_option_text(options, UL_OPT_NA), table));
+        UL_TRY(blank_words(ctx, arena, ul_option_text(options, UL_OPT_NA), table));
     for (size_t row = table->rows - ul_smaller(table->rows - 1, UL_MAX_SUMMARY_ROWS);
          row < table->rows; row++)
         ul_add_to_tail(&tail, (ul_tail_row){row + 1, UL_NO_CAPTION, true});
@@ -260,7 +260,7 @@ static void warn_of_codes(unlurk_context *ctx, const ul_wanted *wanted, const ul
     }
 }
 
-unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
+unlurk_status ul_load_table(unlurk_context *ctx, ul_arena *arena, const unlurk_data *data,
                             size_t index, const unlurk_options *options, const ul_wanted *wanted,
                             ul_table *table) {
     if (index == 0) {
@@ -278,21 +278,21 @@ unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_dat
         return UNLURK_OK;
     if (!item->path)
         UL_TRY(refuse_file_options(ctx, data, options));
-    UL_TRY(item->path ? ul_read_file(ctx, pool, item->path, options, wanted, ctx->files, table)
-                      : check_table_in_memory(ctx, pool, options, table));
+    UL_TRY(item->path ? ul_read_file(ctx, arena, item->path, options, wanted, ctx->files, table)
+                      : check_table_in_memory(ctx, arena, options, table));
     warn_of_codes(ctx, wanted, table);
     return UNLURK_OK;
 }
 
-unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
+unlurk_status ul_load_tables(unlurk_context *ctx, ul_arena *arena, const unlurk_data *data,
                              const unlurk_options *options, const ul_wanted *wanted,
                              ul_tables *tables) {
     tables->count = ul_data_count(data);
     if (tables->count == 0)
         return UL_BAD_CALL(ctx, "there is no data; name a file, or - for standard input");
 
-    UL_NEW(ctx, pool, tables->tables, tables->count);
+    UL_NEW(ctx, arena, tables->tables, tables->count);
     for (size_t i = 0; i < tables->count; i++)
-        UL_TRY(ul_load_table(ctx, pool, data, i, options, wanted, &tables->tables[i]));
+        UL_TRY(ul_load_table(ctx, arena, data, i, options, wanted, &tables->tables[i]));
     return UNLURK_OK;
 }

@@ -8,8 +8,8 @@ typedef struct {
     size_t count;
 } ul_tables;
 
-/* Data that shares the given tables. It lives in `pool`, and is not to be freed. */
-unlurk_status ul_data_of_tables(unlurk_context *ctx, ul_pool *pool, ul_tables tables,
+/* Data that shares the given tables. It lives in `arena`, and is not to be freed. */
+unlurk_status ul_data_of_tables(unlurk_context *ctx, ul_arena *arena, ul_tables tables,
                                 const unlurk_data **data);
 
 size_t ul_data_count(const unlurk_data *data);
@@ -17,11 +17,11 @@ bool ul_data_is_all_files(const unlurk_data *data);
 
 /* Reads table `index` if it is a file, and notes in the context how. A table in memory is shared.
  */
-unlurk_status ul_load_table(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
+unlurk_status ul_load_table(unlurk_context *ctx, ul_arena *arena, const unlurk_data *data,
                             size_t index, const unlurk_options *options, const ul_wanted *wanted,
                             ul_table *table);
 
 /* All of them. */
-unlurk_status ul_load_tables(unlurk_context *ctx, ul_pool *pool, const unlurk_data *data,
+unlurk_status ul_load_tables(unlurk_context *ctx, ul_arena *arena, const unlurk_data *data,
                              const unlurk_options *options, const ul_wanted *wanted,
                              ul_tables *tables);

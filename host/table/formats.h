@@ -10,8 +10,8 @@ unlurk_status ul_read_delimited(ul_builder *builder, const ul_text_stream *strea
 unlurk_status ul_read_stat_file(ul_builder *builder, FILE *file, ul_stat_format format);
 unlurk_status ul_read_workbook(ul_builder *builder, FILE *file);
 
-/* Reads a file of any format into a table that lives in `pool`. How it was read is added to the
+/* Reads a file of any format into a table that lives in `arena`. How it was read is added to the
  * array `readings`. */
-unlurk_status ul_read_file(unlurk_context *ctx, ul_pool *pool, const char *path,
+unlurk_status ul_read_file(unlurk_context *ctx, ul_arena *arena, const char *path,
                            const unlurk_options *options, const ul_wanted *wanted, json_t *readings,
                            ul_table *table);

@@ -125,7 +125,7 @@ static unlurk_status read_any(ul_builder *builder, ul_source *source) {
     return status;
 }
 
-unlurk_status ul_read_file(unlurk_context *ctx, ul_pool *pool, const char *path,
+unlurk_status ul_read_file(unlurk_context *ctx, ul_arena *arena, const char *path,
                            const unlurk_options *options, const ul_wanted *wanted, json_t *readings,
                            ul_table *table) {
     json_t *reading = NULL;
@@ -136,7 +136,7 @@ unlurk_status ul_read_file(unlurk_context *ctx, ul_pool *pool, const char *path,
 
     ul_source source __attribute__((cleanup(ul_source_close)));
     ul_builder builder __attribute__((cleanup(ul_builder_free))) = {.ctx = ctx,
-                                                                    .pool = pool,
+                                                                    .arena = arena,
                                                                     .options = options,
                                                                     .wanted = wanted,
                                                                     .table = table,

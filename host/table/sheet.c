@@ -63,7 +63,7 @@ static unlurk_status add_merged(sheet *self, const char *range) {
     cells.top = strtoul(range, NULL, 10);
     cells.bottom = strtoul(last, NULL, 10);
     if ((self->merged_count & (self->merged_count - 1)) == 0)
-        UL_GROW(self->builder->ctx, self->builder->pool, self->merged, 2 * self->merged_count + 1);
+        UL_GROW(self->builder->ctx, self->builder->arena, self->merged, 2 * self->merged_count + 1);
     self->merged[self->merged_count] = cells;
     self->merged_count += cells.bottom > cells.top && cells.column > 0;
     return UNLURK_OK;

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     ul_builder *builder;
     ul_stat_input input;
-    ul_pool scratch;
+    ul_arena scratch;
     unlurk_status status;
     long declared_rows; /* -1 if the file does not say */
     bool chosen, lacks_strings;
@@ -142,12 +142,13 @@ static unlurk_status add_label(reader *self, const char *set, readstat_value_t v
     if (readstat_value_type_class(value) == READSTAT_TYPE_CLASS_STRING) {
         const ul_span string =
             ul_trim(ul_span_of(readstat_string_value(value) ? readstat_string_value(value) : ""));
-        UL_KEEP(ctx, label->string, ul_copy_span(self->builder->pool, string.start, string.length));
+        UL_KEEP(ctx, label->string,
+                ul_copy_span(self->builder->arena, string.start, string.length));
         if (!ul_parse_plain_number(string, &label->value))
             label->value = NAN;
     }
     UL_KEEP(ctx, label->set, ul_copy_text(&self->scratch, set));
-    UL_KEEP(ctx, label->text, ul_copy_text(self->builder->pool, text));
+    UL_KEEP(ctx, label->text, ul_copy_text(self->builder->arena, text));
     return UNLURK_OK;
 }
 
@@ -165,9 +166,9 @@ static unlurk_status attach_labels(reader *self, size_t j) {
     size_t count = 0;
     for (size_t i = 0; i < self->label_count; i++)
         count += strcmp(self->labels[i].set, self->label_sets[j]) == 0;
-    UL_NEW(self->builder->ctx, self->builder->pool, column->levels, count);
-    UL_NEW(self->builder->ctx, self->builder->pool, column->level_values, count);
-    UL_NEW(self->builder->ctx, self->builder->pool, draft->labels, count);
+    UL_NEW(self->builder->ctx, self->builder->arena, column->levels, count);
+    UL_NEW(self->builder->ctx, self->builder->arena, column->level_values, count);
+    UL_NEW(self->builder->ctx, self->builder->arena, draft->labels, count);
     for (const value_label *label = self->labels; label < self->labels + self->label_count;
          label++) {
         if (strcmp(label->set, self->label_sets[j]) != 0)
@@ -246,6 +247,6 @@ unlurk_status ul_read_stat_file(ul_builder *builder, FILE *file, ul_stat_format 
     reader self = {.builder = builder, .input.file = file, .declared_rows = -1};
     builder->is_typed = true;
     const unlurk_status status = read_all(&self, format);
-    ul_pool_clear(&self.scratch);
+    ul_arena_clear(&self.scratch);
     return status;
 }

@@ -72,16 +72,16 @@ const char *ul_value_label(const ul_column *column, double value) {
     return NULL;
 }
 
-unlurk_status ul_take_rows(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_take_rows(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                            const uint32_t *rows, size_t count, ul_table *taken) {
     ul_column *columns = NULL;
-    UL_NEW(ctx, pool, columns, table->column_count);
+    UL_NEW(ctx, arena, columns, table->column_count);
     for (size_t j = 0; j < table->column_count; j++) {
         const double *values = table->columns[j].values;
         columns[j] = table->columns[j];
         if (!values)
             continue;
-        UL_NEW(ctx, pool, columns[j].values, count);
+        UL_NEW(ctx, arena, columns[j].values, count);
         double *copy = columns[j].values;
 #pragma omp parallel for schedule(static) num_threads(ul_threads_for(ctx, 10 * count))
         for (size_t i = 0; i < count; i++)

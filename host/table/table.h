@@ -37,5 +37,5 @@ unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const c
 const char *ul_value_label(const ul_column *column, double value);
 
 /* The given rows of a table, as a table that shares its names and levels. */
-unlurk_status ul_take_rows(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_take_rows(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                            const uint32_t *rows, size_t count, ul_table *taken);

@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     unlurk_context *ctx;
     const char *source;
-    ul_pool pool;
+    ul_arena arena;
     zip_t *zip;
     size_t packed_size, unpacked_size;
     zip_file_t *part;
@@ -86,17 +86,17 @@ static unlurk_status on_workbook_tag(void *user, const char *name, const char **
     sheet_entry *entry = &self->sheets[self->sheet_count++];
     entry->hidden = strcasestr(ul_xml_attribute(attributes, "state"), "hidden");
     UL_KEEP(self->ctx, entry->name,
-            ul_copy_text(&self->pool, ul_xml_attribute(attributes, "name")));
+            ul_copy_text(&self->arena, ul_xml_attribute(attributes, "name")));
     UL_KEEP(self->ctx, entry->relation,
-            ul_copy_text(&self->pool, ul_xml_attribute(attributes, "id")));
+            ul_copy_text(&self->arena, ul_xml_attribute(attributes, "id")));
     return UNLURK_OK;
 }
 
 /* A target is relative to the folder of the part that names it, and may be written as in a URL. */
-static char *resolve(ul_pool *pool, const char *from, const char *target) {
+static char *resolve(ul_arena *arena, const char *from, const char *target) {
     const char *slash = strrchr(from, '/');
-    char *path = ul_format(pool, "%.*s/%s", slash && *target != '/' ? (int)(slash - from) : 0, from,
-                           target),
+    char *path = ul_format(arena, "%.*s/%s", slash && *target != '/' ? (int)(slash - from) : 0,
+                           from, target),
          *end = path;
     for (const char *at = path; path && *at;) {
         const size_t length = strcspn(at, "/");
@@ -128,7 +128,7 @@ static unlurk_status on_package_relation(void *user, const char *name, const cha
     const char *kind = strrchr(ul_xml_attribute(attributes, "Type"), '/');
     if (strcmp(name, "Relationship") == 0 && kind && strcmp(kind, "/officeDocument") == 0)
         UL_KEEP(self->ctx, self->book_path,
-                resolve(&self->pool, "", ul_xml_attribute(attributes, "Target")));
+                resolve(&self->arena, "", ul_xml_attribute(attributes, "Target")));
     return UNLURK_OK;
 }
 
@@ -142,7 +142,7 @@ static unlurk_status on_relation(void *user, const char *name, const char **attr
                         : strstr(type, "/styles")        ? &self->styles_path
                                                          : NULL;
     if (path && !*path && strcmp(name, "Relationship") == 0)
-        UL_KEEP(self->ctx, *path, resolve(&self->pool, self->book_path, target));
+        UL_KEEP(self->ctx, *path, resolve(&self->arena, self->book_path, target));
     return UNLURK_OK;
 }
 
@@ -161,9 +161,9 @@ static unlurk_status on_string_close(void *user, const char *name, ul_span text)
     if (strcmp(name, "si") != 0)
         return self->string.failed ? UL_NO_MEMORY(self->ctx) : UNLURK_OK;
     if ((tables->string_count & (tables->string_count - 1)) == 0)
-        UL_GROW(self->ctx, &self->pool, tables->strings, 2 * tables->string_count + 1);
+        UL_GROW(self->ctx, &self->arena, tables->strings, 2 * tables->string_count + 1);
     UL_KEEP(self->ctx, tables->strings[tables->string_count++],
-            ul_copy_span(&self->pool, ul_text_of(&self->string), self->string.length));
+            ul_copy_span(&self->arena, ul_text_of(&self->string), self->string.length));
     self->string.length = 0;
     return UNLURK_OK;
 }
@@ -202,7 +202,7 @@ static unlurk_status on_style_tag(void *user, const char *name, const char **att
     if (strcmp(name, "xf") != 0 || !self->in_cell_styles)
         return UNLURK_OK;
     if ((tables->style_count & (tables->style_count - 1)) == 0)
-        UL_GROW(self->ctx, &self->pool, tables->style_is_date, 2 * tables->style_count + 1);
+        UL_GROW(self->ctx, &self->arena, tables->style_is_date, 2 * tables->style_count + 1);
 
     tables->style_is_date[tables->style_count++] = self->format_is_date[format];
     return UNLURK_OK;
@@ -253,7 +253,7 @@ static unlurk_status read_chosen_sheet(workbook *self, ul_builder *builder) {
     const char *slash = strrchr(self->book_path, '/'), *name = slash ? slash + 1 : self->book_path,
                *relations = NULL;
     UL_KEEP(self->ctx, relations,
-            ul_format(&self->pool, "%.*s_rels/%s.rels", (int)(name - self->book_path),
+            ul_format(&self->arena, "%.*s_rels/%s.rels", (int)(name - self->book_path),
                       self->book_path, name));
     mark_built_in_dates(self);
     UL_TRY(parse_part(self, relations, (ul_xml_handlers){.open = on_relation}));
@@ -291,6 +291,6 @@ unlurk_status ul_read_workbook(ul_builder *builder, FILE *file) {
         zip_fclose(self->part);
     zip_discard(self->zip);
     ul_text_free(&self->string);
-    ul_pool_clear(&self->pool);
+    ul_arena_clear(&self->arena);
     return status;
 }

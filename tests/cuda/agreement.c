@@ -31,7 +31,7 @@ Test(cuda, more_slabs_than_a_branch_of_the_tree_and_more_problems_than_a_block) 
 Test(cuda, the_widest_fused_design_and_the_next) {
     write_study("study.csv", 700, 9);
     for (const char *const *last = (const char *const[]){"", ",x1^3", NULL}; *last; last++)
-        expect_as_reference(ul_format(&test_pool,
+        expect_as_reference(ul_format(&test_arena,
                                       "fit " STUDY
                                       ",factor(site),group,w,dose,x1^2%s --u-support 0,1" AT_ONE,
                                       *last),
@@ -53,7 +53,7 @@ static void expect_every_pairing(ul_cuda_tuning tuning) {
     write_study("study.csv", 30, 2);
     for (size_t p = 0; p < PAIRINGS; p++)
         expect_as_reference(
-            ul_format(&test_pool, "fit study.csv %s --u-support 0,1 --c-gamma 0.3 --c-delta 0.3",
+            ul_format(&test_arena, "fit study.csv %s --u-support 0,1 --c-gamma 0.3 --c-delta 0.3",
                       pairing_number(p).options),
             tuning, 1e-7);
 }

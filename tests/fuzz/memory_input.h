@@ -19,12 +19,12 @@ static void read_bytes(const uint8_t *bytes, size_t size,
     unlurk_context ctx = ul_plain_context();
     unlurk_options *options = NULL;
     unlurk_options_create(&ctx, &options);
-    UL_SCRATCH(pool);
+    UL_SCRATCH(arena);
     ul_span left = {(const char *)bytes, size};
     ul_table table = {.source = "input"};
     ul_wanted_column first = {.name = "a"};
     ul_builder builder = {.ctx = &ctx,
-                          .pool = &pool,
+                          .arena = &arena,
                           .options = options,
                           .wanted = &(ul_wanted){&first, size % 4 == 0},
                           .table = &table,

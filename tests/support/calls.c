@@ -13,7 +13,7 @@ const ul_backend *forced_backend;
 const struct ul_cuda_module *forced_module;
 const void *forced_tuning;
 bool forced_dense;
-ul_pool test_pool;
+ul_arena test_arena;
 
 static char sandbox[] = "/tmp/unlurk-test-XXXXXX";
 static unlurk_result **results;
@@ -34,7 +34,7 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
 void leave_sandbox(void) {
     while (result_count > 0)
         unlurk_result_free(results[--result_count]);
-    ul_pool_clear(&test_pool);
+    ul_arena_clear(&test_arena);
     nftw(sandbox, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
@@ -64,7 +64,7 @@ static void split_words(char *line, char **words) {
 
 static reply run_line(const char *line) {
     char *words[MOST_WORDS];
-    split_words(ul_copy_text(&test_pool, line), words);
+    split_words(ul_copy_text(&test_arena, line), words);
     const command chosen = find_command(words[0]);
     invocation asked = {.command = &chosen};
     cr_assert(chosen.name, "no command in: %s", line);
@@ -79,8 +79,8 @@ static reply run_line(const char *line) {
     if (answer.status == UNLURK_OK)
         answer.status = run_method(&asked, &answer.result);
     answer.error =
-        ul_copy_text(&test_pool, *asked.error ? asked.error : unlurk_last_error(asked.context));
-    results = ul_reallocate(&test_pool, results, result_count + 1, sizeof(unlurk_result *));
+        ul_copy_text(&test_arena, *asked.error ? asked.error : unlurk_last_error(asked.context));
+    results = ul_reallocate(&test_arena, results, result_count + 1, sizeof(unlurk_result *));
     results[result_count++] = answer.result;
     unlurk_data_free(asked.data);
     unlurk_options_free(asked.options);
@@ -136,7 +136,7 @@ void expect_in_order(const char *whole, const char *earlier, const char *later) 
 const char *rendered(unlurk_result *result, unlurk_format format) {
     const char *made = NULL;
     cr_assert_eq(unlurk_result_render(NULL, result, format, &made), UNLURK_OK);
-    return ul_copy_text(&test_pool, made);
+    return ul_copy_text(&test_arena, made);
 }
 
 size_t warnings_with(const unlurk_result *result, const char *part) {
@@ -163,7 +163,7 @@ void expect_same_estimates(const unlurk_result *got, const unlurk_result *wanted
     size_t compared = 0;
     cr_assert_eq(unlurk_result_count(got, "points"), points);
     for (size_t i = 0; i < (points ? points : 1); i++) {
-        const char *at = points ? ul_format(&test_pool, "points/%zu/", i) : "";
+        const char *at = points ? ul_format(&test_arena, "points/%zu/", i) : "";
         cr_expect_str_eq(text(got, "%sstatus", at), text(wanted, "%sstatus", at));
         for (size_t k = 0; k < UL_COUNT(KEYS); k++) {
             cr_expect_eq(has(got, "%s%s", at, KEYS[k]), has(wanted, "%s%s", at, KEYS[k]));
@@ -182,7 +182,7 @@ void expect_same_estimates(const unlurk_result *got, const unlurk_result *wanted
 finished shell(const char *format, ...) {
     FORMATTED(line, format);
     // NOLINTNEXTLINE(cert-env33-c): the shell is what is being tested through.
-    const int status = system(ul_format(&test_pool, "(%s) >.out 2>.err", line.data));
+    const int status = system(ul_format(&test_arena, "(%s) >.out 2>.err", line.data));
     return (finished){WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_text(".out"),
                       read_text(".err")};
 }
@@ -212,7 +212,7 @@ char *read_text(const char *path) {
     cr_assert(file, "cannot read %s", path);
     fseek(file, 0, SEEK_END);
     const size_t length = (size_t)ftell(file);
-    char *content = ul_allocate(&test_pool, length + 1, 1);
+    char *content = ul_allocate(&test_arena, length + 1, 1);
     rewind(file);
     cr_assert_eq(fread(content, 1, length, file), length);
     fclose(file);

@@ -77,4 +77,4 @@ void write_text(const char *path, const char *content);
 char *read_text(const char *path);
 
 /* Memory that lasts for the test. */
-extern ul_pool test_pool;
+extern ul_arena test_arena;

@@ -21,8 +21,8 @@ static size_t expect_part(const json_t *got, json_t *wanted, const char *path) {
     json_t *part = NULL;
     size_t index = 0, compared = 0;
     json_object_foreach (wanted, key, part) {
-        compared +=
-            expect_part(json_object_get(got, key), part, ul_format(&test_pool, "%s %s", path, key));
+        compared += expect_part(json_object_get(got, key), part,
+                                ul_format(&test_arena, "%s %s", path, key));
     }
     cr_expect_eq(json_array_size(got), json_array_size(wanted), "%s", path);
     json_array_foreach (wanted, index, part) {
@@ -48,7 +48,7 @@ void expect_known(const char *path, bool real) {
         json_t *part = NULL;
         json_object_foreach (ul_at(known, "estimates"), key, part) {
             compared += expect_part(entry_of(result, key), part,
-                                    ul_format(&test_pool, "%s: %s", line, key));
+                                    ul_format(&test_arena, "%s: %s", line, key));
         }
         json_object_foreach ((json_t *)known, key, part) {
             if (strcmp(key, "call") != 0 && strcmp(key, "estimates") != 0)

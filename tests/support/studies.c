@@ -37,7 +37,7 @@ pairing pairing_number(size_t number) {
         [UL_LOGIT] = "y", [UL_PROBIT] = "y", [UL_GAUSSIAN] = "score", [UL_POISSON] = "visits"};
     pairing families = {(ul_family)(number / 3), (ul_family)(number % 3), NULL};
     families.options = ul_format(
-        &test_pool,
+        &test_arena,
         "--outcome %s --outcome-family %s --treatment %s --treatment-family %s --covariates x1,x2",
         OUTCOMES[families.outcome], ul_traits(families.outcome).name,
         families.treatment == UL_GAUSSIAN ? "dose" : "z", ul_traits(families.treatment).name);
@@ -53,7 +53,7 @@ static double draw_value(ul_family family, ul_generator *random) {
 ul_sample random_sample(pairing families, size_t rows, size_t columns, uint64_t seed) {
     ul_generator random = {seed, UL_STREAM_SIMULATION, 1, 0};
     const size_t stride = ul_round_up(rows, UL_ROW_PADDING);
-    double *x = ul_allocate_aligned(&test_pool, stride * (columns + 3)), *z = x + stride * columns,
+    double *x = ul_allocate_aligned(&test_arena, stride * (columns + 3)), *z = x + stride * columns,
            *y = z + stride, *weight = y + stride;
     for (size_t i = 0; i < rows; i++) {
         for (size_t j = 0; j < columns; j++)
@@ -76,7 +76,7 @@ ul_sample random_sample(pairing families, size_t rows, size_t columns, uint64_t 
 
 double *random_theta(const ul_sample *sample, uint64_t seed) {
     ul_generator random = {seed, UL_STREAM_SIMULATION, 2, 0};
-    double *theta = ul_allocate(&test_pool, ul_theta_size(sample), sizeof *theta);
+    double *theta = ul_allocate(&test_arena, ul_theta_size(sample), sizeof *theta);
     for (size_t i = 0; i < ul_theta_size(sample); i++)
         theta[i] = 0.8 * (ul_uniform(&random) - 0.5);
     return theta;
@@ -84,8 +84,8 @@ double *random_theta(const ul_sample *sample, uint64_t seed) {
 
 const ul_law *random_law(size_t points, double alpha, uint64_t seed) {
     ul_generator random = {seed, UL_STREAM_SIMULATION, 3, 0};
-    ul_law *law = ul_allocate(&test_pool, 1, sizeof *law);
-    double *support = ul_allocate(&test_pool, 2 * points, sizeof *support),
+    ul_law *law = ul_allocate(&test_arena, 1, sizeof *law);
+    double *support = ul_allocate(&test_arena, 2 * points, sizeof *support),
            *prior = support + points, total = 0.0;
     for (size_t k = 0; k < points; k++) {
         support[k] = ((double)k + 0.4 * ul_uniform(&random)) / (double)(points - 1) - 0.2;
@@ -107,8 +107,8 @@ ul_sums sums_on(const ul_backend *backend, const void *tuning, const ul_sample *
                                       .threads = 1,
                                       .tuning = tuning,
                                       .error = error};
-    ul_sums sums = {.score = ul_allocate(&test_pool, size, sizeof(double)),
-                    .jacobian = ul_allocate(&test_pool, size * size, sizeof(double))};
+    ul_sums sums = {.score = ul_allocate(&test_arena, size, sizeof(double)),
+                    .jacobian = ul_allocate(&test_arena, size * size, sizeof(double))};
     void *state = NULL;
     cr_assert_eq(backend->open(&config, &state), UNLURK_OK, "%s", error);
     cr_assert_eq(backend->sums(state, problem, 1, want, &sums), UNLURK_OK, "%s", error);

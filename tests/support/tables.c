@@ -12,7 +12,7 @@ ul_table read_table(const char *path, const char *option, const char *value) {
     json_t *readings = json_array();
     ul_table table;
     const unlurk_status status =
-        ul_read_file(&ctx, &test_pool, path, options, &(ul_wanted){0}, readings, &table);
+        ul_read_file(&ctx, &test_arena, path, options, &(ul_wanted){0}, readings, &table);
     json_decref(readings);
     unlurk_options_free(options);
     cr_assert_eq(status, UNLURK_OK, "%s\n%.600s", ctx.error, read_text(path));
@@ -34,7 +34,7 @@ const char *table_summary(const ul_table *table) {
                                        : ul_exact(value).text);
         }
     }
-    return ul_copy_text(&test_pool, ul_text_of(&summary));
+    return ul_copy_text(&test_arena, ul_text_of(&summary));
 }
 
 static void add_part(zip_t *zip, const char *name, const char *content) {
@@ -52,7 +52,7 @@ void write_workbook(const char *path, const char *first, const char *second) {
     add_part(
         zip, "xl/my book.xml",
         ul_format(
-            &test_pool,
+            &test_arena,
             "<workbook xmlns:r='r'><sheets><sheet name='first' r:id='one'/>%s</sheets></workbook>",
             second ? "<sheet name='second' r:id='two'/>" : ""));
     add_part(zip, "xl/_rels/my book.xml.rels",
@@ -69,9 +69,9 @@ void write_workbook(const char *path, const char *first, const char *second) {
              "<cellStyleXfs><xf numFmtId='14'/></cellStyleXfs><cellXfs><xf numFmtId='165'/><xf "
              "numFmtId='164'/><xf numFmtId='57'/></cellXfs></styleSheet>");
     add_part(zip, "xl/1.xml",
-             ul_format(&test_pool, "<worksheet><sheetData>%s</sheetData></worksheet>", first));
+             ul_format(&test_arena, "<worksheet><sheetData>%s</sheetData></worksheet>", first));
     add_part(zip, "xl/2.xml",
-             ul_format(&test_pool, "<worksheet><sheetData>%s</sheetData></worksheet>",
+             ul_format(&test_arena, "<worksheet><sheetData>%s</sheetData></worksheet>",
                        second ? second : ""));
     cr_assert_eq(zip_close(zip), 0);
 }

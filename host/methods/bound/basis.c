@@ -68,11 +68,11 @@ static unlurk_status fit_regressions(ul_bound_basis *basis) {
     ul_study *study = basis->study;
     const bool is_solved = study->engine.backend && study->spec.families[0] != UL_PROBIT;
     double sigma = 0.0;
-    UL_NEW(basis->ctx, &study->pool, basis->models, study->count);
+    UL_NEW(basis->ctx, &study->arena, basis->models, study->count);
     for (size_t m = 0; m < study->count; m++) {
         ul_outcome_model *model = &basis->models[m];
         UL_TRY(ul_progress(basis->ctx, "the ordinary regression", m, study->count));
-        UL_TRY(ul_fit_outcome(basis->ctx, &study->pool, &study->datasets[m],
+        UL_TRY(ul_fit_outcome(basis->ctx, &study->arena, &study->datasets[m],
                               is_solved ? study->engine.systems[m].ordinary : NULL, model));
         if (!ul_has_effect(model))
             return refuse_model(study, model);
@@ -131,8 +131,8 @@ unlurk_status ul_add_effects(ul_bound_basis *basis) {
                                                                                         : UL_ATE) +
             UL_DIFFERENCE;
     UL_TRY(ul_progress(basis->ctx, "average effects", 0, 1));
-    UL_TRY(ul_open_effects(basis->study, &basis->study->pool, basis->models, basis->rule.unit.delta,
-                           &basis->effects));
+    UL_TRY(ul_open_effects(basis->study, &basis->study->arena, basis->models,
+                           basis->rule.unit.delta, &basis->effects));
     const ul_wald headline = ul_unbiased(basis, basis->headline);
     return isfinite(headline.conf_low + headline.conf_high)
                ? UNLURK_OK

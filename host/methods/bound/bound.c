@@ -30,15 +30,15 @@ static unlurk_status read_study(unlurk_context *ctx, const ul_request *request, 
 }
 
 /* Equal strengths against the result, up to where the estimate reaches none. */
-static unlurk_status diagonal_to_zero(ul_pool *pool, const ul_worst_case *found, ul_grid *grid) {
+static unlurk_status diagonal_to_zero(ul_arena *arena, const ul_worst_case *found, ul_grid *grid) {
     const ul_bound_basis *basis = &found->basis;
     const double end = ul_strength_for(&basis->rule, found->zero_bias),
                  sign = ul_unbiased(basis, basis->headline).estimate < 0.0 ? -1.0 : 1.0;
     double *strengths = NULL;
     *grid = (ul_grid){.count = end > 0.0 ? DEFAULT_POINTS : 1};
-    UL_NEW(basis->ctx, pool, strengths, grid->count);
-    UL_NEW(basis->ctx, pool, grid->points, grid->count);
-    UL_NEW(basis->ctx, pool, grid->bounds, grid->count);
+    UL_NEW(basis->ctx, arena, strengths, grid->count);
+    UL_NEW(basis->ctx, arena, grid->points, grid->count);
+    UL_NEW(basis->ctx, arena, grid->bounds, grid->count);
     for (size_t i = 1; i < grid->count; i++) {
         strengths[i] = end * (double)i / (DEFAULT_POINTS - 1);
         grid->points[i].c = ul_at_strengths(&basis->rule, strengths[i], sign * strengths[i]);

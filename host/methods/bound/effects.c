@@ -24,19 +24,19 @@ static unlurk_status effects_at(ul_effects *self, double bias, ul_effects_at *fo
     for (size_t e = 0; e < UL_EFFECTS; e++)
         found->effects[e] =
             ul_pooled_wald(&pooled[e], ul_residual_df(study->datasets), study->level);
-    UL_GROW(study->ctx, self->pool, self->seen, self->count + 1);
+    UL_GROW(study->ctx, self->arena, self->seen, self->count + 1);
     self->seen[self->count++] = *found;
     return UNLURK_OK;
 }
 
-unlurk_status ul_open_effects(ul_study *study, ul_pool *pool, const ul_outcome_model *models,
+unlurk_status ul_open_effects(ul_study *study, ul_arena *arena, const ul_outcome_model *models,
                               double unit, ul_effects *effects) {
     size_t rows = 0;
     ul_effects_at unbiased;
-    *effects = (ul_effects){.study = study, .pool = pool, .models = models, .unit = unit};
+    *effects = (ul_effects){.study = study, .arena = arena, .models = models, .unit = unit};
     for (size_t m = 0; m < study->count; m++)
         rows = ul_larger(rows, study->datasets[m].system.sample.rows);
-    UL_NEW(study->ctx, pool, effects->influence, UL_EFFECTS * rows);
+    UL_NEW(study->ctx, arena, effects->influence, UL_EFFECTS * rows);
     return effects_at(effects, 0.0, &unbiased);
 }
 

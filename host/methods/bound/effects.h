@@ -13,7 +13,7 @@ typedef struct {
 /* One pass gives all the effects at a bias, so every search draws on what the others have seen. */
 typedef struct {
     ul_study *study;
-    ul_pool *pool;
+    ul_arena *arena;
     const ul_outcome_model *models; /* by dataset; NULL with predictions */
     double unit;                    /* a typical size of the bias */
     double *influence;
@@ -21,8 +21,8 @@ typedef struct {
     size_t count;
 } ul_effects;
 
-/* It lives in `pool`, which must not move. */
-unlurk_status ul_open_effects(ul_study *study, ul_pool *pool, const ul_outcome_model *models,
+/* It lives in `arena`, which must not move. */
+unlurk_status ul_open_effects(ul_study *study, ul_arena *arena, const ul_outcome_model *models,
                               double unit, ul_effects *effects);
 
 unlurk_status ul_effect_bounds(ul_effects *effects, size_t effect, double bias, ul_bounds *bounds);

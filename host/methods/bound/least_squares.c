@@ -15,13 +15,13 @@ typedef struct {
     double zz, zy, yy;
 } regressions;
 
-static unlurk_status regress(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+static unlurk_status regress(unlurk_context *ctx, ul_arena *arena, const ul_dataset *dataset,
                              regressions *fit) {
     const ul_sample *sample = &dataset->system.sample;
     const ul_matrix *q = &dataset->design.q;
     UL_SCRATCH(scratch);
     double *fitted = NULL, sums[3] = {0.0};
-    UL_NEW(ctx, pool, fit->coefficients, 2 * ul_width(q));
+    UL_NEW(ctx, arena, fit->coefficients, 2 * ul_width(q));
     UL_NEW(ctx, &scratch, fitted, 2 * q->rows);
     ul_mean_products(ctx, q, sample->weight, sample->z, fit->coefficients);
     ul_mean_products(ctx, q, sample->weight, sample->y, fit->coefficients + ul_width(q));
@@ -107,7 +107,7 @@ unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups,
     ul_pooling pooling = {0};
     *found = (ul_least_squares){.groups = groups, .df = ul_residual_df(study->datasets)};
     UL_NEW(ctx, &scratch, r2, groups->count);
-    UL_NEW(ctx, &study->pool, found->multiples, groups->count);
+    UL_NEW(ctx, &study->arena, found->multiples, groups->count);
     for (const ul_dataset *dataset = study->datasets; dataset < study->datasets + study->count;
          dataset++) {
         const double unit = ul_effect_unit(dataset);

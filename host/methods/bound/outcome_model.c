@@ -50,7 +50,7 @@ static double weighted_mean(const unlurk_context *ctx, const ul_dataset *dataset
 }
 
 /* The model has its dataset and its bent columns. */
-static unlurk_status lay_out(unlurk_context *ctx, ul_pool *pool, ul_outcome_model *model) {
+static unlurk_status lay_out(unlurk_context *ctx, ul_arena *arena, ul_outcome_model *model) {
     const ul_dataset *dataset = model->dataset;
     const ul_sample *sample = &dataset->system.sample;
     model->first_treated = dataset->design.q.columns + 2 * model->bent;
@@ -67,7 +67,7 @@ static unlurk_status lay_out(unlurk_context *ctx, ul_pool *pool, ul_outcome_mode
                           .offset = sample->offset,
                           .pinned = sample->pinned_y,
                           .levels = dataset->design.q.levels};
-    UL_TRY(ul_start_glm(ctx, pool, &model->glm, &model->fit));
+    UL_TRY(ul_start_glm(ctx, arena, &model->glm, &model->fit));
     memcpy(model->fit.is_free, dataset->system.is_free, dataset->design.q.columns);
     return UNLURK_OK;
 }
@@ -87,11 +87,11 @@ static double starting_index(const unlurk_context *ctx, const ul_dataset *datase
            (sample->offset ? weighted_mean(ctx, dataset, sample->offset) : 0.0);
 }
 
-unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_arena *arena, const ul_dataset *dataset,
                              const double *start, ul_outcome_model *model) {
     const ul_sample *sample = &dataset->system.sample;
     *model = (ul_outcome_model){.dataset = dataset};
-    UL_TRY(lay_out(ctx, pool, model));
+    UL_TRY(lay_out(ctx, arena, model));
     if (!start && ul_has_scale(sample->outcome))
         start = dataset->system.ordinary;
     model->fit.is_warm = start != NULL;
@@ -104,11 +104,11 @@ unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_pool *pool, const ul_datase
     return fit_model(ctx, model);
 }
 
-unlurk_status ul_design_coefficients(unlurk_context *ctx, ul_pool *pool,
+unlurk_status ul_design_coefficients(unlurk_context *ctx, ul_arena *arena,
                                      const ul_outcome_model *model, const double **coefficients) {
     const ul_matrix *q = &model->dataset->design.q;
     double *joined = NULL;
-    UL_NEW(ctx, pool, joined, ul_width(q));
+    UL_NEW(ctx, arena, joined, ul_width(q));
     memcpy(joined + q->columns, model->fit.coefficients + model->glm.columns,
            q->levels.count * sizeof *joined);
     *coefficients = memcpy(joined, model->fit.coefficients, q->columns * sizeof *joined);
@@ -122,15 +122,15 @@ size_t ul_bent_columns(const ul_dataset *dataset) {
     return count;
 }
 
-unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_pool *pool, const ul_outcome_model *plain,
+unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_outcome_model *plain,
                               ul_outcome_model *model) {
     const ul_dataset *dataset = plain->dataset;
     const size_t p = dataset->design.q.columns;
     *model = (ul_outcome_model){.dataset = dataset};
     const ul_levels *levels = &dataset->design.q.levels;
     const size_t bent = ul_bent_columns(dataset);
-    UL_TRY(ul_columns_in_basis(ctx, pool, &dataset->design, &model->bent_loads));
-    UL_NEW(ctx, pool, model->bent_means, bent * levels->count);
+    UL_TRY(ul_columns_in_basis(ctx, arena, &dataset->design, &model->bent_loads));
+    UL_NEW(ctx, arena, model->bent_means, bent * levels->count);
     for (size_t j = 0; j < p; j++) {
         if (!dataset->has_many_values[j])
             continue;
@@ -145,7 +145,7 @@ unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_pool *pool, const ul_outco
             model->bent_means[level * bent + model->bent - 1] =
                 means[j * levels->count + level] / sqrt(squares);
     }
-    UL_TRY(lay_out(ctx, pool, model));
+    UL_TRY(lay_out(ctx, arena, model));
     memcpy(model->fit.coefficients, plain->fit.coefficients, p * sizeof(double));
     memcpy(model->fit.coefficients + model->first_treated, plain->fit.coefficients + p,
            (model->treated + levels->count) * sizeof(double));

@@ -18,15 +18,15 @@ typedef struct {
 } ul_outcome_model;
 
 /* `start` is NULL, or the fit's coefficients of q and the treatment as the back end found them. */
-unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_arena *arena, const ul_dataset *dataset,
                              const double *start, ul_outcome_model *model);
 
 /* The same model with squares and cubes. */
-unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_pool *pool, const ul_outcome_model *plain,
+unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_outcome_model *plain,
                               ul_outcome_model *model);
 
 /* The coefficients of the design, its levels included. */
-unlurk_status ul_design_coefficients(unlurk_context *ctx, ul_pool *pool,
+unlurk_status ul_design_coefficients(unlurk_context *ctx, ul_arena *arena,
                                      const ul_outcome_model *model, const double **coefficients);
 
 size_t ul_bent_columns(const ul_dataset *dataset);

@@ -22,7 +22,7 @@ static unlurk_status fit_treatment(ul_study *study, size_t m, ul_family family,
     UL_TRY(ul_start_glm(study->ctx, &scratch, &glm, &fit));
     memcpy(fit.is_free, dataset->system.is_free + offset, glm.columns);
     UL_TRY(ul_fit_glm(study->ctx, &glm, &fit));
-    UL_NEW(study->ctx, &study->pool, kept, sample->columns);
+    UL_NEW(study->ctx, &study->arena, kept, sample->columns);
     *coefficients =
         fit.converged ? memcpy(kept, fit.coefficients, sample->columns * sizeof *kept) : NULL;
     return UNLURK_OK;
@@ -31,10 +31,10 @@ static unlurk_status fit_treatment(ul_study *study, size_t m, ul_family family,
 static unlurk_status measure_groups(ul_study *study, ul_worst_case *found) {
     const ul_family family = found->basis.rule.is_dose ? UL_GAUSSIAN : UL_LOGIT;
     ul_ordinary_fit *fits = NULL;
-    UL_NEW(study->ctx, &study->pool, fits, study->count);
+    UL_NEW(study->ctx, &study->arena, fits, study->count);
     for (size_t m = 0; m < study->count; m++) {
         UL_TRY(ul_progress(study->ctx, "benchmarks", m, study->count));
-        UL_TRY(ul_design_coefficients(study->ctx, &study->pool, &found->basis.models[m],
+        UL_TRY(ul_design_coefficients(study->ctx, &study->arena, &found->basis.models[m],
                                       &fits[m].outcome));
         UL_TRY(fit_treatment(study, m, family, &fits[m].treatment));
         if (!fits[m].treatment) {
@@ -62,7 +62,7 @@ static unlurk_status find_benchmarks(ul_study *study, ul_worst_case *found) {
     const ul_bias_rule *rule = &found->basis.rule;
     const ul_groups *groups = &found->groups;
     UL_TRY(measure_groups(study, found));
-    UL_NEW(study->ctx, &study->pool, found->benchmarks, groups->count);
+    UL_NEW(study->ctx, &study->arena, found->benchmarks, groups->count);
     for (size_t g = 0; found->yardsticks.groups && g < groups->count; g++) {
         const ul_term_strength *own = &found->yardsticks.strengths[g];
         const ul_strength c = {2.0 * own->on_treatment / rule->width,
@@ -94,7 +94,7 @@ unlurk_status ul_find_tipping_biases(ul_worst_case *found) {
 unlurk_status ul_find_worst_case(ul_study *study, ul_worst_case *found) {
     ul_bound_basis *basis = &found->basis;
     *found = (ul_worst_case){0};
-    UL_TRY(ul_read_groups(study->ctx, &study->pool, study->options, &study->spec.covariates,
+    UL_TRY(ul_read_groups(study->ctx, &study->arena, study->options, &study->spec.covariates,
                           &found->groups));
     UL_TRY(ul_fit_basis(study, basis));
     UL_TRY(ul_add_effects(basis));

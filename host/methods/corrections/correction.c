@@ -5,7 +5,7 @@
 #include <string.h>
 
 void ul_correction_free(ul_correction *found) {
-    ul_pool_clear(&found->pool);
+    ul_arena_clear(&found->arena);
 }
 
 static unlurk_status check_table_count(unlurk_context *ctx, const ul_companion *companion,
@@ -31,14 +31,14 @@ unlurk_status ul_correct(unlurk_context *ctx, const ul_companion *companion,
 }
 
 unlurk_status ul_add_entry(ul_correction *found, ul_correction_entry entry) {
-    UL_GROW(found->ctx, &found->pool, found->entries, found->entry_count + 1);
+    UL_GROW(found->ctx, &found->arena, found->entries, found->entry_count + 1);
     found->entries[found->entry_count++] = entry;
     return UNLURK_OK;
 }
 
 static unlurk_status keep_check(ul_correction *found, ul_check check) {
-    UL_GROW(found->ctx, &found->pool, found->checks, found->check_count + 1);
-    UL_KEEP(found->ctx, check.text, ul_copy_text(&found->pool, check.text));
+    UL_GROW(found->ctx, &found->arena, found->checks, found->check_count + 1);
+    UL_KEEP(found->ctx, check.text, ul_copy_text(&found->arena, check.text));
     found->checks[found->check_count++] = check;
     return UNLURK_OK;
 }

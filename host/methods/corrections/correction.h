@@ -25,7 +25,7 @@ typedef struct {
 struct ul_correction {
     unlurk_context *ctx;
     const unlurk_options *options;
-    ul_pool pool;
+    ul_arena arena;
     double level;
 
     size_t rows, rows_dropped;
@@ -37,7 +37,7 @@ struct ul_correction {
     ul_check *checks;
     size_t check_count;
     size_t replicates; /* of the bootstrap */
-    void *own;         /* the method's other findings, in the pool */
+    void *own;         /* the method's other findings, in the arena */
 };
 
 #define UL_CORRECTION(name) ul_correction name __attribute__((cleanup(ul_correction_free))) = {0}

@@ -3,11 +3,11 @@
 /* Variances multiply several such numbers. */
 static const double LARGEST_SIZE = 1e100;
 
-unlurk_status ul_read_role(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_read_role(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                            ul_option option, bool as_labels, ul_wanted *wanted, ul_role *role) {
     role->option = option;
-    UL_TRY(ul_parse_response(ctx, pool, options, option, &role->piece));
-    return ul_want_column(ctx, pool, wanted, role->piece.column, as_labels);
+    UL_TRY(ul_parse_response(ctx, arena, options, option, &role->piece));
+    return ul_want_column(ctx, arena, wanted, role->piece.column, as_labels);
 }
 
 static bool is_same_column(const ul_table *table, const char *one, const char *other) {
@@ -42,10 +42,11 @@ unlurk_status ul_check_role_unused(unlurk_context *ctx, const ul_table *table, c
     return UNLURK_OK;
 }
 
-unlurk_status ul_read_response(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_read_response(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                const unlurk_options *options, const ul_role *role, ul_coding coding,
                                ul_response *response) {
-    UL_TRY(ul_response_of(ctx, pool, table, options, role->option, &role->piece, coding, response));
+    UL_TRY(
+        ul_response_of(ctx, arena, table, options, role->option, &role->piece, coding, response));
     double size = 0.0;
     for (size_t i = 0; i < table->rows; i++)
         size = fabs(response->values[i]) > size ? fabs(response->values[i]) : size;

@@ -9,7 +9,7 @@ typedef struct {
 } ul_role;
 
 /* Parses a role's option, and asks for its column. */
-unlurk_status ul_read_role(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_read_role(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                            ul_option option, bool as_labels, ul_wanted *wanted, ul_role *role);
 
 /* Refuses a column that has two of the roles. With no table, names are compared as written. */
@@ -21,7 +21,7 @@ unlurk_status ul_check_role_unused(unlurk_context *ctx, const ul_table *table, c
                                    ul_option list, const ul_terms *terms);
 
 /* A role's values, which are refused if too large or too small to compute with. */
-unlurk_status ul_read_response(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_read_response(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                const unlurk_options *options, const ul_role *role, ul_coding coding,
                                ul_response *response);
 

@@ -2,31 +2,32 @@
 #include "host/core/json.h"
 #include "host/methods/corrections/roles.h"
 
-static unlurk_status add_term(unlurk_context *ctx, ul_pool *pool, ul_term term, ul_terms *terms) {
-    UL_GROW(ctx, pool, terms->terms, terms->count + 1);
+static unlurk_status add_term(unlurk_context *ctx, ul_arena *arena, ul_term term, ul_terms *terms) {
+    UL_GROW(ctx, arena, terms->terms, terms->count + 1);
     terms->terms[terms->count++] = term;
     return UNLURK_OK;
 }
 
-unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
-                                  ul_option option, const ul_piece *first, const ul_terms *rest,
-                                  ul_wanted *wanted, ul_working_model *model) {
+unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_arena *arena,
+                                  const unlurk_options *options, ul_option option,
+                                  const ul_piece *first, const ul_terms *rest, ul_wanted *wanted,
+                                  ul_working_model *model) {
     *model = (ul_working_model){.option = option, .given = ul_given(options, option)};
-    UL_TRY(ul_parse_terms(ctx, pool, ul_option_name(option), ul_option_text(options, option),
+    UL_TRY(ul_parse_terms(ctx, arena, ul_option_name(option), ul_option_text(options, option),
                           &model->terms));
     if (!model->given && first) {
         ul_term term = {.label =
-                            first->log ? ul_format(pool, "log(%s)", first->column) : first->column,
+                            first->log ? ul_format(arena, "log(%s)", first->column) : first->column,
                         .count = 1};
         if (!term.label)
             return UL_NO_MEMORY(ctx);
-        UL_NEW(ctx, pool, term.pieces, 1);
+        UL_NEW(ctx, arena, term.pieces, 1);
         *term.pieces = (ul_piece){.column = first->column, .log = first->log, .power = 1};
-        UL_TRY(add_term(ctx, pool, term, &model->terms));
+        UL_TRY(add_term(ctx, arena, term, &model->terms));
     }
     for (size_t t = 0; !model->given && rest && t < rest->count; t++)
-        UL_TRY(add_term(ctx, pool, rest->terms[t], &model->terms));
-    return ul_want_terms(ctx, pool, wanted, &model->terms);
+        UL_TRY(add_term(ctx, arena, rest->terms[t], &model->terms));
+    return ul_want_terms(ctx, arena, wanted, &model->terms);
 }
 
 static bool is_among(const char *name, const ul_names *names) {
@@ -64,7 +65,7 @@ static bool is_same_model(const ul_working_model *one, const ul_working_model *o
     return same;
 }
 
-unlurk_status ul_build_models(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_build_models(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                               const unlurk_options *options, ul_working_model *models,
                               size_t count) {
     for (ul_working_model *model = models; model < models + count; model++) {
@@ -75,9 +76,9 @@ unlurk_status ul_build_models(unlurk_context *ctx, ul_pool *pool, const ul_table
             model->expansion = twin->expansion;
             model->design = twin->design;
         } else {
-            UL_TRY(ul_expand_terms(ctx, pool, table, &model->terms, !model->no_intercept,
+            UL_TRY(ul_expand_terms(ctx, arena, table, &model->terms, !model->no_intercept,
                                    ul_given(options, UL_OPT_MERGE_CASE), &model->expansion));
-            UL_TRY(ul_design_of(ctx, pool, &model->expansion, NULL, &model->design));
+            UL_TRY(ul_design_of(ctx, arena, &model->expansion, NULL, &model->design));
         }
         if (model->design.q.columns >= table->rows)
             return UL_BAD_DATA(

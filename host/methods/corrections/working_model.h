@@ -13,14 +13,15 @@ typedef struct {
 
 /* The terms of the option. If that was not given, those of `first` and then of `rest`, either of
  * which may be NULL. Their columns are added to `wanted`. */
-unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
-                                  ul_option option, const ul_piece *first, const ul_terms *rest,
-                                  ul_wanted *wanted, ul_working_model *model);
+unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_arena *arena,
+                                  const unlurk_options *options, ul_option option,
+                                  const ul_piece *first, const ul_terms *rest, ul_wanted *wanted,
+                                  ul_working_model *model);
 
 /* Builds the designs of `count` models. The first is the covariates', whose constant and collinear
  * columns are dropped with a warning, there and in the defaults. Any other such column is refused.
  */
-unlurk_status ul_build_models(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+unlurk_status ul_build_models(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                               const unlurk_options *options, ul_working_model *models,
                               size_t count);
 

@@ -10,13 +10,13 @@ static const double NEGLIGIBLE_SHARE = 1e-9;
 
 enum { MOST_STEPS = 100 };
 
-unlurk_status ul_mnar_moments_of(unlurk_context *ctx, ul_pool *pool, const ul_mnar_study *study,
+unlurk_status ul_mnar_moments_of(unlurk_context *ctx, ul_arena *arena, const ul_mnar_study *study,
                                  size_t arm, const double *weight, ul_mnar_moments *moments) {
     const size_t size = study->terms.columns;
     const ul_matrix complete = ul_mnar_arm_terms(study, arm);
     *moments = (ul_mnar_moments){.size = size};
-    UL_NEW(ctx, pool, moments->gram, size * size);
-    UL_NEW(ctx, pool, moments->pattern_sums, size * study->pattern_count);
+    UL_NEW(ctx, arena, moments->gram, size * size);
+    UL_NEW(ctx, arena, moments->pattern_sums, size * study->pattern_count);
     UL_TRY(ul_mean_gram(ctx, &complete, weight + ul_mnar_start(study, arm), moments->gram));
     for (size_t j = 0; j < size; j++)
         for (size_t i = 0; i <= j; i++)
@@ -38,7 +38,7 @@ void ul_mnar_sum_terms(const unlurk_context *ctx, const ul_mnar_study *study, si
     cblas_dscal((int)complete.columns, (double)complete.rows, sums, 1);
 }
 
-unlurk_status ul_mnar_basis_of(unlurk_context *ctx, ul_pool *pool, const ul_mnar_moments *moments,
+unlurk_status ul_mnar_basis_of(unlurk_context *ctx, ul_arena *arena, const ul_mnar_moments *moments,
                                ul_mnar_list list, ul_mnar_basis *basis) {
     const size_t all = list.count;
     UL_SCRATCH(scratch);
@@ -46,7 +46,7 @@ unlurk_status ul_mnar_basis_of(unlurk_context *ctx, ul_pool *pool, const ul_mnar
     UL_NEW(ctx, &scratch, gram, all * all);
     UL_NEW(ctx, &scratch, triangle, all * all);
     *basis = (ul_mnar_basis){.rows = moments->complete};
-    UL_NEW(ctx, pool, basis->terms, all);
+    UL_NEW(ctx, arena, basis->terms, all);
     for (size_t j = 0; j < all; j++)
         basis->terms[j] = list.terms ? list.terms[j] : j;
     for (size_t j = 0; j < all; j++)
@@ -55,7 +55,7 @@ unlurk_status ul_mnar_basis_of(unlurk_context *ctx, ul_pool *pool, const ul_mnar
                 moments->gram[basis->terms[j] * moments->size + basis->terms[i]] / basis->rows;
     const size_t count = basis->count =
         ul_ordered_cholesky(gram, all, NEGLIGIBLE_SHARE, triangle, basis->terms);
-    UL_NEW(ctx, pool, basis->inverse, count * count);
+    UL_NEW(ctx, arena, basis->inverse, count * count);
     for (size_t j = 0; j < count; j++) {
         basis->terms[j] = list.terms ? list.terms[basis->terms[j]] : basis->terms[j];
         memcpy(basis->inverse + j * count, triangle + j * all, (j + 1) * sizeof *triangle);

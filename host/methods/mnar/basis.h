@@ -12,7 +12,7 @@ typedef struct {
     double *pattern_sums; /* by pattern: the sum of the terms over its rows */
 } ul_mnar_moments;
 
-unlurk_status ul_mnar_moments_of(unlurk_context *ctx, ul_pool *pool, const ul_mnar_study *study,
+unlurk_status ul_mnar_moments_of(unlurk_context *ctx, ul_arena *arena, const ul_mnar_study *study,
                                  size_t arm, const double *weight, ul_mnar_moments *moments);
 
 /* The sum over an arm's complete rows of weight times value times each term. */
@@ -26,7 +26,7 @@ typedef struct {
 } ul_mnar_basis;
 
 /* With no list, of the first `list.count` terms. */
-unlurk_status ul_mnar_basis_of(unlurk_context *ctx, ul_pool *pool, const ul_mnar_moments *moments,
+unlurk_status ul_mnar_basis_of(unlurk_context *ctx, ul_arena *arena, const ul_mnar_moments *moments,
                                ul_mnar_list list, ul_mnar_basis *basis);
 
 /* From sums by the study's term to means by the basis's column. */

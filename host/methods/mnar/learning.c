@@ -6,17 +6,17 @@
 
 #include <string.h>
 
-unlurk_status ul_mnar_prepare(unlurk_context *ctx, ul_pool *pool, ul_mnar_fit *fit) {
+unlurk_status ul_mnar_prepare(unlurk_context *ctx, ul_arena *arena, ul_mnar_fit *fit) {
     const ul_mnar_study *study = fit->study;
     for (size_t arm = 0; arm < 2; arm++) {
-        UL_TRY(ul_mnar_moments_of(ctx, pool, study, arm, fit->weight, &fit->moments[arm]));
+        UL_TRY(ul_mnar_moments_of(ctx, arena, study, arm, fit->weight, &fit->moments[arm]));
         if (fit->moments[arm].complete == 0.0)
             return UL_BAD_DATA(ctx,
                                "no complete row with %s=%s is left to learn from; use other "
                                "--folds, or shuffle the rows",
                                study->treatment, study->arms[arm]);
-        UL_TRY(ul_mnar_basis_of(ctx, pool, &fit->moments[arm], (ul_mnar_list){NULL, study->x_terms},
-                                &fit->bases[arm]));
+        UL_TRY(ul_mnar_basis_of(ctx, arena, &fit->moments[arm],
+                                (ul_mnar_list){NULL, study->x_terms}, &fit->bases[arm]));
     }
     return UNLURK_OK;
 }
@@ -62,16 +62,17 @@ unlurk_status ul_mnar_weigh(unlurk_context *ctx, const ul_mnar_fit *fit, const d
     const ul_matrix both = complete_x_terms(study);
     const size_t size = study->terms.columns;
     UL_SCRATCH(scratch);
-    ul_mnar_moments pooled = {.size = size,
-                              .complete = fit->moments[0].complete + fit->moments[1].complete};
+    ul_mnar_moments both_arms = {.size = size,
+                                 .complete = fit->moments[0].complete + fit->moments[1].complete};
     ul_mnar_basis basis;
     double *coefficients = NULL;
     bool converged = false;
-    UL_NEW(ctx, &scratch, pooled.gram, size * size);
+    UL_NEW(ctx, &scratch, both_arms.gram, size * size);
     UL_NEW(ctx, &scratch, coefficients, size);
     for (size_t i = 0; i < size * size; i++)
-        pooled.gram[i] = fit->moments[0].gram[i] + fit->moments[1].gram[i];
-    UL_TRY(ul_mnar_basis_of(ctx, &scratch, &pooled, (ul_mnar_list){NULL, study->x_terms}, &basis));
+        both_arms.gram[i] = fit->moments[0].gram[i] + fit->moments[1].gram[i];
+    UL_TRY(
+        ul_mnar_basis_of(ctx, &scratch, &both_arms, (ul_mnar_list){NULL, study->x_terms}, &basis));
     for (size_t i = 0; i < both.rows; i++)
         alpha[i] = fit->weight[i] * ul_mnar_standing(odds, i);
     UL_TRY(ul_mnar_logit(ctx, &both, &basis, study->treated, alpha, coefficients, &converged));
@@ -89,15 +90,15 @@ unlurk_status ul_mnar_weigh(unlurk_context *ctx, const ul_mnar_fit *fit, const d
     return UNLURK_OK;
 }
 
-unlurk_status ul_mnar_learn(unlurk_context *ctx, ul_pool *pool, ul_mnar_fit *fit) {
+unlurk_status ul_mnar_learn(unlurk_context *ctx, ul_arena *arena, ul_mnar_fit *fit) {
     const ul_mnar_study *study = fit->study;
     const size_t complete = ul_mnar_complete(study);
-    UL_TRY(ul_mnar_prepare(ctx, pool, fit));
-    UL_NEW(ctx, pool, fit->imputed, study->rows);
-    UL_NEW(ctx, pool, fit->mean, complete);
-    UL_NEW(ctx, pool, fit->odds, complete);
-    UL_NEW(ctx, pool, fit->correction, complete);
-    UL_NEW(ctx, pool, fit->alpha, complete);
+    UL_TRY(ul_mnar_prepare(ctx, arena, fit));
+    UL_NEW(ctx, arena, fit->imputed, study->rows);
+    UL_NEW(ctx, arena, fit->mean, complete);
+    UL_NEW(ctx, arena, fit->odds, complete);
+    UL_NEW(ctx, arena, fit->correction, complete);
+    UL_NEW(ctx, arena, fit->alpha, complete);
     fit->effect = fit->imputed; /* A complete row stands for its own effect. */
     UL_TRY(fit_outcome(ctx, fit, 0, fit->mean));
     UL_TRY(fit_outcome(ctx, fit, 1, fit->effect));

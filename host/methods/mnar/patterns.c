@@ -19,7 +19,7 @@ static int commonest_first(const void *one, const void *other) {
 static unlurk_status number_patterns(unlurk_context *ctx, const ul_mnar_variables *variables,
                                      ul_dictionary *seen, uint32_t *of_row) {
     char *lacks = NULL;
-    UL_NEW(ctx, &seen->pool, lacks, variables->count + 1);
+    UL_NEW(ctx, &seen->arena, lacks, variables->count + 1);
     const ul_span key = {lacks, variables->count};
     if (ul_dictionary_add(seen, key, 0) < 0)
         return UL_NO_MEMORY(ctx);
@@ -37,17 +37,17 @@ static unlurk_status number_patterns(unlurk_context *ctx, const ul_mnar_variable
     return UNLURK_OK;
 }
 
-unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_pool *pool,
+unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_arena *arena,
                                     const ul_mnar_variables *variables, const double *treated,
                                     ul_mnar_study *study) {
     UL_DICTIONARY(seen);
     uint32_t *of_row = NULL;
     tally *tallies = NULL;
     size_t *next = NULL; /* by pattern's number and arm: where its next row goes */
-    UL_NEW(ctx, &seen.pool, of_row, study->rows);
+    UL_NEW(ctx, &seen.arena, of_row, study->rows);
     UL_TRY(number_patterns(ctx, variables, &seen, of_row));
-    UL_NEW(ctx, &seen.pool, tallies, seen.count);
-    UL_NEW(ctx, &seen.pool, next, 2 * seen.count);
+    UL_NEW(ctx, &seen.arena, tallies, seen.count);
+    UL_NEW(ctx, &seen.arena, next, 2 * seen.count);
     for (size_t i = 0; i < study->rows; i++) {
         tallies[of_row[i]].number = of_row[i];
         tallies[of_row[i]].rows[treated[i] == 1.0]++;
@@ -57,19 +57,19 @@ unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_pool *pool,
     memcpy(study->complete, tallies->rows, sizeof study->complete);
     study->pattern_count = seen.count - 1;
     next[1] = study->complete[0];
-    UL_NEW(ctx, pool, study->patterns, study->pattern_count);
+    UL_NEW(ctx, arena, study->patterns, study->pattern_count);
     for (size_t r = 0, first = ul_mnar_complete(study); r < study->pattern_count; r++) {
         const tally *own = &tallies[r + 1];
         ul_mnar_pattern *pattern = &study->patterns[r];
         char *lacks = NULL;
-        UL_NEW(ctx, pool, lacks, variables->count);
+        UL_NEW(ctx, arena, lacks, variables->count);
         pattern->lacks = memcpy(lacks, seen.entries[own->number].key.start, variables->count);
         for (size_t arm = 0; arm < 2; first += own->rows[arm++]) {
             pattern->first[arm] = next[2 * own->number + arm] = first;
             pattern->rows[arm] = own->rows[arm];
         }
     }
-    UL_NEW(ctx, pool, study->place, study->rows);
+    UL_NEW(ctx, arena, study->place, study->rows);
     for (uint32_t i = 0; i < study->rows; i++)
         study->place[next[2 * of_row[i] + (treated[i] == 1.0)]++] = i;
     return UNLURK_OK;
@@ -119,7 +119,7 @@ unlurk_status ul_mnar_check_patterns(ul_correction *correction, const ul_mnar_va
     UL_TEXT(doubt);
     for (ul_mnar_pattern *pattern = study->patterns;
          pattern < study->patterns + study->pattern_count; pattern++) {
-        UL_NEW(ctx, &correction->pool, pattern->missing, variables->count);
+        UL_NEW(ctx, &correction->arena, pattern->missing, variables->count);
         const size_t most_values = list_lacking(variables, pattern);
         if (study->low_rank)
             continue;

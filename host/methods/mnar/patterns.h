@@ -5,7 +5,7 @@
 #include "host/methods/mnar/variables.h"
 
 /* Finds the patterns, the commonest first, and sorts the study's rows. */
-unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_pool *pool,
+unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_arena *arena,
                                     const ul_mnar_variables *variables, const double *treated,
                                     ul_mnar_study *study);
 

@@ -37,9 +37,9 @@ static bool is_needed(const products *all, const product *term, const ul_mnar_st
 }
 
 /* Extending each product in turn lists them by degree, and within one in lexicographic order. */
-static unlurk_status list_products(unlurk_context *ctx, ul_pool *pool, const ul_mnar_study *study,
+static unlurk_status list_products(unlurk_context *ctx, ul_arena *arena, const ul_mnar_study *study,
                                    size_t degree, products *all) {
-    UL_NEW(ctx, pool, all->list, UL_MAX_MODEL_COLUMNS);
+    UL_NEW(ctx, arena, all->list, UL_MAX_MODEL_COLUMNS);
     all->count = 1;
     for (size_t t = 0; t < all->count && all->list[t].degree < degree; t++) {
         product term = all->list[t];
@@ -59,9 +59,9 @@ static unlurk_status list_products(unlurk_context *ctx, ul_pool *pool, const ul_
     return UNLURK_OK;
 }
 
-static unlurk_status list_seen(unlurk_context *ctx, ul_pool *pool, const products *all,
+static unlurk_status list_seen(unlurk_context *ctx, ul_arena *arena, const products *all,
                                const ul_mnar_pattern *pattern, bool with_y, ul_mnar_list *list) {
-    UL_NEW(ctx, pool, list->terms, all->count);
+    UL_NEW(ctx, arena, list->terms, all->count);
     for (const product *term = all->list; term < all->list + all->count; term++)
         if (is_seen_in(all, term, pattern) && (with_y || !has_outcome(all, term)))
             list->terms[list->count++] = term->column;
@@ -78,7 +78,7 @@ static void fill_term(const products *all, const product *term, ul_mnar_study *s
     }
 }
 
-unlurk_status ul_mnar_make_terms(unlurk_context *ctx, ul_pool *pool,
+unlurk_status ul_mnar_make_terms(unlurk_context *ctx, ul_arena *arena,
                                  const ul_mnar_variables *variables, size_t degree,
                                  ul_mnar_study *study) {
     UL_SCRATCH(scratch);
@@ -94,8 +94,8 @@ unlurk_status ul_mnar_make_terms(unlurk_context *ctx, ul_pool *pool,
             term->column = columns++;
     for (size_t r = 0; !study->low_rank && r < study->pattern_count; r++) {
         ul_mnar_pattern *pattern = &study->patterns[r];
-        UL_TRY(list_seen(ctx, pool, &all, pattern, true, &pattern->with_y));
-        UL_TRY(list_seen(ctx, pool, &all, pattern, false, &pattern->without_y));
+        UL_TRY(list_seen(ctx, arena, &all, pattern, true, &pattern->with_y));
+        UL_TRY(list_seen(ctx, arena, &all, pattern, false, &pattern->without_y));
         longest = ul_larger(longest, pattern->with_y.count);
     }
     for (size_t arm = 0; arm < 2; arm++)
@@ -106,7 +106,7 @@ unlurk_status ul_mnar_make_terms(unlurk_context *ctx, ul_pool *pool,
                                study->treatment, study->arms[arm], study->complete[arm],
                                ul_plural(study->complete[arm]), longest, ROWS_PER_TERM * longest);
 
-    UL_TRY(ul_new_matrix(ctx, pool, study->rows, columns, &study->terms));
+    UL_TRY(ul_new_matrix(ctx, arena, study->rows, columns, &study->terms));
 #pragma omp parallel for num_threads(ctx->team) if (study->rows > 10000)
     for (size_t t = 0; t < all.count; t++)
         fill_term(&all, &all.list[t], study);

@@ -21,32 +21,32 @@ static unlurk_status refuse_empty_columns(unlurk_context *ctx, const ul_table *t
 }
 
 /* The rows that have the outcome and the treatment. */
-static unlurk_status read_table(ul_correction *correction, ul_pool *pool, const ul_request *request,
-                                ul_role *roles, ul_table *table) {
+static unlurk_status read_table(ul_correction *correction, ul_arena *arena,
+                                const ul_request *request, ul_role *roles, ul_table *table) {
     unlurk_context *ctx = correction->ctx;
     ul_terms *covariates = &correction->covariates;
     const unlurk_options *options = request->options;
     ul_wanted wanted = {0};
     ul_tables loaded;
-    UL_TRY(ul_read_role(ctx, pool, options, UL_OPT_OUTCOME, false, &wanted, &roles[OUTCOME]));
-    UL_TRY(ul_read_role(ctx, pool, options, UL_OPT_TREATMENT, false, &wanted, &roles[TREATMENT]));
-    UL_TRY(ul_parse_terms(ctx, &correction->pool, "covariates",
+    UL_TRY(ul_read_role(ctx, arena, options, UL_OPT_OUTCOME, false, &wanted, &roles[OUTCOME]));
+    UL_TRY(ul_read_role(ctx, arena, options, UL_OPT_TREATMENT, false, &wanted, &roles[TREATMENT]));
+    UL_TRY(ul_parse_terms(ctx, &correction->arena, "covariates",
                           ul_option_text(options, UL_OPT_COVARIATES), covariates));
-    UL_TRY(ul_want_terms(ctx, pool, &wanted, covariates));
-    UL_TRY(ul_load_tables(ctx, pool, request->data, options, &wanted, &loaded));
-    UL_TRY(ul_select_columns(ctx, pool, loaded.tables, &wanted, table));
+    UL_TRY(ul_want_terms(ctx, arena, &wanted, covariates));
+    UL_TRY(ul_load_tables(ctx, arena, request->data, options, &wanted, &loaded));
+    UL_TRY(ul_select_columns(ctx, arena, loaded.tables, &wanted, table));
     UL_TRY(ul_check_roles_differ(ctx, table, roles, ROLES));
     for (size_t role = 0; role < ROLES; role++)
         UL_TRY(ul_check_role_unused(ctx, table, &roles[role], UL_OPT_COVARIATES, covariates));
-    UL_TRY(ul_drop_incomplete(ctx, pool, table, ROLES));
+    UL_TRY(ul_drop_incomplete(ctx, arena, table, ROLES));
     correction->rows = table->rows;
     correction->rows_dropped = loaded.tables->rows - table->rows;
     return refuse_empty_columns(ctx, table);
 }
 
-static unlurk_status sort_values(unlurk_context *ctx, ul_pool *pool, const ul_mnar_study *study,
+static unlurk_status sort_values(unlurk_context *ctx, ul_arena *arena, const ul_mnar_study *study,
                                  const double *values, double **sorted) {
-    UL_NEW(ctx, pool, *sorted, study->rows);
+    UL_NEW(ctx, arena, *sorted, study->rows);
     for (size_t i = 0; i < study->rows; i++)
         (*sorted)[i] = values[study->place[i]];
     return UNLURK_OK;
@@ -55,7 +55,7 @@ static unlurk_status sort_values(unlurk_context *ctx, ul_pool *pool, const ul_mn
 unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *correction,
                                  ul_mnar_study *study) {
     unlurk_context *ctx = correction->ctx;
-    ul_pool *pool = &correction->pool;
+    ul_arena *arena = &correction->arena;
     const unlurk_options *options = request->options;
     UL_SCRATCH(scratch);
     ul_role roles[ROLES];
@@ -63,9 +63,9 @@ unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *corre
     ul_table table;
     ul_response outcome, treatment;
     UL_TRY(read_table(correction, &scratch, request, roles, &table));
-    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
+    UL_TRY(ul_read_response(ctx, arena, &table, options, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
                             &outcome));
-    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS,
+    UL_TRY(ul_read_response(ctx, arena, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS,
                             &treatment));
     correction->outcome = outcome;
     correction->treatment = treatment;
@@ -87,10 +87,10 @@ unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *corre
     UL_TRY(ul_expand_terms(ctx, &scratch, &table, &correction->covariates, false,
                            ul_given(options, UL_OPT_MERGE_CASE), &expansion));
     UL_TRY(ul_mnar_read_variables(ctx, &scratch, &expansion, outcome.values, &variables));
-    UL_TRY(ul_mnar_find_patterns(ctx, pool, &variables, treatment.values, study));
+    UL_TRY(ul_mnar_find_patterns(ctx, arena, &variables, treatment.values, study));
     UL_TRY(ul_mnar_check_patterns(correction, &variables, study));
     UL_TRY(
-        ul_mnar_make_terms(ctx, pool, &variables, ul_option_count(options, UL_OPT_DEGREE), study));
-    UL_TRY(sort_values(ctx, pool, study, outcome.values, &study->y));
-    return sort_values(ctx, pool, study, treatment.values, &study->treated);
+        ul_mnar_make_terms(ctx, arena, &variables, ul_option_count(options, UL_OPT_DEGREE), study));
+    UL_TRY(sort_values(ctx, arena, study, outcome.values, &study->y));
+    return sort_values(ctx, arena, study, treatment.values, &study->treated);
 }

@@ -17,16 +17,16 @@ typedef struct {
     double *in_g, *in_h; /* room for a vector in each basis */
 } equations;
 
-static unlurk_status set_up(unlurk_context *ctx, ul_pool *pool, const ul_mnar_fit *fit, size_t arm,
-                            const ul_mnar_pattern *pattern, equations *self) {
+static unlurk_status set_up(unlurk_context *ctx, ul_arena *arena, const ul_mnar_fit *fit,
+                            size_t arm, const ul_mnar_pattern *pattern, equations *self) {
     const ul_mnar_moments *moments = &fit->moments[arm];
     self->h = &fit->bases[arm];
-    UL_TRY(ul_mnar_basis_of(ctx, pool, moments, pattern->with_y, &self->g));
+    UL_TRY(ul_mnar_basis_of(ctx, arena, moments, pattern->with_y, &self->g));
     const size_t q = self->g.count, p = self->h->count;
-    UL_NEW(ctx, pool, self->cross, q * p);
-    UL_NEW(ctx, pool, self->factor, q * q);
-    UL_NEW(ctx, pool, self->in_g, q);
-    UL_NEW(ctx, pool, self->in_h, p);
+    UL_NEW(ctx, arena, self->cross, q * p);
+    UL_NEW(ctx, arena, self->factor, q * q);
+    UL_NEW(ctx, arena, self->in_g, q);
+    UL_NEW(ctx, arena, self->in_h, p);
     for (size_t j = 0; j < p; j++)
         ul_mnar_project(&self->g, moments->gram + self->h->terms[j] * moments->size,
                         self->cross + j * q);

@@ -78,16 +78,16 @@ static unlurk_status find_independent(unlurk_context *ctx, const ul_mnar_variabl
 }
 
 /* Adds the columns of one term, which are `cells` in a row of the expansion. */
-static unlurk_status add_term(unlurk_context *ctx, ul_pool *pool, const ul_model_column *cells,
+static unlurk_status add_term(unlurk_context *ctx, ul_arena *arena, const ul_model_column *cells,
                               ul_mnar_variables *variables, ul_dropped *dropped) {
     const ul_bound_term *term = cells->term;
     const size_t first = variables->count, rows = variables->rows;
     ul_mnar_variable *added = variables->columns + first;
     bool *independent = NULL;
-    UL_NEW(ctx, pool, independent, term->cells);
+    UL_NEW(ctx, arena, independent, term->cells);
     for (size_t c = 0; c < term->cells; c++, variables->count++) {
         added[c].term = term;
-        UL_NEW(ctx, pool, added[c].values, rows);
+        UL_NEW(ctx, arena, added[c].values, rows);
         ul_fill_column(&cells[c], UL_AS_OBSERVED, rows, added[c].values);
         if (!standardise(added[c].values, rows))
             return UL_BAD_DATA(ctx,
@@ -103,25 +103,25 @@ static unlurk_status add_term(unlurk_context *ctx, ul_pool *pool, const ul_model
             variables->columns[variables->count++] = added[c];
         else if (added[c].distinct > 1 || term->cells == 1)
             UL_TRY(
-                ul_note_dropped(ctx, pool, &cells[c],
+                ul_note_dropped(ctx, arena, &cells[c],
                                 added[c].distinct > 1 ? &dropped->collinear : &dropped->constant));
     }
     return UNLURK_OK;
 }
 
-unlurk_status ul_mnar_read_variables(unlurk_context *ctx, ul_pool *pool,
+unlurk_status ul_mnar_read_variables(unlurk_context *ctx, ul_arena *arena,
                                      const ul_expansion *expansion, const double *outcome,
                                      ul_mnar_variables *variables) {
     ul_dropped dropped = {0};
     *variables = (ul_mnar_variables){.rows = expansion->rows};
-    UL_NEW(ctx, pool, variables->columns, expansion->column_count + 1);
+    UL_NEW(ctx, arena, variables->columns, expansion->column_count + 1);
     for (size_t j = 0; j < expansion->column_count; j += expansion->columns[j].term->cells)
-        UL_TRY(add_term(ctx, pool, &expansion->columns[j], variables, &dropped));
+        UL_TRY(add_term(ctx, arena, &expansion->columns[j], variables, &dropped));
     ul_warn_of_dropped(ctx, &dropped);
 
     ul_mnar_variable *last = &variables->columns[variables->count];
     last->term = NULL;
-    UL_NEW(ctx, pool, last->values, variables->rows);
+    UL_NEW(ctx, arena, last->values, variables->rows);
     standardise(memcpy(last->values, outcome, variables->rows * sizeof *outcome), variables->rows);
     return count_values(ctx, variables->rows, last);
 }

@@ -18,6 +18,6 @@ typedef struct {
 } ul_mnar_variables;
 
 /* Constant and collinear covariates are dropped, with a warning. */
-unlurk_status ul_mnar_read_variables(unlurk_context *ctx, ul_pool *pool,
+unlurk_status ul_mnar_read_variables(unlurk_context *ctx, ul_arena *arena,
                                      const ul_expansion *expansion, const double *outcome,
                                      ul_mnar_variables *variables);

@@ -28,13 +28,13 @@ static void sort_text_levels(ul_factor *factor, size_t rows) {
         factor->codes[i] = rank[factor->codes[i]];
 }
 
-static unlurk_status read_control(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+static unlurk_status read_control(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                   const unlurk_options *options, const ul_role *role,
                                   ul_nc_control *control) {
     const ul_column *column = NULL;
     const char *option = ul_option_name(role->option);
     UL_TRY(ul_find_column(ctx, table, role->piece.column, &column));
-    UL_TRY(ul_factor_of(ctx, pool, column, table->rows, UL_MAX_CONTROL_LEVELS,
+    UL_TRY(ul_factor_of(ctx, arena, column, table->rows, UL_MAX_CONTROL_LEVELS,
                         ul_given(options, UL_OPT_MERGE_CASE) ? UL_CASE_MERGED : UL_CASE_APART,
                         &control->levels));
     control->name = column->name;
@@ -83,10 +83,10 @@ static unlurk_status check_cells(unlurk_context *ctx, const ul_nc_study *study,
 unlurk_status ul_nc_read_controls(ul_correction *correction, const ul_table *table,
                                   const ul_role roles[2], ul_nc_study *study) {
     unlurk_context *ctx = correction->ctx;
-    ul_pool *pool = &correction->pool;
+    ul_arena *arena = &correction->arena;
     const unlurk_options *options = correction->options;
-    UL_TRY(read_control(ctx, pool, table, options, &roles[0], &study->z));
-    UL_TRY(read_control(ctx, pool, table, options, &roles[1], &study->w));
+    UL_TRY(read_control(ctx, arena, table, options, &roles[0], &study->z));
+    UL_TRY(read_control(ctx, arena, table, options, &roles[1], &study->w));
     const ul_nc_control *coarser =
         study->z.levels.count <= study->w.levels.count ? &study->z : &study->w;
     const size_t asked = ul_option_count(options, UL_OPT_CONFOUNDER_LEVELS),
@@ -127,7 +127,7 @@ static size_t count_cuts(size_t levels, size_t runs) {
     return (size_t)lround(gsl_sf_choose((unsigned)levels - 1, (unsigned)runs - 1));
 }
 
-unlurk_status ul_nc_list_coarsenings(unlurk_context *ctx, ul_pool *pool, const ul_nc_study *study,
+unlurk_status ul_nc_list_coarsenings(unlurk_context *ctx, ul_arena *arena, const ul_nc_study *study,
                                      ul_nc_coarsening **list, size_t *count) {
     const size_t z_levels = study->z.levels.count, w_levels = study->w.levels.count,
                  z_runs = study->pseudo_inverse ? z_levels : study->confounder_levels,
@@ -140,7 +140,7 @@ unlurk_status ul_nc_list_coarsenings(unlurk_context *ctx, ul_pool *pool, const u
                            "limit of %d; merge levels first, or use --reduce pinv",
                            *count, study->z.name, study->w.name, study->confounder_levels,
                            UL_MAX_COARSENINGS);
-    UL_NEW(ctx, pool, *list, *count);
+    UL_NEW(ctx, arena, *list, *count);
     for (size_t i = 0; i < *count; i++)
         (*list)[i] = (ul_nc_coarsening){cut_of(z_levels, z_runs, i / w_cuts),
                                         cut_of(w_levels, w_runs, i % w_cuts)};

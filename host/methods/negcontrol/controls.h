@@ -19,7 +19,7 @@ typedef struct {
 
 /* Every pair of cuts to the confounder's levels. For the pseudo-inverse, the one that merges none.
  */
-unlurk_status ul_nc_list_coarsenings(unlurk_context *ctx, ul_pool *pool, const ul_nc_study *study,
+unlurk_status ul_nc_list_coarsenings(unlurk_context *ctx, ul_arena *arena, const ul_nc_study *study,
                                      ul_nc_coarsening **list, size_t *count);
 
 /* Like "z = 0+1 | 2". */

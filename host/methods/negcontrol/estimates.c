@@ -11,7 +11,7 @@ typedef struct {
     double precision, means[UL_NC_PARTS];
     double *influence; /* by part, then row; NULL where standard errors are not needed */
     size_t failures;
-} pooled;
+} combination;
 
 /* Of `confounded` times that part plus `bias` times the other. */
 static double std_error_of(const double *influence, const double *weight, size_t rows,
@@ -33,7 +33,7 @@ static void note_findings(const ul_stack *stack, const double *shares, ul_nc_fin
             shares[UL_NC_NEGATIVE + a] > 0.0 && shares[UL_NC_POSITIVE + a] > 0.0;
 }
 
-static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, pooled *sums,
+static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, combination *sums,
                                     ul_nc_findings *findings) {
     unlurk_context *ctx = fits->ctx;
     const ul_nc_study *study = fits->task.study;
@@ -72,7 +72,7 @@ static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, pooled *sums,
     return UNLURK_OK;
 }
 
-static ul_effect effect_of(const pooled *sums, const ul_nc_study *study, const double *weight,
+static ul_effect effect_of(const combination *sums, const ul_nc_study *study, const double *weight,
                            double confounded, double bias) {
     const double scale = sums->precision > 0.0 ? study->outcome_scale / sums->precision : NAN;
     return (ul_effect){
@@ -94,14 +94,14 @@ unlurk_status ul_nc_estimate_all(unlurk_context *ctx, const ul_nc_plan *plan, co
     const ul_nc_study *study = plan->study;
     const size_t count = plan->chosen.count, coarsenings = plan->coarsening_count;
     UL_SCRATCH(scratch);
-    pooled sums[UL_NC_ESTIMATORS] = {0};
+    combination sums[UL_NC_ESTIMATORS] = {0};
     *findings = (ul_nc_findings){0};
     for (size_t e = 0; e < count && (!weight || coarsenings > 1); e++)
         UL_NEW(ctx, &scratch, sums[e].influence, UL_NC_PARTS * study->rows);
     for (size_t c = 0; c < coarsenings; c++) {
         UL_SCRATCH(coefficients);
         ul_nc_fits fits = {.ctx = ctx,
-                           .pool = &coefficients,
+                           .arena = &coefficients,
                            .weight = weight,
                            .task = {.study = study, .cuts = plan->coarsenings[c]}};
         bool failed = false;

@@ -144,7 +144,7 @@ static unlurk_status solve(const ul_nc_fits *fits, builder *self, bool jointly, 
     stack.task = self;
     UL_TRY(ul_stack_means(ctx, &stack, NULL));
     ul_coefficients made;
-    UL_TRY(ul_regress(ctx, fits->pool, *regression, &made));
+    UL_TRY(ul_regress(ctx, fits->arena, *regression, &made));
     if (made.state != UL_FIT_SOLVED)
         return explain(ctx, self, made.state);
     *fit = made;

@@ -6,7 +6,7 @@
 /* The fits of one sample on one coarsening. Those that estimators share are made once. */
 typedef struct {
     unlurk_context *ctx;
-    ul_pool *pool;
+    ul_arena *arena;
     const double *weight;
     ul_nc_task task;
     ul_coefficients treatment, exposure, joint_w, baseline_y;

@@ -97,13 +97,13 @@ static unlurk_status resample(ul_correction *correction, const ul_nc_plan *plan)
 static unlurk_status correct(const ul_request *request, ul_correction *correction) {
     unlurk_context *ctx = correction->ctx;
     negcontrol *own = NULL;
-    UL_NEW(ctx, &correction->pool, own, 1);
+    UL_NEW(ctx, &correction->arena, own, 1);
     correction->own = own;
     ul_nc_plan *plan = &own->plan;
     plan->study = &own->study;
     UL_TRY(choose(ctx, request->options, &plan->chosen));
     UL_TRY(ul_nc_read_study(request, correction, &own->study));
-    UL_TRY(ul_nc_list_coarsenings(ctx, &correction->pool, plan->study, &plan->coarsenings,
+    UL_TRY(ul_nc_list_coarsenings(ctx, &correction->arena, plan->study, &plan->coarsenings,
                                   &plan->coarsening_count));
     UL_TRY(ul_nc_test_rank(correction, plan->study, &own->rank_tests));
     UL_TRY(ul_nc_estimate_all(ctx, plan, NULL, &own->findings));

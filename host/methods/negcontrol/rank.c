@@ -11,12 +11,12 @@ static const double NO_VARIANCE = 1e-12; /* of a combination of indicators */
 enum { MOST = UL_MAX_CONTROL_LEVELS, ENOUGH_STRENGTH = 10 };
 
 /* The covariates, then the indicators of Z, then those of W. */
-static unlurk_status join_columns(unlurk_context *ctx, ul_pool *pool, const ul_nc_study *study,
+static unlurk_status join_columns(unlurk_context *ctx, ul_arena *arena, const ul_nc_study *study,
                                   ul_matrix *joined) {
     const ul_matrix *covariates = &study->covariates->design.q;
     const ul_factor *controls[] = {&study->z.levels, &study->w.levels};
     size_t column = covariates->columns;
-    UL_TRY(ul_new_matrix(ctx, pool, study->rows,
+    UL_TRY(ul_new_matrix(ctx, arena, study->rows,
                          column + controls[0]->count + controls[1]->count - 2, joined));
     memcpy(joined->x, covariates->x, column * joined->stride * sizeof *joined->x);
     for (size_t c = 0; c < UL_COUNT(controls); c++)

@@ -27,7 +27,7 @@ static unlurk_status read_contrasts(unlurk_context *ctx, const unlurk_options *o
                              "--contrasts lacks z, without which nothing is identified; add it");
 }
 
-static unlurk_status read_lists(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+static unlurk_status read_lists(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                 const ul_piece *treatment, ul_wanted *wanted,
                                 ul_working_model *lists) {
     static const ul_option OPTIONS[] = {
@@ -36,10 +36,10 @@ static unlurk_status read_lists(unlurk_context *ctx, ul_pool *pool, const unlurk
         [UL_NC_Y_BASELINE] = UL_OPT_OUTCOME_MODEL,    [UL_NC_RATIO] = UL_OPT_RATIO_MODEL};
     const ul_piece coded = {.column = treatment->column};
     ul_working_model *models = lists + 1;
-    UL_TRY(ul_read_model_terms(ctx, pool, options, UL_OPT_COVARIATES, NULL, NULL, wanted, lists));
+    UL_TRY(ul_read_model_terms(ctx, arena, options, UL_OPT_COVARIATES, NULL, NULL, wanted, lists));
     for (size_t m = 0; m < UL_NC_MODELS; m++)
         UL_TRY(ul_read_model_terms(
-            ctx, pool, options, OPTIONS[m], ul_nc_may_use_treatment(m) ? &coded : NULL,
+            ctx, arena, options, OPTIONS[m], ul_nc_may_use_treatment(m) ? &coded : NULL,
             m == UL_NC_CONTRASTS || m == UL_NC_RATIO ? NULL : &lists->terms, wanted, &models[m]));
     models[UL_NC_RATIO].no_intercept = ul_given(options, UL_OPT_RATIO_NO_INTERCEPT);
     if (models[UL_NC_RATIO].no_intercept && models[UL_NC_RATIO].terms.count == 0)
@@ -58,7 +58,7 @@ static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table, con
     return UNLURK_OK;
 }
 
-static unlurk_status set_designs(unlurk_context *ctx, ul_pool *pool, const ul_column *treatment,
+static unlurk_status set_designs(unlurk_context *ctx, ul_arena *arena, const ul_column *treatment,
                                  ul_nc_study *study) {
     UL_SCRATCH(scratch);
     double *other = NULL;
@@ -72,7 +72,7 @@ static unlurk_status set_designs(unlurk_context *ctx, ul_pool *pool, const ul_co
         if (m == UL_NC_Y_BASELINE && designs[0].x == study->designs[UL_NC_EXPOSURE][0].x) {
             designs[1] = study->designs[UL_NC_EXPOSURE][1];
         } else if (ul_nc_may_use_treatment(m)) {
-            UL_TRY(ul_new_matrix(ctx, pool, study->rows, designs[0].columns, &designs[1]));
+            UL_TRY(ul_new_matrix(ctx, arena, study->rows, designs[0].columns, &designs[1]));
             ul_design_under(ctx, &model->expansion, &model->design,
                             (ul_substitution){treatment, other}, &designs[1]);
         }
@@ -100,36 +100,36 @@ void ul_nc_put_study(const ul_correction *correction, const ul_nc_study *study, 
 unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correction,
                                ul_nc_study *study) {
     unlurk_context *ctx = correction->ctx;
-    ul_pool *pool = &correction->pool;
+    ul_arena *arena = &correction->arena;
     static const ul_option OPTIONS[] = {UL_OPT_OUTCOME, UL_OPT_TREATMENT, UL_OPT_NC_EXPOSURE,
                                         UL_OPT_NC_OUTCOME};
     const unlurk_options *options = request->options;
     ul_role roles[ROLES];
     ul_wanted wanted = {0};
     ul_working_model *lists = NULL;
-    UL_NEW(ctx, pool, lists, LISTS);
+    UL_NEW(ctx, arena, lists, LISTS);
     *study = (ul_nc_study){.covariates = lists,
                            .models = lists + 1,
                            .logit_w = ul_option_is(options, UL_OPT_LINK, "logit"),
                            .pseudo_inverse = ul_option_is(options, UL_OPT_REDUCE, "pinv")};
     for (size_t role = 0; role < ROLES; role++)
-        UL_TRY(ul_read_role(ctx, pool, options, OPTIONS[role], role >= EXPOSURE, &wanted,
+        UL_TRY(ul_read_role(ctx, arena, options, OPTIONS[role], role >= EXPOSURE, &wanted,
                             &roles[role]));
-    UL_TRY(read_lists(ctx, pool, options, &roles[TREATMENT].piece, &wanted, lists));
+    UL_TRY(read_lists(ctx, arena, options, &roles[TREATMENT].piece, &wanted, lists));
     UL_TRY(read_contrasts(ctx, options, study));
 
     ul_tables loaded;
     ul_table table;
-    UL_TRY(ul_load_tables(ctx, pool, request->data, options, &wanted, &loaded));
-    UL_TRY(ul_select_columns(ctx, pool, loaded.tables, &wanted, &table));
+    UL_TRY(ul_load_tables(ctx, arena, request->data, options, &wanted, &loaded));
+    UL_TRY(ul_select_columns(ctx, arena, loaded.tables, &wanted, &table));
     UL_TRY(check_roles(ctx, &table, roles, lists));
-    UL_TRY(ul_drop_incomplete(ctx, pool, &table, table.column_count));
+    UL_TRY(ul_drop_incomplete(ctx, arena, &table, table.column_count));
     study->rows = correction->rows = table.rows;
     correction->rows_dropped = loaded.tables->rows - table.rows;
 
-    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
+    UL_TRY(ul_read_response(ctx, arena, &table, options, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
                             &study->outcome));
-    UL_TRY(ul_read_response(ctx, pool, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS,
+    UL_TRY(ul_read_response(ctx, arena, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS,
                             &study->treatment));
     study->outcome_scale = ul_scale_to_unit(&study->outcome, table.rows);
     study->logit_y = study->logit_w && study->outcome.levels[1];
@@ -137,9 +137,9 @@ unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correct
 
     const ul_column *treatment = NULL;
     UL_TRY(ul_recode_column(ctx, &table, &roles[TREATMENT], study->treatment.values, &treatment));
-    UL_TRY(ul_build_models(ctx, pool, &table, options, lists, LISTS));
+    UL_TRY(ul_build_models(ctx, arena, &table, options, lists, LISTS));
     correction->outcome = study->outcome;
     correction->treatment = study->treatment;
     correction->covariates = lists->terms;
-    return set_designs(ctx, pool, treatment, study);
+    return set_designs(ctx, arena, treatment, study);
 }

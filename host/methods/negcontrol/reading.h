@@ -3,7 +3,7 @@
 
 #include "host/methods/negcontrol/study.h"
 
-/* Also notes its rows, roles and covariates in the correction, in whose pool it lives. */
+/* Also notes its rows, roles and covariates in the correction, in whose arena it lives. */
 unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correction,
                                ul_nc_study *study);
 

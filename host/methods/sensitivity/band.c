@@ -36,12 +36,12 @@ static size_t first_anchor(const anchor_set *anchors, const ul_estimate *point) 
     return place;
 }
 
-static unlurk_status list_anchors(unlurk_context *ctx, ul_pool *pool, const ul_grid *grid,
+static unlurk_status list_anchors(unlurk_context *ctx, ul_arena *arena, const ul_grid *grid,
                                   anchor_set *anchors) {
     for (const ul_estimate *point = grid->points; point < grid->points + grid->count; point++) {
         if (point->status != UL_ROOT_OK || first_anchor(anchors, point) < anchors->count)
             continue;
-        UL_GROW(ctx, pool, anchors->points, anchors->count + anchor_count(point));
+        UL_GROW(ctx, arena, anchors->points, anchors->count + anchor_count(point));
         for (size_t k = 0; k < anchor_count(point); k++)
             anchors->points[anchors->count++] = point->patch ? &point->patch->nodes[k] : point;
     }
@@ -49,13 +49,13 @@ static unlurk_status list_anchors(unlurk_context *ctx, ul_pool *pool, const ul_g
 }
 
 /* Sets the anchors' variances too, since they are the covariance's diagonal. */
-static unlurk_status measure_anchors(ul_study *study, ul_pool *pool, anchor_set *anchors) {
+static unlurk_status measure_anchors(ul_study *study, ul_arena *arena, anchor_set *anchors) {
     const size_t count = anchors->count;
     UL_SCRATCH(scratch);
     ul_problem *problems = NULL;
     const double **directions = NULL;
     double *products = NULL;
-    UL_NEW(study->ctx, pool, anchors->covariance, count * count);
+    UL_NEW(study->ctx, arena, anchors->covariance, count * count);
     UL_NEW(study->ctx, &scratch, problems, count);
     UL_NEW(study->ctx, &scratch, directions, count);
     UL_NEW(study->ctx, &scratch, products, count * count);
@@ -118,15 +118,15 @@ static unlurk_status make_correlation(const ul_study *study, const anchor_set *a
 
 /* Columns go by falling eigenvalue. Each takes its sign from a fixed vector with no symmetry, since
  * a symmetric grid would leave the sign of a sum, or the largest entry, to rounding. */
-static unlurk_status factor_correlation(unlurk_context *ctx, ul_pool *pool, const band_set *set,
+static unlurk_status factor_correlation(unlurk_context *ctx, ul_arena *arena, const band_set *set,
                                         ul_normal_law *law) {
     const size_t count = set->count;
     const lapack_int n = (lapack_int)count;
     double *values = NULL, *vectors = NULL, *factor = NULL;
     lapack_int found = 0, *support = NULL;
-    UL_NEW(ctx, pool, values, count);
-    UL_NEW(ctx, pool, vectors, count * count);
-    UL_NEW(ctx, pool, support, 2 * count);
+    UL_NEW(ctx, arena, values, count);
+    UL_NEW(ctx, arena, vectors, count * count);
+    UL_NEW(ctx, arena, support, 2 * count);
     /* The largest eigenvalue of a correlation matrix is 1 or more. */
     if (LAPACKE_dsyevr(LAPACK_COL_MAJOR, 'V', 'V', 'U', n, set->covariance, n,
                        LEAST_EIGENVALUE_SHARE, 2.0 * n, 0, 0, 0.0, &found, values, vectors, n,
@@ -134,7 +134,7 @@ static unlurk_status factor_correlation(unlurk_context *ctx, ul_pool *pool, cons
         found < 1)
         return UL_FAIL(ctx, UNLURK_ERR_NUMERIC,
                        "the band's covariance could not be factored; try a coarser grid");
-    UL_NEW(ctx, pool, factor, count * (size_t)found);
+    UL_NEW(ctx, arena, factor, count * (size_t)found);
     *law = (ul_normal_law){count, 0, factor};
     for (size_t k = (size_t)found;
          k-- > 0 && values[k] > LEAST_EIGENVALUE_SHARE * values[found - 1]; law->rank++) {
@@ -190,13 +190,13 @@ static unlurk_status add_band(ul_study *study, const anchor_set *anchors, ul_gri
     return UNLURK_OK;
 }
 
-unlurk_status ul_sweep_with_bands(const ul_surface *surface, ul_pool *pool, ul_grid *const *grids,
+unlurk_status ul_sweep_with_bands(const ul_surface *surface, ul_arena *arena, ul_grid *const *grids,
                                   size_t count) {
     ul_study *study = surface->study;
     UL_SCRATCH(scratch);
     anchor_set anchors = {0};
     for (size_t i = 0; i < count; i++) {
-        UL_TRY(ul_read_surface(surface, pool, grids[i]->points, grids[i]->count, false,
+        UL_TRY(ul_read_surface(surface, arena, grids[i]->points, grids[i]->count, false,
                                "solving the grid"));
         UL_TRY(list_anchors(study->ctx, &scratch, grids[i], &anchors));
     }

@@ -37,7 +37,7 @@ static unlurk_status estimate_multiples(const ul_surface *surface, double sign,
 
 static unlurk_status measure(ul_study *study, const ul_groups *groups, ul_yardsticks *found) {
     ul_ordinary_fit *fits = NULL;
-    UL_NEW(study->ctx, &study->pool, fits, study->count);
+    UL_NEW(study->ctx, &study->arena, fits, study->count);
     for (size_t m = 0; m < study->count; m++) {
         const ul_system *system = &study->engine.systems[m];
         fits[m] = (ul_ordinary_fit){
@@ -57,7 +57,7 @@ unlurk_status ul_find_benchmarks(const ul_surface *surface, const ul_tipping *ti
     const ul_term_strength *strengths = (known ? known : &measured)->strengths;
     const double deviation = ul_law_deviation(&study->law);
     *found = (ul_benchmarks){0};
-    UL_NEW(study->ctx, &study->pool, found->list, groups->count);
+    UL_NEW(study->ctx, &study->arena, found->list, groups->count);
     for (size_t g = 0; g < groups->count; g++) {
         const ul_term_strength *own = &strengths[g];
         const ul_strength c = {own->on_treatment / deviation,

@@ -16,7 +16,7 @@ static unlurk_status refit(const ul_study *study, const char *backend, size_t ro
                            ul_estimate *estimate) {
     UL_STUDY(copy);
     UL_TRY(ul_study_copy(study, rows, backend, &copy));
-    return ul_estimate_all(&copy, &copy.pool, estimate, 1, "checking");
+    return ul_estimate_all(&copy, &copy.arena, estimate, 1, "checking");
 }
 
 unlurk_status ul_check_fit(const ul_study *study, const ul_estimate *fit, ul_fit_check *found) {

@@ -21,11 +21,11 @@ static size_t scattering_stride(size_t count) {
     return stride;
 }
 
-static unlurk_status place_roots(ul_study *study, ul_pool *pool, ul_estimate *estimate,
+static unlurk_status place_roots(ul_study *study, ul_arena *arena, ul_estimate *estimate,
                                  ul_root *roots) {
     estimate->roots = roots;
     estimate->patch = NULL;
-    UL_NEW(study->ctx, pool, estimate->effects, 2 * study->count);
+    UL_NEW(study->ctx, arena, estimate->effects, 2 * study->count);
     estimate->variances = estimate->effects + study->count;
     for (size_t m = 0; m < study->count; m++) {
         const ul_dataset *dataset = &study->datasets[m];
@@ -33,7 +33,7 @@ static unlurk_status place_roots(ul_study *study, ul_pool *pool, ul_estimate *es
         roots[m].problem = (ul_problem){
             .sample = m, .law = estimate->law, .c = ul_scaled_strength(dataset, estimate->c)};
         roots[m].most_passes = estimate->most_passes;
-        UL_NEW(study->ctx, pool, roots[m].theta, 2 * size);
+        UL_NEW(study->ctx, arena, roots[m].theta, 2 * size);
         roots[m].direction = roots[m].theta + size;
     }
     return UNLURK_OK;
@@ -55,13 +55,13 @@ static void gather_roots(const ul_study *study, ul_estimate *estimate) {
     }
 }
 
-unlurk_status ul_solve_estimates(ul_study *study, ul_pool *pool, ul_estimate *estimates,
+unlurk_status ul_solve_estimates(ul_study *study, ul_arena *arena, ul_estimate *estimates,
                                  size_t count, const char *stage) {
     const size_t total = count * study->count, stride = scattering_stride(count);
     ul_root *roots = NULL;
-    UL_NEW(study->ctx, pool, roots, total);
+    UL_NEW(study->ctx, arena, roots, total);
     for (size_t i = 0; i < count; i++)
-        UL_TRY(place_roots(study, pool, &estimates[count - 1 - i * stride % count],
+        UL_TRY(place_roots(study, arena, &estimates[count - 1 - i * stride % count],
                            roots + i * study->count));
     for (size_t done = 0, wave = 0; done < total; done += wave) {
         wave = stride > 1 ? ul_larger(FIRST_WAVE * study->count, ul_round_up(done / 4, FIRST_WAVE))
@@ -131,9 +131,9 @@ void ul_pool_estimate(const ul_study *study, ul_estimate *estimate) {
     estimate->missing_information = wald.missing_information;
 }
 
-unlurk_status ul_estimate_all(ul_study *study, ul_pool *pool, ul_estimate *estimates, size_t count,
-                              const char *stage) {
-    UL_TRY(ul_solve_estimates(study, pool, estimates, count, stage));
+unlurk_status ul_estimate_all(ul_study *study, ul_arena *arena, ul_estimate *estimates,
+                              size_t count, const char *stage) {
+    UL_TRY(ul_solve_estimates(study, arena, estimates, count, stage));
     UL_TRY(ul_measure_variances(study, estimates, count));
     for (size_t i = 0; i < count; i++)
         ul_pool_estimate(study, &estimates[i]);

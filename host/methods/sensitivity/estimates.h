@@ -26,8 +26,8 @@ typedef struct {
     ul_boot_summary boot;
 } ul_estimate;
 
-/* Finds the roots, which live in `pool`. `stage` names the progress, or is NULL to report none. */
-unlurk_status ul_solve_estimates(ul_study *study, ul_pool *pool, ul_estimate *estimates,
+/* Finds the roots, which live in `arena`. `stage` names the progress, or is NULL to report none. */
+unlurk_status ul_solve_estimates(ul_study *study, ul_arena *arena, ul_estimate *estimates,
                                  size_t count, const char *stage);
 
 /* Sets the variances of all roots that were found. */
@@ -37,8 +37,8 @@ unlurk_status ul_measure_variances(ul_study *study, ul_estimate *estimates, size
 void ul_pool_estimate(const ul_study *study, ul_estimate *estimate);
 
 /* All three. */
-unlurk_status ul_estimate_all(ul_study *study, ul_pool *pool, ul_estimate *estimates, size_t count,
-                              const char *stage);
+unlurk_status ul_estimate_all(ul_study *study, ul_arena *arena, ul_estimate *estimates,
+                              size_t count, const char *stage);
 
 /* The effect of one root, in the user's units. */
 double ul_root_effect(const ul_study *study, const ul_root *root);

@@ -15,9 +15,9 @@ static double informing_weight(const ul_fitted_index *index, size_t row) {
     return index->pinned && index->pinned[row] != 0.0 ? 0.0 : ul_weight_at(index->weight, row);
 }
 
-unlurk_status ul_prepare_index(unlurk_context *ctx, ul_pool *pool, ul_fitted_index *index) {
+unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_index *index) {
     const ul_matrix *q = &index->design->q;
-    UL_NEW(ctx, pool, index->means, ul_width(q));
+    UL_NEW(ctx, arena, index->means, ul_width(q));
     if (!index->pinned && ul_spans_constant(index->design)) {
         ul_constant_in_basis(ctx, index->design, NULL, index->means);
         return UNLURK_OK;
@@ -34,8 +34,8 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_pool *pool, ul_fitted_ind
     if (!index->pinned)
         return UNLURK_OK;
 
-    UL_TRY(ul_columns_in_basis(ctx, pool, index->design, &index->columns));
-    return ul_arrow_gram(ctx, pool, q, weight, &index->gram);
+    UL_TRY(ul_columns_in_basis(ctx, arena, index->design, &index->columns));
+    return ul_arrow_gram(ctx, arena, q, weight, &index->gram);
 }
 
 /* Takes from `index` its projection on the `count` columns of `others`. */

@@ -18,7 +18,7 @@ typedef struct {
 } ul_fitted_index;
 
 /* Completes one whose first five fields are set. */
-unlurk_status ul_prepare_index(unlurk_context *ctx, ul_pool *pool, ul_fitted_index *index);
+unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_index *index);
 
 /* The coefficients of what the terms marked in `members` add beyond the others. */
 unlurk_status ul_added_part(unlurk_context *ctx, const ul_fitted_index *index, const bool *members,

@@ -3,7 +3,7 @@
 
 static const double LARGEST_OFFSET = 200.0;
 
-static unlurk_status add_offset(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+static unlurk_status add_offset(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                 const ul_table *table, ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
     const double *offset = NULL, *exposure = NULL;
@@ -17,7 +17,7 @@ static unlurk_status add_offset(unlurk_context *ctx, ul_pool *pool, const ul_mod
             dataset->outcome.response.values[i] -= offset[i];
         return UNLURK_OK;
     }
-    UL_KEEP(ctx, sum, ul_allocate_aligned(pool, dataset->system.sample.stride));
+    UL_KEEP(ctx, sum, ul_allocate_aligned(arena, dataset->system.sample.stride));
     for (size_t i = 0; i < table->rows; i++) {
         if (exposure && exposure[i] <= 0.0)
             return UL_BAD_DATA(ctx,
@@ -35,7 +35,7 @@ static unlurk_status add_offset(unlurk_context *ctx, ul_pool *pool, const ul_mod
     return UNLURK_OK;
 }
 
-static unlurk_status add_times(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                const ul_table *table, ul_dataset *dataset) {
     UL_SCRATCH(scratch);
     const double *time = NULL, *entry = NULL;
@@ -58,13 +58,13 @@ static unlurk_status add_times(unlurk_context *ctx, ul_pool *pool, const unlurk_
             ul_given(options, UL_OPT_MERGE_CASE) ? UL_CASE_MERGED : UL_CASE_APART, &strata));
     }
     return ul_order_times(
-        ctx, pool,
+        ctx, arena,
         (ul_times){table->rows, time, entry, dataset->outcome.response.values, strata.codes},
         &dataset->survival);
 }
 
-unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                const ul_table *table, ul_dataset *dataset) {
-    UL_TRY(add_offset(ctx, pool, spec, table, dataset));
-    return spec->is_survival ? add_times(ctx, pool, spec->options, table, dataset) : UNLURK_OK;
+    UL_TRY(add_offset(ctx, arena, spec, table, dataset));
+    return spec->is_survival ? add_times(ctx, arena, spec->options, table, dataset) : UNLURK_OK;
 }

@@ -4,5 +4,5 @@
 #include "host/methods/sensitivity/dataset.h"
 
 /* The dataset has its outcome. A Gaussian one has the offset taken off it. */
-unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                const ul_table *table, ul_dataset *dataset);

@@ -3,7 +3,7 @@
 /* Where a lost root is blamed on a small alpha, or on a c that would explain the residual. */
 static const double WEAK_PENALTY = 1e-4, NEARLY_ALL = 0.8;
 
-unlurk_status ul_grid_of(unlurk_context *ctx, ul_pool *pool, const ul_setting lists[3],
+unlurk_status ul_grid_of(unlurk_context *ctx, ul_arena *arena, const ul_setting lists[3],
                          bool diagonal, const ul_law *law, ul_grid *grid) {
     const size_t gammas = lists[0].count, deltas = lists[1].count, interactions = lists[2].count;
     const size_t count = diagonal ? gammas : gammas * deltas * interactions;
@@ -18,8 +18,8 @@ unlurk_status ul_grid_of(unlurk_context *ctx, ul_pool *pool, const ul_setting li
                            "the grid has %zu points, more than the limit of %d; make it coarser",
                            count, UL_MAX_GRID_POINTS);
     *grid = (ul_grid){.count = count};
-    UL_NEW(ctx, pool, grid->points, count);
-    UL_NEW(ctx, pool, grid->bounds, count);
+    UL_NEW(ctx, arena, grid->points, count);
+    UL_NEW(ctx, arena, grid->bounds, count);
     for (size_t i = 0; i < count; i++) {
         grid->points[i].law = law;
         grid->points[i].c = (ul_strength){
@@ -29,7 +29,7 @@ unlurk_status ul_grid_of(unlurk_context *ctx, ul_pool *pool, const ul_setting li
     return UNLURK_OK;
 }
 
-unlurk_status ul_read_grid(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_read_grid(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                            const ul_law *law, ul_grid *grid) {
     const ul_setting lists[3] = {options->settings[UL_OPT_C_GAMMA],
                                  options->settings[UL_OPT_C_DELTA],
@@ -38,7 +38,7 @@ unlurk_status ul_read_grid(unlurk_context *ctx, ul_pool *pool, const unlurk_opti
         return UL_BAD_CALL(
             ctx, "--c-%s is missing: say how strongly U acts on the %s (0 gives the ordinary fit)",
             lists[0].given ? "delta" : "gamma", lists[0].given ? "outcome" : "treatment");
-    return ul_grid_of(ctx, pool, lists, ul_given(options, UL_OPT_DIAGONAL), law, grid);
+    return ul_grid_of(ctx, arena, lists, ul_given(options, UL_OPT_DIAGONAL), law, grid);
 }
 
 /* U's term cannot vary more than the residual that it is part of. */

@@ -21,11 +21,11 @@ typedef struct {
 } ul_grid;
 
 /* Crosses the three lists, or pairs them in order. The points will use the law at `law`. */
-unlurk_status ul_grid_of(unlurk_context *ctx, ul_pool *pool, const ul_setting lists[3],
+unlurk_status ul_grid_of(unlurk_context *ctx, ul_arena *arena, const ul_setting lists[3],
                          bool diagonal, const ul_law *law, ul_grid *grid);
 
 /* The same, from the options. */
-unlurk_status ul_read_grid(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_read_grid(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                            const ul_law *law, ul_grid *grid);
 
 /* Why a point has no estimate, in words. */

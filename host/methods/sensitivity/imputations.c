@@ -7,21 +7,21 @@
 
 enum { FEWEST_ROWS_OF_A_SHARD = 100 };
 
-static unlurk_status split_long_table(unlurk_context *ctx, ul_pool *pool, const char *name,
+static unlurk_status split_long_table(unlurk_context *ctx, ul_arena *arena, const char *name,
                                       ul_tables *tables) {
     const ul_table *whole = tables->tables;
     const ul_column *column = NULL;
     ul_factor numbers;
     uint32_t *rows = NULL;
     UL_TRY(ul_find_column(ctx, whole, name, &column));
-    UL_TRY(
-        ul_factor_of(ctx, pool, column, whole->rows, UL_MAX_IMPUTATIONS, UL_CASE_MERGED, &numbers));
+    UL_TRY(ul_factor_of(ctx, arena, column, whole->rows, UL_MAX_IMPUTATIONS, UL_CASE_MERGED,
+                        &numbers));
     if (numbers.count > UL_MAX_IMPUTATIONS || numbers.count < 1)
         return UL_BAD_DATA(
             ctx, "column '%s' must number the imputations, with from 1 to the limit of %d values",
             column->name, UL_MAX_IMPUTATIONS);
-    UL_NEW(ctx, pool, rows, whole->rows);
-    UL_NEW(ctx, pool, tables->tables, numbers.count);
+    UL_NEW(ctx, arena, rows, whole->rows);
+    UL_NEW(ctx, arena, tables->tables, numbers.count);
     tables->count = 0;
     for (uint32_t level = 0; level < numbers.count; level++) {
         size_t count = 0, gaps = 0;
@@ -35,9 +35,9 @@ static unlurk_status split_long_table(unlurk_context *ctx, ul_pool *pool, const 
                 rows[count++] = i;
         }
         ul_table *table = &tables->tables[tables->count];
-        UL_TRY(ul_take_rows(ctx, pool, whole, rows, count, table));
+        UL_TRY(ul_take_rows(ctx, arena, whole, rows, count, table));
         UL_KEEP(ctx, table->source,
-                ul_format(pool, "imputation %s of %s", numbers.names[level], whole->source));
+                ul_format(arena, "imputation %s of %s", numbers.names[level], whole->source));
         for (size_t j = 0; j < table->column_count; j++)
             for (size_t i = 0; table->columns[j].values && i < count; i++)
                 gaps += isnan(table->columns[j].values[i]) != 0;
@@ -53,10 +53,10 @@ static unlurk_status split_long_table(unlurk_context *ctx, ul_pool *pool, const 
     return UNLURK_OK;
 }
 
-static unlurk_status add_pieces(unlurk_context *ctx, ul_pool *pool, const ul_terms *terms,
+static unlurk_status add_pieces(unlurk_context *ctx, ul_arena *arena, const ul_terms *terms,
                                 ul_piece **pieces, size_t *count) {
     for (const ul_term *term = terms->terms; term && term < terms->terms + terms->count; term++) {
-        UL_GROW(ctx, pool, *pieces, *count + term->count);
+        UL_GROW(ctx, arena, *pieces, *count + term->count);
         memcpy(*pieces + *count, term->pieces, term->count * sizeof **pieces);
         *count += term->count;
     }
@@ -65,31 +65,31 @@ static unlurk_status add_pieces(unlurk_context *ctx, ul_pool *pool, const ul_ter
 
 /* Weights and clusters are not imputed: rows that lack them are dropped later, as without --impute.
  */
-static unlurk_status impute_table(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+static unlurk_status impute_table(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                   const ul_terms *helpers, ul_tables *tables) {
     ul_piece *pieces = NULL;
     size_t count = 2;
-    UL_NEW(ctx, pool, pieces, count);
+    UL_NEW(ctx, arena, pieces, count);
     pieces[0] = spec->outcome;
     pieces[1] = spec->treatment;
-    UL_TRY(add_pieces(ctx, pool, &spec->covariates, &pieces, &count));
-    UL_TRY(add_pieces(ctx, pool, helpers, &pieces, &count));
+    UL_TRY(add_pieces(ctx, arena, &spec->covariates, &pieces, &count));
+    UL_TRY(add_pieces(ctx, arena, helpers, &pieces, &count));
     /* What the outcome's model has, the imputation's must have. */
     static const ul_option FOLLOW_UP[] = {UL_OPT_OFFSET, UL_OPT_EXPOSURE, UL_OPT_TIME};
     for (size_t i = 0; i < UL_COUNT(FOLLOW_UP); i++) {
         if (!ul_given(spec->options, FOLLOW_UP[i]))
             continue;
-        UL_GROW(ctx, pool, pieces, count + 1);
+        UL_GROW(ctx, arena, pieces, count + 1);
         pieces[count++] = (ul_piece){.column = ul_option_text(spec->options, FOLLOW_UP[i]),
                                      .log = FOLLOW_UP[i] == UL_OPT_EXPOSURE,
                                      .power = 1};
     }
-    return ul_impute(ctx, pool, tables->tables, pieces, count,
+    return ul_impute(ctx, arena, tables->tables, pieces, count,
                      ul_option_count(spec->options, UL_OPT_SEED),
                      ul_option_count(spec->options, UL_OPT_IMPUTE), tables);
 }
 
-unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                   const unlurk_data *data, ul_tables *tables) {
     const unlurk_options *options = spec->options;
     const char *numbering = ul_option_text(options, UL_OPT_IMPUTATION_COLUMN);
@@ -103,15 +103,15 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_m
     ul_wanted wanted = {0};
     ul_terms helpers = {0};
     for (size_t i = 0; i < spec->wanted.count; i++) {
-        UL_TRY(ul_want_column(ctx, pool, &wanted, spec->wanted.columns[i].name,
+        UL_TRY(ul_want_column(ctx, arena, &wanted, spec->wanted.columns[i].name,
                               spec->wanted.columns[i].as_labels));
         wanted.columns[i].is_optional = spec->wanted.columns[i].is_optional;
     }
-    UL_TRY(ul_parse_terms(ctx, pool, "impute-with", ul_option_text(options, UL_OPT_IMPUTE_WITH),
+    UL_TRY(ul_parse_terms(ctx, arena, "impute-with", ul_option_text(options, UL_OPT_IMPUTE_WITH),
                           &helpers));
-    UL_TRY(ul_want_terms(ctx, pool, &wanted, &helpers));
+    UL_TRY(ul_want_terms(ctx, arena, &wanted, &helpers));
     if (numbering)
-        UL_TRY(ul_want_column(ctx, pool, &wanted, numbering, true));
+        UL_TRY(ul_want_column(ctx, arena, &wanted, numbering, true));
     const char *cluster = ul_option_text(options, UL_OPT_CLUSTER);
     const bool one_by_one =
         impute || spec->is_survival || ul_option_count(options, UL_OPT_BOOTSTRAP);
@@ -120,24 +120,24 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_m
                        ul_given(options, UL_OPT_STRATA) || ul_frequency_column(options) ||
                        (cluster && strchr(cluster, ','));
     ctx->sharded = ctx->mpi && !whole && ul_data_is_all_files(data);
-    UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, tables));
+    UL_TRY(ul_load_tables(ctx, arena, data, options, &wanted, tables));
     if (ctx->sharded && ul_shard_count(ctx, tables->tables->rows < FEWEST_ROWS_OF_A_SHARD) > 0) {
         ctx->sharded = false;
-        UL_TRY(ul_load_tables(ctx, pool, data, options, &wanted, tables));
+        UL_TRY(ul_load_tables(ctx, arena, data, options, &wanted, tables));
     }
     if (!numbering)
         ul_warn_of_stacking(ctx, tables->tables);
     if (numbering || impute)
-        UL_TRY(ul_select_columns(ctx, pool, tables->tables, &wanted, tables->tables));
+        UL_TRY(ul_select_columns(ctx, arena, tables->tables, &wanted, tables->tables));
     if (numbering)
-        UL_TRY(split_long_table(ctx, pool, numbering, tables));
+        UL_TRY(split_long_table(ctx, arena, numbering, tables));
     for (ul_table *table = tables->tables;
          ul_frequency_column(options) && table < tables->tables + tables->count; table++) {
-        UL_TRY(ul_select_columns(ctx, pool, table, &wanted, table));
-        UL_TRY(ul_count_people(ctx, pool, options, spec->outcome.column, one_by_one, table));
+        UL_TRY(ul_select_columns(ctx, arena, table, &wanted, table));
+        UL_TRY(ul_count_people(ctx, arena, options, spec->outcome.column, one_by_one, table));
     }
     if (impute)
-        UL_TRY(impute_table(ctx, pool, spec, &helpers, tables));
+        UL_TRY(impute_table(ctx, arena, spec, &helpers, tables));
 
     return UNLURK_OK;
 }

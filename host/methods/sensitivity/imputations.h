@@ -3,5 +3,5 @@
 
 #include "host/methods/sensitivity/preparing.h"
 
-unlurk_status ul_load_imputations(unlurk_context *ctx, ul_pool *pool, const ul_model_spec *spec,
+unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                   const unlurk_data *data, ul_tables *tables);

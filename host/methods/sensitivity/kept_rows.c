@@ -11,23 +11,24 @@ static unlurk_status read_frequencies(unlurk_context *ctx, const unlurk_options 
                           frequency);
 }
 
-unlurk_status ul_keep_frequencies(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
-                                  const ul_table *table, const double **frequency) {
+unlurk_status ul_keep_frequencies(unlurk_context *ctx, ul_arena *arena,
+                                  const unlurk_options *options, const ul_table *table,
+                                  const double **frequency) {
     double *kept = NULL;
     UL_TRY(read_frequencies(ctx, options, table, frequency));
     if (!*frequency)
         return UNLURK_OK;
-    UL_NEW(ctx, pool, kept, table->rows);
+    UL_NEW(ctx, arena, kept, table->rows);
     *frequency = memcpy(kept, *frequency, table->rows * sizeof *kept);
     return UNLURK_OK;
 }
 
-unlurk_status ul_read_weights(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_read_weights(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                               const ul_table *table, bool with_weights, const double **weights) {
     const double *given = NULL, *frequency = NULL,
                  all_rows = ul_shard_total(ctx, (double)table->rows);
     double *weight = NULL, mean = 0.0;
-    UL_KEEP(ctx, weight, ul_allocate_aligned(pool, ul_round_up(table->rows, UL_ROW_PADDING)));
+    UL_KEEP(ctx, weight, ul_allocate_aligned(arena, ul_round_up(table->rows, UL_ROW_PADDING)));
     *weights = weight;
     if (with_weights)
         UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_WEIGHTS, &given));
@@ -44,7 +45,7 @@ unlurk_status ul_read_weights(unlurk_context *ctx, ul_pool *pool, const unlurk_o
     return UNLURK_OK;
 }
 
-static unlurk_status take_sampling(unlurk_context *ctx, ul_pool *pool,
+static unlurk_status take_sampling(unlurk_context *ctx, ul_arena *arena,
                                    const unlurk_options *options, const ul_table *table,
                                    const ul_sampling *sampling, ul_dataset *dataset) {
     dataset->system.sample = (ul_sample){.rows = table->rows,
@@ -56,11 +57,11 @@ static unlurk_status take_sampling(unlurk_context *ctx, ul_pool *pool,
     dataset->system.variance = sampling->plan;
     dataset->strata = sampling->stratum_count;
     memcpy(dataset->clusters, sampling->cluster_counts, sizeof dataset->clusters);
-    UL_TRY(ul_keep_frequencies(ctx, pool, options, table, &dataset->frequency));
-    return ul_read_weights(ctx, pool, options, table, true, &dataset->system.sample.weight);
+    UL_TRY(ul_keep_frequencies(ctx, arena, options, table, &dataset->frequency));
+    return ul_read_weights(ctx, arena, options, table, true, &dataset->system.sample.weight);
 }
 
-unlurk_status ul_choose_rows(unlurk_context *ctx, ul_pool *scratch, ul_pool *pool,
+unlurk_status ul_choose_rows(unlurk_context *ctx, ul_arena *scratch, ul_arena *arena,
                              const ul_model_spec *spec, bool numbered, ul_table *table,
                              ul_table *in_arms, ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
@@ -84,6 +85,6 @@ unlurk_status ul_choose_rows(unlurk_context *ctx, ul_pool *scratch, ul_pool *poo
         return UL_BAD_DATA(ctx, "one rank is left with no complete row; use fewer ranks");
     if (!sampling.strata && !sampling.clusters[0])
         UL_TRY(ul_gather_levels(ctx, scratch, &spec->covariates, table));
-    UL_TRY(ul_finish_sampling(ctx, scratch, pool, table, &sampling));
-    return take_sampling(ctx, pool, options, table, &sampling, dataset);
+    UL_TRY(ul_finish_sampling(ctx, scratch, arena, table, &sampling));
+    return take_sampling(ctx, arena, options, table, &sampling, dataset);
 }

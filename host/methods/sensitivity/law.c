@@ -3,7 +3,7 @@
 
 #include <gsl/gsl_sort.h>
 
-unlurk_status ul_read_law(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_read_law(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                           ul_law *law) {
     const ul_setting *values = &options->settings[UL_OPT_U_SUPPORT],
                      *weights = &options->settings[UL_OPT_U_PRIOR];
@@ -14,8 +14,8 @@ unlurk_status ul_read_law(unlurk_context *ctx, ul_pool *pool, const unlurk_optio
             weights->count, ul_plural(weights->count), values->count);
     double *support = NULL, *prior = NULL, total = 0.0;
     size_t points = 0;
-    UL_NEW(ctx, pool, support, values->count);
-    UL_NEW(ctx, pool, prior, values->count);
+    UL_NEW(ctx, arena, support, values->count);
+    UL_NEW(ctx, arena, prior, values->count);
     for (size_t k = 0; k < values->count; k++) {
         const double weight = weights->given ? weights->numbers[k] : 1.0;
         if (weight < 0.0)

@@ -4,7 +4,7 @@
 #include "host/core/options.h"
 
 /* Leaves alpha NaN if it was not given. Points with no weight are left out. */
-unlurk_status ul_read_law(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+unlurk_status ul_read_law(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                           ul_law *law);
 
 void ul_default_alpha(ul_law *law, ul_family outcome, ul_family treatment);

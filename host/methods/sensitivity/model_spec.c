@@ -68,29 +68,29 @@ static unlurk_status settle_kind(unlurk_context *ctx, ul_model_spec *spec) {
     return UNLURK_OK;
 }
 
-unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
-                                 ul_model_spec *spec) {
+unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_arena *arena,
+                                 const unlurk_options *options, ul_model_spec *spec) {
     *spec =
         (ul_model_spec){.options = options, .intercept = !ul_given(options, UL_OPT_NO_INTERCEPT)};
-    UL_TRY(ul_parse_response(ctx, pool, options, UL_OPT_OUTCOME, &spec->outcome));
-    UL_TRY(ul_parse_response(ctx, pool, options, UL_OPT_TREATMENT, &spec->treatment));
-    UL_TRY(ul_parse_terms(ctx, pool, "covariates", ul_option_text(options, UL_OPT_COVARIATES),
+    UL_TRY(ul_parse_response(ctx, arena, options, UL_OPT_OUTCOME, &spec->outcome));
+    UL_TRY(ul_parse_response(ctx, arena, options, UL_OPT_TREATMENT, &spec->treatment));
+    UL_TRY(ul_parse_terms(ctx, arena, "covariates", ul_option_text(options, UL_OPT_COVARIATES),
                           &spec->covariates));
-    UL_TRY(ul_read_extra_terms(ctx, pool, spec));
+    UL_TRY(ul_read_extra_terms(ctx, arena, spec));
     UL_TRY(read_family(ctx, options, UL_OPT_OUTCOME_FAMILY, &spec->families[0]));
     UL_TRY(read_family(ctx, options, UL_OPT_TREATMENT_FAMILY, &spec->families[1]));
-    UL_TRY(ul_want_column(ctx, pool, &spec->wanted, spec->outcome.column, false));
-    UL_TRY(ul_want_column(ctx, pool, &spec->wanted, spec->treatment.column, false));
-    UL_TRY(ul_want_terms(ctx, pool, &spec->wanted, &spec->covariates));
-    UL_TRY(ul_want_terms(ctx, pool, &spec->wanted, &spec->predictions));
+    UL_TRY(ul_want_column(ctx, arena, &spec->wanted, spec->outcome.column, false));
+    UL_TRY(ul_want_column(ctx, arena, &spec->wanted, spec->treatment.column, false));
+    UL_TRY(ul_want_terms(ctx, arena, &spec->wanted, &spec->covariates));
+    UL_TRY(ul_want_terms(ctx, arena, &spec->wanted, &spec->predictions));
     static const ul_option COLUMNS[] = {UL_OPT_WEIGHTS, UL_OPT_FREQUENCY,      UL_OPT_TRIALS,
                                         UL_OPT_OFFSET,  UL_OPT_EXPOSURE,       UL_OPT_TIME,
                                         UL_OPT_ENTRY,   UL_OPT_BASELINE_STRATA};
     for (size_t i = 0; i < UL_COUNT(COLUMNS); i++)
         if (ul_given(options, COLUMNS[i]))
-            UL_TRY(ul_want_column(ctx, pool, &spec->wanted, ul_option_text(options, COLUMNS[i]),
+            UL_TRY(ul_want_column(ctx, arena, &spec->wanted, ul_option_text(options, COLUMNS[i]),
                                   COLUMNS[i] == UL_OPT_BASELINE_STRATA));
-    UL_TRY(ul_want_sampling(ctx, pool, options, &spec->wanted));
+    UL_TRY(ul_want_sampling(ctx, arena, options, &spec->wanted));
     return settle_kind(ctx, spec);
 }
 

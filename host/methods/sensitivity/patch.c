@@ -50,12 +50,12 @@ void ul_patch_weights(const ul_patch *patch, ul_strength c, double *weights) {
     weights_from(patch, patch->interpolant.count, c, weights);
 }
 
-static unlurk_status interpolate(const ul_study *study, ul_pool *pool, const ul_patch *patch,
+static unlurk_status interpolate(const ul_study *study, ul_arena *arena, const ul_patch *patch,
                                  size_t nodes, ul_estimate *point) {
     double weights[UL_MOST_NODES];
     weights_from(patch, nodes, point->c, weights);
     *point = (ul_estimate){.law = point->law, .c = point->c, .reached = 1.0, .patch = patch};
-    UL_NEW(study->ctx, pool, point->effects, 2 * study->count);
+    UL_NEW(study->ctx, arena, point->effects, 2 * study->count);
     point->variances = point->effects + study->count;
     for (size_t m = 0; m < study->count; m++) {
         double std_error = 0.0;
@@ -69,9 +69,9 @@ static unlurk_status interpolate(const ul_study *study, ul_pool *pool, const ul_
     return UNLURK_OK;
 }
 
-unlurk_status ul_read_patch(const ul_study *study, ul_pool *pool, const ul_patch *patch,
+unlurk_status ul_read_patch(const ul_study *study, ul_arena *arena, const ul_patch *patch,
                             ul_estimate *point) {
-    return interpolate(study, pool, patch, patch->interpolant.count, point);
+    return interpolate(study, arena, patch, patch->interpolant.count, point);
 }
 
 /* How far the first `nodes` nodes are from giving a solved point's interval. */
@@ -96,7 +96,7 @@ static bool all_have_roots(const ul_estimate *points, size_t count) {
 
 typedef struct {
     ul_study *study;
-    ul_pool *pool;
+    ul_arena *arena;
     ul_patch *patch;
     size_t solved;
     double misses[UL_MOST_NODES], tolerance;
@@ -112,7 +112,7 @@ static unlurk_status solve_new_nodes(fitting *self) {
     for (size_t k = first; k < self->solved; k++)
         patch->nodes[k] = point_at(&patch->frame, interpolant->points[interpolant->terms[k][0]],
                                    interpolant->points[interpolant->terms[k][1]]);
-    UL_TRY(ul_estimate_all(self->study, self->pool, patch->nodes + first, self->solved - first,
+    UL_TRY(ul_estimate_all(self->study, self->arena, patch->nodes + first, self->solved - first,
                            "the surface"));
     for (size_t k = first; k < self->solved && all_have_roots(patch->nodes, k + 1); k++)
         UL_TRY(measure_miss(self->study, patch, k, &patch->nodes[k], &self->misses[k]));
@@ -149,7 +149,7 @@ static unlurk_status check(fitting *self) {
         self->check_count = patch->frame.is_line ? LINE_CHECKS : CHECKS;
         for (size_t i = 0; i < self->check_count; i++)
             self->checks[i] = point_at(&patch->frame, CHECK_AT[i][0], CHECK_AT[i][1]);
-        UL_TRY(ul_estimate_all(self->study, self->pool, self->checks, self->check_count,
+        UL_TRY(ul_estimate_all(self->study, self->arena, self->checks, self->check_count,
                                "the surface"));
     }
     patch->error = all_have_roots(self->checks, self->check_count) ? 0.0 : INFINITY;
@@ -199,9 +199,9 @@ static bool has_stalled(const fitting *self, int along) {
     return late > fmax(STALLED_SHARE * early, LEAST_STALLED_MISS);
 }
 
-unlurk_status ul_fit_patch(ul_study *study, ul_pool *pool, size_t budget, ul_patch *patch,
+unlurk_status ul_fit_patch(ul_study *study, ul_arena *arena, size_t budget, ul_patch *patch,
                            ul_patch_verdict *verdict) {
-    fitting self = {.study = study, .pool = pool, .patch = patch, .tolerance = LARGEST_NODE_MISS};
+    fitting self = {.study = study, .arena = arena, .patch = patch, .tolerance = LARGEST_NODE_MISS};
     ul_start_interpolant(&patch->interpolant);
     ul_add_term(&patch->interpolant, 1, patch->frame.is_line ? 0 : 1);
     UL_TRY(solve_new_nodes(&self));

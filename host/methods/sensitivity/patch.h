@@ -30,13 +30,13 @@ typedef enum {
 /* Whether a frame holds a strength, and where on the unit square. */
 bool ul_locate(const ul_frame *frame, ul_strength c, double at[2]);
 
-/* Solves at most `budget` nodes of a patch that has its frame. They live in `pool`. */
-unlurk_status ul_fit_patch(ul_study *study, ul_pool *pool, size_t budget, ul_patch *patch,
+/* Solves at most `budget` nodes of a patch that has its frame. They live in `arena`. */
+unlurk_status ul_fit_patch(ul_study *study, ul_arena *arena, size_t budget, ul_patch *patch,
                            ul_patch_verdict *verdict);
 
 /* The weight of each node in a point that the patch holds. */
 void ul_patch_weights(const ul_patch *patch, ul_strength c, double *weights);
 
-/* Fills in such a point, whose effects and variances go in `pool`. */
-unlurk_status ul_read_patch(const ul_study *study, ul_pool *pool, const ul_patch *patch,
+/* Fills in such a point, whose effects and variances go in `arena`. */
+unlurk_status ul_read_patch(const ul_study *study, ul_arena *arena, const ul_patch *patch,
                             ul_estimate *point);

@@ -9,14 +9,14 @@
 
 static const double LARGEST_COUNT = 1e15;
 
-static unlurk_status read_part(unlurk_context *ctx, ul_pool *pool, const ul_table *table,
+static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                const unlurk_options *options, ul_option role, const ul_piece *piece,
                                ul_family *family, ul_part *part) {
     const bool is_event = role == UL_OPT_OUTCOME && ul_given(options, UL_OPT_TIME);
     const bool open = *family == UL_FAMILY_COUNT;
     const ul_response *response = &part->response;
     *part = (ul_part){.scale = 1.0};
-    UL_TRY(ul_response_of(ctx, pool, table, options, role, piece,
+    UL_TRY(ul_response_of(ctx, arena, table, options, role, piece,
                           is_event                ? UL_CODE_EVENTS
                           : open                  ? UL_CODE_IF_TWO_VALUED
                           : ul_is_binary(*family) ? UL_CODE_ALWAYS
@@ -63,27 +63,27 @@ static unlurk_status check_counts(unlurk_context *ctx, const ul_model_spec *spec
     return UNLURK_OK;
 }
 
-static unlurk_status take_limits(unlurk_context *ctx, ul_pool *pool, const ul_expansion *expansion,
-                                 ul_dataset *dataset) {
+static unlurk_status take_limits(unlurk_context *ctx, ul_arena *arena,
+                                 const ul_expansion *expansion, ul_dataset *dataset) {
     ul_sample *sample = &dataset->system.sample;
     bool *is_free = NULL;
-    UL_NEW(ctx, pool, is_free, ul_theta_size(sample));
+    UL_NEW(ctx, arena, is_free, ul_theta_size(sample));
     dataset->system.is_free = memset(is_free, true, ul_theta_size(sample));
     const ul_separable treatment = {"treatment", dataset->treatment.response.label, sample->z,
                                     false};
     const ul_separable outcome = {"outcome", dataset->outcome.response.label, sample->y,
                                   !ul_is_binary(sample->outcome)};
     if (!ul_has_scale(sample->treatment))
-        UL_TRY(ul_pin_separated(ctx, pool, expansion, &dataset->design, sample->weight, treatment,
+        UL_TRY(ul_pin_separated(ctx, arena, expansion, &dataset->design, sample->weight, treatment,
                                 &sample->pinned_z,
                                 is_free + ul_theta_offset(sample->columns, UL_TREATMENT_INDEX)));
     if (!ul_has_scale(sample->outcome))
-        UL_TRY(ul_pin_separated(ctx, pool, expansion, &dataset->design, sample->weight, outcome,
+        UL_TRY(ul_pin_separated(ctx, arena, expansion, &dataset->design, sample->weight, outcome,
                                 &sample->pinned_y, is_free));
     return UNLURK_OK;
 }
 
-static unlurk_status take_design(unlurk_context *ctx, ul_pool *pool, ul_dataset *dataset) {
+static unlurk_status take_design(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset) {
     const ul_matrix *q = &dataset->design.q;
     ul_sample *sample = &dataset->system.sample;
     double *level = NULL;
@@ -93,14 +93,14 @@ static unlurk_status take_design(unlurk_context *ctx, ul_pool *pool, ul_dataset 
     dataset->system.level_scale = q->levels.scale;
     if (q->levels.count == 0)
         return UNLURK_OK;
-    UL_KEEP(ctx, level, ul_allocate_aligned(pool, sample->stride));
+    UL_KEEP(ctx, level, ul_allocate_aligned(arena, sample->stride));
     for (size_t i = 0; i < q->rows; i++)
         level[i] = q->levels.of_row[i];
     sample->level = level;
     return UNLURK_OK;
 }
 
-unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *spec,
+unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
                             const ul_table *table, ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
     ul_sample *sample = &dataset->system.sample;
@@ -112,28 +112,29 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
     const bool refits_unweighted =
         spec->is_summarised && spec->covariates.count > 0 && ul_given(options, UL_OPT_WEIGHTS);
     ul_table all_rows;
-    UL_TRY(ul_choose_rows(ctx, &scratch, pool, spec, refits_unweighted, &used, &all_rows, dataset));
+    UL_TRY(
+        ul_choose_rows(ctx, &scratch, arena, spec, refits_unweighted, &used, &all_rows, dataset));
     if (spec->is_survival)
         ul_hint(ctx, "with --time the outcome marks the events, and there must be some");
-    UL_TRY(read_part(ctx, pool, &used, options, UL_OPT_OUTCOME, &spec->outcome, &spec->families[0],
+    UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_OUTCOME, &spec->outcome, &spec->families[0],
                      &dataset->outcome));
     if (spec->is_survival)
         *ctx->hint = '\0';
-    UL_TRY(ul_add_follow_up(ctx, pool, spec, &used, dataset));
+    UL_TRY(ul_add_follow_up(ctx, arena, spec, &used, dataset));
     UL_TRY(check_counts(ctx, spec, &dataset->outcome.response, used.rows));
-    UL_TRY(read_part(ctx, pool, &used, options, UL_OPT_TREATMENT, &spec->treatment,
+    UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_TREATMENT, &spec->treatment,
                      &spec->families[1], &dataset->treatment));
 
     ul_expansion expansion;
     UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &used, &expansion));
-    UL_TRY(ul_design_of(ctx, pool, &expansion,
+    UL_TRY(ul_design_of(ctx, arena, &expansion,
                         ul_given(options, UL_OPT_WEIGHTS) || dataset->frequency ? sample->weight
                                                                                 : NULL,
                         &dataset->design));
     ul_warn_of_dropped(ctx, &dataset->design.dropped);
     sample->outcome = spec->families[0];
     sample->treatment = spec->families[1];
-    UL_TRY(take_design(ctx, pool, dataset));
+    UL_TRY(take_design(ctx, arena, dataset));
     sample->y = dataset->outcome.response.values;
     sample->z = dataset->treatment.response.values;
     if (dataset->people <= sample->columns + 1)
@@ -147,9 +148,9 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *s
             : 1.0;
     if (spec->datasets_made++ == 0)
         UL_TRY(ul_warn_of_traps(ctx, spec, &used, expansion.most_levels, dataset));
-    UL_TRY(take_limits(ctx, pool, &expansion, dataset));
-    UL_TRY(ul_standardise(ctx, pool, dataset));
-    UL_TRY(ul_add_extras(ctx, pool, spec, &used, &expansion, dataset));
-    return refits_unweighted ? ul_add_unweighted(ctx, pool, spec, &all_rows, &used, dataset)
+    UL_TRY(take_limits(ctx, arena, &expansion, dataset));
+    UL_TRY(ul_standardise(ctx, arena, dataset));
+    UL_TRY(ul_add_extras(ctx, arena, spec, &used, &expansion, dataset));
+    return refits_unweighted ? ul_add_unweighted(ctx, arena, spec, &all_rows, &used, dataset)
                              : UNLURK_OK;
 }

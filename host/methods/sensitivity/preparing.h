@@ -4,5 +4,5 @@
 #include "host/methods/sensitivity/model_spec.h"
 
 /* Settles the spec's families if they were open. The dataset keeps nothing of the table. */
-unlurk_status ul_dataset_of(unlurk_context *ctx, ul_pool *pool, ul_model_spec *spec,
+unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
                             const ul_table *table, ul_dataset *dataset);

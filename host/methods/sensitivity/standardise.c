@@ -112,13 +112,13 @@ static unlurk_status start_outcome(unlurk_context *ctx, ul_dataset *dataset, con
     return UNLURK_OK;
 }
 
-unlurk_status ul_standardise(unlurk_context *ctx, ul_pool *pool, ul_dataset *dataset) {
+unlurk_status ul_standardise(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset) {
     ul_system *system = &dataset->system;
     const ul_sample *sample = &system->sample;
     UL_SCRATCH(scratch);
     double *constant = NULL;
-    UL_NEW(ctx, pool, system->ordinary, ul_theta_size(sample));
-    UL_NEW(ctx, pool, constant, sample->columns);
+    UL_NEW(ctx, arena, system->ordinary, ul_theta_size(sample));
+    UL_NEW(ctx, arena, constant, sample->columns);
     system->constant = constant;
     ul_constant_in_basis(ctx, &dataset->design, sample->weight, constant);
     if (sample->offset && ul_is_binary(sample->outcome))

@@ -4,4 +4,4 @@
 #include "host/methods/sensitivity/dataset.h"
 
 /* Scales the Gaussian parts and sets the starting values, by least squares. */
-unlurk_status ul_standardise(unlurk_context *ctx, ul_pool *pool, ul_dataset *dataset);
+unlurk_status ul_standardise(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset);

@@ -12,8 +12,8 @@
 unlurk_status ul_study_begin(unlurk_context *ctx, const unlurk_options *options, ul_study *study) {
     *study = (ul_study){
         .ctx = ctx, .options = options, .level = ul_option_number(options, UL_OPT_LEVEL)};
-    UL_TRY(ul_read_model_spec(ctx, &study->pool, options, &study->spec));
-    return ul_read_law(ctx, &study->pool, options, &study->law);
+    UL_TRY(ul_read_model_spec(ctx, &study->arena, options, &study->spec));
+    return ul_read_law(ctx, &study->arena, options, &study->law);
 }
 
 static bool same_coding(const ul_part *a, const ul_part *b) {
@@ -23,12 +23,12 @@ static bool same_coding(const ul_part *a, const ul_part *b) {
 
 static unlurk_status add_tables(ul_study *study, const ul_tables *tables) {
     unlurk_context *ctx = study->ctx;
-    UL_NEW(ctx, &study->pool, study->datasets, tables->count);
+    UL_NEW(ctx, &study->arena, study->datasets, tables->count);
     for (study->count = 0; study->count < tables->count; study->count++) {
         const ul_table *table = &tables->tables[study->count];
         ul_dataset *dataset = &study->datasets[study->count], *first = study->datasets;
         UL_TRY(ul_progress(ctx, "preparing", study->count, tables->count));
-        UL_TRY(ul_dataset_of(ctx, &study->pool, &study->spec, table, dataset));
+        UL_TRY(ul_dataset_of(ctx, &study->arena, &study->spec, table, dataset));
         if (!ul_frequency_column(study->options) && table->rows != tables->tables->rows)
             return UL_BAD_DATA(ctx,
                                "%s has %zu rows but %s has %zu; several tables must be imputations "
@@ -65,10 +65,10 @@ static unlurk_status copy_dataset(ul_study *copy, const ul_dataset *dataset, siz
     *out = *dataset;
     if (rows < dataset->system.sample.rows) {
         out->rows = out->people = ul_shard_count(copy->ctx, rows);
-        return ul_subsample(copy->ctx, &copy->pool, &dataset->system, rows, &out->system);
+        return ul_subsample(copy->ctx, &copy->arena, &dataset->system, rows, &out->system);
     }
     const size_t size = ul_theta_size(&dataset->system.sample);
-    UL_NEW(copy->ctx, &copy->pool, out->system.ordinary, size);
+    UL_NEW(copy->ctx, &copy->arena, out->system.ordinary, size);
     memcpy(out->system.ordinary, dataset->system.ordinary, size * sizeof(double));
     return UNLURK_OK;
 }
@@ -81,7 +81,7 @@ unlurk_status ul_study_copy(const ul_study *study, size_t rows, const char *back
                        .law = study->law,
                        .level = study->level,
                        .count = study->count};
-    UL_NEW(study->ctx, &copy->pool, copy->datasets, study->count);
+    UL_NEW(study->ctx, &copy->arena, copy->datasets, study->count);
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(copy_dataset(copy, &study->datasets[m], rows, &copy->datasets[m]));
     return ul_study_start(copy, backend, 1);
@@ -160,7 +160,7 @@ unlurk_status ul_study_open(ul_study *study, const unlurk_data *data, size_t pro
 
 void ul_study_close(ul_study *study) {
     ul_engine_close(&study->engine);
-    ul_pool_clear(&study->pool);
+    ul_arena_clear(&study->arena);
 }
 
 ul_strength ul_unit_strength(const ul_study *study) {

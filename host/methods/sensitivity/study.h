@@ -9,7 +9,7 @@
 typedef struct {
     unlurk_context *ctx;
     const unlurk_options *options;
-    ul_pool pool;
+    ul_arena arena;
     ul_model_spec spec;
     ul_law law;
     double level;

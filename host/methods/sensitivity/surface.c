@@ -61,7 +61,7 @@ static size_t sort_and_count_values(region wanted, ordering order) {
 
 /* Both halves get the middle line, so that no gap is left between their patches. The weaker is the
  * smoother, and comes last so as to be tried first. */
-static unlurk_status halve(unlurk_context *ctx, ul_pool *pool, region whole,
+static unlurk_status halve(unlurk_context *ctx, ul_arena *arena, region whole,
                            ul_patch_verdict verdict, region halves[2]) {
     const size_t gammas = sort_and_count_values(whole, by_gamma),
                  deltas = sort_and_count_values(whole, by_delta);
@@ -78,7 +78,7 @@ static unlurk_status halve(unlurk_context *ctx, ul_pool *pool, region whole,
         begin = end = begin == 0 ? end : begin;
     halves[0] = (region){whole.c, end};
     halves[1].count = whole.count - begin;
-    UL_NEW(ctx, pool, halves[1].c, halves[1].count);
+    UL_NEW(ctx, arena, halves[1].c, halves[1].count);
     memcpy(halves[1].c, whole.c + begin, halves[1].count * sizeof *whole.c);
     const ul_strength low = whole.c[0], high = whole.c[whole.count - 1];
     if (order == by_gamma ? fabs(low.gamma) < fabs(high.gamma)
@@ -99,13 +99,13 @@ static unlurk_status lay_patch(ul_surface *surface, const ul_law *law, region wa
         (frame.from.gamma == frame.to.gamma && frame.from.delta == frame.to.delta))
         return UNLURK_OK;
     ul_patch *patch = NULL;
-    UL_NEW(study->ctx, &study->pool, patch, 1);
+    UL_NEW(study->ctx, &study->arena, patch, 1);
     patch->frame = frame;
-    UL_TRY(ul_fit_patch(study, &study->pool, (size_t)(NODES_FOR_A_POINT * (double)wanted.count),
+    UL_TRY(ul_fit_patch(study, &study->arena, (size_t)(NODES_FOR_A_POINT * (double)wanted.count),
                         patch, verdict));
     if (*verdict != UL_PATCH_HOLDS) {
         *wasted += patch->interpolant.count;
-        ul_release(&study->pool, patch);
+        ul_release(&study->arena, patch);
         return UNLURK_OK;
     }
     patch->next = surface->patches;
@@ -150,7 +150,7 @@ unlurk_status ul_cover(ul_surface *surface, const ul_estimate *points, size_t co
     return UNLURK_OK;
 }
 
-unlurk_status ul_read_surface(const ul_surface *surface, ul_pool *pool, ul_estimate *points,
+unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_estimate *points,
                               size_t count, bool in_full, const char *stage) {
     ul_study *study = surface->study;
     UL_SCRATCH(scratch);
@@ -160,12 +160,12 @@ unlurk_status ul_read_surface(const ul_surface *surface, ul_pool *pool, ul_estim
     for (ul_estimate *point = points; point < points + count; point++) {
         point->patch = patch_holding(surface, point);
         if (point->patch)
-            UL_TRY(ul_read_patch(study, pool, point->patch, point));
+            UL_TRY(ul_read_patch(study, arena, point->patch, point));
         else
             others[other_count++] = *point;
     }
     UL_TRY(
-        (in_full ? ul_estimate_all : ul_solve_estimates)(study, pool, others, other_count, stage));
+        (in_full ? ul_estimate_all : ul_solve_estimates)(study, arena, others, other_count, stage));
     for (size_t i = 0, next = 0; i < count; i++)
         if (!points[i].patch)
             points[i] = others[next++];

@@ -5,7 +5,7 @@
 
 typedef struct {
     ul_study *study;
-    ul_patch *patches; /* in the study's pool */
+    ul_patch *patches; /* in the study's arena */
     double error;      /* the largest that a check of theirs found, in standard errors */
 } ul_surface;
 
@@ -15,7 +15,7 @@ unlurk_status ul_cover(ul_surface *surface, const ul_estimate *points, size_t co
 
 /* Interpolates the points that lie on a patch, and solves the others: with their variances and
  * intervals if `in_full`. */
-unlurk_status ul_read_surface(const ul_surface *surface, ul_pool *pool, ul_estimate *points,
+unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_estimate *points,
                               size_t count, bool in_full, const char *stage);
 
 /* Adds "interpolation_error". */

@@ -15,14 +15,14 @@ typedef struct {
     const double *unweighted_here; /* its coefficients in the weighted basis */
 } indexes;
 
-static unlurk_status fit_unweighted(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+static unlurk_status fit_unweighted(unlurk_context *ctx, ul_arena *arena, const ul_dataset *dataset,
                                     ul_family family, indexes *made) {
     const ul_unweighted *model = dataset->unweighted;
     const ul_matrix *q = &model->design.q;
     const ul_glm glm = ul_glm_on(q, family, model->z, model->frequency, model->pinned);
     UL_SCRATCH(scratch);
     ul_glm_fit fit;
-    UL_TRY(ul_start_glm(ctx, pool, &glm, &fit));
+    UL_TRY(ul_start_glm(ctx, arena, &glm, &fit));
     memcpy(fit.is_free, model->is_free, q->columns);
     UL_TRY(ul_fit_glm(ctx, &glm, &fit));
     if (!fit.converged) {
@@ -34,7 +34,7 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_pool *pool, const ul
     }
     double *on_own_rows = NULL, *here = NULL;
     UL_NEW(ctx, &scratch, on_own_rows, dataset->design.q.rows);
-    UL_NEW(ctx, pool, here, ul_width(&dataset->design.q));
+    UL_NEW(ctx, arena, here, ul_width(&dataset->design.q));
     ul_predict(ctx, q, fit.coefficients, 1, fit.index);
     for (size_t i = 0; i < dataset->design.q.rows; i++)
         on_own_rows[i] = fit.index[model->row_of[i]];
@@ -45,10 +45,10 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_pool *pool, const ul
                                          .frequency = model->counts,
                                          .pinned = model->pinned,
                                          .coefficients = fit.coefficients};
-    return ul_prepare_index(ctx, pool, &made->unweighted);
+    return ul_prepare_index(ctx, arena, &made->unweighted);
 }
 
-static unlurk_status find_indexes(unlurk_context *ctx, ul_pool *pool, const ul_dataset *dataset,
+static unlurk_status find_indexes(unlurk_context *ctx, ul_arena *arena, const ul_dataset *dataset,
                                   ul_ordinary_fit fit, ul_family family, indexes *made) {
     const ul_sample *sample = &dataset->system.sample;
     const ul_fitted_index both = {
@@ -58,9 +58,9 @@ static unlurk_status find_indexes(unlurk_context *ctx, ul_pool *pool, const ul_d
     made->outcome.coefficients = fit.outcome;
     made->treatment.pinned = sample->pinned_z;
     made->treatment.coefficients = fit.treatment;
-    UL_TRY(ul_prepare_index(ctx, pool, &made->outcome));
-    UL_TRY(ul_prepare_index(ctx, pool, &made->treatment));
-    return dataset->unweighted ? fit_unweighted(ctx, pool, dataset, family, made) : UNLURK_OK;
+    UL_TRY(ul_prepare_index(ctx, arena, &made->outcome));
+    UL_TRY(ul_prepare_index(ctx, arena, &made->treatment));
+    return dataset->unweighted ? fit_unweighted(ctx, arena, dataset, family, made) : UNLURK_OK;
 }
 
 static bool weights_balance(const indexes *all, size_t count) {
@@ -127,7 +127,7 @@ unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
                                 ul_yardsticks *found) {
     unlurk_context *ctx = study->ctx;
     *found = (ul_yardsticks){.groups = groups};
-    UL_NEW(ctx, &study->pool, found->strengths, groups->count);
+    UL_NEW(ctx, &study->arena, found->strengths, groups->count);
     if (groups->count == 0 || ul_width(&study->datasets->design.q) == 0)
         return UNLURK_OK;
     UL_SCRATCH(scratch);

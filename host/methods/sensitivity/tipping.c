@@ -119,7 +119,7 @@ static unlurk_status scout(const ul_study *study, const ul_estimate *ordinary,
     UL_STUDY(part);
     ul_estimate own = {.law = &study->law};
     UL_TRY(ul_study_copy(study, study->engine.systems[pilot].sample.rows, "cpu", &part));
-    UL_TRY(ul_estimate_all(&part, &part.pool, &own, 1, NULL));
+    UL_TRY(ul_estimate_all(&part, &part.arena, &own, 1, NULL));
     if (own.status != UL_ROOT_OK)
         return UNLURK_OK;
     ul_prober prober = ul_prober_on((ul_surface){.study = &part}, ordinary);
@@ -154,7 +154,7 @@ unlurk_status ul_find_tipping(ul_study *study, double worst, ul_tipping *tipping
     *tipping = (ul_tipping){
         .ordinary.law = &study->law, .unit = ul_unit_strength(study), .parametric = study->law};
     tipping->parametric.alpha = INFINITY;
-    UL_TRY(ul_estimate_all(study, &study->pool, &tipping->ordinary, 1, "fitting"));
+    UL_TRY(ul_estimate_all(study, &study->arena, &tipping->ordinary, 1, "fitting"));
     if (tipping->ordinary.status != UL_ROOT_OK)
         return UL_FAIL(ctx, UNLURK_ERR_NUMERIC,
                        "the estimating equations are singular at c = 0; try a larger --alpha");
@@ -186,7 +186,7 @@ unlurk_status ul_adverse_grid(ul_study *study, const ul_tipping *tipping, const 
     UL_SCRATCH(scratch);
     double none = 0.0, *strengths = NULL;
     ul_setting lists[3] = {{.count = side}, {.count = side}, {.count = 1, .numbers = &none}};
-    UL_NEW(study->ctx, &study->pool, strengths, side);
+    UL_NEW(study->ctx, &study->arena, strengths, side);
     UL_NEW(study->ctx, &scratch, lists[0].numbers, side);
     UL_NEW(study->ctx, &scratch, lists[1].numbers, side);
     for (size_t i = 0; i < side; i++) {
@@ -194,7 +194,7 @@ unlurk_status ul_adverse_grid(ul_study *study, const ul_tipping *tipping, const 
         lists[0].numbers[i] = ul_on_diagonal(tipping, strengths[i]).gamma;
         lists[1].numbers[i] = ul_on_diagonal(tipping, strengths[i]).delta;
     }
-    UL_TRY(ul_grid_of(study->ctx, &study->pool, lists, diagonal, law, grid));
+    UL_TRY(ul_grid_of(study->ctx, &study->arena, lists, diagonal, law, grid));
     grid->strengths = diagonal ? strengths : NULL;
     return UNLURK_OK;
 }

@@ -29,8 +29,8 @@ struct ul_simulation {
 size_t ul_sample_table_count(const ul_simulation *design);
 ul_generator ul_sample_generator(const unlurk_options *options, size_t replicate);
 
-/* Sample number `replicate` of a design. Its tables live in `pool`. */
-unlurk_status ul_draw_sample(unlurk_context *ctx, ul_pool *pool, const ul_simulation *design,
+/* Sample number `replicate` of a design. Its tables live in `arena`. */
+unlurk_status ul_draw_sample(unlurk_context *ctx, ul_arena *arena, const ul_simulation *design,
                              const unlurk_options *options, size_t replicate,
                              ul_table tables[UL_MAX_DESIGN_TABLES]);
 

@@ -11,10 +11,10 @@ static const struct {
                   {"att", UL_ATT *UL_SCALES},
                   {"atc", UL_ATC *UL_SCALES}};
 
-unlurk_status ul_start_lower_limits(unlurk_context *ctx, ul_pool *pool, size_t count,
+unlurk_status ul_start_lower_limits(unlurk_context *ctx, ul_arena *arena, size_t count,
                                     ul_lower_limits *limits) {
     limits->count = count;
-    UL_NEW(ctx, pool, limits->values, UL_COUNT(QUANTITIES) * count);
+    UL_NEW(ctx, arena, limits->values, UL_COUNT(QUANTITIES) * count);
     for (size_t i = 0; i < UL_COUNT(QUANTITIES) * count; i++)
         limits->values[i] = NAN;
     return UNLURK_OK;

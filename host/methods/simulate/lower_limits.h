@@ -8,7 +8,7 @@ typedef struct {
     size_t count;
 } ul_lower_limits;
 
-unlurk_status ul_start_lower_limits(unlurk_context *ctx, ul_pool *pool, size_t count,
+unlurk_status ul_start_lower_limits(unlurk_context *ctx, ul_arena *arena, size_t count,
                                     ul_lower_limits *limits);
 
 /* The study's datasets are the samples from number `first` on. */

@@ -88,21 +88,21 @@ static unlurk_status begin_study(unlurk_context *ctx, const ul_simulation *desig
         .intercept = design->draw_row == worst_u,
         .families = {design->draw_row == gaussian_y ? UL_GAUSSIAN : UL_LOGIT, UL_LOGIT}};
     ul_terms all = {0};
-    UL_TRY(ul_parse_terms(ctx, &study->pool, "covariates", design->columns[0], &all));
-    UL_TRY(ul_want_terms(ctx, &study->pool, &spec->wanted, &all));
+    UL_TRY(ul_parse_terms(ctx, &study->arena, "covariates", design->columns[0], &all));
+    UL_TRY(ul_want_terms(ctx, &study->arena, &spec->wanted, &all));
     spec->covariates = (ul_terms){all.terms, Z};
-    return ul_read_law(ctx, &study->pool, options, &study->law);
+    return ul_read_law(ctx, &study->arena, options, &study->law);
 }
 
 /* A sample that is unusable, say with a constant outcome, is left out and counts as failed. */
 static unlurk_status add_replicates(ul_study *study, const ul_simulation *design, size_t first,
                                     size_t count) {
-    UL_NEW(study->ctx, &study->pool, study->datasets, count);
+    UL_NEW(study->ctx, &study->arena, study->datasets, count);
     for (size_t r = first; r < first + count; r++) {
         UL_SCRATCH(scratch);
         ul_table tables[UL_MAX_DESIGN_TABLES];
         UL_TRY(ul_draw_sample(study->ctx, &scratch, design, study->options, r, tables));
-        const unlurk_status status = ul_dataset_of(study->ctx, &study->pool, &study->spec, tables,
+        const unlurk_status status = ul_dataset_of(study->ctx, &study->arena, &study->spec, tables,
                                                    &study->datasets[study->count]);
         if (status != UNLURK_ERR_DATA)
             UL_TRY(status);
@@ -132,7 +132,7 @@ static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *de
     UL_TRY(ul_study_start(&study, ul_option_text(options, UL_OPT_BACKEND),
                           ul_option_count(options, UL_OPT_REPLICATES) / study.count));
     ul_estimate estimate = {.law = &study.law, .c = {design->parameter, design->parameter, 0.0}};
-    UL_TRY(ul_solve_estimates(&study, &study.pool, &estimate, 1, NULL));
+    UL_TRY(ul_solve_estimates(&study, &study.arena, &estimate, 1, NULL));
     UL_TRY(ul_measure_variances(&study, &estimate, 1));
     for (size_t r = 0; r < study.count; r++) {
         if (estimate.roots[r].status != UL_ROOT_OK || !isfinite(estimate.variances[r]))

@@ -83,14 +83,14 @@ static unlurk_status sum_over_nodes(unlurk_context *ctx, const variances *of, no
 }
 
 /* g = h - mu */
-static unlurk_status centre_instrument(unlurk_context *ctx, ul_pool *pool, const variances *of,
+static unlurk_status centre_instrument(unlurk_context *ctx, ul_arena *arena, const variances *of,
                                        ul_tsiv_equations *equations) {
     const size_t rows = equations->study->rows;
     UL_SCRATCH(scratch);
     node_sums *sums = NULL;
     UL_NEW(ctx, &scratch, sums, rows);
     if (!equations->e->logistic)
-        UL_NEW(ctx, pool, equations->g_by_variance, rows);
+        UL_NEW(ctx, arena, equations->g_by_variance, rows);
     UL_TRY(sum_over_nodes(ctx, of, sums));
     double *const slopes[] = {equations->g_by_index, equations->g_by_variance};
     for (size_t i = 0; i < rows; i++) {
@@ -111,7 +111,7 @@ static double mean_square(const double *weight, size_t first, size_t end, const 
     return sum / (double)(end - first);
 }
 
-unlurk_status ul_tsiv_make_efficient(const ul_tsiv_sample *sample, ul_pool *pool,
+unlurk_status ul_tsiv_make_efficient(const ul_tsiv_sample *sample, ul_arena *arena,
                                      ul_tsiv_equations *equations) {
     const ul_tsiv_study *study = sample->study;
     const double *h = equations->h->fitted;
@@ -134,5 +134,5 @@ unlurk_status ul_tsiv_make_efficient(const ul_tsiv_sample *sample, ul_pool *pool
         return UNLURK_OK;
     equations->variance =
         mean_square(sample->weight, 0, study->rows, study->z, equations->e->fitted);
-    return centre_instrument(sample->ctx, pool, &of, equations);
+    return centre_instrument(sample->ctx, arena, &of, equations);
 }

@@ -4,5 +4,5 @@
 #include "host/methods/tsiv/equations.h"
 
 /* Replaces w and g in the solved equations of dr or tr. */
-unlurk_status ul_tsiv_make_efficient(const ul_tsiv_sample *sample, ul_pool *pool,
+unlurk_status ul_tsiv_make_efficient(const ul_tsiv_sample *sample, ul_arena *arena,
                                      ul_tsiv_equations *equations);

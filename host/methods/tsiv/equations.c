@@ -54,7 +54,7 @@ static void fill_rows(const void *task, ul_rows block) {
     }
 }
 
-unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_pool *pool,
+unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_arena *arena,
                                    ul_tsiv_equations *self) {
     unlurk_context *ctx = sample->ctx;
     const ul_tsiv_study *study = self->study;
@@ -67,7 +67,7 @@ unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_pool *pool,
     UL_TRY(ul_new_matrix(ctx, &scratch, study->rows, size, &task.regression.instruments));
     UL_TRY(
         ul_run_pass(ctx, (ul_pass){.rows = study->rows, .visit = fill_rows, .task = &task}, NULL));
-    UL_TRY(ul_regress(ctx, pool, task.regression, &self->solution));
+    UL_TRY(ul_regress(ctx, arena, task.regression, &self->solution));
     if (self->solution.state != UL_FIT_SOLVED || !isfinite(*self->solution.added))
         return UL_BAD_DATA(ctx,
                            "the effect is not identified: beyond the outcome terms, '%s' does not "
@@ -76,28 +76,28 @@ unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_pool *pool,
     return UNLURK_OK;
 }
 
-unlurk_status ul_tsiv_solve_plain(ul_tsiv_sample *sample, ul_pool *pool,
+unlurk_status ul_tsiv_solve_plain(ul_tsiv_sample *sample, ul_arena *arena,
                                   ul_tsiv_estimator estimator, ul_tsiv_equations *equations) {
     const ul_tsiv_study *study = sample->study;
     *equations = (ul_tsiv_equations){.study = study, .estimator = estimator};
     UL_TRY(choose_models(sample, equations));
-    UL_NEW(sample->ctx, pool, equations->g, study->rows);
-    UL_NEW(sample->ctx, pool, equations->w, study->rows);
-    UL_NEW(sample->ctx, pool, equations->g_by_index, equations->e ? study->rows : 0);
+    UL_NEW(sample->ctx, arena, equations->g, study->rows);
+    UL_NEW(sample->ctx, arena, equations->w, study->rows);
+    UL_NEW(sample->ctx, arena, equations->g_by_index, equations->e ? study->rows : 0);
     for (size_t i = 0; i < study->rows; i++) {
         equations->w[i] = 1.0;
         equations->g[i] = study->z[i] - (equations->e ? equations->e->fitted[i] : 0.0);
         if (equations->e)
             equations->g_by_index[i] = ul_tsiv_slope(equations->e, i);
     }
-    return ul_tsiv_solve_linear(sample, pool, equations);
+    return ul_tsiv_solve_linear(sample, arena, equations);
 }
 
-unlurk_status ul_tsiv_spread(unlurk_context *ctx, ul_pool *pool, const ul_tsiv_study *study,
+unlurk_status ul_tsiv_spread(unlurk_context *ctx, ul_arena *arena, const ul_tsiv_study *study,
                              const double *tau, double **of_m, double **of_l) {
     const ul_matrix *m = ul_tsiv_design(study, UL_TSIV_MODIFIERS);
-    UL_NEW(ctx, pool, *of_m, study->rows);
-    UL_NEW(ctx, pool, *of_l, study->rows);
+    UL_NEW(ctx, arena, *of_m, study->rows);
+    UL_NEW(ctx, arena, *of_l, study->rows);
     ul_predict(ctx, m, tau, 1, *of_m);
     ul_predict(ctx, ul_tsiv_design(study, UL_TSIV_OUTCOME), tau + m->columns, 1, *of_l);
     return UNLURK_OK;

@@ -32,11 +32,11 @@ static inline double ul_tsiv_fitted_h(const ul_tsiv_equations *equations, size_t
 
 /* Solves with unit weights and Z as the instrument, as for dr in place of dr_eff. Fails with
  * UNLURK_ERR_NUMERIC if a working model does, and with UNLURK_ERR_DATA if J is singular. */
-unlurk_status ul_tsiv_solve_plain(ul_tsiv_sample *sample, ul_pool *pool,
+unlurk_status ul_tsiv_solve_plain(ul_tsiv_sample *sample, ul_arena *arena,
                                   ul_tsiv_estimator estimator, ul_tsiv_equations *equations);
 
 /* Solves again, with the equations' present g and w. */
-unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_pool *pool,
+unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_arena *arena,
                                    ul_tsiv_equations *self);
 
 /* For each row, `load` . rho at a given tau. With a row of J's inverse, that is its influence on an
@@ -45,5 +45,5 @@ unlurk_status ul_tsiv_influence(unlurk_context *ctx, const ul_tsiv_equations *eq
                                 const double *load, const double *tau, double *influence);
 
 /* m . the first part of `tau`, and l . the rest, for each row. */
-unlurk_status ul_tsiv_spread(unlurk_context *ctx, ul_pool *pool, const ul_tsiv_study *study,
+unlurk_status ul_tsiv_spread(unlurk_context *ctx, ul_arena *arena, const ul_tsiv_study *study,
                              const double *tau, double **of_m, double **of_l);

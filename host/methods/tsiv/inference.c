@@ -75,11 +75,11 @@ unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equatio
     return UNLURK_OK;
 }
 
-unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_pool *pool, ul_tsiv_estimator estimator,
+unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_arena *arena, ul_tsiv_estimator estimator,
                             ul_tsiv_equations *equations) {
-    UL_TRY(ul_tsiv_solve_plain(sample, pool, estimator, equations));
+    UL_TRY(ul_tsiv_solve_plain(sample, arena, estimator, equations));
     if (estimator < UL_TSIV_DR_EFF)
         return UNLURK_OK;
-    UL_TRY(ul_tsiv_make_efficient(sample, pool, equations));
-    return ul_tsiv_solve_linear(sample, pool, equations);
+    UL_TRY(ul_tsiv_make_efficient(sample, arena, equations));
+    return ul_tsiv_solve_linear(sample, arena, equations);
 }

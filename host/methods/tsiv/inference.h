@@ -6,7 +6,7 @@
 #include "host/methods/tsiv/equations.h"
 
 /* Solves any estimator's equations, and fails as ul_tsiv_solve_plain() does. */
-unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_pool *pool, ul_tsiv_estimator estimator,
+unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_arena *arena, ul_tsiv_estimator estimator,
                             ul_tsiv_equations *equations);
 
 /* The effect where the modifiers are 0, and then its slopes, in the user's units. */

@@ -25,14 +25,14 @@ static ul_tsiv_model model_of(const ul_tsiv_study *study, ul_tsiv_model_name nam
 static unlurk_status fit_model(const ul_tsiv_sample *sample, ul_tsiv_model *model) {
     const size_t rows = model->x.rows - model->first;
     UL_TRY(
-        ul_regress(sample->ctx, sample->pool,
+        ul_regress(sample->ctx, sample->arena,
                    (ul_regression){.y = ul_as_matrix(model->y + model->first, rows, 1),
                                    .x = ul_some_rows(&model->x, model->first, rows),
                                    .weight = sample->weight ? sample->weight + model->first : NULL,
                                    .logit = model->logistic,
                                    .most_steps = MOST_STEPS},
                    &model->coefficients));
-    UL_NEW(sample->ctx, sample->pool, model->fitted, model->x.rows);
+    UL_NEW(sample->ctx, sample->arena, model->fitted, model->x.rows);
     ul_predict(sample->ctx, &model->x, model->coefficients.baseline, 1, model->fitted);
     for (size_t i = 0; model->logistic && i < model->x.rows; i++)
         model->fitted[i] = ul_expit(model->fitted[i]);

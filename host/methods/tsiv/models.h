@@ -19,12 +19,12 @@ typedef struct {
     size_t first; /* It is fitted to the rows from here on. */
     bool logistic;
     ul_coefficients coefficients;
-    double *fitted; /* by pooled row */
+    double *fitted; /* by joined row */
 } ul_tsiv_model;
 
 typedef struct {
     unlurk_context *ctx;
-    ul_pool *pool;
+    ul_arena *arena;
     const ul_tsiv_study *study;
     const double *weight; /* NULL, or of a resample */
     ul_tsiv_model models[UL_TSIV_MODELS];

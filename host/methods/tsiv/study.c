@@ -1,16 +1,16 @@
 #include "host/methods/tsiv/study.h"
-#include "host/methods/tsiv/pooling.h"
+#include "host/methods/tsiv/concatenation.h"
 #include "host/model/rows.h"
 
 /* The first two are also the numbers of the files that hold them. */
 enum { OUTCOME, TREATMENT, INSTRUMENT, ROLES };
 
-static unlurk_status read_instrument(unlurk_context *ctx, ul_pool *pool,
+static unlurk_status read_instrument(unlurk_context *ctx, ul_arena *arena,
                                      const unlurk_options *options, ul_wanted *shared,
                                      ul_role *role) {
     const char *text = ul_option_text(options, UL_OPT_INSTRUMENT);
     ul_terms terms = {0};
-    UL_TRY(ul_parse_terms(ctx, pool, "instrument", text, &terms));
+    UL_TRY(ul_parse_terms(ctx, arena, "instrument", text, &terms));
     if (terms.count == 0)
         return UL_BAD_CALL(ctx, "--instrument is missing; name its column");
     if (terms.count > 1)
@@ -24,10 +24,10 @@ static unlurk_status read_instrument(unlurk_context *ctx, ul_pool *pool,
                            "--instrument is '%s'; name a column, and put its powers and products "
                            "in --treatment-terms",
                            text);
-    return ul_want_column(ctx, pool, shared, role->piece.column, false);
+    return ul_want_column(ctx, arena, shared, role->piece.column, false);
 }
 
-static unlurk_status add_modifiers(unlurk_context *ctx, ul_pool *pool, const ul_terms *modifiers,
+static unlurk_status add_modifiers(unlurk_context *ctx, ul_arena *arena, const ul_terms *modifiers,
                                    ul_terms *covariates) {
     for (const ul_term *modifier = modifiers->terms; modifier < modifiers->terms + modifiers->count;
          modifier++) {
@@ -36,7 +36,7 @@ static unlurk_status add_modifiers(unlurk_context *ctx, ul_pool *pool, const ul_
             at++;
         if (at < covariates->count)
             continue;
-        UL_GROW(ctx, pool, covariates->terms, covariates->count + 1);
+        UL_GROW(ctx, arena, covariates->terms, covariates->count + 1);
         covariates->terms[covariates->count++] = *modifier;
     }
     return UNLURK_OK;
@@ -46,7 +46,7 @@ static bool may_use_instrument(size_t list) {
     return list == UL_TSIV_TREATMENT || list == UL_TSIV_SAMPLE;
 }
 
-static unlurk_status read_lists(unlurk_context *ctx, ul_pool *pool, const unlurk_options *options,
+static unlurk_status read_lists(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                 const ul_piece *instrument, ul_wanted *shared,
                                 ul_working_model *lists) {
     static const ul_option OPTIONS[] = {[UL_TSIV_OUTCOME] = UL_OPT_OUTCOME_TERMS,
@@ -55,13 +55,13 @@ static unlurk_status read_lists(unlurk_context *ctx, ul_pool *pool, const unlurk
                                         [UL_TSIV_INSTRUMENT] = UL_OPT_INSTRUMENT_TERMS};
     ul_working_model *covariates = &lists[UL_TSIV_COVARIATES],
                      *modifiers = &lists[UL_TSIV_MODIFIERS];
+    UL_TRY(ul_read_model_terms(ctx, arena, options, UL_OPT_COVARIATES, NULL, NULL, shared,
+                               covariates));
     UL_TRY(
-        ul_read_model_terms(ctx, pool, options, UL_OPT_COVARIATES, NULL, NULL, shared, covariates));
-    UL_TRY(
-        ul_read_model_terms(ctx, pool, options, UL_OPT_MODIFIERS, NULL, NULL, shared, modifiers));
-    UL_TRY(add_modifiers(ctx, pool, &modifiers->terms, &covariates->terms));
+        ul_read_model_terms(ctx, arena, options, UL_OPT_MODIFIERS, NULL, NULL, shared, modifiers));
+    UL_TRY(add_modifiers(ctx, arena, &modifiers->terms, &covariates->terms));
     for (size_t list = UL_TSIV_OUTCOME; list <= UL_TSIV_INSTRUMENT; list++)
-        UL_TRY(ul_read_model_terms(ctx, pool, options, OPTIONS[list],
+        UL_TRY(ul_read_model_terms(ctx, arena, options, OPTIONS[list],
                                    may_use_instrument(list) ? instrument : NULL, &covariates->terms,
                                    shared, &lists[list]));
     return UNLURK_OK;
@@ -85,20 +85,20 @@ static unlurk_status read_files(ul_correction *correction, const ul_request *req
                                 const ul_role *roles, const ul_working_model *lists,
                                 const ul_wanted *shared, ul_table tables[2]) {
     unlurk_context *ctx = correction->ctx;
-    ul_pool *pool = &correction->pool;
+    ul_arena *arena = &correction->arena;
     for (size_t t = 0; t < 2; t++) {
         ul_wanted wanted = {0};
         ul_table loaded;
-        UL_TRY(ul_want_column(ctx, pool, &wanted, roles[t].piece.column, false));
+        UL_TRY(ul_want_column(ctx, arena, &wanted, roles[t].piece.column, false));
         for (const ul_wanted_column *column = shared->columns;
              column < shared->columns + shared->count; column++)
-            UL_TRY(ul_want_column(ctx, pool, &wanted, column->name, column->as_labels));
-        UL_TRY(ul_load_table(ctx, pool, request->data, t, request->options, &wanted, &loaded));
+            UL_TRY(ul_want_column(ctx, arena, &wanted, column->name, column->as_labels));
+        UL_TRY(ul_load_table(ctx, arena, request->data, t, request->options, &wanted, &loaded));
         if (!loaded.reading)
             loaded.source = t == 0 ? "the primary table" : "the auxiliary table";
-        UL_TRY(ul_select_columns(ctx, pool, &loaded, &wanted, &tables[t]));
+        UL_TRY(ul_select_columns(ctx, arena, &loaded, &wanted, &tables[t]));
         UL_TRY(check_roles(ctx, &tables[t], roles, lists));
-        UL_TRY(ul_drop_incomplete(ctx, pool, &tables[t], tables[t].column_count));
+        UL_TRY(ul_drop_incomplete(ctx, arena, &tables[t], tables[t].column_count));
         correction->rows += tables[t].rows;
         correction->rows_dropped += loaded.rows - tables[t].rows;
     }
@@ -110,35 +110,35 @@ static unlurk_status read_files(ul_correction *correction, const ul_request *req
     return UNLURK_OK;
 }
 
-/* Spreads the outcome and the treatment over the pooled rows. */
+/* Spreads the outcome and the treatment over the joined rows. */
 static unlurk_status read_responses(ul_correction *correction, const ul_role *roles,
                                     const ul_table tables[2], ul_tsiv_study *study) {
     unlurk_context *ctx = correction->ctx;
-    ul_pool *pool = &correction->pool;
+    ul_arena *arena = &correction->arena;
     ul_response *const responses[] = {&correction->outcome, &correction->treatment};
     double **columns[] = {&study->y, &study->a}, scales[2];
     for (size_t t = 0; t < 2; t++) {
         const bool coded = t == TREATMENT && study->logistic_treatment;
-        UL_TRY(ul_read_response(ctx, pool, &tables[t], correction->options, &roles[t],
+        UL_TRY(ul_read_response(ctx, arena, &tables[t], correction->options, &roles[t],
                                 coded ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, responses[t]));
         scales[t] = ul_scale_to_unit(responses[t], tables[t].rows);
-        UL_NEW(ctx, pool, *columns[t], study->rows);
+        UL_NEW(ctx, arena, *columns[t], study->rows);
         memcpy(*columns[t] + t * study->primary, responses[t]->values,
                tables[t].rows * sizeof(double));
     }
     study->effect_scale = scales[OUTCOME] / scales[TREATMENT];
-    UL_NEW(ctx, pool, study->in_primary, study->rows);
+    UL_NEW(ctx, arena, study->in_primary, study->rows);
     for (size_t i = 0; i < study->primary; i++)
         study->in_primary[i] = 1.0;
     return UNLURK_OK;
 }
 
-static unlurk_status set_instrument(unlurk_context *ctx, ul_pool *pool,
+static unlurk_status set_instrument(unlurk_context *ctx, ul_arena *arena,
                                     const unlurk_options *options, const ul_role *role,
-                                    ul_table *pooled, ul_tsiv_study *study) {
+                                    ul_table *joined, ul_tsiv_study *study) {
     const bool logistic = ul_option_is(options, UL_OPT_INSTRUMENT_MODEL, "logistic");
     ul_response response;
-    UL_TRY(ul_read_response(ctx, pool, pooled, options, role,
+    UL_TRY(ul_read_response(ctx, arena, joined, options, role,
                             logistic ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, &response));
     study->binary_z = response.levels[1] != NULL;
     study->logistic_instrument =
@@ -146,10 +146,10 @@ static unlurk_status set_instrument(unlurk_context *ctx, ul_pool *pool,
     study->z_scale = ul_scale_to_unit(&response, study->rows);
     study->z_response = response;
     study->z = response.values;
-    UL_TRY(study->binary_z ? ul_recode_column(ctx, pooled, role, study->z, &study->instrument)
-                           : ul_find_column(ctx, pooled, role->piece.column, &study->instrument));
+    UL_TRY(study->binary_z ? ul_recode_column(ctx, joined, role, study->z, &study->instrument)
+                           : ul_find_column(ctx, joined, role->piece.column, &study->instrument));
     study->z_moves_treatment =
-        ul_term_using(pooled, &study->lists[UL_TSIV_TREATMENT].terms, study->instrument);
+        ul_term_using(joined, &study->lists[UL_TSIV_TREATMENT].terms, study->instrument);
     return UNLURK_OK;
 }
 
@@ -168,7 +168,7 @@ static unlurk_status check_ranks(unlurk_context *ctx, const ul_tsiv_study *study
 unlurk_status ul_tsiv_read_study(const ul_request *request, ul_correction *correction,
                                  ul_tsiv_study *study) {
     unlurk_context *ctx = correction->ctx;
-    ul_pool *pool = &correction->pool;
+    ul_arena *arena = &correction->arena;
     const unlurk_options *options = request->options;
     ul_role roles[ROLES] = {{.option = UL_OPT_OUTCOME}, {.option = UL_OPT_TREATMENT}};
     ul_wanted shared = {0};
@@ -181,19 +181,19 @@ unlurk_status ul_tsiv_read_study(const ul_request *request, ul_correction *corre
                            "with --treatment-terms",
                            ul_option_text(options, UL_OPT_TREATMENT_MODEL));
     for (size_t role = OUTCOME; role <= TREATMENT; role++)
-        UL_TRY(ul_parse_response(ctx, pool, options, roles[role].option, &roles[role].piece));
-    UL_TRY(read_instrument(ctx, pool, options, &shared, &roles[INSTRUMENT]));
-    UL_TRY(read_lists(ctx, pool, options, &roles[INSTRUMENT].piece, &shared, study->lists));
+        UL_TRY(ul_parse_response(ctx, arena, options, roles[role].option, &roles[role].piece));
+    UL_TRY(read_instrument(ctx, arena, options, &shared, &roles[INSTRUMENT]));
+    UL_TRY(read_lists(ctx, arena, options, &roles[INSTRUMENT].piece, &shared, study->lists));
     UL_TRY(check_roles(ctx, NULL, roles, study->lists));
 
-    ul_table tables[2], pooled;
+    ul_table tables[2], joined;
     UL_TRY(read_files(correction, request, roles, study->lists, &shared, tables));
-    UL_TRY(ul_pool_tables(ctx, pool, tables, &shared, &pooled));
-    study->rows = pooled.rows;
+    UL_TRY(ul_concatenate_tables(ctx, arena, tables, &shared, &joined));
+    study->rows = joined.rows;
     study->primary = tables[0].rows;
     UL_TRY(read_responses(correction, roles, tables, study));
-    UL_TRY(set_instrument(ctx, pool, options, &roles[INSTRUMENT], &pooled, study));
-    UL_TRY(ul_build_models(ctx, pool, &pooled, options, study->lists, UL_TSIV_LISTS));
+    UL_TRY(set_instrument(ctx, arena, options, &roles[INSTRUMENT], &joined, study));
+    UL_TRY(ul_build_models(ctx, arena, &joined, options, study->lists, UL_TSIV_LISTS));
     correction->covariates = study->lists[UL_TSIV_COVARIATES].terms;
     return check_ranks(ctx, study);
 }

@@ -1,4 +1,4 @@
-/* The two files of a two-sample study, pooled, and its working models. */
+/* The two files of a two-sample study, joined, and its working models. */
 #pragma once
 
 #include "host/methods/corrections/correction.h"
@@ -33,7 +33,7 @@ static inline const ul_matrix *ul_tsiv_design(const ul_tsiv_study *study, size_t
     return &study->lists[list].design.q;
 }
 
-/* Also notes its rows, roles and covariates in the correction, in whose pool it lives. */
+/* Also notes its rows, roles and covariates in the correction, in whose arena it lives. */
 unlurk_status ul_tsiv_read_study(const ul_request *request, ul_correction *correction,
                                  ul_tsiv_study *study);
 

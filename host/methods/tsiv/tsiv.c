@@ -88,7 +88,7 @@ static unlurk_status add_entries(ul_correction *correction, ul_tsiv_estimator es
         ul_name_model_column(&own->study.lists[UL_TSIV_MODIFIERS], j, &term);
         if (j > 0)
             UL_KEEP(correction->ctx, entry.term,
-                    ul_copy_text(&correction->pool, ul_text_of(&term)));
+                    ul_copy_text(&correction->arena, ul_text_of(&term)));
         if (status == UNLURK_OK)
             entry.effect = (ul_effect){found->effects[j], found->std_errors[j]};
         own->sets[correction->entry_count] = found->set;
@@ -123,7 +123,7 @@ static unlurk_status refit(unlurk_context *ctx, const void *task, const double *
                            double *values) {
     const plan *self = task;
     UL_SCRATCH(models);
-    ul_tsiv_sample sample = {.ctx = ctx, .pool = &models, .study = self->study, .weight = weight};
+    ul_tsiv_sample sample = {.ctx = ctx, .arena = &models, .study = self->study, .weight = weight};
     for (size_t e = 0; e < self->chosen.count; e++) {
         UL_SCRATCH(scratch);
         ul_tsiv_equations equations;
@@ -159,11 +159,11 @@ static unlurk_status resample(ul_correction *correction, const plan *self) {
 static unlurk_status correct(const ul_request *request, ul_correction *correction) {
     unlurk_context *ctx = correction->ctx;
     tsiv *own = NULL;
-    UL_NEW(ctx, &correction->pool, own, 1);
+    UL_NEW(ctx, &correction->arena, own, 1);
     correction->own = own;
     plan *self = &own->plan;
     *self = (plan){.study = &own->study, .level = correction->level};
-    ul_tsiv_sample sample = {.ctx = ctx, .pool = &correction->pool, .study = self->study};
+    ul_tsiv_sample sample = {.ctx = ctx, .arena = &correction->arena, .study = self->study};
     UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_companion, request->options, &self->chosen));
     UL_TRY(ul_tsiv_read_study(request, correction, &own->study));
     self->each = ul_tsiv_design(self->study, UL_TSIV_MODIFIERS)->columns;
@@ -171,7 +171,7 @@ static unlurk_status correct(const ul_request *request, ul_correction *correctio
         if (self->chosen.places[e] == UL_TSIV_TR_EFF)
             UL_TRY(check_tr_eff(ctx, self->study));
 
-    UL_NEW(ctx, &correction->pool, own->sets, self->chosen.count * self->each);
+    UL_NEW(ctx, &correction->arena, own->sets, self->chosen.count * self->each);
     UL_TRY(estimate_all(correction, self, &sample));
     UL_TRY(ul_tsiv_diagnose(correction, &sample, own->sets, &own->diagnostics));
     return resample(correction, self);

@@ -1,4 +1,4 @@
-#include "host/methods/tsiv/pooling.h"
+#include "host/methods/tsiv/concatenation.h"
 #include "host/model/factor.h"
 
 #include <stdlib.h>
@@ -25,20 +25,20 @@ static int compare_names(const void *a, const void *b) {
 }
 
 /* Matches levels by name. A number is named by its label, or else by its digits. */
-static unlurk_status unite_levels(unlurk_context *ctx, ul_pool *pool, const ul_table tables[2],
+static unlurk_status unite_levels(unlurk_context *ctx, ul_arena *arena, const ul_table tables[2],
                                   const ul_column *const parts[2], ul_column *united) {
     ul_factor factors[2];
     const char **names = NULL;
     size_t count = 0;
     for (size_t t = 0; t < 2; t++) {
-        UL_TRY(ul_factor_of(ctx, pool, parts[t], tables[t].rows, UL_MAX_FACTOR_LEVELS,
+        UL_TRY(ul_factor_of(ctx, arena, parts[t], tables[t].rows, UL_MAX_FACTOR_LEVELS,
                             UL_CASE_APART, &factors[t]));
         if (factors[t].count > UL_MAX_FACTOR_LEVELS)
             return UL_BAD_DATA(ctx,
                                "column '%s' holds text in one file, and over %d values in %s; code "
                                "it alike in both, with fewer levels",
                                united->name, UL_MAX_FACTOR_LEVELS, tables[t].source);
-        UL_GROW(ctx, pool, names, count + factors[t].count);
+        UL_GROW(ctx, arena, names, count + factors[t].count);
         memcpy(names + count, factors[t].names, factors[t].count * sizeof *names);
         count += factors[t].count;
     }
@@ -60,22 +60,23 @@ static unlurk_status unite_levels(unlurk_context *ctx, ul_pool *pool, const ul_t
     return UNLURK_OK;
 }
 
-static unlurk_status pool_column(unlurk_context *ctx, ul_pool *pool, const ul_table tables[2],
-                                 const ul_column *const parts[2], ul_column *column) {
+static unlurk_status concatenate_column(unlurk_context *ctx, ul_arena *arena,
+                                        const ul_table tables[2], const ul_column *const parts[2],
+                                        ul_column *column) {
     const bool numbers =
         !parts[0]->is_text && !parts[1]->is_text && !labels_conflict(parts[0], parts[1]);
     *column = *parts[parts[0]->level_count == 0];
     column->name = parts[0]->name;
-    UL_NEW(ctx, pool, column->values, tables[0].rows + tables[1].rows);
+    UL_NEW(ctx, arena, column->values, tables[0].rows + tables[1].rows);
     if (numbers || have_same_levels(parts[0], parts[1])) {
         for (size_t t = 0; t < 2; t++)
             memcpy(column->values + t * tables[0].rows, parts[t]->values,
                    tables[t].rows * sizeof(double));
     } else {
-        /* The pooled column gets its warnings once it is used, where --merge-case is heeded. */
+        /* The joined column gets its warnings once it is used, where --merge-case is heeded. */
         json_t *warnings = ctx->warnings;
         ctx->warnings = NULL;
-        const unlurk_status status = unite_levels(ctx, pool, tables, parts, column);
+        const unlurk_status status = unite_levels(ctx, arena, tables, parts, column);
         ctx->warnings = warnings;
         UL_TRY(status);
     }
@@ -84,21 +85,22 @@ static unlurk_status pool_column(unlurk_context *ctx, ul_pool *pool, const ul_ta
     return UNLURK_OK;
 }
 
-unlurk_status ul_pool_tables(unlurk_context *ctx, ul_pool *pool, const ul_table tables[2],
-                             const ul_wanted *wanted, ul_table *pooled) {
-    *pooled = (ul_table){.source = "the two files", .rows = tables[0].rows + tables[1].rows};
-    if (pooled->rows > UL_MAX_ROWS)
+unlurk_status ul_concatenate_tables(unlurk_context *ctx, ul_arena *arena, const ul_table tables[2],
+                                    const ul_wanted *wanted, ul_table *joined) {
+    *joined = (ul_table){.source = "the two files", .rows = tables[0].rows + tables[1].rows};
+    if (joined->rows > UL_MAX_ROWS)
         return UL_BAD_DATA(ctx, "the two files have more rows than the limit of %d", UL_MAX_ROWS);
-    UL_NEW(ctx, pool, pooled->columns, wanted->count);
+    UL_NEW(ctx, arena, joined->columns, wanted->count);
     for (size_t i = 0; i < wanted->count; i++) {
         const ul_column *parts[2] = {NULL, NULL};
         for (size_t t = 0; t < 2; t++)
             UL_TRY(ul_find_column(ctx, &tables[t], wanted->columns[i].name, &parts[t]));
         size_t at = 0;
-        while (at < pooled->column_count && pooled->columns[at].name != parts[0]->name)
+        while (at < joined->column_count && joined->columns[at].name != parts[0]->name)
             at++;
-        if (at == pooled->column_count)
-            UL_TRY(pool_column(ctx, pool, tables, parts, &pooled->columns[pooled->column_count++]));
+        if (at == joined->column_count)
+            UL_TRY(concatenate_column(ctx, arena, tables, parts,
+                                      &joined->columns[joined->column_count++]));
     }
     return UNLURK_OK;
 }

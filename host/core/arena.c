@@ -1,4 +1,4 @@
-#include "host/core/pool.h"
+#include "host/core/arena.h"
 
 #include <stdarg.h>
 #include <stdint.h>
@@ -19,10 +19,10 @@ static void prefer_huge_pages(void *memory, size_t bytes) {
         madvise((char *)memory - slack, bytes + slack, MADV_HUGEPAGE);
 }
 
-static void *link_in(ul_pool *pool, ul_allocation *allocation) {
+static void *link_in(ul_arena *arena, ul_allocation *allocation) {
     if (allocation->before)
         allocation->before->after = allocation;
-    *(allocation->after ? &allocation->after->before : &pool->last) = allocation;
+    *(allocation->after ? &allocation->after->before : &arena->last) = allocation;
     return allocation + 1;
 }
 
@@ -31,58 +31,58 @@ static bool total_bytes(size_t count, size_t size, size_t *bytes) {
            !__builtin_add_overflow(*bytes, sizeof(ul_allocation), bytes);
 }
 
-void *ul_allocate(ul_pool *pool, size_t count, size_t size) {
+void *ul_allocate(ul_arena *arena, size_t count, size_t size) {
     size_t bytes = 0;
     ul_allocation *allocation = total_bytes(count, size, &bytes) ? calloc(1, bytes) : NULL;
     if (!allocation)
         return NULL;
     prefer_huge_pages(allocation, bytes);
-    allocation->before = pool->last;
-    return link_in(pool, allocation);
+    allocation->before = arena->last;
+    return link_in(arena, allocation);
 }
 
-void *ul_reallocate(ul_pool *pool, void *memory, size_t count, size_t size) {
+void *ul_reallocate(ul_arena *arena, void *memory, size_t count, size_t size) {
     if (!memory)
-        return ul_allocate(pool, count, size);
+        return ul_allocate(arena, count, size);
     size_t bytes = 0;
     ul_allocation *moved =
         total_bytes(count, size, &bytes) ? realloc((ul_allocation *)memory - 1, bytes) : NULL;
-    return moved ? link_in(pool, moved) : NULL;
+    return moved ? link_in(arena, moved) : NULL;
 }
 
-double *ul_allocate_aligned(ul_pool *pool, size_t count) {
-    double *memory = ul_allocate(pool, count + 8, sizeof *memory);
+double *ul_allocate_aligned(ul_arena *arena, size_t count) {
+    double *memory = ul_allocate(arena, count + 8, sizeof *memory);
     return memory ? memory + (64 - (uintptr_t)memory % 64) / sizeof *memory : NULL;
 }
 
-void ul_release(ul_pool *pool, void *memory) {
+void ul_release(ul_arena *arena, void *memory) {
     if (!memory)
         return;
     ul_allocation *allocation = (ul_allocation *)memory - 1;
     if (allocation->before)
         allocation->before->after = allocation->after;
-    *(allocation->after ? &allocation->after->before : &pool->last) = allocation->before;
+    *(allocation->after ? &allocation->after->before : &arena->last) = allocation->before;
     free(allocation);
 }
 
-void ul_pool_clear(ul_pool *pool) {
-    while (pool->last) {
-        ul_allocation *allocation = pool->last;
-        pool->last = allocation->before;
+void ul_arena_clear(ul_arena *arena) {
+    while (arena->last) {
+        ul_allocation *allocation = arena->last;
+        arena->last = allocation->before;
         free(allocation);
     }
 }
 
-char *ul_copy_span(ul_pool *pool, const char *text, size_t length) {
-    char *copy = ul_allocate(pool, length + 1, 1);
+char *ul_copy_span(ul_arena *arena, const char *text, size_t length) {
+    char *copy = ul_allocate(arena, length + 1, 1);
     return copy ? memcpy(copy, text, length) : NULL;
 }
 
-char *ul_copy_text(ul_pool *pool, const char *text) {
-    return ul_copy_span(pool, text, strlen(text));
+char *ul_copy_text(ul_arena *arena, const char *text) {
+    return ul_copy_span(arena, text, strlen(text));
 }
 
-char *ul_format(ul_pool *pool, const char *format, ...) {
+char *ul_format(ul_arena *arena, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     char *text = NULL;
@@ -90,7 +90,7 @@ char *ul_format(ul_pool *pool, const char *format, ...) {
     va_end(arguments);
     if (length < 0)
         return NULL;
-    char *copy = ul_copy_span(pool, text, (size_t)length);
+    char *copy = ul_copy_span(arena, text, (size_t)length);
     free(text);
     return copy;
 }

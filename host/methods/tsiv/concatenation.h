@@ -4,5 +4,5 @@
 #include "host/table/builder.h"
 
 /* The wanted columns, each once, with the rows of the first table and then those of the second. */
-unlurk_status ul_pool_tables(unlurk_context *ctx, ul_pool *pool, const ul_table tables[2],
-                             const ul_wanted *wanted, ul_table *pooled);
+unlurk_status ul_concatenate_tables(unlurk_context *ctx, ul_arena *arena, const ul_table tables[2],
+                                    const ul_wanted *wanted, ul_table *joined);
