@@ -91,11 +91,12 @@ UL_INLINE void ul_complete_score(const ul_densities *at, ul_real z, ul_shape sha
 typedef struct {
     const ul_real *entries;
     ul_series series;
-} ul_correction;
+} ul_fredholm_solution;
 
 /* Takes the correction at support point k off r. */
-UL_INLINE void ul_subtract_correction(const ul_row_model *model, const ul_correction *correction,
-                                      int k, ul_shape shape, ul_score *r) {
+UL_INLINE void ul_subtract_correction(const ul_row_model *model,
+                                      const ul_fredholm_solution *correction, int k, ul_shape shape,
+                                      ul_score *r) {
     const int m = model->points, d = ul_parameters(shape);
     const double unscale = model->point[k].inverse_root_prior;
     UL_EACH (j, 1 + ul_directions(shape)) {
@@ -115,7 +116,7 @@ UL_INLINE void ul_subtract_correction(const ul_row_model *model, const ul_correc
  * the unnormalised posterior and a column of r for each direction. */
 UL_INLINE ul_cell_mass ul_cell_score(const ul_row_model *model, const ul_row *row,
                                      const ul_densities *table, ul_shape shape,
-                                     const ul_correction *correction, ul_real *kept,
+                                     const ul_fredholm_solution *correction, ul_real *kept,
                                      ul_score *score) {
     const int m = model->points, d = ul_parameters(shape);
     ul_cell_mass mass = {ul_splat(-HUGE_VAL), ul_splat(0.0)};

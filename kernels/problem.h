@@ -8,12 +8,13 @@ enum { UL_ROW_PADDING = 8 };
 
 /* What a row has besides its covariates: X(CONSTANT, field). Subsamples, the key that merges equal
  * rows and the chunks of the device all follow from this list. Only the first three are never NULL.
- * A pin is 0, or the index at which a separated row's value is held certain. The offset is added to
- * the outcome's index. */
+ * A separated row has the index at which its value is certain, and others 0. The offset is added
+ * to the outcome's index. */
 #define UL_ROW_COLUMNS(X)                                                                          \
     X(Z, z)                                                                                        \
     X(Y, y)                                                                                        \
-    X(WEIGHT, weight) X(PINNED_Y, pinned_y) X(PINNED_Z, pinned_z) X(OFFSET, offset) X(LEVEL, level)
+    X(WEIGHT, weight)                                                                              \
+    X(SEPARATED_Y, separated_y) X(SEPARATED_Z, separated_z) X(OFFSET, offset) X(LEVEL, level)
 
 #define UL_ROW_COLUMN_CONSTANT(CONSTANT, field) UL_ROW_##CONSTANT,
 enum { UL_ROW_COLUMNS(UL_ROW_COLUMN_CONSTANT) UL_ROW_COLUMN_COUNT };

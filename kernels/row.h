@@ -120,20 +120,20 @@ static inline ul_row_model ul_row_model_of(const ul_sample *sample, const ul_pro
     return model;
 }
 
-UL_INLINE ul_real ul_pin_index(ul_real index, ul_real pinned) {
-    return ul_select(pinned != 0.0, pinned, index);
+UL_INLINE ul_real ul_index_or_limit(ul_real index, ul_real separated) {
+    return ul_select(separated != 0.0, separated, index);
 }
 
-/* What multiplies a row's score[i], and what multiplies a derivative by parameter j. A pinned part
- * loses its score, and its index no longer moves. */
+/* What multiplies a row's score[i], and what multiplies a derivative by parameter j. A separated
+ * part loses its score, and its index no longer moves. */
 typedef struct {
     ul_real of[UL_MAX_PARAMETERS], by[UL_MAX_PARAMETERS];
 } ul_row_weights;
 
-UL_INLINE ul_row_weights ul_weigh_row(ul_real weight, ul_real pinned_y, ul_real pinned_z) {
+UL_INLINE ul_row_weights ul_weigh_row(ul_real weight, ul_real separated_y, ul_real separated_z) {
     const ul_real zero = ul_splat(0.0), one = ul_splat(1.0);
-    const ul_real free_y = ul_select(pinned_y != 0.0, zero, one);
-    const ul_real free_z = ul_select(pinned_z != 0.0, zero, one);
+    const ul_real free_y = ul_select(separated_y != 0.0, zero, one);
+    const ul_real free_z = ul_select(separated_z != 0.0, zero, one);
     const ul_row_weights weights = {
         {weight * free_y, weight * free_y, weight * free_z, weight, weight},
         {free_y, one, free_z, one, one}};

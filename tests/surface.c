@@ -135,14 +135,14 @@ Test(surface, a_search_that_has_used_its_work_stops) {
               ul_study_open(&study, data, 1) == UNLURK_OK);
     ul_estimate ordinary = {.law = &study.law};
     cr_assert_eq(ul_estimate_all(&study, &study.arena, &ordinary, 1, NULL), UNLURK_OK);
-    ul_prober prober = ul_prober_on((ul_surface){.study = &study}, &ordinary);
+    ul_evaluator evaluator = ul_evaluator_on((ul_surface){.study = &study}, &ordinary);
     ul_search search = {.law = &study.law,
                         .direction.delta = 1.0,
                         .event = UL_ESTIMATE_REACHES_ZERO,
                         .stride = 12.0,
                         .limit = 12.0};
-    prober.spare_passes = 0;
-    cr_assert_eq(ul_run_searches(&prober, &search, 1, "searching"), UNLURK_OK);
+    evaluator.spare_passes = 0;
+    cr_assert_eq(ul_run_searches(&evaluator, &search, 1, "searching"), UNLURK_OK);
     cr_expect(search.end == UL_OUT_OF_WORK && search.strength == 0.0);
     json_decref(ctx.files);
     unlurk_data_free(data);

@@ -93,7 +93,7 @@ void ul_warn(unlurk_context *ctx, const char *format, ...) __attribute__((format
 /* Tells the caller where the work stands, and fails if the caller wants to stop. */
 unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, size_t total);
 
-/* The same, with nothing new to tell. */
+/* Fails if the caller wants to stop. */
 unlurk_status ul_poll(unlurk_context *ctx);
 
 /* One thread for under a millisecond's work. A team loses more than that when a member must wait

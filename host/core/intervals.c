@@ -3,13 +3,13 @@
 #include <gsl/gsl_cdf.h>
 #include <math.h>
 
-double ul_interval_quantile(double level, double df) {
-    const double tail = 0.5 * (1.0 - level);
+double ul_interval_quantile(double confidence, double df) {
+    const double tail = 0.5 * (1.0 - confidence);
     return isinf(df) ? gsl_cdf_ugaussian_Qinv(tail) : gsl_cdf_tdist_Qinv(tail, df);
 }
 
-ul_wald ul_wald_of(ul_effect effect, double level, double df) {
-    const double half_width = ul_interval_quantile(level, df) * effect.std_error,
+ul_wald ul_wald_of(ul_effect effect, double confidence, double df) {
+    const double half_width = ul_interval_quantile(confidence, df) * effect.std_error,
                  ratio = fabs(effect.estimate) / effect.std_error;
     return (ul_wald){effect.estimate,
                      effect.std_error,
@@ -36,16 +36,16 @@ void ul_add_imputation(ul_pooling *pooling, double estimate, double variance) {
     pooling->within += (variance - pooling->within) / pooling->count;
 }
 
-ul_wald ul_pooled_wald(const ul_pooling *pooling, double complete_df, double level) {
+ul_wald ul_pooled_wald(const ul_pooling *pooling, double complete_df, double confidence) {
     const double count = pooling->count;
     if (count <= 1.0)
-        return ul_wald_of((ul_effect){pooling->mean, sqrt(pooling->within)}, level, INFINITY);
+        return ul_wald_of((ul_effect){pooling->mean, sqrt(pooling->within)}, confidence, INFINITY);
     const double between = pooling->squares * (1.0 + 1.0 / count) / (count - 1.0),
                  total = pooling->within + between, missing = between / total;
     const double observed =
         (complete_df + 1.0) / (complete_df + 3.0) * complete_df * (1.0 - missing);
     const double df = 1.0 / (missing * missing / (count - 1.0) + 1.0 / observed);
-    ul_wald wald = ul_wald_of((ul_effect){pooling->mean, sqrt(total)}, level, df);
+    ul_wald wald = ul_wald_of((ul_effect){pooling->mean, sqrt(total)}, confidence, df);
     wald.missing_information = missing + (1.0 - missing) * 2.0 / (df + 3.0);
     return wald;
 }

@@ -18,9 +18,9 @@ typedef struct {
 #define UL_NO_WALD ((ul_wald){NAN, NAN, NAN, NAN, NAN, NAN, NAN})
 
 /* The two-sided quantile of the t distribution, or for an infinite df of the normal. */
-double ul_interval_quantile(double level, double df);
+double ul_interval_quantile(double confidence, double df);
 
-ul_wald ul_wald_of(ul_effect effect, double level, double df);
+ul_wald ul_wald_of(ul_effect effect, double confidence, double df);
 
 /* Adds its five numbers under broom's names. */
 void ul_put_wald(unlurk_context *ctx, json_t *entry, ul_wald wald);
@@ -34,7 +34,7 @@ void ul_add_imputation(ul_pooling *pooling, double estimate, double variance);
 
 /* With Barnard and Rubin's degrees of freedom, given those of complete data. One imputation gives a
  * normal interval. */
-ul_wald ul_pooled_wald(const ul_pooling *pooling, double complete_df, double level);
+ul_wald ul_pooled_wald(const ul_pooling *pooling, double complete_df, double confidence);
 
 /* How far an interval lies from 0. */
 static inline double ul_distance_from_zero(ul_wald wald) {

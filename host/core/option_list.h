@@ -14,8 +14,8 @@ enum {
     UL_TIPPING = UL_TIP | UL_ANALYZE,
     UL_SENSITIVITY = UL_FIT | UL_SWEEP | UL_TIPPING,
     UL_ADJUSTED = UL_SENSITIVITY | UL_BOUND,
-    UL_COMPANIONS = UL_NEGCONTROL | UL_MNAR | UL_TSIV,
-    UL_MODELLING = UL_ADJUSTED | UL_COMPANIONS,
+    UL_CORRECTIONS = UL_NEGCONTROL | UL_MNAR | UL_TSIV,
+    UL_MODELLING = UL_ADJUSTED | UL_CORRECTIONS,
     UL_READING = UL_MODELLING | UL_DESCRIBE,
 };
 
@@ -108,7 +108,7 @@ enum {
     X(DRAWS, "draws", UL_SWEEP | UL_ANALYZE, INTEGER(100, UL_MAX_DRAWS), "100000", \
       "normal draws for the band; implies --band (100000)") \
     X(EXACT, "exact", UL_SWEEP | UL_TIPPING, FLAG, NULL, "solve every point along its own ray, and interpolate none") \
-    X(BOOTSTRAP, "bootstrap", UL_FIT | UL_SWEEP | UL_COMPANIONS | UL_MNAR_DESIGN, INTEGER(0, UL_MAX_REPLICATES), NULL, \
+    X(BOOTSTRAP, "bootstrap", UL_FIT | UL_SWEEP | UL_CORRECTIONS | UL_MNAR_DESIGN, INTEGER(0, UL_MAX_REPLICATES), NULL, \
       "refit this many resamples of the rows or clusters") \
     X(MAX, "max", UL_TIPPING, BETWEEN(0, 1e6), "10", "the greatest strength to search (10)") \
     X(FAR, "far", UL_TIPPING, BETWEEN(0, 1e6), NULL, \

@@ -20,13 +20,13 @@ size_t ul_drop_failures(double *values, size_t count) {
     return kept;
 }
 
-ul_boot_summary ul_summarise_bootstrap(double *replicates, size_t count, double level) {
+ul_boot_summary ul_summarise_bootstrap(double *replicates, size_t count, double confidence) {
     const size_t kept = ul_drop_failures(replicates, count);
     ul_boot_summary summary = {NAN, NAN, NAN, count - kept};
     if (ul_enough_replicates(kept, count)) {
         summary.std_error = gsl_stats_sd(replicates, 1, kept);
-        summary.conf_low = ul_quantile(replicates, kept, 0.5 * (1.0 - level));
-        summary.conf_high = ul_quantile(replicates, kept, 0.5 * (1.0 + level));
+        summary.conf_low = ul_quantile(replicates, kept, 0.5 * (1.0 - confidence));
+        summary.conf_high = ul_quantile(replicates, kept, 0.5 * (1.0 + confidence));
     }
     return summary;
 }

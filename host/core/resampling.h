@@ -20,7 +20,7 @@ typedef struct {
 } ul_boot_summary;
 
 /* A failed replicate is NaN. The limits are percentiles. */
-ul_boot_summary ul_summarise_bootstrap(double *replicates, size_t count, double level);
+ul_boot_summary ul_summarise_bootstrap(double *replicates, size_t count, double confidence);
 
 /* Adds the four boot_ keys, which with no summary are null. */
 void ul_put_bootstrap(unlurk_context *ctx, json_t *entry, const ul_boot_summary *summary);

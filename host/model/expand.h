@@ -38,7 +38,7 @@ unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_tab
                               const ul_terms *terms, bool intercept, bool merge_case,
                               ul_expansion *expansion);
 
-/* The same, but the largest factor is absorbed if it has many levels. */
+/* An expansion whose largest factor is absorbed, if it has many levels. */
 unlurk_status ul_expand_absorbing(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                   const ul_terms *terms, bool intercept, bool merge_case,
                                   ul_expansion *expansion);

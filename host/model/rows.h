@@ -30,6 +30,6 @@ unlurk_status ul_numbers_for(unlurk_context *ctx, const ul_table *table,
                              const unlurk_options *options, ul_option option,
                              const double **values);
 
-/* The same for a column that the option gives under the name `name`, or NULL for none. */
+/* The values of a column that an option gives as `name`, or NULL for no name. */
 unlurk_status ul_numbers_in(unlurk_context *ctx, const ul_table *table, const char *name,
                             ul_option option, const double **values);

@@ -1,5 +1,5 @@
 #include "host/model/separation.h"
-#include "host/model/arrow.h"
+#include "host/model/schur.h"
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>
@@ -16,7 +16,7 @@ typedef struct {
     const ul_design *design;
     const double *weight;
     ul_separable response;
-    double *pinned;
+    double *separated;
     const char **names; /* of the levels that separate */
     size_t levels, rows;
 } search;
@@ -39,20 +39,20 @@ static unlurk_status as_categories(search *self, const ul_bound_term *term,
 }
 
 typedef struct {
-    double rows, positive; /* among those not yet pinned */
+    double rows, positive; /* among those not yet separated */
     double weight;         /* of all its rows */
-    double pin;
+    double limit;
 } cell_tally;
 
 /* Only a cell whose indicator the design spans has a coefficient that can run away. */
-static unlurk_status unpin_unspanned(search *self, const ul_bound_term *term, cell_tally *cells) {
+static unlurk_status clear_unspanned(search *self, const ul_bound_term *term, cell_tally *cells) {
     const ul_matrix *q = &self->design->q;
     UL_SCRATCH(scratch);
     double *indicator = NULL, *projection = NULL;
     UL_NEW(self->ctx, &scratch, indicator, q->rows);
     UL_NEW(self->ctx, &scratch, projection, ul_width(q));
     for (size_t c = 0; c < term->cells; c++) {
-        if (cells[c].pin == 0.0)
+        if (cells[c].limit == 0.0)
             continue;
         UL_TRY(ul_poll(self->ctx));
         for (size_t i = 0; i < q->rows; i++)
@@ -60,7 +60,7 @@ static unlurk_status unpin_unspanned(search *self, const ul_bound_term *term, ce
         ul_mean_products(self->ctx, q, self->weight, indicator, projection);
         if (cblas_ddot((int)ul_width(q), projection, 1, projection, 1) * (double)q->all_rows <=
             (1.0 - SPAN_SLACK) * cells[c].weight)
-            cells[c].pin = 0.0;
+            cells[c].limit = 0.0;
     }
     return UNLURK_OK;
 }
@@ -75,7 +75,7 @@ static unlurk_status name_level(search *self, const ul_bound_term *term, size_t 
     return UNLURK_OK;
 }
 
-static unlurk_status pin_cells(search *self, const ul_bound_term *term, bool is_factor) {
+static unlurk_status separate_cells(search *self, const ul_bound_term *term, bool is_factor) {
     const ul_matrix *q = &self->design->q;
     UL_SCRATCH(scratch);
     cell_tally *cells = NULL;
@@ -83,26 +83,26 @@ static unlurk_status pin_cells(search *self, const ul_bound_term *term, bool is_
     for (size_t i = 0; i < q->rows; i++) {
         cell_tally *cell = &cells[ul_cell_of(term, i)];
         cell->weight += self->weight[i];
-        cell->rows += self->pinned[i] == 0.0;
-        cell->positive += self->pinned[i] == 0.0 && self->response.values[i] > 0.0;
+        cell->rows += self->separated[i] == 0.0;
+        cell->positive += self->separated[i] == 0.0 && self->response.values[i] > 0.0;
     }
     ul_sum_shards(self->ctx, &cells->rows, term->cells * sizeof *cells / sizeof(double));
     for (cell_tally *cell = cells; cell < cells + term->cells; cell++)
         if (cell->rows > 0.0 &&
             (cell->positive == 0.0 || (cell->positive == cell->rows && !self->response.counts)))
-            cell->pin = cell->positive > 0.0 ? CERTAIN_INDEX : -CERTAIN_INDEX;
+            cell->limit = cell->positive > 0.0 ? CERTAIN_INDEX : -CERTAIN_INDEX;
     /* A factor that is a term by itself has all its levels in the design. */
     if (term->term->count > 1 || !is_factor)
-        UL_TRY(unpin_unspanned(self, term, cells));
+        UL_TRY(clear_unspanned(self, term, cells));
     for (size_t c = 0; c < term->cells; c++) {
-        if (cells[c].pin == 0.0)
+        if (cells[c].limit == 0.0)
             continue;
         self->rows += (size_t)cells[c].rows;
         UL_TRY(name_level(self, term, c));
     }
     for (size_t i = 0; i < q->rows; i++)
-        if (self->pinned[i] == 0.0)
-            self->pinned[i] = cells[ul_cell_of(term, i)].pin;
+        if (self->separated[i] == 0.0)
+            self->separated[i] = cells[ul_cell_of(term, i)].limit;
     return UNLURK_OK;
 }
 
@@ -111,14 +111,14 @@ static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     const ul_matrix *q = &self->design->q;
     const lapack_int p = (lapack_int)q->columns;
     double *remaining = NULL, *work = NULL;
-    ul_arrow gram;
+    ul_schur gram;
     lapack_int *order = NULL, rank = 0;
     UL_NEW(self->ctx, &self->scratch, remaining, q->rows);
     UL_NEW(self->ctx, &self->scratch, work, 2 * q->columns);
     UL_NEW(self->ctx, &self->scratch, order, q->columns);
     for (size_t i = 0; i < q->rows; i++)
-        remaining[i] = self->pinned[i] == 0.0 ? self->weight[i] : 0.0;
-    UL_TRY(ul_arrow_gram(self->ctx, &self->scratch, q, remaining, &gram));
+        remaining[i] = self->separated[i] == 0.0 ? self->weight[i] : 0.0;
+    UL_TRY(ul_schur_gram(self->ctx, &self->scratch, q, remaining, &gram));
     for (size_t level = 0; level < gram.levels; level++)
         is_free[q->columns + level] = ul_border_of(&gram, level)[q->columns] > 0.0;
     if (p > 0)
@@ -130,12 +130,12 @@ static unlurk_status free_spanning_columns(search *self, bool *is_free) {
 }
 
 static unlurk_status run_search(search *self, ul_arena *arena, const ul_expansion *expansion,
-                                const double **pinned, bool *is_free) {
+                                const double **separated, bool *is_free) {
     unlurk_context *ctx = self->ctx;
     const ul_matrix *q = &self->design->q;
     ul_bound_term *terms = NULL;
     UL_NEW(ctx, &self->scratch, terms, expansion->term_count);
-    UL_NEW(ctx, &self->scratch, self->pinned, q->stride);
+    UL_NEW(ctx, &self->scratch, self->separated, q->stride);
     for (size_t t = 0; t < expansion->term_count; t++)
         UL_TRY(as_categories(self, &expansion->terms[t], &terms[t]));
     /* Without one level's rows, a level of another term may separate. */
@@ -143,7 +143,7 @@ static unlurk_status run_search(search *self, ul_arena *arena, const ul_expansio
         before = self->levels;
         for (size_t t = 0; t < expansion->term_count; t++)
             if (terms[t].cells > 1)
-                UL_TRY(pin_cells(self, &terms[t], expansion->terms[t].factors->count > 0));
+                UL_TRY(separate_cells(self, &terms[t], expansion->terms[t].factors->count > 0));
     }
     if (self->levels == 0)
         return UNLURK_OK;
@@ -167,15 +167,15 @@ static unlurk_status run_search(search *self, ul_arena *arena, const ul_expansio
             ul_plural(self->levels), self->rows, ul_plural(self->rows), ul_text_of(&list));
     double *kept = NULL;
     UL_KEEP(ctx, kept, ul_allocate_aligned(arena, q->stride));
-    *pinned = memcpy(kept, self->pinned, q->stride * sizeof *kept);
+    *separated = memcpy(kept, self->separated, q->stride * sizeof *kept);
     return free_spanning_columns(self, is_free);
 }
 
-unlurk_status ul_pin_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
-                               const ul_design *design, const double *weight, ul_separable response,
-                               const double **pinned, bool *is_free) {
+unlurk_status ul_find_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
+                                const ul_design *design, const double *weight,
+                                ul_separable response, const double **separated, bool *is_free) {
     search self = {.ctx = ctx, .design = design, .weight = weight, .response = response};
-    const unlurk_status status = run_search(&self, arena, expansion, pinned, is_free);
+    const unlurk_status status = run_search(&self, arena, expansion, separated, is_free);
     ul_arena_clear(&self.scratch);
     return status;
 }

@@ -1,5 +1,6 @@
 /* Levels in which a binary value never varies, or every count is 0. Their coefficients go to
- * infinity, so the limit is taken: their rows are pinned, and the rest of the model is fitted. */
+ * infinity, so the limit is taken: their rows are certain, and the rest of the model is fitted.
+ */
 #pragma once
 
 #include "host/model/design.h"
@@ -14,8 +15,8 @@ typedef struct {
     bool counts;
 } ul_separable;
 
-/* `*pinned` is left NULL if no level separates. Otherwise there is one warning, and `is_free` is
+/* `*separated` is left NULL if no level separates. Otherwise there is one warning, and `is_free` is
  * cleared for the columns that are collinear on the remaining rows. */
-unlurk_status ul_pin_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
-                               const ul_design *design, const double *weight, ul_separable response,
-                               const double **pinned, bool *is_free);
+unlurk_status ul_find_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
+                                const ul_design *design, const double *weight,
+                                ul_separable response, const double **separated, bool *is_free);

@@ -20,7 +20,7 @@ typedef struct {
 
 unlurk_status ul_run_pass(unlurk_context *ctx, ul_pass pass, double *sums);
 
-/* The same, but a thread's work goes to `follow` after at most UL_MOST_FOLLOWED_ROWS: from one
+/* A pass in which a thread's work goes to `follow` after at most UL_MOST_FOLLOWED_ROWS: from one
  * thread at a time, and in the order of the rows. The work starts as zeros. */
 enum { UL_MOST_FOLLOWED_ROWS = 32 * UL_PASS_ROWS };
 unlurk_status ul_run_followed_pass(unlurk_context *ctx, ul_pass pass,

@@ -52,9 +52,9 @@ static void copy_block(const void *task, ul_rows block) {
                 self->width < glm->columns ? projected[i] : x[j * UL_PASS_ROWS + i];
         self->weight[place] = ul_weight_at(glm->weight, row);
         self->event[place] = glm->y[row] * self->weight[place];
-        self->offset[place] = glm->pinned && glm->pinned[row] != 0.0 ? -INFINITY
-                              : glm->offset                          ? glm->offset[row]
-                                                                     : 0.0;
+        self->offset[place] = glm->separated && glm->separated[row] != 0.0 ? -INFINITY
+                              : glm->offset                                ? glm->offset[row]
+                                                                           : 0.0;
     }
 }
 

@@ -9,7 +9,7 @@
 #include "host/regression/glm.h"
 #include "host/regression/risk_sets.h"
 
-/* The GLM gives the design, the events, weights, offsets and pins; its family is ignored. The fit
+/* The GLM gives the design, the events, weights, offsets and limits; its family is ignored. The fit
  * keeps each row's r in `score`, in the order of the exits. */
 unlurk_status ul_fit_cox(unlurk_context *ctx, const ul_glm *glm, const ul_survival *survival,
                          ul_glm_fit *fit);

@@ -27,7 +27,7 @@ void ul_fill_from_matrix(const void *matrix, ul_rows block, double *x) {
 }
 
 ul_glm ul_glm_on(const ul_matrix *design, ul_family family, const double *y, const double *weight,
-                 const double *pinned) {
+                 const double *separated) {
     return (ul_glm){.family = family,
                     .rows = design->rows,
                     .columns = design->columns,
@@ -35,7 +35,7 @@ ul_glm ul_glm_on(const ul_matrix *design, ul_family family, const double *y, con
                     .design = design,
                     .y = y,
                     .weight = weight,
-                    .pinned = pinned,
+                    .separated = separated,
                     .levels = design->levels};
 }
 
@@ -49,7 +49,7 @@ unlurk_status ul_start_glm(unlurk_context *ctx, ul_arena *arena, const ul_glm *g
     UL_NEW(ctx, arena, fit->index, glm->rows);
     UL_NEW(ctx, arena, fit->score, glm->rows);
     memset(fit->is_free, true, glm->columns);
-    return ul_new_arrow(ctx, arena, glm->columns, glm->levels.count, &fit->arrow);
+    return ul_new_schur(ctx, arena, glm->columns, glm->levels.count, &fit->schur);
 }
 
 typedef struct {
@@ -68,15 +68,15 @@ UL_INLINE void score_rows(const newton *self, ul_family family, ul_rows block, d
     const ul_glm *glm = self->glm;
     double information = 0.0, long_moves = 0.0;
     for (size_t i = 0, row = block.first; i < block.rows; i++, row++) {
-        const bool pinned = glm->pinned && glm->pinned[row] != 0.0;
-        const double index = pinned ? glm->pinned[row]
-                                    : root[i] + (glm->offset ? glm->offset[row] : 0.0) +
-                                          (glm->levels.count
-                                               ? ul_level_effect(
-                                                     &glm->levels,
-                                                     self->fit->coefficients + glm->columns, row)
-                                               : 0.0),
-                     weight = pinned ? 0.0 : ul_weight_at(glm->weight, row);
+        const bool separated = glm->separated && glm->separated[row] != 0.0;
+        const double index = separated ? glm->separated[row]
+                                       : root[i] + (glm->offset ? glm->offset[row] : 0.0) +
+                                             (glm->levels.count
+                                                  ? ul_level_effect(
+                                                        &glm->levels,
+                                                        self->fit->coefficients + glm->columns, row)
+                                                  : 0.0),
+                     weight = separated ? 0.0 : ul_weight_at(glm->weight, row);
         const ul_density density = ul_family_density(family, glm->y[row], index, 1.0);
         long_moves += !(fabs(index - self->fit->index[row]) <= LONGEST_LAST_MOVE);
         information -= weight * density.by_index_index;
@@ -99,7 +99,7 @@ static ul_level_runs *runs_in(const ul_glm *glm, double *work) {
 
 static void add_runs(const void *task, double *work) {
     const newton *self = task;
-    ul_add_level_runs(runs_in(self->glm, work), &self->fit->arrow,
+    ul_add_level_runs(runs_in(self->glm, work), &self->fit->schur,
                       self->score + self->glm->columns);
 }
 
@@ -129,29 +129,29 @@ static void add_block(const void *task, ul_rows block) {
 }
 
 static unlurk_status sum_equations(unlurk_context *ctx, const newton *self) {
-    const ul_arrow *arrow = &self->fit->arrow;
-    const size_t p = arrow->columns, count = TOTALS + p + p * p, border = arrow->levels * (p + 1);
-    memset(arrow->border, 0, border * sizeof *arrow->border);
-    memset(self->score + p, 0, arrow->levels * sizeof *self->score);
+    const ul_schur *schur = &self->fit->schur;
+    const size_t p = schur->columns, count = TOTALS + p + p * p, border = schur->levels * (p + 1);
+    memset(schur->border, 0, border * sizeof *schur->border);
+    memset(self->score + p, 0, schur->levels * sizeof *self->score);
     const size_t runs = border ? ul_room_for_runs(self->glm->rows, p) : 0;
     UL_TRY(ul_run_followed_pass(
         ctx, (ul_pass){self->glm->rows, count, p * UL_PASS_ROWS + runs, add_block, self},
         border ? add_runs : NULL, self->sums));
     ul_sum_shards(ctx, self->sums, count);
     memcpy(self->score, self->sums + TOTALS, p * sizeof *self->score);
-    memcpy(arrow->within, self->sums + TOTALS + p, p * p * sizeof *arrow->within);
+    memcpy(schur->within, self->sums + TOTALS + p, p * p * sizeof *schur->within);
     if (border == 0)
         return UNLURK_OK;
-    ul_sum_shards(ctx, arrow->border, border);
-    ul_sum_shards(ctx, self->score + p, arrow->levels);
-    return ul_eliminate_levels(ctx, arrow);
+    ul_sum_shards(ctx, schur->border, border);
+    ul_sum_shards(ctx, self->score + p, schur->levels);
+    return ul_eliminate_levels(ctx, schur);
 }
 
 /* The first time this chooses the free columns. Later it fails if they have become collinear. */
 static bool factor_information(const newton *self, bool first) {
     ul_glm_fit *fit = self->fit;
     const size_t p = self->glm->columns;
-    double *information = fit->arrow.within;
+    double *information = fit->schur.within;
     if (first) {
         for (size_t j = 0; j < p; j++)
             if (!fit->is_free[j])
@@ -169,7 +169,7 @@ static bool factor_information(const newton *self, bool first) {
 
 void ul_glm_solve(const ul_glm *glm, const ul_glm_fit *fit, double *vector) {
     const lapack_int p = (lapack_int)glm->columns;
-    ul_reduce_right_side(&fit->arrow, vector);
+    ul_reduce_right_side(&fit->schur, vector);
     for (size_t k = 0; k < fit->rank; k++)
         vector[k] = vector[fit->free_at[k]];
     if (fit->rank > 0)
@@ -177,7 +177,7 @@ void ul_glm_solve(const ul_glm *glm, const ul_glm_fit *fit, double *vector) {
                             p);
     for (size_t j = glm->columns, k = fit->rank; j-- > 0;)
         vector[j] = k > 0 && fit->free_at[k - 1] == j ? vector[--k] : 0.0;
-    ul_complete_solution(&fit->arrow, vector);
+    ul_complete_solution(&fit->schur, vector);
 }
 
 static unlurk_status iterate(unlurk_context *ctx, const newton *self, double settled) {

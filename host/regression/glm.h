@@ -5,7 +5,7 @@
  * The design is made a block at a time, so columns that are derived from others take no memory. */
 #pragma once
 
-#include "host/model/arrow.h"
+#include "host/model/schur.h"
 #include "host/regression/blocks.h"
 
 typedef struct {
@@ -16,8 +16,8 @@ typedef struct {
     void (*fill)(const void *design, ul_rows block, double *x);
     const void *design;
     const double *y, *weight, *offset; /* The last two may be NULL. */
-    const double *pinned; /* NULL, or the index of each row that is held certain; else 0 */
-    ul_levels levels;     /* Their coefficients follow the columns'. */
+    const double *separated; /* NULL, or the index of each row that is held certain; else 0 */
+    ul_levels levels;        /* Their coefficients follow the columns'. */
 } ul_glm;
 
 static inline size_t ul_glm_size(const ul_glm *glm) {
@@ -26,7 +26,7 @@ static inline size_t ul_glm_size(const ul_glm *glm) {
 
 /* A model whose design is one matrix. */
 ul_glm ul_glm_on(const ul_matrix *design, ul_family family, const double *y, const double *weight,
-                 const double *pinned);
+                 const double *separated);
 
 /* The fill of a design that is one ul_matrix. */
 void ul_fill_from_matrix(const void *matrix, ul_rows block, double *x);
@@ -42,7 +42,7 @@ typedef struct {
     double *index, *score; /* by row: x'b, and w l' */
     size_t rank, *free_at;
     double *factor; /* Cholesky's, of H on the free columns, with the levels eliminated */
-    ul_arrow arrow;
+    ul_schur schur;
 } ul_glm_fit;
 
 /* Makes room, with every coefficient 0 and free. */

@@ -36,12 +36,12 @@ void ul_sum_level_runs(const ul_levels *levels, size_t columns, ul_rows block, c
     }
 }
 
-void ul_add_level_runs(ul_level_runs *runs, const ul_arrow *arrow, double *scores) {
+void ul_add_level_runs(ul_level_runs *runs, const ul_schur *schur, double *scores) {
     for (size_t k = 0; k < runs->count; k++) {
-        const double *run = runs->numbers + k * run_size(arrow->columns);
-        double *border = ul_border_of(arrow, (size_t)run[RUN_LEVEL]);
+        const double *run = runs->numbers + k * run_size(schur->columns);
+        double *border = ul_border_of(schur, (size_t)run[RUN_LEVEL]);
         scores[(size_t)run[RUN_LEVEL]] += run[RUN_SCORE];
-        for (size_t j = 0; j <= arrow->columns; j++)
+        for (size_t j = 0; j <= schur->columns; j++)
             border[j] += run[RUN_BORDER + j];
     }
     runs->count = 0;

@@ -1,4 +1,4 @@
-/* The one regression that the companion methods fit. With residuals e = y - link(x B) - added T,
+/* The one regression that the corrections fit. With residuals e = y - link(x B) - added T,
  * it solves
  *
  *     sum weight x e' = 0,      sum weight instruments (V^-1 e)' = 0,

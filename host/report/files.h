@@ -9,7 +9,7 @@ typedef struct ul_report_file {
     void (*render)(const json_t *result, ul_text *out);
 } ul_report_file;
 
-extern const ul_report_file ul_analysis_files[], ul_bound_files[], ul_companion_files[],
+extern const ul_report_file ul_analysis_files[], ul_bound_files[], ul_correction_files[],
     ul_two_sample_files[];
 
 unlurk_status ul_write_report(unlurk_context *ctx, const json_t *result,

@@ -103,7 +103,7 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
                           .given_count = count,
                           .rows = ul_shard_count(ctx, systems->sample.rows)};
     UL_NEW(ctx, &engine->arena, engine->systems, 2 * count);
-    UL_NEW(ctx, &engine->arena, engine->atlas, 2 * count);
+    UL_NEW(ctx, &engine->arena, engine->caches, 2 * count);
     memcpy(engine->systems, systems, count * sizeof *systems);
     for (size_t i = 0; i < count; i++)
         UL_TRY(add_helper(engine, &engine->systems[i]));

@@ -27,8 +27,8 @@ typedef struct {
     } resampled;        /* what the back end's slots hold */
     ul_system *systems; /* those given, then their merged forms and pilots */
     size_t system_count, given_count;
-    size_t rows;            /* of the first system, over all ranks' shards */
-    struct ul_page **atlas; /* by system */
+    size_t rows;                   /* of the first system, over all ranks' shards */
+    struct ul_root_cache **caches; /* by system */
     ul_care care;
     char error[UL_BACKEND_ERROR_SIZE];
 } ul_engine;

@@ -1,20 +1,21 @@
 /* Continuation from c = 0: predict the next root from the last three, and correct it by Newton.
  * A step counts only if Newton closes in at once and the Jacobian keeps its orientation, so the
- * path stops at all but the narrowest folds. A ray leaps over the part that runs beside earlier
- * ones, to a root predicted from theirs. */
+ * path stops at all but the narrowest folds. A ray skips the part that runs beside earlier
+ * ones, by a warm start from their roots. */
 #include "host/solve/rays.h"
-#include "host/solve/atlas.h"
+#include "host/solve/history.h"
 #include "host/solve/newton.h"
-#include "host/solve/trail.h"
+#include "host/solve/root_cache.h"
 
 #include <string.h>
 
 /* Lengths along a ray are in units of U's whole effect on an index. */
-static const double FIRST_STEP = 1.0, SHORTEST_STEP = 2e-5, LANDED_STEP = 0.6, SLOPE_SPAN = 0.05;
+static const double FIRST_STEP = 1.0, SHORTEST_STEP = 2e-5, STEP_AFTER_WARM_START = 0.6,
+                    SLOPE_SPAN = 0.05;
 static const double TOWARDS_A_FOLD = 0.85, STEPS_TO_A_FOLD = 10.0, LONGEST_SHARE = 0.25;
 /* A correction is Newton's first step from a prediction. */
 static const double WANTED_CORRECTION = 0.02, LARGEST_CORRECTION = 0.05,
-                    LARGEST_FIRST_CORRECTION = 0.4, LARGEST_LEAP_CORRECTION = 0.03;
+                    LARGEST_FIRST_CORRECTION = 0.4, LARGEST_WARM_CORRECTION = 0.03;
 static const double LEAST_HOP = 0.01, CORRECTION_SHARE = 0.15;
 /* A stepping stone is left after a Newton step that is this short. */
 static const double ROUGH_SHARE = 0.1, ROUGHEST_STEP = 1e-2, FINEST_ROUGH_STEP = 1e-3;
@@ -26,11 +27,11 @@ enum { MOST_STEPS = 400 };
 typedef struct {
     ul_root *root;
     const ul_system *system;
-    ul_page *page;
-    ul_trail trail;
+    ul_root_cache *cache;
+    ul_ray_history history;
     double step, target;
-    double leap;  /* the share that the next step leaps to, or 0 */
-    double start; /* the share that it has leapt to */
+    double warm_start; /* the share that the next step skips to, or 0 */
+    double start;      /* the share that it has skipped to */
     int steps;
     bool confirming; /* an incompatible root that was only found roughly */
     bool done;
@@ -48,81 +49,83 @@ static double ray_length(const ul_sample *sample, const ul_problem *problem) {
 
 /* Goes on from where this very ray was followed before. */
 static void resume(ray *self) {
-    const ul_chart *bends = &self->page->bends;
-    double shares[UL_TRAIL], *theta = self->root->theta;
-    size_t trail[UL_TRAIL];
-    const int count = ul_find_trail(bends, ul_spot_of(&self->system->sample, &self->root->problem),
-                                    trail, shares);
+    const ul_kriging *remainders = &self->cache->remainders;
+    double shares[UL_HISTORY], *theta = self->root->theta;
+    size_t history[UL_HISTORY];
+    const int count =
+        ul_find_history(remainders, ul_coordinates_of(&self->system->sample, &self->root->problem),
+                        history, shares);
     for (int k = 0; k < count; k++) {
         ul_first_slope(self->system, &self->root->problem, theta);
-        for (size_t i = 0; i < self->trail.size; i++)
+        for (size_t i = 0; i < self->history.size; i++)
             theta[i] = self->system->ordinary[i] + shares[k] * theta[i] +
-                       bends->values[trail[k] * self->trail.size + i];
-        ul_extend_trail(&self->trail, shares[k], theta);
-        self->step =
-            fmin(FIRST_STEP, 2.0 * (self->trail.at[0] - self->trail.at[1]) * self->trail.length);
+                       remainders->values[history[k] * self->history.size + i];
+        ul_extend_history(&self->history, shares[k], theta);
+        self->step = fmin(FIRST_STEP,
+                          2.0 * (self->history.at[0] - self->history.at[1]) * self->history.length);
     }
-    self->start = self->trail.at[0];
+    self->start = self->history.at[0];
 }
 
 static unlurk_status start_ray(ul_engine *engine, ul_arena *arena, ul_root *root, ray *self) {
     const ul_system *system = &engine->systems[root->problem.sample];
     const size_t size = ul_theta_size(&system->sample);
-    *self =
-        (ray){.root = root,
-              .system = system,
-              .trail = {.size = size,
-                        .length = fmax(ray_length(&system->sample, &root->problem), SHORTEST_STEP)},
-              .step = FIRST_STEP};
-    UL_NEW(engine->ctx, arena, self->trail.theta, 3 * size);
-    self->trail.slope = self->trail.theta + size;
-    self->trail.curvature = self->trail.slope + size;
-    memcpy(self->trail.theta, system->ordinary, size * sizeof *self->trail.theta);
-    ul_first_slope(system, &root->problem, self->trail.slope);
-    UL_TRY(ul_page_of(engine, &root->problem, &self->page));
+    *self = (ray){
+        .root = root,
+        .system = system,
+        .history = {.size = size,
+                    .length = fmax(ray_length(&system->sample, &root->problem), SHORTEST_STEP)},
+        .step = FIRST_STEP};
+    UL_NEW(engine->ctx, arena, self->history.theta, 3 * size);
+    self->history.slope = self->history.theta + size;
+    self->history.curvature = self->history.slope + size;
+    memcpy(self->history.theta, system->ordinary, size * sizeof *self->history.theta);
+    ul_first_slope(system, &root->problem, self->history.slope);
+    UL_TRY(ul_root_cache_of(engine, &root->problem, &self->cache));
     if (engine->care.own_rays)
         return UNLURK_OK;
     resume(self);
     const double safe =
-        ul_safe_share(&self->page->fan, ul_spot_of(&system->sample, &root->problem));
-    self->leap = safe == 1.0 || (safe - self->trail.at[0]) * self->trail.length > 1.25 * self->step
-                     ? safe
-                     : 0.0;
+        ul_safe_share(&self->cache->solved, ul_coordinates_of(&system->sample, &root->problem));
+    self->warm_start =
+        safe == 1.0 || (safe - self->history.at[0]) * self->history.length > 1.25 * self->step
+            ? safe
+            : 0.0;
     return UNLURK_OK;
 }
 
-static void add_bend(const ray *self, double share, double factor, double *values) {
-    const ul_spot end = ul_spot_of(&self->system->sample, &self->root->problem);
-    ul_add_prediction(&self->page->bends, ul_spot_times(end, share), factor, values);
+static void add_remainder(const ray *self, double share, double factor, double *values) {
+    const ul_coordinates end = ul_coordinates_of(&self->system->sample, &self->root->problem);
+    ul_add_prediction(&self->cache->remainders, ul_scaled_by(end, share), factor, values);
 }
 
 static void predict(ray *self) {
     double *theta = self->root->theta;
-    if (self->leap > 0.0) {
-        self->target = self->leap;
+    if (self->warm_start > 0.0) {
+        self->target = self->warm_start;
         ul_first_slope(self->system, &self->root->problem, theta);
-        for (size_t i = 0; i < self->trail.size; i++)
-            theta[i] = self->system->ordinary[i] + self->leap * theta[i];
-        add_bend(self, self->leap, 1.0, theta);
+        for (size_t i = 0; i < self->history.size; i++)
+            theta[i] = self->system->ordinary[i] + self->warm_start * theta[i];
+        add_remainder(self, self->warm_start, 1.0, theta);
         return;
     }
-    const ul_trail *trail = &self->trail;
-    const double left = (1.0 - trail->at[0]) * trail->length,
-                 room = fmax(TOWARDS_A_FOLD * ul_share_to_fold(trail) * trail->length,
+    const ul_ray_history *history = &self->history;
+    const double left = (1.0 - history->at[0]) * history->length,
+                 room = fmax(TOWARDS_A_FOLD * ul_share_to_fold(history) * history->length,
                              2.0 * SHORTEST_STEP);
     const bool arrives = left <= fmin(1.25 * self->step, room);
 
     self->step = fmin(self->step, room);
-    self->target = arrives ? 1.0 : trail->at[0] + self->step / trail->length;
-    ul_predict_root(trail, self->target, theta);
+    self->target = arrives ? 1.0 : history->at[0] + self->step / history->length;
+    ul_predict_root(history, self->target, theta);
 }
 
 /* A true correction shrinks with the step; a hop to another branch does not. The first step has
  * only a slope to go by. */
 static double largest_correction(const ray *self) {
-    if (self->leap > 0.0)
-        return LARGEST_LEAP_CORRECTION;
-    return self->trail.at[0] == 0.0
+    if (self->warm_start > 0.0)
+        return LARGEST_WARM_CORRECTION;
+    return self->history.at[0] == 0.0
                ? LARGEST_FIRST_CORRECTION
                : fmin(LARGEST_CORRECTION, LEAST_HOP + CORRECTION_SHARE * self->step);
 }
@@ -140,7 +143,7 @@ static ul_newton_job plan_step(ray *self) {
                          .rough_step =
                              fmin(ROUGHEST_STEP, fmax(FINEST_ROUGH_STEP, ROUGH_SHARE * self->step)),
                          .rough = !precise};
-    job.problem.coarse |= !precise && (1.0 - self->target) * self->trail.length > NEAR_THE_END;
+    job.problem.coarse |= !precise && (1.0 - self->target) * self->history.length > NEAR_THE_END;
     job.problem.c.gamma *= self->target;
     job.problem.c.delta *= self->target;
     job.problem.c.interaction *= self->target;
@@ -149,45 +152,46 @@ static ul_newton_job plan_step(ray *self) {
 
 static void end_ray(ray *self, ul_root_status status) {
     self->root->status = status;
-    self->root->reached = self->trail.at[0];
+    self->root->reached = self->history.at[0];
     self->done = true;
 }
 
 static void record_root(ray *self, double correction) {
-    ul_extend_trail(&self->trail, self->target, self->root->theta);
+    ul_extend_history(&self->history, self->target, self->root->theta);
     /* Short steps where a sigma could rise above the ordinary one and fall back unseen. */
     const bool has_scale = ul_row_parameters(&self->system->sample) > UL_FIRST_SCALE;
     const double longest = fmax(has_scale ? FIRST_STEP : 2.0 * FIRST_STEP,
-                                LONGEST_SHARE * self->trail.at[0] * self->trail.length);
+                                LONGEST_SHARE * self->history.at[0] * self->history.length);
     self->step =
         fmin(longest, self->step * fmin(2.0, fmax(0.5, cbrt(WANTED_CORRECTION / correction))));
 }
 
-/* After a leap that failed, the ray takes its steps after all. */
-static void land(ray *self, bool found) {
-    const double span = SLOPE_SPAN / self->trail.length;
-    self->leap = 0.0;
+/* After a warm start that failed, the ray takes its steps after all. */
+static void end_warm_start(ray *self, bool found) {
+    const double span = SLOPE_SPAN / self->history.length;
+    self->warm_start = 0.0;
     if (!found)
         return;
-    self->start = self->trail.at[0] = self->trail.at[1] = self->trail.at[2] = self->target;
-    memcpy(self->trail.theta, self->root->theta, self->trail.size * sizeof *self->trail.theta);
+    self->start = self->history.at[0] = self->history.at[1] = self->history.at[2] = self->target;
+    memcpy(self->history.theta, self->root->theta,
+           self->history.size * sizeof *self->history.theta);
     if (self->target == 1.0) {
         end_ray(self, UL_ROOT_OK);
         return;
     }
-    self->step = LANDED_STEP;
-    memset(self->trail.curvature, 0, self->trail.size * sizeof *self->trail.curvature);
-    ul_first_slope(self->system, &self->root->problem, self->trail.slope);
-    add_bend(self, self->target, 1.0 / span, self->trail.slope);
-    add_bend(self, self->target - span, -1.0 / span, self->trail.slope);
+    self->step = STEP_AFTER_WARM_START;
+    memset(self->history.curvature, 0, self->history.size * sizeof *self->history.curvature);
+    ul_first_slope(self->system, &self->root->problem, self->history.slope);
+    add_remainder(self, self->target, 1.0 / span, self->history.slope);
+    add_remainder(self, self->target - span, -1.0 / span, self->history.slope);
 }
 
 static void judge_step(ray *self, const ul_newton_job *job) {
     const bool found = job->status == UL_ROOT_OK && job->sign == self->system->sign;
     const bool incompatible =
         found && ul_is_incompatible(&self->system->sample, job->theta, self->system->ordinary);
-    if (self->leap > 0.0) {
-        land(self, found && !incompatible);
+    if (self->warm_start > 0.0) {
+        end_warm_start(self, found && !incompatible);
         return;
     }
     self->confirming = incompatible && job->rough;
@@ -200,8 +204,8 @@ static void judge_step(ray *self, const ul_newton_job *job) {
     if (found)
         record_root(self, job->first_step);
     else
-        self->step = 0.4 * (self->target - self->trail.at[0]) * self->trail.length;
-    if (self->trail.at[0] == 1.0)
+        self->step = 0.4 * (self->target - self->history.at[0]) * self->history.length;
+    if (self->history.at[0] == 1.0)
         end_ray(self, UL_ROOT_OK);
     else if (self->step < SHORTEST_STEP || ++self->steps == MOST_STEPS)
         end_ray(self, job->status == UL_ROOT_SINGULAR ? UL_ROOT_SINGULAR : UL_ROOT_NONE);
@@ -210,14 +214,14 @@ static void judge_step(ray *self, const ul_newton_job *job) {
 static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job *job) {
     self->root->passes += (size_t)job->passes;
     judge_step(self, job);
-    if (self->trail.at[0] == self->target)
-        UL_TRY(ul_chart_root(engine, self->page, &job->problem,
+    if (self->history.at[0] == self->target)
+        UL_TRY(ul_cache_root(engine, self->cache, &job->problem,
                              job->rough || job->problem.coarse ? ROUGH_ERROR : 0.0));
     if (!self->done && self->root->most_passes && self->root->passes > self->root->most_passes) {
         end_ray(self, UL_ROOT_NONE);
         self->root->given_up = true;
-        return ul_chart_stretch(engine, self->page, &self->root->problem,
-                                (ul_stretch){.from = self->start, .to = self->trail.at[0]});
+        return ul_cache_segment(engine, self->cache, &self->root->problem,
+                                (ul_ray_segment){.from = self->start, .to = self->history.at[0]});
     }
     if (!self->done)
         return UNLURK_OK;
@@ -225,12 +229,12 @@ static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job
     const double lost_from =
         self->root->status == UL_ROOT_INCOMPATIBLE
             ? self->target
-            : self->target + STEPS_TO_A_FOLD * SHORTEST_STEP / self->trail.length;
-    return ul_chart_stretch(engine, self->page, &self->root->problem,
-                            (ul_stretch){.from = self->start,
-                                         .to = self->trail.at[0],
-                                         .lost_from = lost_from,
-                                         .status = self->root->status});
+            : self->target + STEPS_TO_A_FOLD * SHORTEST_STEP / self->history.length;
+    return ul_cache_segment(engine, self->cache, &self->root->problem,
+                            (ul_ray_segment){.from = self->start,
+                                             .to = self->history.at[0],
+                                             .lost_from = lost_from,
+                                             .status = self->root->status});
 }
 
 unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t count) {

@@ -1,7 +1,7 @@
 #include "host/solve/roots.h"
-#include "host/solve/atlas.h"
 #include "host/solve/exact.h"
 #include "host/solve/newton.h"
+#include "host/solve/root_cache.h"
 
 #include <string.h>
 
@@ -11,8 +11,8 @@ static const double LONGEST_POLISH = 0.25;
 /* A root, with the same root on the pilot. */
 typedef struct {
     ul_root *root, pilot;
-    ul_page *page;
-    ul_spot at;
+    ul_root_cache *cache;
+    ul_coordinates at;
 } led_root;
 
 /* Most of the pilot's sampling error is the same at c as at 0, and the rest is smooth in c. */
@@ -25,9 +25,9 @@ static void add_pilot(const ul_engine *engine, const led_root *led, double facto
 
 static ul_newton_job polishing_job(const ul_engine *engine, const led_root *led) {
     ul_root *root = led->root;
-    memset(root->theta, 0, led->page->bends.size * sizeof *root->theta);
+    memset(root->theta, 0, led->cache->remainders.size * sizeof *root->theta);
     add_pilot(engine, led, 1.0, root->theta);
-    ul_add_prediction(&led->page->pilot_gaps, led->at, 1.0, root->theta);
+    ul_add_prediction(&led->cache->pilot_gaps, led->at, 1.0, root->theta);
     return (ul_newton_job){.problem = root->problem,
                            .theta = root->theta,
                            .direction = root->direction,
@@ -47,14 +47,14 @@ static unlurk_status accept_polish(ul_engine *engine, const led_root *led,
     root->reached = 1.0;
     UL_SCRATCH(scratch);
     double *gap = NULL;
-    UL_NEW(engine->ctx, &scratch, gap, led->page->bends.size);
-    memcpy(gap, root->theta, led->page->bends.size * sizeof *gap);
+    UL_NEW(engine->ctx, &scratch, gap, led->cache->remainders.size);
+    memcpy(gap, root->theta, led->cache->remainders.size * sizeof *gap);
     add_pilot(engine, led, -1.0, gap);
-    UL_TRY(ul_chart_add(engine->ctx, &engine->arena, &led->page->pilot_gaps, led->at, gap, 0.0));
-    UL_TRY(ul_chart_root(engine, led->page, &root->problem, 0.0));
-    return ul_chart_stretch(
-        engine, led->page, &root->problem,
-        (ul_stretch){.from = ul_safe_share(&led->page->fan, led->at), .to = 1.0});
+    UL_TRY(ul_kriging_add(engine->ctx, &engine->arena, &led->cache->pilot_gaps, led->at, gap, 0.0));
+    UL_TRY(ul_cache_root(engine, led->cache, &root->problem, 0.0));
+    return ul_cache_segment(
+        engine, led->cache, &root->problem,
+        (ul_ray_segment){.from = ul_safe_share(&led->cache->solved, led->at), .to = 1.0});
 }
 
 /* Leaves in the list those that are not already known to be lost. */
@@ -62,12 +62,12 @@ static unlurk_status drop_known_losses(ul_engine *engine, ul_root **roots, size_
     size_t left = 0;
     for (size_t i = 0; i < *count; i++) {
         ul_root *root = roots[i];
-        ul_page *page = NULL;
-        UL_TRY(ul_page_of(engine, &root->problem, &page));
-        const ul_spot at =
-            ul_spot_of(&engine->systems[root->problem.sample].sample, &root->problem);
+        ul_root_cache *cache = NULL;
+        UL_TRY(ul_root_cache_of(engine, &root->problem, &cache));
+        const ul_coordinates at =
+            ul_coordinates_of(&engine->systems[root->problem.sample].sample, &root->problem);
         const ul_root_status status =
-            engine->care.own_rays ? UL_ROOT_OK : ul_known_loss(&page->fan, at, &root->reached);
+            engine->care.own_rays ? UL_ROOT_OK : ul_known_loss(&cache->solved, at, &root->reached);
         if (status == UL_ROOT_OK)
             roots[left++] = root;
         else
@@ -95,10 +95,10 @@ static unlurk_status follow_pilots(ul_engine *engine, ul_root *const *roots, siz
         led_root *led = &leds[led_count];
         *led = (led_root){.root = roots[i],
                           .pilot = {.problem = roots[i]->problem, .status = UL_ROOT_NONE},
-                          .at = ul_spot_of(&whole->sample, &roots[i]->problem)};
+                          .at = ul_coordinates_of(&whole->sample, &roots[i]->problem)};
         led->pilot.problem.sample = whole->pilot;
         UL_NEW(engine->ctx, &scratch, led->pilot.theta, ul_theta_size(&whole->sample));
-        UL_TRY(ul_page_of(engine, &roots[i]->problem, &led->page));
+        UL_TRY(ul_root_cache_of(engine, &roots[i]->problem, &led->cache));
         pilots[led_count++] = &led->pilot;
     }
     size_t pilot_count = led_count;

@@ -17,8 +17,8 @@
 
 #include <string.h>
 
-/* The exponent's terms cancel, which loses about as many digits as a level has before its point. */
-static const double LARGEST_LEVEL = 1e4, LARGEST_COARSE_LEVEL = 1e8;
+/* The exponent's terms cancel, which loses about as many digits as precede an intercept's point. */
+static const double LARGEST_INTERCEPT = 1e4, LARGEST_COARSE_INTERCEPT = 1e8;
 static const double SPACING_SLACK = 1e-14;
 enum { MOST_WEIGHTS = 9 };
 
@@ -55,9 +55,9 @@ typedef struct {
     int m;
     ul_real z, origin; /* The origin is the y at which x is 0. */
     double unit;
-    const ul_densities *table; /* at the origin, so that its scores are the a_k */
-    ul_real *level, *theta;    /* by support point */
-    ul_real *middles;          /* by antidiagonal, then by weight */
+    const ul_densities *table;  /* at the origin, so that its scores are the a_k */
+    ul_real *intercept, *theta; /* by support point */
+    ul_real *middles;           /* by antidiagonal, then by weight */
     ul_real *posteriors,
         weights[UL_CELL_CHUNK][MOST_WEIGHTS]; /* of a chunk of cells; the first unnormalised */
 } slice;
@@ -67,7 +67,7 @@ UL_INLINE void weigh_cell(const slice *self, ul_shape shape, ul_real x, ul_real 
     const int m = self->m, directions = distinct_directions(shape);
     ul_real peak = ul_splat(-HUGE_VAL);
     for (int k = 0; k < m; k++)
-        peak = ul_at_least(posterior[k] = self->level[k] + x * self->theta[k], peak);
+        peak = ul_at_least(posterior[k] = self->intercept[k] + x * self->theta[k], peak);
     for (int k = 0; k < m; k++)
         posterior[k] = ul_exp_of_share(posterior[k] - peak);
 
@@ -134,18 +134,18 @@ UL_INLINE void sum_middles(slice *self, const ul_row_model *model, ul_shape shap
     }
 }
 
-/* R grows outwards by the levels' second differences, so it takes only m exponentials. */
+/* R grows outwards by the intercepts' second differences, so it takes only m exponentials. */
 static void find_ratios(const slice *self, ul_real *ratios) {
     const ptrdiff_t m = self->m;
-    ul_real *bends = self->posteriors;
+    ul_real *growth = self->posteriors;
     for (ptrdiff_t k = 1; k + 1 < m; k++)
-        bends[k] = ul_exp_of_share((self->level[k + 1] - self->level[k]) -
-                                   (self->level[k] - self->level[k - 1]));
+        growth[k] = ul_exp_of_share((self->intercept[k + 1] - self->intercept[k]) -
+                                    (self->intercept[k] - self->intercept[k - 1]));
     for (ptrdiff_t k = m; k-- > 0;) {
         ul_real between = ul_splat(1.0);
         for (ptrdiff_t l = k; l < m; l++) {
             if (l > k + 1)
-                between *= bends[l - 1];
+                between *= growth[l - 1];
             ratios[l * m + k] = ratios[k * m + l] =
                 l > k + 1 ? between * ratios[(k + 1) * m + l - 1] : between;
         }
@@ -262,7 +262,7 @@ bool ul_add_by_antidiagonals(const ul_row_model *model, ul_shape given, ul_row c
                   .origin = cell.y,
                   .unit = 1.0 / model->sigma_y,
                   .table = work->densities,
-                  .level = work->antidiagonals,
+                  .intercept = work->antidiagonals,
                   .theta = work->antidiagonals + m,
                   .posteriors = work->antidiagonals + 2 * m,
                   .middles = work->antidiagonals + (2 + UL_CELL_CHUNK) * m};
@@ -271,13 +271,15 @@ bool ul_add_by_antidiagonals(const ul_row_model *model, ul_shape given, ul_row c
     ul_tabulate_densities(model, cell, true, work->densities);
     for (int k = 0; k < m; k++) {
         const ul_densities *at = &self.table[k];
-        self.level[k] = at->outcome.exponent + at->treatment.exponent +
-                        ul_log(model->point[k].prior * at->outcome.factor * at->treatment.factor);
+        self.intercept[k] =
+            at->outcome.exponent + at->treatment.exponent +
+            ul_log(model->point[k].prior * at->outcome.factor * at->treatment.factor);
         self.theta[k] = (ul_outcome_index_at(model, &cell, k) - self.origin) * self.unit;
     }
-    const ul_real largest = ul_abs(self.level[0]) + ul_abs(self.level[m - 1]);
+    const ul_real largest = ul_abs(self.intercept[0]) + ul_abs(self.intercept[m - 1]);
     for (int lane = 0; lane < UL_LANES; lane++)
-        if (!(UL_LANE(largest, lane) <= (model->coarse ? LARGEST_COARSE_LEVEL : LARGEST_LEVEL)))
+        if (!(UL_LANE(largest, lane) <=
+              (model->coarse ? LARGEST_COARSE_INTERCEPT : LARGEST_INTERCEPT)))
             return false;
     UL_WITH_CONSTANT_SHAPE(given, add_slice(&self, model, shape, z_weight, y_axes, work))
     return true;

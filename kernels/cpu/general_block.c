@@ -12,7 +12,7 @@ __attribute__((nonnull(5))) static void corrected_score(const ul_row_model *shar
     const ul_row_model model = *shared;
     ul_tabulate_densities(&model, *row, true, table);
     ul_tabulate_densities(&model, *row, false, table);
-    const ul_correction whole = {.entries = correction};
+    const ul_fredholm_solution whole = {.entries = correction};
     UL_WITH_CONSTANT_SHAPE(given, ul_cell_score(&model, row, table, shape, &whole, NULL, score))
 }
 

@@ -1,7 +1,7 @@
 /* Declarations shared by the files that are compiled for each instruction set. UL_ISA names it. */
 #pragma once
 
-#include "kernels/cpu/census.h"
+#include "kernels/cpu/histogram.h"
 #include "kernels/cpu/instruction_set.h"
 #include "kernels/fredholm.h"
 
@@ -47,7 +47,7 @@ struct ul_general_work {
     ul_known_node nodes[UL_KNOWN_NODES];
     ul_panel panels[UL_MAX_PANELS];
     size_t panel_count, panel_bytes;
-    ul_census census;
+    ul_histogram histogram;
 };
 
 UL_INLINE ul_row ul_block_row(const ul_block *block, size_t i) {
@@ -93,8 +93,8 @@ void ul_solve_rows(const ul_row_model *model, ul_shape shape, const ul_row *row,
                    ul_general_work *work);
 
 void ul_forget_panels(ul_general_work *work);
-/* The panel that holds a point, built on first use unless the census finds too few rows in it. It
- * lasts until the next call. */
+/* The panel that holds a point, built on first use unless the histogram finds too few rows in it.
+ * It lasts until the next call. */
 const ul_panel *ul_find_panel(const ul_row_model *model, ul_shape shape, const double at[2],
                               ul_general_work *work);
 void ul_interpolate(const ul_panel *panel, const ul_real at[2], int size, ul_real *correction);

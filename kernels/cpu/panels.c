@@ -15,7 +15,7 @@ static void empty_cache(ul_general_work *work) {
 
 void ul_forget_panels(ul_general_work *work) {
     empty_cache(work);
-    work->census.is_taken = false;
+    work->histogram.is_taken = false;
 }
 
 /* The sums stay in registers until they are whole. */
@@ -85,8 +85,9 @@ static void fit_panel(const ul_row_model *model, ul_shape shape, ul_panel *panel
     }
 }
 
-static bool is_sparse(const ul_row_model *model, const ul_panel *box, const ul_census *census) {
-    return census->is_taken && ul_rows_in(census, box) < ul_panel_sites(model);
+static bool is_sparse(const ul_row_model *model, const ul_panel *box,
+                      const ul_histogram *histogram) {
+    return histogram->is_taken && ul_rows_in(histogram, box) < ul_panel_sites(model);
 }
 
 static const ul_panel *cached_panel(const ul_row_model *model, ul_shape shape, const ul_panel *box,
@@ -99,7 +100,7 @@ static const ul_panel *cached_panel(const ul_row_model *model, ul_shape shape, c
         empty_cache(work);
     ul_panel *panel = &work->panels[work->panel_count++];
     *panel = *box;
-    if (!is_sparse(model, box, &work->census))
+    if (!is_sparse(model, box, &work->histogram))
         fit_panel(model, shape, panel, work);
     return panel;
 }
@@ -110,7 +111,7 @@ const ul_panel *ul_find_panel(const ul_row_model *model, ul_shape shape, const d
         const ul_panel box = ul_panel_around(model, at, depth);
         const ul_panel *panel = cached_panel(model, shape, &box, work);
         if (panel->coefficients || depth == ul_deepest_panel(model) ||
-            is_sparse(model, &box, &work->census))
+            is_sparse(model, &box, &work->histogram))
             return panel;
     }
 }

@@ -24,10 +24,10 @@ static void load_block(const ul_task *task, size_t first, size_t end, ul_block *
     ul_index_of(sample, first, rows, task->theta, UL_TREATMENT_INDEX, block->treatment_index);
     for (size_t i = 0; i < rows; i += UL_LANES) {
         UL_AT(block->outcome_index, i) =
-            ul_pin_index(UL_AT(block->outcome_index, i) + or_zero(sample->offset, first + i),
-                         or_zero(sample->pinned_y, first + i));
-        UL_AT(block->treatment_index, i) =
-            ul_pin_index(UL_AT(block->treatment_index, i), or_zero(sample->pinned_z, first + i));
+            ul_index_or_limit(UL_AT(block->outcome_index, i) + or_zero(sample->offset, first + i),
+                              or_zero(sample->separated_y, first + i));
+        UL_AT(block->treatment_index, i) = ul_index_or_limit(
+            UL_AT(block->treatment_index, i), or_zero(sample->separated_z, first + i));
         UL_AT(block->z, i) = UL_AT(sample->z, first + i);
         UL_AT(block->y, i) = UL_AT(sample->y, first + i);
     }
@@ -47,8 +47,8 @@ static void weigh_block(const ul_task *task, size_t first, ul_block *block) {
     const int d = ul_row_parameters(sample), slopes = task->want == UL_WANT_JACOBIAN ? d : 0;
     for (size_t at = 0; at < block->rows; at += UL_LANES) {
         const ul_row_weights weights =
-            ul_weigh_row(UL_AT(block->weight, at), or_zero(sample->pinned_y, first + at),
-                         or_zero(sample->pinned_z, first + at));
+            ul_weigh_row(UL_AT(block->weight, at), or_zero(sample->separated_y, first + at),
+                         or_zero(sample->separated_z, first + at));
         UL_EACH (i, UL_MAX_PARAMETERS) {
             if (i >= d)
                 break;
@@ -77,9 +77,9 @@ static void read_from_table(const ul_task *task, size_t first, size_t end, ul_bl
     ul_take_from_stretch(task, first, block);
 }
 
-static void take_census(const ul_task *task, ul_block *spare) {
-    ul_census *census = &task->general->census;
-    *census = (ul_census){.is_taken = true};
+static void fill_histogram(const ul_task *task, ul_block *spare) {
+    ul_histogram *histogram = &task->general->histogram;
+    *histogram = (ul_histogram){.is_taken = true};
     for (size_t first = 0; first < task->sample->rows; first += UL_BLOCK_ROWS) {
         load_block(task, first, task->sample->rows, spare);
         for (size_t i = 0; i < spare->rows; i += UL_LANES) {
@@ -87,14 +87,14 @@ static void take_census(const ul_task *task, ul_block *spare) {
             ul_real at[2];
             ul_panel_coordinates(&task->model, &row, at);
             UL_EACH (lane, UL_LANES)
-                ul_count_row(census, UL_LANE(at[0], lane), UL_LANE(at[1], lane));
+                ul_count_row(histogram, UL_LANE(at[0], lane), UL_LANE(at[1], lane));
         }
     }
 }
 
 static void score_block(const ul_task *task, size_t first, size_t end, ul_block *block) {
-    if (task->wants_census && !task->general->census.is_taken)
-        take_census(task, block);
+    if (task->wants_histogram && !task->general->histogram.is_taken)
+        fill_histogram(task, block);
     if (task->table)
         read_from_table(task, first, end, block);
     else

@@ -1,5 +1,5 @@
 #include "kernels/cpu/state.h"
-#include "kernels/cpu/census.h"
+#include "kernels/cpu/histogram.h"
 
 #include <omp.h>
 #include <stdio.h>
@@ -16,9 +16,9 @@ static bool tabulates(const ul_cpu *cpu, const ul_task *task) {
                                              ul_table_pays(&task->model, rows)));
 }
 
-static bool gains_from_census(const ul_cpu *cpu, const ul_task *task) {
+static bool gains_from_histogram(const ul_cpu *cpu, const ul_task *task) {
     return task->interpolate && cpu->tuning.interpolation != UL_INTERPOLATE_ALWAYS &&
-           task->sample->stride <= UL_MOST_CENSUS_ROWS && isfinite(task->model.alpha) &&
+           task->sample->stride <= UL_MOST_HISTOGRAM_ROWS && isfinite(task->model.alpha) &&
            !(ul_is_binary(task->model.outcome) && ul_is_binary(task->model.treatment)) &&
            ul_is_curved(&task->model, 0) && ul_is_curved(&task->model, 1);
 }
@@ -37,7 +37,7 @@ ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
     task->for_figure = problem->for_figure;
     task->interpolate =
         ul_interpolates(cpu->tuning.interpolation, &task->model, task->sample->rows);
-    task->wants_census = gains_from_census(cpu, task);
+    task->wants_histogram = gains_from_histogram(cpu, task);
     cpu->tuning.instruction_set->forget(task->general);
     task->table = !tabulates(cpu, task)    ? NULL
                   : problem == cpu->common ? &cpu->table

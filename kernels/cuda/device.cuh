@@ -74,10 +74,11 @@ struct ul_device_row {
     }
 
     __device__ ul_row values() const {
-        return {ul_pin_index(along(problem.theta, UL_OUTCOME_INDEX) + own(UL_ROW_OFFSET),
-                             own(UL_ROW_PINNED_Y)),
-                ul_pin_index(along(problem.theta, UL_TREATMENT_INDEX), own(UL_ROW_PINNED_Z)),
-                own(UL_ROW_Z), own(UL_ROW_Y)};
+        return {
+            ul_index_or_limit(along(problem.theta, UL_OUTCOME_INDEX) + own(UL_ROW_OFFSET),
+                              own(UL_ROW_SEPARATED_Y)),
+            ul_index_or_limit(along(problem.theta, UL_TREATMENT_INDEX), own(UL_ROW_SEPARATED_Z)),
+            own(UL_ROW_Z), own(UL_ROW_Y)};
     }
 
     __device__ double weight() const {
@@ -86,7 +87,7 @@ struct ul_device_row {
     }
 
     __device__ ul_row_weights weights() const {
-        return ul_weigh_row(weight(), own(UL_ROW_PINNED_Y), own(UL_ROW_PINNED_Z));
+        return ul_weigh_row(weight(), own(UL_ROW_SEPARATED_Y), own(UL_ROW_SEPARATED_Z));
     }
 };
 

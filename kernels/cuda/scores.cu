@@ -75,7 +75,7 @@ template <int Shape> UL_KERNEL void general_scores(general_launch task) {
     const ul_device_row row(launch, system);
     const ul_row values = row.values();
     double basis[UL_MOST_TERMS];
-    ul_correction correction = {};
+    ul_fredholm_solution correction = {};
     if (task.source == UL_FROM_WAVE)
         correction.series = {launch.wave.correction + thread * size, basis, 1, size};
     if (task.source == UL_FROM_PANELS) {

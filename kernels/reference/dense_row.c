@@ -200,12 +200,12 @@ static bool solve_equation(const row_model *model, ul_dense_work *work) {
 }
 
 static dual row_index(const ul_sample *sample, const double *theta, size_t row, int parameter,
-                      double pinned) {
+                      double separated) {
     const double *coefficients = theta + ul_theta_offset(sample->columns, parameter);
     double index = parameter == UL_OUTCOME_INDEX && sample->offset ? sample->offset[row] : 0.0;
     for (size_t j = 0; j < sample->columns; j++)
         index += coefficients[j] * sample->x[j * sample->stride + row];
-    return pinned != 0.0 ? dual_constant(pinned) : dual_variable(index, parameter);
+    return separated != 0.0 ? dual_constant(separated) : dual_variable(index, parameter);
 }
 
 static dual scalar_parameter(const ul_sample *sample, const double *theta, int parameter) {
@@ -214,16 +214,17 @@ static dual scalar_parameter(const ul_sample *sample, const double *theta, int p
 
 ul_dense_score ul_dense_row(const ul_sample *sample, const ul_problem *problem, size_t row,
                             ul_dense_work *work) {
-    const double pinned_y = sample->pinned_y ? sample->pinned_y[row] : 0.0;
-    const double pinned_z = sample->pinned_z ? sample->pinned_z[row] : 0.0;
+    const double separated_y = sample->separated_y ? sample->separated_y[row] : 0.0;
+    const double separated_z = sample->separated_z ? sample->separated_z[row] : 0.0;
     row_model model = {.outcome = sample->outcome,
                        .treatment = sample->treatment,
                        .law = problem->law,
                        .c = problem->c,
                        .d = UL_FIRST_SCALE,
-                       .e_y = row_index(sample, problem->theta, row, UL_OUTCOME_INDEX, pinned_y),
+                       .e_y = row_index(sample, problem->theta, row, UL_OUTCOME_INDEX, separated_y),
                        .beta = scalar_parameter(sample, problem->theta, UL_EFFECT),
-                       .e_z = row_index(sample, problem->theta, row, UL_TREATMENT_INDEX, pinned_z)};
+                       .e_z =
+                           row_index(sample, problem->theta, row, UL_TREATMENT_INDEX, separated_z)};
     if (sample->outcome == UL_GAUSSIAN)
         model.log_sigma_y = scalar_parameter(sample, problem->theta, model.d++);
     if (sample->treatment == UL_GAUSSIAN)
@@ -243,9 +244,9 @@ ul_dense_score ul_dense_row(const ul_sample *sample, const ul_problem *problem, 
         if (!solved)
             score.t[i] = dual_constant(NAN);
     }
-    if (pinned_y != 0.0)
+    if (separated_y != 0.0)
         score.t[UL_OUTCOME_INDEX] = score.t[UL_EFFECT] = dual_constant(0.0);
-    if (pinned_z != 0.0)
+    if (separated_z != 0.0)
         score.t[UL_TREATMENT_INDEX] = dual_constant(0.0);
     return score;
 }

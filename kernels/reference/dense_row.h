@@ -9,7 +9,7 @@ ul_dense_work *ul_dense_work_create(size_t max_points);
 void ul_dense_work_free(ul_dense_work *work);
 
 typedef struct {
-    dual t[UL_MAX_PARAMETERS]; /* unweighted, and 0 for a part that is pinned */
+    dual t[UL_MAX_PARAMETERS]; /* unweighted, and 0 for a part that is separated */
     double log_likelihood;
 } ul_dense_score;
 

@@ -1,4 +1,4 @@
-/* Results of the companion methods, by estimator, and answers worked out apart from unlurk. */
+/* Results of the corrections, by estimator, and answers worked out apart from unlurk. */
 #pragma once
 
 #include "tests/support/calls.h"

@@ -2,8 +2,8 @@
 #include "host/core/command_line.h"
 #include "host/methods/analysis/overturning.h"
 #include "host/methods/sensitivity/band.h"
+#include "host/methods/sensitivity/disagreement.h"
 #include "host/methods/sensitivity/e_value.h"
-#include "host/methods/sensitivity/parting.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
 
@@ -29,10 +29,10 @@ static unlurk_status sweep_adverse(ul_study *study, ul_overturning *found, size_
                            true, "the parametric fit"));
     ul_warn_of_failures(study, &grids->square);
     for (size_t i = 0; i < grids->diagonal.count; i++)
-        ul_note_parting(study, &grids->diagonal.points[i], &grids->parametric.points[i]);
-    UL_TRY(ul_check_parting(study, grids->square.points, grids->square.count));
+        ul_note_disagreement(study, &grids->diagonal.points[i], &grids->parametric.points[i]);
+    UL_TRY(ul_check_disagreement(study, grids->square.points, grids->square.count));
     for (size_t i = 0; i < UL_COUNT(all); i++)
-        UL_TRY(ul_bound_grid(&found->worst.basis, all[i]));
+        UL_TRY(ul_bound_grid(&found->worst.target, all[i]));
     return UNLURK_OK;
 }
 

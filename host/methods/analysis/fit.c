@@ -1,9 +1,9 @@
 /* The fit method: the effect at one strength. */
-#include "host/methods/bound/basis.h"
+#include "host/methods/bound/target.h"
 #include "host/methods/sensitivity/bootstrap.h"
 #include "host/methods/sensitivity/check.h"
+#include "host/methods/sensitivity/disagreement.h"
 #include "host/methods/sensitivity/grid.h"
-#include "host/methods/sensitivity/parting.h"
 #include "host/report/render.h"
 
 static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, json_t *result) {
@@ -26,7 +26,7 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
     UL_TRY(ul_bound_points(&study, &grid));
     UL_TRY(ul_estimate_all(&study, &scratch, grid.points, 1, "fitting"));
     ul_warn_of_failures(&study, &grid);
-    UL_TRY(ul_check_parting(&study, grid.points, 1));
+    UL_TRY(ul_check_disagreement(&study, grid.points, 1));
     UL_TRY(ul_bootstrap_grid(&study, &grid));
     ul_fit_check check = {0};
     if (ul_given(options, UL_OPT_CHECK))

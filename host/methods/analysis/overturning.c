@@ -38,10 +38,10 @@ unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_ov
     ul_worst_case *worst = &found->worst;
     const ul_tipping *tipping = &found->tipping;
     const bool same_units = !ul_has_probit(study),
-               bounds_envelope = same_units && worst->basis.headline == UL_COEFFICIENT;
+               bounds_envelope = same_units && worst->target.headline == UL_COEFFICIENT;
     UL_TRY(ul_find_tipping(
         study,
-        bounds_envelope ? ul_strength_for(&worst->basis.rule, worst->significance_bias) : NAN,
+        bounds_envelope ? ul_strength_for(&worst->target.rule, worst->significance_bias) : NAN,
         &found->tipping));
     /* The rest is for figures. */
     ul_care *care = &study->engine.care;
@@ -55,7 +55,7 @@ unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_ov
                             !for_few.patches, &found->contours));
     if (!with_benchmarks)
         return UNLURK_OK;
-    const ul_yardsticks *known = same_units && worst->yardsticks.groups ? &worst->yardsticks : NULL;
+    const ul_term_strengths *known = same_units && worst->measured.groups ? &worst->measured : NULL;
     return ul_find_benchmarks(&for_few, tipping, &worst->groups, known, &found->benchmarks);
 }
 

@@ -1,8 +1,8 @@
 /* The sweep method: the effect over a grid of strengths. */
-#include "host/methods/bound/basis.h"
+#include "host/methods/bound/target.h"
 #include "host/methods/sensitivity/band.h"
 #include "host/methods/sensitivity/bootstrap.h"
-#include "host/methods/sensitivity/parting.h"
+#include "host/methods/sensitivity/disagreement.h"
 #include "host/report/render.h"
 
 /* Rows times points, past which solving every point takes long. */
@@ -37,7 +37,7 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
     ul_surface surface = {.study = &study};
     UL_TRY(solve_grid(&surface, &scratch, &grid, band));
     ul_warn_of_failures(&study, &grid);
-    UL_TRY(ul_check_parting(&study, grid.points, grid.count));
+    UL_TRY(ul_check_disagreement(&study, grid.points, grid.count));
     UL_TRY(ul_bootstrap_grid(&study, &grid));
 
     double missing = NAN;

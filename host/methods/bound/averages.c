@@ -93,7 +93,7 @@ static void add_fitted(const void *task, ul_rows block) {
         const size_t own = sample->z[row] > 0.0, other = 1 - own;
         const double index = model->fit.index[row];
         mean means[2][2] = {{{0.0, 0.0}}};
-        if (sample->pinned_y && sample->pinned_y[row] != 0.0) {
+        if (sample->separated_y && sample->separated_y[row] != 0.0) {
             means[own][own] = means[own][other] = (mean){sample->y[row], 0.0};
         } else {
             means[own][own] = mean_at_index(self->family, index);

@@ -24,7 +24,7 @@ double ul_bias_at(const ul_bias_rule *rule, ul_strength c);
 double ul_multiple_for(const ul_bias_rule *rule, ul_strength start, ul_strength direction,
                        double bias);
 
-/* Likewise along the diagonal. */
+/* The strength on the diagonal that first has this bias. */
 double ul_strength_for(const ul_bias_rule *rule, double bias);
 
 static inline ul_strength ul_at_strengths(const ul_bias_rule *rule, double on_treatment,

@@ -31,17 +31,17 @@ static unlurk_status read_study(unlurk_context *ctx, const ul_request *request, 
 
 /* Equal strengths against the result, up to where the estimate reaches none. */
 static unlurk_status diagonal_to_zero(ul_arena *arena, const ul_worst_case *found, ul_grid *grid) {
-    const ul_bound_basis *basis = &found->basis;
-    const double end = ul_strength_for(&basis->rule, found->zero_bias),
-                 sign = ul_unbiased(basis, basis->headline).estimate < 0.0 ? -1.0 : 1.0;
+    const ul_bound_target *target = &found->target;
+    const double end = ul_strength_for(&target->rule, found->zero_bias),
+                 sign = ul_unbiased(target, target->headline).estimate < 0.0 ? -1.0 : 1.0;
     double *strengths = NULL;
     *grid = (ul_grid){.count = end > 0.0 ? DEFAULT_POINTS : 1};
-    UL_NEW(basis->ctx, arena, strengths, grid->count);
-    UL_NEW(basis->ctx, arena, grid->points, grid->count);
-    UL_NEW(basis->ctx, arena, grid->bounds, grid->count);
+    UL_NEW(target->ctx, arena, strengths, grid->count);
+    UL_NEW(target->ctx, arena, grid->points, grid->count);
+    UL_NEW(target->ctx, arena, grid->bounds, grid->count);
     for (size_t i = 1; i < grid->count; i++) {
         strengths[i] = end * (double)i / (DEFAULT_POINTS - 1);
-        grid->points[i].c = ul_at_strengths(&basis->rule, strengths[i], sign * strengths[i]);
+        grid->points[i].c = ul_at_strengths(&target->rule, strengths[i], sign * strengths[i]);
     }
     grid->strengths = strengths;
     return UNLURK_OK;
@@ -52,61 +52,61 @@ static bool is_finite(const ul_bounds *bounds, bool as_ratios) {
     return isfinite(as_ratios ? exp(fabs(bounds->conf_low)) + exp(fabs(bounds->conf_high)) : size);
 }
 
-static unlurk_status refuse_strength(const ul_bound_basis *basis, ul_strength c) {
-    if (!basis->rule.is_dose)
-        return UL_BAD_CALL(basis->ctx,
+static unlurk_status refuse_strength(const ul_bound_target *target, ul_strength c) {
+    if (!target->rule.is_dose)
+        return UL_BAD_CALL(target->ctx,
                            "at c_gamma = %g and c_delta = %g the bounds on the average effects are "
                            "too large to compute, and exclude nothing; give smaller strengths",
                            c.gamma, c.delta);
     if (c.interaction != 0.0)
-        return UL_BAD_CALL(basis->ctx,
+        return UL_BAD_CALL(target->ctx,
                            "no bound holds for a dose with --c-interaction; leave it out, and give "
                            "--c-delta as large as U's effect gets at any dose");
-    return UL_BAD_CALL(basis->ctx,
+    return UL_BAD_CALL(target->ctx,
                        "no bound holds at c_gamma = %g: for a dose it must be under twice the "
                        "dose's residual standard deviation, which makes %g",
-                       c.gamma, 2.0 * basis->rule.unit.gamma);
+                       c.gamma, 2.0 * target->rule.unit.gamma);
 }
 
 /* As in a sweep, a point that has no bounds is left empty, unless all are. */
 static unlurk_status bound_points(ul_worst_case *found, ul_grid *grid) {
-    ul_bound_basis *basis = &found->basis;
+    ul_bound_target *target = &found->target;
     size_t empty = 0;
-    UL_TRY(ul_bound_grid(basis, grid));
+    UL_TRY(ul_bound_grid(target, grid));
     for (size_t i = 0; i < grid->count; i++)
         empty += !is_finite(&grid->bounds[i], false);
     if (empty == grid->count)
-        return refuse_strength(basis, grid->points->c);
+        return refuse_strength(target, grid->points->c);
     if (empty > 0)
-        ul_warn(basis->ctx,
+        ul_warn(target->ctx,
                 "%zu of %zu points have no finite bounds: a confounder so strong could explain any "
                 "result",
                 empty, grid->count);
-    found->has_effect_bounds = grid->count == 1 && !grid->strengths && basis->effects.count > 0;
+    found->has_effect_bounds = grid->count == 1 && !grid->strengths && target->effects.count > 0;
     for (size_t e = 0; found->has_effect_bounds && e < UL_EFFECTS;
-         e += basis->rule.is_difference ? UL_SCALES : 1) {
-        UL_TRY(ul_bounds_at(basis, e, grid->points->c, &found->effect_bounds[e]));
+         e += target->rule.is_difference ? UL_SCALES : 1) {
+        UL_TRY(ul_bounds_at(target, e, grid->points->c, &found->effect_bounds[e]));
         const bool is_ratio = e % UL_SCALES == UL_LOG_RATIO;
         /* With predictions a mean can fall below 0 at any strength, and then has no ratio. */
-        if (!is_finite(&found->effect_bounds[e], is_ratio) && (basis->models || !is_ratio))
-            return refuse_strength(basis, grid->points->c);
+        if (!is_finite(&found->effect_bounds[e], is_ratio) && (target->models || !is_ratio))
+            return refuse_strength(target, grid->points->c);
     }
     return UNLURK_OK;
 }
 
 /* A finished odds or hazard ratio has one only if the user says how common the outcome is. */
-static ul_e_value e_value_of(const ul_bound_basis *basis) {
-    const bool is_risk = basis->ratio && strcmp(basis->ratio, "odds ratio") != 0 &&
-                         strcmp(basis->ratio, "hazard ratio") != 0;
-    if (isnan(basis->coefficient.estimate))
+static ul_e_value e_value_of(const ul_bound_target *target) {
+    const bool is_risk = target->ratio && strcmp(target->ratio, "odds ratio") != 0 &&
+                         strcmp(target->ratio, "hazard ratio") != 0;
+    if (isnan(target->coefficient.estimate))
         return (ul_e_value){0};
-    if (!basis->ratio)
-        return ul_e_value_of_difference(basis->coefficient, basis->rule.unit.delta);
-    if (is_risk || ul_given(basis->options, UL_OPT_RARE_OUTCOME))
-        return ul_e_value_of_ratio(basis->coefficient, basis->ratio,
-                                   ul_option_is(basis->options, UL_OPT_RARE_OUTCOME, "yes"));
-    return basis->study
-               ? ul_e_value_of(basis->study, basis->study->spec.families[0], basis->coefficient)
+    if (!target->ratio)
+        return ul_e_value_of_difference(target->coefficient, target->rule.unit.delta);
+    if (is_risk || ul_given(target->options, UL_OPT_RARE_OUTCOME))
+        return ul_e_value_of_ratio(target->coefficient, target->ratio,
+                                   ul_option_is(target->options, UL_OPT_RARE_OUTCOME, "yes"));
+    return target->study
+               ? ul_e_value_of(target->study, target->study->spec.families[0], target->coefficient)
                : (ul_e_value){0};
 }
 
@@ -117,30 +117,30 @@ static void put_name(unlurk_context *ctx, json_t *result, const unlurk_options *
     ul_put_response(ctx, result, role, &named);
 }
 
-static void put_source(json_t *result, const ul_bound_basis *basis) {
-    unlurk_context *ctx = basis->ctx;
-    const ul_study *study = basis->study;
+static void put_source(json_t *result, const ul_bound_target *target) {
+    unlurk_context *ctx = target->ctx;
+    const ul_study *study = target->study;
     if (study) {
         ul_put_study(study, result);
         ul_put_missing_information(study, result,
-                                   ul_unbiased(basis, basis->headline).missing_information);
-        ul_put_number(ctx, result, "proportional_hazards_p", basis->steadiness);
+                                   ul_unbiased(target, target->headline).missing_information);
+        ul_put_number(ctx, result, "proportional_hazards_p", target->hazards_p_value);
         ul_put_terms(ctx, result, "modifiers", &study->spec.modifiers);
         ul_put_terms(ctx, result, "predictions", &study->spec.predictions);
-        if (basis->rule.is_difference)
-            ul_put_number(ctx, ul_at(result, "outcome"), "sigma", basis->rule.unit.delta);
+        if (target->rule.is_difference)
+            ul_put_number(ctx, ul_at(result, "outcome"), "sigma", target->rule.unit.delta);
     } else {
         ul_put_files(ctx, result);
-        ul_put_number(ctx, result, "level", ul_option_number(basis->options, UL_OPT_LEVEL));
-        put_name(ctx, result, basis->options, UL_OPT_OUTCOME, "the outcome");
-        put_name(ctx, result, basis->options, UL_OPT_TREATMENT, "the treatment");
+        ul_put_number(ctx, result, "level", ul_option_number(target->options, UL_OPT_LEVEL));
+        put_name(ctx, result, target->options, UL_OPT_OUTCOME, "the outcome");
+        put_name(ctx, result, target->options, UL_OPT_TREATMENT, "the treatment");
     }
     ul_put_text(ctx, result, "source",
-                !study          ? "estimate"
-                : basis->models ? "regression"
-                                : "predictions");
+                !study           ? "estimate"
+                : target->models ? "regression"
+                                 : "predictions");
     ul_put_text(ctx, result, "effect",
-                isnan(basis->coefficient.estimate) ? "difference in means" : basis->effect);
+                isnan(target->coefficient.estimate) ? "difference in means" : target->effect);
 }
 
 static void put_points(unlurk_context *ctx, json_t *list, const ul_grid *grid) {
@@ -160,7 +160,7 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     UL_STUDY(study);
     UL_SCRATCH(scratch);
     ul_worst_case found = {0};
-    const ul_bound_basis *basis = &found.basis;
+    const ul_bound_target *target = &found.target;
     ul_grid grid = {0};
     if (request->asked_of)
         ul_warn(ctx, "Cox's model has no estimate for a confounder of a stated spread, so this is "
@@ -168,25 +168,25 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     if (has_strengths(request->options))
         UL_TRY(ul_read_grid(ctx, &scratch, request->options, NULL, &grid));
     if (ul_is_finished(request->options)) {
-        UL_TRY(ul_read_finished(ctx, request, &found.basis));
+        UL_TRY(ul_read_finished(ctx, request, &found.target));
         UL_TRY(ul_find_tipping_biases(&found));
     } else {
         UL_TRY(read_study(ctx, request, &study));
         UL_TRY(ul_find_worst_case(&study, &found));
     }
-    if (!isfinite(ul_strength_for(&basis->rule, found.zero_bias)))
+    if (!isfinite(ul_strength_for(&target->rule, found.zero_bias)))
         return UL_BAD_CALL(ctx, "the estimate is too large beside its standard deviations to "
                                 "compute with; check their units");
     if (grid.count == 0)
         UL_TRY(diagonal_to_zero(&scratch, &found, &grid));
     UL_TRY(bound_points(&found, &grid));
     UL_TRY(ul_trace_worst_case(&found, 0.0));
-    const ul_e_value e_value = e_value_of(basis);
+    const ul_e_value e_value = e_value_of(target);
 
-    put_source(result, basis);
+    put_source(result, target);
     ul_put_wald(ctx, ul_put(ctx, result, "ordinary", json_object()),
-                isnan(basis->coefficient.estimate) ? ul_unbiased(basis, basis->headline)
-                                                   : basis->coefficient);
+                isnan(target->coefficient.estimate) ? ul_unbiased(target, target->headline)
+                                                    : target->coefficient);
     put_points(ctx, ul_put(ctx, result, "points", json_array()), &grid);
     ul_put_worst_case(result, &found);
     ul_put_e_value(ctx, result, &e_value);

@@ -23,7 +23,7 @@ static unlurk_status effects_at(ul_effects *self, double bias, ul_effects_at *fo
     found->bias = bias;
     for (size_t e = 0; e < UL_EFFECTS; e++)
         found->effects[e] =
-            ul_pooled_wald(&pooled[e], ul_residual_df(study->datasets), study->level);
+            ul_pooled_wald(&pooled[e], ul_residual_df(study->datasets), study->confidence);
     UL_GROW(study->ctx, self->arena, self->seen, self->count + 1);
     self->seen[self->count++] = *found;
     return UNLURK_OK;

@@ -71,45 +71,46 @@ static unlurk_status check_call(unlurk_context *ctx, const ul_request *request) 
     return UNLURK_OK;
 }
 
-static unlurk_status read_estimate(ul_bound_basis *basis) {
-    const bool has_error = ul_given(basis->options, UL_OPT_STD_ERROR);
-    const double level = ul_option_number(basis->options, UL_OPT_LEVEL),
-                 df = ul_given(basis->options, UL_OPT_DF)
-                          ? ul_option_number(basis->options, UL_OPT_DF)
+static unlurk_status read_estimate(ul_bound_target *target) {
+    const bool has_error = ul_given(target->options, UL_OPT_STD_ERROR);
+    const double confidence = ul_option_number(target->options, UL_OPT_LEVEL),
+                 df = ul_given(target->options, UL_OPT_DF)
+                          ? ul_option_number(target->options, UL_OPT_DF)
                           : INFINITY;
     double given[LIMITS], values[LIMITS];
     if (df < 1.0)
-        return UL_BAD_CALL(basis->ctx, "--df is %g; give 1 or more", df);
+        return UL_BAD_CALL(target->ctx, "--df is %g; give 1 or more", df);
     for (size_t i = 0; i < (has_error ? 1 : LIMITS); i++) {
-        given[i] = ul_option_number(basis->options, OWN[i]);
-        if (basis->ratio && !(given[i] > 0.0))
+        given[i] = ul_option_number(target->options, OWN[i]);
+        if (target->ratio && !(given[i] > 0.0))
             return UL_BAD_CALL(
-                basis->ctx,
+                target->ctx,
                 "--%s is %g, but a ratio is above 0; give the ratio itself, not its logarithm",
                 ul_option_name(OWN[i]), given[i]);
-        values[i] = basis->ratio ? log(given[i]) : given[i];
+        values[i] = target->ratio ? log(given[i]) : given[i];
     }
     if (has_error) {
-        basis->coefficient = ul_wald_of(
-            (ul_effect){values[0], ul_option_number(basis->options, UL_OPT_STD_ERROR)}, level, df);
+        target->coefficient =
+            ul_wald_of((ul_effect){values[0], ul_option_number(target->options, UL_OPT_STD_ERROR)},
+                       confidence, df);
         return UNLURK_OK;
     }
     if (!(values[1] <= values[0] && values[0] <= values[2] && values[1] < values[2]))
         return UL_BAD_CALL(
-            basis->ctx,
+            target->ctx,
             "the interval from %g to %g %s its estimate, %g; check --conf-low and --conf-high",
             given[1], given[2],
             given[1] == given[0] && given[2] == given[0] ? "has no width around" : "does not hold",
             given[0]);
-    const double error = 0.5 * (values[2] - values[1]) / ul_interval_quantile(level, df);
-    basis->coefficient = ul_wald_of((ul_effect){values[0], error}, level, df);
-    basis->coefficient.conf_low = values[1];
-    basis->coefficient.conf_high = values[2];
+    const double error = 0.5 * (values[2] - values[1]) / ul_interval_quantile(confidence, df);
+    target->coefficient = ul_wald_of((ul_effect){values[0], error}, confidence, df);
+    target->coefficient.conf_low = values[1];
+    target->coefficient.conf_high = values[2];
     return UNLURK_OK;
 }
 
 unlurk_status ul_read_finished(unlurk_context *ctx, const ul_request *request,
-                               ul_bound_basis *basis) {
+                               ul_bound_target *target) {
     const unlurk_options *options = request->options;
     UL_TRY(check_call(ctx, request));
     size_t scale = 0;
@@ -119,11 +120,11 @@ unlurk_status ul_read_finished(unlurk_context *ctx, const ul_request *request,
                is_difference = !SCALES[scale].ratio;
     const ul_strength unit = {is_dose ? ul_option_number(options, UL_OPT_TREATMENT_SIGMA) : 1.0,
                               is_difference ? ul_option_number(options, UL_OPT_SIGMA) : 1.0, 0.0};
-    *basis = (ul_bound_basis){.ctx = ctx,
-                              .options = options,
-                              .rule = {is_dose, is_difference, unit, 1.0},
-                              .effect = SCALES[scale].effect,
-                              .ratio = SCALES[scale].ratio,
-                              .headline = UL_COEFFICIENT};
-    return read_estimate(basis);
+    *target = (ul_bound_target){.ctx = ctx,
+                                .options = options,
+                                .rule = {is_dose, is_difference, unit, 1.0},
+                                .effect = SCALES[scale].effect,
+                                .ratio = SCALES[scale].ratio,
+                                .headline = UL_COEFFICIENT};
+    return read_estimate(target);
 }

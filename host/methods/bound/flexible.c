@@ -4,55 +4,57 @@
 
 enum { MOST_ADDED_COLUMNS = 200 };
 
-static const char *reason_to_skip(const ul_bound_basis *basis, size_t bent) {
-    if (!basis->models)
+static const char *reason_to_skip(const ul_bound_target *target, size_t columns) {
+    if (!target->models)
         return "no regression was fitted here";
-    if (2 * bent > MOST_ADDED_COLUMNS)
+    if (2 * columns > MOST_ADDED_COLUMNS)
         return "it would add over 200 columns";
-    return (double)(2 * bent + basis->models->treated) > ul_residual_df(basis->study->datasets)
+    return (double)(2 * columns + target->models->treated) > ul_residual_df(target->study->datasets)
                ? "there are too few rows for it"
                : NULL;
 }
 
-static void warn_of_move(const ul_bound_basis *basis, ul_wald flexible) {
-    const ul_wald plain = ul_unbiased(basis, basis->headline);
-    const bool is_coefficient = basis->headline == UL_COEFFICIENT;
+static void warn_of_move(const ul_bound_target *target, ul_wald flexible) {
+    const ul_wald plain = ul_unbiased(target, target->headline);
+    const bool is_coefficient = target->headline == UL_COEFFICIENT;
     if (fabs(flexible.estimate - plain.estimate) > plain.std_error)
-        ul_warn(basis->ctx,
+        ul_warn(target->ctx,
                 "with squares and cubes of the covariates the %s moves from %s to %s, by more than "
                 "its standard error; the regression misses a curve, and the bias can then pass the "
                 "worst case, so add such terms to the covariates",
-                is_coefficient ? basis->effect : "average effect", ul_brief(plain.estimate).text,
+                is_coefficient ? target->effect : "average effect", ul_brief(plain.estimate).text,
                 ul_brief(flexible.estimate).text);
 }
 
-unlurk_status ul_check_flexible(const ul_bound_basis *basis, ul_flexible *found) {
+unlurk_status ul_check_flexible(const ul_bound_target *target, ul_flexible *found) {
     size_t columns = 0;
-    for (size_t m = 0; basis->models && m < basis->study->count; m++)
-        columns = ul_larger(columns, ul_bent_columns(&basis->study->datasets[m]));
-    *found = (ul_flexible){reason_to_skip(basis, columns), columns, UL_NO_WALD, NAN};
+    for (size_t m = 0; target->models && m < target->study->count; m++)
+        columns = ul_larger(columns, ul_polynomial_columns(&target->study->datasets[m]));
+    *found = (ul_flexible){reason_to_skip(target, columns), columns, UL_NO_WALD, NAN};
     if (found->skipped)
         return UNLURK_OK;
-    ul_study *study = basis->study;
+    ul_study *study = target->study;
     UL_SCRATCH(scratch);
-    ul_bound_basis bent = *basis;
+    ul_bound_target flexible = *target;
     double bias = NAN;
-    UL_NEW(basis->ctx, &scratch, bent.models, study->count);
+    UL_NEW(target->ctx, &scratch, flexible.models, study->count);
     for (size_t m = 0; m < study->count; m++) {
-        UL_TRY(ul_progress(basis->ctx, "the flexible fit", m, study->count));
-        UL_TRY(ul_fit_flexible(basis->ctx, &scratch, &basis->models[m], &bent.models[m]));
-        if (!ul_has_effect(&bent.models[m])) {
+        UL_TRY(ul_progress(target->ctx, "the flexible fit", m, study->count));
+        UL_TRY(ul_fit_flexible(target->ctx, &scratch, &target->models[m], &flexible.models[m]));
+        if (!ul_has_effect(&flexible.models[m])) {
             found->skipped = "that regression has no finite fit";
             return UNLURK_OK;
         }
     }
-    if (bent.headline == UL_COEFFICIENT)
-        UL_TRY(ul_pooled_coefficient(study, bent.models, &bent.coefficient, &bent.steadiness));
+    if (flexible.headline == UL_COEFFICIENT)
+        UL_TRY(ul_pooled_coefficient(study, flexible.models, &flexible.coefficient,
+                                     &flexible.hazards_p_value));
     else
-        UL_TRY(ul_open_effects(study, &scratch, bent.models, bent.rule.unit.delta, &bent.effects));
-    UL_TRY(ul_overturning_bias(&bent, bent.headline, true, &bias));
-    found->estimate = ul_unbiased(&bent, bent.headline);
-    found->significance = ul_strength_for(&bent.rule, bias);
-    warn_of_move(basis, found->estimate);
+        UL_TRY(ul_open_effects(study, &scratch, flexible.models, flexible.rule.unit.delta,
+                               &flexible.effects));
+    UL_TRY(ul_overturning_bias(&flexible, flexible.headline, true, &bias));
+    found->estimate = ul_unbiased(&flexible, flexible.headline);
+    found->significance = ul_strength_for(&flexible.rule, bias);
+    warn_of_move(target, found->estimate);
     return UNLURK_OK;
 }

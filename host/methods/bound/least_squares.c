@@ -69,9 +69,9 @@ static double robustness(double f) {
     return 2.0 * f / (f + sqrt(f * f + 4.0));
 }
 
-static void summarise(double estimate, double level, ul_least_squares *found) {
+static void summarise(double estimate, double confidence, ul_least_squares *found) {
     const double df = found->df, f = fabs(estimate) / (found->std_error * sqrt(df)),
-                 c = ul_interval_quantile(level, df - 1.0) / sqrt(df - 1.0);
+                 c = ul_interval_quantile(confidence, df - 1.0) / sqrt(df - 1.0);
     found->partial_r2 = f * f / (1.0 + f * f);
     found->robustness_value = robustness(f);
     found->robustness_value_significance = !(f > c)       ? 0.0
@@ -119,9 +119,9 @@ unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups,
             UL_TRY(add_partial_r2(ctx, &dataset->design, fit, groups->groups[g].members,
                                   1.0 / (double)study->count, r2[g]));
     }
-    const ul_wald classical = ul_pooled_wald(&pooling, found->df, study->level);
+    const ul_wald classical = ul_pooled_wald(&pooling, found->df, study->confidence);
     found->std_error = classical.std_error;
-    summarise(classical.estimate, study->level, found);
+    summarise(classical.estimate, study->confidence, found);
     for (size_t g = 0; g < groups->count; g++)
         for (int k = 1; k <= UL_MULTIPLES; k++)
             found->multiples[g][k - 1] = multiple_of(found, classical.estimate, r2[g], k);

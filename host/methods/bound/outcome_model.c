@@ -8,19 +8,19 @@
 void ul_fill_before_treatment(const ul_outcome_model *model, ul_rows block, double *x) {
     const ul_dataset *dataset = model->dataset;
     const size_t p = dataset->design.q.columns;
-    double *squares = x + p * UL_PASS_ROWS, *cubes = squares + model->bent * UL_PASS_ROWS,
+    double *squares = x + p * UL_PASS_ROWS, *cubes = squares + model->polynomials * UL_PASS_ROWS,
            *treated = x + model->first_treated * UL_PASS_ROWS;
     ul_fill_from_matrix(&dataset->design.q, block, x);
-    if (model->bent > 0)
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows, (int)model->bent,
-                    (int)p, 1.0, x, UL_PASS_ROWS, model->bent_loads, (int)p, 0.0, cubes,
-                    UL_PASS_ROWS);
+    if (model->polynomials > 0)
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows,
+                    (int)model->polynomials, (int)p, 1.0, x, UL_PASS_ROWS, model->polynomial_loads,
+                    (int)p, 0.0, cubes, UL_PASS_ROWS);
     const ul_levels *levels = &dataset->design.q.levels;
     for (size_t i = 0; levels->count > 0 && i < block.rows; i++)
-        for (size_t j = 0; j < model->bent; j++)
+        for (size_t j = 0; j < model->polynomials; j++)
             cubes[j * UL_PASS_ROWS + i] +=
-                model->bent_means[levels->of_row[block.first + i] * model->bent + j];
-    for (size_t j = 0; j < model->bent; j++) {
+                model->polynomial_means[levels->of_row[block.first + i] * model->polynomials + j];
+    for (size_t j = 0; j < model->polynomials; j++) {
         for (size_t i = j * UL_PASS_ROWS; i < j * UL_PASS_ROWS + block.rows; i++) {
             squares[i] = cubes[i] * cubes[i];
             cubes[i] *= squares[i];
@@ -49,11 +49,11 @@ static double weighted_mean(const unlurk_context *ctx, const ul_dataset *dataset
            (double)dataset->rows;
 }
 
-/* The model has its dataset and its bent columns. */
+/* The model has its dataset and its polynomials columns. */
 static unlurk_status lay_out(unlurk_context *ctx, ul_arena *arena, ul_outcome_model *model) {
     const ul_dataset *dataset = model->dataset;
     const ul_sample *sample = &dataset->system.sample;
-    model->first_treated = dataset->design.q.columns + 2 * model->bent;
+    model->first_treated = dataset->design.q.columns + 2 * model->polynomials;
     model->treated = ul_larger(1, dataset->modifiers.columns);
     if (model->treated > 1 && ul_spans_constant(&dataset->design))
         model->mean_treatment = weighted_mean(ctx, dataset, sample->z);
@@ -65,7 +65,7 @@ static unlurk_status lay_out(unlurk_context *ctx, ul_arena *arena, ul_outcome_mo
                           .y = sample->y,
                           .weight = sample->weight,
                           .offset = sample->offset,
-                          .pinned = sample->pinned_y,
+                          .separated = sample->separated_y,
                           .levels = dataset->design.q.levels};
     UL_TRY(ul_start_glm(ctx, arena, &model->glm, &model->fit));
     memcpy(model->fit.is_free, dataset->system.is_free, dataset->design.q.columns);
@@ -115,7 +115,7 @@ unlurk_status ul_design_coefficients(unlurk_context *ctx, ul_arena *arena,
     return UNLURK_OK;
 }
 
-size_t ul_bent_columns(const ul_dataset *dataset) {
+size_t ul_polynomial_columns(const ul_dataset *dataset) {
     size_t count = 0;
     for (size_t j = 0; j < dataset->design.q.columns; j++)
         count += dataset->has_many_values[j];
@@ -128,21 +128,21 @@ unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_out
     const size_t p = dataset->design.q.columns;
     *model = (ul_outcome_model){.dataset = dataset};
     const ul_levels *levels = &dataset->design.q.levels;
-    const size_t bent = ul_bent_columns(dataset);
-    UL_TRY(ul_columns_in_basis(ctx, arena, &dataset->design, &model->bent_loads));
-    UL_NEW(ctx, arena, model->bent_means, bent * levels->count);
+    const size_t polynomials = ul_polynomial_columns(dataset);
+    UL_TRY(ul_columns_in_basis(ctx, arena, &dataset->design, &model->polynomial_loads));
+    UL_NEW(ctx, arena, model->polynomial_means, polynomials * levels->count);
     for (size_t j = 0; j < p; j++) {
         if (!dataset->has_many_values[j])
             continue;
-        double *load = memmove(model->bent_loads + p * model->bent++, model->bent_loads + p * j,
-                               p * sizeof *load);
+        double *load = memmove(model->polynomial_loads + p * model->polynomials++,
+                               model->polynomial_loads + p * j, p * sizeof *load);
         const double *means = dataset->design.level_means;
         double squares = cblas_ddot((int)p, load, 1, load, 1);
         for (size_t level = 0; level < levels->count; level++)
             squares += pow(means[j * levels->count + level] / levels->scale[level], 2);
         cblas_dscal((int)p, 1.0 / sqrt(squares), load, 1);
         for (size_t level = 0; level < levels->count; level++)
-            model->bent_means[level * bent + model->bent - 1] =
+            model->polynomial_means[level * polynomials + model->polynomials - 1] =
                 means[j * levels->count + level] / sqrt(squares);
     }
     UL_TRY(lay_out(ctx, arena, model));
@@ -177,7 +177,7 @@ static void set_influence(const void *task, ul_rows block) {
 }
 
 unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *model,
-                                double *estimate, double *variance, double *steadiness) {
+                                double *estimate, double *variance, double *hazards_p_value) {
     const ul_glm *glm = &model->glm;
     const double unit = ul_effect_unit(model->dataset);
     UL_SCRATCH(scratch);
@@ -188,12 +188,12 @@ unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *mod
     influence_task task = {model, adjoint, NULL};
     UL_NEW(ctx, &scratch, task.influence, glm->rows);
     const ul_survival *survival = &model->dataset->survival;
-    UL_TRY(
-        survival->events
-            ? ul_cox_influence(ctx, glm, survival, &model->fit, adjoint, task.influence, steadiness)
-            : ul_run_pass(
-                  ctx, (ul_pass){glm->rows, 0, glm->columns * UL_PASS_ROWS, set_influence, &task},
-                  NULL));
+    UL_TRY(survival->events ? ul_cox_influence(ctx, glm, survival, &model->fit, adjoint,
+                                               task.influence, hazards_p_value)
+                            : ul_run_pass(ctx,
+                                          (ul_pass){glm->rows, 0, glm->columns * UL_PASS_ROWS,
+                                                    set_influence, &task},
+                                          NULL));
     *estimate = unit * model->fit.coefficients[model->first_treated];
     *variance = ul_influence_variance(ctx, model->dataset, task.influence);
     return UNLURK_OK;

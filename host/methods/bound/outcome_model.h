@@ -8,9 +8,9 @@
 /* The model points into itself, so it must not move. */
 typedef struct {
     const ul_dataset *dataset;
-    size_t bent;                   /* how many covariate columns get a square and a cube */
-    double *bent_loads;            /* those columns in q's basis */
-    double *bent_means;            /* and by level, what they have beyond it */
+    size_t polynomials;            /* how many covariate columns get a square and a cube */
+    double *polynomial_loads;      /* those columns in q's basis */
+    double *polynomial_means;      /* and by level, what they have beyond it */
     size_t first_treated, treated; /* where the treatment's columns start, and their count */
     double mean_treatment; /* is taken off in the products, so that q's slopes are average ones */
     ul_glm glm;
@@ -29,7 +29,7 @@ unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_out
 unlurk_status ul_design_coefficients(unlurk_context *ctx, ul_arena *arena,
                                      const ul_outcome_model *model, const double **coefficients);
 
-size_t ul_bent_columns(const ul_dataset *dataset);
+size_t ul_polynomial_columns(const ul_dataset *dataset);
 
 /* Whether it has a finite fit, in which the effect is known for every row. */
 bool ul_has_effect(const ul_outcome_model *model);
@@ -45,7 +45,7 @@ static inline double ul_treatment_factor(const ul_outcome_model *model, size_t j
 /* The treatment's coefficient and its sandwich variance, in the user's units; and for Cox's
  * model the p-value of its being the same at all times. */
 unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *model,
-                                double *estimate, double *variance, double *steadiness);
+                                double *estimate, double *variance, double *hazards_p_value);
 
 /* The variance of a sum of rows' influence values, under the dataset's sampling design. */
 double ul_influence_variance(unlurk_context *ctx, const ul_dataset *dataset,

@@ -15,14 +15,14 @@ enum { UL_DIAGONAL_POINTS = 41 };
 
 /* It points into itself, so it must not move. */
 typedef struct {
-    ul_bound_basis basis;
+    ul_bound_target target;
     double significance_bias, zero_bias; /* that overturn the headline */
     double effect_biases[UL_EFFECTS];    /* that take each effect's interval to none */
     ul_flexible flexible;
     ul_least_squares least_squares;
 
     ul_groups groups;
-    ul_yardsticks yardsticks;       /* with no groups if they could not be measured */
+    ul_term_strengths measured;     /* with no groups if they could not be measured */
     ul_worst_benchmark *benchmarks; /* the least multiple first */
     size_t benchmark_count;
 
@@ -37,7 +37,7 @@ typedef struct {
 /* From a study that has its data, and whose spec is summarised. */
 unlurk_status ul_find_worst_case(ul_study *study, ul_worst_case *found);
 
-/* From a basis with no study, which is already in place. */
+/* From a target with no study, which is already in place. */
 unlurk_status ul_find_tipping_biases(ul_worst_case *found);
 
 /* Traces the headline's bounds up to --extent, or to a round strength of at least `least` that

@@ -7,9 +7,9 @@ static const char *const ESTIMANDS[] = {[UL_ATE] = "ate", [UL_ATT] = "att", [UL_
 enum { ARM_POINTS = 24 };
 
 static void put_effect(json_t *entry, const ul_worst_case *found, size_t effect) {
-    unlurk_context *ctx = found->basis.ctx;
+    unlurk_context *ctx = found->target.ctx;
     const bool is_ratio = effect % UL_SCALES == UL_LOG_RATIO;
-    ul_wald wald = ul_unbiased(&found->basis, effect);
+    ul_wald wald = ul_unbiased(&found->target, effect);
     ul_bounds bounds = found->effect_bounds[effect];
     double *const logarithms[] = {&wald.estimate, &wald.conf_low,   &wald.conf_high,  &bounds.low,
                                   &bounds.high,   &bounds.conf_low, &bounds.conf_high};
@@ -19,38 +19,39 @@ static void put_effect(json_t *entry, const ul_worst_case *found, size_t effect)
     ul_put_text(ctx, entry, "scale", is_ratio ? "ratio" : "difference");
     ul_put_wald(ctx, entry, wald);
     ul_put_number(ctx, entry, "significance",
-                  ul_strength_for(&found->basis.rule, found->effect_biases[effect]));
+                  ul_strength_for(&found->target.rule, found->effect_biases[effect]));
     if (found->has_effect_bounds)
         ul_put_bounds(ctx, entry, &bounds);
 }
 
 /* What is bounded, and by which rule. */
-static void put_subject(json_t *entry, const ul_bound_basis *basis) {
-    unlurk_context *ctx = basis->ctx;
+static void put_subject(json_t *entry, const ul_bound_target *target) {
+    unlurk_context *ctx = target->ctx;
     ul_put_text(ctx, entry, "estimand",
-                basis->headline == UL_COEFFICIENT ? NULL : ESTIMANDS[basis->headline / UL_SCALES]);
+                target->headline == UL_COEFFICIENT ? NULL
+                                                   : ESTIMANDS[target->headline / UL_SCALES]);
     ul_put_wald(ctx, ul_put(ctx, entry, "ordinary", json_object()),
-                ul_unbiased(basis, basis->headline));
-    ul_put_wald(ctx, ul_put(ctx, entry, "coefficient", json_object()), basis->coefficient);
-    ul_put_text(ctx, entry, "ratio", basis->ratio);
-    ul_put(ctx, entry, "is_chance", json_boolean(basis->is_chance));
-    ul_put(ctx, entry, "is_dose", json_boolean(basis->rule.is_dose));
+                ul_unbiased(target, target->headline));
+    ul_put_wald(ctx, ul_put(ctx, entry, "coefficient", json_object()), target->coefficient);
+    ul_put_text(ctx, entry, "ratio", target->ratio);
+    ul_put(ctx, entry, "is_chance", json_boolean(target->is_chance));
+    ul_put(ctx, entry, "is_dose", json_boolean(target->rule.is_dose));
     json_t *unit = ul_put(ctx, entry, "unit_strength", json_object());
-    ul_put_number(ctx, unit, "c_gamma", basis->rule.unit.gamma);
-    ul_put_number(ctx, unit, "c_delta", basis->rule.unit.delta);
-    ul_put_number(ctx, entry, "width", basis->rule.width);
+    ul_put_number(ctx, unit, "c_gamma", target->rule.unit.gamma);
+    ul_put_number(ctx, unit, "c_delta", target->rule.unit.delta);
+    ul_put_number(ctx, entry, "width", target->rule.width);
 }
 
 static void put_flexible(unlurk_context *ctx, json_t *entry, const ul_flexible *found) {
     ul_put_number(ctx, entry, "estimate", found->estimate.estimate);
     ul_put_number(ctx, entry, "std_error", found->estimate.std_error);
     ul_put_number(ctx, entry, "significance", found->significance);
-    ul_put_count(ctx, entry, "bent_columns", found->bent);
+    ul_put_count(ctx, entry, "bent_columns", found->polynomials);
     ul_put_text(ctx, entry, "skipped", found->skipped);
 }
 
 static void put_benchmarks(json_t *entry, const ul_worst_case *found) {
-    unlurk_context *ctx = found->basis.ctx;
+    unlurk_context *ctx = found->target.ctx;
     json_t *list = ul_put(ctx, entry, "benchmarks", json_array());
     for (size_t b = 0; b < found->benchmark_count; b++) {
         const ul_worst_benchmark *own = &found->benchmarks[b];
@@ -61,14 +62,14 @@ static void put_benchmarks(json_t *entry, const ul_worst_case *found) {
         ul_put_number(ctx, benchmark, "multiple", own->multiple);
     }
     ul_put(ctx, entry, "benchmarks_set_scale",
-           json_boolean(found->benchmark_count > 0 && ul_sets_a_scale(&found->yardsticks)));
-    ul_put(ctx, entry, "weights_balance", json_boolean(found->yardsticks.weights_balance));
+           json_boolean(found->benchmark_count > 0 && ul_sets_a_scale(&found->measured)));
+    ul_put(ctx, entry, "weights_balance", json_boolean(found->measured.weights_balance));
 }
 
 /* From the diagonal, each arm holds one strength at up to the edge of the view, and solves for the
  * other. */
 static void put_contour(json_t *list, const ul_worst_case *found, double bias) {
-    const ul_bias_rule *rule = &found->basis.rule;
+    const ul_bias_rule *rule = &found->target.rule;
     const double middle = ul_strength_for(rule, bias);
     for (int i = -ARM_POINTS; middle > 0.0 && middle <= found->extent && i <= ARM_POINTS; i++) {
         const double held = middle * pow((i < 0 ? found->view.delta : found->view.gamma) / middle,
@@ -76,14 +77,14 @@ static void put_contour(json_t *list, const ul_worst_case *found, double bias) {
                      up = i < 0, across = 1.0 - up;
         const double other = ul_multiple_for(rule, ul_at_strengths(rule, across * held, up * held),
                                              ul_at_strengths(rule, up, across), bias);
-        json_t *point = ul_put(found->basis.ctx, list, NULL, json_object());
-        ul_put_number(found->basis.ctx, point, "on_treatment", i < 0 ? other : held);
-        ul_put_number(found->basis.ctx, point, "on_outcome", i < 0 ? held : other);
+        json_t *point = ul_put(found->target.ctx, list, NULL, json_object());
+        ul_put_number(found->target.ctx, point, "on_treatment", i < 0 ? other : held);
+        ul_put_number(found->target.ctx, point, "on_outcome", i < 0 ? held : other);
     }
 }
 
 static void put_curves(json_t *entry, const ul_worst_case *found) {
-    unlurk_context *ctx = found->basis.ctx;
+    unlurk_context *ctx = found->target.ctx;
     ul_put_number(ctx, entry, "extent", found->extent);
     json_t *view = ul_put(ctx, entry, "view", json_object());
     ul_put_number(ctx, view, "on_treatment", found->view.gamma);
@@ -102,22 +103,22 @@ static void put_curves(json_t *entry, const ul_worst_case *found) {
 }
 
 void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
-    const ul_bound_basis *basis = &found->basis;
-    const ul_bias_rule *rule = &basis->rule;
-    unlurk_context *ctx = basis->ctx;
+    const ul_bound_target *target = &found->target;
+    const ul_bias_rule *rule = &target->rule;
+    unlurk_context *ctx = target->ctx;
     json_t *entry = ul_put(ctx, result, "worst_case", json_object());
     ul_put_number(ctx, entry, "significance", ul_strength_for(rule, found->significance_bias));
     ul_put_number(ctx, entry, "zero", ul_strength_for(rule, found->zero_bias));
     ul_put_number(ctx, entry, "either",
                   rule->is_dose || rule->is_difference ? NAN
                                                        : found->significance_bias / rule->width);
-    put_subject(entry, basis);
+    put_subject(entry, target);
     put_flexible(ctx, ul_put(ctx, entry, "flexible", json_object()), &found->flexible);
     put_benchmarks(entry, found);
     if (!isnan(found->extent))
         put_curves(entry, found);
     json_t *effects = ul_put(ctx, result, "effects", json_array());
-    for (size_t e = 0; basis->effects.count > 0 && e < UL_EFFECTS;
+    for (size_t e = 0; target->effects.count > 0 && e < UL_EFFECTS;
          e += rule->is_difference ? UL_SCALES : 1)
         put_effect(ul_put(ctx, effects, NULL, json_object()), found, e);
     ul_put_least_squares(ctx, result, &found->least_squares);

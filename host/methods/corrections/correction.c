@@ -8,26 +8,26 @@ void ul_correction_free(ul_correction *found) {
     ul_arena_clear(&found->arena);
 }
 
-static unlurk_status check_table_count(unlurk_context *ctx, const ul_companion *companion,
+static unlurk_status check_table_count(unlurk_context *ctx, const ul_corrector *corrector,
                                        const unlurk_data *data) {
     const size_t count = ul_data_count(data);
-    if (count == companion->tables)
+    if (count == corrector->tables)
         return UNLURK_OK;
-    return UL_BAD_CALL(ctx, "%s was given %zu file%s%s; give %s", companion->method->name, count,
+    return UL_BAD_CALL(ctx, "%s was given %zu file%s%s; give %s", corrector->method->name, count,
                        ul_plural(count),
-                       count > companion->tables ? ", but does not pool imputations" : "",
-                       companion->tables == 1 ? "one"
+                       count > corrector->tables ? ", but does not pool imputations" : "",
+                       corrector->tables == 1 ? "one"
                                               : "two: the primary file, with the outcome, and then "
                                                 "the auxiliary file, with the treatment");
 }
 
-unlurk_status ul_correct(unlurk_context *ctx, const ul_companion *companion,
+unlurk_status ul_correct(unlurk_context *ctx, const ul_corrector *corrector,
                          const ul_request *request, ul_correction *found) {
     *found = (ul_correction){.ctx = ctx,
                              .options = request->options,
-                             .level = ul_option_number(request->options, UL_OPT_LEVEL)};
-    UL_TRY(check_table_count(ctx, companion, request->data));
-    return companion->correct(request, found);
+                             .confidence = ul_option_number(request->options, UL_OPT_LEVEL)};
+    UL_TRY(check_table_count(ctx, corrector, request->data));
+    return corrector->correct(request, found);
 }
 
 unlurk_status ul_add_entry(ul_correction *found, ul_correction_entry entry) {
@@ -68,7 +68,7 @@ unlurk_status ul_resample_entries(ul_correction *found, ul_bootstrap bootstrap) 
         entry->boot = isnan(entry->effect.estimate)
                           ? (ul_boot_summary){NAN, NAN, NAN, bootstrap.count}
                           : ul_summarise_bootstrap(values + e * bootstrap.count, bootstrap.count,
-                                                   found->level);
+                                                   found->confidence);
     }
     return UNLURK_OK;
 }
@@ -85,16 +85,16 @@ json_t *ul_put_estimator(unlurk_context *ctx, json_t *list, const ul_estimator *
     return entry;
 }
 
-static void put_entries(const ul_companion *companion, const ul_correction *found, json_t *list) {
+static void put_entries(const ul_corrector *corrector, const ul_correction *found, json_t *list) {
     unlurk_context *ctx = found->ctx;
     for (size_t e = 0; e < found->entry_count; e++) {
         const ul_correction_entry *own = &found->entries[e];
         json_t *entry = ul_put_estimator(ctx, list, own->estimator, own->term);
         if (own->status)
             ul_put_text(ctx, entry, "status", own->status);
-        ul_put_wald(ctx, entry, ul_wald_of(own->effect, found->level, INFINITY));
-        if (companion->put_own_entry)
-            companion->put_own_entry(found, e, entry);
+        ul_put_wald(ctx, entry, ul_wald_of(own->effect, found->confidence, INFINITY));
+        if (corrector->put_own_entry)
+            corrector->put_own_entry(found, e, entry);
         if (found->replicates)
             ul_put_bootstrap(ctx, entry, own->never_resampled ? NULL : &own->boot);
     }
@@ -111,21 +111,21 @@ static void put_checks(const ul_correction *found, json_t *list) {
 }
 
 /* The method's own choice if that has an estimate, and otherwise the first that has. */
-static const char *headline_of(const ul_companion *companion, const ul_correction *found) {
+static const char *headline_of(const ul_corrector *corrector, const ul_correction *found) {
     const char *headline = NULL;
     for (size_t e = 0; e < found->entry_count; e++) {
         const ul_correction_entry *entry = &found->entries[e];
         if (isfinite(entry->effect.estimate) &&
-            (!headline || strcmp(entry->estimator->name, companion->headline) == 0))
+            (!headline || strcmp(entry->estimator->name, corrector->headline) == 0))
             headline = entry->estimator->name;
     }
     return headline;
 }
 
-unlurk_status ul_run_correction(unlurk_context *ctx, const ul_companion *companion,
+unlurk_status ul_run_correction(unlurk_context *ctx, const ul_corrector *corrector,
                                 const ul_request *request, json_t *result) {
     UL_CORRECTION(found);
-    UL_TRY(ul_correct(ctx, companion, request, &found));
+    UL_TRY(ul_correct(ctx, corrector, request, &found));
 
     ul_put_files(ctx, result);
     ul_put_count(ctx, result, "n", found.rows);
@@ -133,15 +133,15 @@ unlurk_status ul_run_correction(unlurk_context *ctx, const ul_companion *compani
     ul_put_response(ctx, result, UL_OPT_OUTCOME, &found.outcome);
     ul_put_response(ctx, result, UL_OPT_TREATMENT, &found.treatment);
     ul_put_terms(ctx, result, "covariates", &found.covariates);
-    companion->put_own(&found, result);
+    corrector->put_own(&found, result);
     put_checks(&found, ul_put(ctx, result, "checks", json_array()));
-    put_entries(companion, &found, ul_put(ctx, result, "estimates", json_array()));
+    put_entries(corrector, &found, ul_put(ctx, result, "estimates", json_array()));
     if (found.replicates)
         ul_put_count(ctx, result, "bootstrap", found.replicates);
-    ul_put_text(ctx, result, "headline", headline_of(companion, &found));
-    ul_put_text(ctx, result, "method", companion->method->name);
-    ul_put_number(ctx, result, "level", found.level);
+    ul_put_text(ctx, result, "headline", headline_of(corrector, &found));
+    ul_put_text(ctx, result, "method", corrector->method->name);
+    ul_put_number(ctx, result, "level", found.confidence);
     ul_put_count(ctx, result, "seed", ul_option_count(request->options, UL_OPT_SEED));
-    ul_put_command(ctx, companion->method->name, request, result);
+    ul_put_command(ctx, corrector->method->name, request, result);
     return UNLURK_OK;
 }

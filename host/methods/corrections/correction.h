@@ -3,7 +3,7 @@
 
 #include "host/core/intervals.h"
 #include "host/core/resampling.h"
-#include "host/methods/corrections/companion.h"
+#include "host/methods/corrections/corrector.h"
 #include "host/model/response.h"
 #include "host/regression/replicates.h"
 
@@ -26,7 +26,7 @@ struct ul_correction {
     unlurk_context *ctx;
     const unlurk_options *options;
     ul_arena arena;
-    double level;
+    double confidence;
 
     size_t rows, rows_dropped;
     ul_response outcome, treatment; /* for their names and levels */
@@ -43,11 +43,11 @@ struct ul_correction {
 #define UL_CORRECTION(name) ul_correction name __attribute__((cleanup(ul_correction_free))) = {0}
 void ul_correction_free(ul_correction *found);
 
-unlurk_status ul_correct(unlurk_context *ctx, const ul_companion *companion,
+unlurk_status ul_correct(unlurk_context *ctx, const ul_corrector *corrector,
                          const ul_request *request, ul_correction *found);
 
-/* That, and then the result. */
-unlurk_status ul_run_correction(unlurk_context *ctx, const ul_companion *companion,
+/* Runs a correction, and writes its result. */
+unlurk_status ul_run_correction(unlurk_context *ctx, const ul_corrector *corrector,
                                 const ul_request *request, json_t *result);
 
 unlurk_status ul_add_entry(ul_correction *found, ul_correction_entry entry);

@@ -1,4 +1,4 @@
-/* The columns that a companion method gives a part to: outcome, treatment, controls, instrument. */
+/* The columns that a correction gives a part to: outcome, treatment, controls, instrument. */
 #pragma once
 
 #include "host/model/response.h"

@@ -113,7 +113,7 @@ static unlurk_status correct(const ul_request *request, ul_correction *correctio
     /* In a resample for dml, a row drawn twice would be on both sides of a fold. */
     for (size_t e = 0; e < UL_MNAR_ESTIMATORS; e++)
         UL_TRY(ul_add_entry(correction,
-                            (ul_correction_entry){.estimator = &ul_mnar_companion.estimators[e],
+                            (ul_correction_entry){.estimator = &ul_mnar_corrector.estimators[e],
                                                   .effect = effects[e],
                                                   .never_resampled = e == UL_MNAR_DML}));
     return resample(correction, &settled);
@@ -130,10 +130,10 @@ static void put_own(const ul_correction *correction, json_t *result) {
 }
 
 static unlurk_status run_mnar(unlurk_context *ctx, const ul_request *request, json_t *result) {
-    return ul_run_correction(ctx, &ul_mnar_companion, request, result);
+    return ul_run_correction(ctx, &ul_mnar_corrector, request, result);
 }
 
-const ul_companion ul_mnar_companion = {
+const ul_corrector ul_mnar_corrector = {
     .method = &ul_mnar_method,
     .correct = correct,
     .put_own = put_own,
@@ -154,9 +154,9 @@ const ul_method ul_mnar_method = {
     .name = "mnar",
     .options = UL_MNAR,
     .run = run_mnar,
-    .text = ul_companion_text,
-    .csv = ul_companion_csv,
-    .report = ul_companion_files,
+    .text = ul_correction_text,
+    .csv = ul_correction_csv,
+    .report = ul_correction_files,
     .help = {.operands = "DATA",
              UL_WRITES_REPORT,
              .summary = "the effect when confounders are missing not at random",

@@ -63,7 +63,7 @@ static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, combination *s
             ctx, UNLURK_ERR_NUMERIC,
             "%s has no finite estimate or standard error, since some fitted probabilities "
             "are 0 or 1; give the models fewer terms, or drop outlying rows",
-            ul_negcontrol_companion.estimators[fits->task.estimator].name);
+            ul_negcontrol_corrector.estimators[fits->task.estimator].name);
     note_findings(&stack, means, findings);
     sums->precision += precision;
     cblas_daxpy(UL_NC_PARTS, precision, means, 1, sums->means, 1);
@@ -86,7 +86,7 @@ static void warn_of_dropping(unlurk_context *ctx, const ul_nc_task *task) {
     ul_print(&name, " with ");
     ul_nc_name_cut(&task->study->w, &task->cuts.w, &name);
     ul_warn(ctx, "dropped the coarsening %s from %s: %s", ul_text_of(&name),
-            ul_negcontrol_companion.estimators[task->estimator].name, ctx->error);
+            ul_negcontrol_corrector.estimators[task->estimator].name, ctx->error);
 }
 
 unlurk_status ul_nc_estimate_all(unlurk_context *ctx, const ul_nc_plan *plan, const double *weight,

@@ -14,7 +14,7 @@ typedef struct {
 } negcontrol;
 
 static unlurk_status choose(unlurk_context *ctx, const unlurk_options *options, ul_chosen *chosen) {
-    UL_TRY(ul_choose_estimators(ctx, &ul_negcontrol_companion, options, chosen));
+    UL_TRY(ul_choose_estimators(ctx, &ul_negcontrol_corrector, options, chosen));
     if (!ul_option_is(options, UL_OPT_REDUCE, "pinv"))
         return UNLURK_OK;
     if (ul_given(options, UL_OPT_ESTIMATORS) && (chosen->count > 1 || *chosen->places != UL_NC_MLE))
@@ -108,7 +108,7 @@ static unlurk_status correct(const ul_request *request, ul_correction *correctio
     UL_TRY(ul_nc_test_rank(correction, plan->study, &own->rank_tests));
     UL_TRY(ul_nc_estimate_all(ctx, plan, NULL, &own->findings));
     for (size_t e = 0; e < plan->chosen.count; e++) {
-        const ul_estimator *estimator = &ul_negcontrol_companion.estimators[plan->chosen.places[e]];
+        const ul_estimator *estimator = &ul_negcontrol_corrector.estimators[plan->chosen.places[e]];
         UL_TRY(ul_add_entry(correction,
                             (ul_correction_entry){.estimator = estimator,
                                                   .effect = own->findings.estimates[e].effect}));
@@ -129,17 +129,17 @@ static void put_own_entry(const ul_correction *correction, size_t index, json_t 
     const ul_nc_estimate *estimate =
         &((const negcontrol *)correction->own)->findings.estimates[index];
     ul_put_wald(ctx, ul_put(ctx, entry, "confounded", json_object()),
-                ul_wald_of(estimate->confounded, correction->level, INFINITY));
+                ul_wald_of(estimate->confounded, correction->confidence, INFINITY));
     ul_put_wald(ctx, ul_put(ctx, entry, "bias", json_object()),
-                ul_wald_of(estimate->bias, correction->level, INFINITY));
+                ul_wald_of(estimate->bias, correction->confidence, INFINITY));
 }
 
 static unlurk_status run_negcontrol(unlurk_context *ctx, const ul_request *request,
                                     json_t *result) {
-    return ul_run_correction(ctx, &ul_negcontrol_companion, request, result);
+    return ul_run_correction(ctx, &ul_negcontrol_corrector, request, result);
 }
 
-const ul_companion ul_negcontrol_companion = {
+const ul_corrector ul_negcontrol_corrector = {
     .method = &ul_negcontrol_method,
     .correct = correct,
     .put_own = put_own,
@@ -160,9 +160,9 @@ const ul_method ul_negcontrol_method = {
     .name = "negcontrol",
     .options = UL_NEGCONTROL,
     .run = run_negcontrol,
-    .text = ul_companion_text,
-    .csv = ul_companion_csv,
-    .report = ul_companion_files,
+    .text = ul_correction_text,
+    .csv = ul_correction_csv,
+    .report = ul_correction_files,
     .help =
         {.operands = "DATA",
          UL_WRITES_REPORT,

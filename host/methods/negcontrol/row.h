@@ -78,7 +78,7 @@ static inline double ul_nc_block_value(const ul_nc_row *row, size_t block) {
     return row->a && (!product || row->z == block - row->kz + 1);
 }
 
-/* That less its mean under f(a, z). */
+/* A block's value less its mean under f(a, z). */
 static inline double ul_nc_centred_block(const ul_nc_row *row, size_t block) {
     const bool product = row->task->study->az_contrast && block < 2 * row->kz;
     const double mean = block < row->kz ? ul_nc_cell_chance(row, 0, block + 1) +

@@ -174,15 +174,16 @@ static unlurk_status find_critical_value(ul_study *study, const anchor_set *anch
     UL_NEW(ctx, &scratch, maxima, draws);
     UL_TRY(ul_engine_draw_maxima(engine, ul_option_count(study->options, UL_OPT_SEED), &law, draws,
                                  maxima));
-    *critical = fmax(ul_quantile(maxima, draws, study->level),
-                     ul_interval_quantile(study->level, INFINITY));
+    *critical = fmax(ul_quantile(maxima, draws, study->confidence),
+                     ul_interval_quantile(study->confidence, INFINITY));
     return UNLURK_OK;
 }
 
 static unlurk_status add_band(ul_study *study, const anchor_set *anchors, ul_grid *grid) {
     grid->draws = ul_option_count(study->options, UL_OPT_DRAWS);
     UL_TRY(find_critical_value(study, anchors, grid, &grid->critical_value));
-    const double widening = grid->critical_value / ul_interval_quantile(study->level, INFINITY);
+    const double widening =
+        grid->critical_value / ul_interval_quantile(study->confidence, INFINITY);
     for (ul_estimate *point = grid->points; point < grid->points + grid->count; point++) {
         const double extra = (widening - 1.0) * (point->conf_high - point->estimate);
         point->band = (ul_interval){point->conf_low - extra, point->conf_high + extra};

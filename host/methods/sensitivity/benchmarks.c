@@ -35,7 +35,7 @@ static unlurk_status estimate_multiples(const ul_surface *surface, double sign,
     return UNLURK_OK;
 }
 
-static unlurk_status measure(ul_study *study, const ul_groups *groups, ul_yardsticks *found) {
+static unlurk_status measure(ul_study *study, const ul_groups *groups, ul_term_strengths *found) {
     ul_ordinary_fit *fits = NULL;
     UL_NEW(study->ctx, &study->arena, fits, study->count);
     for (size_t m = 0; m < study->count; m++) {
@@ -48,10 +48,10 @@ static unlurk_status measure(ul_study *study, const ul_groups *groups, ul_yardst
 }
 
 unlurk_status ul_find_benchmarks(const ul_surface *surface, const ul_tipping *tipping,
-                                 const ul_groups *groups, const ul_yardsticks *known,
+                                 const ul_groups *groups, const ul_term_strengths *known,
                                  ul_benchmarks *found) {
     ul_study *study = surface->study;
-    ul_yardsticks measured;
+    ul_term_strengths measured;
     if (!known)
         UL_TRY(measure(study, groups, &measured));
     const ul_term_strength *strengths = (known ? known : &measured)->strengths;

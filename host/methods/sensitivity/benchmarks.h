@@ -1,4 +1,4 @@
-/* "A confounder 1, 2 and 3 times as strong as age": observed covariates as yardsticks for U. */
+/* "A confounder 1, 2 and 3 times as strong as age": observed covariates as benchmarks for U. */
 #pragma once
 
 #include "host/methods/sensitivity/term_strength.h"
@@ -21,7 +21,7 @@ typedef struct {
 
 /* `known` serves if it is not NULL. It must be of the study's own families. */
 unlurk_status ul_find_benchmarks(const ul_surface *surface, const ul_tipping *tipping,
-                                 const ul_groups *groups, const ul_yardsticks *known,
+                                 const ul_groups *groups, const ul_term_strengths *known,
                                  ul_benchmarks *found);
 
 void ul_put_benchmarks(const ul_study *study, json_t *result, const ul_benchmarks *found);

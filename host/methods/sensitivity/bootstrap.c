@@ -134,7 +134,7 @@ static double studentised_maximum(const bootstrap *self, double *scratch) {
     }
     const size_t kept = ul_drop_failures(scratch, self->replicates);
     return ul_enough_replicates(kept, self->replicates)
-               ? ul_quantile(scratch, kept, self->study->level)
+               ? ul_quantile(scratch, kept, self->study->confidence)
                : NAN;
 }
 
@@ -144,7 +144,7 @@ static void summarise(const bootstrap *self, double *scratch) {
     for (size_t i = 0; i < grid->count; i++) {
         ul_estimate *point = &grid->points[i];
         memcpy(scratch, self->effects + i * self->replicates, self->replicates * sizeof *scratch);
-        point->boot = ul_summarise_bootstrap(scratch, self->replicates, self->study->level);
+        point->boot = ul_summarise_bootstrap(scratch, self->replicates, self->study->confidence);
         worst = point->status == UL_ROOT_OK ? ul_larger(worst, point->boot.failed) : worst;
     }
     if (worst > 0)

@@ -1,7 +1,7 @@
-/* The contours are found by root search along a fan of rays. */
+/* The contours are found by root search along rays from the origin. */
 #include "host/methods/sensitivity/contours.h"
 
-/* Every COARSE-th ray of a fan is searched, and those between only where the contour bends or ends.
+/* Every COARSE-th ray of a set is searched, and those between only where the contour bends or ends.
  */
 enum {
     COARSE = 4,
@@ -23,7 +23,7 @@ enum { SPARE_PASSES = 40, SPARE_PASSES_IF_CONFINED = 10 };
 typedef struct {
     ul_search rays[RAYS];
     bool searched[RAYS], confined; /* to the extent */
-} fan;
+} ray_set;
 
 /* Whether points off the surface would cost too much: past an edge of the roots, or at any
  * strength. */
@@ -36,8 +36,8 @@ static bool is_confined(const ul_study *study, const ul_tipping *tipping) {
 /* A contour is near the hyperbola through its point on the diagonal. So rays whose slopes are even
  * on a log scale cut it evenly, and those beyond the inner ones are seldom needed to take it out of
  * view. */
-static void fan_out(const ul_tipping *tipping, const ul_search *diagonal, ul_strength view,
-                    fan *of) {
+static void aim_rays(const ul_tipping *tipping, const ul_search *diagonal, ul_strength view,
+                     ray_set *of) {
     ul_search *rays = of->rays;
     const double extent = tipping->extent;
     const bool crosses = diagonal->end == UL_FOUND && diagonal->strength > 0.0;
@@ -63,11 +63,11 @@ static bool meets_contour(const ul_search *ray) {
     return ray->end == UL_FOUND && ray->strength > 0.0;
 }
 
-static bool meets_it_in_view(const fan *of, const ul_search *ray) {
+static bool meets_it_in_view(const ray_set *of, const ul_search *ray) {
     return meets_contour(ray) && (of->confined || ray->strength * OVERREACH <= ray->limit);
 }
 
-static bool needs_ray_between(const fan *of, size_t r, size_t spacing) {
+static bool needs_ray_between(const ray_set *of, size_t r, size_t spacing) {
     if (r < spacing || r + spacing >= RAYS)
         return false;
     const ul_search *a = &of->rays[r - spacing], *b = &of->rays[r + spacing];
@@ -83,24 +83,24 @@ static bool needs_ray_between(const fan *of, size_t r, size_t spacing) {
 }
 
 /* Whether the contour was still in view on the coarse ray before this one. */
-static bool needs_outer_ray(const fan *of, size_t r) {
+static bool needs_outer_ray(const ray_set *of, size_t r) {
     const size_t before = r < SIDE_RAYS ? r + COARSE : r - COARSE;
     return of->searched[before] && meets_it_in_view(of, &of->rays[before]);
 }
 
-static bool needs_ray(const fan *of, size_t r, size_t spacing) {
+static bool needs_ray(const ray_set *of, size_t r, size_t spacing) {
     if (spacing < COARSE)
         return needs_ray_between(of, r, spacing);
     return (r + INNER_RAYS >= SIDE_RAYS && r <= SIDE_RAYS + INNER_RAYS) || needs_outer_ray(of, r);
 }
 
 /* Searches the rays at a spacing that are needed, and sets `*searched` to their count. */
-static unlurk_status search_rays(const ul_prober *prober, fan *fans, size_t spacing,
+static unlurk_status search_rays(const ul_evaluator *evaluator, ray_set *sets, size_t spacing,
                                  size_t *searched) {
     ul_search batch[EVENTS * (SIDE_RAYS + 1)], *homes[UL_COUNT(batch)];
     size_t count = 0;
-    for (fan *of = fans; of < fans + EVENTS; of++) {
-        const fan before = *of;
+    for (ray_set *of = sets; of < sets + EVENTS; of++) {
+        const ray_set before = *of;
         for (size_t r = 0; r < RAYS; r += spacing) {
             if (of->searched[r] || !needs_ray(&before, r, spacing))
                 continue;
@@ -109,14 +109,14 @@ static unlurk_status search_rays(const ul_prober *prober, fan *fans, size_t spac
             batch[count++] = of->rays[r];
         }
     }
-    UL_TRY(ul_run_searches(prober, batch, count, "contours"));
+    UL_TRY(ul_run_searches(evaluator, batch, count, "contours"));
     for (size_t i = 0; i < count; i++)
         *homes[i] = batch[i];
     *searched = count;
     return UNLURK_OK;
 }
 
-static void trace(const fan *of, ul_contour *contour) {
+static void trace(const ray_set *of, ul_contour *contour) {
     contour->count = 0;
     for (size_t r = 0, number = 0; r < RAYS; number += of->searched[r++]) {
         const ul_search *ray = &of->rays[r];
@@ -128,33 +128,33 @@ static void trace(const fan *of, ul_contour *contour) {
     }
 }
 
-static unlurk_status polish(const ul_prober *prober, fan *of) {
+static unlurk_status polish(const ul_evaluator *evaluator, ray_set *of) {
     for (size_t r = 0; r < RAYS; r++)
         of->rays[r].settled = !of->searched[r] || !meets_contour(&of->rays[r]);
-    return ul_run_searches(prober, of->rays, RAYS, "contours");
+    return ul_run_searches(evaluator, of->rays, RAYS, "contours");
 }
 
 unlurk_status ul_find_contours(const ul_surface *surface, const ul_tipping *tipping,
                                ul_strength view, bool polished, ul_contours *found) {
     const bool confined = is_confined(surface->study, tipping);
-    ul_prober prober = ul_prober_on(*surface, &tipping->ordinary);
-    prober.tolerance = DRAWN_TOLERANCE;
-    prober.loss_tolerance = EDGE_SHARE * tipping->extent;
-    prober.spare_passes = confined ? SPARE_PASSES_IF_CONFINED : SPARE_PASSES;
-    fan fans[EVENTS] = {{.confined = confined}, {.confined = confined}};
+    ul_evaluator evaluator = ul_evaluator_on(*surface, &tipping->ordinary);
+    evaluator.tolerance = DRAWN_TOLERANCE;
+    evaluator.loss_tolerance = EDGE_SHARE * tipping->extent;
+    evaluator.spare_passes = confined ? SPARE_PASSES_IF_CONFINED : SPARE_PASSES;
+    ray_set sets[EVENTS] = {{.confined = confined}, {.confined = confined}};
     view.gamma = fmax(tipping->extent, fmin(view.gamma, tipping->zero.limit));
     view.delta = fmax(tipping->extent, fmin(view.delta, tipping->zero.limit));
-    fan_out(tipping, &tipping->significance, view, &fans[0]);
-    fan_out(tipping, &tipping->zero, view, &fans[1]);
+    aim_rays(tipping, &tipping->significance, view, &sets[0]);
+    aim_rays(tipping, &tipping->zero, view, &sets[1]);
     for (size_t searched = 1; searched > 0;)
-        UL_TRY(search_rays(&prober, fans, COARSE, &searched));
+        UL_TRY(search_rays(&evaluator, sets, COARSE, &searched));
     for (size_t spacing = COARSE / 2, searched = 0; spacing > 0; spacing /= 2)
-        UL_TRY(search_rays(&prober, fans, spacing, &searched));
-    prober = ul_prober_on((ul_surface){.study = surface->study}, &tipping->ordinary);
+        UL_TRY(search_rays(&evaluator, sets, spacing, &searched));
+    evaluator = ul_evaluator_on((ul_surface){.study = surface->study}, &tipping->ordinary);
     for (int event = 0; polished && event < EVENTS; event++)
-        UL_TRY(polish(&prober, &fans[event]));
-    trace(&fans[0], &found->significance);
-    trace(&fans[1], &found->zero);
+        UL_TRY(polish(&evaluator, &sets[event]));
+    trace(&sets[0], &found->significance);
+    trace(&sets[1], &found->zero);
     return UNLURK_OK;
 }
 

@@ -34,7 +34,7 @@ typedef struct {
 typedef struct {
     ul_design design;
     const double *counts, *frequency; /* by row, or NULL; and the same with a mean of 1 */
-    const double *z, *pinned;         /* A dose is centred and scaled as in the dataset. */
+    const double *z, *separated;      /* A dose is centred and scaled as in the dataset. */
     bool *is_free;
     size_t *row_of; /* the place here of each of the dataset's rows */
 } ul_unweighted;

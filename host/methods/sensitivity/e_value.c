@@ -32,7 +32,7 @@ static ul_e_value scaled_e_value(ul_wald estimate, double factor, const char *na
     ul_e_value found = {e_value(factor * estimate.estimate),
                         e_value(factor * ul_distance_from_zero(estimate)),
                         exp(factor * estimate.estimate), ""};
-    snprintf(found.basis, sizeof found.basis, "the %s%s", name, remark);
+    snprintf(found.conversion, sizeof found.conversion, "the %s%s", name, remark);
     return found;
 }
 
@@ -75,11 +75,12 @@ ul_e_value ul_e_value_of_difference(ul_wald difference, double sigma) {
 }
 
 void ul_put_e_value(unlurk_context *ctx, json_t *result, const ul_e_value *found) {
-    json_t *entry = ul_put(ctx, result, "e_value", *found->basis ? json_object() : json_null());
-    if (!*found->basis)
+    json_t *entry =
+        ul_put(ctx, result, "e_value", *found->conversion ? json_object() : json_null());
+    if (!*found->conversion)
         return;
     ul_put_number(ctx, entry, "estimate", found->estimate);
     ul_put_number(ctx, entry, "interval", found->interval);
     ul_put_number(ctx, entry, "risk_ratio", found->risk_ratio);
-    ul_put_text(ctx, entry, "basis", found->basis);
+    ul_put_text(ctx, entry, "basis", found->conversion);
 }

@@ -5,8 +5,8 @@
 
 typedef struct {
     double estimate, interval,
-        risk_ratio; /* NaN for an outcome that is neither binary nor a count */
-    char basis[96]; /* what stands for the risk ratio */
+        risk_ratio;      /* NaN for an outcome that is neither binary nor a count */
+    char conversion[96]; /* what stands for the risk ratio */
 } ul_e_value;
 
 /* `ratio` names what the exponential of a log-linear estimate is, such as "rate ratio". */

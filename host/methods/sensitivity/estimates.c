@@ -120,7 +120,7 @@ void ul_pool_estimate(const ul_study *study, ul_estimate *estimate) {
         estimate->status = UL_ROOT_SINGULAR;
     const ul_wald wald =
         estimate->status == UL_ROOT_OK
-            ? ul_pooled_wald(&pooling, ul_residual_df(study->datasets), study->level)
+            ? ul_pooled_wald(&pooling, ul_residual_df(study->datasets), study->confidence)
             : UL_NO_WALD;
     estimate->estimate = wald.estimate;
     estimate->std_error = wald.std_error;

@@ -166,8 +166,8 @@ static unlurk_status make_unweighted(unlurk_context *ctx, ul_arena *arena,
         made->row_of[i] = place[row_number(own, i)];
     const ul_separable treatment = {"treatment", dataset->treatment.response.label, made->z, false};
     if (ul_is_binary(spec->families[1]))
-        UL_TRY(ul_pin_separated(ctx, arena, &expansion, &made->design, made->frequency, treatment,
-                                &made->pinned, made->is_free));
+        UL_TRY(ul_find_separated(ctx, arena, &expansion, &made->design, made->frequency, treatment,
+                                 &made->separated, made->is_free));
     dataset->unweighted = made;
     return UNLURK_OK;
 }

@@ -12,13 +12,14 @@
 static const double ONLY_ROUNDING = 1e-13, COLLINEAR_SHARE = 1e-10;
 
 static double informing_weight(const ul_fitted_index *index, size_t row) {
-    return index->pinned && index->pinned[row] != 0.0 ? 0.0 : ul_weight_at(index->weight, row);
+    return index->separated && index->separated[row] != 0.0 ? 0.0
+                                                            : ul_weight_at(index->weight, row);
 }
 
 unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_index *index) {
     const ul_matrix *q = &index->design->q;
     UL_NEW(ctx, arena, index->means, ul_width(q));
-    if (!index->pinned && ul_spans_constant(index->design)) {
+    if (!index->separated && ul_spans_constant(index->design)) {
         ul_constant_in_basis(ctx, index->design, NULL, index->means);
         return UNLURK_OK;
     }
@@ -31,11 +32,11 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_i
     }
     cblas_dscal((int)q->rows, 1.0 / ul_shard_total(ctx, share), weight, 1);
     ul_mean_products(ctx, q, NULL, weight, index->means);
-    if (!index->pinned)
+    if (!index->separated)
         return UNLURK_OK;
 
     UL_TRY(ul_columns_in_basis(ctx, arena, index->design, &index->columns));
-    return ul_arrow_gram(ctx, arena, q, weight, &index->gram);
+    return ul_schur_gram(ctx, arena, q, weight, &index->gram);
 }
 
 /* Takes from `index` its projection on the `count` columns of `others`. */
@@ -137,7 +138,7 @@ unlurk_status ul_added_part(unlurk_context *ctx, const ul_fitted_index *index, c
 }
 
 double ul_mean_product(const ul_fitted_index *index, const double *a, const double *b) {
-    return index->gram.within ? ul_arrow_product(&index->gram, a, b)
+    return index->gram.within ? ul_schur_product(&index->gram, a, b)
                               : cblas_ddot((int)ul_width(&index->design->q), a, 1, b, 1);
 }
 
@@ -166,7 +167,7 @@ static void set_information(const unlurk_context *ctx, const ul_fitted_index *in
                              : -ul_family_density(family, values[i], fitted[i], 1.0).by_index_index;
 }
 
-static size_t factor_meat(const ul_arrow *meat, double *factor, size_t *kept) {
+static size_t factor_meat(const ul_schur *meat, double *factor, size_t *kept) {
     const size_t p = meat->columns;
     double largest = 0.0;
     for (size_t j = 0; j < p; j++)
@@ -178,7 +179,7 @@ static size_t factor_meat(const ul_arrow *meat, double *factor, size_t *kept) {
 }
 
 /* Leaves a vector whose squared length is v' M^-1 v, and returns how many entries that has. */
-static size_t whiten(const ul_arrow *meat, const double *factor, const size_t *kept, size_t rank,
+static size_t whiten(const ul_schur *meat, const double *factor, const size_t *kept, size_t rank,
                      double *vector) {
     const size_t p = meat->columns;
     ul_reduce_right_side(meat, vector);
@@ -200,7 +201,7 @@ unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index
     const ul_matrix *q = &index->design->q;
     const size_t p = q->columns, width = ul_width(q);
     UL_SCRATCH(scratch);
-    ul_arrow meat;
+    ul_schur meat;
     double *fitted = NULL, *weight = NULL, *factor = NULL, *sides = NULL;
     size_t *kept = NULL;
     UL_NEW(ctx, &scratch, fitted, q->rows);
@@ -218,7 +219,7 @@ unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index
     ul_mean_products(ctx, q, NULL, weight, of_constant);
     for (size_t i = 0; index->weight && i < q->rows; i++)
         weight[i] *= index->weight[i] / ul_weight_at(index->frequency, i);
-    UL_TRY(ul_arrow_gram(ctx, &scratch, q, weight, &meat));
+    UL_TRY(ul_schur_gram(ctx, &scratch, q, weight, &meat));
     const size_t columns = factor_meat(&meat, factor, kept);
     whiten(&meat, factor, kept, columns, of_index);
     const int rank = (int)whiten(&meat, factor, kept, columns, of_constant);

@@ -3,16 +3,16 @@
  * the same residual as the whole index does. */
 #pragma once
 
-#include "host/model/arrow.h"
 #include "host/model/design.h"
+#include "host/model/schur.h"
 
 typedef struct {
     const ul_design *design;
-    const double *weight, *frequency, *pinned; /* by row; any may be NULL */
+    const double *weight, *frequency, *separated; /* by row; any may be NULL */
     const double *coefficients;
 
-    /* Set only if rows are pinned, since those tell nothing of the index. */
-    ul_arrow gram;   /* of the basis, over the other rows */
+    /* Set only if rows are separated, since those tell nothing of the index. */
+    ul_schur gram;   /* of the basis, over the other rows */
     double *columns; /* the standardised columns in the basis */
     double *means;   /* of the basis */
 } ul_fitted_index;

@@ -1,6 +1,6 @@
 #include "host/methods/sensitivity/imputations.h"
 #include "host/impute/chained.h"
-#include "host/methods/sensitivity/traps.h"
+#include "host/methods/sensitivity/diagnostics.h"
 #include "host/model/frequencies.h"
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"

@@ -1,9 +1,9 @@
 #include "host/methods/sensitivity/preparing.h"
+#include "host/methods/sensitivity/diagnostics.h"
 #include "host/methods/sensitivity/extras.h"
 #include "host/methods/sensitivity/follow_up.h"
 #include "host/methods/sensitivity/kept_rows.h"
 #include "host/methods/sensitivity/standardise.h"
-#include "host/methods/sensitivity/traps.h"
 #include "host/model/rows.h"
 #include "host/model/separation.h"
 
@@ -74,12 +74,12 @@ static unlurk_status take_limits(unlurk_context *ctx, ul_arena *arena,
     const ul_separable outcome = {"outcome", dataset->outcome.response.label, sample->y,
                                   !ul_is_binary(sample->outcome)};
     if (!ul_has_scale(sample->treatment))
-        UL_TRY(ul_pin_separated(ctx, arena, expansion, &dataset->design, sample->weight, treatment,
-                                &sample->pinned_z,
-                                is_free + ul_theta_offset(sample->columns, UL_TREATMENT_INDEX)));
+        UL_TRY(ul_find_separated(ctx, arena, expansion, &dataset->design, sample->weight, treatment,
+                                 &sample->separated_z,
+                                 is_free + ul_theta_offset(sample->columns, UL_TREATMENT_INDEX)));
     if (!ul_has_scale(sample->outcome))
-        UL_TRY(ul_pin_separated(ctx, arena, expansion, &dataset->design, sample->weight, outcome,
-                                &sample->pinned_y, is_free));
+        UL_TRY(ul_find_separated(ctx, arena, expansion, &dataset->design, sample->weight, outcome,
+                                 &sample->separated_y, is_free));
     return UNLURK_OK;
 }
 
@@ -147,7 +147,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
             ? (double)dataset->people / (ul_residual_df(dataset) + spec->is_survival)
             : 1.0;
     if (spec->datasets_made++ == 0)
-        UL_TRY(ul_warn_of_traps(ctx, spec, &used, expansion.most_levels, dataset));
+        UL_TRY(ul_diagnose_design(ctx, spec, &used, expansion.most_levels, dataset));
     UL_TRY(take_limits(ctx, arena, &expansion, dataset));
     UL_TRY(ul_standardise(ctx, arena, dataset));
     UL_TRY(ul_add_extras(ctx, arena, spec, &used, &expansion, dataset));

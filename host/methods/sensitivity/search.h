@@ -10,7 +10,7 @@ typedef enum {
     UL_NOT_REACHED,
     UL_ROOT_LOST,
     UL_OUT_OF_WORK,
-    UL_OUTRUN
+    UL_DOMINATED
 } ul_search_end;
 
 /* Where to begin, if the result is taken to stand before there. */
@@ -25,7 +25,7 @@ typedef struct {
     double stride, limit; /* It marches by the stride, so a briefer crossing can go unseen. */
     ul_guess guess;       /* When it ends, this becomes the guess for a more exact search. */
     ul_event event;
-    bool races; /* It is outrun once another that races has found less. */
+    bool in_envelope; /* It is dominated once another member has found less. */
 
     bool settled; /* It has ended for good. */
     ul_search_end end;
@@ -39,13 +39,13 @@ typedef struct {
     const ul_estimate *ordinary;      /* of the study that is asked about */
     double shift, narrowing;          /* take a subsample's estimate and interval to that study's */
     double tolerance, loss_tolerance; /* of the strengths at which it is overturned, or lost */
-    double lead;                      /* the ratio of strengths by which a search is outrun */
+    double lead;                      /* the ratio of strengths by which a search is dominated */
     size_t spare_passes; /* over the rows, for a search to use beyond a few at each strength */
-} ul_prober;
+} ul_evaluator;
 
 /* One that reads a surface, and solves what is not on it. */
-ul_prober ul_prober_on(ul_surface surface, const ul_estimate *ordinary);
+ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary);
 
 /* Runs, side by side, the searches that are not settled. */
-unlurk_status ul_run_searches(const ul_prober *prober, ul_search *searches, size_t count,
+unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches, size_t count,
                               const char *stage);

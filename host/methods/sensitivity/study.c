@@ -1,6 +1,6 @@
 #include "host/methods/sensitivity/study.h"
+#include "host/methods/sensitivity/diagnostics.h"
 #include "host/methods/sensitivity/imputations.h"
-#include "host/methods/sensitivity/traps.h"
 #include "host/model/frequencies.h"
 #include "host/model/separation.h"
 #include "host/ranks/ranks.h"
@@ -11,7 +11,7 @@
 
 unlurk_status ul_study_begin(unlurk_context *ctx, const unlurk_options *options, ul_study *study) {
     *study = (ul_study){
-        .ctx = ctx, .options = options, .level = ul_option_number(options, UL_OPT_LEVEL)};
+        .ctx = ctx, .options = options, .confidence = ul_option_number(options, UL_OPT_LEVEL)};
     UL_TRY(ul_read_model_spec(ctx, &study->arena, options, &study->spec));
     return ul_read_law(ctx, &study->arena, options, &study->law);
 }
@@ -79,7 +79,7 @@ unlurk_status ul_study_copy(const ul_study *study, size_t rows, const char *back
                        .options = study->options,
                        .spec = study->spec,
                        .law = study->law,
-                       .level = study->level,
+                       .confidence = study->confidence,
                        .count = study->count};
     UL_NEW(study->ctx, &copy->arena, copy->datasets, study->count);
     for (size_t m = 0; m < study->count; m++)
@@ -221,7 +221,7 @@ void ul_put_study(const ul_study *study, json_t *result) {
     ul_put_count(ctx, result, "imputations", study->count);
     if (study->engine.backend)
         ul_put_text(ctx, result, "backend", study->engine.backend->name);
-    ul_put_number(ctx, result, "level", study->level);
+    ul_put_number(ctx, result, "level", study->confidence);
     ul_put_text(ctx, result, "effect", ul_traits(sample->outcome).effect);
     put_part(ctx, result, UL_OPT_OUTCOME, &first->outcome, sample->outcome, unit.delta);
     put_part(ctx, result, UL_OPT_TREATMENT, &first->treatment, sample->treatment, unit.gamma);

@@ -12,11 +12,11 @@ typedef struct {
     ul_arena arena;
     ul_model_spec spec;
     ul_law law;
-    double level;
+    double confidence;
     ul_dataset *datasets;
     size_t count;
     ul_engine engine;
-    bool has_parted; /* from the parametric fit, as has been said */
+    bool has_disagreed; /* from the parametric fit, as has been said */
 } ul_study;
 
 #define UL_STUDY(name) ul_study name __attribute__((cleanup(ul_study_close))) = {0}

@@ -19,7 +19,7 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_arena *arena, const 
                                     ul_family family, indexes *made) {
     const ul_unweighted *model = dataset->unweighted;
     const ul_matrix *q = &model->design.q;
-    const ul_glm glm = ul_glm_on(q, family, model->z, model->frequency, model->pinned);
+    const ul_glm glm = ul_glm_on(q, family, model->z, model->frequency, model->separated);
     UL_SCRATCH(scratch);
     ul_glm_fit fit;
     UL_TRY(ul_start_glm(ctx, arena, &glm, &fit));
@@ -43,7 +43,7 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_arena *arena, const 
     made->unweighted = (ul_fitted_index){.design = &model->design,
                                          .weight = model->frequency,
                                          .frequency = model->counts,
-                                         .pinned = model->pinned,
+                                         .separated = model->separated,
                                          .coefficients = fit.coefficients};
     return ul_prepare_index(ctx, arena, &made->unweighted);
 }
@@ -54,9 +54,9 @@ static unlurk_status find_indexes(unlurk_context *ctx, ul_arena *arena, const ul
     const ul_fitted_index both = {
         .design = &dataset->design, .weight = sample->weight, .frequency = dataset->frequency};
     *made = (indexes){.outcome = both, .treatment = both};
-    made->outcome.pinned = sample->pinned_y;
+    made->outcome.separated = sample->separated_y;
     made->outcome.coefficients = fit.outcome;
-    made->treatment.pinned = sample->pinned_z;
+    made->treatment.separated = sample->separated_z;
     made->treatment.coefficients = fit.treatment;
     UL_TRY(ul_prepare_index(ctx, arena, &made->outcome));
     UL_TRY(ul_prepare_index(ctx, arena, &made->treatment));
@@ -92,7 +92,7 @@ static unlurk_status strength_of(unlurk_context *ctx, const indexes *of, bool ba
     UL_NEW(ctx, &scratch, z, ul_width(&treatment.design->q));
     UL_TRY(deviation_added(ctx, &of->outcome, members, y, &strength->on_outcome));
     UL_TRY(deviation_added(ctx, &treatment, members, z, &strength->on_treatment));
-    strength->covariance = ul_mean_product(of->outcome.pinned ? &of->outcome : &treatment, y, z);
+    strength->covariance = ul_mean_product(of->outcome.separated ? &of->outcome : &treatment, y, z);
     if (!balanced)
         return UNLURK_OK;
     UL_NEW(ctx, &scratch, z, ul_width(&of->unweighted.design->q));
@@ -100,7 +100,7 @@ static unlurk_status strength_of(unlurk_context *ctx, const indexes *of, bool ba
 }
 
 static unlurk_status add_dataset(ul_study *study, size_t m, const indexes *of, ul_family family,
-                                 ul_yardsticks *found) {
+                                 ul_term_strengths *found) {
     const ul_dataset *dataset = &study->datasets[m];
     const ul_groups *groups = found->groups;
     const double share = 1.0 / (double)study->count;
@@ -124,9 +124,9 @@ static unlurk_status add_dataset(ul_study *study, size_t m, const indexes *of, u
 
 unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
                                 const ul_ordinary_fit *fits, ul_family treatment,
-                                ul_yardsticks *found) {
+                                ul_term_strengths *found) {
     unlurk_context *ctx = study->ctx;
-    *found = (ul_yardsticks){.groups = groups};
+    *found = (ul_term_strengths){.groups = groups};
     UL_NEW(ctx, &study->arena, found->strengths, groups->count);
     if (groups->count == 0 || ul_width(&study->datasets->design.q) == 0)
         return UNLURK_OK;

@@ -16,7 +16,7 @@ typedef struct {
     ul_term_strength *strengths; /* by group */
     bool weights_balance;        /* The treatment's side is then that of the unweighted fit. */
     double p_value;              /* that the covariates together do not predict the treatment */
-} ul_yardsticks;
+} ul_term_strengths;
 
 /* One dataset's ordinary coefficients of the design's columns. */
 typedef struct {
@@ -26,9 +26,9 @@ typedef struct {
 /* `fits` has one for each dataset, and their treatment's model is of the family `treatment`. */
 unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
                                 const ul_ordinary_fit *fits, ul_family treatment,
-                                ul_yardsticks *found);
+                                ul_term_strengths *found);
 
 /* Covariates that do not predict the treatment, as after matching, would all look harmless. */
-static inline bool ul_sets_a_scale(const ul_yardsticks *yardsticks) {
-    return yardsticks->p_value <= 0.05;
+static inline bool ul_sets_a_scale(const ul_term_strengths *measured) {
+    return measured->p_value <= 0.05;
 }

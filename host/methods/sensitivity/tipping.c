@@ -1,7 +1,7 @@
 #include "host/methods/sensitivity/tipping.h"
 
 #include "host/core/rounding.h"
-#include "host/methods/sensitivity/parting.h"
+#include "host/methods/sensitivity/disagreement.h"
 
 enum {
     SIGNIFICANCE,
@@ -14,7 +14,7 @@ enum {
 };
 enum { COMPARED_POINTS = 12 };
 /* A subsample finds a strength to about a per cent, and ranks two laws no worse than this. */
-static const double SCOUT_TOLERANCE = 1e-3, SCOUT_LEAD = 1.1, PAST_THE_BEST = 1.02;
+static const double SUBSAMPLE_TOLERANCE = 1e-3, SUBSAMPLE_LEAD = 1.1, PAST_THE_BEST = 1.02;
 static const double COARSE_TOLERANCE = 1e-5;
 
 static double far_strength(const ul_study *study, ul_family family) {
@@ -32,7 +32,7 @@ static void make_plan(const ul_study *study, double worst, ul_tipping *tipping,
                                   .direction = unit,
                                   .stride = 0.25 / ul_law_width(law),
                                   .limit = ul_option_number(study->options, UL_OPT_MAX),
-                                  .races = i >= PARAMETRIC,
+                                  .in_envelope = i >= PARAMETRIC,
                                   .guess.strength = i >= PARAMETRIC ? fmax(worst, 0.0) : 0.0};
     searches[ZERO].event = UL_ESTIMATE_REACHES_ZERO;
     tipping->far = (ul_strength){far_strength(study, study->spec.families[1]),
@@ -57,7 +57,8 @@ static const ul_search *envelope_of(const ul_search *searches) {
     const ul_search *least = &searches[SIGNIFICANCE];
     for (const ul_search *member = &searches[PARAMETRIC]; member < searches + SEARCHES; member++) {
         const bool found = member->end == UL_FOUND, had = least->end == UL_FOUND;
-        if (member->end != UL_OUTRUN && (found == had ? member->strength < least->strength : found))
+        if (member->end != UL_DOMINATED &&
+            (found == had ? member->strength < least->strength : found))
             least = member;
     }
     return least;
@@ -77,7 +78,7 @@ unlurk_status ul_compare_with_parametric(const ul_surface *surface, const ul_tip
         UL_TRY(ul_read_surface(surface, &scratch, points[law], COMPARED_POINTS, true,
                                "comparing with the parametric fit"));
     for (int i = 0; i < COMPARED_POINTS; i++)
-        ul_note_parting(study, &points[0][i], &points[1][i]);
+        ul_note_disagreement(study, &points[0][i], &points[1][i]);
     return UNLURK_OK;
 }
 
@@ -101,7 +102,7 @@ static double choose_extent(const ul_study *study, const ul_tipping *tipping) {
 }
 
 /* Members of the envelope need only be seen to stand just past the best of them. */
-static void narrow_race(ul_search *searches) {
+static void narrow_envelope(ul_search *searches) {
     double best = INFINITY;
     for (const ul_search *member = &searches[PARAMETRIC]; member < searches + SEARCHES; member++)
         best = member->end == UL_FOUND ? fmin(best, member->strength) : best;
@@ -111,8 +112,8 @@ static void narrow_race(ul_search *searches) {
 }
 
 /* A large study marches on a subsample, which leaves each search a guess. */
-static unlurk_status scout(const ul_study *study, const ul_estimate *ordinary,
-                           ul_search *searches) {
+static unlurk_status search_subsample(const ul_study *study, const ul_estimate *ordinary,
+                                      ul_search *searches) {
     const size_t pilot = study->engine.systems->pilot;
     if (!pilot)
         return UNLURK_OK;
@@ -122,25 +123,26 @@ static unlurk_status scout(const ul_study *study, const ul_estimate *ordinary,
     UL_TRY(ul_estimate_all(&part, &part.arena, &own, 1, NULL));
     if (own.status != UL_ROOT_OK)
         return UNLURK_OK;
-    ul_prober prober = ul_prober_on((ul_surface){.study = &part}, ordinary);
-    prober.shift = ordinary->estimate - own.estimate;
-    prober.narrowing = (ordinary->conf_high - ordinary->estimate) / (own.conf_high - own.estimate);
-    prober.tolerance = SCOUT_TOLERANCE;
-    prober.lead = SCOUT_LEAD;
-    UL_TRY(ul_run_searches(&prober, searches, SEARCHES, "scouting"));
-    narrow_race(searches);
+    ul_evaluator evaluator = ul_evaluator_on((ul_surface){.study = &part}, ordinary);
+    evaluator.shift = ordinary->estimate - own.estimate;
+    evaluator.narrowing =
+        (ordinary->conf_high - ordinary->estimate) / (own.conf_high - own.estimate);
+    evaluator.tolerance = SUBSAMPLE_TOLERANCE;
+    evaluator.lead = SUBSAMPLE_LEAD;
+    UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
+    narrow_envelope(searches);
     return UNLURK_OK;
 }
 
 /* Where a row has many cells, the searches are made with fewer, and only what they find is solved.
  */
-static unlurk_status search_coarsely(ul_study *study, ul_prober prober, ul_search *searches) {
+static unlurk_status search_coarsely(ul_study *study, ul_evaluator evaluator, ul_search *searches) {
     if (ul_has_few_cells(study) || study->engine.care.own_rays)
         return UNLURK_OK;
-    prober.tolerance = COARSE_TOLERANCE;
-    prober.lead = PAST_THE_BEST;
+    evaluator.tolerance = COARSE_TOLERANCE;
+    evaluator.lead = PAST_THE_BEST;
     study->engine.care.coarse = true;
-    UL_TRY(ul_run_searches(&prober, searches, SEARCHES, "scouting"));
+    UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
     study->engine.care.coarse = false;
     for (ul_search *search = searches; search < searches + SEARCHES; search++) {
         search->settled = search->end != UL_FOUND;
@@ -162,11 +164,12 @@ unlurk_status ul_find_tipping(ul_study *study, double worst, ul_tipping *tipping
     tipping->unit.delta *= tipping->sign;
 
     ul_search searches[SEARCHES];
-    const ul_prober prober = ul_prober_on((ul_surface){.study = study}, &tipping->ordinary);
+    const ul_evaluator evaluator =
+        ul_evaluator_on((ul_surface){.study = study}, &tipping->ordinary);
     make_plan(study, worst, tipping, searches);
-    UL_TRY(scout(study, &tipping->ordinary, searches));
-    UL_TRY(search_coarsely(study, prober, searches));
-    UL_TRY(ul_run_searches(&prober, searches, SEARCHES, "tipping points"));
+    UL_TRY(search_subsample(study, &tipping->ordinary, searches));
+    UL_TRY(search_coarsely(study, evaluator, searches));
+    UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "tipping points"));
     tipping->significance = searches[SIGNIFICANCE];
     tipping->zero = searches[ZERO];
     tipping->primal = searches[PRIMAL];

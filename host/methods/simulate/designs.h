@@ -22,7 +22,7 @@ struct ul_simulation {
     double parameter; /* the design's own: a strength, or the number of a variant */
 
     /* NULL in the sensitivity designs. */
-    const ul_companion *companion;
+    const ul_corrector *corrector;
     const char *settings; /* its options, like "outcome=y treatment=a" */
 };
 
@@ -38,5 +38,5 @@ unlurk_status ul_draw_sample(unlurk_context *ctx, ul_arena *arena, const ul_simu
 extern const ul_simulation ul_sensitivity_designs[], ul_negcontrol_designs[], ul_mnar_designs[],
     ul_tsiv_designs[];
 
-unlurk_status ul_study_companion(unlurk_context *ctx, const ul_simulation *design,
-                                 const unlurk_options *options, json_t *result);
+unlurk_status ul_study_correction(unlurk_context *ctx, const ul_simulation *design,
+                                  const unlurk_options *options, json_t *result);

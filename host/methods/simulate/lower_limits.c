@@ -1,6 +1,6 @@
 #include "host/methods/simulate/lower_limits.h"
 
-#include "host/methods/bound/basis.h"
+#include "host/methods/bound/target.h"
 #include "host/ranks/ranks.h"
 
 static const struct {
@@ -27,16 +27,16 @@ static unlurk_status add_sample(const ul_study *samples, size_t sample, ul_stren
                      .options = samples->options,
                      .spec = samples->spec,
                      .law = samples->law,
-                     .level = samples->level,
+                     .confidence = samples->confidence,
                      .datasets = &samples->datasets[sample],
                      .count = 1};
-    ul_bound_basis basis;
-    UL_TRY(ul_fit_basis(&one, &basis));
-    UL_TRY(ul_add_effects(&basis));
-    basis.rule.width = 1.0; /* The design's own U has that range, whatever the working law's is. */
+    ul_bound_target target;
+    UL_TRY(ul_fit_target(&one, &target));
+    UL_TRY(ul_add_effects(&target));
+    target.rule.width = 1.0; /* The design's own U has that range, whatever the working law's is. */
     for (size_t q = 0; q < UL_COUNT(QUANTITIES); q++) {
         ul_bounds bounds;
-        UL_TRY(ul_bounds_at(&basis, QUANTITIES[q].which, c, &bounds));
+        UL_TRY(ul_bounds_at(&target, QUANTITIES[q].which, c, &bounds));
         values[q * lead] = bounds.conf_low;
     }
     return UNLURK_OK;

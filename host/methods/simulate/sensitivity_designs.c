@@ -79,7 +79,7 @@ static int worst_u(const ul_simulation *design, ul_generator *random, double *ro
 static unlurk_status begin_study(unlurk_context *ctx, const ul_simulation *design,
                                  const unlurk_options *options, ul_study *study) {
     *study = (ul_study){
-        .ctx = ctx, .options = options, .level = ul_option_number(options, UL_OPT_LEVEL)};
+        .ctx = ctx, .options = options, .confidence = ul_option_number(options, UL_OPT_LEVEL)};
     ul_model_spec *spec = &study->spec;
     *spec = (ul_model_spec){
         .options = options,

@@ -9,7 +9,7 @@ static const ul_simulation *const DESIGNS[] = {ul_sensitivity_designs, ul_negcon
 static unlurk_status check_options(unlurk_context *ctx, const ul_simulation *design,
                                    const unlurk_options *options) {
     return ul_check_options(ctx, options,
-                            UL_SIMULATE | (design->companion ? design->companion->design_options
+                            UL_SIMULATE | (design->corrector ? design->corrector->design_options
                                                              : UL_SENSITIVITY_DESIGN),
                             design->name);
 }

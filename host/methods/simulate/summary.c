@@ -5,8 +5,8 @@
 #include <gsl/gsl_statistics_double.h>
 
 unlurk_status ul_summarise(unlurk_context *ctx, ul_replicated replicated, double truth,
-                           double level, ul_summary *summary) {
-    const double quantile = ul_interval_quantile(level, INFINITY);
+                           double confidence, ul_summary *summary) {
+    const double quantile = ul_interval_quantile(confidence, INFINITY);
     UL_SCRATCH(scratch);
     double *found = NULL, errors = 0.0, covering = 0.0;
     size_t count = 0;

@@ -15,7 +15,7 @@ typedef struct {
 } ul_summary;
 
 unlurk_status ul_summarise(unlurk_context *ctx, ul_replicated replicated, double truth,
-                           double level, ul_summary *summary);
+                           double confidence, ul_summary *summary);
 
 void ul_put_summary(unlurk_context *ctx, json_t *entry, const ul_summary *summary);
 

@@ -154,9 +154,9 @@ static void check_coincidence(ul_correction *correction) {
     ul_effect dr = {NAN, NAN}, tr = dr;
     for (size_t e = 0; e < correction->entry_count; e++) {
         const ul_correction_entry *entry = &correction->entries[e];
-        if (!entry->term && entry->estimator == &ul_tsiv_companion.estimators[UL_TSIV_DR])
+        if (!entry->term && entry->estimator == &ul_tsiv_corrector.estimators[UL_TSIV_DR])
             dr = entry->effect;
-        if (!entry->term && entry->estimator == &ul_tsiv_companion.estimators[UL_TSIV_TR])
+        if (!entry->term && entry->estimator == &ul_tsiv_corrector.estimators[UL_TSIV_TR])
             tr = entry->effect;
     }
     if (fabs(dr.estimate - tr.estimate) <= SAME_ESTIMATE * dr.std_error)

@@ -39,7 +39,7 @@ unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *e
 }
 
 unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equations *equations,
-                                      double level, ul_tsiv_robust_set *set) {
+                                      double confidence, ul_tsiv_robust_set *set) {
     const ul_tsiv_study *study = equations->study;
     const size_t size = size_of(study);
     const double *tau = equations->solution.added, *inverse = equations->solution.inverse;
@@ -60,7 +60,7 @@ unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equatio
         q[i] = r[i] - q[i] - 1.0 / (double)study->rows;
 
     const int n = (int)study->rows;
-    const double critical = pow(ul_interval_quantile(level, INFINITY), 2.0),
+    const double critical = pow(ul_interval_quantile(confidence, INFINITY), 2.0),
                  qq = cblas_ddot(n, q, 1, q, 1);
     double low = NAN, high = NAN;
     const int roots =

@@ -23,4 +23,4 @@ typedef struct {
 
 /* With no modifiers. */
 unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equations *equations,
-                                      double level, ul_tsiv_robust_set *set);
+                                      double confidence, ul_tsiv_robust_set *set);

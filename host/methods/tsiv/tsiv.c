@@ -8,7 +8,7 @@ typedef struct {
     const ul_tsiv_study *study;
     ul_chosen chosen;
     size_t each; /* entries for an estimator: the effect, and its slopes */
-    double level;
+    double confidence;
 } plan;
 
 typedef struct {
@@ -71,7 +71,7 @@ static unlurk_status estimate(const plan *self, ul_tsiv_sample *sample, ul_tsiv_
             sample->ctx, UNLURK_ERR_NUMERIC,
             "its standard error is not finite; rescale the columns, or drop outlying rows");
     return has_robust_set(self, estimator)
-               ? ul_tsiv_find_robust_set(sample->ctx, &equations, self->level, &found->set)
+               ? ul_tsiv_find_robust_set(sample->ctx, &equations, self->confidence, &found->set)
                : UNLURK_OK;
 }
 
@@ -79,7 +79,7 @@ static unlurk_status add_entries(ul_correction *correction, ul_tsiv_estimator es
                                  unlurk_status status, const answer *found) {
     const tsiv *own = correction->own;
     for (size_t j = 0; j < own->plan.each; j++) {
-        ul_correction_entry entry = {.estimator = &ul_tsiv_companion.estimators[estimator],
+        ul_correction_entry entry = {.estimator = &ul_tsiv_corrector.estimators[estimator],
                                      .status = status == UNLURK_OK         ? "ok"
                                                : status == UNLURK_ERR_DATA ? "not_identified"
                                                                            : "no_fit",
@@ -112,7 +112,7 @@ static unlurk_status estimate_all(ul_correction *correction, const plan *self,
         if (status != UNLURK_OK && (!ul_is_failed_fit(status) || ++failures == self->chosen.count))
             return status;
         if (status != UNLURK_OK)
-            ul_warn(ctx, "%s has no estimate: %s", ul_tsiv_companion.estimators[estimator].name,
+            ul_warn(ctx, "%s has no estimate: %s", ul_tsiv_corrector.estimators[estimator].name,
                     ctx->error);
         UL_TRY(add_entries(correction, estimator, status, &found));
     }
@@ -162,9 +162,9 @@ static unlurk_status correct(const ul_request *request, ul_correction *correctio
     UL_NEW(ctx, &correction->arena, own, 1);
     correction->own = own;
     plan *self = &own->plan;
-    *self = (plan){.study = &own->study, .level = correction->level};
+    *self = (plan){.study = &own->study, .confidence = correction->confidence};
     ul_tsiv_sample sample = {.ctx = ctx, .arena = &correction->arena, .study = self->study};
-    UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_companion, request->options, &self->chosen));
+    UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_corrector, request->options, &self->chosen));
     UL_TRY(ul_tsiv_read_study(request, correction, &own->study));
     self->each = ul_tsiv_design(self->study, UL_TSIV_MODIFIERS)->columns;
     for (size_t e = 0; e < self->chosen.count; e++)
@@ -196,10 +196,10 @@ static void put_own_entry(const ul_correction *correction, size_t index, json_t 
 }
 
 static unlurk_status run_tsiv(unlurk_context *ctx, const ul_request *request, json_t *result) {
-    return ul_run_correction(ctx, &ul_tsiv_companion, request, result);
+    return ul_run_correction(ctx, &ul_tsiv_corrector, request, result);
 }
 
-const ul_companion ul_tsiv_companion = {
+const ul_corrector ul_tsiv_corrector = {
     .method = &ul_tsiv_method,
     .correct = correct,
     .put_own = put_own,
@@ -223,8 +223,8 @@ const ul_method ul_tsiv_method = {
     .name = "tsiv",
     .options = UL_TSIV,
     .run = run_tsiv,
-    .text = ul_companion_text,
-    .csv = ul_companion_csv,
+    .text = ul_correction_text,
+    .csv = ul_correction_csv,
     .report = ul_two_sample_files,
     .help = {.operands = "PRIMARY AUXILIARY",
              UL_WRITES_REPORT,

@@ -3,7 +3,7 @@
 
 #include "host/core/json.h"
 
-/* That of a correction's headline estimator. */
+/* The entry of a correction's headline estimator. */
 static inline const json_t *ul_headline_of(const json_t *result) {
     return ul_entry_with(result, "estimates", "estimator", ul_text_at(result, "headline"));
 }

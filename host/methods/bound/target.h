@@ -20,31 +20,32 @@ typedef struct {
     ul_wald coefficient;      /* NaN with modifiers or predictions, where none exists */
     ul_effects effects;       /* It has seen nothing if there are none. */
     size_t headline;
-    double steadiness; /* for Cox's model, the p-value of proportional hazards */
-} ul_bound_basis;
+    double hazards_p_value; /* for Cox's model, the p-value of proportional hazards */
+} ul_bound_target;
 
 /* The regression and its coefficient alone, which is all that a point's bounds need. */
-unlurk_status ul_fit_basis(ul_study *study, ul_bound_basis *basis);
+unlurk_status ul_fit_target(ul_study *study, ul_bound_target *target);
 
 /* Then the average effects, if the treatment has two values, and the choice of headline. */
-unlurk_status ul_add_effects(ul_bound_basis *basis);
+unlurk_status ul_add_effects(ul_bound_target *target);
 
 /* Pools the coefficients of one model for each dataset. */
 unlurk_status ul_pooled_coefficient(const ul_study *study, const ul_outcome_model *models,
-                                    ul_wald *wald, double *steadiness);
+                                    ul_wald *wald, double *hazards_p_value);
 
-static inline ul_wald ul_unbiased(const ul_bound_basis *basis, size_t which) {
-    return which == UL_COEFFICIENT ? basis->coefficient : basis->effects.seen->effects[which];
+static inline ul_wald ul_unbiased(const ul_bound_target *target, size_t which) {
+    return which == UL_COEFFICIENT ? target->coefficient : target->effects.seen->effects[which];
 }
 
-unlurk_status ul_bounds_at(ul_bound_basis *basis, size_t which, ul_strength c, ul_bounds *bounds);
+unlurk_status ul_bounds_at(ul_bound_target *target, size_t which, ul_strength c, ul_bounds *bounds);
 
 /* The least bias at which an estimate's interval, or else the estimate, reaches none. */
-unlurk_status ul_overturning_bias(ul_bound_basis *basis, size_t which, bool interval, double *bias);
+unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool interval,
+                                  double *bias);
 
 /* Sets a grid's bounds: on the coefficient if there is one. With a probit part the c's are not in
  * the bound's units, so there are none. */
-unlurk_status ul_bound_grid(ul_bound_basis *basis, ul_grid *grid);
+unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid);
 
 /* The same from an open study, for the commands that need nothing else of the worst case. */
 unlurk_status ul_bound_points(ul_study *study, ul_grid *grid);

@@ -1,5 +1,5 @@
-#include "host/report/companion_words.h"
-#include "host/report/companion_tables.h"
+#include "host/report/correction_words.h"
+#include "host/report/correction_tables.h"
 #include "host/report/words.h"
 
 typedef struct {
@@ -47,16 +47,16 @@ static const account *account_of(const json_t *result) {
     return found;
 }
 
-void ul_companion_title(const json_t *result, ul_text *out) {
+void ul_correction_title(const json_t *result, ul_text *out) {
     ul_print(out, "The effect of %s on %s, %s", ul_text_at(result, "treatment/name"),
              ul_text_at(result, "outcome/name"), account_of(result)->how);
 }
 
-void ul_companion_assumptions(const json_t *result, ul_text *out) {
+void ul_correction_assumptions(const json_t *result, ul_text *out) {
     ul_print(out, "%s", account_of(result)->assumptions);
 }
 
-void ul_companion_headline(const json_t *result, ul_text *out) {
+void ul_correction_headline(const json_t *result, ul_text *out) {
     const json_t *entry = ul_headline_of(result);
     const double scale = 10.0 * ul_number_at(entry, "std_error");
     const bool binary = *ul_text_at(result, "outcome/one"),
@@ -132,7 +132,7 @@ static void setting_words(const json_t *result, ul_text *out) {
                  ul_text_at(result, "treatment_model"), ul_text_at(result, "instrument_model"));
 }
 
-void ul_companion_findings(const json_t *result, ul_findings *findings) {
+void ul_correction_findings(const json_t *result, ul_findings *findings) {
     response_words(ul_at(result, "outcome"), ul_add_finding(findings, "Outcome"));
     response_words(ul_at(result, "treatment"), ul_add_finding(findings, "Treatment"));
     if (ul_find(result, "instrument"))

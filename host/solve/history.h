@@ -11,11 +11,11 @@ typedef struct {
     double length; /* of the whole ray */
     double at[3];
     double *theta, *slope, *curvature;
-} ul_trail;
+} ul_ray_history;
 
-void ul_extend_trail(ul_trail *trail, double share, const double *theta);
+void ul_extend_history(ul_ray_history *history, double share, const double *theta);
 
 /* How much further the ray seems to go before it folds back, as a share of it; or infinity. */
-double ul_share_to_fold(const ul_trail *trail);
+double ul_share_to_fold(const ul_ray_history *history);
 
-void ul_predict_root(const ul_trail *trail, double share, double *theta);
+void ul_predict_root(const ul_ray_history *history, double share, double *theta);

@@ -7,8 +7,8 @@
 void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table);
 
 /* Of a dataset that has its design, the table of its rows, and the levels of its largest factor. */
-unlurk_status ul_warn_of_traps(unlurk_context *ctx, const ul_model_spec *spec,
-                               const ul_table *table, size_t levels, const ul_dataset *dataset);
+unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
+                                 const ul_table *table, size_t levels, const ul_dataset *dataset);
 
 /* Of counts at their ordinary fit. */
 unlurk_status ul_warn_of_dispersion(unlurk_context *ctx, const ul_dataset *dataset,

@@ -1,4 +1,4 @@
-/* The Monte Carlo study of a companion method: the method itself, run on each sample. */
+/* The Monte Carlo study of a correction: the method itself, run on each sample. */
 #include "host/core/resampling.h"
 #include "host/methods/simulate/designs.h"
 #include "host/methods/simulate/summary.h"
@@ -43,24 +43,24 @@ static unlurk_status set_method_options(unlurk_context *ctx, const ul_simulation
 static unlurk_status run_replicate(unlurk_context *ctx, const void *task, size_t replicate,
                                    double *values) {
     const study *self = task;
-    const ul_companion *companion = self->design->companion;
+    const ul_corrector *corrector = self->design->corrector;
     UL_SCRATCH(scratch);
     ul_table tables[UL_MAX_DESIGN_TABLES];
     ul_request request = {.options = self->of_method};
     UL_TRY(ul_draw_sample(ctx, &scratch, self->design, self->given, replicate, tables));
-    for (size_t t = 0; t < companion->tables; t++)
+    for (size_t t = 0; t < corrector->tables; t++)
         if (tables[t].rows == 0)
             return UL_BAD_DATA(ctx, "the sample is empty");
-    UL_TRY(ul_data_of_tables(ctx, &scratch, (ul_tables){tables, companion->tables}, &request.data));
+    UL_TRY(ul_data_of_tables(ctx, &scratch, (ul_tables){tables, corrector->tables}, &request.data));
     UL_CORRECTION(found);
-    UL_TRY(ul_correct(ctx, companion, &request, &found));
+    UL_TRY(ul_correct(ctx, corrector, &request, &found));
     for (size_t e = 0; e < found.entry_count; e++) {
         values[2 * e] = found.entries[e].effect.estimate;
         values[2 * e + 1] = found.entries[e].effect.std_error;
     }
-    for (size_t c = 0; companion->checks[c]; c++)
+    for (size_t c = 0; corrector->checks[c]; c++)
         for (size_t made = 0; made < found.check_count; made++)
-            if (strcmp(found.checks[made].name, companion->checks[c]) == 0)
+            if (strcmp(found.checks[made].name, corrector->checks[c]) == 0)
                 values[first_check(self) + c] = found.checks[made].warned;
     return UNLURK_OK;
 }
@@ -91,12 +91,12 @@ static unlurk_status summarise(unlurk_context *ctx, const study *self, double *v
 static void put_findings(unlurk_context *ctx, const study *self, const findings *found,
                          json_t *result) {
     const ul_simulation *design = self->design;
-    const ul_companion *companion = design->companion;
+    const ul_corrector *corrector = design->corrector;
     ul_put_simulation(ctx, result, design->name, design->truth, self->given);
     json_t *list = ul_put(ctx, result, "estimates", json_array());
     for (size_t e = 0; e < self->chosen.count; e++) {
         json_t *entry =
-            ul_put_estimator(ctx, list, &companion->estimators[self->chosen.places[e]], NULL);
+            ul_put_estimator(ctx, list, &corrector->estimators[self->chosen.places[e]], NULL);
         ul_put_text(ctx, entry, "design", design->name);
         ul_put_count(ctx, entry, "n", ul_option_count(self->given, UL_OPT_N));
         ul_put_count(ctx, entry, "replicates", ul_option_count(self->given, UL_OPT_REPLICATES));
@@ -105,22 +105,22 @@ static void put_findings(unlurk_context *ctx, const study *self, const findings 
     }
     ul_put_count(ctx, result, "failed", found->failed);
     json_t *warned = ul_put(ctx, result, "warned", json_object());
-    for (size_t c = 0; c < UL_MOST_CHECKS && companion->checks[c]; c++)
-        ul_put_number(ctx, warned, companion->checks[c], found->warned[c]);
+    for (size_t c = 0; c < UL_MOST_CHECKS && corrector->checks[c]; c++)
+        ul_put_number(ctx, warned, corrector->checks[c], found->warned[c]);
 }
 
 static void free_options(unlurk_options **options) {
     unlurk_options_free(*options);
 }
 
-unlurk_status ul_study_companion(unlurk_context *ctx, const ul_simulation *design,
-                                 const unlurk_options *options, json_t *result) {
+unlurk_status ul_study_correction(unlurk_context *ctx, const ul_simulation *design,
+                                  const unlurk_options *options, json_t *result) {
     UL_SCRATCH(scratch);
     unlurk_options *of_method __attribute__((cleanup(free_options))) = NULL;
     UL_TRY(unlurk_options_create(ctx, &of_method));
     UL_TRY(set_method_options(ctx, design, options, of_method));
     study self = {.design = design, .given = options, .of_method = of_method};
-    UL_TRY(ul_choose_estimators(ctx, design->companion, of_method, &self.chosen));
+    UL_TRY(ul_choose_estimators(ctx, design->corrector, of_method, &self.chosen));
     double *values = NULL;
     UL_TRY(
         ul_run_replicates(ctx, &scratch,

@@ -1,4 +1,4 @@
-#include "host/methods/sensitivity/traps.h"
+#include "host/methods/sensitivity/diagnostics.h"
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
 
@@ -91,8 +91,8 @@ static void warn_of_few_events(unlurk_context *ctx, const ul_model_spec *spec,
                 FEWEST_EVENTS_FOR_A_COEFFICIENT);
 }
 
-unlurk_status ul_warn_of_traps(unlurk_context *ctx, const ul_model_spec *spec,
-                               const ul_table *table, size_t levels, const ul_dataset *dataset) {
+unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
+                                 const ul_table *table, size_t levels, const ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
     const size_t coefficients =
         dataset->people - (size_t)ul_residual_df(dataset) - spec->is_survival;
@@ -126,7 +126,7 @@ unlurk_status ul_warn_of_dispersion(unlurk_context *ctx, const ul_dataset *datas
         const double mean =
             exp(index[i] + theta[ul_theta_offset(sample->columns, UL_EFFECT)] * sample->z[i] +
                 (sample->offset ? sample->offset[i] : 0.0));
-        if (!sample->pinned_y || sample->pinned_y[i] == 0.0)
+        if (!sample->separated_y || sample->separated_y[i] == 0.0)
             pearson += sample->weight[i] * (sample->y[i] - mean) * (sample->y[i] - mean) / mean;
     }
     const double dispersion = ul_shard_total(ctx, pearson) / (double)dataset->rows *

@@ -4,7 +4,7 @@
 
 #include <unistd.h>
 
-SUITE(companions);
+SUITE(corrections);
 
 static const char *const CALLS[] = {
     "negcontrol data/negcontrol/polytomous.csv --outcome y --treatment a --nc-exposure z "
@@ -13,7 +13,7 @@ static const char *const CALLS[] = {
     "tsiv data/tsiv/binary_primary.csv data/tsiv/binary_auxiliary.csv --outcome y --treatment a "
     "--instrument z --covariates x1,x2 --estimators tr,tr_eff"};
 
-Test(companions, weights_clusters_and_imputations_are_refused_by_name) {
+Test(corrections, weights_clusters_and_imputations_are_refused_by_name) {
     for (size_t i = 0; i < UL_COUNT(CALLS); i++) {
         expect_refusal("--weights", "%s --weights x1", CALLS[i]);
         expect_refusal("--cluster", "%s --cluster x2", CALLS[i]);
@@ -24,7 +24,7 @@ Test(companions, weights_clusters_and_imputations_are_refused_by_name) {
     expect_refusal("tsiv does not take --alpha", "simulate tsiv --replicates 2 --alpha 1");
 }
 
-Test(companions, the_bootstrap_agrees_with_the_sandwich) {
+Test(corrections, the_bootstrap_agrees_with_the_sandwich) {
     for (size_t i = 0; i < UL_COUNT(CALLS); i++) {
         const unlurk_result *result = call("%s --bootstrap 200", CALLS[i]);
         expect_close(number(result, "estimates/0/boot_std_error") /
@@ -36,7 +36,7 @@ Test(companions, the_bootstrap_agrees_with_the_sandwich) {
     }
 }
 
-Test(companions, the_seed_matters_and_the_threads_do_not) {
+Test(corrections, the_seed_matters_and_the_threads_do_not) {
     shell("\"$UNLURK\" simulate negcontrol --n 20000 -o n.csv; \"$UNLURK\" simulate mnar-b --n "
           "30000 -o m.csv; \"$UNLURK\" simulate tsiv --n 30000 -o p.csv -o a.csv");
     static const char *const LARGE[] = {
@@ -53,7 +53,7 @@ Test(companions, the_seed_matters_and_the_threads_do_not) {
     }
 }
 
-Test(companions, a_replicate_that_is_large_enough_for_threads_keeps_to_its_own) {
+Test(corrections, a_replicate_that_is_large_enough_for_threads_keeps_to_its_own) {
     static const char *const STUDIES[][2] = {
         {"mnar-b --n 60000 -o one.csv", "mnar one.csv --covariates x1,x2,x3,x4,x5,x6"},
         {"negcontrol --n 100000 -o one.csv",
@@ -70,7 +70,7 @@ Test(companions, a_replicate_that_is_large_enough_for_threads_keeps_to_its_own) 
     }
 }
 
-Test(companions, a_report_can_be_reproduced) {
+Test(corrections, a_report_can_be_reproduced) {
     static const char *const PARTS[] = {"Rank tests", "Missing covariates",
                                         "Fitted chance of being in the primary file"};
     for (size_t i = 0; i < UL_COUNT(CALLS); i++) {
@@ -86,7 +86,7 @@ Test(companions, a_report_can_be_reproduced) {
     }
 }
 
-Test(companions, names_stay_text) {
+Test(corrections, names_stay_text) {
     shell("sed '1s/^y,/<b>\\&$y,/; 1s/x2/<i>x/' data/tsiv/binary_primary.csv >p.csv; sed "
           "'1s/x2/<i>x/' data/tsiv/binary_auxiliary.csv >a.csv");
     cr_assert_eq(
@@ -101,7 +101,7 @@ Test(companions, names_stay_text) {
     expect_holds(read_text("out/table.tex"), "p-value");
 }
 
-Test(companions, simulations_recover_the_truth_and_count_failures) {
+Test(corrections, simulations_recover_the_truth_and_count_failures) {
     static const char *const STUDIES[][2] = {{"negcontrol --estimators mr", "mr"},
                                              {"mnar-b", "aijpw"},
                                              {"mnar-d", "aijpw"},
@@ -116,7 +116,7 @@ Test(companions, simulations_recover_the_truth_and_count_failures) {
     cr_expect_eq(shell("\"$UNLURK\" simulate negcontrol --n 5 --replicates 3").status, 1);
 }
 
-Test(companions, a_bootstrap_stops_on_ctrl_c) {
+Test(corrections, a_bootstrap_stops_on_ctrl_c) {
     const finished stopped = shell(
         "timeout --preserve-status -k 20 -s INT 1 \"$UNLURK\" %s --bootstrap 1000000", CALLS[1]);
     cr_expect(stopped.status == 1 && !*stopped.out);
@@ -124,7 +124,7 @@ Test(companions, a_bootstrap_stops_on_ctrl_c) {
 }
 
 /* Plain Newton steps run away from this fit, whose weights differ greatly. */
-Test(companions, a_logit_step_that_raises_the_loss_is_halved) {
+Test(corrections, a_logit_step_that_raises_the_loss_is_halved) {
     const double x[] = {1, 1, 1, 1, 1, 6, 6, 8, -3, 7}, y[] = {0, 0, 0, 0, 1},
                  weight[] = {5, 1, 1, 50, 200};
     unlurk_context ctx = ul_plain_context();

@@ -24,14 +24,14 @@ typedef struct {
     unlurk_status (*correct)(const ul_request *request, ul_correction *found);
     void (*put_own)(const ul_correction *found, json_t *result);
     void (*put_own_entry)(const ul_correction *found, size_t index, json_t *entry); /* or NULL */
-} ul_companion;
+} ul_corrector;
 
-extern const ul_companion ul_negcontrol_companion, ul_mnar_companion, ul_tsiv_companion;
+extern const ul_corrector ul_negcontrol_corrector, ul_mnar_corrector, ul_tsiv_corrector;
 
 /* Places in a method's list of estimators. */
 typedef struct {
     size_t count, places[UL_MOST_ESTIMATORS];
 } ul_chosen;
 
-unlurk_status ul_choose_estimators(unlurk_context *ctx, const ul_companion *companion,
+unlurk_status ul_choose_estimators(unlurk_context *ctx, const ul_corrector *corrector,
                                    const unlurk_options *options, ul_chosen *chosen);

@@ -1,6 +1,6 @@
 /* The results of negcontrol, mnar and tsiv: as text, as CSV, and as the files that -o writes. */
-#include "host/report/companion_tables.h"
-#include "host/report/companion_words.h"
+#include "host/report/correction_tables.h"
+#include "host/report/correction_words.h"
 #include "host/report/csv.h"
 #include "host/report/figures/figures.h"
 #include "host/report/files.h"
@@ -10,15 +10,15 @@
 
 #include <stdio.h>
 
-void ul_companion_text(const json_t *result, ul_text *out) {
+void ul_correction_text(const json_t *result, ul_text *out) {
     UL_FINDINGS(study);
-    ul_companion_findings(result, &study);
+    ul_correction_findings(result, &study);
     ul_findings_text(&study, 13, out);
     UL_TEXT(headline);
-    ul_companion_headline(result, &headline);
+    ul_correction_headline(result, &headline);
     ul_print(out, "\n");
     ul_paragraph(out, "", "%s", ul_text_of(&headline));
-    for (const ul_companion_table *about = ul_companion_tables; about->heading; about++) {
+    for (const ul_correction_table *about = ul_correction_tables; about->heading; about++) {
         ul_text_table table = about->in_brief ? about->make(result) : (ul_text_table){0};
         if (!table.alignment)
             continue;
@@ -31,7 +31,7 @@ void ul_companion_text(const json_t *result, ul_text *out) {
                      ul_text_at(check, "text"));
 }
 
-void ul_companion_csv(const json_t *result, ul_text *out) {
+void ul_correction_csv(const json_t *result, ul_text *out) {
     ul_csv_table(
         ul_find(result, "estimates"),
         "estimator,status,estimate,std_error,conf_low,conf_high,p_value,"
@@ -49,7 +49,7 @@ static void words_html(const json_t *result, const char *tag,
     ul_html_element(out, tag, "%s", ul_text_of(&words));
 }
 
-static void table_html(const json_t *result, const ul_companion_table *about, ul_text *out) {
+static void table_html(const json_t *result, const ul_correction_table *about, ul_text *out) {
     const ul_text_table table = about->make(result);
     if (!table.alignment)
         return;
@@ -61,22 +61,22 @@ static void table_html(const json_t *result, const ul_companion_table *about, ul
 static void study_html(const json_t *result, ul_text *out) {
     ul_html_element(out, "h2", "The study");
     UL_FINDINGS(study);
-    ul_companion_findings(result, &study);
-    ul_companion_assumptions(result, ul_add_finding(&study, "Assumptions"));
+    ul_correction_findings(result, &study);
+    ul_correction_assumptions(result, ul_add_finding(&study, "Assumptions"));
     ul_findings_html(&study, out);
 }
 
 static void report_html(const json_t *result, ul_text *out) {
     UL_TEXT(title);
-    ul_companion_title(result, &title);
+    ul_correction_title(result, &title);
     ul_html_begin(ul_text_of(&title), out);
-    words_html(result, "p", ul_companion_headline, out);
+    words_html(result, "p", ul_correction_headline, out);
     ul_html_warnings(result, out);
     ul_html_figure(result, ul_draw_forest,
                    "Each estimator relies on different working models, so a gap between them "
                    "points to a model that is wrong.",
                    out);
-    for (const ul_companion_table *about = ul_companion_tables; about->heading; about++)
+    for (const ul_correction_table *about = ul_correction_tables; about->heading; about++)
         if (about->in_brief)
             table_html(result, about, out);
 
@@ -90,17 +90,17 @@ static void report_html(const json_t *result, ul_text *out) {
                        "Where one file has few rows, each of them carries a large weight.",
                        out);
     study_html(result, out);
-    for (const ul_companion_table *about = ul_companion_tables; about->heading; about++)
+    for (const ul_correction_table *about = ul_correction_tables; about->heading; about++)
         if (!about->in_brief)
             table_html(result, about, out);
     ul_html_end(result, out);
 }
 
 static void tables_latex(const json_t *result, ul_text *out) {
-    for (const ul_companion_table *about = ul_companion_tables; about->heading; about++) {
+    for (const ul_correction_table *about = ul_correction_tables; about->heading; about++) {
         const ul_text_table table = about->in_brief ? about->make(result) : (ul_text_table){0};
         UL_TEXT(caption);
-        ul_companion_title(result, &caption);
+        ul_correction_title(result, &caption);
         ul_print(&caption, ". %s", about->note);
         if (table.alignment)
             ul_latex_table(table, ul_text_of(&caption), out);
@@ -113,10 +113,10 @@ UL_FIGURE_FILES(overlap, ul_draw_overlap)
 /* clang-format off */
 #define COMMON_FILES \
     {"report.html", report_html}, {"forest.svg", forest_svg}, {"forest.pdf", forest_pdf}, \
-    {"estimates.csv", ul_companion_csv}, {"result.json", ul_json_text}, \
+    {"estimates.csv", ul_correction_csv}, {"result.json", ul_json_text}, \
     {"table.tex", tables_latex}, {"reproduce.sh", ul_command_script}
 /* clang-format on */
 
-const ul_report_file ul_companion_files[] = {COMMON_FILES, {NULL, NULL}};
+const ul_report_file ul_correction_files[] = {COMMON_FILES, {NULL, NULL}};
 const ul_report_file ul_two_sample_files[] = {
     COMMON_FILES, {"overlap.svg", overlap_svg}, {"overlap.pdf", overlap_pdf}, {NULL, NULL}};

@@ -1,4 +1,4 @@
-#include "host/report/companion_tables.h"
+#include "host/report/correction_tables.h"
 #include "host/report/words.h"
 
 #include <string.h>
@@ -152,7 +152,7 @@ static ul_text_table models_table(const json_t *result) {
     return table;
 }
 
-const ul_companion_table ul_companion_tables[] = {
+const ul_correction_table ul_correction_tables[] = {
     {"Estimates", "The effect by each estimator.", true, estimates_table},
     {"Bootstrap", "From refits to resampled rows.", true, bootstrap_table},
     {"Components",

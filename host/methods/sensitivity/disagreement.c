@@ -1,15 +1,16 @@
 /* One step from a root, by the parametric score, shows the gap at the cost of one pass. Only the
  * points with the widest are then solved. */
-#include "host/methods/sensitivity/parting.h"
+#include "host/methods/sensitivity/disagreement.h"
 
 #include <cblas.h>
 
 static const double WORTH_SOLVING = 0.4; /* standard errors */
 
-void ul_note_parting(ul_study *study, const ul_estimate *asked, const ul_estimate *parametric) {
-    if (study->has_parted || !(fabs(asked->estimate - parametric->estimate) > asked->std_error))
+void ul_note_disagreement(ul_study *study, const ul_estimate *asked,
+                          const ul_estimate *parametric) {
+    if (study->has_disagreed || !(fabs(asked->estimate - parametric->estimate) > asked->std_error))
         return;
-    study->has_parted = true;
+    study->has_disagreed = true;
     ul_warn(study->ctx,
             "at c_gamma = %.3g and c_delta = %.3g the estimate (%.3g) and the parametric one "
             "(%.3g) differ by more than a standard error; either the "
@@ -64,8 +65,8 @@ static unlurk_status screen_all(screening *self, const ul_estimate *points, size
     return UNLURK_OK;
 }
 
-unlurk_status ul_check_parting(ul_study *study, const ul_estimate *points, size_t count) {
-    if (study->has_parted || isinf(study->law.alpha) || study->law.alpha == 0.0)
+unlurk_status ul_check_disagreement(ul_study *study, const ul_estimate *points, size_t count) {
+    if (study->has_disagreed || isinf(study->law.alpha) || study->law.alpha == 0.0)
         return UNLURK_OK;
     UL_SCRATCH(scratch);
     screening self = {.study = study, .law = study->law, .gap = WORTH_SOLVING};
@@ -79,6 +80,6 @@ unlurk_status ul_check_parting(ul_study *study, const ul_estimate *points, size_
         return UNLURK_OK;
     ul_estimate parametric = {.law = &self.law, .c = self.widest->c};
     UL_TRY(ul_estimate_all(study, &scratch, &parametric, 1, NULL));
-    ul_note_parting(study, self.widest, &parametric);
+    ul_note_disagreement(study, self.widest, &parametric);
     return UNLURK_OK;
 }

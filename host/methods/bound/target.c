@@ -1,0 +1,181 @@
+#include "host/methods/bound/target.h"
+
+#include "host/methods/bound/predictions.h"
+#include "host/ranks/ranks.h"
+
+static const ul_bounds NO_BOUNDS = {NAN, NAN, NAN, NAN, NAN};
+
+static const double NOT_PROPORTIONAL = 0.05; /* a p-value */
+
+static void name_effect(ul_bound_target *target) {
+    const ul_sample *sample = &target->study->datasets->system.sample;
+    const ul_family_traits traits =
+        ul_traits(ul_is_binary(sample->outcome) ? UL_LOGIT : sample->outcome);
+    size_t other_values = 0, fractions = 0;
+    for (size_t i = 0; !ul_is_binary(sample->outcome) && i < sample->rows; i++) {
+        other_values += sample->y[i] != 0.0 && sample->y[i] != 1.0;
+        fractions += sample->y[i] != floor(sample->y[i]);
+    }
+    target->is_chance =
+        !ul_has_scale(sample->outcome) && ul_shard_count(target->ctx, other_values) == 0;
+    target->effect = traits.effect;
+    target->ratio = traits.ratio;
+    if (target->study->spec.is_survival) {
+        target->effect = "log hazard ratio";
+        target->ratio = "hazard ratio";
+    } else if (traits.values == UL_VALUES_COUNT && sample->offset) {
+        target->is_chance = false;
+    } else if (traits.values == UL_VALUES_COUNT && target->is_chance) {
+        target->effect = "log risk ratio";
+        target->ratio = "risk ratio";
+    } else if (traits.values == UL_VALUES_COUNT && ul_shard_count(target->ctx, fractions) > 0) {
+        target->effect = "log ratio of means";
+        target->ratio = "ratio of means";
+    }
+}
+
+unlurk_status ul_pooled_coefficient(const ul_study *study, const ul_outcome_model *models,
+                                    ul_wald *wald, double *hazards_p_value) {
+    ul_pooling pooling = {0};
+    *hazards_p_value = 0.0;
+    for (size_t m = 0; m < study->count; m++) {
+        double estimate = NAN, variance = NAN, p_value = NAN;
+        UL_TRY(ul_coefficient_of(study->ctx, &models[m], &estimate, &variance, &p_value));
+        *hazards_p_value += p_value / (double)study->count;
+        ul_add_imputation(&pooling, estimate, variance);
+    }
+    *wald = ul_pooled_wald(&pooling, ul_residual_df(study->datasets), study->confidence);
+    return UNLURK_OK;
+}
+
+static unlurk_status refuse_model(const ul_study *study, const ul_outcome_model *model) {
+    if (study->spec.is_survival)
+        return UL_BAD_DATA(
+            study->ctx,
+            "Cox's model has no finite fit: one arm has no events while both are at risk, or the "
+            "covariates or baseline strata decide the treatment or the order of the events; "
+            "take out or coarsen those that do");
+    if (model->treated == 1)
+        return ul_refuse_separation(study->ctx, model->dataset, false);
+    return UL_BAD_DATA(study->ctx,
+                       "with --modifiers the regression has no finite fit: at some of their values "
+                       "%s; merge levels, or give fewer modifiers",
+                       model->fit.converged ? "only one treatment occurs"
+                                            : "the outcome never varies within an arm");
+}
+
+static unlurk_status fit_regressions(ul_bound_target *target) {
+    ul_study *study = target->study;
+    const bool is_solved = study->engine.backend && study->spec.families[0] != UL_PROBIT;
+    double sigma = 0.0;
+    UL_NEW(target->ctx, &study->arena, target->models, study->count);
+    for (size_t m = 0; m < study->count; m++) {
+        ul_outcome_model *model = &target->models[m];
+        UL_TRY(ul_progress(target->ctx, "the ordinary regression", m, study->count));
+        UL_TRY(ul_fit_outcome(target->ctx, &study->arena, &study->datasets[m],
+                              is_solved ? study->engine.systems[m].ordinary : NULL, model));
+        if (!ul_has_effect(model))
+            return refuse_model(study, model);
+        if (target->rule.is_difference && model->treated > 1)
+            sigma += ul_residual_sigma(target->ctx, model) / (double)study->count;
+    }
+    if (sigma > 0.0)
+        target->rule.unit.delta = sigma;
+    if (study->spec.modifiers.count == 0)
+        UL_TRY(ul_pooled_coefficient(study, target->models, &target->coefficient,
+                                     &target->hazards_p_value));
+    if (target->hazards_p_value < NOT_PROPORTIONAL)
+        ul_warn(target->ctx,
+                "the treatment's hazard ratio changes with time (Schoenfeld test, p = %.2g), so "
+                "the estimate is an average over the follow-up; to see each period, split the rows "
+                "there with --entry",
+                target->hazards_p_value);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_fit_target(ul_study *study, ul_bound_target *target) {
+    const ul_model_spec *spec = &study->spec;
+    *target =
+        (ul_bound_target){.ctx = study->ctx,
+                          .options = study->options,
+                          .study = study,
+                          .rule = {ul_has_scale(spec->families[1]), ul_has_scale(spec->families[0]),
+                                   ul_unit_strength(study), ul_law_width(&study->law)},
+                          .coefficient = UL_NO_WALD,
+                          .hazards_p_value = NAN,
+                          .headline = UL_COEFFICIENT};
+    static const ul_option AVERAGING[] = {UL_OPT_ESTIMAND, UL_OPT_MODIFIERS, UL_OPT_PREDICTIONS};
+    for (size_t i = 0; target->rule.is_dose && i < UL_COUNT(AVERAGING); i++)
+        if (ul_given(study->options, AVERAGING[i]))
+            return UL_BAD_CALL(study->ctx,
+                               "--%s is for average effects, which need a treatment with two "
+                               "values, but '%s' is modelled as a dose; leave it out",
+                               ul_option_name(AVERAGING[i]),
+                               study->datasets->treatment.response.label);
+    name_effect(target);
+    if (spec->predictions.count == 0)
+        return fit_regressions(target);
+    double sigma = NAN;
+    UL_TRY(ul_take_predictions(study, &sigma));
+    target->rule.unit.delta = target->rule.is_difference ? sigma : 1.0;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_add_effects(ul_bound_target *target) {
+    if (target->rule.is_dose || target->study->spec.is_survival)
+        return UNLURK_OK;
+    if (ul_given(target->options, UL_OPT_ESTIMAND) || isnan(target->coefficient.estimate))
+        target->headline =
+            (size_t)UL_SCALES * (ul_option_is(target->options, UL_OPT_ESTIMAND, "att")   ? UL_ATT
+                                 : ul_option_is(target->options, UL_OPT_ESTIMAND, "atc") ? UL_ATC
+                                                                                         : UL_ATE) +
+            UL_DIFFERENCE;
+    UL_TRY(ul_progress(target->ctx, "average effects", 0, 1));
+    UL_TRY(ul_open_effects(target->study, &target->study->arena, target->models,
+                           target->rule.unit.delta, &target->effects));
+    const ul_wald headline = ul_unbiased(target, target->headline);
+    return isfinite(headline.conf_low + headline.conf_high)
+               ? UNLURK_OK
+               : UL_FAIL(target->ctx, UNLURK_ERR_NUMERIC,
+                         "the estimate is too large to compute; rescale the outcome");
+}
+
+unlurk_status ul_bounds_at(ul_bound_target *target, size_t which, ul_strength c,
+                           ul_bounds *bounds) {
+    const double bias = ul_bias_at(&target->rule, c);
+    const ul_wald *b = &target->coefficient;
+    *bounds = isinf(bias) ? NO_BOUNDS
+                          : (ul_bounds){bias, b->estimate - bias, b->estimate + bias,
+                                        b->conf_low - bias, b->conf_high + bias};
+    return which == UL_COEFFICIENT || isinf(bias)
+               ? UNLURK_OK
+               : ul_effect_bounds(&target->effects, which, bias, bounds);
+}
+
+unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool interval,
+                                  double *bias) {
+    *bias =
+        interval ? ul_distance_from_zero(target->coefficient) : fabs(target->coefficient.estimate);
+    return which == UL_COEFFICIENT
+               ? UNLURK_OK
+               : ul_bias_to_overturn(&target->effects, which, interval, *bias, bias);
+}
+
+unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid) {
+    const bool in_probits =
+        target->study && target->study->engine.backend && ul_has_probit(target->study);
+    const size_t which = isnan(target->coefficient.estimate) ? target->headline : UL_COEFFICIENT;
+    for (size_t i = 0; i < grid->count; i++) {
+        grid->bounds[i] = NO_BOUNDS;
+        if (!in_probits)
+            UL_TRY(ul_bounds_at(target, which, grid->points[i].c, &grid->bounds[i]));
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_bound_points(ul_study *study, ul_grid *grid) {
+    ul_bound_target target = {.study = study};
+    if (!ul_has_probit(study))
+        UL_TRY(ul_fit_target(study, &target));
+    return ul_bound_grid(&target, grid);
+}
