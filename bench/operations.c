@@ -15,7 +15,7 @@ static double of_a_row(const ul_sample *sample, const ul_problem *problem, bool 
     const ul_row_model model = {.outcome = sample->outcome,
                                 .treatment = sample->treatment,
                                 .c = problem->c,
-                                .coarse = problem->coarse};
+                                .coarse = problem->tolerance == UL_COARSE_TOLERANCE};
     const double p = (double)sample->columns, m = (double)problem->law->points,
                  d = ul_parameters(shape);
     if (ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment))

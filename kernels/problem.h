@@ -62,6 +62,13 @@ typedef struct {
     double gamma, delta, interaction;
 } ul_strength;
 
+/* How exact a result must be. A back end and the solver may each take less trouble. */
+typedef enum {
+    UL_FULL_TOLERANCE,
+    UL_FIGURE_TOLERANCE, /* seven digits of the score, and five of the Jacobian */
+    UL_COARSE_TOLERANCE, /* five digits of both */
+} ul_tolerance;
+
 /* One set of estimating equations at one value of theta. */
 typedef struct {
     size_t sample;
@@ -69,8 +76,7 @@ typedef struct {
     const ul_law *law;
     ul_strength c;
     const double *theta;
-    bool for_figure; /* Seven digits of the score and five of the Jacobian will do. */
-    bool coarse;     /* Five digits of the sums will do, so a back end may cut corners. */
+    ul_tolerance tolerance;
 } ul_problem;
 
 /* A row's score depends on theta through these numbers, then a log sigma for each part that has

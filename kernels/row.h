@@ -99,7 +99,7 @@ static inline ul_row_model ul_row_model_of(const ul_sample *sample, const ul_pro
     model.sigma_y = ul_has_scale(sample->outcome) ? exp(*scale++) : 1.0;
     model.sigma_z = ul_has_scale(sample->treatment) ? exp(*scale) : 1.0;
     model.c = problem->c;
-    model.coarse = problem->coarse;
+    model.coarse = problem->tolerance == UL_COARSE_TOLERANCE;
     model.product_odds = sample->outcome == UL_LOGIT && sample->treatment == UL_LOGIT;
 
     const double slope[UL_COINS] = {model.c.delta, model.c.delta + model.c.interaction,

@@ -114,7 +114,7 @@ Test(kernels, quadrature_holds_for_many_even_points_and_high_rates) {
                               .theta = random_theta(&sample, 1)};
         *(double *)problem.theta = counts ? 1.0 + 1.3 * (i / 2 % 4) : 0.0;
         expect_as_reference(&sample, &problem, never, 1e-9);
-        problem.coarse = true;
+        problem.tolerance = UL_COARSE_TOLERANCE;
         expect_as_reference(&sample, &problem,
                             (ul_cpu_tuning){.interpolation = UL_INTERPOLATE_ALWAYS}, 1e-4);
     }

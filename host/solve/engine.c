@@ -101,6 +101,7 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
     *engine = (ul_engine){.ctx = ctx,
                           .system_count = count,
                           .given_count = count,
+                          .is_exact = workload.is_exact,
                           .rows = ul_shard_count(ctx, systems->sample.rows)};
     UL_NEW(ctx, &engine->arena, engine->systems, 2 * count);
     UL_NEW(ctx, &engine->arena, engine->caches, 2 * count);

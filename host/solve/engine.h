@@ -6,13 +6,6 @@
 /* From here on a pass over the rows takes a noticeable time. */
 enum { UL_MANY_ROWS = 65536 };
 
-/* How much trouble is taken over the roots to come. */
-typedef struct {
-    bool own_rays; /* No point takes its start or its status from its neighbours. */
-    bool hasty;    /* The roots are for figures. */
-    bool coarse;   /* Five digits will do. */
-} ul_care;
-
 typedef struct {
     unlurk_context *ctx;
     ul_arena arena;
@@ -29,7 +22,7 @@ typedef struct {
     size_t system_count, given_count;
     size_t rows;                   /* of the first system, over all ranks' shards */
     struct ul_root_cache **caches; /* by system */
-    ul_care care;
+    bool is_exact;                 /* No point takes its start or its status from its neighbours. */
     char error[UL_BACKEND_ERROR_SIZE];
 } ul_engine;
 
@@ -38,6 +31,7 @@ typedef struct {
     int device;          /* of --device, or -1 */
     size_t max_points;   /* of any working law */
     size_t problems;     /* roughly how many will be solved on each system */
+    bool is_exact;
 } ul_workload;
 
 /* The engine is to be closed even after a failure, and must not move while it is open. */

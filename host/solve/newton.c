@@ -15,7 +15,7 @@ static const double ROOT_ERROR = 1e-10, LINEAR_FORECAST = 4e-11, QUADRATIC_FOREC
 static const double ROWS_OF_TINY_STEP = 1e4;
 /* For figures, a standard error may be off by a thousandth. The Jacobian changes by about a step's
  * length in a large sample, and by a hundred times that near the folds of a small one. */
-static const double HASTY_STEP = 1e-5, HASTY_STEP_OF_MANY = 2e-4;
+static const double FIGURE_STEP = 1e-5, FIGURE_STEP_OF_MANY = 2e-4;
 static const double TINY_STEP = 1e-8, FAST_RATE = 1e-2;
 static const double LONGEST_FORECAST_STEP = 1e-5;
 static const double LONGEST_STEP_TO_REUSE = 4e-3;
@@ -30,9 +30,9 @@ typedef struct {
     double *score, *step;
     int steps;
     double length, damping, score_norm; /* of the last step, and where it started */
-    double tiny_step, hasty_step;
+    double tiny_step, last_step;        /* The latter is 0 at the full tolerance. */
     bool reusing; /* The next step keeps the last Jacobian, and needs only the score. */
-    bool is_hasty, done;
+    bool done;
 } iteration;
 
 static void finish(iteration *self, ul_root_status status) {
@@ -55,8 +55,8 @@ static void move(iteration *self, double share) {
 static void accept_root(iteration *self) {
     ul_newton_job *job = self->job;
     job->sign = ul_determinant_sign(&self->jacobian);
-    finish(self,
-           !job->rough && ul_is_nearly_singular(&self->jacobian) ? UL_ROOT_SINGULAR : UL_ROOT_OK);
+    finish(self, job->last_step == 0.0 && ul_is_nearly_singular(&self->jacobian) ? UL_ROOT_SINGULAR
+                                                                                 : UL_ROOT_OK);
     if (!job->direction)
         return;
     memset(job->direction, 0, (size_t)self->size * sizeof *job->direction);
@@ -68,10 +68,8 @@ static void accept_root(iteration *self) {
  * Where a standard error is wanted the step itself must be tiny, since the Jacobian is from before
  * it. */
 static bool has_converged(const iteration *self, double length) {
-    if (self->job->rough)
-        return length <= self->job->rough_step;
-    if (self->is_hasty)
-        return length <= self->hasty_step;
+    if (self->last_step > 0.0)
+        return length <= self->last_step;
     const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
     if (self->reusing)
         return !self->job->direction && length * rate <= LINEAR_FORECAST;
@@ -93,9 +91,8 @@ static bool is_closing_in(const iteration *self, double length) {
 /* After a short step the Jacobian has hardly changed, and a score costs half as much. After a very
  * short one, the next Jacobian is the one that the standard error needs anyway. */
 static bool can_reuse_jacobian(const iteration *self, double length) {
-    const ul_newton_job *job = self->job;
-    return !job->rough && !self->is_hasty && length <= LONGEST_STEP_TO_REUSE &&
-           (length * length > self->tiny_step || !job->direction);
+    return self->last_step == 0.0 && length <= LONGEST_STEP_TO_REUSE &&
+           (length * length > self->tiny_step || !self->job->direction);
 }
 
 static void step_back(iteration *self) {
@@ -152,9 +149,10 @@ static unlurk_status start(ul_engine *engine, ul_arena *arena, ul_newton_job *jo
     *self = (iteration){.job = job,
                         .system = system,
                         .size = (int)size,
-                        .is_hasty = job->problem.for_figure || job->problem.coarse,
                         .tiny_step = TINY_STEP * for_rows,
-                        .hasty_step = engine->systems->pilot ? HASTY_STEP_OF_MANY : HASTY_STEP};
+                        .last_step = job->last_step};
+    if (job->last_step == 0.0 && job->problem.tolerance != UL_FULL_TOLERANCE)
+        self->last_step = engine->systems->pilot ? FIGURE_STEP_OF_MANY : FIGURE_STEP;
     job->problem.theta = job->theta;
     job->first_step = INFINITY;
     UL_NEW(engine->ctx, arena, self->score, 2 * size);

@@ -14,8 +14,7 @@ typedef struct {
     double *direction;  /* NULL, or gets minus the effect's row of the inverse Jacobian */
     ul_newton_manner manner;
     double longest_first_step; /* if cautious */
-    bool rough;                /* The root is only a stepping stone, */
-    double rough_step;         /* and a step this short ends the search. */
+    double last_step;          /* 0, or for a stepping stone: a step this short ends the search. */
 
     ul_root_status status;
     int sign; /* of the Jacobian's determinant */

@@ -18,10 +18,10 @@ static const double WANTED_CORRECTION = 0.02, LARGEST_CORRECTION = 0.05,
                     LARGEST_FIRST_CORRECTION = 0.4, LARGEST_WARM_CORRECTION = 0.03;
 static const double LEAST_HOP = 0.01, CORRECTION_SHARE = 0.15;
 /* A stepping stone is left after a Newton step that is this short. */
-static const double ROUGH_SHARE = 0.1, ROUGHEST_STEP = 1e-2, FINEST_ROUGH_STEP = 1e-3;
+static const double LAST_STEP_SHARE = 0.1, LONGEST_LAST_STEP = 1e-2, SHORTEST_LAST_STEP = 1e-3;
 /* Coarse sums move a fold a little, so they do not serve this near the end of a ray. */
 static const double NEAR_THE_END = 0.01;
-static const double ROUGH_ERROR = 3e-5; /* left in a stepping stone */
+static const double STEPPING_ERROR = 3e-5; /* left in a stepping stone */
 enum { MOST_STEPS = 400 };
 
 typedef struct {
@@ -82,7 +82,7 @@ static unlurk_status start_ray(ul_engine *engine, ul_arena *arena, ul_root *root
     memcpy(self->history.theta, system->ordinary, size * sizeof *self->history.theta);
     ul_first_slope(system, &root->problem, self->history.slope);
     UL_TRY(ul_root_cache_of(engine, &root->problem, &self->cache));
-    if (engine->care.own_rays)
+    if (engine->is_exact)
         return UNLURK_OK;
     resume(self);
     const double safe =
@@ -139,11 +139,12 @@ static ul_newton_job plan_step(ray *self) {
                          .theta = root->theta,
                          .direction = precise ? root->direction : NULL,
                          .manner = UL_NEWTON_CAUTIOUS,
-                         .longest_first_step = largest_correction(self),
-                         .rough_step =
-                             fmin(ROUGHEST_STEP, fmax(FINEST_ROUGH_STEP, ROUGH_SHARE * self->step)),
-                         .rough = !precise};
-    job.problem.coarse |= !precise && (1.0 - self->target) * self->history.length > NEAR_THE_END;
+                         .longest_first_step = largest_correction(self)};
+    if (!precise)
+        job.last_step =
+            fmin(LONGEST_LAST_STEP, fmax(SHORTEST_LAST_STEP, LAST_STEP_SHARE * self->step));
+    if (!precise && (1.0 - self->target) * self->history.length > NEAR_THE_END)
+        job.problem.tolerance = UL_COARSE_TOLERANCE;
     job.problem.c.gamma *= self->target;
     job.problem.c.delta *= self->target;
     job.problem.c.interaction *= self->target;
@@ -194,7 +195,7 @@ static void judge_step(ray *self, const ul_newton_job *job) {
         end_warm_start(self, found && !incompatible);
         return;
     }
-    self->confirming = incompatible && job->rough;
+    self->confirming = incompatible && job->last_step > 0.0;
     if (self->confirming)
         return;
     if (incompatible) {
@@ -216,7 +217,9 @@ static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job
     judge_step(self, job);
     if (self->history.at[0] == self->target)
         UL_TRY(ul_cache_root(engine, self->cache, &job->problem,
-                             job->rough || job->problem.coarse ? ROUGH_ERROR : 0.0));
+                             job->last_step > 0.0 || job->problem.tolerance == UL_COARSE_TOLERANCE
+                                 ? STEPPING_ERROR
+                                 : 0.0));
     if (!self->done && self->root->most_passes && self->root->passes > self->root->most_passes) {
         end_ray(self, UL_ROOT_NONE);
         self->root->given_up = true;

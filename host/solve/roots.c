@@ -67,7 +67,7 @@ static unlurk_status drop_known_losses(ul_engine *engine, ul_root **roots, size_
         const ul_coordinates at =
             ul_coordinates_of(&engine->systems[root->problem.sample].sample, &root->problem);
         const ul_root_status status =
-            engine->care.own_rays ? UL_ROOT_OK : ul_known_loss(&cache->solved, at, &root->reached);
+            engine->is_exact ? UL_ROOT_OK : ul_known_loss(&cache->solved, at, &root->reached);
         if (status == UL_ROOT_OK)
             roots[left++] = root;
         else
@@ -148,8 +148,7 @@ unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count) {
         if (engine->systems[asked[i]].merged)
             problem->sample = engine->systems[asked[i]].merged;
         problem->theta = roots[i].theta;
-        problem->coarse = engine->care.coarse;
-        problem->for_figure = engine->care.hasty;
+
         roots[i].status = UL_ROOT_NONE;
         roots[i].reached = 0.0;
     }

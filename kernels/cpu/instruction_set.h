@@ -28,7 +28,8 @@ typedef struct {
     ul_row_model model;
     ul_want want;
     ul_general_work *general;
-    bool interpolate, wants_histogram, for_figure;
+    bool interpolate, wants_histogram;
+    ul_tolerance tolerance;
     ul_score_table *table; /* NULL unless the scores are read from one */
     ul_stretch_of_rows *stretch;
 } ul_task;

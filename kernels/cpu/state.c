@@ -34,7 +34,7 @@ ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
     task->picks = problem->resample ? cpu->picks + (problem->resample - 1) * cpu->most_units : NULL;
     task->model = ul_row_model_of(task->sample, problem, worker->points);
     task->want = want;
-    task->for_figure = problem->for_figure;
+    task->tolerance = problem->tolerance;
     task->interpolate =
         ul_interpolates(cpu->tuning.interpolation, &task->model, task->sample->rows);
     task->wants_histogram = gains_from_histogram(cpu, task);

@@ -35,7 +35,7 @@ typedef struct {
 
 static score_columns columns_of(const ul_task *task, ul_block *block) {
     score_columns columns = {.values = ul_row_parameters(task->sample),
-                             .slack = task->for_figure ? FIGURE_SLACK : 1.0};
+                             .slack = task->tolerance == UL_FULL_TOLERANCE ? 1.0 : FIGURE_SLACK};
     for (int i = 0; i < columns.values; i++)
         columns.of[columns.count++] = block->value[i];
     for (int k = 0; task->want == UL_WANT_JACOBIAN && k < columns.values * columns.values; k++)

@@ -15,8 +15,8 @@ bool ul_share_rows(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b
 static bool share_a_launch(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b) {
     return ul_share_rows(cuda, a, b) && a->law->points == b->law->points &&
            !isinf(a->law->alpha) == !isinf(b->law->alpha) &&
-           (!cuda->general ||
-            (a->coarse == b->coarse && (a->c.interaction == 0.0) == (b->c.interaction == 0.0)));
+           (!cuda->general || (a->tolerance == b->tolerance &&
+                               (a->c.interaction == 0.0) == (b->c.interaction == 0.0)));
 }
 
 static ul_device_problem stage_problem(const ul_cuda *cuda, const ul_problem *problem,

@@ -1,6 +1,6 @@
 #include "host/methods/analysis/overturning.h"
 
-enum { ROUGH_PROBLEMS = 200, SURFACE_SIDE = 21, MOST_CHEAP_ROWS = 1000 };
+enum { TYPICAL_PROBLEMS = 200, SURFACE_SIDE = 21, MOST_CHEAP_ROWS = 1000 };
 
 unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *request, ul_study *study,
                                    ul_overturning *found) {
@@ -10,7 +10,7 @@ unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *reques
     *found = (ul_overturning){0};
     UL_TRY(ul_study_begin(ctx, request->options, study));
     study->spec.is_summarised = true;
-    UL_TRY(ul_study_open(study, request->data, ROUGH_PROBLEMS));
+    UL_TRY(ul_study_open(study, request->data, TYPICAL_PROBLEMS));
     return ul_find_worst_case(study, &found->worst);
 }
 
@@ -22,6 +22,8 @@ static bool is_cheap(const ul_study *study) {
 static unlurk_status lay_surface(ul_study *study, const ul_tipping *tipping, ul_surface *surface) {
     ul_grid square, parametric;
     *surface = (ul_surface){.study = study};
+    if (!study->engine.is_exact && !is_cheap(study))
+        surface->tolerance = ul_has_few_cells(study) ? UL_FIGURE_TOLERANCE : UL_COARSE_TOLERANCE;
     UL_TRY(ul_adverse_grid(study, tipping, &study->law, SURFACE_SIDE, false, &square));
     UL_TRY(ul_adverse_grid(study, tipping, &tipping->parametric, 2 * SURFACE_SIDE - 1, true,
                            &parametric));
@@ -30,8 +32,7 @@ static unlurk_status lay_surface(ul_study *study, const ul_tipping *tipping, ul_
 }
 
 ul_surface ul_surface_for_few(const ul_overturning *found) {
-    ul_study *study = found->surface.study;
-    return is_cheap(study) ? (ul_surface){.study = study} : found->surface;
+    return is_cheap(found->surface.study) ? ul_without_patches(found->surface) : found->surface;
 }
 
 unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_overturning *found) {
@@ -43,10 +44,7 @@ unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_ov
         study,
         bounds_envelope ? ul_strength_for(&worst->target.rule, worst->significance_bias) : NAN,
         &found->tipping));
-    /* The rest is for figures. */
-    ul_care *care = &study->engine.care;
-    care->hasty = !care->own_rays && !is_cheap(study);
-    care->coarse = !care->own_rays && !ul_has_few_cells(study);
+
     UL_TRY(lay_surface(study, tipping, &found->surface));
     const ul_surface for_few = ul_surface_for_few(found);
     UL_TRY(ul_compare_with_parametric(&for_few, tipping));

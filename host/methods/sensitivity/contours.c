@@ -28,9 +28,8 @@ typedef struct {
 /* Whether points off the surface would cost too much: past an edge of the roots, or at any
  * strength. */
 static bool is_confined(const ul_study *study, const ul_tipping *tipping) {
-    return !study->engine.care.own_rays &&
-           (tipping->zero.end == UL_ROOT_LOST || tipping->zero.end == UL_OUT_OF_WORK ||
-            ul_is_costly(study));
+    return !study->engine.is_exact && (tipping->zero.end == UL_ROOT_LOST ||
+                                       tipping->zero.end == UL_OUT_OF_WORK || ul_is_costly(study));
 }
 
 /* A contour is near the hyperbola through its point on the diagonal. So rays whose slopes are even
@@ -150,7 +149,7 @@ unlurk_status ul_find_contours(const ul_surface *surface, const ul_tipping *tipp
         UL_TRY(search_rays(&evaluator, sets, COARSE, &searched));
     for (size_t spacing = COARSE / 2, searched = 0; spacing > 0; spacing /= 2)
         UL_TRY(search_rays(&evaluator, sets, spacing, &searched));
-    evaluator = ul_evaluator_on((ul_surface){.study = surface->study}, &tipping->ordinary);
+    evaluator = ul_evaluator_on(ul_without_patches(*surface), &tipping->ordinary);
     for (int event = 0; polished && event < EVENTS; event++)
         UL_TRY(polish(&evaluator, &sets[event]));
     trace(&sets[0], &found->significance);

@@ -78,7 +78,8 @@ unlurk_status ul_check_disagreement(ul_study *study, const ul_estimate *points, 
     UL_TRY(screen_all(&self, points, count));
     if (!self.widest)
         return UNLURK_OK;
-    ul_estimate parametric = {.law = &self.law, .c = self.widest->c};
+    ul_estimate parametric = {
+        .law = &self.law, .c = self.widest->c, .tolerance = self.widest->tolerance};
     UL_TRY(ul_estimate_all(study, &scratch, &parametric, 1, NULL));
     ul_note_disagreement(study, self.widest, &parametric);
     return UNLURK_OK;

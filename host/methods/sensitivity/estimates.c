@@ -30,8 +30,10 @@ static unlurk_status place_roots(ul_study *study, ul_arena *arena, ul_estimate *
     for (size_t m = 0; m < study->count; m++) {
         const ul_dataset *dataset = &study->datasets[m];
         const size_t size = ul_theta_size(&dataset->system.sample);
-        roots[m].problem = (ul_problem){
-            .sample = m, .law = estimate->law, .c = ul_scaled_strength(dataset, estimate->c)};
+        roots[m].problem = (ul_problem){.sample = m,
+                                        .law = estimate->law,
+                                        .c = ul_scaled_strength(dataset, estimate->c),
+                                        .tolerance = estimate->tolerance};
         roots[m].most_passes = estimate->most_passes;
         UL_NEW(study->ctx, arena, roots[m].theta, 2 * size);
         roots[m].direction = roots[m].theta + size;

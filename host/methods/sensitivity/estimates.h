@@ -8,7 +8,8 @@
 
 typedef struct {
     const ul_law *law;
-    ul_strength c;      /* in the user's units */
+    ul_strength c; /* in the user's units */
+    ul_tolerance tolerance;
     size_t most_passes; /* that a root may take, if not 0 */
 
     ul_root_status status; /* of the first dataset that has no root */

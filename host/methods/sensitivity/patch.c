@@ -32,9 +32,11 @@ bool ul_locate(const ul_frame *frame, ul_strength c, double at[2]) {
            (!frame->is_line || fabs(at[0] - at[1]) <= FRAME_SLACK);
 }
 
-static ul_estimate point_at(const ul_frame *frame, double u, double v) {
+static ul_estimate point_at(const ul_patch *patch, double u, double v) {
+    const ul_frame *frame = &patch->frame;
     const ul_strength from = frame->from, to = frame->to;
     return (ul_estimate){.law = frame->law,
+                         .tolerance = patch->tolerance,
                          .c = {from.gamma + u * (to.gamma - from.gamma),
                                from.delta + (frame->is_line ? u : v) * (to.delta - from.delta),
                                from.interaction}};
@@ -110,7 +112,7 @@ static unlurk_status solve_new_nodes(fitting *self) {
     const size_t first = self->solved;
     self->solved = interpolant->count;
     for (size_t k = first; k < self->solved; k++)
-        patch->nodes[k] = point_at(&patch->frame, interpolant->points[interpolant->terms[k][0]],
+        patch->nodes[k] = point_at(patch, interpolant->points[interpolant->terms[k][0]],
                                    interpolant->points[interpolant->terms[k][1]]);
     UL_TRY(ul_estimate_all(self->study, self->arena, patch->nodes + first, self->solved - first,
                            "the surface"));
@@ -148,7 +150,7 @@ static unlurk_status check(fitting *self) {
     if (self->check_count == 0) {
         self->check_count = patch->frame.is_line ? LINE_CHECKS : CHECKS;
         for (size_t i = 0; i < self->check_count; i++)
-            self->checks[i] = point_at(&patch->frame, CHECK_AT[i][0], CHECK_AT[i][1]);
+            self->checks[i] = point_at(patch, CHECK_AT[i][0], CHECK_AT[i][1]);
         UL_TRY(ul_estimate_all(self->study, self->arena, self->checks, self->check_count,
                                "the surface"));
     }

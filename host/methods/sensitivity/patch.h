@@ -14,6 +14,7 @@ typedef struct {
 typedef struct ul_patch {
     struct ul_patch *next;
     ul_frame frame;
+    ul_tolerance tolerance; /* of its nodes */
     ul_interpolant interpolant;
     ul_estimate nodes[UL_MOST_NODES];
     double error; /* the largest at its checks, in standard errors */

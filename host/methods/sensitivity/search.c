@@ -34,8 +34,8 @@ ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary) {
                           .tolerance = TOLERANCE,
                           .loss_tolerance = LOSS_TOLERANCE,
                           .lead = 1.0,
-                          .spare_passes = surface.study->engine.care.own_rays ? EXACT_SPARE_PASSES
-                                          : ul_has_few_cells(surface.study)   ? SPARE_PASSES
+                          .spare_passes = surface.study->engine.is_exact    ? EXACT_SPARE_PASSES
+                                          : ul_has_few_cells(surface.study) ? SPARE_PASSES
                                                                             : COSTLY_SPARE_PASSES};
 }
 

@@ -52,11 +52,11 @@ unlurk_status ul_study_start(ul_study *study, const char *backend, size_t proble
     for (size_t i = 0; i < study->count; i++)
         systems[i] = study->datasets[i].system;
     ul_default_alpha(&study->law, study->spec.families[0], study->spec.families[1]);
-    UL_TRY(ul_engine_open(
-        study->ctx, systems, study->count,
-        (ul_workload){backend, ul_device_asked(study->options), study->law.points, problems},
-        &study->engine));
-    study->engine.care.own_rays = ul_given(study->options, UL_OPT_EXACT);
+    UL_TRY(ul_engine_open(study->ctx, systems, study->count,
+                          (ul_workload){backend, ul_device_asked(study->options), study->law.points,
+                                        problems, ul_given(study->options, UL_OPT_EXACT)},
+                          &study->engine));
+
     return ul_fit_ordinary(&study->engine);
 }
 

@@ -101,6 +101,7 @@ static unlurk_status lay_patch(ul_surface *surface, const ul_law *law, region wa
     ul_patch *patch = NULL;
     UL_NEW(study->ctx, &study->arena, patch, 1);
     patch->frame = frame;
+    patch->tolerance = surface->tolerance;
     UL_TRY(ul_fit_patch(study, &study->arena, (size_t)(NODES_FOR_A_POINT * (double)wanted.count),
                         patch, verdict));
     if (*verdict != UL_PATCH_HOLDS) {
@@ -158,6 +159,7 @@ unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_est
     size_t other_count = 0;
     UL_NEW(study->ctx, &scratch, others, count);
     for (ul_estimate *point = points; point < points + count; point++) {
+        point->tolerance = surface->tolerance;
         point->patch = patch_holding(surface, point);
         if (point->patch)
             UL_TRY(ul_read_patch(study, arena, point->patch, point));

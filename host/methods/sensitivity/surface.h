@@ -5,9 +5,15 @@
 
 typedef struct {
     ul_study *study;
-    ul_patch *patches; /* in the study's arena */
-    double error;      /* the largest that a check of theirs found, in standard errors */
+    ul_tolerance tolerance; /* of all that is solved for it */
+    ul_patch *patches;      /* in the study's arena */
+    double error;           /* the largest that a check of theirs found, in standard errors */
 } ul_surface;
+
+static inline ul_surface ul_without_patches(ul_surface surface) {
+    surface.patches = NULL;
+    return surface;
+}
 
 /* Lays patches over the points of one law, wherever that takes fewer solves than the points do.
  * With --exact it lays none. */

@@ -14,8 +14,8 @@ enum {
 };
 enum { COMPARED_POINTS = 12 };
 /* A subsample finds a strength to about a per cent, and ranks two laws no worse than this. */
-static const double SUBSAMPLE_TOLERANCE = 1e-3, SUBSAMPLE_LEAD = 1.1, PAST_THE_BEST = 1.02;
-static const double COARSE_TOLERANCE = 1e-5;
+static const double SUBSAMPLE_STRENGTH_ERROR = 1e-3, SUBSAMPLE_LEAD = 1.1, PAST_THE_BEST = 1.02;
+static const double COARSE_STRENGTH_ERROR = 1e-5;
 
 static double far_strength(const ul_study *study, ul_family family) {
     return ul_given(study->options, UL_OPT_FAR) ? ul_option_number(study->options, UL_OPT_FAR)
@@ -127,7 +127,7 @@ static unlurk_status search_subsample(const ul_study *study, const ul_estimate *
     evaluator.shift = ordinary->estimate - own.estimate;
     evaluator.narrowing =
         (ordinary->conf_high - ordinary->estimate) / (own.conf_high - own.estimate);
-    evaluator.tolerance = SUBSAMPLE_TOLERANCE;
+    evaluator.tolerance = SUBSAMPLE_STRENGTH_ERROR;
     evaluator.lead = SUBSAMPLE_LEAD;
     UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
     narrow_envelope(searches);
@@ -137,13 +137,13 @@ static unlurk_status search_subsample(const ul_study *study, const ul_estimate *
 /* Where a row has many cells, the searches are made with fewer, and only what they find is solved.
  */
 static unlurk_status search_coarsely(ul_study *study, ul_evaluator evaluator, ul_search *searches) {
-    if (ul_has_few_cells(study) || study->engine.care.own_rays)
+    if (ul_has_few_cells(study) || study->engine.is_exact)
         return UNLURK_OK;
-    evaluator.tolerance = COARSE_TOLERANCE;
+    evaluator.tolerance = COARSE_STRENGTH_ERROR;
     evaluator.lead = PAST_THE_BEST;
-    study->engine.care.coarse = true;
+    evaluator.surface.tolerance = UL_COARSE_TOLERANCE;
     UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
-    study->engine.care.coarse = false;
+
     for (ul_search *search = searches; search < searches + SEARCHES; search++) {
         search->settled = search->end != UL_FOUND;
         search->guess.strength = search->strength;
