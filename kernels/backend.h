@@ -39,6 +39,7 @@ typedef struct {
     const ul_sample *samples; /* all of the same two families */
     size_t sample_count;
     size_t max_points; /* of any law that will be asked about */
+    ul_thresholds thresholds;
     int threads;
     const int *team;                 /* NULL, or how many of them to use at the moment */
     bool (*cancelled)(void *caller); /* Only the calling thread may ask. */

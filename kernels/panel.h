@@ -63,14 +63,13 @@ UL_INLINE int ul_panel_sites(const ul_row_model *model) {
     return ul_panel_terms(model) + UL_PANEL_CHECKS;
 }
 
-enum { UL_FEWEST_COARSE_PANEL_ROWS = 1200 };
-
 /* A panel costs 16 solves with one curved coordinate and 172 with two, or 10 and 52 if coarse. */
-UL_INLINE bool ul_interpolates(ul_interpolation rule, const ul_row_model *model, size_t rows) {
-    const size_t for_two = model->coarse ? UL_FEWEST_COARSE_PANEL_ROWS : 5000,
-                 fewest = !ul_is_curved(model, 0)  ? 64
-                          : ul_is_curved(model, 1) ? for_two
-                                                   : 400;
+UL_INLINE bool ul_interpolates(ul_interpolation rule, const ul_thresholds *from,
+                               const ul_row_model *model, size_t rows) {
+    const size_t fewest = !ul_is_curved(model, 0)   ? from->flat_panel_rows
+                          : !ul_is_curved(model, 1) ? from->curve_panel_rows
+                          : model->coarse           ? from->coarse_surface_panel_rows
+                                                    : from->surface_panel_rows;
     return rule == UL_INTERPOLATE_WHERE_IT_PAYS ? rows >= fewest : rule == UL_INTERPOLATE_ALWAYS;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/families/list.h"
+#include "kernels/thresholds.h"
 
 /* Columns are padded with zeros to a multiple of this, so that no kernel has a tail loop. */
 enum { UL_ROW_PADDING = 8 };

@@ -12,12 +12,12 @@ if(NOT CRITERION_LIBRARY)
 endif()
 
 # A weak symbol takes nothing from an archive, so whatever links the internals gets this source.
-target_sources(unlurk_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/support/strict_keys.c)
+target_sources(unlurk_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/support/hooks.c)
 add_executable(unlurk_strict ${cli_sources})
 target_link_libraries(unlurk_strict PRIVATE unlurk_internal)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
-list(FILTER support_sources EXCLUDE REGEX strict_keys)
+list(FILTER support_sources EXCLUDE REGEX hooks)
 add_library(test_support STATIC ${support_sources} ../host/cli/arguments.c ../host/cli/commands.c)
 target_link_libraries(test_support PUBLIC unlurk_internal ${CRITERION_LIBRARY})
 target_compile_definitions(test_support PRIVATE

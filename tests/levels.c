@@ -7,9 +7,9 @@ SUITE(levels);
 enum { ROWS = 560, LEVELS = 64 };
 
 static void expect_as_dense(const char *line, double tolerance) {
-    forced_dense = true;
+    force_thresholds("absorbed_levels=5000");
     const unlurk_result *dense = call("%s", line);
-    forced_dense = false;
+    force_thresholds("");
     expect_same_tree(call("%s", line)->tree, dense->tree, "the top", tolerance);
 }
 

@@ -9,7 +9,11 @@ const char *unlurk_version(void) {
 }
 
 unlurk_context ul_plain_context(void) {
-    return (unlurk_context){.place = UL_ALONE, .threads = 1, .team = 1, .stage = "starting"};
+    return (unlurk_context){.place = UL_ALONE,
+                            .thresholds = UL_DEFAULT_THRESHOLDS,
+                            .threads = 1,
+                            .team = 1,
+                            .stage = "starting"};
 }
 
 unlurk_status unlurk_context_create(unlurk_context **context) {
@@ -19,6 +23,8 @@ unlurk_status unlurk_context_create(unlurk_context **context) {
     if (!*context)
         return UNLURK_ERR_MEMORY;
     **context = ul_plain_context();
+    if (ul_force_thresholds)
+        ul_force_thresholds(&(*context)->thresholds);
     return UNLURK_OK;
 }
 

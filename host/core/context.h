@@ -24,6 +24,7 @@ struct unlurk_context {
 
     const struct ul_mpi_module *mpi; /* NULL unless it has joined the ranks */
     ul_place place;
+    ul_thresholds thresholds;
 
     /* Of the call under way. */
     int threads, team; /* the most, and those to use at the moment */
@@ -45,11 +46,13 @@ struct unlurk_context {
     const ul_backend *forced_backend;
     const struct ul_cuda_module *forced_module; /* "auto" then tries it at any size. */
     const void *tuning;
-    bool stays_dense; /* No factor is absorbed. */
 };
 
 /* Every context starts as this: one thread, in one process. */
 unlurk_context ul_plain_context(void);
+
+/* Only the tests define this, which changes a new context's thresholds. */
+void ul_force_thresholds(ul_thresholds *thresholds) __attribute__((weak, visibility("hidden")));
 
 void ul_set_error(unlurk_context *ctx, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
@@ -99,7 +102,16 @@ unlurk_status ul_poll(unlurk_context *ctx);
 /* One thread for under a millisecond's work. A team loses more than that when a member must wait
  * for a core, as it does while OpenBLAS's own threads start up. */
 static inline int ul_threads_for(const unlurk_context *ctx, size_t operations) {
-    return operations < 10000000 ? 1 : ctx->team;
+    return operations < ctx->thresholds.threaded_operations ? 1 : ctx->team;
+}
+
+static inline int ul_threads_for_rows(const unlurk_context *ctx, size_t rows) {
+    return rows <= ctx->thresholds.threaded_rows ? 1 : ctx->team;
+}
+
+static inline bool ul_gains_from_pilot(const unlurk_context *ctx, size_t rows, size_t columns) {
+    return rows >= ctx->thresholds.pilot_rows &&
+           rows / ul_larger(columns, 1) >= ctx->thresholds.pilot_rows_a_column;
 }
 
 static inline const char *ul_plural(size_t count) {

@@ -99,7 +99,7 @@ static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *
     double *means = NULL;
     UL_NEW(ctx, &scratch, ranges, matrix->columns);
     UL_NEW(ctx, &scratch, means, matrix->columns);
-#pragma omp parallel for schedule(dynamic) num_threads(ctx->team) if (matrix->rows > 10000)
+#pragma omp parallel for schedule(dynamic) num_threads(ul_threads_for_rows(ctx, matrix->rows))
     for (size_t j = 0; j < matrix->columns; j++) {
         ul_fill_column(&expansion->columns[j], UL_AS_OBSERVED, matrix->rows,
                        ul_column_of(matrix, j));
@@ -107,7 +107,7 @@ static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *
     }
     ul_sum_shards(ctx, means, matrix->columns);
     ul_max_shards(ctx, (double *)ranges, 2 * matrix->columns);
-#pragma omp parallel for schedule(dynamic) num_threads(ctx->team) if (matrix->rows > 10000)
+#pragma omp parallel for schedule(dynamic) num_threads(ul_threads_for_rows(ctx, matrix->rows))
     for (size_t j = design->intercept; j < matrix->columns; j++)
         states[j] = standardise(ul_column_of(matrix, j), matrix->rows, ranges[j], means[j],
                                 design->wants_intercept, &design->scalings[j]);
@@ -221,7 +221,7 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expans
 
 void ul_design_under(const unlurk_context *ctx, const ul_expansion *expansion,
                      const ul_design *design, ul_substitution substitution, ul_matrix *q) {
-#pragma omp parallel for schedule(dynamic) num_threads(ctx->team) if (q->rows > 10000)
+#pragma omp parallel for schedule(dynamic) num_threads(ul_threads_for_rows(ctx, q->rows))
     for (size_t j = 0; j < q->columns; j++) {
         const size_t place = design->kept[j];
         ul_fill_column(&expansion->columns[place], substitution, q->rows, ul_column_of(q, j));

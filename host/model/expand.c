@@ -76,7 +76,8 @@ static unlurk_status expand(unlurk_context *ctx, ul_arena *arena, const ul_table
         if (!is_alone || term->cells <= expansion->most_levels)
             continue;
         expansion->most_levels = term->cells;
-        expansion->absorbed = absorbs && term->cells >= UL_MANY_LEVELS ? term : NULL;
+        expansion->absorbed =
+            absorbs && term->cells >= ctx->thresholds.absorbed_levels ? term : NULL;
     }
     expansion->column_count = expansion->intercept && !expansion->absorbed;
     for (size_t order = 1; order <= UL_MAX_POWER; order++)

@@ -31,9 +31,6 @@ typedef struct {
     size_t most_levels; /* of any factor that is a term by itself */
 } ul_expansion;
 
-/* A factor with this many levels is cheaper as codes. */
-enum { UL_MANY_LEVELS = 64 };
-
 unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                               const ul_terms *terms, bool intercept, bool merge_case,
                               ul_expansion *expansion);

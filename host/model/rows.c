@@ -46,7 +46,7 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_arena *arena, ul_table 
     UL_TEXT(culprits);
     size_t *missing = NULL, columns_lacking = 0, dropped_count = 0;
     UL_NEW(ctx, &scratch, missing, required);
-#pragma omp parallel for num_threads(ctx->team) if (table->rows > 10000)
+#pragma omp parallel for num_threads(ul_threads_for_rows(ctx, table->rows))
     for (size_t j = 0; j < required; j++)
         missing[j] = count_unusable(table->columns[j].values, table->rows);
     for (size_t j = 0; j < required; j++) {

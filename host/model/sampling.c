@@ -3,9 +3,6 @@
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
 
-/* With fewer, the levels' sums stay in the cache in any order. */
-enum { FEWEST_LEVELS_GATHERED = 2048 };
-
 enum { FEW_CLUSTERS = 20 };
 
 static unlurk_status split_names(unlurk_context *ctx, ul_arena *arena, const char *list,
@@ -249,7 +246,7 @@ static unlurk_status codes_of(unlurk_context *ctx, ul_arena *arena, const ul_col
 unlurk_status ul_gather_levels(unlurk_context *ctx, ul_arena *arena, const ul_terms *terms,
                                ul_table *table) {
     UL_SCRATCH(scratch);
-    ul_factor largest = {.count = FEWEST_LEVELS_GATHERED - 1};
+    ul_factor largest = {.count = ul_larger(ctx->thresholds.gathered_levels, 1) - 1};
     for (const ul_term *term = terms->terms; term < terms->terms + terms->count; term++) {
         const ul_column *column = NULL;
         ul_factor own = {0};

@@ -95,7 +95,7 @@ void ul_predict_block(ul_rows block, const ul_matrix *x, const double *coefficie
 
 void ul_predict(const unlurk_context *ctx, const ul_matrix *x, const double *coefficients,
                 size_t outputs, double *out) {
-#pragma omp parallel for schedule(static) num_threads(ctx->team) if (x->rows > 10000)
+#pragma omp parallel for schedule(static) num_threads(ul_threads_for_rows(ctx, x->rows))
     for (size_t first = 0; first < x->rows; first += SHORTEST_STRIPE)
         ul_predict_block(
             (ul_rows){.first = first, .rows = ul_smaller(SHORTEST_STRIPE, x->rows - first)}, x,

@@ -18,7 +18,7 @@ static const double LONGEST_LAST_MOVE = 0.1;
 static const double OVERSHOOT = 0.5;
 enum { MOST_PASSES = 80 };
 /* A large fit starts from that of one block in this many. */
-enum { PILOT_SHARE = 16, FEWEST_PILOT_BLOCKS = 16 };
+enum { PILOT_SHARE = 16 };
 
 void ul_fill_from_matrix(const void *matrix, ul_rows block, double *x) {
     const ul_matrix *own = matrix;
@@ -230,7 +230,7 @@ void ul_keep_factored_columns(const ul_glm *glm, ul_glm_fit *fit) {
 
 unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit) {
     UL_SCRATCH(scratch);
-    const size_t p = glm->columns, pilot_rows = ul_shard_count(ctx, glm->rows) / PILOT_SHARE;
+    const size_t p = glm->columns;
     newton self = {.glm = glm, .fit = fit, .every = 1};
     fit->converged = true;
     if (ul_glm_size(glm) == 0)
@@ -239,7 +239,7 @@ unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit
     UL_NEW(ctx, &scratch, self.step, ul_glm_size(glm));
     UL_NEW(ctx, &scratch, self.score, ul_glm_size(glm));
     if (glm->levels.count == 0 && !fit->is_warm &&
-        pilot_rows >= ul_larger(FEWEST_PILOT_BLOCKS * UL_PASS_ROWS, 100 * p))
+        ul_gains_from_pilot(ctx, ul_shard_count(ctx, glm->rows), p))
         UL_TRY(follow_pilot(ctx, self));
     UL_TRY(iterate(ctx, &self, SETTLED));
     ul_keep_factored_columns(glm, fit);

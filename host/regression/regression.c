@@ -20,7 +20,7 @@ static unlurk_status keep_rows(unlurk_context *ctx, ul_arena *arena, const uint3
                                size_t count, ul_matrix *matrix) {
     const ul_matrix all = *matrix;
     UL_TRY(ul_new_matrix(ctx, arena, count, all.columns, matrix));
-#pragma omp parallel for num_threads(ctx->team) if (count > 10000)
+#pragma omp parallel for num_threads(ul_threads_for_rows(ctx, count))
     for (size_t j = 0; j < all.columns; j++)
         for (size_t i = 0; i < count; i++)
             ul_column_of(matrix, j)[i] = ul_column_of(&all, j)[rows[i]];

@@ -6,8 +6,6 @@
 #include <stdatomic.h>
 #include <string.h>
 
-enum { MOST_ROWS_AT_ONCE = 16 << 20 };
-
 typedef struct {
     unlurk_context *ctx;
     ul_replicates replicates;
@@ -48,7 +46,7 @@ static unlurk_status run_one(unlurk_context *own, team *self, size_t replicate) 
 }
 
 static int team_size(const unlurk_context *ctx, size_t rows) {
-    return (int)ul_smaller((size_t)ctx->threads, MOST_ROWS_AT_ONCE / rows + 1);
+    return (int)ul_smaller((size_t)ctx->threads, ctx->thresholds.replicate_rows / rows + 1);
 }
 
 unlurk_status ul_run_replicates(unlurk_context *ctx, ul_arena *arena, ul_replicates replicates,
@@ -63,6 +61,7 @@ unlurk_status ul_run_replicates(unlurk_context *ctx, ul_arena *arena, ul_replica
         unlurk_context own = ul_plain_context();
         own.progress = omp_get_thread_num() == 0 ? relay_progress : is_stopped;
         own.progress_user = &self;
+        own.thresholds = ctx->thresholds;
         for (size_t r = self.next++; r < self.share.end && self.status == UNLURK_OK;
              r = self.next++) {
             unlurk_status expected = UNLURK_OK;

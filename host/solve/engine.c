@@ -6,16 +6,15 @@
 #include <string.h>
 
 /* A pilot has one row in this many. Following a ray on it costs a fraction of one full pass. */
-enum { PILOT_SHARE = 32, FEWEST_PILOT_ROWS = 2048, MOST_PILOT_ROWS = 65536 };
+enum { PILOT_SHARE = 32, MOST_PILOT_ROWS = 65536 };
 enum { MOST_AT_ONCE = 256 };
 
 /* Of this rank's shard; 0 on every rank if there is to be no pilot. */
 static size_t pilot_rows(const unlurk_context *ctx, const ul_sample *sample) {
     const size_t all = ul_shard_count(ctx, sample->rows),
                  rows = ul_smaller(all / PILOT_SHARE, MOST_PILOT_ROWS);
-    return rows >= FEWEST_PILOT_ROWS && rows >= 50 * sample->columns
-               ? ul_larger(1, rows * sample->rows / all)
-               : 0;
+    return ul_gains_from_pilot(ctx, all, sample->columns) ? ul_larger(1, rows * sample->rows / all)
+                                                          : 0;
 }
 
 /* A system with few distinct rows is solved on those; a large one gets a pilot. */
@@ -54,7 +53,8 @@ static bool gains_from_gpu(const ul_engine *engine, ul_workload workload) {
     const ul_sample *sample = &engine->systems->sample;
     const double rows =
         (double)sample->rows * (double)engine->given_count * (double)workload.problems;
-    return sample->levels == 0 && rows >= 1e7 * engine->ctx->threads;
+    return sample->levels == 0 &&
+           rows / engine->ctx->threads >= (double)engine->ctx->thresholds.gpu_rows;
 }
 
 static bool is_cancelled(void *ctx) {
@@ -126,6 +126,7 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
     engine->config = (ul_backend_config){.samples = samples,
                                          .sample_count = sample_count,
                                          .max_points = workload.max_points,
+                                         .thresholds = ctx->thresholds,
                                          .threads = ctx->threads,
                                          .team = &ctx->team,
                                          .cancelled = is_cancelled,
@@ -218,7 +219,7 @@ unlurk_status ul_engine_resample(ul_engine *engine, uint64_t seed, const ul_repl
 size_t ul_batch_size(const ul_engine *engine) {
     const ul_sample *sample = &engine->systems->sample;
     const size_t by_memory = ((size_t)(sample->levels ? 8 : 32) << 20) / ul_jacobian_size(sample),
-                 by_time = ((size_t)8 << 20) / engine->rows;
+                 by_time = engine->ctx->thresholds.batch_rows / engine->rows;
     return ul_larger(1, ul_smaller(ul_smaller(by_memory, ul_larger(by_time, 2)), MOST_AT_ONCE));
 }
 

@@ -3,9 +3,6 @@
 
 #include "host/solve/system.h"
 
-/* From here on a pass over the rows takes a noticeable time. */
-enum { UL_MANY_ROWS = 65536 };
-
 typedef struct {
     unlurk_context *ctx;
     ul_arena arena;

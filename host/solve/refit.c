@@ -6,13 +6,14 @@
 #include <cblas.h>
 #include <string.h>
 
-/* A smaller sample's replicates stray too far for that, and cost little to solve in full. */
-enum { FEWEST_ROWS = 2000, MOST_STEPS = 6 };
+enum { MOST_STEPS = 6 };
 static const double ERROR_SHARE = 2e-3; /* of a coefficient's standard error */
 static const double SLOWEST_RATE = 0.3;
 
 double ul_refit_error(const ul_engine *engine) {
-    return engine->rows < FEWEST_ROWS ? 0.0 : 2.0 * ERROR_SHARE / sqrt((double)engine->rows);
+    return engine->rows < engine->ctx->thresholds.chord_rows
+               ? 0.0
+               : 2.0 * ERROR_SHARE / sqrt((double)engine->rows);
 }
 
 typedef struct {
@@ -78,7 +79,7 @@ static unlurk_status step_together(ul_engine *engine, ul_newton_job *jobs, size_
 }
 
 unlurk_status ul_refit(ul_engine *engine, ul_newton_job *jobs, size_t count) {
-    if (count == 0 || engine->rows < FEWEST_ROWS)
+    if (count == 0 || engine->rows < engine->ctx->thresholds.chord_rows)
         return ul_newton(engine, jobs, count);
     const size_t size = ul_theta_size(&engine->systems[jobs->problem.sample].sample);
     for (size_t i = 0; i < count; i++)

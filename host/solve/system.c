@@ -67,7 +67,7 @@ unlurk_status ul_merge_rows(unlurk_context *ctx, ul_arena *arena, const ul_syste
                             ul_system *merged, bool *worthwhile) {
     const ul_sample *whole = &system->sample;
     /* Past a few thousand a pilot does as well, and the search should not cost a pass. */
-    const size_t most = ul_smaller(whole->rows / 2, 8192);
+    const size_t most = ul_smaller(whole->rows / 2, ctx->thresholds.merged_rows);
     UL_SCRATCH(scratch);
     UL_DICTIONARY(distinct);
     double *key = NULL, *weight = NULL;

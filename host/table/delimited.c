@@ -154,7 +154,7 @@ static unlurk_status parse_batch(reader *self, ul_batcher *batcher, ul_batch *ne
     size_t first_fault = count;
     bool enough_memory = true;
     unlurk_status finding = UNLURK_OK;
-#pragma omp parallel num_threads(ul_threads_for(builder->ctx, BYTE_COST *read)) if (count > 512)
+#pragma omp parallel num_threads(ul_threads_for(builder->ctx, BYTE_COST *read))
     {
 #pragma omp master
         finding = ul_next_batch(batcher, next);

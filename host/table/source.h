@@ -36,7 +36,7 @@ unlurk_status ul_source_decode(ul_source *source, const char *encoding);
 /* Fills most of `capacity`, which is 16 or more. `*length` is 0 only at the end. */
 unlurk_status ul_source_read(ul_source *source, char *bytes, size_t capacity, size_t *length);
 
-/* A table, from whatever holds a table as delimited text. */
+/* Bytes from whatever holds a table as delimited text. */
 typedef struct {
     unlurk_status (*read)(void *state, char *bytes, size_t capacity, size_t *length);
     void *state;

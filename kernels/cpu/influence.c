@@ -99,11 +99,11 @@ static unlurk_status cross_products(ul_cpu *cpu, const ul_problem *problems, siz
                                     const double *const *directions, double *products) {
     const ul_sample *sample = &cpu->config.samples[problems->sample];
     /* A table of scores is made anew for each slab, so it needs tall ones. */
-    const size_t slab_values =
-        (size_t)(ul_cpu_worker(cpu, problems, UL_WANT_SCORE)->task.table ? 12 : 2) << 20;
+    const size_t slab_values = cpu->config.thresholds.slab_values *
+                               (ul_cpu_worker(cpu, problems, UL_WANT_SCORE)->task.table ? 6 : 1);
     ul_cpu_begin(cpu);
     const size_t height =
-        ul_smaller(sample->units, ul_round_up(slab_values / count, UL_BLOCK_ROWS));
+        ul_smaller(sample->units, ul_round_up(ul_larger(1, slab_values / count), UL_BLOCK_ROWS));
     double *slab = malloc(height * count * sizeof *slab);
     if (!slab)
         return ul_cpu_out_of_memory(cpu, "the influence values");

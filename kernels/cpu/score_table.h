@@ -39,10 +39,9 @@ static inline bool ul_can_tabulate(const ul_row_model *model) {
            (ul_is_binary(model->outcome) || ul_has_scale(model->outcome));
 }
 
-/* A table costs as much as some 40,000 rows do. Two logit parts are as quick without one, unless
- * the law has many points. */
-static inline bool ul_table_pays(const ul_row_model *model, size_t rows) {
-    return rows >= 100000 && (!model->product_odds || model->points > 20);
+/* Two logit parts are as quick without a table, unless the law has many points. */
+static inline bool ul_table_pays(const ul_row_model *model) {
+    return !model->product_odds || model->points > 20;
 }
 
 static inline void ul_clear_table(ul_score_table *table) {

@@ -12,8 +12,9 @@ unlurk_status ul_cpu_out_of_memory(const ul_cpu *cpu, const char *purpose) {
 static bool tabulates(const ul_cpu *cpu, const ul_task *task) {
     const size_t rows = ul_smaller(task->sample->rows, cpu->rows_at_a_time);
     return ul_can_tabulate(&task->model) && task->want != UL_WANT_LIKELIHOOD &&
-           (cpu->tuning.tabulates_always || (cpu->tuning.interpolation != UL_INTERPOLATE_NEVER &&
-                                             ul_table_pays(&task->model, rows)));
+           (cpu->tuning.tabulates_always ||
+            (cpu->tuning.interpolation != UL_INTERPOLATE_NEVER &&
+             rows >= cpu->config.thresholds.table_rows && ul_table_pays(&task->model)));
 }
 
 static bool gains_from_histogram(const ul_cpu *cpu, const ul_task *task) {
@@ -35,8 +36,8 @@ ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
     task->model = ul_row_model_of(task->sample, problem, worker->points);
     task->want = want;
     task->tolerance = problem->tolerance;
-    task->interpolate =
-        ul_interpolates(cpu->tuning.interpolation, &task->model, task->sample->rows);
+    task->interpolate = ul_interpolates(cpu->tuning.interpolation, &cpu->config.thresholds,
+                                        &task->model, task->sample->rows);
     task->wants_histogram = gains_from_histogram(cpu, task);
     cpu->tuning.instruction_set->forget(task->general);
     task->table = !tabulates(cpu, task)    ? NULL

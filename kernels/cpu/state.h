@@ -69,12 +69,13 @@ static inline bool ul_cpu_splits_problems(const ul_cpu *cpu, const ul_problem *p
                                           size_t count) {
     const ul_sample *sample = &cpu->config.samples[problems->sample];
     const size_t threads = (size_t)ul_cpu_team(cpu);
+    const ul_thresholds *from = &cpu->config.thresholds;
     const bool is_mostly_panels = ul_traits(sample->outcome).values == UL_VALUES_COUNT &&
-                                  sample->rows >= UL_FEWEST_COARSE_PANEL_ROWS &&
-                                  sample->rows < 20000;
-    return is_mostly_panels
-               ? count > 1
-               : sample->rows < 50000 * threads && (count % threads == 0 || count >= 4 * threads);
+                                  sample->rows >= from->coarse_surface_panel_rows &&
+                                  sample->rows < from->shared_count_rows;
+    return is_mostly_panels ? count > 1
+                            : sample->rows / threads < from->shared_rows &&
+                                  (count % threads == 0 || count >= 4 * threads);
 }
 
 unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count, ul_want want,

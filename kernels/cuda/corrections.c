@@ -95,9 +95,9 @@ void ul_emit_corrected_rows(ul_cuda *cuda, const ul_batch *batch) {
     const size_t doubles =
         (size_t)whole.table.sites * (size_t)ul_correction_size(whole.shape, whole.points);
     whole.table.room = (unsigned)ul_smaller(whole.table.room, cuda->store_doubles / doubles);
-    const bool interpolates =
-        whole.table.room > 0 &&
-        ul_interpolates(cuda->tuning.interpolation, batch->model, batch->sample->rows);
+    const bool interpolates = whole.table.room > 0 &&
+                              ul_interpolates(cuda->tuning.interpolation, &cuda->config.thresholds,
+                                              batch->model, batch->sample->rows);
     /* Problems whose panels do not fit together go in halves, and a single one row by row. */
     for (int done = 0, most = whole.count; done < whole.count && ul_cuda_proceeds(cuda);) {
         const ul_launch some = some_problems(whole, done, most);

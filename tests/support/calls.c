@@ -12,7 +12,7 @@ enum { MOST_WORDS = 100 };
 const ul_backend *forced_backend;
 const struct ul_cuda_module *forced_module;
 const void *forced_tuning;
-bool forced_dense;
+
 ul_arena test_arena;
 
 static char sandbox[] = "/tmp/unlurk-test-XXXXXX";
@@ -36,6 +36,10 @@ void leave_sandbox(void) {
         unlurk_result_free(results[--result_count]);
     ul_arena_clear(&test_arena);
     nftw(sandbox, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+void force_thresholds(const char *list) {
+    setenv("UNLURK_THRESHOLDS", list, 1);
 }
 
 void need_shared_data(void) {
@@ -74,7 +78,7 @@ static reply run_line(const char *line) {
     asked.context->forced_backend = forced_backend;
     asked.context->forced_module = forced_module;
     asked.context->tuning = forced_tuning;
-    asked.context->stays_dense = forced_dense;
+
     reply answer = {.status = read_arguments(&asked, words + 1)};
     if (answer.status == UNLURK_OK)
         answer.status = run_method(&asked, &answer.result);

@@ -18,7 +18,9 @@ void need_shared_data(void);
 extern const ul_backend *forced_backend;
 extern const struct ul_cuda_module *forced_module;
 extern const void *forced_tuning;
-extern bool forced_dense;
+
+/* For the next calls: a list like "pilot_rows=0,absorbed_levels=1000", or "" for the defaults. */
+void force_thresholds(const char *list);
 
 typedef struct {
     unlurk_status status;

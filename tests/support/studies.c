@@ -104,6 +104,7 @@ ul_sums sums_on(const ul_backend *backend, const void *tuning, const ul_sample *
     const ul_backend_config config = {.samples = sample,
                                       .sample_count = 1,
                                       .max_points = problem->law->points,
+                                      .thresholds = UL_DEFAULT_THRESHOLDS,
                                       .threads = 1,
                                       .tuning = tuning,
                                       .error = error};

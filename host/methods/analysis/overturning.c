@@ -1,6 +1,6 @@
 #include "host/methods/analysis/overturning.h"
 
-enum { TYPICAL_PROBLEMS = 200, SURFACE_SIDE = 21, MOST_CHEAP_ROWS = 1000 };
+enum { TYPICAL_PROBLEMS = 200, SURFACE_SIDE = 21 };
 
 unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *request, ul_study *study,
                                    ul_overturning *found) {
@@ -16,7 +16,8 @@ unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *reques
 
 /* Where it takes a moment, contours and benchmarks are solved, though the surface has them. */
 static bool is_cheap(const ul_study *study) {
-    return ul_has_few_cells(study) && study->datasets->people * study->count <= MOST_CHEAP_ROWS;
+    return ul_has_few_cells(study) &&
+           study->datasets->people * study->count <= study->ctx->thresholds.solved_contour_rows;
 }
 
 static unlurk_status lay_surface(ul_study *study, const ul_tipping *tipping, ul_surface *surface) {

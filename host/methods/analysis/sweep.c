@@ -5,13 +5,10 @@
 #include "host/methods/sensitivity/disagreement.h"
 #include "host/report/render.h"
 
-/* Rows times points, past which solving every point takes long. */
-static const double MOST_SOLVED = 2e7;
-
 static unlurk_status solve_grid(ul_surface *surface, ul_arena *arena, ul_grid *grid, bool band) {
     const ul_study *study = surface->study;
     /* Replicates start from each point's own root. */
-    if ((double)study->engine.rows * (double)grid->count > MOST_SOLVED &&
+    if (study->engine.rows * grid->count > study->ctx->thresholds.solved_sweep_rows &&
         ul_option_count(study->options, UL_OPT_BOOTSTRAP) == 0)
         UL_TRY(ul_cover(surface, grid->points, grid->count));
     return band ? ul_sweep_with_bands(surface, arena, &grid, 1)

@@ -107,7 +107,7 @@ unlurk_status ul_mnar_make_terms(unlurk_context *ctx, ul_arena *arena,
                                ul_plural(study->complete[arm]), longest, ROWS_PER_TERM * longest);
 
     UL_TRY(ul_new_matrix(ctx, arena, study->rows, columns, &study->terms));
-#pragma omp parallel for num_threads(ctx->team) if (study->rows > 10000)
+#pragma omp parallel for num_threads(ul_threads_for_rows(ctx, study->rows))
     for (size_t t = 0; t < all.count; t++)
         fill_term(&all, &all.list[t], study);
     return UNLURK_OK;

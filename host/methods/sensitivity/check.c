@@ -9,7 +9,8 @@ static size_t affordable_rows(const ul_study *study) {
     const double cells = (ul_is_binary(sample->outcome) ? 2.0 : 50.0) *
                          (ul_is_binary(sample->treatment) ? 2.0 : 50.0);
     const double rows = 6e7 / (cells * m * (m + 20.0) + 100.0 * m * m) / (double)study->count;
-    return ul_larger((size_t)fmin(rows, 5000.0), 20 * sample->columns + 100);
+    return ul_larger((size_t)fmin(rows, (double)study->ctx->thresholds.checked_rows),
+                     20 * sample->columns + 100);
 }
 
 static unlurk_status refit(const ul_study *study, const char *backend, size_t rows,

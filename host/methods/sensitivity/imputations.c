@@ -5,8 +5,6 @@
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
 
-enum { FEWEST_ROWS_OF_A_SHARD = 100 };
-
 static unlurk_status split_long_table(unlurk_context *ctx, ul_arena *arena, const char *name,
                                       ul_tables *tables) {
     const ul_table *whole = tables->tables;
@@ -121,7 +119,8 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul
                        (cluster && strchr(cluster, ','));
     ctx->sharded = ctx->mpi && !whole && ul_data_is_all_files(data);
     UL_TRY(ul_load_tables(ctx, arena, data, options, &wanted, tables));
-    if (ctx->sharded && ul_shard_count(ctx, tables->tables->rows < FEWEST_ROWS_OF_A_SHARD) > 0) {
+    if (ctx->sharded &&
+        ul_shard_count(ctx, tables->tables->rows < ctx->thresholds.shard_rows) > 0) {
         ctx->sharded = false;
         UL_TRY(ul_load_tables(ctx, arena, data, options, &wanted, tables));
     }

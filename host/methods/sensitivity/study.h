@@ -60,5 +60,6 @@ static inline bool ul_has_few_cells(const ul_study *study) {
 /* Whether each point takes a noticeable time. */
 static inline bool ul_is_costly(const ul_study *study) {
     return !ul_has_few_cells(study) || study->engine.systems->pilot ||
-           (study->engine.systems->sample.levels > 0 && study->engine.rows >= UL_MANY_ROWS);
+           (study->engine.systems->sample.levels > 0 &&
+            study->engine.rows >= study->ctx->thresholds.pilot_rows);
 }
