@@ -24,7 +24,8 @@ Test(rows, rows_that_differ_in_any_column_but_the_weight_stay_apart) {
         const ul_system system = system_varying_in(column);
         ul_system merged;
         bool worthwhile = false;
-        cr_assert_eq(ul_merge_rows(NULL, &test_arena, &system, &merged, &worthwhile), UNLURK_OK);
+        unlurk_context ctx = ul_plain_context();
+        cr_assert_eq(ul_merge_rows(&ctx, &test_arena, &system, &merged, &worthwhile), UNLURK_OK);
         cr_assert(worthwhile);
         cr_expect_eq(merged.sample.rows, column == UL_ROW_WEIGHT ? 1 : 2, "column %zu", column);
     }
