@@ -14,8 +14,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # Each may use itself and those before it.
 LAYERS = """
-    include kernels host/core host/ranks host/table host/model host/impute host/solve
-    host/regression host/report/figures host/report
+    include kernels host/core host/ranks host/table host/model host/fit host/impute
+    host/inference host/solve host/report/figures host/report
     host/methods/sensitivity host/methods/bound host/methods/analysis host/methods/corrections
     host/methods/negcontrol host/methods/mnar host/methods/tsiv host/methods/simulate host/methods
     host/cli

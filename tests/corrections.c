@@ -1,5 +1,5 @@
 /* What negcontrol, mnar and tsiv share: options, the bootstrap, reports and simulations. */
-#include "host/regression/regression.h"
+#include "host/fit/regression.h"
 #include "tests/support/known.h"
 
 #include <unistd.h>

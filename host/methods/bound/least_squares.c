@@ -1,8 +1,8 @@
 #include "host/methods/bound/least_squares.h"
 
+#include "host/fit/blocks.h"
 #include "host/methods/sensitivity/fitted_index.h"
 #include "host/ranks/ranks.h"
-#include "host/regression/blocks.h"
 
 #include <cblas.h>
 

@@ -2,8 +2,8 @@
  * cubes, and last the treatment times each modifier. A probit outcome is fitted as logit. */
 #pragma once
 
+#include "host/fit/glm.h"
 #include "host/methods/sensitivity/dataset.h"
-#include "host/regression/glm.h"
 
 /* The model points into itself, so it must not move. */
 typedef struct {

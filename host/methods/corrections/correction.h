@@ -1,11 +1,11 @@
 /* What negcontrol, mnar or tsiv finds, and the result that is written from it. */
 #pragma once
 
-#include "host/core/intervals.h"
-#include "host/core/resampling.h"
+#include "host/inference/intervals.h"
+#include "host/inference/replicates.h"
+#include "host/inference/resampling.h"
 #include "host/methods/corrections/corrector.h"
 #include "host/model/response.h"
-#include "host/regression/replicates.h"
 
 typedef struct {
     const ul_estimator *estimator;

@@ -1,5 +1,5 @@
 #include "host/methods/mnar/basis.h"
-#include "host/regression/regression.h"
+#include "host/fit/regression.h"
 
 #include <cblas.h>
 #include <lapacke.h>

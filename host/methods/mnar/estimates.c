@@ -1,7 +1,7 @@
 #include "host/methods/mnar/estimates.h"
+#include "host/fit/blocks.h"
 #include "host/methods/mnar/learning.h"
 #include "host/methods/mnar/routes.h"
-#include "host/regression/blocks.h"
 
 static ul_effect mean_of(const double *scores, const double *weight, size_t rows) {
     double total = 0.0, sum = 0.0, squares = 0.0;

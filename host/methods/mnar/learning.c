@@ -1,8 +1,8 @@
 #include "host/methods/mnar/learning.h"
 
 #include "host/core/generator.h"
+#include "host/fit/blocks.h"
 #include "host/methods/mnar/routes.h"
-#include "host/regression/blocks.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The series route: the odds equation and the bridge equation, in polynomial bases. */
+#include "host/fit/blocks.h"
 #include "host/methods/mnar/routes.h"
-#include "host/regression/blocks.h"
 
 #include <cblas.h>
 #include <lapacke.h>

@@ -1,8 +1,8 @@
 #include "host/methods/negcontrol/estimates.h"
+#include "host/inference/replicates.h"
 #include "host/methods/negcontrol/fits.h"
 #include "host/methods/negcontrol/inverses.h"
 #include "host/methods/negcontrol/scores.h"
-#include "host/regression/replicates.h"
 
 #include <cblas.h>
 

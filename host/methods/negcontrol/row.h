@@ -2,8 +2,8 @@
  * control is the reference, and a vector over its other levels starts at 0 for level 1. */
 #pragma once
 
+#include "host/inference/stack.h"
 #include "host/methods/negcontrol/controls.h"
-#include "host/regression/stack.h"
 
 typedef enum {
     UL_NC_GEST,

@@ -1,7 +1,7 @@
 /* Given the data, the multiplier sums are exactly normal with the influence values' cross-products
  * as their covariance. So the band draws from that law, at a cost that does not depend on n. */
 #include "host/methods/sensitivity/band.h"
-#include "host/core/resampling.h"
+#include "host/inference/resampling.h"
 #include "host/solve/covariance.h"
 
 #include <cblas.h>

@@ -1,5 +1,5 @@
 #include "host/methods/sensitivity/bootstrap.h"
-#include "host/core/resampling.h"
+#include "host/inference/resampling.h"
 #include "host/ranks/ranks.h"
 #include "host/solve/refit.h"
 

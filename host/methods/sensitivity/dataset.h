@@ -1,10 +1,10 @@
 /* The estimating equations of one table, and the units in which they are solved. */
 #pragma once
 
+#include "host/fit/cox.h"
 #include "host/model/design.h"
 #include "host/model/response.h"
 #include "host/model/sampling.h"
-#include "host/regression/cox.h"
 #include "host/solve/engine.h"
 
 /* What the options say about the model, before any data is seen. */

@@ -1,8 +1,8 @@
 /* The effect at a strength, with its sandwich standard error, pooled over imputations. */
 #pragma once
 
-#include "host/core/intervals.h"
-#include "host/core/resampling.h"
+#include "host/inference/intervals.h"
+#include "host/inference/resampling.h"
 #include "host/methods/sensitivity/study.h"
 #include "host/solve/roots.h"
 

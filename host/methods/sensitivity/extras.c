@@ -1,9 +1,9 @@
 #include "host/methods/sensitivity/extras.h"
 
+#include "host/fit/separation.h"
 #include "host/methods/sensitivity/kept_rows.h"
 #include "host/model/frequencies.h"
 #include "host/model/rows.h"
-#include "host/model/separation.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "host/methods/sensitivity/fitted_index.h"
 
+#include "host/fit/blocks.h"
 #include "host/ranks/ranks.h"
-#include "host/regression/blocks.h"
 
 #include <cblas.h>
 #include <gsl/gsl_cdf.h>

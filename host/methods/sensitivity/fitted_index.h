@@ -3,8 +3,8 @@
  * the same residual as the whole index does. */
 #pragma once
 
+#include "host/fit/schur.h"
 #include "host/model/design.h"
-#include "host/model/schur.h"
 
 typedef struct {
     const ul_design *design;

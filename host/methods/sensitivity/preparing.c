@@ -1,11 +1,11 @@
 #include "host/methods/sensitivity/preparing.h"
+#include "host/fit/separation.h"
 #include "host/methods/sensitivity/diagnostics.h"
 #include "host/methods/sensitivity/extras.h"
 #include "host/methods/sensitivity/follow_up.h"
 #include "host/methods/sensitivity/kept_rows.h"
 #include "host/methods/sensitivity/standardise.h"
 #include "host/model/rows.h"
-#include "host/model/separation.h"
 
 static const double LARGEST_COUNT = 1e15;
 

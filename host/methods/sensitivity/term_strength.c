@@ -1,7 +1,7 @@
 #include "host/methods/sensitivity/term_strength.h"
 
+#include "host/fit/glm.h"
 #include "host/methods/sensitivity/fitted_index.h"
-#include "host/regression/glm.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* The Monte Carlo study of a correction: the method itself, run on each sample. */
-#include "host/core/resampling.h"
+#include "host/inference/replicates.h"
+#include "host/inference/resampling.h"
 #include "host/methods/simulate/designs.h"
 #include "host/methods/simulate/summary.h"
-#include "host/regression/replicates.h"
 
 #include <gsl/gsl_statistics_double.h>
 

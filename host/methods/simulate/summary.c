@@ -1,6 +1,6 @@
 #include "host/methods/simulate/summary.h"
 
-#include "host/core/intervals.h"
+#include "host/inference/intervals.h"
 
 #include <gsl/gsl_statistics_double.h>
 

@@ -1,8 +1,8 @@
 /* The working models of one sample, each fitted when it is first needed. */
 #pragma once
 
+#include "host/fit/regression.h"
 #include "host/methods/tsiv/study.h"
-#include "host/regression/regression.h"
 
 typedef enum {
     UL_TSIV_SHARE, /* pi0: the sample model with no terms */

@@ -1,8 +1,8 @@
-#include "host/regression/glm.h"
+#include "host/fit/glm.h"
 
+#include "host/fit/level_runs.h"
 #include "host/model/design.h"
 #include "host/ranks/ranks.h"
-#include "host/regression/level_runs.h"
 
 #include <cblas.h>
 #include <lapacke.h>

@@ -5,8 +5,8 @@
  * The design is made a block at a time, so columns that are derived from others take no memory. */
 #pragma once
 
-#include "host/model/schur.h"
-#include "host/regression/blocks.h"
+#include "host/fit/blocks.h"
+#include "host/fit/schur.h"
 
 typedef struct {
     ul_family family; /* A Gaussian one has sigma 1. */

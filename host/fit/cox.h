@@ -6,8 +6,8 @@
  * See "Survival" in docs/models.md. */
 #pragma once
 
-#include "host/regression/glm.h"
-#include "host/regression/risk_sets.h"
+#include "host/fit/glm.h"
+#include "host/fit/risk_sets.h"
 
 /* The GLM gives the design, the events, weights, offsets and limits; its family is ignored. The fit
  * keeps each row's r in `score`, in the order of the exits. */

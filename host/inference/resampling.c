@@ -1,4 +1,4 @@
-#include "host/core/resampling.h"
+#include "host/inference/resampling.h"
 
 #include <gsl/gsl_statistics_double.h>
 

@@ -1,4 +1,4 @@
-#include "host/regression/replicates.h"
+#include "host/inference/replicates.h"
 #include "host/ranks/ranks.h"
 #include "kernels/random.h"
 

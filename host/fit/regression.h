@@ -7,7 +7,7 @@
  * squares, instrumental variables, and logistic and multinomial regression are special cases. */
 #pragma once
 
-#include "host/regression/blocks.h"
+#include "host/fit/blocks.h"
 
 /* A matrix that is left out has no columns. All columns should be of about unit size. */
 typedef struct {

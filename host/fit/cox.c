@@ -1,4 +1,4 @@
-#include "host/regression/cox.h"
+#include "host/fit/cox.h"
 
 #include "host/model/design.h"
 

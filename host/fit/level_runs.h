@@ -2,8 +2,8 @@
  * leaves little for the one thread that adds them to the levels. */
 #pragma once
 
-#include "host/model/schur.h"
-#include "host/regression/blocks.h"
+#include "host/fit/blocks.h"
+#include "host/fit/schur.h"
 
 typedef struct {
     size_t count;

@@ -1,5 +1,5 @@
-#include "host/model/separation.h"
-#include "host/model/schur.h"
+#include "host/fit/separation.h"
+#include "host/fit/schur.h"
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>

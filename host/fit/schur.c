@@ -1,4 +1,4 @@
-#include "host/model/schur.h"
+#include "host/fit/schur.h"
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>

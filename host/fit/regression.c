@@ -1,4 +1,4 @@
-#include "host/regression/regression.h"
+#include "host/fit/regression.h"
 
 #include <cblas.h>
 #include <lapacke.h>

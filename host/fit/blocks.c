@@ -1,4 +1,4 @@
-#include "host/regression/blocks.h"
+#include "host/fit/blocks.h"
 
 #include <cblas.h>
 #include <omp.h>

@@ -1,4 +1,4 @@
-#include "host/regression/stack.h"
+#include "host/inference/stack.h"
 
 #include <lapacke.h>
 #include <string.h>

@@ -5,7 +5,7 @@
  * every coefficient, and the rest is matrix products. */
 #pragma once
 
-#include "host/regression/regression.h"
+#include "host/fit/regression.h"
 
 enum { UL_MOST_STACKED = 6 };
 

@@ -1,4 +1,4 @@
-#include "host/core/intervals.h"
+#include "host/inference/intervals.h"
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "host/regression/level_runs.h"
+#include "host/fit/level_runs.h"
 
 /* A run has these numbers, and then its part of the level's border. */
 enum { RUN_LEVEL, RUN_SCORE, RUN_BORDER };

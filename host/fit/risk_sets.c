@@ -1,4 +1,4 @@
-#include "host/regression/risk_sets.h"
+#include "host/fit/risk_sets.h"
 
 #include <string.h>
 
