@@ -133,11 +133,10 @@ Test(corrections, a_logit_step_that_raises_the_loss_is_halved) {
                             (ul_regression){.y = ul_as_matrix(y, 5, 1),
                                             .x = ul_as_matrix(x, 5, 2),
                                             .weight = weight,
-                                            .logit = true,
-                                            .most_steps = 50},
+                                            .logit = true},
                             &fit),
                  UNLURK_OK);
-    cr_assert_eq(fit.state, UL_FIT_SOLVED);
+    cr_assert_eq(fit.state, UL_FIT_CONVERGED);
     for (size_t j = 0; j < 2; j++) {
         double score = 0.0;
         for (size_t i = 0; i < 5; i++)

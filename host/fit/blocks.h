@@ -41,7 +41,3 @@ void ul_predict_block(ul_rows block, const ul_matrix *x, const double *coefficie
 /* out = x coefficients, with `outputs` columns of x's length. */
 void ul_predict(const unlurk_context *ctx, const ul_matrix *x, const double *coefficients,
                 size_t outputs, double *out);
-
-static inline double ul_weight_at(const double *weight, size_t row) {
-    return weight ? weight[row] : 1.0;
-}

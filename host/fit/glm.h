@@ -1,4 +1,4 @@
-/* A generalised linear model by Newton's method, over the rows of all shards:
+/* A generalised linear model, over the rows of all shards:
  *
  *     sum w x l'(y, x'b) = 0,        H = -sum w x x' l''(y, x'b)
  *
@@ -6,7 +6,7 @@
 #pragma once
 
 #include "host/fit/blocks.h"
-#include "host/fit/schur.h"
+#include "host/fit/newton.h"
 
 typedef struct {
     ul_family family; /* A Gaussian one has sigma 1. */
@@ -18,6 +18,7 @@ typedef struct {
     const double *y, *weight, *offset; /* The last two may be NULL. */
     const double *separated; /* NULL, or the index of each row that is held certain; else 0 */
     ul_levels levels;        /* Their coefficients follow the columns'. */
+    const double *counts;    /* NULL, or how often a resample drew each row, as `weight` includes */
 } ul_glm;
 
 static inline size_t ul_glm_size(const ul_glm *glm) {
@@ -31,34 +32,16 @@ ul_glm ul_glm_on(const ul_matrix *design, ul_family family, const double *y, con
 /* The fill of a design that is one ul_matrix. */
 void ul_fill_from_matrix(const void *matrix, ul_rows block, double *x);
 
-typedef struct {
-    /* To be set first: where to start, and which coefficients may move. Those of columns that
-     * earlier ones span are then held too. */
-    double *coefficients;
-    bool *is_free;
-    bool is_warm; /* The start is so near that a pilot would only spoil it. */
+/* Makes room for a fit, which keeps each row's x'b and w l'. */
+unlurk_status ul_start_glm(unlurk_context *ctx, ul_arena *arena, const ul_glm *glm, ul_fit *fit);
 
-    bool converged;
-    double *index, *score; /* by row: x'b, and w l' */
-    size_t rank, *free_at;
-    double *factor; /* Cholesky's, of H on the free columns, with the levels eliminated */
-    ul_schur schur;
-} ul_glm_fit;
+unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_fit *fit);
 
-/* Makes room, with every coefficient 0 and free. */
-unlurk_status ul_start_glm(unlurk_context *ctx, ul_arena *arena, const ul_glm *glm,
-                           ul_glm_fit *fit);
-
-/* A model with no finite fit is no error: see `converged`. */
-unlurk_status ul_fit_glm(unlurk_context *ctx, const ul_glm *glm, ul_glm_fit *fit);
-
-/* Makes `is_free` say which columns the factor has. */
-void ul_keep_factored_columns(const ul_glm *glm, ul_glm_fit *fit);
-
-/* vector = H^-1 vector, with 0 for the coefficients that are held. */
-void ul_glm_solve(const ul_glm *glm, const ul_glm_fit *fit, double *vector);
+/* out = x'b for a block whose design is `x`, with its levels but no offset. */
+void ul_glm_predict(const ul_glm *glm, ul_rows block, const double *x, const double *coefficients,
+                    double *out);
 
 /* A block's influence on `count` functions of the coefficients, whose gradients times H^-1 are the
  * columns of `adjoints`. `x` is the block's design, and `out` has columns `lead` apart. */
-void ul_glm_influence(const ul_glm *glm, const ul_glm_fit *fit, ul_rows block, const double *x,
+void ul_glm_influence(const ul_glm *glm, const ul_fit *fit, ul_rows block, const double *x,
                       const double *adjoints, size_t count, double *out, size_t lead);

@@ -18,5 +18,5 @@ size_t ul_room_for_runs(size_t rows, size_t columns);
 void ul_sum_level_runs(const ul_levels *levels, size_t columns, ul_rows block, const double *root,
                        const double *scores, ul_level_runs *runs);
 
-/* Adds the runs to the schur's border and to the levels' scores, and empties them. */
+/* Adds the runs to the border and to the levels' scores, and empties them. */
 void ul_add_level_runs(ul_level_runs *runs, const ul_schur *schur, double *scores);

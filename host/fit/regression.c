@@ -4,16 +4,15 @@
 #include <lapacke.h>
 #include <string.h>
 
-static const double WORST_CONDITION = 1e12, SETTLED_MOVE = 1e-10;
-
-/* A Newton step that moves no logistic predictor further than this is sure to lower the loss. */
-static const double SAFE_MOVE = 1.5;
+static const double WORST_CONDITION = 1e12;
 
 typedef struct {
     ul_regression of;     /* with a weight for every row, and none of them 0 */
     double total;         /* of the weights */
     size_t size, sides;   /* of the scoring matrix, and the right-hand sides that follow it */
     double *coefficients; /* B, then T */
+    unlurk_context *ctx;
+    double *system, *moves;
 } problem;
 
 static unlurk_status keep_rows(unlurk_context *ctx, ul_arena *arena, const uint32_t *rows,
@@ -128,21 +127,24 @@ static void add_logit_equations(const void *task, ul_rows block) {
     }
 }
 
-/* Sums the equations into `system`, the scoring matrix and then the right-hand sides. */
-static unlurk_status sum_equations(unlurk_context *ctx, const problem *self, double *system) {
+/* Sums the equations into `system`: the scoring matrix, and then the right-hand sides. */
+static unlurk_status sum_equations(const problem *self) {
     const ul_regression *of = &self->of;
     const size_t size = self->size, widest = of->x.columns + of->added.columns;
     const ul_pass pass = {of->y.rows, size * (size + self->sides),
                           (widest + 2 * of->y.columns + 1) * UL_PASS_ROWS,
                           of->logit ? add_logit_equations : add_linear_equations, self};
-    UL_TRY(ul_run_pass(ctx, pass, system));
-    for (size_t j = 1; of->logit && j < size; j++) {
-        for (size_t i = 0; i < j; i++)
-            system[i * size + j] = system[j * size + i];
-        system[j * size + j] += of->ridge;
-        system[size * size + j] -= of->ridge * self->coefficients[j];
-    }
-    return UNLURK_OK;
+    return ul_run_pass(self->ctx, pass, self->system);
+}
+
+static unlurk_status evaluate(unlurk_context *ctx, const void *model, ul_fit *fit) {
+    const problem *self = model;
+    const size_t entries = self->size * self->size;
+    UL_TRY(sum_equations(self));
+    memcpy(fit->information.within, self->system, entries * sizeof(double));
+    memcpy(fit->score, self->system + entries, self->size * sizeof(double));
+    fit->scale = self->total;
+    return ul_poll(ctx);
 }
 
 static double norm_of(const double *matrix, size_t size) {
@@ -150,96 +152,62 @@ static double norm_of(const double *matrix, size_t size) {
     return LAPACKE_dlange_work(LAPACK_COL_MAJOR, '1', n, n, matrix, n, NULL);
 }
 
-/* Leaves the solutions in place of the right-hand sides. Columns are of unit size, so a matrix that
- * is tiny beside the total weight is singular too. */
-static bool solve(const problem *self, double *system, lapack_int *pivots, double *inverse) {
-    const lapack_int n = (lapack_int)self->size;
-    const double norm = norm_of(system, self->size);
-    LAPACKE_dlaset_work(LAPACK_COL_MAJOR, 'A', n, n, 0.0, 1.0, inverse, n);
-    if (!isfinite(norm) ||
-        LAPACKE_dgesv_work(LAPACK_COL_MAJOR, n, n, system, n, pivots, inverse, n))
-        return false;
-    LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, (lapack_int)self->sides, system, n, pivots,
-                        system + self->size * self->size, n);
-    return norm_of(inverse, self->size) * fmax(norm, self->total) <= WORST_CONDITION;
-}
-
-/* NaN if any predictor is. */
-static double longest_move(const unlurk_context *ctx, const ul_regression *of, const double *step,
-                           double *moves) {
+static double longest_move(const void *model, const double *step) {
+    const problem *self = model;
+    const ul_regression *of = &self->of;
     const ul_matrix *parts[] = {&of->x, &of->added};
     double longest = 0.0;
     for (size_t part = 0; part < 2 && parts[part]->columns; part++) {
-        ul_predict(ctx, parts[part], step + part * of->y.columns * of->x.columns, of->y.columns,
-                   moves);
+        ul_predict(self->ctx, parts[part], step + part * of->y.columns * of->x.columns,
+                   of->y.columns, self->moves);
         for (size_t i = 0; i < of->y.rows * of->y.columns; i++)
-            longest = fabs(moves[i]) > longest || isnan(moves[i]) ? fabs(moves[i]) : longest;
+            longest = fmax(longest, fabs(self->moves[i]));
     }
     return longest;
 }
 
-static void add_loss(const void *task, ul_rows block) {
-    const problem *self = task;
-    ul_predict_block(block, &self->of.x, self->coefficients, 1, block.work, UL_PASS_ROWS);
-    for (size_t i = 0; i < block.rows; i++)
-        *block.sums += self->of.weight[block.first + i] *
-                       ul_logistic_loss(block.work[i], self->of.y.x[block.first + i]);
-}
-
-static unlurk_status loss_along(unlurk_context *ctx, problem self, const double *step, double share,
-                                double *loss) {
-    UL_SCRATCH(scratch);
-    const double *start = self.coefficients;
-    UL_NEW(ctx, &scratch, self.coefficients, self.size);
-    for (size_t j = 0; j < self.size; j++)
-        self.coefficients[j] = start[j] + share * step[j];
-    UL_TRY(ul_run_pass(ctx, (ul_pass){self.of.y.rows, 1, UL_PASS_ROWS, add_loss, &self}, loss));
-    for (size_t j = 1; j < self.size; j++)
-        *loss += 0.5 * self.of.ridge * self.coefficients[j] * self.coefficients[j];
+static unlurk_status fit_logit(ul_arena *arena, ul_arena *scratch, problem *self,
+                               ul_coefficients *found) {
+    const ul_regression *of = &self->of;
+    ul_fit fit;
+    UL_NEW(self->ctx, scratch, self->moves, of->steps_by_rows ? of->y.rows * of->y.columns : 0);
+    UL_TRY(ul_start_fit(self->ctx, arena, self->size, 0, &fit));
+    fit.coefficients = self->coefficients;
+    fit.precisions = of->precisions;
+    const ul_likelihood likelihood = {.evaluate = evaluate,
+                                      .model = self,
+                                      .longest_step = of->longest_step,
+                                      .length_of = of->steps_by_rows ? longest_move : NULL,
+                                      .enough_rise = of->enough_rise};
+    UL_TRY(ul_maximise(self->ctx, &likelihood, &fit));
+    found->information = fit.information;
+    found->state = memchr(fit.information.is_free, false, self->size) ? UL_FIT_SINGULAR : fit.state;
     return UNLURK_OK;
 }
 
-static unlurk_status shorten(unlurk_context *ctx, const problem *self, const double *step,
-                             double move, bool from_zero, double *share) {
-    const bool capped = self->of.longest_move > 0.0;
-    *share = capped ? fmin(1.0, self->of.longest_move / move) : 1.0;
-    /* The loss is curved most at zero, so the first step cannot overshoot. */
-    if (capped || from_zero || move <= SAFE_MOVE)
+/* Columns are of unit size, so a matrix that is tiny beside the total weight is singular too. */
+static unlurk_status fit_linear(ul_arena *arena, ul_arena *scratch, const problem *self,
+                                ul_coefficients *fit) {
+    const size_t p = self->of.x.columns, q = self->of.added.columns;
+    const lapack_int n = (lapack_int)self->size;
+    double *solutions = self->system + self->size * self->size;
+    lapack_int *pivots = NULL;
+    UL_NEW(self->ctx, scratch, pivots, self->size);
+    UL_NEW(self->ctx, arena, fit->inverse, self->size * self->size);
+    UL_TRY(sum_equations(self));
+    const double norm = norm_of(self->system, self->size);
+    fit->state = UL_FIT_SINGULAR;
+    LAPACKE_dlaset_work(LAPACK_COL_MAJOR, 'A', n, n, 0.0, 1.0, fit->inverse, n);
+    if (!isfinite(norm) ||
+        LAPACKE_dgesv_work(LAPACK_COL_MAJOR, n, n, self->system, n, pivots, fit->inverse, n))
         return UNLURK_OK;
-    double before = 0.0, after = 0.0;
-    UL_TRY(loss_along(ctx, *self, step, 0.0, &before));
-    while (*share * move > SAFE_MOVE) {
-        UL_TRY(loss_along(ctx, *self, step, *share, &after));
-        if (after <= before)
-            break;
-        *share *= 0.5;
-    }
-    return UNLURK_OK;
-}
-
-static unlurk_status fit_by_scoring(unlurk_context *ctx, const problem *self, double *system,
-                                    lapack_int *pivots, ul_coefficients *fit) {
-    UL_SCRATCH(scratch);
-    const double *step = system + self->size * self->size;
-    double *moves = NULL;
-    UL_NEW(ctx, &scratch, moves, self->of.y.rows * self->of.y.columns);
-    fit->state = UL_FIT_DIVERGED;
-    for (size_t steps = 0; steps < self->of.most_steps; steps++) {
-        UL_TRY(sum_equations(ctx, self, system));
-        if (!solve(self, system, pivots, fit->inverse)) {
-            fit->state = steps == 0 ? UL_FIT_SINGULAR : UL_FIT_DIVERGED;
-            break;
-        }
-        const double move = longest_move(ctx, &self->of, step, moves);
-        if (!isfinite(move))
-            break;
-        double share = 1.0;
-        UL_TRY(shorten(ctx, self, step, move, steps == 0, &share));
-        cblas_daxpy((int)self->size, share, step, 1, self->coefficients, 1);
-        if (move <= SETTLED_MOVE) {
-            fit->state = UL_FIT_SOLVED;
-            break;
-        }
+    LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, (lapack_int)self->sides, self->system, n, pivots,
+                        solutions, n);
+    if (norm_of(fit->inverse, self->size) * fmax(norm, self->total) <= WORST_CONDITION)
+        fit->state = UL_FIT_CONVERGED;
+    for (size_t j = 0; j < self->sides; j++) {
+        memcpy(fit->baseline + j * p, solutions + j * self->size, p * sizeof *solutions);
+        memcpy(fit->added + j * q, solutions + j * self->size + p, q * sizeof *solutions);
     }
     return UNLURK_OK;
 }
@@ -247,27 +215,15 @@ static unlurk_status fit_by_scoring(unlurk_context *ctx, const problem *self, do
 unlurk_status ul_regress(unlurk_context *ctx, ul_arena *arena, ul_regression regression,
                          ul_coefficients *fit) {
     const size_t p = regression.x.columns, q = regression.added.columns, k = regression.y.columns;
-    problem self = {.of = regression,
+    problem self = {.ctx = ctx,
+                    .of = regression,
                     .size = (p + q) * (regression.logit ? k : 1),
                     .sides = regression.logit ? 1 : k};
     UL_SCRATCH(scratch);
-    double *system = NULL;
-    lapack_int *pivots = NULL;
     UL_TRY(take_weighted_rows(ctx, &scratch, &self));
-    UL_NEW(ctx, &scratch, system, self.size * (self.size + self.sides));
-    UL_NEW(ctx, &scratch, pivots, self.size);
+    UL_NEW(ctx, &scratch, self.system, self.size * (self.size + self.sides));
     UL_NEW(ctx, arena, self.coefficients, (p + q) * k);
     *fit = (ul_coefficients){.baseline = self.coefficients, .added = self.coefficients + p * k};
-    UL_NEW(ctx, arena, fit->inverse, self.size * self.size);
-    if (regression.logit)
-        return fit_by_scoring(ctx, &self, system, pivots, fit);
-
-    UL_TRY(sum_equations(ctx, &self, system));
-    fit->state = solve(&self, system, pivots, fit->inverse) ? UL_FIT_SOLVED : UL_FIT_SINGULAR;
-    for (size_t j = 0; j < k; j++) {
-        const double *solution = system + (self.size + j) * self.size;
-        memcpy(fit->baseline + j * p, solution, p * sizeof *solution);
-        memcpy(fit->added + j * q, solution + p, q * sizeof *solution);
-    }
-    return UNLURK_OK;
+    return regression.logit ? fit_logit(arena, &scratch, &self, fit)
+                            : fit_linear(arena, &scratch, &self, fit);
 }

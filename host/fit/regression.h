@@ -1,5 +1,5 @@
-/* The one regression that the corrections fit. With residuals e = y - link(x B) - added T,
- * it solves
+/* The regression that the corrections and imputation fit. With residuals e = y - link(x B) - added
+ * T, it solves
  *
  *     sum weight x e' = 0,      sum weight instruments (V^-1 e)' = 0,
  *
@@ -8,6 +8,7 @@
 #pragma once
 
 #include "host/fit/blocks.h"
+#include "host/fit/newton.h"
 
 /* A matrix that is left out has no columns. All columns should be of about unit size. */
 typedef struct {
@@ -16,19 +17,17 @@ typedef struct {
     const double *weight;  /* or NULL */
     bool logit;
 
-    /* For the logit link. */
-    size_t most_steps;
-    double longest_move; /* of a row's predictor in a step. With 0, which needs a single y and
-                            nothing added, steps that raise the loss are halved instead. */
-    double ridge;        /* half this, times the squares of B but for its first, joins the loss */
+    /* For the logit link, as in newton.h. */
+    const double *precisions;
+    double longest_step, enough_rise;
+    bool steps_by_rows; /* A step's length is the most that it moves any row's predictor. */
 } ul_regression;
-
-typedef enum { UL_FIT_SOLVED, UL_FIT_SINGULAR, UL_FIT_DIVERGED } ul_fit_state;
 
 typedef struct {
     ul_fit_state state;
     double *baseline, *added; /* B and T, with a column for each of y's */
-    double *inverse; /* of the summed scoring matrix; under the identity link, of one y's */
+    ul_schur information;     /* under the logit link, the summed scoring matrix */
+    double *inverse;          /* under the identity link, of that of one y */
 } ul_coefficients;
 
 /* A fit that fails is no error: see its state. */
@@ -49,9 +48,4 @@ static inline double ul_softmax(double *indexes, size_t count, size_t lead) {
     for (size_t j = 0; j < count; j++)
         indexes[j * lead] *= share;
     return first * share;
-}
-
-/* log(1 + exp(index)) - y index */
-static inline double ul_logistic_loss(double index, double y) {
-    return fmax(index, 0.0) + log1p(exp(-fabs(index))) - y * index;
 }

@@ -2,6 +2,8 @@
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
 
 /* Of a column's sum of squares: what rounding may leave of one that the levels span. */
 static const double SPANNED_SHARE = 1e-11;
@@ -12,6 +14,10 @@ unlurk_status ul_new_schur(unlurk_context *ctx, ul_arena *arena, size_t columns,
     *schur = (ul_schur){.columns = columns, .levels = levels};
     UL_NEW(ctx, arena, schur->within, columns * columns);
     UL_NEW(ctx, arena, schur->border, levels * (columns + 1));
+    UL_NEW(ctx, arena, schur->factor, columns * columns);
+    UL_NEW(ctx, arena, schur->kept, columns);
+    UL_NEW(ctx, arena, schur->is_free, columns);
+    memset(schur->is_free, true, columns);
     return UNLURK_OK;
 }
 
@@ -57,7 +63,7 @@ unlurk_status ul_eliminate_levels(unlurk_context *ctx, const ul_schur *schur) {
 }
 
 unlurk_status ul_schur_gram(unlurk_context *ctx, ul_arena *arena, const ul_matrix *matrix,
-                            const double *weight, ul_schur *schur) {
+                            const double *weight, double ridge, ul_schur *schur) {
     const size_t size = matrix->levels.count * (matrix->columns + 1);
     UL_TRY(ul_new_schur(ctx, arena, matrix->columns, matrix->levels.count, schur));
     UL_TRY(ul_mean_gram(ctx, matrix, weight, schur->within));
@@ -66,15 +72,57 @@ unlurk_status ul_schur_gram(unlurk_context *ctx, ul_arena *arena, const ul_matri
     sum_border(schur, matrix, weight);
     ul_sum_shards(ctx, schur->border, size);
     for (size_t i = 0; i < size; i++)
-        schur->border[i] /= (double)matrix->all_rows;
+        schur->border[i] = schur->border[i] / (double)matrix->all_rows +
+                           (i % (matrix->columns + 1) == matrix->columns ? ridge : 0.0);
     return ul_eliminate_levels(ctx, schur);
 }
 
-void ul_reduce_right_side(const ul_schur *schur, double *vector) {
+void ul_choose_columns(const ul_schur *schur, double negligible, double collinear) {
+    const size_t p = schur->columns;
+    for (size_t j = 0; j < p; j++)
+        if (!schur->is_free[j] || schur->within[j * p + j] <= negligible)
+            memset(schur->within + j * p, 0, p * sizeof *schur->within);
+    const size_t rank =
+        ul_ordered_cholesky(schur->within, p, collinear, schur->factor, schur->kept);
+    memset(schur->is_free, false, p);
+    for (size_t k = 0; k < rank; k++)
+        schur->is_free[schur->kept[k]] = true;
+    ul_factor_schur(schur);
+}
+
+bool ul_factor_schur(const ul_schur *schur) {
+    const size_t p = schur->columns;
+    for (size_t j = 0; j < p; j++)
+        for (size_t i = 0; i <= j; i++)
+            schur->factor[j * p + i] =
+                schur->is_free[i] && schur->is_free[j] ? schur->within[j * p + i] : i == j;
+    return p == 0 || LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (lapack_int)p, schur->factor,
+                                         (lapack_int)p) == 0;
+}
+
+/* One half of a solve, for the dense part and for each level apart. */
+static void divide_by_root(const ul_schur *schur, enum CBLAS_TRANSPOSE side, double *vector) {
+    const size_t p = schur->columns;
+    for (size_t j = 0; j < p + schur->levels; j++)
+        vector[j] = !ul_is_solved_for(schur, j) ? 0.0
+                    : j < p                     ? vector[j]
+                                                : vector[j] / sqrt(ul_border_of(schur, j - p)[p]);
+    if (p > 0)
+        cblas_dtrsv(CblasColMajor, CblasUpper, side, CblasNonUnit, (int)p, schur->factor, (int)p,
+                    vector, 1);
+}
+
+void ul_whiten(const ul_schur *schur, double *vector) {
     const int p = (int)schur->columns;
-    if (schur->levels > 0)
+    if (schur->levels > 0 && p > 0)
         cblas_dgemv(CblasColMajor, CblasNoTrans, p, (int)schur->levels, -1.0, schur->border, p + 1,
                     vector + p, 1, 1.0, vector, 1);
+    divide_by_root(schur, CblasTrans, vector);
+}
+
+void ul_unwhiten(const ul_schur *schur, double *vector) {
+    divide_by_root(schur, CblasNoTrans, vector);
+    ul_complete_solution(schur, vector);
 }
 
 static double border_times(const ul_schur *schur, size_t level, const double *dense) {
@@ -86,11 +134,8 @@ static double border_times(const ul_schur *schur, size_t level, const double *de
 }
 
 void ul_complete_solution(const ul_schur *schur, double *vector) {
-    for (size_t level = 0; level < schur->levels; level++) {
-        const double own = ul_border_of(schur, level)[schur->columns];
-        double *entry = vector + schur->columns + level;
-        *entry = own > 0.0 ? *entry / own - border_times(schur, level, vector) : 0.0;
-    }
+    for (size_t level = 0; level < schur->levels; level++)
+        vector[schur->columns + level] -= border_times(schur, level, vector);
 }
 
 double ul_schur_product(const ul_schur *schur, const double *a, const double *b) {

@@ -54,20 +54,26 @@ unlurk_status ul_mean_gram(unlurk_context *ctx, const ul_matrix *matrix, const d
     return UNLURK_OK;
 }
 
+void ul_sum_by_level(const ul_levels *levels, size_t rows, const double *weight,
+                     const double *values, double *out) {
+    memset(out, 0, levels->count * sizeof *out);
+    for (size_t i = 0; levels->count > 0 && i < rows; i++)
+        out[levels->of_row[i]] += values[i] * ul_weight_at(weight, i);
+    for (size_t level = 0; level < levels->count; level++)
+        out[level] *= levels->scale[level];
+}
+
 void ul_mean_products(const unlurk_context *ctx, const ul_matrix *matrix, const double *weight,
                       const double *values, double *out) {
-    const ul_levels *levels = &matrix->levels;
-    double *const of_levels =
-        (double *)memset(out, 0, ul_width(matrix) * sizeof *out) + matrix->columns;
-    for (size_t i = 0; levels->count > 0 && i < matrix->rows; i++)
-        of_levels[levels->of_row[i]] += values[i] * (weight ? weight[i] : 1.0);
-    for (size_t level = 0; level < levels->count; level++)
-        of_levels[level] *= levels->scale[level] / (double)matrix->all_rows;
+    memset(out, 0, matrix->columns * sizeof *out);
+    ul_sum_by_level(&matrix->levels, matrix->rows, weight, values, out + matrix->columns);
+    cblas_dscal((int)matrix->levels.count, 1.0 / (double)matrix->all_rows, out + matrix->columns,
+                1);
     for (size_t first = 0; matrix->columns > 0 && first < matrix->rows; first += BLOCK) {
         const size_t rows = ul_smaller(BLOCK, matrix->rows - first);
         double weighted[BLOCK];
         for (size_t i = 0; i < rows; i++)
-            weighted[i] = values[first + i] * (weight ? weight[first + i] : 1.0);
+            weighted[i] = values[first + i] * ul_weight_at(weight, first + i);
         cblas_dgemv(CblasColMajor, CblasTrans, (int)rows, (int)matrix->columns,
                     1.0 / (double)matrix->all_rows, matrix->x + first, (int)matrix->stride,
                     weighted, 1, 1.0, out, 1);

@@ -28,6 +28,14 @@ static inline double ul_level_effect(const ul_levels *levels, const double *coef
     return coefficients[levels->of_row[row]] * levels->scale[levels->of_row[row]];
 }
 
+/* out = the levels' columns' (weight * values), where `weight` may be NULL */
+void ul_sum_by_level(const ul_levels *levels, size_t rows, const double *weight,
+                     const double *values, double *out);
+
+static inline double ul_weight_at(const double *weight, size_t row) {
+    return weight ? weight[row] : 1.0;
+}
+
 unlurk_status ul_new_matrix(unlurk_context *ctx, ul_arena *arena, size_t rows, size_t columns,
                             ul_matrix *matrix);
 

@@ -166,7 +166,7 @@ static void set_adjoints(const unlurk_context *ctx, averaging *self, double *gra
         double *adjoint = self->adjoints + effect * ul_glm_size(&model->glm);
         cblas_dgemv(CblasColMajor, CblasNoTrans, (int)p, PARTS, 1.0, gradients, (int)p,
                     self->loads[effect], 1, 0.0, adjoint, 1);
-        ul_glm_solve(&model->glm, &model->fit, adjoint);
+        ul_schur_solve(&model->fit.information, adjoint);
     }
 }
 

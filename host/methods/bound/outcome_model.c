@@ -68,7 +68,7 @@ static unlurk_status lay_out(unlurk_context *ctx, ul_arena *arena, ul_outcome_mo
                           .separated = sample->separated_y,
                           .levels = dataset->design.q.levels};
     UL_TRY(ul_start_glm(ctx, arena, &model->glm, &model->fit));
-    memcpy(model->fit.is_free, dataset->system.is_free, dataset->design.q.columns);
+    memcpy(model->fit.information.is_free, dataset->system.is_free, dataset->design.q.columns);
     return UNLURK_OK;
 }
 
@@ -154,8 +154,8 @@ unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_out
 }
 
 bool ul_has_effect(const ul_outcome_model *model) {
-    return model->fit.converged &&
-           !memchr(model->fit.is_free + model->first_treated, false, model->treated);
+    return model->fit.state == UL_FIT_CONVERGED &&
+           !memchr(model->fit.information.is_free + model->first_treated, false, model->treated);
 }
 
 double ul_influence_variance(unlurk_context *ctx, const ul_dataset *dataset,
@@ -184,7 +184,7 @@ unlurk_status ul_coefficient_of(unlurk_context *ctx, const ul_outcome_model *mod
     double *adjoint = NULL;
     UL_NEW(ctx, &scratch, adjoint, ul_glm_size(glm));
     adjoint[model->first_treated] = unit;
-    ul_glm_solve(glm, &model->fit, adjoint);
+    ul_schur_solve(&model->fit.information, adjoint);
     influence_task task = {model, adjoint, NULL};
     UL_NEW(ctx, &scratch, task.influence, glm->rows);
     const ul_survival *survival = &model->dataset->survival;
@@ -203,7 +203,7 @@ double ul_residual_sigma(const unlurk_context *ctx, const ul_outcome_model *mode
     const ul_glm *glm = &model->glm;
     double squares = 0.0;
     for (size_t i = 0; i < glm->rows; i++)
-        squares += model->fit.score[i] * (glm->y[i] - model->fit.index[i]);
+        squares += model->fit.row_score[i] * (glm->y[i] - model->fit.index[i]);
     return model->dataset->outcome.scale *
            sqrt(ul_shard_total(ctx, squares) / (double)model->dataset->rows);
 }

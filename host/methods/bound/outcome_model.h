@@ -14,7 +14,7 @@ typedef struct {
     size_t first_treated, treated; /* where the treatment's columns start, and their count */
     double mean_treatment; /* is taken off in the products, so that q's slopes are average ones */
     ul_glm glm;
-    ul_glm_fit fit;
+    ul_fit fit;
 } ul_outcome_model;
 
 /* `start` is NULL, or the fit's coefficients of q and the treatment as the back end found them. */

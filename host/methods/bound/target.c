@@ -60,8 +60,9 @@ static unlurk_status refuse_model(const ul_study *study, const ul_outcome_model 
     return UL_BAD_DATA(study->ctx,
                        "with --modifiers the regression has no finite fit: at some of their values "
                        "%s; merge levels, or give fewer modifiers",
-                       model->fit.converged ? "only one treatment occurs"
-                                            : "the outcome never varies within an arm");
+                       model->fit.state == UL_FIT_CONVERGED
+                           ? "only one treatment occurs"
+                           : "the outcome never varies within an arm");
 }
 
 static unlurk_status fit_regressions(ul_bound_target *target) {

@@ -17,14 +17,15 @@ static unlurk_status fit_treatment(ul_study *study, size_t m, ul_family family,
     const ul_glm glm =
         ul_glm_on(&dataset->design.q, family, sample->z, sample->weight, sample->separated_z);
     UL_SCRATCH(scratch);
-    ul_glm_fit fit;
+    ul_fit fit;
     double *kept = NULL;
     UL_TRY(ul_start_glm(study->ctx, &scratch, &glm, &fit));
-    memcpy(fit.is_free, dataset->system.is_free + offset, glm.columns);
+    memcpy(fit.information.is_free, dataset->system.is_free + offset, glm.columns);
     UL_TRY(ul_fit_glm(study->ctx, &glm, &fit));
     UL_NEW(study->ctx, &study->arena, kept, sample->columns);
-    *coefficients =
-        fit.converged ? memcpy(kept, fit.coefficients, sample->columns * sizeof *kept) : NULL;
+    *coefficients = fit.state == UL_FIT_CONVERGED
+                        ? memcpy(kept, fit.coefficients, sample->columns * sizeof *kept)
+                        : NULL;
     return UNLURK_OK;
 }
 

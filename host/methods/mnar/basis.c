@@ -8,8 +8,6 @@
 /* A term is dropped if no more than this share of its mean square is new. */
 static const double NEGLIGIBLE_SHARE = 1e-9;
 
-enum { MOST_STEPS = 100 };
-
 unlurk_status ul_mnar_moments_of(unlurk_context *ctx, ul_arena *arena, const ul_mnar_study *study,
                                  size_t arm, const double *weight, ul_mnar_moments *moments) {
     const size_t size = study->terms.columns;
@@ -84,11 +82,12 @@ unlurk_status ul_mnar_logit(unlurk_context *ctx, const ul_matrix *terms, const u
                             const double *y, const double *weight, double *of_terms,
                             bool *converged) {
     UL_SCRATCH(scratch);
-    ul_regression regression = {.y = ul_as_matrix(y, terms->rows, 1),
-                                .weight = weight,
-                                .logit = true,
-                                .most_steps = MOST_STEPS,
-                                .ridge = 1.0};
+    double *ridge = NULL;
+    UL_NEW(ctx, &scratch, ridge, basis->count);
+    for (size_t j = 1; j < basis->count; j++)
+        ridge[j] = 1.0;
+    ul_regression regression = {
+        .y = ul_as_matrix(y, terms->rows, 1), .weight = weight, .logit = true, .precisions = ridge};
     ul_coefficients fit;
     UL_TRY(ul_new_matrix(ctx, &scratch, terms->rows, basis->count, &regression.x));
     for (size_t j = 0; j < basis->count; j++)
@@ -97,6 +96,6 @@ unlurk_status ul_mnar_logit(unlurk_context *ctx, const ul_matrix *terms, const u
     ul_times_triangle(ctx, &regression.x, basis->inverse);
     UL_TRY(ul_regress(ctx, &scratch, regression, &fit));
     ul_mnar_expand(basis, fit.baseline, of_terms);
-    *converged = fit.state == UL_FIT_SOLVED;
+    *converged = fit.state == UL_FIT_CONVERGED;
     return UNLURK_OK;
 }

@@ -1,6 +1,5 @@
 #include "host/methods/negcontrol/fits.h"
 
-enum { MOST_STEPS = 200 };
 static const double LONGEST_MOVE = 2.0;
 
 typedef enum { ALL_ROWS, FIRST_LEVEL, FIRST_CELL } subsample;
@@ -82,7 +81,7 @@ static unlurk_status explain(unlurk_context *ctx, const builder *self, ul_fit_st
         ul_print(&rows, "%s=%s and ", study->treatment.label, study->treatment.levels[0]);
     if (self->rows != ALL_ROWS)
         ul_print(&rows, "%s=%s", study->z.name, study->z.levels.names[0]);
-    if (state == UL_FIT_DIVERGED)
+    if (state != UL_FIT_SINGULAR)
         return UL_FAIL(
             ctx, UNLURK_ERR_NUMERIC,
             "the logit fit of --%s does not converge on %s: its terms may predict a level "
@@ -123,8 +122,8 @@ static unlurk_status solve(const ul_nc_fits *fits, builder *self, bool jointly, 
     *regression = (ul_regression){.x = additive ? (ul_matrix){0} : study->designs[model][0],
                                   .weight = self->weight,
                                   .logit = is_logit(study, model),
-                                  .most_steps = MOST_STEPS,
-                                  .longest_move = LONGEST_MOVE};
+                                  .longest_step = LONGEST_MOVE,
+                                  .steps_by_rows = true};
     UL_TRY(ul_new_matrix(ctx, &scratch, rows,
                          of_w                      ? fits->task.cuts.w.last
                          : model == UL_NC_EXPOSURE ? fits->task.cuts.z.last
@@ -145,7 +144,7 @@ static unlurk_status solve(const ul_nc_fits *fits, builder *self, bool jointly, 
     UL_TRY(ul_stack_means(ctx, &stack, NULL));
     ul_coefficients made;
     UL_TRY(ul_regress(ctx, fits->arena, *regression, &made));
-    if (made.state != UL_FIT_SOLVED)
+    if (made.state != UL_FIT_CONVERGED)
         return explain(ctx, self, made.state);
     *fit = made;
     return UNLURK_OK;

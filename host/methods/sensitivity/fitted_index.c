@@ -5,7 +5,6 @@
 
 #include <cblas.h>
 #include <gsl/gsl_cdf.h>
-#include <lapacke.h>
 #include <string.h>
 
 /* Of a column whose mean square over all rows is about 1. */
@@ -36,34 +35,26 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_i
         return UNLURK_OK;
 
     UL_TRY(ul_columns_in_basis(ctx, arena, index->design, &index->columns));
-    return ul_schur_gram(ctx, arena, q, weight, &index->gram);
+    return ul_schur_gram(ctx, arena, q, weight, 0.0, &index->gram);
 }
 
 /* Takes from `index` its projection on the `count` columns of `others`. */
 static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
                                  const double *others, int count, double *index) {
-    const size_t size = (size_t)p, used = (size_t)count;
     UL_SCRATCH(scratch);
-    double *weighted = NULL, *products = NULL, *factor = NULL, *along = NULL;
-    size_t *kept = NULL;
-    UL_NEW(ctx, &scratch, weighted, size * used);
-    UL_NEW(ctx, &scratch, products, used * used);
-    UL_NEW(ctx, &scratch, factor, used * used);
-    UL_NEW(ctx, &scratch, along, used);
-    UL_NEW(ctx, &scratch, kept, used);
+    ul_schur products;
+    double *weighted = NULL, *along = NULL;
+    UL_TRY(ul_new_schur(ctx, &scratch, (size_t)count, 0, &products));
+    UL_NEW(ctx, &scratch, weighted, (size_t)p * (size_t)count);
+    UL_NEW(ctx, &scratch, along, (size_t)count);
     cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, p, count, 1.0, gram, p, others, p, 0.0,
                 weighted, p);
     cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, count, count, p, 1.0, others, p, weighted,
-                p, 0.0, products, count);
-    for (size_t j = 0; j < used; j++) /* A column that is 0 on these rows holds only rounding. */
-        if (products[j * used + j] < ONLY_ROUNDING)
-            memset(products + j * used, 0, used * sizeof *products);
-    const size_t rank = ul_ordered_cholesky(products, used, COLLINEAR_SHARE, factor, kept);
-    for (size_t k = 0; k < rank; k++)
-        along[k] = cblas_ddot(p, weighted + kept[k] * size, 1, index, 1);
-    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', (lapack_int)rank, 1, factor, count, along, count);
-    for (size_t k = 0; k < rank; k++)
-        cblas_daxpy(p, -along[k], others + kept[k] * size, 1, index, 1);
+                p, 0.0, products.within, count);
+    cblas_dgemv(CblasColMajor, CblasTrans, p, count, 1.0, weighted, p, index, 1, 0.0, along, 1);
+    ul_choose_columns(&products, ONLY_ROUNDING, COLLINEAR_SHARE);
+    ul_schur_solve(&products, along);
+    cblas_dgemv(CblasColMajor, CblasNoTrans, p, count, -1.0, others, p, along, 1, 1.0, index, 1);
     return UNLURK_OK;
 }
 
@@ -167,33 +158,6 @@ static void set_information(const unlurk_context *ctx, const ul_fitted_index *in
                              : -ul_family_density(family, values[i], fitted[i], 1.0).by_index_index;
 }
 
-static size_t factor_meat(const ul_schur *meat, double *factor, size_t *kept) {
-    const size_t p = meat->columns;
-    double largest = 0.0;
-    for (size_t j = 0; j < p; j++)
-        largest = fmax(largest, meat->within[j * p + j]);
-    for (size_t j = 0; j < p; j++)
-        if (meat->within[j * p + j] < ONLY_ROUNDING * largest)
-            memset(meat->within + j * p, 0, p * sizeof *meat->within);
-    return ul_ordered_cholesky(meat->within, p, COLLINEAR_SHARE, factor, kept);
-}
-
-/* Leaves a vector whose squared length is v' M^-1 v, and returns how many entries that has. */
-static size_t whiten(const ul_schur *meat, const double *factor, const size_t *kept, size_t rank,
-                     double *vector) {
-    const size_t p = meat->columns;
-    ul_reduce_right_side(meat, vector);
-    for (size_t k = 0; k < rank; k++)
-        vector[k] = vector[kept[k]];
-    if (rank > 0)
-        cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, (int)rank, factor, (int)p,
-                    vector, 1);
-    for (size_t level = 0; level < meat->levels; level++)
-        if (ul_border_of(meat, level)[p] > 0.0)
-            vector[rank++] = vector[p + level] / sqrt(ul_border_of(meat, level)[p]);
-    return rank;
-}
-
 /* With H = sum w v x x' and M = sum w^2 v x x', the coefficients have the variance H^-1 M H^-1. The
  * statistic is their squared distance, by that, from those of the nearest constant index. */
 unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index, ul_family family,
@@ -202,14 +166,12 @@ unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index
     const size_t p = q->columns, width = ul_width(q);
     UL_SCRATCH(scratch);
     ul_schur meat;
-    double *fitted = NULL, *weight = NULL, *factor = NULL, *sides = NULL;
-    size_t *kept = NULL;
+    double *fitted = NULL, *weight = NULL, *sides = NULL;
     UL_NEW(ctx, &scratch, fitted, q->rows);
     UL_NEW(ctx, &scratch, weight, q->rows);
 
-    UL_NEW(ctx, &scratch, factor, p * p);
     UL_NEW(ctx, &scratch, sides, 2 * width);
-    UL_NEW(ctx, &scratch, kept, p);
+
     ul_predict(ctx, q, index->coefficients, 1, fitted);
     set_information(ctx, index, family, values, fitted, weight);
     for (size_t i = 0; i < q->rows; i++)
@@ -219,19 +181,25 @@ unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index
     ul_mean_products(ctx, q, NULL, weight, of_constant);
     for (size_t i = 0; index->weight && i < q->rows; i++)
         weight[i] *= index->weight[i] / ul_weight_at(index->frequency, i);
-    UL_TRY(ul_schur_gram(ctx, &scratch, q, weight, &meat));
-    const size_t columns = factor_meat(&meat, factor, kept);
-    whiten(&meat, factor, kept, columns, of_index);
-    const int rank = (int)whiten(&meat, factor, kept, columns, of_constant);
+    UL_TRY(ul_schur_gram(ctx, &scratch, q, weight, 0.0, &meat));
+    double largest = 0.0;
+    for (size_t j = 0; j < p; j++)
+        largest = fmax(largest, meat.within[j * p + j]);
+    ul_choose_columns(&meat, ONLY_ROUNDING * largest, COLLINEAR_SHARE);
+    ul_whiten(&meat, of_index);
+    ul_whiten(&meat, of_constant);
+    const int size = (int)width;
     if (ul_spans_constant(index->design))
-        cblas_daxpy(rank,
-                    -cblas_ddot(rank, of_index, 1, of_constant, 1) /
-                        cblas_ddot(rank, of_constant, 1, of_constant, 1),
+        cblas_daxpy(size,
+                    -cblas_ddot(size, of_index, 1, of_constant, 1) /
+                        cblas_ddot(size, of_constant, 1, of_constant, 1),
                     of_constant, 1, of_index, 1);
-    const int df = rank - ul_spans_constant(index->design);
+    int df = -ul_spans_constant(index->design);
+    for (size_t j = 0; j < width; j++)
+        df += ul_is_solved_for(&meat, j);
     *p_value =
         df > 0
-            ? gsl_cdf_chisq_Q((double)q->all_rows * cblas_ddot(rank, of_index, 1, of_index, 1), df)
+            ? gsl_cdf_chisq_Q((double)q->all_rows * cblas_ddot(size, of_index, 1, of_index, 1), df)
             : 1.0;
     return UNLURK_OK;
 }

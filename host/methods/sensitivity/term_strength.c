@@ -21,11 +21,11 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_arena *arena, const 
     const ul_matrix *q = &model->design.q;
     const ul_glm glm = ul_glm_on(q, family, model->z, model->frequency, model->separated);
     UL_SCRATCH(scratch);
-    ul_glm_fit fit;
+    ul_fit fit;
     UL_TRY(ul_start_glm(ctx, arena, &glm, &fit));
-    memcpy(fit.is_free, model->is_free, q->columns);
+    memcpy(fit.information.is_free, model->is_free, q->columns);
     UL_TRY(ul_fit_glm(ctx, &glm, &fit));
-    if (!fit.converged) {
+    if (fit.state != UL_FIT_CONVERGED) {
         ul_warn(
             ctx,
             "the benchmarks look too weak if the weights balance the covariates, and that could "

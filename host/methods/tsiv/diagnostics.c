@@ -33,7 +33,7 @@ static unlurk_status first_stage_f(unlurk_context *ctx, const ul_tsiv_study *stu
     }
     for (size_t i = 0; i < rows; i++)
         spread += pow(z[i] * (a[i] - za / zz * z[i]), 2.0);
-    *f = fit.state != UL_FIT_SOLVED        ? NAN
+    *f = fit.state != UL_FIT_CONVERGED     ? NAN
          : zz > NO_VARIANCE * (double)rows ? za * za / spread
                                            : 0.0;
     return UNLURK_OK;

@@ -68,7 +68,7 @@ unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_arena *arena
     UL_TRY(
         ul_run_pass(ctx, (ul_pass){.rows = study->rows, .visit = fill_rows, .task = &task}, NULL));
     UL_TRY(ul_regress(ctx, arena, task.regression, &self->solution));
-    if (self->solution.state != UL_FIT_SOLVED || !isfinite(*self->solution.added))
+    if (self->solution.state != UL_FIT_CONVERGED || !isfinite(*self->solution.added))
         return UL_BAD_DATA(ctx,
                            "the effect is not identified: beyond the outcome terms, '%s' does not "
                            "move the treatment; check --treatment-terms and --modifiers",

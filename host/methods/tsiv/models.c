@@ -3,8 +3,6 @@
 
 #include <cblas.h>
 
-enum { MOST_STEPS = 50 };
-
 static ul_tsiv_model model_of(const ul_tsiv_study *study, ul_tsiv_model_name name) {
     ul_tsiv_model model = {
         .list = &study->lists[UL_TSIV_SAMPLE], .y = study->in_primary, .logistic = true};
@@ -29,8 +27,7 @@ static unlurk_status fit_model(const ul_tsiv_sample *sample, ul_tsiv_model *mode
                    (ul_regression){.y = ul_as_matrix(model->y + model->first, rows, 1),
                                    .x = ul_some_rows(&model->x, model->first, rows),
                                    .weight = sample->weight ? sample->weight + model->first : NULL,
-                                   .logit = model->logistic,
-                                   .most_steps = MOST_STEPS},
+                                   .logit = model->logistic},
                    &model->coefficients));
     UL_NEW(sample->ctx, sample->arena, model->fitted, model->x.rows);
     ul_predict(sample->ctx, &model->x, model->coefficients.baseline, 1, model->fitted);
@@ -48,7 +45,7 @@ unlurk_status ul_tsiv_need(ul_tsiv_sample *sample, ul_tsiv_model_name name,
         *own = model_of(sample->study, name);
         UL_TRY(fit_model(sample, own));
     }
-    if (own->coefficients.state != UL_FIT_SOLVED)
+    if (own->coefficients.state != UL_FIT_CONVERGED)
         return UL_FAIL(
             sample->ctx, UNLURK_ERR_NUMERIC,
             "the fit of --%s does not converge, since its terms predict %s perfectly for "
@@ -66,8 +63,12 @@ unlurk_status ul_tsiv_allow_for(unlurk_context *ctx, const ul_tsiv_model *model,
     UL_NEW(ctx, &scratch, gradient, p);
     UL_NEW(ctx, &scratch, adjoint, p);
     ul_mean_products(ctx, &model->x, NULL, slopes, gradient);
-    cblas_dgemv(CblasColMajor, CblasTrans, (int)p, (int)p, (double)rows,
-                model->coefficients.inverse, (int)p, gradient, 1, 0.0, adjoint, 1);
+    cblas_daxpy((int)p, (double)rows, gradient, 1, adjoint, 1);
+    if (model->logistic)
+        ul_schur_solve(&model->coefficients.information, adjoint);
+    else
+        cblas_dgemv(CblasColMajor, CblasTrans, (int)p, (int)p, (double)rows,
+                    model->coefficients.inverse, (int)p, gradient, 1, 0.0, adjoint, 1);
     ul_predict(ctx, &model->x, adjoint, 1, slopes);
     for (size_t i = model->first; i < rows; i++)
         influence[i] += slopes[i] * (model->y[i] - model->fitted[i]);

@@ -1,0 +1,40 @@
+/* The sums over risk sets that Cox's model is made of, with Efron's rule for ties. With
+ * r = w exp(x'b), the k-th of d tied events has the risk set less k / d of each of them. */
+#pragma once
+
+#include "host/fit/risk_sets.h"
+
+/* What an event time's k = 0 .. d - 1 sum to, with f = k / d and the risk set's total R(f). */
+typedef struct {
+    double weight;     /* of its events */
+    double hazard[2];  /* the sums of (mean weight) f^j / R */
+    double squared[3]; /* and of (mean weight) f^j / R^2 */
+} ul_tie_sums;
+
+/* A row's place is its rank among the exits. */
+typedef struct {
+    const ul_survival *survival;
+    size_t rows;
+    uint32_t *place_of;   /* by row */
+    const double *counts; /* by row: NULL, or how often a resample drew it */
+    double *event, *risk; /* by place: w for an event, and r */
+    double *cumulative;   /* by place: the baseline hazard over the time at risk */
+    ul_tie_sums *ties;    /* by event time */
+} ul_hazard;
+
+/* The sums of r * value over a risk set, and over its events, as it goes back in time. */
+typedef struct {
+    const double *values; /* `width` for each place; or NULL for a single 1 */
+    size_t width, joined, left;
+    double *all, *tied;
+} ul_risk_sums;
+
+void ul_go_back_to(const ul_hazard *self, ul_risk_sums *sums, const ul_event_time *now);
+
+/* Sets the ties and the cumulative hazards, from the events and the risks. */
+void ul_estimate_hazard(const ul_hazard *self);
+
+/* By place, how each row's expected events change as the indexes move by `values`. That is the
+ * product with the information of a model with a coefficient for every row. `work` has two numbers
+ * for each event time. */
+void ul_change_in_expected(const ul_hazard *self, const double *values, double *work, double *out);

@@ -1,0 +1,55 @@
+/* The one Newton loop: what it finds, and what it must refuse. Known answers are R's. */
+#include "host/fit/glm.h"
+#include "tests/support/studies.h"
+
+SUITE(fits);
+
+#define MODEL " --outcome y --treatment z --covariates "
+
+static void expect_ordinary(const char *study, double estimate, double std_error) {
+    const unlurk_result *bound = call("bound %s", study),
+                        *fit = call("fit %s --c-gamma 0 --c-delta 0", study);
+    expect_close(number(bound, "ordinary/estimate"), estimate, 1e-7);
+    expect_close(number(bound, "ordinary/std_error"), std_error, 1e-6);
+    expect_close(number(fit, "estimate"), estimate, 1e-7);
+    expect_close(number(fit, "bound_low"), estimate, 1e-7);
+}
+
+Test(fits, a_subsample_that_separates_does_not_decide_the_fit) {
+    expect_ordinary("data/fits/rare_confounder.csv.gz" MODEL "x,r", 0.153369527058, 0.359504189656);
+    expect_ordinary("data/fits/rare_treatment.csv.gz" MODEL "x,r", 0.422815948060, 0.484947596788);
+}
+
+Test(fits, an_arm_with_no_events_is_refused_by_every_command) {
+    static const char *const COMMANDS[] = {"bound", "analyze", "fit" AT_ONE};
+    for (size_t i = 0; i < UL_COUNT(COMMANDS); i++) {
+        expect_refusal("never varies among", "%s data/fits/no_events_logit.csv" MODEL "x",
+                       COMMANDS[i]);
+        expect_refusal("never varies among",
+                       "%s data/fits/no_events_poisson.csv --outcome-family poisson" MODEL "x",
+                       COMMANDS[i]);
+    }
+}
+
+/* The second column marks 3 rows of 400, which all have the event. It is mixed with the first. */
+Test(fits, a_start_near_infinity_is_never_taken_for_a_maximum) {
+    enum { ROWS = 400 };
+    ul_generator random = {1, UL_STREAM_SIMULATION, 0, 0};
+    unlurk_context ctx = ul_plain_context();
+    for (int start = 0; start < 300; start++) {
+        double x[2 * ROWS], y[ROWS];
+        for (size_t i = 0; i < ROWS; i++) {
+            x[i] = 1.0;
+            x[ROWS + i] = i < 3 ? 10.0 : -0.3;
+            y[i] = i < 3 ? 1.0 : ul_bernoulli(&random, 0.5);
+        }
+        const ul_matrix design = ul_as_matrix(x, ROWS, 2);
+        const ul_glm glm = ul_glm_on(&design, UL_LOGIT, y, NULL, NULL);
+        ul_fit fit;
+        cr_assert_eq(ul_start_glm(&ctx, &test_arena, &glm, &fit), UNLURK_OK);
+        fit.coefficients[1] = 0.02 * start;
+        fit.coefficients[0] = 0.3 * fit.coefficients[1];
+        cr_assert_eq(ul_fit_glm(&ctx, &glm, &fit), UNLURK_OK);
+        cr_expect(!ul_is_regular(&fit), "from an index of %g", 0.206 * start);
+    }
+}
