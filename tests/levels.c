@@ -33,7 +33,10 @@ Test(levels, the_worst_case_with_its_averages_benchmarks_and_flexible_fit) {
         "--outcome score --treatment dose --covariates unit,x1 --no-intercept --frequency w",
         "--outcome visits --outcome-family poisson --exposure w --treatment z --covariates "
         "unit,x1,group --modifiers x1",
-        "--outcome y --treatment z --covariates unit"};
+        "--outcome y --treatment z --covariates unit",
+        "--outcome y --time x2 --treatment z --covariates unit,x1,size --weights w --cluster site",
+        "--outcome y --time w --entry x2 --baseline-strata group --treatment dose --covariates "
+        "x1,unit"};
     write_panel("study.csv", ROWS, LEVELS, 2);
     for (size_t i = 0; i < UL_COUNT(MODELS); i++)
         expect_as_dense(ul_format(&test_arena, "bound study.csv %s", MODELS[i]), 1e-6);

@@ -100,8 +100,8 @@ unlurk_status ul_add_extras(unlurk_context *ctx, ul_arena *arena, const ul_model
 unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                    const ul_table *table, ul_expansion *expansion) {
     const unlurk_options *options = spec->options;
-    const bool is_dense = spec->is_survival || ul_given(options, UL_OPT_CHECK) ||
-                          ul_option_is(options, UL_OPT_BACKEND, "reference");
+    const bool is_dense =
+        ul_given(options, UL_OPT_CHECK) || ul_option_is(options, UL_OPT_BACKEND, "reference");
     return (is_dense ? ul_expand_terms
                      : ul_expand_absorbing)(ctx, arena, table, &spec->covariates, spec->intercept,
                                             ul_given(options, UL_OPT_MERGE_CASE), expansion);

@@ -11,7 +11,7 @@ unlurk_status ul_add_extras(unlurk_context *ctx, ul_arena *arena, const ul_model
                             const ul_table *table, const ul_expansion *expansion,
                             ul_dataset *dataset);
 
-/* The reference back end stays dense, as the check; and Cox's model has baseline strata instead. */
+/* The reference back end stays dense, as the check. */
 unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                    const ul_table *table, ul_expansion *expansion);
 
