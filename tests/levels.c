@@ -76,3 +76,35 @@ Test(levels, far_more_levels_than_a_dense_design_could_hold) {
         "limit of 5000",
         "fit study.csv --outcome score --treatment z --covariates unit --backend reference" AT_ONE);
 }
+
+/* The levels decide most of each column that has gaps, so draws that ignored them would leave much
+ * of the confounding. */
+Test(levels, imputation_draws_numbers_and_categories_from_their_level) {
+    ul_generator random = {7, UL_STREAM_SIMULATION, 0, 0};
+    FILE *whole = fopen("whole.csv", "w"), *gaps = fopen("gaps.csv", "w");
+    fputs("y,z,unit,x,b,g\n", whole);
+    fputs("y,z,unit,x,b,g\n", gaps);
+    for (int unit = 0; unit < 150; unit++) {
+        const double shift = 2.0 * ul_normal(&random);
+        for (int i = 0; i < 40; i++) {
+            const double x = 3.0 * shift + ul_normal(&random),
+                         b = ul_bernoulli(&random, ul_expit(shift)),
+                         g = ul_bernoulli(&random, ul_expit(shift)) + ul_bernoulli(&random, 0.5),
+                         own = x - 3.0 * shift + b + g,
+                         z = ul_bernoulli(&random, ul_expit(own - 1.5));
+            const char *start =
+                ul_format(&test_arena, "%f,%g,u%d", z + own + ul_normal(&random), z, unit);
+            const size_t gap = ul_pick(&random, 5);
+            fprintf(whole, "%s,%f,%g,%g\n", start, x, b, g);
+            fprintf(gaps, "%s,%f,%g,%g\n", start, gap == 0 ? NAN : x, gap == 1 ? NAN : b,
+                    gap == 2 ? NAN : g);
+        }
+    }
+    fclose(whole);
+    fclose(gaps);
+    const char *model = "--outcome y --treatment z --covariates unit,x,b,factor(g)";
+    const unlurk_result *imputed = call("bound gaps.csv %s --impute 5", model);
+    expect_close(number(imputed, "ordinary/estimate"),
+                 number(call("bound whole.csv %s", model), "ordinary/estimate"), 0.06);
+    cr_expect_eq(number(imputed, "n"), 6000);
+}

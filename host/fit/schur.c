@@ -63,7 +63,7 @@ unlurk_status ul_eliminate_levels(unlurk_context *ctx, const ul_schur *schur) {
 }
 
 unlurk_status ul_schur_gram(unlurk_context *ctx, ul_arena *arena, const ul_matrix *matrix,
-                            const double *weight, double ridge, ul_schur *schur) {
+                            const double *weight, ul_schur *schur) {
     const size_t size = matrix->levels.count * (matrix->columns + 1);
     UL_TRY(ul_new_schur(ctx, arena, matrix->columns, matrix->levels.count, schur));
     UL_TRY(ul_mean_gram(ctx, matrix, weight, schur->within));
@@ -72,8 +72,7 @@ unlurk_status ul_schur_gram(unlurk_context *ctx, ul_arena *arena, const ul_matri
     sum_border(schur, matrix, weight);
     ul_sum_shards(ctx, schur->border, size);
     for (size_t i = 0; i < size; i++)
-        schur->border[i] = schur->border[i] / (double)matrix->all_rows +
-                           (i % (matrix->columns + 1) == matrix->columns ? ridge : 0.0);
+        schur->border[i] /= (double)matrix->all_rows;
     return ul_eliminate_levels(ctx, schur);
 }
 

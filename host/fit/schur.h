@@ -29,10 +29,10 @@ unlurk_status ul_new_schur(unlurk_context *ctx, ul_arena *arena, size_t columns,
 /* A column that the levels span is left all 0. */
 unlurk_status ul_eliminate_levels(unlurk_context *ctx, const ul_schur *schur);
 
-/* X' diag(weight) X / rows, with `ridge` added to h and the levels eliminated. `weight` may be
+/* X' diag(weight) X / rows, with its levels eliminated. `weight` may be
  * NULL. */
 unlurk_status ul_schur_gram(unlurk_context *ctx, ul_arena *arena, const ul_matrix *matrix,
-                            const double *weight, double ridge, ul_schur *schur);
+                            const double *weight, ul_schur *schur);
 
 /* Holds each column whose diagonal is at most `negligible`, or of which the free ones before it
  * leave at most a share of `collinear`. Then it factors the rest. */

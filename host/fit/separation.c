@@ -118,7 +118,7 @@ static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     UL_NEW(self->ctx, &self->scratch, order, q->columns);
     for (size_t i = 0; i < q->rows; i++)
         remaining[i] = self->separated[i] == 0.0 ? self->weight[i] : 0.0;
-    UL_TRY(ul_schur_gram(self->ctx, &self->scratch, q, remaining, 0.0, &gram));
+    UL_TRY(ul_schur_gram(self->ctx, &self->scratch, q, remaining, &gram));
     for (size_t level = 0; level < gram.levels; level++)
         is_free[q->columns + level] = ul_is_solved_for(&gram, q->columns + level);
     if (p > 0)

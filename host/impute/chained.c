@@ -22,6 +22,7 @@ typedef struct {
     size_t rows, count, incomplete;
     variable *variables;
     ul_matrix predictors;
+    const variable *absorbed; /* NULL, or the factor that is the predictors' levels */
 } chain;
 
 static double number_of(const variable *of, size_t row) {
@@ -41,15 +42,15 @@ static unlurk_status inspect(chain *self, ul_arena *arena, variable *of) {
     unlurk_context *ctx = self->ctx;
     const ul_column *column = of->column;
     const bool is_factor = of->use.factor || column->is_text;
+    const size_t most = UL_MAX_ABSORBED_LEVELS;
     if (is_factor)
-        UL_TRY(ul_factor_of(ctx, arena, column, self->rows, UL_MAX_FACTOR_LEVELS, UL_CASE_MERGED,
-                            &of->levels));
+        UL_TRY(ul_factor_of(ctx, arena, column, self->rows, most, UL_CASE_MERGED, &of->levels));
     of->categories = of->levels;
     if (!is_factor)
         UL_TRY(ul_factor_of(ctx, arena, column, self->rows, 2, UL_CASE_MERGED, &of->categories));
     if (is_factor || column->is_date)
         UL_TRY(ul_check_covariate(ctx, column, self->rows, &of->use, is_factor ? &of->levels : NULL,
-                                  UL_MAX_FACTOR_LEVELS));
+                                  most));
     if (of->use.log)
         UL_TRY(ul_check_positive(ctx, column, self->rows));
     UL_NEW(ctx, arena, of->observed, self->rows);
@@ -71,6 +72,9 @@ static unlurk_status inspect(chain *self, ul_arena *arena, variable *of) {
     of->scale = greatest > least ? greatest - least : 1.0;
     of->width = is_factor ? of->levels.count - 1 : 1;
     self->incomplete += of->missing > 0;
+    if (is_factor && of->missing == 0 && of->levels.count >= ctx->thresholds.absorbed_levels &&
+        (!self->absorbed || of->width > self->absorbed->width))
+        self->absorbed = of;
     return UNLURK_OK;
 }
 
@@ -88,10 +92,13 @@ static unlurk_status set_up(chain *self, ul_arena *arena, const ul_table *table,
         of->use.factor |= piece->factor;
         of->use.log |= piece->log;
     }
-    size_t columns = 1;
-    for (variable *of = self->variables; of < self->variables + self->count; of++) {
+    variable *const end = self->variables + self->count;
+    for (variable *of = self->variables; of < end; of++)
         UL_TRY(inspect(self, arena, of));
+    size_t columns = 1;
+    for (variable *of = self->variables; of < end; of++) {
         of->first = columns;
+        of->width = of == self->absorbed ? 0 : of->width;
         columns += of->width;
     }
     if (columns > UL_MAX_MODEL_COLUMNS)
@@ -101,6 +108,9 @@ static unlurk_status set_up(chain *self, ul_arena *arena, const ul_table *table,
     UL_TRY(ul_new_matrix(self->ctx, arena, self->rows, columns, &self->predictors));
     for (size_t i = 0; i < self->rows; i++)
         self->predictors.x[i] = 1.0;
+    if (self->absorbed) /* The intercept's ones scale the levels, which are fewer than the rows. */
+        self->predictors.levels = (ul_levels){self->absorbed->levels.count,
+                                              self->absorbed->levels.codes, self->predictors.x};
     return UNLURK_OK;
 }
 

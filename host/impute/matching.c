@@ -15,33 +15,28 @@ enum { DONORS = 5, SCORING_ROUNDS = 10 };
 typedef struct {
     const unlurk_context *ctx;
     const ul_matching *task;
-    size_t seen, rank, *kept;
-    double *factor;       /* Cholesky's, of the kept columns' Gram matrix over the observed rows */
-    double *coefficients; /* by kept column */
-    double *wide;         /* scratch, by column */
+    size_t seen;
+    ul_schur gram; /* over the observed rows */
+    double *coefficients;
 } regression;
 
-static void solve_factor(const regression *fit, bool transposed, double *x) {
-    cblas_dtrsv(CblasColMajor, CblasUpper, transposed ? CblasTrans : CblasNoTrans, CblasNonUnit,
-                (int)fit->rank, fit->factor, (int)fit->task->predictors->columns, x, 1);
-}
-
+/* Not by BLAS, whose rounding could part rows that are equal. */
 static void predict(const regression *fit, double *predicted) {
     const ul_matrix *x = fit->task->predictors;
-    memset(predicted, 0, x->rows * sizeof *predicted);
-    for (size_t k = 0; k < fit->rank; k++) {
-        const double *column = ul_column_of(x, fit->kept[k]);
+    for (size_t i = 0; i < x->rows; i++)
+        predicted[i] =
+            x->levels.count ? ul_level_effect(&x->levels, fit->coefficients + x->columns, i) : 0.0;
+    for (size_t j = 0; j < x->columns; j++) {
+        const double *column = ul_column_of(x, j);
         for (size_t i = 0; i < x->rows; i++)
-            predicted[i] += fit->coefficients[k] * column[i];
+            predicted[i] += fit->coefficients[j] * column[i];
     }
 }
 
 static void regress(const regression *fit, const double *target, double *fitted) {
-    ul_mean_products(fit->ctx, fit->task->predictors, fit->task->observed, target, fit->wide);
-    for (size_t k = 0; k < fit->rank; k++)
-        fit->coefficients[k] = fit->wide[fit->kept[k]];
-    solve_factor(fit, true, fit->coefficients);
-    solve_factor(fit, false, fit->coefficients);
+    ul_mean_products(fit->ctx, fit->task->predictors, fit->task->observed, target,
+                     fit->coefficients);
+    ul_schur_solve(&fit->gram, fit->coefficients);
     predict(fit, fitted);
 }
 
@@ -79,19 +74,31 @@ static unlurk_status score_levels(unlurk_context *ctx, const regression *fit, do
     return UNLURK_OK;
 }
 
-static void draw_coefficients(const regression *fit, const double *target, const double *fitted,
-                              ul_generator *random) {
-    const size_t rows = fit->task->predictors->rows;
-    double squares = 0.0, chi_square = 0.0;
-    for (size_t i = 0; i < rows; i++)
+unlurk_status ul_draw_coefficients(unlurk_context *ctx, const ul_schur *information,
+                                   double deviation, ul_generator *random, double *coefficients) {
+    const size_t size = information->columns + information->levels;
+    UL_SCRATCH(scratch);
+    double *noise = NULL;
+    UL_NEW(ctx, &scratch, noise, size);
+    for (size_t j = 0; j < size; j++)
+        noise[j] = ul_is_solved_for(information, j) ? ul_normal(random) : 0.0;
+    ul_unwhiten(information, noise);
+    cblas_daxpy((int)size, deviation, noise, 1, coefficients, 1);
+    return UNLURK_OK;
+}
+
+/* From the posterior of the residual variance. */
+static double draw_variance(const regression *fit, const double *target, const double *fitted,
+                            ul_generator *random) {
+    const ul_matrix *x = fit->task->predictors;
+    double squares = 0.0, chi_square = 0.0, freedom = (double)fit->seen;
+    for (size_t i = 0; i < x->rows; i++)
         squares += fit->task->observed[i] * (target[i] - fitted[i]) * (target[i] - fitted[i]);
-    const size_t freedom = fit->seen > fit->rank ? fit->seen - fit->rank : 1;
-    for (size_t i = 0; i < freedom; i++)
+    for (size_t j = 0; j < ul_width(x); j++)
+        freedom -= ul_is_solved_for(&fit->gram, j);
+    for (size_t i = 0; i < (size_t)fmax(freedom, 1.0); i++)
         chi_square += pow(ul_normal(random), 2);
-    for (size_t k = 0; k < fit->rank; k++)
-        fit->wide[k] = ul_normal(random) * sqrt(squares / chi_square / (double)rows);
-    solve_factor(fit, false, fit->wide);
-    cblas_daxpy((int)fit->rank, 1.0, fit->wide, 1, fit->coefficients, 1);
+    return squares / chi_square;
 }
 
 typedef struct {
@@ -134,24 +141,6 @@ static uint32_t pick_donor(const candidate *sorted, size_t count, double predict
     return sorted[low + ul_pick(random, search(sorted, count, chosen, true) - low)].row;
 }
 
-static unlurk_status prepare(unlurk_context *ctx, ul_arena *arena, regression *fit) {
-    const ul_matching *task = fit->task;
-    const size_t p = task->predictors->columns;
-    double *gram = NULL;
-    UL_NEW(ctx, arena, gram, p * p);
-    UL_NEW(ctx, arena, fit->factor, p * p);
-    UL_NEW(ctx, arena, fit->kept, p);
-    UL_NEW(ctx, arena, fit->coefficients, p);
-    UL_NEW(ctx, arena, fit->wide, p);
-    UL_TRY(ul_mean_gram(ctx, task->predictors, task->observed, gram));
-    for (size_t j = task->own_first; j < task->own_first + task->own_count; j++)
-        memset(gram + j * p, 0, p * sizeof *gram);
-    fit->rank = ul_ordered_cholesky(gram, p, COLLINEAR_SHARE, fit->factor, fit->kept);
-    for (size_t i = 0; i < task->predictors->rows; i++)
-        fit->seen += task->observed[i] > 0.0;
-    return UNLURK_OK;
-}
-
 unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_generator *random,
                               uint32_t *donors) {
     const size_t rows = task->predictors->rows;
@@ -159,7 +148,12 @@ unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_g
     regression fit = {.ctx = ctx, .task = task};
     double *target = ul_column_of(task->predictors, task->own_first), *fitted = NULL;
     candidate *candidates = NULL;
-    UL_TRY(prepare(ctx, &scratch, &fit));
+    for (size_t i = 0; i < rows; i++)
+        fit.seen += task->observed[i] > 0.0;
+    UL_TRY(ul_schur_gram(ctx, &scratch, task->predictors, task->observed, &fit.gram));
+    memset(fit.gram.is_free + task->own_first, false, task->own_count);
+    ul_choose_columns(&fit.gram, 0.0, COLLINEAR_SHARE);
+    UL_NEW(ctx, &scratch, fit.coefficients, ul_width(task->predictors));
     UL_NEW(ctx, &scratch, fitted, rows);
     UL_NEW(ctx, &scratch, candidates, fit.seen);
     if (task->levels) {
@@ -172,7 +166,16 @@ unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_g
             candidates[next++] = (candidate){fitted[i], i};
     qsort(candidates, fit.seen, sizeof *candidates, by_fitted);
 
-    draw_coefficients(&fit, target, fitted, random);
+    const double variance = draw_variance(&fit, target, fitted, random);
+    UL_TRY(ul_draw_coefficients(ctx, &fit.gram, sqrt(variance / (double)rows), random,
+                                fit.coefficients));
+    /* A level with no observed row takes the effect of a random one that has. */
+    const size_t p = task->predictors->columns;
+    for (size_t j = p; j < ul_width(task->predictors); j++)
+        if (!ul_is_solved_for(&fit.gram, j))
+            fit.coefficients[j] =
+                fit.coefficients[p + task->predictors->levels
+                                         .of_row[candidates[ul_pick(random, fit.seen)].row]];
     predict(&fit, fitted);
     for (size_t i = 0; i < rows; i++)
         if (task->observed[i] == 0.0)

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "host/core/generator.h"
+#include "host/fit/schur.h"
 #include "host/model/factor.h"
-#include "host/model/matrix.h"
 
 typedef struct {
     const ul_matrix *predictors;
@@ -11,6 +11,10 @@ typedef struct {
     const double *observed;      /* by row: 1 where the target was seen, else 0 */
     const ul_factor *levels;     /* NULL for a number, which is then predictor column own_first */
 } ul_matching;
+
+/* Adds a normal draw whose variance is `deviation` squared times the inverse of `information`. */
+unlurk_status ul_draw_coefficients(unlurk_context *ctx, const ul_schur *information,
+                                   double deviation, ul_generator *random, double *coefficients);
 
 /* Sets donors[i], for each row i that lacks the target, to a row that has it. */
 unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_generator *random,

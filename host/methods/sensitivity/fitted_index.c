@@ -35,7 +35,7 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_i
         return UNLURK_OK;
 
     UL_TRY(ul_columns_in_basis(ctx, arena, index->design, &index->columns));
-    return ul_schur_gram(ctx, arena, q, weight, 0.0, &index->gram);
+    return ul_schur_gram(ctx, arena, q, weight, &index->gram);
 }
 
 /* Takes from `index` its projection on the `count` columns of `others`. */
@@ -181,7 +181,7 @@ unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index
     ul_mean_products(ctx, q, NULL, weight, of_constant);
     for (size_t i = 0; index->weight && i < q->rows; i++)
         weight[i] *= index->weight[i] / ul_weight_at(index->frequency, i);
-    UL_TRY(ul_schur_gram(ctx, &scratch, q, weight, 0.0, &meat));
+    UL_TRY(ul_schur_gram(ctx, &scratch, q, weight, &meat));
     double largest = 0.0;
     for (size_t j = 0; j < p; j++)
         largest = fmax(largest, meat.within[j * p + j]);
