@@ -15,13 +15,17 @@ ROOT = Path(__file__).resolve().parent.parent
 # Each may use itself and those before it.
 LAYERS = """
     include kernels host/core host/ranks host/table host/model host/fit host/impute
-    host/inference host/solve host/report/figures host/report
-    host/methods/sensitivity host/methods/bound host/methods/analysis host/methods/corrections
-    host/methods/negcontrol host/methods/mnar host/methods/tsiv host/methods/simulate host/methods
+    host/study host/inference host/strength host/solve host/report/figures host/report
+    host/methods/corrections host/methods/bound host/methods/working_law host/methods/negcontrol
+    host/methods/mnar host/methods/tsiv host/methods/analysis host/methods/simulate host/methods
     host/cli
 """.split()
 
-COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|//[^\n]*|\'(?:\\.|[^\'])\'|"(?:\\.|[^"\\])*"', re.DOTALL)
+# These never use each other, and only the working law uses the solver.
+PEERS = [f"host/methods/{name}" for name in "bound working_law negcontrol mnar tsiv".split()]
+WITHOUT_SOLVER = {"host/methods/corrections", *PEERS} - {"host/methods/working_law"}
+
+COMMENT_OR_TEXT =  re.compile(r'/\*.*?\*/|//[^\n]*|\'(?:\\.|[^\'])\'|"(?:\\.|[^"\\])*"', re.DOTALL)
 DEFINITION = re.compile(r"^(?!static|UL_)\w[^\n;(]*\b((?:ul|unlurk)_\w+)\([^;{]*\{$", re.MULTILINE)
 
 
@@ -51,6 +55,11 @@ def faults(graph: dict[str, set[str]]) -> Iterator[str]:
         for other in sorted(used):
             if layer_of(other) > layer_of(name):
                 yield f"{name} reaches up to {other}"
+            own, theirs = LAYERS[layer_of(name)], LAYERS[layer_of(other)]
+            if own != theirs and own in PEERS and theirs in PEERS:
+                yield f"{name} uses another method: {other}"
+            if own in WITHOUT_SOLVER and theirs == "host/solve":
+                yield f"{name} uses the working law's solver: {other}"
     try:
         graphlib.TopologicalSorter(graph).prepare()
     except graphlib.CycleError as circle:

@@ -1,5 +1,5 @@
 /* Interpolation, and all else that saves solves, against points that are each solved alone. */
-#include "host/methods/sensitivity/search.h"
+#include "host/solve/search.h"
 #include "tests/support/studies.h"
 
 SUITE(surface);
@@ -130,13 +130,13 @@ Test(surface, a_search_that_has_used_its_work_stops) {
     unlurk_options_set(&ctx, options, "treatment", "z");
     unlurk_data_create(&ctx, &data);
     unlurk_data_add_file(&ctx, data, "study.csv");
-    UL_STUDY(study);
-    cr_assert(ul_study_begin(&ctx, options, &study) == UNLURK_OK &&
-              ul_study_open(&study, data, 1) == UNLURK_OK);
-    ul_estimate ordinary = {.law = &study.law};
-    cr_assert_eq(ul_estimate_all(&study, &study.arena, &ordinary, 1, NULL), UNLURK_OK);
-    ul_evaluator evaluator = ul_evaluator_on((ul_surface){.study = &study}, &ordinary);
-    ul_search search = {.law = &study.law,
+    UL_SOLVER(solver);
+    cr_assert(ul_begin_solver(&ctx, options, &solver) == UNLURK_OK &&
+              ul_open_solver(&solver, data, 1) == UNLURK_OK);
+    ul_estimate ordinary = {.law = &solver.law};
+    cr_assert_eq(ul_estimate_all(&solver, &solver.study.arena, &ordinary, 1, NULL), UNLURK_OK);
+    ul_evaluator evaluator = ul_evaluator_on((ul_surface){.solver = &solver}, &ordinary);
+    ul_search search = {.law = &solver.law,
                         .direction.delta = 1.0,
                         .event = UL_ESTIMATE_REACHES_ZERO,
                         .stride = 12.0,

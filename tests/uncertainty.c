@@ -1,5 +1,5 @@
 /* Bands, the bootstrap, pooling and imputation. */
-#include "host/inference/resampling.h"
+#include "host/inference/bootstrap.h"
 #include "tests/support/studies.h"
 
 #include <gsl/gsl_cdf.h>

@@ -27,25 +27,3 @@ void ul_put_wald(unlurk_context *ctx, json_t *entry, ul_wald wald) {
     ul_put_number(ctx, entry, "conf_high", wald.conf_high);
     ul_put_number(ctx, entry, "p_value", wald.p_value);
 }
-
-void ul_add_imputation(ul_pooling *pooling, double estimate, double variance) {
-    const double gap = estimate - pooling->mean;
-    pooling->count += 1.0;
-    pooling->mean += gap / pooling->count;
-    pooling->squares += gap * (estimate - pooling->mean);
-    pooling->within += (variance - pooling->within) / pooling->count;
-}
-
-ul_wald ul_pooled_wald(const ul_pooling *pooling, double complete_df, double confidence) {
-    const double count = pooling->count;
-    if (count <= 1.0)
-        return ul_wald_of((ul_effect){pooling->mean, sqrt(pooling->within)}, confidence, INFINITY);
-    const double between = pooling->squares * (1.0 + 1.0 / count) / (count - 1.0),
-                 total = pooling->within + between, missing = between / total;
-    const double observed =
-        (complete_df + 1.0) / (complete_df + 3.0) * complete_df * (1.0 - missing);
-    const double df = 1.0 / (missing * missing / (count - 1.0) + 1.0 / observed);
-    ul_wald wald = ul_wald_of((ul_effect){pooling->mean, sqrt(total)}, confidence, df);
-    wald.missing_information = missing + (1.0 - missing) * 2.0 / (df + 3.0);
-    return wald;
-}

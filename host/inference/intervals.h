@@ -25,17 +25,6 @@ ul_wald ul_wald_of(ul_effect effect, double confidence, double df);
 /* Adds its five numbers under broom's names. */
 void ul_put_wald(unlurk_context *ctx, json_t *entry, ul_wald wald);
 
-/* Estimates from imputations of one study, on their way to Rubin's rules. It starts as zeros. */
-typedef struct {
-    double count, mean, squares, within;
-} ul_pooling;
-
-void ul_add_imputation(ul_pooling *pooling, double estimate, double variance);
-
-/* With Barnard and Rubin's degrees of freedom, given those of complete data. One imputation gives a
- * normal interval. */
-ul_wald ul_pooled_wald(const ul_pooling *pooling, double complete_df, double confidence);
-
 /* How far an interval lies from 0. */
 static inline double ul_distance_from_zero(ul_wald wald) {
     return wald.conf_low > 0.0 ? wald.conf_low : wald.conf_high < 0.0 ? -wald.conf_high : 0.0;

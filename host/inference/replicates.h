@@ -16,21 +16,12 @@ typedef struct {
     /* Gets a context of its own, with no warnings, and `values` that are NaN. */
     unlurk_status (*run)(unlurk_context *ctx, const void *task, size_t replicate, double *values);
     const void *task;
+    /* In place of `run`, for work that has its own use for the threads: at most `batch` replicates
+     * from `first` on. It may lower `*count`. Its `values` are those of all, from `first` on. */
+    unlurk_status (*run_batch)(const void *task, size_t first, size_t *count, double *values);
+    size_t batch;
 } ul_replicates;
 
 /* `*values` has a column of `count` for each number. A failed replicate leaves NaN. */
 unlurk_status ul_run_replicates(unlurk_context *ctx, ul_arena *arena, ul_replicates replicates,
                                 double **values);
-
-typedef struct {
-    size_t count, width;
-    uint64_t seed;
-    size_t rows[2]; /* of one sample, or of two that are resampled apart */
-    /* `weight` is how often each row was drawn. */
-    unlurk_status (*refit)(unlurk_context *ctx, const void *task, const double *weight,
-                           double *values);
-    const void *task;
-} ul_bootstrap;
-
-unlurk_status ul_run_bootstrap(unlurk_context *ctx, ul_arena *arena, ul_bootstrap bootstrap,
-                               double **values);

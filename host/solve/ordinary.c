@@ -2,8 +2,6 @@
 
 #include "host/solve/newton.h"
 
-#include <string.h>
-
 /* By what share a sigma may exceed the ordinary one through rounding alone. */
 static const double SIGMA_SLACK = 1e-6;
 
@@ -18,37 +16,29 @@ bool ul_is_incompatible(const ul_sample *sample, const double *theta, const doub
     return false;
 }
 
-static unlurk_status fit_systems(ul_engine *engine, size_t begin, size_t end) {
+unlurk_status ul_solve_at_origin(ul_engine *engine) {
     const size_t batch = ul_batch_size(engine);
+    ul_system *systems = engine->systems;
     UL_SCRATCH(scratch);
     ul_newton_job *jobs = NULL;
     UL_NEW(engine->ctx, &scratch, jobs, batch);
-    for (size_t first = begin; first < end; first += batch) {
-        const size_t count = ul_smaller(batch, end - first);
-        for (size_t i = 0; i < count; i++)
-            jobs[i] = (ul_newton_job){.problem = {.sample = first + i, .law = &ul_no_confounder},
-                                      .theta = engine->systems[first + i].ordinary,
-                                      .manner = UL_NEWTON_DAMPED};
+    for (size_t next = 0; next < engine->system_count;) {
+        size_t count = 0;
+        for (; next < engine->system_count && count < batch; next++)
+            if (systems[next].ordinary_status == UL_ROOT_OK)
+                jobs[count++] =
+                    (ul_newton_job){.problem = {.sample = next, .law = &ul_no_confounder},
+                                    .theta = systems[next].ordinary,
+                                    .manner = UL_NEWTON_DAMPED};
         UL_TRY(ul_newton(engine, jobs, count));
-        for (size_t i = 0; i < count; i++) {
-            engine->systems[first + i].ordinary_status = jobs[i].status;
-            engine->systems[first + i].sign = jobs[i].sign;
+        for (const ul_newton_job *job = jobs; job < jobs + count; job++) {
+            systems[job->problem.sample].ordinary_status = job->status;
+            systems[job->problem.sample].sign = job->sign;
         }
     }
+    /* A subsample may separate where the whole does not. */
+    for (size_t i = 0; i < engine->given_count; i++)
+        if (systems[systems[i].pilot].ordinary_status != UL_ROOT_OK)
+            systems[i].pilot = 0;
     return UNLURK_OK;
-}
-
-unlurk_status ul_fit_ordinary(ul_engine *engine) {
-    UL_TRY(fit_systems(engine, engine->given_count, engine->system_count));
-    for (ul_system *system = engine->systems; system < engine->systems + engine->given_count;
-         system++) {
-        /* A subsample may separate where the whole does not. */
-        if (system->pilot && engine->systems[system->pilot].ordinary_status != UL_ROOT_OK)
-            system->pilot = 0;
-        const ul_system *helper = &engine->systems[system->pilot + system->merged];
-        if (system->pilot || (system->merged && helper->ordinary_status == UL_ROOT_OK))
-            memcpy(system->ordinary, helper->ordinary,
-                   ul_theta_size(&system->sample) * sizeof(double));
-    }
-    return fit_systems(engine, 0, engine->given_count);
 }

@@ -3,8 +3,9 @@
 
 #include "host/solve/engine.h"
 
-/* Fits every system. This comes before any other root. */
-unlurk_status ul_fit_ordinary(ul_engine *engine);
+/* Solves each system's own equations at c = 0, from its ordinary fit, which for all but a subsample
+ * takes one pass. This comes before any other root. */
+unlurk_status ul_solve_at_origin(ul_engine *engine);
 
 /* Whether a Gaussian part's sigma exceeds the ordinary fit's, which no law of U could cause. */
 bool ul_is_incompatible(const ul_sample *sample, const double *theta, const double *ordinary);

@@ -28,7 +28,7 @@ static unlurk_status system_of_rows(unlurk_context *ctx, ul_arena *arena, const 
     part->stride = ul_round_up(count, UL_ROW_PADDING);
     part->unit = part->unit_start = NULL;
     part->strata = (ul_strata){0};
-    made->variance = (ul_variance_plan){{{.scale = 1.0, .units.count = count}}, 1};
+    made->variance = ul_independent_rows(count, NULL);
     UL_TRY(take_rows(ctx, arena, whole, rows, part, whole->columns - whole->levels, &part->x));
     for (size_t j = 0; j < UL_ROW_COLUMN_COUNT; j++)
         UL_TRY(take_rows(ctx, arena, whole, rows, part, 1, ul_row_field(part, j)));

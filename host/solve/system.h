@@ -1,7 +1,7 @@
 /* The estimating equations of a sample, and the same on some of its rows. */
 #pragma once
 
-#include "host/model/variance.h"
+#include "host/inference/variance.h"
 
 typedef enum { UL_ROOT_OK, UL_ROOT_NONE, UL_ROOT_SINGULAR, UL_ROOT_INCOMPATIBLE } ul_root_status;
 
@@ -12,7 +12,7 @@ typedef struct {
     const double *level_scale; /* The sample's last columns are then its levels, times this. */
     const bool *is_free;       /* by coefficient; the others are redundant, and keep their values */
     const double *constant;    /* the coefficients that best give every row an index of 1 */
-    double *ordinary;          /* theta at c = 0: a starting value until it has been fitted */
+    double *ordinary;          /* theta at c = 0: for a subsample, at first that of the whole */
     ul_root_status ordinary_status;
     int sign;      /* of the Jacobian's determinant there */
     size_t merged; /* the same equations with equal rows merged, or 0 */

@@ -1,50 +1,50 @@
 /* The analyze method: all that a report needs. */
 #include "host/core/command_line.h"
 #include "host/methods/analysis/overturning.h"
-#include "host/methods/sensitivity/band.h"
-#include "host/methods/sensitivity/disagreement.h"
-#include "host/methods/sensitivity/e_value.h"
+#include "host/methods/working_law/band.h"
+#include "host/methods/working_law/disagreement.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
+#include "host/strength/e_value.h"
 
 enum { LEAST_INTERPOLATED_SIDE = 7 };
 
 typedef struct {
-    ul_grid diagonal, parametric, square;
-} adverse_grids;
+    ul_sweep diagonal, parametric, square;
+} adverse_sweeps;
 
-static unlurk_status sweep_adverse(ul_study *study, ul_overturning *found, size_t side,
-                                   adverse_grids *grids) {
+static unlurk_status sweep_adverse(ul_solver *solver, ul_overturning *found, size_t side,
+                                   adverse_sweeps *sweeps) {
     const ul_tipping *tipping = &found->tipping;
-    ul_grid *const all[] = {&grids->diagonal, &grids->square, &grids->parametric};
+    ul_sweep *const all[] = {&sweeps->diagonal, &sweeps->square, &sweeps->parametric};
     UL_SCRATCH(scratch);
-    UL_TRY(ul_adverse_grid(study, tipping, &study->law, 2 * side - 1, true, &grids->diagonal));
-    UL_TRY(ul_adverse_grid(study, tipping, &study->law, side, false, &grids->square));
-    UL_TRY(ul_adverse_grid(study, tipping, &tipping->parametric, 2 * side - 1, true,
-                           &grids->parametric));
+    UL_TRY(ul_adverse_sweep(solver, tipping, &solver->law, 2 * side - 1, true, &sweeps->diagonal));
+    UL_TRY(ul_adverse_sweep(solver, tipping, &solver->law, side, false, &sweeps->square));
+    UL_TRY(ul_adverse_sweep(solver, tipping, &tipping->parametric, 2 * side - 1, true,
+                            &sweeps->parametric));
     const ul_surface surface =
         side < LEAST_INTERPOLATED_SIDE ? ul_surface_for_few(found) : found->surface;
     UL_TRY(ul_sweep_with_bands(&surface, &scratch, all, 2));
-    UL_TRY(ul_read_surface(&surface, &scratch, grids->parametric.points, grids->parametric.count,
+    UL_TRY(ul_read_surface(&surface, &scratch, sweeps->parametric.points, sweeps->parametric.count,
                            true, "the parametric fit"));
-    ul_warn_of_failures(study, &grids->square);
-    for (size_t i = 0; i < grids->diagonal.count; i++)
-        ul_note_disagreement(study, &grids->diagonal.points[i], &grids->parametric.points[i]);
-    UL_TRY(ul_check_disagreement(study, grids->square.points, grids->square.count));
+    ul_warn_of_failures(solver, &sweeps->square);
+    for (size_t i = 0; i < sweeps->diagonal.count; i++)
+        ul_note_disagreement(solver, &sweeps->diagonal.points[i], &sweeps->parametric.points[i]);
+    UL_TRY(ul_check_disagreement(solver, sweeps->square.points, sweeps->square.count));
     for (size_t i = 0; i < UL_COUNT(all); i++)
-        UL_TRY(ul_bound_grid(&found->worst.target, all[i]));
+        UL_TRY(ul_bound_grid(&found->worst.target, &all[i]->grid));
     return UNLURK_OK;
 }
 
 /* Shows the caller the opening of the text, which needs only the worst case. */
-static unlurk_status preview(const ul_study *study, const ul_worst_case *worst) {
-    unlurk_context *ctx = study->ctx;
+static unlurk_status preview(const ul_solver *solver, const ul_worst_case *worst) {
+    unlurk_context *ctx = solver->ctx;
     if (!ctx->preview || ctx->place.rank > 0)
         return UNLURK_OK;
     json_auto_t *opening = NULL;
     UL_TEXT(text);
     UL_KEEP(ctx, opening, json_object());
-    ul_put_study(study, opening);
+    ul_put_solver(solver, opening);
     ul_put_worst_case(opening, worst);
     if (!ctx->out_of_memory)
         ul_opening_text(opening, &text);
@@ -56,23 +56,23 @@ static unlurk_status preview(const ul_study *study, const ul_worst_case *worst) 
 
 static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request, json_t *result) {
     const size_t side = ul_option_count(request->options, UL_OPT_GRID_SIZE);
-    UL_STUDY(study);
+    UL_SOLVER(solver);
     ul_overturning found;
     const ul_tipping *tipping = &found.tipping;
-    adverse_grids grids;
-    UL_TRY(ul_begin_overturning(ctx, request, &study, &found));
-    UL_TRY(preview(&study, &found.worst));
-    UL_TRY(ul_finish_overturning(&study, true, &found));
+    adverse_sweeps sweeps;
+    UL_TRY(ul_begin_overturning(ctx, request, &solver, &found));
+    UL_TRY(preview(&solver, &found.worst));
+    UL_TRY(ul_finish_overturning(&solver, true, &found));
     const ul_e_value e_value =
-        ul_e_value_of(&study, study.spec.families[0], ul_wald_at(&tipping->ordinary));
-    UL_TRY(sweep_adverse(&study, &found, side, &grids));
+        ul_e_value_of(&solver.study, solver.study.spec.families[0], ul_wald_at(&tipping->ordinary));
+    UL_TRY(sweep_adverse(&solver, &found, side, &sweeps));
 
-    ul_put_overturning(&study, result, &found);
+    ul_put_overturning(&solver, result, &found);
     ul_put_e_value(ctx, result, &e_value);
-    ul_put_grid(ctx, ul_put(ctx, result, "diagonal", json_object()), &grids.diagonal);
-    ul_put_grid(ctx, ul_put(ctx, result, "parametric", json_object()), &grids.parametric);
+    ul_put_sweep(ctx, ul_put(ctx, result, "diagonal", json_object()), &sweeps.diagonal);
+    ul_put_sweep(ctx, ul_put(ctx, result, "parametric", json_object()), &sweeps.parametric);
     ul_put_count(ctx, result, "grid_size", side);
-    ul_put_grid(ctx, result, &grids.square);
+    ul_put_sweep(ctx, result, &sweeps.square);
     ul_put_command(ctx, "analyze", request, result);
     return UNLURK_OK;
 }

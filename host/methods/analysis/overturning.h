@@ -2,8 +2,8 @@
 #pragma once
 
 #include "host/methods/bound/worst_case.h"
-#include "host/methods/sensitivity/benchmarks.h"
-#include "host/methods/sensitivity/contours.h"
+#include "host/methods/working_law/benchmarks.h"
+#include "host/methods/working_law/contours.h"
 
 typedef struct {
     ul_worst_case worst;
@@ -14,13 +14,13 @@ typedef struct {
 } ul_overturning;
 
 /* Opens the study, and finds its worst case. */
-unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *request, ul_study *study,
-                                   ul_overturning *found);
+unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *request,
+                                   ul_solver *solver, ul_overturning *found);
 
 /* Then what the working law says, which takes far longer. */
-unlurk_status ul_finish_overturning(ul_study *study, bool with_benchmarks, ul_overturning *found);
+unlurk_status ul_finish_overturning(ul_solver *solver, bool with_benchmarks, ul_overturning *found);
 
 /* What to read a few points off: the surface, or for a cheap study one with no patches. */
 ul_surface ul_surface_for_few(const ul_overturning *found);
 
-void ul_put_overturning(const ul_study *study, json_t *result, const ul_overturning *found);
+void ul_put_overturning(const ul_solver *solver, json_t *result, const ul_overturning *found);

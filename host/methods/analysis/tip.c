@@ -3,11 +3,11 @@
 #include "host/report/render.h"
 
 static unlurk_status run_tip(unlurk_context *ctx, const ul_request *request, json_t *result) {
-    UL_STUDY(study);
+    UL_SOLVER(solver);
     ul_overturning found;
-    UL_TRY(ul_begin_overturning(ctx, request, &study, &found));
-    UL_TRY(ul_finish_overturning(&study, ul_given(request->options, UL_OPT_BENCHMARK), &found));
-    ul_put_overturning(&study, result, &found);
+    UL_TRY(ul_begin_overturning(ctx, request, &solver, &found));
+    UL_TRY(ul_finish_overturning(&solver, ul_given(request->options, UL_OPT_BENCHMARK), &found));
+    ul_put_overturning(&solver, result, &found);
     return UNLURK_OK;
 }
 

@@ -49,7 +49,7 @@ static mean shifted_prediction(const averaging *self, double prediction, size_t 
 }
 
 static void add_totals(const averaging *self, ul_rows block) {
-    const ul_sample *sample = &self->dataset->system.sample;
+    const ul_sample *sample = &self->dataset->sample;
     for (size_t i = block.first; i < block.first + block.rows; i++) {
         for (size_t part = 0; part < PARTS; part++)
             block.sums[part] += self->terms[part * self->rows + i];
@@ -60,7 +60,7 @@ static void add_totals(const averaging *self, ul_rows block) {
 
 static void add_predicted(const void *task, ul_rows block) {
     const averaging *self = task;
-    const ul_sample *sample = &self->dataset->system.sample;
+    const ul_sample *sample = &self->dataset->sample;
     double *const *predictions = self->dataset->predictions;
     for (size_t i = block.first; i < block.first + block.rows; i++) {
         const size_t own = sample->z[i] > 0.0, other = 1 - own;
@@ -82,7 +82,7 @@ static void add_predicted(const void *task, ul_rows block) {
 static void add_fitted(const void *task, ul_rows block) {
     const averaging *self = task;
     const ul_outcome_model *model = self->model;
-    const ul_sample *sample = &self->dataset->system.sample;
+    const ul_sample *sample = &self->dataset->sample;
     const int p = (int)model->glm.columns, rows = (int)block.rows;
     double *x = block.work, slopes[PARTS][UL_PASS_ROWS], effect[UL_PASS_ROWS];
     ul_fill_before_treatment(model, block, x);
@@ -173,7 +173,7 @@ static void set_adjoints(const unlurk_context *ctx, averaging *self, double *gra
 static void set_influence(const void *task, ul_rows block) {
     const averaging *self = task;
     const ul_outcome_model *model = self->model;
-    const ul_sample *sample = &self->dataset->system.sample;
+    const ul_sample *sample = &self->dataset->sample;
     double own[TOTALS][UL_PASS_ROWS], *out = self->terms + block.first;
     for (size_t part = 0; part < PARTS; part++)
         memcpy(own[part], out + part * self->rows, block.rows * sizeof *out);
@@ -191,14 +191,14 @@ static void set_influence(const void *task, ul_rows block) {
 }
 
 unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
-                             const ul_outcome_model *model, double t, double *influence,
-                             ul_averages *found) {
-    const ul_sample *sample = &dataset->system.sample;
+                             const ul_outcome_model *model, double t, double effects[UL_EFFECTS],
+                             double *influence) {
+    const ul_sample *sample = &dataset->sample;
     const size_t p = model ? model->glm.columns : 0, sums = TOTALS + PARTS * p;
     const double shift = t / dataset->outcome.scale;
     averaging self = {.dataset = dataset,
                       .model = model,
-                      .family = ul_is_binary(sample->outcome) ? UL_LOGIT : sample->outcome,
+                      .family = ul_in_odds(sample->outcome),
                       .shifts = {shift, -shift},
                       .tilts = {exp(shift), exp(-shift)},
                       .terms = influence,
@@ -215,12 +215,10 @@ unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
         totals));
     ul_sum_shards(ctx, totals, sums);
     for (size_t effect = 0; effect < UL_EFFECTS; effect++)
-        found->estimates[effect] = contrast(&self, totals, effect, self.loads[effect]);
+        effects[effect] = contrast(&self, totals, effect, self.loads[effect]);
+    if (dataset->counts)
+        return UNLURK_OK;
     if (model)
         set_adjoints(ctx, &self, totals + TOTALS);
-    UL_TRY(ul_run_pass(ctx, (ul_pass){self.rows, 0, p * UL_PASS_ROWS, set_influence, &self}, NULL));
-    for (size_t effect = 0; effect < UL_EFFECTS; effect++)
-        found->variances[effect] =
-            ul_influence_variance(ctx, dataset, influence + effect * self.rows);
-    return UNLURK_OK;
+    return ul_run_pass(ctx, (ul_pass){self.rows, 0, p * UL_PASS_ROWS, set_influence, &self}, NULL);
 }

@@ -7,19 +7,15 @@
  * residuals. See "Average effects" and "Learned predictions" in docs/worst-case.md. */
 #pragma once
 
-#include "host/methods/bound/outcome_model.h"
+#include "host/study/ordinary.h"
 
 enum { UL_ATE, UL_ATT, UL_ATC, UL_ESTIMANDS };
 
 /* Effect number `UL_SCALES * estimand + scale`. */
 enum { UL_DIFFERENCE, UL_LOG_RATIO, UL_SCALES, UL_EFFECTS = UL_SCALES * UL_ESTIMANDS };
 
-typedef struct {
-    double estimates[UL_EFFECTS], variances[UL_EFFECTS]; /* in the user's units, as is t */
-} ul_averages;
-
-/* With no model, from the dataset's predictions. `influence` is room for UL_EFFECTS numbers a row.
- */
+/* With no model, from the dataset's predictions. The effects are in the user's units, as is t.
+ * `influence` has a column for each, which in a resample serves only as room. */
 unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
-                             const ul_outcome_model *model, double t, double *influence,
-                             ul_averages *found);
+                             const ul_outcome_model *model, double t, double effects[UL_EFFECTS],
+                             double *influence);

@@ -2,9 +2,9 @@
 #include "host/core/command_line.h"
 #include "host/methods/bound/finished.h"
 #include "host/methods/bound/worst_case.h"
-#include "host/methods/sensitivity/e_value.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
+#include "host/strength/e_value.h"
 
 #include <string.h>
 
@@ -19,14 +19,14 @@ static unlurk_status read_study(unlurk_context *ctx, const ul_request *request, 
     if (ul_data_count(request->data) == 0)
         return UL_BAD_CALL(ctx, "there is no data; name a file, or give a finished estimate with "
                                 "--estimate, --conf-low, --conf-high and --scale");
-    UL_TRY(ul_study_begin(ctx, request->options, study));
+    UL_TRY(ul_begin_study(ctx, request->options, study));
     study->spec.any_amount = study->spec.is_summarised = true;
     if (ul_has_probit(study))
         ul_warn(ctx, "the worst case is stated in odds, so logit is fitted in place of probit");
     for (size_t part = 0; part < 2; part++)
         if (study->spec.families[part] == UL_PROBIT)
             study->spec.families[part] = UL_LOGIT;
-    return ul_study_load(study, request->data);
+    return ul_load_study(study, request->data);
 }
 
 /* Equal strengths against the result, up to where the estimate reaches none. */
@@ -34,17 +34,8 @@ static unlurk_status diagonal_to_zero(ul_arena *arena, const ul_worst_case *foun
     const ul_bound_target *target = &found->target;
     const double end = ul_strength_for(&target->rule, found->zero_bias),
                  sign = ul_unbiased(target, target->headline).estimate < 0.0 ? -1.0 : 1.0;
-    double *strengths = NULL;
-    *grid = (ul_grid){.count = end > 0.0 ? DEFAULT_POINTS : 1};
-    UL_NEW(target->ctx, arena, strengths, grid->count);
-    UL_NEW(target->ctx, arena, grid->points, grid->count);
-    UL_NEW(target->ctx, arena, grid->bounds, grid->count);
-    for (size_t i = 1; i < grid->count; i++) {
-        strengths[i] = end * (double)i / (DEFAULT_POINTS - 1);
-        grid->points[i].c = ul_at_strengths(&target->rule, strengths[i], sign * strengths[i]);
-    }
-    grid->strengths = strengths;
-    return UNLURK_OK;
+    return ul_even_grid(target->ctx, arena, ul_at_strengths(&target->rule, 1.0, sign), end,
+                        end > 0.0 ? DEFAULT_POINTS : 1, true, grid);
 }
 
 static bool is_finite(const ul_bounds *bounds, bool as_ratios) {
@@ -76,7 +67,7 @@ static unlurk_status bound_points(ul_worst_case *found, ul_grid *grid) {
     for (size_t i = 0; i < grid->count; i++)
         empty += !is_finite(&grid->bounds[i], false);
     if (empty == grid->count)
-        return refuse_strength(target, grid->points->c);
+        return refuse_strength(target, *grid->c);
     if (empty > 0)
         ul_warn(target->ctx,
                 "%zu of %zu points have no finite bounds: a confounder so strong could explain any "
@@ -85,11 +76,11 @@ static unlurk_status bound_points(ul_worst_case *found, ul_grid *grid) {
     found->has_effect_bounds = grid->count == 1 && !grid->strengths && target->effects.count > 0;
     for (size_t e = 0; found->has_effect_bounds && e < UL_EFFECTS;
          e += target->rule.is_difference ? UL_SCALES : 1) {
-        UL_TRY(ul_bounds_at(target, e, grid->points->c, &found->effect_bounds[e]));
+        UL_TRY(ul_bounds_at(target, e, *grid->c, &found->effect_bounds[e]));
         const bool is_ratio = e % UL_SCALES == UL_LOG_RATIO;
         /* With predictions a mean can fall below 0 at any strength, and then has no ratio. */
         if (!is_finite(&found->effect_bounds[e], is_ratio) && (target->models || !is_ratio))
-            return refuse_strength(target, grid->points->c);
+            return refuse_strength(target, *grid->c);
     }
     return UNLURK_OK;
 }
@@ -146,13 +137,8 @@ static void put_source(json_t *result, const ul_bound_target *target) {
 static void put_points(unlurk_context *ctx, json_t *list, const ul_grid *grid) {
     for (size_t i = 0; i < grid->count; i++) {
         json_t *entry = ul_put(ctx, list, NULL, json_object());
-        ul_put_number(ctx, entry, "c_gamma", grid->points[i].c.gamma);
-        ul_put_number(ctx, entry, "c_delta", grid->points[i].c.delta);
-        ul_put_number(ctx, entry, "c_interaction", grid->points[i].c.interaction);
-        ul_put_number(ctx, entry, "bias", grid->bounds[i].bias);
-        ul_put_bounds(ctx, entry, &grid->bounds[i]);
-        if (grid->strengths)
-            ul_put_number(ctx, entry, "strength", grid->strengths[i]);
+        ul_put_strength(ctx, entry, grid->c[i]);
+        ul_put_grid_point(ctx, entry, grid, i);
     }
 }
 
@@ -166,13 +152,13 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
         ul_warn(ctx, "Cox's model has no estimate for a confounder of a stated spread, so this is "
                      "the worst case alone, as `bound` gives it");
     if (has_strengths(request->options))
-        UL_TRY(ul_read_grid(ctx, &scratch, request->options, NULL, &grid));
+        UL_TRY(ul_read_grid(ctx, &scratch, request->options, &grid));
     if (ul_is_finished(request->options)) {
         UL_TRY(ul_read_finished(ctx, request, &found.target));
         UL_TRY(ul_find_tipping_biases(&found));
     } else {
         UL_TRY(read_study(ctx, request, &study));
-        UL_TRY(ul_find_worst_case(&study, &found));
+        UL_TRY(ul_find_worst_case(&study, 1.0, &found));
     }
     if (!isfinite(ul_strength_for(&target->rule, found.zero_bias)))
         return UL_BAD_CALL(ctx, "the estimate is too large beside its standard deviations to "

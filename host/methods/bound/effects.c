@@ -4,6 +4,18 @@
 static const double BIAS_TOLERANCE = 1e-10;
 enum { NEIGHBOURS = 4, MOST_ROUNDS = 200 };
 
+typedef struct {
+    const ul_effects *of;
+    double bias;
+} biased;
+
+static unlurk_status estimate_effects(void *task, size_t m, double *estimates, double *influence) {
+    const biased *self = task;
+    const ul_effects *of = self->of;
+    return ul_averages_at(of->study->ctx, &of->study->datasets[m],
+                          of->models ? &of->models[m] : NULL, self->bias, estimates, influence);
+}
+
 static unlurk_status effects_at(ul_effects *self, double bias, ul_effects_at *found) {
     const ul_study *study = self->study;
     for (size_t i = 0; i < self->count; i++) {
@@ -12,18 +24,9 @@ static unlurk_status effects_at(ul_effects *self, double bias, ul_effects_at *fo
             return UNLURK_OK;
         }
     }
-    ul_pooling pooled[UL_EFFECTS] = {0};
-    for (size_t m = 0; m < study->count; m++) {
-        ul_averages own;
-        UL_TRY(ul_averages_at(study->ctx, &study->datasets[m],
-                              self->models ? &self->models[m] : NULL, bias, self->influence, &own));
-        for (size_t e = 0; e < UL_EFFECTS; e++)
-            ul_add_imputation(&pooled[e], own.estimates[e], own.variances[e]);
-    }
     found->bias = bias;
-    for (size_t e = 0; e < UL_EFFECTS; e++)
-        found->effects[e] =
-            ul_pooled_wald(&pooled[e], ul_residual_df(study->datasets), study->confidence);
+    UL_TRY(ul_infer(study, (ul_estimating){UL_EFFECTS, estimate_effects, &(biased){self, bias}},
+                    self->arena, &self->influence, found->effects));
     UL_GROW(study->ctx, self->arena, self->seen, self->count + 1);
     self->seen[self->count++] = *found;
     return UNLURK_OK;
@@ -31,12 +34,9 @@ static unlurk_status effects_at(ul_effects *self, double bias, ul_effects_at *fo
 
 unlurk_status ul_open_effects(ul_study *study, ul_arena *arena, const ul_outcome_model *models,
                               double unit, ul_effects *effects) {
-    size_t rows = 0;
     ul_effects_at unbiased;
     *effects = (ul_effects){.study = study, .arena = arena, .models = models, .unit = unit};
-    for (size_t m = 0; m < study->count; m++)
-        rows = ul_larger(rows, study->datasets[m].system.sample.rows);
-    UL_NEW(study->ctx, arena, effects->influence, UL_EFFECTS * rows);
+
     return effects_at(effects, 0.0, &unbiased);
 }
 

@@ -1,8 +1,9 @@
 /* A study's average effects as functions of the bias, pooled over its imputations. */
 #pragma once
 
+#include "host/inference/pooling.h"
 #include "host/methods/bound/averages.h"
-#include "host/methods/sensitivity/grid.h"
+#include "host/strength/grid.h"
 
 /* A ratio is held as its logarithm. */
 typedef struct {

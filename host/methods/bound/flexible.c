@@ -37,18 +37,19 @@ unlurk_status ul_check_flexible(const ul_bound_target *target, ul_flexible *foun
     UL_SCRATCH(scratch);
     ul_bound_target flexible = *target;
     double bias = NAN;
-    UL_NEW(target->ctx, &scratch, flexible.models, study->count);
+    ul_outcome_model *models = NULL;
+    UL_NEW(target->ctx, &scratch, models, study->count);
+    flexible.models = models;
     for (size_t m = 0; m < study->count; m++) {
         UL_TRY(ul_progress(target->ctx, "the flexible fit", m, study->count));
-        UL_TRY(ul_fit_flexible(target->ctx, &scratch, &target->models[m], &flexible.models[m]));
-        if (!ul_has_effect(&flexible.models[m])) {
+        UL_TRY(ul_fit_flexible(target->ctx, &scratch, &target->models[m], &models[m]));
+        if (!ul_has_effect(&models[m])) {
             found->skipped = "that regression has no finite fit";
             return UNLURK_OK;
         }
     }
     if (flexible.headline == UL_COEFFICIENT)
-        UL_TRY(ul_pooled_coefficient(study, flexible.models, &flexible.coefficient,
-                                     &flexible.hazards_p_value));
+        UL_TRY(ul_pool_coefficient(&flexible));
     else
         UL_TRY(ul_open_effects(study, &scratch, flexible.models, flexible.rule.unit.delta,
                                &flexible.effects));

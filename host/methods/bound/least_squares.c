@@ -1,66 +1,30 @@
 #include "host/methods/bound/least_squares.h"
 
-#include "host/fit/blocks.h"
-#include "host/methods/sensitivity/fitted_index.h"
-#include "host/ranks/ranks.h"
+#include "host/inference/pooling.h"
+#include "host/strength/fitted_index.h"
 
 #include <cblas.h>
 
 enum { Z, Y };
 
-/* The treatment and the outcome regressed on the design, and the mean products of their residuals.
- */
-typedef struct {
-    double *coefficients; /* of z, then of y */
-    double zz, zy, yy;
-} regressions;
-
-static unlurk_status regress(unlurk_context *ctx, ul_arena *arena, const ul_dataset *dataset,
-                             regressions *fit) {
-    const ul_sample *sample = &dataset->system.sample;
-    const ul_matrix *q = &dataset->design.q;
-    UL_SCRATCH(scratch);
-    double *fitted = NULL, sums[3] = {0.0};
-    UL_NEW(ctx, arena, fit->coefficients, 2 * ul_width(q));
-    UL_NEW(ctx, &scratch, fitted, 2 * q->rows);
-    ul_mean_products(ctx, q, sample->weight, sample->z, fit->coefficients);
-    ul_mean_products(ctx, q, sample->weight, sample->y, fit->coefficients + ul_width(q));
-    ul_predict(ctx, q, fit->coefficients, 2, fitted);
-    for (size_t i = 0; i < q->rows; i++) {
-        const double z = sample->z[i] - fitted[i], y = sample->y[i] - fitted[q->rows + i];
-        sums[0] += sample->weight[i] * z * z;
-        sums[1] += sample->weight[i] * z * y;
-        sums[2] += sample->weight[i] * y * y;
-    }
-    ul_sum_shards(ctx, sums, UL_COUNT(sums));
-    fit->zz = sums[0] / (double)dataset->rows;
-    fit->zy = sums[1] / (double)dataset->rows;
-    fit->yy = sums[2] / (double)dataset->rows;
-    return UNLURK_OK;
-}
-
-/* The mean square residual of y on the design and z. */
-static double left_over(regressions fit) {
-    return fit.yy - fit.zy * fit.zy / fit.zz;
-}
-
 /* Leaving a group out moves what only it explains into the residuals. */
-static unlurk_status add_partial_r2(unlurk_context *ctx, const ul_design *design, regressions full,
-                                    const bool *members, double share, double r2[2]) {
+static unlurk_status add_partial_r2(unlurk_context *ctx, const ul_design *design,
+                                    ul_projections full, const bool *members, double share,
+                                    double r2[2]) {
     const size_t p = ul_width(&design->q);
     UL_SCRATCH(scratch);
     double *z = NULL;
     UL_NEW(ctx, &scratch, z, 2 * p);
     for (size_t side = 0; side < 2; side++)
         UL_TRY(ul_added_part(
-            ctx, &(ul_fitted_index){.design = design, .coefficients = full.coefficients + side * p},
+            ctx, &(ul_fitted_index){.design = design, .coefficients = side ? full.y : full.z},
             members, z + side * p));
     const double *y = z + p;
-    const regressions without = {NULL, full.zz + cblas_ddot((int)p, z, 1, z, 1),
-                                 full.zy + cblas_ddot((int)p, z, 1, y, 1),
-                                 full.yy + cblas_ddot((int)p, y, 1, y, 1)};
+    const ul_projections without = {NULL, NULL, full.zz + cblas_ddot((int)p, z, 1, z, 1),
+                                    full.zy + cblas_ddot((int)p, z, 1, y, 1),
+                                    full.yy + cblas_ddot((int)p, y, 1, y, 1)};
     r2[Z] += share * (1.0 - full.zz / without.zz);
-    r2[Y] += share * fmax(0.0, 1.0 - left_over(full) / left_over(without));
+    r2[Y] += share * fmax(0.0, 1.0 - ul_left_over(full) / ul_left_over(without));
     return UNLURK_OK;
 }
 
@@ -103,23 +67,23 @@ unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups,
                                     ul_least_squares *found) {
     unlurk_context *ctx = study->ctx;
     UL_SCRATCH(scratch);
-    double(*r2)[2] = NULL;
-    ul_pooling pooling = {0};
+    double(*r2)[2] = NULL, *estimates = NULL, *variances = NULL;
     *found = (ul_least_squares){.groups = groups, .df = ul_residual_df(study->datasets)};
     UL_NEW(ctx, &scratch, r2, groups->count);
     UL_NEW(ctx, &study->arena, found->multiples, groups->count);
-    for (const ul_dataset *dataset = study->datasets; dataset < study->datasets + study->count;
-         dataset++) {
+    UL_NEW(ctx, &scratch, estimates, study->count);
+    UL_NEW(ctx, &scratch, variances, study->count);
+    for (size_t m = 0; m < study->count; m++) {
+        const ul_dataset *dataset = &study->datasets[m];
         const double unit = ul_effect_unit(dataset);
-        regressions fit;
-        UL_TRY(regress(ctx, &scratch, dataset, &fit));
-        ul_add_imputation(&pooling, unit * fit.zy / fit.zz,
-                          unit * unit * left_over(fit) / fit.zz / ul_residual_df(dataset));
+        const ul_projections fit = dataset->projections;
+        estimates[m] = unit * fit.zy / fit.zz;
+        variances[m] = unit * unit * ul_left_over(fit) / fit.zz / ul_residual_df(dataset);
         for (size_t g = 0; g < groups->count; g++)
             UL_TRY(add_partial_r2(ctx, &dataset->design, fit, groups->groups[g].members,
                                   1.0 / (double)study->count, r2[g]));
     }
-    const ul_wald classical = ul_pooled_wald(&pooling, found->df, study->confidence);
+    const ul_wald classical = ul_pooled_wald(study, estimates, variances);
     found->std_error = classical.std_error;
     summarise(classical.estimate, study->confidence, found);
     for (size_t g = 0; g < groups->count; g++)

@@ -2,7 +2,7 @@
  * Bias", for a Gaussian outcome. See "Least squares" in docs/worst-case.md. */
 #pragma once
 
-#include "host/methods/sensitivity/benchmarks.h"
+#include "host/strength/term_strength.h"
 
 /* Under a confounder that explains k times as much as a group. NaN, with a reason, if none can. */
 typedef struct {

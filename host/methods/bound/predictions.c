@@ -13,7 +13,7 @@ static bool is_in_range(ul_family family, size_t which, double value) {
 }
 
 static unlurk_status check_range(const ul_study *study, const ul_dataset *dataset, size_t which) {
-    const ul_sample *sample = &dataset->system.sample;
+    const ul_sample *sample = &dataset->sample;
     for (size_t i = 0; i < sample->rows; i++)
         if (!is_in_range(sample->outcome, which, dataset->predictions[which][i]))
             return UL_BAD_DATA(
@@ -34,7 +34,7 @@ unlurk_status ul_take_predictions(ul_study *study, double *sigma) {
     *sigma = 0.0;
     for (const ul_dataset *dataset = study->datasets; dataset < study->datasets + study->count;
          dataset++) {
-        const ul_sample *sample = &dataset->system.sample;
+        const ul_sample *sample = &dataset->sample;
         double *const *predictions = dataset->predictions, squares = 0.0;
         size_t own_extreme = 0;
         for (size_t which = 0; which < UL_PREDICTIONS; which++)

@@ -2,15 +2,15 @@
 
 #include "host/methods/bound/predictions.h"
 #include "host/ranks/ranks.h"
+#include "host/study/ordinary.h"
 
 static const ul_bounds NO_BOUNDS = {NAN, NAN, NAN, NAN, NAN};
 
 static const double NOT_PROPORTIONAL = 0.05; /* a p-value */
 
 static void name_effect(ul_bound_target *target) {
-    const ul_sample *sample = &target->study->datasets->system.sample;
-    const ul_family_traits traits =
-        ul_traits(ul_is_binary(sample->outcome) ? UL_LOGIT : sample->outcome);
+    const ul_sample *sample = &target->study->datasets->sample;
+    const ul_family_traits traits = ul_traits(ul_in_odds(sample->outcome));
     size_t other_values = 0, fractions = 0;
     for (size_t i = 0; !ul_is_binary(sample->outcome) && i < sample->rows; i++) {
         other_values += sample->y[i] != 0.0 && sample->y[i] != 1.0;
@@ -34,57 +34,46 @@ static void name_effect(ul_bound_target *target) {
     }
 }
 
-unlurk_status ul_pooled_coefficient(const ul_study *study, const ul_outcome_model *models,
-                                    ul_wald *wald, double *hazards_p_value) {
-    ul_pooling pooling = {0};
-    *hazards_p_value = 0.0;
-    for (size_t m = 0; m < study->count; m++) {
-        double estimate = NAN, variance = NAN, p_value = NAN;
-        UL_TRY(ul_coefficient_of(study->ctx, &models[m], &estimate, &variance, &p_value));
-        *hazards_p_value += p_value / (double)study->count;
-        ul_add_imputation(&pooling, estimate, variance);
-    }
-    *wald = ul_pooled_wald(&pooling, ul_residual_df(study->datasets), study->confidence);
+typedef struct {
+    const ul_study *study;
+    const ul_outcome_model *models;
+    double hazards_p_value; /* averaged over the datasets */
+} coefficient;
+
+static unlurk_status estimate_coefficient(void *task, size_t m, double *estimate,
+                                          double *influence) {
+    coefficient *self = task;
+    double p_value = NAN;
+    *estimate = ul_coefficient_of(&self->models[m]);
+    UL_TRY(ul_coefficient_influence(self->study->ctx, &self->models[m], influence, &p_value));
+    self->hazards_p_value += p_value / (double)self->study->count;
     return UNLURK_OK;
 }
 
-static unlurk_status refuse_model(const ul_study *study, const ul_outcome_model *model) {
-    if (study->spec.is_survival)
-        return UL_BAD_DATA(
-            study->ctx,
-            "Cox's model has no finite fit: one arm has no events while both are at risk, or the "
-            "covariates or baseline strata decide the treatment or the order of the events; "
-            "take out or coarsen those that do");
-    if (model->treated == 1)
-        return ul_refuse_separation(study->ctx, model->dataset, false);
-    return UL_BAD_DATA(study->ctx,
-                       "with --modifiers the regression has no finite fit: at some of their values "
-                       "%s; merge levels, or give fewer modifiers",
-                       model->fit.state == UL_FIT_CONVERGED
-                           ? "only one treatment occurs"
-                           : "the outcome never varies within an arm");
+unlurk_status ul_pool_coefficient(ul_bound_target *target) {
+    UL_SCRATCH(scratch);
+    coefficient task = {target->study, target->models, 0.0};
+    double *influence = NULL;
+    UL_TRY(ul_infer(target->study, (ul_estimating){1, estimate_coefficient, &task}, &scratch,
+                    &influence, &target->coefficient));
+    target->hazards_p_value = task.hazards_p_value;
+    return UNLURK_OK;
 }
 
 static unlurk_status fit_regressions(ul_bound_target *target) {
     ul_study *study = target->study;
-    const bool is_solved = study->engine.backend && study->spec.families[0] != UL_PROBIT;
     double sigma = 0.0;
-    UL_NEW(target->ctx, &study->arena, target->models, study->count);
-    for (size_t m = 0; m < study->count; m++) {
-        ul_outcome_model *model = &target->models[m];
-        UL_TRY(ul_progress(target->ctx, "the ordinary regression", m, study->count));
-        UL_TRY(ul_fit_outcome(target->ctx, &study->arena, &study->datasets[m],
-                              is_solved ? study->engine.systems[m].ordinary : NULL, model));
-        if (!ul_has_effect(model))
-            return refuse_model(study, model);
+    UL_TRY(ul_fit_outcomes(study, ul_in_odds(study->spec.families[0]), &target->models));
+    for (const ul_outcome_model *model = target->models; model < target->models + study->count;
+         model++) {
+        UL_TRY(ul_check_effect(target->ctx, model));
         if (target->rule.is_difference && model->treated > 1)
             sigma += ul_residual_sigma(target->ctx, model) / (double)study->count;
     }
     if (sigma > 0.0)
         target->rule.unit.delta = sigma;
     if (study->spec.modifiers.count == 0)
-        UL_TRY(ul_pooled_coefficient(study, target->models, &target->coefficient,
-                                     &target->hazards_p_value));
+        UL_TRY(ul_pool_coefficient(target));
     if (target->hazards_p_value < NOT_PROPORTIONAL)
         ul_warn(target->ctx,
                 "the treatment's hazard ratio changes with time (Schoenfeld test, p = %.2g), so "
@@ -94,14 +83,14 @@ static unlurk_status fit_regressions(ul_bound_target *target) {
     return UNLURK_OK;
 }
 
-unlurk_status ul_fit_target(ul_study *study, ul_bound_target *target) {
+unlurk_status ul_fit_target(ul_study *study, double width, ul_bound_target *target) {
     const ul_model_spec *spec = &study->spec;
     *target =
         (ul_bound_target){.ctx = study->ctx,
                           .options = study->options,
                           .study = study,
                           .rule = {ul_has_scale(spec->families[1]), ul_has_scale(spec->families[0]),
-                                   ul_unit_strength(study), ul_law_width(&study->law)},
+                                   ul_unit_strength(study), width},
                           .coefficient = UL_NO_WALD,
                           .hazards_p_value = NAN,
                           .headline = UL_COEFFICIENT};
@@ -163,20 +152,19 @@ unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool in
 }
 
 unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid) {
-    const bool in_probits =
-        target->study && target->study->engine.backend && ul_has_probit(target->study);
+    const bool in_probits = target->study && ul_has_probit(target->study);
     const size_t which = isnan(target->coefficient.estimate) ? target->headline : UL_COEFFICIENT;
     for (size_t i = 0; i < grid->count; i++) {
         grid->bounds[i] = NO_BOUNDS;
         if (!in_probits)
-            UL_TRY(ul_bounds_at(target, which, grid->points[i].c, &grid->bounds[i]));
+            UL_TRY(ul_bounds_at(target, which, grid->c[i], &grid->bounds[i]));
     }
     return UNLURK_OK;
 }
 
-unlurk_status ul_bound_points(ul_study *study, ul_grid *grid) {
+unlurk_status ul_bound_points(ul_study *study, double width, ul_grid *grid) {
     ul_bound_target target = {.study = study};
     if (!ul_has_probit(study))
-        UL_TRY(ul_fit_target(study, &target));
+        UL_TRY(ul_fit_target(study, width, &target));
     return ul_bound_grid(&target, grid);
 }

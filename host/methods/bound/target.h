@@ -16,22 +16,22 @@ typedef struct {
     const char *ratio;  /* what its exponential is, or NULL */
     bool is_chance;     /* The outcome is 0 or 1. */
 
-    ul_outcome_model *models; /* by dataset; NULL if no regression is fitted */
-    ul_wald coefficient;      /* NaN with modifiers or predictions, where none exists */
-    ul_effects effects;       /* It has seen nothing if there are none. */
+    const ul_outcome_model *models; /* by dataset; NULL if no regression is fitted */
+    ul_wald coefficient;            /* NaN with modifiers or predictions, where none exists */
+    ul_effects effects;             /* It has seen nothing if there are none. */
     size_t headline;
     double hazards_p_value; /* for Cox's model, the p-value of proportional hazards */
 } ul_bound_target;
 
-/* The regression and its coefficient alone, which is all that a point's bounds need. */
-unlurk_status ul_fit_target(ul_study *study, ul_bound_target *target);
+/* The regression and its coefficient alone, which is all that a point's bounds need. `width` is
+ * that of U's range. */
+unlurk_status ul_fit_target(ul_study *study, double width, ul_bound_target *target);
 
 /* Then the average effects, if the treatment has two values, and the choice of headline. */
 unlurk_status ul_add_effects(ul_bound_target *target);
 
-/* Pools the coefficients of one model for each dataset. */
-unlurk_status ul_pooled_coefficient(const ul_study *study, const ul_outcome_model *models,
-                                    ul_wald *wald, double *hazards_p_value);
+/* Sets the coefficient, from the models. */
+unlurk_status ul_pool_coefficient(ul_bound_target *target);
 
 static inline ul_wald ul_unbiased(const ul_bound_target *target, size_t which) {
     return which == UL_COEFFICIENT ? target->coefficient : target->effects.seen->effects[which];
@@ -47,9 +47,5 @@ unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool in
  * the bound's units, so there are none. */
 unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid);
 
-/* The same from an open study, for the commands that need nothing else of the worst case. */
-unlurk_status ul_bound_points(ul_study *study, ul_grid *grid);
-
-static inline bool ul_has_probit(const ul_study *study) {
-    return study->spec.families[0] == UL_PROBIT || study->spec.families[1] == UL_PROBIT;
-}
+/* The bounds straight from a study, for the commands that need nothing else of the worst case. */
+unlurk_status ul_bound_points(ul_study *study, double width, ul_grid *grid);

@@ -3,50 +3,6 @@
 #include "host/core/rounding.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-/* The treatment's ordinary coefficients, as logit for two values. NULL if it has no finite fit. */
-static unlurk_status fit_treatment(ul_study *study, size_t m, ul_family family,
-                                   const double **coefficients) {
-    const ul_dataset *dataset = &study->datasets[m];
-    const ul_sample *sample = &dataset->system.sample;
-    const size_t offset = ul_theta_offset(sample->columns, UL_TREATMENT_INDEX);
-    *coefficients = dataset->system.ordinary + offset;
-    if (family == UL_GAUSSIAN || (study->engine.backend && family == sample->treatment))
-        return UNLURK_OK;
-    const ul_glm glm =
-        ul_glm_on(&dataset->design.q, family, sample->z, sample->weight, sample->separated_z);
-    UL_SCRATCH(scratch);
-    ul_fit fit;
-    double *kept = NULL;
-    UL_TRY(ul_start_glm(study->ctx, &scratch, &glm, &fit));
-    memcpy(fit.information.is_free, dataset->system.is_free + offset, glm.columns);
-    UL_TRY(ul_fit_glm(study->ctx, &glm, &fit));
-    UL_NEW(study->ctx, &study->arena, kept, sample->columns);
-    *coefficients = fit.state == UL_FIT_CONVERGED
-                        ? memcpy(kept, fit.coefficients, sample->columns * sizeof *kept)
-                        : NULL;
-    return UNLURK_OK;
-}
-
-static unlurk_status measure_groups(ul_study *study, ul_worst_case *found) {
-    const ul_family family = found->target.rule.is_dose ? UL_GAUSSIAN : UL_LOGIT;
-    ul_ordinary_fit *fits = NULL;
-    UL_NEW(study->ctx, &study->arena, fits, study->count);
-    for (size_t m = 0; m < study->count; m++) {
-        UL_TRY(ul_progress(study->ctx, "benchmarks", m, study->count));
-        UL_TRY(ul_design_coefficients(study->ctx, &study->arena, &found->target.models[m],
-                                      &fits[m].outcome));
-        UL_TRY(fit_treatment(study, m, family, &fits[m].treatment));
-        if (!fits[m].treatment) {
-            ul_warn(study->ctx,
-                    "there are no benchmarks, since the covariates decide the treatment in some "
-                    "rows (separation); the effect there rests on extrapolation");
-            return UNLURK_OK;
-        }
-    }
-    return ul_measure_groups(study, &found->groups, fits, family, &found->measured);
-}
 
 /* With nothing to overturn every multiple is 0, and the stronger group comes first. */
 static int least_multiple_first(const void *first, const void *second) {
@@ -62,7 +18,9 @@ static int least_multiple_first(const void *first, const void *second) {
 static unlurk_status find_benchmarks(ul_study *study, ul_worst_case *found) {
     const ul_bias_rule *rule = &found->target.rule;
     const ul_groups *groups = &found->groups;
-    UL_TRY(measure_groups(study, found));
+    const ul_family families[] = {ul_in_odds(study->spec.families[0]),
+                                  ul_in_odds(study->spec.families[1])};
+    UL_TRY(ul_measure_groups(study, groups, families, &found->measured));
     UL_NEW(study->ctx, &study->arena, found->benchmarks, groups->count);
     for (size_t g = 0; found->measured.groups && g < groups->count; g++) {
         const ul_term_strength *own = &found->measured.strengths[g];
@@ -92,12 +50,12 @@ unlurk_status ul_find_tipping_biases(ul_worst_case *found) {
     return ul_check_flexible(target, &found->flexible);
 }
 
-unlurk_status ul_find_worst_case(ul_study *study, ul_worst_case *found) {
+unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *found) {
     ul_bound_target *target = &found->target;
     *found = (ul_worst_case){0};
     UL_TRY(ul_read_groups(study->ctx, &study->arena, study->options, &study->spec.covariates,
                           &found->groups));
-    UL_TRY(ul_fit_target(study, target));
+    UL_TRY(ul_fit_target(study, width, target));
     UL_TRY(ul_add_effects(target));
     UL_TRY(ul_find_tipping_biases(found));
     if (found->groups.count > 0)

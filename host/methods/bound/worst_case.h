@@ -34,8 +34,8 @@ typedef struct {
     ul_bounds diagonal[UL_DIAGONAL_POINTS];
 } ul_worst_case;
 
-/* From a study that has its data, and whose spec is summarised. */
-unlurk_status ul_find_worst_case(ul_study *study, ul_worst_case *found);
+/* From a study that has its data, and whose spec is summarised. `width` is that of U's range. */
+unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *found);
 
 /* From a target with no study, which is already in place. */
 unlurk_status ul_find_tipping_biases(ul_worst_case *found);

@@ -56,20 +56,18 @@ void ul_add_check(ul_correction *found, const char *name, bool warned, const cha
 
 unlurk_status ul_resample_entries(ul_correction *found, ul_bootstrap bootstrap) {
     UL_SCRATCH(scratch);
-    double *values = NULL;
+    double *estimates = NULL;
     if (bootstrap.count == 0)
         return UNLURK_OK;
+    UL_NEW(found->ctx, &scratch, estimates, found->entry_count);
+    for (size_t e = 0; e < found->entry_count; e++)
+        estimates[e] = found->entries[e].effect.estimate;
     bootstrap.width = found->entry_count;
-    bootstrap.seed = ul_option_count(found->options, UL_OPT_SEED);
-    UL_TRY(ul_run_bootstrap(found->ctx, &scratch, bootstrap, &values));
+    bootstrap.estimates = estimates;
+    UL_TRY(ul_run_bootstrap(found->ctx, &scratch, found->options, &bootstrap));
     found->replicates = bootstrap.count;
-    for (size_t e = 0; e < found->entry_count; e++) {
-        ul_correction_entry *entry = &found->entries[e];
-        entry->boot = isnan(entry->effect.estimate)
-                          ? (ul_boot_summary){NAN, NAN, NAN, bootstrap.count}
-                          : ul_summarise_bootstrap(values + e * bootstrap.count, bootstrap.count,
-                                                   found->confidence);
-    }
+    for (size_t e = 0; e < found->entry_count; e++)
+        found->entries[e].boot = bootstrap.summaries[e];
     return UNLURK_OK;
 }
 

@@ -1,9 +1,8 @@
 /* What negcontrol, mnar or tsiv finds, and the result that is written from it. */
 #pragma once
 
+#include "host/inference/bootstrap.h"
 #include "host/inference/intervals.h"
-#include "host/inference/replicates.h"
-#include "host/inference/resampling.h"
 #include "host/methods/corrections/corrector.h"
 #include "host/model/response.h"
 
@@ -55,7 +54,7 @@ unlurk_status ul_add_entry(ul_correction *found, ul_correction_entry entry);
 void ul_add_check(ul_correction *found, const char *name, bool warned, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
-/* Gives every entry its summary. The refit leaves a value for each; the width and the seed are set
+/* Gives every entry its summary. The refit leaves a value for each; the estimates are set
  * here. With a count of 0 nothing happens. */
 unlurk_status ul_resample_entries(ul_correction *found, ul_bootstrap bootstrap);
 

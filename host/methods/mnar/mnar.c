@@ -53,12 +53,12 @@ static unlurk_status fit_all_rows(ul_correction *correction, ul_mnar_fit *settle
     return ul_mnar_diagnose(correction, &fit, diagnostics);
 }
 
-static unlurk_status refit(unlurk_context *ctx, const void *task, const double *weight,
+static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample drawn,
                            double *values) {
     UL_SCRATCH(scratch);
     ul_mnar_fit fit = *(const ul_mnar_fit *)task;
     ul_effect effects[UL_MNAR_ESTIMATORS];
-    fit.weight = weight;
+    fit.weight = drawn.counts;
     UL_TRY(ul_mnar_learn(ctx, &scratch, &fit));
     UL_TRY(ul_mnar_estimate(ctx, &fit, effects));
     for (size_t e = 0; e < UL_MNAR_ESTIMATORS; e++)

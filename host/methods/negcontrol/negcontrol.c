@@ -62,11 +62,11 @@ static void add_checks(ul_correction *correction, const ul_nc_plan *plan,
                      plan->coarsening_count, found->failed_coarsenings);
 }
 
-static unlurk_status refit(unlurk_context *ctx, const void *task, const double *weight,
+static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample drawn,
                            double *values) {
     const ul_nc_plan *plan = task;
     ul_nc_findings found;
-    UL_TRY(ul_nc_estimate_all(ctx, plan, weight, &found));
+    UL_TRY(ul_nc_estimate_all(ctx, plan, drawn.counts, &found));
     for (size_t e = 0; e < plan->chosen.count; e++)
         values[e] = found.estimates[e].effect.estimate;
     return UNLURK_OK;

@@ -1,6 +1,6 @@
 /* The Monte Carlo study of a correction: the method itself, run on each sample. */
+#include "host/inference/bootstrap.h"
 #include "host/inference/replicates.h"
-#include "host/inference/resampling.h"
 #include "host/methods/simulate/designs.h"
 #include "host/methods/simulate/summary.h"
 
@@ -122,12 +122,12 @@ unlurk_status ul_study_correction(unlurk_context *ctx, const ul_simulation *desi
     study self = {.design = design, .given = options, .of_method = of_method};
     UL_TRY(ul_choose_estimators(ctx, design->corrector, of_method, &self.chosen));
     double *values = NULL;
-    UL_TRY(
-        ul_run_replicates(ctx, &scratch,
-                          (ul_replicates){"replicates", ul_option_count(options, UL_OPT_REPLICATES),
-                                          first_check(&self) + UL_MOST_CHECKS,
-                                          ul_option_count(options, UL_OPT_N), run_replicate, &self},
-                          &values));
+    UL_TRY(ul_run_replicates(
+        ctx, &scratch,
+        (ul_replicates){"replicates", ul_option_count(options, UL_OPT_REPLICATES),
+                        first_check(&self) + UL_MOST_CHECKS, ul_option_count(options, UL_OPT_N),
+                        run_replicate, .task = &self},
+        &values));
     findings found;
     UL_TRY(summarise(ctx, &self, values, &found));
     put_findings(ctx, &self, &found, result);

@@ -1,24 +1,14 @@
 #include "host/methods/simulate/lower_limits.h"
 
 #include "host/methods/bound/target.h"
-#include "host/ranks/ranks.h"
 
 static const struct {
     const char *name;
     size_t which;
-} QUANTITIES[] = {{"coefficient", UL_COEFFICIENT},
-                  {"ate", UL_ATE *UL_SCALES},
-                  {"att", UL_ATT *UL_SCALES},
-                  {"atc", UL_ATC *UL_SCALES}};
-
-unlurk_status ul_start_lower_limits(unlurk_context *ctx, ul_arena *arena, size_t count,
-                                    ul_lower_limits *limits) {
-    limits->count = count;
-    UL_NEW(ctx, arena, limits->values, UL_COUNT(QUANTITIES) * count);
-    for (size_t i = 0; i < UL_COUNT(QUANTITIES) * count; i++)
-        limits->values[i] = NAN;
-    return UNLURK_OK;
-}
+} QUANTITIES[UL_LOWER_LIMITS] = {{"coefficient", UL_COEFFICIENT},
+                                 {"ate", UL_ATE *UL_SCALES},
+                                 {"att", UL_ATT *UL_SCALES},
+                                 {"atc", UL_ATC *UL_SCALES}};
 
 static unlurk_status add_sample(const ul_study *samples, size_t sample, ul_strength c,
                                 double *values, size_t lead) {
@@ -26,14 +16,14 @@ static unlurk_status add_sample(const ul_study *samples, size_t sample, ul_stren
     one = (ul_study){.ctx = samples->ctx,
                      .options = samples->options,
                      .spec = samples->spec,
-                     .law = samples->law,
+
                      .confidence = samples->confidence,
                      .datasets = &samples->datasets[sample],
                      .count = 1};
     ul_bound_target target;
-    UL_TRY(ul_fit_target(&one, &target));
+    UL_TRY(ul_fit_target(&one, 1.0, &target)); /* the range of the design's own U */
     UL_TRY(ul_add_effects(&target));
-    target.rule.width = 1.0; /* The design's own U has that range, whatever the working law's is. */
+
     for (size_t q = 0; q < UL_COUNT(QUANTITIES); q++) {
         ul_bounds bounds;
         UL_TRY(ul_bounds_at(&target, QUANTITIES[q].which, c, &bounds));
@@ -42,35 +32,29 @@ static unlurk_status add_sample(const ul_study *samples, size_t sample, ul_stren
     return UNLURK_OK;
 }
 
-unlurk_status ul_add_lower_limits(const ul_study *samples, ul_strength c, size_t first,
-                                  ul_lower_limits *limits) {
+unlurk_status ul_find_lower_limits(const ul_study *samples, ul_strength c, double *values,
+                                   size_t lead) {
     for (size_t r = 0; r < samples->count; r++) {
-        const unlurk_status status =
-            add_sample(samples, r, c, limits->values + first + r, limits->count);
+        const unlurk_status status = add_sample(samples, r, c, values + r, lead);
         if (status != UNLURK_ERR_DATA)
             UL_TRY(status);
     }
     return UNLURK_OK;
 }
 
-void ul_share_lower_limits(const unlurk_context *ctx, const ul_lower_limits *limits) {
-    for (size_t q = 0; limits->values && q < UL_COUNT(QUANTITIES); q++)
-        ul_exchange_shares(ctx, limits->values + q * limits->count, limits->count);
-}
-
-void ul_put_lower_limits(unlurk_context *ctx, json_t *result, const ul_lower_limits *limits,
+void ul_put_lower_limits(unlurk_context *ctx, json_t *result, const double *limits, size_t count,
                          double truth) {
     json_t *list = ul_put(ctx, result, "lower_limits", json_array());
     for (size_t q = 0; q < UL_COUNT(QUANTITIES); q++) {
-        const double *values = limits->values + q * limits->count;
+        const double *values = limits + q * count;
         size_t found = 0, holding = 0;
-        for (size_t r = 0; r < limits->count; r++) {
+        for (size_t r = 0; r < count; r++) {
             found += isfinite(values[r]) != 0;
             holding += values[r] <= truth;
         }
         json_t *entry = ul_put(ctx, list, NULL, json_object());
         ul_put_text(ctx, entry, "quantity", QUANTITIES[q].name);
         ul_put_number(ctx, entry, "coverage", (double)holding / (double)found);
-        ul_put_count(ctx, entry, "failed", limits->count - found);
+        ul_put_count(ctx, entry, "failed", count - found);
     }
 }

@@ -1,14 +1,14 @@
 /* The designs of Zhang and Tchetgen Tchetgen's simulations, one that attains the worst case, and
  * their Monte Carlo study. */
-#include "host/methods/sensitivity/estimates.h"
 #include "host/methods/simulate/designs.h"
 #include "host/methods/simulate/lower_limits.h"
 #include "host/methods/simulate/summary.h"
-#include "host/ranks/ranks.h"
+#include "host/solve/estimates.h"
 
 #include <gsl/gsl_statistics_double.h>
 
 enum { X1, X2, Z, Y };
+enum { MOST_SAMPLES_AT_ONCE = 512 };
 
 /* The middle one of three uniforms is Beta(2, 2). */
 static double beta_two_two(ul_generator *random) {
@@ -76,8 +76,10 @@ static int worst_u(const ul_simulation *design, ul_generator *random, double *ro
     return 0;
 }
 
-static unlurk_status begin_study(unlurk_context *ctx, const ul_simulation *design,
-                                 const unlurk_options *options, ul_study *study) {
+static unlurk_status begin_solver(unlurk_context *ctx, const ul_simulation *design,
+                                  const unlurk_options *options, ul_solver *solver) {
+    ul_study *study = &solver->study;
+    solver->ctx = ctx;
     *study = (ul_study){
         .ctx = ctx, .options = options, .confidence = ul_option_number(options, UL_OPT_LEVEL)};
     ul_model_spec *spec = &study->spec;
@@ -91,7 +93,7 @@ static unlurk_status begin_study(unlurk_context *ctx, const ul_simulation *desig
     UL_TRY(ul_parse_terms(ctx, &study->arena, "covariates", design->columns[0], &all));
     UL_TRY(ul_want_terms(ctx, &study->arena, &spec->wanted, &all));
     spec->covariates = (ul_terms){all.terms, Z};
-    return ul_read_law(ctx, &study->arena, options, &study->law);
+    return ul_read_law(ctx, &study->arena, options, &solver->law);
 }
 
 /* A sample that is unusable, say with a constant outcome, is left out and counts as failed. */
@@ -117,64 +119,68 @@ typedef struct {
     double alpha;
 } fitting;
 
+typedef struct {
+    unlurk_context *ctx;
+    const ul_simulation *design;
+    const unlurk_options *options;
+    size_t count;
+    fitting *used;
+} simulation;
+
+/* The columns that the replicates leave. */
+enum { ESTIMATE, STD_ERROR, FIRST_LIMIT };
+
 /* The replicates are the datasets of one study, so they are solved as a batch, each from its own
  * ordinary fit. */
-static unlurk_status fit_replicates(unlurk_context *ctx, const ul_simulation *design,
-                                    const unlurk_options *options, size_t first, ul_replicated out,
-                                    ul_lower_limits *limits, fitting *used) {
-    UL_STUDY(study);
-    for (size_t r = 0; r < out.count; r++)
-        out.estimates[r] = NAN;
-    UL_TRY(begin_study(ctx, design, options, &study));
-    UL_TRY(add_replicates(&study, design, first, out.count));
-    if (study.count == 0)
+static unlurk_status fit_replicates(const void *task, size_t first, size_t *count, double *values) {
+    const simulation *self = task;
+    const ul_simulation *design = self->design;
+    UL_SOLVER(solver);
+    ul_study *study = &solver.study;
+    UL_TRY(begin_solver(self->ctx, design, self->options, &solver));
+    UL_TRY(add_replicates(study, design, first, *count));
+    if (study->count == 0)
         return UNLURK_OK;
-    UL_TRY(ul_study_start(&study, ul_option_text(options, UL_OPT_BACKEND),
-                          ul_option_count(options, UL_OPT_REPLICATES) / study.count));
-    ul_estimate estimate = {.law = &study.law, .c = {design->parameter, design->parameter, 0.0}};
-    UL_TRY(ul_solve_estimates(&study, &study.arena, &estimate, 1, NULL));
-    UL_TRY(ul_measure_variances(&study, &estimate, 1));
-    for (size_t r = 0; r < study.count; r++) {
+    UL_TRY(ul_start_solver(&solver, self->count / study->count));
+    ul_estimate estimate = {.law = &solver.law, .c = {design->parameter, design->parameter, 0.0}};
+    UL_TRY(ul_solve_estimates(&solver, &study->arena, &estimate, 1, NULL));
+    UL_TRY(ul_measure_variances(&solver, &estimate, 1));
+    for (size_t r = 0; r < study->count; r++) {
         if (estimate.roots[r].status != UL_ROOT_OK || !isfinite(estimate.variances[r]))
             continue;
-        out.estimates[r] = estimate.effects[r];
-        out.std_errors[r] = sqrt(estimate.variances[r]);
+        values[ESTIMATE * self->count + r] = estimate.effects[r];
+        values[STD_ERROR * self->count + r] = sqrt(estimate.variances[r]);
     }
-    if (limits->values)
-        UL_TRY(ul_add_lower_limits(&study, estimate.c, first, limits));
-    *used = (fitting){study.engine.backend->name, study.law.alpha};
-    return UNLURK_OK;
+    *self->used = (fitting){solver.engine.backend->name, solver.law.alpha};
+    return design->draw_row == worst_u
+               ? ul_find_lower_limits(study, estimate.c, values + FIRST_LIMIT * self->count,
+                                      self->count)
+               : UNLURK_OK;
 }
 
 static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
                                const unlurk_options *options, json_t *result) {
-    const size_t batch = (size_t)fmin(512.0, 1.0 + 2e6 / ul_option_number(options, UL_OPT_N));
+    const size_t count = ul_option_count(options, UL_OPT_REPLICATES),
+                 samples = ctx->thresholds.batch_rows / 4 / ul_option_count(options, UL_OPT_N);
     UL_SCRATCH(scratch);
-    ul_replicated all = {.count = ul_option_count(options, UL_OPT_REPLICATES)};
-    UL_NEW(ctx, &scratch, all.estimates, all.count);
-    UL_NEW(ctx, &scratch, all.std_errors, all.count);
     fitting used = {0};
-    ul_lower_limits limits = {0};
-    if (design->draw_row == worst_u)
-        UL_TRY(ul_start_lower_limits(ctx, &scratch, all.count, &limits));
-    const ul_share share = ul_own_share(ctx, all.count);
-    for (size_t first = share.begin; first < share.end; first += batch) {
-        UL_TRY(ul_progress(ctx, "replicates", first, all.count));
-        const ul_replicated part = {all.estimates + first, all.std_errors + first,
-                                    ul_smaller(batch, share.end - first)};
-        UL_TRY(fit_replicates(ctx, design, options, first, part, &limits, &used));
-    }
-    ul_exchange_shares(ctx, all.estimates, all.count);
-    ul_exchange_shares(ctx, all.std_errors, all.count);
-    ul_share_lower_limits(ctx, &limits);
+    double *values = NULL;
+    const ul_replicates replicates = {.stage = "replicates",
+                                      .count = count,
+                                      .width = FIRST_LIMIT + UL_LOWER_LIMITS,
+                                      .task = &(simulation){ctx, design, options, count, &used},
+                                      .run_batch = fit_replicates,
+                                      .batch = ul_smaller(samples + 1, MOST_SAMPLES_AT_ONCE)};
+    UL_TRY(ul_run_replicates(ctx, &scratch, replicates, &values));
     json_array_clear(ctx->warnings);
+
+    const ul_replicated all = {values + ESTIMATE * count, values + STD_ERROR * count, count};
     ul_summary summary;
     ul_law law;
     UL_TRY(
         ul_summarise(ctx, all, design->truth, ul_option_number(options, UL_OPT_LEVEL), &summary));
     UL_TRY(ul_read_law(ctx, &scratch, options, &law));
     law.alpha = used.alpha;
-
     ul_put_simulation(ctx, result, design->name, design->truth, options);
     if (used.backend) {
         ul_put_text(ctx, result, "backend", used.backend);
@@ -183,8 +189,8 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
     ul_put_number(ctx, result, "c_gamma", design->parameter);
     ul_put_number(ctx, result, "c_delta", design->parameter);
     ul_put_summary(ctx, result, &summary);
-    if (limits.values)
-        ul_put_lower_limits(ctx, result, &limits, design->truth);
+    if (design->draw_row == worst_u)
+        ul_put_lower_limits(ctx, result, values + FIRST_LIMIT * count, count, design->truth);
     return UNLURK_OK;
 }
 

@@ -119,11 +119,12 @@ static unlurk_status estimate_all(ul_correction *correction, const plan *self,
     return UNLURK_OK;
 }
 
-static unlurk_status refit(unlurk_context *ctx, const void *task, const double *weight,
+static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample drawn,
                            double *values) {
     const plan *self = task;
     UL_SCRATCH(models);
-    ul_tsiv_sample sample = {.ctx = ctx, .arena = &models, .study = self->study, .weight = weight};
+    ul_tsiv_sample sample = {
+        .ctx = ctx, .arena = &models, .study = self->study, .weight = drawn.counts};
     for (size_t e = 0; e < self->chosen.count; e++) {
         UL_SCRATCH(scratch);
         ul_tsiv_equations equations;

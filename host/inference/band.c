@@ -1,0 +1,39 @@
+#include "host/inference/band.h"
+
+#include <lapacke.h>
+
+static const double LEAST_EIGENVALUE_SHARE = 1e-10;
+
+/* Columns go by falling eigenvalue. Each takes its sign from a fixed vector with no symmetry, since
+ * a symmetric grid would leave the sign of a sum, or the largest entry, to rounding. */
+unlurk_status ul_standardised_law(unlurk_context *ctx, ul_arena *arena, double *covariance,
+                                  size_t count, ul_normal_law *law) {
+    const lapack_int n = (lapack_int)count;
+    double *values = NULL, *vectors = NULL, *factor = NULL;
+    lapack_int found = 0, *support = NULL;
+    UL_NEW(ctx, arena, values, count);
+    UL_NEW(ctx, arena, vectors, count * count);
+    UL_NEW(ctx, arena, support, 2 * count);
+    for (size_t i = 0; i < count; i++)
+        values[i] = sqrt(covariance[i * count + i]);
+    for (size_t i = 0; i < count * count; i++)
+        covariance[i] /= values[i / count] * values[i % count];
+    /* The largest eigenvalue of a correlation matrix is 1 or more. */
+    if (LAPACKE_dsyevr(LAPACK_COL_MAJOR, 'V', 'V', 'U', n, covariance, n, LEAST_EIGENVALUE_SHARE,
+                       2.0 * n, 0, 0, 0.0, &found, values, vectors, n, support) != 0 ||
+        found < 1)
+        return UL_FAIL(ctx, UNLURK_ERR_NUMERIC,
+                       "the band's covariance could not be factored; try a coarser grid");
+    UL_NEW(ctx, arena, factor, count * (size_t)found);
+    *law = (ul_normal_law){count, 0, factor};
+    for (size_t k = (size_t)found;
+         k-- > 0 && values[k] > LEAST_EIGENVALUE_SHARE * values[found - 1]; law->rank++) {
+        const double *vector = vectors + k * count;
+        double along = 0.0;
+        for (size_t i = 0; i < count; i++)
+            along += vector[i] * sin((double)((i + 1) * (i + 1)));
+        for (size_t i = 0; i < count; i++)
+            factor[law->rank * count + i] = vector[i] * copysign(sqrt(values[k]), along);
+    }
+    return UNLURK_OK;
+}

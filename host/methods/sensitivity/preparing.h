@@ -1,8 +1,0 @@
-/* From a table to the estimating equations of a sensitivity analysis. */
-#pragma once
-
-#include "host/methods/sensitivity/model_spec.h"
-
-/* Settles the spec's families if they were open. The dataset keeps nothing of the table. */
-unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
-                            const ul_table *table, ul_dataset *dataset);

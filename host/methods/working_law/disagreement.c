@@ -1,0 +1,86 @@
+/* One step from a root, by the parametric score, shows the gap at the cost of one pass. Only the
+ * points with the widest are then solved. */
+#include "host/methods/working_law/disagreement.h"
+
+#include <cblas.h>
+
+static const double WORTH_SOLVING = 0.4; /* standard errors */
+
+void ul_note_disagreement(ul_solver *solver, const ul_estimate *asked,
+                          const ul_estimate *parametric) {
+    if (solver->has_disagreed || !(fabs(asked->estimate - parametric->estimate) > asked->std_error))
+        return;
+    solver->has_disagreed = true;
+    ul_warn(solver->ctx,
+            "at c_gamma = %.3g and c_delta = %.3g the estimate (%.3g) and the parametric one "
+            "(%.3g) differ by more than a standard error; either the "
+            "confounder's stated spread or the outcome's family is wrong, so go by the worst case",
+            asked->c.gamma, asked->c.delta, asked->estimate, parametric->estimate);
+}
+
+typedef struct {
+    ul_solver *solver;
+    ul_law law;
+    const ul_estimate *widest;
+    double gap, *score;
+} screening;
+
+static unlurk_status screen(screening *self, const ul_estimate *point) {
+    ul_solver *solver = self->solver;
+    double gap = 0.0;
+    for (size_t m = 0; m < solver->study.count; m++) {
+        const ul_root *root = &point->roots[m];
+        ul_problem problem = root->problem;
+        problem.law = &self->law;
+        UL_TRY(ul_engine_sums(&solver->engine, &problem, 1, UL_WANT_SCORE,
+                              &(ul_sums){.score = self->score}));
+        gap += cblas_ddot((int)ul_theta_size(&solver->study.datasets[m].sample), root->direction, 1,
+                          self->score, 1) *
+               ul_effect_unit(&solver->study.datasets[m]);
+    }
+    gap = fabs(gap) / (double)solver->study.count / point->std_error;
+    if (gap > self->gap) {
+        self->gap = gap;
+        self->widest = point;
+    }
+    return UNLURK_OK;
+}
+
+/* A patch is seen at its first nodes, which are its corners and middles. */
+static unlurk_status screen_all(screening *self, const ul_estimate *points, size_t count) {
+    enum { NODES_SEEN = 10, PATCHES_KEPT = 64 };
+    const ul_patch *seen[PATCHES_KEPT] = {NULL};
+    for (const ul_estimate *point = points; point < points + count; point++) {
+        size_t place = 0;
+        while (place + 1 < PATCHES_KEPT && seen[place] && seen[place] != point->patch)
+            place++;
+        if (!point->patch && point->status == UL_ROOT_OK)
+            UL_TRY(screen(self, point));
+        if (!point->patch || seen[place] == point->patch)
+            continue;
+        seen[place] = point->patch;
+        for (size_t k = 0; k < ul_smaller(NODES_SEEN, point->patch->interpolant.count); k++)
+            UL_TRY(screen(self, &point->patch->nodes[k]));
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_check_disagreement(ul_solver *solver, const ul_estimate *points, size_t count) {
+    if (solver->has_disagreed || isinf(solver->law.alpha) || solver->law.alpha == 0.0)
+        return UNLURK_OK;
+    UL_SCRATCH(scratch);
+    screening self = {.solver = solver, .law = solver->law, .gap = WORTH_SOLVING};
+    size_t size = 0;
+    self.law.alpha = INFINITY;
+    for (size_t m = 0; m < solver->study.count; m++)
+        size = ul_larger(size, ul_theta_size(&solver->study.datasets[m].sample));
+    UL_NEW(solver->ctx, &scratch, self.score, size);
+    UL_TRY(screen_all(&self, points, count));
+    if (!self.widest)
+        return UNLURK_OK;
+    ul_estimate parametric = {
+        .law = &self.law, .c = self.widest->c, .tolerance = self.widest->tolerance};
+    UL_TRY(ul_estimate_all(solver, &scratch, &parametric, 1, NULL));
+    ul_note_disagreement(solver, self.widest, &parametric);
+    return UNLURK_OK;
+}

@@ -1,0 +1,196 @@
+#include "host/methods/working_law/tipping.h"
+
+#include "host/core/rounding.h"
+#include "host/methods/working_law/disagreement.h"
+
+enum {
+    SIGNIFICANCE,
+    ZERO,
+    PRIMAL,
+    DUAL,
+    PARAMETRIC,
+    TWO_POINT,
+    SEARCHES = TWO_POINT + UL_TWO_POINT_LAWS
+};
+enum { COMPARED_POINTS = 12 };
+/* A subsample finds a strength to about a per cent, and ranks two laws no worse than this. */
+static const double SUBSAMPLE_STRENGTH_ERROR = 1e-3, SUBSAMPLE_LEAD = 1.1, PAST_THE_BEST = 1.02;
+static const double COARSE_STRENGTH_ERROR = 1e-5;
+
+static double far_strength(const ul_solver *solver, ul_family family) {
+    return ul_given(solver->study.options, UL_OPT_FAR)
+               ? ul_option_number(solver->study.options, UL_OPT_FAR)
+           : ul_has_scale(family) ? 2.0
+                                  : 3.0;
+}
+
+static void make_plan(const ul_solver *solver, double worst, ul_tipping *tipping,
+                      ul_search *searches) {
+    const ul_law *law = &solver->law;
+    const ul_strength unit = tipping->unit;
+    for (size_t i = 0; i < SEARCHES; i++)
+        searches[i] = (ul_search){.law = law,
+                                  .direction = unit,
+                                  .stride = 0.25 / ul_law_width(law),
+                                  .limit = ul_option_number(solver->study.options, UL_OPT_MAX),
+                                  .in_envelope = i >= PARAMETRIC,
+                                  .guess.strength = i >= PARAMETRIC ? fmax(worst, 0.0) : 0.0};
+    searches[ZERO].event = UL_ESTIMATE_REACHES_ZERO;
+    tipping->far = (ul_strength){far_strength(solver, solver->study.spec.families[1]),
+                                 far_strength(solver, solver->study.spec.families[0]), 0.0};
+    searches[PRIMAL].start.delta = tipping->far.delta * unit.delta;
+    searches[PRIMAL].direction.delta = 0.0;
+    searches[DUAL].start.gamma = tipping->far.gamma * unit.gamma;
+    searches[DUAL].direction.gamma = 0.0;
+    searches[PARAMETRIC].law = &tipping->parametric;
+    tipping->ends[0] = law->support[0];
+    tipping->ends[1] = law->support[law->points - 1];
+    for (int k = 0; k < UL_TWO_POINT_LAWS; k++) {
+        tipping->priors[k][0] = (9 - k) / 10.0;
+        tipping->priors[k][1] = (k + 1) / 10.0;
+        tipping->two_point[k] = (ul_law){2, tipping->ends, tipping->priors[k], INFINITY};
+        searches[TWO_POINT + k].law = &tipping->two_point[k];
+    }
+}
+
+/* The member that finds the least; or if none finds any, the one that got least far. */
+static const ul_search *envelope_of(const ul_search *searches) {
+    const ul_search *least = &searches[SIGNIFICANCE];
+    for (const ul_search *member = &searches[PARAMETRIC]; member < searches + SEARCHES; member++) {
+        const bool found = member->end == UL_FOUND, had = least->end == UL_FOUND;
+        if (member->end != UL_DOMINATED &&
+            (found == had ? member->strength < least->strength : found))
+            least = member;
+    }
+    return least;
+}
+
+unlurk_status ul_compare_with_parametric(const ul_surface *surface, const ul_tipping *tipping) {
+    ul_solver *solver = surface->solver;
+    UL_SCRATCH(scratch);
+    ul_estimate points[2][COMPARED_POINTS];
+    const double step = tipping->zero.strength / COMPARED_POINTS;
+    for (int i = 0; i < COMPARED_POINTS; i++) {
+        points[0][i] =
+            (ul_estimate){.law = &solver->law, .c = ul_on_diagonal(tipping, (i + 1) * step)};
+        points[1][i] = (ul_estimate){.law = &tipping->parametric, .c = points[0][i].c};
+    }
+    for (int law = 0; law < 2; law++)
+        UL_TRY(ul_read_surface(surface, &scratch, points[law], COMPARED_POINTS, true,
+                               "comparing with the parametric fit"));
+    for (int i = 0; i < COMPARED_POINTS; i++)
+        ul_note_disagreement(solver, &points[0][i], &points[1][i]);
+    return UNLURK_OK;
+}
+
+static double choose_extent(const ul_solver *solver, const ul_tipping *tipping) {
+    const ul_search *zero = &tipping->zero, *significance = &tipping->significance;
+    const double least = 1.0 / ul_law_width(&solver->law);
+    if (ul_given(solver->study.options, UL_OPT_EXTENT))
+        return ul_option_number(solver->study.options, UL_OPT_EXTENT);
+    if (zero->end == UL_NOT_REACHED)
+        return significance->end == UL_FOUND
+                   ? ul_round_up_nicely(fmax(2.0 * significance->strength, least))
+                   : zero->limit;
+    if ((zero->end == UL_FOUND && !ul_is_costly(solver)) || zero->strength < least)
+        return ul_round_up_nicely(fmax(1.25 * zero->strength, least));
+    /* To just past what was found, or short of where the search grew too costly. */
+    const double tenths = 10.0 * zero->strength / least;
+    return (zero->end == UL_OUT_OF_WORK
+                ? floor(tenths)
+                : ceil(tenths *
+                       (zero->end == UL_FOUND && ul_has_few_cells(solver) ? 1.15 : 1.02))) *
+           least / 10.0;
+}
+
+/* Members of the envelope need only be seen to stand just past the best of them. */
+static void narrow_envelope(ul_search *searches) {
+    double best = INFINITY;
+    for (const ul_search *member = &searches[PARAMETRIC]; member < searches + SEARCHES; member++)
+        best = member->end == UL_FOUND ? fmin(best, member->strength) : best;
+    for (ul_search *member = &searches[PARAMETRIC]; member < searches + SEARCHES; member++)
+        if (member->guess.strength > PAST_THE_BEST * best)
+            member->guess = (ul_guess){PAST_THE_BEST * best, 0.0};
+}
+
+/* A large study marches on a subsample, which leaves each search a guess. */
+static unlurk_status search_subsample(const ul_solver *solver, const ul_estimate *ordinary,
+                                      ul_search *searches) {
+    const size_t pilot = solver->engine.systems->pilot;
+    if (!pilot)
+        return UNLURK_OK;
+    UL_SOLVER(part);
+    ul_estimate own = {.law = &solver->law};
+    UL_TRY(ul_copy_solver(solver, solver->engine.systems[pilot].sample.rows, "cpu", &part));
+    UL_TRY(ul_estimate_all(&part, &part.study.arena, &own, 1, NULL));
+    if (own.status != UL_ROOT_OK)
+        return UNLURK_OK;
+    ul_evaluator evaluator = ul_evaluator_on((ul_surface){.solver = &part}, ordinary);
+    evaluator.shift = ordinary->estimate - own.estimate;
+    evaluator.narrowing =
+        (ordinary->conf_high - ordinary->estimate) / (own.conf_high - own.estimate);
+    evaluator.tolerance = SUBSAMPLE_STRENGTH_ERROR;
+    evaluator.lead = SUBSAMPLE_LEAD;
+    UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
+    narrow_envelope(searches);
+    return UNLURK_OK;
+}
+
+/* Where a row has many cells, the searches are made with fewer, and only what they find is solved.
+ */
+static unlurk_status search_coarsely(ul_solver *solver, ul_evaluator evaluator,
+                                     ul_search *searches) {
+    if (ul_has_few_cells(solver) || solver->engine.is_exact)
+        return UNLURK_OK;
+    evaluator.tolerance = COARSE_STRENGTH_ERROR;
+    evaluator.lead = PAST_THE_BEST;
+    evaluator.surface.tolerance = UL_COARSE_TOLERANCE;
+    UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
+
+    for (ul_search *search = searches; search < searches + SEARCHES; search++) {
+        search->settled = search->end != UL_FOUND;
+        search->guess.strength = search->strength;
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_find_tipping(ul_solver *solver, double worst, ul_tipping *tipping) {
+    unlurk_context *ctx = solver->ctx;
+    *tipping = (ul_tipping){.ordinary.law = &solver->law,
+                            .unit = ul_unit_strength(&solver->study),
+                            .parametric = solver->law};
+    tipping->parametric.alpha = INFINITY;
+    UL_TRY(ul_estimate_all(solver, &solver->study.arena, &tipping->ordinary, 1, "fitting"));
+    if (tipping->ordinary.status != UL_ROOT_OK)
+        return UL_FAIL(ctx, UNLURK_ERR_NUMERIC,
+                       "the estimating equations are singular at c = 0; try a larger --alpha");
+    tipping->sign = tipping->ordinary.estimate < 0.0 ? -1.0 : 1.0;
+    tipping->unit.delta *= tipping->sign;
+
+    ul_search searches[SEARCHES];
+    const ul_evaluator evaluator =
+        ul_evaluator_on((ul_surface){.solver = solver}, &tipping->ordinary);
+    make_plan(solver, worst, tipping, searches);
+    UL_TRY(search_subsample(solver, &tipping->ordinary, searches));
+    UL_TRY(search_coarsely(solver, evaluator, searches));
+    UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "tipping points"));
+    tipping->significance = searches[SIGNIFICANCE];
+    tipping->zero = searches[ZERO];
+    tipping->primal = searches[PRIMAL];
+    tipping->dual = searches[DUAL];
+    tipping->envelope = *envelope_of(searches);
+    tipping->extent = choose_extent(solver, tipping);
+    if (tipping->significance.end == UL_ROOT_LOST || tipping->significance.end == UL_OUT_OF_WORK)
+        ul_warn(ctx,
+                "for a confounder of the stated spread the estimates end at strength %.3f, before "
+                "the result is overturned; this is not robustness, so go by the worst case",
+                tipping->significance.strength);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_adverse_sweep(ul_solver *solver, const ul_tipping *tipping, const ul_law *law,
+                               size_t side, bool diagonal, ul_sweep *sweep) {
+    UL_TRY(ul_even_grid(solver->ctx, &solver->study.arena, tipping->unit, tipping->extent, side,
+                        diagonal, &sweep->grid));
+    return ul_plan_sweep(solver->ctx, &solver->study.arena, law, sweep);
+}

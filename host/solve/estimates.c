@@ -1,0 +1,157 @@
+#include "host/solve/estimates.h"
+#include "host/solve/covariance.h"
+
+/* A long list is solved in growing waves, in an order that scatters the early ones over it. So most
+ * points lie among solved ones, and the edge of the roots is known before the points past it. */
+enum { MOST_IN_ONE_WAVE = 24, FIRST_WAVE = 4 };
+
+static size_t greatest_divisor(size_t a, size_t b) {
+    while (b > 0) {
+        const size_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
+static size_t scattering_stride(size_t count) {
+    size_t stride = count > MOST_IN_ONE_WAVE ? (size_t)(0.382 * (double)count) : 1;
+    while (greatest_divisor(stride, count) > 1)
+        stride++;
+    return stride;
+}
+
+/* A strength in the units in which the dataset is solved. */
+static ul_strength scaled_strength(const ul_dataset *dataset, ul_strength c) {
+    const ul_part *y = &dataset->outcome, *z = &dataset->treatment;
+    return (ul_strength){c.gamma / z->scale, (c.delta + c.interaction * z->centre) / y->scale,
+                         c.interaction * z->scale / y->scale};
+}
+
+static unlurk_status place_roots(ul_solver *solver, ul_arena *arena, ul_estimate *estimate,
+                                 ul_root *roots) {
+    estimate->roots = roots;
+    estimate->patch = NULL;
+    UL_NEW(solver->ctx, arena, estimate->effects, 2 * solver->study.count);
+    estimate->variances = estimate->effects + solver->study.count;
+    for (size_t m = 0; m < solver->study.count; m++) {
+        const ul_dataset *dataset = &solver->study.datasets[m];
+        const size_t size = ul_theta_size(&dataset->sample);
+        roots[m].problem = (ul_problem){.sample = m,
+                                        .law = estimate->law,
+                                        .c = scaled_strength(dataset, estimate->c),
+                                        .tolerance = estimate->tolerance};
+        roots[m].most_passes = estimate->most_passes;
+        UL_NEW(solver->ctx, arena, roots[m].theta, 2 * size);
+        roots[m].direction = roots[m].theta + size;
+    }
+    return UNLURK_OK;
+}
+
+static void gather_roots(const ul_solver *solver, ul_estimate *estimate) {
+    estimate->status = UL_ROOT_OK;
+    estimate->reached = 1.0;
+    estimate->passes = 0;
+    estimate->given_up = false;
+    for (size_t m = solver->study.count; m-- > 0;) {
+        const ul_root *root = &estimate->roots[m];
+        estimate->effects[m] = ul_root_effect(solver, root);
+        estimate->given_up |= root->given_up;
+        estimate->reached = fmin(estimate->reached, root->reached);
+        estimate->passes = ul_larger(estimate->passes, root->passes);
+        if (root->status != UL_ROOT_OK)
+            estimate->status = root->status;
+    }
+}
+
+unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
+                                 size_t count, const char *stage) {
+    const size_t total = count * solver->study.count, stride = scattering_stride(count);
+    ul_root *roots = NULL;
+    UL_NEW(solver->ctx, arena, roots, total);
+    for (size_t i = 0; i < count; i++)
+        UL_TRY(place_roots(solver, arena, &estimates[count - 1 - i * stride % count],
+                           roots + i * solver->study.count));
+    for (size_t done = 0, wave = 0; done < total; done += wave) {
+        wave = stride > 1
+                   ? ul_larger(FIRST_WAVE * solver->study.count, ul_round_up(done / 4, FIRST_WAVE))
+                   : total;
+        wave = ul_smaller(ul_smaller(wave, total - done), ul_batch_size(&solver->engine));
+        if (stage)
+            UL_TRY(ul_progress(solver->ctx, stage, done, total));
+        UL_TRY(ul_find_roots(&solver->engine, roots + done, wave));
+    }
+    for (size_t i = 0; i < count; i++)
+        gather_roots(solver, &estimates[i]);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_measure_variances(ul_solver *solver, ul_estimate *estimates, size_t count) {
+    ul_engine *engine = &solver->engine;
+    const size_t total = count * solver->study.count, batch = ul_batch_size(engine);
+    UL_SCRATCH(scratch);
+    ul_problem *problems = NULL;
+    const double **directions = NULL;
+    double *squares = NULL, **targets = NULL;
+    UL_NEW(solver->ctx, &scratch, problems, batch);
+    UL_NEW(solver->ctx, &scratch, directions, batch);
+    UL_NEW(solver->ctx, &scratch, squares, batch);
+    UL_NEW(solver->ctx, &scratch, targets, batch);
+    for (size_t next = 0; next < total;) {
+        size_t taken = 0;
+        for (; next < total && taken < batch; next++) {
+            const ul_estimate *estimate = &estimates[next / solver->study.count];
+            const ul_root *root = &estimate->roots[next % solver->study.count];
+            problems[taken] = root->problem;
+            directions[taken] = root->direction;
+            targets[taken] = &estimate->variances[next % solver->study.count];
+            taken += root->status == UL_ROOT_OK;
+        }
+        if (taken > 0)
+            UL_TRY(ul_covariances(engine, problems, taken, directions, false, squares));
+        for (size_t i = 0; i < taken; i++)
+            *targets[i] =
+                squares[i] * pow(ul_effect_unit(&solver->study.datasets[problems[i].sample]), 2);
+    }
+    return UNLURK_OK;
+}
+
+double ul_root_effect(const ul_solver *solver, const ul_root *root) {
+    const ul_dataset *dataset = &solver->study.datasets[root->problem.sample];
+    return root->theta[ul_theta_offset(dataset->sample.columns, UL_EFFECT)] *
+           ul_effect_unit(dataset);
+}
+
+void ul_pool_estimate(const ul_solver *solver, ul_estimate *estimate) {
+    ul_wald wald = UL_NO_WALD;
+    if (estimate->status == UL_ROOT_OK)
+        wald = ul_pooled_wald(&solver->study, estimate->effects, estimate->variances);
+    if (estimate->status == UL_ROOT_OK && !(wald.std_error > 0.0 && isfinite(wald.std_error))) {
+        estimate->status = UL_ROOT_SINGULAR;
+        wald = UL_NO_WALD;
+    }
+    estimate->estimate = wald.estimate;
+    estimate->std_error = wald.std_error;
+    estimate->conf_low = wald.conf_low;
+    estimate->conf_high = wald.conf_high;
+    estimate->p_value = wald.p_value;
+    estimate->df = wald.df;
+    estimate->missing_information = wald.missing_information;
+}
+
+unlurk_status ul_estimate_all(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
+                              size_t count, const char *stage) {
+    UL_TRY(ul_solve_estimates(solver, arena, estimates, count, stage));
+    UL_TRY(ul_measure_variances(solver, estimates, count));
+    for (size_t i = 0; i < count; i++)
+        ul_pool_estimate(solver, &estimates[i]);
+    return UNLURK_OK;
+}
+
+void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *estimate) {
+    ul_put_strength(ctx, entry, estimate->c);
+    ul_put_text(ctx, entry, "status", ul_root_status_name(estimate->status));
+    ul_put_wald(ctx, entry, ul_wald_at(estimate));
+    ul_put_number(ctx, entry, "df", estimate->df);
+    ul_put_number(ctx, entry, "missing_information", estimate->missing_information);
+}

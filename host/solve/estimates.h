@@ -1,0 +1,54 @@
+/* The effect at a strength, with its sandwich standard error, pooled over imputations. */
+#pragma once
+
+#include "host/inference/bootstrap.h"
+#include "host/inference/pooling.h"
+#include "host/solve/roots.h"
+#include "host/solve/solver.h"
+#include "host/strength/grid.h"
+
+typedef struct {
+    const ul_law *law;
+    ul_strength c; /* in the user's units */
+    ul_tolerance tolerance;
+    size_t most_passes; /* that a root may take, if not 0 */
+
+    ul_root_status status; /* of the first dataset that has no root */
+    double reached;        /* the share of the ray along which all are known to have one */
+    size_t passes;         /* the most that one of them took */
+    bool given_up;
+    ul_root *roots;               /* by dataset; NULL if it was interpolated */
+    const struct ul_patch *patch; /* that it was interpolated on, or NULL */
+    double *effects, *variances;  /* by dataset, in the user's units */
+
+    /* NaN unless the status is UL_ROOT_OK. */
+    double estimate, std_error, df, conf_low, conf_high, p_value, missing_information;
+    /* Where its grid has them. */
+    ul_interval band, boot_band;
+    ul_boot_summary boot;
+} ul_estimate;
+
+/* Finds the roots, which live in `arena`. `stage` names the progress, or is NULL to report none. */
+unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
+                                 size_t count, const char *stage);
+
+/* Sets the variances of all roots that were found. */
+unlurk_status ul_measure_variances(ul_solver *solver, ul_estimate *estimates, size_t count);
+
+/* From roots and variances to the estimate and its interval. */
+void ul_pool_estimate(const ul_solver *solver, ul_estimate *estimate);
+
+/* All three. */
+unlurk_status ul_estimate_all(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
+                              size_t count, const char *stage);
+
+/* The effect of one root, in the user's units. */
+double ul_root_effect(const ul_solver *solver, const ul_root *root);
+
+static inline ul_wald ul_wald_at(const ul_estimate *point) {
+    return (ul_wald){point->estimate, point->std_error, point->conf_low,           point->conf_high,
+                     point->p_value,  point->df,        point->missing_information};
+}
+
+/* Adds the c's, the status, and the numbers under broom's names. */
+void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *estimate);

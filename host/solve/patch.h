@@ -1,0 +1,43 @@
+/* A rectangle or a line of strengths, on which the estimates are interpolated from solved nodes. */
+#pragma once
+
+#include "host/solve/estimates.h"
+#include "host/solve/interpolant.h"
+
+/* The strengths from one corner to the opposite, or on the line between them. */
+typedef struct {
+    const ul_law *law;
+    ul_strength from, to; /* with the same interaction */
+    bool is_line;
+} ul_frame;
+
+typedef struct ul_patch {
+    struct ul_patch *next;
+    ul_frame frame;
+    ul_tolerance tolerance; /* of its nodes */
+    ul_interpolant interpolant;
+    ul_estimate nodes[UL_MOST_NODES];
+    double error; /* the largest at its checks, in standard errors */
+} ul_patch;
+
+typedef enum {
+    UL_PATCH_HOLDS,
+    UL_SPLIT_GAMMA,
+    UL_SPLIT_DELTA,
+    UL_SPLIT_EITHER,
+    UL_PATCH_IS_LOST
+} ul_patch_verdict;
+
+/* Whether a frame holds a strength, and where on the unit square. */
+bool ul_locate(const ul_frame *frame, ul_strength c, double at[2]);
+
+/* Solves at most `budget` nodes of a patch that has its frame. They live in `arena`. */
+unlurk_status ul_fit_patch(ul_solver *solver, ul_arena *arena, size_t budget, ul_patch *patch,
+                           ul_patch_verdict *verdict);
+
+/* The weight of each node in a point that the patch holds. */
+void ul_patch_weights(const ul_patch *patch, ul_strength c, double *weights);
+
+/* Fills in such a point, whose effects and variances go in `arena`. */
+unlurk_status ul_read_patch(const ul_solver *solver, ul_arena *arena, const ul_patch *patch,
+                            ul_estimate *point);

@@ -1,0 +1,210 @@
+#include "host/solve/search.h"
+
+static const double TOLERANCE = 1e-6, LOSS_TOLERANCE = 1e-3;
+/* A secant is trusted this far past its last probe, in tolerances, if it forecasts a small error.
+ */
+static const double LONGEST_FORECAST = 100.0, FORECAST_SAFETY = 0.1;
+static const double SHORT_OF_LOSS = 0.95;
+/* Closing on one fold takes some tens of passes. With --exact each probe pays for its whole ray. */
+enum {
+    ORDINARY_PASSES = 6,
+    SPARE_PASSES = 250,
+    COSTLY_SPARE_PASSES = 120,
+    EXACT_SPARE_PASSES = 4000
+};
+
+typedef struct {
+    double strength, margin; /* The margin is positive while the result stands. */
+} probe;
+
+/* The result stands at `low`, whose margin is NaN until it has been probed. At `high` it is
+ * overturned, or with a NaN margin has no root; its strength is infinite while the search marches.
+ */
+typedef struct {
+    probe low, high, latest, earlier;
+    double next;
+    double first_rise; /* where the margin stopped falling, or infinity */
+    size_t passes;     /* of the spare ones */
+} bracket;
+
+ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary) {
+    return (ul_evaluator){.surface = surface,
+                          .ordinary = ordinary,
+                          .narrowing = 1.0,
+                          .tolerance = TOLERANCE,
+                          .loss_tolerance = LOSS_TOLERANCE,
+                          .lead = 1.0,
+                          .spare_passes = surface.solver->engine.is_exact    ? EXACT_SPARE_PASSES
+                                          : ul_has_few_cells(surface.solver) ? SPARE_PASSES
+                                                                             : COSTLY_SPARE_PASSES};
+}
+
+static bool starts_at_origin(const ul_search *search) {
+    return search->start.gamma == 0.0 && search->start.delta == 0.0;
+}
+
+static double margin_of(const ul_evaluator *evaluator, ul_event event, const ul_estimate *point,
+                        bool is_own) {
+    const double half =
+        event == UL_ESTIMATE_REACHES_ZERO ? 0.0 : point->conf_high - point->estimate;
+    return copysign(1.0, evaluator->ordinary->estimate) *
+               (point->estimate + (is_own ? evaluator->shift : 0.0)) -
+           half * (is_own ? evaluator->narrowing : 1.0);
+}
+
+/* Where the margin reaches 0, by the last two probes. Near the axis it is linear in the square of
+ * the strength, so the secant is taken in that. */
+static double secant(const ul_search *search, const bracket *at) {
+    const probe last = at->latest;
+    if (search->guess.slope < 0.0 && last.strength == search->guess.strength)
+        return last.strength - last.margin / search->guess.slope;
+    const double power = starts_at_origin(search) ? 2.0 : 1.0;
+    const double a = pow(at->earlier.strength, power), b = pow(last.strength, power);
+    return pow(b - last.margin * (b - a) / (last.margin - at->earlier.margin), 1.0 / power);
+}
+
+static void finish(ul_search *search, const bracket *at, ul_search_end end, double strength) {
+    const double slope =
+        (at->latest.margin - at->earlier.margin) / (at->latest.strength - at->earlier.strength);
+    search->end = end;
+    search->strength = strength;
+    search->settled = end == UL_DOMINATED;
+    if (at->first_rise < strength)
+        search->guess = (ul_guess){at->first_rise, 0.0};
+    else if (end == UL_FOUND)
+        search->guess = (ul_guess){strength, slope < 0.0 ? slope : 0.0};
+    else
+        search->guess =
+            (ul_guess){fmax(0.0, end == UL_NOT_REACHED ? strength : SHORT_OF_LOSS * strength), 0.0};
+}
+
+/* A secant's error is about the product of its distances from its two probes, over the strength. */
+static void try_secant(const ul_evaluator *evaluator, ul_search *search, bracket *at, double next) {
+    const double tolerance = evaluator->tolerance * fmin(1.0, 4.0 * search->stride),
+                 step = fabs(next - at->latest.strength),
+                 forecast = step * fabs(next - at->earlier.strength) / fmin(1.0, next);
+    at->next = next;
+    if (step <= tolerance ||
+        (step <= LONGEST_FORECAST * tolerance && forecast <= FORECAST_SAFETY * tolerance))
+        finish(search, at, UL_FOUND, next);
+}
+
+static void march(const ul_evaluator *evaluator, ul_search *search, bracket *at) {
+    const double low = at->low.strength, ahead = secant(search, at);
+    at->next = fmin(low + fmax(search->stride, 0.1 * low), search->limit);
+    if (low == search->limit)
+        finish(search, at, UL_NOT_REACHED, low);
+    else if (ahead >= low && ahead < at->next)
+        try_secant(evaluator, search, at, ahead);
+}
+
+static void close_on_loss(const ul_evaluator *evaluator, ul_search *search, bracket *at,
+                          const ul_estimate *point) {
+    const double low = at->low.strength, high = at->high.strength;
+    /* On a ray, the root finder has seen how far the root goes. */
+    const double known = starts_at_origin(search) && point->status != UL_ROOT_OK
+                             ? high * point->reached - 0.25 * evaluator->loss_tolerance
+                             : low;
+    at->next = known > low ? known : 0.5 * (low + high);
+    if (known > low && point->status == UL_ROOT_NONE)
+        at->high.strength = fmin(high, known + 0.5 * evaluator->loss_tolerance);
+    if (high - low <= evaluator->loss_tolerance)
+        finish(search, at, UL_ROOT_LOST, low);
+}
+
+static void record(const ul_evaluator *evaluator, ul_search *search, bracket *at,
+                   const ul_estimate *point) {
+    const probe now = {at->next,
+                       margin_of(evaluator, search->event, point, point != evaluator->ordinary)};
+    if (now.margin > at->low.margin)
+        at->first_rise = fmin(at->first_rise, at->low.strength);
+    at->earlier = at->latest;
+    at->latest = now;
+    at->passes += ul_larger(point->passes, ORDINARY_PASSES) - ORDINARY_PASSES;
+    *(now.margin > 0.0 ? &at->low : &at->high) = now;
+    if (isnan(now.margin))
+        search->lost = *point;
+
+    const double low = at->low.strength, high = at->high.strength, next = secant(search, at);
+    if (point->given_up)
+        finish(search, at, UL_OUT_OF_WORK, low);
+    else if (high == 0.0)
+        finish(search, at, isnan(now.margin) ? UL_ROOT_LOST : UL_FOUND,
+               isnan(now.margin) ? NAN : 0.0);
+    else if (isinf(high))
+        march(evaluator, search, at);
+    else if (isfinite(at->high.margin) && next >= low && next <= high)
+        try_secant(evaluator, search, at, next);
+    else if (isnan(at->low.margin))
+        at->next = 0.0;
+    else if (isnan(at->high.margin))
+        close_on_loss(evaluator, search, at, point);
+    else if (high - low <= evaluator->tolerance)
+        finish(search, at, UL_FOUND, high);
+    else
+        at->next = 0.5 * (low + high);
+    if (search->end == UL_SEARCHING && at->passes > evaluator->spare_passes)
+        finish(search, at, UL_OUT_OF_WORK, low);
+}
+
+static void begin(const ul_evaluator *evaluator, ul_search *search, bracket *at) {
+    const double guess = fmin(search->guess.strength, search->limit);
+    *at = (bracket){
+        .low = {0.0, NAN}, .high = {INFINITY, NAN}, .latest = {NAN, NAN}, .first_rise = INFINITY};
+    if (search->settled)
+        return;
+    search->end = UL_SEARCHING;
+    if (starts_at_origin(search))
+        record(evaluator, search, at, evaluator->ordinary);
+    if (guess > 0.0)
+        at->next = guess;
+}
+
+static void retire_dominated(const ul_evaluator *evaluator, ul_search *searches,
+                             const bracket *brackets, size_t count) {
+    double best = INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        if (searches[i].in_envelope && searches[i].end == UL_FOUND)
+            best = fmin(best, searches[i].strength);
+        else if (searches[i].in_envelope && brackets[i].high.margin <= 0.0)
+            best = fmin(best, brackets[i].high.strength);
+    }
+    for (size_t i = 0; i < count; i++)
+        if (searches[i].in_envelope && searches[i].end == UL_SEARCHING &&
+            brackets[i].low.strength > best * evaluator->lead)
+            finish(&searches[i], &brackets[i], UL_DOMINATED, brackets[i].low.strength);
+}
+
+unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches, size_t count,
+                              const char *stage) {
+    unlurk_context *ctx = evaluator->surface.solver->ctx;
+    UL_SCRATCH(scratch);
+    bracket *brackets = NULL;
+    ul_estimate *points = NULL;
+    UL_NEW(ctx, &scratch, brackets, count);
+    UL_NEW(ctx, &scratch, points, count);
+    for (size_t i = 0; i < count; i++)
+        begin(evaluator, &searches[i], &brackets[i]);
+    for (;;) {
+        size_t active = 0;
+        for (size_t i = 0; i < count; i++) {
+            const ul_search *search = &searches[i];
+            const double strength = brackets[i].next;
+            if (search->end == UL_SEARCHING)
+                points[active++] = (ul_estimate){
+                    .law = search->law,
+                    .most_passes = ORDINARY_PASSES + evaluator->spare_passes - brackets[i].passes,
+                    .c = {search->start.gamma + strength * search->direction.gamma,
+                          search->start.delta + strength * search->direction.delta, 0.0}};
+        }
+        if (active == 0)
+            return UNLURK_OK;
+        UL_SCRATCH(roots);
+        UL_TRY(ul_progress(ctx, stage, count - active, count));
+        UL_TRY(ul_read_surface(&evaluator->surface, &roots, points, active, true, NULL));
+        for (size_t i = 0, next = 0; i < count; i++)
+            if (searches[i].end == UL_SEARCHING)
+                record(evaluator, &searches[i], &brackets[i], &points[next++]);
+        retire_dominated(evaluator, searches, brackets, count);
+    }
+}

@@ -1,0 +1,121 @@
+#include "host/solve/solver.h"
+#include "host/ranks/ranks.h"
+#include "host/solve/backends.h"
+#include "host/solve/ordinary.h"
+#include "host/study/diagnostics.h"
+#include "host/study/ordinary.h"
+
+#include <string.h>
+
+unlurk_status ul_begin_solver(unlurk_context *ctx, const unlurk_options *options,
+                              ul_solver *solver) {
+    solver->ctx = ctx;
+    UL_TRY(ul_begin_study(ctx, options, &solver->study));
+    return ul_read_law(ctx, &solver->study.arena, options, &solver->law);
+}
+
+static unlurk_status system_of(ul_study *study, const ul_outcome_model *outcome,
+                               const double *treatment, ul_system *system) {
+    const ul_dataset *dataset = outcome->dataset;
+    const size_t p = dataset->sample.columns, size = ul_theta_size(&dataset->sample),
+                 of_treatment = ul_theta_offset(p, UL_TREATMENT_INDEX);
+    double *theta = NULL;
+    bool *is_free = NULL;
+    UL_NEW(study->ctx, &study->arena, theta, size);
+    UL_NEW(study->ctx, &study->arena, is_free, size);
+    memset(is_free, true, size);
+    memcpy(is_free, dataset->outcome.is_free, p);
+    memcpy(is_free + of_treatment, dataset->treatment.is_free, p);
+    ul_design_coefficients(outcome, theta);
+    theta[ul_theta_offset(p, UL_EFFECT)] = outcome->fit.coefficients[outcome->first_treated];
+    if (treatment)
+        memcpy(theta + of_treatment, treatment, p * sizeof *theta);
+    *system = (ul_system){.sample = dataset->sample,
+                          .level_scale = dataset->design.q.levels.scale,
+                          .is_free = is_free,
+                          .constant = dataset->constant,
+                          .ordinary = theta,
+                          .ordinary_status =
+                              treatment && ul_has_effect(outcome) ? UL_ROOT_OK : UL_ROOT_NONE,
+                          .variance = dataset->variance};
+    return UNLURK_OK;
+}
+
+static unlurk_status open_engine(ul_solver *solver, const ul_system *systems, const char *backend,
+                                 size_t problems) {
+    const unlurk_options *options = solver->study.options;
+    const ul_workload workload = {backend, ul_device_asked(options), solver->law.points, problems,
+                                  ul_given(options, UL_OPT_EXACT)};
+    UL_TRY(ul_engine_open(solver->ctx, systems, solver->study.count, workload, &solver->engine));
+    return ul_solve_at_origin(&solver->engine);
+}
+
+unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
+    ul_study *study = &solver->study;
+    const ul_family *families = study->spec.families;
+    const ul_outcome_model *outcomes = NULL;
+    const double *const *treatments = NULL;
+    ul_system *systems = NULL;
+    UL_TRY(ul_fit_outcomes(study, families[0], &outcomes));
+    UL_TRY(ul_fit_treatments(study, families[1], &treatments));
+    UL_NEW(study->ctx, &study->arena, systems, study->count);
+    for (size_t m = 0; m < study->count; m++)
+        UL_TRY(system_of(study, &outcomes[m], treatments[m], &systems[m]));
+    ul_default_alpha(&solver->law, families[0], families[1]);
+    return open_engine(solver, systems, ul_option_text(study->options, UL_OPT_BACKEND), problems);
+}
+
+unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t problems) {
+    ul_study *study = &solver->study;
+    const ul_outcome_model *outcomes = NULL;
+    if (study->spec.is_survival)
+        return UL_BAD_CALL(solver->ctx,
+                           "Cox's model has no estimate for a confounder of a stated spread; "
+                           "`bound` gives its worst case, at any --c-gamma and --c-delta");
+    UL_TRY(ul_load_study(study, data));
+    UL_TRY(ul_fit_outcomes(study, study->spec.families[0], &outcomes));
+    for (size_t m = 0; m < study->count; m++)
+        UL_TRY(ul_check_effect(solver->ctx, &outcomes[m]));
+    UL_TRY(ul_start_solver(solver, problems));
+    for (size_t m = 0; m < study->count; m++)
+        if (solver->engine.systems[m].ordinary_status != UL_ROOT_OK)
+            return ul_refuse_separation(solver->ctx, &study->datasets[m],
+                                        !study->treatments[study->spec.families[1]][m]);
+    ul_warn_of_dispersion(solver->ctx, outcomes);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_copy_solver(const ul_solver *solver, size_t rows, const char *backend,
+                             ul_solver *copy) {
+    ul_study *study = &copy->study;
+    ul_system *systems = NULL;
+    *copy = (ul_solver){.ctx = solver->ctx, .study = solver->study, .law = solver->law};
+    study->arena = (ul_arena){0};
+    UL_NEW(copy->ctx, &study->arena, study->datasets, study->count);
+    UL_NEW(copy->ctx, &study->arena, systems, study->count);
+    for (size_t m = 0; m < study->count; m++) {
+        ul_system whole = solver->engine.systems[m];
+        const size_t size = ul_theta_size(&whole.sample);
+        whole.merged = whole.pilot = 0;
+        systems[m] = whole;
+        study->datasets[m] = solver->study.datasets[m];
+        UL_NEW(copy->ctx, &study->arena, systems[m].ordinary, size);
+        memcpy(systems[m].ordinary, whole.ordinary, size * sizeof(double));
+        if (rows >= whole.sample.rows)
+            continue;
+        study->datasets[m].rows = study->datasets[m].people = ul_shard_count(copy->ctx, rows);
+        UL_TRY(ul_subsample(copy->ctx, &study->arena, &whole, rows, &systems[m]));
+    }
+    return open_engine(copy, systems, backend, 1);
+}
+
+void ul_close_solver(ul_solver *solver) {
+    ul_engine_close(&solver->engine);
+    ul_close_study(&solver->study);
+}
+
+void ul_put_solver(const ul_solver *solver, json_t *result) {
+    ul_put_study(&solver->study, result);
+    ul_put_text(solver->ctx, result, "backend", solver->engine.backend->name);
+    ul_put_law(solver->ctx, result, &solver->law);
+}

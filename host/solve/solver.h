@@ -1,0 +1,51 @@
+/* A study that is ready to be solved under a working law: its equations on an open back end. */
+#pragma once
+
+#include "host/solve/engine.h"
+#include "host/solve/law.h"
+#include "host/study/study.h"
+
+typedef struct {
+    unlurk_context *ctx;
+    ul_study study;
+    ul_law law;
+    ul_engine engine;
+    bool has_disagreed; /* with the parametric fit, as has been said */
+} ul_solver;
+
+#define UL_SOLVER(name) ul_solver name __attribute__((cleanup(ul_close_solver))) = {0}
+
+/* Reads the options, so that a wrong one is refused before any file is read. */
+unlurk_status ul_begin_solver(unlurk_context *ctx, const unlurk_options *options,
+                              ul_solver *solver);
+
+/* Opens the back end for about `problems` strengths. A dataset with no ordinary fit has no roots.
+ */
+unlurk_status ul_start_solver(ul_solver *solver, size_t problems);
+
+/* Loads the study and starts, but refuses data that has no ordinary fit. */
+unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t problems);
+
+/* Starts another in the same basis and units, on at most `rows` of this rank's rows. */
+unlurk_status ul_copy_solver(const ul_solver *solver, size_t rows, const char *backend,
+                             ul_solver *copy);
+
+void ul_close_solver(ul_solver *solver);
+
+/* Adds the study, the back end and the law to a result. */
+void ul_put_solver(const ul_solver *solver, json_t *result);
+
+/* Whether a row is cheap: it has four cells, or a correction that rows share. */
+static inline bool ul_has_few_cells(const ul_solver *solver) {
+    const ul_family outcome = solver->study.spec.families[0],
+                    treatment = solver->study.spec.families[1];
+    return ul_has_scale(outcome) || (ul_is_binary(outcome) && ul_is_binary(treatment));
+}
+
+/* Whether each point takes a noticeable time. */
+static inline bool ul_is_costly(const ul_solver *solver) {
+    const ul_engine *engine = &solver->engine;
+    return !ul_has_few_cells(solver) || engine->systems->pilot ||
+           (engine->systems->sample.levels > 0 &&
+            engine->rows >= solver->ctx->thresholds.pilot_rows);
+}

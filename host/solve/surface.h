@@ -1,0 +1,28 @@
+/* The estimate as a function of the strength: patches where it is smooth, and solves elsewhere. */
+#pragma once
+
+#include "host/solve/patch.h"
+
+typedef struct {
+    ul_solver *solver;
+    ul_tolerance tolerance; /* of all that is solved for it */
+    ul_patch *patches;      /* in the study's arena */
+    double error;           /* the largest that a check of theirs found, in standard errors */
+} ul_surface;
+
+static inline ul_surface ul_without_patches(ul_surface surface) {
+    surface.patches = NULL;
+    return surface;
+}
+
+/* Lays patches over the points of one law, wherever that takes fewer solves than the points do.
+ * With --exact it lays none. */
+unlurk_status ul_cover(ul_surface *surface, const ul_estimate *points, size_t count);
+
+/* Interpolates the points that lie on a patch, and solves the others: with their variances and
+ * intervals if `in_full`. */
+unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_estimate *points,
+                              size_t count, bool in_full, const char *stage);
+
+/* Adds "interpolation_error". */
+void ul_put_surface(const ul_surface *surface, json_t *result);

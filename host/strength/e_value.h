@@ -1,0 +1,20 @@
+/* The E-value of VanderWeele and Ding, "Sensitivity Analysis in Observational Research". */
+#pragma once
+
+#include "host/inference/intervals.h"
+#include "host/study/study.h"
+
+typedef struct {
+    double estimate, interval,
+        risk_ratio;      /* NaN for an outcome that is neither binary nor a count */
+    char conversion[96]; /* what stands for the risk ratio */
+} ul_e_value;
+
+/* `ratio` names what the exponential of a log-linear estimate is, such as "rate ratio". */
+ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio, bool is_rare);
+ul_e_value ul_e_value_of_difference(ul_wald difference, double sigma);
+
+/* Of a study's coefficient, as fitted in a family. */
+ul_e_value ul_e_value_of(const ul_study *study, ul_family family, ul_wald coefficient);
+
+void ul_put_e_value(unlurk_context *ctx, json_t *result, const ul_e_value *found);

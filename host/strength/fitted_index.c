@@ -1,0 +1,205 @@
+#include "host/strength/fitted_index.h"
+
+#include "host/fit/blocks.h"
+#include "host/ranks/ranks.h"
+
+#include <cblas.h>
+#include <gsl/gsl_cdf.h>
+#include <string.h>
+
+/* Of a column whose mean square over all rows is about 1. */
+static const double ONLY_ROUNDING = 1e-13, COLLINEAR_SHARE = 1e-10;
+
+static double informing_weight(const ul_fitted_index *index, size_t row) {
+    return index->separated && index->separated[row] != 0.0 ? 0.0
+                                                            : ul_weight_at(index->weight, row);
+}
+
+unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_index *index) {
+    const ul_matrix *q = &index->design->q;
+    UL_NEW(ctx, arena, index->means, ul_width(q));
+    if (!index->separated && ul_spans_constant(index->design)) {
+        ul_constant_in_basis(ctx, index->design, NULL, index->means);
+        return UNLURK_OK;
+    }
+    UL_SCRATCH(scratch);
+    double *weight = NULL, share = 0.0;
+    UL_NEW(ctx, &scratch, weight, q->rows);
+    for (size_t i = 0; i < q->rows; i++) {
+        weight[i] = informing_weight(index, i);
+        share += weight[i] / (double)q->all_rows;
+    }
+    cblas_dscal((int)q->rows, 1.0 / ul_shard_total(ctx, share), weight, 1);
+    ul_mean_products(ctx, q, NULL, weight, index->means);
+    if (!index->separated)
+        return UNLURK_OK;
+
+    UL_TRY(ul_columns_in_basis(ctx, arena, index->design, &index->columns));
+    return ul_schur_gram(ctx, arena, q, weight, &index->gram);
+}
+
+/* Takes from `index` its projection on the `count` columns of `others`. */
+static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
+                                 const double *others, int count, double *index) {
+    UL_SCRATCH(scratch);
+    ul_schur products;
+    double *weighted = NULL, *along = NULL;
+    UL_TRY(ul_new_schur(ctx, &scratch, (size_t)count, 0, &products));
+    UL_NEW(ctx, &scratch, weighted, (size_t)p * (size_t)count);
+    UL_NEW(ctx, &scratch, along, (size_t)count);
+    cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, p, count, 1.0, gram, p, others, p, 0.0,
+                weighted, p);
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, count, count, p, 1.0, others, p, weighted,
+                p, 0.0, products.within, count);
+    cblas_dgemv(CblasColMajor, CblasTrans, p, count, 1.0, weighted, p, index, 1, 0.0, along, 1);
+    ul_choose_columns(&products, ONLY_ROUNDING, COLLINEAR_SHARE);
+    ul_schur_solve(&products, along);
+    cblas_dgemv(CblasColMajor, CblasNoTrans, p, count, -1.0, others, p, along, 1, 1.0, index, 1);
+    return UNLURK_OK;
+}
+
+static unlurk_status added_by_columns(unlurk_context *ctx, const ul_fitted_index *index,
+                                      const bool *members, double *part) {
+    const ul_design *design = index->design;
+    const size_t p = design->q.columns;
+    if (!index->gram.within)
+        return ul_keep_own_part(ctx, design, members, part, 1);
+    UL_SCRATCH(scratch);
+    double *others = NULL;
+    size_t count = 0;
+    UL_NEW(ctx, &scratch, others, p * p);
+    for (size_t j = 0; j < p; j++)
+        if (design->term_of[j] == SIZE_MAX || !members[design->term_of[j]])
+            memcpy(others + p * count++, index->columns + p * j, p * sizeof *others);
+    if (count == p)
+        memset(part, 0, p * sizeof *part);
+    return count == 0 || count == p
+               ? UNLURK_OK
+               : residualise(ctx, (int)p, index->gram.within, others, (int)count, part);
+}
+
+static void take_off(const ul_fitted_index *index, const double *unit, double *vector) {
+    cblas_daxpy((int)ul_width(&index->design->q), -ul_mean_product(index, unit, vector), unit, 1,
+                vector, 1);
+}
+
+/* The others are then the constant and some columns as they were given, with their levels' means.
+ */
+static unlurk_status added_by_levels(unlurk_context *ctx, const ul_fitted_index *index,
+                                     const bool *members, double *part) {
+    const ul_design *design = index->design;
+    const ul_levels *levels = &design->q.levels;
+    const size_t p = design->q.columns, width = ul_width(&design->q);
+    UL_SCRATCH(scratch);
+    double *columns = NULL, *units = NULL, *next = NULL;
+    UL_TRY(ul_columns_in_basis(ctx, &scratch, design, &columns));
+    UL_NEW(ctx, &scratch, units, (p + 1) * width);
+    next = units;
+    for (size_t j = 0; j <= p; j++) {
+        if (j < p ? members[design->term_of[j]] : !design->wants_intercept)
+            continue;
+        for (size_t k = 0; k < p; k++)
+            next[k] = j < p ? columns[j * p + k] : 0.0;
+        for (size_t level = 0; level < levels->count; level++)
+            next[p + level] = (j < p ? design->level_means[j * levels->count + level] : 1.0) /
+                              levels->scale[level];
+        const double before = ul_mean_product(index, next, next);
+        for (const double *unit = units; unit < next; unit += width)
+            take_off(index, unit, next);
+        const double left = ul_mean_product(index, next, next);
+        if (left <= fmax(ONLY_ROUNDING, COLLINEAR_SHARE * before))
+            continue;
+        cblas_dscal((int)width, 1.0 / sqrt(left), next, 1);
+        take_off(index, next, part);
+        next += width;
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_added_part(unlurk_context *ctx, const ul_fitted_index *index, const bool *members,
+                            double *part) {
+    const ul_matrix *q = &index->design->q;
+    memcpy(part, index->coefficients, ul_width(q) * sizeof *part);
+    if (q->levels.count > 0 && members[index->design->absorbed_term])
+        return added_by_levels(ctx, index, members, part);
+    UL_TRY(added_by_columns(ctx, index, members, part));
+    memset(part + q->columns, 0, q->levels.count * sizeof *part);
+    ul_complete_solution(&index->gram, part);
+    return UNLURK_OK;
+}
+
+double ul_mean_product(const ul_fitted_index *index, const double *a, const double *b) {
+    return index->gram.within ? ul_schur_product(&index->gram, a, b)
+                              : cblas_ddot((int)ul_width(&index->design->q), a, 1, b, 1);
+}
+
+double ul_index_deviation(const ul_fitted_index *index) {
+    const double *b = index->coefficients,
+                 mean = cblas_ddot((int)ul_width(&index->design->q), index->means, 1, b, 1);
+    return sqrt(fmax(0.0, ul_mean_product(index, b, b) - mean * mean));
+}
+
+/* Each row's information, from its index. A Gaussian part's is the same in all. */
+static void set_information(const unlurk_context *ctx, const ul_fitted_index *index,
+                            ul_family family, const double *values, const double *fitted,
+                            double *information) {
+    const size_t rows = index->design->q.rows;
+    double sums[2] = {0.0};
+    for (size_t i = 0; ul_has_scale(family) && i < rows; i++) {
+        sums[0] += ul_weight_at(index->weight, i);
+        sums[1] +=
+            ul_weight_at(index->weight, i) * (values[i] - fitted[i]) * (values[i] - fitted[i]);
+    }
+    ul_sum_shards(ctx, sums, 2);
+#pragma omp parallel for num_threads(ul_threads_for(ctx, 100 * rows))
+    for (size_t i = 0; i < rows; i++)
+        information[i] = ul_has_scale(family)
+                             ? sums[0] / sums[1]
+                             : -ul_family_density(family, values[i], fitted[i], 1.0).by_index_index;
+}
+
+/* With H = sum w v x x' and M = sum w^2 v x x', the coefficients have the variance H^-1 M H^-1. The
+ * statistic is their squared distance, by that, from those of the nearest constant index. */
+unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index, ul_family family,
+                               const double *values, double *p_value) {
+    const ul_matrix *q = &index->design->q;
+    const size_t p = q->columns, width = ul_width(q);
+    UL_SCRATCH(scratch);
+    ul_schur meat;
+    double *fitted = NULL, *weight = NULL, *sides = NULL;
+    UL_NEW(ctx, &scratch, fitted, q->rows);
+    UL_NEW(ctx, &scratch, weight, q->rows);
+
+    UL_NEW(ctx, &scratch, sides, 2 * width);
+
+    ul_predict(ctx, q, index->coefficients, 1, fitted);
+    set_information(ctx, index, family, values, fitted, weight);
+    for (size_t i = 0; i < q->rows; i++)
+        weight[i] *= informing_weight(index, i);
+    double *const of_index = sides, *const of_constant = sides + width;
+    ul_mean_products(ctx, q, weight, fitted, of_index);
+    ul_mean_products(ctx, q, NULL, weight, of_constant);
+    for (size_t i = 0; index->weight && i < q->rows; i++)
+        weight[i] *= index->weight[i] / ul_weight_at(index->frequency, i);
+    UL_TRY(ul_schur_gram(ctx, &scratch, q, weight, &meat));
+    double largest = 0.0;
+    for (size_t j = 0; j < p; j++)
+        largest = fmax(largest, meat.within[j * p + j]);
+    ul_choose_columns(&meat, ONLY_ROUNDING * largest, COLLINEAR_SHARE);
+    ul_whiten(&meat, of_index);
+    ul_whiten(&meat, of_constant);
+    const int size = (int)width;
+    if (ul_spans_constant(index->design))
+        cblas_daxpy(size,
+                    -cblas_ddot(size, of_index, 1, of_constant, 1) /
+                        cblas_ddot(size, of_constant, 1, of_constant, 1),
+                    of_constant, 1, of_index, 1);
+    int df = -ul_spans_constant(index->design);
+    for (size_t j = 0; j < width; j++)
+        df += ul_is_solved_for(&meat, j);
+    *p_value =
+        df > 0
+            ? gsl_cdf_chisq_Q((double)q->all_rows * cblas_ddot(size, of_index, 1, of_index, 1), df)
+            : 1.0;
+    return UNLURK_OK;
+}

@@ -1,0 +1,74 @@
+#include "host/strength/grid.h"
+
+static unlurk_status new_grid(unlurk_context *ctx, ul_arena *arena, size_t count, ul_grid *grid) {
+    if (count > UL_MAX_GRID_POINTS)
+        return UL_BAD_CALL(ctx,
+                           "the grid has %zu points, more than the limit of %d; make it coarser",
+                           count, UL_MAX_GRID_POINTS);
+    *grid = (ul_grid){.count = count};
+    UL_NEW(ctx, arena, grid->c, count);
+    UL_NEW(ctx, arena, grid->bounds, count);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_grid(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                           ul_grid *grid) {
+    const ul_setting *gamma = &options->settings[UL_OPT_C_GAMMA],
+                     *delta = &options->settings[UL_OPT_C_DELTA],
+                     *interaction = &options->settings[UL_OPT_C_INTERACTION];
+    const size_t gammas = gamma->count, deltas = delta->count, interactions = interaction->count;
+    const bool diagonal = ul_given(options, UL_OPT_DIAGONAL);
+    if (!gamma->given || !delta->given)
+        return UL_BAD_CALL(
+            ctx, "--c-%s is missing: say how strongly U acts on the %s (0 gives the ordinary fit)",
+            gamma->given ? "delta" : "gamma", gamma->given ? "outcome" : "treatment");
+    if (diagonal && (deltas != gammas || (interactions != 1 && interactions != gammas)))
+        return UL_BAD_CALL(ctx,
+                           "--diagonal pairs the lists in order, but --c-gamma has %zu values and "
+                           "--c-%s has %zu; make them equally long",
+                           gammas, deltas != gammas ? "delta" : "interaction",
+                           deltas != gammas ? deltas : interactions);
+    UL_TRY(new_grid(ctx, arena, diagonal ? gammas : gammas * deltas * interactions, grid));
+    for (size_t i = 0; i < grid->count; i++)
+        grid->c[i] = (ul_strength){
+            gamma->numbers[diagonal ? i : i / deltas % gammas], delta->numbers[i % deltas],
+            interaction->numbers[diagonal ? i % interactions : i / deltas / gammas]};
+    return UNLURK_OK;
+}
+
+unlurk_status ul_even_grid(unlurk_context *ctx, ul_arena *arena, ul_strength unit, double extent,
+                           size_t side, bool diagonal, ul_grid *grid) {
+    const double steps = (double)ul_larger(side - 1, 1);
+    UL_TRY(new_grid(ctx, arena, diagonal ? side : side * side, grid));
+    if (diagonal)
+        UL_NEW(ctx, arena, grid->strengths, side);
+    for (size_t i = 0; i < grid->count; i++) {
+        const size_t across = diagonal ? i : i / side;
+        const double on_treatment = extent * (double)across / steps,
+                     on_outcome = extent * (double)(i % side) / steps;
+        grid->c[i] = (ul_strength){on_treatment * unit.gamma, on_outcome * unit.delta + 0.0, 0.0};
+        if (diagonal)
+            grid->strengths[i] = on_treatment;
+    }
+    return UNLURK_OK;
+}
+
+void ul_put_strength(unlurk_context *ctx, json_t *entry, ul_strength c) {
+    ul_put_number(ctx, entry, "c_gamma", c.gamma);
+    ul_put_number(ctx, entry, "c_delta", c.delta);
+    ul_put_number(ctx, entry, "c_interaction", c.interaction);
+}
+
+void ul_put_bounds(unlurk_context *ctx, json_t *entry, const ul_bounds *bounds) {
+    ul_put_number(ctx, entry, "bound_low", bounds->low);
+    ul_put_number(ctx, entry, "bound_high", bounds->high);
+    ul_put_number(ctx, entry, "bound_conf_low", bounds->conf_low);
+    ul_put_number(ctx, entry, "bound_conf_high", bounds->conf_high);
+}
+
+void ul_put_grid_point(unlurk_context *ctx, json_t *entry, const ul_grid *grid, size_t point) {
+    if (grid->strengths)
+        ul_put_number(ctx, entry, "strength", grid->strengths[point]);
+    ul_put_number(ctx, entry, "bias", grid->bounds[point].bias);
+    ul_put_bounds(ctx, entry, &grid->bounds[point]);
+}

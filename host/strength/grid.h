@@ -1,0 +1,34 @@
+/* The strengths that a command asks about, and the worst case at each. */
+#pragma once
+
+#include "host/core/json.h"
+#include "host/core/options.h"
+
+/* The worst case at a point. It is NaN where no bound holds. */
+typedef struct {
+    double bias, low, high, conf_low, conf_high;
+} ul_bounds;
+
+typedef struct {
+    ul_strength *c; /* c_delta varies faster than c_gamma, and c_interaction slowest */
+    size_t count;
+    ul_bounds *bounds;
+    double *strengths; /* by point, if they lie along the diagonal; or NULL */
+} ul_grid;
+
+/* Crosses the three lists of the options, or pairs them in order. */
+unlurk_status ul_read_grid(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                           ul_grid *grid);
+
+/* `side` strengths from 0 to `extent`, each times `unit`: the square, or its diagonal. */
+unlurk_status ul_even_grid(unlurk_context *ctx, ul_arena *arena, ul_strength unit, double extent,
+                           size_t side, bool diagonal, ul_grid *grid);
+
+/* Adds the three c_ keys. */
+void ul_put_strength(unlurk_context *ctx, json_t *entry, ul_strength c);
+
+/* Adds the four bound_ keys. */
+void ul_put_bounds(unlurk_context *ctx, json_t *entry, const ul_bounds *bounds);
+
+/* Adds a point's bias and bounds, and its strength if it has one. */
+void ul_put_grid_point(unlurk_context *ctx, json_t *entry, const ul_grid *grid, size_t point);

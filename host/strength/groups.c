@@ -1,0 +1,122 @@
+#include "host/strength/groups.h"
+
+#include <string.h>
+
+static unlurk_status add_group(ul_groups *list, const char *name) {
+    UL_GROW(list->ctx, list->arena, list->groups, list->count + 1);
+    ul_group *added = &list->groups[list->count];
+    *added = (ul_group){.name = name};
+    list->count++;
+    UL_NEW(list->ctx, list->arena, added->members, list->terms->count);
+    return UNLURK_OK;
+}
+
+/* The column of a term that has only one, as age, age^2 and factor(age) do. */
+static const char *sole_column(const ul_term *term) {
+    return term->count == 1 ? term->pieces->column : NULL;
+}
+
+/* A column's name stands for all the terms of that column alone, since age beside age^2 adds
+ * little. */
+static bool mark_members(const ul_terms *terms, const char *name, bool *members) {
+    bool any = false;
+    for (size_t t = 0; t < terms->count; t++) {
+        const char *column = sole_column(&terms->terms[t]);
+        if (ul_compare_folded(terms->terms[t].label, name) == 0 ||
+            (column && ul_compare_folded(column, name) == 0))
+            any = members[t] = true;
+    }
+    return any;
+}
+
+/* As ul_next_item, but what is in brackets stays whole, as in "ns(age, df = 3)1". */
+static bool next_part(const char **list, char separator, ul_span *part) {
+    const char *end = *list;
+    if (!end)
+        return false;
+    for (size_t depth = 0; *end && (depth > 0 || *end != separator); end++) {
+        depth += *end == '(';
+        depth -= *end == ')' && depth > 0;
+    }
+    *part = ul_trim((ul_span){*list, (size_t)(end - *list)});
+    *list = *end ? end + 1 : NULL;
+    return true;
+}
+
+static unlurk_status not_a_covariate(const ul_groups *list, ul_option option, const char *name) {
+    ul_suggestion suggestion = {.typed = name};
+    for (const ul_term *term = list->terms->terms;
+         term && term < list->terms->terms + list->terms->count; term++)
+        ul_consider(&suggestion, sole_column(term) ? sole_column(term) : term->label);
+    return suggestion.best
+               ? UL_BAD_CALL(list->ctx,
+                             "--%s names '%s', which is not among --covariates; did you mean '%s'?",
+                             ul_option_name(option), name, suggestion.best)
+               : UL_BAD_CALL(list->ctx,
+                             "--%s names '%s', which is not among --covariates; give "
+                             "covariates, or a group like home=income+rooms",
+                             ul_option_name(option), name);
+}
+
+static unlurk_status add_named_group(ul_groups *list, ul_option option, const char *item) {
+    UL_TRY(add_group(list, item));
+    ul_group *added = &list->groups[list->count - 1];
+    if (mark_members(list->terms, item, added->members))
+        return UNLURK_OK;
+    const char *rest = item;
+    ul_span title;
+    if (next_part(&rest, '=', &title) && rest)
+        UL_KEEP(list->ctx, added->name, ul_copy_span(list->arena, title.start, title.length));
+    else
+        rest = item;
+    for (ul_span member; next_part(&rest, '+', &member);) {
+        const char *name = NULL;
+        UL_KEEP(list->ctx, name, ul_copy_span(list->arena, member.start, member.length));
+        if (!mark_members(list->terms, name, added->members))
+            return not_a_covariate(list, option, name);
+    }
+    return UNLURK_OK;
+}
+
+static const ul_group *group_titled(const ul_groups *list, const char *title) {
+    for (size_t g = 0; g < list->count; g++)
+        if (ul_compare_folded(list->groups[g].name, title) == 0)
+            return &list->groups[g];
+    return NULL;
+}
+
+/* An item may be the title of a `known` group. */
+static unlurk_status add_listed(ul_groups *list, const unlurk_options *options, ul_option option,
+                                const ul_groups *known) {
+    const char *rest = ul_option_text(options, option);
+    const bool is_listed = *rest;
+    for (ul_span item; is_listed && next_part(&rest, ',', &item);) {
+        const char *text = NULL;
+        UL_KEEP(list->ctx, text, ul_copy_span(list->arena, item.start, item.length));
+        const ul_group *titled = group_titled(known, text);
+        UL_TRY(titled ? add_group(list, text) : add_named_group(list, option, text));
+        if (titled)
+            list->groups[list->count - 1] = *titled;
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_groups(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                             const ul_terms *terms, ul_groups *list) {
+    const bool named = *ul_option_text(options, UL_OPT_BENCHMARK);
+    const ul_groups none = {.ctx = ctx, .arena = arena, .terms = terms, .named = named};
+    ul_groups together = none;
+    UL_TRY(add_listed(&together, options, UL_OPT_TOGETHER, &none));
+    *list = named ? none : together;
+    UL_TRY(add_listed(list, options, UL_OPT_BENCHMARK, &together));
+    for (size_t t = 0; !named && t < list->terms->count; t++) {
+        const ul_term *term = &list->terms->terms[t];
+        bool covered = false;
+        for (size_t g = 0; g < list->count; g++)
+            covered = covered || list->groups[g].members[t];
+        if (!covered)
+            UL_TRY(add_named_group(list, UL_OPT_BENCHMARK,
+                                   sole_column(term) ? sole_column(term) : term->label));
+    }
+    return UNLURK_OK;
+}

@@ -1,0 +1,85 @@
+/* One table as a model sees it: its rows, design and weights, and the units of its parts. */
+#pragma once
+
+#include "host/fit/cox.h"
+#include "host/model/design.h"
+#include "host/model/response.h"
+#include "host/study/sampling.h"
+
+/* What the options say about the model, before any data is seen. */
+typedef struct {
+    const unlurk_options *options;
+    ul_piece outcome, treatment;
+    ul_terms covariates;
+    ul_family families[2]; /* the outcome's and the treatment's; UL_FAMILY_COUNT until known */
+    bool intercept;
+    bool is_survival; /* The outcome is then the event, and its family Poisson. */
+    ul_wanted wanted;
+    size_t datasets_made; /* The first speaks for all in warnings. */
+
+    /* For the worst case. */
+    bool any_amount;    /* A Poisson outcome need not be whole. */
+    bool is_summarised; /* It will get benchmarks, and the check against a flexible fit. */
+    ul_terms modifiers, predictions;
+} ul_model_spec;
+
+/* One part of the model. A Gaussian one is solved as (value - centre) / scale. */
+typedef struct {
+    ul_response response;
+    double centre, scale; /* The scale is then the ordinary fit's residual sigma. */
+    bool *
+        is_free; /* by coefficient of the design; the others are redundant once separated rows go */
+} ul_part;
+
+/* The treatment's model on all rows, those of weight 0 included, with no weights. */
+typedef struct {
+    ul_design design;
+    const double *counts, *frequency; /* by row, or NULL; and the same with a mean of 1 */
+    const double *z, *separated;      /* A dose is centred and scaled as in the dataset. */
+    bool *is_free;
+    size_t *row_of; /* the place here of each of the dataset's rows */
+} ul_unweighted;
+
+/* The treatment and the outcome regressed on the design, and their residuals' mean products. */
+typedef struct {
+    double *z, *y; /* coefficients */
+    double zz, zy, yy;
+} ul_projections;
+
+/* The mean square residual of the outcome on the design and the treatment. */
+static inline double ul_left_over(ul_projections fit) {
+    return fit.yy - fit.zy * fit.zy / fit.zz;
+}
+
+enum { UL_PREDICTIONS = 3 };
+
+typedef struct {
+    ul_sample sample;
+    ul_variance_plan variance;
+    ul_design design;
+    ul_part outcome, treatment;
+    /* Over all ranks' shards. People are rows, or the sum of their frequencies. */
+    size_t rows, people, dropped, in_other_arms;
+    size_t clusters[2], strata;
+    const double *frequency; /* by row, or NULL */
+    ul_survival survival;    /* with no times unless the model is Cox's */
+    const double *counts; /* in a resample, how often each row was drawn, as the weights include */
+    double *constant;     /* the coefficients that best give every row an index of 1 */
+    ul_projections projections; /* if either part is Gaussian */
+
+    /* Each is there only if the model's spec asks for it. */
+    bool *has_many_values; /* by column of the design */
+    ul_unweighted *unweighted;
+    ul_matrix modifiers; /* orthonormal, and the first is 1 */
+    double *predictions[UL_PREDICTIONS];
+} ul_dataset;
+
+/* What multiplies the effect as solved to give it in the user's units. */
+static inline double ul_effect_unit(const ul_dataset *dataset) {
+    return dataset->outcome.scale / dataset->treatment.scale;
+}
+
+/* The people less the outcome's coefficients. */
+static inline double ul_residual_df(const ul_dataset *dataset) {
+    return (double)(dataset->people - dataset->sample.columns - 1);
+}

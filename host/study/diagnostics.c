@@ -1,0 +1,135 @@
+#include "host/study/diagnostics.h"
+#include "host/model/rows.h"
+#include "host/ranks/ranks.h"
+
+static const double MOST_DISPERSION = 1.5;
+enum {
+    FEWEST_ROWS_FOR_A_COEFFICIENT = 10,
+    FEWEST_EVENTS_FOR_A_COEFFICIENT = 5,
+    MOST_VALUES_OF_A_MARGIN = 50,
+    FEWEST_INCIDENTAL_LEVELS = 10,
+    FEW_ROWS_FOR_A_LEVEL = 20
+};
+
+void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table) {
+    static const char *const NAMES[] = {".imp", "_mi_m", "_Imputation_", "Imputation_"};
+    for (size_t i = 0; i < UL_COUNT(NAMES); i++)
+        for (size_t j = 0; j < table->column_count; j++)
+            if (strcasecmp(table->columns[j].name, NAMES[i]) == 0)
+                ul_warn(ctx,
+                        "%s has a column '%s', so it may stack several imputations, which makes "
+                        "standard errors far too small; if so, add --imputation-column %s",
+                        table->source, table->columns[j].name, table->columns[j].name);
+}
+
+/* Whether the rows differ from each other in the outcome, the treatment and the covariates, though
+ * each of those has few values. */
+static unlurk_status is_table_of_cells(unlurk_context *ctx, const ul_table *table,
+                                       const double *weights, bool *is_table) {
+    UL_DICTIONARY(cells);
+    UL_TEXT(key);
+    *is_table = true;
+    for (const ul_column *column = table->columns;
+         *is_table && column < table->columns + table->column_count; column++) {
+        UL_SCRATCH(scratch);
+        ul_factor margin = {0};
+        if (column->values != weights && *column->name && !column->is_text)
+            UL_TRY(ul_factor_of(ctx, &scratch, column, table->rows, MOST_VALUES_OF_A_MARGIN,
+                                UL_CASE_APART, &margin));
+        *is_table = 2 * margin.count <= ul_smaller(ul_shard_count(ctx, table->rows),
+                                                   (size_t)2 * MOST_VALUES_OF_A_MARGIN);
+    }
+    for (size_t i = 0; *is_table && i < table->rows; i++) {
+        key.length = 0;
+        for (const ul_column *column = table->columns;
+             column < table->columns + table->column_count; column++)
+            if (column->values != weights && *column->name)
+                ul_append(&key, (const char *)&column->values[i], sizeof(double));
+        *is_table =
+            ul_dictionary_add(&cells, (ul_span){ul_text_of(&key), key.length}, i) == (int64_t)i;
+    }
+    *is_table = ul_shard_count(ctx, !*is_table) == 0;
+    return UNLURK_OK;
+}
+
+static unlurk_status warn_of_counts_as_weights(unlurk_context *ctx, const unlurk_options *options,
+                                               const ul_table *table) {
+    const double *weights = NULL;
+    size_t fractions = 0, several = 0;
+    bool is_table = false;
+    UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_WEIGHTS, &weights));
+    for (size_t i = 0; weights && i < table->rows; i++) {
+        fractions += weights[i] != floor(weights[i]);
+        several += weights[i] > 1.0;
+    }
+    if (weights && ul_shard_count(ctx, fractions) == 0 && ul_shard_count(ctx, several) > 0)
+        UL_TRY(is_table_of_cells(ctx, table, weights, &is_table));
+    if (is_table)
+        ul_warn(ctx,
+                "the weights are whole numbers and the rows are the cells of a table; if '%s' "
+                "counts people, give it as --frequency, or standard errors are far too large",
+                ul_option_text(options, UL_OPT_WEIGHTS));
+    return UNLURK_OK;
+}
+
+static void warn_of_few_events(unlurk_context *ctx, const ul_model_spec *spec,
+                               const ul_dataset *dataset, size_t coefficients) {
+    const ul_sample *sample = &dataset->sample;
+    double events = 0.0;
+    for (size_t i = 0; i < sample->rows; i++)
+        events += sample->y[i] * ul_weight_at(dataset->frequency, i);
+    events = ul_shard_total(ctx, events);
+    const double others =
+        ul_is_binary(sample->outcome) ? (double)dataset->people - events : INFINITY;
+    if (!ul_has_scale(sample->outcome) &&
+        fmin(events, others) < (double)(FEWEST_EVENTS_FOR_A_COEFFICIENT * coefficients) &&
+        (events == floor(events) || !spec->any_amount))
+        ul_warn(ctx,
+                "there are only %.0f %s for %zu coefficients, under %d for each, so the intervals "
+                "are too short",
+                fmin(events, others), others < events ? "non-events" : "events", coefficients,
+                FEWEST_EVENTS_FOR_A_COEFFICIENT);
+}
+
+unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
+                                 const ul_table *table, size_t levels, const ul_dataset *dataset) {
+    const unlurk_options *options = spec->options;
+    const size_t coefficients =
+        dataset->people - (size_t)ul_residual_df(dataset) - spec->is_survival;
+    if (FEWEST_ROWS_FOR_A_COEFFICIENT * coefficients > dataset->people && !dataset->clusters[0] &&
+        !ul_given(options, UL_OPT_VARIANCE))
+        ul_warn(ctx,
+                "there are %zu coefficients for %zu rows, so the standard error is too small; add "
+                "--variance hc1, or --cluster if rows come in groups",
+                coefficients, dataset->people);
+    if (ul_is_binary(spec->families[0]) && levels >= FEWEST_INCIDENTAL_LEVELS &&
+        dataset->people < FEW_ROWS_FOR_A_LEVEL * levels)
+        ul_warn(ctx,
+                "a factor has only %.3g rows for each of its %zu levels, which biases a logit or "
+                "probit coefficient away from 0, to twice its size with pairs; "
+                "--outcome-family gaussian gives a risk difference that has no such bias",
+                (double)dataset->people / (double)levels, levels);
+    warn_of_few_events(ctx, spec, dataset, coefficients);
+    return dataset->frequency ? UNLURK_OK : warn_of_counts_as_weights(ctx, options, table);
+}
+
+void ul_warn_of_dispersion(unlurk_context *ctx, const ul_outcome_model *model) {
+    const ul_dataset *dataset = model->dataset;
+    const ul_sample *sample = &dataset->sample;
+    double pearson = 0.0;
+    if (sample->outcome != UL_POISSON)
+        return;
+    for (size_t i = 0; i < sample->rows; i++) {
+        const double mean = exp(model->fit.index[i]);
+        if (!sample->separated_y || sample->separated_y[i] == 0.0)
+            pearson += sample->weight[i] * (sample->y[i] - mean) * (sample->y[i] - mean) / mean;
+    }
+    const double dispersion = ul_shard_total(ctx, pearson) / (double)dataset->rows *
+                              (double)dataset->people / ul_residual_df(dataset);
+    if (dispersion > MOST_DISPERSION)
+        ul_warn(ctx,
+                "the counts are overdispersed (Pearson dispersion %.3g); the estimate for a "
+                "confounder of a stated spread leans on Poisson variance and may remove too "
+                "little, but the worst case does not, so go by that",
+                dispersion);
+}

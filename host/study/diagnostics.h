@@ -1,0 +1,14 @@
+/* Studies whose numbers are computed rightly, yet mislead. See "Warnings" in docs/models.md. */
+#pragma once
+
+#include "host/study/outcome_model.h"
+
+/* Of a table as it was read, whose imputations no option numbers. */
+void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table);
+
+/* Of a dataset that has its design, the table of its rows, and the levels of its largest factor. */
+unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
+                                 const ul_table *table, size_t levels, const ul_dataset *dataset);
+
+/* Of counts at their ordinary fit. */
+void ul_warn_of_dispersion(unlurk_context *ctx, const ul_outcome_model *model);

@@ -1,0 +1,84 @@
+/* What the average effects need beyond the regression: --modifiers, or --predictions. */
+#include "host/study/steps.h"
+
+#include <string.h>
+
+static bool is_among(const ul_term *term, const ul_terms *terms) {
+    for (size_t t = 0; t < terms->count; t++)
+        if (ul_compare_folded(terms->terms[t].label, term->label) == 0)
+            return true;
+    return false;
+}
+
+static unlurk_status check_predictions(unlurk_context *ctx, ul_model_spec *spec) {
+    bool plain = spec->predictions.count == UL_PREDICTIONS;
+    for (size_t t = 0; plain && t < UL_PREDICTIONS; t++) {
+        const ul_term *term = &spec->predictions.terms[t];
+        plain = term->count == 1 && !term->pieces->log && !term->pieces->factor &&
+                term->pieces->power == 1;
+    }
+    if (!plain)
+        return UL_BAD_CALL(ctx, "--predictions takes three columns: the outcome's mean without "
+                                "treatment, its mean with treatment, and the chance of treatment");
+    if (spec->modifiers.count > 0 || ul_given(spec->options, UL_OPT_BENCHMARK))
+        return UL_BAD_CALL(ctx,
+                           "--predictions stand in for the regression, so there are no terms for "
+                           "--%s; leave it out",
+                           spec->modifiers.count ? "modifiers" : "benchmark");
+    if (spec->covariates.count > 0)
+        ul_warn(ctx, "--predictions stand in for the regression, so the covariates are not used");
+    spec->covariates = (ul_terms){0};
+    spec->intercept = true;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_effect_terms(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec) {
+    const unlurk_options *options = spec->options;
+    UL_TRY(ul_parse_terms(ctx, arena, "modifiers", ul_option_text(options, UL_OPT_MODIFIERS),
+                          &spec->modifiers));
+    UL_TRY(ul_parse_terms(ctx, arena, "predictions", ul_option_text(options, UL_OPT_PREDICTIONS),
+                          &spec->predictions));
+    if (ul_given(options, UL_OPT_PREDICTIONS))
+        return check_predictions(ctx, spec);
+    for (size_t t = 0; t < spec->modifiers.count; t++)
+        if (!is_among(&spec->modifiers.terms[t], &spec->covariates))
+            return UL_BAD_CALL(
+                ctx, "--modifiers names '%s', which is not among --covariates; add it there too",
+                spec->modifiers.terms[t].label);
+    return UNLURK_OK;
+}
+
+static unlurk_status add_modifiers(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                   const ul_table *table, ul_dataset *dataset) {
+    UL_SCRATCH(scratch);
+    ul_expansion expansion;
+    ul_design design;
+    UL_TRY(ul_expand_terms(ctx, &scratch, table, &spec->modifiers, true,
+                           ul_given(spec->options, UL_OPT_MERGE_CASE), &expansion));
+    UL_TRY(ul_design_of(ctx, arena, &expansion, dataset->sample.weight, &design));
+    dataset->modifiers = design.q;
+    return UNLURK_OK;
+}
+
+static unlurk_status add_predictions(unlurk_context *ctx, ul_arena *arena,
+                                     const ul_model_spec *spec, const ul_table *table,
+                                     ul_dataset *dataset) {
+    for (size_t k = 0; k < UL_PREDICTIONS; k++) {
+        const ul_column *column = NULL;
+        UL_TRY(ul_find_column(ctx, table, spec->predictions.terms[k].pieces->column, &column));
+        if (column->is_text)
+            return UL_BAD_DATA(ctx, "--predictions needs numbers, but column '%s' holds text",
+                               column->name);
+        UL_NEW(ctx, arena, dataset->predictions[k], table->rows);
+        memcpy(dataset->predictions[k], column->values, table->rows * sizeof(double));
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_add_effect_terms(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                  const ul_table *table, ul_dataset *dataset) {
+    if (spec->modifiers.count > 0)
+        UL_TRY(add_modifiers(ctx, arena, spec, table, dataset));
+    return spec->predictions.count > 0 ? add_predictions(ctx, arena, spec, table, dataset)
+                                       : UNLURK_OK;
+}

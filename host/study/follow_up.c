@@ -1,0 +1,71 @@
+/* How long each row was watched: offsets and person-time, or the times of Cox's model. */
+#include "host/model/rows.h"
+#include "host/study/steps.h"
+
+static const double LARGEST_OFFSET = 200.0;
+
+static unlurk_status add_offset(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                const ul_table *table, ul_dataset *dataset) {
+    const unlurk_options *options = spec->options;
+    const double *offset = NULL, *exposure = NULL;
+    double *sum = NULL;
+    UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_OFFSET, &offset));
+    UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_EXPOSURE, &exposure));
+    if (!offset && !exposure)
+        return UNLURK_OK;
+    if (ul_has_scale(spec->families[0])) {
+        for (size_t i = 0; offset && i < table->rows; i++)
+            dataset->outcome.response.values[i] -= offset[i];
+        return UNLURK_OK;
+    }
+    UL_KEEP(ctx, sum, ul_allocate_aligned(arena, dataset->sample.stride));
+    for (size_t i = 0; i < table->rows; i++) {
+        if (exposure && exposure[i] <= 0.0)
+            return UL_BAD_DATA(ctx,
+                               "column '%s' holds the exposure %g, but a time at risk is above 0; "
+                               "correct it, or leave out such rows",
+                               ul_option_text(options, UL_OPT_EXPOSURE), exposure[i]);
+        if (offset && fabs(offset[i]) > LARGEST_OFFSET)
+            return UL_BAD_DATA(ctx,
+                               "column '%s' holds the offset %g, which is far too large for a "
+                               "logarithm; if it is person-time, give it as --exposure",
+                               ul_option_text(options, UL_OPT_OFFSET), offset[i]);
+        sum[i] = (offset ? offset[i] : 0.0) + (exposure ? log(exposure[i]) : 0.0);
+    }
+    dataset->sample.offset = sum;
+    return UNLURK_OK;
+}
+
+static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                               const ul_table *table, ul_dataset *dataset) {
+    UL_SCRATCH(scratch);
+    const double *time = NULL, *entry = NULL;
+    const ul_column *column = NULL;
+    ul_factor strata = {.count = 1};
+    UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_TIME, &time));
+    UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_ENTRY, &entry));
+    for (size_t i = 0; entry && i < table->rows; i++)
+        if (entry[i] >= time[i])
+            return UL_BAD_DATA(ctx,
+                               "a row has %s = %g and %s = %g, but entry must come before the "
+                               "time; correct it, or leave out rows that were never at risk",
+                               ul_option_text(options, UL_OPT_ENTRY), entry[i],
+                               ul_option_text(options, UL_OPT_TIME), time[i]);
+    if (ul_given(options, UL_OPT_BASELINE_STRATA)) {
+        UL_TRY(
+            ul_find_column(ctx, table, ul_option_text(options, UL_OPT_BASELINE_STRATA), &column));
+        UL_TRY(ul_local_factor_of(
+            ctx, &scratch, column, table->rows,
+            ul_given(options, UL_OPT_MERGE_CASE) ? UL_CASE_MERGED : UL_CASE_APART, &strata));
+    }
+    return ul_order_times(
+        ctx, arena,
+        (ul_times){table->rows, time, entry, dataset->outcome.response.values, strata.codes},
+        &dataset->survival);
+}
+
+unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                               const ul_table *table, ul_dataset *dataset) {
+    UL_TRY(add_offset(ctx, arena, spec, table, dataset));
+    return spec->is_survival ? add_times(ctx, arena, spec->options, table, dataset) : UNLURK_OK;
+}

@@ -1,0 +1,130 @@
+/* From the options to the model that they ask for. */
+#include "host/study/steps.h"
+
+static unlurk_status read_family(unlurk_context *ctx, const unlurk_options *options,
+                                 ul_option option, ul_family *family) {
+    const char *name = ul_option_text(options, option);
+    UL_TEXT(choices);
+    for (*family = 0; *family < UL_FAMILY_COUNT; ++*family) {
+        const ul_family_traits traits = ul_traits(*family);
+        if (option == UL_OPT_TREATMENT_FAMILY && traits.values == UL_VALUES_COUNT)
+            continue;
+        if (name && strcmp(name, traits.name) == 0)
+            return UNLURK_OK;
+        ul_print(&choices, "%s%s", choices.length ? ", " : "", traits.name);
+    }
+    return name ? UL_BAD_CALL(ctx, "--%s is '%s'; choose one of %s", ul_option_name(option), name,
+                              ul_text_of(&choices))
+                : UNLURK_OK;
+}
+
+static unlurk_status refuse_clashes(unlurk_context *ctx, const unlurk_options *options) {
+    static const char NO_AVERAGES[] = "Cox's model has no average effects";
+    static const struct {
+        ul_option one, other;
+        const char *why;
+    } CLASHES[] = {{UL_OPT_TIME, UL_OPT_OUTCOME_FAMILY, "Cox's model has its own"},
+                   {UL_OPT_TIME, UL_OPT_TRIALS,
+                    "give each time's events and censorings a row each, with --frequency"},
+                   {UL_OPT_TIME, UL_OPT_EXPOSURE, "Cox's model allows for the time at risk itself"},
+                   {UL_OPT_TIME, UL_OPT_ESTIMAND, NO_AVERAGES},
+                   {UL_OPT_TIME, UL_OPT_MODIFIERS, NO_AVERAGES},
+                   {UL_OPT_TIME, UL_OPT_PREDICTIONS, NO_AVERAGES},
+                   {UL_OPT_TRIALS, UL_OPT_EVENT, "the outcome counts the events"},
+                   {UL_OPT_PREDICTIONS, UL_OPT_OFFSET, "the predictions must include it"},
+                   {UL_OPT_PREDICTIONS, UL_OPT_EXPOSURE, "the predictions must include it"}};
+    for (size_t i = 0; i < UL_COUNT(CLASHES); i++)
+        if (ul_given(options, CLASHES[i].one) && ul_given(options, CLASHES[i].other))
+            return UL_BAD_CALL(ctx, "--%s takes no --%s: %s", ul_option_name(CLASHES[i].one),
+                               ul_option_name(CLASHES[i].other), CLASHES[i].why);
+    if (!ul_given(options, UL_OPT_TIME) &&
+        (ul_given(options, UL_OPT_ENTRY) || ul_given(options, UL_OPT_BASELINE_STRATA)))
+        return UL_BAD_CALL(ctx,
+                           "--entry and --baseline-strata are for Cox's model; give --time too");
+    return UNLURK_OK;
+}
+
+static unlurk_status settle_kind(unlurk_context *ctx, ul_model_spec *spec) {
+    const unlurk_options *options = spec->options;
+    ul_family *outcome = &spec->families[0];
+    UL_TRY(refuse_clashes(ctx, options));
+    spec->is_survival = ul_given(options, UL_OPT_TIME);
+    spec->intercept |= spec->is_survival;
+    spec->treatment.if_many = "compare two of them with --treated and --control";
+    spec->outcome.if_many = spec->is_survival
+                                ? "competing risks are not supported, so code the one event as 1 "
+                                  "and the rest as 0 for its cause-specific hazard"
+                                : "for successes out of several give --trials; ordered and nominal "
+                                  "outcomes are not supported";
+    if (spec->is_survival)
+        *outcome = UL_POISSON;
+    if (ul_given(options, UL_OPT_TRIALS) && *outcome == UL_FAMILY_COUNT)
+        *outcome = UL_LOGIT;
+    if (ul_given(options, UL_OPT_TRIALS) && spec->outcome.log)
+        return UL_BAD_CALL(
+            ctx, "with --trials the outcome is the number of successes; give it without log()");
+    if (ul_given(options, UL_OPT_EXPOSURE) && *outcome == UL_GAUSSIAN)
+        return UL_BAD_CALL(ctx, "--exposure is for rates; use --outcome-family poisson");
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_arena *arena,
+                                 const unlurk_options *options, ul_model_spec *spec) {
+    *spec =
+        (ul_model_spec){.options = options, .intercept = !ul_given(options, UL_OPT_NO_INTERCEPT)};
+    UL_TRY(ul_parse_response(ctx, arena, options, UL_OPT_OUTCOME, &spec->outcome));
+    UL_TRY(ul_parse_response(ctx, arena, options, UL_OPT_TREATMENT, &spec->treatment));
+    UL_TRY(ul_parse_terms(ctx, arena, "covariates", ul_option_text(options, UL_OPT_COVARIATES),
+                          &spec->covariates));
+    UL_TRY(ul_read_effect_terms(ctx, arena, spec));
+    UL_TRY(read_family(ctx, options, UL_OPT_OUTCOME_FAMILY, &spec->families[0]));
+    UL_TRY(read_family(ctx, options, UL_OPT_TREATMENT_FAMILY, &spec->families[1]));
+    UL_TRY(ul_want_column(ctx, arena, &spec->wanted, spec->outcome.column, false));
+    UL_TRY(ul_want_column(ctx, arena, &spec->wanted, spec->treatment.column, false));
+    UL_TRY(ul_want_terms(ctx, arena, &spec->wanted, &spec->covariates));
+    UL_TRY(ul_want_terms(ctx, arena, &spec->wanted, &spec->predictions));
+    static const ul_option COLUMNS[] = {UL_OPT_WEIGHTS, UL_OPT_FREQUENCY,      UL_OPT_TRIALS,
+                                        UL_OPT_OFFSET,  UL_OPT_EXPOSURE,       UL_OPT_TIME,
+                                        UL_OPT_ENTRY,   UL_OPT_BASELINE_STRATA};
+    for (size_t i = 0; i < UL_COUNT(COLUMNS); i++)
+        if (ul_given(options, COLUMNS[i]))
+            UL_TRY(ul_want_column(ctx, arena, &spec->wanted, ul_option_text(options, COLUMNS[i]),
+                                  COLUMNS[i] == UL_OPT_BASELINE_STRATA));
+    UL_TRY(ul_want_sampling(ctx, arena, options, &spec->wanted));
+    return settle_kind(ctx, spec);
+}
+
+unlurk_status ul_check_roles(unlurk_context *ctx, const ul_model_spec *spec,
+                             const ul_table *table) {
+    const ul_column *outcome = NULL, *treatment = NULL;
+    UL_TRY(ul_find_column(ctx, table, spec->outcome.column, &outcome));
+    UL_TRY(ul_find_column(ctx, table, spec->treatment.column, &treatment));
+    if (outcome == treatment)
+        return UL_BAD_CALL(ctx,
+                           "column '%s' is both the outcome and the treatment; name two columns",
+                           outcome->name);
+    const ul_term *with_outcome = ul_term_using(table, &spec->covariates, outcome);
+    const ul_term *term =
+        with_outcome ? with_outcome : ul_term_using(table, &spec->covariates, treatment);
+    if (term && !with_outcome && term->count > 1)
+        return UL_BAD_CALL(ctx,
+                           "the covariate '%s' is a product with the treatment, which leaves no "
+                           "single coefficient; take it out, and give "
+                           "its other part to `bound` as --modifiers for average effects",
+                           term->label);
+    if (term)
+        return UL_BAD_CALL(ctx, "the covariate '%s' uses the %s; take it out of --covariates",
+                           term->label, with_outcome ? "outcome" : "treatment");
+    return UNLURK_OK;
+}
+
+/* The reference back end stays dense, as the check. */
+unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                   const ul_table *table, ul_expansion *expansion) {
+    const unlurk_options *options = spec->options;
+    const bool is_dense =
+        ul_given(options, UL_OPT_CHECK) || ul_option_is(options, UL_OPT_BACKEND, "reference");
+    return (is_dense ? ul_expand_terms
+                     : ul_expand_absorbing)(ctx, arena, table, &spec->covariates, spec->intercept,
+                                            ul_given(options, UL_OPT_MERGE_CASE), expansion);
+}

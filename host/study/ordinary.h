@@ -1,0 +1,26 @@
+/* A study's ordinary regressions, which take no account of a hidden confounder. Each is fitted
+ * once, and has an entry for each dataset. */
+#pragma once
+
+#include "host/study/study.h"
+
+unlurk_status ul_fit_outcomes(ul_study *study, ul_family family, const ul_outcome_model **models);
+
+/* The coefficients are NULL where there is no finite fit. */
+unlurk_status ul_fit_treatments(ul_study *study, ul_family family,
+                                const double *const **coefficients);
+
+/* Those of any model of the treatment, of which `is_free` may move. */
+unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_glm *glm,
+                               const bool *is_free, const double **coefficients);
+
+/* Refuses a model of the outcome that has no finite effect, and says why. */
+unlurk_status ul_check_effect(unlurk_context *ctx, const ul_outcome_model *model);
+
+unlurk_status ul_refuse_separation(unlurk_context *ctx, const ul_dataset *dataset,
+                                   bool in_treatment);
+
+/* The family in which the worst case is stated. */
+static inline ul_family ul_in_odds(ul_family family) {
+    return ul_is_binary(family) ? UL_LOGIT : family;
+}

@@ -1,0 +1,59 @@
+/* One dataset's ordinary regression of the outcome. Its columns are the design's q, any squares and
+ * cubes, and last the treatment times each modifier.  */
+#pragma once
+
+#include "host/fit/glm.h"
+#include "host/study/dataset.h"
+
+/* The model points into itself, so it must not move. */
+typedef struct {
+    const ul_dataset *dataset;
+    size_t polynomials;            /* how many covariate columns get a square and a cube */
+    double *polynomial_loads;      /* those columns in q's basis */
+    double *polynomial_means;      /* and by level, what they have beyond it */
+    size_t first_treated, treated; /* where the treatment's columns start, and their count */
+    double mean_treatment; /* is taken off in the products, so that q's slopes are average ones */
+    ul_glm glm;
+    ul_fit fit;
+} ul_outcome_model;
+
+unlurk_status ul_fit_outcome(unlurk_context *ctx, ul_arena *arena, const ul_dataset *dataset,
+                             ul_family family, ul_outcome_model *model);
+
+/* A model again, on a resample of its dataset. */
+unlurk_status ul_refit_outcome(unlurk_context *ctx, ul_arena *arena,
+                               const ul_outcome_model *original, const ul_dataset *resample,
+                               ul_outcome_model *model);
+
+/* A plain model with squares and cubes. */
+unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_outcome_model *plain,
+                              ul_outcome_model *model);
+
+/* The coefficients of the design, its levels included. */
+void ul_design_coefficients(const ul_outcome_model *model, double *coefficients);
+
+size_t ul_polynomial_columns(const ul_dataset *dataset);
+
+/* Whether it has a finite fit, in which the effect is known for every row. In a resample, where a
+ * rare level often separates, only the effect need be finite. */
+bool ul_has_effect(const ul_outcome_model *model);
+
+/* As the GLM's fill, but with the modifiers alone in the treatment's columns. */
+void ul_fill_before_treatment(const ul_outcome_model *model, ul_rows block, double *x);
+
+/* What multiplies modifier `j` in a row whose treatment is z. */
+static inline double ul_treatment_factor(const ul_outcome_model *model, size_t j, double z) {
+    return j == 0 ? z : z - model->mean_treatment;
+}
+
+static inline double ul_coefficient_of(const ul_outcome_model *model) {
+    return ul_effect_unit(model->dataset) * model->fit.coefficients[model->first_treated];
+}
+
+/* Each row's influence on that; and for Cox's model the p-value of its being the same at all times.
+ */
+unlurk_status ul_coefficient_influence(unlurk_context *ctx, const ul_outcome_model *model,
+                                       double *influence, double *hazards_p_value);
+
+/* The root mean square residual of a Gaussian outcome, in the user's units. */
+double ul_residual_sigma(const unlurk_context *ctx, const ul_outcome_model *model);

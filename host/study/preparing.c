@@ -1,0 +1,165 @@
+/* From a table to a dataset. */
+#include "host/fit/separation.h"
+#include "host/model/rows.h"
+#include "host/study/diagnostics.h"
+#include "host/study/steps.h"
+
+static const double LARGEST_COUNT = 1e15;
+
+/* The flexible fit adds powers of the columns that have more values than this. */
+enum { FEW_VALUES = 10 };
+
+static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
+                               const unlurk_options *options, ul_option role, const ul_piece *piece,
+                               ul_family *family, ul_part *part) {
+    const bool is_event = role == UL_OPT_OUTCOME && ul_given(options, UL_OPT_TIME);
+    const bool open = *family == UL_FAMILY_COUNT;
+    const ul_response *response = &part->response;
+    *part = (ul_part){.scale = 1.0};
+    UL_TRY(ul_response_of(ctx, arena, table, options, role, piece,
+                          is_event                ? UL_CODE_EVENTS
+                          : open                  ? UL_CODE_IF_TWO_VALUED
+                          : ul_is_binary(*family) ? UL_CODE_ALWAYS
+                                                  : UL_CODE_IF_NEEDED,
+                          &part->response));
+    if (!open)
+        return UNLURK_OK;
+    const bool is_rate = role == UL_OPT_OUTCOME && ul_given(options, UL_OPT_EXPOSURE);
+    *family = response->levels[1] ? UL_LOGIT : is_rate ? UL_POISSON : UL_GAUSSIAN;
+    if (is_rate && *family == UL_LOGIT)
+        ul_warn(ctx, "the outcome has two values, so it is modelled as logit; for a rate over "
+                     "--exposure, add --outcome-family poisson");
+    if (*family == UL_GAUSSIAN && response->distinct <= 4)
+        ul_warn(ctx,
+                "the %s '%s' is not two-valued, so its %zu values are modelled as gaussian; if one "
+                "of them means missing, name it with --na%s",
+                ul_option_name(role), response->label, response->distinct,
+                role == UL_OPT_TREATMENT
+                    ? "; if they are arms, compare two with --treated and --control"
+                    : "");
+    return UNLURK_OK;
+}
+
+static unlurk_status check_counts(unlurk_context *ctx, const ul_model_spec *spec,
+                                  const ul_response *outcome, size_t rows) {
+    const ul_family_traits traits = ul_traits(spec->families[0]);
+    for (size_t i = 0; traits.values == UL_VALUES_COUNT && i < rows; i++) {
+        const double value = outcome->values[i];
+        const char *fault = value < 0.0                                  ? "negative"
+                            : value > LARGEST_COUNT                      ? "huge"
+                            : value != floor(value) && !spec->any_amount ? "fractional"
+                                                                         : NULL;
+        if (fault)
+            return UL_BAD_DATA(
+                ctx,
+                "the outcome '%s' holds the %s value %.15g, but %s needs %s from 0; "
+                "correct it, or %s",
+                outcome->label, fault, value, traits.name,
+                spec->any_amount ? "numbers" : "counts: whole numbers",
+                *fault == 'f'
+                    ? "for a rate give the events with --exposure; `bound` also takes any amount"
+                    : "use --outcome-family gaussian");
+    }
+    return UNLURK_OK;
+}
+
+static unlurk_status take_limits(unlurk_context *ctx, ul_arena *arena,
+                                 const ul_expansion *expansion, const char *role, ul_family family,
+                                 ul_dataset *dataset, ul_part *part, const double **separated) {
+    UL_NEW(ctx, arena, part->is_free, dataset->sample.columns);
+    memset(part->is_free, true, dataset->sample.columns);
+    const ul_separable response = {role, part->response.label, part->response.values,
+                                   !ul_is_binary(family)};
+    return ul_has_scale(family)
+               ? UNLURK_OK
+               : ul_find_separated(ctx, arena, expansion, &dataset->design, dataset->sample.weight,
+                                   response, separated, part->is_free);
+}
+
+static unlurk_status count_values(unlurk_context *ctx, ul_arena *arena,
+                                  const ul_expansion *expansion, ul_dataset *dataset) {
+    const ul_design *design = &dataset->design;
+    UL_NEW(ctx, arena, dataset->has_many_values, design->q.columns);
+    for (size_t j = 0; j < design->q.columns; j++)
+        UL_TRY(ul_has_more_values(ctx, &expansion->columns[design->kept[j]], expansion->rows,
+                                  FEW_VALUES, &dataset->has_many_values[j]));
+    return UNLURK_OK;
+}
+
+static unlurk_status take_design(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset) {
+    const ul_matrix *q = &dataset->design.q;
+    ul_sample *sample = &dataset->sample;
+    double *level = NULL;
+    sample->columns = ul_width(q);
+    sample->x = q->x;
+    sample->levels = q->levels.count;
+    UL_NEW(ctx, arena, dataset->constant, sample->columns);
+    ul_constant_in_basis(ctx, &dataset->design, sample->weight, dataset->constant);
+    if (q->levels.count == 0)
+        return UNLURK_OK;
+    UL_KEEP(ctx, level, ul_allocate_aligned(arena, sample->stride));
+    for (size_t i = 0; i < q->rows; i++)
+        level[i] = q->levels.of_row[i];
+    sample->level = level;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
+                            const ul_table *table, ul_dataset *dataset) {
+    const unlurk_options *options = spec->options;
+    ul_sample *sample = &dataset->sample;
+    UL_SCRATCH(scratch);
+    ul_table used;
+    *dataset = (ul_dataset){0};
+    UL_TRY(ul_select_columns(ctx, &scratch, table, &spec->wanted, &used));
+    UL_TRY(ul_check_roles(ctx, spec, &used));
+    const bool refits_unweighted =
+        spec->is_summarised && spec->covariates.count > 0 && ul_given(options, UL_OPT_WEIGHTS);
+    ul_table all_rows;
+    UL_TRY(
+        ul_choose_rows(ctx, &scratch, arena, spec, refits_unweighted, &used, &all_rows, dataset));
+    if (spec->is_survival)
+        ul_hint(ctx, "with --time the outcome marks the events, and there must be some");
+    UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_OUTCOME, &spec->outcome, &spec->families[0],
+                     &dataset->outcome));
+    if (spec->is_survival)
+        *ctx->hint = '\0';
+    UL_TRY(ul_add_follow_up(ctx, arena, spec, &used, dataset));
+    UL_TRY(check_counts(ctx, spec, &dataset->outcome.response, used.rows));
+    UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_TREATMENT, &spec->treatment,
+                     &spec->families[1], &dataset->treatment));
+
+    ul_expansion expansion;
+    UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &used, &expansion));
+    UL_TRY(ul_design_of(ctx, arena, &expansion,
+                        ul_given(options, UL_OPT_WEIGHTS) || dataset->frequency ? sample->weight
+                                                                                : NULL,
+                        &dataset->design));
+    ul_warn_of_dropped(ctx, &dataset->design.dropped);
+    sample->outcome = spec->families[0];
+    sample->treatment = spec->families[1];
+    UL_TRY(take_design(ctx, arena, dataset));
+    sample->y = dataset->outcome.response.values;
+    sample->z = dataset->treatment.response.values;
+    if (dataset->people <= sample->columns + 1)
+        return UL_BAD_DATA(
+            ctx,
+            "%zu usable row%s too few for %zu coefficients; give more rows or fewer covariates",
+            dataset->people, dataset->people == 1 ? " is" : "s are", sample->columns + 1);
+    for (size_t k = 0; ul_option_is(options, UL_OPT_VARIANCE, "hc1") && k < dataset->variance.count;
+         k++)
+        dataset->variance.terms[k].scale *=
+            (double)dataset->people / (ul_residual_df(dataset) + spec->is_survival);
+    if (spec->datasets_made++ == 0)
+        UL_TRY(ul_diagnose_design(ctx, spec, &used, expansion.most_levels, dataset));
+    UL_TRY(take_limits(ctx, arena, &expansion, "treatment", sample->treatment, dataset,
+                       &dataset->treatment, &sample->separated_z));
+    UL_TRY(take_limits(ctx, arena, &expansion, "outcome", sample->outcome, dataset,
+                       &dataset->outcome, &sample->separated_y));
+    if (spec->is_summarised)
+        UL_TRY(count_values(ctx, arena, &expansion, dataset));
+    UL_TRY(ul_standardise(ctx, arena, dataset));
+    UL_TRY(ul_add_effect_terms(ctx, arena, spec, &used, dataset));
+    return refits_unweighted ? ul_add_unweighted(ctx, arena, spec, &all_rows, &used, dataset)
+                             : UNLURK_OK;
+}

@@ -1,0 +1,55 @@
+/* The steps from options and files to a dataset, in their order. Only this folder takes them. */
+#pragma once
+
+#include "host/study/dataset.h"
+
+unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_arena *arena,
+                                 const unlurk_options *options, ul_model_spec *spec);
+
+/* Refuses a table in which one column has two roles. */
+unlurk_status ul_check_roles(unlurk_context *ctx, const ul_model_spec *spec, const ul_table *table);
+
+/* The covariates' columns, with a large factor absorbed if the back end allows. */
+unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                   const ul_table *table, ul_expansion *expansion);
+
+/* Reads --modifiers and --predictions into a spec that has its covariates. */
+unlurk_status ul_read_effect_terms(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec);
+
+/* Their values, from a `table` of the dataset's own rows. */
+unlurk_status ul_add_effect_terms(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                  const ul_table *table, ul_dataset *dataset);
+
+/* Both tables are numbered: that of all rows, and that of the dataset's. If the former is unusable,
+ * there is a warning in place of the model. */
+unlurk_status ul_add_unweighted(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                const ul_table *all, const ul_table *own, ul_dataset *dataset);
+
+/* One table, or imputations: given as files, stacked in one file, or made here. */
+unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                  const unlurk_data *data, ul_tables *tables);
+
+/* `table` has the model's columns, and is left with the dataset's rows. `*in_arms` gets it as it
+ * was before rows of weight 0 and incomplete ones went; both are then numbered if `numbered`. */
+unlurk_status ul_choose_rows(unlurk_context *ctx, ul_arena *scratch, ul_arena *arena,
+                             const ul_model_spec *spec, bool numbered, ul_table *table,
+                             ul_table *in_arms, ul_dataset *dataset);
+
+/* The product of the weights, unless they are left out, and the frequencies; with a mean of 1,
+ * which changes neither an estimate nor its sandwich. */
+unlurk_status ul_read_weights(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                              const ul_table *table, bool with_weights, const double **weights);
+
+/* A copy of the frequencies, or NULL if there are none. */
+unlurk_status ul_keep_frequencies(unlurk_context *ctx, ul_arena *arena,
+                                  const unlurk_options *options, const ul_table *table,
+                                  const double **frequency);
+
+/* The dataset has its outcome. A Gaussian one has the offset taken off it. */
+unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                               const ul_table *table, ul_dataset *dataset);
+
+/* Gives each Gaussian part a residual deviation of 1, and sets the projections. */
+unlurk_status ul_standardise(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset);
+
+unlurk_status ul_refuse_decided_treatment(unlurk_context *ctx, const ul_dataset *dataset);

@@ -1,0 +1,128 @@
+#include "host/study/study.h"
+#include "host/study/frequencies.h"
+#include "host/study/steps.h"
+
+unlurk_status ul_begin_study(unlurk_context *ctx, const unlurk_options *options, ul_study *study) {
+    *study = (ul_study){
+        .ctx = ctx, .options = options, .confidence = ul_option_number(options, UL_OPT_LEVEL)};
+    return ul_read_model_spec(ctx, &study->arena, options, &study->spec);
+}
+
+static bool same_coding(const ul_part *a, const ul_part *b) {
+    const char *first = a->response.levels[1], *second = b->response.levels[1];
+    return first && second ? ul_compare_folded(first, second) == 0 : first == second;
+}
+
+static unlurk_status add_tables(ul_study *study, const ul_tables *tables) {
+    unlurk_context *ctx = study->ctx;
+    UL_NEW(ctx, &study->arena, study->datasets, tables->count);
+    for (study->count = 0; study->count < tables->count; study->count++) {
+        const ul_table *table = &tables->tables[study->count];
+        ul_dataset *dataset = &study->datasets[study->count], *first = study->datasets;
+        UL_TRY(ul_progress(ctx, "preparing", study->count, tables->count));
+        UL_TRY(ul_dataset_of(ctx, &study->arena, &study->spec, table, dataset));
+        if (!ul_frequency_column(study->options) && table->rows != tables->tables->rows)
+            return UL_BAD_DATA(ctx,
+                               "%s has %zu rows but %s has %zu; several tables must be imputations "
+                               "of one study, with the same rows",
+                               table->source, table->rows, tables->tables->source,
+                               tables->tables->rows);
+        if (!same_coding(&dataset->outcome, &first->outcome) ||
+            !same_coding(&dataset->treatment, &first->treatment))
+            return UL_BAD_DATA(ctx,
+                               "%s and %s code the outcome or the treatment differently; "
+                               "imputations of one study must agree",
+                               table->source, tables->tables->source);
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_load_study(ul_study *study, const unlurk_data *data) {
+    UL_SCRATCH(scratch);
+    ul_tables tables;
+    UL_TRY(ul_load_imputations(study->ctx, &scratch, &study->spec, data, &tables));
+    return add_tables(study, &tables);
+}
+
+void ul_close_study(ul_study *study) {
+
+    ul_arena_clear(&study->arena);
+}
+
+ul_strength ul_unit_strength(const ul_study *study) {
+    ul_strength unit = {0};
+    for (size_t i = 0; i < study->count; i++) {
+        unit.gamma += study->datasets[i].treatment.scale;
+        unit.delta += study->datasets[i].outcome.scale;
+    }
+    return (ul_strength){unit.gamma / (double)study->count, unit.delta / (double)study->count, 0.0};
+}
+
+static void put_part(unlurk_context *ctx, json_t *result, ul_option role, const ul_part *part,
+                     ul_family family, double sigma) {
+    json_t *entry = ul_put_response(ctx, result, role, &part->response);
+    ul_put_text(ctx, entry, "family", ul_traits(family).name);
+    ul_put_number(ctx, entry, "sigma", ul_has_scale(family) ? sigma : NAN);
+}
+
+static void put_count_if_any(unlurk_context *ctx, json_t *result, const char *key, size_t count) {
+    ul_put(ctx, result, key, count ? json_integer((json_int_t)count) : json_null());
+}
+
+static void put_options(const ul_study *study, json_t *result) {
+    static const struct {
+        const char *key;
+        ul_option option;
+    } KEYS[] = {{"weights", UL_OPT_WEIGHTS},
+                {"cluster", UL_OPT_CLUSTER},
+                {"strata", UL_OPT_STRATA},
+                {"variance", UL_OPT_VARIANCE},
+                {"frequency", UL_OPT_FREQUENCY},
+                {"trials", UL_OPT_TRIALS},
+                {"offset", UL_OPT_OFFSET},
+                {"exposure", UL_OPT_EXPOSURE},
+                {"time", UL_OPT_TIME},
+                {"entry", UL_OPT_ENTRY},
+                {"baseline_strata", UL_OPT_BASELINE_STRATA}};
+    for (size_t i = 0; i < UL_COUNT(KEYS); i++)
+        ul_put_text(study->ctx, result, KEYS[i].key,
+                    ul_option_text(study->options, KEYS[i].option));
+}
+
+void ul_put_study(const ul_study *study, json_t *result) {
+    unlurk_context *ctx = study->ctx;
+    const ul_dataset *first = study->datasets;
+    const ul_sample *sample = &first->sample;
+    const ul_strength unit = ul_unit_strength(study);
+    ul_put_files(ctx, result);
+    ul_put(ctx, result, "imputed_here",
+           json_boolean(ul_given(study->options, UL_OPT_IMPUTE) && study->count > 1));
+    ul_put_count(ctx, result, "n", first->people);
+    ul_put_count(ctx, result, "n_dropped", first->dropped);
+    ul_put_count(ctx, result, "n_other_arms", first->in_other_arms);
+    put_count_if_any(ctx, result, "n_clusters", first->clusters[0]);
+    put_count_if_any(ctx, result, "n_second_clusters", first->clusters[1]);
+    put_count_if_any(ctx, result, "n_strata", first->strata);
+    put_count_if_any(ctx, result, "n_events", first->survival.events);
+    ul_put_count(ctx, result, "imputations", study->count);
+
+    ul_put_number(ctx, result, "level", study->confidence);
+    ul_put_text(ctx, result, "effect", ul_traits(sample->outcome).effect);
+    put_part(ctx, result, UL_OPT_OUTCOME, &first->outcome, sample->outcome, unit.delta);
+    put_part(ctx, result, UL_OPT_TREATMENT, &first->treatment, sample->treatment, unit.gamma);
+    ul_put_terms(ctx, result, "covariates", &study->spec.covariates);
+    ul_put(ctx, result, "intercept", json_boolean(study->spec.intercept));
+    put_options(study, result);
+    if (study->spec.is_survival)
+        ul_put_text(ctx, ul_at(result, "outcome"), "family", "cox");
+}
+
+void ul_put_missing_information(const ul_study *study, json_t *result, double fraction) {
+    const double needed = ceil(100.0 * fraction);
+    ul_put_number(study->ctx, result, "missing_information", fraction);
+    if (study->count > 1 && (double)study->count < needed)
+        ul_warn(study->ctx,
+                "%.0f%% of the information is missing, so %zu imputations leave the standard error "
+                "unsteady; use %.0f or more",
+                needed, study->count, needed);
+}

@@ -1,0 +1,44 @@
+/* A study: one dataset, or its imputations. */
+#pragma once
+
+#include "host/core/method.h"
+#include "host/study/outcome_model.h"
+
+typedef struct {
+    unlurk_context *ctx;
+    const unlurk_options *options;
+    ul_arena arena;
+    ul_model_spec spec;
+    double confidence;
+    ul_dataset *datasets;
+    size_t count;
+    /* The ordinary regressions that have been asked for, by family and then by dataset. */
+    ul_outcome_model *outcomes[UL_FAMILY_COUNT];
+    const double **treatments[UL_FAMILY_COUNT];
+} ul_study;
+
+#define UL_STUDY(name) ul_study name __attribute__((cleanup(ul_close_study))) = {0}
+
+/* Reads the options, so that a wrong one is refused before any file is read. */
+unlurk_status ul_begin_study(unlurk_context *ctx, const unlurk_options *options, ul_study *study);
+
+unlurk_status ul_load_study(ul_study *study, const unlurk_data *data);
+
+void ul_close_study(ul_study *study);
+
+/* Settles the spec's families if they were open. The dataset keeps nothing of the table. */
+unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
+                            const ul_table *table, ul_dataset *dataset);
+
+/* Adds what was analysed, and how, to a result. */
+void ul_put_study(const ul_study *study, json_t *result);
+
+/* Adds "missing_information", and warns if there are too few imputations for it. */
+void ul_put_missing_information(const ul_study *study, json_t *result, double fraction);
+
+/* The c's of strength 1: each Gaussian part's ordinary sigma, averaged over imputations. */
+ul_strength ul_unit_strength(const ul_study *study);
+
+static inline bool ul_has_probit(const ul_study *study) {
+    return study->spec.families[0] == UL_PROBIT || study->spec.families[1] == UL_PROBIT;
+}
