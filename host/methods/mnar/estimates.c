@@ -1,18 +1,28 @@
 #include "host/methods/mnar/estimates.h"
 #include "host/fit/blocks.h"
+#include "host/inference/variance.h"
 #include "host/methods/mnar/learning.h"
 #include "host/methods/mnar/routes.h"
 
-static ul_effect mean_of(const double *scores, const double *weight, size_t rows) {
-    double total = 0.0, sum = 0.0, squares = 0.0;
+#include <cblas.h>
+
+static double mean_of(const double *values, const double *weight, size_t rows) {
+    double total = 0.0, sum = 0.0;
     for (size_t i = 0; i < rows; i++) {
         total += ul_weight_at(weight, i);
-        sum += ul_weight_at(weight, i) * scores[i];
+        sum += ul_weight_at(weight, i) * values[i];
     }
-    const double mean = sum / total;
+    return sum / total;
+}
+
+/* The mean of scores, which become their influence values. */
+static ul_effect effect_of(unlurk_context *ctx, double *scores, const double *counts, size_t rows) {
+    const ul_variance_plan plan = ul_independent_rows(rows, counts);
+    const double mean = mean_of(scores, counts, rows),
+                 total = counts ? cblas_dasum((int)rows, counts, 1) : (double)rows;
     for (size_t i = 0; i < rows; i++)
-        squares += ul_weight_at(weight, i) * (scores[i] - mean) * (scores[i] - mean);
-    return (ul_effect){mean, sqrt(squares) / total};
+        scores[i] = (scores[i] - mean) / total;
+    return (ul_effect){mean, sqrt(ul_variance_of(ctx, &plan, scores))};
 }
 
 unlurk_status ul_mnar_estimate(unlurk_context *ctx, const ul_mnar_fit *fit,
@@ -23,28 +33,27 @@ unlurk_status ul_mnar_estimate(unlurk_context *ctx, const ul_mnar_fit *fit,
     double *values = NULL;
     UL_NEW(ctx, &scratch, values, study->rows);
     effects[UL_MNAR_DML] = (ul_effect){NAN, NAN};
-    effects[UL_MNAR_MREG] =
-        (ul_effect){mean_of(fit->imputed, fit->weight, study->rows).estimate, NAN};
+    effects[UL_MNAR_MREG] = (ul_effect){mean_of(fit->imputed, fit->weight, study->rows), NAN};
 
     for (size_t i = 0; i < study->rows; i++)
         values[i] = ul_mnar_score(fit, i);
-    effects[UL_MNAR_AIJPW] = mean_of(values, fit->weight, study->rows);
+    effects[UL_MNAR_AIJPW] = effect_of(ctx, values, fit->weight, study->rows);
 
     for (size_t i = 0; i < complete; i++)
         values[i] = fit->weight[i] * ul_mnar_standing(fit->odds, i);
-    effects[UL_MNAR_NONPARA] = (ul_effect){mean_of(fit->effect, values, complete).estimate, NAN};
+    effects[UL_MNAR_NONPARA] = (ul_effect){mean_of(fit->effect, values, complete), NAN};
 
     for (size_t i = 0; i < complete; i++)
         values[i] = fit->weight[i] * fit->alpha[i];
     effects[UL_MNAR_IJPW] =
-        (ul_effect){mean_of(study->y + untreated, values + untreated, study->complete[1]).estimate -
-                        mean_of(study->y, values, untreated).estimate,
+        (ul_effect){mean_of(study->y + untreated, values + untreated, study->complete[1]) -
+                        mean_of(study->y, values, untreated),
                     NAN};
 
     UL_TRY(ul_mnar_weigh(ctx, fit, NULL, values));
     for (size_t i = 0; i < complete; i++)
         values[i] = fit->effect[i] + ul_mnar_weighted_residual(fit, values, i);
-    effects[UL_MNAR_COMPLETE_CASE] = mean_of(values, fit->weight, complete);
+    effects[UL_MNAR_COMPLETE_CASE] = effect_of(ctx, values, fit->weight, complete);
     return UNLURK_OK;
 }
 
@@ -70,7 +79,7 @@ unlurk_status ul_mnar_cross_fit(unlurk_context *ctx, const ul_mnar_study *study,
             if (weight[i] == 0.0)
                 scores[i] = ul_mnar_score(&fit, i);
     }
-    *effect = mean_of(scores, NULL, study->rows);
+    *effect = effect_of(ctx, scores, NULL, study->rows);
     return UNLURK_OK;
 }
 

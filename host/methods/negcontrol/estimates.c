@@ -1,27 +1,28 @@
 #include "host/methods/negcontrol/estimates.h"
 #include "host/inference/replicates.h"
+#include "host/inference/variance.h"
 #include "host/methods/negcontrol/fits.h"
 #include "host/methods/negcontrol/inverses.h"
 #include "host/methods/negcontrol/scores.h"
 
 #include <cblas.h>
 
+/* The effect is one part less the other, and comes after them. */
+enum { EFFECT = UL_NC_PARTS, QUANTITIES };
+
 /* One estimator's sums over coarsenings, each weighted by its precision. */
 typedef struct {
-    double precision, means[UL_NC_PARTS];
-    double *influence; /* by part, then row; NULL where standard errors are not needed */
+    double precision, means[QUANTITIES];
+    double *influence; /* by quantity, then row; NULL where standard errors are not needed */
     size_t failures;
 } combination;
 
-/* Of `confounded` times that part plus `bias` times the other. */
-static double std_error_of(const double *influence, const double *weight, size_t rows,
-                           double confounded, double bias) {
-    double squares = 0.0;
-    for (size_t i = 0; influence && i < rows; i++) {
-        const double own = confounded * influence[i] + bias * influence[rows + i];
-        squares += ul_weight_at(weight, i) * own * own;
-    }
-    return sqrt(squares) / (double)rows;
+/* 0 with no influence values. */
+static double std_error_of(unlurk_context *ctx, const double *influence, const double *counts,
+                           size_t rows, size_t quantity) {
+    const ul_variance_plan plan = ul_independent_rows(rows, counts);
+    return influence ? sqrt(ul_variance_of(ctx, &plan, influence + quantity * rows)) / (double)rows
+                     : 0.0;
 }
 
 static void note_findings(const ul_stack *stack, const double *shares, ul_nc_findings *findings) {
@@ -53,10 +54,13 @@ static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, combination *s
     if (sums->influence) {
         stack.evaluate = ul_nc_score_row;
         stack.targets = UL_NC_PARTS;
-        UL_NEW(ctx, &scratch, influence, UL_NC_PARTS * study->rows);
+        UL_NEW(ctx, &scratch, influence, QUANTITIES * study->rows);
         UL_TRY(ul_stack_influence(ctx, &stack, means, influence));
+        for (size_t i = 0; i < study->rows; i++)
+            influence[EFFECT * study->rows + i] = influence[UL_NC_CONFOUNDED * study->rows + i] -
+                                                  influence[UL_NC_BIAS * study->rows + i];
     }
-    const double std_error = std_error_of(influence, fits->weight, study->rows, 1.0, -1.0),
+    const double std_error = std_error_of(ctx, influence, fits->weight, study->rows, EFFECT),
                  precision = alone ? 1.0 : 1.0 / (std_error * std_error);
     if (!isfinite(means[UL_NC_CONFOUNDED] + means[UL_NC_BIAS] + std_error + precision))
         return UL_FAIL(
@@ -67,17 +71,17 @@ static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, combination *s
     note_findings(&stack, means, findings);
     sums->precision += precision;
     cblas_daxpy(UL_NC_PARTS, precision, means, 1, sums->means, 1);
-    for (size_t i = 0; influence && i < UL_NC_PARTS * study->rows; i++)
+    sums->means[EFFECT] = sums->means[UL_NC_CONFOUNDED] - sums->means[UL_NC_BIAS];
+    for (size_t i = 0; influence && i < QUANTITIES * study->rows; i++)
         sums->influence[i] += precision * influence[i];
     return UNLURK_OK;
 }
 
-static ul_effect effect_of(const combination *sums, const ul_nc_study *study, const double *weight,
-                           double confounded, double bias) {
+static ul_effect effect_of(unlurk_context *ctx, const combination *sums, const ul_nc_study *study,
+                           const double *counts, size_t quantity) {
     const double scale = sums->precision > 0.0 ? study->outcome_scale / sums->precision : NAN;
-    return (ul_effect){
-        scale * (confounded * sums->means[UL_NC_CONFOUNDED] + bias * sums->means[UL_NC_BIAS]),
-        scale * std_error_of(sums->influence, weight, study->rows, confounded, bias)};
+    return (ul_effect){scale * sums->means[quantity],
+                       scale * std_error_of(ctx, sums->influence, counts, study->rows, quantity)};
 }
 
 static void warn_of_dropping(unlurk_context *ctx, const ul_nc_task *task) {
@@ -97,7 +101,7 @@ unlurk_status ul_nc_estimate_all(unlurk_context *ctx, const ul_nc_plan *plan, co
     combination sums[UL_NC_ESTIMATORS] = {0};
     *findings = (ul_nc_findings){0};
     for (size_t e = 0; e < count && (!weight || coarsenings > 1); e++)
-        UL_NEW(ctx, &scratch, sums[e].influence, UL_NC_PARTS * study->rows);
+        UL_NEW(ctx, &scratch, sums[e].influence, QUANTITIES * study->rows);
     for (size_t c = 0; c < coarsenings; c++) {
         UL_SCRATCH(coefficients);
         ul_nc_fits fits = {.ctx = ctx,
@@ -120,8 +124,9 @@ unlurk_status ul_nc_estimate_all(unlurk_context *ctx, const ul_nc_plan *plan, co
         findings->failed_coarsenings += failed;
     }
     for (size_t e = 0; e < count; e++)
-        findings->estimates[e] = (ul_nc_estimate){effect_of(&sums[e], study, weight, 1.0, -1.0),
-                                                  effect_of(&sums[e], study, weight, 1.0, 0.0),
-                                                  effect_of(&sums[e], study, weight, 0.0, 1.0)};
+        findings->estimates[e] =
+            (ul_nc_estimate){effect_of(ctx, &sums[e], study, weight, EFFECT),
+                             effect_of(ctx, &sums[e], study, weight, UL_NC_CONFOUNDED),
+                             effect_of(ctx, &sums[e], study, weight, UL_NC_BIAS)};
     return UNLURK_OK;
 }

@@ -1,5 +1,6 @@
 #include "host/methods/tsiv/diagnostics.h"
 #include "host/core/rounding.h"
+#include "host/inference/variance.h"
 #include "host/methods/corrections/correction.h"
 
 #include <gsl/gsl_cdf.h>
@@ -17,7 +18,7 @@ static unlurk_status first_stage_f(unlurk_context *ctx, const ul_tsiv_study *stu
     const size_t rows = study->rows - study->primary;
     const ul_matrix l = ul_some_rows(ul_tsiv_design(study, UL_TSIV_OUTCOME), study->primary, rows);
     UL_SCRATCH(scratch);
-    double *a = NULL, *fitted = NULL, zz = 0.0, za = 0.0, spread = 0.0;
+    double *a = NULL, *fitted = NULL, zz = 0.0, za = 0.0;
     ul_coefficients fit;
     UL_NEW(ctx, &scratch, a, 2 * rows);
     UL_NEW(ctx, &scratch, fitted, 2 * rows);
@@ -32,9 +33,10 @@ static unlurk_status first_stage_f(unlurk_context *ctx, const ul_tsiv_study *stu
         za += z[i] * a[i];
     }
     for (size_t i = 0; i < rows; i++)
-        spread += pow(z[i] * (a[i] - za / zz * z[i]), 2.0);
+        a[i] = z[i] * (a[i] - za / zz * z[i]);
+    const ul_variance_plan plan = ul_independent_rows(rows, NULL);
     *f = fit.state != UL_FIT_CONVERGED     ? NAN
-         : zz > NO_VARIANCE * (double)rows ? za * za / spread
+         : zz > NO_VARIANCE * (double)rows ? za * za / ul_variance_of(ctx, &plan, a)
                                            : 0.0;
     return UNLURK_OK;
 }

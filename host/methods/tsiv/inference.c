@@ -1,5 +1,6 @@
 #include "host/methods/tsiv/inference.h"
 
+#include "host/inference/variance.h"
 #include "host/methods/tsiv/efficient.h"
 
 #include <cblas.h>
@@ -22,6 +23,7 @@ unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *e
     const ul_tsiv_study *study = equations->study;
     const ul_design *modifiers = &study->lists[UL_TSIV_MODIFIERS].design;
     const size_t size = size_of(study);
+    const ul_variance_plan plan = ul_independent_rows(study->rows, NULL);
     UL_SCRATCH(scratch);
     double *inverse = NULL, *load = NULL, *influence = NULL;
     UL_NEW(ctx, &scratch, inverse, size * size);
@@ -33,7 +35,7 @@ unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *e
     for (size_t j = 0; j < modifiers->q.columns; j++) {
         cblas_dcopy((int)size, inverse + j, (int)size, load, 1);
         UL_TRY(ul_tsiv_influence(ctx, equations, load, equations->solution.added, influence));
-        std_errors[j] = study->effect_scale * cblas_dnrm2((int)study->rows, influence, 1);
+        std_errors[j] = study->effect_scale * sqrt(ul_variance_of(ctx, &plan, influence));
     }
     return UNLURK_OK;
 }
@@ -59,13 +61,14 @@ unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equatio
     for (size_t i = 0; i < study->rows; i++)
         q[i] = r[i] - q[i] - 1.0 / (double)study->rows;
 
-    const int n = (int)study->rows;
+    const ul_variance_plan plan = ul_independent_rows(study->rows, NULL);
     const double critical = pow(ul_interval_quantile(confidence, INFINITY), 2.0),
-                 qq = cblas_ddot(n, q, 1, q, 1);
+                 qq = ul_variance_of(ctx, &plan, q), rr = ul_variance_of(ctx, &plan, r);
+    cblas_daxpy((int)study->rows, 1.0, q, 1, r, 1);
+    const double twice_rq = ul_variance_of(ctx, &plan, r) - rr - qq;
     double low = NAN, high = NAN;
-    const int roots =
-        gsl_poly_solve_quadratic(1.0 - critical * qq, 2.0 * critical * cblas_ddot(n, r, 1, q, 1),
-                                 -critical * cblas_ddot(n, r, 1, r, 1), &low, &high);
+    const int roots = gsl_poly_solve_quadratic(1.0 - critical * qq, critical * twice_rq,
+                                               -critical * rr, &low, &high);
     *set = (ul_tsiv_robust_set){1.0 / qq,
                                 critical * qq < 1.0 ? "interval"
                                 : roots             ? "two_rays"
