@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # Each may use itself and those before it.
 LAYERS = """
-    include kernels host/core host/ranks host/table host/model host/fit host/impute
+    include kernels host/platform host/core host/ranks host/table host/model host/fit host/impute
     host/study host/inference host/strength host/solve host/report/figures host/report
     host/methods/corrections host/methods/bound host/methods/working_law host/methods/negcontrol
     host/methods/mnar host/methods/tsiv host/methods/analysis host/methods/simulate host/methods

@@ -1,23 +1,16 @@
 #include "host/core/arena.h"
+#include "host/platform/process.h"
 
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 struct ul_allocation {
     _Alignas(max_align_t) ul_allocation *before;
     ul_allocation *after;
 };
-
-/* Large arrays are touched whole, and one fault for 2 MB costs far less than 512 for 4 kB. */
-static void prefer_huge_pages(void *memory, size_t bytes) {
-    const size_t page = 4096, slack = (uintptr_t)memory % page;
-    if (bytes >= (size_t)4 << 20)
-        madvise((char *)memory - slack, bytes + slack, MADV_HUGEPAGE);
-}
 
 static void *link_in(ul_arena *arena, ul_allocation *allocation) {
     if (allocation->before)
@@ -36,7 +29,7 @@ void *ul_allocate(ul_arena *arena, size_t count, size_t size) {
     ul_allocation *allocation = total_bytes(count, size, &bytes) ? calloc(1, bytes) : NULL;
     if (!allocation)
         return NULL;
-    prefer_huge_pages(allocation, bytes);
+    ul_prefer_huge_pages(allocation, bytes);
     allocation->before = arena->last;
     return link_in(arena, allocation);
 }

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "host/core/arena.h"
-#include "host/core/crowding.h"
 #include "host/core/limits.h"
 #include "host/core/place.h"
 #include "host/core/text.h"
+#include "host/platform/crowding.h"
 #include "kernels/backend.h"
 
 #include <jansson.h>

@@ -1,6 +1,8 @@
 /* The limits on input. docs/files.md states them. */
 #pragma once
 
+#include "host/platform/process.h" /* UL_MAX_THREADS */
+
 enum {
     UL_MAX_FIELD_BYTES = 1 << 20,
     UL_MAX_LINE_BYTES = 16 << 20,
@@ -16,7 +18,6 @@ enum {
     UL_MAX_DRAWS = 100000000,
     UL_MAX_REPLICATES = 1000000,
     UL_MAX_IMPUTATIONS = 1000,
-    UL_MAX_THREADS = 128,
     UL_MAX_DEVICE = 1023,
     UL_MAX_CONTROL_LEVELS = 20,
     UL_MAX_COARSENINGS = 200,

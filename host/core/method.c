@@ -1,10 +1,9 @@
 #include "host/core/method.h"
-#include "host/core/process.h"
+#include "host/platform/process.h"
 
 #include <cblas.h>
 #include <omp.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 static int thread_count(const unlurk_context *ctx, const unlurk_options *options) {
     /* The serial build of OpenBLAS is not safe to call from two threads. */
@@ -13,8 +12,8 @@ static int thread_count(const unlurk_context *ctx, const unlurk_options *options
     const size_t asked = ul_option_count(options, UL_OPT_THREADS);
     size_t cores = (size_t)omp_get_max_threads();
     if (ctx->place.local_size > 1)
-        cores = ul_smaller(
-            cores, ul_larger(1, (size_t)(sysconf(_SC_NPROCESSORS_ONLN) / ctx->place.local_size)));
+        cores =
+            ul_smaller(cores, ul_larger(1, (size_t)(ul_processor_count() / ctx->place.local_size)));
     return ul_threads_granted((int)(asked ? asked : ul_smaller(cores, UL_MAX_THREADS)));
 }
 

@@ -1,5 +1,6 @@
 #include "host/core/number.h"
 #include "host/core/digits.h"
+#include "host/platform/locale.h"
 
 #include <float.h>
 #include <math.h>
@@ -8,11 +9,6 @@
 #include <string.h>
 
 enum { LONGEST_NUMBER = 400, EXACT_DIGITS = 19 };
-
-locale_t ul_plain_locale(void) {
-    /* The C libraries of Linux hand out one built-in object for this, which needs no freeing. */
-    return newlocale(LC_ALL_MASK, "C", (locale_t)0);
-}
 
 static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                 1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
@@ -43,7 +39,7 @@ static double convert_slowly(const char *text, size_t length, char mark) {
     for (size_t i = 0; i < length; i++)
         plain[i] = (char)(text[i] == mark ? '.' : text[i]);
     plain[length] = '\0';
-    return strtod_l(plain, NULL, ul_plain_locale());
+    return ul_plain_strtod(plain);
 }
 
 static const char *scan_exponent(const char *at, long *exponent) {

@@ -3,10 +3,6 @@
 
 #include "host/core/text.h"
 
-#include <locale.h>
-
-locale_t ul_plain_locale(void);
-
 /* Reads [sign] digits [mark digits] [exponent] and returns its end, or NULL if there is none. The
  * text must go on to some byte that is no part of a number, and be readable this far from there. */
 enum { UL_SCAN_PADDING = 16 };

@@ -1,5 +1,6 @@
 #include "host/core/options.h"
 #include "host/core/number.h"
+#include "host/platform/locale.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -248,10 +249,10 @@ unlurk_status unlurk_options_set_numbers(unlurk_context *context, unlurk_options
         return UL_BAD_CALL(context, "--%s takes no numbers; set it as text", name);
     UL_TRY(check_numbers(context, entry, values, count));
     UL_TEXT(list);
-    const locale_t caller = uselocale(ul_plain_locale());
+    void *const caller = ul_use_plain_locale();
     for (size_t i = 0; i < count; i++)
         ul_print(&list, "%s%s", i ? "," : "", ul_exact(values[i]).text);
-    uselocale(caller);
+    ul_restore_locale(caller);
     return list.failed ? UL_NO_MEMORY(context) : set_entry(context, options, entry, list.data);
 }
 

@@ -1,20 +1,3 @@
-/* The settings of other libraries that unlurk needs while it runs. */
 #pragma once
 
-#include <locale.h>
-
-typedef struct {
-    locale_t locale;
-    int openmp_threads;
-} ul_caller_settings;
-
-/* Turns off GSL's aborting error handler, puts BLAS on one thread and numbers in the C locale. */
-ul_caller_settings ul_enter(void);
-void ul_leave(ul_caller_settings caller);
-
-/* How many of these threads the system will start. OpenMP ends the process if it is refused one. */
-int ul_threads_granted(int wanted);
-
-/* OpenBLAS maps 128 MB for each thread that calls it, and under `ulimit -v` retries for ever if it
- * cannot. This has it take them now, while there is room, and gives the threads that they serve. */
-int ul_blas_buffers_granted(int wanted);
+#include "host/platform/process.h"

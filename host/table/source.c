@@ -1,4 +1,5 @@
 #include "host/table/source.h"
+#include "host/platform/locale.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -48,15 +49,14 @@ void ul_source_close(ul_source *source) {
     ul_gzip_close(source->gzip);
     if (source->descriptor >= 0)
         close(source->descriptor);
-    if (source->decoding)
-        iconv_close(source->decoder);
+    if (source->decoder)
+        ul_close_decoder(source->decoder);
 }
 
 unlurk_status ul_source_decode(ul_source *source, const char *encoding) {
-    source->decoder = iconv_open("UTF-8", encoding);
-    source->decoding = (intptr_t)source->decoder != -1;
+    source->decoder = ul_open_decoder(encoding);
     source->encoding = encoding;
-    return source->decoding
+    return source->decoder
                ? UNLURK_OK
                : UL_BAD_CALL(source->ctx,
                              "--encoding '%s' is unknown; `iconv --list` gives the names",
@@ -66,11 +66,11 @@ unlurk_status ul_source_decode(ul_source *source, const char *encoding) {
 static unlurk_status read_decoded(ul_source *source, char *bytes, size_t capacity, size_t *length) {
     size_t room = capacity;
     for (size_t added = 1; added > 0;) {
-        const bool stopped = iconv(source->decoder, &source->ahead, &source->ahead_length, &bytes,
-                                   &room) == (size_t)-1;
-        if (stopped && errno == E2BIG)
+        const int fault =
+            ul_decode(source->decoder, &source->ahead, &source->ahead_length, &bytes, &room);
+        if (fault == E2BIG)
             break;
-        const bool illegal = stopped && errno == EILSEQ;
+        const bool illegal = fault == EILSEQ;
         if (!illegal)
             UL_TRY(refill(source, &added));
         if (illegal || (added == 0 && source->ahead_length > 0))
@@ -84,7 +84,7 @@ static unlurk_status read_decoded(ul_source *source, char *bytes, size_t capacit
 }
 
 unlurk_status ul_source_read(ul_source *source, char *bytes, size_t capacity, size_t *length) {
-    if (source->decoding)
+    if (source->decoder)
         return read_decoded(source, bytes, capacity, length);
     const size_t held = ul_smaller(source->ahead_length, capacity);
     memcpy(bytes, source->ahead, held);

@@ -4,7 +4,6 @@
 #include "host/core/context.h"
 #include "host/table/gzip.h"
 
-#include <iconv.h>
 #include <stdio.h>
 
 typedef struct {
@@ -20,8 +19,7 @@ typedef struct {
     size_t ahead_length;
     char buffer[1 << 16];
 
-    bool decoding;
-    iconv_t decoder;
+    void *decoder; /* NULL while bytes are handed out as they are */
     const char *encoding;
 } ul_source;
 

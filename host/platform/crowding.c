@@ -1,4 +1,4 @@
-#include "host/core/crowding.h"
+#include "host/platform/crowding.h"
 
 #include <dirent.h>
 #include <fcntl.h>

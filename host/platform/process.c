@@ -1,14 +1,15 @@
-#include "host/core/process.h"
-#include "host/core/limits.h"
-#include "host/core/number.h"
+#include "host/platform/process.h"
+#include "host/platform/locale.h"
 
 #include <cblas.h>
 #include <gsl/gsl_errno.h>
 #include <omp.h>
 #include <pthread.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 /* These two settings belong to the whole process. So that calls on several threads can overlap, the
  * first to enter saves them and the last to leave puts them back. */
@@ -19,6 +20,10 @@ static struct {
     int blas_threads;
     int blas_buffers; /* that OpenBLAS is known to hold */
 } shared = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+int ul_processor_count(void) {
+    return (int)sysconf(_SC_NPROCESSORS_ONLN);
+}
 
 static void *do_nothing(void *unused) {
     return unused;
@@ -67,7 +72,7 @@ int ul_blas_buffers_granted(int wanted) {
 }
 
 ul_caller_settings ul_enter(void) {
-    const ul_caller_settings caller = {uselocale(ul_plain_locale()), omp_get_max_threads()};
+    const ul_caller_settings caller = {ul_use_plain_locale(), omp_get_max_threads()};
     pthread_mutex_lock(&shared.lock);
     if (shared.calls++ == 0) {
         shared.gsl_handler = gsl_set_error_handler_off();
@@ -90,5 +95,11 @@ void ul_leave(ul_caller_settings caller) {
     }
     pthread_mutex_unlock(&shared.lock);
     omp_set_num_threads(caller.openmp_threads);
-    uselocale(caller.locale);
+    ul_restore_locale(caller.locale);
+}
+
+void ul_prefer_huge_pages(void *memory, size_t bytes) {
+    const size_t page = 4096, slack = (uintptr_t)memory % page;
+    if (bytes >= (size_t)4 << 20)
+        madvise((char *)memory - slack, bytes + slack, MADV_HUGEPAGE);
 }
