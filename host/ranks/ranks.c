@@ -1,23 +1,25 @@
 #include "host/ranks/ranks.h"
-#include "host/core/modules.h"
+#include "host/platform/modules.h"
 
-#include <dlfcn.h>
+#include <errno.h>
 #include <string.h>
 
 unlurk_status unlurk_context_join_ranks(unlurk_context *context) {
-    char path[PATH_MAX];
     if (!context || context->mpi)
         return UL_BAD_CALL(context,
                            "unlurk_context_join_ranks needs a context that has not joined yet");
-    if (!ul_find_module(UL_MPI_MODULE_FILE, path))
+    const void *address = NULL;
+    const char *reason = "";
+    const int fault =
+        ul_load_module((ul_module){UL_MPI_MODULE_FILE, UL_MPI_MODULE_SYMBOL, .is_global = true},
+                       &address, &reason);
+    if (fault == ENOENT)
         return UL_BAD_CALL(context, "unlurk was built without MPI; install libopenmpi-dev and "
                                     "build it again, or run it without mpirun");
-    /* Open MPI's own plug-ins need its symbols to be global. */
-    void *handle = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
-    const ul_mpi_module *module = handle ? dlsym(handle, UL_MPI_MODULE_SYMBOL) : NULL;
+    const ul_mpi_module *module = address;
     if (!module || strcmp(module->version, UL_VERSION) != 0)
         return UL_BAD_CALL(context, "the MPI module does not load (%s); build unlurk again",
-                           module ? "it is from another release" : dlerror());
+                           module ? "it is from another release" : reason);
     if (!module->join(&context->place))
         return UL_BAD_CALL(context, "MPI does not start, or was already started in this process");
     context->mpi = module;

@@ -1,38 +1,34 @@
 #include "host/solve/backends.h"
-#include "host/core/modules.h"
+#include "host/platform/modules.h"
 #include "kernels/cpu/instruction_set.h"
 
-#include <dlfcn.h>
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
 /* Two multiply-adds a cycle at 2.5 GHz; and how much faster a GPU must be, on paper. */
 static const double GFLOPS_OF_A_LANE = 10.0, WORTHWHILE_GAIN = 2.0;
 
-/* What is loaded here stays loaded, since CUDA's runtime cannot be unloaded safely. The driver is
- * tried first, because the module's own libraries are large. */
 static const ul_cuda_module *load_module(ul_device *device) {
-    char path[PATH_MAX];
-    if (!ul_find_module(UL_CUDA_MODULE_FILE, path)) {
+    const void *address = NULL;
+    const char *reason = "";
+    const int fault = ul_load_module(
+        (ul_module){UL_CUDA_MODULE_FILE, UL_CUDA_MODULE_SYMBOL, .driver = "libcuda.so.1"}, &address,
+        &reason);
+    if (fault == ENOENT || fault == ENODEV) {
         snprintf(device->detail, sizeof device->detail,
-                 "not built: install the CUDA toolkit and build unlurk again");
+                 fault == ENOENT ? "not built: install the CUDA toolkit and build unlurk again"
+                                 : "no driver: NVIDIA's libcuda.so.1 is not installed");
         return NULL;
     }
-    if (!dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL)) {
-        snprintf(device->detail, sizeof device->detail,
-                 "no driver: NVIDIA's libcuda.so.1 is not installed");
-        return NULL;
-    }
-    void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-    const ul_cuda_module *module = handle ? dlsym(handle, UL_CUDA_MODULE_SYMBOL) : NULL;
+    const ul_cuda_module *module = address;
     if (module && strcmp(module->version, UL_VERSION) == 0)
         return module;
     device->state = UL_DEVICE_FAILS;
-    if (module)
-        snprintf(device->detail, sizeof device->detail,
-                 "its module is from release %s: build unlurk again", module->version);
-    else
-        snprintf(device->detail, sizeof device->detail, "its module does not load: %s", dlerror());
+    snprintf(device->detail, sizeof device->detail,
+             module ? "its module is from release %s: build unlurk again"
+                    : "its module does not load: %s",
+             module ? module->version : reason);
     return NULL;
 }
 
