@@ -2,15 +2,12 @@
 #pragma once
 
 #include "host/core/context.h"
-
-#include <limits.h>
-#include <stdio.h>
+#include "host/platform/files.h"
 
 typedef struct {
     FILE *stream;
     const char *path;
-    char target[PATH_MAX];         /* `path` with any link followed */
-    char temporary[PATH_MAX + 32]; /* empty for a pipe or a device, which is written directly */
+    ul_replacement file;
 } ul_output;
 
 unlurk_status ul_output_open(unlurk_context *ctx, const char *path, ul_output *output);

@@ -2,11 +2,7 @@
 #include "host/core/output_file.h"
 #include "host/report/figures/pdf.h"
 
-#include <errno.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 void ul_command_script(const json_t *result, ul_text *out) {
     ul_print(out,
@@ -24,32 +20,20 @@ void ul_command_script(const json_t *result, ul_text *out) {
 static unlurk_status make_directories(unlurk_context *ctx, ul_arena *arena, const char *directory) {
     char *path = NULL;
     UL_KEEP(ctx, path, ul_format(arena, "%s/", directory));
-    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        if (mkdir(path, 0777) != 0 && errno != EEXIST)
-            return UL_FAIL(ctx, UNLURK_ERR_OUTPUT, "cannot make the directory %s: %s", path,
-                           strerror(errno));
-        *slash = '/';
-    }
-    return UNLURK_OK;
-}
-
-static bool is_an_input(const json_t *result, const char *path) {
-    struct stat target, input;
-    bool found = false;
-    UL_EACH_AT (file, result, "files")
-        found = found || (stat(path, &target) == 0 && stat(ul_text_at(file, "file"), &input) == 0 &&
-                          target.st_dev == input.st_dev && target.st_ino == input.st_ino);
-    return found;
+    const int fault = ul_make_directories(path);
+    return fault ? UL_FAIL(ctx, UNLURK_ERR_OUTPUT, "cannot make the directory %s: %s", path,
+                           strerror(fault))
+                 : UNLURK_OK;
 }
 
 static unlurk_status write_file(unlurk_context *ctx, const json_t *result,
                                 const ul_report_file *file, const char *path, ul_output *output) {
     if (!path)
         return UL_NO_MEMORY(ctx);
-    if (is_an_input(result, path))
-        return UL_BAD_CALL(
-            ctx, "the report would overwrite the data file %s; choose another directory", path);
+    UL_EACH_AT (input, result, "files")
+        if (ul_is_same_file(path, ul_text_at(input, "file")))
+            return UL_BAD_CALL(
+                ctx, "the report would overwrite the data file %s; choose another directory", path);
     UL_TEXT(content);
     file->render(result, &content);
     if (content.failed)
@@ -76,18 +60,11 @@ unlurk_status ul_write_report(unlurk_context *ctx, const json_t *result,
 }
 
 unlurk_status ul_check_directory(unlurk_context *ctx, const char *directory) {
-    UL_SCRATCH(scratch);
-    char *nearest = NULL, *probe = NULL;
-    struct stat found;
-    UL_KEEP(ctx, nearest, ul_format(&scratch, "%s%s", *directory == '/' ? "" : "./", directory));
-    while (lstat(nearest, &found) != 0 && errno == ENOENT && strchr(nearest, '/'))
-        *strrchr(nearest, '/') = '\0';
-    UL_KEEP(ctx, probe, ul_format(&scratch, "%s/.unlurk-XXXXXX", nearest));
-    if (!mkdtemp(probe))
+    const int fault = ul_try_directory(directory);
+    if (fault)
         return UL_FAIL(ctx, UNLURK_ERR_OUTPUT,
                        "cannot write the report to %s: %s; choose another directory", directory,
-                       strerror(errno));
-    rmdir(probe);
+                       strerror(fault));
     return UNLURK_OK;
 }
 

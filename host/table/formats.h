@@ -8,7 +8,7 @@ typedef enum { UL_STATA, UL_SPSS, UL_SPSS_PORTABLE, UL_SAS, UL_SAS_TRANSPORT } u
 
 unlurk_status ul_read_delimited(ul_builder *builder, const ul_text_stream *stream, bool from_sheet);
 unlurk_status ul_read_stat_file(ul_builder *builder, FILE *file, ul_stat_format format);
-unlurk_status ul_read_workbook(ul_builder *builder, FILE *file);
+unlurk_status ul_read_workbook(ul_builder *builder, ul_source *seekable);
 
 /* Reads a file of any format into a table that lives in `arena`. How it was read is added to the
  * array `readings`. */

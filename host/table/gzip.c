@@ -3,13 +3,12 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 #include <zlib.h>
 
 struct ul_gzip {
     unlurk_context *ctx;
     const char *name;
-    int descriptor;
+    FILE *file;
     z_stream stream;
     size_t packed, unpacked;
     bool between_members;
@@ -27,23 +26,21 @@ unlurk_status ul_check_unpacked_size(unlurk_context *ctx, const char *name, size
         name, UL_MAX_UNPACKING_FACTOR);
 }
 
-unlurk_status ul_read_plain(unlurk_context *ctx, const char *name, int descriptor, char *bytes,
+unlurk_status ul_read_plain(unlurk_context *ctx, const char *name, FILE *file, char *bytes,
                             size_t capacity, size_t *length) {
-    for (*length = 0; *length < capacity;) {
-        const ssize_t got = read(descriptor, bytes + *length, capacity - *length);
+    *length = fread(bytes, 1, capacity, file);
+    while (ferror(file)) {
         const int fault = errno;
-        if (got == 0)
-            break;
-        if (got < 0)
-            UL_TRY(ul_poll(ctx));
-        if (got < 0 && fault != EINTR)
+        UL_TRY(ul_poll(ctx));
+        if (fault != EINTR)
             return UL_BAD_DATA(ctx, "cannot read %s: %s", name, strerror(fault));
-        *length += got > 0 ? (size_t)got : 0;
+        clearerr(file);
+        *length += fread(bytes + *length, 1, capacity - *length, file);
     }
     return UNLURK_OK;
 }
 
-ul_gzip *ul_gzip_open(unlurk_context *ctx, const char *name, int descriptor, ul_span start) {
+ul_gzip *ul_gzip_open(unlurk_context *ctx, const char *name, FILE *file, ul_span start) {
     enum { GZIP_WINDOW = 16 + MAX_WBITS };
     ul_gzip *self = calloc(1, sizeof *self);
     if (!self || inflateInit2(&self->stream, GZIP_WINDOW) != Z_OK) {
@@ -52,7 +49,7 @@ ul_gzip *ul_gzip_open(unlurk_context *ctx, const char *name, int descriptor, ul_
     }
     self->ctx = ctx;
     self->name = name;
-    self->descriptor = descriptor;
+    self->file = file;
     self->stream.next_in = memcpy(self->input, start.start, start.length);
     self->stream.avail_in = (uInt)(self->packed = start.length);
     return self;
@@ -77,8 +74,8 @@ unlurk_status ul_gzip_read(ul_gzip *self, char *bytes, size_t capacity, size_t *
     while (stream->avail_out > 0) {
         if (stream->avail_in == 0) {
             size_t added = 0;
-            UL_TRY(ul_read_plain(self->ctx, self->name, self->descriptor, self->input,
-                                 sizeof self->input, &added));
+            UL_TRY(ul_read_plain(self->ctx, self->name, self->file, self->input, sizeof self->input,
+                                 &added));
             if (added == 0 && self->between_members)
                 break;
             self->packed += added;

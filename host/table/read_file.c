@@ -115,14 +115,9 @@ static unlurk_status read_any(ul_builder *builder, ul_source *source) {
         return UL_BAD_DATA(ctx, "%s is an OpenDocument file (.ods); save it as .xlsx or CSV",
                            source->name);
 
-    FILE *file = NULL;
-    unlurk_status status = ul_source_seekable(source, &file);
-    if (status == UNLURK_OK)
-        status =
-            workbook ? ul_read_workbook(builder, file) : ul_read_stat_file(builder, file, format);
-    if (file)
-        fclose(file);
-    return status;
+    UL_TRY(ul_source_make_seekable(source));
+    return workbook ? ul_read_workbook(builder, source)
+                    : ul_read_stat_file(builder, source->file, format);
 }
 
 unlurk_status ul_read_file(unlurk_context *ctx, ul_arena *arena, const char *path,

@@ -1,16 +1,14 @@
 #include "host/table/source.h"
+#include "host/platform/files.h"
 #include "host/platform/locale.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 static unlurk_status read_raw(ul_source *source, char *bytes, size_t capacity, size_t *length) {
-    UL_TRY(source->gzip ? ul_gzip_read(source->gzip, bytes, capacity, length)
-                        : ul_read_plain(source->ctx, source->name, source->descriptor, bytes,
-                                        capacity, length));
+    UL_TRY(source->gzip
+               ? ul_gzip_read(source->gzip, bytes, capacity, length)
+               : ul_read_plain(source->ctx, source->name, source->file, bytes, capacity, length));
     source->taken += *length;
     return UNLURK_OK;
 }
@@ -27,28 +25,25 @@ static unlurk_status refill(ul_source *source, size_t *added) {
 unlurk_status ul_source_open(unlurk_context *ctx, const char *path, const char *name,
                              ul_source *source) {
     *source = (ul_source){.ctx = ctx, .name = name, .ahead = source->buffer};
-    source->descriptor =
-        strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
-    if (source->descriptor < 0)
+    source->file = ul_open_input(path);
+    if (!source->file)
         return UL_BAD_DATA(ctx, "cannot open %s: %s", name, strerror(errno));
     size_t added = 0;
     UL_TRY(refill(source, &added));
     if (added >= 2 && memcmp(source->buffer, "\x1F\x8B", 2) == 0) {
         UL_KEEP(ctx, source->gzip,
-                ul_gzip_open(ctx, name, source->descriptor, (ul_span){source->buffer, added}));
+                ul_gzip_open(ctx, name, source->file, (ul_span){source->buffer, added}));
         source->ahead_length = source->taken = 0;
         return refill(source, &added);
     }
-    struct stat file;
-    if (fstat(source->descriptor, &file) == 0 && S_ISREG(file.st_mode))
-        source->size = (size_t)file.st_size;
+    source->size = ul_file_size(source->file);
     return UNLURK_OK;
 }
 
 void ul_source_close(ul_source *source) {
     ul_gzip_close(source->gzip);
-    if (source->descriptor >= 0)
-        close(source->descriptor);
+    if (source->file)
+        fclose(source->file);
     if (source->decoder)
         ul_close_decoder(source->decoder);
 }
@@ -108,12 +103,18 @@ static unlurk_status copy_out(ul_source *source, FILE *file) {
                    source->name, strerror(errno));
 }
 
-unlurk_status ul_source_seekable(ul_source *source, FILE **file) {
-    *file = source->size ? fdopen(dup(source->descriptor), "rb") : tmpfile();
-    if (!*file)
-        return UL_FAIL(source->ctx, UNLURK_ERR_OUTPUT, "cannot reopen %s: %s", source->name,
-                       strerror(errno));
-    const unlurk_status status = source->size ? UNLURK_OK : copy_out(source, *file);
-    rewind(*file);
+unlurk_status ul_source_make_seekable(ul_source *source) {
+    unlurk_status status = UNLURK_OK;
+    if (source->size == 0) {
+        FILE *copy = tmpfile();
+        if (!copy)
+            return UL_FAIL(source->ctx, UNLURK_ERR_OUTPUT, "cannot reopen %s: %s", source->name,
+                           strerror(errno));
+        status = copy_out(source, copy);
+        fclose(source->file);
+        source->file = copy;
+        source->size = ul_file_size(copy);
+    }
+    rewind(source->file);
     return status;
 }

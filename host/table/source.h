@@ -9,7 +9,7 @@
 typedef struct {
     unlurk_context *ctx;
     const char *name;
-    int descriptor;
+    FILE *file;
     ul_gzip *gzip; /* NULL for a plain file */
     size_t size;   /* of a plain regular file, or 0 */
     size_t taken;
@@ -41,5 +41,5 @@ typedef struct {
     size_t size; /* 0 if unknown */
 } ul_text_stream;
 
-/* The whole source as a file that can seek, for the caller to close. */
-unlurk_status ul_source_seekable(ul_source *source, FILE **file);
+/* Makes `file` a plain one that holds the whole source. From here on, only it is to be read. */
+unlurk_status ul_source_make_seekable(ul_source *source);

@@ -6,7 +6,6 @@
 
 #include <ctype.h>
 #include <stdlib.h>
-#include <unistd.h>
 #include <zip.h>
 
 enum { MAX_SHEETS = 4096, MAX_FORMAT_ID = 4096 };
@@ -273,17 +272,21 @@ static unlurk_status read_chosen_sheet(workbook *self, ul_builder *builder) {
     return status;
 }
 
-unlurk_status ul_read_workbook(ul_builder *builder, FILE *file) {
+unlurk_status ul_read_workbook(ul_builder *builder, ul_source *seekable) {
     UL_SCRATCH(scratch);
     workbook *self = NULL;
     UL_NEW(builder->ctx, &scratch, self, 1);
     self->ctx = builder->ctx;
     self->source = builder->table->source;
-    self->packed_size = (size_t)lseek(fileno(file), 0, SEEK_END);
-    const int descriptor = dup(fileno(file));
-    self->zip = zip_fdopen(descriptor, 0, NULL);
+    self->packed_size = seekable->size;
+    zip_error_t error = {0};
+    zip_source_t *packed = zip_source_filep_create(seekable->file, 0, -1, &error);
+    if (packed) {
+        seekable->file = NULL; /* libzip closes it. */
+        self->zip = zip_open_from_source(packed, 0, &error);
+    }
     if (!self->zip) {
-        close(descriptor);
+        zip_source_free(packed);
         return damaged(self, "its zip directory is absent");
     }
     const unlurk_status status = read_chosen_sheet(self, builder);
