@@ -26,7 +26,7 @@ include(cmake/instruction_sets.cmake)
 
 file(GLOB core_sources CONFIGURE_DEPENDS host/*/*.c host/methods/*/*.c host/report/*/*.c
      kernels/cpu/*.c kernels/reference/*.c)
-file(GLOB cli_sources CONFIGURE_DEPENDS host/cli/*.c)
+file(GLOB cli_sources CONFIGURE_DEPENDS host/cli/*.c host/platform/terminal.c)
 list(REMOVE_ITEM core_sources ${cli_sources} ${lanewise_sources})
 
 # Tests link these objects directly, to reach what the library does not export.

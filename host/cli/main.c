@@ -1,8 +1,8 @@
 /* The unlurk program. It uses the public API only. */
 #include "host/cli/arguments.h"
 #include "host/cli/terminal.h"
+#include "host/platform/terminal.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -128,19 +128,8 @@ static int run(char **words) {
     return EXIT_WRONG_CALL;
 }
 
-/* OpenBLAS's own threads are never used here, yet would spin on every core for their first tenth of
- * a second. */
-static void dismiss_blas_threads(void) {
-    void (*set_threads)(int) = (void (*)(int))dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
-    int (*shut_down)(void) = (int (*)(void))dlsym(RTLD_DEFAULT, "blas_thread_shutdown_");
-    if (!set_threads || !shut_down)
-        return;
-    set_threads(1);
-    shut_down();
-}
-
 int main(int count, char **words) {
-    dismiss_blas_threads();
+    ul_dismiss_blas_threads();
     const int status = run(words + (count > 0));
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;

@@ -1,0 +1,52 @@
+#include "host/platform/terminal.h"
+
+#include <dlfcn.h>
+#include <signal.h>
+#include <time.h>
+#include <unistd.h>
+
+static volatile sig_atomic_t interrupted;
+
+static void end_at_once(int signal) {
+    static const char MESSAGE[] = "\nunlurk: interrupted\n";
+    (void)signal;
+    (void)!write(STDERR_FILENO, MESSAGE, sizeof MESSAGE - 1);
+    _exit(1);
+}
+
+static void on_interrupt(int signal) {
+    (void)signal;
+    if (!interrupted)
+        alarm(1);
+    interrupted = 1;
+}
+
+void ul_catch_interrupts(void) {
+    const struct sigaction action = {.sa_handler = on_interrupt};
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = end_at_once}, NULL);
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+bool ul_was_interrupted(void) {
+    return interrupted;
+}
+
+bool ul_stderr_is_terminal(void) {
+    return isatty(STDERR_FILENO);
+}
+
+double ul_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+void ul_dismiss_blas_threads(void) {
+    void (*set_threads)(int) = (void (*)(int))dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
+    int (*shut_down)(void) = (int (*)(void))dlsym(RTLD_DEFAULT, "blas_thread_shutdown_");
+    if (!set_threads || !shut_down)
+        return;
+    set_threads(1);
+    shut_down();
+}

@@ -1,0 +1,18 @@
+/* What the program asks of the system. It is compiled into the program, and not the library. */
+#pragma once
+
+#include <stdbool.h>
+
+/* From now on Ctrl-C is only noted. A library's factorisation cannot be asked to stop, so the run
+ * has a second to end by itself, and is then ended. */
+void ul_catch_interrupts(void);
+bool ul_was_interrupted(void);
+
+bool ul_stderr_is_terminal(void);
+
+/* From some fixed moment. */
+double ul_seconds(void);
+
+/* OpenBLAS's own threads are never used here, yet would spin on every core for their first tenth of
+ * a second. */
+void ul_dismiss_blas_threads(void);
