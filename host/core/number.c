@@ -1,5 +1,5 @@
 #include "host/core/number.h"
-#include "host/core/digits.h"
+#include "host/platform/digits.h"
 #include "host/platform/locale.h"
 
 #include <float.h>

@@ -1,6 +1,5 @@
 #include "host/table/stat_input.h"
 
-#include <endian.h>
 #include <string.h>
 
 enum { CARD = 80, STRL_HEADER = 17 };
@@ -26,14 +25,10 @@ static readstat_off_t seek_file(readstat_off_t offset, readstat_io_flags_t whenc
 /* A cell refers to its long string by 3 bytes of column and 5 of row, where format 118 has 2 and 6.
  */
 static void renumber_strl(char *header) {
-    uint32_t column = 0;
-    uint64_t row = 0;
-    memcpy(&column, header, sizeof column);
-    memcpy(&row, header + sizeof column, sizeof row);
-    row = htole64(le64toh(row) << 8 | le32toh(column) >> 16);
-    column = htole32(le32toh(column) & 0xFFFF);
-    memcpy(header, &column, sizeof column);
-    memcpy(header + sizeof column, &row, sizeof row);
+    enum { ROW = 4, ROW_BYTES = 8 }; /* The column comes first, and both are little-endian. */
+    memmove(header + ROW + 1, header + ROW, ROW_BYTES - 1);
+    header[ROW] = header[2];
+    header[2] = 0;
 }
 
 static ssize_t read_file(void *bytes, size_t length, void *state) {

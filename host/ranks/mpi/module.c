@@ -2,7 +2,7 @@
 #include "host/ranks/module.h"
 
 #include <mpi.h>
-#include <unistd.h>
+#include <threads.h>
 
 enum { MOST_AT_ONCE = 1 << 24, PATIENCE_SECONDS = 3 };
 
@@ -55,7 +55,7 @@ static bool leave(bool failed) {
     MPI_Iallreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, farewell, &request);
     const double deadline = MPI_Wtime() + PATIENCE_SECONDS;
     for (int everyone = 0; MPI_Test(&request, &everyone, MPI_STATUS_IGNORE), !everyone;
-         usleep(1000))
+         thrd_sleep(&(struct timespec){.tv_nsec = 1000000}, NULL))
         if (failed && MPI_Wtime() > deadline)
             return true;
     MPI_Finalize();
