@@ -25,7 +25,17 @@ LAYERS = """
 PEERS = [f"host/methods/{name}" for name in "bound working_law negcontrol mnar tsiv".split()]
 WITHOUT_SOLVER = {"host/methods/corrections", *PEERS} - {"host/methods/working_law"}
 
-COMMENT_OR_TEXT =  re.compile(r'/\*.*?\*/|//[^\n]*|\'(?:\\.|[^\'])\'|"(?:\\.|[^"\\])*"', re.DOTALL)
+# The only headers from outside that host/ may include, but for host/platform.
+STANDARD_HEADERS = """
+    assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal stdalign
+    stdarg stdatomic stdbool stddef stdint stdio stdlib stdnoreturn string tgmath threads time uchar
+    wchar wctype
+""".split()
+LIBRARY_HEADERS = """
+    cairo cairo-pdf cblas expat gsl jansson lapacke mpi omp Random123 readstat sleef zip zlib
+""".split()
+
+COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|//[^\n]*|\'(?:\\.|[^\'])\'|"(?:\\.|[^"\\])*"', re.DOTALL)
 DEFINITION = re.compile(r"^(?!static|UL_)\w[^\n;(]*\b((?:ul|unlurk)_\w+)\([^;{]*\{$", re.MULTILINE)
 
 
@@ -66,5 +76,15 @@ def faults(graph: dict[str, set[str]]) -> Iterator[str]:
         yield "a circle: " + " uses ".join(reversed(circle.args[1]))
 
 
+def system_headers() -> Iterator[str]:
+    for path in sorted((ROOT / "host").rglob("*.[ch]")):
+        if path.is_relative_to(ROOT / "host" / "platform"):
+            continue
+        for header in re.findall(r'^\s*#\s*include\s*[<"]([^>"]+)', path.read_text(), re.M):
+            top = header.split("/")[0].removesuffix(".h")
+            if top not in ("host", "kernels", "unlurk", *STANDARD_HEADERS, *LIBRARY_HEADERS):
+                yield f"{path.relative_to(ROOT)} includes {header}; only host/platform may"
+
+
 if __name__ == "__main__":
-    sys.exit("\n".join(faults(uses())) or 0)
+    sys.exit("\n".join([*faults(uses()), *system_headers()]) or 0)
