@@ -2,22 +2,23 @@
 #pragma once
 
 #include "host/core/context.h"
-#include "host/table/gzip.h"
 
 #include <stdio.h>
+
+enum { UL_SOURCE_BUFFER_BYTES = 1 << 16 };
 
 typedef struct {
     unlurk_context *ctx;
     const char *name;
     FILE *file;
-    ul_gzip *gzip; /* NULL for a plain file */
-    size_t size;   /* of a plain regular file, or 0 */
+    struct ul_gzip *gzip; /* NULL for a plain file */
+    size_t size;          /* of a plain regular file, or 0 */
     size_t taken;
 
     /* Bytes read but not handed out. Just after opening they are the start of the file. */
     char *ahead;
     size_t ahead_length;
-    char buffer[1 << 16];
+    char buffer[UL_SOURCE_BUFFER_BYTES];
 
     void *decoder; /* NULL while bytes are handed out as they are */
     const char *encoding;
@@ -43,3 +44,6 @@ typedef struct {
 
 /* Makes `file` a plain one that holds the whole source. From here on, only it is to be read. */
 unlurk_status ul_source_make_seekable(ul_source *source);
+
+unlurk_status ul_check_unpacked_size(unlurk_context *ctx, const char *name, size_t packed,
+                                     size_t unpacked);
