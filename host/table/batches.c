@@ -3,7 +3,6 @@
 #include "host/core/number.h"
 #include "host/table/dialect.h"
 #include "host/table/encoding.h"
-#include "host/table/record_checks.h"
 
 enum { FIRST_BUFFER_BYTES = 2 << 20, RECORDS_AT_ONCE = 1 << 15 };
 
@@ -102,10 +101,24 @@ void ul_note_encoding(const ul_batcher *self) {
     ul_warn(ctx, "%s", ctx->hint);
 }
 
+/* Whether each of its several lines would be a whole row by itself. */
+static bool has_swallowed_rows(const ul_record *record, char delimiter, size_t columns) {
+    size_t delimiters = 0, whole_lines = 0, lines = 0;
+    for (const char *at = record->start; at <= record->end; at++) {
+        delimiters += at < record->end && *at == delimiter;
+        if (at < record->end && *at != '\n' && (*at != '\r' || at[1] == '\n'))
+            continue;
+        lines += delimiters > 0;
+        whole_lines += delimiters + 1 >= columns;
+        delimiters = 0;
+    }
+    return columns > 1 && lines > 1 && whole_lines == lines;
+}
+
 static void check_quotes(ul_batcher *self, const ul_record *record) {
     const ul_table *table = self->builder->table;
     if (self->has_warned_of_quotes ||
-        !ul_has_swallowed_rows(record, self->splitter.delimiter, table->column_count))
+        !has_swallowed_rows(record, self->splitter.delimiter, table->column_count))
         return;
     self->has_warned_of_quotes = true;
     ul_hint(self->builder->ctx,

@@ -3,7 +3,6 @@
 #include "host/table/batches.h"
 #include "host/table/dialect.h"
 #include "host/table/formats.h"
-#include "host/table/record_checks.h"
 
 typedef struct {
     ul_builder *builder;
@@ -113,6 +112,39 @@ static bool number_words(reader *self, size_t column) {
     return !buffer.failed;
 }
 
+static ul_caption record_caption(const ul_builder *builder, const ul_record *record,
+                                 char delimiter) {
+    ul_caption caption = UL_NO_CAPTION;
+    const char *at = record->start;
+    for (size_t j = 0; at && j < builder->table->column_count; j++) {
+        const ul_column_draft *draft = &builder->drafts[j];
+        const ul_span field = ul_next_field(&at, record->end, delimiter);
+        double number = 0.0;
+        /* A gap says something only in the first column, where ids are. */
+        const bool is_gap = field.length == 0 || ul_means_missing_among_numbers(field);
+        if ((is_gap && j > 0) || ul_parse_number(field, draft->decimal_mark, &number))
+            continue;
+        const ul_caption own = is_gap ? UL_GAP_CAPTION : ul_caption_of(field, draft->holds_numbers);
+        caption = own > caption ? own : caption;
+    }
+    return caption;
+}
+
+/* Whether this rank is to parse it. It is row `row` of all; `deciding` is ul_sharding_column(). */
+static bool is_own_record(const ul_builder *builder, const ul_record *record, char delimiter,
+                          size_t deciding, size_t row) {
+    if (deciding == SIZE_MAX)
+        return ul_is_own_row(builder, row);
+    ul_span field = {0};
+    const char *at = record->start;
+    for (size_t j = 0; j <= deciding; j++)
+        field = at ? ul_next_field(&at, record->end, delimiter) : (ul_span){0};
+    double number = NAN;
+    return ul_read_cell(builder, deciding, field, false, &number)
+               ? ul_is_own_cluster(builder, number, (ul_span){0})
+               : ul_is_own_cluster(builder, NAN, field);
+}
+
 /* A sheet's cells may yet be filled from those above them, so every rank parses it whole. */
 static bool shares_text(const reader *self) {
     return self->builder->ctx->sharded && !self->from_sheet;
@@ -128,12 +160,12 @@ static void choose_records(reader *self) {
     self->batch.count = shares_text(self) ? 0 : tail;
     for (size_t i = self->batch.count; i < count; i++) {
         const ul_record record = self->batch.records[i];
-        const bool is_own = !shares_text(self) ||
-                            ul_is_own_record(builder, &record, delimiter, deciding, before + i);
+        const bool is_own =
+            !shares_text(self) || is_own_record(builder, &record, delimiter, deciding, before + i);
         if (i >= tail)
             ul_add_to_tail(
                 &builder->tail,
-                (ul_tail_row){record.line, ul_record_caption(builder, &record, delimiter), is_own});
+                (ul_tail_row){record.line, record_caption(builder, &record, delimiter), is_own});
         self->batch.records[self->batch.count] = record;
         self->batch.count += is_own;
     }
