@@ -1,8 +1,6 @@
 #include "host/table/batches.h"
-#include "host/core/json.h"
 #include "host/core/number.h"
 #include "host/table/dialect.h"
-#include "host/table/encoding.h"
 
 enum { FIRST_BUFFER_BYTES = 2 << 20, RECORDS_AT_ONCE = 1 << 15 };
 
@@ -79,26 +77,6 @@ unlurk_status ul_open_batcher(ul_builder *builder, const ul_text_stream *stream,
     self->splitter =
         (ul_splitter){.at = buffer->bytes, .end = buffer->bytes, .line = 1, .delimiter = ','};
     return fill_with_lines(self);
-}
-
-/* Each word that is not UTF-8 is converted as it is met. */
-void ul_note_encoding(const ul_batcher *self) {
-    unlurk_context *ctx = self->builder->ctx;
-    ul_span text = {self->buffer.bytes, (size_t)(self->splitter.end - self->buffer.bytes)};
-    while (!self->splitter.final && text.length > 0 &&
-           (unsigned char)text.start[text.length - 1] >= 0x80)
-        text.length--;
-    const bool is_utf8 = ul_is_utf8(text.start, text.length);
-    ul_put_text(ctx, self->builder->reading, "encoding", is_utf8 ? "UTF-8" : "Windows-1252");
-    if (is_utf8 ? !ul_looks_encoded_twice(text) : !ul_looks_unlike_western(text))
-        return;
-    ul_hint(ctx,
-            is_utf8 ? "the text of %s looks garbled by an earlier change of encoding, as when é "
-                      "shows as Ã©; export it again from its source"
-                    : "%s is read as Windows-1252, but its text looks like another encoding; name "
-                      "it with --encoding, such as gbk, shift_jis or windows-1251",
-            self->builder->table->source);
-    ul_warn(ctx, "%s", ctx->hint);
 }
 
 /* Whether each of its several lines would be a whole row by itself. */

@@ -32,8 +32,5 @@ typedef struct {
 unlurk_status ul_open_batcher(ul_builder *builder, const ul_text_stream *stream, ul_arena *arena,
                               ul_batcher *self);
 
-/* Judges the encoding by what has been read. */
-void ul_note_encoding(const ul_batcher *self);
-
 /* Refills a batch, which is zeroed at first. The batch before it stays whole. */
 unlurk_status ul_next_batch(ul_batcher *self, ul_batch *batch);

@@ -3,7 +3,6 @@
 #include "host/core/number.h"
 #include "host/ranks/ranks.h"
 #include "host/table/builder.h"
-#include "host/table/missing_codes.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,6 @@
 #include "host/core/json.h"
 #include "host/core/number.h"
 #include "host/table/formats.h"
-#include "host/table/missing_codes.h"
 
 #include <stdlib.h>
 

@@ -218,9 +218,12 @@ unlurk_status ul_read_delimited(ul_builder *builder, const ul_text_stream *strea
     UL_SCRATCH(scratch);
     ul_batcher batcher;
     UL_TRY(ul_open_batcher(builder, stream, &scratch, &batcher));
+    const ul_span start = {batcher.buffer.bytes,
+                           (size_t)(batcher.splitter.end - batcher.buffer.bytes)};
     if (!from_sheet && !json_object_get(builder->reading, "encoding"))
-        ul_note_encoding(&batcher);
+        ul_note_encoding(builder, start, batcher.splitter.final);
     UL_TRY(ul_read_header(builder, from_sheet, &batcher.splitter));
+    UL_TRY(ul_choose_notations(builder, from_sheet, batcher.splitter));
 
     reader self = {
         .builder = builder, .from_sheet = from_sheet, .delimiter = batcher.splitter.delimiter};

@@ -1,8 +1,6 @@
 #include "host/table/dialect.h"
 #include "host/core/json.h"
-#include "host/core/number.h"
 #include "host/table/first_records.h"
-#include "host/table/notation.h"
 
 static const struct {
     char character;
@@ -206,5 +204,5 @@ unlurk_status ul_read_header(ul_builder *builder, bool from_sheet, ul_splitter *
     ul_put(ctx, builder->reading, "row_names", json_boolean(row_names));
     UL_TRY(add_columns(builder, ul_names_of(taken, header), row_names));
     *splitter = taken->records[header + skip_label_rows(builder, taken, header)].after;
-    return ul_choose_notations(builder, from_sheet, *splitter);
+    return UNLURK_OK;
 }

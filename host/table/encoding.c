@@ -1,13 +1,14 @@
-#include "host/table/encoding.h"
-
-#include <string.h>
+/* The encoding of delimited text, and signs that it is not the one that the text is read in. */
+#include "host/core/json.h"
+#include "host/table/dialect.h"
 
 static bool is_letter(unsigned char byte) {
     return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
 }
 
-/* Other scripts give runs of high bytes. Central European letters fall on signs such as ³ and ¿. */
-bool ul_looks_unlike_western(ul_span text) {
+/* Of bytes that are not UTF-8: they would make no words of a Western European language. Other
+ * scripts give runs of high bytes. Central European letters fall on signs such as ³ and ¿. */
+static bool looks_unlike_western(ul_span text) {
     const unsigned char *bytes = (const unsigned char *)text.start;
     size_t high = 0, strange = 0;
     for (size_t i = 1; i + 1 < text.length; i++) {
@@ -22,6 +23,25 @@ bool ul_looks_unlike_western(ul_span text) {
     return 8 * strange > high;
 }
 
-bool ul_looks_encoded_twice(ul_span text) {
+/* Of UTF-8: it was once read as Windows-1252, and saved again. */
+static bool looks_encoded_twice(ul_span text) {
     return memmem(text.start, text.length, "Ã\xC2", 3) || memmem(text.start, text.length, "â€", 5);
+}
+
+/* Each word that is not UTF-8 is converted as it is met. */
+void ul_note_encoding(const ul_builder *builder, ul_span text, bool is_whole) {
+    unlurk_context *ctx = builder->ctx;
+    while (!is_whole && text.length > 0 && (unsigned char)text.start[text.length - 1] >= 0x80)
+        text.length--;
+    const bool is_utf8 = ul_is_utf8(text.start, text.length);
+    ul_put_text(ctx, builder->reading, "encoding", is_utf8 ? "UTF-8" : "Windows-1252");
+    if (is_utf8 ? !looks_encoded_twice(text) : !looks_unlike_western(text))
+        return;
+    ul_hint(ctx,
+            is_utf8 ? "the text of %s looks garbled by an earlier change of encoding, as when é "
+                      "shows as Ã©; export it again from its source"
+                    : "%s is read as Windows-1252, but its text looks like another encoding; name "
+                      "it with --encoding, such as gbk, shift_jis or windows-1251",
+            builder->table->source);
+    ul_warn(ctx, "%s", ctx->hint);
 }

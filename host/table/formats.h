@@ -15,3 +15,15 @@ unlurk_status ul_read_workbook(ul_builder *builder, ul_source *seekable);
 unlurk_status ul_read_file(unlurk_context *ctx, ul_arena *arena, const char *path,
                            const unlurk_options *options, const ul_wanted *wanted, json_t *readings,
                            ul_table *table);
+
+/* What a sheet's cells refer to. */
+typedef struct {
+    const char **strings;
+    size_t string_count;
+    bool *style_is_date;
+    size_t style_count;
+    bool from_1904;
+} ul_workbook_tables;
+
+unlurk_status ul_read_sheet(ul_builder *builder, const ul_workbook_tables *tables,
+                            const ul_text_stream *xml);

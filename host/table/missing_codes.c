@@ -1,5 +1,6 @@
-#include "host/table/missing_codes.h"
+/* Numbers that stand for a missing value. */
 #include "host/ranks/ranks.h"
+#include "host/table/table.h"
 
 #include <stdio.h>
 #include <string.h>

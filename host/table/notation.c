@@ -1,6 +1,7 @@
-#include "host/table/notation.h"
+/* Works out from its first rows how each column writes its numbers. */
 #include "host/core/json.h"
 #include "host/core/number.h"
+#include "host/table/dialect.h"
 
 /* Enough to see a sparse column, and little beside the cost of reading a large file. */
 enum { SAMPLE_BYTES = 1 << 18 };

@@ -1,4 +1,5 @@
-#include "host/table/sheet.h"
+/* One sheet of an xlsx workbook. It is turned into delimited text as it is read, so that titles,
+ * empty rows and missing values are handled as in any other file. */
 #include "host/core/number.h"
 #include "host/table/formats.h"
 #include "host/table/xml.h"

@@ -39,3 +39,13 @@ const char *ul_value_label(const ul_column *column, double value);
 /* The given rows of a table, as a table that shares its names and levels. */
 unlurk_status ul_take_rows(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                            const uint32_t *rows, size_t count, ul_table *taken);
+
+/* Whether a cell is a code for a missing value, as --na names them. It may have been stored as a
+ * float. */
+static inline bool ul_is_code(double cell, double code) {
+    return cell == code || (fabs(code) < 1e38 && cell == (double)(float)code) ||
+           (code != floor(code) && fabs(cell - code) <= 6e-8 * fabs(code));
+}
+
+/* Warns of what looks like such a code in a column of numbers. */
+void ul_warn_of_codes(unlurk_context *ctx, const ul_table *table, const ul_column *column);

@@ -1,7 +1,6 @@
 /* An xlsx workbook: a zip of XML parts. This finds the sheet, and the tables its cells refer to. */
 #include "host/core/json.h"
 #include "host/table/formats.h"
-#include "host/table/sheet.h"
 #include "host/table/xml.h"
 
 #include <ctype.h>

@@ -1,4 +1,3 @@
-#include "host/table/sheet.h"
 #include "tests/fuzz/memory_input.h"
 
 static unlurk_status read_sheet(ul_builder *builder, const ul_text_stream *stream) {
