@@ -99,6 +99,14 @@ bool ul_is_utf8(const char *bytes, size_t length) {
     return true;
 }
 
+void ul_append_character(ul_text *text, unsigned code) {
+    const int tail = code < 0x80 ? 0 : code < 0x800 ? 1 : 2;
+    char bytes[3] = {(char)(tail ? 0xFF80U >> tail | code >> 6 * tail : code)};
+    for (int i = 1; i <= tail; i++)
+        bytes[i] = (char)(0x80 | (code >> 6 * (tail - i) & 0x3F));
+    ul_append(text, bytes, (size_t)tail + 1);
+}
+
 void ul_append_utf8(ul_text *text, const char *bytes, size_t length) {
     /* Windows-1252 from 0x80 to 0x9F; its other bytes are their own code points. */
     static const uint16_t WINDOWS[32] = {
@@ -111,16 +119,7 @@ void ul_append_utf8(ul_text *text, const char *bytes, size_t length) {
     }
     for (size_t i = 0; i < length; i++) {
         const unsigned byte = (unsigned char)bytes[i];
-        const unsigned c = byte >= 0x80 && byte < 0xA0 ? WINDOWS[byte - 0x80] : byte;
-        const char two[] = {(char)(0xC0 | c >> 6), (char)(0x80 | (c & 0x3F))};
-        const char three[] = {(char)(0xE0 | c >> 12), (char)(0x80 | (c >> 6 & 0x3F)), two[1]};
-        ul_append(text,
-                  c < 0x80    ? bytes + i
-                  : c < 0x800 ? two
-                              : three,
-                  c < 0x80    ? 1
-                  : c < 0x800 ? 2
-                              : 3);
+        ul_append_character(text, byte >= 0x80 && byte < 0xA0 ? WINDOWS[byte - 0x80] : byte);
     }
 }
 

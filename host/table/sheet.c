@@ -128,23 +128,15 @@ static unsigned escaped_at(const char *at, const char *end) {
     return (unsigned)strtoul(at + 2, NULL, 16);
 }
 
-static void write_character(sheet *self, unsigned code) {
-    const int tail = code < 0x80 ? 0 : code < 0x800 ? 1 : 2;
-    char bytes[3] = {(char)(tail ? 0xFF80U >> tail | code >> 6 * tail : code < ' ' ? ' ' : code)};
-    for (int i = 1; i <= tail; i++)
-        bytes[i] = (char)(0x80 | (code >> 6 * (tail - i) & 0x3F));
-    if (code == '"')
-        ul_append(&self->lines, bytes, 1);
-    ul_append(&self->lines, bytes, (size_t)tail + 1);
-}
-
 /* Line breaks become spaces, so that a line's number is its row's. */
 static void write_text(sheet *self, ul_span text) {
     ul_append(&self->lines, "\"", 1);
     for (const char *at = text.start; at < text.start + text.length; at++) {
         const unsigned escaped = escaped_at(at, text.start + text.length);
-        if (escaped || *at == '"' || *at == '\n' || *at == '\r')
-            write_character(self, escaped ? escaped : (unsigned)*at);
+        const unsigned code = escaped ? escaped : (unsigned char)*at;
+        ul_append(&self->lines, "\"", code == '"');
+        if (escaped || code == '\n' || code == '\r')
+            ul_append_character(&self->lines, code < ' ' ? ' ' : code);
         else
             ul_append(&self->lines, at, 1);
         at += escaped ? 6 : 0;
