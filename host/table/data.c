@@ -192,8 +192,7 @@ static double value_of_word(const ul_column *column, ul_span word) {
     if (!column->is_text)
         return ul_parse_plain_number(word, &value) ? value : NAN;
     for (size_t i = 0; i < column->level_count; i++)
-        if (strlen(column->levels[i]) == word.length &&
-            memcmp(column->levels[i], word.start, word.length) == 0)
+        if (ul_span_is(word, column->levels[i]))
             value = (double)i;
     return value;
 }
@@ -201,17 +200,11 @@ static double value_of_word(const ul_column *column, ul_span word) {
 /* Makes `table` a copy in which the words of --na are missing. */
 static unlurk_status blank_words(unlurk_context *ctx, ul_arena *arena, const char *words,
                                  ul_table *table) {
-    const ul_column *const shared = table->columns;
-    UL_NEW(ctx, arena, table->columns, table->column_count);
+    UL_TRY(ul_take_rows(ctx, arena, table, NULL, table->rows, table));
     for (size_t j = 0; j < table->column_count; j++) {
-        ul_column *column = &table->columns[j];
-        *column = shared[j];
-        if (!column->values)
-            continue;
-        UL_NEW(ctx, arena, column->values, table->rows);
-        memcpy(column->values, shared[j].values, table->rows * sizeof *column->values);
+        const ul_column *column = &table->columns[j];
         const char *rest = words;
-        for (ul_span word; ul_next_item(&rest, ',', &word);) {
+        for (ul_span word; column->values && ul_next_item(&rest, ',', &word);) {
             const double value = value_of_word(column, word);
             for (size_t i = 0; i < table->rows; i++)
                 if (ul_is_code(column->values[i], value))

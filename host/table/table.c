@@ -85,7 +85,7 @@ unlurk_status ul_take_rows(unlurk_context *ctx, ul_arena *arena, const ul_table 
         double *copy = columns[j].values;
 #pragma omp parallel for schedule(static) num_threads(ul_threads_for(ctx, 10 * count))
         for (size_t i = 0; i < count; i++)
-            copy[i] = values[rows[i]];
+            copy[i] = values[rows ? rows[i] : i];
     }
     *taken = (ul_table){table->source, count, table->column_count, columns, table->reading};
     return UNLURK_OK;

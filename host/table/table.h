@@ -36,7 +36,8 @@ unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const c
 /* The label of a number, or NULL. */
 const char *ul_value_label(const ul_column *column, double value);
 
-/* The given rows of a table, as a table that shares its names and levels. */
+/* The given rows of a table, or with no list the first, as a table that shares its names and
+ * levels. */
 unlurk_status ul_take_rows(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                            const uint32_t *rows, size_t count, ul_table *taken);
 
