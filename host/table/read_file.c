@@ -81,10 +81,6 @@ static const char *wide_encoding(const ul_source *source) {
     return NULL;
 }
 
-static unlurk_status read_source(void *source, char *bytes, size_t capacity, size_t *length) {
-    return ul_source_read(source, bytes, capacity, length);
-}
-
 static unlurk_status read_text(ul_builder *builder, ul_source *source) {
     UL_TRY(refuse_other_formats(source));
     const char *encoding = ul_option_text(builder->options, UL_OPT_ENCODING);
@@ -94,7 +90,8 @@ static unlurk_status read_text(ul_builder *builder, ul_source *source) {
         ul_put_text(builder->ctx, builder->reading, "encoding", encoding);
     }
     builder->place = "line";
-    return ul_read_delimited(builder, &(ul_text_stream){read_source, source, source->size}, false);
+    return ul_read_delimited(builder, &(ul_text_stream){ul_source_read, source, source->size},
+                             false);
 }
 
 static unlurk_status read_any(ul_builder *builder, ul_source *source) {

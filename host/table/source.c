@@ -152,7 +152,8 @@ static unlurk_status read_decoded(ul_source *source, char *bytes, size_t capacit
     return UNLURK_OK;
 }
 
-unlurk_status ul_source_read(ul_source *source, char *bytes, size_t capacity, size_t *length) {
+unlurk_status ul_source_read(void *state, char *bytes, size_t capacity, size_t *length) {
+    ul_source *source = state;
     if (source->decoder)
         return read_decoded(source, bytes, capacity, length);
     const size_t held = ul_smaller(source->ahead_length, capacity);

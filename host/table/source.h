@@ -32,8 +32,9 @@ void ul_source_close(ul_source *source);
 /* From here on, reading gives UTF-8. */
 unlurk_status ul_source_decode(ul_source *source, const char *encoding);
 
-/* Fills most of `capacity`, which is 16 or more. `*length` is 0 only at the end. */
-unlurk_status ul_source_read(ul_source *source, char *bytes, size_t capacity, size_t *length);
+/* Fills most of `capacity`, which is 16 or more. `*length` is 0 only at the end. `state` is the
+ * source, as a ul_text_stream passes it. */
+unlurk_status ul_source_read(void *state, char *bytes, size_t capacity, size_t *length);
 
 /* Bytes from whatever holds a table as delimited text. */
 typedef struct {

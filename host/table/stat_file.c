@@ -3,8 +3,6 @@
 #include "host/table/formats.h"
 #include "host/table/stat_input.h"
 
-#include <readstat.h>
-
 typedef struct {
     const char *set;
     double value;
@@ -14,7 +12,7 @@ typedef struct {
 typedef struct {
     ul_builder *builder;
     ul_stat_input input;
-    ul_arena scratch;
+    ul_arena *scratch;
     unlurk_status status;
     long declared_rows; /* -1 if the file does not say */
     bool chosen, lacks_strings;
@@ -61,9 +59,9 @@ static unlurk_status add_variable(reader *self, readstat_variable_t *variable,
     table->columns[j].is_date = is_date_format(readstat_variable_get_format(variable));
     table->columns[j].was_text =
         readstat_variable_get_type_class(variable) == READSTAT_TYPE_CLASS_STRING;
-    UL_GROW(self->builder->ctx, &self->scratch, self->label_sets, j + 1);
+    UL_GROW(self->builder->ctx, self->scratch, self->label_sets, j + 1);
     UL_KEEP(self->builder->ctx, self->label_sets[j],
-            ul_copy_text(&self->scratch, label_set ? label_set : ""));
+            ul_copy_text(self->scratch, label_set ? label_set : ""));
     return UNLURK_OK;
 }
 
@@ -136,7 +134,7 @@ static unlurk_status add_label(reader *self, const char *set, readstat_value_t v
                                const char *text) {
     unlurk_context *ctx = self->builder->ctx;
     if ((self->label_count & (self->label_count - 1)) == 0)
-        UL_GROW(ctx, &self->scratch, self->labels, 2 * self->label_count + 1);
+        UL_GROW(ctx, self->scratch, self->labels, 2 * self->label_count + 1);
     value_label *label = &self->labels[self->label_count++];
     *label = (value_label){.value = readstat_double_value(value)};
     if (readstat_value_type_class(value) == READSTAT_TYPE_CLASS_STRING) {
@@ -147,7 +145,7 @@ static unlurk_status add_label(reader *self, const char *set, readstat_value_t v
         if (!ul_parse_plain_number(string, &label->value))
             label->value = NAN;
     }
-    UL_KEEP(ctx, label->set, ul_copy_text(&self->scratch, set));
+    UL_KEEP(ctx, label->set, ul_copy_text(self->scratch, set));
     UL_KEEP(ctx, label->text, ul_copy_text(self->builder->arena, text));
     return UNLURK_OK;
 }
@@ -214,9 +212,12 @@ static bool is_cut_off(const reader *self, ul_stat_format format) {
     return self->declared_rows > (long)rows_read(self);
 }
 
-static unlurk_status read_all(reader *self, ul_stat_format format) {
-    const ul_table *table = self->builder->table;
-    ul_builder *builder = self->builder;
+unlurk_status ul_read_stat_file(ul_builder *builder, FILE *file, ul_stat_format format) {
+    const ul_table *table = builder->table;
+    UL_SCRATCH(scratch);
+    reader *self =
+        &(reader){.builder = builder, .input.file = file, .scratch = &scratch, .declared_rows = -1};
+    builder->is_typed = true;
     self->input.end = format == UL_SAS_TRANSPORT ? ul_second_member(self->input.file) : 0;
     if (self->input.end > 0)
         ul_warn(builder->ctx,
@@ -234,19 +235,11 @@ static unlurk_status read_all(reader *self, ul_stat_format format) {
     UL_TRY(self->status);
     if (error != READSTAT_OK || is_cut_off(self, format))
         return UL_BAD_DATA(
-            self->builder->ctx,
+            builder->ctx,
             "cannot read %s: %s%s; it may be damaged or cut off, or need --encoding; save it again",
             table->source, error != READSTAT_OK ? readstat_error_message(error) : "it ends early",
             self->detail);
     for (size_t j = 0; j < table->column_count; j++)
         UL_TRY(attach_labels(self, j));
     return UNLURK_OK;
-}
-
-unlurk_status ul_read_stat_file(ul_builder *builder, FILE *file, ul_stat_format format) {
-    reader self = {.builder = builder, .input.file = file, .declared_rows = -1};
-    builder->is_typed = true;
-    const unlurk_status status = read_all(&self, format);
-    ul_arena_clear(&self.scratch);
-    return status;
 }
