@@ -105,73 +105,50 @@ static void count_sides(const judged_column *self, double value, double slack, d
     shares[1] /= self->above.count;
 }
 
-/* How a value stands to the statistics that the moments give. */
-typedef struct {
-    double mean, range, variance, unit, slack, rounding;
-    bool is_total, is_usual;
-} likeness;
-
-static likeness likeness_of(const moments *of, double value) {
-    likeness it = {.mean = of->sum / of->count,
-                   .range = of->greatest + of->minus_least,
-                   .unit = last_digit(value)};
-    it.variance =
-        fmax(0.0, of->squares - of->count * pow(it.mean - of->origin, 2)) / (of->count - 1.0);
-    it.slack = 0.51 * fmin(it.unit, fmax(of->unit, 0.1 * it.range)) + 1e-9 * fabs(value);
-    /* A total may have been taken before its terms were rounded. */
-    it.rounding = of->unit < 1.0 ? of->unit * sqrt(of->count) : 0.0;
-    it.is_total = fabs(value - of->sum) <= it.slack + it.rounding || value == of->count;
-    it.is_usual = fabs(value - it.mean) <= it.slack + it.rounding / of->count ||
-                  fabs(value - sqrt(it.variance)) <= it.slack;
-    return it;
-}
+/* A row of data may well hold an extreme or the median, so those count only LOOSELY. Most rows are
+ * told from a summary BY_MOMENTS alone, with no further pass over the columns. */
+typedef enum { BY_MOMENTS, STRICTLY, LOOSELY } scrutiny;
 
 /* The chance that a row of data would come this close to a statistic, or NaN if this one does not.
- * A row of data may well hold an extreme or the median, so those count only `loosely`. */
-static double chance_of(const judged_column *self, double value, bool loosely) {
+ */
+static double chance_of(const judged_column *self, double value, scrutiny how) {
     const moments *of = &self->above;
-    const likeness it = likeness_of(of, value);
-    if (!it.is_total && !it.is_usual && !loosely)
+    const double mean = of->sum / of->count, range = of->greatest + of->minus_least,
+                 unit = last_digit(value);
+    const double variance =
+        fmax(0.0, of->squares - of->count * pow(mean - of->origin, 2)) / (of->count - 1.0);
+    const double slack = 0.51 * fmin(unit, fmax(of->unit, 0.1 * range)) + 1e-9 * fabs(value);
+    /* A total may have been taken before its terms were rounded. */
+    const double rounding = of->unit < 1.0 ? of->unit * sqrt(of->count) : 0.0;
+    const bool is_total = fabs(value - of->sum) <= slack + rounding || value == of->count;
+    const bool is_usual =
+        fabs(value - mean) <= slack + rounding / of->count || fabs(value - sqrt(variance)) <= slack;
+    if (!is_total && !is_usual && how != LOOSELY)
         return NAN;
+    if (how == BY_MOMENTS)
+        return 1.0;
     double shares[2];
-    count_sides(self, value, it.slack, shares);
+    count_sides(self, value, slack, shares);
     const bool is_ranked =
         fmax(shares[0], shares[1]) <= 0.5 || value == of->greatest || value == -of->minus_least;
-    if (!it.is_total && !it.is_usual && !is_ranked && fabs(value - it.variance) > it.slack)
+    if (!is_total && !is_usual && !is_ranked && fabs(value - variance) > slack)
         return NAN;
-    if (fabs(value - it.mean) > 2.0 * it.range + it.slack || it.unit < 0.5 * of->unit)
+    if (fabs(value - mean) > 2.0 * range + slack || unit < 0.5 * of->unit)
         return IMPOSSIBLE_VALUE;
-    return fmin(1.0,
-                2.0 * (1.0 - shares[0] - shares[1] +
-                       2.0 * (it.slack + (it.is_total ? it.rounding : 0.0)) / sqrt(it.variance)));
-}
-
-static bool is_judged(const judged_column *column, size_t row) {
-    return !isnan(column->tail[row]) && column->above.greatest > -column->above.minus_least;
-}
-
-/* Most rows are told from a summary by the moments alone, with no further pass over the columns. */
-static bool is_outvoted(const judged_column *columns, size_t count, size_t row) {
-    size_t agreeing = 0, others = 0;
-    for (const judged_column *own = columns; own < columns + count; own++) {
-        if (!is_judged(own, row))
-            continue;
-        const likeness it = likeness_of(&own->above, own->tail[row]);
-        *(it.is_total || it.is_usual ? &agreeing : &others) += 1;
-    }
-    return others > 0 && agreeing <= others;
+    return fmin(1.0, 2.0 * (1.0 - shares[0] - shares[1] +
+                            2.0 * (slack + (is_total ? rounding : 0.0)) / sqrt(variance)));
 }
 
 /* NaN unless more than half of the row's numbers agree; 1 if it has none. */
-static double chance_of_row(const judged_column *columns, size_t count, size_t row, bool loosely) {
-    if (!loosely && is_outvoted(columns, count, row))
+static double chance_of_row(const judged_column *columns, size_t count, size_t row, scrutiny how) {
+    if (how == STRICTLY && isnan(chance_of_row(columns, count, row, BY_MOMENTS)))
         return NAN;
     double chance = 1.0;
     size_t agreeing = 0, others = 0;
     for (const judged_column *own = columns; own < columns + count; own++) {
-        if (!is_judged(own, row))
+        if (isnan(own->tail[row]) || !(own->above.greatest > -own->above.minus_least))
             continue;
-        const double one = chance_of(own, own->tail[row], loosely);
+        const double one = chance_of(own, own->tail[row], how);
         chance *= isnan(one) ? 1.0 : one;
         *(isnan(one) ? &others : &agreeing) += 1;
     }
@@ -192,7 +169,9 @@ static size_t count_summaries(judged_column *columns, size_t count, const ul_tai
     for (size_t row = 0; row < tail->count; row++) {
         const ul_caption caption = tail->rows[row].caption;
         const bool follows = first < row, enough = rows - tail->count + row >= FEWEST_ROWS_ABOVE;
-        const double chance = enough ? chance_of_row(columns, count, row, follows || caption) : NAN;
+        const double chance =
+            enough ? chance_of_row(columns, count, row, follows || caption ? LOOSELY : STRICTLY)
+                   : NAN;
         if (follows ? caption || !isnan(chance) : opens_summary(tail, row, chance)) {
             first = ul_smaller(first, row);
             continue;
