@@ -1,16 +1,12 @@
 /* The files that analyze -o and bound -o write. */
-#include "host/report/analysis_words.h"
-#include "host/report/csv.h"
 #include "host/report/figures/figures.h"
 #include "host/report/figures/scale.h"
 #include "host/report/files.h"
 #include "host/report/json_text.h"
 #include "host/report/markup.h"
 #include "host/report/render.h"
-#include "host/report/sliders.h"
 #include "host/report/tables.h"
 #include "host/report/words.h"
-#include "host/report/worst_case_tables.h"
 
 static const char EFFECTS_NOTE[] =
     "The treatment's average effect with no hidden confounding, and the least strength of any "

@@ -1,5 +1,4 @@
-#include "host/report/analysis_words.h"
-
+/* A sensitivity analysis in plain words: the result of bound, tip or analyze. */
 #include "host/core/rounding.h"
 #include "host/report/figures/scale.h"
 #include "host/report/words.h"

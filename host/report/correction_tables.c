@@ -1,4 +1,6 @@
-#include "host/report/correction_tables.h"
+/* The tables of a correction's result. */
+#include "host/report/figures/scale.h"
+#include "host/report/tables.h"
 #include "host/report/words.h"
 
 #include <string.h>

@@ -1,5 +1,6 @@
-#include "host/report/correction_words.h"
-#include "host/report/correction_tables.h"
+/* A correction's result in sentences. */
+#include "host/report/figures/scale.h"
+#include "host/report/tables.h"
 #include "host/report/words.h"
 
 typedef struct {

@@ -1,5 +1,6 @@
-#include "host/report/csv.h"
+/* Tidy CSV from the objects of a result. */
 #include "host/core/options.h"
+#include "host/report/render.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,5 +1,4 @@
 /* The results of fit and sweep. */
-#include "host/report/csv.h"
 #include "host/report/layout.h"
 #include "host/report/render.h"
 

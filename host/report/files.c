@@ -1,6 +1,6 @@
 #include "host/report/files.h"
 #include "host/core/output_file.h"
-#include "host/report/figures/pdf.h"
+#include "host/report/figures/canvas.h"
 
 #include <string.h>
 

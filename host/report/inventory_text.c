@@ -1,5 +1,4 @@
 /* The results of describe and backends. */
-#include "host/report/csv.h"
 #include "host/report/layout.h"
 #include "host/report/render.h"
 

@@ -1,7 +1,7 @@
 /* Pages in HTML and tables in LaTeX. Every text that these take is escaped. */
 #pragma once
 
-#include "host/report/figures/svg.h"
+#include "host/report/figures/canvas.h"
 #include "host/report/layout.h"
 
 void ul_html_begin(const char *title, ul_text *out);
@@ -21,3 +21,6 @@ void ul_html_table(ul_text_table table, ul_text *out);
 void ul_latex_table(ul_text_table table, const char *caption, ul_text *out);
 
 void ul_html_figure(const json_t *result, ul_figure draw, const char *caption, ul_text *out);
+
+/* Two sliders for the strengths. Their section stays hidden unless its script runs. */
+void ul_sliders_html(const json_t *result, ul_text *out);

@@ -29,3 +29,7 @@ void ul_bound_csv(const json_t *result, ul_text *out);
 void ul_opening_text(const json_t *result, ul_text *out);
 
 #define UL_BOUND_KEYS "bias,bound_low,bound_high,bound_conf_low,bound_conf_high"
+
+/* `rows` is an array of objects, or one object. `keys` lists paths by commas; one that every
+ * row lacks is left out. A null is an empty field. */
+void ul_csv_table(const json_t *rows, const char *keys, ul_text *out);

@@ -1,5 +1,4 @@
 /* The result of a Monte Carlo study. */
-#include "host/report/csv.h"
 #include "host/report/findings.h"
 #include "host/report/layout.h"
 #include "host/report/render.h"

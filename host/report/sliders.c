@@ -1,5 +1,4 @@
-#include "host/report/sliders.h"
-
+/* Two sliders for the strengths, with the bounds and the estimate read off live. */
 #include "host/report/figures/scale.h"
 #include "host/report/markup.h"
 

@@ -1,3 +1,4 @@
+/* The tables of the working law's estimates. */
 #include "host/report/tables.h"
 
 #include <string.h>

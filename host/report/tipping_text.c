@@ -1,10 +1,8 @@
 /* The results of bound, tip and analyze, for the terminal. */
-#include "host/report/analysis_words.h"
-#include "host/report/csv.h"
 #include "host/report/figures/scale.h"
 #include "host/report/render.h"
 #include "host/report/tables.h"
-#include "host/report/worst_case_tables.h"
+#include "host/report/words.h"
 
 enum { INDENT = 15, BENCHMARKS_SHOWN = 5 };
 

@@ -1,3 +1,4 @@
+/* Phrases that several renderers share. */
 #include "host/report/words.h"
 
 void ul_list_texts(const json_t *texts, const char *if_none, ul_text *out) {

@@ -1,7 +1,7 @@
-#include "host/report/worst_case_tables.h"
-
+/* The tables of the worst case. */
 #include "host/report/figures/scale.h"
-#include "host/report/worst_case_words.h"
+#include "host/report/tables.h"
+#include "host/report/words.h"
 
 #include <math.h>
 

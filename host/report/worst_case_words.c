@@ -1,7 +1,7 @@
-#include "host/report/worst_case_words.h"
-
+/* The worst case in plain words. */
 #include "host/core/rounding.h"
 #include "host/report/figures/scale.h"
+#include "host/report/words.h"
 
 #include <math.h>
 #include <string.h>

@@ -41,3 +41,10 @@ struct ul_canvas {
 };
 
 typedef void (*ul_figure)(const json_t *result, ul_canvas *canvas);
+
+void ul_figure_svg(ul_figure draw, const json_t *result, ul_text *out);
+
+void ul_figure_pdf(ul_figure draw, const json_t *result, ul_text *out);
+
+/* The first few characters of some UTF-8 that the font lacks. */
+void ul_list_undrawable(const char *words, ul_text *lacking);

@@ -1,8 +1,7 @@
 /* The figures. Each tells its lines apart by dash and shape, so it loses nothing in grey. */
 #pragma once
 
-#include "host/report/figures/pdf.h"
-#include "host/report/figures/svg.h"
+#include "host/report/figures/canvas.h"
 
 /* The worst case, with the working law's curves where those are in the same units. */
 void ul_draw_contours(const json_t *result, ul_canvas *canvas);

@@ -1,9 +1,9 @@
 /* Each estimator's estimate and interval, one under another. Slopes have other units, and are left
  * out. */
 #include "host/core/rounding.h"
-#include "host/report/figures/entries.h"
 #include "host/report/figures/figures.h"
 #include "host/report/figures/plot.h"
+#include "host/report/figures/scale.h"
 
 static const double ROW_HEIGHT = 22.0, NAME_WIDTH = 84.0, NAME_SIZE = 8.5;
 

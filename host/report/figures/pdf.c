@@ -1,5 +1,5 @@
 /* PDF, through Cairo, which embeds the font. */
-#include "host/report/figures/pdf.h"
+#include "host/report/figures/canvas.h"
 
 #include <cairo-pdf.h>
 #include <string.h>

@@ -29,3 +29,8 @@ bool ul_law_is_even(const json_t *result);
 
 /* "Even spread" or "Stated spread". */
 const char *ul_law_name(const json_t *result);
+
+/* The entry of a correction's headline estimator. */
+static inline const json_t *ul_headline_of(const json_t *result) {
+    return ul_entry_with(result, "estimates", "estimator", ul_text_at(result, "headline"));
+}

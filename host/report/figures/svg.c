@@ -1,6 +1,6 @@
 /* SVG, written directly, because Cairo's would turn the labels into outlines. */
-#include "host/report/figures/svg.h"
 #include "host/core/escape.h"
+#include "host/report/figures/canvas.h"
 
 static void begin(ul_canvas *canvas, double width, double height, const char *title) {
     ul_print(canvas->out,

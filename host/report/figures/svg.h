@@ -1,5 +1,0 @@
-#pragma once
-
-#include "host/report/figures/canvas.h"
-
-void ul_figure_svg(ul_figure draw, const json_t *result, ul_text *out);
