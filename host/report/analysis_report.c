@@ -22,14 +22,6 @@ static const char LEAST_SQUARES_NOTE[] =
 
 enum { MOST_ON_PAGE = 20, MOST_IN_PRINT = 3 };
 
-static void section_html(const char *heading, const char *note, ul_text_table table, ul_text *out) {
-    if (!table.alignment)
-        return;
-    ul_html_element(out, "h2", "%s", heading);
-    ul_html_element(out, "p class=\"note\"", "%s", note);
-    ul_html_table(table, out);
-}
-
 static void worst_case_html(const json_t *result, ul_text *out) {
     UL_TEXT(text);
     const bool with_law = ul_law_compares(result);
@@ -56,25 +48,22 @@ static void worst_case_html(const json_t *result, ul_text *out) {
               "spread of the confounder fully, and the other guards against some error in it."
             : "");
     ul_html_figure(result, ul_draw_diagonal, ul_text_of(&text), out);
-    text.length = 0;
-    ul_bounds_caption(result, &text);
-    ul_html_element(out, "p class=\"note\"", "%s.", ul_text_of(&text));
+    ul_html_element(out, "p class=\"note\"", "%s.", ul_words(ul_bounds_caption, result, &text));
     ul_html_table(ul_bounds_table(result), out);
-    section_html("Average effects", EFFECTS_NOTE, ul_effects_table(result), out);
-    section_html("Benchmarks", BENCHMARKS_NOTE, ul_worst_benchmark_table(result, MOST_ON_PAGE),
-                 out);
-    section_html("Least squares", LEAST_SQUARES_NOTE, ul_least_squares_table(result, MOST_IN_PRINT),
-                 out);
+    ul_html_section("Average effects", EFFECTS_NOTE, ul_effects_table(result), out);
+    ul_html_section("Benchmarks", BENCHMARKS_NOTE, ul_worst_benchmark_table(result, MOST_ON_PAGE),
+                    out);
+    ul_html_section("Least squares", LEAST_SQUARES_NOTE,
+                    ul_least_squares_table(result, MOST_IN_PRINT), out);
 }
 
 static void law_html(const json_t *result, ul_text *out) {
     UL_TEXT(text);
     ul_html_element(out, "h2", "%s, in full", ul_law_name(result));
-    ul_law_words(result, &text);
     ul_html_element(out, "p",
                     "All of this section is for a confounder that is %s. Its estimates are of the "
                     "%s. Unlike the worst case, they depend on that spread.",
-                    ul_text_of(&text), ul_text_at(result, "effect"));
+                    ul_words(ul_law_words, result, &text), ul_text_at(result, "effect"));
     if (!ul_law_compares(result)) {
         ul_html_figure(result, ul_draw_law_contours,
                        "Where such a confounder overturns the result.", out);
@@ -84,9 +73,7 @@ static void law_html(const json_t *result, ul_text *out) {
                        out);
     }
     ul_html_table(ul_tipping_table(result), out);
-    text.length = 0;
-    ul_tipping_notes(result, &text);
-    ul_html_element(out, "p class=\"note\"", "%s", ul_text_of(&text));
+    ul_html_element(out, "p class=\"note\"", "%s", ul_words(ul_tipping_notes, result, &text));
     ul_html_table(ul_diagonal_table(result), out);
     if (!json_is_true(ul_at(result, "worst_case/benchmarks_set_scale")))
         return;
@@ -111,15 +98,8 @@ static void report_html(const json_t *result, ul_text *out) {
     if (ul_has_law(result))
         law_html(result, out);
     ul_html_element(out, "h2", "Methods paragraph");
-    text.length = 0;
-    ul_methods_words(result, &text);
-    ul_html_element(out, "p", "%s", ul_text_of(&text));
+    ul_html_element(out, "p", "%s", ul_words(ul_methods_words, result, &text));
     ul_html_end(result, out);
-}
-
-static void table_latex(ul_text_table table, const char *caption, ul_text *out) {
-    if (table.alignment)
-        ul_latex_table(table, caption, out);
 }
 
 static void tables_latex(const json_t *result, ul_text *out) {
@@ -127,25 +107,25 @@ static void tables_latex(const json_t *result, ul_text *out) {
     ul_bounds_caption(result, &caption);
     ul_print(&caption, ". ");
     ul_estimate_words(result, &caption);
-    table_latex(ul_bounds_table(result), ul_text_of(&caption), out);
-    table_latex(ul_effects_table(result), EFFECTS_NOTE, out);
-    table_latex(ul_worst_benchmark_table(result, MOST_IN_PRINT), BENCHMARKS_NOTE, out);
-    table_latex(ul_least_squares_table(result, 1), LEAST_SQUARES_NOTE, out);
+    ul_latex_table(ul_bounds_table(result), ul_text_of(&caption), out);
+    ul_latex_table(ul_effects_table(result), EFFECTS_NOTE, out);
+    ul_latex_table(ul_worst_benchmark_table(result, MOST_IN_PRINT), BENCHMARKS_NOTE, out);
+    ul_latex_table(ul_least_squares_table(result, 1), LEAST_SQUARES_NOTE, out);
     if (!ul_has_law(result))
         return;
     caption.length = 0;
     ul_print(&caption, "Strength needed to overturn the result, for a confounder ");
     ul_law_words(result, &caption);
     ul_print(&caption, ".");
-    table_latex(ul_tipping_table(result), ul_text_of(&caption), out);
-    table_latex(ul_diagonal_table(result),
-                "The estimate as such a confounder grows equally strong on treatment and outcome.",
-                out);
+    ul_latex_table(ul_tipping_table(result), ul_text_of(&caption), out);
+    ul_latex_table(
+        ul_diagonal_table(result),
+        "The estimate as such a confounder grows equally strong on treatment and outcome.", out);
     if (json_is_true(ul_at(result, "worst_case/benchmarks_set_scale")))
-        table_latex(ul_benchmark_table(result, MOST_IN_PRINT, false),
-                    "The estimate under such a confounder, 1, 2 and 3 times as strong as an "
-                    "observed covariate.",
-                    out);
+        ul_latex_table(ul_benchmark_table(result, MOST_IN_PRINT, false),
+                       "The estimate under such a confounder, 1, 2 and 3 times as strong as an "
+                       "observed covariate.",
+                       out);
 }
 
 static void methods_text(const json_t *result, ul_text *out) {

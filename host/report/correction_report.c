@@ -14,9 +14,8 @@ void ul_correction_text(const json_t *result, ul_text *out) {
     ul_correction_findings(result, &study);
     ul_findings_text(&study, 13, out);
     UL_TEXT(headline);
-    ul_correction_headline(result, &headline);
     ul_print(out, "\n");
-    ul_paragraph(out, "", "%s", ul_text_of(&headline));
+    ul_paragraph(out, "", "%s", ul_words(ul_correction_headline, result, &headline));
     for (const ul_correction_table *about = ul_correction_tables; about->heading; about++) {
         ul_text_table table = about->in_brief ? about->make(result) : (ul_text_table){0};
         if (!table.alignment)
@@ -41,22 +40,6 @@ void ul_correction_csv(const json_t *result, ul_text *out) {
         out);
 }
 
-static void words_html(const json_t *result, const char *tag,
-                       void (*write)(const json_t *, ul_text *), ul_text *out) {
-    UL_TEXT(words);
-    write(result, &words);
-    ul_html_element(out, tag, "%s", ul_text_of(&words));
-}
-
-static void table_html(const json_t *result, const ul_correction_table *about, ul_text *out) {
-    const ul_text_table table = about->make(result);
-    if (!table.alignment)
-        return;
-    ul_html_element(out, "h2", "%s", about->heading);
-    ul_html_element(out, "p class=\"note\"", "%s", about->note);
-    ul_html_table(table, out);
-}
-
 static void study_html(const json_t *result, ul_text *out) {
     ul_html_element(out, "h2", "The study");
     UL_FINDINGS(study);
@@ -66,10 +49,9 @@ static void study_html(const json_t *result, ul_text *out) {
 }
 
 static void report_html(const json_t *result, ul_text *out) {
-    UL_TEXT(title);
-    ul_correction_title(result, &title);
-    ul_html_begin(ul_text_of(&title), out);
-    words_html(result, "p", ul_correction_headline, out);
+    UL_TEXT(text);
+    ul_html_begin(ul_words(ul_correction_title, result, &text), out);
+    ul_html_element(out, "p", "%s", ul_words(ul_correction_headline, result, &text));
     ul_html_warnings(result, out);
     ul_html_figure(result, ul_draw_forest,
                    "Each estimator relies on different working models, so a gap between them "
@@ -77,7 +59,7 @@ static void report_html(const json_t *result, ul_text *out) {
                    out);
     for (const ul_correction_table *about = ul_correction_tables; about->heading; about++)
         if (about->in_brief)
-            table_html(result, about, out);
+            ul_html_section(about->heading, about->note, about->make(result), out);
 
     ul_html_element(out, "h2", "Diagnostics");
     UL_EACH_AT (check, result, "checks")
@@ -91,18 +73,17 @@ static void report_html(const json_t *result, ul_text *out) {
     study_html(result, out);
     for (const ul_correction_table *about = ul_correction_tables; about->heading; about++)
         if (!about->in_brief)
-            table_html(result, about, out);
+            ul_html_section(about->heading, about->note, about->make(result), out);
     ul_html_end(result, out);
 }
 
 static void tables_latex(const json_t *result, ul_text *out) {
     for (const ul_correction_table *about = ul_correction_tables; about->heading; about++) {
-        const ul_text_table table = about->in_brief ? about->make(result) : (ul_text_table){0};
         UL_TEXT(caption);
         ul_correction_title(result, &caption);
         ul_print(&caption, ". %s", about->note);
-        if (table.alignment)
-            ul_latex_table(table, ul_text_of(&caption), out);
+        if (about->in_brief)
+            ul_latex_table(about->make(result), ul_text_of(&caption), out);
     }
 }
 

@@ -132,10 +132,9 @@ static ul_text_table robust_table(const json_t *result) {
         if (!table.alignment)
             table = ul_start_table("lrr", (const char *[]){"estimator", "strength", "robust set"});
         UL_TEXT(set);
-        ul_robust_set_words(entry, &set);
         ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
         ul_cell(&table, "%s", ul_brief(ul_number_at(entry, "strength")).text);
-        ul_cell(&table, "%s", ul_text_of(&set));
+        ul_cell(&table, "%s", ul_words(ul_robust_set_words, entry, &set));
     }
     return table;
 }

@@ -83,6 +83,14 @@ void ul_html_table(ul_text_table table, ul_text *out) {
     ul_text_free(&table.cells);
 }
 
+void ul_html_section(const char *heading, const char *note, ul_text_table table, ul_text *out) {
+    if (!table.alignment)
+        return;
+    ul_html_element(out, "h2", "%s", heading);
+    ul_html_element(out, "p class=\"note\"", "%s", note);
+    ul_html_table(table, out);
+}
+
 /* Right-aligned cells below the heading hold our own numbers, whose hyphens are minus signs. */
 static void latex_cell(const char *cell, bool numeric, ul_text *out) {
     for (const char *at = cell; *at; at++) {
@@ -94,6 +102,8 @@ static void latex_cell(const char *cell, bool numeric, ul_text *out) {
 }
 
 void ul_latex_table(ul_text_table table, const char *caption, ul_text *out) {
+    if (!table.alignment)
+        return;
     const size_t columns = strlen(table.alignment);
     const char *cell = ul_text_of(&table.cells), *const end = cell + table.cells.length;
     ul_print(out, "\\begin{table}[htbp]\n\\centering\\footnotesize\n\\caption{");

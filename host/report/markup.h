@@ -16,8 +16,9 @@ void ul_html_end(const json_t *result, ul_text *out);
 void ul_html_element(ul_text *out, const char *tag, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* Both free the table. */
+/* Each frees the table. The last two write nothing for one that has no alignment. */
 void ul_html_table(ul_text_table table, ul_text *out);
+void ul_html_section(const char *heading, const char *note, ul_text_table table, ul_text *out);
 void ul_latex_table(ul_text_table table, const char *caption, ul_text *out);
 
 void ul_html_figure(const json_t *result, ul_figure draw, const char *caption, ul_text *out);

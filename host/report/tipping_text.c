@@ -54,8 +54,7 @@ static void table_text(const char *caption, ul_text_table table, ul_text *out) {
 void ul_bound_text(const json_t *result, ul_text *out) {
     UL_TEXT(caption);
     ul_analyze_text(result, out);
-    ul_bounds_caption(result, &caption);
-    table_text(ul_text_of(&caption), ul_bounds_table(result), out);
+    table_text(ul_words(ul_bounds_caption, result, &caption), ul_bounds_table(result), out);
     table_text("Average effects, and the least strength that makes each not significant",
                ul_effects_table(result), out);
     table_text("The strongest covariates, as confounders",
@@ -67,10 +66,8 @@ void ul_tip_text(const json_t *result, ul_text *out) {
     ul_analyze_text(result, out);
     ul_print(&text, "%s, in full", ul_law_name(result));
     table_text(ul_text_of(&text), ul_tipping_table(result), out);
-    text.length = 0;
-    ul_tipping_notes(result, &text);
     ul_print(out, "\n");
-    ul_paragraph(out, "", "%s", ul_text_of(&text));
+    ul_paragraph(out, "", "%s", ul_words(ul_tipping_notes, result, &text));
     if (ul_find(result, "benchmarks/0"))
         table_text("A confounder so spread, and 1 to 3 times as strong as a covariate",
                    ul_benchmark_table(result, SIZE_MAX, true), out);

@@ -1,6 +1,13 @@
 /* Phrases that several renderers share. */
 #include "host/report/words.h"
 
+const char *ul_words(void (*write)(const json_t *, ul_text *), const json_t *result,
+                     ul_text *room) {
+    ul_text_free(room);
+    write(result, room);
+    return ul_text_of(room);
+}
+
 void ul_list_texts(const json_t *texts, const char *if_none, ul_text *out) {
     const size_t count = json_array_size(texts);
     for (size_t i = 0; i < count; i++)

@@ -4,6 +4,9 @@
 #include "host/core/json.h"
 #include "host/report/findings.h"
 
+/* What `write` says of a result. It takes the place of what `room` held. */
+const char *ul_words(void (*write)(const json_t *, ul_text *), const json_t *result, ul_text *room);
+
 /* An array of texts as "a, b and c". */
 void ul_list_texts(const json_t *texts, const char *if_none, ul_text *out);
 
