@@ -1,5 +1,4 @@
 #include "host/report/markup.h"
-#include "host/core/escape.h"
 
 #include <string.h>
 
@@ -92,12 +91,23 @@ void ul_html_section(const char *heading, const char *note, ul_text_table table,
 }
 
 /* Right-aligned cells below the heading hold our own numbers, whose hyphens are minus signs. */
-static void latex_cell(const char *cell, bool numeric, ul_text *out) {
-    for (const char *at = cell; *at; at++) {
-        if (numeric && *at == '-' && at[1])
+static void append_latex(ul_text *out, const char *text, bool numeric) {
+    static const char NAMED[] = "~^\\<>|";
+    static const char *const NAMES[] = {"asciitilde", "asciicircum", "backslash",
+                                        "less",       "greater",     "bar"};
+    for (const char *at = text; *at; at++) {
+        if (strchr("&%$#_{}", *at))
+            ul_print(out, "\\%c", *at);
+        else if (strchr("[]`*", *at))
+            ul_print(out, "{%c}", *at);
+        else if (strchr(NAMED, *at))
+            ul_print(out, "\\text%s{}", NAMES[strchr(NAMED, *at) - NAMED]);
+        else if (*at == '"')
+            ul_print(out, "\\texttt{\\char34}");
+        else if (numeric && *at == '-' && at[1])
             ul_print(out, "$-$");
         else
-            ul_append_latex(out, (const char[]){*at, '\0'});
+            ul_append(out, (unsigned char)*at < ' ' ? " " : at, 1);
     }
 }
 
@@ -107,10 +117,10 @@ void ul_latex_table(ul_text_table table, const char *caption, ul_text *out) {
     const size_t columns = strlen(table.alignment);
     const char *cell = ul_text_of(&table.cells), *const end = cell + table.cells.length;
     ul_print(out, "\\begin{table}[htbp]\n\\centering\\footnotesize\n\\caption{");
-    ul_append_latex(out, caption);
+    append_latex(out, caption, false);
     ul_print(out, "}\n\\smallskip\n\\begin{tabular}{@{}%s@{}}\n\\hline\n", table.alignment);
     for (size_t row = 0, column = 0; cell < end; cell += strlen(cell) + 1) {
-        latex_cell(cell, row > 0 && table.alignment[column] == 'r', out);
+        append_latex(out, cell, row > 0 && table.alignment[column] == 'r');
         if (++column < columns) {
             ul_print(out, " & ");
         } else {

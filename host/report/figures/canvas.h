@@ -42,8 +42,10 @@ struct ul_canvas {
 
 typedef void (*ul_figure)(const json_t *result, ul_canvas *canvas);
 
-void ul_figure_svg(ul_figure draw, const json_t *result, ul_text *out);
+/* Keeps a user's text as text in SVG and HTML, in content or in a quoted attribute. */
+void ul_append_xml(ul_text *out, const char *text);
 
+void ul_figure_svg(ul_figure draw, const json_t *result, ul_text *out);
 void ul_figure_pdf(ul_figure draw, const json_t *result, ul_text *out);
 
 /* The first few characters of some UTF-8 that the font lacks. */

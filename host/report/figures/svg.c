@@ -1,6 +1,18 @@
 /* SVG, written directly, because Cairo's would turn the labels into outlines. */
-#include "host/core/escape.h"
 #include "host/report/figures/canvas.h"
+
+#include <string.h>
+
+void ul_append_xml(ul_text *out, const char *text) {
+    static const char SPECIAL[] = "&<>\"'", *const NAMES[] = {"amp", "lt", "gt", "quot", "#39"};
+    for (const char *at = text; *at; at++) {
+        const char *found = strchr(SPECIAL, *at);
+        if (found)
+            ul_print(out, "&%s;", NAMES[found - SPECIAL]);
+        else
+            ul_append(out, (unsigned char)*at < ' ' ? " " : at, 1);
+    }
+}
 
 static void begin(ul_canvas *canvas, double width, double height, const char *title) {
     ul_print(canvas->out,
