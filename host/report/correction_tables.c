@@ -11,14 +11,9 @@ static double scale_of(const json_t *result, const json_t *entry) {
            ul_number_at(ul_find(entry, "modifier") ? entry : ul_headline_of(result), "std_error");
 }
 
-static void number_cell(ul_text_table *table, const json_t *entry, const char *key, double scale) {
-    ul_cell(table, "%s", ul_rounded(ul_number_at(entry, key), scale).text);
-}
-
 static ul_text_table estimates_table(const json_t *result) {
     ul_text_table table =
-        ul_start_table("llrrrr", (const char *[]){"estimator", "", "estimate", "std. error",
-                                                  "interval", "p-value"});
+        UL_TABLE("llrrrr", "estimator", "", "estimate", "std. error", "interval", "p-value");
     UL_EACH_AT (entry, result, "estimates") {
         const double scale = scale_of(result, entry);
         const json_t *status = ul_find(entry, "status");
@@ -27,8 +22,8 @@ static ul_text_table estimates_table(const json_t *result) {
                 ul_text_at_is(status, "", "not_identified") ? "not identified"
                 : ul_text_at_is(status, "", "no_fit")       ? "a model failed"
                                                             : ul_text_at(entry, "description"));
-        number_cell(&table, entry, "estimate", scale);
-        number_cell(&table, entry, "std_error", scale);
+        ul_number_cell(&table, entry, "estimate", scale);
+        ul_number_cell(&table, entry, "std_error", scale);
         ul_interval_cell(&table, entry, "conf_low", "conf_high", scale);
         ul_cell(&table, "%s", ul_p_value(ul_number_at(entry, "p_value")).text);
     }
@@ -38,13 +33,13 @@ static ul_text_table estimates_table(const json_t *result) {
 static ul_text_table bootstrap_table(const json_t *result) {
     if (!ul_find(result, "bootstrap"))
         return (ul_text_table){0};
-    ul_text_table table = ul_start_table(
-        "lrrr", (const char *[]){"estimator", "std. error", "percentile limits", "failed"});
+    ul_text_table table =
+        UL_TABLE("lrrr", "estimator", "std. error", "percentile limits", "failed");
     UL_EACH_AT (entry, result, "estimates") {
         if (isnan(ul_number_at(entry, "boot_failed") + ul_number_at(entry, "estimate")))
             continue;
         ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
-        number_cell(&table, entry, "boot_std_error", scale_of(result, entry));
+        ul_number_cell(&table, entry, "boot_std_error", scale_of(result, entry));
         ul_interval_cell(&table, entry, "boot_conf_low", "boot_conf_high", scale_of(result, entry));
         ul_cell(&table, "%zu of %zu", ul_count_at(entry, "boot_failed"),
                 ul_count_at(result, "bootstrap"));
@@ -56,12 +51,12 @@ static ul_text_table components_table(const json_t *result) {
     static const char *const PARTS[] = {"confounded", "bias"};
     if (!ul_find(result, "estimates/0/bias"))
         return (ul_text_table){0};
-    ul_text_table table = ul_start_table(
-        "lrrrr", (const char *[]){"estimator", "confounded", "interval", "bias", "interval"});
+    ul_text_table table =
+        UL_TABLE("lrrrr", "estimator", "confounded", "interval", "bias", "interval");
     UL_EACH_AT (entry, result, "estimates") {
         ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
         for (size_t part = 0; part < UL_COUNT(PARTS); part++) {
-            number_cell(&table, ul_at(entry, PARTS[part]), "estimate", scale_of(result, entry));
+            ul_number_cell(&table, ul_at(entry, PARTS[part]), "estimate", scale_of(result, entry));
             ul_interval_cell(&table, ul_at(entry, PARTS[part]), "conf_low", "conf_high",
                              scale_of(result, entry));
         }
@@ -72,8 +67,7 @@ static ul_text_table components_table(const json_t *result) {
 static ul_text_table rank_table(const json_t *result) {
     if (!ul_find(result, "rank_tests"))
         return (ul_text_table){0};
-    ul_text_table table =
-        ul_start_table("lrrrr", (const char *[]){"arm", "levels", "statistic", "df", "p-value"});
+    ul_text_table table = UL_TABLE("lrrrr", "arm", "levels", "statistic", "df", "p-value");
     UL_EACH_AT (test, result, "rank_tests") {
         ul_cell(&table, "%s", ul_count_at(test, "arm") ? "treated" : "untreated");
         ul_cell(&table, "%zu", ul_count_at(test, "levels"));
@@ -89,8 +83,7 @@ static ul_text_table patterns_table(const json_t *result) {
     const size_t count = json_array_size(ul_find(result, "patterns"));
     if (count == 0)
         return (ul_text_table){0};
-    ul_text_table table =
-        ul_start_table("lrrr", (const char *[]){"missing", "untreated", "treated", "of all rows"});
+    ul_text_table table = UL_TABLE("lrrr", "missing", "untreated", "treated", "of all rows");
     size_t untreated = 0, treated = 0;
     UL_EACH_AT (pattern, result, "patterns") {
         untreated += ul_count_at(pattern, "untreated");
@@ -130,7 +123,7 @@ static ul_text_table robust_table(const json_t *result) {
         if (!json_is_string(ul_find(entry, "robust_set")))
             continue;
         if (!table.alignment)
-            table = ul_start_table("lrr", (const char *[]){"estimator", "strength", "robust set"});
+            table = UL_TABLE("lrr", "estimator", "strength", "robust set");
         UL_TEXT(set);
         ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
         ul_cell(&table, "%s", ul_brief(ul_number_at(entry, "strength")).text);
@@ -142,7 +135,7 @@ static ul_text_table robust_table(const json_t *result) {
 static ul_text_table models_table(const json_t *result) {
     if (!ul_find(result, "models"))
         return (ul_text_table){0};
-    ul_text_table table = ul_start_table("ll", (const char *[]){"model", "terms"});
+    ul_text_table table = UL_TABLE("ll", "model", "terms");
     UL_EACH_AT (model, result, "models") {
         UL_TEXT(terms);
         ul_list_texts(ul_at(model, "terms"), "an intercept only", &terms);

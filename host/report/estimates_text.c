@@ -98,13 +98,9 @@ static void point_row(ul_text_table *table, const json_t *point, bool interactio
                 ul_rounded(ul_number_at(point, "std_error"), scale).text);
     else
         ul_cell(table, "%s", ul_text_at(point, "status"));
-    for (size_t r = 0; r < UL_COUNT(RANGES); r++) {
-        if (json_is_number(ul_find(point, RANGES[r][1])))
-            ul_cell(table, "%s to %s", ul_rounded(ul_number_at(point, RANGES[r][1]), scale).text,
-                    ul_rounded(ul_number_at(point, RANGES[r][2]), scale).text);
-        else if (ul_find(point, RANGES[r][1]))
-            ul_cell(table, "-");
-    }
+    for (size_t r = 0; r < UL_COUNT(RANGES); r++)
+        if (ul_find(point, RANGES[r][1]))
+            ul_interval_cell(table, point, RANGES[r][1], RANGES[r][2], scale);
     ul_cell(table, "%s", ul_p_value(ul_number_at(point, "p_value")).text);
 }
 

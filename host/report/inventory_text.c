@@ -1,6 +1,7 @@
 /* The results of describe and backends. */
 #include "host/report/layout.h"
 #include "host/report/render.h"
+#include "host/report/words.h"
 
 void ul_describe_csv(const json_t *result, ul_text *out) {
     ul_csv_table(ul_at(result, "columns"), "name,type,missing,min,max,level_count", out);
@@ -44,22 +45,18 @@ static void values_text(const json_t *column, ul_text *out) {
 }
 
 void ul_describe_text(const json_t *result, ul_text *out) {
-    static const char *const HEADINGS[] = {"column", "type", "missing", "values"};
     UL_EACH_AT (file, result, "files")
         reading_text(file, out);
     ul_print(out, "Size     %zu rows, %zu columns\n\n", ul_count_at(result, "rows"),
              json_array_size(ul_at(result, "columns")));
-    ul_text_table table = {.alignment = "llrl"};
-    for (size_t i = 0; i < UL_COUNT(HEADINGS); i++)
-        ul_cell(&table, "%s", HEADINGS[i]);
+    ul_text_table table = UL_TABLE("llrl", "column", "type", "missing", "values");
     UL_EACH_AT (column, result, "columns") {
         UL_TEXT(values);
-        values_text(column, &values);
         ul_cell(&table, "%s",
                 *ul_text_at(column, "name") ? ul_text_at(column, "name") : "(no name)");
         ul_cell(&table, "%s", ul_text_at(column, "type"));
         ul_cell(&table, "%zu", ul_count_at(column, "missing"));
-        ul_cell(&table, "%s", ul_text_of(&values));
+        ul_cell(&table, "%s", ul_words(values_text, column, &values));
     }
     ul_write_table(&table, out);
 }

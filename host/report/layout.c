@@ -23,6 +23,10 @@ ul_text_table ul_start_table(const char *alignment, const char *const *headings)
     return table;
 }
 
+void ul_number_cell(ul_text_table *table, const json_t *entry, const char *key, double scale) {
+    ul_cell(table, "%s", ul_rounded(ul_number_at(entry, key), scale).text);
+}
+
 void ul_interval_cell(ul_text_table *table, const json_t *point, const char *low, const char *high,
                       double scale) {
     if (isnan(ul_number_at(point, low)))

@@ -13,6 +13,9 @@ typedef struct {
 void ul_cell(ul_text_table *table, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 ul_text_table ul_start_table(const char *alignment, const char *const *headings);
+#define UL_TABLE(alignment, ...) ul_start_table(alignment, (const char *[]){__VA_ARGS__})
+
+void ul_number_cell(ul_text_table *table, const json_t *entry, const char *key, double scale);
 
 /* Like "0.1 to 0.4", from the numbers under two keys. */
 void ul_interval_cell(ul_text_table *table, const json_t *point, const char *low, const char *high,

@@ -16,8 +16,7 @@ static void summary_row(ul_text_table *table, const char *name, const json_t *su
     const double coverage = ul_number_at(summary, "coverage");
     ul_cell(table, "%s", name);
     for (size_t i = 0; i < UL_COUNT(KEYS); i++)
-        ul_cell(table, "%s",
-                ul_rounded(ul_number_at(summary, KEYS[i]), ul_number_at(summary, "sd")).text);
+        ul_number_cell(table, summary, KEYS[i], ul_number_at(summary, "sd"));
     ul_cell(table, "%s", ul_percent(round(1000.0 * coverage) / 1000.0).text);
     ul_cell(table, "%zu", ul_count_at(summary, "failed"));
 }
@@ -31,8 +30,8 @@ void ul_simulate_text(const json_t *result, ul_text *out) {
         ul_law_words(result, ul_add_finding(&study, "Confounder"));
     ul_findings_text(&study, 13, out);
     ul_print(out, "\n");
-    ul_text_table table = ul_start_table(
-        "lrrrrrr", (const char *[]){"", "mean", "median", "SD", "mean s.e.", "coverage", "failed"});
+    ul_text_table table =
+        UL_TABLE("lrrrrrr", "", "mean", "median", "SD", "mean s.e.", "coverage", "failed");
     if (!ul_find(result, "estimates"))
         summary_row(&table, "estimate", result);
     UL_EACH_AT (summary, ul_find(result, "estimates"), "")

@@ -25,8 +25,7 @@ static void tipping_meaning(const json_t *result, const char *name, ul_text *out
 }
 
 ul_text_table ul_tipping_table(const json_t *result) {
-    ul_text_table table =
-        ul_start_table("lrl", (const char *[]){"tipping point", "strength", "the least at which"});
+    ul_text_table table = UL_TABLE("lrl", "tipping point", "strength", "the least at which");
     for (size_t i = 0; i < UL_COUNT(TIPPING_NAMES); i++) {
         const char *name = TIPPING_NAMES[i];
         const double strength = ul_number_at(ul_at(result, "tipping"), name);
@@ -59,9 +58,8 @@ static void benchmark_rows(ul_text_table *table, const json_t *benchmark, const 
 
 ul_text_table ul_benchmark_table(const json_t *result, size_t most, bool both_signs) {
     const double scale = 10 * ul_number_at(result, "ordinary/std_error");
-    ul_text_table table =
-        ul_start_table("llrrrrr", (const char *[]){"benchmark", "direction", "times", "c_gamma",
-                                                   "c_delta", "estimate", "interval"});
+    ul_text_table table = UL_TABLE("llrrrrr", "benchmark", "direction", "times", "c_gamma",
+                                   "c_delta", "estimate", "interval");
     UL_EACH_AT (benchmark, result, "benchmarks") {
         if (benchmark_index == most)
             break;
@@ -77,17 +75,14 @@ ul_text_table ul_benchmark_table(const json_t *result, size_t most, bool both_si
 ul_text_table ul_diagonal_table(const json_t *result) {
     const double scale = 10 * ul_number_at(result, "ordinary/std_error");
     const size_t every = ul_larger(1, json_array_size(ul_at(result, "diagonal/points")) / 10);
-    ul_text_table table =
-        ul_start_table("rrrrrr", (const char *[]){"strength", "estimate", "std. error", "interval",
-                                                  "uniform band", "parametric"});
+    ul_text_table table = UL_TABLE("rrrrrr", "strength", "estimate", "std. error", "interval",
+                                   "uniform band", "parametric");
     UL_EACH_AT (point, result, "diagonal/points") {
         if (point_index % every != 0)
             continue;
-        ul_cell(
-            &table, "%s",
-            ul_rounded(ul_number_at(point, "strength"), 10 * ul_number_at(result, "extent")).text);
+        ul_number_cell(&table, point, "strength", 10 * ul_number_at(result, "extent"));
         estimate_cell(&table, point, scale);
-        ul_cell(&table, "%s", ul_rounded(ul_number_at(point, "std_error"), scale).text);
+        ul_number_cell(&table, point, "std_error", scale);
         ul_interval_cell(&table, point, "conf_low", "conf_high", scale);
         ul_interval_cell(&table, point, "band_low", "band_high", scale);
         estimate_cell(&table, json_array_get(ul_at(result, "parametric/points"), point_index),

@@ -29,19 +29,15 @@ ul_text_table ul_bounds_table(const json_t *result) {
     const size_t every = ul_has_law(result) ? json_array_size(points) / 10 : 1;
     const bool on_diagonal = ul_find(points, "0/strength");
     const ul_scale scale = scale_of_points(result);
-    ul_text_table table =
-        on_diagonal
-            ? ul_start_table("rrr", (const char *[]){"strength", "bounds", "with their interval"})
-            : ul_start_table("rrrrr", (const char *[]){"c_gamma", "c_delta", "c_interaction",
-                                                       "bounds", "with their interval"});
+    ul_text_table table = on_diagonal ? UL_TABLE("rrr", "strength", "bounds", "with their interval")
+                                      : UL_TABLE("rrrrr", "c_gamma", "c_delta", "c_interaction",
+                                                 "bounds", "with their interval");
     UL_EACH_AT (point, points, "") {
         if (point_index % every != 0)
             continue;
         if (on_diagonal) {
-            ul_cell(&table, "%s",
-                    ul_rounded(ul_number_at(point, "strength"),
-                               10.0 * ul_number_at(result, "worst_case/extent"))
-                        .text);
+            ul_number_cell(&table, point, "strength",
+                           10.0 * ul_number_at(result, "worst_case/extent"));
         } else {
             ul_cell(&table, "%.6g", ul_number_at(point, "c_gamma"));
             ul_cell(&table, "%.6g", ul_number_at(point, "c_delta"));
@@ -65,9 +61,8 @@ ul_text_table ul_effects_table(const json_t *result) {
     if (!ul_at(result, "effects/0"))
         return (ul_text_table){0};
     const bool has_bounds = ul_find(result, "effects/0/bound_low");
-    ul_text_table table = ul_start_table(
-        has_bounds ? "llrrrr" : "llrrr",
-        (const char *[]){"average", "as", "estimate", "interval", "strength", "bounds"});
+    ul_text_table table = UL_TABLE(has_bounds ? "llrrrr" : "llrrr", "average", "as", "estimate",
+                                   "interval", "strength", "bounds");
     UL_EACH_AT (effect, result, "effects") {
         ul_scale scale = ul_difference_scale(result, effect);
         scale.ratio = ul_text_at_is(effect, "scale", "ratio") ? "ratio" : NULL;
@@ -84,24 +79,20 @@ ul_text_table ul_effects_table(const json_t *result) {
 }
 
 ul_text_table ul_worst_benchmark_table(const json_t *result, size_t most) {
+    static const char *const SIDES[] = {"c_gamma", "c_delta"};
     const json_t *worst = ul_at(result, "worst_case");
     if (!json_is_true(ul_at(worst, "benchmarks_set_scale")))
         return (ul_text_table){0};
     ul_text_table table =
-        ul_start_table("lrrr", (const char *[]){"covariate", "strength on treatment", "on outcome",
-                                                "times needed"});
+        UL_TABLE("lrrr", "covariate", "strength on treatment", "on outcome", "times needed");
     UL_EACH_AT (benchmark, worst, "benchmarks") {
         if (benchmark_index == most)
             break;
         ul_cell(&table, "%s", ul_text_at(benchmark, "name"));
-        ul_cell(&table, "%s",
-                ul_brief(ul_number_at(benchmark, "c_gamma") /
-                         ul_number_at(worst, "unit_strength/c_gamma"))
-                    .text);
-        ul_cell(&table, "%s",
-                ul_brief(ul_number_at(benchmark, "c_delta") /
-                         ul_number_at(worst, "unit_strength/c_delta"))
-                    .text);
+        for (size_t side = 0; side < UL_COUNT(SIDES); side++) {
+            const double unit = ul_number_at(ul_at(worst, "unit_strength"), SIDES[side]);
+            ul_cell(&table, "%s", ul_brief(ul_number_at(benchmark, SIDES[side]) / unit).text);
+        }
         ul_cell(&table, "%s", ul_brief(ul_number_at(benchmark, "multiple")).text);
     }
     return table;
@@ -121,9 +112,8 @@ ul_text_table ul_least_squares_table(const json_t *result, size_t most) {
         json_is_true(ul_at(worst, "weights_balance")))
         return (ul_text_table){0};
     const double scale = 10.0 * ul_number_at(summary, "std_error");
-    ul_text_table table =
-        ul_start_table("lrrrrr", (const char *[]){"covariate", "times", "of treatment",
-                                                  "of outcome", "estimate", "std. error"});
+    ul_text_table table = UL_TABLE("lrrrrr", "covariate", "times", "of treatment", "of outcome",
+                                   "estimate", "std. error");
     UL_EACH_AT (ranked, worst, "benchmarks") {
         const char *name = ul_text_at(ranked, "name");
         UL_EACH_AT (multiple,
@@ -133,8 +123,8 @@ ul_text_table ul_least_squares_table(const json_t *result, size_t most) {
             ul_cell(&table, "%zu", ul_count_at(multiple, "k"));
             share_cell(&table, ul_number_at(multiple, "r2_treatment"));
             share_cell(&table, ul_number_at(multiple, "r2_outcome"));
-            ul_cell(&table, "%s", ul_rounded(ul_number_at(multiple, "estimate"), scale).text);
-            ul_cell(&table, "%s", ul_rounded(ul_number_at(multiple, "std_error"), scale).text);
+            ul_number_cell(&table, multiple, "estimate", scale);
+            ul_number_cell(&table, multiple, "std_error", scale);
         }
     }
     return table;
