@@ -96,14 +96,13 @@ static void draw_lines(contour_plot *self) {
 }
 
 static void name_lines(contour_plot *self) {
-    for (size_t line = 0; line < LINES; line++) {
-        UL_TEXT(text);
-        if (!is_in_view(self, line))
-            continue;
-        ul_print(&text, "%s: %s", line < 2 ? "Worst case" : ul_law_name(self->result),
-                 line % 2 ? "no effect left" : "not significant");
-        ul_legend_line(&self->plot, pen_of(line), ul_text_of(&text));
-    }
+    for (size_t line = 0; line < LINES; line++)
+        if (is_in_view(self, line))
+            ul_legend_line(&self->plot, pen_of(line),
+                           ul_label_of("%s: %s",
+                                       line < 2 ? "Worst case" : ul_law_name(self->result),
+                                       line % 2 ? "no effect left" : "not significant")
+                               .text);
 }
 
 static bool has_lost_points(const contour_plot *self) {
@@ -142,11 +141,10 @@ static void draw_benchmarks(contour_plot *self, size_t shown) {
                ul_plot_marker(&self->plot, page_of_benchmark(self, b, visible[b] + 1),
                               BENCHMARK_MARKERS[b]))
             visible[b]++;
-        UL_TEXT(name);
-        ul_append_short(&name,
-                        ul_text_at(json_array_get(ul_at(self->lead, "benchmarks"), b), "name"), 18);
-        ul_print(&name, "%s", RANGES[visible[b]]);
-        ul_legend_marker(&self->plot, BENCHMARK_MARKERS[b], ul_text_of(&name));
+        const char *name = ul_text_at(json_array_get(ul_at(self->lead, "benchmarks"), b), "name");
+        ul_legend_marker(
+            &self->plot, BENCHMARK_MARKERS[b],
+            ul_label_of("%s%s", ul_short_name(name, 18).text, RANGES[visible[b]]).text);
     }
     for (size_t b = 0; b < shown; b++) {
         for (int k = 0; k < visible[b] && k < MULTIPLES; k++) {
@@ -160,16 +158,9 @@ static void draw_benchmarks(contour_plot *self, size_t shown) {
     }
 }
 
-static void draw_axes(const contour_plot *self) {
-    static const char *const NAMES[] = {"treatment/name", "outcome/name"};
-    ul_text titles[2] = {0};
-    for (size_t axis = 0; axis < 2; axis++) {
-        ul_print(&titles[axis], "Strength of the confounder on ");
-        ul_append_short(&titles[axis], ul_text_at(self->result, NAMES[axis]), 22);
-    }
-    ul_plot_axes(&self->plot, ul_text_of(&titles[0]), ul_text_of(&titles[1]));
-    ul_text_free(&titles[0]);
-    ul_text_free(&titles[1]);
+static ul_label axis_title(const contour_plot *self, const char *path) {
+    return ul_label_of("Strength of the confounder on %s",
+                       ul_short_name(ul_text_at(self->result, path), 22).text);
 }
 
 static void draw(contour_plot *self, ul_canvas *canvas) {
@@ -199,23 +190,22 @@ static void draw(contour_plot *self, ul_canvas *canvas) {
         hatch_lost_points(self);
     draw_lines(self);
     canvas->clip(canvas, NULL);
-    draw_axes(self);
+    ul_plot_axes(plot, axis_title(self, "treatment/name").text,
+                 axis_title(self, "outcome/name").text);
 
-    UL_TEXT(text);
     name_lines(self);
     if (self->shows_worst)
         ul_legend_area(plot, UL_BLUSH, "Some confounder can overturn it");
     if (has_tipping) {
-        ul_print(&text, "%s, strength %s", self->shows_worst ? "Worst case" : "Tipping point",
-                 ul_brief(tipping).text);
+        const ul_label label =
+            ul_label_of("%s, strength %s", self->shows_worst ? "Worst case" : "Tipping point",
+                        ul_brief(tipping).text);
         ul_plot_marker(plot, ul_to_page(plot, tipping, tipping), TIPPING_MARKER);
-        ul_legend_marker(plot, TIPPING_MARKER, ul_text_of(&text));
+        ul_legend_marker(plot, TIPPING_MARKER, label.text);
     }
-    if (any_lost) {
-        text.length = 0;
-        ul_print(&text, "%s: no estimate", ul_law_name(self->result));
-        ul_legend_area(plot, UL_NO_COLOUR, ul_text_of(&text));
-    }
+    if (any_lost)
+        ul_legend_area(plot, UL_NO_COLOUR,
+                       ul_label_of("%s: no estimate", ul_law_name(self->result)).text);
     draw_benchmarks(self, shown);
 }
 

@@ -21,15 +21,13 @@ typedef struct {
 
 static void draw_curve(diagonal_plot *self, const json_t *points, const char *key, ul_pen pen,
                        const char *owner, const char *name) {
-    UL_TEXT(text);
     self->plot.canvas->clip(self->plot.canvas, &self->plot.frame);
     UL_EACH_AT (point, points, "")
         ul_plot_add(&self->plot, ul_number_at(point, "strength"),
                     self->factor * ul_number_at(point, key));
     ul_plot_draw(&self->plot, pen);
     self->plot.canvas->clip(self->plot.canvas, NULL);
-    ul_print(&text, "%s: %s", owner, name);
-    ul_legend_line(&self->plot, pen, ul_text_of(&text));
+    ul_legend_line(&self->plot, pen, ul_label_of("%s: %s", owner, name).text);
 }
 
 /* The points of a ray that have a root come first. */
@@ -89,23 +87,20 @@ static void set_ranges(diagonal_plot *self) {
 
 static void draw_law(diagonal_plot *self) {
     const char *name = ul_law_name(self->result);
-    UL_TEXT(text);
     draw_curve(self, self->law, "estimate", ul_line_pen(UL_BLUE, 1.2, 0.0, 0.0), name, "estimate");
-    ul_print(&text, "%s: %s band", name, ul_percent(ul_number_at(self->result, "level")).text);
-    ul_legend_area(&self->plot, UL_PALE, ul_text_of(&text));
+    const ul_digits level = ul_percent(ul_number_at(self->result, "level"));
+    ul_legend_area(&self->plot, UL_PALE, ul_label_of("%s: %s band", name, level.text).text);
     draw_curve(self, ul_at(self->result, "parametric/points"), "estimate",
                ul_line_pen(UL_BLUE, 1.2, 1.2, 2.5), name, "parametric estimate");
-    text.length = 0;
-    ul_print(&text, "%s: no estimate", name);
     if (is_lost(self))
-        ul_legend_area(&self->plot, UL_NO_COLOUR, ul_text_of(&text));
+        ul_legend_area(&self->plot, UL_NO_COLOUR, ul_label_of("%s: no estimate", name).text);
 }
 
 static void draw_worst(diagonal_plot *self) {
-    UL_TEXT(limit);
-    ul_print(&limit, "%s limit", ul_percent(ul_number_at(self->result, "level")).text);
+    const ul_label limit =
+        ul_label_of("%s limit", ul_percent(ul_number_at(self->result, "level")).text);
     draw_curve(self, self->worst, self->sign > 0.0 ? "bound_conf_low" : "bound_conf_high",
-               ul_line_pen(UL_RED, 2.0, 0.0, 0.0), "Worst case", ul_text_of(&limit));
+               ul_line_pen(UL_RED, 2.0, 0.0, 0.0), "Worst case", limit.text);
     draw_curve(self, self->worst, self->sign > 0.0 ? "bound_low" : "bound_high",
                ul_line_pen(UL_RED, 2.0, 5.0, 3.0), "Worst case", "estimate");
 }
@@ -134,20 +129,19 @@ static void draw(diagonal_plot *self, ul_canvas *canvas, bool is_log) {
     if (self->law)
         draw_law(self);
 
-    UL_TEXT(text);
-    ul_print(&text, "%c%s, ", toupper((unsigned char)*self->effect), self->effect + 1);
-    ul_append_short(&text, ul_text_at(self->result, "outcome/name"), 16);
-    ul_plot_axes(plot, "Strength of the confounder, on treatment and outcome alike",
-                 ul_text_of(&text));
+    const ul_label title =
+        ul_label_of("%c%s, %s", toupper((unsigned char)*self->effect), self->effect + 1,
+                    ul_short_name(ul_text_at(self->result, "outcome/name"), 16).text);
+    ul_plot_axes(plot, "Strength of the confounder, on treatment and outcome alike", title.text);
     for (size_t mark = 0; mark < UL_COUNT(MARKERS); mark++) {
         const double strength = marked_strength(self, mark);
         if (isnan(strength))
             continue;
-        text.length = 0;
-        ul_print(&text, "%s at strength %s", mark ? "No effect left" : "Not significant",
-                 ul_brief(strength).text);
+        const ul_label label =
+            ul_label_of("%s at strength %s", mark ? "No effect left" : "Not significant",
+                        ul_brief(strength).text);
         ul_plot_marker(plot, ul_to_page(plot, strength, 0.0), MARKERS[mark]);
-        ul_legend_marker(plot, MARKERS[mark], ul_text_of(&text));
+        ul_legend_marker(plot, MARKERS[mark], label.text);
     }
 }
 

@@ -130,23 +130,18 @@ void ul_draw_forest(const json_t *result, ul_canvas *canvas) {
     for (size_t i = 0; i < count; i++)
         draw_row(&plot, &rows[i], (double)i + 0.5, interval);
 
-    UL_TEXT(title);
-    UL_TEXT(level);
-    ul_print(&title, "Effect of ");
-    ul_append_short(&title, ul_text_at(result, "treatment/name"), 16);
-    ul_print(&title, " on ");
-    ul_append_short(&title, ul_text_at(result, "outcome/name"), 16);
-    ul_print(&title, "%s", ul_find(result, "modifiers/0") ? ", modifiers at 0" : "");
-    ul_plot_axes(&plot, ul_text_of(&title), NULL);
-    ul_print(&level, "%s interval", ul_percent(ul_number_at(result, "level")).text);
+    const ul_digits level = ul_percent(ul_number_at(result, "level"));
+    const ul_label title = ul_label_of("Effect of %s on %s%s",
+                                       ul_short_name(ul_text_at(result, "treatment/name"), 16).text,
+                                       ul_short_name(ul_text_at(result, "outcome/name"), 16).text,
+                                       ul_find(result, "modifiers/0") ? ", modifiers at 0" : "");
+    ul_plot_axes(&plot, title.text, NULL);
     ul_legend_marker(&plot, HEADLINE, "Headline estimate");
     if (any_wald)
-        ul_legend_line(&plot, interval, ul_text_of(&level));
-    level.length = 0;
-    ul_print(&level, "%s set, robust to a weak instrument",
-             ul_percent(ul_number_at(result, "level")).text);
+        ul_legend_line(&plot, interval, ul_label_of("%s interval", level.text).text);
     if (any_robust)
-        ul_legend_line(&plot, ROBUST_PEN, ul_text_of(&level));
+        ul_legend_line(&plot, ROBUST_PEN,
+                       ul_label_of("%s set, robust to a weak instrument", level.text).text);
     if (uncorrected)
         ul_legend_marker(&plot, UNCORRECTED, "With no correction");
 }

@@ -139,21 +139,19 @@ bool ul_plot_label(ul_plot *plot, ul_xy page, const char *text, int colour, int 
     return true;
 }
 
-double ul_round_step(double range, double parts) {
+/* A round step that cuts a range into about `parts`. */
+static double round_step(double range, double parts) {
     const double rough = fabs(range) / parts, decade = pow(10.0, floor(log10(rough))),
                  lead = rough / decade;
     return decade * (lead < 1.5 ? 1.0 : lead < 3.2 ? 2.0 : lead < 7.0 ? 5.0 : 10.0);
 }
 
-ul_digits ul_tick_text(double value, double step) {
-    ul_digits digits;
+/* A number on a scale of such steps, with a true minus sign. */
+static ul_label tick_text(double value, double step) {
     const int decimals = (int)fmax(0.0, -floor(log10(step) + TICK_SLACK));
     const char *sign = value < -0.5 * step ? "−" : "";
-    if (decimals > 4 || fabs(value) >= 1e6)
-        snprintf(digits.text, sizeof digits.text, "%s%.3g", sign, fabs(value));
-    else
-        snprintf(digits.text, sizeof digits.text, "%s%.*f", sign, decimals, fabs(value));
-    return digits;
+    return decimals > 4 || fabs(value) >= 1e6 ? ul_label_of("%s%.3g", sign, fabs(value))
+                                              : ul_label_of("%s%.*f", sign, decimals, fabs(value));
 }
 
 static void draw_tick(const ul_plot *plot, bool vertical, double value, const char *text) {
@@ -175,11 +173,11 @@ static void draw_ticks(const ul_plot *plot, bool vertical) {
                  to = is_log     ? exp(plot->high.y)
                       : vertical ? plot->high.y
                                  : plot->high.x,
-                 step = ul_round_step(to - from, 5.0);
+                 step = round_step(to - from, 5.0);
     for (long tick = lround(ceil(fmin(from, to) / step - TICK_SLACK));
          (double)tick <= fmax(from, to) / step + TICK_SLACK; tick++) {
         const double value = (double)tick * step;
-        draw_tick(plot, vertical, is_log ? log(value) : value, ul_tick_text(value, step).text);
+        draw_tick(plot, vertical, is_log ? log(value) : value, tick_text(value, step).text);
     }
 }
 
@@ -187,16 +185,15 @@ static void draw_ticks(const ul_plot *plot, bool vertical) {
 static void draw_ratio_ticks(const ul_plot *plot) {
     static const double LEADS[] = {1.0, 2.0, 5.0};
     const double low = plot->low.y / M_LN10, high = plot->high.y / M_LN10;
-    const long step = lround(fmax(1.0, ul_round_step(high - low, 6.0)));
+    const long step = lround(fmax(1.0, round_step(high - low, 6.0)));
     for (long decade = step * lround(floor(low / (double)step)); (double)decade <= high;
          decade += step) {
         for (size_t k = 0; k < (high - low < 3.0 ? UL_COUNT(LEADS) : 1); k++) {
             const double value = log(LEADS[k]) + (double)decade * M_LN10;
             if (value >= plot->low.y && value <= plot->high.y)
                 draw_tick(plot, true, value,
-                          labs(decade) < 5
-                              ? ul_tick_text(exp(value), pow(10.0, (double)decade)).text
-                              : ul_ratio_text(value).text);
+                          labs(decade) < 5 ? tick_text(exp(value), pow(10.0, (double)decade)).text
+                                           : ul_ratio_text(value).text);
         }
     }
 }
@@ -247,14 +244,21 @@ void ul_legend_marker(ul_plot *plot, ul_marker marker, const char *text) {
     draw_marker(plot->canvas, (ul_xy){key.left + 11.0, key.top + 4.0}, marker);
 }
 
-void ul_append_short(ul_text *out, const char *name, size_t most) {
+ul_label ul_label_of(const char *format, ...) {
+    ul_label label;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(label.text, sizeof label.text, format, arguments);
+    va_end(arguments);
+    ul_make_printable(label.text);
+    return label;
+}
+
+ul_label ul_short_name(const char *name, size_t most) {
     const bool cut = ul_characters(ul_span_of(name)) > most;
     size_t length = 0;
     for (size_t kept = 0;
          name[length] && (!cut || kept < most - 1 || (name[length] & 0xC0) == 0x80); length++)
         kept += (name[length] & 0xC0) != 0x80;
-    const size_t start = out->length;
-    ul_print(out, "%.*s%s", (int)length, name, cut ? "…" : "");
-    if (!out->failed)
-        ul_make_printable(out->data + start);
+    return ul_label_of("%.*s%s", (int)length, name, cut ? "…" : "");
 }

@@ -65,12 +65,6 @@ bool ul_plot_marker(ul_plot *plot, ul_xy page, ul_marker marker);
  * markers. `backing` is the colour to put behind it, or UL_NO_COLOUR. */
 bool ul_plot_label(ul_plot *plot, ul_xy page, const char *text, int colour, int backing);
 
-/* A round step that cuts a range into about `parts`. */
-double ul_round_step(double range, double parts);
-
-/* A number on such a scale, with a true minus sign. */
-ul_digits ul_tick_text(double value, double step);
-
 /* The frame, its ticks and their titles. With no y title that axis is left bare. */
 void ul_plot_axes(const ul_plot *plot, const char *x_title, const char *y_title);
 
@@ -78,5 +72,12 @@ void ul_legend_line(ul_plot *plot, ul_pen pen, const char *text);
 void ul_legend_area(ul_plot *plot, int colour, const char *text); /* UL_NO_COLOUR is hatched */
 void ul_legend_marker(ul_plot *plot, ul_marker marker, const char *text);
 
-/* Adds a name, cut short with an ellipsis if it has more than `most` characters. */
-void ul_append_short(ul_text *out, const char *name, size_t most);
+/* A line of text in a figure. A user's name goes into one only through ul_short_name(). */
+typedef struct {
+    char text[256];
+} ul_label;
+
+ul_label ul_label_of(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Cut short with an ellipsis if it has more than `most` characters. */
+ul_label ul_short_name(const char *name, size_t most);
