@@ -9,35 +9,24 @@ typedef struct {
 
 static const account ACCOUNTS[] = {
     {"negcontrol", "corrected by two negative controls",
-     "The exposure control has no effect on the outcome, and neither it nor the treatment has any "
-     "on "
-     "the outcome control. Given the covariates, one hidden confounder with the stated number of "
-     "levels "
-     "explains every other link between them. The data cannot test this. The method is from Shi, "
-     "Miao, "
-     "Nelson and Tchetgen Tchetgen, \"Multiply robust causal inference with double-negative "
-     "control "
-     "adjustment for categorical unmeasured confounding\"."},
+     "The exposure control has no effect on the outcome, and neither it nor the treatment has "
+     "any on the outcome control. Given the covariates, one hidden confounder with the stated "
+     "number of levels explains every other link between them. The data cannot test this. The "
+     "method is from Shi, Miao, Nelson and Tchetgen Tchetgen, \"Multiply robust causal inference "
+     "with double-negative control adjustment for categorical unmeasured confounding\"."},
     {"mnar", "with confounders missing not at random",
      "The covariates, if fully seen, would remove all confounding. Whether they are missing may "
-     "depend "
-     "on their own values and on the treatment, but given those not on the outcome. The data "
-     "cannot "
-     "test this. The approach is from Yang, Wang and Ding, \"Causal inference with confounders "
-     "missing "
-     "not at random\", and Li, \"Efficient and Doubly Robust Estimation of Average Treatment "
-     "Effects "
-     "with Confounders Missing Not at Random\". aijpw is unlurk's own correction of Li's "
-     "estimator, checked by simulation."},
+     "depend on their own values and on the treatment, but given those not on the outcome. The "
+     "data cannot test this. The approach is from Yang, Wang and Ding, \"Causal inference with "
+     "confounders missing not at random\", and Li, \"Efficient and Doubly Robust Estimation of "
+     "Average Treatment Effects with Confounders Missing Not at Random\". aijpw is unlurk's own "
+     "correction of Li's estimator, checked by simulation."},
     {"tsiv", "by an instrument in two samples",
      "Given the covariates, the instrument is independent of the hidden confounders, and reaches "
-     "the "
-     "outcome only through the treatment. The effect is linear in the treatment, and varies only "
-     "with "
-     "the modifiers. Outcome and treatment depend on instrument and covariates alike in both "
-     "files, and "
-     "nobody is in both. The data cannot test this. The method is from Sun, \"Multiply robust "
-     "two-sample instrumental variable estimation\"."},
+     "the outcome only through the treatment. The effect is linear in the treatment, and varies "
+     "only with the modifiers. Outcome and treatment depend on instrument and covariates alike "
+     "in both files, and nobody is in both. The data cannot test this. The method is from Sun, "
+     "\"Multiply robust two-sample instrumental variable estimation\"."},
 };
 
 static const account *account_of(const json_t *result) {
