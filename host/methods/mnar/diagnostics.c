@@ -1,52 +1,49 @@
 #include "host/methods/mnar/diagnostics.h"
 #include "host/core/rounding.h"
-#include "host/methods/corrections/correction.h"
 #include "host/methods/mnar/routes.h"
 
 static const double LEAST_STRENGTH = 10.0, WIDEST_GAP = 0.05, MOST_NEGATIVE = 0.1,
                     WORST_MISFIT = 3.5;
 
-static void check_series(ul_correction *correction, ul_mnar_series_quality quality) {
-    unlurk_context *ctx = correction->ctx;
-    const bool weak = quality.strength < LEAST_STRENGTH;
-    const bool unsolved = quality.bridge_gap > WIDEST_GAP;
+static void check_series(ul_correction *correction, double strength, double gap) {
+    const bool weak = strength < LEAST_STRENGTH;
+    const bool unsolved = gap > WIDEST_GAP;
     if (weak)
         ul_warn(
-            ctx,
+            correction->ctx,
             "strength is %s (want %g or more): the outcome says little about the missing values; "
             "estimates lean to missing-at-random and intervals may be too short",
-            ul_brief(quality.strength).text, LEAST_STRENGTH);
+            ul_brief(strength).text, LEAST_STRENGTH);
     if (unsolved)
-        ul_warn(ctx,
+        ul_warn(correction->ctx,
                 "bridge_gap is %s (want %g or less): the bridge equation is poorly solved; the "
                 "penalty, not the data, settles part of the answer",
-                ul_brief(quality.bridge_gap).text, WIDEST_GAP);
-    if (!isnan(quality.strength))
+                ul_brief(gap).text, WIDEST_GAP);
+    if (!isnan(strength))
         ul_add_check(
             correction, "strength", weak,
             "The outcome must say something about the values that are missing. In the weakest "
             "arm and pattern its strength, an F statistic, is %s, and %g or more is wanted%s.",
-            ul_brief(quality.strength).text, LEAST_STRENGTH,
+            ul_brief(strength).text, LEAST_STRENGTH,
             weak ? ": the estimates lean to missing-at-random, and the intervals may be too short"
                  : "");
-    if (!isnan(quality.bridge_gap))
+    if (!isnan(gap))
         ul_add_check(
             correction, "bridge_gap", unsolved,
             "Each incomplete row gets a stand-in for its effect. The stand-ins miss %.1f%% of "
             "the variation that they should match, and %g%% or less is wanted%s.",
-            100.0 * quality.bridge_gap, 100.0 * WIDEST_GAP,
+            100.0 * gap, 100.0 * WIDEST_GAP,
             unsolved ? ": the penalty, not the data, settles part of the answer" : "");
 }
 
 static void check_low_rank(ul_correction *correction, double misfit) {
-    unlurk_context *ctx = correction->ctx;
     const bool contradicted = misfit > WORST_MISFIT;
-    ul_warn(ctx,
+    ul_warn(correction->ctx,
             "--route low-rank rests on a strong parametric assumption: that in each arm the odds "
             "of being incomplete are a straight line in the outcome's probability");
     if (contradicted)
         ul_warn(
-            ctx,
+            correction->ctx,
             "low_rank_misfit is %s (want %g or less): the data contradict the low-rank assumption",
             ul_brief(misfit).text, WORST_MISFIT);
     if (isnan(misfit))
@@ -64,10 +61,9 @@ static void check_low_rank(ul_correction *correction, double misfit) {
 }
 
 static void check_odds(ul_correction *correction, double share) {
-    unlurk_context *ctx = correction->ctx;
     const bool many = share > MOST_NEGATIVE;
     if (many)
-        ul_warn(ctx,
+        ul_warn(correction->ctx,
                 "negative_odds_share is %s (want %g or less): nonpara and ijpw are biased; prefer "
                 "aijpw",
                 ul_brief(share).text, MOST_NEGATIVE);
@@ -82,21 +78,20 @@ unlurk_status ul_mnar_diagnose(ul_correction *correction, const ul_mnar_fit *fit
                                ul_mnar_diagnostics *found) {
     unlurk_context *ctx = correction->ctx;
     const ul_mnar_study *study = fit->study;
-    ul_mnar_series_quality quality = {NAN, NAN};
-    double misfit = NAN, negative = 0.0;
+    double strength = NAN, gap = NAN, misfit = NAN, negative = 0.0;
     UL_TRY(study->low_rank ? ul_mnar_judge_low_rank(ctx, fit, &misfit)
-                           : ul_mnar_judge_series(ctx, fit, &quality));
+                           : ul_mnar_judge_series(ctx, fit, &strength, &gap));
     for (size_t i = 0; i < ul_mnar_complete(study); i++)
         negative += fit->odds[i] < 0.0;
     negative /= (double)ul_mnar_complete(study);
 
-    *found = (ul_mnar_diagnostics){ul_mnar_complete(study), fit->penalty, quality.strength,
-                                   quality.bridge_gap,      negative,     misfit};
+    *found = (ul_mnar_diagnostics){
+        ul_mnar_complete(study), fit->penalty, strength, gap, negative, misfit};
 
     if (study->low_rank)
         check_low_rank(correction, misfit);
     else
-        check_series(correction, quality);
+        check_series(correction, strength, gap);
     if (study->pattern_count > 0) {
         check_odds(correction, negative);
     } else {

@@ -15,3 +15,9 @@ unlurk_status ul_mnar_check_patterns(ul_correction *correction, const ul_mnar_va
 
 /* Adds "patterns", the complete one first. */
 void ul_mnar_put_patterns(unlurk_context *ctx, const ul_mnar_study *study, json_t *result);
+
+/* Sets the polynomial terms of a study whose rows are sorted, and each pattern's lists of them.
+ * Refuses an arm with too few complete rows for them. */
+unlurk_status ul_mnar_make_terms(unlurk_context *ctx, ul_arena *arena,
+                                 const ul_mnar_variables *variables, size_t degree,
+                                 ul_mnar_study *study);

@@ -1,4 +1,5 @@
-#include "host/methods/mnar/polynomials.h"
+/* The products of the covariates and the outcome, up to a degree. */
+#include "host/methods/mnar/patterns.h"
 
 enum { ROWS_PER_TERM = 3 };
 

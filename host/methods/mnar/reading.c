@@ -1,7 +1,6 @@
 #include "host/methods/mnar/reading.h"
 #include "host/methods/corrections/roles.h"
 #include "host/methods/mnar/patterns.h"
-#include "host/methods/mnar/polynomials.h"
 #include "host/model/rows.h"
 
 enum { OUTCOME, TREATMENT, ROLES };

@@ -7,13 +7,9 @@
 
 unlurk_status ul_mnar_solve_series(unlurk_context *ctx, const ul_mnar_fit *fit, size_t arm);
 
-/* Each is NaN where it does not exist. */
-typedef struct {
-    double strength, bridge_gap;
-} ul_mnar_series_quality;
-
-unlurk_status ul_mnar_judge_series(unlurk_context *ctx, const ul_mnar_fit *fit,
-                                   ul_mnar_series_quality *quality);
+/* Sets the strength and the bridge gap. Each is NaN where it does not exist. */
+unlurk_status ul_mnar_judge_series(unlurk_context *ctx, const ul_mnar_fit *fit, double *strength,
+                                   double *bridge_gap);
 
 /* Adds to `loss` how badly the odds of a prepared fit balance the rows with `held_out` moments. */
 unlurk_status ul_mnar_add_series_loss(unlurk_context *ctx, const ul_mnar_fit *fit, size_t arm,

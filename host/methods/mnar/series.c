@@ -183,13 +183,13 @@ static unlurk_status judge_arm(unlurk_context *ctx, const ul_mnar_fit *fit, size
     return UNLURK_OK;
 }
 
-unlurk_status ul_mnar_judge_series(unlurk_context *ctx, const ul_mnar_fit *fit,
-                                   ul_mnar_series_quality *quality) {
+unlurk_status ul_mnar_judge_series(unlurk_context *ctx, const ul_mnar_fit *fit, double *strength,
+                                   double *bridge_gap) {
     verdict found = {NAN, 0.0, 0.0};
     for (size_t arm = 0; arm < 2; arm++)
         UL_TRY(judge_arm(ctx, fit, arm, &found));
-    *quality = (ul_mnar_series_quality){
-        found.strength, found.to_solve > 0.0 ? found.unsolved / found.to_solve : NAN};
+    *strength = found.strength;
+    *bridge_gap = found.to_solve > 0.0 ? found.unsolved / found.to_solve : NAN;
     return UNLURK_OK;
 }
 
