@@ -69,9 +69,7 @@ static int run_command(const command *chosen, char **words) {
         status = unlurk_context_plan_report(call.context, call.outputs[0]);
     progress_bar bar = {0};
     if (status == UNLURK_OK) {
-        watch_progress(call.context, &bar);
-        if (call.format == UNLURK_FORMAT_TEXT)
-            watch_preview(call.context, &bar);
+        watch_progress(call.context, &bar, call.format == UNLURK_FORMAT_TEXT);
         status = run_method(&call, &result);
         erase_progress(&bar);
         unlurk_context_set_progress(call.context, NULL, NULL);

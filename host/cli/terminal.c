@@ -18,12 +18,6 @@ static int on_progress(void *user, const char *stage, double fraction) {
     return ul_was_interrupted();
 }
 
-void watch_progress(unlurk_context *context, progress_bar *bar) {
-    *bar = (progress_bar){.on_terminal = ul_stderr_is_terminal(), .next_draw = ul_seconds() + 0.7};
-    unlurk_context_set_progress(context, on_progress, bar);
-    ul_catch_interrupts();
-}
-
 void erase_progress(progress_bar *bar) {
     if (bar->drawn)
         fputs("\r\033[K", stderr);
@@ -38,6 +32,9 @@ static void on_preview(void *user, const char *text) {
     bar->previewed += strlen(text);
 }
 
-void watch_preview(unlurk_context *context, progress_bar *bar) {
-    unlurk_context_set_preview(context, on_preview, bar);
+void watch_progress(unlurk_context *context, progress_bar *bar, bool previews) {
+    *bar = (progress_bar){.on_terminal = ul_stderr_is_terminal(), .next_draw = ul_seconds() + 0.7};
+    unlurk_context_set_progress(context, on_progress, bar);
+    unlurk_context_set_preview(context, previews ? on_preview : NULL, bar);
+    ul_catch_interrupts();
 }

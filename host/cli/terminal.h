@@ -11,9 +11,8 @@ typedef struct {
     size_t previewed; /* how much of the result's text has been printed */
 } progress_bar;
 
-/* The bar appears on standard error, if that is a terminal, once the work has taken a moment. */
-void watch_progress(unlurk_context *context, progress_bar *bar);
-/* Prints the opening of the result's text as soon as that is known. */
-void watch_preview(unlurk_context *context, progress_bar *bar);
+/* The bar appears on standard error, if that is a terminal, once the work has taken a moment.
+ * With `previews`, the opening of the result's text is printed as soon as that is known. */
+void watch_progress(unlurk_context *context, progress_bar *bar, bool previews);
 
 void erase_progress(progress_bar *bar);
