@@ -52,17 +52,15 @@ unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const c
                                    name, match->name, column->name, table->source);
             match = column;
         }
-        if (match && match->skipped) {
-            ul_set_error(ctx, "column '%s' of %s %s", match->name, table->source, match->skipped);
-            return UNLURK_ERR_DATA;
-        }
+        if (match && match->skipped)
+            return UL_BAD_DATA(ctx, "column '%s' of %s %s", match->name, table->source,
+                               match->skipped);
         if (match) {
             *found = match;
             return UNLURK_OK;
         }
     }
-    no_such_column(ctx, table, name);
-    return UNLURK_ERR_DATA;
+    return no_such_column(ctx, table, name);
 }
 
 const char *ul_value_label(const ul_column *column, double value) {
