@@ -7,8 +7,6 @@
 #include "host/report/tables.h"
 #include "host/report/words.h"
 
-#include <stdio.h>
-
 void ul_correction_text(const json_t *result, ul_text *out) {
     UL_FINDINGS(study);
     ul_correction_findings(result, &study);

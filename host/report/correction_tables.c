@@ -3,8 +3,6 @@
 #include "host/report/tables.h"
 #include "host/report/words.h"
 
-#include <string.h>
-
 /* A slope has units of its own. */
 static double scale_of(const json_t *result, const json_t *entry) {
     return 10.0 *

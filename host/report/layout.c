@@ -1,6 +1,5 @@
 #include "host/report/layout.h"
 
-#include <stdio.h>
 #include <string.h>
 
 enum { LINE_WIDTH = 88, MOST_COLUMNS = 24 };

@@ -4,8 +4,6 @@
 #include "host/fit/blocks.h"
 #include "host/methods/mnar/routes.h"
 
-#include <string.h>
-
 unlurk_status ul_mnar_prepare(unlurk_context *ctx, ul_arena *arena, ul_mnar_fit *fit) {
     const ul_mnar_study *study = fit->study;
     for (size_t arm = 0; arm < 2; arm++) {

@@ -4,7 +4,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* So that rounding loses neither a tick nor a marker that lies on the frame. */
 static const double TICK_SLACK = 1e-9, FRAME_SLACK = 0.01;
