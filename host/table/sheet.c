@@ -57,8 +57,9 @@ static size_t take_column(const char **at) {
 
 static unlurk_status add_merged(sheet *self, const char *range) {
     const char *last = strchr(range, ':');
-    if (!last++)
+    if (!last)
         return UNLURK_OK;
+    last++;
     merged_cells cells = {.column = take_column(&range)};
     take_column(&last);
     cells.top = strtoul(range, NULL, 10);
