@@ -1,4 +1,5 @@
 /* The one Newton loop: what it finds, and what it must refuse. Known answers are R's. */
+#include "host/core/method.h"
 #include "host/fit/glm.h"
 #include "tests/support/studies.h"
 
@@ -52,4 +53,36 @@ Test(fits, a_start_near_infinity_is_never_taken_for_a_maximum) {
         cr_assert_eq(ul_fit_glm(&ctx, &glm, &fit), UNLURK_OK);
         cr_expect(!ul_is_regular(&fit), "from an index of %g", 0.206 * start);
     }
+}
+
+static void expect_same_shifted(const char *covariates, const char *benchmarks) {
+    const char *options = ul_format(&test_arena, MODEL "%s --benchmark %s", covariates, benchmarks);
+    const unlurk_result *near = call("bound near.csv %s", options);
+    for (const char *const *file = (const char *const[]){"year", "far", NULL}; *file; file++) {
+        const unlurk_result *far = call("bound %s.csv %s", *file, options);
+        cr_expect_eq(warnings_with(far, "collinear"), 0);
+        expect_same_tree(ul_at(far->tree, "worst_case"), ul_at(near->tree, "worst_case"), "", 1e-7);
+    }
+}
+
+Test(fits, an_origin_that_cannot_matter_does_not) {
+    expect_ordinary("data/fits/year.csv" MODEL "year,year^2,year^3", 0.059903208398,
+                    0.049711712984);
+    write_study("study.csv", 900, 1);
+    shell("move() { awk -F, -v OFS=, -v by=$1 'NR > 1 { $10 += by } 1' study.csv; }; "
+          "move -3 >near.csv; move 1990 >year.csv; move 900000 >far.csv");
+    expect_same_shifted("site^3,site,site^2,x1", "site,x1");
+    expect_same_shifted("site,site^2,group,group:site,group:site^2,x1,x1:site",
+                        "x1:site,all=x1+x1:site");
+}
+
+/* The main effect's benchmark is what it adds to the product as given. From R's lm(). */
+Test(fits, an_origin_that_does_matter_is_kept) {
+    const unlurk_result *found = call("bound data/cohort.csv --outcome score --treatment dose "
+                                      "--covariates x1,years,x1:years --benchmark x1");
+    expect_close(number(found, "worst_case/benchmarks/0/c_gamma"), 0.1362120003, 1e-8);
+    expect_close(number(call("bound data/cohort.csv --outcome score --treatment dose --covariates "
+                             "years,x1:years"),
+                        "ordinary/estimate"),
+                 0.9734030783, 1e-8);
 }

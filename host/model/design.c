@@ -186,7 +186,8 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expans
     UL_NEW(ctx, arena, kept, all);
     *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term,
                           .wants_intercept = expansion->intercept,
-                          .kept = kept};
+                          .kept = kept,
+                          .term_count = expansion->term_count};
     UL_NEW(ctx, arena, design->scalings, all);
     UL_TRY(ul_new_matrix(ctx, arena, expansion->rows, all, &design->q));
     UL_TRY(fill_standardised(ctx, expansion, design, states));
@@ -212,6 +213,8 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expans
             memcpy(design->level_means + j * levels, design->level_means + kept[j] * levels,
                    levels * sizeof(double));
     }
+    UL_NEW(ctx, arena, design->inverse, p * p);
+    memcpy(design->inverse, design->triangle, p * p * sizeof *factor);
     if (p > 0)
         LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)p, design->triangle,
                             (lapack_int)p);
@@ -241,14 +244,53 @@ void ul_to_raw_coefficients(const ul_design *design, double *coefficients) {
     }
 }
 
-unlurk_status ul_columns_in_basis(unlurk_context *ctx, ul_arena *arena, const ul_design *design,
-                                  double **columns) {
-    const size_t p = design->q.columns;
-    UL_NEW(ctx, arena, *columns, p * p);
-    memcpy(*columns, design->triangle, p * p * sizeof **columns);
-    if (p > 0)
-        LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)p, *columns, (lapack_int)p);
+unlurk_status ul_recall_given_columns(unlurk_context *ctx, ul_arena *arena,
+                                      const ul_expansion *expansion, const double *weight,
+                                      ul_design *design) {
+    const ul_matrix *q = &design->q;
+    UL_SCRATCH(scratch);
+    double *values = NULL, no_origins[UL_MAX_POWER] = {0.0};
+    UL_NEW(ctx, &scratch, values, q->rows);
+    UL_NEW(ctx, arena, design->given, q->columns);
+    for (size_t j = 0; j < q->columns; j++) {
+        ul_model_column column = expansion->columns[design->kept[j]];
+        ul_given_column *given = &design->given[j];
+        if (!column.term || !column.term->is_centred)
+            continue;
+        ul_bound_term as_given = *column.term;
+        as_given.origins = no_origins;
+        column.term = &as_given;
+        UL_NEW(ctx, arena, given->in_basis, ul_width(q));
+        UL_NEW(ctx, arena, given->lower_terms, expansion->term_count);
+        for (size_t t = 0; t < expansion->term_count; t++)
+            given->lower_terms[t] = ul_divides(&expansion->terms[t], &as_given);
+        ul_fill_column(&column, UL_AS_OBSERVED, q->rows, values);
+        ul_mean_products(ctx, q, weight, values, given->in_basis);
+        *given->in_basis *= !design->intercept;
+        cblas_dscal((int)ul_width(q), 1.0 / cblas_dnrm2((int)q->columns, given->in_basis, 1),
+                    given->in_basis, 1);
+    }
     return UNLURK_OK;
+}
+
+bool ul_depends_on_origin(const ul_design *design, size_t column, const bool *members) {
+    const bool *lower = members && design->given ? design->given[column].lower_terms : NULL;
+    for (size_t t = 0; lower && !members[design->term_of[column]] && t < design->term_count; t++)
+        if (lower[t] && members[t])
+            return true;
+    return false;
+}
+
+void ul_column_in_basis(const ul_design *design, size_t column, const bool *members,
+                        double *in_basis) {
+    const size_t p = design->q.columns;
+    const ul_levels *levels = &design->q.levels;
+    memcpy(in_basis, design->inverse + column * p, p * sizeof *in_basis);
+    for (size_t level = 0; level < levels->count; level++)
+        in_basis[p + level] =
+            design->level_means[column * levels->count + level] / levels->scale[level];
+    if (ul_depends_on_origin(design, column, members))
+        memcpy(in_basis, design->given[column].in_basis, ul_width(&design->q) * sizeof *in_basis);
 }
 
 /* The members' rows of T span just what is orthogonal to the other columns. */

@@ -23,18 +23,26 @@ typedef struct {
     double origin, scale;
 } ul_scaling;
 
+/* A power or product as it was before it was centred. */
 typedef struct {
-    ul_matrix q;          /* the weighted mean of q q' is the identity */
-    bool intercept;       /* then the first column is 1 */
-    bool wants_intercept; /* which an absorbed factor stands in for */
-    size_t *kept;         /* by column: its place in the expansion */
-    size_t *term_of;      /* likewise in the list of terms, or SIZE_MAX for the intercept */
-    ul_scaling *scalings; /* by place in the expansion */
-    double *triangle;     /* T: q is the kept columns, centred and scaled, times T */
+    double *in_basis;  /* NULL if it was not */
+    bool *lower_terms; /* those that divide it */
+} ul_given_column;
+
+typedef struct {
+    ul_matrix q;            /* the weighted mean of q q' is the identity */
+    bool intercept;         /* then the first column is 1 */
+    bool wants_intercept;   /* which an absorbed factor stands in for */
+    size_t *kept;           /* by column: its place in the expansion */
+    size_t *term_of;        /* likewise in the list of terms, or SIZE_MAX for the intercept */
+    ul_scaling *scalings;   /* by place in the expansion */
+    double *triangle;       /* T: q is the kept columns, centred and scaled, times T */
+    double *inverse;        /* of T */
+    ul_given_column *given; /* NULL, or by column */
     ul_dropped dropped;
 
     /* With an absorbed factor, q has levels, and its columns have lost their means within each. */
-    size_t absorbed_term;
+    size_t absorbed_term, term_count;
     double *level_means; /* for each kept column, by level, before T */
 } ul_design;
 
@@ -61,9 +69,19 @@ void ul_design_under(const unlurk_context *ctx, const ul_expansion *expansion,
 /* Turns coefficients of q into those of the kept columns as they were given. */
 void ul_to_raw_coefficients(const ul_design *design, double *coefficients);
 
-/* The design's kept columns, centred and scaled, as combinations of q's: the inverse of T. */
-unlurk_status ul_columns_in_basis(unlurk_context *ctx, ul_arena *arena, const ul_design *design,
-                                  double **columns);
+/* Makes `given`. Without a lower term, a model does depend on the origin. */
+unlurk_status ul_recall_given_columns(unlurk_context *ctx, ul_arena *arena,
+                                      const ul_expansion *expansion, const double *weight,
+                                      ul_design *design);
+
+/* Whether a column is not among the terms marked in `members`, but its origin matters without them.
+ */
+bool ul_depends_on_origin(const ul_design *design, size_t column, const bool *members);
+
+/* A kept column, centred and scaled, as a combination of q's and the levels. It is as given if its
+ * origin matters without `members`, which may be NULL. */
+void ul_column_in_basis(const ul_design *design, size_t column, const bool *members,
+                        double *in_basis);
 
 /* Leaves of each of `count` vectors in q's basis what only the terms marked in `members` span: its
  * residual on the other columns. */

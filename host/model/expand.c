@@ -16,6 +16,7 @@ static unlurk_status bind_term(unlurk_context *ctx, ul_arena *arena, const ul_ta
     *bound = (ul_bound_term){.term = term, .cells = 1};
     UL_NEW(ctx, arena, bound->columns, term->count);
     UL_NEW(ctx, arena, bound->factors, term->count);
+    UL_NEW(ctx, arena, bound->origins, term->count);
     for (size_t i = 0; i < term->count; i++) {
         const ul_piece *piece = &term->pieces[i];
         UL_TRY(ul_find_column(ctx, table, piece->column, &bound->columns[i]));
@@ -62,9 +63,12 @@ static unlurk_status add_columns(unlurk_context *ctx, ul_arena *arena, const ul_
     return UNLURK_OK;
 }
 
-static unlurk_status expand(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                            const ul_terms *terms, bool merge_case, bool absorbs,
-                            ul_expansion *expansion) {
+unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
+                              const ul_terms *terms, const unlurk_options *options, bool intercept,
+                              bool absorbs, ul_expansion *expansion) {
+    const bool merge_case = ul_given(options, UL_OPT_MERGE_CASE);
+    *expansion =
+        (ul_expansion){.rows = table->rows, .term_count = terms->count, .intercept = intercept};
     UL_NEW(ctx, arena, expansion->columns, 1);
     UL_NEW(ctx, arena, expansion->terms, terms->count);
     for (size_t t = 0; t < terms->count; t++) {
@@ -88,31 +92,15 @@ static unlurk_status expand(unlurk_context *ctx, ul_arena *arena, const ul_table
     return UNLURK_OK;
 }
 
-unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                              const ul_terms *terms, bool intercept, bool merge_case,
-                              ul_expansion *expansion) {
-    *expansion =
-        (ul_expansion){.rows = table->rows, .term_count = terms->count, .intercept = intercept};
-    return expand(ctx, arena, table, terms, merge_case, false, expansion);
-}
-
-unlurk_status ul_expand_absorbing(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                                  const ul_terms *terms, bool intercept, bool merge_case,
-                                  ul_expansion *expansion) {
-    *expansion =
-        (ul_expansion){.rows = table->rows, .term_count = terms->count, .intercept = intercept};
-    return expand(ctx, arena, table, terms, merge_case, true, expansion);
-}
-
-static void multiply_by_number(const ul_piece *piece, const double *numbers, size_t rows,
-                               double *values) {
+static void multiply_by_number(const ul_piece *piece, double origin, const double *numbers,
+                               size_t rows, double *values) {
     for (int power = 0; power < piece->power; power++) {
         if (piece->log)
             for (size_t row = 0; row < rows; row++)
-                values[row] *= log(numbers[row]);
+                values[row] *= log(numbers[row]) - origin;
         else
             for (size_t row = 0; row < rows; row++)
-                values[row] *= numbers[row];
+                values[row] *= numbers[row] - origin;
     }
 }
 
@@ -126,8 +114,8 @@ void ul_fill_column(const ul_model_column *column, ul_substitution substitution,
         const ul_factor *factor = &term->factors[i];
         const double *other = term->columns[i] == substitution.column ? substitution.values : NULL;
         if (factor->count == 0) {
-            multiply_by_number(&term->term->pieces[i], other ? other : term->columns[i]->values,
-                               rows, values);
+            multiply_by_number(&term->term->pieces[i], term->origins[i],
+                               other ? other : term->columns[i]->values, rows, values);
             continue;
         }
         const size_t level = cell % factor->count;
@@ -169,7 +157,8 @@ static double value_at(const ul_model_column *column, size_t row) {
     double value = ul_cell_of(term, row) == column->cell;
     for (size_t i = 0; i < term->term->count; i++)
         if (term->factors[i].count == 0)
-            multiply_by_number(&term->term->pieces[i], term->columns[i]->values + row, 1, &value);
+            multiply_by_number(&term->term->pieces[i], term->origins[i],
+                               term->columns[i]->values + row, 1, &value);
     return value + 0.0;
 }
 

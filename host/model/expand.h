@@ -10,6 +10,9 @@ typedef struct {
     const ul_column **columns; /* by piece */
     ul_factor *factors;        /* by piece; count is 0 for a piece that is a number */
     size_t cells;              /* the product of the factors' level counts */
+    double *origins;           /* by piece: what is taken off a number before its power */
+    bool is_centred;           /* Some origin is not 0. */
+    bool is_curved; /* Its own square would depend on an origin, though the model does not. */
 } ul_bound_term;
 
 /* One column: a term in one of its cells. */
@@ -31,14 +34,16 @@ typedef struct {
     size_t most_levels; /* of any factor that is a term by itself */
 } ul_expansion;
 
+/* If it `absorbs`, the largest factor has no columns if it has many levels. */
 unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                              const ul_terms *terms, bool intercept, bool merge_case,
-                              ul_expansion *expansion);
+                              const ul_terms *terms, const unlurk_options *options, bool intercept,
+                              bool absorbs, ul_expansion *expansion);
 
-/* An expansion whose largest factor is absorbed, if it has many levels. */
-unlurk_status ul_expand_absorbing(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                                  const ul_terms *terms, bool intercept, bool merge_case,
-                                  ul_expansion *expansion);
+/* Centres the numbers in powers and products, wherever that leaves the model as it is. */
+unlurk_status ul_centre_terms(unlurk_context *ctx, ul_expansion *expansion);
+
+/* Whether a term is a factor of another, as x is of x^2:y. */
+bool ul_divides(const ul_bound_term *lower, const ul_bound_term *term);
 
 /* Other values for one column of the table, such as a treatment that is set to 1. */
 typedef struct {

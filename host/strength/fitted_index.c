@@ -34,11 +34,11 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_i
     if (!index->separated)
         return UNLURK_OK;
 
-    UL_TRY(ul_columns_in_basis(ctx, arena, index->design, &index->columns));
     return ul_schur_gram(ctx, arena, q, weight, &index->gram);
 }
 
-/* Takes from `index` its projection on the `count` columns of `others`. */
+/* Takes from `index` its projection on the `count` columns of `others`. With no `gram`
+ * the basis is orthonormal. */
 static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
                                  const double *others, int count, double *index) {
     UL_SCRATCH(scratch);
@@ -47,8 +47,10 @@ static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
     UL_TRY(ul_new_schur(ctx, &scratch, (size_t)count, 0, &products));
     UL_NEW(ctx, &scratch, weighted, (size_t)p * (size_t)count);
     UL_NEW(ctx, &scratch, along, (size_t)count);
-    cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, p, count, 1.0, gram, p, others, p, 0.0,
-                weighted, p);
+    memcpy(weighted, others, (size_t)p * (size_t)count * sizeof *others);
+    if (gram)
+        cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, p, count, 1.0, gram, p, others, p, 0.0,
+                    weighted, p);
     cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, count, count, p, 1.0, others, p, weighted,
                 p, 0.0, products.within, count);
     cblas_dgemv(CblasColMajor, CblasTrans, p, count, 1.0, weighted, p, index, 1, 0.0, along, 1);
@@ -62,15 +64,18 @@ static unlurk_status added_by_columns(unlurk_context *ctx, const ul_fitted_index
                                       const bool *members, double *part) {
     const ul_design *design = index->design;
     const size_t p = design->q.columns;
-    if (!index->gram.within)
+    bool is_plain = !index->gram.within;
+    for (size_t j = 0; j < p; j++)
+        is_plain = is_plain && !ul_depends_on_origin(design, j, members);
+    if (is_plain)
         return ul_keep_own_part(ctx, design, members, part, 1);
     UL_SCRATCH(scratch);
     double *others = NULL;
     size_t count = 0;
-    UL_NEW(ctx, &scratch, others, p * p);
+    UL_NEW(ctx, &scratch, others, p * p + design->q.levels.count);
     for (size_t j = 0; j < p; j++)
         if (design->term_of[j] == SIZE_MAX || !members[design->term_of[j]])
-            memcpy(others + p * count++, index->columns + p * j, p * sizeof *others);
+            ul_column_in_basis(design, j, members, others + p * count++);
     if (count == p)
         memset(part, 0, p * sizeof *part);
     return count == 0 || count == p
@@ -88,21 +93,20 @@ static void take_off(const ul_fitted_index *index, const double *unit, double *v
 static unlurk_status added_by_levels(unlurk_context *ctx, const ul_fitted_index *index,
                                      const bool *members, double *part) {
     const ul_design *design = index->design;
-    const ul_levels *levels = &design->q.levels;
+
     const size_t p = design->q.columns, width = ul_width(&design->q);
     UL_SCRATCH(scratch);
-    double *columns = NULL, *units = NULL, *next = NULL;
-    UL_TRY(ul_columns_in_basis(ctx, &scratch, design, &columns));
+    double *units = NULL, *next = NULL;
+
     UL_NEW(ctx, &scratch, units, (p + 1) * width);
     next = units;
     for (size_t j = 0; j <= p; j++) {
         if (j < p ? members[design->term_of[j]] : !design->wants_intercept)
             continue;
-        for (size_t k = 0; k < p; k++)
-            next[k] = j < p ? columns[j * p + k] : 0.0;
-        for (size_t level = 0; level < levels->count; level++)
-            next[p + level] = (j < p ? design->level_means[j * levels->count + level] : 1.0) /
-                              levels->scale[level];
+        if (j < p)
+            ul_column_in_basis(design, j, members, next);
+        else
+            ul_constant_in_basis(ctx, design, NULL, next);
         const double before = ul_mean_product(index, next, next);
         for (const double *unit = units; unit < next; unit += width)
             take_off(index, unit, next);

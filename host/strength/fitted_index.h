@@ -12,9 +12,9 @@ typedef struct {
     const double *coefficients;
 
     /* Set only if rows are separated, since those tell nothing of the index. */
-    ul_schur gram;   /* of the basis, over the other rows */
-    double *columns; /* the standardised columns in the basis */
-    double *means;   /* of the basis */
+    ul_schur gram; /* of the basis, over the other rows */
+
+    double *means; /* of the basis */
 } ul_fitted_index;
 
 /* Completes one whose first five fields are set. */

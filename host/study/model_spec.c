@@ -124,7 +124,7 @@ unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const u
     const unlurk_options *options = spec->options;
     const bool is_dense =
         ul_given(options, UL_OPT_CHECK) || ul_option_is(options, UL_OPT_BACKEND, "reference");
-    return (is_dense ? ul_expand_terms
-                     : ul_expand_absorbing)(ctx, arena, table, &spec->covariates, spec->intercept,
-                                            ul_given(options, UL_OPT_MERGE_CASE), expansion);
+    UL_TRY(ul_expand_terms(ctx, arena, table, &spec->covariates, options, spec->intercept,
+                           !is_dense, expansion));
+    return ul_centre_terms(ctx, expansion);
 }

@@ -14,12 +14,12 @@ void ul_fill_before_treatment(const ul_outcome_model *model, ul_rows block, doub
     if (model->polynomials > 0)
         cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows,
                     (int)model->polynomials, (int)p, 1.0, x, UL_PASS_ROWS, model->polynomial_loads,
-                    (int)p, 0.0, cubes, UL_PASS_ROWS);
+                    (int)dataset->sample.columns, 0.0, cubes, UL_PASS_ROWS);
     const ul_levels *levels = &dataset->design.q.levels;
     for (size_t i = 0; levels->count > 0 && i < block.rows; i++)
         for (size_t j = 0; j < model->polynomials; j++)
-            cubes[j * UL_PASS_ROWS + i] +=
-                model->polynomial_means[levels->of_row[block.first + i] * model->polynomials + j];
+            cubes[j * UL_PASS_ROWS + i] += ul_level_effect(
+                levels, model->polynomial_loads + j * dataset->sample.columns + p, block.first + i);
     for (size_t j = 0; j < model->polynomials; j++) {
         for (size_t i = j * UL_PASS_ROWS; i < j * UL_PASS_ROWS + block.rows; i++) {
             squares[i] = cubes[i] * cubes[i];
@@ -137,28 +137,19 @@ unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_out
     const ul_dataset *dataset = plain->dataset;
     const size_t p = dataset->design.q.columns;
     *model = (ul_outcome_model){.dataset = dataset};
-    const ul_levels *levels = &dataset->design.q.levels;
-    const size_t polynomials = ul_polynomial_columns(dataset);
-    UL_TRY(ul_columns_in_basis(ctx, arena, &dataset->design, &model->polynomial_loads));
-    UL_NEW(ctx, arena, model->polynomial_means, polynomials * levels->count);
+    const size_t width = dataset->sample.columns;
+    UL_NEW(ctx, arena, model->polynomial_loads, ul_polynomial_columns(dataset) * width);
     for (size_t j = 0; j < p; j++) {
         if (!dataset->has_many_values[j])
             continue;
-        double *load = memmove(model->polynomial_loads + p * model->polynomials++,
-                               model->polynomial_loads + p * j, p * sizeof *load);
-        const double *means = dataset->design.level_means;
-        double squares = cblas_ddot((int)p, load, 1, load, 1);
-        for (size_t level = 0; level < levels->count; level++)
-            squares += pow(means[j * levels->count + level] / levels->scale[level], 2);
-        cblas_dscal((int)p, 1.0 / sqrt(squares), load, 1);
-        for (size_t level = 0; level < levels->count; level++)
-            model->polynomial_means[level * polynomials + model->polynomials - 1] =
-                means[j * levels->count + level] / sqrt(squares);
+        double *load = model->polynomial_loads + width * model->polynomials++;
+        ul_column_in_basis(&dataset->design, j, NULL, load);
+        cblas_dscal((int)width, 1.0 / cblas_dnrm2((int)width, load, 1), load, 1);
     }
     UL_TRY(lay_out(ctx, arena, plain->glm.family, model));
     memcpy(model->fit.coefficients, plain->fit.coefficients, p * sizeof(double));
     memcpy(model->fit.coefficients + model->first_treated, plain->fit.coefficients + p,
-           (model->treated + levels->count) * sizeof(double));
+           (model->treated + width - p) * sizeof(double));
     model->fit.is_warm = true;
     return fit_model(ctx, model);
 }

@@ -9,8 +9,7 @@
 typedef struct {
     const ul_dataset *dataset;
     size_t polynomials;            /* how many covariate columns get a square and a cube */
-    double *polynomial_loads;      /* those columns in q's basis */
-    double *polynomial_means;      /* and by level, what they have beyond it */
+    double *polynomial_loads;      /* those columns in the design's basis */
     size_t first_treated, treated; /* where the treatment's columns start, and their count */
     double mean_treatment; /* is taken off in the products, so that q's slopes are average ones */
     ul_glm glm;

@@ -76,14 +76,17 @@ static unlurk_status take_limits(unlurk_context *ctx, ul_arena *arena,
                                    response, separated, part->is_free);
 }
 
-static unlurk_status count_values(unlurk_context *ctx, ul_arena *arena,
-                                  const ul_expansion *expansion, ul_dataset *dataset) {
+static unlurk_status prepare_summary(unlurk_context *ctx, ul_arena *arena,
+                                     const ul_expansion *expansion, ul_dataset *dataset) {
     const ul_design *design = &dataset->design;
     UL_NEW(ctx, arena, dataset->has_many_values, design->q.columns);
-    for (size_t j = 0; j < design->q.columns; j++)
-        UL_TRY(ul_has_more_values(ctx, &expansion->columns[design->kept[j]], expansion->rows,
-                                  FEW_VALUES, &dataset->has_many_values[j]));
-    return UNLURK_OK;
+    for (size_t j = design->intercept; j < design->q.columns; j++) {
+        const ul_model_column *column = &expansion->columns[design->kept[j]];
+        if (!column->term->is_curved)
+            UL_TRY(ul_has_more_values(ctx, column, expansion->rows, FEW_VALUES,
+                                      &dataset->has_many_values[j]));
+    }
+    return ul_recall_given_columns(ctx, arena, expansion, dataset->sample.weight, &dataset->design);
 }
 
 static unlurk_status take_design(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset) {
@@ -157,7 +160,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
     UL_TRY(take_limits(ctx, arena, &expansion, "outcome", sample->outcome, dataset,
                        &dataset->outcome, &sample->separated_y));
     if (spec->is_summarised)
-        UL_TRY(count_values(ctx, arena, &expansion, dataset));
+        UL_TRY(prepare_summary(ctx, arena, &expansion, dataset));
     UL_TRY(ul_standardise(ctx, arena, dataset));
     UL_TRY(ul_add_effect_terms(ctx, arena, spec, &used, dataset));
     return refits_unweighted ? ul_add_unweighted(ctx, arena, spec, &all_rows, &used, dataset)

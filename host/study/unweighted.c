@@ -54,6 +54,7 @@ static unlurk_status make_unweighted(unlurk_context *ctx, ul_arena *arena,
     UL_TRY(ul_keep_frequencies(ctx, arena, spec->options, &table, &made->counts));
     UL_TRY(ul_read_weights(ctx, arena, spec->options, &table, false, &made->frequency));
     UL_TRY(ul_design_of(ctx, arena, &expansion, made->frequency, &made->design));
+    UL_TRY(ul_recall_given_columns(ctx, arena, &expansion, made->frequency, &made->design));
     UL_NEW(ctx, arena, made->is_free, ul_width(&made->design.q));
     UL_NEW(ctx, arena, made->row_of, own->rows);
     UL_NEW(ctx, &scratch, place, all->rows);

@@ -10,6 +10,7 @@ TOLERANCE max(1, |number|). Record only from a build of the release itself.
 """
 
 import json
+import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -29,6 +30,11 @@ UNPINNED = {"warnings", "text", "reasons", "basis", "description", "envelope_law
 UNPINNED |= {"backend", "available", "detail"}
 # Null where a release had no such number for the study.
 FILLED_SINCE = {"e_value"}
+# Numbers that a release had wrong, by a pattern of their path. The changelog has each.
+CORRECTED = [
+    # The flexible fit cubed a product, and so depended on its columns' origins.
+    r"0\.2\.0/.*,x1:x2 .*/worst_case/flexible/",
+]
 
 
 def nearest(point: Any, contour: list[Any]) -> Any:
@@ -63,6 +69,8 @@ def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | Non
             else:
                 yield f"{where}/{key} is gone"
     elif "json" in path and UNPINNED.intersection(path):
+        yield None
+    elif any(re.match(pattern, where) for pattern in CORRECTED):
         yield None
     elif isinstance(old, list) and path[-3:-1] == ("json", "contours"):
         for place, point in enumerate(old):

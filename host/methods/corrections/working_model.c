@@ -56,7 +56,9 @@ static unlurk_status refuse_dropped(unlurk_context *ctx, const ul_working_model 
 }
 
 static bool is_same_model(const ul_working_model *one, const ul_working_model *other) {
-    bool same = one->no_intercept == other->no_intercept && one->terms.count == other->terms.count;
+    bool same = one->no_intercept == other->no_intercept &&
+                (one->option == UL_OPT_MODIFIERS) == (other->option == UL_OPT_MODIFIERS) &&
+                one->terms.count == other->terms.count;
     for (size_t t = 0; same && t < one->terms.count; t++) {
         const ul_term *a = &one->terms.terms[t], *b = &other->terms.terms[t];
         same = a->count == b->count && strcmp(a->label, b->label) == 0 &&
@@ -76,8 +78,10 @@ unlurk_status ul_build_models(unlurk_context *ctx, ul_arena *arena, const ul_tab
             model->expansion = twin->expansion;
             model->design = twin->design;
         } else {
-            UL_TRY(ul_expand_terms(ctx, arena, table, &model->terms, !model->no_intercept,
-                                   ul_given(options, UL_OPT_MERGE_CASE), &model->expansion));
+            UL_TRY(ul_expand_terms(ctx, arena, table, &model->terms, options, !model->no_intercept,
+                                   false, &model->expansion));
+            if (model->option != UL_OPT_MODIFIERS) /* Their slopes are reported as given. */
+                UL_TRY(ul_centre_terms(ctx, &model->expansion));
             UL_TRY(ul_design_of(ctx, arena, &model->expansion, NULL, &model->design));
         }
         if (model->design.q.columns >= table->rows)

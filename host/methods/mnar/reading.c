@@ -83,8 +83,8 @@ unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *corre
 
     ul_expansion expansion;
     ul_mnar_variables variables;
-    UL_TRY(ul_expand_terms(ctx, &scratch, &table, &correction->covariates, false,
-                           ul_given(options, UL_OPT_MERGE_CASE), &expansion));
+    UL_TRY(ul_expand_terms(ctx, &scratch, &table, &correction->covariates, options, false, false,
+                           &expansion));
     UL_TRY(ul_mnar_read_variables(ctx, &scratch, &expansion, outcome.values, &variables));
     UL_TRY(ul_mnar_find_patterns(ctx, arena, &variables, treatment.values, study));
     UL_TRY(ul_mnar_check_patterns(correction, &variables, study));
