@@ -262,3 +262,67 @@ Test(bound, the_screen_leads_with_it_prints_that_early_and_has_no_jargon) {
     expect_holds(early.out, "Benchmark");
     expect_holds(early.err, "interrupted");
 }
+
+Test(bound, its_bootstrap_draws_what_that_of_fit_does) {
+    static const char *const STUDIES[] = {STUDY, SCORE " --weights w --cluster site",
+                                          STUDY " --strata group --frequency w",
+                                          "other.csv study.csv --outcome visits --outcome-family "
+                                          "poisson --treatment dose --covariates x1"};
+    static const char *const KEYS[] = {"std_error", "conf_low", "conf_high", "failed"};
+    write_study("study.csv", 300, 1);
+    write_study("other.csv", 300, 2);
+    for (size_t i = 0; i < UL_COUNT(STUDIES); i++) {
+        const unlurk_result
+            *bound = call("bound %s --bootstrap 30 --seed 5" AT_ONE, STUDIES[i]),
+            *fit = call("fit %s --bootstrap 30 --seed 5 --c-gamma 0 --c-delta 0 --u-support 0,1",
+                        STUDIES[i]);
+        for (size_t k = 0; k < UL_COUNT(KEYS); k++)
+            expect_close(number(bound, "ordinary/boot_%s", KEYS[k]),
+                         number(fit, "boot_%s", KEYS[k]), 1e-8);
+        expect_close(number(bound, "points/0/boot_conf_low"),
+                     number(fit, "boot_conf_low") - number(bound, "points/0/bias"), 1e-8);
+    }
+}
+
+/* Each row of study.csv as often as a replicate draws it. */
+static void write_resample(const char *path, size_t rows, uint64_t replicate) {
+    uint32_t *counts = ul_allocate(&test_arena, rows, sizeof *counts);
+    FILE *file = fopen(path, "w");
+    ul_count_picks(1, replicate, rows, (ul_strata){0}, counts);
+    fprintf(file, "%s\n", strtok(read_text("study.csv"), "\n"));
+    for (size_t i = 0; i < rows; i++)
+        for (const char *line = strtok(NULL, "\n"); counts[i] > 0; counts[i]--)
+            fprintf(file, "%s\n", line);
+    fclose(file);
+}
+
+/* With two replicates, the limits are either side of their mean. */
+Test(bound, a_replicate_is_the_analysis_of_the_rows_that_it_draws) {
+    static const char *const CASES[][2] = {{"--time w --entry x2 --weights w", "ordinary"},
+                                           {"--time w --covariates x1,unit", "ordinary"},
+                                           {"--covariates x1,unit", "effects/2"},
+                                           {"--modifiers x1" AT_ONE, "ordinary"},
+                                           {"--predictions x2,x2,x2", "effects/4"}};
+    write_panel("study.csv", 900, 70, 3);
+    write_resample("first.csv", 900, 0);
+    write_resample("second.csv", 900, 1);
+    for (size_t i = 0; i < UL_COUNT(CASES); i++) {
+        const char *model = ul_format(&test_arena, "--outcome y --treatment z --covariates x1 %s",
+                                      CASES[i][0]),
+                   *at = CASES[i][1];
+        const unlurk_result *bound = call("bound study.csv %s --bootstrap 2", model);
+        expect_close(number(bound, "%s/boot_conf_low", at) + number(bound, "%s/boot_conf_high", at),
+                     number(call("bound first.csv %s", model), "%s/estimate", at) +
+                         number(call("bound second.csv %s", model), "%s/estimate", at),
+                     1e-7);
+    }
+}
+
+Test(bound, the_bootstrap_of_an_average_effects_bounds_is_near_their_sandwich) {
+    write_study("study.csv", 2000, 4);
+    const unlurk_result *bound = call("bound " STUDY " --modifiers x1 --bootstrap 400" AT_ONE);
+    for (const char *const *side = (const char *const[]){"low", "high", NULL}; *side; side++)
+        expect_close(number(bound, "points/0/boot_conf_%s", *side),
+                     number(bound, "points/0/bound_conf_%s", *side),
+                     0.4 * number(bound, "ordinary/std_error"));
+}

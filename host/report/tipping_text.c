@@ -23,7 +23,9 @@ void ul_tip_csv(const json_t *result, ul_text *out) {
 }
 
 void ul_bound_csv(const json_t *result, ul_text *out) {
-    ul_csv_table(ul_at(result, "points"), "c_gamma,c_delta,c_interaction," UL_BOUND_KEYS, out);
+    ul_csv_table(ul_at(result, "points"),
+                 "c_gamma,c_delta,c_interaction," UL_BOUND_KEYS ",boot_conf_low,boot_conf_high",
+                 out);
 }
 
 static void findings_text(const json_t *result, void (*list)(const json_t *, ul_findings *),

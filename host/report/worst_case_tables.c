@@ -29,9 +29,12 @@ ul_text_table ul_bounds_table(const json_t *result) {
     const size_t every = ul_has_law(result) ? json_array_size(points) / 10 : 1;
     const bool on_diagonal = ul_find(points, "0/strength");
     const ul_scale scale = scale_of_points(result);
-    ul_text_table table = on_diagonal ? UL_TABLE("rrr", "strength", "bounds", "with their interval")
-                                      : UL_TABLE("rrrrr", "c_gamma", "c_delta", "c_interaction",
-                                                 "bounds", "with their interval");
+    const bool resampled = ul_find(points, "0/boot_conf_low");
+    ul_text_table table =
+        on_diagonal ? UL_TABLE(resampled ? "rrrr" : "rrr", "strength", "bounds",
+                               "with their interval", "by bootstrap")
+                    : UL_TABLE(resampled ? "rrrrrr" : "rrrrr", "c_gamma", "c_delta",
+                               "c_interaction", "bounds", "with their interval", "by bootstrap");
     UL_EACH_AT (point, points, "") {
         if (point_index % every != 0)
             continue;
@@ -47,6 +50,9 @@ ul_text_table ul_bounds_table(const json_t *result) {
                    ul_number_at(point, "bound_high"));
         range_cell(&table, scale, ul_number_at(point, "bound_conf_low"),
                    ul_number_at(point, "bound_conf_high"));
+        if (resampled)
+            range_cell(&table, scale, ul_number_at(point, "boot_conf_low"),
+                       ul_number_at(point, "boot_conf_high"));
     }
     return table;
 }

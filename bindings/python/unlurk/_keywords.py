@@ -101,7 +101,7 @@ class SweepOptions(_Sensitivity, _Band, _Bootstrap, total=False):
     exact: bool | None
 
 
-class BoundOptions(_Adjusted, _WorstCase, total=False):
+class BoundOptions(_Adjusted, _WorstCase, _Bootstrap, total=False):
     c_gamma: Numbers | None
     c_delta: Numbers | None
     c_interaction: Numbers | None

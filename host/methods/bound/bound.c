@@ -134,11 +134,16 @@ static void put_source(json_t *result, const ul_bound_target *target) {
                 isnan(target->coefficient.estimate) ? "difference in means" : target->effect);
 }
 
-static void put_points(unlurk_context *ctx, json_t *list, const ul_grid *grid) {
+static void put_points(unlurk_context *ctx, json_t *list, const ul_worst_case *found,
+                       const ul_grid *grid) {
     for (size_t i = 0; i < grid->count; i++) {
         json_t *entry = ul_put(ctx, list, NULL, json_object());
         ul_put_strength(ctx, entry, grid->c[i]);
         ul_put_grid_point(ctx, entry, grid, i);
+        if (!found->boot)
+            continue;
+        ul_put_number(ctx, entry, "boot_conf_low", ul_boot_limits(found, grid, i).low);
+        ul_put_number(ctx, entry, "boot_conf_high", ul_boot_limits(found, grid, i).high);
     }
 }
 
@@ -167,13 +172,18 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
         UL_TRY(diagonal_to_zero(&scratch, &found, &grid));
     UL_TRY(bound_points(&found, &grid));
     UL_TRY(ul_trace_worst_case(&found, 0.0));
+    UL_TRY(ul_bootstrap_worst_case(&found, &grid));
     const ul_e_value e_value = e_value_of(target);
 
     put_source(result, target);
-    ul_put_wald(ctx, ul_put(ctx, result, "ordinary", json_object()),
-                isnan(target->coefficient.estimate) ? ul_unbiased(target, target->headline)
-                                                    : target->coefficient);
-    put_points(ctx, ul_put(ctx, result, "points", json_array()), &grid);
+    json_t *ordinary = ul_put(ctx, result, "ordinary", json_object());
+    ul_put_wald(ctx, ordinary, ul_unbiased(target, ul_of_points(target)));
+    if (found.boot) {
+        ul_put_bootstrap(ctx, ordinary, &found.boot[ul_of_points(target)]);
+        ul_put_count(ctx, ul_put(ctx, result, "bootstrap", json_object()), "replicates",
+                     ul_option_count(request->options, UL_OPT_BOOTSTRAP));
+    }
+    put_points(ctx, ul_put(ctx, result, "points", json_array()), &found, &grid);
     ul_put_worst_case(result, &found);
     ul_put_e_value(ctx, result, &e_value);
     ul_put_command(ctx, request->asked_of ? request->asked_of : "bound", request, result);

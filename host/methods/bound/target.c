@@ -153,11 +153,11 @@ unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool in
 
 unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid) {
     const bool in_probits = target->study && ul_has_probit(target->study);
-    const size_t which = isnan(target->coefficient.estimate) ? target->headline : UL_COEFFICIENT;
+
     for (size_t i = 0; i < grid->count; i++) {
         grid->bounds[i] = NO_BOUNDS;
         if (!in_probits)
-            UL_TRY(ul_bounds_at(target, which, grid->c[i], &grid->bounds[i]));
+            UL_TRY(ul_bounds_at(target, ul_of_points(target), grid->c[i], &grid->bounds[i]));
     }
     return UNLURK_OK;
 }

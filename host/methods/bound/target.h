@@ -37,13 +37,18 @@ static inline ul_wald ul_unbiased(const ul_bound_target *target, size_t which) {
     return which == UL_COEFFICIENT ? target->coefficient : target->effects.seen->effects[which];
 }
 
+/* The estimate that a grid's bounds are on: the coefficient, if there is one. */
+static inline size_t ul_of_points(const ul_bound_target *target) {
+    return isnan(target->coefficient.estimate) ? target->headline : UL_COEFFICIENT;
+}
+
 unlurk_status ul_bounds_at(ul_bound_target *target, size_t which, ul_strength c, ul_bounds *bounds);
 
 /* The least bias at which an estimate's interval, or else the estimate, reaches none. */
 unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool interval,
                                   double *bias);
 
-/* Sets a grid's bounds: on the coefficient if there is one. With a probit part the c's are not in
+/* Sets a grid's bounds. With a probit part the c's are not in
  * the bound's units, so there are none. */
 unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid);
 

@@ -1,6 +1,7 @@
 /* The worst case over every hidden confounder: its tipping points, benchmarks and curves. */
 #pragma once
 
+#include "host/inference/bootstrap.h"
 #include "host/methods/bound/flexible.h"
 #include "host/methods/bound/least_squares.h"
 
@@ -28,6 +29,7 @@ typedef struct {
 
     bool has_effect_bounds; /* at the one strength that was given */
     ul_bounds effect_bounds[UL_EFFECTS];
+    const ul_boot_summary *boot; /* NULL, or by the number of the estimate */
 
     double extent;    /* of the diagonal; NaN until it is traced */
     ul_strength view; /* of the plane, as strengths: the extent, or more to show a benchmark */
@@ -43,6 +45,12 @@ unlurk_status ul_find_tipping_biases(ul_worst_case *found);
 /* Traces the headline's bounds up to --extent, or to a round strength of at least `least` that
  * shows the tipping points. */
 unlurk_status ul_trace_worst_case(ul_worst_case *found, double least);
+
+/* For a grid that has its bounds. It does nothing without --bootstrap. */
+unlurk_status ul_bootstrap_worst_case(ul_worst_case *found, const ul_grid *grid);
+
+/* The bootstrap's interval around a point's bounds. */
+ul_interval ul_boot_limits(const ul_worst_case *found, const ul_grid *grid, size_t point);
 
 /* Adds "worst_case", "effects" and "least_squares". */
 void ul_put_worst_case(json_t *result, const ul_worst_case *found);

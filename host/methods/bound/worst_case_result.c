@@ -11,7 +11,9 @@ static void put_effect(json_t *entry, const ul_worst_case *found, size_t effect)
     const bool is_ratio = effect % UL_SCALES == UL_LOG_RATIO;
     ul_wald wald = ul_unbiased(&found->target, effect);
     ul_bounds bounds = found->effect_bounds[effect];
-    double *const logarithms[] = {&wald.estimate, &wald.conf_low,   &wald.conf_high,  &bounds.low,
+    ul_boot_summary boot = found->boot ? found->boot[effect] : (ul_boot_summary){0};
+    double *const logarithms[] = {&boot.conf_low, &boot.conf_high,  &wald.estimate,
+                                  &wald.conf_low, &wald.conf_high,  &bounds.low,
                                   &bounds.high,   &bounds.conf_low, &bounds.conf_high};
     for (size_t i = 0; is_ratio && i < UL_COUNT(logarithms); i++)
         *logarithms[i] = exp(*logarithms[i]);
@@ -22,6 +24,8 @@ static void put_effect(json_t *entry, const ul_worst_case *found, size_t effect)
                   ul_strength_for(&found->target.rule, found->effect_biases[effect]));
     if (found->has_effect_bounds)
         ul_put_bounds(ctx, entry, &bounds);
+    if (found->boot)
+        ul_put_bootstrap(ctx, entry, &boot);
 }
 
 /* What is bounded, and by which rule. */
@@ -112,6 +116,15 @@ void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
     ul_put_number(ctx, entry, "either",
                   rule->is_dose || rule->is_difference ? NAN
                                                        : found->significance_bias / rule->width);
+    if (found->boot) {
+        const ul_boot_summary *boot = &found->boot[target->headline];
+        const double distance = ul_distance_from_zero(
+            (ul_wald){.conf_low = boot->conf_low, .conf_high = boot->conf_high});
+        ul_put_number(ctx, entry, "boot_significance",
+                      target->headline == UL_COEFFICIENT && !isnan(boot->std_error)
+                          ? ul_strength_for(rule, distance)
+                          : NAN);
+    }
     put_subject(entry, target);
     put_flexible(ctx, ul_put(ctx, entry, "flexible", json_object()), &found->flexible);
     put_benchmarks(entry, found);
