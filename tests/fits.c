@@ -86,3 +86,19 @@ Test(fits, an_origin_that_does_matter_is_kept) {
                         "ordinary/estimate"),
                  0.9734030783, 1e-8);
 }
+
+Test(fits, times_that_differ_by_rounding_alone_are_tied) {
+    shell("awk -F, -v OFS=, -v CONVFMT=%%.17g 'NR > 1 { $10 = $10 / 10 + NR - NR; "
+          "$11 = $11 / 10 + NR - NR } 1' data/cohort.csv >tenths.csv");
+    const char *model = "--outcome died --time time --entry entry --treatment z --covariates x1";
+    expect_close(number(call("bound tenths.csv %s", model), "ordinary/estimate"),
+                 number(call("bound data/cohort.csv %s", model), "ordinary/estimate"), 1e-12);
+}
+
+Test(fits, a_term_that_varies_only_in_separated_rows_is_no_benchmark) {
+    shell("awk -F, -v OFS=, '{ $15 = NR == 1 ? \"rare\" : NR %% 50 == 0 && $6 == 1 } 1' "
+          "data/cohort.csv >rare.csv");
+    const unlurk_result *found = call("bound rare.csv" MODEL "x1,rare,x2,arm");
+    cr_expect_eq(warnings_with(found, "rare=1"), 1);
+    cr_expect_null(ul_entry_with(found->tree, "worst_case/benchmarks", "name", "rare"));
+}

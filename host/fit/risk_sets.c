@@ -61,10 +61,29 @@ static bool share_stratum(const ul_times *times, uint32_t a, uint32_t b) {
     return !times->stratum || times->stratum[a] == times->stratum[b];
 }
 
+/* Orders the exits, with times that differ by rounding alone made equal. */
+static unlurk_status order_exits(unlurk_context *ctx, ul_arena *arena, ul_times *times,
+                                 double *tied, uint32_t **order) {
+    bool has_changed = false;
+    UL_TRY(order_rows(ctx, arena, times, times->time, order));
+    for (size_t i = 0; i < times->rows; i++) {
+        const uint32_t row = (*order)[i], last = (*order)[i - (i > 0)];
+        const bool is_tied =
+            i > 0 && share_stratum(times, last, row) && !ul_is_before(times->time[row], tied[last]);
+        tied[row] = is_tied ? tied[last] : times->time[row];
+        has_changed |= tied[row] != times->time[row];
+    }
+    times->time = tied;
+    return has_changed ? order_rows(ctx, arena, times, tied, order) : UNLURK_OK;
+}
+
 unlurk_status ul_order_times(unlurk_context *ctx, ul_arena *arena, ul_times times,
                              ul_survival *survival) {
+    UL_SCRATCH(scratch);
+    double *tied = NULL;
     *survival = (ul_survival){0};
-    UL_TRY(order_rows(ctx, arena, &times, times.time, &survival->exits));
+    UL_NEW(ctx, &scratch, tied, times.rows);
+    UL_TRY(order_exits(ctx, arena, &times, tied, &survival->exits));
     if (times.entry)
         UL_TRY(order_rows(ctx, arena, &times, times.entry, &survival->entries));
     UL_NEW(ctx, arena, survival->times, times.rows);
@@ -78,7 +97,8 @@ unlurk_status ul_order_times(unlurk_context *ctx, ul_arena *arena, ul_times time
         if (now.events == 0 || (i + 1 < times.rows && times.time[exits[i + 1]] == times.time[row] &&
                                 share_stratum(&times, exits[i + 1], row)))
             continue;
-        while (times.entry && now.left < i && times.entry[entries[now.left]] >= times.time[row])
+        while (times.entry && now.left < i &&
+               !ul_is_before(times.entry[entries[now.left]], times.time[row]))
             now.left++;
         now.joined = i + 1;
         survival->times[survival->time_count++] = now;

@@ -23,5 +23,10 @@ typedef struct {
     ul_event_time *times;
 } ul_survival;
 
+/* Whether one time is before another by more than rounding, as 0.3 is not before 0.1 + 0.2. */
+static inline bool ul_is_before(double time, double later) {
+    return time < later - 1e-11 * fabs(later);
+}
+
 unlurk_status ul_order_times(unlurk_context *ctx, ul_arena *arena, ul_times times,
                              ul_survival *survival);

@@ -45,7 +45,7 @@ static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlur
     UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_TIME, &time));
     UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_ENTRY, &entry));
     for (size_t i = 0; entry && i < table->rows; i++)
-        if (entry[i] >= time[i])
+        if (!ul_is_before(entry[i], time[i]))
             return UL_BAD_DATA(ctx,
                                "a row has %s = %g and %s = %g, but entry must come before the "
                                "time; correct it, or leave out rows that were never at risk",
