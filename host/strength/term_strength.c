@@ -6,6 +6,9 @@
 /* Weights balance if the treatment's index varies this many times as much without them. */
 static const double BALANCING_RATIO = 1.5;
 
+/* A term that varies only in separated rows is left with less of a mean square than this. */
+static const double ONLY_ROUNDING = 1e-14;
+
 /* One dataset's indexes. */
 typedef struct {
     ul_fitted_index outcome, treatment;
@@ -79,7 +82,8 @@ static bool weights_balance(const indexes *all, size_t count) {
 static unlurk_status deviation_added(unlurk_context *ctx, const ul_fitted_index *index,
                                      const bool *members, double *part, double *deviation) {
     UL_TRY(ul_added_part(ctx, index, members, part));
-    *deviation = sqrt(fmax(0.0, ul_mean_product(index, part, part)));
+    const double square = ul_mean_product(index, part, part);
+    *deviation = square > (index->separated ? ONLY_ROUNDING : 0.0) ? sqrt(square) : 0.0;
     return UNLURK_OK;
 }
 
