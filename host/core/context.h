@@ -85,6 +85,12 @@ void ul_set_error(unlurk_context *ctx, const char *format, ...)
 #define UL_GROW(ctx, arena, pointer, count)                                                        \
     UL_KEEP(ctx, pointer, ul_reallocate(arena, pointer, count, sizeof(__typeof__(*(pointer)))))
 
+/* Declares a zeroed array that is freed when its scope ends. */
+#define UL_TEMPORARY(ctx, type, name, count)                                                       \
+    UL_SCRATCH(name##_arena);                                                                      \
+    __typeof__(type) *name = NULL; /* NOLINT(bugprone-macro-parentheses): a declaration */         \
+    UL_NEW(ctx, &name##_arena, name, count)
+
 #define UL_COUNT(array) (sizeof(array) / sizeof *(array))
 
 /* Keeps a likely cause, to be added to any later refusal of the data. */

@@ -124,10 +124,9 @@ static void subtract_means(const cox *self, double *work, double *information) {
 static unlurk_status evaluate(unlurk_context *ctx, const void *model, ul_fit *fit) {
     const cox *self = model;
     const size_t p = self->width, rows = self->glm->rows;
-    UL_SCRATCH(scratch);
-    double *sums = NULL, *work = NULL, *information = fit->information.within;
-    UL_NEW(ctx, &scratch, sums, p + p * p);
-    UL_NEW(ctx, &scratch, work, (TIMES_AT_ONCE + 2) * p);
+    double *information = fit->information.within;
+    UL_TEMPORARY(ctx, double, sums, p + p * p);
+    UL_TEMPORARY(ctx, double, work, (TIMES_AT_ONCE + 2) * p);
     UL_TRY(ul_run_pass(ctx, (ul_pass){rows, 0, 0, set_risks, self}, NULL));
     ul_estimate_hazard(&self->hazard);
     UL_TRY(ul_run_pass(ctx, (ul_pass){rows, p + p * p, p * UL_PASS_ROWS, add_rows, self}, sums));
@@ -198,11 +197,10 @@ unlurk_status ul_cox_influence(unlurk_context *ctx, const ul_glm *glm, const ul_
                                double *p_value) {
     UL_SCRATCH(scratch);
     cox self = {.glm = glm, .coefficients = adjoint, .keeps_index = true};
-    double *work = NULL, *residuals = NULL, *expected = NULL;
     UL_TRY(lay_out(ctx, &scratch, survival, fit, &self));
-    UL_NEW(ctx, &scratch, work, 2 * survival->time_count);
-    UL_NEW(ctx, &scratch, residuals, glm->rows);
-    UL_NEW(ctx, &scratch, expected, glm->rows);
+    UL_TEMPORARY(ctx, double, work, 2 * survival->time_count);
+    UL_TEMPORARY(ctx, double, residuals, glm->rows);
+    UL_TEMPORARY(ctx, double, expected, glm->rows);
     ul_estimate_hazard(&self.hazard);
     *p_value = test_residuals(&self, residuals);
     ul_change_in_expected(&self.hazard, self.x, work, expected);

@@ -51,9 +51,7 @@ static bool is_above_rounding(const ul_schur *h, const double *diagonal) {
 static unlurk_status factor_information(unlurk_context *ctx, const ul_likelihood *likelihood,
                                         const ul_fit *fit, bool is_first, bool *is_sound) {
     const ul_schur *h = &fit->information;
-    UL_SCRATCH(scratch);
-    double *diagonal = NULL;
-    UL_NEW(ctx, &scratch, diagonal, h->columns);
+    UL_TEMPORARY(ctx, double, diagonal, h->columns);
     cblas_dcopy((int)h->columns, h->within, (int)h->columns + 1, diagonal, 1);
     if (!likelihood->solve_levels)
         UL_TRY(ul_eliminate_levels(ctx, h));
@@ -105,9 +103,10 @@ unlurk_status ul_maximise(unlurk_context *ctx, const ul_likelihood *likelihood, 
                    is_short = cblas_dnrm2(size, fit->step, 1) <=
                               SHORT_STEP + SHORT_SHARE * cblas_dnrm2(size, fit->coefficients, 1);
         has_settled = rise <= SETTLED_RISE * fit->scale;
-        fit->state = (has_settled && is_short) || fabs(rise) < likelihood->enough_rise ? UL_FIT_CONVERGED
-                     : rise <= LEVELLED_RISE * fit->scale                        ? UL_FIT_SEPARATED
-                                                                                 : UL_FIT_DIVERGED;
+        fit->state = (has_settled && is_short) || fabs(rise) < likelihood->enough_rise
+                         ? UL_FIT_CONVERGED
+                     : rise <= LEVELLED_RISE * fit->scale ? UL_FIT_SEPARATED
+                                                          : UL_FIT_DIVERGED;
         if (fit->state == UL_FIT_CONVERGED || (has_settled && had_settled) || !isfinite(rise))
             break;
     }

@@ -53,10 +53,8 @@ static void copy_predictors(const stage *self) {
 static unlurk_status centre_within_levels(unlurk_context *ctx, const stage *self) {
     const ul_matrix *x = &self->x;
     const ul_levels *levels = &x->levels;
-    UL_SCRATCH(scratch);
-    double *sizes = NULL, *sums = NULL;
-    UL_NEW(ctx, &scratch, sizes, levels->count);
-    UL_NEW(ctx, &scratch, sums, levels->count);
+    UL_TEMPORARY(ctx, double, sizes, levels->count);
+    UL_TEMPORARY(ctx, double, sums, levels->count);
     ul_sum_by_level(levels, x->rows, NULL, x->x, sizes);
     for (size_t j = 1; levels->count > 0 && j < x->columns; j++) {
         ul_sum_by_level(levels, x->rows, NULL, ul_column_of(x, j), sums);
@@ -118,16 +116,14 @@ unlurk_status ul_draw_categories(unlurk_context *ctx, const ul_matching *task, u
     const size_t rows = all->rows, count = task->levels->count;
     UL_SCRATCH(scratch);
     stage self = {.task = task, .first = count, .outputs = all->levels.count > 0 ? 1 : count - 1};
-    uint32_t *examples = NULL, *drawn = NULL;
-    double *chances = NULL;
     UL_TRY(ul_new_matrix(ctx, &scratch, rows, all->columns - task->own_count, &self.x));
     UL_TRY(ul_new_matrix(ctx, &scratch, rows, self.outputs, &self.y));
     self.x.levels = all->levels;
     UL_NEW(ctx, &scratch, self.precisions, self.outputs * ul_width(&self.x));
     UL_NEW(ctx, &scratch, self.weight, rows);
-    UL_NEW(ctx, &scratch, chances, rows * self.outputs);
-    UL_NEW(ctx, &scratch, examples, count);
-    UL_NEW(ctx, &scratch, drawn, rows);
+    UL_TEMPORARY(ctx, double, chances, rows *self.outputs);
+    UL_TEMPORARY(ctx, uint32_t, examples, count);
+    UL_TEMPORARY(ctx, uint32_t, drawn, rows);
     copy_predictors(&self);
     UL_TRY(centre_within_levels(ctx, &self));
     while (self.first > 1) {

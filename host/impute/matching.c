@@ -46,10 +46,8 @@ static unlurk_status score_levels(unlurk_context *ctx, const regression *fit, do
                                   double *fitted) {
     const ul_factor *levels = fit->task->levels;
     const size_t rows = fit->task->predictors->rows;
-    UL_SCRATCH(scratch);
-    double *sums = NULL, *counts = NULL;
-    UL_NEW(ctx, &scratch, sums, levels->count);
-    UL_NEW(ctx, &scratch, counts, levels->count);
+    UL_TEMPORARY(ctx, double, sums, levels->count);
+    UL_TEMPORARY(ctx, double, counts, levels->count);
     for (size_t i = 0; i < rows; i++) {
         fitted[i] = target[i] = fit->task->observed[i] > 0.0 ? sqrt(levels->codes[i]) : 0.0;
         if (fit->task->observed[i] > 0.0)
@@ -77,9 +75,7 @@ static unlurk_status score_levels(unlurk_context *ctx, const regression *fit, do
 unlurk_status ul_draw_coefficients(unlurk_context *ctx, const ul_schur *information,
                                    double deviation, ul_generator *random, double *coefficients) {
     const size_t size = information->columns + information->levels;
-    UL_SCRATCH(scratch);
-    double *noise = NULL;
-    UL_NEW(ctx, &scratch, noise, size);
+    UL_TEMPORARY(ctx, double, noise, size);
     for (size_t j = 0; j < size; j++)
         noise[j] = ul_is_solved_for(information, j) ? ul_normal(random) : 0.0;
     ul_unwhiten(information, noise);
@@ -146,16 +142,15 @@ unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_g
     const size_t rows = task->predictors->rows;
     UL_SCRATCH(scratch);
     regression fit = {.ctx = ctx, .task = task};
-    double *target = ul_column_of(task->predictors, task->own_first), *fitted = NULL;
-    candidate *candidates = NULL;
+    double *target = ul_column_of(task->predictors, task->own_first);
     for (size_t i = 0; i < rows; i++)
         fit.seen += task->observed[i] > 0.0;
     UL_TRY(ul_schur_gram(ctx, &scratch, task->predictors, task->observed, &fit.gram));
     memset(fit.gram.is_free + task->own_first, false, task->own_count);
     ul_choose_columns(&fit.gram, 0.0, COLLINEAR_SHARE);
     UL_NEW(ctx, &scratch, fit.coefficients, ul_width(task->predictors));
-    UL_NEW(ctx, &scratch, fitted, rows);
-    UL_NEW(ctx, &scratch, candidates, fit.seen);
+    UL_TEMPORARY(ctx, double, fitted, rows);
+    UL_TEMPORARY(ctx, candidate, candidates, fit.seen);
     if (task->levels) {
         UL_NEW(ctx, &scratch, target, rows);
         UL_TRY(score_levels(ctx, &fit, target, fitted));

@@ -44,11 +44,8 @@ static unlurk_status refit_resample(unlurk_context *ctx, const void *task, size_
     const size_t dataset = replicate % self->datasets;
     const ul_sample *sample = of->study ? &of->study->datasets[dataset].sample : NULL;
     const size_t rows = sample ? sample->rows : of->rows[0] + of->rows[1];
-    UL_SCRATCH(scratch);
-    uint32_t *picks = NULL;
-    double *counts = NULL;
-    UL_NEW(ctx, &scratch, picks, rows);
-    UL_NEW(ctx, &scratch, counts, rows);
+    UL_TEMPORARY(ctx, uint32_t, picks, rows);
+    UL_TEMPORARY(ctx, double, counts, rows);
     if (sample)
         ul_count_picks(self->seed, replicate, sample->units, sample->strata, picks);
     for (size_t k = 0; !sample && k < 2; k++)
@@ -73,9 +70,7 @@ static double pool_replicates(const double *estimates, size_t datasets, double *
 static unlurk_status summarise(unlurk_context *ctx, ul_bootstrap *of, size_t datasets,
                                double confidence, double *values) {
     const size_t count = of->count;
-    UL_SCRATCH(scratch);
-    double *maxima = NULL;
-    UL_NEW(ctx, &scratch, maxima, count);
+    UL_TEMPORARY(ctx, double, maxima, count);
     for (size_t j = 0; j < of->width; j++) {
         double *own = values + j * count;
         const double estimate = pool_replicates(of->estimates + j * datasets, datasets, own, count);

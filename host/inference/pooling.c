@@ -28,16 +28,14 @@ ul_wald ul_pooled_wald(const ul_study *study, const double *estimates, const dou
 unlurk_status ul_infer(const ul_study *study, ul_estimating method, ul_arena *arena,
                        double **influence, ul_wald *walds) {
     const size_t count = study->count;
-    UL_SCRATCH(scratch);
-    double *own = NULL, *estimates = NULL, *variances = NULL;
     size_t rows = 0;
     for (size_t m = 0; m < count; m++)
         rows = ul_larger(rows, study->datasets[m].sample.rows);
     if (!*influence)
         UL_NEW(study->ctx, arena, *influence, method.count * rows);
-    UL_NEW(study->ctx, &scratch, own, method.count);
-    UL_NEW(study->ctx, &scratch, estimates, method.count * count);
-    UL_NEW(study->ctx, &scratch, variances, method.count * count);
+    UL_TEMPORARY(study->ctx, double, own, method.count);
+    UL_TEMPORARY(study->ctx, double, estimates, method.count *count);
+    UL_TEMPORARY(study->ctx, double, variances, method.count *count);
     for (size_t m = 0; m < count; m++) {
         const ul_dataset *dataset = &study->datasets[m];
         UL_TRY(method.estimate(method.task, m, own, *influence));

@@ -220,11 +220,8 @@ unlurk_status ul_stack_influence(unlurk_context *ctx, const ul_stack *stack, con
     plan self = plan_of(stack);
     const size_t sums = self.size * (self.size + stack->targets);
     const lapack_int n = (lapack_int)self.size;
-    UL_SCRATCH(scratch);
-    double *system = NULL;
-    lapack_int *pivots = NULL;
-    UL_NEW(ctx, &scratch, system, sums);
-    UL_NEW(ctx, &scratch, pivots, self.size);
+    UL_TEMPORARY(ctx, double, system, sums);
+    UL_TEMPORARY(ctx, lapack_int, pivots, self.size);
     UL_TRY(ul_run_pass(ctx, (ul_pass){stack->rows, sums, self.work, add_jacobian, &self}, system));
     double *adjoints = system + self.size * self.size;
     if (LAPACKE_dgesv_work(LAPACK_COL_MAJOR, n, (lapack_int)stack->targets, system, n, pivots,

@@ -94,11 +94,8 @@ static unlurk_status list_dropped(unlurk_context *ctx, ul_arena *arena,
 static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *expansion,
                                        ul_design *design, column_state *states) {
     const ul_matrix *matrix = &design->q;
-    UL_SCRATCH(scratch);
-    column_range *ranges = NULL;
-    double *means = NULL;
-    UL_NEW(ctx, &scratch, ranges, matrix->columns);
-    UL_NEW(ctx, &scratch, means, matrix->columns);
+    UL_TEMPORARY(ctx, column_range, ranges, matrix->columns);
+    UL_TEMPORARY(ctx, double, means, matrix->columns);
 #pragma omp parallel for schedule(dynamic) num_threads(ul_threads_for_rows(ctx, matrix->rows))
     for (size_t j = 0; j < matrix->columns; j++) {
         ul_fill_column(&expansion->columns[j], UL_AS_OBSERVED, matrix->rows,
@@ -176,13 +173,10 @@ void ul_constant_in_basis(const unlurk_context *ctx, const ul_design *design, co
 unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                            const double *weight, ul_design *design) {
     const size_t all = expansion->column_count;
-    UL_SCRATCH(scratch);
-    column_state *states = NULL;
-    double *gram = NULL, *factor = NULL;
     size_t *kept = NULL;
-    UL_NEW(ctx, &scratch, states, all);
-    UL_NEW(ctx, &scratch, gram, all * all);
-    UL_NEW(ctx, &scratch, factor, all * all);
+    UL_TEMPORARY(ctx, column_state, states, all);
+    UL_TEMPORARY(ctx, double, gram, all *all);
+    UL_TEMPORARY(ctx, double, factor, all *all);
     UL_NEW(ctx, arena, kept, all);
     *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term,
                           .wants_intercept = expansion->intercept,
@@ -297,11 +291,9 @@ void ul_column_in_basis(const ul_design *design, size_t column, const bool *memb
 unlurk_status ul_keep_own_part(unlurk_context *ctx, const ul_design *design, const bool *members,
                                double *vectors, size_t count) {
     const size_t p = design->q.columns;
-    UL_SCRATCH(scratch);
-    double *rows = NULL, *reflectors = NULL;
     size_t own = 0;
-    UL_NEW(ctx, &scratch, rows, p * p);
-    UL_NEW(ctx, &scratch, reflectors, p);
+    UL_TEMPORARY(ctx, double, rows, p *p);
+    UL_TEMPORARY(ctx, double, reflectors, p);
     for (size_t j = 0; j < p; j++)
         if (design->term_of[j] != SIZE_MAX && members[design->term_of[j]])
             cblas_dcopy((int)p, design->triangle + j, (int)p, rows + p * own++, 1);

@@ -101,7 +101,6 @@ unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_arena *arena, const unlur
     const ul_column *column = NULL;
     ul_factor arms;
     size_t treated = 0, control = 0;
-    bool *dropped = NULL;
     UL_TRY(ul_find_column(ctx, table, piece->column, &column));
     UL_TRY(ul_factor_of(ctx, &scratch, column, table->rows, UL_MAX_FACTOR_LEVELS, UL_CASE_MERGED,
                         &arms));
@@ -117,7 +116,7 @@ unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_arena *arena, const unlur
     if (treated == control)
         return UL_BAD_CALL(ctx, "--treated and --control both name '%s'; name two arms",
                            arms.names[control]);
-    UL_NEW(ctx, &scratch, dropped, table->rows);
+    UL_TEMPORARY(ctx, bool, dropped, table->rows);
     for (size_t i = 0; i < table->rows; i++)
         dropped[i] =
             arms.codes[i] != UL_NO_LEVEL && arms.codes[i] != treated && arms.codes[i] != control;

@@ -23,9 +23,7 @@ unlurk_status ul_select_columns(unlurk_context *ctx, ul_arena *arena, const ul_t
 
 unlurk_status ul_keep_rows(unlurk_context *ctx, ul_arena *arena, ul_table *table,
                            const bool *dropped) {
-    UL_SCRATCH(scratch);
-    uint32_t *kept = NULL;
-    UL_NEW(ctx, &scratch, kept, table->rows);
+    UL_TEMPORARY(ctx, uint32_t, kept, table->rows);
     size_t count = 0;
     for (uint32_t i = 0; i < table->rows; i++)
         if (!dropped[i])
@@ -44,8 +42,8 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_arena *arena, ul_table 
                                  size_t required) {
     UL_SCRATCH(scratch);
     UL_TEXT(culprits);
-    size_t *missing = NULL, columns_lacking = 0, dropped_count = 0;
-    UL_NEW(ctx, &scratch, missing, required);
+    size_t columns_lacking = 0, dropped_count = 0;
+    UL_TEMPORARY(ctx, size_t, missing, required);
 #pragma omp parallel for num_threads(ul_threads_for_rows(ctx, table->rows))
     for (size_t j = 0; j < required; j++)
         missing[j] = count_unusable(table->columns[j].values, table->rows);
@@ -56,8 +54,7 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_arena *arena, ul_table 
     if (columns_lacking == 0)
         return UNLURK_OK;
 
-    bool *dropped = NULL;
-    UL_NEW(ctx, &scratch, dropped, table->rows);
+    UL_TEMPORARY(ctx, bool, dropped, table->rows);
     for (size_t j = 0; j < required; j++) {
         const ul_column *column = &table->columns[j];
         for (size_t i = 0; missing[j] && i < table->rows; i++) {
@@ -100,9 +97,7 @@ unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_arena *arena, ul_table 
     if (column->is_text)
         return UL_BAD_DATA(ctx, "--weights needs numbers, but column '%s' holds text",
                            column->name);
-    UL_SCRATCH(scratch);
-    bool *dropped = NULL;
-    UL_NEW(ctx, &scratch, dropped, table->rows);
+    UL_TEMPORARY(ctx, bool, dropped, table->rows);
     size_t count = 0;
     for (size_t i = 0; i < table->rows; i++) {
         if (column->values[i] < 0.0)

@@ -8,14 +8,11 @@ unlurk_status ul_covariances(ul_engine *engine, const ul_problem *problems, size
     const ul_variance_plan *plan = &engine->systems[problems->sample].variance;
     const size_t size = crossed ? count * count : count;
     UL_SCRATCH(scratch);
-    ul_problem *viewed = NULL;
-    double *parts = NULL;
 
-    UL_NEW(ctx, &scratch, viewed, count);
+    UL_TEMPORARY(ctx, ul_problem, viewed, count);
 
-    UL_NEW(ctx, &scratch, parts, plan->count * size);
-    const double **arranged = NULL;
-    UL_NEW(ctx, &scratch, arranged, count);
+    UL_TEMPORARY(ctx, double, parts, plan->count *size);
+    UL_TEMPORARY(ctx, const double *, arranged, count);
     for (size_t i = 0; i < count; i++) {
         viewed[i] = problems[i];
         arranged[i] = directions[i];

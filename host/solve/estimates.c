@@ -89,14 +89,10 @@ unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate
 unlurk_status ul_measure_variances(ul_solver *solver, ul_estimate *estimates, size_t count) {
     ul_engine *engine = &solver->engine;
     const size_t total = count * solver->study.count, batch = ul_batch_size(engine);
-    UL_SCRATCH(scratch);
-    ul_problem *problems = NULL;
-    const double **directions = NULL;
-    double *squares = NULL, **targets = NULL;
-    UL_NEW(solver->ctx, &scratch, problems, batch);
-    UL_NEW(solver->ctx, &scratch, directions, batch);
-    UL_NEW(solver->ctx, &scratch, squares, batch);
-    UL_NEW(solver->ctx, &scratch, targets, batch);
+    UL_TEMPORARY(solver->ctx, ul_problem, problems, batch);
+    UL_TEMPORARY(solver->ctx, const double *, directions, batch);
+    UL_TEMPORARY(solver->ctx, double, squares, batch);
+    UL_TEMPORARY(solver->ctx, double *, targets, batch);
     for (size_t next = 0; next < total;) {
         size_t taken = 0;
         for (; next < total && taken < batch; next++) {

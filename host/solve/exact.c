@@ -43,14 +43,13 @@ unlurk_status ul_solve_exactly(ul_engine *engine, ul_root *const *roots, size_t 
         return UNLURK_OK;
     UL_SCRATCH(scratch);
     start_search search;
-    ul_newton_job *jobs = NULL;
     UL_NEW(ctx, &scratch, search.fits, count);
     UL_NEW(ctx, &scratch, search.listed, count);
     UL_NEW(ctx, &scratch, search.laws, count);
     UL_NEW(ctx, &scratch, search.problems, count);
     UL_NEW(ctx, &scratch, search.sums, count);
     UL_NEW(ctx, &scratch, search.best, count);
-    UL_NEW(ctx, &scratch, jobs, count);
+    UL_TEMPORARY(ctx, ul_newton_job, jobs, count);
     for (size_t i = 0; i < count; i++) {
         ul_root *fit = search.listed[i] = &search.fits[i];
         fit->problem = roots[i]->problem;

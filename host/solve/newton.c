@@ -168,12 +168,9 @@ static size_t work_of_a_step(const iteration *self) {
 unlurk_status ul_newton(ul_engine *engine, ul_newton_job *jobs, size_t count) {
     unlurk_context *ctx = engine->ctx;
     UL_SCRATCH(scratch);
-    iteration *active = NULL;
-    ul_problem *problems = NULL;
-    ul_sums *sums = NULL;
-    UL_NEW(ctx, &scratch, active, count);
-    UL_NEW(ctx, &scratch, problems, count);
-    UL_NEW(ctx, &scratch, sums, count);
+    UL_TEMPORARY(ctx, iteration, active, count);
+    UL_TEMPORARY(ctx, ul_problem, problems, count);
+    UL_TEMPORARY(ctx, ul_sums, sums, count);
     for (size_t i = 0; i < count; i++)
         UL_TRY(start(engine, &scratch, &jobs[i], &active[i]));
 

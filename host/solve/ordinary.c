@@ -19,9 +19,7 @@ bool ul_is_incompatible(const ul_sample *sample, const double *theta, const doub
 unlurk_status ul_solve_at_origin(ul_engine *engine) {
     const size_t batch = ul_batch_size(engine);
     ul_system *systems = engine->systems;
-    UL_SCRATCH(scratch);
-    ul_newton_job *jobs = NULL;
-    UL_NEW(engine->ctx, &scratch, jobs, batch);
+    UL_TEMPORARY(engine->ctx, ul_newton_job, jobs, batch);
     for (size_t next = 0; next < engine->system_count;) {
         size_t count = 0;
         for (; next < engine->system_count && count < batch; next++)

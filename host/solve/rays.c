@@ -242,10 +242,8 @@ static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job
 
 unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t count) {
     UL_SCRATCH(scratch);
-    ray *rays = NULL;
-    ul_newton_job *jobs = NULL;
-    UL_NEW(engine->ctx, &scratch, rays, count);
-    UL_NEW(engine->ctx, &scratch, jobs, count);
+    UL_TEMPORARY(engine->ctx, ray, rays, count);
+    UL_TEMPORARY(engine->ctx, ul_newton_job, jobs, count);
     for (size_t i = 0; i < count; i++)
         UL_TRY(start_ray(engine, &scratch, roots[i], &rays[i]));
     while (count > 0) {

@@ -46,13 +46,11 @@ static unlurk_status step_together(ul_engine *engine, ul_newton_job *jobs, size_
     unlurk_context *ctx = engine->ctx;
     UL_SCRATCH(scratch);
     ul_jacobian jacobian;
-    chord *active = NULL;
-    ul_problem *problems = NULL, whole = jobs->problem;
-    ul_sums *sums = NULL;
+    ul_problem whole = jobs->problem;
     UL_TRY(ul_new_jacobian(ctx, &scratch, &engine->systems[whole.sample], &jacobian));
-    UL_NEW(ctx, &scratch, active, count);
-    UL_NEW(ctx, &scratch, problems, count);
-    UL_NEW(ctx, &scratch, sums, count);
+    UL_TEMPORARY(ctx, chord, active, count);
+    UL_TEMPORARY(ctx, ul_problem, problems, count);
+    UL_TEMPORARY(ctx, ul_sums, sums, count);
     for (size_t i = 0; i < count; i++) {
         active[i].job = &jobs[i];
         UL_NEW(ctx, &scratch, active[i].step, jacobian.size);

@@ -45,9 +45,7 @@ static unlurk_status accept_polish(ul_engine *engine, const led_root *led,
         return UNLURK_OK;
     root->status = UL_ROOT_OK;
     root->reached = 1.0;
-    UL_SCRATCH(scratch);
-    double *gap = NULL;
-    UL_NEW(engine->ctx, &scratch, gap, led->cache->remainders.size);
+    UL_TEMPORARY(engine->ctx, double, gap, led->cache->remainders.size);
     memcpy(gap, root->theta, led->cache->remainders.size * sizeof *gap);
     add_pilot(engine, led, -1.0, gap);
     UL_TRY(ul_kriging_add(engine->ctx, &engine->arena, &led->cache->pilot_gaps, led->at, gap, 0.0));
@@ -81,13 +79,10 @@ static unlurk_status drop_known_losses(ul_engine *engine, ul_root **roots, size_
  * found at once this way keeps another status than UL_ROOT_OK. */
 static unlurk_status follow_pilots(ul_engine *engine, ul_root *const *roots, size_t count) {
     UL_SCRATCH(scratch);
-    ul_newton_job *jobs = NULL;
-    led_root *leds = NULL;
-    ul_root **pilots = NULL;
     size_t led_count = 0, job_count = 0;
-    UL_NEW(engine->ctx, &scratch, jobs, count);
-    UL_NEW(engine->ctx, &scratch, leds, count);
-    UL_NEW(engine->ctx, &scratch, pilots, count);
+    UL_TEMPORARY(engine->ctx, ul_newton_job, jobs, count);
+    UL_TEMPORARY(engine->ctx, led_root, leds, count);
+    UL_TEMPORARY(engine->ctx, ul_root *, pilots, count);
     for (size_t i = 0; i < count; i++) {
         const ul_system *whole = &engine->systems[roots[i]->problem.sample];
         if (!whole->pilot)
@@ -137,11 +132,8 @@ static unlurk_status continue_to(ul_engine *engine, ul_root **roots, size_t coun
 }
 
 unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count) {
-    UL_SCRATCH(scratch);
-    ul_root **listed = NULL;
-    size_t *asked = NULL;
-    UL_NEW(engine->ctx, &scratch, listed, count);
-    UL_NEW(engine->ctx, &scratch, asked, count);
+    UL_TEMPORARY(engine->ctx, ul_root *, listed, count);
+    UL_TEMPORARY(engine->ctx, size_t, asked, count);
     for (size_t i = 0; i < count; i++) {
         ul_problem *problem = &roots[i].problem;
         asked[i] = problem->sample;

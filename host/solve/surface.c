@@ -154,10 +154,8 @@ unlurk_status ul_cover(ul_surface *surface, const ul_estimate *points, size_t co
 unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_estimate *points,
                               size_t count, bool in_full, const char *stage) {
     ul_solver *solver = surface->solver;
-    UL_SCRATCH(scratch);
-    ul_estimate *others = NULL;
     size_t other_count = 0;
-    UL_NEW(solver->ctx, &scratch, others, count);
+    UL_TEMPORARY(solver->ctx, ul_estimate, others, count);
     for (ul_estimate *point = points; point < points + count; point++) {
         point->tolerance = surface->tolerance;
         point->patch = patch_holding(surface, point);

@@ -40,9 +40,7 @@ static unlurk_status system_of_rows(unlurk_context *ctx, ul_arena *arena, const 
 unlurk_status ul_subsample(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                            size_t count, ul_system *subsample) {
     const size_t all = system->sample.rows;
-    UL_SCRATCH(scratch);
-    size_t *rows = NULL;
-    UL_NEW(ctx, &scratch, rows, count);
+    UL_TEMPORARY(ctx, size_t, rows, count);
     /* One row at random from each stretch, since files are often sorted or periodic. */
     for (size_t i = 0; i < count; i++) {
         const size_t start = i * all / count, stretch = (i + 1) * all / count - start;
@@ -68,13 +66,10 @@ unlurk_status ul_merge_rows(unlurk_context *ctx, ul_arena *arena, const ul_syste
     const ul_sample *whole = &system->sample;
     /* Past a few thousand a pilot does as well, and the search should not cost a pass. */
     const size_t most = ul_smaller(whole->rows / 2, ctx->thresholds.merged_rows);
-    UL_SCRATCH(scratch);
     UL_DICTIONARY(distinct);
-    double *key = NULL, *weight = NULL;
-    size_t *rows = NULL;
-    UL_NEW(ctx, &scratch, key, whole->columns + UL_ROW_COLUMN_COUNT);
-    UL_NEW(ctx, &scratch, weight, most);
-    UL_NEW(ctx, &scratch, rows, most);
+    UL_TEMPORARY(ctx, double, key, whole->columns + UL_ROW_COLUMN_COUNT);
+    UL_TEMPORARY(ctx, double, weight, most);
+    UL_TEMPORARY(ctx, size_t, rows, most);
     *worthwhile = false;
     for (size_t i = 0; i < whole->rows; i++) {
         const int64_t number = ul_dictionary_add(&distinct, key_of(whole, i, key), i);

@@ -22,9 +22,8 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_i
         ul_constant_in_basis(ctx, index->design, NULL, index->means);
         return UNLURK_OK;
     }
-    UL_SCRATCH(scratch);
-    double *weight = NULL, share = 0.0;
-    UL_NEW(ctx, &scratch, weight, q->rows);
+    double share = 0.0;
+    UL_TEMPORARY(ctx, double, weight, q->rows);
     for (size_t i = 0; i < q->rows; i++) {
         weight[i] = informing_weight(index, i);
         share += weight[i] / (double)q->all_rows;
@@ -43,10 +42,9 @@ static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
                                  const double *others, int count, double *index) {
     UL_SCRATCH(scratch);
     ul_schur products;
-    double *weighted = NULL, *along = NULL;
     UL_TRY(ul_new_schur(ctx, &scratch, (size_t)count, 0, &products));
-    UL_NEW(ctx, &scratch, weighted, (size_t)p * (size_t)count);
-    UL_NEW(ctx, &scratch, along, (size_t)count);
+    UL_TEMPORARY(ctx, double, weighted, (size_t)p *(size_t)count);
+    UL_TEMPORARY(ctx, double, along, (size_t)count);
     memcpy(weighted, others, (size_t)p * (size_t)count * sizeof *others);
     if (gram)
         cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, p, count, 1.0, gram, p, others, p, 0.0,
@@ -69,10 +67,8 @@ static unlurk_status added_by_columns(unlurk_context *ctx, const ul_fitted_index
         is_plain = is_plain && !ul_depends_on_origin(design, j, members);
     if (is_plain)
         return ul_keep_own_part(ctx, design, members, part, 1);
-    UL_SCRATCH(scratch);
-    double *others = NULL;
     size_t count = 0;
-    UL_NEW(ctx, &scratch, others, p * p + design->q.levels.count);
+    UL_TEMPORARY(ctx, double, others, p *p + design->q.levels.count);
     for (size_t j = 0; j < p; j++)
         if (design->term_of[j] == SIZE_MAX || !members[design->term_of[j]])
             ul_column_in_basis(design, j, members, others + p * count++);
@@ -95,10 +91,9 @@ static unlurk_status added_by_levels(unlurk_context *ctx, const ul_fitted_index 
     const ul_design *design = index->design;
 
     const size_t p = design->q.columns, width = ul_width(&design->q);
-    UL_SCRATCH(scratch);
-    double *units = NULL, *next = NULL;
+    double *next = NULL;
 
-    UL_NEW(ctx, &scratch, units, (p + 1) * width);
+    UL_TEMPORARY(ctx, double, units, (p + 1) * width);
     next = units;
     for (size_t j = 0; j <= p; j++) {
         if (j < p ? members[design->term_of[j]] : !design->wants_intercept)
@@ -170,11 +165,10 @@ unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index
     const size_t p = q->columns, width = ul_width(q);
     UL_SCRATCH(scratch);
     ul_schur meat;
-    double *fitted = NULL, *weight = NULL, *sides = NULL;
-    UL_NEW(ctx, &scratch, fitted, q->rows);
-    UL_NEW(ctx, &scratch, weight, q->rows);
+    UL_TEMPORARY(ctx, double, fitted, q->rows);
+    UL_TEMPORARY(ctx, double, weight, q->rows);
 
-    UL_NEW(ctx, &scratch, sides, 2 * width);
+    UL_TEMPORARY(ctx, double, sides, 2 * width);
 
     ul_predict(ctx, q, index->coefficients, 1, fitted);
     set_information(ctx, index, family, values, fitted, weight);

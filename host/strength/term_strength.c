@@ -21,7 +21,6 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_arena *arena, const 
     const ul_unweighted *model = dataset->unweighted;
     const ul_matrix *q = &model->design.q;
     const ul_glm glm = ul_glm_on(q, family, model->z, model->frequency, model->separated);
-    UL_SCRATCH(scratch);
     const double *coefficients = NULL;
     UL_TRY(ul_fit_treatment(ctx, arena, &glm, model->is_free, &coefficients));
     if (!coefficients) {
@@ -31,9 +30,9 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_arena *arena, const 
             "not be checked: without weights the covariates decide the treatment in some rows");
         return UNLURK_OK;
     }
-    double *index = NULL, *on_own_rows = NULL, *here = NULL;
-    UL_NEW(ctx, &scratch, index, q->rows);
-    UL_NEW(ctx, &scratch, on_own_rows, dataset->design.q.rows);
+    double *here = NULL;
+    UL_TEMPORARY(ctx, double, index, q->rows);
+    UL_TEMPORARY(ctx, double, on_own_rows, dataset->design.q.rows);
     UL_NEW(ctx, arena, here, ul_width(&dataset->design.q));
     ul_predict(ctx, q, coefficients, 1, index);
     for (size_t i = 0; i < dataset->design.q.rows; i++)
@@ -90,11 +89,11 @@ static unlurk_status deviation_added(unlurk_context *ctx, const ul_fitted_index 
 static unlurk_status strength_of(unlurk_context *ctx, const indexes *of, bool balanced,
                                  const bool *members, ul_term_strength *strength) {
     UL_SCRATCH(scratch);
-    double *y = NULL, *z = NULL;
+    double *z = NULL;
     ul_fitted_index treatment = of->treatment;
     if (balanced)
         treatment.coefficients = of->unweighted_here;
-    UL_NEW(ctx, &scratch, y, ul_width(&treatment.design->q));
+    UL_TEMPORARY(ctx, double, y, ul_width(&treatment.design->q));
     UL_NEW(ctx, &scratch, z, ul_width(&treatment.design->q));
     UL_TRY(deviation_added(ctx, &of->outcome, members, y, &strength->on_outcome));
     UL_TRY(deviation_added(ctx, &treatment, members, z, &strength->on_treatment));
@@ -147,8 +146,7 @@ unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
     if (groups->count == 0 || ul_width(&study->datasets->design.q) == 0)
         return UNLURK_OK;
     UL_SCRATCH(scratch);
-    indexes *all = NULL;
-    UL_NEW(ctx, &scratch, all, study->count);
+    UL_TEMPORARY(ctx, indexes, all, study->count);
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(find_indexes(ctx, &scratch, &outcomes[m], treatments[m], families[1], &all[m]));
     found->weights_balance = weights_balance(all, study->count);

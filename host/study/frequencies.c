@@ -103,10 +103,8 @@ static unlurk_status repeat_rows(unlurk_context *ctx, ul_arena *arena,
             "--bootstrap, --impute and --time give every person a row, and %zu are more than the "
             "limit of %d; with so many the plain standard error needs no bootstrap",
             people, MOST_ROWS_REPEATED);
-    UL_SCRATCH(scratch);
-    uint32_t *rows = NULL;
     double *frequency = values_named(table, name);
-    UL_NEW(ctx, &scratch, rows, people);
+    UL_TEMPORARY(ctx, uint32_t, rows, people);
     for (uint32_t i = 0, next = 0; i < table->rows; i++) {
         for (size_t left = isnan(frequency[i]) ? 1 : (size_t)frequency[i]; left > 0; left--)
             rows[next++] = i;

@@ -131,10 +131,8 @@ unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
     UL_TRY(next_column(context, data, name, levels ? codes : NULL, &table));
     ul_column *column = &table->columns[table->column_count];
     column->is_text = true;
-    UL_SCRATCH(scratch);
     UL_DICTIONARY(distinct); /* Spaces around a level never count, so two may be one. */
-    double *merged = NULL;
-    UL_NEW(context, &scratch, merged, level_count);
+    UL_TEMPORARY(context, double, merged, level_count);
     UL_NEW(context, &data->arena, column->levels, level_count);
     UL_NEW(context, &data->arena, column->values, table->rows);
     for (size_t i = 0; i < level_count; i++) {

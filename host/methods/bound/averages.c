@@ -204,8 +204,7 @@ unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
                       .terms = influence,
                       .rows = sample->rows};
     UL_SCRATCH(scratch);
-    double *totals = NULL;
-    UL_NEW(ctx, &scratch, totals, sums);
+    UL_TEMPORARY(ctx, double, totals, sums);
     UL_NEW(ctx, &scratch, self.adjoints, model ? UL_EFFECTS * ul_glm_size(&model->glm) : 0);
     if (model && model->glm.levels.count > 0)
         UL_NEW(ctx, &scratch, self.slopes, PARTS * self.rows);

@@ -37,8 +37,7 @@ unlurk_status ul_check_flexible(const ul_bound_target *target, ul_flexible *foun
     UL_SCRATCH(scratch);
     ul_bound_target flexible = *target;
     double bias = NAN;
-    ul_outcome_model *models = NULL;
-    UL_NEW(target->ctx, &scratch, models, study->count);
+    UL_TEMPORARY(target->ctx, ul_outcome_model, models, study->count);
     flexible.models = models;
     for (size_t m = 0; m < study->count; m++) {
         UL_TRY(ul_progress(target->ctx, "the flexible fit", m, study->count));

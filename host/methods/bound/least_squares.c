@@ -12,9 +12,7 @@ static unlurk_status add_partial_r2(unlurk_context *ctx, const ul_design *design
                                     ul_projections full, const bool *members, double share,
                                     double r2[2]) {
     const size_t p = ul_width(&design->q);
-    UL_SCRATCH(scratch);
-    double *z = NULL;
-    UL_NEW(ctx, &scratch, z, 2 * p);
+    UL_TEMPORARY(ctx, double, z, 2 * p);
     for (size_t side = 0; side < 2; side++)
         UL_TRY(ul_added_part(
             ctx, &(ul_fitted_index){.design = design, .coefficients = side ? full.y : full.z},

@@ -56,10 +56,9 @@ void ul_add_check(ul_correction *found, const char *name, bool warned, const cha
 
 unlurk_status ul_resample_entries(ul_correction *found, ul_bootstrap bootstrap) {
     UL_SCRATCH(scratch);
-    double *estimates = NULL;
     if (bootstrap.count == 0)
         return UNLURK_OK;
-    UL_NEW(found->ctx, &scratch, estimates, found->entry_count);
+    UL_TEMPORARY(found->ctx, double, estimates, found->entry_count);
     for (size_t e = 0; e < found->entry_count; e++)
         estimates[e] = found->entries[e].effect.estimate;
     bootstrap.width = found->entry_count;

@@ -122,9 +122,7 @@ static unlurk_status refuse_absent_level(unlurk_context *ctx, const ul_working_m
                                          const char *rows) {
     for (size_t piece = 0; term && piece < term->term->count; piece++) {
         const ul_factor *factor = &term->factors[piece];
-        UL_SCRATCH(scratch);
-        bool *present = NULL;
-        UL_NEW(ctx, &scratch, present, factor->count);
+        UL_TEMPORARY(ctx, bool, present, factor->count);
         for (size_t i = 0; factor->count && i < model->expansion.rows; i++)
             present[factor->codes[i]] |= weight[i] != 0.0;
         for (size_t level = 0; level < factor->count; level++)
@@ -141,12 +139,10 @@ static unlurk_status refuse_absent_level(unlurk_context *ctx, const ul_working_m
 unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *model,
                                   const double *weight, const char *rows) {
     const size_t p = model->design.q.columns;
-    UL_SCRATCH(scratch);
-    double *gram = NULL, *triangle = NULL;
-    size_t *kept = NULL, column = 0;
-    UL_NEW(ctx, &scratch, gram, p * p);
-    UL_NEW(ctx, &scratch, triangle, p * p);
-    UL_NEW(ctx, &scratch, kept, p);
+    size_t column = 0;
+    UL_TEMPORARY(ctx, double, gram, p *p);
+    UL_TEMPORARY(ctx, double, triangle, p *p);
+    UL_TEMPORARY(ctx, size_t, kept, p);
     UL_TRY(ul_mean_gram(ctx, &model->design.q, weight, gram));
     /* The basis keeps the order of the terms, so the first column to add nothing is at fault. */
     const size_t rank = ul_ordered_cholesky(gram, p, UL_COLLINEAR_SHARE, triangle, kept);

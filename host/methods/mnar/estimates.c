@@ -29,9 +29,7 @@ unlurk_status ul_mnar_estimate(unlurk_context *ctx, const ul_mnar_fit *fit,
                                ul_effect effects[UL_MNAR_ESTIMATORS]) {
     const ul_mnar_study *study = fit->study;
     const size_t complete = ul_mnar_complete(study), untreated = study->complete[0];
-    UL_SCRATCH(scratch);
-    double *values = NULL;
-    UL_NEW(ctx, &scratch, values, study->rows);
+    UL_TEMPORARY(ctx, double, values, study->rows);
     effects[UL_MNAR_DML] = (ul_effect){NAN, NAN};
     effects[UL_MNAR_MREG] = (ul_effect){mean_of(fit->imputed, fit->weight, study->rows), NAN};
 
@@ -65,10 +63,8 @@ static void mark_fold(const ul_mnar_study *study, size_t fold, size_t folds, boo
 
 unlurk_status ul_mnar_cross_fit(unlurk_context *ctx, const ul_mnar_study *study, double penalty,
                                 size_t folds, ul_effect *effect) {
-    UL_SCRATCH(scratch);
-    double *weight = NULL, *scores = NULL;
-    UL_NEW(ctx, &scratch, weight, study->rows);
-    UL_NEW(ctx, &scratch, scores, study->rows);
+    UL_TEMPORARY(ctx, double, weight, study->rows);
+    UL_TEMPORARY(ctx, double, scores, study->rows);
     for (size_t fold = 0; fold < folds; fold++) {
         UL_SCRATCH(own);
         ul_mnar_fit fit = {.study = study, .weight = weight, .penalty = penalty};

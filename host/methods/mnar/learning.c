@@ -30,10 +30,8 @@ static unlurk_status fit_outcome(unlurk_context *ctx, const ul_mnar_fit *fit, si
     const ul_mnar_study *study = fit->study;
     const size_t first = ul_mnar_start(study, arm), size = study->terms.columns;
     const ul_matrix own = ul_mnar_arm_terms(study, arm), both = complete_x_terms(study);
-    UL_SCRATCH(scratch);
-    double *coefficients = NULL;
     bool converged = true;
-    UL_NEW(ctx, &scratch, coefficients, 3 * size);
+    UL_TEMPORARY(ctx, double, coefficients, 3 * size);
     if (study->binary) {
         UL_TRY(ul_mnar_logit(ctx, &own, &fit->bases[arm], study->y + first, fit->weight + first,
                              coefficients, &converged));
@@ -63,10 +61,9 @@ unlurk_status ul_mnar_weigh(unlurk_context *ctx, const ul_mnar_fit *fit, const d
     ul_mnar_moments both_arms = {.size = size,
                                  .complete = fit->moments[0].complete + fit->moments[1].complete};
     ul_mnar_basis basis;
-    double *coefficients = NULL;
     bool converged = false;
     UL_NEW(ctx, &scratch, both_arms.gram, size * size);
-    UL_NEW(ctx, &scratch, coefficients, size);
+    UL_TEMPORARY(ctx, double, coefficients, size);
     for (size_t i = 0; i < size * size; i++)
         both_arms.gram[i] = fit->moments[0].gram[i] + fit->moments[1].gram[i];
     UL_TRY(

@@ -38,8 +38,7 @@ static unlurk_status fit_all_rows(ul_correction *correction, ul_mnar_fit *settle
     unlurk_context *ctx = correction->ctx;
     const ul_mnar_study *study = settled->study;
     UL_SCRATCH(scratch);
-    double *ones = NULL;
-    UL_NEW(ctx, &scratch, ones, study->rows);
+    UL_TEMPORARY(ctx, double, ones, study->rows);
     for (size_t i = 0; i < study->rows; i++)
         ones[i] = 1.0;
     UL_TRY(choose_penalty(ctx, correction->options, settled));

@@ -104,8 +104,7 @@ unlurk_status ul_mnar_solve_series(unlurk_context *ctx, const ul_mnar_fit *fit, 
     UL_SCRATCH(scratch);
     arm_solution sums = {
         .fit = fit, .first = ul_mnar_start(study, arm), .terms = ul_mnar_arm_terms(study, arm)};
-    double *effect_sums = NULL;
-    UL_NEW(ctx, &scratch, effect_sums, size);
+    UL_TEMPORARY(ctx, double, effect_sums, size);
     UL_NEW(ctx, &scratch, sums.odds, p);
     UL_NEW(ctx, &scratch, sums.products, size * p);
     ul_mnar_sum_terms(ctx, study, arm, fit->weight, fit->effect, effect_sums);
@@ -153,10 +152,8 @@ static unlurk_status judge_arm(unlurk_context *ctx, const ul_mnar_fit *fit, size
     const size_t first = ul_mnar_start(study, arm);
     const double rows = (double)study->complete[arm],
                  mean_square = squared_length(fit->effect + first, study->complete[arm]) / rows;
-    UL_SCRATCH(scratch);
-    double *effect_sums = NULL, *room = NULL;
-    UL_NEW(ctx, &scratch, effect_sums, study->terms.columns);
-    UL_NEW(ctx, &scratch, room, study->terms.columns);
+    UL_TEMPORARY(ctx, double, effect_sums, study->terms.columns);
+    UL_TEMPORARY(ctx, double, room, study->terms.columns);
     ul_mnar_sum_terms(ctx, study, arm, fit->weight, fit->effect, effect_sums);
     for (const ul_mnar_pattern *pattern = study->patterns;
          pattern < study->patterns + study->pattern_count; pattern++) {

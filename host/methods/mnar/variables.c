@@ -51,12 +51,11 @@ static unlurk_status find_independent(unlurk_context *ctx, const ul_mnar_variabl
     const double *own = variables->columns[first].values;
     UL_SCRATCH(scratch);
     ul_matrix seen;
-    double *gram = NULL, *triangle = NULL;
-    size_t *kept = NULL, used = 1;
+    size_t used = 1;
     UL_TRY(ul_new_matrix(ctx, &scratch, rows, most, &seen));
-    UL_NEW(ctx, &scratch, gram, most * most);
-    UL_NEW(ctx, &scratch, triangle, most * most);
-    UL_NEW(ctx, &scratch, kept, most);
+    UL_TEMPORARY(ctx, double, gram, most *most);
+    UL_TEMPORARY(ctx, double, triangle, most *most);
+    UL_TEMPORARY(ctx, size_t, kept, most);
     for (size_t i = 0; i < rows; i++)
         seen.x[i] = !isnan(own[i]);
     for (size_t j = 0; j < variables->count; j++) {

@@ -36,12 +36,9 @@ static size_t count_below(const size_t *kept, size_t count, size_t bound) {
 static unlurk_status partial_out(unlurk_context *ctx, const double *gram, size_t size, size_t p,
                                  double *rest) {
     const size_t others = size - p;
-    UL_SCRATCH(scratch);
-    double *triangle = NULL, *loads = NULL;
-    size_t *kept = NULL;
-    UL_NEW(ctx, &scratch, triangle, size * size);
-    UL_NEW(ctx, &scratch, loads, p * others);
-    UL_NEW(ctx, &scratch, kept, size);
+    UL_TEMPORARY(ctx, double, triangle, size *size);
+    UL_TEMPORARY(ctx, double, loads, p *others);
+    UL_TEMPORARY(ctx, size_t, kept, size);
     const size_t rank =
         count_below(kept, ul_ordered_cholesky(gram, size, UL_COLLINEAR_SHARE, triangle, kept), p);
     for (size_t j = 0; j < others; j++) {
@@ -95,11 +92,10 @@ static unlurk_status test_arm(unlurk_context *ctx, const ul_nc_study *study,
                               verdict *found) {
     const size_t zs = study->z.levels.count, ws = study->w.levels.count,
                  count = ul_smaller(zs, ws) - 1;
-    UL_SCRATCH(scratch);
-    double *in_arm = NULL, *gram = NULL, *covariance = NULL, correlations[MOST], rows = 0.0;
-    UL_NEW(ctx, &scratch, in_arm, study->rows);
-    UL_NEW(ctx, &scratch, gram, joined->columns * joined->columns);
-    UL_NEW(ctx, &scratch, covariance, (zs + ws) * (zs + ws));
+    double correlations[MOST], rows = 0.0;
+    UL_TEMPORARY(ctx, double, in_arm, study->rows);
+    UL_TEMPORARY(ctx, double, gram, joined->columns * joined->columns);
+    UL_TEMPORARY(ctx, double, covariance, (zs + ws) * (zs + ws));
     for (size_t i = 0; i < study->rows; i++)
         rows += in_arm[i] = study->treatment.values[i] == (double)arm;
     UL_TRY(ul_mean_gram(ctx, joined, in_arm, gram));

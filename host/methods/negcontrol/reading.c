@@ -60,9 +60,7 @@ static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table, con
 
 static unlurk_status set_designs(unlurk_context *ctx, ul_arena *arena, const ul_column *treatment,
                                  ul_nc_study *study) {
-    UL_SCRATCH(scratch);
-    double *other = NULL;
-    UL_NEW(ctx, &scratch, other, study->rows);
+    UL_TEMPORARY(ctx, double, other, study->rows);
     for (size_t i = 0; i < study->rows; i++)
         other[i] = 1.0 - study->treatment.values[i];
     for (size_t m = 0; m < UL_NC_MODELS; m++) {

@@ -7,10 +7,9 @@
 unlurk_status ul_summarise(unlurk_context *ctx, ul_replicated replicated, double truth,
                            double confidence, ul_summary *summary) {
     const double quantile = ul_interval_quantile(confidence, INFINITY);
-    UL_SCRATCH(scratch);
-    double *found = NULL, errors = 0.0, covering = 0.0;
+    double errors = 0.0, covering = 0.0;
     size_t count = 0;
-    UL_NEW(ctx, &scratch, found, replicated.count);
+    UL_TEMPORARY(ctx, double, found, replicated.count);
     for (size_t i = 0; i < replicated.count; i++) {
         if (isnan(replicated.estimates[i]))
             continue;

@@ -18,10 +18,10 @@ static unlurk_status first_stage_f(unlurk_context *ctx, const ul_tsiv_study *stu
     const size_t rows = study->rows - study->primary;
     const ul_matrix l = ul_some_rows(ul_tsiv_design(study, UL_TSIV_OUTCOME), study->primary, rows);
     UL_SCRATCH(scratch);
-    double *a = NULL, *fitted = NULL, zz = 0.0, za = 0.0;
+    double zz = 0.0, za = 0.0;
     ul_coefficients fit;
-    UL_NEW(ctx, &scratch, a, 2 * rows);
-    UL_NEW(ctx, &scratch, fitted, 2 * rows);
+    UL_TEMPORARY(ctx, double, a, 2 * rows);
+    UL_TEMPORARY(ctx, double, fitted, 2 * rows);
     double *z = memcpy(a + rows, study->z + study->primary, rows * sizeof *z);
     memcpy(a, study->a + study->primary, rows * sizeof *a);
     UL_TRY(ul_regress(ctx, &scratch, (ul_regression){.y = ul_as_matrix(a, rows, 2), .x = l}, &fit));

@@ -56,10 +56,10 @@ static unlurk_status sum_over_nodes(unlurk_context *ctx, const variances *of, no
     const ul_tsiv_study *study = equations->study;
     UL_SCRATCH(scratch);
     ul_matrix room;
-    double *z = NULL, *h = NULL, *pi = NULL;
+    double *h = NULL, *pi = NULL;
     UL_TRY(ul_new_matrix(ctx, &scratch, study->rows,
                          ul_larger(equations->h->x.columns, equations->pi->x.columns), &room));
-    UL_NEW(ctx, &scratch, z, study->rows);
+    UL_TEMPORARY(ctx, double, z, study->rows);
     UL_NEW(ctx, &scratch, h, study->rows);
     UL_NEW(ctx, &scratch, pi, study->rows);
     for (size_t number = 0; number < (equations->e->logistic ? 2 : NORMAL_NODES); number++) {
@@ -86,9 +86,7 @@ static unlurk_status sum_over_nodes(unlurk_context *ctx, const variances *of, no
 static unlurk_status centre_instrument(unlurk_context *ctx, ul_arena *arena, const variances *of,
                                        ul_tsiv_equations *equations) {
     const size_t rows = equations->study->rows;
-    UL_SCRATCH(scratch);
-    node_sums *sums = NULL;
-    UL_NEW(ctx, &scratch, sums, rows);
+    UL_TEMPORARY(ctx, node_sums, sums, rows);
     if (!equations->e->logistic)
         UL_NEW(ctx, arena, equations->g_by_variance, rows);
     UL_TRY(sum_over_nodes(ctx, of, sums));

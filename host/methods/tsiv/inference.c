@@ -24,11 +24,9 @@ unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *e
     const ul_design *modifiers = &study->lists[UL_TSIV_MODIFIERS].design;
     const size_t size = size_of(study);
     const ul_variance_plan plan = ul_independent_rows(study->rows, NULL);
-    UL_SCRATCH(scratch);
-    double *inverse = NULL, *load = NULL, *influence = NULL;
-    UL_NEW(ctx, &scratch, inverse, size * size);
-    UL_NEW(ctx, &scratch, load, size);
-    UL_NEW(ctx, &scratch, influence, study->rows);
+    UL_TEMPORARY(ctx, double, inverse, size *size);
+    UL_TEMPORARY(ctx, double, load, size);
+    UL_TEMPORARY(ctx, double, influence, study->rows);
     memcpy(inverse, equations->solution.inverse, size * size * sizeof *inverse);
     for (size_t j = 0; j < size; j++)
         ul_to_raw_coefficients(modifiers, inverse + j * size);
@@ -45,12 +43,10 @@ unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equatio
     const ul_tsiv_study *study = equations->study;
     const size_t size = size_of(study);
     const double *tau = equations->solution.added, *inverse = equations->solution.inverse;
-    UL_SCRATCH(scratch);
-    double *load = NULL, *moved = NULL, *r = NULL, *q = NULL;
-    UL_NEW(ctx, &scratch, load, size);
-    UL_NEW(ctx, &scratch, moved, size);
-    UL_NEW(ctx, &scratch, r, study->rows);
-    UL_NEW(ctx, &scratch, q, study->rows);
+    UL_TEMPORARY(ctx, double, load, size);
+    UL_TEMPORARY(ctx, double, moved, size);
+    UL_TEMPORARY(ctx, double, r, study->rows);
+    UL_TEMPORARY(ctx, double, q, study->rows);
     /* Along the first column of J's inverse, beta moves and eta's equations stay solved. */
     for (size_t j = 0; j < size; j++) {
         load[j] = inverse[j * size];

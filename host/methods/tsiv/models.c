@@ -58,10 +58,8 @@ unlurk_status ul_tsiv_need(ul_tsiv_sample *sample, ul_tsiv_model_name name,
 unlurk_status ul_tsiv_allow_for(unlurk_context *ctx, const ul_tsiv_model *model, double *slopes,
                                 double *influence) {
     const size_t p = model->x.columns, rows = model->x.rows;
-    UL_SCRATCH(scratch);
-    double *gradient = NULL, *adjoint = NULL;
-    UL_NEW(ctx, &scratch, gradient, p);
-    UL_NEW(ctx, &scratch, adjoint, p);
+    UL_TEMPORARY(ctx, double, gradient, p);
+    UL_TEMPORARY(ctx, double, adjoint, p);
     ul_mean_products(ctx, &model->x, NULL, slopes, gradient);
     cblas_daxpy((int)p, (double)rows, gradient, 1, adjoint, 1);
     if (model->logistic)

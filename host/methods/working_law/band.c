@@ -49,14 +49,10 @@ static unlurk_status list_anchors(unlurk_context *ctx, ul_arena *arena, const ul
 /* Sets the anchors' variances too, since they are the covariance's diagonal. */
 static unlurk_status measure_anchors(ul_solver *solver, ul_arena *arena, anchor_set *anchors) {
     const size_t count = anchors->count;
-    UL_SCRATCH(scratch);
-    ul_problem *problems = NULL;
-    const double **directions = NULL;
-    double *products = NULL;
     UL_NEW(solver->ctx, arena, anchors->covariance, count * count);
-    UL_NEW(solver->ctx, &scratch, problems, count);
-    UL_NEW(solver->ctx, &scratch, directions, count);
-    UL_NEW(solver->ctx, &scratch, products, count * count);
+    UL_TEMPORARY(solver->ctx, ul_problem, problems, count);
+    UL_TEMPORARY(solver->ctx, const double *, directions, count);
+    UL_TEMPORARY(solver->ctx, double, products, count *count);
     for (size_t m = 0; count > 0 && m < solver->study.count; m++) {
         for (size_t i = 0; i < count; i++) {
             problems[i] = anchors->points[i]->roots[m].problem;
@@ -93,9 +89,7 @@ static unlurk_status make_covariance(const ul_solver *solver, const anchor_set *
                                      const band_set *set) {
     const size_t count = set->count;
 
-    UL_SCRATCH(scratch);
-    double *half = NULL;
-    UL_NEW(solver->ctx, &scratch, half, count * anchors->count);
+    UL_TEMPORARY(solver->ctx, double, half, count * anchors->count);
 
     combine_anchors(anchors, set, anchors->covariance, anchors->count, half);
     combine_anchors(anchors, set, half, count, set->covariance);
@@ -125,11 +119,10 @@ static unlurk_status find_critical_value(ul_solver *solver, const anchor_set *an
 
     const size_t draws = ul_option_count(solver->study.options, UL_OPT_DRAWS);
     ul_normal_law law;
-    double *maxima = NULL;
     UL_NEW(ctx, &scratch, set.covariance, set.count * set.count);
     UL_TRY(make_covariance(solver, anchors, &set));
     UL_TRY(ul_standardised_law(ctx, &scratch, set.covariance, set.count, &law));
-    UL_NEW(ctx, &scratch, maxima, draws);
+    UL_TEMPORARY(ctx, double, maxima, draws);
     UL_TRY(ul_engine_draw_maxima(engine, ul_option_count(solver->study.options, UL_OPT_SEED), &law,
                                  draws, maxima));
     *critical = fmax(ul_quantile(maxima, draws, solver->study.confidence),

@@ -107,13 +107,12 @@ unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep) {
     for (size_t m = 0; m < study->count; m++)
         self.size = ul_larger(self.size, ul_theta_size(&study->datasets[m].sample));
     UL_SCRATCH(scratch);
-    double *estimates = NULL, *std_errors = NULL;
     UL_NEW(ctx, &scratch, self.drawn, batch);
     UL_NEW(ctx, &scratch, self.jobs, batch);
     UL_NEW(ctx, &scratch, self.thetas, batch * self.size);
     UL_NEW(ctx, &scratch, self.ordinaries, batch * self.size);
-    UL_NEW(ctx, &scratch, estimates, sweep->count * study->count);
-    UL_NEW(ctx, &scratch, std_errors, sweep->count);
+    UL_TEMPORARY(ctx, double, estimates, sweep->count * study->count);
+    UL_TEMPORARY(ctx, double, std_errors, sweep->count);
     for (size_t i = 0; i < sweep->count; i++) {
         const ul_estimate *point = &sweep->points[i];
         std_errors[i] = point->std_error;
