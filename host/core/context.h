@@ -86,7 +86,7 @@ void ul_set_error(unlurk_context *ctx, const char *format, ...)
     UL_KEEP(ctx, pointer, ul_reallocate(arena, pointer, count, sizeof(__typeof__(*(pointer)))))
 
 /* Declares a zeroed array that is freed when its scope ends. */
-#define UL_TEMPORARY(ctx, type, name, count)                                                       \
+#define UL_TEMPORARY(ctx, name, count, type)                                                       \
     UL_SCRATCH(name##_arena);                                                                      \
     __typeof__(type) *name = NULL; /* NOLINT(bugprone-macro-parentheses): a declaration */         \
     UL_NEW(ctx, &name##_arena, name, count)

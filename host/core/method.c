@@ -1,5 +1,4 @@
 #include "host/core/method.h"
-#include "host/platform/process.h"
 
 #include <cblas.h>
 #include <omp.h>

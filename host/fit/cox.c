@@ -125,8 +125,8 @@ static unlurk_status evaluate(unlurk_context *ctx, const void *model, ul_fit *fi
     const cox *self = model;
     const size_t p = self->width, rows = self->glm->rows;
     double *information = fit->information.within;
-    UL_TEMPORARY(ctx, double, sums, p + p * p);
-    UL_TEMPORARY(ctx, double, work, (TIMES_AT_ONCE + 2) * p);
+    UL_TEMPORARY(ctx, sums, p + p * p, double);
+    UL_TEMPORARY(ctx, work, (TIMES_AT_ONCE + 2) * p, double);
     UL_TRY(ul_run_pass(ctx, (ul_pass){rows, 0, 0, set_risks, self}, NULL));
     ul_estimate_hazard(&self->hazard);
     UL_TRY(ul_run_pass(ctx, (ul_pass){rows, p + p * p, p * UL_PASS_ROWS, add_rows, self}, sums));
@@ -198,9 +198,9 @@ unlurk_status ul_cox_influence(unlurk_context *ctx, const ul_glm *glm, const ul_
     UL_SCRATCH(scratch);
     cox self = {.glm = glm, .coefficients = adjoint, .keeps_index = true};
     UL_TRY(lay_out(ctx, &scratch, survival, fit, &self));
-    UL_TEMPORARY(ctx, double, work, 2 * survival->time_count);
-    UL_TEMPORARY(ctx, double, residuals, glm->rows);
-    UL_TEMPORARY(ctx, double, expected, glm->rows);
+    UL_TEMPORARY(ctx, work, 2 * survival->time_count, double);
+    UL_TEMPORARY(ctx, residuals, glm->rows, double);
+    UL_TEMPORARY(ctx, expected, glm->rows, double);
     ul_estimate_hazard(&self.hazard);
     *p_value = test_residuals(&self, residuals);
     ul_change_in_expected(&self.hazard, self.x, work, expected);

@@ -86,7 +86,7 @@ unlurk_status ul_eliminate_cox_levels(unlurk_context *ctx, const ul_cox_levels *
                                       const ul_schur *information) {
     const ul_hazard *hazard = self->hazard;
     const int p = (int)information->columns, count = (int)self->levels.count;
-    UL_TEMPORARY(ctx, double, sides, information->columns * self->levels.count);
+    UL_TEMPORARY(ctx, sides, information->columns * self->levels.count, double);
     ul_sum_by_level(&self->levels, hazard->rows, NULL, hazard->event, scores);
     ul_sum_by_level(&self->levels, hazard->rows, hazard->risk, hazard->cumulative, self->diagonal);
     for (int l = 0; l < count; l++) {

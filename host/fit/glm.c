@@ -115,7 +115,7 @@ static unlurk_status evaluate(unlurk_context *ctx, const void *model, ul_fit *fi
     const ul_schur *h = &fit->information;
     const size_t p = h->columns, count = 1 + p + p * p, border = h->levels * (p + 1),
                  runs = border ? ul_room_for_runs(self->glm->rows, p) : 0;
-    UL_TEMPORARY(ctx, double, sums, count);
+    UL_TEMPORARY(ctx, sums, count, double);
     memset(h->border, 0, border * sizeof *h->border);
     memset(fit->score + p, 0, h->levels * sizeof *fit->score);
     UL_TRY(ul_run_followed_pass(

@@ -51,7 +51,7 @@ static bool is_above_rounding(const ul_schur *h, const double *diagonal) {
 static unlurk_status factor_information(unlurk_context *ctx, const ul_likelihood *likelihood,
                                         const ul_fit *fit, bool is_first, bool *is_sound) {
     const ul_schur *h = &fit->information;
-    UL_TEMPORARY(ctx, double, diagonal, h->columns);
+    UL_TEMPORARY(ctx, diagonal, h->columns, double);
     cblas_dcopy((int)h->columns, h->within, (int)h->columns + 1, diagonal, 1);
     if (!likelihood->solve_levels)
         UL_TRY(ul_eliminate_levels(ctx, h));

@@ -1,6 +1,5 @@
 #include "host/fit/regression.h"
 
-#include <cblas.h>
 #include <lapacke.h>
 #include <string.h>
 

@@ -80,7 +80,7 @@ static unlurk_status order_exits(unlurk_context *ctx, ul_arena *arena, ul_times 
 unlurk_status ul_order_times(unlurk_context *ctx, ul_arena *arena, ul_times times,
                              ul_survival *survival) {
     *survival = (ul_survival){0};
-    UL_TEMPORARY(ctx, double, tied, times.rows);
+    UL_TEMPORARY(ctx, tied, times.rows, double);
     UL_TRY(order_exits(ctx, arena, &times, tied, &survival->exits));
     if (times.entry)
         UL_TRY(order_rows(ctx, arena, &times, times.entry, &survival->entries));

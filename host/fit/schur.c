@@ -37,8 +37,8 @@ unlurk_status ul_eliminate_levels(unlurk_context *ctx, const ul_schur *schur) {
     const size_t p = schur->columns;
     if (schur->levels == 0 || p == 0)
         return UNLURK_OK;
-    UL_TEMPORARY(ctx, double, block, LEVELS_AT_ONCE *p);
-    UL_TEMPORARY(ctx, double, before, p);
+    UL_TEMPORARY(ctx, block, LEVELS_AT_ONCE * p, double);
+    UL_TEMPORARY(ctx, before, p, double);
     cblas_dcopy((int)p, schur->within, (int)p + 1, before, 1);
     for (size_t first = 0; first < schur->levels; first += LEVELS_AT_ONCE) {
         const size_t count = ul_smaller(LEVELS_AT_ONCE, schur->levels - first);

@@ -47,8 +47,8 @@ typedef struct {
 /* Only a cell whose indicator the design spans has a coefficient that can run away. */
 static unlurk_status clear_unspanned(search *self, const ul_bound_term *term, cell_tally *cells) {
     const ul_matrix *q = &self->design->q;
-    UL_TEMPORARY(self->ctx, double, indicator, q->rows);
-    UL_TEMPORARY(self->ctx, double, projection, ul_width(q));
+    UL_TEMPORARY(self->ctx, indicator, q->rows, double);
+    UL_TEMPORARY(self->ctx, projection, ul_width(q), double);
     for (size_t c = 0; c < term->cells; c++) {
         if (cells[c].limit == 0.0)
             continue;
@@ -75,7 +75,7 @@ static unlurk_status name_level(search *self, const ul_bound_term *term, size_t 
 
 static unlurk_status separate_cells(search *self, const ul_bound_term *term, bool is_factor) {
     const ul_matrix *q = &self->design->q;
-    UL_TEMPORARY(self->ctx, cell_tally, cells, term->cells);
+    UL_TEMPORARY(self->ctx, cells, term->cells, cell_tally);
     for (size_t i = 0; i < q->rows; i++) {
         cell_tally *cell = &cells[ul_cell_of(term, i)];
         cell->weight += self->weight[i];

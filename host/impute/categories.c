@@ -1,8 +1,8 @@
 /* The coefficients are drawn from the normal approximation to their posterior. A weak normal prior
  * on the slopes keeps that proper where a predictor separates the levels. */
-#include "host/impute/categories.h"
 #include "host/fit/glm.h"
 #include "host/fit/regression.h"
+#include "host/impute/donors.h"
 
 #include <cblas.h>
 
@@ -53,8 +53,8 @@ static void copy_predictors(const stage *self) {
 static unlurk_status centre_within_levels(unlurk_context *ctx, const stage *self) {
     const ul_matrix *x = &self->x;
     const ul_levels *levels = &x->levels;
-    UL_TEMPORARY(ctx, double, sizes, levels->count);
-    UL_TEMPORARY(ctx, double, sums, levels->count);
+    UL_TEMPORARY(ctx, sizes, levels->count, double);
+    UL_TEMPORARY(ctx, sums, levels->count, double);
     ul_sum_by_level(levels, x->rows, NULL, x->x, sizes);
     for (size_t j = 1; levels->count > 0 && j < x->columns; j++) {
         ul_sum_by_level(levels, x->rows, NULL, ul_column_of(x, j), sums);
@@ -121,9 +121,9 @@ unlurk_status ul_draw_categories(unlurk_context *ctx, const ul_matching *task, u
     self.x.levels = all->levels;
     UL_NEW(ctx, &scratch, self.precisions, self.outputs * ul_width(&self.x));
     UL_NEW(ctx, &scratch, self.weight, rows);
-    UL_TEMPORARY(ctx, double, chances, rows *self.outputs);
-    UL_TEMPORARY(ctx, uint32_t, examples, count);
-    UL_TEMPORARY(ctx, uint32_t, drawn, rows);
+    UL_TEMPORARY(ctx, chances, rows * self.outputs, double);
+    UL_TEMPORARY(ctx, examples, count, uint32_t);
+    UL_TEMPORARY(ctx, drawn, rows, uint32_t);
     copy_predictors(&self);
     UL_TRY(centre_within_levels(ctx, &self));
     while (self.first > 1) {

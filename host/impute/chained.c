@@ -1,5 +1,5 @@
 #include "host/impute/chained.h"
-#include "host/impute/categories.h"
+#include "host/impute/donors.h"
 #include "host/model/response.h"
 #include "host/model/suspects.h"
 

@@ -1,7 +1,7 @@
 /* The target is regressed on the other columns. A row that lacks it gets a prediction from a
  * posterior draw of the coefficients, and takes the value of one of the rows whose fitted values
  * are nearest. See van Buuren, "Flexible Imputation of Missing Data". */
-#include "host/impute/matching.h"
+#include "host/impute/donors.h"
 
 #include <cblas.h>
 #include <stdlib.h>
@@ -46,8 +46,8 @@ static unlurk_status score_levels(unlurk_context *ctx, const regression *fit, do
                                   double *fitted) {
     const ul_factor *levels = fit->task->levels;
     const size_t rows = fit->task->predictors->rows;
-    UL_TEMPORARY(ctx, double, sums, levels->count);
-    UL_TEMPORARY(ctx, double, counts, levels->count);
+    UL_TEMPORARY(ctx, sums, levels->count, double);
+    UL_TEMPORARY(ctx, counts, levels->count, double);
     for (size_t i = 0; i < rows; i++) {
         fitted[i] = target[i] = fit->task->observed[i] > 0.0 ? sqrt(levels->codes[i]) : 0.0;
         if (fit->task->observed[i] > 0.0)
@@ -75,7 +75,7 @@ static unlurk_status score_levels(unlurk_context *ctx, const regression *fit, do
 unlurk_status ul_draw_coefficients(unlurk_context *ctx, const ul_schur *information,
                                    double deviation, ul_generator *random, double *coefficients) {
     const size_t size = information->columns + information->levels;
-    UL_TEMPORARY(ctx, double, noise, size);
+    UL_TEMPORARY(ctx, noise, size, double);
     for (size_t j = 0; j < size; j++)
         noise[j] = ul_is_solved_for(information, j) ? ul_normal(random) : 0.0;
     ul_unwhiten(information, noise);
@@ -149,8 +149,8 @@ unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_g
     memset(fit.gram.is_free + task->own_first, false, task->own_count);
     ul_choose_columns(&fit.gram, 0.0, COLLINEAR_SHARE);
     UL_NEW(ctx, &scratch, fit.coefficients, ul_width(task->predictors));
-    UL_TEMPORARY(ctx, double, fitted, rows);
-    UL_TEMPORARY(ctx, candidate, candidates, fit.seen);
+    UL_TEMPORARY(ctx, fitted, rows, double);
+    UL_TEMPORARY(ctx, candidates, fit.seen, candidate);
     if (task->levels) {
         UL_NEW(ctx, &scratch, target, rows);
         UL_TRY(score_levels(ctx, &fit, target, fitted));

@@ -44,8 +44,8 @@ static unlurk_status refit_resample(unlurk_context *ctx, const void *task, size_
     const size_t dataset = replicate % self->datasets;
     const ul_sample *sample = of->study ? &of->study->datasets[dataset].sample : NULL;
     const size_t rows = sample ? sample->rows : of->rows[0] + of->rows[1];
-    UL_TEMPORARY(ctx, uint32_t, picks, rows);
-    UL_TEMPORARY(ctx, double, counts, rows);
+    UL_TEMPORARY(ctx, picks, rows, uint32_t);
+    UL_TEMPORARY(ctx, counts, rows, double);
     if (sample)
         ul_count_picks(self->seed, replicate, sample->units, sample->strata, picks);
     for (size_t k = 0; !sample && k < 2; k++)
@@ -70,7 +70,7 @@ static double pool_replicates(const double *estimates, size_t datasets, double *
 static unlurk_status summarise(unlurk_context *ctx, ul_bootstrap *of, size_t datasets,
                                double confidence, double *values) {
     const size_t count = of->count;
-    UL_TEMPORARY(ctx, double, maxima, count);
+    UL_TEMPORARY(ctx, maxima, count, double);
     for (size_t j = 0; j < of->width; j++) {
         double *own = values + j * count;
         const double estimate = pool_replicates(of->estimates + j * datasets, datasets, own, count);

@@ -33,9 +33,9 @@ unlurk_status ul_infer(const ul_study *study, ul_estimating method, ul_arena *ar
         rows = ul_larger(rows, study->datasets[m].sample.rows);
     if (!*influence)
         UL_NEW(study->ctx, arena, *influence, method.count * rows);
-    UL_TEMPORARY(study->ctx, double, own, method.count);
-    UL_TEMPORARY(study->ctx, double, estimates, method.count *count);
-    UL_TEMPORARY(study->ctx, double, variances, method.count *count);
+    UL_TEMPORARY(study->ctx, own, method.count, double);
+    UL_TEMPORARY(study->ctx, estimates, method.count * count, double);
+    UL_TEMPORARY(study->ctx, variances, method.count * count, double);
     for (size_t m = 0; m < count; m++) {
         const ul_dataset *dataset = &study->datasets[m];
         UL_TRY(method.estimate(method.task, m, own, *influence));

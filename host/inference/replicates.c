@@ -31,7 +31,7 @@ static int relay_progress(void *user, const char *stage, double fraction) {
 static unlurk_status run_one(unlurk_context *own, team *self, size_t replicate) {
     const ul_replicates *replicates = &self->replicates;
     UL_TRY(ul_poll(own));
-    UL_TEMPORARY(own, double, values, replicates->width);
+    UL_TEMPORARY(own, values, replicates->width, double);
     for (size_t j = 0; j < replicates->width; j++)
         values[j] = NAN;
     const unlurk_status status = replicates->run(own, replicates->task, replicate, values);

@@ -1,7 +1,6 @@
 #include "host/inference/stack.h"
 
 #include <lapacke.h>
-#include <string.h>
 
 /* For central differences in an index of about unit size. */
 static const double STEP = 2e-6;
@@ -220,8 +219,8 @@ unlurk_status ul_stack_influence(unlurk_context *ctx, const ul_stack *stack, con
     plan self = plan_of(stack);
     const size_t sums = self.size * (self.size + stack->targets);
     const lapack_int n = (lapack_int)self.size;
-    UL_TEMPORARY(ctx, double, system, sums);
-    UL_TEMPORARY(ctx, lapack_int, pivots, self.size);
+    UL_TEMPORARY(ctx, system, sums, double);
+    UL_TEMPORARY(ctx, pivots, self.size, lapack_int);
     UL_TRY(ul_run_pass(ctx, (ul_pass){stack->rows, sums, self.work, add_jacobian, &self}, system));
     double *adjoints = system + self.size * self.size;
     if (LAPACKE_dgesv_work(LAPACK_COL_MAJOR, n, (lapack_int)stack->targets, system, n, pivots,

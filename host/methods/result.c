@@ -1,6 +1,5 @@
 /* The public view of a result. */
 #include "host/core/method.h"
-#include "host/platform/process.h"
 #include "host/report/files.h"
 #include "host/report/json_text.h"
 

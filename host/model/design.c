@@ -94,8 +94,8 @@ static unlurk_status list_dropped(unlurk_context *ctx, ul_arena *arena,
 static unlurk_status fill_standardised(unlurk_context *ctx, const ul_expansion *expansion,
                                        ul_design *design, column_state *states) {
     const ul_matrix *matrix = &design->q;
-    UL_TEMPORARY(ctx, column_range, ranges, matrix->columns);
-    UL_TEMPORARY(ctx, double, means, matrix->columns);
+    UL_TEMPORARY(ctx, ranges, matrix->columns, column_range);
+    UL_TEMPORARY(ctx, means, matrix->columns, double);
 #pragma omp parallel for schedule(dynamic) num_threads(ul_threads_for_rows(ctx, matrix->rows))
     for (size_t j = 0; j < matrix->columns; j++) {
         ul_fill_column(&expansion->columns[j], UL_AS_OBSERVED, matrix->rows,
@@ -174,9 +174,9 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expans
                            const double *weight, ul_design *design) {
     const size_t all = expansion->column_count;
     size_t *kept = NULL;
-    UL_TEMPORARY(ctx, column_state, states, all);
-    UL_TEMPORARY(ctx, double, gram, all *all);
-    UL_TEMPORARY(ctx, double, factor, all *all);
+    UL_TEMPORARY(ctx, states, all, column_state);
+    UL_TEMPORARY(ctx, gram, all * all, double);
+    UL_TEMPORARY(ctx, factor, all * all, double);
     UL_NEW(ctx, arena, kept, all);
     *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term,
                           .wants_intercept = expansion->intercept,
@@ -292,8 +292,8 @@ unlurk_status ul_keep_own_part(unlurk_context *ctx, const ul_design *design, con
                                double *vectors, size_t count) {
     const size_t p = design->q.columns;
     size_t own = 0;
-    UL_TEMPORARY(ctx, double, rows, p *p);
-    UL_TEMPORARY(ctx, double, reflectors, p);
+    UL_TEMPORARY(ctx, rows, p * p, double);
+    UL_TEMPORARY(ctx, reflectors, p, double);
     for (size_t j = 0; j < p; j++)
         if (design->term_of[j] != SIZE_MAX && members[design->term_of[j]])
             cblas_dcopy((int)p, design->triangle + j, (int)p, rows + p * own++, 1);

@@ -1,5 +1,4 @@
 #include "host/model/factor.h"
-#include "host/core/dictionary.h"
 #include "host/ranks/ranks.h"
 
 #include <stdlib.h>

@@ -38,7 +38,7 @@ unlurk_status ul_mean_gram(unlurk_context *ctx, const ul_matrix *matrix, const d
     const int threads = (int)ul_smaller((size_t)ctx->threads, matrix->rows / STRIPE + 1);
     if (p == 0)
         return UNLURK_OK;
-    UL_TEMPORARY(ctx, double, work, (size_t)threads *each);
+    UL_TEMPORARY(ctx, work, (size_t)threads * each, double);
     memset(gram, 0, p * p * sizeof *gram);
 #pragma omp parallel for ordered schedule(dynamic) num_threads(threads)
     for (size_t start = 0; start < matrix->rows; start += STRIPE) {

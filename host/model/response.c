@@ -116,7 +116,7 @@ unlurk_status ul_keep_two_arms(unlurk_context *ctx, ul_arena *arena, const unlur
     if (treated == control)
         return UL_BAD_CALL(ctx, "--treated and --control both name '%s'; name two arms",
                            arms.names[control]);
-    UL_TEMPORARY(ctx, bool, dropped, table->rows);
+    UL_TEMPORARY(ctx, dropped, table->rows, bool);
     for (size_t i = 0; i < table->rows; i++)
         dropped[i] =
             arms.codes[i] != UL_NO_LEVEL && arms.codes[i] != treated && arms.codes[i] != control;

@@ -23,7 +23,7 @@ unlurk_status ul_select_columns(unlurk_context *ctx, ul_arena *arena, const ul_t
 
 unlurk_status ul_keep_rows(unlurk_context *ctx, ul_arena *arena, ul_table *table,
                            const bool *dropped) {
-    UL_TEMPORARY(ctx, uint32_t, kept, table->rows);
+    UL_TEMPORARY(ctx, kept, table->rows, uint32_t);
     size_t count = 0;
     for (uint32_t i = 0; i < table->rows; i++)
         if (!dropped[i])
@@ -43,7 +43,7 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_arena *arena, ul_table 
     UL_SCRATCH(scratch);
     UL_TEXT(culprits);
     size_t columns_lacking = 0, dropped_count = 0;
-    UL_TEMPORARY(ctx, size_t, missing, required);
+    UL_TEMPORARY(ctx, missing, required, size_t);
 #pragma omp parallel for num_threads(ul_threads_for_rows(ctx, table->rows))
     for (size_t j = 0; j < required; j++)
         missing[j] = count_unusable(table->columns[j].values, table->rows);
@@ -54,7 +54,7 @@ unlurk_status ul_drop_incomplete(unlurk_context *ctx, ul_arena *arena, ul_table 
     if (columns_lacking == 0)
         return UNLURK_OK;
 
-    UL_TEMPORARY(ctx, bool, dropped, table->rows);
+    UL_TEMPORARY(ctx, dropped, table->rows, bool);
     for (size_t j = 0; j < required; j++) {
         const ul_column *column = &table->columns[j];
         for (size_t i = 0; missing[j] && i < table->rows; i++) {
@@ -97,7 +97,7 @@ unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_arena *arena, ul_table 
     if (column->is_text)
         return UL_BAD_DATA(ctx, "--weights needs numbers, but column '%s' holds text",
                            column->name);
-    UL_TEMPORARY(ctx, bool, dropped, table->rows);
+    UL_TEMPORARY(ctx, dropped, table->rows, bool);
     size_t count = 0;
     for (size_t i = 0; i < table->rows; i++) {
         if (column->values[i] < 0.0)

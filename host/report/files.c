@@ -50,7 +50,7 @@ unlurk_status ul_write_report(unlurk_context *ctx, const json_t *result,
     size_t count = 0;
     while (files[count].name)
         count++;
-    UL_TEMPORARY(ctx, ul_output, outputs, count);
+    UL_TEMPORARY(ctx, outputs, count, ul_output);
     unlurk_status status = make_directories(ctx, &scratch, directory);
     for (size_t i = 0; i < count && status == UNLURK_OK; i++)
         status = write_file(ctx, result, &files[i],

@@ -1,5 +1,4 @@
 /* The result of a Monte Carlo study. */
-#include "host/report/findings.h"
 #include "host/report/layout.h"
 #include "host/report/render.h"
 #include "host/report/words.h"

@@ -1,5 +1,4 @@
 /* What was analysed, and how. */
-#include "host/report/findings.h"
 #include "host/report/layout.h"
 #include "host/report/render.h"
 #include "host/report/words.h"

@@ -1,6 +1,7 @@
-#include "host/solve/covariance.h"
+/* The sandwich variances of roots' effects, under their systems' sampling designs. */
 #include "host/ranks/ranks.h"
 #include "host/solve/levels.h"
+#include "host/solve/root.h"
 
 unlurk_status ul_covariances(ul_engine *engine, const ul_problem *problems, size_t count,
                              const double *const *directions, bool crossed, double *products) {
@@ -9,10 +10,10 @@ unlurk_status ul_covariances(ul_engine *engine, const ul_problem *problems, size
     const size_t size = crossed ? count * count : count;
     UL_SCRATCH(scratch);
 
-    UL_TEMPORARY(ctx, ul_problem, viewed, count);
+    UL_TEMPORARY(ctx, viewed, count, ul_problem);
 
-    UL_TEMPORARY(ctx, double, parts, plan->count *size);
-    UL_TEMPORARY(ctx, const double *, arranged, count);
+    UL_TEMPORARY(ctx, parts, plan->count * size, double);
+    UL_TEMPORARY(ctx, arranged, count, const double *);
     for (size_t i = 0; i < count; i++) {
         viewed[i] = problems[i];
         arranged[i] = directions[i];

@@ -167,8 +167,8 @@ static size_t pack_sums(const ul_engine *engine, const ul_problem *problems, siz
 unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size_t count,
                              ul_want want, ul_sums *sums) {
     UL_SCRATCH(scratch);
-    UL_TEMPORARY(engine->ctx, ul_problem, asked, count);
-    UL_TEMPORARY(engine->ctx, ul_sums, dense, count);
+    UL_TEMPORARY(engine->ctx, asked, count, ul_problem);
+    UL_TEMPORARY(engine->ctx, dense, count, ul_sums);
     for (size_t i = 0; i < count; i++) {
         const ul_system *system = &engine->systems[problems[i].sample];
         asked[i] = problems[i];
@@ -180,8 +180,8 @@ unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size
         ul_finish_sums(&engine->systems[problems[i].sample], want, &dense[i], &sums[i]);
     if (!engine->ctx->sharded)
         return UNLURK_OK;
-    UL_TEMPORARY(engine->ctx, double, packed,
-                 pack_sums(engine, problems, count, want, sums, NULL, false));
+    UL_TEMPORARY(engine->ctx, packed, pack_sums(engine, problems, count, want, sums, NULL, false),
+                 double);
     ul_sum_shards(engine->ctx, packed,
                   pack_sums(engine, problems, count, want, sums, packed, false));
     pack_sums(engine, problems, count, want, sums, packed, true);

@@ -1,5 +1,4 @@
 #include "host/solve/estimates.h"
-#include "host/solve/covariance.h"
 
 /* A long list is solved in growing waves, in an order that scatters the early ones over it. So most
  * points lie among solved ones, and the edge of the roots is known before the points past it. */
@@ -89,10 +88,10 @@ unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate
 unlurk_status ul_measure_variances(ul_solver *solver, ul_estimate *estimates, size_t count) {
     ul_engine *engine = &solver->engine;
     const size_t total = count * solver->study.count, batch = ul_batch_size(engine);
-    UL_TEMPORARY(solver->ctx, ul_problem, problems, batch);
-    UL_TEMPORARY(solver->ctx, const double *, directions, batch);
-    UL_TEMPORARY(solver->ctx, double, squares, batch);
-    UL_TEMPORARY(solver->ctx, double *, targets, batch);
+    UL_TEMPORARY(solver->ctx, problems, batch, ul_problem);
+    UL_TEMPORARY(solver->ctx, directions, batch, const double *);
+    UL_TEMPORARY(solver->ctx, squares, batch, double);
+    UL_TEMPORARY(solver->ctx, targets, batch, double *);
     for (size_t next = 0; next < total;) {
         size_t taken = 0;
         for (; next < total && taken < batch; next++) {

@@ -3,7 +3,7 @@
 
 #include "host/inference/bootstrap.h"
 #include "host/inference/pooling.h"
-#include "host/solve/roots.h"
+#include "host/solve/root.h"
 #include "host/solve/solver.h"
 #include "host/strength/grid.h"
 

@@ -1,7 +1,7 @@
 /* The root at alpha = 0. Its equations are singular at c = 0, so there is no ray to follow: Newton
  * starts from the likeliest of a few parametric fits. */
-#include "host/solve/exact.h"
 #include "host/solve/newton.h"
+#include "host/solve/root.h"
 
 #include <string.h>
 
@@ -49,7 +49,7 @@ unlurk_status ul_solve_exactly(ul_engine *engine, ul_root *const *roots, size_t 
     UL_NEW(ctx, &scratch, search.problems, count);
     UL_NEW(ctx, &scratch, search.sums, count);
     UL_NEW(ctx, &scratch, search.best, count);
-    UL_TEMPORARY(ctx, ul_newton_job, jobs, count);
+    UL_TEMPORARY(ctx, jobs, count, ul_newton_job);
     for (size_t i = 0; i < count; i++) {
         ul_root *fit = search.listed[i] = &search.fits[i];
         fit->problem = roots[i]->problem;

@@ -168,9 +168,9 @@ static size_t work_of_a_step(const iteration *self) {
 unlurk_status ul_newton(ul_engine *engine, ul_newton_job *jobs, size_t count) {
     unlurk_context *ctx = engine->ctx;
     UL_SCRATCH(scratch);
-    UL_TEMPORARY(ctx, iteration, active, count);
-    UL_TEMPORARY(ctx, ul_problem, problems, count);
-    UL_TEMPORARY(ctx, ul_sums, sums, count);
+    UL_TEMPORARY(ctx, active, count, iteration);
+    UL_TEMPORARY(ctx, problems, count, ul_problem);
+    UL_TEMPORARY(ctx, sums, count, ul_sums);
     for (size_t i = 0; i < count; i++)
         UL_TRY(start(engine, &scratch, &jobs[i], &active[i]));
 

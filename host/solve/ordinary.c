@@ -1,4 +1,5 @@
-#include "host/solve/ordinary.h"
+/* The ordinary fit, at c = 0, from which every root is reached. */
+#include "host/solve/root.h"
 
 #include "host/solve/newton.h"
 
@@ -19,7 +20,7 @@ bool ul_is_incompatible(const ul_sample *sample, const double *theta, const doub
 unlurk_status ul_solve_at_origin(ul_engine *engine) {
     const size_t batch = ul_batch_size(engine);
     ul_system *systems = engine->systems;
-    UL_TEMPORARY(engine->ctx, ul_newton_job, jobs, batch);
+    UL_TEMPORARY(engine->ctx, jobs, batch, ul_newton_job);
     for (size_t next = 0; next < engine->system_count;) {
         size_t count = 0;
         for (; next < engine->system_count && count < batch; next++)

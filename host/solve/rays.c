@@ -2,9 +2,9 @@
  * A step counts only if Newton closes in at once and the Jacobian keeps its orientation, so the
  * path stops at all but the narrowest folds. A ray skips the part that runs beside earlier
  * ones, by a warm start from their roots. */
-#include "host/solve/rays.h"
 #include "host/solve/history.h"
 #include "host/solve/newton.h"
+#include "host/solve/root.h"
 #include "host/solve/root_cache.h"
 
 #include <string.h>
@@ -242,8 +242,8 @@ static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job
 
 unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t count) {
     UL_SCRATCH(scratch);
-    UL_TEMPORARY(engine->ctx, ray, rays, count);
-    UL_TEMPORARY(engine->ctx, ul_newton_job, jobs, count);
+    UL_TEMPORARY(engine->ctx, rays, count, ray);
+    UL_TEMPORARY(engine->ctx, jobs, count, ul_newton_job);
     for (size_t i = 0; i < count; i++)
         UL_TRY(start_ray(engine, &scratch, roots[i], &rays[i]));
     while (count > 0) {

@@ -48,9 +48,9 @@ static unlurk_status step_together(ul_engine *engine, ul_newton_job *jobs, size_
     ul_jacobian jacobian;
     ul_problem whole = jobs->problem;
     UL_TRY(ul_new_jacobian(ctx, &scratch, &engine->systems[whole.sample], &jacobian));
-    UL_TEMPORARY(ctx, chord, active, count);
-    UL_TEMPORARY(ctx, ul_problem, problems, count);
-    UL_TEMPORARY(ctx, ul_sums, sums, count);
+    UL_TEMPORARY(ctx, active, count, chord);
+    UL_TEMPORARY(ctx, problems, count, ul_problem);
+    UL_TEMPORARY(ctx, sums, count, ul_sums);
     for (size_t i = 0; i < count; i++) {
         active[i].job = &jobs[i];
         UL_NEW(ctx, &scratch, active[i].step, jacobian.size);

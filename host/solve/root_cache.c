@@ -52,7 +52,7 @@ void ul_first_slope(const ul_system *system, const ul_problem *problem, double *
 unlurk_status ul_cache_root(ul_engine *engine, ul_root_cache *cache, const ul_problem *problem,
                             double error) {
     const ul_system *system = &engine->systems[problem->sample];
-    UL_TEMPORARY(engine->ctx, double, remainder, cache->remainders.size);
+    UL_TEMPORARY(engine->ctx, remainder, cache->remainders.size, double);
     ul_first_slope(system, problem, remainder);
     for (size_t i = 0; i < cache->remainders.size; i++)
         remainder[i] = problem->theta[i] - system->ordinary[i] - remainder[i];

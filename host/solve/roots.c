@@ -1,6 +1,7 @@
-#include "host/solve/roots.h"
-#include "host/solve/exact.h"
+/* The estimate at a strength: the root joined to the ordinary fit along the ray from c = 0. What
+ * was solved before shortens the way to it. */
 #include "host/solve/newton.h"
+#include "host/solve/root.h"
 #include "host/solve/root_cache.h"
 
 #include <string.h>
@@ -45,7 +46,7 @@ static unlurk_status accept_polish(ul_engine *engine, const led_root *led,
         return UNLURK_OK;
     root->status = UL_ROOT_OK;
     root->reached = 1.0;
-    UL_TEMPORARY(engine->ctx, double, gap, led->cache->remainders.size);
+    UL_TEMPORARY(engine->ctx, gap, led->cache->remainders.size, double);
     memcpy(gap, root->theta, led->cache->remainders.size * sizeof *gap);
     add_pilot(engine, led, -1.0, gap);
     UL_TRY(ul_kriging_add(engine->ctx, &engine->arena, &led->cache->pilot_gaps, led->at, gap, 0.0));
@@ -80,9 +81,9 @@ static unlurk_status drop_known_losses(ul_engine *engine, ul_root **roots, size_
 static unlurk_status follow_pilots(ul_engine *engine, ul_root *const *roots, size_t count) {
     UL_SCRATCH(scratch);
     size_t led_count = 0, job_count = 0;
-    UL_TEMPORARY(engine->ctx, ul_newton_job, jobs, count);
-    UL_TEMPORARY(engine->ctx, led_root, leds, count);
-    UL_TEMPORARY(engine->ctx, ul_root *, pilots, count);
+    UL_TEMPORARY(engine->ctx, jobs, count, ul_newton_job);
+    UL_TEMPORARY(engine->ctx, leds, count, led_root);
+    UL_TEMPORARY(engine->ctx, pilots, count, ul_root *);
     for (size_t i = 0; i < count; i++) {
         const ul_system *whole = &engine->systems[roots[i]->problem.sample];
         if (!whole->pilot)
@@ -132,8 +133,8 @@ static unlurk_status continue_to(ul_engine *engine, ul_root **roots, size_t coun
 }
 
 unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count) {
-    UL_TEMPORARY(engine->ctx, ul_root *, listed, count);
-    UL_TEMPORARY(engine->ctx, size_t, asked, count);
+    UL_TEMPORARY(engine->ctx, listed, count, ul_root *);
+    UL_TEMPORARY(engine->ctx, asked, count, size_t);
     for (size_t i = 0; i < count; i++) {
         ul_problem *problem = &roots[i].problem;
         asked[i] = problem->sample;

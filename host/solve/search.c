@@ -178,8 +178,8 @@ static void retire_dominated(const ul_evaluator *evaluator, ul_search *searches,
 unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches, size_t count,
                               const char *stage) {
     unlurk_context *ctx = evaluator->surface.solver->ctx;
-    UL_TEMPORARY(ctx, bracket, brackets, count);
-    UL_TEMPORARY(ctx, ul_estimate, points, count);
+    UL_TEMPORARY(ctx, brackets, count, bracket);
+    UL_TEMPORARY(ctx, points, count, ul_estimate);
     for (size_t i = 0; i < count; i++)
         begin(evaluator, &searches[i], &brackets[i]);
     for (;;) {

@@ -1,7 +1,7 @@
 #include "host/solve/solver.h"
 #include "host/ranks/ranks.h"
 #include "host/solve/backends.h"
-#include "host/solve/ordinary.h"
+#include "host/solve/root.h"
 #include "host/study/diagnostics.h"
 #include "host/study/ordinary.h"
 

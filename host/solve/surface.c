@@ -155,7 +155,7 @@ unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_est
                               size_t count, bool in_full, const char *stage) {
     ul_solver *solver = surface->solver;
     size_t other_count = 0;
-    UL_TEMPORARY(solver->ctx, ul_estimate, others, count);
+    UL_TEMPORARY(solver->ctx, others, count, ul_estimate);
     for (ul_estimate *point = points; point < points + count; point++) {
         point->tolerance = surface->tolerance;
         point->patch = patch_holding(surface, point);

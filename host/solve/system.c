@@ -1,6 +1,5 @@
 #include "host/solve/system.h"
 
-#include "host/core/dictionary.h"
 #include "kernels/random.h"
 
 #include <string.h>
@@ -40,7 +39,7 @@ static unlurk_status system_of_rows(unlurk_context *ctx, ul_arena *arena, const 
 unlurk_status ul_subsample(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                            size_t count, ul_system *subsample) {
     const size_t all = system->sample.rows;
-    UL_TEMPORARY(ctx, size_t, rows, count);
+    UL_TEMPORARY(ctx, rows, count, size_t);
     /* One row at random from each stretch, since files are often sorted or periodic. */
     for (size_t i = 0; i < count; i++) {
         const size_t start = i * all / count, stretch = (i + 1) * all / count - start;
@@ -67,9 +66,9 @@ unlurk_status ul_merge_rows(unlurk_context *ctx, ul_arena *arena, const ul_syste
     /* Past a few thousand a pilot does as well, and the search should not cost a pass. */
     const size_t most = ul_smaller(whole->rows / 2, ctx->thresholds.merged_rows);
     UL_DICTIONARY(distinct);
-    UL_TEMPORARY(ctx, double, key, whole->columns + UL_ROW_COLUMN_COUNT);
-    UL_TEMPORARY(ctx, double, weight, most);
-    UL_TEMPORARY(ctx, size_t, rows, most);
+    UL_TEMPORARY(ctx, key, whole->columns + UL_ROW_COLUMN_COUNT, double);
+    UL_TEMPORARY(ctx, weight, most, double);
+    UL_TEMPORARY(ctx, rows, most, size_t);
     *worthwhile = false;
     for (size_t i = 0; i < whole->rows; i++) {
         const int64_t number = ul_dictionary_add(&distinct, key_of(whole, i, key), i);

@@ -23,7 +23,7 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_i
         return UNLURK_OK;
     }
     double share = 0.0;
-    UL_TEMPORARY(ctx, double, weight, q->rows);
+    UL_TEMPORARY(ctx, weight, q->rows, double);
     for (size_t i = 0; i < q->rows; i++) {
         weight[i] = informing_weight(index, i);
         share += weight[i] / (double)q->all_rows;
@@ -43,8 +43,8 @@ static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
     UL_SCRATCH(scratch);
     ul_schur products;
     UL_TRY(ul_new_schur(ctx, &scratch, (size_t)count, 0, &products));
-    UL_TEMPORARY(ctx, double, weighted, (size_t)p *(size_t)count);
-    UL_TEMPORARY(ctx, double, along, (size_t)count);
+    UL_TEMPORARY(ctx, weighted, (size_t)p * (size_t)count, double);
+    UL_TEMPORARY(ctx, along, (size_t)count, double);
     memcpy(weighted, others, (size_t)p * (size_t)count * sizeof *others);
     if (gram)
         cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, p, count, 1.0, gram, p, others, p, 0.0,
@@ -68,7 +68,7 @@ static unlurk_status added_by_columns(unlurk_context *ctx, const ul_fitted_index
     if (is_plain)
         return ul_keep_own_part(ctx, design, members, part, 1);
     size_t count = 0;
-    UL_TEMPORARY(ctx, double, others, p *p + design->q.levels.count);
+    UL_TEMPORARY(ctx, others, p * p + design->q.levels.count, double);
     for (size_t j = 0; j < p; j++)
         if (design->term_of[j] == SIZE_MAX || !members[design->term_of[j]])
             ul_column_in_basis(design, j, members, others + p * count++);
@@ -93,7 +93,7 @@ static unlurk_status added_by_levels(unlurk_context *ctx, const ul_fitted_index 
     const size_t p = design->q.columns, width = ul_width(&design->q);
     double *next = NULL;
 
-    UL_TEMPORARY(ctx, double, units, (p + 1) * width);
+    UL_TEMPORARY(ctx, units, (p + 1) * width, double);
     next = units;
     for (size_t j = 0; j <= p; j++) {
         if (j < p ? members[design->term_of[j]] : !design->wants_intercept)
@@ -165,10 +165,10 @@ unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index
     const size_t p = q->columns, width = ul_width(q);
     UL_SCRATCH(scratch);
     ul_schur meat;
-    UL_TEMPORARY(ctx, double, fitted, q->rows);
-    UL_TEMPORARY(ctx, double, weight, q->rows);
+    UL_TEMPORARY(ctx, fitted, q->rows, double);
+    UL_TEMPORARY(ctx, weight, q->rows, double);
 
-    UL_TEMPORARY(ctx, double, sides, 2 * width);
+    UL_TEMPORARY(ctx, sides, 2 * width, double);
 
     ul_predict(ctx, q, index->coefficients, 1, fitted);
     set_information(ctx, index, family, values, fitted, weight);

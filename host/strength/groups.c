@@ -1,7 +1,5 @@
 #include "host/strength/groups.h"
 
-#include <string.h>
-
 static unlurk_status add_group(ul_groups *list, const char *name) {
     UL_GROW(list->ctx, list->arena, list->groups, list->count + 1);
     ul_group *added = &list->groups[list->count];

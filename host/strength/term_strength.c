@@ -31,8 +31,8 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_arena *arena, const 
         return UNLURK_OK;
     }
     double *here = NULL;
-    UL_TEMPORARY(ctx, double, index, q->rows);
-    UL_TEMPORARY(ctx, double, on_own_rows, dataset->design.q.rows);
+    UL_TEMPORARY(ctx, index, q->rows, double);
+    UL_TEMPORARY(ctx, on_own_rows, dataset->design.q.rows, double);
     UL_NEW(ctx, arena, here, ul_width(&dataset->design.q));
     ul_predict(ctx, q, coefficients, 1, index);
     for (size_t i = 0; i < dataset->design.q.rows; i++)
@@ -93,7 +93,7 @@ static unlurk_status strength_of(unlurk_context *ctx, const indexes *of, bool ba
     ul_fitted_index treatment = of->treatment;
     if (balanced)
         treatment.coefficients = of->unweighted_here;
-    UL_TEMPORARY(ctx, double, y, ul_width(&treatment.design->q));
+    UL_TEMPORARY(ctx, y, ul_width(&treatment.design->q), double);
     UL_NEW(ctx, &scratch, z, ul_width(&treatment.design->q));
     UL_TRY(deviation_added(ctx, &of->outcome, members, y, &strength->on_outcome));
     UL_TRY(deviation_added(ctx, &treatment, members, z, &strength->on_treatment));
@@ -146,7 +146,7 @@ unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
     if (groups->count == 0 || ul_width(&study->datasets->design.q) == 0)
         return UNLURK_OK;
     UL_SCRATCH(scratch);
-    UL_TEMPORARY(ctx, indexes, all, study->count);
+    UL_TEMPORARY(ctx, all, study->count, indexes);
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(find_indexes(ctx, &scratch, &outcomes[m], treatments[m], families[1], &all[m]));
     found->weights_balance = weights_balance(all, study->count);

@@ -104,7 +104,7 @@ static unlurk_status repeat_rows(unlurk_context *ctx, ul_arena *arena,
             "limit of %d; with so many the plain standard error needs no bootstrap",
             people, MOST_ROWS_REPEATED);
     double *frequency = values_named(table, name);
-    UL_TEMPORARY(ctx, uint32_t, rows, people);
+    UL_TEMPORARY(ctx, rows, people, uint32_t);
     for (uint32_t i = 0, next = 0; i < table->rows; i++) {
         for (size_t left = isnan(frequency[i]) ? 1 : (size_t)frequency[i]; left > 0; left--)
             rows[next++] = i;

@@ -178,7 +178,7 @@ unlurk_status ul_coefficient_influence(unlurk_context *ctx, const ul_outcome_mod
                                        double *influence, double *hazards_p_value) {
     const ul_glm *glm = &model->glm;
     const ul_survival *survival = &model->dataset->survival;
-    UL_TEMPORARY(ctx, double, adjoint, ul_glm_size(glm));
+    UL_TEMPORARY(ctx, adjoint, ul_glm_size(glm), double);
     adjoint[model->first_treated] = ul_effect_unit(model->dataset);
     ul_schur_solve(&model->fit.information, adjoint);
     if (survival->events)

@@ -2,7 +2,6 @@
  * cubes, and last the treatment times each modifier.  */
 #pragma once
 
-#include "host/fit/glm.h"
 #include "host/study/dataset.h"
 
 /* The model points into itself, so it must not move. */

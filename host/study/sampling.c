@@ -55,7 +55,7 @@ static unlurk_status add_stratum_sizes(unlurk_context *ctx, ul_arena *arena, ul_
     UL_TRY(factor_named(ctx, &scratch, self, table, self->strata, &strata));
     if (self->clusters[0])
         UL_TRY(factor_named(ctx, &scratch, self, table, self->clusters[0], &clusters));
-    UL_TEMPORARY(ctx, double, sizes, strata.count);
+    UL_TEMPORARY(ctx, sizes, strata.count, double);
     for (size_t i = 0; i < table->rows; i++) {
         const uint32_t pair[2] = {strata.codes[i], clusters.codes ? clusters.codes[i] : 0};
         const size_t before = seen.count;
@@ -101,7 +101,7 @@ unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,
 /* The rows by level, each level's in their own order. */
 static unlurk_status order_by(unlurk_context *ctx, ul_arena *arena, const ul_factor *factor,
                               size_t rows, uint32_t **order) {
-    UL_TEMPORARY(ctx, uint32_t, next, factor->count + 1);
+    UL_TEMPORARY(ctx, next, factor->count + 1, uint32_t);
     UL_NEW(ctx, arena, *order, rows);
     for (size_t i = 0; i < rows; i++)
         next[factor->codes[i] + 1]++;

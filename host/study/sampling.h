@@ -3,8 +3,6 @@
 
 #include "host/model/terms.h"
 
-#include "host/table/builder.h"
-
 /* The parts of the formula in inference/variance.h. */
 typedef struct {
     size_t count;

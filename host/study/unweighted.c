@@ -56,7 +56,7 @@ static unlurk_status make_unweighted(unlurk_context *ctx, ul_arena *arena,
     UL_TRY(ul_recall_given_columns(ctx, arena, &expansion, made->frequency, &made->design));
     UL_NEW(ctx, arena, made->is_free, ul_width(&made->design.q));
     UL_NEW(ctx, arena, made->row_of, own->rows);
-    UL_TEMPORARY(ctx, size_t, place, all->rows);
+    UL_TEMPORARY(ctx, place, all->rows, size_t);
 
     memset(made->is_free, true, ul_width(&made->design.q));
     for (size_t i = 0; i < table.rows; i++)

@@ -2,9 +2,7 @@
 #pragma once
 
 #include "host/core/dictionary.h"
-#include "host/core/options.h"
 #include "host/table/summary_rows.h"
-#include "host/table/table.h"
 
 #include <string.h>
 

@@ -1,5 +1,4 @@
 #include "host/table/data.h"
-#include "host/core/json.h"
 #include "host/core/number.h"
 #include "host/table/formats.h"
 
@@ -132,7 +131,7 @@ unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
     ul_column *column = &table->columns[table->column_count];
     column->is_text = true;
     UL_DICTIONARY(distinct); /* Spaces around a level never count, so two may be one. */
-    UL_TEMPORARY(context, double, merged, level_count);
+    UL_TEMPORARY(context, merged, level_count, double);
     UL_NEW(context, &data->arena, column->levels, level_count);
     UL_NEW(context, &data->arena, column->values, table->rows);
     for (size_t i = 0; i < level_count; i++) {

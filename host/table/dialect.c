@@ -178,7 +178,7 @@ static size_t skip_label_rows(const ul_builder *builder, const ul_first_records 
 
 unlurk_status ul_read_header(ul_builder *builder, bool from_sheet, ul_splitter *splitter) {
     unlurk_context *ctx = builder->ctx;
-    UL_TEMPORARY(ctx, ul_first_records, taken, 1);
+    UL_TEMPORARY(ctx, taken, 1, ul_first_records);
     UL_TRY(choose_delimiter(builder, from_sheet, splitter, taken));
     ul_take_first_records(*splitter, taken);
     if (taken->count == 0) {

@@ -194,7 +194,7 @@ static size_t own_rows_among(const ul_tail *tail, size_t last) {
 static unlurk_status guess_count(unlurk_context *ctx, const ul_tail *tail, const ul_table *table,
                                  size_t *guess) {
     size_t count = 0;
-    UL_TEMPORARY(ctx, judged_column, columns, table->column_count);
+    UL_TEMPORARY(ctx, columns, table->column_count, judged_column);
     for (const ul_column *column = table->columns; column < table->columns + table->column_count;
          column++) {
         if (!column->values || column->is_text)

@@ -272,7 +272,7 @@ static unlurk_status read_chosen_sheet(workbook *self, ul_builder *builder) {
 }
 
 unlurk_status ul_read_workbook(ul_builder *builder, ul_source *seekable) {
-    UL_TEMPORARY(builder->ctx, workbook, self, 1);
+    UL_TEMPORARY(builder->ctx, self, 1, workbook);
     self->ctx = builder->ctx;
     self->source = builder->table->source;
     self->packed_size = seekable->size;

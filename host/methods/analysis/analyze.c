@@ -1,8 +1,7 @@
 /* The analyze method: all that a report needs. */
 #include "host/core/command_line.h"
 #include "host/methods/analysis/overturning.h"
-#include "host/methods/working_law/band.h"
-#include "host/methods/working_law/disagreement.h"
+#include "host/methods/working_law/uncertainty.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
 #include "host/strength/e_value.h"

@@ -1,9 +1,6 @@
 /* The fit method: the effect at one strength. */
 #include "host/methods/bound/target.h"
-#include "host/methods/working_law/bootstrap.h"
-#include "host/methods/working_law/check.h"
-#include "host/methods/working_law/disagreement.h"
-#include "host/methods/working_law/sweep.h"
+#include "host/methods/working_law/uncertainty.h"
 #include "host/report/render.h"
 
 static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, json_t *result) {

@@ -1,8 +1,6 @@
 /* The sweep method: the effect over a grid of strengths. */
 #include "host/methods/bound/target.h"
-#include "host/methods/working_law/band.h"
-#include "host/methods/working_law/bootstrap.h"
-#include "host/methods/working_law/disagreement.h"
+#include "host/methods/working_law/uncertainty.h"
 #include "host/report/render.h"
 
 static unlurk_status solve_grid(ul_surface *surface, ul_arena *arena, ul_sweep *sweep, bool band) {

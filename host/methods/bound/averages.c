@@ -204,7 +204,7 @@ unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
                       .terms = influence,
                       .rows = sample->rows};
     UL_SCRATCH(scratch);
-    UL_TEMPORARY(ctx, double, totals, sums);
+    UL_TEMPORARY(ctx, totals, sums, double);
     UL_NEW(ctx, &scratch, self.adjoints, model ? UL_EFFECTS * ul_glm_size(&model->glm) : 0);
     if (model && model->glm.levels.count > 0)
         UL_NEW(ctx, &scratch, self.slopes, PARTS * self.rows);

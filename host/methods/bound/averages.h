@@ -19,3 +19,8 @@ enum { UL_DIFFERENCE, UL_LOG_RATIO, UL_SCALES, UL_EFFECTS = UL_SCALES * UL_ESTIM
 unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
                              const ul_outcome_model *model, double t, double effects[UL_EFFECTS],
                              double *influence);
+
+/* Refuses predictions that are out of range, warns of extreme chances, and puts the means in the
+ * units in which the outcome is held. `*sigma` is that of the outcome less its own arm's
+ * prediction. */
+unlurk_status ul_take_predictions(ul_study *study, double *sigma);

@@ -19,7 +19,7 @@ static unlurk_status find_values(unlurk_context *ctx, const plan *self, const ul
         values[UL_COEFFICIENT] = ul_coefficient_of(model);
     if (target->effects.count == 0)
         return UNLURK_OK;
-    UL_TEMPORARY(ctx, double, room, UL_EFFECTS * dataset->sample.rows);
+    UL_TEMPORARY(ctx, room, UL_EFFECTS * dataset->sample.rows, double);
     UL_TRY(ul_averages_at(ctx, dataset, model, 0.0, values, room));
     for (size_t e = UL_LOG_RATIO; target->rule.is_difference && e < UL_EFFECTS; e += UL_SCALES)
         values[e] = NAN;
@@ -38,7 +38,7 @@ static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample dr
     ul_dataset resample = target->study->datasets[drawn.dataset];
     ul_outcome_model model;
     UL_SCRATCH(scratch);
-    UL_TEMPORARY(ctx, double, weight, resample.sample.rows);
+    UL_TEMPORARY(ctx, weight, resample.sample.rows, double);
     for (size_t i = 0; i < resample.sample.rows; i++)
         weight[i] = resample.sample.weight[i] * drawn.counts[i];
     resample.sample.weight = weight;
@@ -61,8 +61,8 @@ unlurk_status ul_bootstrap_worst_case(ul_worst_case *found, const ul_grid *grid)
                         .task = &self};
     if (run.count == 0)
         return UNLURK_OK;
-    UL_TEMPORARY(study->ctx, double, estimates, self.width * study->count);
-    UL_TEMPORARY(study->ctx, double, own, self.width);
+    UL_TEMPORARY(study->ctx, estimates, self.width * study->count, double);
+    UL_TEMPORARY(study->ctx, own, self.width, double);
     for (size_t j = 0; j < self.width; j++)
         own[j] = NAN;
     for (size_t m = 0; m < study->count; m++) {

@@ -1,6 +1,5 @@
 /* The bound method: the worst case over every hidden confounder. */
 #include "host/core/command_line.h"
-#include "host/methods/bound/finished.h"
 #include "host/methods/bound/worst_case.h"
 #include "host/report/files.h"
 #include "host/report/render.h"

@@ -1,4 +1,5 @@
-#include "host/methods/bound/finished.h"
+/* An estimate from a paper, or from a model that unlurk does not fit. */
+#include "host/methods/bound/target.h"
 
 static const ul_option OWN[] = {UL_OPT_ESTIMATE, UL_OPT_CONF_LOW,       UL_OPT_CONF_HIGH,
                                 UL_OPT_SCALE,    UL_OPT_STD_ERROR,      UL_OPT_DF,

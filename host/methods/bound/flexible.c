@@ -1,4 +1,6 @@
-#include "host/methods/bound/flexible.h"
+/* The check of the worst case's one assumption: the same estimate from a regression with the square
+ * and cube of each covariate column that has many values. */
+#include "host/methods/bound/summaries.h"
 
 #include "host/core/rounding.h"
 
@@ -37,7 +39,7 @@ unlurk_status ul_check_flexible(const ul_bound_target *target, ul_flexible *foun
     UL_SCRATCH(scratch);
     ul_bound_target flexible = *target;
     double bias = NAN;
-    UL_TEMPORARY(target->ctx, ul_outcome_model, models, study->count);
+    UL_TEMPORARY(target->ctx, models, study->count, ul_outcome_model);
     flexible.models = models;
     for (size_t m = 0; m < study->count; m++) {
         UL_TRY(ul_progress(target->ctx, "the flexible fit", m, study->count));

@@ -1,6 +1,7 @@
-#include "host/methods/bound/least_squares.h"
+/* The summary of Cinelli and Hazlett, "Making Sense of Sensitivity: Extending Omitted Variable
+ * Bias", for a Gaussian outcome. See "Least squares" in docs/worst-case.md. */
+#include "host/methods/bound/summaries.h"
 
-#include "host/inference/pooling.h"
 #include "host/strength/fitted_index.h"
 
 #include <cblas.h>
@@ -12,7 +13,7 @@ static unlurk_status add_partial_r2(unlurk_context *ctx, const ul_design *design
                                     ul_projections full, const bool *members, double share,
                                     double r2[2]) {
     const size_t p = ul_width(&design->q);
-    UL_TEMPORARY(ctx, double, z, 2 * p);
+    UL_TEMPORARY(ctx, z, 2 * p, double);
     for (size_t side = 0; side < 2; side++)
         UL_TRY(ul_added_part(
             ctx, &(ul_fitted_index){.design = design, .coefficients = side ? full.y : full.z},

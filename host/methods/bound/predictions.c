@@ -1,4 +1,5 @@
-#include "host/methods/bound/predictions.h"
+/* Cross-fitted predictions from any learner, in place of the regression. */
+#include "host/methods/bound/averages.h"
 
 #include "host/ranks/ranks.h"
 

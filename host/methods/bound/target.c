@@ -1,8 +1,6 @@
 #include "host/methods/bound/target.h"
 
-#include "host/methods/bound/predictions.h"
 #include "host/ranks/ranks.h"
-#include "host/study/ordinary.h"
 
 static const ul_bounds NO_BOUNDS = {NAN, NAN, NAN, NAN, NAN};
 

@@ -54,3 +54,9 @@ unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid);
 
 /* The bounds straight from a study, for the commands that need nothing else of the worst case. */
 unlurk_status ul_bound_points(ul_study *study, double width, ul_grid *grid);
+
+/* Whether the options give a finished estimate, in whole or in part. */
+bool ul_is_finished(const unlurk_options *options);
+
+unlurk_status ul_read_finished(unlurk_context *ctx, const ul_request *request,
+                               ul_bound_target *target);

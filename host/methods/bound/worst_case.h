@@ -2,8 +2,7 @@
 #pragma once
 
 #include "host/inference/bootstrap.h"
-#include "host/methods/bound/flexible.h"
-#include "host/methods/bound/least_squares.h"
+#include "host/methods/bound/summaries.h"
 
 /* The strengths of an evenly split yes-or-no confounder that acts as a group of covariates does. */
 typedef struct {

@@ -58,7 +58,7 @@ unlurk_status ul_resample_entries(ul_correction *found, ul_bootstrap bootstrap) 
     UL_SCRATCH(scratch);
     if (bootstrap.count == 0)
         return UNLURK_OK;
-    UL_TEMPORARY(found->ctx, double, estimates, found->entry_count);
+    UL_TEMPORARY(found->ctx, estimates, found->entry_count, double);
     for (size_t e = 0; e < found->entry_count; e++)
         estimates[e] = found->entries[e].effect.estimate;
     bootstrap.width = found->entry_count;

@@ -4,7 +4,6 @@
 #include "host/inference/bootstrap.h"
 #include "host/inference/intervals.h"
 #include "host/methods/corrections/corrector.h"
-#include "host/model/response.h"
 
 typedef struct {
     const ul_estimator *estimator;

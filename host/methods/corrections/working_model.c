@@ -1,6 +1,5 @@
 #include "host/methods/corrections/working_model.h"
 #include "host/core/json.h"
-#include "host/methods/corrections/roles.h"
 
 static unlurk_status add_term(unlurk_context *ctx, ul_arena *arena, ul_term term, ul_terms *terms) {
     UL_GROW(ctx, arena, terms->terms, terms->count + 1);
@@ -122,7 +121,7 @@ static unlurk_status refuse_absent_level(unlurk_context *ctx, const ul_working_m
                                          const char *rows) {
     for (size_t piece = 0; term && piece < term->term->count; piece++) {
         const ul_factor *factor = &term->factors[piece];
-        UL_TEMPORARY(ctx, bool, present, factor->count);
+        UL_TEMPORARY(ctx, present, factor->count, bool);
         for (size_t i = 0; factor->count && i < model->expansion.rows; i++)
             present[factor->codes[i]] |= weight[i] != 0.0;
         for (size_t level = 0; level < factor->count; level++)
@@ -140,9 +139,9 @@ unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *m
                                   const double *weight, const char *rows) {
     const size_t p = model->design.q.columns;
     size_t column = 0;
-    UL_TEMPORARY(ctx, double, gram, p *p);
-    UL_TEMPORARY(ctx, double, triangle, p *p);
-    UL_TEMPORARY(ctx, size_t, kept, p);
+    UL_TEMPORARY(ctx, gram, p * p, double);
+    UL_TEMPORARY(ctx, triangle, p * p, double);
+    UL_TEMPORARY(ctx, kept, p, size_t);
     UL_TRY(ul_mean_gram(ctx, &model->design.q, weight, gram));
     /* The basis keeps the order of the terms, so the first column to add nothing is at fault. */
     const size_t rank = ul_ordered_cholesky(gram, p, UL_COLLINEAR_SHARE, triangle, kept);

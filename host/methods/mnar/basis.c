@@ -39,8 +39,8 @@ void ul_mnar_sum_terms(const unlurk_context *ctx, const ul_mnar_study *study, si
 unlurk_status ul_mnar_basis_of(unlurk_context *ctx, ul_arena *arena, const ul_mnar_moments *moments,
                                ul_mnar_list list, ul_mnar_basis *basis) {
     const size_t all = list.count;
-    UL_TEMPORARY(ctx, double, gram, all *all);
-    UL_TEMPORARY(ctx, double, triangle, all *all);
+    UL_TEMPORARY(ctx, gram, all * all, double);
+    UL_TEMPORARY(ctx, triangle, all * all, double);
     *basis = (ul_mnar_basis){.rows = moments->complete};
     UL_NEW(ctx, arena, basis->terms, all);
     for (size_t j = 0; j < all; j++)
@@ -80,7 +80,7 @@ unlurk_status ul_mnar_logit(unlurk_context *ctx, const ul_matrix *terms, const u
                             const double *y, const double *weight, double *of_terms,
                             bool *converged) {
     UL_SCRATCH(scratch);
-    UL_TEMPORARY(ctx, double, ridge, basis->count);
+    UL_TEMPORARY(ctx, ridge, basis->count, double);
     for (size_t j = 1; j < basis->count; j++)
         ridge[j] = 1.0;
     ul_regression regression = {

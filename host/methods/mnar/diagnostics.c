@@ -1,6 +1,6 @@
-#include "host/methods/mnar/diagnostics.h"
+/* How far the fit to all rows can be trusted. */
 #include "host/core/rounding.h"
-#include "host/methods/mnar/routes.h"
+#include "host/methods/mnar/stages.h"
 
 static const double LEAST_STRENGTH = 10.0, WIDEST_GAP = 0.05, MOST_NEGATIVE = 0.1,
                     WORST_MISFIT = 3.5;

@@ -1,8 +1,6 @@
-#include "host/methods/mnar/estimates.h"
-#include "host/fit/blocks.h"
+/* The six estimators, and the choice of penalty. */
 #include "host/inference/variance.h"
-#include "host/methods/mnar/learning.h"
-#include "host/methods/mnar/routes.h"
+#include "host/methods/mnar/stages.h"
 
 #include <cblas.h>
 
@@ -29,7 +27,7 @@ unlurk_status ul_mnar_estimate(unlurk_context *ctx, const ul_mnar_fit *fit,
                                ul_effect effects[UL_MNAR_ESTIMATORS]) {
     const ul_mnar_study *study = fit->study;
     const size_t complete = ul_mnar_complete(study), untreated = study->complete[0];
-    UL_TEMPORARY(ctx, double, values, study->rows);
+    UL_TEMPORARY(ctx, values, study->rows, double);
     effects[UL_MNAR_DML] = (ul_effect){NAN, NAN};
     effects[UL_MNAR_MREG] = (ul_effect){mean_of(fit->imputed, fit->weight, study->rows), NAN};
 
@@ -63,8 +61,8 @@ static void mark_fold(const ul_mnar_study *study, size_t fold, size_t folds, boo
 
 unlurk_status ul_mnar_cross_fit(unlurk_context *ctx, const ul_mnar_study *study, double penalty,
                                 size_t folds, ul_effect *effect) {
-    UL_TEMPORARY(ctx, double, weight, study->rows);
-    UL_TEMPORARY(ctx, double, scores, study->rows);
+    UL_TEMPORARY(ctx, weight, study->rows, double);
+    UL_TEMPORARY(ctx, scores, study->rows, double);
     for (size_t fold = 0; fold < folds; fold++) {
         UL_SCRATCH(own);
         ul_mnar_fit fit = {.study = study, .weight = weight, .penalty = penalty};

@@ -1,8 +1,7 @@
-#include "host/methods/mnar/learning.h"
+/* Learning a fit from the rows that have weight. */
 
 #include "host/core/generator.h"
-#include "host/fit/blocks.h"
-#include "host/methods/mnar/routes.h"
+#include "host/methods/mnar/stages.h"
 
 unlurk_status ul_mnar_prepare(unlurk_context *ctx, ul_arena *arena, ul_mnar_fit *fit) {
     const ul_mnar_study *study = fit->study;
@@ -31,7 +30,7 @@ static unlurk_status fit_outcome(unlurk_context *ctx, const ul_mnar_fit *fit, si
     const size_t first = ul_mnar_start(study, arm), size = study->terms.columns;
     const ul_matrix own = ul_mnar_arm_terms(study, arm), both = complete_x_terms(study);
     bool converged = true;
-    UL_TEMPORARY(ctx, double, coefficients, 3 * size);
+    UL_TEMPORARY(ctx, coefficients, 3 * size, double);
     if (study->binary) {
         UL_TRY(ul_mnar_logit(ctx, &own, &fit->bases[arm], study->y + first, fit->weight + first,
                              coefficients, &converged));
@@ -63,7 +62,7 @@ unlurk_status ul_mnar_weigh(unlurk_context *ctx, const ul_mnar_fit *fit, const d
     ul_mnar_basis basis;
     bool converged = false;
     UL_NEW(ctx, &scratch, both_arms.gram, size * size);
-    UL_TEMPORARY(ctx, double, coefficients, size);
+    UL_TEMPORARY(ctx, coefficients, size, double);
     for (size_t i = 0; i < size * size; i++)
         both_arms.gram[i] = fit->moments[0].gram[i] + fit->moments[1].gram[i];
     UL_TRY(

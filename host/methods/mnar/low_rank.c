@@ -1,5 +1,5 @@
 /* The low-rank route: the odds of being incomplete are a straight line in the outcome's chance. */
-#include "host/methods/mnar/routes.h"
+#include "host/methods/mnar/stages.h"
 
 /* Of the variance of m among an arm's complete rows, roughly. */
 static const double LEAST_DETERMINANT = 1e-8;

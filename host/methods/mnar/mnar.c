@@ -1,9 +1,6 @@
 /* The mnar method: the average effect when confounders are missing not at random. */
-#include "host/methods/mnar/diagnostics.h"
-#include "host/methods/mnar/estimates.h"
-#include "host/methods/mnar/learning.h"
-#include "host/methods/mnar/patterns.h"
-#include "host/methods/mnar/reading.h"
+#include "host/methods/mnar/inputs.h"
+#include "host/methods/mnar/stages.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
 
@@ -38,7 +35,7 @@ static unlurk_status fit_all_rows(ul_correction *correction, ul_mnar_fit *settle
     unlurk_context *ctx = correction->ctx;
     const ul_mnar_study *study = settled->study;
     UL_SCRATCH(scratch);
-    UL_TEMPORARY(ctx, double, ones, study->rows);
+    UL_TEMPORARY(ctx, ones, study->rows, double);
     for (size_t i = 0; i < study->rows; i++)
         ones[i] = 1.0;
     UL_TRY(choose_penalty(ctx, correction->options, settled));

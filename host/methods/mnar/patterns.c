@@ -1,5 +1,5 @@
-#include "host/methods/mnar/patterns.h"
-#include "host/methods/corrections/correction.h"
+/* The patterns of missing covariates, and whether the outcome can reveal what each lacks. */
+#include "host/methods/mnar/inputs.h"
 
 #include <stdlib.h>
 

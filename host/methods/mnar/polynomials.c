@@ -1,5 +1,5 @@
 /* The products of the covariates and the outcome, up to a degree. */
-#include "host/methods/mnar/patterns.h"
+#include "host/methods/mnar/inputs.h"
 
 enum { ROWS_PER_TERM = 3 };
 

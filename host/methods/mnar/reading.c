@@ -1,6 +1,6 @@
-#include "host/methods/mnar/reading.h"
+/* From the options and the file to a study that is ready to fit. */
 #include "host/methods/corrections/roles.h"
-#include "host/methods/mnar/patterns.h"
+#include "host/methods/mnar/inputs.h"
 #include "host/model/rows.h"
 
 enum { OUTCOME, TREATMENT, ROLES };

@@ -1,6 +1,5 @@
 /* The series route: the odds equation and the bridge equation, in polynomial bases. */
-#include "host/fit/blocks.h"
-#include "host/methods/mnar/routes.h"
+#include "host/methods/mnar/stages.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -104,7 +103,7 @@ unlurk_status ul_mnar_solve_series(unlurk_context *ctx, const ul_mnar_fit *fit, 
     UL_SCRATCH(scratch);
     arm_solution sums = {
         .fit = fit, .first = ul_mnar_start(study, arm), .terms = ul_mnar_arm_terms(study, arm)};
-    UL_TEMPORARY(ctx, double, effect_sums, size);
+    UL_TEMPORARY(ctx, effect_sums, size, double);
     UL_NEW(ctx, &scratch, sums.odds, p);
     UL_NEW(ctx, &scratch, sums.products, size * p);
     ul_mnar_sum_terms(ctx, study, arm, fit->weight, fit->effect, effect_sums);
@@ -152,8 +151,8 @@ static unlurk_status judge_arm(unlurk_context *ctx, const ul_mnar_fit *fit, size
     const size_t first = ul_mnar_start(study, arm);
     const double rows = (double)study->complete[arm],
                  mean_square = squared_length(fit->effect + first, study->complete[arm]) / rows;
-    UL_TEMPORARY(ctx, double, effect_sums, study->terms.columns);
-    UL_TEMPORARY(ctx, double, room, study->terms.columns);
+    UL_TEMPORARY(ctx, effect_sums, study->terms.columns, double);
+    UL_TEMPORARY(ctx, room, study->terms.columns, double);
     ul_mnar_sum_terms(ctx, study, arm, fit->weight, fit->effect, effect_sums);
     for (const ul_mnar_pattern *pattern = study->patterns;
          pattern < study->patterns + study->pattern_count; pattern++) {

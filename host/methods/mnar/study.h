@@ -2,7 +2,6 @@
 #pragma once
 
 #include "host/methods/corrections/correction.h"
-#include "host/model/matrix.h"
 
 /* Some of the study's polynomial terms, in the order in which they are orthogonalised. */
 typedef struct {

@@ -1,5 +1,5 @@
-#include "host/methods/mnar/variables.h"
-#include "host/model/design.h"
+/* The covariates as standardised columns, which may have missing values. */
+#include "host/methods/mnar/inputs.h"
 
 #include <string.h>
 
@@ -53,9 +53,9 @@ static unlurk_status find_independent(unlurk_context *ctx, const ul_mnar_variabl
     ul_matrix seen;
     size_t used = 1;
     UL_TRY(ul_new_matrix(ctx, &scratch, rows, most, &seen));
-    UL_TEMPORARY(ctx, double, gram, most *most);
-    UL_TEMPORARY(ctx, double, triangle, most *most);
-    UL_TEMPORARY(ctx, size_t, kept, most);
+    UL_TEMPORARY(ctx, gram, most * most, double);
+    UL_TEMPORARY(ctx, triangle, most * most, double);
+    UL_TEMPORARY(ctx, kept, most, size_t);
     for (size_t i = 0; i < rows; i++)
         seen.x[i] = !isnan(own[i]);
     for (size_t j = 0; j < variables->count; j++) {

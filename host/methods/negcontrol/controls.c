@@ -1,6 +1,5 @@
 #include "host/methods/negcontrol/controls.h"
 #include "host/core/number.h"
-#include "host/methods/corrections/correction.h"
 
 #include <gsl/gsl_combination.h>
 #include <gsl/gsl_sf_gamma.h>

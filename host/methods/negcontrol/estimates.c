@@ -1,9 +1,7 @@
-#include "host/methods/negcontrol/estimates.h"
-#include "host/inference/replicates.h"
+/* The estimates of one sample, combined over the coarsenings of its controls. */
 #include "host/inference/variance.h"
-#include "host/methods/negcontrol/fits.h"
-#include "host/methods/negcontrol/inverses.h"
-#include "host/methods/negcontrol/scores.h"
+#include "host/methods/negcontrol/models.h"
+#include "host/methods/negcontrol/stages.h"
 
 #include <cblas.h>
 

@@ -1,4 +1,5 @@
-#include "host/methods/negcontrol/fits.h"
+/* Solves an estimator's equations, model by model. */
+#include "host/methods/negcontrol/models.h"
 
 static const double LONGEST_MOVE = 2.0;
 

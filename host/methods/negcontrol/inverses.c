@@ -1,4 +1,5 @@
-#include "host/methods/negcontrol/inverses.h"
+/* The small matrices that a row inverts: xi(a), or the pseudo-inverse of P(W | Z, a). */
+#include "host/methods/negcontrol/models.h"
 
 #include <gsl/gsl_linalg.h>
 

@@ -1,8 +1,6 @@
 /* The negcontrol method: hidden confounding removed by a negative control exposure and outcome. */
-#include "host/methods/negcontrol/estimates.h"
-#include "host/methods/negcontrol/rank.h"
-#include "host/methods/negcontrol/reading.h"
-#include "host/methods/negcontrol/scores.h"
+#include "host/methods/negcontrol/models.h"
+#include "host/methods/negcontrol/stages.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
 

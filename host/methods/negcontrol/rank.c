@@ -1,6 +1,6 @@
-#include "host/methods/negcontrol/rank.h"
+/* How many levels of a confounder the two controls reveal, by canonical correlations. */
 #include "host/core/rounding.h"
-#include "host/methods/corrections/correction.h"
+#include "host/methods/negcontrol/stages.h"
 
 #include <cblas.h>
 #include <gsl/gsl_cdf.h>
@@ -36,9 +36,9 @@ static size_t count_below(const size_t *kept, size_t count, size_t bound) {
 static unlurk_status partial_out(unlurk_context *ctx, const double *gram, size_t size, size_t p,
                                  double *rest) {
     const size_t others = size - p;
-    UL_TEMPORARY(ctx, double, triangle, size *size);
-    UL_TEMPORARY(ctx, double, loads, p *others);
-    UL_TEMPORARY(ctx, size_t, kept, size);
+    UL_TEMPORARY(ctx, triangle, size * size, double);
+    UL_TEMPORARY(ctx, loads, p * others, double);
+    UL_TEMPORARY(ctx, kept, size, size_t);
     const size_t rank =
         count_below(kept, ul_ordered_cholesky(gram, size, UL_COLLINEAR_SHARE, triangle, kept), p);
     for (size_t j = 0; j < others; j++) {
@@ -93,9 +93,9 @@ static unlurk_status test_arm(unlurk_context *ctx, const ul_nc_study *study,
     const size_t zs = study->z.levels.count, ws = study->w.levels.count,
                  count = ul_smaller(zs, ws) - 1;
     double correlations[MOST], rows = 0.0;
-    UL_TEMPORARY(ctx, double, in_arm, study->rows);
-    UL_TEMPORARY(ctx, double, gram, joined->columns * joined->columns);
-    UL_TEMPORARY(ctx, double, covariance, (zs + ws) * (zs + ws));
+    UL_TEMPORARY(ctx, in_arm, study->rows, double);
+    UL_TEMPORARY(ctx, gram, joined->columns * joined->columns, double);
+    UL_TEMPORARY(ctx, covariance, (zs + ws) * (zs + ws), double);
     for (size_t i = 0; i < study->rows; i++)
         rows += in_arm[i] = study->treatment.values[i] == (double)arm;
     UL_TRY(ul_mean_gram(ctx, joined, in_arm, gram));

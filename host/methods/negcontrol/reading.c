@@ -1,5 +1,5 @@
-#include "host/methods/negcontrol/reading.h"
-#include "host/methods/negcontrol/controls.h"
+/* From the options and the file to a study that is ready to fit. */
+#include "host/methods/negcontrol/stages.h"
 #include "host/model/rows.h"
 
 enum { OUTCOME, TREATMENT, EXPOSURE, CONTROL_OUTCOME, ROLES };
@@ -60,7 +60,7 @@ static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table, con
 
 static unlurk_status set_designs(unlurk_context *ctx, ul_arena *arena, const ul_column *treatment,
                                  ul_nc_study *study) {
-    UL_TEMPORARY(ctx, double, other, study->rows);
+    UL_TEMPORARY(ctx, other, study->rows, double);
     for (size_t i = 0; i < study->rows; i++)
         other[i] = 1.0 - study->treatment.values[i];
     for (size_t m = 0; m < UL_NC_MODELS; m++) {

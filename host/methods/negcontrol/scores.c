@@ -1,5 +1,5 @@
-#include "host/methods/negcontrol/scores.h"
-#include "host/methods/negcontrol/inverses.h"
+/* Each estimator's equations and terms at one row, for the stack. The task is an ul_nc_task. */
+#include "host/methods/negcontrol/models.h"
 
 /* eR */
 static double ratio_residual(const ul_nc_row *row) {

@@ -1,6 +1,4 @@
 /* The Monte Carlo study of a correction: the method itself, run on each sample. */
-#include "host/inference/bootstrap.h"
-#include "host/inference/replicates.h"
 #include "host/methods/simulate/designs.h"
 #include "host/methods/simulate/summary.h"
 

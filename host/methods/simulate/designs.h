@@ -3,7 +3,6 @@
 
 #include "host/core/generator.h"
 #include "host/methods/corrections/correction.h"
-#include "host/table/data.h"
 
 enum { UL_MAX_DESIGN_COLUMNS = 12, UL_MAX_DESIGN_TABLES = 2 };
 

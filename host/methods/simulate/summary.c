@@ -9,7 +9,7 @@ unlurk_status ul_summarise(unlurk_context *ctx, ul_replicated replicated, double
     const double quantile = ul_interval_quantile(confidence, INFINITY);
     double errors = 0.0, covering = 0.0;
     size_t count = 0;
-    UL_TEMPORARY(ctx, double, found, replicated.count);
+    UL_TEMPORARY(ctx, found, replicated.count, double);
     for (size_t i = 0; i < replicated.count; i++) {
         if (isnan(replicated.estimates[i]))
             continue;

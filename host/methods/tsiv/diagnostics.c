@@ -1,7 +1,7 @@
-#include "host/methods/tsiv/diagnostics.h"
+/* The strength of the instrument, and the overlap of the two files. */
 #include "host/core/rounding.h"
 #include "host/inference/variance.h"
-#include "host/methods/corrections/correction.h"
+#include "host/methods/tsiv/stages.h"
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
@@ -20,8 +20,8 @@ static unlurk_status first_stage_f(unlurk_context *ctx, const ul_tsiv_study *stu
     UL_SCRATCH(scratch);
     double zz = 0.0, za = 0.0;
     ul_coefficients fit;
-    UL_TEMPORARY(ctx, double, a, 2 * rows);
-    UL_TEMPORARY(ctx, double, fitted, 2 * rows);
+    UL_TEMPORARY(ctx, a, 2 * rows, double);
+    UL_TEMPORARY(ctx, fitted, 2 * rows, double);
     double *z = memcpy(a + rows, study->z + study->primary, rows * sizeof *z);
     memcpy(a, study->a + study->primary, rows * sizeof *a);
     UL_TRY(ul_regress(ctx, &scratch, (ul_regression){.y = ul_as_matrix(a, rows, 2), .x = l}, &fit));

@@ -1,5 +1,6 @@
-#include "host/methods/tsiv/efficient.h"
+/* The weights and instruments that make dr and tr locally efficient. */
 #include "host/core/generator.h"
+#include "host/methods/tsiv/stages.h"
 
 /* A normal instrument is averaged over -6, -5.5, ..., 6 standard deviations. */
 enum { NORMAL_NODES = 25 };
@@ -59,7 +60,7 @@ static unlurk_status sum_over_nodes(unlurk_context *ctx, const variances *of, no
     double *h = NULL, *pi = NULL;
     UL_TRY(ul_new_matrix(ctx, &scratch, study->rows,
                          ul_larger(equations->h->x.columns, equations->pi->x.columns), &room));
-    UL_TEMPORARY(ctx, double, z, study->rows);
+    UL_TEMPORARY(ctx, z, study->rows, double);
     UL_NEW(ctx, &scratch, h, study->rows);
     UL_NEW(ctx, &scratch, pi, study->rows);
     for (size_t number = 0; number < (equations->e->logistic ? 2 : NORMAL_NODES); number++) {
@@ -86,7 +87,7 @@ static unlurk_status sum_over_nodes(unlurk_context *ctx, const variances *of, no
 static unlurk_status centre_instrument(unlurk_context *ctx, ul_arena *arena, const variances *of,
                                        ul_tsiv_equations *equations) {
     const size_t rows = equations->study->rows;
-    UL_TEMPORARY(ctx, node_sums, sums, rows);
+    UL_TEMPORARY(ctx, sums, rows, node_sums);
     if (!equations->e->logistic)
         UL_NEW(ctx, arena, equations->g_by_variance, rows);
     UL_TRY(sum_over_nodes(ctx, of, sums));

@@ -1,5 +1,4 @@
 #include "host/methods/tsiv/equations.h"
-#include "host/methods/corrections/correction.h"
 
 typedef struct {
     double u, v;

@@ -1,7 +1,8 @@
-#include "host/methods/tsiv/inference.h"
+/* From an estimator to effects, standard errors, and the set that survives a weak instrument.
+ */
 
 #include "host/inference/variance.h"
-#include "host/methods/tsiv/efficient.h"
+#include "host/methods/tsiv/stages.h"
 
 #include <cblas.h>
 #include <gsl/gsl_poly.h>
@@ -24,9 +25,9 @@ unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *e
     const ul_design *modifiers = &study->lists[UL_TSIV_MODIFIERS].design;
     const size_t size = size_of(study);
     const ul_variance_plan plan = ul_independent_rows(study->rows, NULL);
-    UL_TEMPORARY(ctx, double, inverse, size *size);
-    UL_TEMPORARY(ctx, double, load, size);
-    UL_TEMPORARY(ctx, double, influence, study->rows);
+    UL_TEMPORARY(ctx, inverse, size * size, double);
+    UL_TEMPORARY(ctx, load, size, double);
+    UL_TEMPORARY(ctx, influence, study->rows, double);
     memcpy(inverse, equations->solution.inverse, size * size * sizeof *inverse);
     for (size_t j = 0; j < size; j++)
         ul_to_raw_coefficients(modifiers, inverse + j * size);
@@ -43,10 +44,10 @@ unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equatio
     const ul_tsiv_study *study = equations->study;
     const size_t size = size_of(study);
     const double *tau = equations->solution.added, *inverse = equations->solution.inverse;
-    UL_TEMPORARY(ctx, double, load, size);
-    UL_TEMPORARY(ctx, double, moved, size);
-    UL_TEMPORARY(ctx, double, r, study->rows);
-    UL_TEMPORARY(ctx, double, q, study->rows);
+    UL_TEMPORARY(ctx, load, size, double);
+    UL_TEMPORARY(ctx, moved, size, double);
+    UL_TEMPORARY(ctx, r, study->rows, double);
+    UL_TEMPORARY(ctx, q, study->rows, double);
     /* Along the first column of J's inverse, beta moves and eta's equations stay solved. */
     for (size_t j = 0; j < size; j++) {
         load[j] = inverse[j * size];

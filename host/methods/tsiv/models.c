@@ -58,8 +58,8 @@ unlurk_status ul_tsiv_need(ul_tsiv_sample *sample, ul_tsiv_model_name name,
 unlurk_status ul_tsiv_allow_for(unlurk_context *ctx, const ul_tsiv_model *model, double *slopes,
                                 double *influence) {
     const size_t p = model->x.columns, rows = model->x.rows;
-    UL_TEMPORARY(ctx, double, gradient, p);
-    UL_TEMPORARY(ctx, double, adjoint, p);
+    UL_TEMPORARY(ctx, gradient, p, double);
+    UL_TEMPORARY(ctx, adjoint, p, double);
     ul_mean_products(ctx, &model->x, NULL, slopes, gradient);
     cblas_daxpy((int)p, (double)rows, gradient, 1, adjoint, 1);
     if (model->logistic)

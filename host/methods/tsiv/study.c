@@ -154,7 +154,7 @@ static unlurk_status set_instrument(unlurk_context *ctx, ul_arena *arena,
 }
 
 static unlurk_status check_ranks(unlurk_context *ctx, const ul_tsiv_study *study) {
-    UL_TEMPORARY(ctx, double, in_auxiliary, study->rows);
+    UL_TEMPORARY(ctx, in_auxiliary, study->rows, double);
     for (size_t i = study->primary; i < study->rows; i++)
         in_auxiliary[i] = 1.0;
     UL_TRY(ul_check_model_rank(ctx, &study->lists[UL_TSIV_OUTCOME], study->in_primary,

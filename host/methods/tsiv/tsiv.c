@@ -1,6 +1,5 @@
 /* The tsiv method: instrumental variables with the outcome and the treatment in different files. */
-#include "host/methods/tsiv/diagnostics.h"
-#include "host/methods/tsiv/inference.h"
+#include "host/methods/tsiv/stages.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
 

@@ -1,9 +1,7 @@
 /* Given the data, the multiplier sums are exactly normal with the influence values' cross-products
  * as their covariance. So the band draws from that law, at a cost that does not depend on n. */
-#include "host/methods/working_law/band.h"
 #include "host/inference/band.h"
-#include "host/inference/bootstrap.h"
-#include "host/solve/covariance.h"
+#include "host/methods/working_law/uncertainty.h"
 
 #include <cblas.h>
 
@@ -50,9 +48,9 @@ static unlurk_status list_anchors(unlurk_context *ctx, ul_arena *arena, const ul
 static unlurk_status measure_anchors(ul_solver *solver, ul_arena *arena, anchor_set *anchors) {
     const size_t count = anchors->count;
     UL_NEW(solver->ctx, arena, anchors->covariance, count * count);
-    UL_TEMPORARY(solver->ctx, ul_problem, problems, count);
-    UL_TEMPORARY(solver->ctx, const double *, directions, count);
-    UL_TEMPORARY(solver->ctx, double, products, count *count);
+    UL_TEMPORARY(solver->ctx, problems, count, ul_problem);
+    UL_TEMPORARY(solver->ctx, directions, count, const double *);
+    UL_TEMPORARY(solver->ctx, products, count * count, double);
     for (size_t m = 0; count > 0 && m < solver->study.count; m++) {
         for (size_t i = 0; i < count; i++) {
             problems[i] = anchors->points[i]->roots[m].problem;
@@ -89,7 +87,7 @@ static unlurk_status make_covariance(const ul_solver *solver, const anchor_set *
                                      const band_set *set) {
     const size_t count = set->count;
 
-    UL_TEMPORARY(solver->ctx, double, half, count * anchors->count);
+    UL_TEMPORARY(solver->ctx, half, count * anchors->count, double);
 
     combine_anchors(anchors, set, anchors->covariance, anchors->count, half);
     combine_anchors(anchors, set, half, count, set->covariance);
@@ -122,7 +120,7 @@ static unlurk_status find_critical_value(ul_solver *solver, const anchor_set *an
     UL_NEW(ctx, &scratch, set.covariance, set.count * set.count);
     UL_TRY(make_covariance(solver, anchors, &set));
     UL_TRY(ul_standardised_law(ctx, &scratch, set.covariance, set.count, &law));
-    UL_TEMPORARY(ctx, double, maxima, draws);
+    UL_TEMPORARY(ctx, maxima, draws, double);
     UL_TRY(ul_engine_draw_maxima(engine, ul_option_count(solver->study.options, UL_OPT_SEED), &law,
                                  draws, maxima));
     *critical = fmax(ul_quantile(maxima, draws, solver->study.confidence),

@@ -1,4 +1,5 @@
-#include "host/methods/working_law/bootstrap.h"
+/* The bootstrap that resamples rows or clusters and refits. */
+#include "host/methods/working_law/uncertainty.h"
 #include "host/solve/refit.h"
 
 typedef struct {
@@ -111,8 +112,8 @@ unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep) {
     UL_NEW(ctx, &scratch, self.jobs, batch);
     UL_NEW(ctx, &scratch, self.thetas, batch * self.size);
     UL_NEW(ctx, &scratch, self.ordinaries, batch * self.size);
-    UL_TEMPORARY(ctx, double, estimates, sweep->count * study->count);
-    UL_TEMPORARY(ctx, double, std_errors, sweep->count);
+    UL_TEMPORARY(ctx, estimates, sweep->count * study->count, double);
+    UL_TEMPORARY(ctx, std_errors, sweep->count, double);
     for (size_t i = 0; i < sweep->count; i++) {
         const ul_estimate *point = &sweep->points[i];
         std_errors[i] = point->std_error;

@@ -1,4 +1,5 @@
-#include "host/methods/working_law/check.h"
+/* fit --check: the same fit on the reference back end. */
+#include "host/methods/working_law/uncertainty.h"
 
 static const double BINARY_AGREEMENT = 1e-9, QUADRATURE_AGREEMENT = 1e-7;
 

@@ -1,6 +1,6 @@
 /* One step from a root, by the parametric score, shows the gap at the cost of one pass. Only the
  * points with the widest are then solved. */
-#include "host/methods/working_law/disagreement.h"
+#include "host/methods/working_law/uncertainty.h"
 
 #include <cblas.h>
 

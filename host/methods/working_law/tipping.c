@@ -1,7 +1,7 @@
 #include "host/methods/working_law/tipping.h"
 
 #include "host/core/rounding.h"
-#include "host/methods/working_law/disagreement.h"
+#include "host/methods/working_law/uncertainty.h"
 
 enum {
     SIGNIFICANCE,

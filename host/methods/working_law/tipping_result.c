@@ -1,5 +1,4 @@
 /* The tipping points as keys of a result, each with its reason where it has no value. */
-#include "host/methods/working_law/sweep.h"
 #include "host/methods/working_law/tipping.h"
 
 typedef struct {

@@ -1,4 +1,4 @@
-/* One step of predictive mean matching. */
+/* One step of imputing a column: a donor for each row that lacks it. */
 #pragma once
 
 #include "host/core/generator.h"
@@ -19,3 +19,10 @@ unlurk_status ul_draw_coefficients(unlurk_context *ctx, const ul_schur *informat
 /* Sets donors[i], for each row i that lacks the target, to a row that has it. */
 unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_generator *random,
                               uint32_t *donors);
+
+/* Whether its coefficients are few enough. */
+bool ul_can_draw_categories(const ul_matching *task);
+
+/* Sets donors[i], for each row i that lacks the target, to a row of the level drawn for it. */
+unlurk_status ul_draw_categories(unlurk_context *ctx, const ul_matching *task, ul_generator *random,
+                                 uint32_t *donors);

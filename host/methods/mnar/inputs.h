@@ -1,8 +1,26 @@
-/* The patterns of missing covariates, and whether the outcome can reveal what each lacks. */
+/* From the table to the study: its variables, and their patterns of missing values. */
 #pragma once
 
 #include "host/methods/mnar/study.h"
-#include "host/methods/mnar/variables.h"
+
+enum { UL_MNAR_FEW_VALUES = 10 };
+
+typedef struct {
+    const ul_bound_term *term; /* NULL for the outcome */
+    double *values;            /* by row of the table; NaN where missing */
+    size_t distinct;           /* counted up to UL_MNAR_FEW_VALUES + 1 */
+} ul_mnar_variable;
+
+/* `count` covariate columns, and after them the outcome. */
+typedef struct {
+    ul_mnar_variable *columns;
+    size_t count, rows;
+} ul_mnar_variables;
+
+/* Constant and collinear covariates are dropped, with a warning. */
+unlurk_status ul_mnar_read_variables(unlurk_context *ctx, ul_arena *arena,
+                                     const ul_expansion *expansion, const double *outcome,
+                                     ul_mnar_variables *variables);
 
 /* Finds the patterns, the commonest first, and sorts the study's rows. */
 unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_arena *arena,
@@ -20,4 +38,8 @@ void ul_mnar_put_patterns(unlurk_context *ctx, const ul_mnar_study *study, json_
  * Refuses an arm with too few complete rows for them. */
 unlurk_status ul_mnar_make_terms(unlurk_context *ctx, ul_arena *arena,
                                  const ul_mnar_variables *variables, size_t degree,
+                                 ul_mnar_study *study);
+
+/* Also notes its rows, roles and covariates in the correction, in whose arena it lives. */
+unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *correction,
                                  ul_mnar_study *study);

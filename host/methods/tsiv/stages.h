@@ -1,0 +1,57 @@
+/* From an estimator's equations to its effects, standard errors and diagnostics. */
+#pragma once
+
+#include "host/methods/tsiv/equations.h"
+
+/* Replaces w and g in the solved equations of dr or tr. */
+unlurk_status ul_tsiv_make_efficient(const ul_tsiv_sample *sample, ul_arena *arena,
+                                     ul_tsiv_equations *equations);
+
+/* Solves any estimator's equations, and fails as ul_tsiv_solve_plain() does. */
+unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_arena *arena, ul_tsiv_estimator estimator,
+                            ul_tsiv_equations *equations);
+
+/* The effect where the modifiers are 0, and then its slopes, in the user's units. */
+void ul_tsiv_effects(const ul_tsiv_equations *equations, double *effects);
+
+unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *equations,
+                                 double *std_errors);
+
+typedef struct {
+    double strength;
+    const char *shape; /* "interval", "two_rays" or "whole_line" */
+    double low, high;  /* NaN for the whole line */
+} ul_tsiv_robust_set;
+
+/* With no modifiers. */
+unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equations *equations,
+                                      double confidence, ul_tsiv_robust_set *set);
+
+enum { UL_TSIV_BINS = 25 };
+
+/* By pi, each row's fitted chance of being in the primary file. NaN if that has no fit. */
+typedef struct {
+    double least, greatest;
+    double effective[2]; /* rows, of the primary and the auxiliary file */
+    double thin_share, ratio, p_value;
+} ul_tsiv_overlap;
+
+/* How many rows of each file have pi in each of some equal bins. */
+typedef struct {
+    double low, width;
+    size_t counts[UL_TSIV_BINS][2];
+} ul_tsiv_histogram;
+
+typedef struct {
+    double first_stage_f;
+    ul_tsiv_overlap overlap;
+    ul_tsiv_histogram histogram;
+} ul_tsiv_diagnostics;
+
+/* Also gives checks and warnings. `sets` has one for each of the correction's entries. */
+unlurk_status ul_tsiv_diagnose(ul_correction *correction, ul_tsiv_sample *sample,
+                               const ul_tsiv_robust_set *sets, ul_tsiv_diagnostics *found);
+
+/* Adds "diagnostics" and "overlap". */
+void ul_tsiv_put_diagnostics(unlurk_context *ctx, const ul_tsiv_study *study,
+                             const ul_tsiv_diagnostics *found, json_t *result);

@@ -1,0 +1,38 @@
+/* The estimate at a strength: the root joined to the ordinary fit along the ray from c = 0. */
+#pragma once
+
+#include "host/solve/engine.h"
+
+/* Solves each system's own equations at c = 0, from its ordinary fit, which for all but a subsample
+ * takes one pass. This comes before any other root. */
+unlurk_status ul_solve_at_origin(ul_engine *engine);
+
+/* Whether a Gaussian part's sigma exceeds the ordinary fit's, which no law of U could cause. */
+bool ul_is_incompatible(const ul_sample *sample, const double *theta, const double *ordinary);
+
+/* The law of the ordinary fit: U is always 0. */
+extern const ul_law ul_no_confounder;
+
+typedef struct {
+    ul_problem problem; /* Its theta is set to the one below. */
+    double *theta;      /* room for the root */
+    double *direction;  /* and for minus the effect's row of the inverse Jacobian */
+    ul_root_status status;
+    double reached;     /* the share of the ray along which a root is known */
+    size_t passes;      /* over the rows, that finding it took */
+    size_t most_passes; /* if not 0 */
+    bool given_up;      /* for having passed them, with the status UL_ROOT_NONE */
+} ul_root;
+
+/* Takes roots by address, so as to work on some of a batch. */
+unlurk_status ul_follow_rays(ul_engine *engine, ul_root *const *roots, size_t count);
+
+/* The root at alpha = 0. */
+unlurk_status ul_solve_exactly(ul_engine *engine, ul_root *const *roots, size_t count);
+
+/* Solves one batch. */
+unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count);
+
+/* As the back end's influence(): variances, or if `crossed` the covariance matrix. */
+unlurk_status ul_covariances(ul_engine *engine, const ul_problem *problems, size_t count,
+                             const double *const *directions, bool crossed, double *products);
