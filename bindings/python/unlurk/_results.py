@@ -326,7 +326,7 @@ class Analysis(Sweep, Tip):
 
 
 class Correction(_Study):
-    """A companion method's result, with a row for each estimator.
+    """A correction's result, with a row for each estimator.
 
     ``estimate`` and its like are those of the estimator that ``headline`` names.
     """

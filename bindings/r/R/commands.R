@@ -81,8 +81,8 @@ unlurk_bound <- function(formula = NULL, data = NULL, treatment = NULL, ..., fam
   run_on_tables("bound", list(), list(treatment = treatment, ...), output, progress)
 }
 
-# The companion methods take no weights, so a matching would be lost on them.
-companion_study <- function(formula, ...) {
+# The corrections take no weights, so a matching would be lost on them.
+correction_study <- function(formula, ...) {
   tables <- do.call(c, lapply(list(...), tables_of))
   for (table in Filter(function(table) length(attr(table, "matching")) > 0, tables)) {
     complain <- if (is_guessed(table)) caution else refuse
@@ -94,17 +94,17 @@ companion_study <- function(formula, ...) {
 unlurk_negcontrol <- function(formula, data, treatment, nc_exposure, nc_outcome, ...,
                               output = NULL, progress = interactive()) {
   roles <- list(treatment = treatment, nc_exposure = nc_exposure, nc_outcome = nc_outcome)
-  run_study("negcontrol", companion_study(formula, data), roles, list(...), output, progress)
+  run_study("negcontrol", correction_study(formula, data), roles, list(...), output, progress)
 }
 
 unlurk_mnar <- function(formula, data, treatment, ..., output = NULL, progress = interactive()) {
   roles <- list(treatment = treatment)
-  run_study("mnar", companion_study(formula, data), roles, list(...), output, progress)
+  run_study("mnar", correction_study(formula, data), roles, list(...), output, progress)
 }
 
 unlurk_tsiv <- function(formula, primary, auxiliary, treatment, instrument, ...,
                         output = NULL, progress = interactive()) {
-  study <- companion_study(formula, primary, auxiliary)
+  study <- correction_study(formula, primary, auxiliary)
   roles <- list(treatment = treatment, instrument = instrument)
   run_study("tsiv", study, roles, list(...), output, progress)
 }
