@@ -85,11 +85,13 @@ void ul_set_error(unlurk_context *ctx, const char *format, ...)
 #define UL_GROW(ctx, arena, pointer, count)                                                        \
     UL_KEEP(ctx, pointer, ul_reallocate(arena, pointer, count, sizeof(__typeof__(*(pointer)))))
 
-/* Declares a zeroed array that is freed when its scope ends. */
+/* These declare a zeroed array: in an arena, or to be freed when its scope ends. */
+#define UL_ARRAY(ctx, arena, name, count, type)                                                    \
+    __typeof__(type) *name = NULL; /* NOLINT(bugprone-macro-parentheses): a declaration */         \
+    UL_NEW(ctx, arena, name, count)
 #define UL_TEMPORARY(ctx, name, count, type)                                                       \
     UL_SCRATCH(name##_arena);                                                                      \
-    __typeof__(type) *name = NULL; /* NOLINT(bugprone-macro-parentheses): a declaration */         \
-    UL_NEW(ctx, &name##_arena, name, count)
+    UL_ARRAY(ctx, &name##_arena, name, count, type)
 
 #define UL_COUNT(array) (sizeof(array) / sizeof *(array))
 

@@ -28,11 +28,9 @@ static unlurk_status keep_rows(unlurk_context *ctx, ul_arena *arena, const uint3
 /* Before a fit of many steps, the rows with no weight are copied away. */
 static unlurk_status take_weighted_rows(unlurk_context *ctx, ul_arena *arena, problem *self) {
     ul_regression *of = &self->of;
-    double *weight = NULL;
-    uint32_t *rows = NULL;
     size_t count = 0;
-    UL_NEW(ctx, arena, weight, of->y.rows);
-    UL_NEW(ctx, arena, rows, of->y.rows);
+    UL_ARRAY(ctx, arena, weight, of->y.rows, double);
+    UL_ARRAY(ctx, arena, rows, of->y.rows, uint32_t);
     for (uint32_t i = 0; i < of->y.rows; i++) {
         weight[count] = ul_weight_at(of->weight, i);
         rows[count] = i;
@@ -185,13 +183,11 @@ static unlurk_status fit_logit(ul_arena *arena, ul_arena *scratch, problem *self
 }
 
 /* Columns are of unit size, so a matrix that is tiny beside the total weight is singular too. */
-static unlurk_status fit_linear(ul_arena *arena, ul_arena *scratch, const problem *self,
-                                ul_coefficients *fit) {
+static unlurk_status fit_linear(ul_arena *arena, const problem *self, ul_coefficients *fit) {
     const size_t p = self->of.x.columns, q = self->of.added.columns;
     const lapack_int n = (lapack_int)self->size;
     double *solutions = self->system + self->size * self->size;
-    lapack_int *pivots = NULL;
-    UL_NEW(self->ctx, scratch, pivots, self->size);
+    UL_TEMPORARY(self->ctx, pivots, self->size, lapack_int);
     UL_NEW(self->ctx, arena, fit->inverse, self->size * self->size);
     UL_TRY(sum_equations(self));
     const double norm = norm_of(self->system, self->size);
@@ -224,5 +220,5 @@ unlurk_status ul_regress(unlurk_context *ctx, ul_arena *arena, ul_regression reg
     UL_NEW(ctx, arena, self.coefficients, (p + q) * k);
     *fit = (ul_coefficients){.baseline = self.coefficients, .added = self.coefficients + p * k};
     return regression.logit ? fit_logit(arena, &scratch, &self, fit)
-                            : fit_linear(arena, &scratch, &self, fit);
+                            : fit_linear(arena, &self, fit);
 }

@@ -106,12 +106,11 @@ static unlurk_status separate_cells(search *self, const ul_bound_term *term, boo
 static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     const ul_matrix *q = &self->design->q;
     const lapack_int p = (lapack_int)q->columns;
-    double *remaining = NULL, *work = NULL;
     ul_schur gram;
-    lapack_int *order = NULL, rank = 0;
-    UL_NEW(self->ctx, &self->scratch, remaining, q->rows);
-    UL_NEW(self->ctx, &self->scratch, work, 2 * q->columns);
-    UL_NEW(self->ctx, &self->scratch, order, q->columns);
+    lapack_int rank = 0;
+    UL_TEMPORARY(self->ctx, remaining, q->rows, double);
+    UL_TEMPORARY(self->ctx, work, 2 * q->columns, double);
+    UL_TEMPORARY(self->ctx, order, q->columns, lapack_int);
     for (size_t i = 0; i < q->rows; i++)
         remaining[i] = self->separated[i] == 0.0 ? self->weight[i] : 0.0;
     UL_TRY(ul_schur_gram(self->ctx, &self->scratch, q, remaining, &gram));
@@ -129,8 +128,7 @@ static unlurk_status run_search(search *self, ul_arena *arena, const ul_expansio
                                 const double **separated, bool *is_free) {
     unlurk_context *ctx = self->ctx;
     const ul_matrix *q = &self->design->q;
-    ul_bound_term *terms = NULL;
-    UL_NEW(ctx, &self->scratch, terms, expansion->term_count);
+    UL_TEMPORARY(ctx, terms, expansion->term_count, ul_bound_term);
     UL_NEW(ctx, &self->scratch, self->separated, q->stride);
     for (size_t t = 0; t < expansion->term_count; t++)
         UL_TRY(as_categories(self, &expansion->terms[t], &terms[t]));

@@ -9,11 +9,10 @@ static const double LEAST_EIGENVALUE_SHARE = 1e-10;
 unlurk_status ul_standardised_law(unlurk_context *ctx, ul_arena *arena, double *covariance,
                                   size_t count, ul_normal_law *law) {
     const lapack_int n = (lapack_int)count;
-    double *values = NULL, *vectors = NULL, *factor = NULL;
-    lapack_int found = 0, *support = NULL;
-    UL_NEW(ctx, arena, values, count);
-    UL_NEW(ctx, arena, vectors, count * count);
-    UL_NEW(ctx, arena, support, 2 * count);
+    lapack_int found = 0;
+    UL_TEMPORARY(ctx, values, count, double);
+    UL_TEMPORARY(ctx, vectors, count * count, double);
+    UL_TEMPORARY(ctx, support, 2 * count, lapack_int);
     for (size_t i = 0; i < count; i++)
         values[i] = sqrt(covariance[i * count + i]);
     for (size_t i = 0; i < count * count; i++)
@@ -24,7 +23,7 @@ unlurk_status ul_standardised_law(unlurk_context *ctx, ul_arena *arena, double *
         found < 1)
         return UL_FAIL(ctx, UNLURK_ERR_NUMERIC,
                        "the band's covariance could not be factored; try a coarser grid");
-    UL_NEW(ctx, arena, factor, count * (size_t)found);
+    UL_ARRAY(ctx, arena, factor, count * (size_t)found, double);
     *law = (ul_normal_law){count, 0, factor};
     for (size_t k = (size_t)found;
          k-- > 0 && values[k] > LEAST_EIGENVALUE_SHARE * values[found - 1]; law->rank++) {

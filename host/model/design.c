@@ -139,10 +139,8 @@ static unlurk_status absorb(unlurk_context *ctx, ul_arena *arena, const ul_expan
                             const double *weight, ul_design *design) {
     const ul_factor *factor = expansion->absorbed->factors;
     ul_matrix *q = &design->q;
-    uint32_t *codes = NULL;
-    double *scale = NULL;
-    UL_NEW(ctx, arena, codes, q->rows);
-    UL_NEW(ctx, arena, scale, factor->count);
+    UL_ARRAY(ctx, arena, codes, q->rows, uint32_t);
+    UL_ARRAY(ctx, arena, scale, factor->count, double);
     UL_NEW(ctx, arena, design->level_means, factor->count * q->columns);
     for (size_t i = 0; i < q->rows; i++)
         scale[codes[i] = factor->codes[i]] += weight ? weight[i] : 1.0;
@@ -173,11 +171,10 @@ void ul_constant_in_basis(const unlurk_context *ctx, const ul_design *design, co
 unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                            const double *weight, ul_design *design) {
     const size_t all = expansion->column_count;
-    size_t *kept = NULL;
     UL_TEMPORARY(ctx, states, all, column_state);
     UL_TEMPORARY(ctx, gram, all * all, double);
     UL_TEMPORARY(ctx, factor, all * all, double);
-    UL_NEW(ctx, arena, kept, all);
+    UL_ARRAY(ctx, arena, kept, all, size_t);
     *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term,
                           .wants_intercept = expansion->intercept,
                           .kept = kept,
@@ -242,9 +239,8 @@ unlurk_status ul_recall_given_columns(unlurk_context *ctx, ul_arena *arena,
                                       const ul_expansion *expansion, const double *weight,
                                       ul_design *design) {
     const ul_matrix *q = &design->q;
-    UL_SCRATCH(scratch);
-    double *values = NULL, no_origins[UL_MAX_POWER] = {0.0};
-    UL_NEW(ctx, &scratch, values, q->rows);
+    double no_origins[UL_MAX_POWER] = {0.0};
+    UL_TEMPORARY(ctx, values, q->rows, double);
     UL_NEW(ctx, arena, design->given, q->columns);
     for (size_t j = 0; j < q->columns; j++) {
         ul_model_column column = expansion->columns[design->kept[j]];

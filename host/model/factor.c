@@ -24,9 +24,8 @@ static int by_folded_text(const void *a, const void *b) {
 static unlurk_status number_values(unlurk_context *ctx, const double *values, size_t rows,
                                    size_t most, ul_dictionary *seen, uint32_t *codes) {
     const size_t small = ul_smaller(rows, 16 * most);
-    UL_SCRATCH(scratch);
-    uint32_t *known = NULL; /* 1 + the code of each, then a place for any other value */
-    UL_NEW(ctx, &scratch, known, small + 1);
+    /* For each, 1 + its code; and then a place for any other value. */
+    UL_TEMPORARY(ctx, known, small + 1, uint32_t);
     for (size_t i = 0; i < rows && seen->count <= most; i++) {
         const double value = values[i] + 0.0;
         const bool is_small =
@@ -110,9 +109,8 @@ static const char *level_name(ul_arena *arena, const ul_column *column, const le
 unlurk_status ul_factor_of(unlurk_context *ctx, ul_arena *arena, const ul_column *column,
                            size_t rows, size_t most, ul_case_rule rule, ul_factor *factor) {
     UL_DICTIONARY(seen);
-    uint32_t *codes = NULL, *renumbered = NULL;
     *factor = (ul_factor){.count = most + 1};
-    UL_NEW(ctx, arena, codes, rows);
+    UL_ARRAY(ctx, arena, codes, rows, uint32_t);
     /* Merging may yet bring text under the bound. */
     UL_TRY(
         number_values(ctx, column->values, rows, column->is_text ? 64 * most : most, &seen, codes));
@@ -120,9 +118,8 @@ unlurk_status ul_factor_of(unlurk_context *ctx, ul_arena *arena, const ul_column
     if (seen.count > (column->is_text ? 64 * most : most))
         return UNLURK_OK;
 
-    level *levels = NULL;
-    UL_NEW(ctx, &seen.arena, levels, seen.count);
-    UL_NEW(ctx, &seen.arena, renumbered, seen.count);
+    UL_TEMPORARY(ctx, levels, seen.count, level);
+    UL_TEMPORARY(ctx, renumbered, seen.count, uint32_t);
     for (uint32_t i = 0; i < seen.count; i++) {
         double value = 0.0;
         memcpy(&value, seen.entries[i].key.start, sizeof value);

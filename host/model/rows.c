@@ -122,8 +122,7 @@ unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_arena *arena, ul_table 
 
 unlurk_status ul_add_column(unlurk_context *ctx, ul_arena *arena, ul_table *table,
                             double **values) {
-    ul_column *columns = NULL;
-    UL_NEW(ctx, arena, columns, table->column_count + 1);
+    UL_ARRAY(ctx, arena, columns, table->column_count + 1, ul_column);
     UL_NEW(ctx, arena, *values, table->rows);
     table->columns = memcpy(columns, table->columns, table->column_count * sizeof *columns);
     columns[table->column_count++] = (ul_column){.name = "", .values = *values};

@@ -108,9 +108,9 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
     memcpy(engine->systems, systems, count * sizeof *systems);
     for (size_t i = 0; i < count; i++)
         UL_TRY(add_helper(engine, &engine->systems[i]));
-    ul_sample *samples = NULL;
     size_t sample_count = engine->system_count;
-    UL_NEW(ctx, &engine->arena, samples, sample_count + count * UL_MOST_VARIANCE_TERMS);
+    UL_ARRAY(ctx, &engine->arena, samples, sample_count + count * UL_MOST_VARIANCE_TERMS,
+             ul_sample);
     for (size_t i = 0; i < engine->system_count; i++)
         samples[i] = engine->systems[i].sample;
     for (size_t i = 0; i < count; i++)

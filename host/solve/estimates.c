@@ -66,8 +66,7 @@ static void gather_roots(const ul_solver *solver, ul_estimate *estimate) {
 unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
                                  size_t count, const char *stage) {
     const size_t total = count * solver->study.count, stride = scattering_stride(count);
-    ul_root *roots = NULL;
-    UL_NEW(solver->ctx, arena, roots, total);
+    UL_ARRAY(solver->ctx, arena, roots, total, ul_root);
     for (size_t i = 0; i < count; i++)
         UL_TRY(place_roots(solver, arena, &estimates[count - 1 - i * stride % count],
                            roots + i * solver->study.count));

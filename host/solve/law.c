@@ -12,10 +12,10 @@ unlurk_status ul_read_law(unlurk_context *ctx, ul_arena *arena, const unlurk_opt
             ctx,
             "--u-prior has %zu weight%s but --u-support has %zu points; give one weight for each",
             weights->count, ul_plural(weights->count), values->count);
-    double *support = NULL, *prior = NULL, total = 0.0;
+    double total = 0.0;
     size_t points = 0;
-    UL_NEW(ctx, arena, support, values->count);
-    UL_NEW(ctx, arena, prior, values->count);
+    UL_ARRAY(ctx, arena, support, values->count, double);
+    UL_ARRAY(ctx, arena, prior, values->count, double);
     for (size_t k = 0; k < values->count; k++) {
         const double weight = weights->given ? weights->numbers[k] : 1.0;
         if (weight < 0.0)

@@ -20,10 +20,9 @@ static double unit_of(const ul_system *system, size_t k) {
 unlurk_status ul_for_backend(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                              const double **vector) {
     const size_t size = ul_theta_size(&system->sample);
-    double *arranged = NULL;
     if (system->sample.levels == 0)
         return UNLURK_OK;
-    UL_NEW(ctx, arena, arranged, size);
+    UL_ARRAY(ctx, arena, arranged, size, double);
     for (size_t k = 0; k < size; k++)
         arranged[k] = (*vector)[ul_place_in_theta(&system->sample, k)] * unit_of(system, k);
     *vector = arranged;
@@ -66,12 +65,11 @@ unlurk_status ul_begin_sums(unlurk_context *ctx, ul_arena *arena, const ul_syste
                             ul_want want, const ul_sums *wanted, ul_sums *dense) {
     const ul_sample *sample = &system->sample;
     const size_t size = ul_dense_size(sample);
-    level_sums *taker = NULL;
     *dense = *wanted;
     if (sample->levels == 0 || want == UL_WANT_LIKELIHOOD)
         return UNLURK_OK;
     UL_NEW(ctx, arena, dense->score, ul_theta_size(sample));
-    UL_NEW(ctx, arena, taker, 1);
+    UL_ARRAY(ctx, arena, taker, 1, level_sums);
     *taker = (level_sums){sample, dense->score + size, NULL};
     if (want == UL_WANT_JACOBIAN)
         taker->records = memset(wanted->jacobian + size * size, 0,

@@ -17,8 +17,7 @@ unlurk_status ul_root_cache_of(ul_engine *engine, const ul_problem *problem,
     for (*cache = engine->caches[problem->sample]; *cache; *cache = (*cache)->next)
         if (is_same_law(&(*cache)->law, law))
             return UNLURK_OK;
-    double *numbers = NULL;
-    UL_NEW(engine->ctx, &engine->arena, numbers, 2 * law->points);
+    UL_ARRAY(engine->ctx, &engine->arena, numbers, 2 * law->points, double);
     UL_NEW(engine->ctx, &engine->arena, *cache, 1);
     memcpy(numbers, law->support, law->points * sizeof *numbers);
     memcpy(numbers + law->points, law->prior, law->points * sizeof *numbers);

@@ -19,10 +19,8 @@ static unlurk_status system_of(ul_study *study, const ul_outcome_model *outcome,
     const ul_dataset *dataset = outcome->dataset;
     const size_t p = dataset->sample.columns, size = ul_theta_size(&dataset->sample),
                  of_treatment = ul_theta_offset(p, UL_TREATMENT_INDEX);
-    double *theta = NULL;
-    bool *is_free = NULL;
-    UL_NEW(study->ctx, &study->arena, theta, size);
-    UL_NEW(study->ctx, &study->arena, is_free, size);
+    UL_ARRAY(study->ctx, &study->arena, theta, size, double);
+    UL_ARRAY(study->ctx, &study->arena, is_free, size, bool);
     memset(is_free, true, size);
     memcpy(is_free, dataset->outcome.is_free, p);
     memcpy(is_free + of_treatment, dataset->treatment.is_free, p);
@@ -55,10 +53,9 @@ unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
     const ul_family *families = study->spec.families;
     const ul_outcome_model *outcomes = NULL;
     const double *const *treatments = NULL;
-    ul_system *systems = NULL;
     UL_TRY(ul_fit_outcomes(study, families[0], &outcomes));
     UL_TRY(ul_fit_treatments(study, families[1], &treatments));
-    UL_NEW(study->ctx, &study->arena, systems, study->count);
+    UL_ARRAY(study->ctx, &study->arena, systems, study->count, ul_system);
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(system_of(study, &outcomes[m], treatments[m], &systems[m]));
     ul_default_alpha(&solver->law, families[0], families[1]);
@@ -88,11 +85,10 @@ unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t 
 unlurk_status ul_copy_solver(const ul_solver *solver, size_t rows, const char *backend,
                              ul_solver *copy) {
     ul_study *study = &copy->study;
-    ul_system *systems = NULL;
     *copy = (ul_solver){.ctx = solver->ctx, .study = solver->study, .law = solver->law};
     study->arena = (ul_arena){0};
     UL_NEW(copy->ctx, &study->arena, study->datasets, study->count);
-    UL_NEW(copy->ctx, &study->arena, systems, study->count);
+    UL_ARRAY(copy->ctx, &study->arena, systems, study->count, ul_system);
     for (size_t m = 0; m < study->count; m++) {
         ul_system whole = solver->engine.systems[m];
         const size_t size = ul_theta_size(&whole.sample);

@@ -98,8 +98,7 @@ static unlurk_status lay_patch(ul_surface *surface, const ul_law *law, region wa
     if (wanted.count < (frame.is_line ? FEWEST_ON_A_LINE : FEWEST_ON_A_RECTANGLE) ||
         (frame.from.gamma == frame.to.gamma && frame.from.delta == frame.to.delta))
         return UNLURK_OK;
-    ul_patch *patch = NULL;
-    UL_NEW(solver->ctx, &solver->study.arena, patch, 1);
+    UL_ARRAY(solver->ctx, &solver->study.arena, patch, 1, ul_patch);
     patch->frame = frame;
     patch->tolerance = surface->tolerance;
     UL_TRY(ul_fit_patch(solver, &solver->study.arena,

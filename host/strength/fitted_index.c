@@ -91,10 +91,9 @@ static unlurk_status added_by_levels(unlurk_context *ctx, const ul_fitted_index 
     const ul_design *design = index->design;
 
     const size_t p = design->q.columns, width = ul_width(&design->q);
-    double *next = NULL;
 
     UL_TEMPORARY(ctx, units, (p + 1) * width, double);
-    next = units;
+    double *next = units;
     for (size_t j = 0; j <= p; j++) {
         if (j < p ? members[design->term_of[j]] : !design->wants_intercept)
             continue;

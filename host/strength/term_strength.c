@@ -30,10 +30,9 @@ static unlurk_status fit_unweighted(unlurk_context *ctx, ul_arena *arena, const 
             "not be checked: without weights the covariates decide the treatment in some rows");
         return UNLURK_OK;
     }
-    double *here = NULL;
     UL_TEMPORARY(ctx, index, q->rows, double);
     UL_TEMPORARY(ctx, on_own_rows, dataset->design.q.rows, double);
-    UL_NEW(ctx, arena, here, ul_width(&dataset->design.q));
+    UL_ARRAY(ctx, arena, here, ul_width(&dataset->design.q), double);
     ul_predict(ctx, q, coefficients, 1, index);
     for (size_t i = 0; i < dataset->design.q.rows; i++)
         on_own_rows[i] = index[model->row_of[i]];
@@ -54,8 +53,7 @@ static unlurk_status find_indexes(unlurk_context *ctx, ul_arena *arena,
     const ul_sample *sample = &dataset->sample;
     const ul_fitted_index both = {
         .design = &dataset->design, .weight = sample->weight, .frequency = dataset->frequency};
-    double *of_outcome = NULL;
-    UL_NEW(ctx, arena, of_outcome, sample->columns);
+    UL_ARRAY(ctx, arena, of_outcome, sample->columns, double);
     ul_design_coefficients(outcome, of_outcome);
     *made = (indexes){.outcome = both, .treatment = both};
     made->outcome.separated = sample->separated_y;
@@ -88,20 +86,18 @@ static unlurk_status deviation_added(unlurk_context *ctx, const ul_fitted_index 
 
 static unlurk_status strength_of(unlurk_context *ctx, const indexes *of, bool balanced,
                                  const bool *members, ul_term_strength *strength) {
-    UL_SCRATCH(scratch);
-    double *z = NULL;
     ul_fitted_index treatment = of->treatment;
     if (balanced)
         treatment.coefficients = of->unweighted_here;
     UL_TEMPORARY(ctx, y, ul_width(&treatment.design->q), double);
-    UL_NEW(ctx, &scratch, z, ul_width(&treatment.design->q));
+    UL_TEMPORARY(ctx, z, ul_width(&treatment.design->q), double);
     UL_TRY(deviation_added(ctx, &of->outcome, members, y, &strength->on_outcome));
     UL_TRY(deviation_added(ctx, &treatment, members, z, &strength->on_treatment));
     strength->covariance = ul_mean_product(of->outcome.separated ? &of->outcome : &treatment, y, z);
     if (!balanced)
         return UNLURK_OK;
-    UL_NEW(ctx, &scratch, z, ul_width(&of->unweighted.design->q));
-    return deviation_added(ctx, &of->unweighted, members, z, &strength->on_treatment);
+    UL_TEMPORARY(ctx, part, ul_width(&of->unweighted.design->q), double);
+    return deviation_added(ctx, &of->unweighted, members, part, &strength->on_treatment);
 }
 
 static unlurk_status add_dataset(ul_study *study, size_t m, const indexes *of, ul_family family,

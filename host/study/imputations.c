@@ -11,7 +11,6 @@ static unlurk_status split_long_table(unlurk_context *ctx, ul_arena *arena, cons
     const ul_table *whole = tables->tables;
     const ul_column *column = NULL;
     ul_factor numbers;
-    uint32_t *rows = NULL;
     UL_TRY(ul_find_column(ctx, whole, name, &column));
     UL_TRY(ul_factor_of(ctx, arena, column, whole->rows, UL_MAX_IMPUTATIONS, UL_CASE_MERGED,
                         &numbers));
@@ -19,7 +18,7 @@ static unlurk_status split_long_table(unlurk_context *ctx, ul_arena *arena, cons
         return UL_BAD_DATA(
             ctx, "column '%s' must number the imputations, with from 1 to the limit of %d values",
             column->name, UL_MAX_IMPUTATIONS);
-    UL_NEW(ctx, arena, rows, whole->rows);
+    UL_ARRAY(ctx, arena, rows, whole->rows, uint32_t);
     UL_NEW(ctx, arena, tables->tables, numbers.count);
     tables->count = 0;
     for (uint32_t level = 0; level < numbers.count; level++) {
@@ -66,9 +65,8 @@ static unlurk_status add_pieces(unlurk_context *ctx, ul_arena *arena, const ul_t
  */
 static unlurk_status impute_table(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                   const ul_terms *helpers, ul_tables *tables) {
-    ul_piece *pieces = NULL;
     size_t count = 2;
-    UL_NEW(ctx, arena, pieces, count);
+    UL_ARRAY(ctx, arena, pieces, count, ul_piece);
     pieces[0] = spec->outcome;
     pieces[1] = spec->treatment;
     UL_TRY(add_pieces(ctx, arena, &spec->covariates, &pieces, &count));

@@ -15,11 +15,10 @@ static unlurk_status read_frequencies(unlurk_context *ctx, const unlurk_options 
 unlurk_status ul_keep_frequencies(unlurk_context *ctx, ul_arena *arena,
                                   const unlurk_options *options, const ul_table *table,
                                   const double **frequency) {
-    double *kept = NULL;
     UL_TRY(read_frequencies(ctx, options, table, frequency));
     if (!*frequency)
         return UNLURK_OK;
-    UL_NEW(ctx, arena, kept, table->rows);
+    UL_ARRAY(ctx, arena, kept, table->rows, double);
     *frequency = memcpy(kept, *frequency, table->rows * sizeof *kept);
     return UNLURK_OK;
 }

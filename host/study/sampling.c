@@ -125,9 +125,9 @@ static unlurk_status permute(unlurk_context *ctx, ul_arena *arena, const uint32_
 /* The runs of rows that agree in `outer`, and in `inner` unless that is NULL. */
 static unlurk_status find_runs(unlurk_context *ctx, ul_arena *arena, const uint32_t *outer,
                                const uint32_t *inner, size_t rows, ul_units *runs) {
-    uint32_t *of_row = NULL, *start = NULL, count = 0;
-    UL_NEW(ctx, arena, of_row, rows);
-    UL_NEW(ctx, arena, start, rows + 1);
+    uint32_t count = 0;
+    UL_ARRAY(ctx, arena, of_row, rows, uint32_t);
+    UL_ARRAY(ctx, arena, start, rows + 1, uint32_t);
     for (uint32_t i = 0; i < rows; i++) {
         if (i == 0 || outer[i] != outer[i - 1] || (inner && inner[i] != inner[i - 1]))
             start[count++] = i;
@@ -172,13 +172,12 @@ static unlurk_status by_person(unlurk_context *ctx, ul_arena *arena, const ul_sa
 static unlurk_status plan_strata(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                  ul_units strata, ul_sampling *self) {
     const double *sizes = table->columns[self->sizes].values;
-    double *of_units = NULL, *of_totals = NULL;
-    uint32_t *of_unit = NULL, *start = NULL;
+    double *of_units = NULL;
     size_t lonely = 0;
     UL_TRY(by_person(ctx, arena, self, table, &of_units));
-    UL_NEW(ctx, arena, of_totals, table->rows);
-    UL_NEW(ctx, arena, of_unit, self->units.count);
-    UL_NEW(ctx, arena, start, strata.count + 1);
+    UL_ARRAY(ctx, arena, of_totals, table->rows, double);
+    UL_ARRAY(ctx, arena, of_unit, self->units.count, uint32_t);
+    UL_ARRAY(ctx, arena, start, strata.count + 1, uint32_t);
     for (uint32_t i = 0; i < table->rows; i++) {
         const uint32_t unit = self->units.of_row ? self->units.of_row[i] : i;
         of_unit[unit] = strata.of_row[i];

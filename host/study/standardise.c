@@ -36,10 +36,9 @@ static unlurk_status project(unlurk_context *ctx, ul_arena *arena, ul_dataset *d
     const ul_sample *sample = &dataset->sample;
     const ul_matrix *q = &dataset->design.q;
     ul_projections *fit = &dataset->projections;
-    UL_SCRATCH(scratch);
-    double *fitted = NULL, sums[5] = {0.0};
+    double sums[5] = {0.0};
     UL_NEW(ctx, arena, fit->z, 2 * ul_width(q));
-    UL_NEW(ctx, &scratch, fitted, 2 * q->rows);
+    UL_TEMPORARY(ctx, fitted, 2 * q->rows, double);
     fit->y = fit->z + ul_width(q);
     ul_mean_products(ctx, q, sample->weight, sample->z, fit->z);
     ul_mean_products(ctx, q, sample->weight, sample->y, fit->y);

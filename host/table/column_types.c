@@ -152,8 +152,7 @@ static unlurk_status make_text(ul_builder *builder, size_t j) {
     for (size_t level = 0; level < words->count; level++)
         words->entries[level].first_seen = level;
     qsort(words->entries, words->count, sizeof *words->entries, compare_entries);
-    size_t *rank = NULL;
-    UL_NEW(ctx, &words->arena, rank, words->count);
+    UL_ARRAY(ctx, &words->arena, rank, words->count, size_t);
     UL_NEW(ctx, builder->arena, column->levels, words->count);
     for (size_t level = 0; level < words->count; level++) {
         rank[words->entries[level].first_seen] = level;

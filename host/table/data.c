@@ -162,8 +162,7 @@ unlurk_status unlurk_data_add_factor(unlurk_context *context, unlurk_data *data,
 
 unlurk_status ul_data_of_tables(unlurk_context *ctx, ul_arena *arena, ul_tables tables,
                                 const unlurk_data **data) {
-    unlurk_data *made = NULL;
-    UL_NEW(ctx, arena, made, 1);
+    UL_ARRAY(ctx, arena, made, 1, unlurk_data);
     UL_NEW(ctx, arena, made->items, tables.count);
     for (; made->count < tables.count; made->count++)
         made->items[made->count].table = tables.tables[made->count];

@@ -104,9 +104,8 @@ static unlurk_status settle_doubt(const ul_builder *builder, size_t column, cons
 unlurk_status ul_choose_notations(ul_builder *builder, bool from_sheet, ul_splitter splitter) {
     const size_t columns = builder->table->column_count;
     const char *given = ul_option_text(builder->options, UL_OPT_DECIMAL);
-    UL_SCRATCH(scratch);
-    evidence *by_column = NULL, file = {0};
-    UL_NEW(builder->ctx, &scratch, by_column, columns);
+    evidence file = {0};
+    UL_TEMPORARY(builder->ctx, by_column, columns, evidence);
     gather_evidence(columns, splitter, by_column);
     for (size_t j = 0; j < columns; j++) {
         file.point += by_column[j].point;

@@ -72,8 +72,7 @@ const char *ul_value_label(const ul_column *column, double value) {
 
 unlurk_status ul_take_rows(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                            const uint32_t *rows, size_t count, ul_table *taken) {
-    ul_column *columns = NULL;
-    UL_NEW(ctx, arena, columns, table->column_count);
+    UL_ARRAY(ctx, arena, columns, table->column_count, ul_column);
     for (size_t j = 0; j < table->column_count; j++) {
         const double *values = table->columns[j].values;
         columns[j] = table->columns[j];

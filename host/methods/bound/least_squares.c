@@ -65,13 +65,11 @@ static ul_r2_multiple multiple_of(const ul_least_squares *found, double estimate
 unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups,
                                     ul_least_squares *found) {
     unlurk_context *ctx = study->ctx;
-    UL_SCRATCH(scratch);
-    double(*r2)[2] = NULL, *estimates = NULL, *variances = NULL;
     *found = (ul_least_squares){.groups = groups, .df = ul_residual_df(study->datasets)};
-    UL_NEW(ctx, &scratch, r2, groups->count);
+    UL_TEMPORARY(ctx, r2, groups->count, double[2]);
     UL_NEW(ctx, &study->arena, found->multiples, groups->count);
-    UL_NEW(ctx, &scratch, estimates, study->count);
-    UL_NEW(ctx, &scratch, variances, study->count);
+    UL_TEMPORARY(ctx, estimates, study->count, double);
+    UL_TEMPORARY(ctx, variances, study->count, double);
     for (size_t m = 0; m < study->count; m++) {
         const ul_dataset *dataset = &study->datasets[m];
         const double unit = ul_effect_unit(dataset);

@@ -80,9 +80,8 @@ unlurk_status ul_mnar_cross_fit(unlurk_context *ctx, const ul_mnar_study *study,
 unlurk_status ul_mnar_cross_validate(unlurk_context *ctx, const ul_mnar_study *study, size_t folds,
                                      double *penalty) {
     static const double PENALTIES[] = {1.0, 0.1, 0.01, 0.001, 0.0001};
-    UL_SCRATCH(scratch);
-    double *weight = NULL, losses[UL_COUNT(PENALTIES)] = {0.0};
-    UL_NEW(ctx, &scratch, weight, study->rows);
+    double losses[UL_COUNT(PENALTIES)] = {0.0};
+    UL_TEMPORARY(ctx, weight, study->rows, double);
     for (size_t fold = 0; fold < folds; fold++) {
         UL_SCRATCH(own);
         ul_mnar_fit fit = {.study = study, .weight = weight};

@@ -89,8 +89,7 @@ static unlurk_status resample(ul_correction *correction, const ul_mnar_fit *sett
 static unlurk_status correct(const ul_request *request, ul_correction *correction) {
     unlurk_context *ctx = correction->ctx;
     const size_t folds = ul_option_count(request->options, UL_OPT_FOLDS);
-    mnar *own = NULL;
-    UL_NEW(ctx, &correction->arena, own, 1);
+    UL_ARRAY(ctx, &correction->arena, own, 1, mnar);
     correction->own = own;
     ul_mnar_fit settled = {.study = &own->study};
     ul_effect effects[UL_MNAR_ESTIMATORS];

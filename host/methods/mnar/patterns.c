@@ -18,8 +18,7 @@ static int commonest_first(const void *one, const void *other) {
 /* The complete pattern gets number 0. */
 static unlurk_status number_patterns(unlurk_context *ctx, const ul_mnar_variables *variables,
                                      ul_dictionary *seen, uint32_t *of_row) {
-    char *lacks = NULL;
-    UL_NEW(ctx, &seen->arena, lacks, variables->count + 1);
+    UL_TEMPORARY(ctx, lacks, variables->count + 1, char);
     const ul_span key = {lacks, variables->count};
     if (ul_dictionary_add(seen, key, 0) < 0)
         return UL_NO_MEMORY(ctx);
@@ -41,13 +40,11 @@ unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_arena *arena,
                                     const ul_mnar_variables *variables, const double *treated,
                                     ul_mnar_study *study) {
     UL_DICTIONARY(seen);
-    uint32_t *of_row = NULL;
-    tally *tallies = NULL;
-    size_t *next = NULL; /* by pattern's number and arm: where its next row goes */
-    UL_NEW(ctx, &seen.arena, of_row, study->rows);
+    UL_TEMPORARY(ctx, of_row, study->rows, uint32_t);
     UL_TRY(number_patterns(ctx, variables, &seen, of_row));
-    UL_NEW(ctx, &seen.arena, tallies, seen.count);
-    UL_NEW(ctx, &seen.arena, next, 2 * seen.count);
+    UL_TEMPORARY(ctx, tallies, seen.count, tally);
+    /* By pattern's number and arm, where its next row goes. */
+    UL_TEMPORARY(ctx, next, 2 * seen.count, size_t);
     for (size_t i = 0; i < study->rows; i++) {
         tallies[of_row[i]].number = of_row[i];
         tallies[of_row[i]].rows[treated[i] == 1.0]++;
@@ -61,8 +58,7 @@ unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_arena *arena,
     for (size_t r = 0, first = ul_mnar_complete(study); r < study->pattern_count; r++) {
         const tally *own = &tallies[r + 1];
         ul_mnar_pattern *pattern = &study->patterns[r];
-        char *lacks = NULL;
-        UL_NEW(ctx, arena, lacks, variables->count);
+        UL_ARRAY(ctx, arena, lacks, variables->count, char);
         pattern->lacks = memcpy(lacks, seen.entries[own->number].key.start, variables->count);
         for (size_t arm = 0; arm < 2; first += own->rows[arm++]) {
             pattern->first[arm] = next[2 * own->number + arm] = first;

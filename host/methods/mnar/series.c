@@ -113,9 +113,8 @@ unlurk_status ul_mnar_solve_series(unlurk_context *ctx, const ul_mnar_fit *fit, 
             continue;
         UL_SCRATCH(own);
         equations self;
-        double *odds = NULL, *bridge = NULL;
-        UL_NEW(ctx, &own, odds, p);
-        UL_NEW(ctx, &own, bridge, size);
+        UL_TEMPORARY(ctx, odds, p, double);
+        UL_TEMPORARY(ctx, bridge, size, double);
         UL_TRY(set_up(ctx, &own, fit, arm, pattern, &self));
         solve_odds(&self, fit->moments[arm].pattern_sums + r * size, odds);
         solve_bridge(&self, effect_sums);
@@ -196,9 +195,8 @@ unlurk_status ul_mnar_add_series_loss(unlurk_context *ctx, const ul_mnar_fit *fi
     for (size_t r = 0; r < study->pattern_count; r++) {
         UL_SCRATCH(own);
         equations self;
-        double *odds = NULL, *imbalance = NULL;
-        UL_NEW(ctx, &own, odds, size);
-        UL_NEW(ctx, &own, imbalance, size);
+        UL_TEMPORARY(ctx, odds, size, double);
+        UL_TEMPORARY(ctx, imbalance, size, double);
         UL_TRY(set_up(ctx, &own, fit, arm, &study->patterns[r], &self));
         solve_odds(&self, fit->moments[arm].pattern_sums + r * size, odds);
         cblas_dcopy((int)size, held_out->pattern_sums + r * size, 1, imbalance, 1);

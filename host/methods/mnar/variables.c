@@ -82,8 +82,7 @@ static unlurk_status add_term(unlurk_context *ctx, ul_arena *arena, const ul_mod
     const ul_bound_term *term = cells->term;
     const size_t first = variables->count, rows = variables->rows;
     ul_mnar_variable *added = variables->columns + first;
-    bool *independent = NULL;
-    UL_NEW(ctx, arena, independent, term->cells);
+    UL_ARRAY(ctx, arena, independent, term->cells, bool);
     for (size_t c = 0; c < term->cells; c++, variables->count++) {
         added[c].term = term;
         UL_NEW(ctx, arena, added[c].values, rows);

@@ -94,8 +94,7 @@ static unlurk_status resample(ul_correction *correction, const ul_nc_plan *plan)
 
 static unlurk_status correct(const ul_request *request, ul_correction *correction) {
     unlurk_context *ctx = correction->ctx;
-    negcontrol *own = NULL;
-    UL_NEW(ctx, &correction->arena, own, 1);
+    UL_ARRAY(ctx, &correction->arena, own, 1, negcontrol);
     correction->own = own;
     ul_nc_plan *plan = &own->plan;
     plan->study = &own->study;

@@ -104,8 +104,7 @@ unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correct
     const unlurk_options *options = request->options;
     ul_role roles[ROLES];
     ul_wanted wanted = {0};
-    ul_working_model *lists = NULL;
-    UL_NEW(ctx, arena, lists, LISTS);
+    UL_ARRAY(ctx, arena, lists, LISTS, ul_working_model);
     *study = (ul_nc_study){.covariates = lists,
                            .models = lists + 1,
                            .logit_w = ul_option_is(options, UL_OPT_LINK, "logit"),

@@ -57,12 +57,11 @@ static unlurk_status sum_over_nodes(unlurk_context *ctx, const variances *of, no
     const ul_tsiv_study *study = equations->study;
     UL_SCRATCH(scratch);
     ul_matrix room;
-    double *h = NULL, *pi = NULL;
     UL_TRY(ul_new_matrix(ctx, &scratch, study->rows,
                          ul_larger(equations->h->x.columns, equations->pi->x.columns), &room));
     UL_TEMPORARY(ctx, z, study->rows, double);
-    UL_NEW(ctx, &scratch, h, study->rows);
-    UL_NEW(ctx, &scratch, pi, study->rows);
+    UL_TEMPORARY(ctx, h, study->rows, double);
+    UL_TEMPORARY(ctx, pi, study->rows, double);
     for (size_t number = 0; number < (equations->e->logistic ? 2 : NORMAL_NODES); number++) {
         for (size_t i = 0; i < study->rows; i++)
             z[i] = study->z_scale * node_at(equations, number, i).z;

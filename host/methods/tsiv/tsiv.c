@@ -158,8 +158,7 @@ static unlurk_status resample(ul_correction *correction, const plan *self) {
 
 static unlurk_status correct(const ul_request *request, ul_correction *correction) {
     unlurk_context *ctx = correction->ctx;
-    tsiv *own = NULL;
-    UL_NEW(ctx, &correction->arena, own, 1);
+    UL_ARRAY(ctx, &correction->arena, own, 1, tsiv);
     correction->own = own;
     plan *self = &own->plan;
     *self = (plan){.study = &own->study, .confidence = correction->confidence};

@@ -16,9 +16,8 @@ static unlurk_status estimate_multiples(const ul_surface *surface, double sign,
                                         const ul_benchmarks *found) {
     ul_solver *solver = surface->solver;
     UL_SCRATCH(scratch);
-    ul_estimate *next = NULL;
     UL_TEMPORARY(solver->ctx, points, found->count * 2 * UL_MULTIPLES, ul_estimate);
-    next = points;
+    ul_estimate *next = points;
     for (const ul_benchmark *of = found->list; of < found->list + found->count; of++)
         for (int turned = 0; turned <= (of->c.delta * sign < 0.0); turned++)
             for (int k = 1; k <= UL_MULTIPLES; k++)
