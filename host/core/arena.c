@@ -43,6 +43,11 @@ void *ul_reallocate(ul_arena *arena, void *memory, size_t count, size_t size) {
     return moved ? link_in(arena, moved) : NULL;
 }
 
+void *ul_duplicate(ul_arena *arena, const void *array, size_t count, size_t size) {
+    void *copy = ul_allocate(arena, count, size);
+    return copy && count > 0 ? memcpy(copy, array, count * size) : copy;
+}
+
 double *ul_allocate_aligned(ul_arena *arena, size_t count) {
     double *memory = ul_allocate(arena, count + 8, sizeof *memory);
     return memory ? memory + (64 - (uintptr_t)memory % 64) / sizeof *memory : NULL;

@@ -19,6 +19,9 @@ void *ul_allocate(ul_arena *arena, size_t count, size_t size);
 /* Like realloc(); `memory` may be NULL. What is added is not zeroed. */
 void *ul_reallocate(ul_arena *arena, void *memory, size_t count, size_t size);
 
+/* A copy of an array, or NULL. */
+void *ul_duplicate(ul_arena *arena, const void *array, size_t count, size_t size);
+
 /* Zeroed doubles that start on a cache line. They cannot be reallocated or released alone. */
 double *ul_allocate_aligned(ul_arena *arena, size_t count);
 

@@ -82,6 +82,8 @@ void ul_set_error(unlurk_context *ctx, const char *format, ...)
 
 #define UL_NEW(ctx, arena, pointer, count)                                                         \
     UL_KEEP(ctx, pointer, ul_allocate(arena, count, sizeof(__typeof__(*(pointer)))))
+#define UL_COPY(ctx, arena, pointer, array, count)                                                 \
+    UL_KEEP(ctx, pointer, ul_duplicate(arena, array, count, sizeof(__typeof__(*(pointer)))))
 #define UL_GROW(ctx, arena, pointer, count)                                                        \
     UL_KEEP(ctx, pointer, ul_reallocate(arena, pointer, count, sizeof(__typeof__(*(pointer)))))
 

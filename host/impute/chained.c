@@ -140,8 +140,7 @@ static unlurk_status run_chain(chain *self, ul_generator *random) {
 static unlurk_status completed_table(const chain *self, ul_arena *arena, const ul_table *table,
                                      ul_table *completed) {
     *completed = *table;
-    UL_NEW(self->ctx, arena, completed->columns, table->column_count);
-    memcpy(completed->columns, table->columns, table->column_count * sizeof *table->columns);
+    UL_COPY(self->ctx, arena, completed->columns, table->columns, table->column_count);
     for (const variable *of = self->variables; of < self->variables + self->count; of++) {
         ul_column *column = &completed->columns[of->column - table->columns];
         if (of->missing == 0)

@@ -204,8 +204,7 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expans
             memcpy(design->level_means + j * levels, design->level_means + kept[j] * levels,
                    levels * sizeof(double));
     }
-    UL_NEW(ctx, arena, design->inverse, p * p);
-    memcpy(design->inverse, design->triangle, p * p * sizeof *factor);
+    UL_COPY(ctx, arena, design->inverse, design->triangle, p * p);
     if (p > 0)
         LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)p, design->triangle,
                             (lapack_int)p);

@@ -17,18 +17,17 @@ unlurk_status ul_root_cache_of(ul_engine *engine, const ul_problem *problem,
     for (*cache = engine->caches[problem->sample]; *cache; *cache = (*cache)->next)
         if (is_same_law(&(*cache)->law, law))
             return UNLURK_OK;
-    UL_ARRAY(engine->ctx, &engine->arena, numbers, 2 * law->points, double);
     UL_NEW(engine->ctx, &engine->arena, *cache, 1);
-    memcpy(numbers, law->support, law->points * sizeof *numbers);
-    memcpy(numbers + law->points, law->prior, law->points * sizeof *numbers);
     const size_t size = ul_theta_size(&engine->systems[problem->sample].sample),
                  affordable = VALUES_FOR_A_LAW / (size * engine->system_count);
     const ul_kriging empty = {
         .size = size, .most = ul_larger(FEWEST_POINTS, ul_smaller(affordable, MOST_POINTS))};
     **cache = (ul_root_cache){.next = engine->caches[problem->sample],
-                              .law = {law->points, numbers, numbers + law->points, law->alpha},
+                              .law = *law,
                               .remainders = empty,
                               .pilot_gaps = empty};
+    UL_COPY(engine->ctx, &engine->arena, (*cache)->law.support, law->support, law->points);
+    UL_COPY(engine->ctx, &engine->arena, (*cache)->law.prior, law->prior, law->points);
     engine->caches[problem->sample] = *cache;
     return UNLURK_OK;
 }

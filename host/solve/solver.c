@@ -87,16 +87,14 @@ unlurk_status ul_copy_solver(const ul_solver *solver, size_t rows, const char *b
     ul_study *study = &copy->study;
     *copy = (ul_solver){.ctx = solver->ctx, .study = solver->study, .law = solver->law};
     study->arena = (ul_arena){0};
-    UL_NEW(copy->ctx, &study->arena, study->datasets, study->count);
+    UL_COPY(copy->ctx, &study->arena, study->datasets, solver->study.datasets, study->count);
     UL_ARRAY(copy->ctx, &study->arena, systems, study->count, ul_system);
     for (size_t m = 0; m < study->count; m++) {
         ul_system whole = solver->engine.systems[m];
         const size_t size = ul_theta_size(&whole.sample);
         whole.merged = whole.pilot = 0;
         systems[m] = whole;
-        study->datasets[m] = solver->study.datasets[m];
-        UL_NEW(copy->ctx, &study->arena, systems[m].ordinary, size);
-        memcpy(systems[m].ordinary, whole.ordinary, size * sizeof(double));
+        UL_COPY(copy->ctx, &study->arena, systems[m].ordinary, whole.ordinary, size);
         if (rows >= whole.sample.rows)
             continue;
         study->datasets[m].rows = study->datasets[m].people = ul_shard_count(copy->ctx, rows);

@@ -1,7 +1,6 @@
 #include "host/solve/surface.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* The fewest points that are worth a patch, and the share of them that its nodes may number. */
 enum { FEWEST_ON_A_LINE = 16, FEWEST_ON_A_RECTANGLE = 48, MOST_PENDING = 64 };
@@ -78,8 +77,7 @@ static unlurk_status halve(unlurk_context *ctx, ul_arena *arena, region whole,
         begin = end = begin == 0 ? end : begin;
     halves[0] = (region){whole.c, end};
     halves[1].count = whole.count - begin;
-    UL_NEW(ctx, arena, halves[1].c, halves[1].count);
-    memcpy(halves[1].c, whole.c + begin, halves[1].count * sizeof *whole.c);
+    UL_COPY(ctx, arena, halves[1].c, whole.c + begin, halves[1].count);
     const ul_strength low = whole.c[0], high = whole.c[whole.count - 1];
     if (order == by_gamma ? fabs(low.gamma) < fabs(high.gamma)
                           : fabs(low.delta) < fabs(high.delta)) {

@@ -31,8 +31,7 @@ static unlurk_status system_of_rows(unlurk_context *ctx, ul_arena *arena, const 
     UL_TRY(take_rows(ctx, arena, whole, rows, part, whole->columns - whole->levels, &part->x));
     for (size_t j = 0; j < UL_ROW_COLUMN_COUNT; j++)
         UL_TRY(take_rows(ctx, arena, whole, rows, part, 1, ul_row_field(part, j)));
-    UL_NEW(ctx, arena, made->ordinary, ul_theta_size(whole));
-    memcpy(made->ordinary, system->ordinary, ul_theta_size(whole) * sizeof(double));
+    UL_COPY(ctx, arena, made->ordinary, system->ordinary, ul_theta_size(whole));
     return UNLURK_OK;
 }
 

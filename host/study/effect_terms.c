@@ -1,8 +1,6 @@
 /* What the average effects need beyond the regression: --modifiers, or --predictions. */
 #include "host/study/steps.h"
 
-#include <string.h>
-
 static bool is_among(const ul_term *term, const ul_terms *terms) {
     for (size_t t = 0; t < terms->count; t++)
         if (ul_compare_folded(terms->terms[t].label, term->label) == 0)
@@ -70,8 +68,7 @@ static unlurk_status add_predictions(unlurk_context *ctx, ul_arena *arena,
         if (column->is_text)
             return UL_BAD_DATA(ctx, "--predictions needs numbers, but column '%s' holds text",
                                column->name);
-        UL_NEW(ctx, arena, dataset->predictions[k], table->rows);
-        memcpy(dataset->predictions[k], column->values, table->rows * sizeof(double));
+        UL_COPY(ctx, arena, dataset->predictions[k], column->values, table->rows);
     }
     return UNLURK_OK;
 }

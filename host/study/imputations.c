@@ -97,13 +97,9 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul
     if (ul_given(options, UL_OPT_IMPUTE_WITH) && !impute)
         return UL_BAD_CALL(ctx, "--impute-with needs --impute, as in --impute 20");
 
-    ul_wanted wanted = {0};
+    ul_wanted wanted = spec->wanted;
     ul_terms helpers = {0};
-    for (size_t i = 0; i < spec->wanted.count; i++) {
-        UL_TRY(ul_want_column(ctx, arena, &wanted, spec->wanted.columns[i].name,
-                              spec->wanted.columns[i].as_labels));
-        wanted.columns[i].is_optional = spec->wanted.columns[i].is_optional;
-    }
+    UL_COPY(ctx, arena, wanted.columns, spec->wanted.columns, wanted.count);
     UL_TRY(ul_parse_terms(ctx, arena, "impute-with", ul_option_text(options, UL_OPT_IMPUTE_WITH),
                           &helpers));
     UL_TRY(ul_want_terms(ctx, arena, &wanted, &helpers));

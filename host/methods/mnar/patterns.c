@@ -58,8 +58,7 @@ unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_arena *arena,
     for (size_t r = 0, first = ul_mnar_complete(study); r < study->pattern_count; r++) {
         const tally *own = &tallies[r + 1];
         ul_mnar_pattern *pattern = &study->patterns[r];
-        UL_ARRAY(ctx, arena, lacks, variables->count, char);
-        pattern->lacks = memcpy(lacks, seen.entries[own->number].key.start, variables->count);
+        UL_COPY(ctx, arena, pattern->lacks, seen.entries[own->number].key.start, variables->count);
         for (size_t arm = 0; arm < 2; first += own->rows[arm++]) {
             pattern->first[arm] = next[2 * own->number + arm] = first;
             pattern->rows[arm] = own->rows[arm];

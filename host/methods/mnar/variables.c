@@ -1,8 +1,6 @@
 /* The covariates as standardised columns, which may have missing values. */
 #include "host/methods/mnar/inputs.h"
 
-#include <string.h>
-
 static const double CONSTANT_DEVIATION = 1e-14;
 
 static unlurk_status count_values(unlurk_context *ctx, size_t rows, ul_mnar_variable *variable) {
@@ -119,7 +117,7 @@ unlurk_status ul_mnar_read_variables(unlurk_context *ctx, ul_arena *arena,
 
     ul_mnar_variable *last = &variables->columns[variables->count];
     last->term = NULL;
-    UL_NEW(ctx, arena, last->values, variables->rows);
-    standardise(memcpy(last->values, outcome, variables->rows * sizeof *outcome), variables->rows);
+    UL_COPY(ctx, arena, last->values, outcome, variables->rows);
+    standardise(last->values, variables->rows);
     return count_values(ctx, variables->rows, last);
 }
