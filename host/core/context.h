@@ -87,6 +87,12 @@ void ul_set_error(unlurk_context *ctx, const char *format, ...)
 #define UL_GROW(ctx, arena, pointer, count)                                                        \
     UL_KEEP(ctx, pointer, ul_reallocate(arena, pointer, count, sizeof(__typeof__(*(pointer)))))
 
+#define UL_APPEND(ctx, arena, list, count, ...)                                                    \
+    do {                                                                                           \
+        UL_GROW(ctx, arena, list, (count) + 1);                                                    \
+        (list)[(count)++] = (__VA_ARGS__);                                                         \
+    } while (0)
+
 /* These declare a zeroed array: in an arena, or to be freed when its scope ends. */
 #define UL_ARRAY(ctx, arena, name, count, type)                                                    \
     __typeof__(type) *name = NULL; /* NOLINT(bugprone-macro-parentheses): a declaration */         \

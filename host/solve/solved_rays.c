@@ -12,11 +12,7 @@ unlurk_status ul_add_segment(unlurk_context *ctx, ul_arena *arena, ul_solved_ray
     /* A full list leaves later rays to fend for themselves, but must still learn of every loss. */
     if (solved->count >= MOST_SEGMENTS && segment.status == UL_ROOT_OK)
         return UNLURK_OK;
-    if (solved->count == solved->room) {
-        solved->room = 2 * solved->room + 4;
-        UL_GROW(ctx, arena, solved->segments, solved->room);
-    }
-    solved->segments[solved->count++] = segment;
+    UL_APPEND(ctx, arena, solved->segments, solved->count, segment);
     return UNLURK_OK;
 }
 

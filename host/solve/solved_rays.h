@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
     ul_ray_segment *segments;
-    size_t count, room;
+    size_t count;
 } ul_solved_rays;
 
 unlurk_status ul_add_segment(unlurk_context *ctx, ul_arena *arena, ul_solved_rays *solved,

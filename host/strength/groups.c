@@ -1,11 +1,8 @@
 #include "host/strength/groups.h"
 
 static unlurk_status add_group(ul_groups *list, const char *name) {
-    UL_GROW(list->ctx, list->arena, list->groups, list->count + 1);
-    ul_group *added = &list->groups[list->count];
-    *added = (ul_group){.name = name};
-    list->count++;
-    UL_NEW(list->ctx, list->arena, added->members, list->terms->count);
+    UL_ARRAY(list->ctx, list->arena, members, list->terms->count, bool);
+    UL_APPEND(list->ctx, list->arena, list->groups, list->count, (ul_group){name, members});
     return UNLURK_OK;
 }
 

@@ -51,16 +51,6 @@ static unlurk_status split_long_table(unlurk_context *ctx, ul_arena *arena, cons
     return UNLURK_OK;
 }
 
-static unlurk_status add_pieces(unlurk_context *ctx, ul_arena *arena, const ul_terms *terms,
-                                ul_piece **pieces, size_t *count) {
-    for (const ul_term *term = terms->terms; term && term < terms->terms + terms->count; term++) {
-        UL_GROW(ctx, arena, *pieces, *count + term->count);
-        memcpy(*pieces + *count, term->pieces, term->count * sizeof **pieces);
-        *count += term->count;
-    }
-    return UNLURK_OK;
-}
-
 /* Weights and clusters are not imputed: rows that lack them are dropped later, as without --impute.
  */
 static unlurk_status impute_table(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
@@ -69,18 +59,19 @@ static unlurk_status impute_table(unlurk_context *ctx, ul_arena *arena, const ul
     UL_ARRAY(ctx, arena, pieces, count, ul_piece);
     pieces[0] = spec->outcome;
     pieces[1] = spec->treatment;
-    UL_TRY(add_pieces(ctx, arena, &spec->covariates, &pieces, &count));
-    UL_TRY(add_pieces(ctx, arena, helpers, &pieces, &count));
+    const ul_terms *const lists[] = {&spec->covariates, helpers};
+    for (size_t k = 0; k < UL_COUNT(lists); k++)
+        for (size_t t = 0; t < lists[k]->count; t++)
+            for (size_t i = 0; i < lists[k]->terms[t].count; i++)
+                UL_APPEND(ctx, arena, pieces, count, lists[k]->terms[t].pieces[i]);
     /* What the outcome's model has, the imputation's must have. */
     static const ul_option FOLLOW_UP[] = {UL_OPT_OFFSET, UL_OPT_EXPOSURE, UL_OPT_TIME};
-    for (size_t i = 0; i < UL_COUNT(FOLLOW_UP); i++) {
-        if (!ul_given(spec->options, FOLLOW_UP[i]))
-            continue;
-        UL_GROW(ctx, arena, pieces, count + 1);
-        pieces[count++] = (ul_piece){.column = ul_option_text(spec->options, FOLLOW_UP[i]),
-                                     .log = FOLLOW_UP[i] == UL_OPT_EXPOSURE,
-                                     .power = 1};
-    }
+    for (size_t i = 0; i < UL_COUNT(FOLLOW_UP); i++)
+        if (ul_given(spec->options, FOLLOW_UP[i]))
+            UL_APPEND(ctx, arena, pieces, count,
+                      (ul_piece){.column = ul_option_text(spec->options, FOLLOW_UP[i]),
+                                 .log = FOLLOW_UP[i] == UL_OPT_EXPOSURE,
+                                 .power = 1});
     return ul_impute(ctx, arena, tables->tables, pieces, count,
                      ul_option_count(spec->options, UL_OPT_SEED),
                      ul_option_count(spec->options, UL_OPT_IMPUTE), tables);

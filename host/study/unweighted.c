@@ -21,8 +21,7 @@ static unlurk_status treatment_table(unlurk_context *ctx, ul_arena *arena,
     if (ul_frequency_column(spec->options))
         UL_TRY(ul_want_column(ctx, arena, &wanted, ul_frequency_column(spec->options), false));
     UL_TRY(ul_select_columns(ctx, arena, all, &wanted, table));
-    UL_GROW(ctx, arena, table->columns, table->column_count + 1);
-    table->columns[table->column_count++] = all->columns[all->column_count - 1];
+    UL_APPEND(ctx, arena, table->columns, table->column_count, all->columns[all->column_count - 1]);
     return ul_drop_incomplete(ctx, arena, table, table->column_count);
 }
 

@@ -3,8 +3,8 @@
 
 unlurk_status ul_want_column(unlurk_context *ctx, ul_arena *arena, ul_wanted *wanted,
                              const char *name, bool as_labels) {
-    UL_GROW(ctx, arena, wanted->columns, wanted->count + 1);
-    wanted->columns[wanted->count++] = (ul_wanted_column){name, as_labels, false};
+    UL_APPEND(ctx, arena, wanted->columns, wanted->count,
+              (ul_wanted_column){name, as_labels, false});
     return UNLURK_OK;
 }
 

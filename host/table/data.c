@@ -32,8 +32,7 @@ void unlurk_data_free(unlurk_data *data) {
 static unlurk_status add_item(unlurk_context *ctx, unlurk_data *data, data_item item) {
     if (data->count == UL_MAX_IMPUTATIONS)
         return UL_BAD_CALL(ctx, "there are more tables than the limit of %d", UL_MAX_IMPUTATIONS);
-    UL_GROW(ctx, &data->arena, data->items, data->count + 1);
-    data->items[data->count++] = item;
+    UL_APPEND(ctx, &data->arena, data->items, data->count, item);
     return UNLURK_OK;
 }
 

@@ -27,8 +27,7 @@ static unlurk_status effects_at(ul_effects *self, double bias, ul_effects_at *fo
     found->bias = bias;
     UL_TRY(ul_infer(study, (ul_estimating){UL_EFFECTS, estimate_effects, &(biased){self, bias}},
                     self->arena, &self->influence, found->effects));
-    UL_GROW(study->ctx, self->arena, self->seen, self->count + 1);
-    self->seen[self->count++] = *found;
+    UL_APPEND(study->ctx, self->arena, self->seen, self->count, *found);
     return UNLURK_OK;
 }
 

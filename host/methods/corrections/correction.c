@@ -31,15 +31,13 @@ unlurk_status ul_correct(unlurk_context *ctx, const ul_corrector *corrector,
 }
 
 unlurk_status ul_add_entry(ul_correction *found, ul_correction_entry entry) {
-    UL_GROW(found->ctx, &found->arena, found->entries, found->entry_count + 1);
-    found->entries[found->entry_count++] = entry;
+    UL_APPEND(found->ctx, &found->arena, found->entries, found->entry_count, entry);
     return UNLURK_OK;
 }
 
 static unlurk_status keep_check(ul_correction *found, ul_check check) {
-    UL_GROW(found->ctx, &found->arena, found->checks, found->check_count + 1);
     UL_KEEP(found->ctx, check.text, ul_copy_text(&found->arena, check.text));
-    found->checks[found->check_count++] = check;
+    UL_APPEND(found->ctx, &found->arena, found->checks, found->check_count, check);
     return UNLURK_OK;
 }
 

@@ -1,12 +1,6 @@
 #include "host/methods/corrections/working_model.h"
 #include "host/core/json.h"
 
-static unlurk_status add_term(unlurk_context *ctx, ul_arena *arena, ul_term term, ul_terms *terms) {
-    UL_GROW(ctx, arena, terms->terms, terms->count + 1);
-    terms->terms[terms->count++] = term;
-    return UNLURK_OK;
-}
-
 unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_arena *arena,
                                   const unlurk_options *options, ul_option option,
                                   const ul_piece *first, const ul_terms *rest, ul_wanted *wanted,
@@ -22,10 +16,10 @@ unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_arena *arena,
             return UL_NO_MEMORY(ctx);
         UL_NEW(ctx, arena, term.pieces, 1);
         *term.pieces = (ul_piece){.column = first->column, .log = first->log, .power = 1};
-        UL_TRY(add_term(ctx, arena, term, &model->terms));
+        UL_APPEND(ctx, arena, model->terms.terms, model->terms.count, term);
     }
     for (size_t t = 0; !model->given && rest && t < rest->count; t++)
-        UL_TRY(add_term(ctx, arena, rest->terms[t], &model->terms));
+        UL_APPEND(ctx, arena, model->terms.terms, model->terms.count, rest->terms[t]);
     return ul_want_terms(ctx, arena, wanted, &model->terms);
 }
 

@@ -34,10 +34,8 @@ static unlurk_status add_modifiers(unlurk_context *ctx, ul_arena *arena, const u
         size_t at = 0;
         while (at < covariates->count && strcmp(covariates->terms[at].label, modifier->label) != 0)
             at++;
-        if (at < covariates->count)
-            continue;
-        UL_GROW(ctx, arena, covariates->terms, covariates->count + 1);
-        covariates->terms[covariates->count++] = *modifier;
+        if (at == covariates->count)
+            UL_APPEND(ctx, arena, covariates->terms, covariates->count, *modifier);
     }
     return UNLURK_OK;
 }
