@@ -12,7 +12,7 @@ static const double CERTAIN_INDEX = 30.0;
 
 typedef struct {
     unlurk_context *ctx;
-    ul_arena scratch;
+    ul_arena *scratch;
     const ul_design *design;
     const double *weight;
     ul_separable response;
@@ -25,13 +25,13 @@ typedef struct {
 static unlurk_status as_categories(search *self, const ul_bound_term *term,
                                    ul_bound_term *categories) {
     *categories = (ul_bound_term){.term = term->term, .columns = term->columns, .cells = 1};
-    UL_NEW(self->ctx, &self->scratch, categories->factors, term->term->count);
+    UL_NEW(self->ctx, self->scratch, categories->factors, term->term->count);
     for (size_t i = 0; i < term->term->count && categories->cells > 0; i++) {
         ul_factor *factor = &categories->factors[i];
         *factor = term->factors[i];
         if (factor->count == 0)
-            UL_TRY(ul_factor_of(self->ctx, &self->scratch, term->columns[i], self->design->q.rows,
-                                2, UL_CASE_APART, factor));
+            UL_TRY(ul_factor_of(self->ctx, self->scratch, term->columns[i], self->design->q.rows, 2,
+                                UL_CASE_APART, factor));
         categories->cells *=
             factor->codes && categories->cells <= UL_MAX_MODEL_COLUMNS ? factor->count : 0;
     }
@@ -63,16 +63,6 @@ static unlurk_status clear_unspanned(search *self, const ul_bound_term *term, ce
     return UNLURK_OK;
 }
 
-static unlurk_status name_level(search *self, const ul_bound_term *term, size_t cell) {
-    UL_TEXT(name);
-    ul_name_cell(term, cell, &name);
-    if ((self->levels & (self->levels - 1)) == 0)
-        UL_GROW(self->ctx, &self->scratch, self->names, 2 * self->levels + 1);
-    UL_KEEP(self->ctx, self->names[self->levels++],
-            ul_copy_text(&self->scratch, ul_text_of(&name)));
-    return UNLURK_OK;
-}
-
 static unlurk_status separate_cells(search *self, const ul_bound_term *term, bool is_factor) {
     const ul_matrix *q = &self->design->q;
     UL_TEMPORARY(self->ctx, cells, term->cells, cell_tally);
@@ -94,7 +84,9 @@ static unlurk_status separate_cells(search *self, const ul_bound_term *term, boo
         if (cells[c].limit == 0.0)
             continue;
         self->rows += (size_t)cells[c].rows;
-        UL_TRY(name_level(self, term, c));
+        if ((self->levels & (self->levels - 1)) == 0)
+            UL_GROW(self->ctx, self->scratch, self->names, 2 * self->levels + 1);
+        UL_KEEP(self->ctx, self->names[self->levels++], ul_cell_name(self->scratch, term, c));
     }
     for (size_t i = 0; i < q->rows; i++)
         if (self->separated[i] == 0.0)
@@ -113,7 +105,7 @@ static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     UL_TEMPORARY(self->ctx, order, q->columns, lapack_int);
     for (size_t i = 0; i < q->rows; i++)
         remaining[i] = self->separated[i] == 0.0 ? self->weight[i] : 0.0;
-    UL_TRY(ul_schur_gram(self->ctx, &self->scratch, q, remaining, &gram));
+    UL_TRY(ul_schur_gram(self->ctx, self->scratch, q, remaining, &gram));
     for (size_t level = 0; level < gram.levels; level++)
         is_free[q->columns + level] = ul_is_solved_for(&gram, q->columns + level);
     if (p > 0)
@@ -124,52 +116,45 @@ static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     return UNLURK_OK;
 }
 
-static unlurk_status run_search(search *self, ul_arena *arena, const ul_expansion *expansion,
-                                const double **separated, bool *is_free) {
-    unlurk_context *ctx = self->ctx;
-    const ul_matrix *q = &self->design->q;
+unlurk_status ul_find_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
+                                const ul_design *design, const double *weight,
+                                ul_separable response, const double **separated, bool *is_free) {
+    UL_SCRATCH(scratch);
+    search self = {ctx, &scratch, design, weight, .response = response};
+    const ul_matrix *q = &design->q;
     UL_TEMPORARY(ctx, terms, expansion->term_count, ul_bound_term);
-    UL_NEW(ctx, &self->scratch, self->separated, q->stride);
+    UL_NEW(ctx, &scratch, self.separated, q->stride);
     for (size_t t = 0; t < expansion->term_count; t++)
-        UL_TRY(as_categories(self, &expansion->terms[t], &terms[t]));
+        UL_TRY(as_categories(&self, &expansion->terms[t], &terms[t]));
     /* Without one level's rows, a level of another term may separate. */
-    for (size_t before = SIZE_MAX; before != self->levels;) {
-        before = self->levels;
+    for (size_t before = SIZE_MAX; before != self.levels;) {
+        before = self.levels;
         for (size_t t = 0; t < expansion->term_count; t++)
             if (terms[t].cells > 1)
-                UL_TRY(separate_cells(self, &terms[t], expansion->terms[t].factors->count > 0));
+                UL_TRY(separate_cells(&self, &terms[t], expansion->terms[t].factors->count > 0));
     }
-    if (self->levels == 0)
+    if (self.levels == 0)
         return UNLURK_OK;
 
     UL_TEXT(list);
-    for (size_t i = 0; i < self->levels; i++)
-        ul_list_item(&list, i, self->levels, self->names[i]);
-    if (self->rows == q->all_rows)
+    for (size_t i = 0; i < self.levels; i++)
+        ul_list_item(&list, i, self.levels, self.names[i]);
+    if (self.rows == q->all_rows)
         return UL_BAD_DATA(ctx,
                            "the covariates decide the %s '%s' in every row (it never varies within "
                            "%s), so no effect can be "
                            "estimated from its model; %s",
-                           self->response.role, self->response.name, ul_text_of(&list),
-                           *self->response.role == 't' ? UL_IF_TREATMENT_IS_DECIDED
-                                                       : "take such terms out");
+                           response.role, response.name, ul_text_of(&list),
+                           *response.role == 't' ? UL_IF_TREATMENT_IS_DECIDED
+                                                 : "take such terms out");
     ul_warn(ctx,
             "the %s '%s' %s in %zu level%s with %zu row%s (%s); this separates its model, so it is "
             "taken as certain there",
-            self->response.role, self->response.name,
-            self->response.counts ? "is always 0" : "never varies", self->levels,
-            ul_plural(self->levels), self->rows, ul_plural(self->rows), ul_text_of(&list));
+            response.role, response.name, response.counts ? "is always 0" : "never varies",
+            self.levels, ul_plural(self.levels), self.rows, ul_plural(self.rows),
+            ul_text_of(&list));
     double *kept = NULL;
     UL_KEEP(ctx, kept, ul_allocate_aligned(arena, q->stride));
-    *separated = memcpy(kept, self->separated, q->stride * sizeof *kept);
-    return free_spanning_columns(self, is_free);
-}
-
-unlurk_status ul_find_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
-                                const ul_design *design, const double *weight,
-                                ul_separable response, const double **separated, bool *is_free) {
-    search self = {.ctx = ctx, .design = design, .weight = weight, .response = response};
-    const unlurk_status status = run_search(&self, arena, expansion, separated, is_free);
-    ul_arena_clear(&self.scratch);
-    return status;
+    *separated = memcpy(kept, self.separated, q->stride * sizeof *kept);
+    return free_spanning_columns(&self, is_free);
 }

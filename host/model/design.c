@@ -68,11 +68,8 @@ unlurk_status ul_note_dropped(unlurk_context *ctx, ul_arena *arena, const ul_mod
                               ul_names *names) {
     if (!column->term || column->spare)
         return UNLURK_OK;
-    UL_TEXT(name);
-    ul_name_cell(column->term, column->cell, &name);
     UL_GROW(ctx, arena, names->names, names->count + 1);
-    UL_KEEP(ctx, names->names[names->count], ul_copy_text(arena, ul_text_of(&name)));
-    names->count++;
+    UL_KEEP(ctx, names->names[names->count++], ul_cell_name(arena, column->term, column->cell));
     return UNLURK_OK;
 }
 

@@ -136,20 +136,22 @@ size_t ul_cell_of(const ul_bound_term *term, size_t row) {
     return cell;
 }
 
-void ul_name_cell(const ul_bound_term *term, size_t cell, ul_text *name) {
+char *ul_cell_name(ul_arena *arena, const ul_bound_term *term, size_t cell) {
+    UL_TEXT(name);
     for (size_t i = 0; i < term->term->count; i++) {
         const ul_piece *piece = &term->term->pieces[i];
         const ul_factor *factor = &term->factors[i];
         const bool logged = piece->log && !factor->count;
-        ul_print(name, "%s%s%s%s", i ? ":" : "", logged ? "log(" : "", term->columns[i]->name,
+        ul_print(&name, "%s%s%s%s", i ? ":" : "", logged ? "log(" : "", term->columns[i]->name,
                  logged ? ")" : "");
         if (factor->count) {
-            ul_print(name, "=%s", factor->names[cell % factor->count]);
+            ul_print(&name, "=%s", factor->names[cell % factor->count]);
             cell /= factor->count;
         } else if (piece->power > 1) {
-            ul_print(name, "^%d", piece->power);
+            ul_print(&name, "^%d", piece->power);
         }
     }
+    return name.failed ? NULL : ul_copy_text(arena, ul_text_of(&name));
 }
 
 static double value_at(const ul_model_column *column, size_t row) {

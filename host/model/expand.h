@@ -59,8 +59,8 @@ void ul_fill_column(const ul_model_column *column, ul_substitution substitution,
 /* The cell of a row. */
 size_t ul_cell_of(const ul_bound_term *term, size_t row);
 
-/* Like "race=black:age". */
-void ul_name_cell(const ul_bound_term *term, size_t cell, ul_text *name);
+/* Like "race=black:age"; NULL if memory ran out. */
+char *ul_cell_name(ul_arena *arena, const ul_bound_term *term, size_t cell);
 
 /* Whether a column takes more than `most` values, over all shards. */
 unlurk_status ul_has_more_values(unlurk_context *ctx, const ul_model_column *column, size_t rows,

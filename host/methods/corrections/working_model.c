@@ -101,12 +101,9 @@ void ul_put_models(unlurk_context *ctx, json_t *result, const ul_working_model *
     }
 }
 
-void ul_name_model_column(const ul_working_model *model, size_t column, ul_text *name) {
+const char *ul_model_column_name(ul_arena *arena, const ul_working_model *model, size_t column) {
     const ul_model_column *source = &model->expansion.columns[model->design.kept[column]];
-    if (source->term)
-        ul_name_cell(source->term, source->cell, name);
-    else
-        ul_print(name, "the intercept");
+    return source->term ? ul_cell_name(arena, source->term, source->cell) : "the intercept";
 }
 
 /* Refuses a level of one of a term's factors that no row with weight has. */
@@ -133,6 +130,7 @@ unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *m
                                   const double *weight, const char *rows) {
     const size_t p = model->design.q.columns;
     size_t column = 0;
+    UL_SCRATCH(scratch);
     UL_TEMPORARY(ctx, gram, p * p, double);
     UL_TEMPORARY(ctx, triangle, p * p, double);
     UL_TEMPORARY(ctx, kept, p, size_t);
@@ -146,10 +144,11 @@ unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *m
         return UNLURK_OK;
     UL_TRY(refuse_absent_level(
         ctx, model, model->expansion.columns[model->design.kept[column]].term, weight, rows));
-    UL_TEXT(name);
-    ul_name_model_column(model, column, &name);
+    const char *name = ul_model_column_name(&scratch, model, column);
+    if (!name)
+        return UL_NO_MEMORY(ctx);
     return UL_BAD_DATA(ctx,
                        "--%s is collinear on %s: there %s is constant or a combination of earlier "
                        "terms; give that option a list without it",
-                       ul_option_name(model->option), rows, ul_text_of(&name));
+                       ul_option_name(model->option), rows, name);
 }

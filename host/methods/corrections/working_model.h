@@ -34,5 +34,5 @@ unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *m
 void ul_put_models(unlurk_context *ctx, json_t *result, const ul_working_model *models,
                    size_t count);
 
-/* The name of a column of the design. */
-void ul_name_model_column(const ul_working_model *model, size_t column, ul_text *name);
+/* The name of a column of the design; NULL if memory ran out. */
+const char *ul_model_column_name(ul_arena *arena, const ul_working_model *model, size_t column);

@@ -83,11 +83,10 @@ static unlurk_status add_entries(ul_correction *correction, ul_tsiv_estimator es
                                                : status == UNLURK_ERR_DATA ? "not_identified"
                                                                            : "no_fit",
                                      .effect = {NAN, NAN}};
-        UL_TEXT(term);
-        ul_name_model_column(&own->study.lists[UL_TSIV_MODIFIERS], j, &term);
         if (j > 0)
             UL_KEEP(correction->ctx, entry.term,
-                    ul_copy_text(&correction->arena, ul_text_of(&term)));
+                    (void *)ul_model_column_name(&correction->arena,
+                                                 &own->study.lists[UL_TSIV_MODIFIERS], j));
         if (status == UNLURK_OK)
             entry.effect = (ul_effect){found->effects[j], found->std_errors[j]};
         own->sets[correction->entry_count] = found->set;
