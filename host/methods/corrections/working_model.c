@@ -1,5 +1,6 @@
 #include "host/methods/corrections/working_model.h"
 #include "host/core/json.h"
+#include "host/fit/schur.h"
 
 unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_arena *arena,
                                   const unlurk_options *options, ul_option option,
@@ -131,14 +132,12 @@ unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *m
     const size_t p = model->design.q.columns;
     size_t column = 0;
     UL_SCRATCH(scratch);
-    UL_TEMPORARY(ctx, gram, p * p, double);
-    UL_TEMPORARY(ctx, triangle, p * p, double);
-    UL_TEMPORARY(ctx, kept, p, size_t);
-    UL_TRY(ul_mean_gram(ctx, &model->design.q, weight, gram));
+    ul_schur gram;
+    UL_TRY(ul_schur_gram(ctx, &scratch, &model->design.q, weight, &gram));
+    ul_choose_columns(&gram, 0.0, UL_COLLINEAR_SHARE);
     /* The basis keeps the order of the terms, so the first column to add nothing is at fault. */
-    const size_t rank = ul_ordered_cholesky(gram, p, UL_COLLINEAR_SHARE, triangle, kept);
-    while (column < rank && kept[column] == column &&
-           pow(triangle[column * (p + 1)], 2.0) > UL_COLLINEAR_SHARE * gram[0])
+    while (column < p && gram.is_free[column] &&
+           pow(gram.factor[column * (p + 1)], 2.0) > UL_COLLINEAR_SHARE * gram.within[0])
         column++;
     if (column == p)
         return UNLURK_OK;

@@ -1,8 +1,8 @@
 /* The series route: the odds equation and the bridge equation, in polynomial bases. */
+#include "host/fit/schur.h"
 #include "host/methods/mnar/stages.h"
 
 #include <cblas.h>
-#include <lapacke.h>
 
 static const double LEAST_RESIDUAL = 1e-12; /* keeps the F statistic of an exact fit finite */
 
@@ -12,7 +12,7 @@ typedef struct {
     const ul_mnar_basis *h;
     ul_mnar_basis g;
     double *cross;       /* T */
-    double *factor;      /* Cholesky's, of (1 - lambda) TT' + lambda I */
+    ul_schur ridge;      /* (1 - lambda) TT' + lambda I */
     double *in_g, *in_h; /* room for a vector in each basis */
 } equations;
 
@@ -23,7 +23,7 @@ static unlurk_status set_up(unlurk_context *ctx, ul_arena *arena, const ul_mnar_
     UL_TRY(ul_mnar_basis_of(ctx, arena, moments, pattern->with_y, &self->g));
     const size_t q = self->g.count, p = self->h->count;
     UL_NEW(ctx, arena, self->cross, q * p);
-    UL_NEW(ctx, arena, self->factor, q * q);
+    UL_TRY(ul_new_schur(ctx, arena, q, 0, &self->ridge));
     UL_NEW(ctx, arena, self->in_g, q);
     UL_NEW(ctx, arena, self->in_h, p);
     for (size_t j = 0; j < p; j++)
@@ -32,19 +32,14 @@ static unlurk_status set_up(unlurk_context *ctx, ul_arena *arena, const ul_mnar_
     cblas_dtrmm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit, (int)q, (int)p,
                 1.0, self->h->inverse, (int)p, self->cross, (int)q);
     for (size_t j = 0; j < q; j++)
-        self->factor[j * q + j] = fit->penalty;
+        self->ridge.within[j * q + j] = fit->penalty;
     cblas_dsyrk(CblasColMajor, CblasUpper, CblasNoTrans, (int)q, (int)p, 1.0 - fit->penalty,
-                self->cross, (int)q, 1.0, self->factor, (int)q);
-    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (lapack_int)q, self->factor, (lapack_int)q) != 0)
+                self->cross, (int)q, 1.0, self->ridge.within, (int)q);
+    if (!ul_factor_schur(&self->ridge))
         return UL_FAIL(
             ctx, UNLURK_ERR_NUMERIC,
             "the integral equations cannot be solved; raise --penalty or lower --degree");
     return ul_poll(ctx);
-}
-
-static void divide(const equations *self) {
-    const lapack_int q = (lapack_int)self->g.count;
-    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', q, 1, self->factor, q, self->in_g, q);
 }
 
 /* in_h = T' in_g */
@@ -57,7 +52,7 @@ static void carry_to_h(const equations *self) {
 /* From the sums of the terms over the pattern's rows, to xi's coefficients of the terms. */
 static void solve_odds(const equations *self, const double *pattern_sums, double *of_terms) {
     ul_mnar_project(&self->g, pattern_sums, self->in_g);
-    divide(self);
+    ul_schur_solve(&self->ridge, self->in_g);
     carry_to_h(self);
     ul_mnar_expand(self->h, self->in_h, of_terms);
 }
@@ -68,7 +63,7 @@ static void solve_bridge(const equations *self, const double *effect_sums) {
     ul_mnar_project(self->h, effect_sums, self->in_h);
     cblas_dgemv(CblasColMajor, CblasNoTrans, q, (int)self->h->count, 1.0, self->cross, q,
                 self->in_h, 1, 0.0, self->in_g, 1);
-    divide(self);
+    ul_schur_solve(&self->ridge, self->in_g);
 }
 
 /* Sums over the patterns, as coefficients of the terms: of xi, and of xi times b. */

@@ -1,4 +1,5 @@
 /* The covariates as standardised columns, which may have missing values. */
+#include "host/fit/schur.h"
 #include "host/methods/mnar/inputs.h"
 
 static const double CONSTANT_DEVIATION = 1e-14;
@@ -45,15 +46,13 @@ static bool is_seen_with(const double *values, const double *other, size_t rows)
  * beside those that are seen wherever it is; otherwise it knows what they do not. */
 static unlurk_status find_independent(unlurk_context *ctx, const ul_mnar_variables *variables,
                                       size_t first, bool *independent) {
-    const size_t rows = variables->rows, most = variables->count + 1;
+    const size_t rows = variables->rows, added = variables->count - first;
     const double *own = variables->columns[first].values;
     UL_SCRATCH(scratch);
     ul_matrix seen;
+    ul_schur gram;
     size_t used = 1;
-    UL_TRY(ul_new_matrix(ctx, &scratch, rows, most, &seen));
-    UL_TEMPORARY(ctx, gram, most * most, double);
-    UL_TEMPORARY(ctx, triangle, most * most, double);
-    UL_TEMPORARY(ctx, kept, most, size_t);
+    UL_TRY(ul_new_matrix(ctx, &scratch, rows, variables->count + 1, &seen));
     for (size_t i = 0; i < rows; i++)
         seen.x[i] = !isnan(own[i]);
     for (size_t j = 0; j < variables->count; j++) {
@@ -65,12 +64,9 @@ static unlurk_status find_independent(unlurk_context *ctx, const ul_mnar_variabl
             column[i] = isnan(own[i]) ? 0.0 : values[i];
     }
     seen.columns = used;
-    UL_TRY(ul_mean_gram(ctx, &seen, NULL, gram));
-    const size_t rank = ul_ordered_cholesky(gram, used, UL_COLLINEAR_SHARE, triangle, kept),
-                 earlier = used - (variables->count - first);
-    for (size_t k = 0; k < rank; k++)
-        if (kept[k] >= earlier)
-            independent[kept[k] - earlier] = true;
+    UL_TRY(ul_schur_gram(ctx, &scratch, &seen, NULL, &gram));
+    ul_choose_columns(&gram, 0.0, UL_COLLINEAR_SHARE);
+    memcpy(independent, gram.is_free + used - added, added);
     return ul_poll(ctx);
 }
 

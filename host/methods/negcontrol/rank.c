@@ -26,30 +26,22 @@ static unlurk_status join_columns(unlurk_context *ctx, ul_arena *arena, const ul
     return UNLURK_OK;
 }
 
-static size_t count_below(const size_t *kept, size_t count, size_t bound) {
-    while (count > 0 && kept[count - 1] >= bound)
-        count--;
-    return count;
-}
-
-/* Partials the first p columns out of a Gram matrix, leaving the rest's in `rest`. */
-static unlurk_status partial_out(unlurk_context *ctx, const double *gram, size_t size, size_t p,
+/* Partials the first p columns out of a Gram matrix, which is overwritten, into `rest`. */
+static unlurk_status partial_out(unlurk_context *ctx, double *gram, size_t size, size_t p,
                                  double *rest) {
     const size_t others = size - p;
-    UL_TEMPORARY(ctx, triangle, size * size, double);
-    UL_TEMPORARY(ctx, loads, p * others, double);
-    UL_TEMPORARY(ctx, kept, size, size_t);
-    const size_t rank =
-        count_below(kept, ul_ordered_cholesky(gram, size, UL_COLLINEAR_SHARE, triangle, kept), p);
+    UL_SCRATCH(scratch);
+    ul_schur first;
+    UL_TRY(ul_new_schur(ctx, &scratch, p, 0, &first));
+    for (size_t j = 0; j < p; j++)
+        memcpy(first.within + j * p, gram + j * size, p * sizeof *gram);
+    ul_choose_columns(&first, 0.0, UL_COLLINEAR_SHARE);
     for (size_t j = 0; j < others; j++) {
-        for (size_t i = 0; i < rank; i++)
-            loads[j * p + i] = gram[(p + j) * size + kept[i]];
-        cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, (int)rank, triangle,
-                    (int)size, loads + j * p, 1);
+        double *column = gram + (p + j) * size;
+        ul_whiten(&first, column);
         for (size_t i = 0; i <= j; i++)
             rest[j * others + i] = rest[i * others + j] =
-                gram[(p + j) * size + p + i] -
-                cblas_ddot((int)rank, loads + i * p, 1, loads + j * p, 1);
+                column[p + i] - cblas_ddot((int)p, gram + (p + i) * size, 1, column, 1);
     }
     return UNLURK_OK;
 }
