@@ -11,7 +11,7 @@ static unlurk_status too_many_columns(unlurk_context *ctx, const ul_term *term) 
 }
 
 static unlurk_status bind_term(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                               const ul_term *term, bool merge_case, size_t most,
+                               const ul_term *term, ul_case_rule rule, size_t most,
                                ul_bound_term *bound) {
     *bound = (ul_bound_term){.term = term, .cells = 1};
     UL_NEW(ctx, arena, bound->columns, term->count);
@@ -28,8 +28,7 @@ static unlurk_status bind_term(unlurk_context *ctx, ul_arena *arena, const ul_ta
                                column->name);
         ul_factor *factor = piece->factor || column->is_text ? &bound->factors[i] : NULL;
         if (factor)
-            UL_TRY(ul_factor_of(ctx, arena, column, table->rows, most,
-                                merge_case ? UL_CASE_MERGED : UL_CASE_APART, factor));
+            UL_TRY(ul_factor_of(ctx, arena, column, table->rows, most, rule, factor));
         UL_TRY(ul_check_covariate(ctx, column, table->rows, piece, factor, most));
         bound->cells *= factor ? factor->count : 1;
         if (bound->cells > ul_larger(most, UL_MAX_MODEL_COLUMNS))
@@ -66,7 +65,6 @@ static unlurk_status add_columns(unlurk_context *ctx, ul_arena *arena, const ul_
 unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                               const ul_terms *terms, const unlurk_options *options, bool intercept,
                               bool absorbs, ul_expansion *expansion) {
-    const bool merge_case = ul_given(options, UL_OPT_MERGE_CASE);
     *expansion =
         (ul_expansion){.rows = table->rows, .term_count = terms->count, .intercept = intercept};
     UL_NEW(ctx, arena, expansion->columns, 1);
@@ -74,7 +72,7 @@ unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_tab
     for (size_t t = 0; t < terms->count; t++) {
         const bool is_alone = terms->terms[t].count == 1;
         ul_bound_term *term = &expansion->terms[t];
-        UL_TRY(bind_term(ctx, arena, table, &terms->terms[t], merge_case,
+        UL_TRY(bind_term(ctx, arena, table, &terms->terms[t], ul_case_rule_of(options),
                          absorbs && is_alone ? UL_MAX_ABSORBED_LEVELS : UL_MAX_FACTOR_LEVELS,
                          term));
         if (!is_alone || term->cells <= expansion->most_levels)

@@ -1,6 +1,7 @@
 /* A column seen as categories. */
 #pragma once
 
+#include "host/core/options.h"
 #include "host/table/table.h"
 
 typedef struct {
@@ -16,6 +17,10 @@ typedef enum {
     UL_CASE_APART, /* Levels that differ only in case stay apart, with a warning. */
     UL_CASE_MERGED,
 } ul_case_rule;
+
+static inline ul_case_rule ul_case_rule_of(const unlurk_options *options) {
+    return ul_given(options, UL_OPT_MERGE_CASE) ? UL_CASE_MERGED : UL_CASE_APART;
+}
 
 /* With more than `most` levels it stops early: `count` is then most + 1, and nothing else is set.
  */

@@ -40,7 +40,6 @@ static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlur
                                const ul_table *table, ul_dataset *dataset) {
     UL_SCRATCH(scratch);
     const double *time = NULL, *entry = NULL;
-    const ul_column *column = NULL;
     ul_factor strata = {.count = 1};
     UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_TIME, &time));
     UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_ENTRY, &entry));
@@ -51,13 +50,9 @@ static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlur
                                "time; correct it, or leave out rows that were never at risk",
                                ul_option_text(options, UL_OPT_ENTRY), entry[i],
                                ul_option_text(options, UL_OPT_TIME), time[i]);
-    if (ul_given(options, UL_OPT_BASELINE_STRATA)) {
-        UL_TRY(
-            ul_find_column(ctx, table, ul_option_text(options, UL_OPT_BASELINE_STRATA), &column));
-        UL_TRY(ul_local_factor_of(
-            ctx, &scratch, column, table->rows,
-            ul_given(options, UL_OPT_MERGE_CASE) ? UL_CASE_MERGED : UL_CASE_APART, &strata));
-    }
+    if (ul_given(options, UL_OPT_BASELINE_STRATA))
+        UL_TRY(ul_groups_in(ctx, &scratch, options, table,
+                            ul_option_text(options, UL_OPT_BASELINE_STRATA), &strata));
     return ul_order_times(
         ctx, arena,
         (ul_times){table->rows, time, entry, dataset->outcome.response.values, strata.codes},

@@ -11,13 +11,17 @@ const char *ul_frequency_column(const unlurk_options *options) {
 }
 
 static double *values_named(const ul_table *table, const char *name) {
-    const ul_column *column = NULL;
-    return name && ul_find_column(NULL, table, name, &column) == UNLURK_OK ? column->values : NULL;
+    const ul_column *column = ul_column_named(table, name);
+    return column ? column->values : NULL;
+}
+
+double *ul_frequencies_in(const unlurk_options *options, const ul_table *table) {
+    return values_named(table, ul_frequency_column(options));
 }
 
 size_t ul_people_in(const unlurk_context *ctx, const unlurk_options *options,
                     const ul_table *table) {
-    const double *frequency = values_named(table, ul_frequency_column(options));
+    const double *frequency = ul_frequencies_in(options, table);
     double people = frequency ? 0.0 : (double)table->rows;
     for (size_t i = 0; frequency && i < table->rows; i++)
         people += isnan(frequency[i]) ? 1.0 : frequency[i];
@@ -95,7 +99,6 @@ static unlurk_status list_cells(unlurk_context *ctx, ul_arena *arena, const unlu
 
 static unlurk_status repeat_rows(unlurk_context *ctx, ul_arena *arena,
                                  const unlurk_options *options, ul_table *table) {
-    const char *name = ul_frequency_column(options);
     const size_t people = ul_people_in(ctx, options, table);
     if (people > MOST_ROWS_REPEATED)
         return UL_BAD_DATA(
@@ -103,7 +106,7 @@ static unlurk_status repeat_rows(unlurk_context *ctx, ul_arena *arena,
             "--bootstrap, --impute and --time give every person a row, and %zu are more than the "
             "limit of %d; with so many the plain standard error needs no bootstrap",
             people, MOST_ROWS_REPEATED);
-    double *frequency = values_named(table, name);
+    double *frequency = ul_frequencies_in(options, table);
     UL_TEMPORARY(ctx, rows, people, uint32_t);
     for (uint32_t i = 0, next = 0; i < table->rows; i++) {
         for (size_t left = isnan(frequency[i]) ? 1 : (size_t)frequency[i]; left > 0; left--)
@@ -122,7 +125,6 @@ unlurk_status ul_count_people(unlurk_context *ctx, ul_arena *arena, const unlurk
     UL_TRY(list_cells(ctx, &scratch, options, outcome, table, &cells));
     UL_TRY(ul_take_rows(ctx, arena, table, cells.rows, cells.count, table));
     memcpy(values_named(table, outcome), cells.outcomes, cells.count * sizeof(double));
-    memcpy(values_named(table, ul_frequency_column(options)), cells.people,
-           cells.count * sizeof(double));
+    memcpy(ul_frequencies_in(options, table), cells.people, cells.count * sizeof(double));
     return one_by_one ? repeat_rows(ctx, arena, options, table) : UNLURK_OK;
 }

@@ -6,6 +6,9 @@
 /* The column that holds the frequencies once a table has been counted, or NULL. */
 const char *ul_frequency_column(const unlurk_options *options);
 
+/* The frequencies of a table that has been counted, or NULL if it has none. */
+double *ul_frequencies_in(const unlurk_options *options, const ul_table *table);
+
 /* Checks the frequencies, gives successes and failures a row each, and drops rows of nobody. If
  * `one_by_one`, every person then gets a row. `outcome` is the outcome's column. */
 unlurk_status ul_count_people(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,

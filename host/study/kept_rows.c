@@ -5,34 +5,15 @@
 #include "host/ranks/ranks.h"
 #include "host/study/frequencies.h"
 
-static unlurk_status read_frequencies(unlurk_context *ctx, const unlurk_options *options,
-                                      const ul_table *table, const double **frequency) {
-    return ul_numbers_for(ctx, table, options,
-                          ul_given(options, UL_OPT_FREQUENCY) ? UL_OPT_FREQUENCY : UL_OPT_TRIALS,
-                          frequency);
-}
-
-unlurk_status ul_keep_frequencies(unlurk_context *ctx, ul_arena *arena,
-                                  const unlurk_options *options, const ul_table *table,
-                                  const double **frequency) {
-    UL_TRY(read_frequencies(ctx, options, table, frequency));
-    if (!*frequency)
-        return UNLURK_OK;
-    UL_ARRAY(ctx, arena, kept, table->rows, double);
-    *frequency = memcpy(kept, *frequency, table->rows * sizeof *kept);
-    return UNLURK_OK;
-}
-
 unlurk_status ul_read_weights(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                               const ul_table *table, bool with_weights, const double **weights) {
-    const double *given = NULL, *frequency = NULL,
+    const double *given = NULL, *frequency = ul_frequencies_in(options, table),
                  all_rows = ul_shard_total(ctx, (double)table->rows);
     double *weight = NULL, mean = 0.0;
     UL_KEEP(ctx, weight, ul_allocate_aligned(arena, ul_round_up(table->rows, UL_ROW_PADDING)));
     *weights = weight;
     if (with_weights)
         UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_WEIGHTS, &given));
-    UL_TRY(read_frequencies(ctx, options, table, &frequency));
     for (size_t i = 0; i < table->rows; i++)
         weight[i] = ul_weight_at(given, i) * ul_weight_at(frequency, i);
     if (!given && !frequency)
@@ -57,7 +38,8 @@ static unlurk_status take_sampling(unlurk_context *ctx, ul_arena *arena,
     dataset->variance = sampling->plan;
     dataset->strata = sampling->stratum_count;
     memcpy(dataset->clusters, sampling->cluster_counts, sizeof dataset->clusters);
-    UL_TRY(ul_keep_frequencies(ctx, arena, options, table, &dataset->frequency));
+    if (ul_frequency_column(options))
+        UL_COPY(ctx, arena, dataset->frequency, ul_frequencies_in(options, table), table->rows);
     return ul_read_weights(ctx, arena, options, table, true, &dataset->sample.weight);
 }
 
@@ -67,8 +49,7 @@ unlurk_status ul_choose_rows(unlurk_context *ctx, ul_arena *scratch, ul_arena *a
     const unlurk_options *options = spec->options;
     const size_t everybody = ul_people_in(ctx, options, table);
     ul_sampling sampling;
-    UL_TRY(
-        ul_begin_sampling(ctx, scratch, options, ul_frequency_column(options), table, &sampling));
+    UL_TRY(ul_begin_sampling(ctx, scratch, options, table, &sampling));
     if (ul_given(options, UL_OPT_CONTROL))
         UL_TRY(ul_keep_two_arms(ctx, scratch, options, &spec->treatment, table));
     dataset->in_other_arms = everybody - ul_people_in(ctx, options, table);

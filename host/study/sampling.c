@@ -1,7 +1,7 @@
 #include "host/study/sampling.h"
-#include "host/model/factor.h"
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
+#include "host/study/frequencies.h"
 
 enum { FEW_CLUSTERS = 20 };
 
@@ -30,19 +30,11 @@ unlurk_status ul_want_sampling(unlurk_context *ctx, ul_arena *arena, const unlur
                : UNLURK_OK;
 }
 
-static unlurk_status factor_named(unlurk_context *ctx, ul_arena *arena, const ul_sampling *self,
-                                  const ul_table *table, const char *name, ul_factor *factor) {
+unlurk_status ul_groups_in(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                           const ul_table *table, const char *name, ul_factor *factor) {
     const ul_column *column = NULL;
     UL_TRY(ul_find_column(ctx, table, name, &column));
-    return ul_local_factor_of(ctx, arena, column, table->rows,
-                              self->merge_case ? UL_CASE_MERGED : UL_CASE_APART, factor);
-}
-
-static const double *frequencies_in(const ul_sampling *self, const ul_table *table) {
-    const ul_column *column = NULL;
-    return self->frequency && ul_find_column(NULL, table, self->frequency, &column) == UNLURK_OK
-               ? column->values
-               : NULL;
+    return ul_local_factor_of(ctx, arena, column, table->rows, ul_case_rule_of(options), factor);
 }
 
 static unlurk_status add_stratum_sizes(unlurk_context *ctx, ul_arena *arena, ul_table *table,
@@ -50,11 +42,11 @@ static unlurk_status add_stratum_sizes(unlurk_context *ctx, ul_arena *arena, ul_
     UL_SCRATCH(scratch);
     UL_DICTIONARY(seen);
     ul_factor strata, clusters = {0};
-    const double *frequency = frequencies_in(self, table);
+    const double *frequency = ul_frequencies_in(self->options, table);
     double *by_row = NULL;
-    UL_TRY(factor_named(ctx, &scratch, self, table, self->strata, &strata));
+    UL_TRY(ul_groups_in(ctx, &scratch, self->options, table, self->strata, &strata));
     if (self->clusters[0])
-        UL_TRY(factor_named(ctx, &scratch, self, table, self->clusters[0], &clusters));
+        UL_TRY(ul_groups_in(ctx, &scratch, self->options, table, self->clusters[0], &clusters));
     UL_TEMPORARY(ctx, sizes, strata.count, double);
     for (size_t i = 0; i < table->rows; i++) {
         const uint32_t pair[2] = {strata.codes[i], clusters.codes ? clusters.codes[i] : 0};
@@ -76,13 +68,10 @@ static unlurk_status add_stratum_sizes(unlurk_context *ctx, ul_arena *arena, ul_
 }
 
 unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,
-                                const unlurk_options *options, const char *frequency,
-                                ul_table *table, ul_sampling *sampling) {
+                                const unlurk_options *options, ul_table *table,
+                                ul_sampling *sampling) {
     const char *cluster = ul_option_text(options, UL_OPT_CLUSTER);
-    *sampling = (ul_sampling){.clusters = {cluster},
-                              .strata = ul_option_text(options, UL_OPT_STRATA),
-                              .frequency = frequency,
-                              .merge_case = ul_given(options, UL_OPT_MERGE_CASE)};
+    *sampling = (ul_sampling){options, {cluster}, .strata = ul_option_text(options, UL_OPT_STRATA)};
     if (cluster && ul_is_absent(table, &(ul_wanted_column){cluster, true, true})) {
         if (strchr(cluster, ',') != strrchr(cluster, ','))
             return UL_BAD_CALL(ctx, "--cluster takes one column or two; clusters in three ways are "
@@ -161,7 +150,7 @@ static unlurk_status count_clusters(unlurk_context *ctx, ul_sampling *self, size
  */
 static unlurk_status by_person(unlurk_context *ctx, ul_arena *arena, const ul_sampling *self,
                                const ul_table *table, double **factors) {
-    const double *frequency = self->clusters[0] ? NULL : frequencies_in(self, table);
+    const double *frequency = self->clusters[0] ? NULL : ul_frequencies_in(self->options, table);
     UL_NEW(ctx, arena, *factors, table->rows);
     for (size_t i = 0; i < table->rows; i++)
         (*factors)[i] = frequency ? 1.0 / sqrt(frequency[i]) : 1.0;
@@ -267,7 +256,7 @@ unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_arena *scratch, ul_aren
     ul_units runs[2] = {{table->rows, NULL, NULL}, {table->rows, NULL, NULL}};
     double *per_person = NULL;
     for (int k = 0; k < 2 && names[k]; k++)
-        UL_TRY(factor_named(ctx, scratch, sampling, table, names[k], &factors[k]));
+        UL_TRY(ul_groups_in(ctx, scratch, sampling->options, table, names[k], &factors[k]));
     if (names[0])
         UL_TRY(sort_rows(ctx, scratch, factors, table));
     for (int k = 0; k < 2 && names[k]; k++)
@@ -280,7 +269,7 @@ unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_arena *scratch, ul_aren
         return plan_strata(ctx, arena, table, runs[0], sampling);
     if (factors[1].codes)
         return plan_two_ways(ctx, scratch, arena, factors[1], runs[1], table->rows, sampling);
-    if (sampling->frequency && !sampling->clusters[0])
+    if (ul_frequency_column(sampling->options) && !sampling->clusters[0])
         UL_TRY(by_person(ctx, arena, sampling, table, &per_person));
     sampling->plan = (ul_variance_plan){
         {sampling->clusters[0] ? clustered(ctx, sampling->units, 1.0)

@@ -1,6 +1,7 @@
 /* How the rows were sampled: in clusters, one or two ways; within strata; or many to a row. */
 #pragma once
 
+#include "host/model/factor.h"
 #include "host/model/terms.h"
 
 /* The parts of the formula in inference/variance.h. */
@@ -26,9 +27,9 @@ typedef struct {
 } ul_variance_plan;
 
 typedef struct {
-    const char *clusters[2], *strata, *frequency; /* columns; any may be NULL */
-    bool merge_case;
-    size_t sizes; /* the place of the column of the strata's sizes */
+    const unlurk_options *options;
+    const char *clusters[2], *strata; /* columns; any may be NULL */
+    size_t sizes;                     /* the place of the column of the strata's sizes */
 
     /* Once the rows are in order. */
     ul_units units; /* that a bootstrap draws */
@@ -37,14 +38,18 @@ typedef struct {
     ul_variance_plan plan;
 } ul_sampling;
 
+/* The groups that a named column makes of this rank's rows. */
+unlurk_status ul_groups_in(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                           const ul_table *table, const char *name, ul_factor *factor);
+
 unlurk_status ul_want_sampling(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                ul_wanted *wanted);
 
 /* To be called before any row is dropped, since a stratum's clusters count even if they lose all
  * their rows. It may add a column. */
 unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,
-                                const unlurk_options *options, const char *frequency,
-                                ul_table *table, ul_sampling *sampling);
+                                const unlurk_options *options, ul_table *table,
+                                ul_sampling *sampling);
 
 /* If a term is a factor with very many levels, puts the rows of each level together. */
 unlurk_status ul_gather_levels(unlurk_context *ctx, ul_arena *arena, const ul_terms *terms,

@@ -40,11 +40,6 @@ unlurk_status ul_choose_rows(unlurk_context *ctx, ul_arena *scratch, ul_arena *a
 unlurk_status ul_read_weights(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                               const ul_table *table, bool with_weights, const double **weights);
 
-/* A copy of the frequencies, or NULL if there are none. */
-unlurk_status ul_keep_frequencies(unlurk_context *ctx, ul_arena *arena,
-                                  const unlurk_options *options, const ul_table *table,
-                                  const double **frequency);
-
 /* The dataset has its outcome. A Gaussian one has the offset taken off it. */
 unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                const ul_table *table, ul_dataset *dataset);

@@ -48,7 +48,8 @@ static unlurk_status make_unweighted(unlurk_context *ctx, ul_arena *arena,
     UL_TRY(treatment_table(ctx, &scratch, spec, all, &table));
     UL_TRY(read_treatment(ctx, arena, spec, &table, &dataset->treatment, made));
     UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &table, &expansion));
-    UL_TRY(ul_keep_frequencies(ctx, arena, spec->options, &table, &made->counts));
+    if (dataset->frequency)
+        UL_COPY(ctx, arena, made->counts, ul_frequencies_in(spec->options, &table), table.rows);
     UL_TRY(ul_read_weights(ctx, arena, spec->options, &table, false, &made->frequency));
     UL_TRY(ul_design_of(ctx, arena, &expansion, made->frequency, &made->design));
     UL_TRY(ul_recall_given_columns(ctx, arena, &expansion, made->frequency, &made->design));

@@ -13,8 +13,7 @@ typedef struct {
 } ul_wanted_column;
 
 static inline bool ul_is_absent(const ul_table *table, const ul_wanted_column *wanted) {
-    const ul_column *column = NULL;
-    return wanted->is_optional && ul_find_column(NULL, table, wanted->name, &column) != UNLURK_OK;
+    return wanted->is_optional && !ul_column_named(table, wanted->name);
 }
 
 /* The columns to read. With none named, all are read and none is refused. */

@@ -241,8 +241,8 @@ static void warn_of_codes(unlurk_context *ctx, const ul_wanted *wanted, const ul
         ul_warn_of_codes(ctx, table, &table->columns[j]);
     for (size_t i = 0; i < wanted->count; i++) {
         const ul_wanted_column *own = &wanted->columns[i];
-        const ul_column *column = NULL;
-        if (!own->as_labels && ul_find_column(NULL, table, own->name, &column) == UNLURK_OK)
+        const ul_column *column = own->as_labels ? NULL : ul_column_named(table, own->name);
+        if (column)
             ul_warn_of_codes(ctx, table, column);
     }
 }

@@ -63,6 +63,11 @@ unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const c
     return no_such_column(ctx, table, name);
 }
 
+const ul_column *ul_column_named(const ul_table *table, const char *name) {
+    const ul_column *column = NULL;
+    return name && ul_find_column(NULL, table, name, &column) == UNLURK_OK ? column : NULL;
+}
+
 const char *ul_value_label(const ul_column *column, double value) {
     for (size_t i = 0; !column->is_text && i < column->level_count; i++)
         if (column->level_values[i] == value)

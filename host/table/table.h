@@ -33,6 +33,9 @@ typedef struct {
 unlurk_status ul_find_column(unlurk_context *ctx, const ul_table *table, const char *name,
                              const ul_column **found);
 
+/* As ul_find_column(), but NULL where that fails, or if there is no name. */
+const ul_column *ul_column_named(const ul_table *table, const char *name);
+
 /* The label of a number, or NULL. */
 const char *ul_value_label(const ul_column *column, double value);
 

@@ -34,8 +34,7 @@ static unlurk_status read_control(unlurk_context *ctx, ul_arena *arena, const ul
     const char *option = ul_option_name(role->option);
     UL_TRY(ul_find_column(ctx, table, role->piece.column, &column));
     UL_TRY(ul_factor_of(ctx, arena, column, table->rows, UL_MAX_CONTROL_LEVELS,
-                        ul_given(options, UL_OPT_MERGE_CASE) ? UL_CASE_MERGED : UL_CASE_APART,
-                        &control->levels));
+                        ul_case_rule_of(options), &control->levels));
     control->name = column->name;
     if (control->levels.count > UL_MAX_CONTROL_LEVELS)
         return UL_BAD_DATA(ctx,
