@@ -4,5 +4,4 @@
 #include "host/core/method.h"
 
 /* Adds "command" and "version". */
-void ul_put_command(unlurk_context *ctx, const char *method, const ul_request *request,
-                    json_t *result);
+void ul_put_command(unlurk_context *ctx, const ul_request *request, json_t *result);

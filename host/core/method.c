@@ -18,10 +18,9 @@ static int thread_count(const unlurk_context *ctx, const unlurk_options *options
 
 static unlurk_status fill_result(unlurk_context *ctx, ul_request *request, unlurk_result *result) {
     UL_TRY(ul_check_options(ctx, request->options, result->method->options, result->method->name));
-    if (result->method->for_survival && ul_given(request->options, UL_OPT_TIME)) {
-        request->asked_of = result->method->name;
+    request->method = result->method;
+    if (result->method->for_survival && ul_given(request->options, UL_OPT_TIME))
         result->method = result->method->for_survival;
-    }
     UL_KEEP(ctx, result->tree, json_object());
     UL_KEEP(ctx, ctx->warnings, json_array());
     ctx->threads = thread_count(ctx, request->options);

@@ -10,7 +10,7 @@ typedef struct {
     const char *design;       /* for simulations */
     const char *const *paths; /* for what writes files */
     size_t path_count;
-    const char *asked_of; /* the method that another stands in for, or NULL */
+    const struct ul_method *method; /* as asked for, though another may stand in for it */
 } ul_request;
 
 /* The topics of unlurk_command_help(). */
@@ -32,6 +32,7 @@ typedef struct ul_method {
     void (*csv)(const json_t *result, ul_text *out);
     const struct ul_report_file *report;  /* NULL, or the files of -o DIR */
     const struct ul_method *for_survival; /* NULL, or what runs in its place with --time */
+    const struct ul_corrector *corrector; /* NULL unless it is a correction */
     ul_help help;
 } ul_method;
 

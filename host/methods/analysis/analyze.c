@@ -72,7 +72,7 @@ static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request,
     ul_put_sweep(ctx, ul_put(ctx, result, "parametric", json_object()), &sweeps.parametric);
     ul_put_count(ctx, result, "grid_size", side);
     ul_put_sweep(ctx, result, &sweeps.square);
-    ul_put_command(ctx, "analyze", request, result);
+    ul_put_command(ctx, request, result);
     return UNLURK_OK;
 }
 

@@ -152,7 +152,7 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     ul_worst_case found = {0};
     const ul_bound_target *target = &found.target;
     ul_grid grid = {0};
-    if (request->asked_of)
+    if (request->method != &ul_bound_method)
         ul_warn(ctx, "Cox's model has no estimate for a confounder of a stated spread, so this is "
                      "the worst case alone, as `bound` gives it");
     if (has_strengths(request->options))
@@ -185,7 +185,7 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     put_points(ctx, ul_put(ctx, result, "points", json_array()), &found, &grid);
     ul_put_worst_case(result, &found);
     ul_put_e_value(ctx, result, &e_value);
-    ul_put_command(ctx, request->asked_of ? request->asked_of : "bound", request, result);
+    ul_put_command(ctx, request, result);
     return UNLURK_OK;
 }
 

@@ -8,17 +8,15 @@ void ul_correction_free(ul_correction *found) {
     ul_arena_clear(&found->arena);
 }
 
-static unlurk_status check_table_count(unlurk_context *ctx, const ul_corrector *corrector,
-                                       const unlurk_data *data) {
-    const size_t count = ul_data_count(data);
-    if (count == corrector->tables)
+static unlurk_status check_table_count(unlurk_context *ctx, const ul_request *request) {
+    const size_t count = ul_data_count(request->data), wanted = request->method->corrector->tables;
+    if (count == wanted)
         return UNLURK_OK;
-    return UL_BAD_CALL(ctx, "%s was given %zu file%s%s; give %s", corrector->method->name, count,
-                       ul_plural(count),
-                       count > corrector->tables ? ", but does not pool imputations" : "",
-                       corrector->tables == 1 ? "one"
-                                              : "two: the primary file, with the outcome, and then "
-                                                "the auxiliary file, with the treatment");
+    return UL_BAD_CALL(ctx, "%s was given %zu file%s%s; give %s", request->method->name, count,
+                       ul_plural(count), count > wanted ? ", but does not pool imputations" : "",
+                       wanted == 1 ? "one"
+                                   : "two: the primary file, with the outcome, and then "
+                                     "the auxiliary file, with the treatment");
 }
 
 unlurk_status ul_correct(unlurk_context *ctx, const ul_corrector *corrector,
@@ -26,7 +24,6 @@ unlurk_status ul_correct(unlurk_context *ctx, const ul_corrector *corrector,
     *found = (ul_correction){.ctx = ctx,
                              .options = request->options,
                              .confidence = ul_option_number(request->options, UL_OPT_LEVEL)};
-    UL_TRY(check_table_count(ctx, corrector, request->data));
     return corrector->correct(request, found);
 }
 
@@ -117,9 +114,10 @@ static const char *headline_of(const ul_corrector *corrector, const ul_correctio
     return headline;
 }
 
-unlurk_status ul_run_correction(unlurk_context *ctx, const ul_corrector *corrector,
-                                const ul_request *request, json_t *result) {
+unlurk_status ul_run_correction(unlurk_context *ctx, const ul_request *request, json_t *result) {
+    const ul_corrector *corrector = request->method->corrector;
     UL_CORRECTION(found);
+    UL_TRY(check_table_count(ctx, request));
     UL_TRY(ul_correct(ctx, corrector, request, &found));
 
     ul_put_files(ctx, result);
@@ -134,9 +132,9 @@ unlurk_status ul_run_correction(unlurk_context *ctx, const ul_corrector *correct
     if (found.replicates)
         ul_put_count(ctx, result, "bootstrap", found.replicates);
     ul_put_text(ctx, result, "headline", headline_of(corrector, &found));
-    ul_put_text(ctx, result, "method", corrector->method->name);
+    ul_put_text(ctx, result, "method", request->method->name);
     ul_put_number(ctx, result, "level", found.confidence);
     ul_put_count(ctx, result, "seed", ul_option_count(request->options, UL_OPT_SEED));
-    ul_put_command(ctx, corrector->method->name, request, result);
+    ul_put_command(ctx, request, result);
     return UNLURK_OK;
 }

@@ -45,8 +45,7 @@ unlurk_status ul_correct(unlurk_context *ctx, const ul_corrector *corrector,
                          const ul_request *request, ul_correction *found);
 
 /* Runs a correction, and writes its result. */
-unlurk_status ul_run_correction(unlurk_context *ctx, const ul_corrector *corrector,
-                                const ul_request *request, json_t *result);
+unlurk_status ul_run_correction(unlurk_context *ctx, const ul_request *request, json_t *result);
 
 unlurk_status ul_add_entry(ul_correction *found, ul_correction_entry entry);
 

@@ -12,8 +12,7 @@ typedef struct {
 typedef struct ul_correction ul_correction;
 
 /* Both lists end at the first entry with no name. */
-typedef struct {
-    const ul_method *method;
+typedef struct ul_corrector {
     size_t tables;
     unsigned design_options; /* the bit, in option_list.h, of its simulation designs */
     ul_estimator estimators[UL_MOST_ESTIMATORS + 1];

@@ -124,12 +124,7 @@ static void put_own(const ul_correction *correction, json_t *result) {
     ul_mnar_put_diagnostics(ctx, &own->diagnostics, result);
 }
 
-static unlurk_status run_mnar(unlurk_context *ctx, const ul_request *request, json_t *result) {
-    return ul_run_correction(ctx, &ul_mnar_corrector, request, result);
-}
-
 const ul_corrector ul_mnar_corrector = {
-    .method = &ul_mnar_method,
     .correct = correct,
     .put_own = put_own,
     .tables = 1,
@@ -148,7 +143,8 @@ const ul_corrector ul_mnar_corrector = {
 const ul_method ul_mnar_method = {
     .name = "mnar",
     .options = UL_MNAR,
-    .run = run_mnar,
+    .run = ul_run_correction,
+    .corrector = &ul_mnar_corrector,
     .text = ul_correction_text,
     .csv = ul_correction_csv,
     .report = ul_correction_files,

@@ -131,13 +131,7 @@ static void put_own_entry(const ul_correction *correction, size_t index, json_t 
                 ul_wald_of(estimate->bias, correction->confidence, INFINITY));
 }
 
-static unlurk_status run_negcontrol(unlurk_context *ctx, const ul_request *request,
-                                    json_t *result) {
-    return ul_run_correction(ctx, &ul_negcontrol_corrector, request, result);
-}
-
 const ul_corrector ul_negcontrol_corrector = {
-    .method = &ul_negcontrol_method,
     .correct = correct,
     .put_own = put_own,
     .put_own_entry = put_own_entry,
@@ -156,7 +150,8 @@ const ul_corrector ul_negcontrol_corrector = {
 const ul_method ul_negcontrol_method = {
     .name = "negcontrol",
     .options = UL_NEGCONTROL,
-    .run = run_negcontrol,
+    .run = ul_run_correction,
+    .corrector = &ul_negcontrol_corrector,
     .text = ul_correction_text,
     .csv = ul_correction_csv,
     .report = ul_correction_files,

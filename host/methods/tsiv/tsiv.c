@@ -193,12 +193,7 @@ static void put_own_entry(const ul_correction *correction, size_t index, json_t 
     ul_put_number(ctx, entry, "robust_high", own->sets[index].high);
 }
 
-static unlurk_status run_tsiv(unlurk_context *ctx, const ul_request *request, json_t *result) {
-    return ul_run_correction(ctx, &ul_tsiv_corrector, request, result);
-}
-
 const ul_corrector ul_tsiv_corrector = {
-    .method = &ul_tsiv_method,
     .correct = correct,
     .put_own = put_own,
     .put_own_entry = put_own_entry,
@@ -220,7 +215,8 @@ const ul_corrector ul_tsiv_corrector = {
 const ul_method ul_tsiv_method = {
     .name = "tsiv",
     .options = UL_TSIV,
-    .run = run_tsiv,
+    .run = ul_run_correction,
+    .corrector = &ul_tsiv_corrector,
     .text = ul_correction_text,
     .csv = ul_correction_csv,
     .report = ul_two_sample_files,
