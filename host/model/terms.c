@@ -131,16 +131,16 @@ unlurk_status ul_want_terms(unlurk_context *ctx, ul_arena *arena, ul_wanted *wan
     return UNLURK_OK;
 }
 
-const ul_term *ul_term_using(const ul_table *table, const ul_terms *terms,
-                             const ul_column *column) {
-    for (size_t t = 0; t < terms->count; t++) {
-        for (size_t i = 0; i < terms->terms[t].count; i++) {
-            const ul_column *used = NULL;
-            if (ul_find_column(NULL, table, terms->terms[t].pieces[i].column, &used) == UNLURK_OK &&
-                used == column)
+bool ul_is_same_column(const ul_table *table, const char *one, const char *other) {
+    const ul_column *column = table ? ul_column_named(table, one) : NULL;
+    return table ? column && column == ul_column_named(table, other) : strcmp(one, other) == 0;
+}
+
+const ul_term *ul_term_using(const ul_table *table, const ul_terms *terms, const char *column) {
+    for (size_t t = 0; t < terms->count; t++)
+        for (size_t i = 0; i < terms->terms[t].count; i++)
+            if (ul_is_same_column(table, terms->terms[t].pieces[i].column, column))
                 return &terms->terms[t];
-        }
-    }
     return NULL;
 }
 

@@ -33,8 +33,11 @@ unlurk_status ul_parse_response(unlurk_context *ctx, ul_arena *arena, const unlu
 unlurk_status ul_want_terms(unlurk_context *ctx, ul_arena *arena, ul_wanted *wanted,
                             const ul_terms *terms);
 
-/* The first term that uses a table's column, or NULL. */
-const ul_term *ul_term_using(const ul_table *table, const ul_terms *terms, const ul_column *column);
+/* Whether two names find one column. With no table, names are compared as written. */
+bool ul_is_same_column(const ul_table *table, const char *one, const char *other);
+
+/* The first term that uses a column, or NULL. */
+const ul_term *ul_term_using(const ul_table *table, const ul_terms *terms, const char *column);
 
 /* Adds the terms' labels to a result as a list. */
 void ul_put_terms(unlurk_context *ctx, json_t *parent, const char *key, const ul_terms *terms);

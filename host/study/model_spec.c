@@ -103,9 +103,9 @@ unlurk_status ul_check_roles(unlurk_context *ctx, const ul_model_spec *spec,
         return UL_BAD_CALL(ctx,
                            "column '%s' is both the outcome and the treatment; name two columns",
                            outcome->name);
-    const ul_term *with_outcome = ul_term_using(table, &spec->covariates, outcome);
+    const ul_term *with_outcome = ul_term_using(table, &spec->covariates, outcome->name);
     const ul_term *term =
-        with_outcome ? with_outcome : ul_term_using(table, &spec->covariates, treatment);
+        with_outcome ? with_outcome : ul_term_using(table, &spec->covariates, treatment->name);
     if (term && !with_outcome && term->count > 1)
         return UL_BAD_CALL(ctx,
                            "the covariate '%s' is a product with the treatment, which leaves no "

@@ -26,6 +26,7 @@ struct ul_correction {
     ul_arena arena;
     double confidence;
 
+    ul_wanted wanted; /* the columns that each of its files must have */
     size_t rows, rows_dropped;
     ul_response outcome, treatment; /* for their names and levels */
     ul_terms covariates;

@@ -3,50 +3,44 @@
 /* Variances multiply several such numbers. */
 static const double LARGEST_SIZE = 1e100;
 
-unlurk_status ul_read_role(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
-                           ul_option option, bool as_labels, ul_wanted *wanted, ul_role *role) {
+unlurk_status ul_read_role(ul_correction *correction, ul_option option, bool as_labels,
+                           ul_role *role) {
+    unlurk_context *ctx = correction->ctx;
+    ul_arena *arena = &correction->arena;
     role->option = option;
-    UL_TRY(ul_parse_response(ctx, arena, options, option, &role->piece));
-    return ul_want_column(ctx, arena, wanted, role->piece.column, as_labels);
+    UL_TRY(ul_parse_response(ctx, arena, correction->options, option, &role->piece));
+    return ul_want_column(ctx, arena, &correction->wanted, role->piece.column, as_labels);
 }
 
-static bool is_same_column(const ul_table *table, const char *one, const char *other) {
-    const ul_column *first = NULL, *second = NULL;
-    return table ? ul_find_column(NULL, table, one, &first) == UNLURK_OK &&
-                       ul_find_column(NULL, table, other, &second) == UNLURK_OK && first == second
-                 : strcmp(one, other) == 0;
-}
-
-unlurk_status ul_check_roles_differ(unlurk_context *ctx, const ul_table *table,
-                                    const ul_role *roles, size_t count) {
-    for (const ul_role *role = roles; role < roles + count; role++)
+unlurk_status ul_check_model_roles(unlurk_context *ctx, const ul_table *table, const ul_role *roles,
+                                   size_t role_count, const ul_working_model *models,
+                                   size_t model_count) {
+    for (const ul_role *role = roles; role < roles + role_count; role++)
         for (const ul_role *earlier = roles; earlier < role; earlier++)
-            if (is_same_column(table, earlier->piece.column, role->piece.column))
+            if (ul_is_same_column(table, earlier->piece.column, role->piece.column))
                 return UL_BAD_CALL(ctx,
                                    "column '%s' has two roles, --%s and --%s; name two columns",
                                    role->piece.column, ul_option_name(earlier->option),
                                    ul_option_name(role->option));
-    return UNLURK_OK;
-}
-
-unlurk_status ul_check_role_unused(unlurk_context *ctx, const ul_table *table, const ul_role *role,
-                                   ul_option list, const ul_terms *terms) {
-    for (size_t t = 0; t < terms->count; t++)
-        for (size_t i = 0; i < terms->terms[t].count; i++)
-            if (is_same_column(table, terms->terms[t].pieces[i].column, role->piece.column))
+    for (const ul_working_model *model = models; model < models + model_count; model++) {
+        for (const ul_role *role = roles; role < roles + role_count; role++) {
+            const ul_term *term = ul_term_using(table, &model->terms, role->piece.column);
+            if (term && !(model->may_use && strcmp(model->may_use, role->piece.column) == 0))
                 return UL_BAD_CALL(ctx,
                                    "column '%s' has two roles: it is the --%s, and the term '%s' "
                                    "uses it; take that out of --%s",
-                                   role->piece.column, ul_option_name(role->option),
-                                   terms->terms[t].label, ul_option_name(list));
+                                   role->piece.column, ul_option_name(role->option), term->label,
+                                   ul_option_name(model->option));
+        }
+    }
     return UNLURK_OK;
 }
 
-unlurk_status ul_read_response(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                               const unlurk_options *options, const ul_role *role, ul_coding coding,
-                               ul_response *response) {
-    UL_TRY(
-        ul_response_of(ctx, arena, table, options, role->option, &role->piece, coding, response));
+unlurk_status ul_read_response(ul_correction *correction, const ul_table *table,
+                               const ul_role *role, ul_coding coding, ul_response *response) {
+    unlurk_context *ctx = correction->ctx;
+    UL_TRY(ul_response_of(ctx, &correction->arena, table, correction->options, role->option,
+                          &role->piece, coding, response));
     double size = 0.0;
     for (size_t i = 0; i < table->rows; i++)
         size = fabs(response->values[i]) > size ? fabs(response->values[i]) : size;
@@ -54,7 +48,6 @@ unlurk_status ul_read_response(unlurk_context *ctx, ul_arena *arena, const ul_ta
         return UL_BAD_DATA(ctx, "the %s '%s' is too %s to compute with, at %g; rescale it",
                            ul_option_name(role->option), response->label,
                            size > 1.0 ? "large" : "small", size);
-
     return UNLURK_OK;
 }
 

@@ -1,27 +1,22 @@
 #include "host/methods/corrections/working_model.h"
-#include "host/core/json.h"
-#include "host/fit/schur.h"
 
-unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_arena *arena,
-                                  const unlurk_options *options, ul_option option,
-                                  const ul_piece *first, const ul_terms *rest, ul_wanted *wanted,
-                                  ul_working_model *model) {
-    *model = (ul_working_model){.option = option, .given = ul_given(options, option)};
-    UL_TRY(ul_parse_terms(ctx, arena, ul_option_name(option), ul_option_text(options, option),
-                          &model->terms));
-    if (!model->given && first) {
-        ul_term term = {.label =
-                            first->log ? ul_format(arena, "log(%s)", first->column) : first->column,
-                        .count = 1};
-        if (!term.label)
-            return UL_NO_MEMORY(ctx);
-        UL_NEW(ctx, arena, term.pieces, 1);
-        *term.pieces = (ul_piece){.column = first->column, .log = first->log, .power = 1};
-        UL_APPEND(ctx, arena, model->terms.terms, model->terms.count, term);
+unlurk_status ul_read_model_terms(ul_correction *correction, ul_option option, const char *may_use,
+                                  const ul_terms *rest, ul_working_model *model) {
+    unlurk_context *ctx = correction->ctx;
+    ul_arena *arena = &correction->arena;
+    const unlurk_options *options = correction->options;
+    ul_terms *terms = &model->terms;
+    *model = (ul_working_model){option, may_use, .given = ul_given(options, option)};
+    UL_TRY(
+        ul_parse_terms(ctx, arena, ul_option_name(option), ul_option_text(options, option), terms));
+    if (!model->given && may_use) {
+        UL_ARRAY(ctx, arena, piece, 1, ul_piece);
+        *piece = (ul_piece){.column = may_use, .power = 1};
+        UL_APPEND(ctx, arena, terms->terms, terms->count, (ul_term){may_use, piece, 1});
     }
     for (size_t t = 0; !model->given && rest && t < rest->count; t++)
-        UL_APPEND(ctx, arena, model->terms.terms, model->terms.count, rest->terms[t]);
-    return ul_want_terms(ctx, arena, wanted, &model->terms);
+        UL_APPEND(ctx, arena, terms->terms, terms->count, rest->terms[t]);
+    return ul_want_terms(ctx, arena, &correction->wanted, terms);
 }
 
 static bool is_among(const char *name, const ul_names *names) {
@@ -61,9 +56,10 @@ static bool is_same_model(const ul_working_model *one, const ul_working_model *o
     return same;
 }
 
-unlurk_status ul_build_models(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                              const unlurk_options *options, ul_working_model *models,
-                              size_t count) {
+unlurk_status ul_build_models(ul_correction *correction, const ul_table *table,
+                              ul_working_model *models, size_t count) {
+    unlurk_context *ctx = correction->ctx;
+    ul_arena *arena = &correction->arena;
     for (ul_working_model *model = models; model < models + count; model++) {
         const ul_working_model *twin = models;
         while (!is_same_model(twin, model))
@@ -72,8 +68,8 @@ unlurk_status ul_build_models(unlurk_context *ctx, ul_arena *arena, const ul_tab
             model->expansion = twin->expansion;
             model->design = twin->design;
         } else {
-            UL_TRY(ul_expand_terms(ctx, arena, table, &model->terms, options, !model->no_intercept,
-                                   false, &model->expansion));
+            UL_TRY(ul_expand_terms(ctx, arena, table, &model->terms, correction->options,
+                                   !model->no_intercept, false, &model->expansion));
             if (model->option != UL_OPT_MODIFIERS) /* Their slopes are reported as given. */
                 UL_TRY(ul_centre_terms(ctx, &model->expansion));
             UL_TRY(ul_design_of(ctx, arena, &model->expansion, NULL, &model->design));

@@ -1,29 +1,27 @@
 /* The terms and the design of a working model, whose option replaces a default list. */
 #pragma once
 
-#include "host/model/design.h"
+#include "host/methods/corrections/correction.h"
 
 typedef struct {
     ul_option option;
+    const char *may_use; /* the column of the one role that its terms may have, or NULL */
     bool given, no_intercept;
     ul_terms terms;
     ul_expansion expansion;
     ul_design design;
 } ul_working_model;
 
-/* The terms of the option. If that was not given, those of `first` and then of `rest`, either of
- * which may be NULL. Their columns are added to `wanted`. */
-unlurk_status ul_read_model_terms(unlurk_context *ctx, ul_arena *arena,
-                                  const unlurk_options *options, ul_option option,
-                                  const ul_piece *first, const ul_terms *rest, ul_wanted *wanted,
-                                  ul_working_model *model);
+/* The terms of the option. If that was not given, the column `may_use` and then `rest`, either of
+ * which may be NULL. Their columns are added to those that the correction wants. */
+unlurk_status ul_read_model_terms(ul_correction *correction, ul_option option, const char *may_use,
+                                  const ul_terms *rest, ul_working_model *model);
 
 /* Builds the designs of `count` models. The first is the covariates', whose constant and collinear
  * columns are dropped with a warning, there and in the defaults. Any other such column is refused.
  */
-unlurk_status ul_build_models(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                              const unlurk_options *options, ul_working_model *models,
-                              size_t count);
+unlurk_status ul_build_models(ul_correction *correction, const ul_table *table,
+                              ul_working_model *models, size_t count);
 
 /* Refuses a model that is collinear on the rows with weight, which are described as in "the rows
  * with z=0". */

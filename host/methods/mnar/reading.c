@@ -23,20 +23,16 @@ static unlurk_status refuse_empty_columns(unlurk_context *ctx, const ul_table *t
 static unlurk_status read_table(ul_correction *correction, ul_arena *arena,
                                 const ul_request *request, ul_role *roles, ul_table *table) {
     unlurk_context *ctx = correction->ctx;
-    ul_terms *covariates = &correction->covariates;
-    const unlurk_options *options = request->options;
-    ul_wanted wanted = {0};
+    ul_working_model covariates;
     ul_tables loaded;
-    UL_TRY(ul_read_role(ctx, arena, options, UL_OPT_OUTCOME, false, &wanted, &roles[OUTCOME]));
-    UL_TRY(ul_read_role(ctx, arena, options, UL_OPT_TREATMENT, false, &wanted, &roles[TREATMENT]));
-    UL_TRY(ul_parse_terms(ctx, &correction->arena, "covariates",
-                          ul_option_text(options, UL_OPT_COVARIATES), covariates));
-    UL_TRY(ul_want_terms(ctx, arena, &wanted, covariates));
-    UL_TRY(ul_load_tables(ctx, arena, request->data, options, &wanted, &loaded));
-    UL_TRY(ul_select_columns(ctx, arena, loaded.tables, &wanted, table));
-    UL_TRY(ul_check_roles_differ(ctx, table, roles, ROLES));
-    for (size_t role = 0; role < ROLES; role++)
-        UL_TRY(ul_check_role_unused(ctx, table, &roles[role], UL_OPT_COVARIATES, covariates));
+    UL_TRY(ul_read_role(correction, UL_OPT_OUTCOME, false, &roles[OUTCOME]));
+    UL_TRY(ul_read_role(correction, UL_OPT_TREATMENT, false, &roles[TREATMENT]));
+    UL_TRY(ul_read_model_terms(correction, UL_OPT_COVARIATES, NULL, NULL, &covariates));
+    correction->covariates = covariates.terms;
+    UL_TRY(
+        ul_load_tables(ctx, arena, request->data, request->options, &correction->wanted, &loaded));
+    UL_TRY(ul_select_columns(ctx, arena, loaded.tables, &correction->wanted, table));
+    UL_TRY(ul_check_model_roles(ctx, table, roles, ROLES, &covariates, 1));
     UL_TRY(ul_drop_incomplete(ctx, arena, table, ROLES));
     correction->rows = table->rows;
     correction->rows_dropped = loaded.tables->rows - table->rows;
@@ -58,38 +54,33 @@ unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *corre
     const unlurk_options *options = request->options;
     UL_SCRATCH(scratch);
     ul_role roles[ROLES];
-
     ul_table table;
-    ul_response outcome, treatment;
+    ul_response *outcome = &correction->outcome, *treatment = &correction->treatment;
     UL_TRY(read_table(correction, &scratch, request, roles, &table));
-    UL_TRY(ul_read_response(ctx, arena, &table, options, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
-                            &outcome));
-    UL_TRY(ul_read_response(ctx, arena, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS,
-                            &treatment));
-    correction->outcome = outcome;
-    correction->treatment = treatment;
+    UL_TRY(ul_read_response(correction, &table, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED, outcome));
+    UL_TRY(ul_read_response(correction, &table, &roles[TREATMENT], UL_CODE_ALWAYS, treatment));
     *study = (ul_mnar_study){.rows = table.rows,
-                             .outcome = outcome.label,
-                             .treatment = treatment.label,
-                             .arms = {treatment.levels[0], treatment.levels[1]},
-                             .binary = outcome.levels[1] != NULL,
+                             .outcome = outcome->label,
+                             .treatment = treatment->label,
+                             .arms = {treatment->levels[0], treatment->levels[1]},
+                             .binary = outcome->levels[1] != NULL,
                              .low_rank = ul_option_is(options, UL_OPT_ROUTE, "low-rank"),
                              .trim = ul_option_number(options, UL_OPT_TRIM)};
     if (study->low_rank && !study->binary)
         return UL_BAD_DATA(
             ctx,
             "--route low-rank needs a 0/1 outcome, but '%s' has more values; use --route series",
-            outcome.label);
+            outcome->label);
 
     ul_expansion expansion;
     ul_mnar_variables variables;
     UL_TRY(ul_expand_terms(ctx, &scratch, &table, &correction->covariates, options, false, false,
                            &expansion));
-    UL_TRY(ul_mnar_read_variables(ctx, &scratch, &expansion, outcome.values, &variables));
-    UL_TRY(ul_mnar_find_patterns(ctx, arena, &variables, treatment.values, study));
+    UL_TRY(ul_mnar_read_variables(ctx, &scratch, &expansion, outcome->values, &variables));
+    UL_TRY(ul_mnar_find_patterns(ctx, arena, &variables, treatment->values, study));
     UL_TRY(ul_mnar_check_patterns(correction, &variables, study));
     UL_TRY(
         ul_mnar_make_terms(ctx, arena, &variables, ul_option_count(options, UL_OPT_DEGREE), study));
-    UL_TRY(sort_values(ctx, arena, study, outcome.values, &study->y));
-    return sort_values(ctx, arena, study, treatment.values, &study->treated);
+    UL_TRY(sort_values(ctx, arena, study, outcome->values, &study->y));
+    return sort_values(ctx, arena, study, treatment->values, &study->treated);
 }

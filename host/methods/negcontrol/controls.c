@@ -27,14 +27,14 @@ static void sort_text_levels(ul_factor *factor, size_t rows) {
         factor->codes[i] = rank[factor->codes[i]];
 }
 
-static unlurk_status read_control(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                                  const unlurk_options *options, const ul_role *role,
-                                  ul_nc_control *control) {
+static unlurk_status read_control(ul_correction *correction, const ul_table *table,
+                                  const ul_role *role, ul_nc_control *control) {
+    unlurk_context *ctx = correction->ctx;
     const ul_column *column = NULL;
     const char *option = ul_option_name(role->option);
     UL_TRY(ul_find_column(ctx, table, role->piece.column, &column));
-    UL_TRY(ul_factor_of(ctx, arena, column, table->rows, UL_MAX_CONTROL_LEVELS,
-                        ul_case_rule_of(options), &control->levels));
+    UL_TRY(ul_factor_of(ctx, &correction->arena, column, table->rows, UL_MAX_CONTROL_LEVELS,
+                        ul_case_rule_of(correction->options), &control->levels));
     control->name = column->name;
     if (control->levels.count > UL_MAX_CONTROL_LEVELS)
         return UL_BAD_DATA(ctx,
@@ -81,13 +81,11 @@ static unlurk_status check_cells(unlurk_context *ctx, const ul_nc_study *study,
 unlurk_status ul_nc_read_controls(ul_correction *correction, const ul_table *table,
                                   const ul_role roles[2], ul_nc_study *study) {
     unlurk_context *ctx = correction->ctx;
-    ul_arena *arena = &correction->arena;
-    const unlurk_options *options = correction->options;
-    UL_TRY(read_control(ctx, arena, table, options, &roles[0], &study->z));
-    UL_TRY(read_control(ctx, arena, table, options, &roles[1], &study->w));
+    UL_TRY(read_control(correction, table, &roles[0], &study->z));
+    UL_TRY(read_control(correction, table, &roles[1], &study->w));
     const ul_nc_control *coarser =
         study->z.levels.count <= study->w.levels.count ? &study->z : &study->w;
-    const size_t asked = ul_option_count(options, UL_OPT_CONFOUNDER_LEVELS),
+    const size_t asked = ul_option_count(correction->options, UL_OPT_CONFOUNDER_LEVELS),
                  most = coarser->levels.count;
     if (asked > most)
         return UL_BAD_DATA(ctx,

@@ -27,34 +27,22 @@ static unlurk_status read_contrasts(unlurk_context *ctx, const unlurk_options *o
                              "--contrasts lacks z, without which nothing is identified; add it");
 }
 
-static unlurk_status read_lists(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
-                                const ul_piece *treatment, ul_wanted *wanted,
+static unlurk_status read_lists(ul_correction *correction, const char *treatment,
                                 ul_working_model *lists) {
     static const ul_option OPTIONS[] = {
         [UL_NC_TREATMENT] = UL_OPT_TREATMENT_MODEL,   [UL_NC_EXPOSURE] = UL_OPT_NC_EXPOSURE_MODEL,
         [UL_NC_W_BASELINE] = UL_OPT_NC_OUTCOME_MODEL, [UL_NC_CONTRASTS] = UL_OPT_CONTRAST_MODEL,
         [UL_NC_Y_BASELINE] = UL_OPT_OUTCOME_MODEL,    [UL_NC_RATIO] = UL_OPT_RATIO_MODEL};
-    const ul_piece coded = {.column = treatment->column};
     ul_working_model *models = lists + 1;
-    UL_TRY(ul_read_model_terms(ctx, arena, options, UL_OPT_COVARIATES, NULL, NULL, wanted, lists));
+    UL_TRY(ul_read_model_terms(correction, UL_OPT_COVARIATES, NULL, NULL, lists));
     for (size_t m = 0; m < UL_NC_MODELS; m++)
         UL_TRY(ul_read_model_terms(
-            ctx, arena, options, OPTIONS[m], ul_nc_may_use_treatment(m) ? &coded : NULL,
-            m == UL_NC_CONTRASTS || m == UL_NC_RATIO ? NULL : &lists->terms, wanted, &models[m]));
-    models[UL_NC_RATIO].no_intercept = ul_given(options, UL_OPT_RATIO_NO_INTERCEPT);
+            correction, OPTIONS[m], ul_nc_may_use_treatment(m) ? treatment : NULL,
+            m == UL_NC_CONTRASTS || m == UL_NC_RATIO ? NULL : &lists->terms, &models[m]));
+    models[UL_NC_RATIO].no_intercept = ul_given(correction->options, UL_OPT_RATIO_NO_INTERCEPT);
     if (models[UL_NC_RATIO].no_intercept && models[UL_NC_RATIO].terms.count == 0)
-        return UL_BAD_CALL(ctx, "--ratio-no-intercept leaves --ratio-model empty; give it a term");
-    return UNLURK_OK;
-}
-
-static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table, const ul_role *roles,
-                                 const ul_working_model *lists) {
-    UL_TRY(ul_check_roles_differ(ctx, table, roles, ROLES));
-    for (size_t list = 0; list < LISTS; list++)
-        for (size_t role = 0; role < ROLES; role++)
-            if (role != TREATMENT || list == 0 || !ul_nc_may_use_treatment(list - 1))
-                UL_TRY(ul_check_role_unused(ctx, table, &roles[role], lists[list].option,
-                                            &lists[list].terms));
+        return UL_BAD_CALL(correction->ctx,
+                           "--ratio-no-intercept leaves --ratio-model empty; give it a term");
     return UNLURK_OK;
 }
 
@@ -103,38 +91,36 @@ unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correct
                                         UL_OPT_NC_OUTCOME};
     const unlurk_options *options = request->options;
     ul_role roles[ROLES];
-    ul_wanted wanted = {0};
     UL_ARRAY(ctx, arena, lists, LISTS, ul_working_model);
     *study = (ul_nc_study){.covariates = lists,
                            .models = lists + 1,
                            .logit_w = ul_option_is(options, UL_OPT_LINK, "logit"),
                            .pseudo_inverse = ul_option_is(options, UL_OPT_REDUCE, "pinv")};
     for (size_t role = 0; role < ROLES; role++)
-        UL_TRY(ul_read_role(ctx, arena, options, OPTIONS[role], role >= EXPOSURE, &wanted,
-                            &roles[role]));
-    UL_TRY(read_lists(ctx, arena, options, &roles[TREATMENT].piece, &wanted, lists));
+        UL_TRY(ul_read_role(correction, OPTIONS[role], role >= EXPOSURE, &roles[role]));
+    UL_TRY(read_lists(correction, roles[TREATMENT].piece.column, lists));
     UL_TRY(read_contrasts(ctx, options, study));
 
     ul_tables loaded;
     ul_table table;
-    UL_TRY(ul_load_tables(ctx, arena, request->data, options, &wanted, &loaded));
-    UL_TRY(ul_select_columns(ctx, arena, loaded.tables, &wanted, &table));
-    UL_TRY(check_roles(ctx, &table, roles, lists));
+    UL_TRY(ul_load_tables(ctx, arena, request->data, options, &correction->wanted, &loaded));
+    UL_TRY(ul_select_columns(ctx, arena, loaded.tables, &correction->wanted, &table));
+    UL_TRY(ul_check_model_roles(ctx, &table, roles, ROLES, lists, LISTS));
     UL_TRY(ul_drop_incomplete(ctx, arena, &table, table.column_count));
     study->rows = correction->rows = table.rows;
     correction->rows_dropped = loaded.tables->rows - table.rows;
 
-    UL_TRY(ul_read_response(ctx, arena, &table, options, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
+    UL_TRY(ul_read_response(correction, &table, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
                             &study->outcome));
-    UL_TRY(ul_read_response(ctx, arena, &table, options, &roles[TREATMENT], UL_CODE_ALWAYS,
-                            &study->treatment));
+    UL_TRY(
+        ul_read_response(correction, &table, &roles[TREATMENT], UL_CODE_ALWAYS, &study->treatment));
     study->outcome_scale = ul_scale_to_unit(&study->outcome, table.rows);
     study->logit_y = study->logit_w && study->outcome.levels[1];
     UL_TRY(ul_nc_read_controls(correction, &table, &roles[EXPOSURE], study));
 
     const ul_column *treatment = NULL;
     UL_TRY(ul_recode_column(ctx, &table, &roles[TREATMENT], study->treatment.values, &treatment));
-    UL_TRY(ul_build_models(ctx, arena, &table, options, lists, LISTS));
+    UL_TRY(ul_build_models(correction, &table, lists, LISTS));
     correction->outcome = study->outcome;
     correction->treatment = study->treatment;
     correction->covariates = lists->terms;

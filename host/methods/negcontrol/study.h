@@ -1,9 +1,7 @@
 /* The data and the working models of a negative control study. */
 #pragma once
 
-#include "host/methods/corrections/correction.h"
 #include "host/methods/corrections/roles.h"
-#include "host/methods/corrections/working_model.h"
 
 /* The models, in the order in which they are stacked. */
 enum {

@@ -5,12 +5,11 @@
 /* The first two are also the numbers of the files that hold them. */
 enum { OUTCOME, TREATMENT, INSTRUMENT, ROLES };
 
-static unlurk_status read_instrument(unlurk_context *ctx, ul_arena *arena,
-                                     const unlurk_options *options, ul_wanted *shared,
-                                     ul_role *role) {
-    const char *text = ul_option_text(options, UL_OPT_INSTRUMENT);
+static unlurk_status read_instrument(ul_correction *correction, ul_role *role) {
+    unlurk_context *ctx = correction->ctx;
+    const char *text = ul_option_text(correction->options, UL_OPT_INSTRUMENT);
     ul_terms terms = {0};
-    UL_TRY(ul_parse_terms(ctx, arena, "instrument", text, &terms));
+    UL_TRY(ul_parse_terms(ctx, &correction->arena, "instrument", text, &terms));
     if (terms.count == 0)
         return UL_BAD_CALL(ctx, "--instrument is missing; name its column");
     if (terms.count > 1)
@@ -24,7 +23,7 @@ static unlurk_status read_instrument(unlurk_context *ctx, ul_arena *arena,
                            "--instrument is '%s'; name a column, and put its powers and products "
                            "in --treatment-terms",
                            text);
-    return ul_want_column(ctx, arena, shared, role->piece.column, false);
+    return ul_want_column(ctx, &correction->arena, &correction->wanted, role->piece.column, false);
 }
 
 static unlurk_status add_modifiers(unlurk_context *ctx, ul_arena *arena, const ul_terms *modifiers,
@@ -40,12 +39,7 @@ static unlurk_status add_modifiers(unlurk_context *ctx, ul_arena *arena, const u
     return UNLURK_OK;
 }
 
-static bool may_use_instrument(size_t list) {
-    return list == UL_TSIV_TREATMENT || list == UL_TSIV_SAMPLE;
-}
-
-static unlurk_status read_lists(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
-                                const ul_piece *instrument, ul_wanted *shared,
+static unlurk_status read_lists(ul_correction *correction, const char *instrument,
                                 ul_working_model *lists) {
     static const ul_option OPTIONS[] = {[UL_TSIV_OUTCOME] = UL_OPT_OUTCOME_TERMS,
                                         [UL_TSIV_TREATMENT] = UL_OPT_TREATMENT_TERMS,
@@ -53,44 +47,36 @@ static unlurk_status read_lists(unlurk_context *ctx, ul_arena *arena, const unlu
                                         [UL_TSIV_INSTRUMENT] = UL_OPT_INSTRUMENT_TERMS};
     ul_working_model *covariates = &lists[UL_TSIV_COVARIATES],
                      *modifiers = &lists[UL_TSIV_MODIFIERS];
-    UL_TRY(ul_read_model_terms(ctx, arena, options, UL_OPT_COVARIATES, NULL, NULL, shared,
-                               covariates));
+    UL_TRY(ul_read_model_terms(correction, UL_OPT_COVARIATES, NULL, NULL, covariates));
+    UL_TRY(ul_read_model_terms(correction, UL_OPT_MODIFIERS, NULL, NULL, modifiers));
     UL_TRY(
-        ul_read_model_terms(ctx, arena, options, UL_OPT_MODIFIERS, NULL, NULL, shared, modifiers));
-    UL_TRY(add_modifiers(ctx, arena, &modifiers->terms, &covariates->terms));
+        add_modifiers(correction->ctx, &correction->arena, &modifiers->terms, &covariates->terms));
     for (size_t list = UL_TSIV_OUTCOME; list <= UL_TSIV_INSTRUMENT; list++)
-        UL_TRY(ul_read_model_terms(ctx, arena, options, OPTIONS[list],
-                                   may_use_instrument(list) ? instrument : NULL, &covariates->terms,
-                                   shared, &lists[list]));
+        UL_TRY(ul_read_model_terms(correction, OPTIONS[list],
+                                   list == UL_TSIV_TREATMENT || list == UL_TSIV_SAMPLE ? instrument
+                                                                                       : NULL,
+                                   &covariates->terms, &lists[list]));
     return UNLURK_OK;
 }
 
 /* The modifiers come first, since the covariates repeat them. */
 static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table, const ul_role *roles,
                                  const ul_working_model *lists) {
-    UL_TRY(ul_check_roles_differ(ctx, table, roles, ROLES));
-    for (size_t i = 0; i < UL_TSIV_LISTS; i++) {
-        const size_t list = (UL_TSIV_MODIFIERS + i) % UL_TSIV_LISTS;
-        for (size_t role = 0; role < ROLES; role++)
-            if (role != INSTRUMENT || !may_use_instrument(list))
-                UL_TRY(ul_check_role_unused(ctx, table, &roles[role], lists[list].option,
-                                            &lists[list].terms));
-    }
-    return UNLURK_OK;
+    UL_TRY(ul_check_model_roles(ctx, table, roles, ROLES, &lists[UL_TSIV_MODIFIERS], 1));
+    return ul_check_model_roles(ctx, table, roles, ROLES, lists, UL_TSIV_MODIFIERS);
 }
 
 static unlurk_status read_files(ul_correction *correction, const ul_request *request,
                                 const ul_role *roles, const ul_working_model *lists,
-                                const ul_wanted *shared, ul_table tables[2]) {
+                                ul_table tables[2]) {
     unlurk_context *ctx = correction->ctx;
     ul_arena *arena = &correction->arena;
     for (size_t t = 0; t < 2; t++) {
         ul_wanted wanted = {0};
         ul_table loaded;
         UL_TRY(ul_want_column(ctx, arena, &wanted, roles[t].piece.column, false));
-        for (const ul_wanted_column *column = shared->columns;
-             column < shared->columns + shared->count; column++)
-            UL_TRY(ul_want_column(ctx, arena, &wanted, column->name, column->as_labels));
+        for (size_t i = 0; i < correction->wanted.count; i++)
+            UL_APPEND(ctx, arena, wanted.columns, wanted.count, correction->wanted.columns[i]);
         UL_TRY(ul_load_table(ctx, arena, request->data, t, request->options, &wanted, &loaded));
         if (!loaded.reading)
             loaded.source = t == 0 ? "the primary table" : "the auxiliary table";
@@ -117,7 +103,7 @@ static unlurk_status read_responses(ul_correction *correction, const ul_role *ro
     double **columns[] = {&study->y, &study->a}, scales[2];
     for (size_t t = 0; t < 2; t++) {
         const bool coded = t == TREATMENT && study->logistic_treatment;
-        UL_TRY(ul_read_response(ctx, arena, &tables[t], correction->options, &roles[t],
+        UL_TRY(ul_read_response(correction, &tables[t], &roles[t],
                                 coded ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, responses[t]));
         scales[t] = ul_scale_to_unit(responses[t], tables[t].rows);
         UL_NEW(ctx, arena, *columns[t], study->rows);
@@ -131,23 +117,22 @@ static unlurk_status read_responses(ul_correction *correction, const ul_role *ro
     return UNLURK_OK;
 }
 
-static unlurk_status set_instrument(unlurk_context *ctx, ul_arena *arena,
-                                    const unlurk_options *options, const ul_role *role,
+static unlurk_status set_instrument(ul_correction *correction, const ul_role *role,
                                     ul_table *joined, ul_tsiv_study *study) {
+    unlurk_context *ctx = correction->ctx;
+    const unlurk_options *options = correction->options;
     const bool logistic = ul_option_is(options, UL_OPT_INSTRUMENT_MODEL, "logistic");
-    ul_response response;
-    UL_TRY(ul_read_response(ctx, arena, joined, options, role,
-                            logistic ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, &response));
-    study->binary_z = response.levels[1] != NULL;
+    UL_TRY(ul_read_response(correction, joined, role,
+                            logistic ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, &study->z_response));
+    study->binary_z = study->z_response.levels[1] != NULL;
     study->logistic_instrument =
         study->binary_z && !ul_option_is(options, UL_OPT_INSTRUMENT_MODEL, "linear");
-    study->z_scale = ul_scale_to_unit(&response, study->rows);
-    study->z_response = response;
-    study->z = response.values;
+    study->z_scale = ul_scale_to_unit(&study->z_response, study->rows);
+    study->z = study->z_response.values;
     UL_TRY(study->binary_z ? ul_recode_column(ctx, joined, role, study->z, &study->instrument)
                            : ul_find_column(ctx, joined, role->piece.column, &study->instrument));
     study->z_moves_treatment =
-        ul_term_using(joined, &study->lists[UL_TSIV_TREATMENT].terms, study->instrument);
+        ul_term_using(joined, &study->lists[UL_TSIV_TREATMENT].terms, role->piece.column);
     return UNLURK_OK;
 }
 
@@ -167,7 +152,6 @@ unlurk_status ul_tsiv_read_study(const ul_request *request, ul_correction *corre
     ul_arena *arena = &correction->arena;
     const unlurk_options *options = request->options;
     ul_role roles[ROLES] = {{.option = UL_OPT_OUTCOME}, {.option = UL_OPT_TREATMENT}};
-    ul_wanted shared = {0};
     *study = (ul_tsiv_study){.logistic_treatment =
                                  ul_option_is(options, UL_OPT_TREATMENT_MODEL, "logistic")};
     if (ul_given(options, UL_OPT_TREATMENT_MODEL) && !study->logistic_treatment &&
@@ -178,18 +162,18 @@ unlurk_status ul_tsiv_read_study(const ul_request *request, ul_correction *corre
                            ul_option_text(options, UL_OPT_TREATMENT_MODEL));
     for (size_t role = OUTCOME; role <= TREATMENT; role++)
         UL_TRY(ul_parse_response(ctx, arena, options, roles[role].option, &roles[role].piece));
-    UL_TRY(read_instrument(ctx, arena, options, &shared, &roles[INSTRUMENT]));
-    UL_TRY(read_lists(ctx, arena, options, &roles[INSTRUMENT].piece, &shared, study->lists));
+    UL_TRY(read_instrument(correction, &roles[INSTRUMENT]));
+    UL_TRY(read_lists(correction, roles[INSTRUMENT].piece.column, study->lists));
     UL_TRY(check_roles(ctx, NULL, roles, study->lists));
 
     ul_table tables[2], joined;
-    UL_TRY(read_files(correction, request, roles, study->lists, &shared, tables));
-    UL_TRY(ul_concatenate_tables(ctx, arena, tables, &shared, &joined));
+    UL_TRY(read_files(correction, request, roles, study->lists, tables));
+    UL_TRY(ul_concatenate_tables(ctx, arena, tables, &correction->wanted, &joined));
     study->rows = joined.rows;
     study->primary = tables[0].rows;
     UL_TRY(read_responses(correction, roles, tables, study));
-    UL_TRY(set_instrument(ctx, arena, options, &roles[INSTRUMENT], &joined, study));
-    UL_TRY(ul_build_models(ctx, arena, &joined, options, study->lists, UL_TSIV_LISTS));
+    UL_TRY(set_instrument(correction, &roles[INSTRUMENT], &joined, study));
+    UL_TRY(ul_build_models(correction, &joined, study->lists, UL_TSIV_LISTS));
     correction->covariates = study->lists[UL_TSIV_COVARIATES].terms;
     return check_ranks(ctx, study);
 }

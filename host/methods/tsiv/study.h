@@ -1,9 +1,7 @@
 /* The two files of a two-sample study, joined, and its working models. */
 #pragma once
 
-#include "host/methods/corrections/correction.h"
 #include "host/methods/corrections/roles.h"
-#include "host/methods/corrections/working_model.h"
 
 /* The lists of terms: C, then l, d, s, f and m of docs/tsiv.md. */
 enum {
