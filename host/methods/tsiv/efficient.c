@@ -112,11 +112,13 @@ static double mean_square(const double *weight, size_t first, size_t end, const 
 unlurk_status ul_tsiv_make_efficient(const ul_tsiv_sample *sample, ul_arena *arena,
                                      ul_tsiv_equations *equations) {
     const ul_tsiv_study *study = sample->study;
-    const double *h = equations->h->fitted;
-    UL_SCRATCH(scratch);
-    double *effect = NULL, *mean_y = NULL, total = 0.0;
-    UL_TRY(
-        ul_tsiv_spread(sample->ctx, &scratch, study, equations->solution.added, &effect, &mean_y));
+    const double *h = equations->h->fitted, *tau = equations->solution.added;
+    const ul_matrix *m = ul_tsiv_design(study, UL_TSIV_MODIFIERS);
+    double total = 0.0;
+    UL_TEMPORARY(sample->ctx, effect, study->rows, double);
+    UL_TEMPORARY(sample->ctx, mean_y, study->rows, double);
+    ul_predict(sample->ctx, m, tau, 1, effect);
+    ul_predict(sample->ctx, ul_tsiv_design(study, UL_TSIV_OUTCOME), tau + m->columns, 1, mean_y);
     for (size_t i = 0; i < study->primary; i++)
         mean_y[i] += effect[i] * h[i];
     const variances of = {equations, effect,

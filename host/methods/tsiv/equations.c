@@ -92,42 +92,57 @@ unlurk_status ul_tsiv_solve_plain(ul_tsiv_sample *sample, ul_arena *arena,
     return ul_tsiv_solve_linear(sample, arena, equations);
 }
 
-unlurk_status ul_tsiv_spread(unlurk_context *ctx, ul_arena *arena, const ul_tsiv_study *study,
-                             const double *tau, double **of_m, double **of_l) {
+/* m . the first part of `tau`, and l . the rest, for each row of a block. */
+static void spread(const ul_tsiv_study *study, ul_rows block, const double *tau, double *of_m,
+                   double *of_l) {
     const ul_matrix *m = ul_tsiv_design(study, UL_TSIV_MODIFIERS);
-    UL_NEW(ctx, arena, *of_m, study->rows);
-    UL_NEW(ctx, arena, *of_l, study->rows);
-    ul_predict(ctx, m, tau, 1, *of_m);
-    ul_predict(ctx, ul_tsiv_design(study, UL_TSIV_OUTCOME), tau + m->columns, 1, *of_l);
-    return UNLURK_OK;
+    ul_predict_block(block, m, tau, 1, of_m, 0);
+    ul_predict_block(block, ul_tsiv_design(study, UL_TSIV_OUTCOME), tau + m->columns, 1, of_l, 0);
+}
+
+typedef struct {
+    const ul_tsiv_equations *equations;
+    const double *load, *tau;
+    double *terms, *by_pi, *by_h, *by_e; /* by row, with their derivatives by the three indexes */
+} loading;
+
+/* The block's one sum is of the terms' derivatives by Z's residual variance. */
+static void set_terms(const void *task, ul_rows block) {
+    const loading *self = task;
+    const ul_tsiv_equations *equations = self->equations;
+    const ul_tsiv_study *study = equations->study;
+    const ul_tsiv_model *pi = equations->pi, *h = equations->h;
+    const bool moved = equations->estimator == UL_TSIV_TSIV;
+    double effect[UL_PASS_ROWS], omega[UL_PASS_ROWS], load_m[UL_PASS_ROWS], load_l[UL_PASS_ROWS];
+    spread(study, block, self->tau, effect, omega);
+    spread(study, block, self->load, load_m, load_l);
+    for (size_t k = 0, i = block.first; k < block.rows; k++, i++) {
+        const row_weights by = weights_at(equations, i);
+        const double b = effect[k], fitted = ul_tsiv_fitted_h(equations, i),
+                     p = study->y[i] - b * fitted - (moved ? 0.0 : omega[k]),
+                     q = b * (study->a[i] - fitted) + (moved ? omega[k] : 0.0),
+                     residual = by.u * p - by.v * q, on_g = equations->w[i] * load_m[k],
+                     loaded = on_g * equations->g[i] + equations->w[i] * load_l[k];
+        self->terms[i] = loaded * residual;
+        self->by_pi[i] =
+            pi ? -loaded * (by.u * (1.0 - pi->fitted[i]) * p + by.v * pi->fitted[i] * q) : 0.0;
+        self->by_h[i] = h ? loaded * (by.v - by.u) * b * ul_tsiv_slope(h, i) : 0.0;
+        self->by_e[i] = equations->e ? -on_g * residual * equations->g_by_index[i] : 0.0;
+        if (equations->g_by_variance)
+            *block.sums -= on_g * residual * equations->g_by_variance[i];
+    }
 }
 
 unlurk_status ul_tsiv_influence(unlurk_context *ctx, const ul_tsiv_equations *equations,
                                 const double *load, const double *tau, double *influence) {
     const ul_tsiv_study *study = equations->study;
     const ul_tsiv_model *pi = equations->pi, *h = equations->h, *e = equations->e;
-    UL_SCRATCH(scratch);
-    double *effect = NULL, *omega = NULL, *load_m = NULL, *load_l = NULL, by_variance = 0.0;
-    UL_TRY(ul_tsiv_spread(ctx, &scratch, study, tau, &effect, &omega));
-    UL_TRY(ul_tsiv_spread(ctx, &scratch, study, load, &load_m, &load_l));
-    /* Each row's derivatives by the three indexes take the places of what it no longer needs. */
-    double *by_pi = omega, *by_h = effect, *by_e = load_m;
-    for (size_t i = 0; i < study->rows; i++) {
-        const row_weights by = weights_at(equations, i);
-        const bool moved = equations->estimator == UL_TSIV_TSIV;
-        const double b = effect[i], fitted = ul_tsiv_fitted_h(equations, i),
-                     p = study->y[i] - b * fitted - (moved ? 0.0 : omega[i]),
-                     q = b * (study->a[i] - fitted) + (moved ? omega[i] : 0.0),
-                     residual = by.u * p - by.v * q, on_g = equations->w[i] * load_m[i],
-                     loaded = on_g * equations->g[i] + equations->w[i] * load_l[i];
-        influence[i] = loaded * residual;
-        by_pi[i] =
-            pi ? -loaded * (by.u * (1.0 - pi->fitted[i]) * p + by.v * pi->fitted[i] * q) : 0.0;
-        by_h[i] = h ? loaded * (by.v - by.u) * b * ul_tsiv_slope(h, i) : 0.0;
-        by_e[i] = e ? -on_g * residual * equations->g_by_index[i] : 0.0;
-        by_variance -=
-            equations->g_by_variance ? on_g * residual * equations->g_by_variance[i] : 0.0;
-    }
+    double by_variance = 0.0;
+    UL_TEMPORARY(ctx, by_pi, study->rows, double);
+    UL_TEMPORARY(ctx, by_h, study->rows, double);
+    UL_TEMPORARY(ctx, by_e, study->rows, double);
+    const loading task = {equations, load, tau, influence, by_pi, by_h, by_e};
+    UL_TRY(ul_run_pass(ctx, (ul_pass){study->rows, 1, 0, set_terms, &task}, &by_variance));
     for (size_t i = 0; e && equations->g_by_variance && i < study->rows; i++)
         influence[i] += by_variance * (pow(study->z[i] - e->fitted[i], 2.0) - equations->variance) /
                         (double)study->rows;

@@ -43,7 +43,3 @@ unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_arena *arena
  * element of tau. */
 unlurk_status ul_tsiv_influence(unlurk_context *ctx, const ul_tsiv_equations *equations,
                                 const double *load, const double *tau, double *influence);
-
-/* m . the first part of `tau`, and l . the rest, for each row. */
-unlurk_status ul_tsiv_spread(unlurk_context *ctx, ul_arena *arena, const ul_tsiv_study *study,
-                             const double *tau, double **of_m, double **of_l);
