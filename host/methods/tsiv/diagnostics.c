@@ -46,9 +46,13 @@ static ul_tsiv_overlap measure_overlap(const ul_tsiv_study *study, const ul_tsiv
     double sums[2] = {0.0}, squares[2] = {0.0};
     ul_tsiv_overlap found = {0};
     gsl_stats_minmax(&found.least, &found.greatest, pi, 1, study->rows);
+    found.low = fmax(0.0, found.least - BIN_MARGIN);
+    found.width = (fmin(1.0, found.greatest + BIN_MARGIN) - found.low) / UL_TSIV_BINS;
     for (size_t i = 0; i < study->rows; i++) {
         const bool auxiliary = i >= study->primary;
         const double weight = 1.0 / (auxiliary ? 1.0 - pi[i] : pi[i]);
+        const size_t bin = (size_t)((pi[i] - found.low) / found.width);
+        found.counts[ul_smaller(UL_TSIV_BINS - 1, bin)][auxiliary]++;
         sums[auxiliary] += weight;
         squares[auxiliary] += weight * weight;
         found.ratio -= 2.0 * log(weight * (auxiliary ? 1.0 - share : share));
@@ -61,17 +65,6 @@ static ul_tsiv_overlap measure_overlap(const ul_tsiv_study *study, const ul_tsiv
     found.p_value =
         model->x.columns > 1 ? gsl_cdf_chisq_Q(found.ratio, (double)model->x.columns - 1.0) : NAN;
     return found;
-}
-
-static ul_tsiv_histogram histogram_of(const ul_tsiv_study *study, const double *pi,
-                                      ul_tsiv_overlap found) {
-    ul_tsiv_histogram made = {.low = fmax(0.0, found.least - BIN_MARGIN)};
-    made.width = (fmin(1.0, found.greatest + BIN_MARGIN) - made.low) / UL_TSIV_BINS;
-    for (size_t i = 0; i < study->rows; i++) {
-        const size_t bin = ul_smaller(UL_TSIV_BINS - 1, (size_t)((pi[i] - made.low) / made.width));
-        made.counts[bin][i >= study->primary]++;
-    }
-    return made;
 }
 
 static void check_instrument(ul_correction *correction, const ul_tsiv_study *study,
@@ -176,12 +169,11 @@ unlurk_status ul_tsiv_diagnose(ul_correction *correction, ul_tsiv_sample *sample
     const unlurk_status fitted = ul_tsiv_need(sample, UL_TSIV_PI, &pi);
     if (fitted != UNLURK_ERR_NUMERIC)
         UL_TRY(fitted);
-    found->overlap =
-        pi ? measure_overlap(study, pi) : (ul_tsiv_overlap){NAN, NAN, {NAN, NAN}, NAN, NAN, NAN};
+    found->overlap = pi ? measure_overlap(study, pi)
+                        : (ul_tsiv_overlap){NAN, NAN, {NAN, NAN}, NAN, NAN, .p_value = NAN};
 
     check_instrument(correction, study, sets, found->first_stage_f);
     if (pi) {
-        found->histogram = histogram_of(study, pi->fitted, found->overlap);
         check_overlap(correction, study, found->overlap);
     } else {
         ul_warn(ctx,
@@ -197,26 +189,26 @@ unlurk_status ul_tsiv_diagnose(ul_correction *correction, ul_tsiv_sample *sample
 
 void ul_tsiv_put_diagnostics(unlurk_context *ctx, const ul_tsiv_study *study,
                              const ul_tsiv_diagnostics *found, json_t *result) {
+    const ul_tsiv_overlap *overlap = &found->overlap;
     json_t *diagnostics = ul_put(ctx, result, "diagnostics", json_object());
     ul_put_count(ctx, diagnostics, "n_primary", study->primary);
     ul_put_count(ctx, diagnostics, "n_auxiliary", study->rows - study->primary);
-    ul_put_number(ctx, diagnostics, "pi_min", found->overlap.least);
-    ul_put_number(ctx, diagnostics, "pi_max", found->overlap.greatest);
+    ul_put_number(ctx, diagnostics, "pi_min", overlap->least);
+    ul_put_number(ctx, diagnostics, "pi_max", overlap->greatest);
     ul_put_number(ctx, diagnostics, "first_stage_f", found->first_stage_f);
-    ul_put_number(ctx, diagnostics, "ess_primary", found->overlap.effective[0]);
-    ul_put_number(ctx, diagnostics, "ess_auxiliary", found->overlap.effective[1]);
-    ul_put_number(ctx, diagnostics, "thin_share", found->overlap.thin_share);
-    ul_put_number(ctx, diagnostics, "shift_lr", found->overlap.ratio);
-    ul_put_number(ctx, diagnostics, "shift_p", found->overlap.p_value);
-    if (isnan(found->overlap.least))
+    ul_put_number(ctx, diagnostics, "ess_primary", overlap->effective[0]);
+    ul_put_number(ctx, diagnostics, "ess_auxiliary", overlap->effective[1]);
+    ul_put_number(ctx, diagnostics, "thin_share", overlap->thin_share);
+    ul_put_number(ctx, diagnostics, "shift_lr", overlap->ratio);
+    ul_put_number(ctx, diagnostics, "shift_p", overlap->p_value);
+    if (isnan(overlap->least))
         return;
-    const ul_tsiv_histogram *histogram = &found->histogram;
     json_t *bins = ul_put(ctx, result, "overlap", json_array());
     for (size_t bin = 0; bin < UL_TSIV_BINS; bin++) {
         json_t *entry = ul_put(ctx, bins, NULL, json_object());
-        ul_put_number(ctx, entry, "low", histogram->low + (double)bin * histogram->width);
-        ul_put_number(ctx, entry, "high", histogram->low + (double)(bin + 1) * histogram->width);
-        ul_put_count(ctx, entry, "primary", histogram->counts[bin][0]);
-        ul_put_count(ctx, entry, "auxiliary", histogram->counts[bin][1]);
+        ul_put_number(ctx, entry, "low", overlap->low + (double)bin * overlap->width);
+        ul_put_number(ctx, entry, "high", overlap->low + (double)(bin + 1) * overlap->width);
+        ul_put_count(ctx, entry, "primary", overlap->counts[bin][0]);
+        ul_put_count(ctx, entry, "auxiliary", overlap->counts[bin][1]);
     }
 }

@@ -57,8 +57,7 @@ unlurk_status ul_tsiv_solve_linear(const ul_tsiv_sample *sample, ul_arena *arena
                                    ul_tsiv_equations *self) {
     unlurk_context *ctx = sample->ctx;
     const ul_tsiv_study *study = self->study;
-    const size_t size = ul_tsiv_design(study, UL_TSIV_MODIFIERS)->columns +
-                        ul_tsiv_design(study, UL_TSIV_OUTCOME)->columns;
+    const size_t size = ul_tsiv_size(study);
     UL_SCRATCH(scratch);
     filling task = {self, {.weight = sample->weight}};
     UL_TRY(ul_new_matrix(ctx, &scratch, study->rows, 1, &task.regression.y));

@@ -11,8 +11,7 @@ typedef enum {
     UL_TSIV_DR,
     UL_TSIV_TR,
     UL_TSIV_DR_EFF,
-    UL_TSIV_TR_EFF,
-    UL_TSIV_ESTIMATORS
+    UL_TSIV_TR_EFF
 } ul_tsiv_estimator;
 
 typedef struct {
@@ -25,6 +24,11 @@ typedef struct {
     double variance;          /* s2 */
     ul_coefficients solution; /* tau is its `added`, with beta in the modifiers' basis */
 } ul_tsiv_equations;
+
+static inline size_t ul_tsiv_size(const ul_tsiv_study *study) {
+    return ul_tsiv_design(study, UL_TSIV_MODIFIERS)->columns +
+           ul_tsiv_design(study, UL_TSIV_OUTCOME)->columns;
+}
 
 static inline double ul_tsiv_fitted_h(const ul_tsiv_equations *equations, size_t row) {
     return equations->h ? equations->h->fitted[row] : 0.0;

@@ -7,11 +7,6 @@
 #include <cblas.h>
 #include <gsl/gsl_poly.h>
 
-static size_t size_of(const ul_tsiv_study *study) {
-    return ul_tsiv_design(study, UL_TSIV_MODIFIERS)->columns +
-           ul_tsiv_design(study, UL_TSIV_OUTCOME)->columns;
-}
-
 void ul_tsiv_effects(const ul_tsiv_equations *equations, double *effects) {
     const ul_design *modifiers = &equations->study->lists[UL_TSIV_MODIFIERS].design;
     for (size_t j = 0; j < modifiers->q.columns; j++)
@@ -23,7 +18,7 @@ unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *e
                                  double *std_errors) {
     const ul_tsiv_study *study = equations->study;
     const ul_design *modifiers = &study->lists[UL_TSIV_MODIFIERS].design;
-    const size_t size = size_of(study);
+    const size_t size = ul_tsiv_size(study);
     const ul_variance_plan plan = ul_independent_rows(study->rows, NULL);
     UL_TEMPORARY(ctx, inverse, size * size, double);
     UL_TEMPORARY(ctx, load, size, double);
@@ -42,7 +37,7 @@ unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *e
 unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equations *equations,
                                       double confidence, ul_tsiv_robust_set *set) {
     const ul_tsiv_study *study = equations->study;
-    const size_t size = size_of(study);
+    const size_t size = ul_tsiv_size(study);
     const double *tau = equations->solution.added, *inverse = equations->solution.inverse;
     UL_TEMPORARY(ctx, load, size, double);
     UL_TEMPORARY(ctx, moved, size, double);

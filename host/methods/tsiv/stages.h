@@ -34,18 +34,15 @@ typedef struct {
     double least, greatest;
     double effective[2]; /* rows, of the primary and the auxiliary file */
     double thin_share, ratio, p_value;
-} ul_tsiv_overlap;
 
-/* How many rows of each file have pi in each of some equal bins. */
-typedef struct {
+    /* How many rows of each file have pi in each of some equal bins. */
     double low, width;
     size_t counts[UL_TSIV_BINS][2];
-} ul_tsiv_histogram;
+} ul_tsiv_overlap;
 
 typedef struct {
     double first_stage_f;
     ul_tsiv_overlap overlap;
-    ul_tsiv_histogram histogram;
 } ul_tsiv_diagnostics;
 
 /* Also gives checks and warnings. `sets` has one for each of the correction's entries. */

@@ -4,15 +4,10 @@
 #include "host/report/render.h"
 
 typedef struct {
-    const ul_tsiv_study *study;
+    ul_tsiv_study study;
     ul_chosen chosen;
     size_t each; /* entries for an estimator: the effect, and its slopes */
     double confidence;
-} plan;
-
-typedef struct {
-    ul_tsiv_study study;
-    plan plan;
     ul_tsiv_robust_set *sets; /* by entry */
     ul_tsiv_diagnostics diagnostics;
 } tsiv;
@@ -54,11 +49,11 @@ typedef struct {
     ul_tsiv_robust_set set;
 } answer;
 
-static bool has_robust_set(const plan *self, ul_tsiv_estimator estimator) {
-    return self->each == 1 && estimator < UL_TSIV_DR_EFF;
+static bool has_robust_set(const tsiv *own, ul_tsiv_estimator estimator) {
+    return own->each == 1 && estimator < UL_TSIV_DR_EFF;
 }
 
-static unlurk_status estimate(const plan *self, ul_tsiv_sample *sample, ul_tsiv_estimator estimator,
+static unlurk_status estimate(const tsiv *own, ul_tsiv_sample *sample, ul_tsiv_estimator estimator,
                               answer *found) {
     UL_SCRATCH(scratch);
     ul_tsiv_equations equations;
@@ -69,15 +64,15 @@ static unlurk_status estimate(const plan *self, ul_tsiv_sample *sample, ul_tsiv_
         return UL_FAIL(
             sample->ctx, UNLURK_ERR_NUMERIC,
             "its standard error is not finite; rescale the columns, or drop outlying rows");
-    return has_robust_set(self, estimator)
-               ? ul_tsiv_find_robust_set(sample->ctx, &equations, self->confidence, &found->set)
+    return has_robust_set(own, estimator)
+               ? ul_tsiv_find_robust_set(sample->ctx, &equations, own->confidence, &found->set)
                : UNLURK_OK;
 }
 
 static unlurk_status add_entries(ul_correction *correction, ul_tsiv_estimator estimator,
                                  unlurk_status status, const answer *found) {
     const tsiv *own = correction->own;
-    for (size_t j = 0; j < own->plan.each; j++) {
+    for (size_t j = 0; j < own->each; j++) {
         ul_correction_entry entry = {.estimator = &ul_tsiv_corrector.estimators[estimator],
                                      .status = status == UNLURK_OK         ? "ok"
                                                : status == UNLURK_ERR_DATA ? "not_identified"
@@ -96,18 +91,18 @@ static unlurk_status add_entries(ul_correction *correction, ul_tsiv_estimator es
 }
 
 /* An estimator that fails is reported as such, unless all do. */
-static unlurk_status estimate_all(ul_correction *correction, const plan *self,
+static unlurk_status estimate_all(ul_correction *correction, const tsiv *own,
                                   ul_tsiv_sample *sample) {
     unlurk_context *ctx = sample->ctx;
-    for (size_t e = 0, failures = 0; e < self->chosen.count; e++) {
-        const ul_tsiv_estimator estimator = (ul_tsiv_estimator)self->chosen.places[e];
+    for (size_t e = 0, failures = 0; e < own->chosen.count; e++) {
+        const ul_tsiv_estimator estimator = (ul_tsiv_estimator)own->chosen.places[e];
         UL_SCRATCH(scratch);
         answer found = {.set = {NAN, NULL, NAN, NAN}};
-        UL_NEW(ctx, &scratch, found.effects, self->each);
-        UL_NEW(ctx, &scratch, found.std_errors, self->each);
-        UL_TRY(ul_progress(ctx, "fitting", e, self->chosen.count));
-        const unlurk_status status = estimate(self, sample, estimator, &found);
-        if (status != UNLURK_OK && (!ul_is_failed_fit(status) || ++failures == self->chosen.count))
+        UL_NEW(ctx, &scratch, found.effects, own->each);
+        UL_NEW(ctx, &scratch, found.std_errors, own->each);
+        UL_TRY(ul_progress(ctx, "fitting", e, own->chosen.count));
+        const unlurk_status status = estimate(own, sample, estimator, &found);
+        if (status != UNLURK_OK && (!ul_is_failed_fit(status) || ++failures == own->chosen.count))
             return status;
         if (status != UNLURK_OK)
             ul_warn(ctx, "%s has no estimate: %s", ul_tsiv_corrector.estimators[estimator].name,
@@ -119,32 +114,32 @@ static unlurk_status estimate_all(ul_correction *correction, const plan *self,
 
 static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample drawn,
                            double *values) {
-    const plan *self = task;
+    const tsiv *own = task;
     UL_SCRATCH(models);
     ul_tsiv_sample sample = {
-        .ctx = ctx, .arena = &models, .study = self->study, .weight = drawn.counts};
-    for (size_t e = 0; e < self->chosen.count; e++) {
+        .ctx = ctx, .arena = &models, .study = &own->study, .weight = drawn.counts};
+    for (size_t e = 0; e < own->chosen.count; e++) {
         UL_SCRATCH(scratch);
         ul_tsiv_equations equations;
         const unlurk_status status =
-            ul_tsiv_solve(&sample, &scratch, (ul_tsiv_estimator)self->chosen.places[e], &equations);
+            ul_tsiv_solve(&sample, &scratch, (ul_tsiv_estimator)own->chosen.places[e], &equations);
         if (status == UNLURK_OK)
-            ul_tsiv_effects(&equations, values + e * self->each);
+            ul_tsiv_effects(&equations, values + e * own->each);
         else if (!ul_is_failed_fit(status))
             return status;
     }
     return UNLURK_OK;
 }
 
-static unlurk_status resample(ul_correction *correction, const plan *self) {
-    const ul_tsiv_study *study = self->study;
+static unlurk_status resample(ul_correction *correction, const tsiv *own) {
+    const ul_tsiv_study *study = &own->study;
     const size_t count = ul_option_count(correction->options, UL_OPT_BOOTSTRAP);
     UL_TRY(ul_resample_entries(
         correction, (ul_bootstrap){.count = count,
                                    .rows = {study->primary, study->rows - study->primary},
                                    .refit = refit,
-                                   .task = self}));
-    for (size_t e = 0; e < correction->entry_count; e += self->each) {
+                                   .task = own}));
+    for (size_t e = 0; e < correction->entry_count; e += own->each) {
         const ul_correction_entry *entry = &correction->entries[e];
         if (isfinite(entry->effect.estimate) && 20 * entry->boot.failed > count)
             ul_warn(correction->ctx,
@@ -159,20 +154,19 @@ static unlurk_status correct(const ul_request *request, ul_correction *correctio
     unlurk_context *ctx = correction->ctx;
     UL_ARRAY(ctx, &correction->arena, own, 1, tsiv);
     correction->own = own;
-    plan *self = &own->plan;
-    *self = (plan){.study = &own->study, .confidence = correction->confidence};
-    ul_tsiv_sample sample = {.ctx = ctx, .arena = &correction->arena, .study = self->study};
-    UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_corrector, request->options, &self->chosen));
+    own->confidence = correction->confidence;
+    ul_tsiv_sample sample = {.ctx = ctx, .arena = &correction->arena, .study = &own->study};
+    UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_corrector, request->options, &own->chosen));
     UL_TRY(ul_tsiv_read_study(request, correction, &own->study));
-    self->each = ul_tsiv_design(self->study, UL_TSIV_MODIFIERS)->columns;
-    for (size_t e = 0; e < self->chosen.count; e++)
-        if (self->chosen.places[e] == UL_TSIV_TR_EFF)
-            UL_TRY(check_tr_eff(ctx, self->study));
+    own->each = ul_tsiv_design(&own->study, UL_TSIV_MODIFIERS)->columns;
+    for (size_t e = 0; e < own->chosen.count; e++)
+        if (own->chosen.places[e] == UL_TSIV_TR_EFF)
+            UL_TRY(check_tr_eff(ctx, &own->study));
 
-    UL_NEW(ctx, &correction->arena, own->sets, self->chosen.count * self->each);
-    UL_TRY(estimate_all(correction, self, &sample));
+    UL_NEW(ctx, &correction->arena, own->sets, own->chosen.count * own->each);
+    UL_TRY(estimate_all(correction, own, &sample));
     UL_TRY(ul_tsiv_diagnose(correction, &sample, own->sets, &own->diagnostics));
-    return resample(correction, self);
+    return resample(correction, own);
 }
 
 static void put_own(const ul_correction *correction, json_t *result) {
@@ -184,8 +178,7 @@ static void put_own(const ul_correction *correction, json_t *result) {
 static void put_own_entry(const ul_correction *correction, size_t index, json_t *entry) {
     unlurk_context *ctx = correction->ctx;
     const tsiv *own = correction->own;
-    const plan *self = &own->plan;
-    if (!has_robust_set(self, (ul_tsiv_estimator)self->chosen.places[index / self->each]))
+    if (!has_robust_set(own, (ul_tsiv_estimator)own->chosen.places[index / own->each]))
         return;
     ul_put_number(ctx, entry, "strength", own->sets[index].strength);
     ul_put_text(ctx, entry, "robust_set", own->sets[index].shape);
