@@ -117,20 +117,14 @@ double ul_root_effect(const ul_solver *solver, const ul_root *root) {
 }
 
 void ul_pool_estimate(const ul_solver *solver, ul_estimate *estimate) {
-    ul_wald wald = UL_NO_WALD;
-    if (estimate->status == UL_ROOT_OK)
-        wald = ul_pooled_wald(&solver->study, estimate->effects, estimate->variances);
-    if (estimate->status == UL_ROOT_OK && !(wald.std_error > 0.0 && isfinite(wald.std_error))) {
+    estimate->wald = UL_NO_WALD;
+    if (estimate->status != UL_ROOT_OK)
+        return;
+    const ul_wald wald = ul_pooled_wald(&solver->study, estimate->effects, estimate->variances);
+    if (wald.std_error > 0.0 && isfinite(wald.std_error))
+        estimate->wald = wald;
+    else
         estimate->status = UL_ROOT_SINGULAR;
-        wald = UL_NO_WALD;
-    }
-    estimate->estimate = wald.estimate;
-    estimate->std_error = wald.std_error;
-    estimate->conf_low = wald.conf_low;
-    estimate->conf_high = wald.conf_high;
-    estimate->p_value = wald.p_value;
-    estimate->df = wald.df;
-    estimate->missing_information = wald.missing_information;
 }
 
 unlurk_status ul_estimate_all(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
@@ -145,7 +139,7 @@ unlurk_status ul_estimate_all(ul_solver *solver, ul_arena *arena, ul_estimate *e
 void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *estimate) {
     ul_put_strength(ctx, entry, estimate->c);
     ul_put_text(ctx, entry, "status", ul_root_status_name(estimate->status));
-    ul_put_wald(ctx, entry, ul_wald_at(estimate));
-    ul_put_number(ctx, entry, "df", estimate->df);
-    ul_put_number(ctx, entry, "missing_information", estimate->missing_information);
+    ul_put_wald(ctx, entry, estimate->wald);
+    ul_put_number(ctx, entry, "df", estimate->wald.df);
+    ul_put_number(ctx, entry, "missing_information", estimate->wald.missing_information);
 }

@@ -21,8 +21,7 @@ typedef struct {
     const struct ul_patch *patch; /* that it was interpolated on, or NULL */
     double *effects, *variances;  /* by dataset, in the user's units */
 
-    /* NaN unless the status is UL_ROOT_OK. */
-    double estimate, std_error, df, conf_low, conf_high, p_value, missing_information;
+    ul_wald wald; /* NaN unless the status is UL_ROOT_OK */
     /* Where its grid has them. */
     ul_interval band, boot_band;
     ul_boot_summary boot;
@@ -44,11 +43,6 @@ unlurk_status ul_estimate_all(ul_solver *solver, ul_arena *arena, ul_estimate *e
 
 /* The effect of one root, in the user's units. */
 double ul_root_effect(const ul_solver *solver, const ul_root *root);
-
-static inline ul_wald ul_wald_at(const ul_estimate *point) {
-    return (ul_wald){point->estimate, point->std_error, point->conf_low,           point->conf_high,
-                     point->p_value,  point->df,        point->missing_information};
-}
 
 /* Adds the c's, the status, and the numbers under broom's names. */
 void ul_put_estimate(unlurk_context *ctx, json_t *entry, const ul_estimate *estimate);

@@ -82,9 +82,9 @@ static unlurk_status measure_miss(const ul_solver *solver, const ul_patch *patch
     UL_SCRATCH(scratch);
     ul_estimate guess = *solved;
     UL_TRY(interpolate(solver, &scratch, patch, nodes, &guess));
-    *miss = guess.status == UL_ROOT_OK ? fmax(fabs(guess.conf_low - solved->conf_low),
-                                              fabs(guess.conf_high - solved->conf_high)) /
-                                             solved->std_error
+    *miss = guess.status == UL_ROOT_OK ? fmax(fabs(guess.wald.conf_low - solved->wald.conf_low),
+                                              fabs(guess.wald.conf_high - solved->wald.conf_high)) /
+                                             solved->wald.std_error
                                        : INFINITY;
     return UNLURK_OK;
 }

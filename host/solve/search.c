@@ -46,9 +46,9 @@ static bool starts_at_origin(const ul_search *search) {
 static double margin_of(const ul_evaluator *evaluator, ul_event event, const ul_estimate *point,
                         bool is_own) {
     const double half =
-        event == UL_ESTIMATE_REACHES_ZERO ? 0.0 : point->conf_high - point->estimate;
-    return copysign(1.0, evaluator->ordinary->estimate) *
-               (point->estimate + (is_own ? evaluator->shift : 0.0)) -
+        event == UL_ESTIMATE_REACHES_ZERO ? 0.0 : point->wald.conf_high - point->wald.estimate;
+    return copysign(1.0, evaluator->ordinary->wald.estimate) *
+               (point->wald.estimate + (is_own ? evaluator->shift : 0.0)) -
            half * (is_own ? evaluator->narrowing : 1.0);
 }
 

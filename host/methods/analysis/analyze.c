@@ -63,7 +63,7 @@ static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request,
     UL_TRY(preview(&solver, &found.worst));
     UL_TRY(ul_finish_overturning(&solver, true, &found));
     const ul_e_value e_value =
-        ul_e_value_of(&solver.study, solver.study.spec.families[0], ul_wald_at(&tipping->ordinary));
+        ul_e_value_of(&solver.study, solver.study.spec.families[0], tipping->ordinary.wald);
     UL_TRY(sweep_adverse(&solver, &found, side, &sweeps));
 
     ul_put_overturning(&solver, result, &found);

@@ -33,7 +33,7 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
     ul_put_estimate(ctx, result, sweep.points);
     ul_put_grid_point(ctx, result, &sweep.grid, 0);
     ul_put_solver(&solver, result);
-    ul_put_missing_information(&solver.study, result, sweep.points->missing_information);
+    ul_put_missing_information(&solver.study, result, sweep.points->wald.missing_information);
     if (sweep.replicates) {
         ul_put_bootstrap(ctx, result, &sweep.points->boot);
         ul_put_count(ctx, ul_put(ctx, result, "bootstrap", json_object()), "replicates",

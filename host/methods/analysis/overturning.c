@@ -62,7 +62,8 @@ unlurk_status ul_finish_overturning(ul_solver *solver, bool with_benchmarks,
 
 void ul_put_overturning(const ul_solver *solver, json_t *result, const ul_overturning *found) {
     ul_put_solver(solver, result);
-    ul_put_missing_information(&solver->study, result, found->tipping.ordinary.missing_information);
+    ul_put_missing_information(&solver->study, result,
+                               found->tipping.ordinary.wald.missing_information);
     ul_put_worst_case(result, &found->worst);
     ul_put_tipping(solver, result, &found->tipping);
     ul_put_contours(solver->ctx, result, &found->contours);

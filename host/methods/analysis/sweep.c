@@ -38,7 +38,7 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
 
     double missing = NAN;
     for (size_t i = 0; i < sweep.count; i++)
-        missing = fmax(missing, sweep.points[i].missing_information);
+        missing = fmax(missing, sweep.points[i].wald.missing_information);
     ul_put_solver(&solver, result);
     ul_put_missing_information(&solver.study, result, missing);
     ul_put_sweep(ctx, result, &sweep);

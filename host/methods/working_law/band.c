@@ -134,8 +134,8 @@ static unlurk_status add_band(ul_solver *solver, const anchor_set *anchors, ul_s
     const double widening =
         sweep->critical_value / ul_interval_quantile(solver->study.confidence, INFINITY);
     for (ul_estimate *point = sweep->points; point < sweep->points + sweep->count; point++) {
-        const double extra = (widening - 1.0) * (point->conf_high - point->estimate);
-        point->band = (ul_interval){point->conf_low - extra, point->conf_high + extra};
+        const double extra = (widening - 1.0) * (point->wald.conf_high - point->wald.estimate);
+        point->band = (ul_interval){point->wald.conf_low - extra, point->wald.conf_high + extra};
     }
     return UNLURK_OK;
 }

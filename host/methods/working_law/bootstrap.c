@@ -116,7 +116,7 @@ unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep) {
     UL_TEMPORARY(ctx, std_errors, sweep->count, double);
     for (size_t i = 0; i < sweep->count; i++) {
         const ul_estimate *point = &sweep->points[i];
-        std_errors[i] = point->std_error;
+        std_errors[i] = point->wald.std_error;
         for (size_t m = 0; m < study->count; m++)
             estimates[i * study->count + m] = point->status == UL_ROOT_OK ? point->effects[m] : NAN;
     }
@@ -135,8 +135,8 @@ unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep) {
         ul_estimate *point = &sweep->points[i];
         point->boot = run.summaries[i];
         const double half =
-            isnan(point->boot.std_error) ? NAN : run.critical_value * point->std_error;
-        point->boot_band = (ul_interval){point->estimate - half, point->estimate + half};
+            isnan(point->boot.std_error) ? NAN : run.critical_value * point->wald.std_error;
+        point->boot_band = (ul_interval){point->wald.estimate - half, point->wald.estimate + half};
     }
     return UNLURK_OK;
 }

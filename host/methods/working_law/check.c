@@ -32,14 +32,15 @@ unlurk_status ul_check_fit(const ul_solver *solver, const ul_estimate *fit, ul_f
         UL_TRY(refit(solver, solver->engine.backend->name, rows, &own));
     UL_TRY(refit(solver, "reference", rows, &reference));
 
-    const double estimate_gap = own.estimate - reference.estimate,
-                 error_gap = own.std_error - reference.std_error;
+    const double estimate_gap = own.wald.estimate - reference.wald.estimate,
+                 error_gap = own.wald.std_error - reference.wald.std_error;
     const double tolerance = ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment)
                                  ? BINARY_AGREEMENT
                                  : QUADRATURE_AGREEMENT;
     const double unit = fmax(1.0, ul_effect_unit(solver->study.datasets));
-    const bool agrees = fabs(estimate_gap) <= tolerance * fmax(unit, fabs(reference.estimate)) &&
-                        fabs(error_gap) <= tolerance * fmax(unit, reference.std_error);
+    const bool agrees =
+        fabs(estimate_gap) <= tolerance * fmax(unit, fabs(reference.wald.estimate)) &&
+        fabs(error_gap) <= tolerance * fmax(unit, reference.wald.std_error);
     *found = (ul_fit_check){rows, own, reference, agrees};
     const bool neither = own.status != UL_ROOT_OK && reference.status != UL_ROOT_OK;
 
@@ -61,9 +62,10 @@ void ul_put_fit_check(unlurk_context *ctx, json_t *result, const ul_fit_check *f
     json_t *check = ul_put(ctx, result, "check", json_object());
     ul_put_count(ctx, check, "n", found->rows);
     ul_put_text(ctx, check, "status", ul_root_status_name(reference->status));
-    ul_put_number(ctx, check, "estimate", reference->estimate);
-    ul_put_number(ctx, check, "std_error", reference->std_error);
-    ul_put_number(ctx, check, "estimate_difference", own->estimate - reference->estimate);
-    ul_put_number(ctx, check, "std_error_difference", own->std_error - reference->std_error);
+    ul_put_number(ctx, check, "estimate", reference->wald.estimate);
+    ul_put_number(ctx, check, "std_error", reference->wald.std_error);
+    ul_put_number(ctx, check, "estimate_difference", own->wald.estimate - reference->wald.estimate);
+    ul_put_number(ctx, check, "std_error_difference",
+                  own->wald.std_error - reference->wald.std_error);
     ul_put(ctx, check, "agrees", neither ? json_null() : json_boolean(found->agrees));
 }

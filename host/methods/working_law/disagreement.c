@@ -8,14 +8,15 @@ static const double WORTH_SOLVING = 0.4; /* standard errors */
 
 void ul_note_disagreement(ul_solver *solver, const ul_estimate *asked,
                           const ul_estimate *parametric) {
-    if (solver->has_disagreed || !(fabs(asked->estimate - parametric->estimate) > asked->std_error))
+    if (solver->has_disagreed ||
+        !(fabs(asked->wald.estimate - parametric->wald.estimate) > asked->wald.std_error))
         return;
     solver->has_disagreed = true;
     ul_warn(solver->ctx,
             "at c_gamma = %.3g and c_delta = %.3g the estimate (%.3g) and the parametric one "
             "(%.3g) differ by more than a standard error; either the "
             "confounder's stated spread or the outcome's family is wrong, so go by the worst case",
-            asked->c.gamma, asked->c.delta, asked->estimate, parametric->estimate);
+            asked->c.gamma, asked->c.delta, asked->wald.estimate, parametric->wald.estimate);
 }
 
 typedef struct {
@@ -38,7 +39,7 @@ static unlurk_status screen(screening *self, const ul_estimate *point) {
                           self->score, 1) *
                ul_effect_unit(&solver->study.datasets[m]);
     }
-    gap = fabs(gap) / (double)solver->study.count / point->std_error;
+    gap = fabs(gap) / (double)solver->study.count / point->wald.std_error;
     if (gap > self->gap) {
         self->gap = gap;
         self->widest = point;

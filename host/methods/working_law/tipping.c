@@ -126,9 +126,9 @@ static unlurk_status search_subsample(const ul_solver *solver, const ul_estimate
     if (own.status != UL_ROOT_OK)
         return UNLURK_OK;
     ul_evaluator evaluator = ul_evaluator_on((ul_surface){.solver = &part}, ordinary);
-    evaluator.shift = ordinary->estimate - own.estimate;
-    evaluator.narrowing =
-        (ordinary->conf_high - ordinary->estimate) / (own.conf_high - own.estimate);
+    evaluator.shift = ordinary->wald.estimate - own.wald.estimate;
+    evaluator.narrowing = (ordinary->wald.conf_high - ordinary->wald.estimate) /
+                          (own.wald.conf_high - own.wald.estimate);
     evaluator.tolerance = SUBSAMPLE_STRENGTH_ERROR;
     evaluator.lead = SUBSAMPLE_LEAD;
     UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
@@ -164,7 +164,7 @@ unlurk_status ul_find_tipping(ul_solver *solver, double worst, ul_tipping *tippi
     if (tipping->ordinary.status != UL_ROOT_OK)
         return UL_FAIL(ctx, UNLURK_ERR_NUMERIC,
                        "the estimating equations are singular at c = 0; try a larger --alpha");
-    tipping->sign = tipping->ordinary.estimate < 0.0 ? -1.0 : 1.0;
+    tipping->sign = tipping->ordinary.wald.estimate < 0.0 ? -1.0 : 1.0;
     tipping->unit.delta *= tipping->sign;
 
     ul_search searches[SEARCHES];
