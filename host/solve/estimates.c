@@ -87,25 +87,22 @@ unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate
 unlurk_status ul_measure_variances(ul_solver *solver, ul_estimate *estimates, size_t count) {
     ul_engine *engine = &solver->engine;
     const size_t total = count * solver->study.count, batch = ul_batch_size(engine);
-    UL_TEMPORARY(solver->ctx, problems, batch, ul_problem);
-    UL_TEMPORARY(solver->ctx, directions, batch, const double *);
+    UL_TEMPORARY(solver->ctx, roots, batch, const ul_root *);
     UL_TEMPORARY(solver->ctx, squares, batch, double);
     UL_TEMPORARY(solver->ctx, targets, batch, double *);
     for (size_t next = 0; next < total;) {
         size_t taken = 0;
         for (; next < total && taken < batch; next++) {
             const ul_estimate *estimate = &estimates[next / solver->study.count];
-            const ul_root *root = &estimate->roots[next % solver->study.count];
-            problems[taken] = root->problem;
-            directions[taken] = root->direction;
+            roots[taken] = &estimate->roots[next % solver->study.count];
             targets[taken] = &estimate->variances[next % solver->study.count];
-            taken += root->status == UL_ROOT_OK;
+            taken += roots[taken]->status == UL_ROOT_OK;
         }
         if (taken > 0)
-            UL_TRY(ul_covariances(engine, problems, taken, directions, false, squares));
+            UL_TRY(ul_covariances(engine, roots, taken, false, squares));
         for (size_t i = 0; i < taken; i++)
-            *targets[i] =
-                squares[i] * pow(ul_effect_unit(&solver->study.datasets[problems[i].sample]), 2);
+            *targets[i] = squares[i] *
+                          pow(ul_effect_unit(&solver->study.datasets[roots[i]->problem.sample]), 2);
     }
     return UNLURK_OK;
 }

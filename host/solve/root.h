@@ -34,5 +34,5 @@ unlurk_status ul_solve_exactly(ul_engine *engine, ul_root *const *roots, size_t 
 unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count);
 
 /* As the back end's influence(): variances, or if `crossed` the covariance matrix. */
-unlurk_status ul_covariances(ul_engine *engine, const ul_problem *problems, size_t count,
-                             const double *const *directions, bool crossed, double *products);
+unlurk_status ul_covariances(ul_engine *engine, const ul_root *const *roots, size_t count,
+                             bool crossed, double *products);

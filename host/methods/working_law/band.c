@@ -48,16 +48,13 @@ static unlurk_status list_anchors(unlurk_context *ctx, ul_arena *arena, const ul
 static unlurk_status measure_anchors(ul_solver *solver, ul_arena *arena, anchor_set *anchors) {
     const size_t count = anchors->count;
     UL_NEW(solver->ctx, arena, anchors->covariance, count * count);
-    UL_TEMPORARY(solver->ctx, problems, count, ul_problem);
-    UL_TEMPORARY(solver->ctx, directions, count, const double *);
+    UL_TEMPORARY(solver->ctx, roots, count, const ul_root *);
     UL_TEMPORARY(solver->ctx, products, count * count, double);
     for (size_t m = 0; count > 0 && m < solver->study.count; m++) {
-        for (size_t i = 0; i < count; i++) {
-            problems[i] = anchors->points[i]->roots[m].problem;
-            directions[i] = anchors->points[i]->roots[m].direction;
-        }
+        for (size_t i = 0; i < count; i++)
+            roots[i] = &anchors->points[i]->roots[m];
         UL_TRY(ul_progress(solver->ctx, "the band", m, solver->study.count));
-        UL_TRY(ul_covariances(&solver->engine, problems, count, directions, true, products));
+        UL_TRY(ul_covariances(&solver->engine, roots, count, true, products));
         const double unit = pow(ul_effect_unit(&solver->study.datasets[m]), 2);
         for (size_t i = 0; i < count * count; i++)
             anchors->covariance[i] += products[i] * unit / (double)solver->study.count;
