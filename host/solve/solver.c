@@ -51,34 +51,33 @@ static unlurk_status open_engine(ul_solver *solver, const ul_system *systems, co
 unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
     ul_study *study = &solver->study;
     const ul_family *families = study->spec.families;
-    const ul_outcome_model *outcomes = NULL;
-    const double *const *treatments = NULL;
-    UL_TRY(ul_fit_outcomes(study, families[0], &outcomes));
-    UL_TRY(ul_fit_treatments(study, families[1], &treatments));
+    UL_TRY(ul_fit_outcomes(study, families[0]));
+    UL_TRY(ul_fit_treatments(study, families[1]));
     UL_ARRAY(study->ctx, &study->arena, systems, study->count, ul_system);
     for (size_t m = 0; m < study->count; m++)
-        UL_TRY(system_of(study, &outcomes[m], treatments[m], &systems[m]));
+        UL_TRY(system_of(study, &study->outcomes[families[0]][m], study->treatments[families[1]][m],
+                         &systems[m]));
     ul_default_alpha(&solver->law, families[0], families[1]);
     return open_engine(solver, systems, ul_option_text(study->options, UL_OPT_BACKEND), problems);
 }
 
 unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t problems) {
     ul_study *study = &solver->study;
-    const ul_outcome_model *outcomes = NULL;
+    const ul_family *families = study->spec.families;
     if (study->spec.is_survival)
         return UL_BAD_CALL(solver->ctx,
                            "Cox's model has no estimate for a confounder of a stated spread; "
                            "`bound` gives its worst case, at any --c-gamma and --c-delta");
     UL_TRY(ul_load_study(study, data));
-    UL_TRY(ul_fit_outcomes(study, study->spec.families[0], &outcomes));
+    UL_TRY(ul_fit_outcomes(study, families[0]));
     for (size_t m = 0; m < study->count; m++)
-        UL_TRY(ul_check_effect(solver->ctx, &outcomes[m]));
+        UL_TRY(ul_check_effect(solver->ctx, &study->outcomes[families[0]][m]));
     UL_TRY(ul_start_solver(solver, problems));
     for (size_t m = 0; m < study->count; m++)
         if (solver->engine.systems[m].ordinary_status != UL_ROOT_OK)
             return ul_refuse_separation(solver->ctx, &study->datasets[m],
-                                        !study->treatments[study->spec.families[1]][m]);
-    ul_warn_of_dispersion(solver->ctx, outcomes);
+                                        !study->treatments[families[1]][m]);
+    ul_warn_of_dispersion(solver->ctx, study->outcomes[families[0]]);
     return UNLURK_OK;
 }
 

@@ -125,13 +125,11 @@ static unlurk_status add_dataset(ul_study *study, size_t m, const indexes *of, u
 unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
                                 const ul_family families[2], ul_term_strengths *found) {
     unlurk_context *ctx = study->ctx;
-    const ul_outcome_model *outcomes = NULL;
-    const double *const *treatments = NULL;
     *found = (ul_term_strengths){0};
-    UL_TRY(ul_fit_outcomes(study, families[0], &outcomes));
-    UL_TRY(ul_fit_treatments(study, families[1], &treatments));
+    UL_TRY(ul_fit_outcomes(study, families[0]));
+    UL_TRY(ul_fit_treatments(study, families[1]));
     for (size_t m = 0; m < study->count; m++) {
-        if (treatments[m])
+        if (study->treatments[families[1]][m])
             continue;
         ul_warn(ctx, "there are no benchmarks, since the covariates decide the treatment in some "
                      "rows (separation); the effect there rests on extrapolation");
@@ -144,7 +142,8 @@ unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
     UL_SCRATCH(scratch);
     UL_TEMPORARY(ctx, all, study->count, indexes);
     for (size_t m = 0; m < study->count; m++)
-        UL_TRY(find_indexes(ctx, &scratch, &outcomes[m], treatments[m], families[1], &all[m]));
+        UL_TRY(find_indexes(ctx, &scratch, &study->outcomes[families[0]][m],
+                            study->treatments[families[1]][m], families[1], &all[m]));
     found->weights_balance = weights_balance(all, study->count);
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(add_dataset(study, m, &all[m], families[1], found));

@@ -5,16 +5,15 @@
 
 #include <string.h>
 
-unlurk_status ul_fit_outcomes(ul_study *study, ul_family family, const ul_outcome_model **models) {
-    const bool is_new = !study->outcomes[family];
-    if (is_new)
-        UL_NEW(study->ctx, &study->arena, study->outcomes[family], study->count);
-    for (size_t m = 0; is_new && m < study->count; m++) {
+unlurk_status ul_fit_outcomes(ul_study *study, ul_family family) {
+    if (study->outcomes[family])
+        return UNLURK_OK;
+    UL_NEW(study->ctx, &study->arena, study->outcomes[family], study->count);
+    for (size_t m = 0; m < study->count; m++) {
         UL_TRY(ul_progress(study->ctx, "the ordinary regression", m, study->count));
         UL_TRY(ul_fit_outcome(study->ctx, &study->arena, &study->datasets[m], family,
                               &study->outcomes[family][m]));
     }
-    *models = study->outcomes[family];
     return UNLURK_OK;
 }
 
@@ -30,12 +29,11 @@ unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_gl
     return UNLURK_OK;
 }
 
-unlurk_status ul_fit_treatments(ul_study *study, ul_family family,
-                                const double *const **coefficients) {
-    const bool is_new = !study->treatments[family];
-    if (is_new)
-        UL_NEW(study->ctx, &study->arena, study->treatments[family], study->count);
-    for (size_t m = 0; is_new && m < study->count; m++) {
+unlurk_status ul_fit_treatments(ul_study *study, ul_family family) {
+    if (study->treatments[family])
+        return UNLURK_OK;
+    UL_NEW(study->ctx, &study->arena, study->treatments[family], study->count);
+    for (size_t m = 0; m < study->count; m++) {
         const ul_dataset *own = &study->datasets[m];
         const ul_glm glm = ul_glm_on(&own->design.q, family, own->sample.z, own->sample.weight,
                                      own->sample.separated_z);
@@ -45,7 +43,6 @@ unlurk_status ul_fit_treatments(ul_study *study, ul_family family,
             UL_TRY(ul_fit_treatment(study->ctx, &study->arena, &glm, own->treatment.is_free,
                                     &study->treatments[family][m]));
     }
-    *coefficients = study->treatments[family];
     return UNLURK_OK;
 }
 

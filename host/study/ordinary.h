@@ -4,13 +4,13 @@
 
 #include "host/study/study.h"
 
-unlurk_status ul_fit_outcomes(ul_study *study, ul_family family, const ul_outcome_model **models);
+/* Fills the study's `outcomes` of a family. */
+unlurk_status ul_fit_outcomes(ul_study *study, ul_family family);
 
-/* The coefficients are NULL where there is no finite fit. */
-unlurk_status ul_fit_treatments(ul_study *study, ul_family family,
-                                const double *const **coefficients);
+/* Fills its `treatments`, with NULL where there is no finite fit. */
+unlurk_status ul_fit_treatments(ul_study *study, ul_family family);
 
-/* Those of any model of the treatment, of which `is_free` may move. */
+/* The coefficients of any model of the treatment, of which `is_free` may move. */
 unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_glm *glm,
                                const bool *is_free, const double **coefficients);
 

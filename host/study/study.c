@@ -13,35 +13,31 @@ static bool same_coding(const ul_part *a, const ul_part *b) {
     return first && second ? ul_compare_folded(first, second) == 0 : first == second;
 }
 
-static unlurk_status add_tables(ul_study *study, const ul_tables *tables) {
+unlurk_status ul_load_study(ul_study *study, const unlurk_data *data) {
     unlurk_context *ctx = study->ctx;
-    UL_NEW(ctx, &study->arena, study->datasets, tables->count);
-    for (study->count = 0; study->count < tables->count; study->count++) {
-        const ul_table *table = &tables->tables[study->count];
+    UL_SCRATCH(scratch);
+    ul_tables loaded;
+    UL_TRY(ul_load_imputations(ctx, &scratch, &study->spec, data, &loaded));
+    UL_NEW(ctx, &study->arena, study->datasets, loaded.count);
+    for (study->count = 0; study->count < loaded.count; study->count++) {
+        const ul_table *table = &loaded.tables[study->count];
         ul_dataset *dataset = &study->datasets[study->count], *first = study->datasets;
-        UL_TRY(ul_progress(ctx, "preparing", study->count, tables->count));
+        UL_TRY(ul_progress(ctx, "preparing", study->count, loaded.count));
         UL_TRY(ul_dataset_of(ctx, &study->arena, &study->spec, table, dataset));
-        if (!ul_frequency_column(study->options) && table->rows != tables->tables->rows)
+        if (!ul_frequency_column(study->options) && table->rows != loaded.tables->rows)
             return UL_BAD_DATA(ctx,
                                "%s has %zu rows but %s has %zu; several tables must be imputations "
                                "of one study, with the same rows",
-                               table->source, table->rows, tables->tables->source,
-                               tables->tables->rows);
+                               table->source, table->rows, loaded.tables->source,
+                               loaded.tables->rows);
         if (!same_coding(&dataset->outcome, &first->outcome) ||
             !same_coding(&dataset->treatment, &first->treatment))
             return UL_BAD_DATA(ctx,
                                "%s and %s code the outcome or the treatment differently; "
                                "imputations of one study must agree",
-                               table->source, tables->tables->source);
+                               table->source, loaded.tables->source);
     }
     return UNLURK_OK;
-}
-
-unlurk_status ul_load_study(ul_study *study, const unlurk_data *data) {
-    UL_SCRATCH(scratch);
-    ul_tables tables;
-    UL_TRY(ul_load_imputations(study->ctx, &scratch, &study->spec, data, &tables));
-    return add_tables(study, &tables);
 }
 
 void ul_close_study(ul_study *study) {

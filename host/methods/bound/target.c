@@ -61,7 +61,9 @@ unlurk_status ul_pool_coefficient(ul_bound_target *target) {
 static unlurk_status fit_regressions(ul_bound_target *target) {
     ul_study *study = target->study;
     double sigma = 0.0;
-    UL_TRY(ul_fit_outcomes(study, ul_in_odds(study->spec.families[0]), &target->models));
+    const ul_family family = ul_in_odds(study->spec.families[0]);
+    UL_TRY(ul_fit_outcomes(study, family));
+    target->models = study->outcomes[family];
     for (const ul_outcome_model *model = target->models; model < target->models + study->count;
          model++) {
         UL_TRY(ul_check_effect(target->ctx, model));
