@@ -1,11 +1,11 @@
 #include "host/solve/system.h"
 
-#include "kernels/random.h"
+#include "host/core/generator.h"
 
 #include <string.h>
 
 static unlurk_status take_rows(unlurk_context *ctx, ul_arena *arena, const ul_sample *whole,
-                               const size_t *rows, const ul_sample *part, size_t columns,
+                               const uint32_t *rows, const ul_sample *part, size_t columns,
                                const double **values) {
     if (!*values)
         return UNLURK_OK;
@@ -19,7 +19,7 @@ static unlurk_status take_rows(unlurk_context *ctx, ul_arena *arena, const ul_sa
 }
 
 static unlurk_status system_of_rows(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
-                                    const size_t *rows, size_t count, ul_system *made) {
+                                    const uint32_t *rows, size_t count, ul_system *made) {
     const ul_sample *whole = &system->sample;
     *made = *system;
     ul_sample *part = &made->sample;
@@ -38,12 +38,12 @@ static unlurk_status system_of_rows(unlurk_context *ctx, ul_arena *arena, const 
 unlurk_status ul_subsample(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                            size_t count, ul_system *subsample) {
     const size_t all = system->sample.rows;
-    UL_TEMPORARY(ctx, rows, count, size_t);
+    ul_generator random = {.stream = UL_STREAM_SUBSAMPLE};
+    UL_TEMPORARY(ctx, rows, count, uint32_t);
     /* One row at random from each stretch, since files are often sorted or periodic. */
     for (size_t i = 0; i < count; i++) {
         const size_t start = i * all / count, stretch = (i + 1) * all / count - start;
-        rows[i] =
-            start + (size_t)(ul_uniform_pair(0, UL_STREAM_SUBSAMPLE, 0, i).first * (double)stretch);
+        rows[i] = (uint32_t)(start + ul_pick(&random, stretch));
     }
     return system_of_rows(ctx, arena, system, rows, count, subsample);
 }
@@ -67,9 +67,9 @@ unlurk_status ul_merge_rows(unlurk_context *ctx, ul_arena *arena, const ul_syste
     UL_DICTIONARY(distinct);
     UL_TEMPORARY(ctx, key, whole->columns + UL_ROW_COLUMN_COUNT, double);
     UL_TEMPORARY(ctx, weight, most, double);
-    UL_TEMPORARY(ctx, rows, most, size_t);
+    UL_TEMPORARY(ctx, rows, most, uint32_t);
     *worthwhile = false;
-    for (size_t i = 0; i < whole->rows; i++) {
+    for (uint32_t i = 0; i < whole->rows; i++) {
         const int64_t number = ul_dictionary_add(&distinct, key_of(whole, i, key), i);
         if (number < 0)
             return UL_NO_MEMORY(ctx);
@@ -87,9 +87,7 @@ unlurk_status ul_merge_rows(unlurk_context *ctx, ul_arena *arena, const ul_syste
 unlurk_status ul_view_for(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                           const ul_variance_term *term, ul_sample *view) {
     const size_t count = system->sample.rows;
-    UL_SCRATCH(scratch);
     ul_system viewed = *system;
-    size_t *rows = NULL;
     double *weight = NULL;
     if (term->factors) {
         UL_KEEP(ctx, weight, ul_allocate_aligned(arena, system->sample.stride));
@@ -99,10 +97,7 @@ unlurk_status ul_view_for(unlurk_context *ctx, ul_arena *arena, const ul_system 
     }
     if (term->order) {
         const ul_system unordered = viewed;
-        UL_NEW(ctx, &scratch, rows, count);
-        for (size_t i = 0; i < count; i++)
-            rows[i] = term->order[i];
-        UL_TRY(system_of_rows(ctx, arena, &unordered, rows, count, &viewed));
+        UL_TRY(system_of_rows(ctx, arena, &unordered, term->order, count, &viewed));
     }
     *view = viewed.sample;
     view->units = term->units.count;

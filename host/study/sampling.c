@@ -87,17 +87,20 @@ unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,
     return sampling->strata ? add_stratum_sizes(ctx, scratch, table, sampling) : UNLURK_OK;
 }
 
-/* The rows by level, each level's in their own order. */
+/* Sorts an order of the rows, or with none the rows, by level. Ties keep their order. */
 static unlurk_status order_by(unlurk_context *ctx, ul_arena *arena, const ul_factor *factor,
                               size_t rows, uint32_t **order) {
+    const uint32_t *before = *order;
     UL_TEMPORARY(ctx, next, factor->count + 1, uint32_t);
     UL_NEW(ctx, arena, *order, rows);
     for (size_t i = 0; i < rows; i++)
         next[factor->codes[i] + 1]++;
     for (size_t level = 0; level < factor->count; level++)
         next[level + 1] += next[level];
-    for (uint32_t i = 0; i < rows; i++)
-        (*order)[next[factor->codes[i]]++] = i;
+    for (uint32_t i = 0; i < rows; i++) {
+        const uint32_t row = before ? before[i] : i;
+        (*order)[next[factor->codes[row]]++] = row;
+    }
     return UNLURK_OK;
 }
 
@@ -205,16 +208,12 @@ static unlurk_status plan_two_ways(unlurk_context *ctx, ul_arena *scratch, ul_ar
 /* By the first factor, and within that by the second, whose codes may be NULL. */
 static unlurk_status sort_rows(unlurk_context *ctx, ul_arena *arena, ul_factor factors[2],
                                ul_table *table) {
-    uint32_t *rows = NULL;
-    for (int k = factors[1].codes != NULL; k >= 0; k--) {
-        uint32_t *order = NULL;
+    uint32_t *order = NULL;
+    for (int k = factors[1].codes != NULL; k >= 0; k--)
         UL_TRY(order_by(ctx, arena, &factors[k], table->rows, &order));
-        UL_TRY(permute(ctx, arena, order, table->rows, &factors[0].codes));
-        UL_TRY(permute(ctx, arena, order, table->rows, &factors[1].codes));
-        UL_TRY(permute(ctx, arena, order, table->rows, &rows));
-        rows = rows ? rows : order;
-    }
-    return ul_take_rows(ctx, arena, table, rows, table->rows, table);
+    for (int k = 0; k < 2; k++)
+        UL_TRY(permute(ctx, arena, order, table->rows, &factors[k].codes));
+    return ul_take_rows(ctx, arena, table, order, table->rows, table);
 }
 
 /* Text is already numbered, and sorting needs no names. */
