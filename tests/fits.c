@@ -51,7 +51,9 @@ Test(fits, a_start_near_infinity_is_never_taken_for_a_maximum) {
         fit.coefficients[1] = 0.02 * start;
         fit.coefficients[0] = 0.3 * fit.coefficients[1];
         cr_assert_eq(ul_fit_glm(&ctx, &glm, &fit), UNLURK_OK);
-        cr_expect(!ul_is_regular(&fit), "from an index of %g", 0.206 * start);
+        const bool *is_free = fit.information.is_free;
+        cr_expect(fit.state != UL_FIT_CONVERGED || !is_free[0] || !is_free[1],
+                  "from an index of %g", 0.206 * start);
     }
 }
 

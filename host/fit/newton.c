@@ -113,11 +113,6 @@ unlurk_status ul_maximise(unlurk_context *ctx, const ul_likelihood *likelihood, 
     return UNLURK_OK;
 }
 
-bool ul_is_regular(const ul_fit *fit) {
-    return fit->state == UL_FIT_CONVERGED &&
-           !memchr(fit->information.is_free, false, fit->information.columns);
-}
-
 bool ul_has_limit(const ul_fit *fit, size_t column) {
     return fit->information.is_free[column] &&
            (fit->state == UL_FIT_CONVERGED ||

@@ -49,8 +49,5 @@ unlurk_status ul_start_fit(unlurk_context *ctx, ul_arena *arena, size_t columns,
 /* A likelihood with no maximum is no error: see the fit's state. */
 unlurk_status ul_maximise(unlurk_context *ctx, const ul_likelihood *likelihood, ul_fit *fit);
 
-/* Whether it has converged, with no column held. */
-bool ul_is_regular(const ul_fit *fit);
-
 /* Whether a column's coefficient has a finite limit, though others may have none. */
 bool ul_has_limit(const ul_fit *fit, size_t column);

@@ -22,12 +22,6 @@ typedef struct {
     double *precisions, *weight;
 } stage;
 
-bool ul_can_draw_categories(const ul_matching *task) {
-    return task->levels &&
-           (task->levels->count - 1) * (task->predictors->columns - task->own_count) <=
-               MOST_COEFFICIENTS;
-}
-
 /* Centred, so that the prior on the intercept hardly matters. */
 static void copy_predictors(const stage *self) {
     const ul_matrix *all = self->task->predictors;
@@ -114,6 +108,8 @@ unlurk_status ul_draw_categories(unlurk_context *ctx, const ul_matching *task, u
                                  uint32_t *donors) {
     const ul_matrix *all = task->predictors;
     const size_t rows = all->rows, count = task->levels->count;
+    if ((count - 1) * (all->columns - task->own_count) > MOST_COEFFICIENTS)
+        return ul_match_donors(ctx, task, random, donors);
     UL_SCRATCH(scratch);
     stage self = {.task = task, .first = count, .outputs = all->levels.count > 0 ? 1 : count - 1};
     UL_TRY(ul_new_matrix(ctx, &scratch, rows, all->columns - task->own_count, &self.x));

@@ -128,8 +128,8 @@ static unlurk_status run_chain(chain *self, ul_generator *random) {
                 continue;
             const ul_matching task = {&self->predictors, of->first, of->width, of->observed,
                                       of->categories.codes ? &of->categories : NULL};
-            UL_TRY((ul_can_draw_categories(&task) ? ul_draw_categories : ul_match_donors)(
-                self->ctx, &task, random, of->donors));
+            UL_TRY((task.levels ? ul_draw_categories : ul_match_donors)(self->ctx, &task, random,
+                                                                        of->donors));
             write_predictors(self, of);
             UL_TRY(ul_poll(self->ctx));
         }

@@ -20,9 +20,6 @@ unlurk_status ul_draw_coefficients(unlurk_context *ctx, const ul_schur *informat
 unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_generator *random,
                               uint32_t *donors);
 
-/* Whether its coefficients are few enough. */
-bool ul_can_draw_categories(const ul_matching *task);
-
-/* Sets donors[i], for each row i that lacks the target, to a row of the level drawn for it. */
+/* As ul_match_donors(), but by drawing a level, unless its model is too large or has no fit. */
 unlurk_status ul_draw_categories(unlurk_context *ctx, const ul_matching *task, ul_generator *random,
                                  uint32_t *donors);

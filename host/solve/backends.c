@@ -50,17 +50,17 @@ static double cpu_gflops(const unlurk_context *ctx) {
     return GFLOPS_OF_A_LANE * ul_best_instruction_set()->lanes * ctx->threads;
 }
 
-unlurk_status ul_choose_backend(unlurk_context *ctx, ul_backend_wish wish,
-                                const ul_backend **backend) {
-    const bool is_asked = strcmp(wish.name, "cuda") == 0,
-               may_pay = strcmp(wish.name, "auto") == 0 && wish.gains_from_gpu;
-    *backend = strcmp(wish.name, "reference") == 0 ? &ul_reference_backend
-               : ctx->forced_backend               ? ctx->forced_backend
-                                                   : &ul_cpu_backend;
+unlurk_status ul_choose_backend(unlurk_context *ctx, const char *name, int number,
+                                bool gains_from_gpu, const ul_backend **backend) {
+    const bool is_asked = strcmp(name, "cuda") == 0,
+               may_pay = strcmp(name, "auto") == 0 && gains_from_gpu;
+    *backend = strcmp(name, "reference") == 0 ? &ul_reference_backend
+               : ctx->forced_backend          ? ctx->forced_backend
+                                              : &ul_cpu_backend;
     if (ctx->forced_backend || !(is_asked || may_pay))
         return UNLURK_OK;
     const ul_backend *cuda = NULL;
-    const ul_device device = ul_probe_cuda(ctx, wish.device, &cuda);
+    const ul_device device = ul_probe_cuda(ctx, number, &cuda);
     if (is_asked && !cuda)
         return UL_FAIL(ctx, UNLURK_ERR_DEVICE,
                        "the cuda back end cannot run (%s); --backend cpu gives the same results",

@@ -4,18 +4,13 @@
 #include "host/core/options.h"
 #include "kernels/cuda/module.h"
 
-typedef struct {
-    const char *name;    /* a value of --backend */
-    int device;          /* of --device, or -1 */
-    bool gains_from_gpu; /* that is, from a fast one; this decides what "auto" means */
-} ul_backend_wish;
-
 static inline int ul_device_asked(const unlurk_options *options) {
     return ul_given(options, UL_OPT_DEVICE) ? (int)ul_option_count(options, UL_OPT_DEVICE) : -1;
 }
 
-unlurk_status ul_choose_backend(unlurk_context *ctx, ul_backend_wish wish,
-                                const ul_backend **backend);
+/* For a value of --backend, and of --device or -1. "auto" asks if the job gains from a fast GPU. */
+unlurk_status ul_choose_backend(unlurk_context *ctx, const char *name, int number,
+                                bool gains_from_gpu, const ul_backend **backend);
 
 /* `*backend` gets NULL unless the device is ready. */
 ul_device ul_probe_cuda(const unlurk_context *ctx, int number, const ul_backend **backend);

@@ -119,10 +119,11 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
     for (size_t i = 0; i < sample_count; i++)
         samples[i] = ul_dense_sample(samples[i]);
 
-    const ul_backend_wish wish = {workload.backend, workload.device,
-                                  ctx->forced_module || gains_from_gpu(engine, workload)};
-    UL_TRY(ul_choose_backend(ctx, wish, &engine->backend));
-    engine->may_fall_back = strcmp(wish.name, "auto") == 0 && engine->backend != &ul_cpu_backend;
+    UL_TRY(ul_choose_backend(ctx, workload.backend, workload.device,
+                             ctx->forced_module || gains_from_gpu(engine, workload),
+                             &engine->backend));
+    engine->may_fall_back =
+        strcmp(workload.backend, "auto") == 0 && engine->backend != &ul_cpu_backend;
     engine->config = (ul_backend_config){.samples = samples,
                                          .sample_count = sample_count,
                                          .max_points = workload.max_points,

@@ -47,11 +47,6 @@ unlurk_status ul_read_law(unlurk_context *ctx, ul_arena *arena, const unlurk_opt
     return UNLURK_OK;
 }
 
-void ul_default_alpha(ul_law *law, ul_family outcome, ul_family treatment) {
-    if (isnan(law->alpha))
-        law->alpha = ul_is_binary(outcome) && ul_is_binary(treatment) ? 0.01 : 0.1;
-}
-
 double ul_law_deviation(const ul_law *law) {
     double mean = 0.0, variance = 0.0;
     for (size_t k = 0; k < law->points; k++)

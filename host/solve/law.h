@@ -7,8 +7,6 @@
 unlurk_status ul_read_law(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                           ul_law *law);
 
-void ul_default_alpha(ul_law *law, ul_family outcome, ul_family treatment);
-
 double ul_law_deviation(const ul_law *law);
 
 static inline double ul_law_width(const ul_law *law) {

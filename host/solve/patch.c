@@ -42,20 +42,16 @@ static ul_estimate point_at(const ul_patch *patch, double u, double v) {
                                from.interaction}};
 }
 
-static void weights_from(const ul_patch *patch, size_t nodes, ul_strength c, double *weights) {
+void ul_patch_weights(const ul_patch *patch, size_t nodes, ul_strength c, double *weights) {
     double at[2];
     ul_locate(&patch->frame, c, at);
     ul_node_weights(&patch->interpolant, nodes, at, weights);
 }
 
-void ul_patch_weights(const ul_patch *patch, ul_strength c, double *weights) {
-    weights_from(patch, patch->interpolant.count, c, weights);
-}
-
 static unlurk_status interpolate(const ul_solver *solver, ul_arena *arena, const ul_patch *patch,
                                  size_t nodes, ul_estimate *point) {
     double weights[UL_MOST_NODES];
-    weights_from(patch, nodes, point->c, weights);
+    ul_patch_weights(patch, nodes, point->c, weights);
     *point = (ul_estimate){.law = point->law, .c = point->c, .reached = 1.0, .patch = patch};
     UL_NEW(solver->ctx, arena, point->effects, 2 * solver->study.count);
     point->variances = point->effects + solver->study.count;

@@ -35,8 +35,8 @@ bool ul_locate(const ul_frame *frame, ul_strength c, double at[2]);
 unlurk_status ul_fit_patch(ul_solver *solver, ul_arena *arena, size_t budget, ul_patch *patch,
                            ul_patch_verdict *verdict);
 
-/* The weight of each node in a point that the patch holds. */
-void ul_patch_weights(const ul_patch *patch, ul_strength c, double *weights);
+/* The weight of each of the first `nodes` nodes in a point that the patch holds. */
+void ul_patch_weights(const ul_patch *patch, size_t nodes, ul_strength c, double *weights);
 
 /* Fills in such a point, whose effects and variances go in `arena`. */
 unlurk_status ul_read_patch(const ul_solver *solver, ul_arena *arena, const ul_patch *patch,

@@ -57,7 +57,8 @@ unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(system_of(study, &study->outcomes[families[0]][m], study->treatments[families[1]][m],
                          &systems[m]));
-    ul_default_alpha(&solver->law, families[0], families[1]);
+    if (isnan(solver->law.alpha))
+        solver->law.alpha = ul_is_binary(families[0]) && ul_is_binary(families[1]) ? 0.01 : 0.1;
     return open_engine(solver, systems, ul_option_text(study->options, UL_OPT_BACKEND), problems);
 }
 

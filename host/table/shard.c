@@ -3,11 +3,9 @@
 #include "host/table/builder.h"
 
 size_t ul_sharding_column(const ul_builder *builder) {
-    const char *name = ul_option_text(builder->options, UL_OPT_CLUSTER);
-    const ul_column *cluster = NULL;
-    return name && ul_find_column(NULL, builder->table, name, &cluster) == UNLURK_OK
-               ? (size_t)(cluster - builder->table->columns)
-               : SIZE_MAX;
+    const ul_column *cluster =
+        ul_column_named(builder->table, ul_option_text(builder->options, UL_OPT_CLUSTER));
+    return cluster ? (size_t)(cluster - builder->table->columns) : SIZE_MAX;
 }
 
 bool ul_is_own_row(const ul_builder *builder, size_t row) {

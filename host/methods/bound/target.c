@@ -32,15 +32,9 @@ static void name_effect(ul_bound_target *target) {
     }
 }
 
-typedef struct {
-    const ul_study *study;
-    const ul_outcome_model *models;
-    double hazards_p_value; /* averaged over the datasets */
-} coefficient;
-
 static unlurk_status estimate_coefficient(void *task, size_t m, double *estimate,
                                           double *influence) {
-    coefficient *self = task;
+    ul_bound_target *self = task;
     double p_value = NAN;
     *estimate = ul_coefficient_of(&self->models[m]);
     UL_TRY(ul_coefficient_influence(self->study->ctx, &self->models[m], influence, &p_value));
@@ -50,12 +44,10 @@ static unlurk_status estimate_coefficient(void *task, size_t m, double *estimate
 
 unlurk_status ul_pool_coefficient(ul_bound_target *target) {
     UL_SCRATCH(scratch);
-    coefficient task = {target->study, target->models, 0.0};
+    target->hazards_p_value = 0.0; /* It is averaged over the datasets. */
     double *influence = NULL;
-    UL_TRY(ul_infer(target->study, (ul_estimating){1, estimate_coefficient, &task}, &scratch,
-                    &influence, &target->coefficient));
-    target->hazards_p_value = task.hazards_p_value;
-    return UNLURK_OK;
+    return ul_infer(target->study, (ul_estimating){1, estimate_coefficient, target}, &scratch,
+                    &influence, &target->coefficient);
 }
 
 static unlurk_status fit_regressions(ul_bound_target *target) {

@@ -73,7 +73,7 @@ static void combine_anchors(const anchor_set *anchors, const band_set *set, cons
         const ul_estimate *point = set->points[i];
         double weights[UL_MOST_NODES] = {1.0};
         if (point->patch)
-            ul_patch_weights(point->patch, point->c, weights);
+            ul_patch_weights(point->patch, anchor_count(point), point->c, weights);
         cblas_dgemv(CblasColMajor, CblasNoTrans, (int)rows, (int)anchor_count(point), 1.0,
                     in + first_anchor(anchors, point) * rows, (int)rows, weights, 1, 0.0, out + i,
                     (int)set->count);

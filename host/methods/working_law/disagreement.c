@@ -23,7 +23,7 @@ typedef struct {
     ul_solver *solver;
     ul_law law;
     const ul_estimate *widest;
-    double gap, *score;
+    double gap;
 } screening;
 
 static unlurk_status screen(screening *self, const ul_estimate *point) {
@@ -31,13 +31,14 @@ static unlurk_status screen(screening *self, const ul_estimate *point) {
     double gap = 0.0;
     for (size_t m = 0; m < solver->study.count; m++) {
         const ul_root *root = &point->roots[m];
+        const ul_dataset *dataset = &solver->study.datasets[m];
+        const size_t size = ul_theta_size(&dataset->sample);
+        UL_TEMPORARY(solver->ctx, score, size, double);
         ul_problem problem = root->problem;
         problem.law = &self->law;
         UL_TRY(ul_engine_sums(&solver->engine, &problem, 1, UL_WANT_SCORE,
-                              &(ul_sums){.score = self->score}));
-        gap += cblas_ddot((int)ul_theta_size(&solver->study.datasets[m].sample), root->direction, 1,
-                          self->score, 1) *
-               ul_effect_unit(&solver->study.datasets[m]);
+                              &(ul_sums){.score = score}));
+        gap += cblas_ddot((int)size, root->direction, 1, score, 1) * ul_effect_unit(dataset);
     }
     gap = fabs(gap) / (double)solver->study.count / point->wald.std_error;
     if (gap > self->gap) {
@@ -71,11 +72,7 @@ unlurk_status ul_check_disagreement(ul_solver *solver, const ul_estimate *points
         return UNLURK_OK;
     UL_SCRATCH(scratch);
     screening self = {.solver = solver, .law = solver->law, .gap = WORTH_SOLVING};
-    size_t size = 0;
     self.law.alpha = INFINITY;
-    for (size_t m = 0; m < solver->study.count; m++)
-        size = ul_larger(size, ul_theta_size(&solver->study.datasets[m].sample));
-    UL_NEW(solver->ctx, &scratch, self.score, size);
     UL_TRY(screen_all(&self, points, count));
     if (!self.widest)
         return UNLURK_OK;
