@@ -78,22 +78,21 @@ unlurk_status ul_mnar_diagnose(ul_correction *correction, const ul_mnar_fit *fit
                                ul_mnar_diagnostics *found) {
     unlurk_context *ctx = correction->ctx;
     const ul_mnar_study *study = fit->study;
-    double strength = NAN, gap = NAN, misfit = NAN, negative = 0.0;
-    UL_TRY(study->low_rank ? ul_mnar_judge_low_rank(ctx, fit, &misfit)
-                           : ul_mnar_judge_series(ctx, fit, &strength, &gap));
-    for (size_t i = 0; i < ul_mnar_complete(study); i++)
+    const size_t complete = ul_mnar_complete(study);
+    size_t negative = 0;
+    for (size_t i = 0; i < complete; i++)
         negative += fit->odds[i] < 0.0;
-    negative /= (double)ul_mnar_complete(study);
-
     *found = (ul_mnar_diagnostics){
-        ul_mnar_complete(study), fit->penalty, strength, gap, negative, misfit};
-
-    if (study->low_rank)
-        check_low_rank(correction, misfit);
-    else
-        check_series(correction, strength, gap);
+        complete, fit->penalty, NAN, NAN, (double)negative / (double)complete, NAN};
+    if (study->low_rank) {
+        UL_TRY(ul_mnar_judge_low_rank(ctx, fit, &found->low_rank_misfit));
+        check_low_rank(correction, found->low_rank_misfit);
+    } else {
+        UL_TRY(ul_mnar_judge_series(ctx, fit, &found->strength, &found->bridge_gap));
+        check_series(correction, found->strength, found->bridge_gap);
+    }
     if (study->pattern_count > 0) {
-        check_odds(correction, negative);
+        check_odds(correction, found->negative_odds_share);
     } else {
         ul_warn(ctx, "nothing is missing among the covariates, so aijpw equals complete-case");
         ul_add_check(correction, "missing", true,

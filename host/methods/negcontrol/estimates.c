@@ -1,16 +1,12 @@
 /* The estimates of one sample, combined over the coarsenings of its controls. */
 #include "host/inference/variance.h"
-#include "host/methods/negcontrol/models.h"
 #include "host/methods/negcontrol/stages.h"
 
 #include <cblas.h>
 
-/* The effect is one part less the other, and comes after them. */
-enum { EFFECT = UL_NC_PARTS, QUANTITIES };
-
 /* One estimator's sums over coarsenings, each weighted by its precision. */
 typedef struct {
-    double precision, means[QUANTITIES];
+    double precision, means[UL_NC_QUANTITIES];
     double *influence; /* by quantity, then row; NULL where standard errors are not needed */
     size_t failures;
 } combination;
@@ -52,13 +48,14 @@ static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, combination *s
     if (sums->influence) {
         stack.evaluate = ul_nc_score_row;
         stack.targets = UL_NC_PARTS;
-        UL_NEW(ctx, &scratch, influence, QUANTITIES * study->rows);
+        UL_NEW(ctx, &scratch, influence, UL_NC_QUANTITIES * study->rows);
         UL_TRY(ul_stack_influence(ctx, &stack, means, influence));
         for (size_t i = 0; i < study->rows; i++)
-            influence[EFFECT * study->rows + i] = influence[UL_NC_CONFOUNDED * study->rows + i] -
-                                                  influence[UL_NC_BIAS * study->rows + i];
+            influence[UL_NC_EFFECT * study->rows + i] =
+                influence[UL_NC_CONFOUNDED * study->rows + i] -
+                influence[UL_NC_BIAS * study->rows + i];
     }
-    const double std_error = std_error_of(ctx, influence, fits->weight, study->rows, EFFECT),
+    const double std_error = std_error_of(ctx, influence, fits->weight, study->rows, UL_NC_EFFECT),
                  precision = alone ? 1.0 : 1.0 / (std_error * std_error);
     if (!isfinite(means[UL_NC_CONFOUNDED] + means[UL_NC_BIAS] + std_error + precision))
         return UL_FAIL(
@@ -69,8 +66,8 @@ static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, combination *s
     note_findings(&stack, means, findings);
     sums->precision += precision;
     cblas_daxpy(UL_NC_PARTS, precision, means, 1, sums->means, 1);
-    sums->means[EFFECT] = sums->means[UL_NC_CONFOUNDED] - sums->means[UL_NC_BIAS];
-    for (size_t i = 0; influence && i < QUANTITIES * study->rows; i++)
+    sums->means[UL_NC_EFFECT] = sums->means[UL_NC_CONFOUNDED] - sums->means[UL_NC_BIAS];
+    for (size_t i = 0; influence && i < UL_NC_QUANTITIES * study->rows; i++)
         sums->influence[i] += precision * influence[i];
     return UNLURK_OK;
 }
@@ -99,7 +96,7 @@ unlurk_status ul_nc_estimate_all(unlurk_context *ctx, const ul_nc_plan *plan, co
     combination sums[UL_NC_ESTIMATORS] = {0};
     *findings = (ul_nc_findings){0};
     for (size_t e = 0; e < count && (!weight || coarsenings > 1); e++)
-        UL_NEW(ctx, &scratch, sums[e].influence, QUANTITIES * study->rows);
+        UL_NEW(ctx, &scratch, sums[e].influence, UL_NC_QUANTITIES * study->rows);
     for (size_t c = 0; c < coarsenings; c++) {
         UL_SCRATCH(coefficients);
         ul_nc_fits fits = {.ctx = ctx,
@@ -122,9 +119,7 @@ unlurk_status ul_nc_estimate_all(unlurk_context *ctx, const ul_nc_plan *plan, co
         findings->failed_coarsenings += failed;
     }
     for (size_t e = 0; e < count; e++)
-        findings->estimates[e] =
-            (ul_nc_estimate){effect_of(ctx, &sums[e], study, weight, EFFECT),
-                             effect_of(ctx, &sums[e], study, weight, UL_NC_CONFOUNDED),
-                             effect_of(ctx, &sums[e], study, weight, UL_NC_BIAS)};
+        for (size_t q = 0; q < UL_NC_QUANTITIES; q++)
+            findings->estimates[e][q] = effect_of(ctx, &sums[e], study, weight, q);
     return UNLURK_OK;
 }

@@ -30,8 +30,9 @@ enum { UL_NC_BRIDGE_WORK = 4 * UL_NC_MOST * UL_NC_MOST + 2 };
  * unless NULL, if either matrix has less than that rank. */
 double ul_nc_bridged_effect(const ul_nc_row *row, double *work, bool *singular);
 
-/* The terms whose means are the estimate's two parts. */
+/* The terms whose means are the estimate's two parts. The effect is one less the other. */
 enum { UL_NC_CONFOUNDED, UL_NC_BIAS, UL_NC_PARTS };
+enum { UL_NC_EFFECT = UL_NC_PARTS, UL_NC_QUANTITIES };
 
 void ul_nc_score_row(const void *task, const ul_stack_row *stacked);
 

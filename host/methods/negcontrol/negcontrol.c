@@ -1,5 +1,4 @@
 /* The negcontrol method: hidden confounding removed by a negative control exposure and outcome. */
-#include "host/methods/negcontrol/models.h"
 #include "host/methods/negcontrol/stages.h"
 #include "host/report/files.h"
 #include "host/report/render.h"
@@ -66,7 +65,7 @@ static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample dr
     ul_nc_findings found;
     UL_TRY(ul_nc_estimate_all(ctx, plan, drawn.counts, &found));
     for (size_t e = 0; e < plan->chosen.count; e++)
-        values[e] = found.estimates[e].effect.estimate;
+        values[e] = found.estimates[e][UL_NC_EFFECT].estimate;
     return UNLURK_OK;
 }
 
@@ -106,9 +105,9 @@ static unlurk_status correct(const ul_request *request, ul_correction *correctio
     UL_TRY(ul_nc_estimate_all(ctx, plan, NULL, &own->findings));
     for (size_t e = 0; e < plan->chosen.count; e++) {
         const ul_estimator *estimator = &ul_negcontrol_corrector.estimators[plan->chosen.places[e]];
-        UL_TRY(ul_add_entry(correction,
-                            (ul_correction_entry){.estimator = estimator,
-                                                  .effect = own->findings.estimates[e].effect}));
+        UL_TRY(ul_add_entry(
+            correction, (ul_correction_entry){.estimator = estimator,
+                                              .effect = own->findings.estimates[e][UL_NC_EFFECT]}));
     }
     add_checks(correction, plan, &own->findings);
     return resample(correction, plan);
@@ -123,12 +122,11 @@ static void put_own(const ul_correction *correction, json_t *result) {
 
 static void put_own_entry(const ul_correction *correction, size_t index, json_t *entry) {
     unlurk_context *ctx = correction->ctx;
-    const ul_nc_estimate *estimate =
-        &((const negcontrol *)correction->own)->findings.estimates[index];
+    const ul_effect *parts = ((const negcontrol *)correction->own)->findings.estimates[index];
     ul_put_wald(ctx, ul_put(ctx, entry, "confounded", json_object()),
-                ul_wald_of(estimate->confounded, correction->confidence, INFINITY));
+                ul_wald_of(parts[UL_NC_CONFOUNDED], correction->confidence, INFINITY));
     ul_put_wald(ctx, ul_put(ctx, entry, "bias", json_object()),
-                ul_wald_of(estimate->bias, correction->confidence, INFINITY));
+                ul_wald_of(parts[UL_NC_BIAS], correction->confidence, INFINITY));
 }
 
 const ul_corrector ul_negcontrol_corrector = {

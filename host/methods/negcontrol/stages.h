@@ -1,7 +1,7 @@
 /* The stages of negcontrol, in their order. */
 #pragma once
 
-#include "host/methods/negcontrol/row.h"
+#include "host/methods/negcontrol/models.h"
 
 /* Also notes its rows, roles and covariates in the correction, in whose arena it lives. */
 unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correction,
@@ -34,11 +34,7 @@ typedef struct {
 } ul_nc_plan;
 
 typedef struct {
-    ul_effect effect, confounded, bias;
-} ul_nc_estimate;
-
-typedef struct {
-    ul_nc_estimate estimates[UL_NC_ESTIMATORS]; /* in the chosen order */
+    ul_effect estimates[UL_NC_ESTIMATORS][UL_NC_QUANTITIES]; /* in the chosen order */
     bool has_weights;
     size_t extreme_rows; /* the most under any coarsening */
     bool sign_changes[2];

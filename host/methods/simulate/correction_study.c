@@ -69,13 +69,12 @@ typedef struct {
     size_t failed;                 /* for every estimator */
 } findings;
 
-static unlurk_status summarise(unlurk_context *ctx, const study *self, double *values,
-                               findings *found) {
+static void summarise(const study *self, double *values, findings *found) {
     const size_t count = found->failed = ul_option_count(self->given, UL_OPT_REPLICATES);
     for (size_t e = 0; e < self->chosen.count; e++) {
-        const ul_replicated own = {values + 2 * e * count, values + (2 * e + 1) * count, count};
-        UL_TRY(ul_summarise(ctx, own, self->design->truth,
-                            ul_option_number(self->given, UL_OPT_LEVEL), &found->estimators[e]));
+        found->estimators[e] =
+            ul_summarise(values + 2 * e * count, values + (2 * e + 1) * count, count,
+                         self->design->truth, ul_option_number(self->given, UL_OPT_LEVEL));
         found->failed = ul_smaller(found->failed, found->estimators[e].failed);
     }
     for (size_t c = 0; c < UL_MOST_CHECKS; c++) {
@@ -83,7 +82,6 @@ static unlurk_status summarise(unlurk_context *ctx, const study *self, double *v
         const size_t made = ul_drop_failures(flags, count);
         found->warned[c] = made ? gsl_stats_mean(flags, 1, made) : NAN;
     }
-    return UNLURK_OK;
 }
 
 static void put_findings(unlurk_context *ctx, const study *self, const findings *found,
@@ -127,7 +125,7 @@ unlurk_status ul_study_correction(unlurk_context *ctx, const ul_simulation *desi
                         run_replicate, .task = &self},
         &values));
     findings found;
-    UL_TRY(summarise(ctx, &self, values, &found));
+    summarise(&self, values, &found);
     put_findings(ctx, &self, &found, result);
     return UNLURK_OK;
 }

@@ -174,11 +174,10 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
     UL_TRY(ul_run_replicates(ctx, &scratch, replicates, &values));
     json_array_clear(ctx->warnings);
 
-    const ul_replicated all = {values + ESTIMATE * count, values + STD_ERROR * count, count};
-    ul_summary summary;
+    const ul_summary summary =
+        ul_summarise(values + ESTIMATE * count, values + STD_ERROR * count, count, design->truth,
+                     ul_option_number(options, UL_OPT_LEVEL));
     ul_law law;
-    UL_TRY(
-        ul_summarise(ctx, all, design->truth, ul_option_number(options, UL_OPT_LEVEL), &summary));
     UL_TRY(ul_read_law(ctx, &scratch, options, &law));
     law.alpha = used.alpha;
     ul_put_simulation(ctx, result, design->name, design->truth, options);

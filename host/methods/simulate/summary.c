@@ -1,29 +1,28 @@
 #include "host/methods/simulate/summary.h"
 
+#include "host/inference/bootstrap.h"
 #include "host/inference/intervals.h"
 
 #include <gsl/gsl_statistics_double.h>
 
-unlurk_status ul_summarise(unlurk_context *ctx, ul_replicated replicated, double truth,
-                           double confidence, ul_summary *summary) {
+ul_summary ul_summarise(double *estimates, const double *std_errors, size_t count, double truth,
+                        double confidence) {
     const double quantile = ul_interval_quantile(confidence, INFINITY);
     double errors = 0.0, covering = 0.0;
-    size_t count = 0;
-    UL_TEMPORARY(ctx, found, replicated.count, double);
-    for (size_t i = 0; i < replicated.count; i++) {
-        if (isnan(replicated.estimates[i]))
+    for (size_t i = 0; i < count; i++) {
+        if (isnan(estimates[i]))
             continue;
-        found[count++] = replicated.estimates[i];
-        errors += replicated.std_errors[i];
-        covering += fabs(replicated.estimates[i] - truth) <= quantile * replicated.std_errors[i];
+        errors += std_errors[i];
+        covering += fabs(estimates[i] - truth) <= quantile * std_errors[i];
     }
-    summary->mean = count ? gsl_stats_mean(found, 1, count) : NAN;
-    summary->sd = count > 1 ? gsl_stats_sd(found, 1, count) : NAN;
-    summary->median = count ? gsl_stats_median(found, 1, count) : NAN;
-    summary->mean_std_error = errors / (double)count;
-    summary->coverage = isnan(errors) ? NAN : covering / (double)count;
-    summary->failed = replicated.count - count;
-    return UNLURK_OK;
+    const size_t kept = ul_drop_failures(estimates, count);
+    ul_summary summary = {.failed = count - kept};
+    summary.mean = kept ? gsl_stats_mean(estimates, 1, kept) : NAN;
+    summary.sd = kept > 1 ? gsl_stats_sd(estimates, 1, kept) : NAN;
+    summary.median = kept ? gsl_stats_median(estimates, 1, kept) : NAN;
+    summary.mean_std_error = errors / (double)kept;
+    summary.coverage = isnan(errors) ? NAN : covering / (double)kept;
+    return summary;
 }
 
 void ul_put_summary(unlurk_context *ctx, json_t *entry, const ul_summary *summary) {

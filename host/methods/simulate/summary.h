@@ -3,19 +3,14 @@
 
 #include "host/core/options.h"
 
-/* Estimates of one quantity over replicates. A failed replicate has NaN. */
-typedef struct {
-    double *estimates, *std_errors;
-    size_t count;
-} ul_replicated;
-
 typedef struct {
     double mean, sd, median, mean_std_error, coverage;
     size_t failed;
 } ul_summary;
 
-unlurk_status ul_summarise(unlurk_context *ctx, ul_replicated replicated, double truth,
-                           double confidence, ul_summary *summary);
+/* Of `count` replicates. A failed one has the estimate NaN, and the estimates are reordered. */
+ul_summary ul_summarise(double *estimates, const double *std_errors, size_t count, double truth,
+                        double confidence);
 
 void ul_put_summary(unlurk_context *ctx, json_t *entry, const ul_summary *summary);
 
