@@ -65,6 +65,11 @@ void ul_list_item(ul_text *text, size_t index, size_t count, const char *item) {
         ul_print(text, " and %zu more", count - named);
 }
 
+void ul_list_items(ul_text *text, const char *const *items, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        ul_list_item(text, i, count, items[i]);
+}
+
 /* The character at `bytes` and its length, which is 0 if it is not UTF-8. */
 static size_t decode(const unsigned char *bytes, size_t available, uint32_t *character) {
     static const uint32_t LEAST[] = {0, 0, 0x80, 0x800, 0x10000};

@@ -30,6 +30,9 @@ const char *ul_list_joint(size_t index, size_t count);
 /* Adds item `index` of `count` to a list like "a, b and c", which names only its first few. */
 void ul_list_item(ul_text *text, size_t index, size_t count, const char *item);
 
+/* Adds a whole list of that kind. */
+void ul_list_items(ul_text *text, const char *const *items, size_t count);
+
 /* Adds a code point below 0x10000 as UTF-8. */
 void ul_append_character(ul_text *text, unsigned code);
 

@@ -137,8 +137,7 @@ unlurk_status ul_find_separated(unlurk_context *ctx, ul_arena *arena, const ul_e
         return UNLURK_OK;
 
     UL_TEXT(list);
-    for (size_t i = 0; i < self.levels; i++)
-        ul_list_item(&list, i, self.levels, self.names[i]);
+    ul_list_items(&list, self.names, self.levels);
     if (self.rows == q->all_rows)
         return UL_BAD_DATA(ctx,
                            "the covariates decide the %s '%s' in every row (it never varies within "

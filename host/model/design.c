@@ -51,8 +51,7 @@ static column_state standardise(double *values, size_t rows, column_range range,
 static void warn_of(unlurk_context *ctx, const ul_names *dropped, const char *one,
                     const char *several) {
     UL_TEXT(list);
-    for (size_t i = 0; i < dropped->count; i++)
-        ul_list_item(&list, i, dropped->count, dropped->names[i]);
+    ul_list_items(&list, dropped->names, dropped->count);
     if (dropped->count)
         ul_warn(ctx, "dropped %s from the covariates: %s", ul_text_of(&list),
                 dropped->count == 1 ? one : several);

@@ -157,8 +157,3 @@ unlurk_status ul_local_factor_of(unlurk_context *ctx, ul_arena *arena, const ul_
     ctx->sharded = sharded;
     return status;
 }
-
-void ul_list_levels(const ul_factor *factor, ul_text *list) {
-    for (size_t i = 0; i < factor->count; i++)
-        ul_list_item(list, i, factor->count, factor->names[i]);
-}

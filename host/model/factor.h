@@ -30,6 +30,3 @@ unlurk_status ul_factor_of(unlurk_context *ctx, ul_arena *arena, const ul_column
 /* Any number of levels, and under MPI only those of this rank's rows. */
 unlurk_status ul_local_factor_of(unlurk_context *ctx, ul_arena *arena, const ul_column *column,
                                  size_t rows, ul_case_rule rule, ul_factor *factor);
-
-/* Like "a, b and c". */
-void ul_list_levels(const ul_factor *factor, ul_text *list);

@@ -87,7 +87,7 @@ static unlurk_status find_arm(unlurk_context *ctx, const unlurk_options *options
         if (is_level(column, arms, *arm, named))
             return UNLURK_OK;
     UL_TEXT(levels);
-    ul_list_levels(arms, &levels);
+    ul_list_items(&levels, arms->names, arms->count);
     return named ? UL_BAD_DATA(ctx, "--%s is '%s', but column '%s' holds %s; name one of those",
                                ul_option_name(option), named, column->name, ul_text_of(&levels))
                  : UL_BAD_CALL(
@@ -127,7 +127,7 @@ static unlurk_status not_two_valued(unlurk_context *ctx, const char *role, const
                                     const ul_factor *factor, const char *remedy) {
     UL_TEXT(levels);
     if (factor->count <= FEW_VALUES)
-        ul_list_levels(factor, &levels);
+        ul_list_items(&levels, factor->names, factor->count);
     else
         ul_print(&levels, "more than %d values", FEW_VALUES);
     return UL_BAD_DATA(
