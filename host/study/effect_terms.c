@@ -59,10 +59,11 @@ static unlurk_status add_modifiers(unlurk_context *ctx, ul_arena *arena, const u
     return UNLURK_OK;
 }
 
-static unlurk_status add_predictions(unlurk_context *ctx, ul_arena *arena,
-                                     const ul_model_spec *spec, const ul_table *table,
-                                     ul_dataset *dataset) {
-    for (size_t k = 0; k < UL_PREDICTIONS; k++) {
+unlurk_status ul_add_effect_terms(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                  const ul_table *table, ul_dataset *dataset) {
+    if (spec->modifiers.count > 0)
+        UL_TRY(add_modifiers(ctx, arena, spec, table, dataset));
+    for (size_t k = 0; k < spec->predictions.count; k++) {
         const ul_column *column = NULL;
         UL_TRY(ul_find_column(ctx, table, spec->predictions.terms[k].pieces->column, &column));
         if (column->is_text)
@@ -71,12 +72,4 @@ static unlurk_status add_predictions(unlurk_context *ctx, ul_arena *arena,
         UL_COPY(ctx, arena, dataset->predictions[k], column->values, table->rows);
     }
     return UNLURK_OK;
-}
-
-unlurk_status ul_add_effect_terms(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
-                                  const ul_table *table, ul_dataset *dataset) {
-    if (spec->modifiers.count > 0)
-        UL_TRY(add_modifiers(ctx, arena, spec, table, dataset));
-    return spec->predictions.count > 0 ? add_predictions(ctx, arena, spec, table, dataset)
-                                       : UNLURK_OK;
 }
