@@ -1,7 +1,7 @@
 /* A strength as a point in space, in units of U's whole effect on each index. */
 #pragma once
 
-#include "kernels/problem.h"
+#include "host/solve/law.h"
 
 typedef struct {
     double gamma, delta, interaction;
@@ -25,8 +25,7 @@ static inline double ul_squared_distance(ul_coordinates a, ul_coordinates b) {
 }
 
 static inline ul_coordinates ul_coordinates_of(const ul_sample *sample, const ul_problem *problem) {
-    const ul_law *law = problem->law;
-    const double width = law->support[law->points - 1] - law->support[0],
+    const double width = ul_law_width(problem->law),
                  on_outcome = width * ul_traits(sample->outcome).sharpness;
     return (ul_coordinates){problem->c.gamma * width * ul_traits(sample->treatment).sharpness,
                             problem->c.delta * on_outcome,

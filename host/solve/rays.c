@@ -44,7 +44,7 @@ static double ray_length(const ul_sample *sample, const ul_problem *problem) {
                                   : fmax(fabs(c.delta), fabs(c.delta + c.interaction));
     return fmax(on_outcome * ul_traits(sample->outcome).sharpness,
                 fabs(c.gamma) * ul_traits(sample->treatment).sharpness) *
-           (problem->law->support[problem->law->points - 1] - problem->law->support[0]);
+           ul_law_width(problem->law);
 }
 
 /* Goes on from where this very ray was followed before. */
