@@ -29,8 +29,7 @@ unlurk_status ul_new_schur(unlurk_context *ctx, ul_arena *arena, size_t columns,
 /* A column that the levels span is left all 0. */
 unlurk_status ul_eliminate_levels(unlurk_context *ctx, const ul_schur *schur);
 
-/* X' diag(weight) X / rows, with its levels eliminated. `weight` may be
- * NULL. */
+/* X' diag(weight) X / rows, with its levels eliminated. `weight` may be NULL. */
 unlurk_status ul_schur_gram(unlurk_context *ctx, ul_arena *arena, const ul_matrix *matrix,
                             const double *weight, ul_schur *schur);
 

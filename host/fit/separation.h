@@ -1,6 +1,5 @@
 /* Levels in which a binary value never varies, or every count is 0. Their coefficients go to
- * infinity, so the limit is taken: their rows are certain, and the rest of the model is fitted.
- */
+ * infinity, so the limit is taken: their rows are certain, and the rest of the model is fitted. */
 #pragma once
 
 #include "host/model/design.h"

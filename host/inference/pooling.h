@@ -27,7 +27,6 @@ typedef struct {
     void *task;
 } ul_estimating;
 
-/* Its intervals, under the study's sampling plan. `*influence` is room that is made on first use.
- */
+/* A method's intervals, under the sampling plan. `*influence` is room, made on first use. */
 unlurk_status ul_infer(const ul_study *study, ul_estimating method, ul_arena *arena,
                        double **influence, ul_wald *walds);

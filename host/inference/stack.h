@@ -38,7 +38,6 @@ typedef struct {
 /* Evaluates each row that has weight once, and averages the targets. */
 unlurk_status ul_stack_means(unlurk_context *ctx, const ul_stack *stack, double *means);
 
-/* Each row's influence on those means: a column for each target. NaN if the Jacobian is singular.
- */
+/* Each row's influence on the targets' means, a column each. NaN if the Jacobian is singular. */
 unlurk_status ul_stack_influence(unlurk_context *ctx, const ul_stack *stack, const double *means,
                                  double *influence);

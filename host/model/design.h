@@ -34,7 +34,7 @@ typedef struct {
     bool intercept;         /* then the first column is 1 */
     bool wants_intercept;   /* which an absorbed factor stands in for */
     size_t *kept;           /* by column: its place in the expansion */
-    size_t *term_of;        /* likewise in the list of terms, or SIZE_MAX for the intercept */
+    size_t *term_of;        /* by column: its term's place, or SIZE_MAX for the intercept */
     ul_scaling *scalings;   /* by place in the expansion */
     double *triangle;       /* T: q is the kept columns, centred and scaled, times T */
     double *inverse;        /* of T */

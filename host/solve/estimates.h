@@ -37,7 +37,7 @@ unlurk_status ul_measure_variances(ul_solver *solver, ul_estimate *estimates, si
 /* From roots and variances to the estimate and its interval. */
 void ul_pool_estimate(const ul_solver *solver, ul_estimate *estimate);
 
-/* All three. */
+/* Solves, measures the variances, and pools. */
 unlurk_status ul_estimate_all(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
                               size_t count, const char *stage);
 

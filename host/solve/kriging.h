@@ -26,7 +26,6 @@ void ul_add_prediction(const ul_kriging *kriging, ul_coordinates at, double fact
 
 enum { UL_HISTORY = 3 };
 
-/* The last points on the ray to a point, in order, with their shares of it. Returns their count.
- */
+/* The last points on the ray to a point, in order, with their shares of it. Returns their count. */
 int ul_find_history(const ul_kriging *kriging, ul_coordinates end, size_t history[UL_HISTORY],
                     double shares[UL_HISTORY]);

@@ -33,6 +33,7 @@ unlurk_status ul_solve_exactly(ul_engine *engine, ul_root *const *roots, size_t 
 /* Solves one batch. */
 unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count);
 
-/* As the back end's influence(): variances, or if `crossed` the covariance matrix. */
+/* The variances of the roots' effects, as they are solved; or if `crossed` the covariance matrix.
+ */
 unlurk_status ul_covariances(ul_engine *engine, const ul_root *const *roots, size_t count,
                              bool crossed, double *products);

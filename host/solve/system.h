@@ -15,17 +15,17 @@ typedef struct {
     double *ordinary;          /* theta at c = 0: for a subsample, at first that of the whole */
     ul_root_status ordinary_status;
     int sign;      /* of the Jacobian's determinant there */
-    size_t merged; /* the same equations with equal rows merged, or 0 */
+    size_t merged; /* the system in which its equal rows are merged, or 0 */
     size_t pilot;  /* the system of a subsample that leads the way, or 0 */
     ul_variance_plan variance;
     size_t views[UL_MOST_VARIANCE_TERMS]; /* the back end's sample for each of its terms */
 } ul_system;
 
-/* The same equations on `count` of the rows, without clusters. */
+/* A system's equations on `count` of its rows, without clusters. */
 unlurk_status ul_subsample(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                            size_t count, ul_system *subsample);
 
-/* The same equations with each distinct row once, under its summed weight. `*worthwhile` is false,
+/* A system with each distinct row once, under its summed weight. `*worthwhile` is false,
  * and nothing is made, unless that halves the rows. It serves for roots, but not for variances. */
 unlurk_status ul_merge_rows(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                             ul_system *merged, bool *worthwhile);

@@ -36,8 +36,8 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_i
     return ul_schur_gram(ctx, arena, q, weight, &index->gram);
 }
 
-/* Takes from `index` its projection on the `count` columns of `others`. With no `gram`
- * the basis is orthonormal. */
+/* Takes from `index` its projection on the `count` columns of `others`. With no `gram` the basis
+ * is orthonormal. */
 static unlurk_status residualise(unlurk_context *ctx, int p, const double *gram,
                                  const double *others, int count, double *index) {
     UL_SCRATCH(scratch);

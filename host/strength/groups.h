@@ -20,6 +20,6 @@ typedef struct {
     size_t count;
 } ul_groups;
 
-/* Those of --benchmark, or else one for each covariate. */
+/* The groups of --benchmark, or else one for each covariate. */
 unlurk_status ul_read_groups(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                              const ul_terms *terms, ul_groups *list);

@@ -80,7 +80,7 @@ static unlurk_status fit_model(unlurk_context *ctx, ul_outcome_model *model) {
                             : ul_fit_glm(ctx, &model->glm, &model->fit);
 }
 
-/* The same index in every row. An amount may be in any unit, and an offset of any size. */
+/* One index for every row. An amount may be in any unit, and an offset of any size. */
 static double starting_index(const unlurk_context *ctx, const ul_dataset *dataset) {
     const ul_sample *sample = &dataset->sample;
     if (dataset->survival.events)

@@ -1,5 +1,5 @@
 /* One dataset's ordinary regression of the outcome. Its columns are the design's q, any squares and
- * cubes, and last the treatment times each modifier.  */
+ * cubes, and last the treatment times each modifier. */
 #pragma once
 
 #include "host/study/dataset.h"
@@ -48,8 +48,7 @@ static inline double ul_coefficient_of(const ul_outcome_model *model) {
     return ul_effect_unit(model->dataset) * model->fit.coefficients[model->first_treated];
 }
 
-/* Each row's influence on that; and for Cox's model the p-value of its being the same at all times.
- */
+/* Each row's influence on the coefficient; and for Cox's model, the test that it is constant. */
 unlurk_status ul_coefficient_influence(unlurk_context *ctx, const ul_outcome_model *model,
                                        double *influence, double *hazards_p_value);
 

@@ -16,7 +16,7 @@ unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const u
 /* Reads --modifiers and --predictions into a spec that has its covariates. */
 unlurk_status ul_read_effect_terms(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec);
 
-/* Their values, from a `table` of the dataset's own rows. */
+/* Adds the modifiers and the predictions, from a `table` of the dataset's own rows. */
 unlurk_status ul_add_effect_terms(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                   const ul_table *table, ul_dataset *dataset);
 

@@ -17,7 +17,7 @@ typedef struct {
 unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *request,
                                    ul_solver *solver, ul_overturning *found);
 
-/* Then what the working law says, which takes far longer. */
+/* Adds what the working law says, which takes far longer. */
 unlurk_status ul_finish_overturning(ul_solver *solver, bool with_benchmarks, ul_overturning *found);
 
 /* What to read a few points off: the surface, or for a cheap study one with no patches. */

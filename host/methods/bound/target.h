@@ -27,7 +27,7 @@ typedef struct {
  * that of U's range. */
 unlurk_status ul_fit_target(ul_study *study, double width, ul_bound_target *target);
 
-/* Then the average effects, if the treatment has two values, and the choice of headline. */
+/* Adds the average effects, if the treatment has two values, and chooses the headline. */
 unlurk_status ul_add_effects(ul_bound_target *target);
 
 /* Sets the coefficient, from the models. */
@@ -48,8 +48,7 @@ unlurk_status ul_bounds_at(ul_bound_target *target, size_t which, ul_strength c,
 unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool interval,
                                   double *bias);
 
-/* Sets a grid's bounds. With a probit part the c's are not in
- * the bound's units, so there are none. */
+/* Sets a grid's bounds. With a probit part the c's are not in their units, so there are none. */
 unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid);
 
 /* The bounds straight from a study, for the commands that need nothing else of the worst case. */

@@ -53,8 +53,8 @@ unlurk_status ul_add_entry(ul_correction *found, ul_correction_entry entry);
 void ul_add_check(ul_correction *found, const char *name, bool warned, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
-/* Gives every entry its summary. The refit leaves a value for each; the estimates are set
- * here. With a count of 0 nothing happens. */
+/* Gives every entry its summary. The refit leaves a value for each; the estimates are set here.
+ * With a count of 0 nothing happens. */
 unlurk_status ul_resample_entries(ul_correction *found, ul_bootstrap bootstrap);
 
 /* Adds an object that names an estimator, or its slope by `term`, to a list, and returns it. */

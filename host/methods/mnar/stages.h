@@ -24,7 +24,7 @@ unlurk_status ul_mnar_judge_low_rank(unlurk_context *ctx, const ul_mnar_fit *fit
 /* `fit` has its study, weight and penalty. */
 unlurk_status ul_mnar_learn(unlurk_context *ctx, ul_arena *arena, ul_mnar_fit *fit);
 
-/* Only the moments and bases. */
+/* Sets only a fit's moments and bases. */
 unlurk_status ul_mnar_prepare(unlurk_context *ctx, ul_arena *arena, ul_mnar_fit *fit);
 
 /* The inverse joint propensity of each complete row, given its odds, or with none the ordinary one.

@@ -36,7 +36,7 @@ enum { UL_NC_EFFECT = UL_NC_PARTS, UL_NC_QUANTITIES };
 
 void ul_nc_score_row(const void *task, const ul_stack_row *stacked);
 
-/* Those, and after them what can be wrong with a row, each 0 or 1. */
+/* The two parts, and after them what can be wrong with a row, each 0 or 1. */
 enum {
     UL_NC_UNIDENTIFIED = UL_NC_PARTS, /* A matrix that must be inverted is singular. */
     UL_NC_EXTREME,                    /* Its f(A, Z) is tiny. */

@@ -144,7 +144,7 @@ static void check_overlap(ul_correction *correction, const ul_tsiv_study *study,
             ul_p_value(found.p_value).text);
 }
 
-/* That happens on any data under some models, so it is no evidence for them. */
+/* Under some models tr equals dr on any data, so their agreement is no evidence. */
 static void check_coincidence(ul_correction *correction) {
     ul_effect dr = {NAN, NAN}, tr = dr;
     for (size_t e = 0; e < correction->entry_count; e++) {

@@ -20,7 +20,7 @@ typedef struct {
     const ul_tsiv_model *pi, *h, *e; /* NULL for those that it does not use */
     double *g, *w;                   /* by row */
     double *g_by_index;              /* minus the derivative of g by the index of e */
-    double *g_by_variance;    /* likewise by Z's residual variance; NULL unless g uses that */
+    double *g_by_variance;    /* minus that by Z's residual variance; NULL unless g uses it */
     double variance;          /* s2 */
     ul_coefficients solution; /* tau is its `added`, with beta in the modifiers' basis */
 } ul_tsiv_equations;

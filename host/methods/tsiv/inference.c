@@ -1,6 +1,4 @@
-/* From an estimator to effects, standard errors, and the set that survives a weak instrument.
- */
-
+/* From an estimator to effects, standard errors, and the set that survives a weak instrument. */
 #include "host/inference/variance.h"
 #include "host/methods/tsiv/stages.h"
 

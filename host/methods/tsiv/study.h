@@ -20,7 +20,7 @@ typedef struct {
     double *y, *a, *z;           /* of about unit size, and 0 where unseen */
     double *in_primary;          /* R */
     double effect_scale;         /* turns an effect of a on y into the user's units */
-    double z_scale;              /* likewise for z */
+    double z_scale;              /* turns z into the user's units */
     ul_response z_response;      /* for its name and levels */
     const ul_column *instrument; /* as the terms use it */
     ul_working_model lists[UL_TSIV_LISTS];

@@ -16,7 +16,7 @@ unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep);
 void ul_note_disagreement(ul_solver *solver, const ul_estimate *asked,
                           const ul_estimate *parametric);
 
-/* Warns if they do at any of some points that still have their roots or their patches. */
+/* Looks for such a disagreement among points that still have their roots or their patches. */
 unlurk_status ul_check_disagreement(ul_solver *solver, const ul_estimate *points, size_t count);
 
 typedef struct {
