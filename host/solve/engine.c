@@ -115,7 +115,6 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
         samples[i] = engine->systems[i].sample;
     for (size_t i = 0; i < count; i++)
         UL_TRY(add_views(engine, i, samples, &sample_count));
-
     for (size_t i = 0; i < sample_count; i++)
         samples[i] = ul_dense_sample(samples[i]);
 

@@ -141,7 +141,6 @@ unlurk_status ul_find_roots(ul_engine *engine, ul_root *roots, size_t count) {
         if (engine->systems[asked[i]].merged)
             problem->sample = engine->systems[asked[i]].merged;
         problem->theta = roots[i].theta;
-
         roots[i].status = UL_ROOT_NONE;
         roots[i].reached = 0.0;
     }

@@ -32,7 +32,6 @@ unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_i
     ul_mean_products(ctx, q, NULL, weight, index->means);
     if (!index->separated)
         return UNLURK_OK;
-
     return ul_schur_gram(ctx, arena, q, weight, &index->gram);
 }
 
@@ -89,9 +88,7 @@ static void take_off(const ul_fitted_index *index, const double *unit, double *v
 static unlurk_status added_by_levels(unlurk_context *ctx, const ul_fitted_index *index,
                                      const bool *members, double *part) {
     const ul_design *design = index->design;
-
     const size_t p = design->q.columns, width = ul_width(&design->q);
-
     UL_TEMPORARY(ctx, units, (p + 1) * width, double);
     double *next = units;
     for (size_t j = 0; j <= p; j++) {
@@ -166,7 +163,6 @@ unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index
     ul_schur meat;
     UL_TEMPORARY(ctx, fitted, q->rows, double);
     UL_TEMPORARY(ctx, weight, q->rows, double);
-
     UL_TEMPORARY(ctx, sides, 2 * width, double);
 
     ul_predict(ctx, q, index->coefficients, 1, fitted);

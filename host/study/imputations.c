@@ -123,6 +123,5 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul
     }
     if (impute)
         UL_TRY(impute_table(ctx, arena, spec, &helpers, tables));
-
     return UNLURK_OK;
 }

@@ -41,7 +41,6 @@ unlurk_status ul_load_study(ul_study *study, const unlurk_data *data) {
 }
 
 void ul_close_study(ul_study *study) {
-
     ul_arena_clear(&study->arena);
 }
 

@@ -43,7 +43,6 @@ static unlurk_status make_unweighted(unlurk_context *ctx, ul_arena *arena,
     UL_SCRATCH(scratch);
     ul_table table;
     ul_expansion expansion;
-
     UL_ARRAY(ctx, arena, made, 1, ul_unweighted);
     UL_TRY(treatment_table(ctx, &scratch, spec, all, &table));
     UL_TRY(read_treatment(ctx, arena, spec, &table, &dataset->treatment, made));

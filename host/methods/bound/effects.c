@@ -35,7 +35,6 @@ unlurk_status ul_open_effects(ul_study *study, ul_arena *arena, const ul_outcome
                               double unit, ul_effects *effects) {
     ul_effects_at unbiased;
     *effects = (ul_effects){.study = study, .arena = arena, .models = models, .unit = unit};
-
     return effects_at(effects, 0.0, &unbiased);
 }
 

@@ -145,7 +145,6 @@ unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool in
 
 unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid) {
     const bool in_probits = target->study && ul_has_probit(target->study);
-
     for (size_t i = 0; i < grid->count; i++) {
         grid->bounds[i] = NO_BOUNDS;
         if (!in_probits)

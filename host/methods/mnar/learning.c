@@ -1,5 +1,4 @@
 /* Learning a fit from the rows that have weight. */
-
 #include "host/core/generator.h"
 #include "host/methods/mnar/stages.h"
 

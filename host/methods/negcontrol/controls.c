@@ -60,7 +60,6 @@ static unlurk_status check_cells(unlurk_context *ctx, const ul_nc_study *study,
         counts[control->levels.codes[i]][a->values[i] == 1.0]++;
     for (size_t level = 0; level < control->levels.count; level++) {
         const char *name = control->levels.names[level];
-
         for (size_t arm = 0; arm < 2; arm++) {
             const size_t count = counts[level][arm];
             if (count == 0)

@@ -159,7 +159,6 @@ unlurk_status ul_nc_test_rank(ul_correction *correction, const ul_nc_study *stud
     UL_SCRATCH(scratch);
     ul_matrix joined;
     verdict arms[2];
-
     UL_TRY(join_columns(ctx, &scratch, study, &joined));
     for (size_t arm = 0; arm < 2; arm++)
         UL_TRY(test_arm(ctx, study, &joined, arm, tests, &arms[arm]));

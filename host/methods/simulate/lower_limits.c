@@ -16,7 +16,6 @@ static unlurk_status add_sample(const ul_study *samples, size_t sample, ul_stren
     one = (ul_study){.ctx = samples->ctx,
                      .options = samples->options,
                      .spec = samples->spec,
-
                      .confidence = samples->confidence,
                      .datasets = &samples->datasets[sample],
                      .count = 1};

@@ -83,9 +83,7 @@ static void combine_anchors(const anchor_set *anchors, const band_set *set, cons
 static unlurk_status make_covariance(const ul_solver *solver, const anchor_set *anchors,
                                      const band_set *set) {
     const size_t count = set->count;
-
     UL_TEMPORARY(solver->ctx, half, count * anchors->count, double);
-
     combine_anchors(anchors, set, anchors->covariance, anchors->count, half);
     combine_anchors(anchors, set, half, count, set->covariance);
     for (size_t j = 0; j < count; j++)

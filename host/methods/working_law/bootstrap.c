@@ -11,7 +11,6 @@ typedef struct {
     size_t size;
     ul_replicate *drawn;
     ul_newton_job *jobs;
-
     double *thetas, *ordinaries;
 } bootstrap;
 
