@@ -14,9 +14,6 @@ struct ul_simulation {
     const char *columns[UL_MAX_DESIGN_TABLES];
     /* Draws a row, and returns the table that it belongs to, or -1 to leave it out. */
     int (*draw_row)(const ul_simulation *design, ul_generator *random, double *row);
-    /* The Monte Carlo study. */
-    unlurk_status (*study)(unlurk_context *ctx, const ul_simulation *design,
-                           const unlurk_options *options, json_t *result);
     double truth;
     double parameter; /* the design's own: a strength, or the number of a variant */
 
@@ -37,5 +34,8 @@ unlurk_status ul_draw_sample(unlurk_context *ctx, ul_arena *arena, const ul_simu
 extern const ul_simulation ul_sensitivity_designs[], ul_negcontrol_designs[], ul_mnar_designs[],
     ul_tsiv_designs[];
 
+/* The Monte Carlo study of a design that has no corrector, and of one that has. */
+unlurk_status ul_study_sensitivity(unlurk_context *ctx, const ul_simulation *design,
+                                   const unlurk_options *options, json_t *result);
 unlurk_status ul_study_correction(unlurk_context *ctx, const ul_simulation *design,
                                   const unlurk_options *options, json_t *result);

@@ -55,8 +55,7 @@ static int draw_d(const ul_simulation *design, ul_generator *random, double *row
 
 #define DESIGN(name, covariates, draw, truth, parameter, route)                                    \
     {                                                                                              \
-        name, {"y,a," covariates}, draw, ul_study_correction, truth, parameter,                    \
-            &ul_mnar_corrector,                                                                    \
+        name, {"y,a," covariates}, draw, truth, parameter, &ul_mnar_corrector,                     \
             "outcome=y treatment=a bootstrap=0 covariates=" covariates " route=" route             \
     }
 

@@ -22,7 +22,7 @@ static int draw(const ul_simulation *design, ul_generator *random, double *row) 
 #define L9 L8 ",x7:x8"
 #define SCENARIO(name, models)                                                                     \
     {                                                                                              \
-        name, {"y,a,z,w," L8}, draw, ul_study_correction, 0.0698, 0.0, &ul_negcontrol_corrector,   \
+        name, {"y,a,z,w," L8}, draw, 0.0698, 0.0, &ul_negcontrol_corrector,                        \
             "outcome=y treatment=a nc-exposure=z nc-outcome=w link=logit covariates=" L9           \
             " " models                                                                             \
     }

@@ -158,8 +158,8 @@ static unlurk_status fit_replicates(const void *task, size_t first, size_t *coun
                : UNLURK_OK;
 }
 
-static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
-                               const unlurk_options *options, json_t *result) {
+unlurk_status ul_study_sensitivity(unlurk_context *ctx, const ul_simulation *design,
+                                   const unlurk_options *options, json_t *result) {
     const size_t count = ul_option_count(options, UL_OPT_REPLICATES),
                  samples = ctx->thresholds.batch_rows / 4 / ul_option_count(options, UL_OPT_N);
     UL_SCRATCH(scratch);
@@ -194,11 +194,11 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_simulation *design,
 }
 
 const ul_simulation ul_sensitivity_designs[] = {
-    {"binary-u", {"x1,x2,z,y"}, binary_u, run_study, 2.0, 4.0, NULL, NULL},
-    {"beta-u", {"x1,x2,z,y"}, beta_u, run_study, 2.0, 2.0, NULL, NULL},
-    {"dependent-beta", {"x1,x2,z,y"}, dependent_beta, run_study, 2.0, 2.0, NULL, NULL},
-    {"dependent-normal", {"x1,x2,z,y"}, dependent_normal, run_study, 2.0, 2.0, NULL, NULL},
-    {"gaussian-y", {"x1,x2,z,y"}, gaussian_y, run_study, 2.0, 4.0, NULL, NULL},
-    {"worst-u", {"x1,x2,z,y"}, worst_u, run_study, 0.0, 3.0, NULL, NULL},
+    {"binary-u", {"x1,x2,z,y"}, binary_u, 2.0, 4.0, NULL, NULL},
+    {"beta-u", {"x1,x2,z,y"}, beta_u, 2.0, 2.0, NULL, NULL},
+    {"dependent-beta", {"x1,x2,z,y"}, dependent_beta, 2.0, 2.0, NULL, NULL},
+    {"dependent-normal", {"x1,x2,z,y"}, dependent_normal, 2.0, 2.0, NULL, NULL},
+    {"gaussian-y", {"x1,x2,z,y"}, gaussian_y, 2.0, 4.0, NULL, NULL},
+    {"worst-u", {"x1,x2,z,y"}, worst_u, 0.0, 3.0, NULL, NULL},
     {0},
 };

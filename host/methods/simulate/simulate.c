@@ -6,22 +6,16 @@
 static const ul_simulation *const DESIGNS[] = {ul_sensitivity_designs, ul_negcontrol_designs,
                                                ul_mnar_designs, ul_tsiv_designs};
 
-static unlurk_status check_options(unlurk_context *ctx, const ul_simulation *design,
-                                   const unlurk_options *options) {
-    return ul_check_options(ctx, options,
-                            UL_SIMULATE | (design->corrector ? design->corrector->design_options
-                                                             : UL_SENSITIVITY_DESIGN),
-                            design->name);
-}
-
 static unlurk_status find_design(unlurk_context *ctx, const ul_request *request,
                                  const ul_simulation **found) {
     const char *name = request->design;
     UL_TEXT(names);
     for (size_t i = 0; i < UL_COUNT(DESIGNS); i++) {
         for (*found = DESIGNS[i]; (*found)->name; ++*found) {
+            const ul_corrector *corrector = (*found)->corrector;
+            const unsigned own = corrector ? corrector->design_options : UL_SENSITIVITY_DESIGN;
             if (name && strcmp((*found)->name, name) == 0)
-                return check_options(ctx, *found, request->options);
+                return ul_check_options(ctx, request->options, UL_SIMULATE | own, name);
             ul_print(&names, "%s%s", names.length ? ", " : "", (*found)->name);
         }
     }
@@ -91,7 +85,8 @@ static unlurk_status run_study(unlurk_context *ctx, const ul_request *request, j
     if (!ul_given(options, UL_OPT_REPLICATES))
         return UL_BAD_CALL(
             ctx, "give -o FILE to write one sample, or --replicates to run the Monte Carlo study");
-    return design->study(ctx, design, options, result);
+    return (design->corrector ? ul_study_correction : ul_study_sensitivity)(ctx, design, options,
+                                                                            result);
 }
 
 const ul_method ul_simulate_method = {

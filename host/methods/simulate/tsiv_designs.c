@@ -24,7 +24,7 @@ static int draw(const ul_simulation *design, ul_generator *random, double *row) 
 #define WRONG_INSTRUMENT " instrument-terms=w1,w2"
 #define SCENARIO(name, models)                                                                     \
     {                                                                                              \
-        name, {"y," SHARED, "a," SHARED}, draw, ul_study_correction, 0.5, 0.0, &ul_tsiv_corrector, \
+        name, {"y," SHARED, "a," SHARED}, draw, 0.5, 0.0, &ul_tsiv_corrector,                      \
             "outcome=y treatment=a instrument=z covariates=x1,x2 "                                 \
             "estimators=tsiv,ts2sls,er,ipw,dr,tr,dr_eff" models                                    \
     }
