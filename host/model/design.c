@@ -169,28 +169,26 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expans
     const size_t all = expansion->column_count;
     UL_TEMPORARY(ctx, states, all, column_state);
     UL_TEMPORARY(ctx, gram, all * all, double);
-    UL_TEMPORARY(ctx, factor, all * all, double);
     UL_ARRAY(ctx, arena, kept, all, size_t);
     *design = (ul_design){.intercept = all > 0 && !expansion->columns[0].term,
                           .wants_intercept = expansion->intercept,
                           .kept = kept,
                           .term_count = expansion->term_count};
     UL_NEW(ctx, arena, design->scalings, all);
+    UL_NEW(ctx, arena, design->inverse, all * all);
     UL_TRY(ul_new_matrix(ctx, arena, expansion->rows, all, &design->q));
     UL_TRY(fill_standardised(ctx, expansion, design, states));
     if (expansion->absorbed)
         UL_TRY(absorb(ctx, arena, expansion, weight, design));
     UL_TRY(ul_mean_gram(ctx, &design->q, weight, gram));
-    const size_t p = ul_ordered_cholesky(gram, all, UL_COLLINEAR_SHARE, factor, kept);
+    const size_t p = ul_ordered_cholesky(gram, all, UL_COLLINEAR_SHARE, design->inverse, kept);
     design->q.columns = p;
     UL_TRY(list_dropped(ctx, arena, expansion, states, design));
 
     UL_NEW(ctx, arena, design->term_of, p);
-    UL_NEW(ctx, arena, design->triangle, p * p);
     for (size_t j = 0; j < p; j++) {
         const ul_bound_term *term = expansion->columns[kept[j]].term;
         design->term_of[j] = term ? (size_t)(term - expansion->terms) : SIZE_MAX;
-        memcpy(design->triangle + j * p, factor + j * all, (j + 1) * sizeof *factor);
         if (kept[j] == j)
             continue;
         const size_t levels = design->q.levels.count;
@@ -200,7 +198,7 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expans
             memcpy(design->level_means + j * levels, design->level_means + kept[j] * levels,
                    levels * sizeof(double));
     }
-    UL_COPY(ctx, arena, design->inverse, design->triangle, p * p);
+    UL_COPY(ctx, arena, design->triangle, design->inverse, p * p);
     if (p > 0)
         LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)p, design->triangle,
                             (lapack_int)p);

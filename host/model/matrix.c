@@ -107,5 +107,7 @@ size_t ul_ordered_cholesky(const double *gram, size_t size, double tolerance, do
             kept[count++] = j;
         }
     }
+    for (size_t j = 1; count < size && j < count; j++)
+        memmove(triangle + j * count, triangle + j * size, count * sizeof *triangle);
     return count;
 }

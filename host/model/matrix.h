@@ -71,7 +71,7 @@ void ul_mean_products(const unlurk_context *ctx, const ul_matrix *matrix, const 
 void ul_times_triangle(const unlurk_context *ctx, ul_matrix *matrix, const double *triangle);
 
 /* Cholesky's factor R of a Gram matrix of `size`, in column order, leaving out each column whose
- * residual sum of squares is at most `tolerance` of its own. `triangle` gets R with `size` as its
- * leading dimension, and `kept` the columns' numbers. Returns how many were kept. */
+ * residual sum of squares is at most `tolerance` of its own. Returns how many were kept, which is
+ * the order of R in `triangle`. That has room for `size` squared, and `kept` gets their numbers. */
 size_t ul_ordered_cholesky(const double *gram, size_t size, double tolerance, double *triangle,
                            size_t *kept);

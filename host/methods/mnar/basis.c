@@ -40,9 +40,9 @@ unlurk_status ul_mnar_basis_of(unlurk_context *ctx, ul_arena *arena, const ul_mn
                                ul_mnar_list list, ul_mnar_basis *basis) {
     const size_t all = list.count;
     UL_TEMPORARY(ctx, gram, all * all, double);
-    UL_TEMPORARY(ctx, triangle, all * all, double);
     *basis = (ul_mnar_basis){.rows = moments->complete};
     UL_NEW(ctx, arena, basis->terms, all);
+    UL_NEW(ctx, arena, basis->inverse, all * all);
     for (size_t j = 0; j < all; j++)
         basis->terms[j] = list.terms ? list.terms[j] : j;
     for (size_t j = 0; j < all; j++)
@@ -50,12 +50,9 @@ unlurk_status ul_mnar_basis_of(unlurk_context *ctx, ul_arena *arena, const ul_mn
             gram[j * all + i] =
                 moments->gram[basis->terms[j] * moments->size + basis->terms[i]] / basis->rows;
     const size_t count = basis->count =
-        ul_ordered_cholesky(gram, all, NEGLIGIBLE_SHARE, triangle, basis->terms);
-    UL_NEW(ctx, arena, basis->inverse, count * count);
-    for (size_t j = 0; j < count; j++) {
-        basis->terms[j] = list.terms ? list.terms[basis->terms[j]] : basis->terms[j];
-        memcpy(basis->inverse + j * count, triangle + j * all, (j + 1) * sizeof *triangle);
-    }
+        ul_ordered_cholesky(gram, all, NEGLIGIBLE_SHARE, basis->inverse, basis->terms);
+    for (size_t j = 0; list.terms && j < count; j++)
+        basis->terms[j] = list.terms[basis->terms[j]];
     LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (lapack_int)count, basis->inverse,
                         (lapack_int)count);
     return UNLURK_OK;
