@@ -3,7 +3,6 @@
 
 #include <cblas.h>
 #include <lapacke.h>
-#include <string.h>
 
 /* A step's rise over the scale is its mean square move of the index, by the rows' information. */
 static const double SETTLED_RISE = 1e-18, LEVELLED_RISE = 1e-9;
