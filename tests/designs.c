@@ -215,6 +215,17 @@ Test(designs, the_e_value_of_a_rare_outcome_and_of_a_difference) {
                  1e-12);
 }
 
+Test(designs, an_outcome_of_exactly_15_percent_is_rare_at_any_size) {
+    for (int rows = 100; rows <= 1600; rows *= 2) {
+        shell("awk 'BEGIN { print \"y,z\"; while (i++ < %d) print (i %% 20 < 3) \",\" i %% 2 }' "
+              ">edge.csv",
+              rows);
+        const unlurk_result *found = call("bound edge.csv --outcome y --treatment z");
+        expect_close(number(found, "e_value/risk_ratio"), exp(number(found, "ordinary/estimate")),
+                     1e-12);
+    }
+}
+
 Test(designs, imputing_only_an_outcome_keeps_the_complete_cases_result) {
     write_study("study.csv", 1200, 11);
     shell(AWK "'NR > 1 && NR %% 2 { $6 = \"\" } NR %% 7 == 0 { $3 = \"\" } 1' study.csv >gaps.csv");

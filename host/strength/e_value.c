@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-/* Below this share an odds ratio is near the risk ratio; above it, the ratio's square root is. */
-static const double RARE_SHARE = 0.15;
+/* Up to this share, and its rounding, an odds ratio is near the risk ratio; above, its root is. */
+static const double RARE_SHARE = 0.15 + 1e-9;
 
 /* The logistic curve nearest to the normal one has this many times its index. */
 static const double LOGITS_PER_PROBIT = 1.702;
