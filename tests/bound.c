@@ -266,8 +266,8 @@ Test(bound, the_screen_leads_with_it_prints_that_early_and_has_no_jargon) {
 Test(bound, its_bootstrap_draws_what_that_of_fit_does) {
     static const char *const STUDIES[] = {STUDY, SCORE " --weights w --cluster site",
                                           STUDY " --strata group --frequency w",
-                                          "other.csv study.csv --outcome visits --outcome-family "
-                                          "poisson --treatment dose --covariates x1"};
+                                          ("other.csv study.csv --outcome visits --outcome-family "
+                                           "poisson --treatment dose --covariates x1")};
     static const char *const KEYS[] = {"std_error", "conf_low", "conf_high", "failed"};
     write_study("study.csv", 300, 1);
     write_study("other.csv", 300, 2);

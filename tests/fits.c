@@ -22,7 +22,7 @@ Test(fits, a_subsample_that_separates_does_not_decide_the_fit) {
 }
 
 Test(fits, an_arm_with_no_events_is_refused_by_every_command) {
-    static const char *const COMMANDS[] = {"bound", "analyze", "fit" AT_ONE};
+    static const char *const COMMANDS[] = {"bound", "analyze", ("fit" AT_ONE)};
     for (size_t i = 0; i < UL_COUNT(COMMANDS); i++) {
         expect_refusal("never varies among", "%s data/fits/no_events_logit.csv" MODEL "x",
                        COMMANDS[i]);

@@ -161,7 +161,8 @@ static unlurk_status fit_replicates(const void *task, size_t first, size_t *coun
 unlurk_status ul_study_sensitivity(unlurk_context *ctx, const ul_simulation *design,
                                    const unlurk_options *options, json_t *result) {
     const size_t count = ul_option_count(options, UL_OPT_REPLICATES),
-                 samples = ctx->thresholds.batch_rows / 4 / ul_option_count(options, UL_OPT_N);
+                 samples =
+                     ctx->thresholds.batch_rows / (4 * ul_option_count(options, UL_OPT_N) + 1);
     UL_SCRATCH(scratch);
     fitting used = {0};
     double *values = NULL;
