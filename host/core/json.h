@@ -37,6 +37,9 @@ size_t ul_count_at(const json_t *root, const char *path);
 const json_t *ul_entry_with(const json_t *root, const char *list, const char *key,
                             const char *text);
 
+/* The tree as JSON, with numbers that read back exactly. */
+void ul_json_text(const json_t *result, ul_text *out);
+
 /* for each element of the array at a path */
 #define UL_EACH_AT(element, root, path)                                                            \
     for (size_t element##_index = 0, element##_once = 1; element##_once; element##_once = 0)       \

@@ -1,7 +1,6 @@
 /* The public view of a result. */
 #include "host/core/method.h"
 #include "host/report/files.h"
-#include "host/report/json_text.h"
 
 double unlurk_result_number(const unlurk_result *result, const char *path) {
     return result && path ? ul_number_at(ul_find(result->tree, path), "") : NAN;

@@ -2,7 +2,6 @@
 #include "host/report/figures/figures.h"
 #include "host/report/figures/scale.h"
 #include "host/report/files.h"
-#include "host/report/json_text.h"
 #include "host/report/markup.h"
 #include "host/report/render.h"
 #include "host/report/tables.h"

@@ -1,7 +1,6 @@
 /* The results of negcontrol, mnar and tsiv: as text, as CSV, and as the files that -o writes. */
 #include "host/report/figures/figures.h"
 #include "host/report/files.h"
-#include "host/report/json_text.h"
 #include "host/report/markup.h"
 #include "host/report/render.h"
 #include "host/report/tables.h"
