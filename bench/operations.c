@@ -18,7 +18,7 @@ static double of_a_row(const ul_sample *sample, const ul_problem *problem, bool 
                                 .coarse = problem->tolerance == UL_COARSE_TOLERANCE};
     const double p = (double)sample->columns, m = (double)problem->law->points,
                  d = ul_parameters(shape);
-    if (ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment))
+    if (ul_are_binary(sample->outcome, sample->treatment))
         return slopes ? 120 * m + 8 * p + 900 + 6 * (p + 1) * (p + 6) : 40 * m + 8 * p;
     const double series = isinf(problem->law->alpha)
                               ? 0.0

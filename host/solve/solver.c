@@ -58,7 +58,7 @@ unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
         UL_TRY(system_of(study, &study->outcomes[families[0]][m], study->treatments[families[1]][m],
                          &systems[m]));
     if (isnan(solver->law.alpha))
-        solver->law.alpha = ul_is_binary(families[0]) && ul_is_binary(families[1]) ? 0.01 : 0.1;
+        solver->law.alpha = ul_are_binary(families[0], families[1]) ? 0.01 : 0.1;
     return open_engine(solver, systems, ul_option_text(study->options, UL_OPT_BACKEND), problems);
 }
 

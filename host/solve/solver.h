@@ -39,7 +39,7 @@ void ul_put_solver(const ul_solver *solver, json_t *result);
 static inline bool ul_has_few_cells(const ul_solver *solver) {
     const ul_family outcome = solver->study.spec.families[0],
                     treatment = solver->study.spec.families[1];
-    return ul_has_scale(outcome) || (ul_is_binary(outcome) && ul_is_binary(treatment));
+    return ul_has_scale(outcome) || ul_are_binary(outcome, treatment);
 }
 
 /* Whether each point takes a noticeable time. */

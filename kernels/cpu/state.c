@@ -20,7 +20,7 @@ static bool tabulates(const ul_cpu *cpu, const ul_task *task) {
 static bool gains_from_histogram(const ul_cpu *cpu, const ul_task *task) {
     return task->interpolate && cpu->tuning.interpolation != UL_INTERPOLATE_ALWAYS &&
            task->sample->stride <= UL_MOST_HISTOGRAM_ROWS && isfinite(task->model.alpha) &&
-           !(ul_is_binary(task->model.outcome) && ul_is_binary(task->model.treatment)) &&
+           !ul_are_binary(task->model.outcome, task->model.treatment) &&
            ul_is_curved(&task->model, 0) && ul_is_curved(&task->model, 1);
 }
 
@@ -72,8 +72,8 @@ bool ul_cpu_cancelled(ul_cpu *cpu) {
 
 size_t ul_stripe_rows(const ul_sample *sample) {
     /* A count's row costs as much as a block of binary ones. */
-    const bool is_costly = !ul_has_scale(sample->outcome) &&
-                           !(ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment));
+    const bool is_costly =
+        !ul_has_scale(sample->outcome) && !ul_are_binary(sample->outcome, sample->treatment);
     return ul_smaller(
         ul_round_up(sample->rows / 16 + 1, is_costly ? UL_ROW_PADDING : UL_BLOCK_ROWS),
         UL_LONGEST_STRIPE);

@@ -4,7 +4,7 @@
 #include "kernels/cpu/lanewise.h"
 
 UL_INLINE void ul_untabulated_block(const ul_task *task, ul_block *block) {
-    if (ul_is_binary(task->model.outcome) && ul_is_binary(task->model.treatment))
+    if (ul_are_binary(task->model.outcome, task->model.treatment))
         ul_binary_block(&task->model, task->want == UL_WANT_JACOBIAN, block);
     else
         ul_general_block(task, block);

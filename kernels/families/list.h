@@ -58,6 +58,11 @@ UL_INLINE bool ul_is_binary(ul_family family) {
     return ul_traits(family).values == UL_VALUES_BINARY;
 }
 
+/* Then a row has four cells, and no quadrature. */
+UL_INLINE bool ul_are_binary(ul_family outcome, ul_family treatment) {
+    return ul_is_binary(outcome) && ul_is_binary(treatment);
+}
+
 UL_INLINE bool ul_has_scale(ul_family family) {
     return ul_traits(family).values == UL_VALUES_REAL;
 }

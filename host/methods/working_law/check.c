@@ -34,9 +34,8 @@ unlurk_status ul_check_fit(const ul_solver *solver, const ul_estimate *fit, ul_f
 
     const double estimate_gap = own.wald.estimate - reference.wald.estimate,
                  error_gap = own.wald.std_error - reference.wald.std_error;
-    const double tolerance = ul_is_binary(sample->outcome) && ul_is_binary(sample->treatment)
-                                 ? BINARY_AGREEMENT
-                                 : QUADRATURE_AGREEMENT;
+    const double tolerance =
+        ul_are_binary(sample->outcome, sample->treatment) ? BINARY_AGREEMENT : QUADRATURE_AGREEMENT;
     const double unit = fmax(1.0, ul_effect_unit(solver->study.datasets));
     const bool agrees =
         fabs(estimate_gap) <= tolerance * fmax(unit, fabs(reference.wald.estimate)) &&

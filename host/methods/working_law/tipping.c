@@ -71,9 +71,10 @@ unlurk_status ul_compare_with_parametric(const ul_surface *surface, const ul_tip
     ul_estimate points[2][COMPARED_POINTS];
     const double step = tipping->zero.strength / COMPARED_POINTS;
     for (int i = 0; i < COMPARED_POINTS; i++) {
-        points[0][i] =
-            (ul_estimate){.law = &solver->law, .c = ul_on_diagonal(tipping, (i + 1) * step)};
-        points[1][i] = (ul_estimate){.law = &tipping->parametric, .c = points[0][i].c};
+        const double at = (i + 1) * step;
+        const ul_strength c = {at * tipping->unit.gamma, at * tipping->unit.delta, 0.0};
+        points[0][i] = (ul_estimate){.law = &solver->law, .c = c};
+        points[1][i] = (ul_estimate){.law = &tipping->parametric, .c = c};
     }
     for (int law = 0; law < 2; law++)
         UL_TRY(ul_read_surface(surface, &scratch, points[law], COMPARED_POINTS, true,

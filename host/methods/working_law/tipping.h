@@ -31,7 +31,3 @@ unlurk_status ul_adverse_sweep(ul_solver *solver, const ul_tipping *tipping, con
 
 /* Adds "ordinary", "tipping", "reasons" and their like. */
 void ul_put_tipping(const ul_solver *solver, json_t *result, const ul_tipping *tipping);
-
-static inline ul_strength ul_on_diagonal(const ul_tipping *tipping, double strength) {
-    return (ul_strength){strength * tipping->unit.gamma, strength * tipping->unit.delta, 0.0};
-}
