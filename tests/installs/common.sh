@@ -17,8 +17,11 @@ tipping_point_by() {
 }
 expected=$(tipping_point_by "$UNLURK_PROGRAM")
 
-# For a second build of a package, which tests the way of installing and not the engine.
-export QUICK_BUILD="-DUNLURK_CUDA=OFF -DCMAKE_C_FLAGS_RELEASE=-Og"
+# Every package is built as the program was, so the compiler's cache has all of its objects.
+# shellcheck source=scripts/compiler-cache
+source "$CHECKOUT/scripts/compiler-cache" "$PWD"
+export TMPDIR=$PWD/tmp SKBUILD_BUILD_DIR=build-package CMAKE_ARGS=${CI:+-DUNLURK_WERROR=ON}
+mkdir "$TMPDIR"
 
 as_root=()
 # shellcheck disable=SC2034 # The scripts that source this use it.

@@ -41,5 +41,5 @@ expect_tipping_point "the wheel with no system library" "$("${as_root[@]}" chroo
 
 quietly pip uninstall --yes unlurk
 expect_advice_from pip install "git+file://$PWD/clone"
-CMAKE_ARGS=$QUICK_BUILD quietly pip install "git+file://$PWD/clone"
-expect_tipping_point "pip from git" "$(python analyze.py)" 1e-6
+quietly pip install "git+file://$PWD/clone"
+expect_tipping_point "pip from git" "$(python analyze.py)"

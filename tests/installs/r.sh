@@ -13,12 +13,12 @@ cat(format(result[["tipping"]][["significance"]], digits = 15))'
 mkdir from-git
 expect_advice_from R CMD INSTALL -l from-git clone/bindings/r
 echo 'CFLAGS += -Wall -Wextra -Wconversion -Wshadow -Werror' >strict
-R_MAKEVARS_USER=$PWD/strict CMAKE_ARGS=$QUICK_BUILD R_LIBS=$PWD/from-git quietly Rscript -e \
+R_MAKEVARS_USER=$PWD/strict R_LIBS=$PWD/from-git quietly Rscript -e \
     "remotes::install_git('file://$PWD/clone', 'bindings/r', git = 'external', dependencies = FALSE)"
 R_LIBS=from-git python3 clone/tests/release/guard.py check r
-CMAKE_ARGS=$QUICK_BUILD quietly R CMD build clone/bindings/r
+quietly R CMD build clone/bindings/r
 rm -rf clone
-expect_tipping_point "R from git" "$(tipping_point_in from-git)" 1e-6
+expect_tipping_point "R from git" "$(tipping_point_in from-git)"
 
 # With no repository to ask, the check needs no network.
 mkdir -p repository/src/contrib && touch repository/src/contrib/PACKAGES
