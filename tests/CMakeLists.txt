@@ -47,8 +47,11 @@ unlurk_add_test(guard_can_fail release ${PYTHON} -B -m doctest ${guard})
 unlurk_add_test(schema release ${PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/release/schema.py
                 $<TARGET_FILE:unlurk_strict>)
 find_program(RSCRIPT Rscript REQUIRED)
-unlurk_add_test(random random ${RSCRIPT} ${CMAKE_CURRENT_SOURCE_DIR}/random/run.R
-                $<TARGET_FILE:unlurk_strict> 0 16)
+foreach(first_seed 0 8)
+    unlurk_add_test(random_${first_seed} random ${RSCRIPT} ${CMAKE_CURRENT_SOURCE_DIR}/random/run.R
+                    $<TARGET_FILE:unlurk_strict> ${first_seed} 8)
+    set_tests_properties(random_${first_seed} PROPERTIES COST 100) # The longest start first.
+endforeach()
 # A sanitised library cannot be loaded into Python, and would show a browser nothing new.
 if(NOT UNLURK_SANITIZE)
     unlurk_add_test(released release ${PYTHON} -B ${guard} check engine

@@ -19,7 +19,8 @@ r_formula <- function(study, data) {
   terms <- Filter(function(term) length(unique(data[[term]])) != 1, study$terms)
   terms <- c("z", sub("(.*\\^.*)", "I(\\1)", terms), if (study$strata) "strata(stratum)")
   left <- if (study$entry) "Surv(entry, time, y)" else if (study$family == "cox") "Surv(time, y)"
-  reformulate(c(terms, if (study$family == "poisson") "offset(log(w))"), c(left, "y")[1])
+  terms <- c(terms, if (study$family == "poisson") "offset(log(w))")
+  reformulate(terms, c(left, "y")[1], !study$no_intercept)
 }
 
 glm_influence <- function(fit) {

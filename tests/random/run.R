@@ -114,7 +114,12 @@ try_sensitivity <- function(rows) {
   by_origin <- if ("x:year" %in% study$terms) "benchmarks|view|worst_case/contours"
   line <- c("bound study.csv", study_options(study), "--bootstrap 4")
   found <- hold_invariant(line, study, by_origin)
-  hold_to_r(line, study, sub("probit", "logit", study$family), found$tree$ordinary)
+  family <- sub("probit", "logit", study$family)
+  hold_to_r(line, study, family, found$tree$ordinary)
+  other <- with_any_terms(study)
+  write_files(other$data)
+  line <- c("bound study.csv", study_options(other))
+  hold_to_r(line, other, family, run(line)$tree$ordinary)
   if (study$family == "cox") {
     return()
   }

@@ -52,8 +52,17 @@ random_study <- function(rows) {
   list(
     data = data, family = family, arm = arm, terms = pick(term_lists),
     weights = chance(0.3), cluster = chance(0.3),
-    entry = is_cox && chance(0.4), strata = is_cox && chance(0.4)
+    entry = is_cox && chance(0.4), strata = is_cox && chance(0.4), no_intercept = FALSE
   )
+}
+
+# The same rows under some powers and products, whose origin may well matter.
+with_any_terms <- function(study) {
+  study$data$year <- study$data$year + 25
+  terms <- c("x", "skewed", "year", "year^2", "year^3", "x:year", "skewed:year", "skewed^2")
+  study$terms <- sample(terms, sample(2:6, 1))
+  study$no_intercept <- study$family != "cox" && chance(0.5)
+  study
 }
 
 study_options <- function(study) {
@@ -62,7 +71,7 @@ study_options <- function(study) {
     if (study$family == "cox") "--time time" else paste("--outcome-family", study$family),
     if (study$family == "poisson") "--exposure w", if (study$weights) "--weights w",
     if (study$cluster) "--cluster site", if (study$entry) "--entry entry",
-    if (study$strata) "--baseline-strata stratum"
+    if (study$strata) "--baseline-strata stratum", if (study$no_intercept) "--no-intercept"
   )
 }
 
