@@ -75,7 +75,7 @@ unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_tab
         UL_TRY(bind_term(ctx, arena, table, &terms->terms[t], ul_case_rule_of(options),
                          absorbs && is_alone ? UL_MAX_ABSORBED_LEVELS : UL_MAX_FACTOR_LEVELS,
                          term));
-        if (!is_alone || term->cells <= expansion->most_levels)
+        if (!is_alone || term->factors->count <= expansion->most_levels)
             continue;
         expansion->most_levels = term->cells;
         expansion->absorbed =

@@ -1,6 +1,6 @@
 /* Far from 0, a column's powers and products are collinear to rounding. If a model has, with each
  * term in a variable, the term of one degree less, then it spans the same from any origin, and that
- * variable can be centred first. */
+ * variable can be centred first. So can all those of a term that has all its lower terms. */
 #include "host/model/expand.h"
 #include "host/ranks/ranks.h"
 
@@ -31,20 +31,28 @@ bool ul_divides(const ul_bound_term *lower, const ul_bound_term *term) {
     return true;
 }
 
-static bool has_lower_term(const ul_expansion *expansion, const ul_bound_term *term, size_t i) {
-    bool has = degree_of(term) == 1 && (expansion->intercept || expansion->most_levels > 0);
+/* Whether a term has the one of a degree less in a piece's variable; or all the lower ones. */
+static bool has_lower(const ul_expansion *expansion, const ul_bound_term *term, size_t i,
+                      bool all) {
+    if (degree_of(term) == 1)
+        return expansion->intercept || expansion->most_levels > 0;
     for (const ul_bound_term *other = expansion->terms;
-         !has && other < expansion->terms + expansion->term_count; other++)
-        has = degree_of(other) + 1 == degree_of(term) && ul_divides(other, term) &&
-              degree_in(other, term, i) < degree_in(term, term, i);
-    return has;
+         other < expansion->terms + expansion->term_count; other++) {
+        bool has = degree_of(other) + 1 == degree_of(term) && ul_divides(other, term) &&
+                   degree_in(other, term, i) < degree_in(term, term, i);
+        for (size_t j = 0; has && all && j < other->term->count; j++)
+            has = other->factors[j].count > 0 || has_lower(expansion, other, j, true);
+        if (has)
+            return true;
+    }
+    return false;
 }
 
 static bool has_free_origin(const ul_expansion *expansion, const ul_bound_term *of, size_t i) {
     for (const ul_bound_term *term = expansion->terms;
          term < expansion->terms + expansion->term_count; term++)
         for (size_t j = 0; j < term->term->count; j++)
-            if (is_same_variable(term, j, of, i) && !has_lower_term(expansion, term, j))
+            if (is_same_variable(term, j, of, i) && !has_lower(expansion, term, j, false))
                 return false;
     return true;
 }
@@ -66,8 +74,11 @@ unlurk_status ul_centre_terms(unlurk_context *ctx, ul_expansion *expansion) {
     for (ul_bound_term *term = expansion->terms; term < expansion->terms + expansion->term_count;
          term++) {
         int free_degree = 0;
+        bool is_complete = true;
+        for (size_t i = 0; i < term->term->count; i++)
+            is_complete &= term->factors[i].count > 0 || has_lower(expansion, term, i, true);
         for (size_t i = 0; degree_of(term) > 1 && i < term->term->count; i++) {
-            if (term->factors[i].count > 0 || !has_free_origin(expansion, term, i))
+            if (term->factors[i].count > 0 || !(is_complete || has_free_origin(expansion, term, i)))
                 continue;
             UL_SCRATCH(scratch);
             ul_factor values;
