@@ -108,3 +108,24 @@ Test(levels, imputation_draws_numbers_and_categories_from_their_level) {
                  number(call("bound whole.csv %s", model), "ordinary/estimate"), 0.06);
     cr_expect_eq(number(imputed, "n"), 6000);
 }
+
+/* The middle category is the last by name, and no logistic regression tells it from the others. */
+Test(levels, an_imputed_factor_is_multinomial_whatever_its_labels) {
+    ul_generator random = {8, UL_STREAM_SIMULATION, 0, 0};
+    FILE *whole = fopen("whole.csv", "w"), *gaps = fopen("gaps.csv", "w");
+    fputs("y,z,unit,k\n", whole);
+    fputs("y,z,unit,k\n", gaps);
+    for (int i = 0; i < 7000; i++) {
+        const size_t k = ul_pick(&random, 3);
+        const double z = ul_bernoulli(&random, ul_expit(2.0 * (double)k - 2.0)),
+                     y = z + 2.0 * (double)k + ul_normal(&random);
+        const char *name = (const char *[]){"lo", "mid", "hi"}[k];
+        fprintf(whole, "%f,%g,u%d,%s\n", y, z, i % 70, name);
+        fprintf(gaps, "%f,%g,u%d,%s\n", y, z, i % 70, i % 3 ? name : "");
+    }
+    fclose(whole);
+    fclose(gaps);
+    const char *model = "--outcome y --treatment z --covariates unit,k";
+    expect_close(number(call("bound gaps.csv %s --impute 2", model), "ordinary/estimate"),
+                 number(call("bound whole.csv %s", model), "ordinary/estimate"), 0.05);
+}

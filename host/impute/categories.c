@@ -6,7 +6,7 @@
 
 #include <cblas.h>
 
-enum { MOST_COEFFICIENTS = 600 };
+enum { MOST_COEFFICIENTS = 600, GIBBS_SWEEPS = 5 };
 
 /* The prior's deviation, in log odds over a predictor's whole range, or over six of its own
  * deviations if that is less. */
@@ -14,16 +14,18 @@ static const double PRIOR_DEVIATION = 10.0, RANGE_IN_DEVIATIONS = 6.0;
 static const double LEVEL_DEVIATION = 2.5; /* of an absorbed level's mean log odds */
 static const double ENOUGH_RISE = 1e-4, LONGEST_STEP = 5.0;
 
-/* A regression of `outputs` categories from `first` on, against all those before them. */
+/* A regression of `outputs` categories at once. */
 typedef struct {
     const ul_matching *task;
-    ul_matrix x, y;
-    size_t first, outputs;
-    double *precisions, *weight;
-} stage;
+    ul_matrix x;
+    size_t outputs;
+    double *precisions;
+    ul_generator *random;
+    double *indexes; /* by category, then row */
+} regression;
 
 /* Centred, so that the prior on the intercept hardly matters. */
-static void copy_predictors(const stage *self) {
+static void copy_predictors(const regression *self) {
     const ul_matrix *all = self->task->predictors;
     const double rows = (double)all->rows;
     const size_t p = self->x.columns;
@@ -44,7 +46,7 @@ static void copy_predictors(const stage *self) {
 }
 
 /* Otherwise the prior on the levels would push what differs between them onto the slopes. */
-static unlurk_status centre_within_levels(unlurk_context *ctx, const stage *self) {
+static unlurk_status centre_within_levels(unlurk_context *ctx, const regression *self) {
     const ul_matrix *x = &self->x;
     const ul_levels *levels = &x->levels;
     UL_TEMPORARY(ctx, sizes, levels->count, double);
@@ -60,83 +62,96 @@ static unlurk_status centre_within_levels(unlurk_context *ctx, const stage *self
     return UNLURK_OK;
 }
 
-static unlurk_status fit_stage(unlurk_context *ctx, ul_arena *arena, const stage *self,
-                               ul_coefficients *found) {
-    const uint32_t *codes = self->task->levels->codes;
-    for (size_t i = 0; i < self->x.rows; i++) {
-        self->weight[i] = codes[i] < self->first + self->outputs;
-        for (size_t k = 0; k < self->outputs; k++)
-            ul_column_of(&self->y, k)[i] = codes[i] == self->first + k;
-    }
-    if (self->x.levels.count == 0)
-        return ul_regress(ctx, arena,
-                          (ul_regression){.y = self->y,
-                                          .x = self->x,
-                                          .weight = self->weight,
-                                          .logit = true,
-                                          .precisions = self->precisions,
-                                          .longest_step = LONGEST_STEP,
-                                          .enough_rise = ENOUGH_RISE},
-                          found);
-    const ul_glm glm = ul_glm_on(&self->x, UL_LOGIT, self->y.x, self->weight, NULL);
-    ul_fit fit;
-    UL_TRY(ul_start_glm(ctx, arena, &glm, &fit));
-    fit.precisions = self->precisions;
-    UL_TRY(ul_fit_glm(ctx, &glm, &fit));
-    *found = (ul_coefficients){
-        .state = fit.state, .baseline = fit.coefficients, .information = fit.information};
+static void mark_category(const regression *self, size_t k, double *y) {
+    for (size_t i = 0; i < self->x.rows; i++)
+        y[i] = self->task->levels->codes[i] == k;
+}
+
+static unlurk_status draw_together(unlurk_context *ctx, const regression *self, bool *is_drawn) {
+    UL_SCRATCH(scratch);
+    ul_regression model = {.x = self->x,
+                           .weight = self->task->observed,
+                           .logit = true,
+                           .precisions = self->precisions,
+                           .longest_step = LONGEST_STEP,
+                           .enough_rise = ENOUGH_RISE};
+    ul_coefficients fit;
+    UL_TRY(ul_new_matrix(ctx, &scratch, self->x.rows, self->outputs, &model.y));
+    for (size_t k = 0; k < self->outputs; k++)
+        mark_category(self, k + 1, ul_column_of(&model.y, k));
+    UL_TRY(ul_regress(ctx, &scratch, model, &fit));
+    if (!(*is_drawn = fit.state == UL_FIT_CONVERGED))
+        return UNLURK_OK;
+    UL_TRY(ul_draw_coefficients(ctx, &fit.information, 1.0, self->random, fit.baseline));
+    ul_predict(ctx, &self->x, fit.baseline, self->outputs, self->indexes + self->x.rows);
     return UNLURK_OK;
 }
 
-/* For the rows whose category is still 0, the last that was not ruled out. */
-static void draw_rows(const stage *self, ul_generator *random, double *chances, uint32_t *drawn) {
-    const size_t rows = self->x.rows;
-    for (size_t row = 0; row < rows; row++) {
-        if (self->task->observed[row] > 0.0 || drawn[row] > 0)
-            continue;
-        ul_softmax(chances + row, self->outputs, rows);
-        size_t k = self->outputs;
-        for (double left = ul_uniform(random); k > 0 && left >= chances[(k - 1) * rows + row]; k--)
-            left -= chances[(k - 1) * rows + row];
-        drawn[row] = k > 0 ? (uint32_t)(self->first + k - 1) : 0;
+/* Levels can be absorbed only in a logistic regression. Given the other categories' indexes, that
+ * of one is such a regression with an offset, so they are drawn in turn by Gibbs sampling. */
+static unlurk_status draw_in_turn(unlurk_context *ctx, const regression *self, bool *is_drawn) {
+    const size_t rows = self->x.rows, count = self->task->levels->count;
+    UL_SCRATCH(scratch);
+    UL_TEMPORARY(ctx, y, rows, double);
+    UL_TEMPORARY(ctx, offset, rows, double);
+    UL_TEMPORARY(ctx, drawn, count * ul_width(&self->x), double);
+    ul_glm glm = ul_glm_on(&self->x, UL_LOGIT, y, self->task->observed, NULL);
+    ul_fit fit;
+    glm.offset = offset;
+    UL_TRY(ul_start_glm(ctx, &scratch, &glm, &fit));
+    fit.precisions = self->precisions;
+    for (size_t turn = 1; turn < (count > 2 ? GIBBS_SWEEPS * count : 2); turn++) {
+        const size_t k = turn % count;
+        for (size_t i = 0; i < rows; i++) {
+            double others = 0.0;
+            for (size_t j = 0; j < count; j++)
+                others += j == k ? 0.0 : exp(self->indexes[j * rows + i]);
+            offset[i] = -log(others);
+        }
+        mark_category(self, k, y);
+        fit.coefficients = drawn + k * ul_width(&self->x);
+        UL_TRY(ul_fit_glm(ctx, &glm, &fit));
+        if (!(*is_drawn = fit.state == UL_FIT_CONVERGED))
+            break;
+        UL_TRY(ul_draw_coefficients(ctx, &fit.information, 1.0, self->random, fit.coefficients));
+        ul_predict(ctx, &self->x, fit.coefficients, 1, self->indexes + k * rows);
     }
+    return UNLURK_OK;
 }
 
-/* Levels can be absorbed only in a regression of one category, so with them the categories are
- * split off one at a time. */
+static size_t draw_category(const regression *self, size_t row) {
+    const size_t rows = self->x.rows;
+    double *indexes = self->indexes + row;
+    size_t k = self->task->levels->count - 1;
+    cblas_daxpy((int)k, -1.0, indexes, 0, indexes + rows, (int)rows);
+    ul_softmax(indexes + rows, k, rows);
+    for (double left = ul_uniform(self->random); k > 0 && left >= indexes[k * rows]; k--)
+        left -= indexes[k * rows];
+    return k;
+}
+
 unlurk_status ul_draw_categories(unlurk_context *ctx, const ul_matching *task, ul_generator *random,
                                  uint32_t *donors) {
     const ul_matrix *all = task->predictors;
     const size_t rows = all->rows, count = task->levels->count;
-    if ((count - 1) * (all->columns - task->own_count) > MOST_COEFFICIENTS)
-        return ul_match_donors(ctx, task, random, donors);
     UL_SCRATCH(scratch);
-    stage self = {.task = task, .first = count, .outputs = all->levels.count > 0 ? 1 : count - 1};
+    regression self = {
+        .task = task, .outputs = all->levels.count > 0 ? 1 : count - 1, .random = random};
+    bool is_drawn = false;
     UL_TRY(ul_new_matrix(ctx, &scratch, rows, all->columns - task->own_count, &self.x));
-    UL_TRY(ul_new_matrix(ctx, &scratch, rows, self.outputs, &self.y));
     self.x.levels = all->levels;
     UL_NEW(ctx, &scratch, self.precisions, self.outputs * ul_width(&self.x));
-    UL_NEW(ctx, &scratch, self.weight, rows);
-    UL_TEMPORARY(ctx, chances, rows * self.outputs, double);
+    UL_NEW(ctx, &scratch, self.indexes, rows * count);
     UL_TEMPORARY(ctx, examples, count, uint32_t);
-    UL_TEMPORARY(ctx, drawn, rows, uint32_t);
     copy_predictors(&self);
     UL_TRY(centre_within_levels(ctx, &self));
-    while (self.first > 1) {
-        UL_SCRATCH(of_stage);
-        ul_coefficients fit;
-        self.first -= self.outputs;
-        UL_TRY(fit_stage(ctx, &of_stage, &self, &fit));
-        if (fit.state != UL_FIT_CONVERGED)
-            return ul_match_donors(ctx, task, random, donors);
-        UL_TRY(ul_draw_coefficients(ctx, &fit.information, 1.0, random, fit.baseline));
-        ul_predict(ctx, &self.x, fit.baseline, self.outputs, chances);
-        draw_rows(&self, random, chances, drawn);
-    }
+    UL_TRY((all->levels.count > 0 ? draw_in_turn : draw_together)(ctx, &self, &is_drawn));
+    if (!is_drawn)
+        return ul_match_donors(ctx, task, random, donors);
     for (uint32_t row = 0; row < rows; row++)
         if (task->observed[row] > 0.0)
             examples[task->levels->codes[row]] = row;
     for (size_t row = 0; row < rows; row++)
-        donors[row] = task->observed[row] > 0.0 ? donors[row] : examples[drawn[row]];
+        donors[row] = task->observed[row] > 0.0 ? donors[row] : examples[draw_category(&self, row)];
     return UNLURK_OK;
 }
