@@ -1,4 +1,5 @@
 #include "host/fit/hazard.h"
+#include "host/model/matrix.h"
 
 #include <string.h>
 
@@ -52,7 +53,7 @@ static void accumulate(const ul_hazard *self, const double *steps, size_t lead, 
     }
 }
 
-/* An event that was drawn twice is two tied events. */
+/* An event that was drawn twice is two tied events, unless each comes with its own stratum. */
 void ul_estimate_hazard(const ul_hazard *self) {
     double all = 0.0, tied = 0.0;
     ul_risk_sums sums = {NULL, 1, 0, 0, &all, &tied};
@@ -63,7 +64,8 @@ void ul_estimate_hazard(const ul_hazard *self) {
         go_back_to(self, &sums, now);
         for (size_t place = now->joined - now->events; place < now->joined; place++) {
             own.weight += self->event[place];
-            events += self->counts ? (size_t)self->counts[self->survival->exits[place]] : 1;
+            const double count = ul_weight_at(self->counts, self->survival->exits[place]);
+            events += self->survival->is_nested ? count > 0.0 : (size_t)count;
         }
         for (size_t k = 0; k < events; k++) {
             const double f = (double)k / (double)events, inverse = 1.0 / (all - f * tied),

@@ -21,6 +21,8 @@ typedef struct {
     size_t events, time_count;
     uint32_t *exits, *entries; /* rows by stratum, and latest first; the latter may be NULL */
     ul_event_time *times;
+    size_t strata;
+    bool is_nested; /* Each stratum is within one cluster, so a resample draws it whole. */
 } ul_survival;
 
 /* Whether one time is before another by more than rounding, as 0.3 is not before 0.1 + 0.2. */

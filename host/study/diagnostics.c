@@ -109,6 +109,10 @@ unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
                 "probit coefficient away from 0, to twice its size with pairs; "
                 "--outcome-family gaussian gives a risk difference that has no such bias",
                 (double)dataset->people / (double)levels, levels);
+    if (dataset->survival.strata > 1 && !dataset->survival.is_nested &&
+        dataset->people < FEW_ROWS_FOR_A_LEVEL * dataset->survival.strata)
+        ul_warn(ctx, "the baseline strata are small, so the standard error is too small, and a "
+                     "bootstrap of rows is biased; give them as --cluster too");
     warn_of_few_events(ctx, spec, dataset, coefficients);
     return dataset->frequency ? UNLURK_OK : warn_of_counts_as_weights(ctx, options, table);
 }

@@ -53,10 +53,18 @@ static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlur
     if (ul_given(options, UL_OPT_BASELINE_STRATA))
         UL_TRY(ul_groups_in(ctx, &scratch, options, table,
                             ul_option_text(options, UL_OPT_BASELINE_STRATA), &strata));
-    return ul_order_times(
+    ul_survival *survival = &dataset->survival;
+    UL_TRY(ul_order_times(
         ctx, arena,
         (ul_times){table->rows, time, entry, dataset->outcome.response.values, strata.codes},
-        &dataset->survival);
+        survival));
+    const uint32_t *unit = dataset->sample.unit, *row = survival->exits;
+    survival->strata = strata.count;
+    survival->is_nested = unit && strata.codes;
+    for (size_t i = 1; survival->is_nested && i < table->rows; i++)
+        survival->is_nested =
+            strata.codes[row[i]] != strata.codes[row[i - 1]] || unit[row[i]] == unit[row[i - 1]];
+    return UNLURK_OK;
 }
 
 unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
