@@ -104,3 +104,46 @@ Test(fits, a_term_that_varies_only_in_separated_rows_is_no_benchmark) {
     cr_expect_eq(warnings_with(found, "rare=1"), 1);
     cr_expect_null(ul_entry_with(found->tree, "worst_case/benchmarks", "name", "rare"));
 }
+
+/* From R's lm(). */
+Test(fits, a_term_is_centred_only_if_its_lower_terms_are_there) {
+    const char *line = "bound data/cohort.csv --outcome score --treatment dose --covariates";
+    expect_close(number(call("%s year,year^2 --no-intercept", line), "ordinary/estimate"),
+                 0.96804195067, 1e-8);
+    expect_close(number(call("%s year,year^2,year^3,year:x1", line), "ordinary/estimate"),
+                 0.98279319050, 1e-8);
+}
+
+/* coxph() finds this only when it is led there in short steps. */
+Test(fits, coxs_model_with_small_levels_that_overshoot) {
+    const char *line = "bound data/fits/small_levels.csv.gz --time t" MODEL "x,factor(g)";
+    for (int dense = 0; dense < 2; dense++) {
+        force_thresholds(dense ? "absorbed_levels=1000" : "");
+        expect_close(number(call("%s", line), "ordinary/estimate"), 0.45097148183, 1e-8);
+    }
+}
+
+Test(fits, a_level_whose_only_row_dies_first_has_no_finite_hazard) {
+    shell("{ gzip -dc data/fits/small_levels.csv.gz; echo 0,999,1,0.5,1; } >first.csv");
+    expect_refusal("--baseline-strata", "bound first.csv --time t" MODEL "x,factor(g)");
+    const unlurk_result *stratified =
+        call("bound first.csv --time t --baseline-strata g" MODEL "x");
+    cr_expect_eq(warnings_with(stratified, "baseline strata are small"), 1);
+}
+
+/* If the copies of a pair shared a stratum, the interval would lie a standard error too high. */
+Test(fits, a_resample_of_matched_pairs_keeps_them_apart) {
+    ul_generator random = {3, UL_STREAM_SIMULATION, 0, 0};
+    FILE *file = fopen("pairs.csv", "w");
+    fputs("y,z,pair,t\n", file);
+    for (int i = 0; i < 2000; i++)
+        fprintf(file, "1,%d,%d,%.9f\n", i % 2, i / 2, -log(ul_uniform(&random)) / (1 + i % 2 * 2));
+    fclose(file);
+    const unlurk_result *found = call("bound pairs.csv --outcome y --treatment z --time t "
+                                      "--baseline-strata pair --cluster pair --bootstrap 600");
+    const double std_error = number(found, "ordinary/std_error");
+    expect_close(number(found, "ordinary/boot_conf_low"), number(found, "ordinary/conf_low"),
+                 0.3 * std_error);
+    expect_close(number(found, "ordinary/boot_std_error") / std_error, 1.0, 0.1);
+    cr_expect_eq(warnings_with(found, "baseline strata"), 0);
+}

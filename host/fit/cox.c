@@ -7,6 +7,9 @@
 /* Of a column's information before its risk sets' means are taken off. */
 static const double NO_INFORMATION = 1e-10;
 
+/* A step of a level's log hazard that cannot overshoot far; and one that has run off. */
+static const double SAFE_STEP = 2.0, INFINITE_LEVEL = 18.0;
+
 enum { TIMES_AT_ONCE = 128 };
 
 /* Rows are held in the order of their exits. */
@@ -146,11 +149,31 @@ static void solve_levels(const void *model, double *vector) {
     ul_solve_cox_levels(&((const cox *)model)->absorbed, vector);
 }
 
+/* The most that coefficients add to a row's index: by its level, and by its columns or without. */
+static double largest_index(const cox *self, const double *coefficients, int columns) {
+    const ul_levels *levels = &self->absorbed.levels;
+    double most = 0.0;
+    for (size_t place = 0; place < self->glm->rows; place++)
+        if (self->weight[place] > 0.0 && isfinite(self->offset[place]))
+            most = fmax(
+                most,
+                fabs(cblas_ddot(columns, self->x + place * self->width, 1, coefficients, 1) +
+                     (levels->count ? ul_level_effect(levels, coefficients + self->width, place)
+                                    : 0.0)));
+    return most;
+}
+
+static double length_of(const void *model, const double *step) {
+    return largest_index(model, step, (int)((const cox *)model)->width);
+}
+
+/* A small level can overshoot unseen among the rest, so a fit that fails is tried in short steps.
+ */
 unlurk_status ul_fit_cox(unlurk_context *ctx, const ul_glm *glm, const ul_survival *survival,
                          ul_fit *fit) {
     UL_SCRATCH(scratch);
     cox self = {.glm = glm, .coefficients = fit->coefficients};
-    ul_likelihood likelihood = {.evaluate = evaluate, .model = &self};
+    ul_likelihood likelihood = {.evaluate = evaluate, .model = &self, .length_of = length_of};
     UL_TRY(lay_out(ctx, &scratch, survival, fit, &self));
     fit->scale = cblas_dasum((int)glm->rows, self.hazard.event, 1);
     if (glm->levels.count > 0) {
@@ -161,7 +184,20 @@ unlurk_status ul_fit_cox(unlurk_context *ctx, const ul_glm *glm, const ul_surviv
         UL_TRY(ul_start_cox_levels(ctx, &scratch, &self.absorbed));
         likelihood.solve_levels = solve_levels;
     }
-    return ul_maximise(ctx, &likelihood, fit);
+    for (int attempt = 0; attempt < 2; attempt++, likelihood.longest_step = SAFE_STEP) {
+        if (attempt > 0) {
+            memset(fit->coefficients, 0, ul_glm_size(glm) * sizeof(double));
+            memset(fit->information.border, 0,
+                   glm->levels.count * (glm->columns + 1) * sizeof(double));
+        }
+        UL_TRY(ul_maximise(ctx, &likelihood, fit));
+        if (fit->state == UL_FIT_CONVERGED &&
+            largest_index(&self, fit->coefficients, 0) > INFINITE_LEVEL)
+            fit->state = UL_FIT_SEPARATED;
+        if (fit->state == UL_FIT_CONVERGED || (glm->counts && fit->state == UL_FIT_SEPARATED))
+            break;
+    }
+    return UNLURK_OK;
 }
 
 /* Sets the events' Schoenfeld residuals, and tests them against their rank in their stratum. */

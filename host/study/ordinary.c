@@ -88,7 +88,8 @@ unlurk_status ul_check_effect(unlurk_context *ctx, const ul_outcome_model *model
             ctx,
             "Cox's model has no finite fit: one arm has no events while both are at risk, or the "
             "covariates or baseline strata decide the treatment or the order of the events; "
-            "take out or coarsen those that do");
+            "take out or coarsen those that do, or give a factor of small levels as "
+            "--baseline-strata");
     if (model->treated == 1)
         return converged && !model->dataset->sample.separated_y
                    ? ul_refuse_decided_treatment(ctx, model->dataset)
