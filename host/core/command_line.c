@@ -1,7 +1,5 @@
 #include "host/core/command_line.h"
 
-#include <string.h>
-
 static void add_word(ul_text *line, const char *word) {
     static const char PLAIN[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,:/";

@@ -8,7 +8,10 @@
 #include "host/platform/crowding.h"
 #include "kernels/backend.h"
 
+/* Nearly every file needs these, and takes them from here. */
 #include <jansson.h>
+#include <math.h>
+#include <string.h>
 
 struct ul_report_file;
 

@@ -1,7 +1,6 @@
 #include "host/core/json.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { LONGEST_KEY = 64 };
 

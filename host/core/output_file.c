@@ -1,7 +1,6 @@
 #include "host/core/output_file.h"
 
 #include <errno.h>
-#include <string.h>
 
 static unlurk_status cannot_write(unlurk_context *ctx, const char *path, int fault) {
     return UL_FAIL(ctx, UNLURK_ERR_OUTPUT, "cannot write %s: %s", path, strerror(fault));

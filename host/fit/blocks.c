@@ -2,7 +2,6 @@
 
 #include <cblas.h>
 #include <omp.h>
-#include <string.h>
 
 /* A stripe is what one thread sums alone. Its length depends only on the number of rows. */
 enum { SHORTEST_STRIPE = 4 * UL_PASS_ROWS, MOST_STRIPES = 128, CACHE_LINE = 8 };

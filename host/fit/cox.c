@@ -2,7 +2,6 @@
 #include "host/fit/cox_levels.h"
 
 #include <cblas.h>
-#include <string.h>
 
 /* Of a column's information before its risk sets' means are taken off. */
 static const double NO_INFORMATION = 1e-10;

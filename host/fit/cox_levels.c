@@ -2,7 +2,6 @@
 
 #include <cblas.h>
 #include <omp.h>
-#include <string.h>
 
 /* Of a squared residual, against the events; and the curvature, against the diagonal's, of a
  * direction that has none but rounding. Adding the same to every level is one such. */

@@ -4,7 +4,6 @@
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>
-#include <string.h>
 
 /* A large fit starts from that of one block in this many. */
 enum { PILOT_SHARE = 16 };

@@ -1,8 +1,6 @@
 #include "host/fit/hazard.h"
 #include "host/model/matrix.h"
 
-#include <string.h>
-
 static size_t entering(const ul_hazard *self, size_t k) {
     return self->place_of[self->survival->entries[k]];
 }

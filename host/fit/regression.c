@@ -1,7 +1,6 @@
 #include "host/fit/regression.h"
 
 #include <lapacke.h>
-#include <string.h>
 
 static const double WORST_CONDITION = 1e12;
 

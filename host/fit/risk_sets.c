@@ -1,7 +1,5 @@
 #include "host/fit/risk_sets.h"
 
-#include <string.h>
-
 typedef struct {
     uint64_t key;
     uint32_t row;

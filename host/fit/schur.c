@@ -3,7 +3,6 @@
 
 #include <cblas.h>
 #include <lapacke.h>
-#include <string.h>
 
 /* Of a column's sum of squares: what rounding may leave of one that the levels span. */
 static const double SPANNED_SHARE = 1e-11;

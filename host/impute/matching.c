@@ -5,7 +5,6 @@
 
 #include <cblas.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Less variance than the first is none. The second is of a predictor's own variance. */
 static const double NO_VARIANCE = 1e-20, COLLINEAR_SHARE = 1e-9;

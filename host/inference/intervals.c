@@ -1,7 +1,6 @@
 #include "host/inference/intervals.h"
 
 #include <gsl/gsl_cdf.h>
-#include <math.h>
 
 double ul_interval_quantile(double confidence, double df) {
     const double tail = 0.5 * (1.0 - confidence);

@@ -3,8 +3,6 @@
 
 #include "host/core/json.h"
 
-#include <math.h>
-
 typedef struct {
     double estimate, std_error;
 } ul_effect;

@@ -1,8 +1,6 @@
 /* The list of commands, as the C API offers it. */
 #include "host/core/method.h"
 
-#include <string.h>
-
 typedef struct {
     const ul_method *method;
     const char *takes;

@@ -2,7 +2,6 @@
 #include "host/ranks/ranks.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     double value;

@@ -3,7 +3,6 @@
 
 #include <cblas.h>
 #include <omp.h>
-#include <string.h>
 
 enum { BLOCK = 512, STRIPE = 16 * BLOCK };
 

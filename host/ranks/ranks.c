@@ -2,7 +2,6 @@
 #include "host/platform/modules.h"
 
 #include <errno.h>
-#include <string.h>
 
 unlurk_status unlurk_context_join_ranks(unlurk_context *context) {
     if (!context || context->mpi)

@@ -3,8 +3,6 @@
 #include "host/report/figures/scale.h"
 #include "host/report/words.h"
 
-#include <math.h>
-
 static void premise_words(const json_t *result, ul_text *out) {
     if (ul_law_is_even(result)) {
         ul_print(out, "If the confounder is spread evenly over its range, ");

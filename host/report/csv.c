@@ -3,7 +3,6 @@
 #include "host/report/render.h"
 
 #include <stdio.h>
-#include <string.h>
 
 /* An apostrophe keeps a spreadsheet from running text like =1+1 as a formula. */
 static void write_text(const char *text, ul_text *out) {

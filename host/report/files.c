@@ -2,8 +2,6 @@
 #include "host/core/output_file.h"
 #include "host/report/figures/canvas.h"
 
-#include <string.h>
-
 void ul_command_script(const json_t *result, ul_text *out) {
     ul_print(out,
              "#!/bin/sh\n# Repeats the analysis, made with unlurk %s, into the directory given "

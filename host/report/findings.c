@@ -3,7 +3,6 @@
 #include "host/report/markup.h"
 
 #include <stdio.h>
-#include <string.h>
 
 void ul_findings_free(ul_findings *findings) {
     ul_text_free(&findings->parts);

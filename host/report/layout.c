@@ -1,7 +1,5 @@
 #include "host/report/layout.h"
 
-#include <string.h>
-
 enum { LINE_WIDTH = 88, MOST_COLUMNS = 24 };
 
 void ul_cell(ul_text_table *table, const char *format, ...) {

@@ -1,7 +1,5 @@
 #include "host/report/markup.h"
 
-#include <string.h>
-
 static const char STYLE[] =
     "body{font:16px/1.5 "
     "system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:50rem;margin:2rem auto;padding:0 "

@@ -2,8 +2,6 @@
 #include "host/report/figures/scale.h"
 #include "host/report/markup.h"
 
-#include <math.h>
-
 /* With no grid to step through. */
 enum { STEPS = 100 };
 

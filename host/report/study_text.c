@@ -3,8 +3,6 @@
 #include "host/report/render.h"
 #include "host/report/words.h"
 
-#include <math.h>
-
 static void part_words(const json_t *part, ul_text *out) {
     ul_print(out, "%s, %s", ul_text_at(part, "name"), ul_text_at(part, "family"));
     if (*ul_text_at(part, "one"))

@@ -1,8 +1,6 @@
 /* The tables of the working law's estimates. */
 #include "host/report/tables.h"
 
-#include <string.h>
-
 static void estimate_cell(ul_text_table *table, const json_t *point, double scale) {
     ul_cell(table, "%s",
             ul_text_at_is(point, "status", "ok")

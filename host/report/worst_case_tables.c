@@ -3,8 +3,6 @@
 #include "host/report/tables.h"
 #include "host/report/words.h"
 
-#include <math.h>
-
 /* Bound's own points are those of the coefficient, if there is one. */
 static ul_scale scale_of_points(const json_t *result) {
     const bool of_coefficient =

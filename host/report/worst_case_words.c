@@ -3,9 +3,6 @@
 #include "host/report/figures/scale.h"
 #include "host/report/words.h"
 
-#include <math.h>
-#include <string.h>
-
 bool ul_source_is(const json_t *result, const char *source) {
     return strcmp(ul_find(result, "source") ? ul_text_at(result, "source") : "regression",
                   source) == 0;

@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <stdio.h>
-#include <string.h>
 
 /* Two multiply-adds a cycle at 2.5 GHz; and how much faster a GPU must be, on paper. */
 static const double GFLOPS_OF_A_LANE = 10.0, WORTHWHILE_GAIN = 2.0;

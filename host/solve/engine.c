@@ -3,8 +3,6 @@
 #include "host/solve/backends.h"
 #include "host/solve/levels.h"
 
-#include <string.h>
-
 /* A pilot has one row in this many. Following a ray on it costs a fraction of one full pass. */
 enum { PILOT_SHARE = 32, MOST_PILOT_ROWS = 65536 };
 enum { MOST_AT_ONCE = 256 };

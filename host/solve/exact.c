@@ -3,8 +3,6 @@
 #include "host/solve/newton.h"
 #include "host/solve/root.h"
 
-#include <string.h>
-
 static const double PRIORS[][2] = {{0.9, 0.1}, {0.7, 0.3}, {0.5, 0.5}, {0.3, 0.7}, {0.1, 0.9}};
 
 typedef struct {

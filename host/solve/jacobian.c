@@ -2,8 +2,6 @@
 #include "host/solve/level_blocks.h"
 #include "host/solve/levels.h"
 
-#include <string.h>
-
 static const double LEAST_RECIPROCAL_CONDITION = 1e-13;
 
 unlurk_status ul_new_jacobian(unlurk_context *ctx, ul_arena *arena, const ul_system *system,

@@ -7,7 +7,6 @@
 
 #include <cblas.h>
 #include <lapacke.h>
-#include <string.h>
 
 enum { NEIGHBOURS = 32 };
 static const double SMOOTH_LENGTH = 3.0, LEAST_NOISE = 1e-13;

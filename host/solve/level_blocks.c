@@ -2,7 +2,6 @@
 #include "host/solve/levels.h"
 
 #include <cblas.h>
-#include <string.h>
 
 /* In rows' worth: a level with less is as good as certain. */
 static const double LEAST_INFORMATION = 1e-9;

@@ -1,7 +1,5 @@
 #include "host/solve/levels.h"
 
-#include <string.h>
-
 size_t ul_place_in_theta(const ul_sample *sample, size_t k) {
     const size_t p = sample->columns - sample->levels, dense = ul_dense_size(sample);
     if (k < dense)

@@ -2,7 +2,6 @@
 #include "host/solve/jacobian.h"
 
 #include <cblas.h>
-#include <string.h>
 
 static const double LONGEST_DAMPED_STEP = 4.0, LEAST_DAMPING = 1e-4, SLOWEST_CONTRACTION = 0.5;
 static const double NOISY_STEP = 1e-7;

@@ -7,8 +7,6 @@
 #include "host/solve/root.h"
 #include "host/solve/root_cache.h"
 
-#include <string.h>
-
 /* Lengths along a ray are in units of U's whole effect on an index. */
 static const double FIRST_STEP = 1.0, SHORTEST_STEP = 2e-5, STEP_AFTER_WARM_START = 0.6,
                     SLOPE_SPAN = 0.05;

@@ -4,7 +4,6 @@
 #include "host/solve/jacobian.h"
 
 #include <cblas.h>
-#include <string.h>
 
 enum { MOST_STEPS = 6 };
 static const double ERROR_SHARE = 2e-3; /* of a coefficient's standard error */

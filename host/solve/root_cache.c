@@ -1,7 +1,5 @@
 #include "host/solve/root_cache.h"
 
-#include <string.h>
-
 enum { FEWEST_POINTS = 16, MOST_POINTS = 2048, VALUES_FOR_A_LAW = 2 << 20 };
 
 static bool is_same_law(const ul_law *a, const ul_law *b) {

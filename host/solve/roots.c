@@ -4,8 +4,6 @@
 #include "host/solve/root.h"
 #include "host/solve/root_cache.h"
 
-#include <string.h>
-
 /* A pilot's root that is further than this from the whole sample's may be on another branch. */
 static const double LONGEST_POLISH = 0.25;
 

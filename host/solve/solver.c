@@ -5,8 +5,6 @@
 #include "host/study/diagnostics.h"
 #include "host/study/ordinary.h"
 
-#include <string.h>
-
 unlurk_status ul_begin_solver(unlurk_context *ctx, const unlurk_options *options,
                               ul_solver *solver) {
     solver->ctx = ctx;

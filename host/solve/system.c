@@ -2,8 +2,6 @@
 
 #include "host/core/generator.h"
 
-#include <string.h>
-
 static unlurk_status take_rows(unlurk_context *ctx, ul_arena *arena, const ul_sample *whole,
                                const uint32_t *rows, const ul_sample *part, size_t columns,
                                const double **values) {

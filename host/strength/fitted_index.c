@@ -5,7 +5,6 @@
 
 #include <cblas.h>
 #include <gsl/gsl_cdf.h>
-#include <string.h>
 
 /* Of a column whose mean square over all rows is about 1. */
 static const double ONLY_ROUNDING = 1e-13, COLLINEAR_SHARE = 1e-10;

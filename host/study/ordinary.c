@@ -3,8 +3,6 @@
 #include "host/ranks/ranks.h"
 #include "host/study/steps.h"
 
-#include <string.h>
-
 unlurk_status ul_fit_outcomes(ul_study *study, ul_family family) {
     if (study->outcomes[family])
         return UNLURK_OK;

@@ -3,7 +3,6 @@
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>
-#include <string.h>
 
 void ul_fill_before_treatment(const ul_outcome_model *model, ul_rows block, double *x) {
     const ul_dataset *dataset = model->dataset;

@@ -4,8 +4,6 @@
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>
-#include <math.h>
-#include <string.h>
 
 /* Of a value's variance: with less left over, the regression fits it exactly. */
 static const double EXACT_FIT_SHARE = 1e-13;

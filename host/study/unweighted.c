@@ -4,8 +4,6 @@
 #include "host/study/frequencies.h"
 #include "host/study/steps.h"
 
-#include <string.h>
-
 static size_t row_number(const ul_table *table, size_t row) {
     return (size_t)table->columns[table->column_count - 1].values[row];
 }

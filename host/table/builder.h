@@ -4,8 +4,6 @@
 #include "host/core/dictionary.h"
 #include "host/table/summary_rows.h"
 
-#include <string.h>
-
 typedef struct {
     const char *name;
     bool as_labels; /* It is used only to tell rows apart, so words may stand among its numbers. */

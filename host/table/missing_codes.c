@@ -3,7 +3,6 @@
 #include "host/table/table.h"
 
 #include <stdio.h>
-#include <string.h>
 
 enum { MOST_CODES = 9 };
 /* How far a code lies from all else, in their range: if it is repeated, and if it is not. */

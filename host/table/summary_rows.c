@@ -3,8 +3,6 @@
 #include "host/table/summary_rows.h"
 #include "host/ranks/ranks.h"
 
-#include <string.h>
-
 enum { FEWEST_ROWS_ABOVE = 4, MOST_DECIMALS = 10, ROWS_FOR_DECIMALS = 200 };
 /* The chance of such agreement that is taken for none, with no caption and with an odd one. */
 static const double CONVINCING = 1e-5, CONVINCING_IF_CAPTIONED = 0.05;

@@ -1,7 +1,5 @@
 #include "host/table/table.h"
 
-#include <string.h>
-
 static unlurk_status no_such_column(unlurk_context *ctx, const ul_table *table, const char *name) {
     ul_suggestion suggestion = {.typed = name};
     UL_TEXT(names);

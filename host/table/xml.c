@@ -1,7 +1,5 @@
 #include "host/table/xml.h"
 
-#include <string.h>
-
 enum { PIECE_BYTES = 1 << 16, MAX_DEPTH = 100 };
 
 static const char *local_name(const char *name) {

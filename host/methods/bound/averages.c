@@ -3,7 +3,6 @@
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>
-#include <string.h>
 
 /* The four sums of which every mean is made: part 2 group + arm is that of the outcome under `arm`,
  * over the rows whose own treatment is `group`. After them come the groups' weights. */

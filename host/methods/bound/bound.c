@@ -5,8 +5,6 @@
 #include "host/report/render.h"
 #include "host/strength/e_value.h"
 
-#include <string.h>
-
 enum { DEFAULT_POINTS = 11 };
 
 static bool has_strengths(const unlurk_options *options) {

@@ -2,8 +2,6 @@
 
 #include "host/core/command_line.h"
 
-#include <string.h>
-
 void ul_correction_free(ul_correction *found) {
     ul_arena_clear(&found->arena);
 }

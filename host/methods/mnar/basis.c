@@ -3,7 +3,6 @@
 
 #include <cblas.h>
 #include <lapacke.h>
-#include <string.h>
 
 /* A term is dropped if no more than this share of its mean square is new. */
 static const double NEGLIGIBLE_SHARE = 1e-9;

@@ -1,7 +1,6 @@
 #include "host/methods/working_law/benchmarks.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST_BY_DEFAULT = 20 };
 

@@ -4,8 +4,6 @@
 #include "host/report/figures/plot.h"
 #include "host/report/figures/scale.h"
 
-#include <math.h>
-
 enum { BENCHMARKS_SHOWN = 3, MULTIPLES = 3 };
 
 static const ul_marker BENCHMARK_MARKERS[BENCHMARKS_SHOWN] = {

@@ -5,7 +5,6 @@
 #include "host/report/figures/scale.h"
 
 #include <ctype.h>
-#include <math.h>
 
 static const ul_marker MARKERS[] = {{UL_DOT, UL_BLACK}, {UL_SQUARE, UL_WHITE}};
 

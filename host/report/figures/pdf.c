@@ -2,7 +2,6 @@
 #include "host/report/figures/canvas.h"
 
 #include <cairo-pdf.h>
-#include <string.h>
 
 typedef struct {
     ul_canvas canvas;

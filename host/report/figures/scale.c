@@ -2,8 +2,6 @@
 
 #include "host/core/rounding.h"
 
-#include <math.h>
-
 static const double SPACING_SLACK = 1e-6; /* of a step between support points */
 
 ul_scale ul_coefficient_scale(const json_t *result) {

@@ -1,8 +1,6 @@
 /* SVG, written directly, because Cairo's would turn the labels into outlines. */
 #include "host/report/figures/canvas.h"
 
-#include <string.h>
-
 void ul_append_xml(ul_text *out, const char *text) {
     static const char SPECIAL[] = "&<>\"'", *const NAMES[] = {"amp", "lt", "gt", "quot", "#39"};
     for (const char *at = text; *at; at++) {
