@@ -99,7 +99,9 @@ hold_to_r <- function(line, study, family, got) {
 
 working_law_call <- function(study, command) {
   unit <- if (study$family == "gaussian") 8 else 1
-  support <- if (study$family == "logit" && command == "fit") "0:1:21" else "0:1:3"
+  # Two logit parts take a table of scores only from 21 support points.
+  is_binary <- study$family == "logit" && study$arm != "dose"
+  support <- if (is_binary && command == "fit") "0:1:21" else "0:1:3"
   c(command, "study.csv", study_options(study), "--u-support", support, switch(command,
     fit = c("--c-gamma 0.8 --c-delta", 0.7 * unit, "--bootstrap 6"),
     sweep = c("--c-gamma 0:1:8 --c-delta", paste0("0:", unit, ":8"), "--draws 20000"),
