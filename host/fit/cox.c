@@ -183,8 +183,9 @@ unlurk_status ul_fit_cox(unlurk_context *ctx, const ul_glm *glm, const ul_surviv
         UL_TRY(ul_start_cox_levels(ctx, &scratch, &self.absorbed));
         likelihood.solve_levels = solve_levels;
     }
-    for (int attempt = 0; attempt < 2; attempt++, likelihood.longest_step = SAFE_STEP) {
+    for (int attempt = 0; attempt < 2; attempt++) {
         if (attempt > 0) {
+            likelihood.longest_step = SAFE_STEP;
             memset(fit->coefficients, 0, ul_glm_size(glm) * sizeof(double));
             memset(fit->information.border, 0,
                    glm->levels.count * (glm->columns + 1) * sizeof(double));
