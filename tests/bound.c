@@ -138,14 +138,14 @@ Test(bound, matching_does_not_make_the_benchmarks_look_harmless) {
                  1e-8);
     cr_expect_gt(number(weighted, "benchmarks/0/c_delta") * number(whole, "benchmarks/0/c_delta"),
                  0.0);
-    cr_expect(warnings_with(weighted, "weights balance") == 1 &&
+    cr_expect(notes_with(weighted, "weights balance") == 1 &&
               warnings_with(weighted, "set no scale") == 0);
     cr_expect(warnings_with(alone, "set no scale") == 1 &&
               number(alone, "worst_case/benchmarks/0/multiple") > 3.0);
     cr_expect_null(strstr(rendered(alone, UNLURK_FORMAT_TEXT), "It would take"));
     cr_expect_eq(
-        warnings_with(call("bound all.csv --outcome y --treatment z --covariates x1 --weights w"),
-                      "weights balance"),
+        notes_with(call("bound all.csv --outcome y --treatment z --covariates x1 --weights w"),
+                   "weights balance"),
         0);
 }
 

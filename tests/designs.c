@@ -131,8 +131,8 @@ Test(designs, cox_is_coxph) {
              model + strlen("data/mixed.csv"));
     expect_close(number(full, "ordinary/estimate"), 0.3786148663, 1e-8);
     expect_close(number(full, "ordinary/std_error"), 0.2002732127, 1e-8);
-    cr_expect(warnings_with(full, "worst case alone") == 1 &&
-              number(full, "e_value/estimate") > 1.0 && has(full, "worst_case/benchmarks/1"));
+    cr_expect(notes_with(full, "worst case alone") == 1 && number(full, "e_value/estimate") > 1.0 &&
+              has(full, "worst_case/benchmarks/1"));
     expect_refusal("`bound` gives its worst case", "fit %s" AT_ONE, model);
 }
 

@@ -160,6 +160,6 @@ Test(known_answers, raw_uganda_is_analysed_on_all_its_rows) {
     const unlurk_result *fit = call("fit shared/uganda/raw.csv" UGANDA_MODEL
                                     " --impute 10 --impute-with age,hh_land" AT_ONE);
     cr_expect(number(fit, "n") == 1216 && number(fit, "imputations") == 10 &&
-              warnings_with(fit, "missing at random") == 1);
+              notes_with(fit, "missing at random") == 1);
     cr_expect(fabs(number(fit, "estimate") - 0.35) < 0.3 && number(fit, "std_error") > 0.13);
 }

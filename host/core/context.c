@@ -86,26 +86,38 @@ void ul_hint(unlurk_context *ctx, const char *format, ...) {
     va_end(arguments);
 }
 
-void ul_warn(unlurk_context *ctx, const char *format, ...) {
-    if (!ctx->warnings)
+__attribute__((format(printf, 3, 0))) static void
+add_message(unlurk_context *ctx, json_t *list, const char *format, va_list arguments) {
+    if (!ctx->warnings || !list)
         return;
     UL_TEXT(message);
-    va_list arguments;
-    va_start(arguments, format);
     ul_vprint(&message, format, arguments);
-    va_end(arguments);
     if (message.failed) {
         ctx->out_of_memory = true;
         return;
     }
     ul_make_printable(message.data);
-    for (size_t i = 0; i < json_array_size(ctx->warnings); i++)
-        if (strcmp(json_string_value(json_array_get(ctx->warnings, i)), message.data) == 0)
+    for (size_t i = 0; i < json_array_size(list); i++)
+        if (strcmp(json_string_value(json_array_get(list, i)), message.data) == 0)
             return;
     UL_TEXT(valid);
     ul_append_utf8(&valid, message.data, message.length);
-    if (valid.failed || json_array_append_new(ctx->warnings, json_string(valid.data)) != 0)
+    if (valid.failed || json_array_append_new(list, json_string(valid.data)) != 0)
         ctx->out_of_memory = true;
+}
+
+void ul_warn(unlurk_context *ctx, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    add_message(ctx, ctx->warnings, format, arguments);
+    va_end(arguments);
+}
+
+void ul_note(unlurk_context *ctx, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    add_message(ctx, ctx->notes, format, arguments);
+    va_end(arguments);
 }
 
 unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, size_t total) {

@@ -33,9 +33,10 @@ struct unlurk_context {
     int threads, team; /* the most, and those to use at the moment */
     bool yields;       /* to other work on the cores */
     ul_crowding crowding;
-    bool sharded;       /* Each rank holds only some of the rows. */
-    json_t *files;      /* how each was read; NULL until one is */
-    json_t *warnings;   /* NULL while they are not wanted */
+    bool sharded;     /* Each rank holds only some of the rows. */
+    json_t *files;    /* how each was read; NULL until one is */
+    json_t *warnings; /* NULL while they and the notes are not wanted */
+    json_t *notes;
     bool out_of_memory; /* while a result was being built */
     bool cancelled;
     char hint[300]; /* what may be behind a refusal of the data, or "" */
@@ -111,6 +112,19 @@ void ul_hint(unlurk_context *ctx, const char *format, ...) __attribute__((format
 
 /* A warning that was already given is not repeated. */
 void ul_warn(unlurk_context *ctx, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* What a reader should know, though it is routine. */
+void ul_note(unlurk_context *ctx, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Makes a call with no warnings or notes, for work on a model that the user did not ask about. */
+#define UL_QUIETLY(ctx, call)                                                                      \
+    __extension__({                                                                                \
+        json_t *const ul_heard = (ctx)->warnings;                                                  \
+        (ctx)->warnings = NULL;                                                                    \
+        const unlurk_status ul_quiet = (call);                                                     \
+        (ctx)->warnings = ul_heard;                                                                \
+        ul_quiet;                                                                                  \
+    })
 
 /* Tells the caller where the work stands, and fails if the caller wants to stop. */
 unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, size_t total);

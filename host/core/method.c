@@ -23,6 +23,7 @@ static unlurk_status fill_result(unlurk_context *ctx, ul_request *request, unlur
         result->method = result->method->for_survival;
     UL_KEEP(ctx, result->tree, json_object());
     UL_KEEP(ctx, ctx->warnings, json_array());
+    ctx->notes = json_array();
     ctx->threads = thread_count(ctx, request->options);
     ctx->out_of_memory = ctx->cancelled = ctx->sharded = false;
     ctx->stage = "starting";
@@ -45,7 +46,8 @@ static unlurk_status fill_result(unlurk_context *ctx, ul_request *request, unlur
     json_decref(ctx->files);
     ctx->files = NULL;
     ul_put(ctx, result->tree, "warnings", ctx->warnings);
-    ctx->warnings = NULL;
+    ul_put(ctx, result->tree, "notes", ctx->notes);
+    ctx->warnings = ctx->notes = NULL;
     return status == UNLURK_OK && ctx->out_of_memory ? UL_NO_MEMORY(ctx) : status;
 }
 

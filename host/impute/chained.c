@@ -161,10 +161,9 @@ static void say_what_is_imputed(const chain *self, size_t count) {
         if (of->missing > 0)
             ul_list_item(&list, listed++, self->incomplete, ul_text_of(&item));
     }
-    ul_warn(self->ctx,
+    ul_note(self->ctx,
             "missing values (%s) were imputed %zu times by chained equations; this assumes that "
-            "they are missing at "
-            "random, given the columns used",
+            "they are missing at random, given the columns used",
             ul_text_of(&list), count);
 }
 

@@ -1,6 +1,7 @@
 /* The public view of a result. */
 #include "host/core/method.h"
 #include "host/report/files.h"
+#include "host/report/render.h"
 
 double unlurk_result_number(const unlurk_result *result, const char *path) {
     return result && path ? ul_number_at(ul_find(result->tree, path), "") : NAN;
@@ -28,6 +29,8 @@ unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *resul
     ul_text_free(&result->rendered);
     const ul_caller_settings caller = ul_enter();
     render[format](result->tree, &result->rendered);
+    if (format == UNLURK_FORMAT_TEXT)
+        ul_notes_text(result->tree, &result->rendered);
     ul_leave(caller);
     if (result->rendered.failed)
         return UL_NO_MEMORY(context);

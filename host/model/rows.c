@@ -115,7 +115,7 @@ unlurk_status ul_drop_weightless(unlurk_context *ctx, ul_arena *arena, ul_table 
         return UL_BAD_DATA(ctx,
                            "every weight in column '%s' is 0; give some rows a positive weight",
                            column->name);
-    ul_warn(ctx, "left out %zu row%s of %s whose weight is 0", count, ul_plural(count),
+    ul_note(ctx, "left out %zu row%s of %s whose weight is 0", count, ul_plural(count),
             table->source);
     return ul_keep_rows(ctx, arena, table, dropped);
 }

@@ -42,6 +42,8 @@ void ul_html_begin(const char *title, ul_text *out) {
 }
 
 void ul_html_warnings(const json_t *result, ul_text *out) {
+    UL_EACH_AT (note, result, "notes")
+        ul_html_element(out, "p class=\"note\"", "Note: %s.", json_string_value(note));
     if (!ul_find(result, "warnings/0"))
         return;
     ul_print(out, "<ul class=\"warnings\">\n");

@@ -21,6 +21,7 @@ void ul_backends_csv(const json_t *result, ul_text *out);
 
 /* The lines that say what a sensitivity analysis was run on. */
 void ul_study_text(const json_t *result, ul_text *out);
+void ul_notes_text(const json_t *result, ul_text *out);
 
 void ul_bound_text(const json_t *result, ul_text *out);
 void ul_bound_csv(const json_t *result, ul_text *out);

@@ -73,3 +73,10 @@ void ul_study_text(const json_t *result, ul_text *out) {
     ul_findings_text(&study, 13, out);
     ul_print(out, "\n");
 }
+
+void ul_notes_text(const json_t *result, ul_text *out) {
+    UL_EACH_AT (note, result, "notes") {
+        ul_print(out, "%s", note_index ? "" : "\n");
+        ul_paragraph(out, "Note: ", "%s.", json_string_value(note));
+    }
+}

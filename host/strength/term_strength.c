@@ -148,7 +148,7 @@ unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(add_dataset(study, m, &all[m], families[1], found));
     if (found->weights_balance)
-        ul_warn(ctx, "the weights balance the covariates, so the benchmarks take their effect on "
+        ul_note(ctx, "the weights balance the covariates, so the benchmarks take their effect on "
                      "the treatment from an unweighted fit to all rows");
     if (!ul_sets_a_scale(found))
         ul_warn(

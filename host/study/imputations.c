@@ -43,7 +43,7 @@ static unlurk_status split_long_table(unlurk_context *ctx, ul_arena *arena, cons
         if (gaps > 0 && numbers.count > 1 &&
             (column->is_text ? strcmp(numbers.names[level], "0") == 0
                              : numbers.values[level] == 0.0))
-            ul_warn(ctx, "imputation 0 has missing values, so it is taken for the original data "
+            ul_note(ctx, "imputation 0 has missing values, so it is taken for the original data "
                          "and left out");
         else
             tables->count++;

@@ -69,10 +69,8 @@ static unlurk_status make_unweighted(unlurk_context *ctx, ul_arena *arena,
 
 unlurk_status ul_add_unweighted(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                 const ul_table *all, const ul_table *own, ul_dataset *dataset) {
-    json_t *warnings = ctx->warnings;
-    ctx->warnings = NULL; /* They would speak of rows that the user did not ask about. */
-    const unlurk_status status = make_unweighted(ctx, arena, spec, all, own, dataset);
-    ctx->warnings = warnings;
+    const unlurk_status status =
+        UL_QUIETLY(ctx, make_unweighted(ctx, arena, spec, all, own, dataset));
     if (status != UNLURK_ERR_DATA)
         return status;
     ul_warn(ctx,

@@ -143,11 +143,19 @@ const char *rendered(unlurk_result *result, unlurk_format format) {
     return ul_copy_text(&test_arena, made);
 }
 
-size_t warnings_with(const unlurk_result *result, const char *part) {
+static size_t messages_with(const unlurk_result *result, const char *list, const char *part) {
     size_t count = 0;
-    for (size_t i = 0; i < unlurk_result_count(result, "warnings"); i++)
-        count += strstr(text(result, "warnings/%zu", i), part) != NULL;
+    for (size_t i = 0; i < unlurk_result_count(result, list); i++)
+        count += strstr(text(result, "%s/%zu", list, i), part) != NULL;
     return count;
+}
+
+size_t warnings_with(const unlurk_result *result, const char *part) {
+    return messages_with(result, "warnings", part);
+}
+
+size_t notes_with(const unlurk_result *result, const char *part) {
+    return messages_with(result, "notes", part);
 }
 
 unlurk_status write_report(const unlurk_result *result, const char *directory) {

@@ -43,6 +43,7 @@ double number(const unlurk_result *result, const char *format, ...) PRINTF_LIKE(
 const char *text(const unlurk_result *result, const char *format, ...) PRINTF_LIKE(2);
 const char *rendered(unlurk_result *result, unlurk_format format);
 size_t warnings_with(const unlurk_result *result, const char *part);
+size_t notes_with(const unlurk_result *result, const char *part);
 unlurk_status write_report(const unlurk_result *result, const char *directory);
 
 /* Within tolerance * max(1, |wanted|). NaN is close to nothing. */

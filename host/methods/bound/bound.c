@@ -19,7 +19,7 @@ static unlurk_status read_study(unlurk_context *ctx, const ul_request *request, 
     UL_TRY(ul_begin_study(ctx, request->options, study));
     study->spec.any_amount = study->spec.is_summarised = true;
     if (ul_has_probit(study))
-        ul_warn(ctx, "the worst case is stated in odds, so logit is fitted in place of probit");
+        ul_note(ctx, "the worst case is stated in odds, so logit is fitted in place of probit");
     for (size_t part = 0; part < 2; part++)
         if (study->spec.families[part] == UL_PROBIT)
             study->spec.families[part] = UL_LOGIT;
@@ -151,7 +151,7 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     const ul_bound_target *target = &found.target;
     ul_grid grid = {0};
     if (request->method != &ul_bound_method)
-        ul_warn(ctx, "Cox's model has no estimate for a confounder of a stated spread, so this is "
+        ul_note(ctx, "Cox's model has no estimate for a confounder of a stated spread, so this is "
                      "the worst case alone, as `bound` gives it");
     if (has_strengths(request->options))
         UL_TRY(ul_read_grid(ctx, &scratch, request->options, &grid));

@@ -174,6 +174,7 @@ unlurk_status ul_study_sensitivity(unlurk_context *ctx, const ul_simulation *des
                                       .batch = ul_smaller(samples + 1, MOST_SAMPLES_AT_ONCE)};
     UL_TRY(ul_run_replicates(ctx, &scratch, replicates, &values));
     json_array_clear(ctx->warnings);
+    json_array_clear(ctx->notes);
 
     const ul_summary summary =
         ul_summarise(values + ESTIMATE * count, values + STD_ERROR * count, count, design->truth,

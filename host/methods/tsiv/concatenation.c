@@ -74,11 +74,7 @@ static unlurk_status concatenate_column(unlurk_context *ctx, ul_arena *arena,
                    tables[t].rows * sizeof(double));
     } else {
         /* The joined column gets its warnings once it is used, where --merge-case is heeded. */
-        json_t *warnings = ctx->warnings;
-        ctx->warnings = NULL;
-        const unlurk_status status = unite_levels(ctx, arena, tables, parts, column);
-        ctx->warnings = warnings;
-        UL_TRY(status);
+        UL_TRY(UL_QUIETLY(ctx, unite_levels(ctx, arena, tables, parts, column)));
     }
     column->is_date = parts[0]->is_date || parts[1]->is_date;
     column->stray = parts[0]->stray ? parts[0]->stray : parts[1]->stray;
