@@ -26,7 +26,8 @@ Test(uncertainty, a_band_lies_between_pointwise_and_bonferroni) {
                      number(plain, "points/%d/std_error", i), 1e-12);
         expect_close(number(banded, "points/%d/band_high", i),
                      number(plain, "points/%d/estimate", i) +
-                         critical * number(plain, "points/%d/std_error", i),
+                         critical * number(plain, "points/%d/std_error", i) *
+                             gsl_cdf_tdist_Qinv(0.025, 24) / gsl_cdf_ugaussian_Qinv(0.025),
                      1e-12);
     }
     for (int seed = 1; seed < 6; seed++)

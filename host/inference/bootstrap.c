@@ -80,13 +80,16 @@ static unlurk_status summarise(unlurk_context *ctx, ul_bootstrap *of, size_t dat
         of->summaries[j] = (ul_boot_summary){NAN, NAN, NAN, count - kept};
         if (!are_enough(kept, count))
             continue;
-        for (size_t r = 0; of->std_errors && r < count; r++) {
-            const double distance = fabs(own[r] - estimate) / of->std_errors[j];
+        for (size_t r = 0; of->has_band && r < count; r++) {
+            const double distance = fabs(own[r] - estimate) / of->walds[j].std_error;
             maxima[r] = isnan(distance) || distance > maxima[r] ? distance : maxima[r];
         }
         of->summaries[j].std_error = gsl_stats_sd(own, 1, ul_drop_failures(own, count));
-        of->summaries[j].conf_low = ul_quantile(own, kept, 0.5 * (1.0 - confidence));
-        of->summaries[j].conf_high = ul_quantile(own, kept, 0.5 * (1.0 + confidence));
+        const double excess = of->walds ? ul_t_widening(confidence, of->walds[j].df) - 1.0 : 0.0,
+                     low = ul_quantile(own, kept, 0.5 * (1.0 - confidence)),
+                     high = ul_quantile(own, kept, 0.5 * (1.0 + confidence));
+        of->summaries[j].conf_low = low - excess * fmax(estimate - low, 0.0);
+        of->summaries[j].conf_high = high + excess * fmax(high - estimate, 0.0);
     }
     const size_t kept = ul_drop_failures(maxima, count);
     const double critical = are_enough(kept, count) ? ul_quantile(maxima, kept, confidence) : NAN;

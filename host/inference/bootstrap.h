@@ -1,6 +1,7 @@
 /* The resampling bootstrap of every method: the draws, the refits, and their summaries. */
 #pragma once
 
+#include "host/inference/intervals.h"
 #include "host/inference/replicates.h"
 #include "host/study/study.h"
 
@@ -20,8 +21,9 @@ typedef struct {
      * the rows of one or two samples. */
     const ul_study *study;
     size_t rows[2];
-    const double *estimates;  /* for each, one for every dataset; NaN if it does not exist */
-    const double *std_errors; /* NULL, or for a band over the estimates */
+    const double *estimates; /* for each, one for every dataset; NaN if it does not exist */
+    const ul_wald *walds;    /* NULL, or each one's interval, whose t quantile widens its limits */
+    bool has_band;           /* over the estimates, in units of those intervals */
 
     /* See ul_replicates for the context and the values. */
     unlurk_status (*refit)(unlurk_context *ctx, const void *task, ul_resample resample,

@@ -18,6 +18,13 @@ typedef struct {
 /* The two-sided quantile of the t distribution, or for an infinite df of the normal. */
 double ul_interval_quantile(double confidence, double df);
 
+/* How many times as wide a t interval is as the normal one. */
+static inline double ul_t_widening(double confidence, double df) {
+    return df > 0.0
+               ? ul_interval_quantile(confidence, df) / ul_interval_quantile(confidence, INFINITY)
+               : 1.0;
+}
+
 ul_wald ul_wald_of(ul_effect effect, double confidence, double df);
 
 /* Adds its five numbers under broom's names. */

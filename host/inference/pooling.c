@@ -15,10 +15,11 @@ ul_wald ul_pooled_wald(const ul_study *study, const double *estimates, const dou
     const size_t count = study->count;
     const double between = ul_between_covariance(estimates, estimates, count),
                  total = gsl_stats_mean(variances, 1, count) + between, missing = between / total,
-                 complete = ul_residual_df(study->datasets),
+                 own = study->datasets->variance.df,
+                 complete = isinf(own) ? ul_residual_df(study->datasets) : own,
                  observed = (complete + 1.0) / (complete + 3.0) * complete * (1.0 - missing),
                  df = count > 1 ? 1.0 / (missing * missing / (double)(count - 1) + 1.0 / observed)
-                                : INFINITY;
+                                : own;
     ul_wald wald = ul_wald_of((ul_effect){ul_pooled_estimate(estimates, count), sqrt(total)},
                               study->confidence, df);
     wald.missing_information = count > 1 ? missing + (1.0 - missing) * 2.0 / (df + 3.0) : 0.0;

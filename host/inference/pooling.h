@@ -16,7 +16,7 @@ double ul_pooled_estimate(const double *estimates, size_t count);
 double ul_between_covariance(const double *a, const double *b, size_t count);
 
 /* From a number of each for every dataset, with Barnard and Rubin's degrees of freedom. One dataset
- * gives a normal interval. */
+ * has those of its variance. */
 ul_wald ul_pooled_wald(const ul_study *study, const double *estimates, const double *variances);
 
 /* A method: what it makes of one of a study's datasets. */

@@ -9,8 +9,10 @@
 
 /* The plan of rows that were sampled one by one, and then perhaps resampled. */
 static inline ul_variance_plan ul_independent_rows(size_t rows, const double *counts) {
-    return (ul_variance_plan){
-        .terms = {{.scale = 1.0, .units.count = rows}}, .count = 1, .counts = counts};
+    return (ul_variance_plan){.terms = {{.scale = 1.0, .units.count = rows}},
+                              .count = 1,
+                              .counts = counts,
+                              .df = INFINITY};
 }
 
 double ul_variance_of(unlurk_context *ctx, const ul_variance_plan *plan, const double *influence);

@@ -107,6 +107,13 @@ static unlurk_status take_design(unlurk_context *ctx, ul_arena *arena, ul_datase
     return UNLURK_OK;
 }
 
+static void allow_for_coefficients(ul_dataset *dataset, double df) {
+    ul_variance_plan *plan = &dataset->variance;
+    for (size_t k = 0; k < plan->count; k++)
+        plan->terms[k].scale *= (double)dataset->people / df;
+    plan->df = fmin(plan->df, df);
+}
+
 unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
                             const ul_table *table, ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
@@ -149,10 +156,8 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
             ctx,
             "%zu usable row%s too few for %zu coefficients; give more rows or fewer covariates",
             dataset->people, dataset->people == 1 ? " is" : "s are", sample->columns + 1);
-    for (size_t k = 0; ul_option_is(options, UL_OPT_VARIANCE, "hc1") && k < dataset->variance.count;
-         k++)
-        dataset->variance.terms[k].scale *=
-            (double)dataset->people / (ul_residual_df(dataset) + spec->is_survival);
+    if (ul_option_is(options, UL_OPT_VARIANCE, "hc1"))
+        allow_for_coefficients(dataset, ul_residual_df(dataset) + spec->is_survival);
     if (spec->datasets_made++ == 0)
         UL_TRY(ul_diagnose_design(ctx, spec, &used, expansion.most_levels, dataset));
     UL_TRY(take_limits(ctx, arena, &expansion, "treatment", sample->treatment, dataset,

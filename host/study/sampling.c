@@ -3,8 +3,6 @@
 #include "host/ranks/ranks.h"
 #include "host/study/frequencies.h"
 
-enum { FEW_CLUSTERS = 20 };
-
 static unlurk_status split_names(unlurk_context *ctx, ul_arena *arena, const char *list,
                                  const char *names[2]) {
     const char *rest = list;
@@ -143,9 +141,7 @@ static unlurk_status count_clusters(unlurk_context *ctx, ul_sampling *self, size
                            "column '%s' puts every row in a single cluster; a standard error needs "
                            "many, so leave out --cluster",
                            self->clusters[way]);
-    if (count < FEW_CLUSTERS)
-        ul_warn(ctx, "column '%s' has only %zu clusters; intervals are too short with so few",
-                self->clusters[way], count);
+
     return UNLURK_OK;
 }
 
@@ -166,6 +162,7 @@ static unlurk_status plan_strata(unlurk_context *ctx, ul_arena *arena, const ul_
     const double *sizes = table->columns[self->sizes].values;
     double *of_units = NULL;
     size_t lonely = 0;
+    double df = 0.0;
     UL_TRY(by_person(ctx, arena, self, table, &of_units));
     UL_ARRAY(ctx, arena, of_totals, table->rows, double);
     UL_ARRAY(ctx, arena, of_unit, self->units.count, uint32_t);
@@ -174,7 +171,9 @@ static unlurk_status plan_strata(unlurk_context *ctx, ul_arena *arena, const ul_
         const uint32_t unit = self->units.of_row ? self->units.of_row[i] : i;
         of_unit[unit] = strata.of_row[i];
         start[strata.of_row[i] + 1] = unit + 1;
-        lonely += sizes[i] < 2.0 && i == strata.start[strata.of_row[i]];
+        const bool opens = i == strata.start[strata.of_row[i]];
+        lonely += opens && sizes[i] < 2.0;
+        df += opens ? sizes[i] - 1.0 : 0.0;
         of_totals[i] = sizes[i] < 2.0 ? 0.0 : sqrt(1.0 / (sizes[i] - 1.0));
         of_units[i] *= sizes[i] < 2.0 ? 1.0 : sqrt(sizes[i] / (sizes[i] - 1.0));
     }
@@ -185,8 +184,10 @@ static unlurk_status plan_strata(unlurk_context *ctx, ul_arena *arena, const ul_
                 lonely, lonely == 1 ? "um" : "a", self->strata, lonely == 1 ? "s" : "ve");
     self->stratum_count = strata.count;
     self->within = (ul_strata){of_unit, start};
-    self->plan = (ul_variance_plan){
-        {{1.0, of_units, NULL, self->units}, {-1.0, of_totals, NULL, strata}}, .count = 2};
+    self->plan =
+        (ul_variance_plan){{{1.0, of_units, NULL, self->units}, {-1.0, of_totals, NULL, strata}},
+                           .count = 2,
+                           .df = fmax(df, 1.0)};
     return UNLURK_OK;
 }
 
@@ -202,7 +203,9 @@ static unlurk_status plan_two_ways(unlurk_context *ctx, ul_arena *scratch, ul_ar
                                      clustered(ctx, crossing, -1.0)},
                                     .count = 3};
     self->plan.terms[1].order = order;
-    return count_clusters(ctx, self, 1, units);
+    UL_TRY(count_clusters(ctx, self, 1, units));
+    self->plan.df = (double)ul_smaller(self->cluster_counts[0], self->cluster_counts[1]) - 1.0;
+    return UNLURK_OK;
 }
 
 /* By the first factor, and within that by the second, whose codes may be NULL. */
@@ -273,6 +276,7 @@ unlurk_status ul_finish_sampling(unlurk_context *ctx, ul_arena *scratch, ul_aren
     sampling->plan = (ul_variance_plan){
         {sampling->clusters[0] ? clustered(ctx, sampling->units, 1.0)
                                : (ul_variance_term){1.0, per_person, NULL, sampling->units}},
-        .count = 1};
+        .count = 1,
+        .df = sampling->clusters[0] ? (double)sampling->cluster_counts[0] - 1.0 : INFINITY};
     return UNLURK_OK;
 }

@@ -24,6 +24,7 @@ typedef struct {
     ul_variance_term terms[UL_MOST_VARIANCE_TERMS];
     size_t count;
     const double *counts; /* NULL, or by unit how often a resample drew it, which is not squared */
+    double df;            /* of its intervals; infinite for normal ones */
 } ul_variance_plan;
 
 typedef struct {

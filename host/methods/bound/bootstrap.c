@@ -11,6 +11,10 @@ typedef struct {
     size_t width;
 } plan;
 
+static double bias_of_bound(const plan *self, size_t k) {
+    return (k % 2 ? -1.0 : 1.0) * self->grid->bounds[k / 2].bias;
+}
+
 static unlurk_status find_values(unlurk_context *ctx, const plan *self, const ul_dataset *dataset,
                                  const ul_outcome_model *model, double *values) {
     const ul_bound_target *target = self->target;
@@ -24,8 +28,7 @@ static unlurk_status find_values(unlurk_context *ctx, const plan *self, const ul
     for (size_t e = UL_LOG_RATIO; target->rule.is_difference && e < UL_EFFECTS; e += UL_SCALES)
         values[e] = NAN;
     for (size_t k = 0; FIRST_BOUND + k < self->width; k++) {
-        const double bias = self->grid->bounds[k / 2].bias;
-        UL_TRY(ul_averages_at(ctx, dataset, model, k % 2 ? -bias : bias, shifted, room));
+        UL_TRY(ul_averages_at(ctx, dataset, model, bias_of_bound(self, k), shifted, room));
         values[FIRST_BOUND + k] = shifted[target->headline];
     }
     return UNLURK_OK;
@@ -49,8 +52,21 @@ static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample dr
     return ul_has_effect(&model) ? find_values(ctx, self, &resample, &model, values) : UNLURK_OK;
 }
 
+static unlurk_status list_intervals(ul_bound_target *target, const plan *self, ul_wald *walds) {
+    for (size_t which = 0; which < FIRST_BOUND; which++)
+        walds[which] = which == UL_COEFFICIENT || target->effects.count > 0
+                           ? ul_unbiased(target, which)
+                           : UL_NO_WALD;
+    for (size_t k = 0; FIRST_BOUND + k < self->width; k++) {
+        ul_effects_at shifted;
+        UL_TRY(ul_find_effects(&target->effects, bias_of_bound(self, k), &shifted));
+        walds[FIRST_BOUND + k] = shifted.effects[target->headline];
+    }
+    return UNLURK_OK;
+}
+
 unlurk_status ul_bootstrap_worst_case(ul_worst_case *found, const ul_grid *grid) {
-    const ul_bound_target *target = &found->target;
+    ul_bound_target *target = &found->target;
     ul_study *study = target->study;
     const plan self = {target, grid,
                        FIRST_BOUND + (isnan(target->coefficient.estimate) ? 2 * grid->count : 0)};
@@ -71,7 +87,10 @@ unlurk_status ul_bootstrap_worst_case(ul_worst_case *found, const ul_grid *grid)
         for (size_t j = 0; j < self.width; j++)
             estimates[j * study->count + m] = own[j];
     }
+    UL_TEMPORARY(study->ctx, walds, self.width, ul_wald);
+    UL_TRY(list_intervals(target, &self, walds));
     run.estimates = estimates;
+    run.walds = walds;
     UL_TRY(ul_run_bootstrap(study->ctx, &study->arena, target->options, &run));
     found->boot = run.summaries;
     return UNLURK_OK;

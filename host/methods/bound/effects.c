@@ -16,7 +16,7 @@ static unlurk_status estimate_effects(void *task, size_t m, double *estimates, d
                           of->models ? &of->models[m] : NULL, self->bias, estimates, influence);
 }
 
-static unlurk_status effects_at(ul_effects *self, double bias, ul_effects_at *found) {
+unlurk_status ul_find_effects(ul_effects *self, double bias, ul_effects_at *found) {
     const ul_study *study = self->study;
     for (size_t i = 0; i < self->count; i++) {
         if (self->seen[i].bias == bias) {
@@ -35,13 +35,13 @@ unlurk_status ul_open_effects(ul_study *study, ul_arena *arena, const ul_outcome
                               double unit, ul_effects *effects) {
     ul_effects_at unbiased;
     *effects = (ul_effects){.study = study, .arena = arena, .models = models, .unit = unit};
-    return effects_at(effects, 0.0, &unbiased);
+    return ul_find_effects(effects, 0.0, &unbiased);
 }
 
 unlurk_status ul_effect_bounds(ul_effects *effects, size_t effect, double bias, ul_bounds *bounds) {
     ul_effects_at low, high;
-    UL_TRY(effects_at(effects, bias, &low));
-    UL_TRY(effects_at(effects, -bias, &high));
+    UL_TRY(ul_find_effects(effects, bias, &low));
+    UL_TRY(ul_find_effects(effects, -bias, &high));
     *bounds = (ul_bounds){bias, low.effects[effect].estimate, high.effects[effect].estimate,
                           low.effects[effect].conf_low, high.effects[effect].conf_high};
     return UNLURK_OK;
@@ -134,12 +134,12 @@ unlurk_status ul_bias_to_overturn(ul_effects *effects, size_t effect, bool inter
         /* Every fourth step halves the bracket, so that a poor interpolant cannot stall. */
         const bool trusted = best > known.low && best < known.high && round % 4 != 3;
         ul_effects_at next;
-        UL_TRY(effects_at(effects,
-                          of.sign * (isinf(known.high)
-                                         ? (best > known.low ? fmin(best, farthest) : farthest)
-                                     : trusted ? best
-                                               : 0.5 * (known.low + known.high)),
-                          &next));
+        UL_TRY(ul_find_effects(effects,
+                               of.sign * (isinf(known.high)
+                                              ? (best > known.low ? fmin(best, farthest) : farthest)
+                                          : trusted ? best
+                                                    : 0.5 * (known.low + known.high)),
+                               &next));
     }
     return UNLURK_OK;
 }

@@ -26,6 +26,8 @@ typedef struct {
 unlurk_status ul_open_effects(ul_study *study, ul_arena *arena, const ul_outcome_model *models,
                               double unit, ul_effects *effects);
 
+unlurk_status ul_find_effects(ul_effects *self, double bias, ul_effects_at *found);
+
 unlurk_status ul_effect_bounds(ul_effects *effects, size_t effect, double bias, ul_bounds *bounds);
 
 /* The least bias at which an effect's interval, or else its estimate, reaches none. */

@@ -62,7 +62,7 @@ static ul_r2_multiple multiple_of(const ul_least_squares *found, double estimate
         found->std_error * sqrt((1.0 - on_outcome) / (1.0 - on_treatment) * df / (df - 1.0)), NULL};
 }
 
-unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups,
+unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups, double distance,
                                     ul_least_squares *found) {
     unlurk_context *ctx = study->ctx;
     *found = (ul_least_squares){.groups = groups, .df = ul_residual_df(study->datasets)};
@@ -83,6 +83,9 @@ unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups,
     const ul_wald classical = ul_pooled_wald(study, estimates, variances);
     found->std_error = classical.std_error;
     summarise(classical.estimate, study->confidence, found);
+    if (study->datasets->clusters[0] || study->datasets->strata)
+        found->robustness_value_significance =
+            robustness(distance / (found->std_error * sqrt(found->df)));
     for (size_t g = 0; g < groups->count; g++)
         for (int k = 1; k <= UL_MULTIPLES; k++)
             found->multiples[g][k - 1] = multiple_of(found, classical.estimate, r2[g], k);

@@ -28,7 +28,9 @@ typedef struct {
     ul_r2_multiple (*multiples)[UL_MULTIPLES]; /* by group */
 } ul_least_squares;
 
-unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups,
+/* `distance` is that of the coefficient's interval from 0. Under clusters or strata the robustness
+ * value for significance follows it, so that it cannot contradict the headline. */
+unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups, double distance,
                                     ul_least_squares *found);
 
 /* Adds "least_squares", which is null if there is no summary. */

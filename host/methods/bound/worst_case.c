@@ -61,7 +61,9 @@ unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *f
     if (found->groups.count > 0)
         UL_TRY(find_benchmarks(study, found));
     return target->rule.is_difference && isfinite(target->coefficient.estimate)
-               ? ul_find_least_squares(study, &found->groups, &found->least_squares)
+               ? ul_find_least_squares(study, &found->groups,
+                                       ul_distance_from_zero(target->coefficient),
+                                       &found->least_squares)
                : UNLURK_OK;
 }
 

@@ -95,6 +95,16 @@ static unlurk_status refit_batch(const void *task, size_t first, size_t *count, 
     return UNLURK_OK;
 }
 
+/* It is symmetric and the percentile interval is not, so it is stretched to hold that. */
+static ul_interval band_at(const ul_estimate *point, double critical_value, double confidence) {
+    const ul_wald *wald = &point->wald;
+    const double half = critical_value * wald->std_error * ul_t_widening(confidence, wald->df);
+    if (isnan(half + point->boot.std_error))
+        return (ul_interval){NAN, NAN};
+    return (ul_interval){fmin(wald->estimate - half, point->boot.conf_low),
+                         fmax(wald->estimate + half, point->boot.conf_high)};
+}
+
 unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep) {
     unlurk_context *ctx = solver->ctx;
     const ul_study *study = &solver->study;
@@ -112,10 +122,10 @@ unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep) {
     UL_NEW(ctx, &scratch, self.thetas, batch * self.size);
     UL_NEW(ctx, &scratch, self.ordinaries, batch * self.size);
     UL_TEMPORARY(ctx, estimates, sweep->count * study->count, double);
-    UL_TEMPORARY(ctx, std_errors, sweep->count, double);
+    UL_TEMPORARY(ctx, walds, sweep->count, ul_wald);
     for (size_t i = 0; i < sweep->count; i++) {
         const ul_estimate *point = &sweep->points[i];
-        std_errors[i] = point->wald.std_error;
+        walds[i] = point->wald;
         for (size_t m = 0; m < study->count; m++)
             estimates[i * study->count + m] = point->status == UL_ROOT_OK ? point->effects[m] : NAN;
     }
@@ -123,7 +133,8 @@ unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep) {
                         .width = sweep->count,
                         .study = study,
                         .estimates = estimates,
-                        .std_errors = std_errors,
+                        .walds = walds,
+                        .has_band = true,
                         .refit_batch = refit_batch,
                         .batch = batch,
                         .task = &self};
@@ -133,9 +144,7 @@ unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep) {
     for (size_t i = 0; i < sweep->count; i++) {
         ul_estimate *point = &sweep->points[i];
         point->boot = run.summaries[i];
-        const double half =
-            isnan(point->boot.std_error) ? NAN : run.critical_value * point->wald.std_error;
-        point->boot_band = (ul_interval){point->wald.estimate - half, point->wald.estimate + half};
+        point->boot_band = band_at(point, run.critical_value, study->confidence);
     }
     return UNLURK_OK;
 }
