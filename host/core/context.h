@@ -121,7 +121,7 @@ void ul_note(unlurk_context *ctx, const char *format, ...) __attribute__((format
     __extension__({                                                                                \
         json_t *const ul_heard = (ctx)->warnings;                                                  \
         (ctx)->warnings = NULL;                                                                    \
-        const unlurk_status ul_quiet = (call);                                                     \
+        const __auto_type ul_quiet = (call);                                                       \
         (ctx)->warnings = ul_heard;                                                                \
         ul_quiet;                                                                                  \
     })

@@ -26,6 +26,8 @@ enum {
     X(TREATMENT, "treatment", UL_MODELLING, TEXT("COLUMN"), NULL, "the treatment: a column, or log(column)") \
     X(COVARIATES, "covariates", UL_MODELLING, LIST("TERMS"), "", \
       "terms by commas: a, a:b, a^2, log(a), factor(a)") \
+    X(FIXED_EFFECTS, "fixed-effects", UL_ADJUSTED, LIST("COLUMNS"), "", \
+      "factors to adjust for, which are no benchmarks unless they are named") \
     X(EVENT, "event", UL_MODELLING, TEXT("LEVEL"), NULL, "the outcome's level to code as 1") \
     X(TREATED, "treated", UL_MODELLING, TEXT("LEVEL"), NULL, "the treatment's level to code as 1") \
     X(CONTROL, "control", UL_ADJUSTED, TEXT("LEVEL"), NULL, "the arm to compare --treated with; other arms are left out") \
@@ -42,6 +44,7 @@ enum {
     X(TIME, "time", UL_ADJUSTED, TEXT("COLUMN"), NULL, "the time of the event or of censoring, for Cox's model") \
     X(ENTRY, "entry", UL_ADJUSTED, TEXT("COLUMN"), NULL, "the time of late entry, or the start of a start-stop row") \
     X(BASELINE_STRATA, "baseline-strata", UL_ADJUSTED, TEXT("COLUMN"), NULL, "groups that each have their own baseline hazard") \
+    X(PERSON, "person", UL_ADJUSTED, TEXT("COLUMN"), NULL, "whose rows they are, where follow-up is split into several") \
     X(STRATA, "strata", UL_ADJUSTED, TEXT("COLUMN"), NULL, "a survey's strata") \
     X(VARIANCE, "variance", UL_ADJUSTED, CHOICE("hc0|hc1"), "hc0", "hc1 allows for the number of coefficients (hc0)") \
     X(CLUSTER, "cluster", UL_ADJUSTED, TEXT("COLUMNS"), NULL, "cluster or matched-set ids; two by a comma for two-way clusters") \
@@ -120,6 +123,8 @@ enum {
       "covariates to compare U with, and groups like home=income+rooms (all)") \
     X(TOGETHER, "together", UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
       "covariates that make one benchmark, as a spline's columns do: age=age1+age2") \
+    X(MATCHED_ONLY, "matched-only", UL_TIPPING | UL_BOUND, FLAG, NULL, \
+      "the data was matched and the unmatched rows are gone, so benchmarks give no verdict") \
     X(ESTIMAND, "estimand", UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc"), NULL, \
       "lead with the average difference over all, the treated or the untreated (the coefficient)") \
     X(RARE_OUTCOME, "rare-outcome", UL_ANALYZE | UL_BOUND, CHOICE("yes|no"), NULL, \

@@ -200,11 +200,12 @@ unlurk_status ul_fit_cox(unlurk_context *ctx, const ul_glm *glm, const ul_surviv
     return UNLURK_OK;
 }
 
-/* Sets the events' Schoenfeld residuals, and tests them against their rank in their stratum. */
-static double test_residuals(const cox *self, double *residuals) {
+/* Sets the events' Schoenfeld residuals by place, and by row those times their rank in the stratum.
+ */
+static void find_residuals(const cox *self, double *residuals, double *trend) {
     const ul_survival *survival = self->hazard.survival;
     const ul_tie_sums *ties = self->hazard.ties;
-    double all = 0.0, tied = 0.0, stratum_events = 0.0, passed = 0.0, along = 0.0, squares = 0.0;
+    double all = 0.0, tied = 0.0, stratum_events = 0.0, passed = 0.0;
     ul_risk_sums sums = {self->x, 1, 0, 0, &all, &tied};
     for (size_t t = 0; t < survival->time_count; t++) {
         const ul_event_time *now = &survival->times[t];
@@ -221,16 +222,15 @@ static double test_residuals(const cox *self, double *residuals) {
         passed += ties[t].weight;
         for (size_t place = now->joined - now->events; place < now->joined; place++) {
             residuals[place] = self->hazard.event[place] * (self->x[place] - mean);
-            along += rank * residuals[place];
-            squares += rank * rank * residuals[place] * residuals[place];
+            if (trend)
+                trend[survival->exits[place]] = rank * residuals[place];
         }
     }
-    return squares > 0.0 ? erfc(fabs(along) / sqrt(2.0 * squares)) : NAN;
 }
 
 unlurk_status ul_cox_influence(unlurk_context *ctx, const ul_glm *glm, const ul_survival *survival,
                                const ul_fit *fit, const double *adjoint, double *influence,
-                               double *p_value) {
+                               double *trend) {
     UL_SCRATCH(scratch);
     cox self = {.glm = glm, .coefficients = adjoint, .keeps_index = true};
     UL_TRY(lay_out(ctx, &scratch, survival, fit, &self));
@@ -238,7 +238,7 @@ unlurk_status ul_cox_influence(unlurk_context *ctx, const ul_glm *glm, const ul_
     UL_TEMPORARY(ctx, residuals, glm->rows, double);
     UL_TEMPORARY(ctx, expected, glm->rows, double);
     ul_estimate_hazard(&self.hazard);
-    *p_value = test_residuals(&self, residuals);
+    find_residuals(&self, residuals, trend);
     ul_change_in_expected(&self.hazard, self.x, work, expected);
     for (size_t place = 0; place < glm->rows; place++)
         influence[survival->exits[place]] = residuals[place] - expected[place];

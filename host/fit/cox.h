@@ -16,7 +16,8 @@ unlurk_status ul_fit_cox(unlurk_context *ctx, const ul_glm *glm, const ul_surviv
                          ul_fit *fit);
 
 /* Each row's weighted dfbeta for the function of the coefficients whose gradient times H^-1 is
- * `adjoint`; and Schoenfeld's test that this function does not change with time. */
+ * `adjoint`. Unless `trend` is NULL, it gets each row's term of Schoenfeld's score for a change in
+ * that function with time. */
 unlurk_status ul_cox_influence(unlurk_context *ctx, const ul_glm *glm, const ul_survival *survival,
                                const ul_fit *fit, const double *adjoint, double *influence,
-                               double *p_value);
+                               double *trend);

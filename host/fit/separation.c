@@ -129,9 +129,12 @@ unlurk_status ul_find_separated(unlurk_context *ctx, ul_arena *arena, const ul_e
     /* Without one level's rows, a level of another term may separate. */
     for (size_t before = SIZE_MAX; before != self.levels;) {
         before = self.levels;
-        for (size_t t = 0; t < expansion->term_count; t++)
+        for (size_t t = 0; t < expansion->term_count; t++) {
+            const size_t known = self.levels;
             if (terms[t].cells > 1)
                 UL_TRY(separate_cells(&self, &terms[t], expansion->terms[t].factors->count > 0));
+            response.separating[t] |= self.levels > known;
+        }
     }
     if (self.levels == 0)
         return UNLURK_OK;

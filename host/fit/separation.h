@@ -12,6 +12,7 @@ typedef struct {
     const char *role, *name; /* "treatment", and its column */
     const double *values;
     bool counts;
+    bool *separating; /* by term, to be marked */
 } ul_separable;
 
 /* `*separated` is left NULL if no level separates. Otherwise there is one warning, and `is_free` is

@@ -35,15 +35,18 @@ unlurk_status ul_infer(const ul_study *study, ul_estimating method, ul_arena *ar
     if (!*influence)
         UL_NEW(study->ctx, arena, *influence, method.count * rows);
     UL_TEMPORARY(study->ctx, own, method.count, double);
+    UL_TEMPORARY(study->ctx, implied, method.count, double);
     UL_TEMPORARY(study->ctx, estimates, method.count * count, double);
     UL_TEMPORARY(study->ctx, variances, method.count * count, double);
     for (size_t m = 0; m < count; m++) {
         const ul_dataset *dataset = &study->datasets[m];
-        UL_TRY(method.estimate(method.task, m, own, *influence));
+        UL_TRY(method.estimate(method.task, m, own, *influence, implied));
         for (size_t j = 0; j < method.count; j++) {
             estimates[j * count + m] = own[j];
             variances[j * count + m] = ul_variance_of(study->ctx, &dataset->variance,
                                                       *influence + j * dataset->sample.rows);
+            if (dataset->has_few_counts)
+                variances[j * count + m] = fmax(variances[j * count + m], implied[j]);
         }
     }
     for (size_t j = 0; j < method.count; j++)

@@ -22,8 +22,10 @@ ul_wald ul_pooled_wald(const ul_study *study, const double *estimates, const dou
 /* A method: what it makes of one of a study's datasets. */
 typedef struct {
     size_t count;
-    /* Sets the estimates, and for each a column of the rows' influence values. */
-    unlurk_status (*estimate)(void *task, size_t dataset, double *estimates, double *influence);
+    /* Sets the estimates, and for each a column of the rows' influence values. If the dataset has
+     * few counts, it also sets the variances that the model implies. */
+    unlurk_status (*estimate)(void *task, size_t dataset, double *estimates, double *influence,
+                              double *model_variances);
     void *task;
 } ul_estimating;
 

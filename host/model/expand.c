@@ -1,7 +1,6 @@
 #include "host/model/expand.h"
 #include "host/model/response.h"
 #include "host/model/suspects.h"
-#include "host/ranks/ranks.h"
 
 static unlurk_status too_many_columns(unlurk_context *ctx, const ul_term *term) {
     return UL_BAD_DATA(
@@ -82,10 +81,11 @@ unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_tab
             absorbs && term->cells >= ctx->thresholds.absorbed_levels ? term : NULL;
     }
     expansion->column_count = expansion->intercept && !expansion->absorbed;
-    for (size_t order = 1; order <= UL_MAX_POWER; order++)
+    for (size_t order = 0; order <= UL_MAX_POWER; order++)
         for (const ul_bound_term *term = expansion->terms; term < expansion->terms + terms->count;
              term++)
-            if (term->term->count == order && term != expansion->absorbed)
+            if ((term->term->is_fixed_effect ? 0 : term->term->count) == order &&
+                term != expansion->absorbed)
                 UL_TRY(add_columns(ctx, arena, term, expansion));
     return UNLURK_OK;
 }
@@ -150,36 +150,4 @@ char *ul_cell_name(ul_arena *arena, const ul_bound_term *term, size_t cell) {
         }
     }
     return name.failed ? NULL : ul_copy_text(arena, ul_text_of(&name));
-}
-
-static double value_at(const ul_model_column *column, size_t row) {
-    const ul_bound_term *term = column->term;
-    double value = ul_cell_of(term, row) == column->cell;
-    for (size_t i = 0; i < term->term->count; i++)
-        if (term->factors[i].count == 0)
-            multiply_by_number(&term->term->pieces[i], term->origins[i],
-                               term->columns[i]->values + row, 1, &value);
-    return value + 0.0;
-}
-
-unlurk_status ul_has_more_values(unlurk_context *ctx, const ul_model_column *column, size_t rows,
-                                 size_t most, bool *more) {
-    bool has_number = false;
-    for (size_t i = 0; column->term && i < column->term->term->count; i++)
-        has_number = has_number || column->term->factors[i].count == 0;
-    UL_DICTIONARY(seen);
-    double recent[2] = {NAN, NAN}; /* Most columns with few values have two. */
-    for (size_t row = 0; has_number && row < rows && seen.count <= most; row++) {
-        const double value = value_at(column, row);
-        if (value == recent[0] || value == recent[1])
-            continue;
-        recent[1] = recent[0];
-        recent[0] = value;
-        if (ul_dictionary_add(&seen, (ul_span){(const char *)&value, sizeof value}, row) < 0)
-            return UL_NO_MEMORY(ctx);
-    }
-    if (has_number)
-        UL_TRY(ul_unite_shards(ctx, &seen));
-    *more = seen.count > most;
-    return UNLURK_OK;
 }

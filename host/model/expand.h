@@ -12,7 +12,7 @@ typedef struct {
     size_t cells;              /* the product of the factors' level counts */
     double *origins;           /* by piece: what is taken off a number before its power */
     bool is_centred;           /* Some origin is not 0. */
-    bool is_curved; /* Its own square would depend on an origin, though the model does not. */
+
 } ul_bound_term;
 
 /* One column: a term in one of its cells. */
@@ -40,7 +40,7 @@ unlurk_status ul_expand_terms(unlurk_context *ctx, ul_arena *arena, const ul_tab
                               bool absorbs, ul_expansion *expansion);
 
 /* Centres the numbers in powers and products, wherever that leaves the model as it is. */
-unlurk_status ul_centre_terms(unlurk_context *ctx, ul_expansion *expansion);
+void ul_centre_terms(const unlurk_context *ctx, ul_expansion *expansion);
 
 /* Whether a term is a factor of another, as x is of x^2:y. */
 bool ul_divides(const ul_bound_term *lower, const ul_bound_term *term);
@@ -61,7 +61,3 @@ size_t ul_cell_of(const ul_bound_term *term, size_t row);
 
 /* Like "race=black:age"; NULL if memory ran out. */
 char *ul_cell_name(ul_arena *arena, const ul_bound_term *term, size_t cell);
-
-/* Whether a column takes more than `most` values, over all shards. */
-unlurk_status ul_has_more_values(unlurk_context *ctx, const ul_model_column *column, size_t rows,
-                                 size_t most, bool *more);

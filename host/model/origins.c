@@ -70,26 +70,19 @@ static double origin_of(const unlurk_context *ctx, const double *values, size_t 
     return fmax(sums[1], sums[2]) == sums[3] ? sums[0] / sums[3] : 0.0;
 }
 
-unlurk_status ul_centre_terms(unlurk_context *ctx, ul_expansion *expansion) {
+void ul_centre_terms(const unlurk_context *ctx, ul_expansion *expansion) {
     for (ul_bound_term *term = expansion->terms; term < expansion->terms + expansion->term_count;
          term++) {
-        int free_degree = 0;
+
         bool is_complete = true;
         for (size_t i = 0; i < term->term->count; i++)
             is_complete &= term->factors[i].count > 0 || has_lower(expansion, term, i, true);
         for (size_t i = 0; degree_of(term) > 1 && i < term->term->count; i++) {
             if (term->factors[i].count > 0 || !(is_complete || has_free_origin(expansion, term, i)))
                 continue;
-            UL_SCRATCH(scratch);
-            ul_factor values;
-            UL_TRY(ul_factor_of(ctx, &scratch, term->columns[i], expansion->rows, 2, UL_CASE_APART,
-                                &values));
-            free_degree += values.count > 2 ? term->term->pieces[i].power : 0;
             term->origins[i] = origin_of(ctx, term->columns[i]->values, expansion->rows,
                                          term->term->pieces[i].log);
             term->is_centred |= term->origins[i] != 0.0;
         }
-        term->is_curved = free_degree > 1;
     }
-    return UNLURK_OK;
 }

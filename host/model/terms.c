@@ -110,6 +110,23 @@ unlurk_status ul_parse_terms(unlurk_context *ctx, ul_arena *arena, const char *o
     return UNLURK_OK;
 }
 
+unlurk_status ul_add_fixed_effect(unlurk_context *ctx, ul_arena *arena, const char *column,
+                                  ul_terms *terms) {
+    size_t t = 0;
+    while (t < terms->count &&
+           !(terms->terms[t].count == 1 && terms->terms[t].pieces->power == 1 &&
+             !terms->terms[t].pieces->log && strcmp(terms->terms[t].pieces->column, column) == 0))
+        t++;
+    if (t == terms->count)
+        UL_APPEND(ctx, arena, terms->terms, terms->count, (ul_term){.count = 1});
+    ul_term *term = &terms->terms[t];
+    term->is_fixed_effect = true;
+    UL_NEW(ctx, arena, term->pieces, 1);
+    *term->pieces = (ul_piece){.column = column, .factor = true, .power = 1};
+    UL_KEEP(ctx, term->label, ul_format(arena, "factor(%s)", column));
+    return UNLURK_OK;
+}
+
 unlurk_status ul_parse_response(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                 ul_option option, ul_piece *piece) {
     const char *text = ul_option_text(options, option), *name = ul_option_name(option);

@@ -15,6 +15,7 @@ typedef struct {
     const char *label;
     ul_piece *pieces;
     size_t count;
+    bool is_fixed_effect; /* by name. Its columns come first, so others are the collinear ones. */
 } ul_term;
 
 typedef struct {
@@ -25,6 +26,10 @@ typedef struct {
 /* Adds the terms of a comma-separated list. `option` is named in messages. "1" adds nothing. */
 unlurk_status ul_parse_terms(unlurk_context *ctx, ul_arena *arena, const char *option,
                              const char *list, ul_terms *terms);
+
+/* Adds a column as a factor that is a fixed effect, or makes it one if it is there. */
+unlurk_status ul_add_fixed_effect(unlurk_context *ctx, ul_arena *arena, const char *column,
+                                  ul_terms *terms);
 
 /* A required option that is a column or log(column). */
 unlurk_status ul_parse_response(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,

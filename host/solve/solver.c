@@ -1,4 +1,5 @@
 #include "host/solve/solver.h"
+#include "host/inference/variance.h"
 #include "host/ranks/ranks.h"
 #include "host/solve/backends.h"
 #include "host/solve/root.h"
@@ -10,6 +11,16 @@ unlurk_status ul_begin_solver(unlurk_context *ctx, const unlurk_options *options
     solver->ctx = ctx;
     UL_TRY(ul_begin_study(ctx, options, &solver->study));
     return ul_read_law(ctx, &solver->study.arena, options, &solver->law);
+}
+
+/* With few counts, every variance grows as much as the ordinary one must to reach Poisson's own. */
+static unlurk_status allow_for_few_counts(unlurk_context *ctx, const ul_outcome_model *outcome,
+                                          ul_variance_plan *plan) {
+    double implied = NAN;
+    UL_TEMPORARY(ctx, influence, outcome->glm.rows, double);
+    UL_TRY(ul_coefficient_influence(ctx, outcome, influence, NULL, &implied));
+    plan->terms->scale *= fmax(1.0, implied / ul_variance_of(ctx, plan, influence));
+    return UNLURK_OK;
 }
 
 static unlurk_status system_of(ul_study *study, const ul_outcome_model *outcome,
@@ -34,7 +45,9 @@ static unlurk_status system_of(ul_study *study, const ul_outcome_model *outcome,
                           .ordinary_status =
                               treatment && ul_has_effect(outcome) ? UL_ROOT_OK : UL_ROOT_NONE,
                           .variance = dataset->variance};
-    return UNLURK_OK;
+    return dataset->has_few_counts && ul_has_effect(outcome)
+               ? allow_for_few_counts(study->ctx, outcome, &system->variance)
+               : UNLURK_OK;
 }
 
 static unlurk_status open_engine(ul_solver *solver, const ul_system *systems, const char *backend,

@@ -1,10 +1,8 @@
 #include "host/strength/fitted_index.h"
 
-#include "host/fit/blocks.h"
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>
-#include <gsl/gsl_cdf.h>
 
 /* Of a column whose mean square over all rows is about 1. */
 static const double ONLY_ROUNDING = 1e-13, COLLINEAR_SHARE = 1e-10;
@@ -131,67 +129,4 @@ double ul_index_deviation(const ul_fitted_index *index) {
     const double *b = index->coefficients,
                  mean = cblas_ddot((int)ul_width(&index->design->q), index->means, 1, b, 1);
     return sqrt(fmax(0.0, ul_mean_product(index, b, b) - mean * mean));
-}
-
-/* Each row's information, from its index. A Gaussian part's is the same in all. */
-static void set_information(const unlurk_context *ctx, const ul_fitted_index *index,
-                            ul_family family, const double *values, const double *fitted,
-                            double *information) {
-    const size_t rows = index->design->q.rows;
-    double sums[2] = {0.0};
-    for (size_t i = 0; ul_has_scale(family) && i < rows; i++) {
-        sums[0] += ul_weight_at(index->weight, i);
-        sums[1] +=
-            ul_weight_at(index->weight, i) * (values[i] - fitted[i]) * (values[i] - fitted[i]);
-    }
-    ul_sum_shards(ctx, sums, 2);
-#pragma omp parallel for num_threads(ul_threads_for(ctx, 100 * rows))
-    for (size_t i = 0; i < rows; i++)
-        information[i] = ul_has_scale(family)
-                             ? sums[0] / sums[1]
-                             : -ul_family_density(family, values[i], fitted[i], 1.0).by_index_index;
-}
-
-/* With H = sum w v x x' and M = sum w^2 v x x', the coefficients have the variance H^-1 M H^-1. The
- * statistic is their squared distance, by that, from those of the nearest constant index. */
-unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index, ul_family family,
-                               const double *values, double *p_value) {
-    const ul_matrix *q = &index->design->q;
-    const size_t p = q->columns, width = ul_width(q);
-    UL_SCRATCH(scratch);
-    ul_schur meat;
-    UL_TEMPORARY(ctx, fitted, q->rows, double);
-    UL_TEMPORARY(ctx, weight, q->rows, double);
-    UL_TEMPORARY(ctx, sides, 2 * width, double);
-
-    ul_predict(ctx, q, index->coefficients, 1, fitted);
-    set_information(ctx, index, family, values, fitted, weight);
-    for (size_t i = 0; i < q->rows; i++)
-        weight[i] *= informing_weight(index, i);
-    double *const of_index = sides, *const of_constant = sides + width;
-    ul_mean_products(ctx, q, weight, fitted, of_index);
-    ul_mean_products(ctx, q, NULL, weight, of_constant);
-    for (size_t i = 0; index->weight && i < q->rows; i++)
-        weight[i] *= index->weight[i] / ul_weight_at(index->frequency, i);
-    UL_TRY(ul_schur_gram(ctx, &scratch, q, weight, &meat));
-    double largest = 0.0;
-    for (size_t j = 0; j < p; j++)
-        largest = fmax(largest, meat.within[j * p + j]);
-    ul_choose_columns(&meat, ONLY_ROUNDING * largest, COLLINEAR_SHARE);
-    ul_whiten(&meat, of_index);
-    ul_whiten(&meat, of_constant);
-    const int size = (int)width;
-    if (ul_spans_constant(index->design))
-        cblas_daxpy(size,
-                    -cblas_ddot(size, of_index, 1, of_constant, 1) /
-                        cblas_ddot(size, of_constant, 1, of_constant, 1),
-                    of_constant, 1, of_index, 1);
-    int df = -ul_spans_constant(index->design);
-    for (size_t j = 0; j < width; j++)
-        df += ul_is_solved_for(&meat, j);
-    *p_value =
-        df > 0
-            ? gsl_cdf_chisq_Q((double)q->all_rows * cblas_ddot(size, of_index, 1, of_index, 1), df)
-            : 1.0;
-    return UNLURK_OK;
 }

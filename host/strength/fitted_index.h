@@ -8,7 +8,7 @@
 
 typedef struct {
     const ul_design *design;
-    const double *weight, *frequency, *separated; /* by row; any may be NULL */
+    const double *weight, *separated; /* by row; either may be NULL */
     const double *coefficients;
 
     /* Set only if rows are separated, since those tell nothing of the index. */
@@ -17,7 +17,7 @@ typedef struct {
     double *means; /* of the basis */
 } ul_fitted_index;
 
-/* Completes one whose first five fields are set. */
+/* Completes one whose first four fields are set. */
 unlurk_status ul_prepare_index(unlurk_context *ctx, ul_arena *arena, ul_fitted_index *index);
 
 /* The coefficients of what the terms marked in `members` add beyond the others. */
@@ -28,8 +28,3 @@ unlurk_status ul_added_part(unlurk_context *ctx, const ul_fitted_index *index, c
 double ul_mean_product(const ul_fitted_index *index, const double *a, const double *b);
 
 double ul_index_deviation(const ul_fitted_index *index);
-
-/* Wald's test that the index is the same in every row, from the model's own variances. `values` is
- * the response. */
-unlurk_status ul_test_constant(unlurk_context *ctx, const ul_fitted_index *index, ul_family family,
-                               const double *values, double *p_value);

@@ -1,7 +1,7 @@
 #include "host/strength/groups.h"
 
 static unlurk_status add_group(ul_groups *list, const char *name) {
-    UL_ARRAY(list->ctx, list->arena, members, list->terms->count, bool);
+    UL_ARRAY(list->ctx, list->arena, members, list->terms->count + 1, bool);
     UL_APPEND(list->ctx, list->arena, list->groups, list->count, (ul_group){name, members});
     return UNLURK_OK;
 }

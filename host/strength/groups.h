@@ -8,7 +8,7 @@ enum { UL_MULTIPLES = 3 };
 
 typedef struct {
     const char *name;
-    bool *members; /* by term */
+    bool *members; /* by term, and then false for a population's baseline strata */
 } ul_group;
 
 typedef struct {

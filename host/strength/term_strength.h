@@ -1,13 +1,17 @@
-/* How strong a confounder a group of observed terms is. */
+/* How strong a confounder a group of observed terms is. See "Benchmarks" in docs/worst-case.md. */
 #pragma once
 
 #include "host/strength/groups.h"
 #include "host/study/study.h"
 
-/* The standard deviations, in the user's units, of what a group adds to each index beyond the other
- * terms; and the covariance of those two additions. */
+/* In the user's units. */
 typedef struct {
+    /* The standard deviations of what a group adds to each index beyond the other terms, and the
+     * covariance of those two additions. */
     double on_outcome, on_treatment, covariance;
+    /* For the worst case, the ranges of a confounder like it. NaN on a side where it separates. */
+    double outcome_range, treatment_range;
+    bool is_fixed_effect, has_long_tail;
 } ul_term_strength;
 
 /* The groups' strengths, averaged over the imputations. */
@@ -15,15 +19,11 @@ typedef struct {
     const ul_groups *groups;
     ul_term_strength *strengths; /* by group */
     bool weights_balance;        /* The treatment's side is then that of the unweighted fit. */
-    double p_value;              /* that the covariates together do not predict the treatment */
+    bool set_a_scale; /* Covariates that do not predict the treatment would all look harmless. */
+    bool serve_a_law; /* The standard deviations are those that a working law needs too. */
 } ul_term_strengths;
 
-/* In the fits of two families, the outcome's and the treatment's. If the latter has none, there is
- * a warning, and `found` has no groups. */
-unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups,
-                                const ul_family families[2], ul_term_strengths *found);
-
-/* Covariates that do not predict the treatment, as after matching, would all look harmless. */
-static inline bool ul_sets_a_scale(const ul_term_strengths *measured) {
-    return measured->p_value <= 0.05;
-}
+/* For the worst case, in odds and among those at risk; or else for a working law. If the treatment
+ * has no fit, there is a warning, and `found` has no groups. */
+unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups, bool for_worst_case,
+                                ul_term_strengths *found);

@@ -3,6 +3,7 @@
 
 #include "host/fit/cox.h"
 #include "host/model/design.h"
+#include "host/model/profile.h"
 #include "host/model/response.h"
 #include "host/study/sampling.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     bool intercept;
     bool is_survival; /* The outcome is then the event, and its family Poisson. */
     ul_wanted wanted;
+    const char *cluster;  /* that of --cluster, or else the column that stands in for it */
     size_t datasets_made; /* The first speaks for all in warnings. */
 
     /* For the worst case. */
@@ -26,19 +28,31 @@ typedef struct {
 /* One part of the model. A Gaussian one is solved as (value - centre) / scale. */
 typedef struct {
     ul_response response;
-    double centre, scale; /* The scale is then the ordinary fit's residual sigma. */
-    bool *
-        is_free; /* by coefficient of the design; the others are redundant once separated rows go */
+    double centre, scale; /* The scale is then the maximum-likelihood sigma of the ordinary fit. */
+    double sigma;  /* The unit of its strengths allows for the coefficients. Else this is 1. */
+    bool *is_free; /* by coefficient of the design; the rest are redundant without separated rows */
+    bool *separating; /* by term */
 } ul_part;
 
-/* The treatment's model on all rows, those of weight 0 included, with no weights. */
+/* Rows on which the treatment is modelled, and the covariates' strengths are measured. */
 typedef struct {
-    ul_design design;
-    const double *counts, *frequency; /* by row, or NULL; and the same with a mean of 1 */
-    const double *z, *separated;      /* A dose is centred and scaled as in the dataset. */
-    bool *is_free;
-    size_t *row_of; /* the place here of each of the dataset's rows */
-} ul_unweighted;
+    ul_design design;             /* Any baseline strata are a last term. */
+    const ul_term_profile *terms; /* if the study is summarised */
+    const double *weight,
+        *frequency;              /* by row. The first has a mean of 1; the second may be NULL. */
+    const double *z, *separated; /* A dose is centred and scaled as in the dataset. */
+    bool *is_free, *separating;
+    size_t people;
+    size_t
+        *row_of; /* for each of the dataset's rows, its place here or SIZE_MAX; NULL if the same */
+} ul_population;
+
+typedef enum {
+    UL_AS_SAMPLED, /* the dataset's own rows, each of which has one U under a working law */
+    UL_AT_RISK,    /* the worst case's: a row a person, by person-time, within baseline strata */
+    UL_UNWEIGHTED, /* the same without the weights, and so with the rows of weight 0 */
+    UL_POPULATIONS
+} ul_population_kind;
 
 /* The treatment and the outcome regressed on the design, and their residuals' mean products. */
 typedef struct {
@@ -61,22 +75,29 @@ typedef struct {
     /* Over all ranks' shards. People are rows, or the sum of their frequencies. */
     size_t rows, people, dropped, in_other_arms;
     size_t clusters[2], strata;
-    const double *frequency; /* by row, or NULL */
-    ul_survival survival;    /* with no times unless the model is Cox's */
+    const double *frequency;   /* by row, or NULL */
+    ul_survival survival;      /* with no times unless the model is Cox's */
+    bool is_person_time_table; /* Its rows are cells, of an unknown number of people. */
+    bool has_whole_counts;     /* or events, under a log link */
+    bool has_few_counts;       /* too few for a sandwich, so no variance is under Poisson's own */
     const double *counts; /* in a resample, how often each row was drawn, as the weights include */
     double *constant;     /* the coefficients that best give every row an index of 1 */
     ul_projections projections; /* if either part is Gaussian */
 
     /* Each is there only if the model's spec asks for it. */
-    bool *has_many_values; /* by column of the design */
-    ul_unweighted *unweighted;
-    ul_matrix modifiers; /* orthonormal, and the first is 1 */
+    const ul_population *populations[UL_POPULATIONS]; /* The first two may be one. */
+    ul_matrix modifiers;                              /* orthonormal, and the first is 1 */
     double *predictions[UL_PREDICTIONS];
 } ul_dataset;
 
 /* What multiplies the effect as solved to give it in the user's units. */
 static inline double ul_effect_unit(const ul_dataset *dataset) {
     return dataset->outcome.scale / dataset->treatment.scale;
+}
+
+/* What turns an inverse information into a variance, since the weights have a mean of 1. */
+static inline double ul_rows_a_person(const ul_dataset *dataset) {
+    return (double)dataset->rows / (double)dataset->people;
 }
 
 /* The people less the outcome's coefficients. */

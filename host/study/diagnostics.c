@@ -22,29 +22,38 @@ void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table) {
                         table->source, table->columns[j].name, table->columns[j].name);
 }
 
-/* Whether the rows differ from each other in the outcome, the treatment and the covariates, though
- * each of those has few values. */
-static unlurk_status is_table_of_cells(unlurk_context *ctx, const ul_table *table,
-                                       const double *weights, bool *is_table) {
+static bool is_margin(const ul_model_spec *spec, const ul_table *table, const ul_column *column,
+                      bool by_outcome) {
+    return *column->name &&
+           (ul_is_same_column(table, column->name, spec->treatment.column) ||
+            (by_outcome && ul_is_same_column(table, column->name, spec->outcome.column)) ||
+            ul_term_using(table, &spec->covariates, column->name));
+}
+
+unlurk_status ul_is_table_of_cells(unlurk_context *ctx, const ul_model_spec *spec,
+                                   const ul_table *table, bool by_outcome, bool *is_table) {
+    const size_t most =
+        ul_smaller(ul_larger(ul_shard_count(ctx, table->rows) / 2, 2), MOST_VALUES_OF_A_MARGIN);
     UL_DICTIONARY(cells);
     UL_TEXT(key);
+    UL_TEMPORARY(ctx, margins, table->column_count, const double *);
+    size_t count = 0;
     *is_table = true;
     for (const ul_column *column = table->columns;
          *is_table && column < table->columns + table->column_count; column++) {
         UL_SCRATCH(scratch);
         ul_factor margin = {0};
-        if (column->values != weights && *column->name && !column->is_text)
-            UL_TRY(ul_factor_of(ctx, &scratch, column, table->rows, MOST_VALUES_OF_A_MARGIN,
-                                UL_CASE_APART, &margin));
-        *is_table = 2 * margin.count <= ul_smaller(ul_shard_count(ctx, table->rows),
-                                                   (size_t)2 * MOST_VALUES_OF_A_MARGIN);
+        if (!is_margin(spec, table, column, by_outcome))
+            continue;
+        margins[count++] = column->values;
+        if (!column->is_text)
+            UL_TRY(ul_factor_of(ctx, &scratch, column, table->rows, most, UL_CASE_APART, &margin));
+        *is_table = margin.count <= most;
     }
     for (size_t i = 0; *is_table && i < table->rows; i++) {
         key.length = 0;
-        for (const ul_column *column = table->columns;
-             column < table->columns + table->column_count; column++)
-            if (column->values != weights && *column->name)
-                ul_append(&key, (const char *)&column->values[i], sizeof(double));
+        for (size_t j = 0; j < count; j++)
+            ul_append(&key, (const char *)&margins[j][i], sizeof(double));
         *is_table =
             ul_dictionary_add(&cells, (ul_span){ul_text_of(&key), key.length}, i) == (int64_t)i;
     }
@@ -52,8 +61,9 @@ static unlurk_status is_table_of_cells(unlurk_context *ctx, const ul_table *tabl
     return UNLURK_OK;
 }
 
-static unlurk_status warn_of_counts_as_weights(unlurk_context *ctx, const unlurk_options *options,
+static unlurk_status warn_of_counts_as_weights(unlurk_context *ctx, const ul_model_spec *spec,
                                                const ul_table *table) {
+    const unlurk_options *options = spec->options;
     const double *weights = NULL;
     size_t fractions = 0, several = 0;
     bool is_table = false;
@@ -63,7 +73,7 @@ static unlurk_status warn_of_counts_as_weights(unlurk_context *ctx, const unlurk
         several += weights[i] > 1.0;
     }
     if (weights && ul_shard_count(ctx, fractions) == 0 && ul_shard_count(ctx, several) > 0)
-        UL_TRY(is_table_of_cells(ctx, table, weights, &is_table));
+        UL_TRY(ul_is_table_of_cells(ctx, spec, table, true, &is_table));
     if (is_table)
         ul_warn(ctx,
                 "the weights are whole numbers and the rows are the cells of a table; if '%s' "
@@ -97,7 +107,7 @@ unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
     const size_t coefficients =
         dataset->people - (size_t)ul_residual_df(dataset) - spec->is_survival;
     if (FEWEST_ROWS_FOR_A_COEFFICIENT * coefficients > dataset->people && !dataset->clusters[0] &&
-        !ul_given(options, UL_OPT_VARIANCE))
+        !dataset->has_few_counts && !ul_given(options, UL_OPT_VARIANCE))
         ul_warn(ctx,
                 "there are %zu coefficients for %zu rows, so the standard error is too small; add "
                 "--variance hc1, or --cluster if rows come in groups",
@@ -114,7 +124,7 @@ unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
         ul_warn(ctx, "the baseline strata are small, so the standard error is too small, and a "
                      "bootstrap of rows is biased; give them as --cluster too");
     warn_of_few_events(ctx, spec, dataset, coefficients);
-    return dataset->frequency ? UNLURK_OK : warn_of_counts_as_weights(ctx, options, table);
+    return dataset->frequency ? UNLURK_OK : warn_of_counts_as_weights(ctx, spec, table);
 }
 
 void ul_warn_of_dispersion(unlurk_context *ctx, const ul_outcome_model *model) {

@@ -12,3 +12,8 @@ unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
 
 /* Of counts at their ordinary fit. */
 void ul_warn_of_dispersion(unlurk_context *ctx, const ul_outcome_model *model);
+
+/* Whether all rows differ in the treatment and the covariates, or else `by_outcome`, though each of
+ * those has few values. */
+unlurk_status ul_is_table_of_cells(unlurk_context *ctx, const ul_model_spec *spec,
+                                   const ul_table *table, bool by_outcome, bool *is_table);

@@ -53,7 +53,7 @@ static unlurk_status add_modifiers(unlurk_context *ctx, ul_arena *arena, const u
     ul_design design;
     UL_TRY(ul_expand_terms(ctx, &scratch, table, &spec->modifiers, spec->options, true, false,
                            &expansion));
-    UL_TRY(ul_centre_terms(ctx, &expansion));
+    ul_centre_terms(ctx, &expansion);
     UL_TRY(ul_design_of(ctx, arena, &expansion, dataset->sample.weight, &design));
     dataset->modifiers = design.q;
     return UNLURK_OK;

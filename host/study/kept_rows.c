@@ -6,17 +6,24 @@
 #include "host/study/frequencies.h"
 
 unlurk_status ul_read_weights(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
-                              const ul_table *table, bool with_weights, const double **weights) {
-    const double *given = NULL, *frequency = ul_frequencies_in(options, table),
+                              const ul_table *table, const ul_option *factors, size_t count,
+                              const double **weights) {
+    const double *frequency = ul_frequencies_in(options, table),
                  all_rows = ul_shard_total(ctx, (double)table->rows);
     double *weight = NULL, mean = 0.0;
+    bool varies = frequency;
     UL_KEEP(ctx, weight, ul_allocate_aligned(arena, ul_round_up(table->rows, UL_ROW_PADDING)));
     *weights = weight;
-    if (with_weights)
-        UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_WEIGHTS, &given));
     for (size_t i = 0; i < table->rows; i++)
-        weight[i] = ul_weight_at(given, i) * ul_weight_at(frequency, i);
-    if (!given && !frequency)
+        weight[i] = ul_weight_at(frequency, i);
+    for (size_t k = 0; k < count; k++) {
+        const double *given = NULL;
+        UL_TRY(ul_numbers_for(ctx, table, options, factors[k], &given));
+        varies = varies || given;
+        for (size_t i = 0; given && i < table->rows; i++)
+            weight[i] *= given[i];
+    }
+    if (!varies)
         return UNLURK_OK;
     for (size_t i = 0; i < table->rows; i++)
         mean += weight[i] / all_rows;
@@ -40,7 +47,8 @@ static unlurk_status take_sampling(unlurk_context *ctx, ul_arena *arena,
     memcpy(dataset->clusters, sampling->cluster_counts, sizeof dataset->clusters);
     if (ul_frequency_column(options))
         UL_COPY(ctx, arena, dataset->frequency, ul_frequencies_in(options, table), table->rows);
-    return ul_read_weights(ctx, arena, options, table, true, &dataset->sample.weight);
+    return ul_read_weights(ctx, arena, options, table, &(ul_option){UL_OPT_WEIGHTS}, 1,
+                           &dataset->sample.weight);
 }
 
 unlurk_status ul_choose_rows(unlurk_context *ctx, ul_arena *scratch, ul_arena *arena,
@@ -49,7 +57,7 @@ unlurk_status ul_choose_rows(unlurk_context *ctx, ul_arena *scratch, ul_arena *a
     const unlurk_options *options = spec->options;
     const size_t everybody = ul_people_in(ctx, options, table);
     ul_sampling sampling;
-    UL_TRY(ul_begin_sampling(ctx, scratch, options, table, &sampling));
+    UL_TRY(ul_begin_sampling(ctx, scratch, options, spec->cluster, table, &sampling));
     if (ul_given(options, UL_OPT_CONTROL))
         UL_TRY(ul_keep_two_arms(ctx, scratch, options, &spec->treatment, table));
     dataset->in_other_arms = everybody - ul_people_in(ctx, options, table);

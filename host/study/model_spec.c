@@ -68,6 +68,21 @@ static unlurk_status settle_kind(unlurk_context *ctx, ul_model_spec *spec) {
     return UNLURK_OK;
 }
 
+static unlurk_status read_fixed_effects(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec) {
+    ul_terms named = {0};
+    UL_TRY(ul_parse_terms(ctx, arena, "fixed-effects",
+                          ul_option_text(spec->options, UL_OPT_FIXED_EFFECTS), &named));
+    for (size_t t = 0; t < named.count; t++) {
+        const ul_term *term = &named.terms[t];
+        if (term->count > 1 || term->pieces->log || term->pieces->power > 1)
+            return UL_BAD_CALL(
+                ctx, "--fixed-effects takes columns, and '%s' is none; give it in --covariates",
+                term->label);
+        UL_TRY(ul_add_fixed_effect(ctx, arena, term->pieces->column, &spec->covariates));
+    }
+    return UNLURK_OK;
+}
+
 unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_arena *arena,
                                  const unlurk_options *options, ul_model_spec *spec) {
     *spec =
@@ -76,6 +91,7 @@ unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_arena *arena,
     UL_TRY(ul_parse_response(ctx, arena, options, UL_OPT_TREATMENT, &spec->treatment));
     UL_TRY(ul_parse_terms(ctx, arena, "covariates", ul_option_text(options, UL_OPT_COVARIATES),
                           &spec->covariates));
+    UL_TRY(read_fixed_effects(ctx, arena, spec));
     UL_TRY(ul_read_effect_terms(ctx, arena, spec));
     UL_TRY(read_family(ctx, options, UL_OPT_OUTCOME_FAMILY, &spec->families[0]));
     UL_TRY(read_family(ctx, options, UL_OPT_TREATMENT_FAMILY, &spec->families[1]));
@@ -83,13 +99,16 @@ unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_arena *arena,
     UL_TRY(ul_want_column(ctx, arena, &spec->wanted, spec->treatment.column, false));
     UL_TRY(ul_want_terms(ctx, arena, &spec->wanted, &spec->covariates));
     UL_TRY(ul_want_terms(ctx, arena, &spec->wanted, &spec->predictions));
-    static const ul_option COLUMNS[] = {UL_OPT_WEIGHTS, UL_OPT_FREQUENCY,      UL_OPT_TRIALS,
-                                        UL_OPT_OFFSET,  UL_OPT_EXPOSURE,       UL_OPT_TIME,
-                                        UL_OPT_ENTRY,   UL_OPT_BASELINE_STRATA};
+    static const ul_option COLUMNS[] = {UL_OPT_WEIGHTS, UL_OPT_FREQUENCY,       UL_OPT_TRIALS,
+                                        UL_OPT_OFFSET,  UL_OPT_EXPOSURE,        UL_OPT_TIME,
+                                        UL_OPT_ENTRY,   UL_OPT_BASELINE_STRATA, UL_OPT_PERSON};
     for (size_t i = 0; i < UL_COUNT(COLUMNS); i++)
         if (ul_given(options, COLUMNS[i]))
             UL_TRY(ul_want_column(ctx, arena, &spec->wanted, ul_option_text(options, COLUMNS[i]),
-                                  COLUMNS[i] == UL_OPT_BASELINE_STRATA));
+                                  COLUMNS[i] == UL_OPT_BASELINE_STRATA ||
+                                      COLUMNS[i] == UL_OPT_PERSON));
+    spec->cluster =
+        ul_option_text(options, ul_given(options, UL_OPT_CLUSTER) ? UL_OPT_CLUSTER : UL_OPT_PERSON);
     UL_TRY(ul_want_sampling(ctx, arena, options, &spec->wanted));
     return settle_kind(ctx, spec);
 }
@@ -120,11 +139,13 @@ unlurk_status ul_check_roles(unlurk_context *ctx, const ul_model_spec *spec,
 
 /* The reference back end stays dense, as the check. */
 unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
-                                   const ul_table *table, ul_expansion *expansion) {
+                                   const ul_terms *terms, const ul_table *table,
+                                   ul_expansion *expansion) {
     const unlurk_options *options = spec->options;
     const bool is_dense =
         ul_given(options, UL_OPT_CHECK) || ul_option_is(options, UL_OPT_BACKEND, "reference");
-    UL_TRY(ul_expand_terms(ctx, arena, table, &spec->covariates, options, spec->intercept,
-                           !is_dense, expansion));
-    return ul_centre_terms(ctx, expansion);
+    UL_TRY(
+        ul_expand_terms(ctx, arena, table, terms, options, spec->intercept, !is_dense, expansion));
+    ul_centre_terms(ctx, expansion);
+    return UNLURK_OK;
 }

@@ -15,14 +15,32 @@ unlurk_status ul_fit_outcomes(ul_study *study, ul_family family) {
     return UNLURK_OK;
 }
 
-unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_glm *glm,
-                               const bool *is_free, const double **coefficients) {
+unlurk_status ul_fit_null_outcomes(ul_study *study) {
+    const ul_family family = ul_in_odds(study->spec.families[0]);
+    if (study->without_treatment)
+        return UNLURK_OK;
+    UL_TRY(ul_fit_outcomes(study, family));
+    UL_NEW(study->ctx, &study->arena, study->without_treatment, study->count);
+    for (size_t m = 0; m < study->count; m++) {
+        ul_outcome_model *model = &study->without_treatment[m];
+        UL_TRY(ul_progress(study->ctx, "the fit without the treatment", m, study->count));
+        UL_TRY(ul_fit_without_treatment(study->ctx, &study->arena, &study->outcomes[family][m],
+                                        model));
+        if (model->fit.state != UL_FIT_CONVERGED)
+            return ul_refuse_separation(study->ctx, model->dataset, false);
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_population *of,
+                               ul_family family, const double **coefficients) {
+    const ul_glm glm = ul_glm_on(&of->design.q, family, of->z, of->weight, of->separated);
     UL_SCRATCH(scratch);
     ul_fit fit;
-    UL_TRY(ul_start_glm(ctx, &scratch, glm, &fit));
-    UL_NEW(ctx, arena, fit.coefficients, ul_glm_size(glm));
-    memcpy(fit.information.is_free, is_free, glm->columns);
-    UL_TRY(ul_fit_glm(ctx, glm, &fit));
+    UL_TRY(ul_start_glm(ctx, &scratch, &glm, &fit));
+    UL_NEW(ctx, arena, fit.coefficients, ul_glm_size(&glm));
+    memcpy(fit.information.is_free, of->is_free, glm.columns);
+    UL_TRY(ul_fit_glm(ctx, &glm, &fit));
     *coefficients = fit.state == UL_FIT_CONVERGED ? fit.coefficients : NULL;
     return UNLURK_OK;
 }
@@ -33,13 +51,12 @@ unlurk_status ul_fit_treatments(ul_study *study, ul_family family) {
     UL_NEW(study->ctx, &study->arena, study->treatments[family], study->count);
     for (size_t m = 0; m < study->count; m++) {
         const ul_dataset *own = &study->datasets[m];
-        const ul_glm glm = ul_glm_on(&own->design.q, family, own->sample.z, own->sample.weight,
-                                     own->sample.separated_z);
+
         UL_TRY(ul_progress(study->ctx, "the treatment's model", m, study->count));
         study->treatments[family][m] = own->projections.z;
         if (!ul_has_scale(family))
-            UL_TRY(ul_fit_treatment(study->ctx, &study->arena, &glm, own->treatment.is_free,
-                                    &study->treatments[family][m]));
+            UL_TRY(ul_fit_treatment(study->ctx, &study->arena, own->populations[UL_AS_SAMPLED],
+                                    family, &study->treatments[family][m]));
     }
     return UNLURK_OK;
 }

@@ -7,12 +7,15 @@
 /* Fills the study's `outcomes` of a family. */
 unlurk_status ul_fit_outcomes(ul_study *study, ul_family family);
 
+/* Fills its `without_treatment`, and the outcomes in odds. */
+unlurk_status ul_fit_null_outcomes(ul_study *study);
+
 /* Fills its `treatments`, with NULL where there is no finite fit. */
 unlurk_status ul_fit_treatments(ul_study *study, ul_family family);
 
-/* The coefficients of any model of the treatment, of which `is_free` may move. */
-unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_glm *glm,
-                               const bool *is_free, const double **coefficients);
+/* The coefficients of the treatment's model in a population, or NULL. */
+unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_population *of,
+                               ul_family family, const double **coefficients);
 
 /* Refuses a model of the outcome that has no finite effect, and says why. */
 unlurk_status ul_check_effect(unlurk_context *ctx, const ul_outcome_model *model);

@@ -1,31 +1,16 @@
 #include "host/study/outcome_model.h"
 
+#include "host/fit/parts.h"
 #include "host/ranks/ranks.h"
 
 #include <cblas.h>
 
 void ul_fill_before_treatment(const ul_outcome_model *model, ul_rows block, double *x) {
-    const ul_dataset *dataset = model->dataset;
-    const size_t p = dataset->design.q.columns;
-    double *squares = x + p * UL_PASS_ROWS, *cubes = squares + model->polynomials * UL_PASS_ROWS,
-           *treated = x + model->first_treated * UL_PASS_ROWS;
-    ul_fill_from_matrix(&dataset->design.q, block, x);
-    if (model->polynomials > 0)
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows,
-                    (int)model->polynomials, (int)p, 1.0, x, UL_PASS_ROWS, model->polynomial_loads,
-                    (int)dataset->sample.columns, 0.0, cubes, UL_PASS_ROWS);
-    const ul_levels *levels = &dataset->design.q.levels;
-    for (size_t i = 0; levels->count > 0 && i < block.rows; i++)
-        for (size_t j = 0; j < model->polynomials; j++)
-            cubes[j * UL_PASS_ROWS + i] += ul_level_effect(
-                levels, model->polynomial_loads + j * dataset->sample.columns + p, block.first + i);
-    for (size_t j = 0; j < model->polynomials; j++) {
-        for (size_t i = j * UL_PASS_ROWS; i < j * UL_PASS_ROWS + block.rows; i++) {
-            squares[i] = cubes[i] * cubes[i];
-            cubes[i] *= squares[i];
-        }
-    }
-    ul_fill_from_matrix(&dataset->modifiers, block, treated);
+    double *treated = x + model->first_treated * UL_PASS_ROWS;
+    ul_fill_from_matrix(model->q, block, x);
+    ul_fill_added(&model->added, block, x, x + model->q->columns * UL_PASS_ROWS,
+                  treated + (model->treated - model->added.leading.count) * UL_PASS_ROWS);
+    ul_fill_from_matrix(&model->dataset->modifiers, block, treated);
     for (size_t i = 0; i < block.rows; i++)
         treated[i] = 1.0;
 }
@@ -48,14 +33,16 @@ static double weighted_mean(const unlurk_context *ctx, const ul_dataset *dataset
            (double)dataset->rows;
 }
 
-/* The model has its dataset and its polynomials. */
+/* The model has its dataset, and any columns that are not the dataset's. */
 static unlurk_status lay_out(unlurk_context *ctx, ul_arena *arena, ul_family family,
                              ul_outcome_model *model) {
     const ul_dataset *dataset = model->dataset;
     const ul_sample *sample = &dataset->sample;
-    model->first_treated = dataset->design.q.columns + 2 * model->polynomials;
-    model->treated = ul_larger(1, dataset->modifiers.columns);
-    if (model->treated > 1 && !dataset->counts && ul_spans_constant(&dataset->design))
+    const bool is_whole = !model->q;
+    model->q = is_whole ? &dataset->design.q : model->q;
+    model->first_treated = model->q->columns + ul_added_count(&model->added);
+    model->treated = ul_larger(1, dataset->modifiers.columns) + model->added.leading.count;
+    if (dataset->modifiers.columns > 1 && !dataset->counts && ul_spans_constant(&dataset->design))
         model->mean_treatment = weighted_mean(ctx, dataset, sample->z);
     model->glm = (ul_glm){.family = family,
                           .rows = sample->rows,
@@ -66,10 +53,11 @@ static unlurk_status lay_out(unlurk_context *ctx, ul_arena *arena, ul_family fam
                           .weight = sample->weight,
                           .offset = sample->offset,
                           .separated = sample->separated_y,
-                          .levels = dataset->design.q.levels,
+                          .levels = model->q->levels,
                           .counts = dataset->counts};
     UL_TRY(ul_start_glm(ctx, arena, &model->glm, &model->fit));
-    memcpy(model->fit.information.is_free, dataset->outcome.is_free, dataset->design.q.columns);
+    if (is_whole)
+        memcpy(model->fit.information.is_free, dataset->outcome.is_free, dataset->design.q.columns);
     return UNLURK_OK;
 }
 
@@ -124,38 +112,71 @@ void ul_design_coefficients(const ul_outcome_model *model, double *coefficients)
            q->levels.count * sizeof *coefficients);
 }
 
-size_t ul_polynomial_columns(const ul_dataset *dataset) {
-    size_t count = 0;
-    for (size_t j = 0; j < dataset->design.q.columns; j++)
-        count += dataset->has_many_values[j];
-    return count;
+void ul_embed_coefficients(const ul_outcome_model *plain, const ul_outcome_model *model,
+                           double *out) {
+    const double *known = plain->fit.coefficients;
+    memcpy(out, known, plain->first_treated * sizeof *out);
+    memcpy(out + model->first_treated, known + plain->first_treated, plain->treated * sizeof *out);
+    memcpy(out + model->glm.columns, known + plain->glm.columns,
+           plain->glm.levels.count * sizeof *out);
 }
 
 unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_outcome_model *plain,
-                              ul_outcome_model *model) {
-    const ul_dataset *dataset = plain->dataset;
-    const size_t p = dataset->design.q.columns;
-    *model = (ul_outcome_model){.dataset = dataset};
-    const size_t width = dataset->sample.columns;
-    UL_NEW(ctx, arena, model->polynomial_loads, ul_polynomial_columns(dataset) * width);
-    for (size_t j = 0; j < p; j++) {
-        if (!dataset->has_many_values[j])
-            continue;
-        double *load = model->polynomial_loads + width * model->polynomials++;
-        ul_column_in_basis(&dataset->design, j, NULL, load);
-        cblas_dscal((int)width, 1.0 / cblas_dnrm2((int)width, load, 1), load, 1);
-    }
+                              const ul_added_columns *added, ul_outcome_model *model) {
+    *model = (ul_outcome_model){.dataset = plain->dataset, .added = *added};
     UL_TRY(lay_out(ctx, arena, plain->glm.family, model));
-    memcpy(model->fit.coefficients, plain->fit.coefficients, p * sizeof(double));
-    memcpy(model->fit.coefficients + model->first_treated, plain->fit.coefficients + p,
-           (model->treated + width - p) * sizeof(double));
+    ul_embed_coefficients(plain, model, model->fit.coefficients);
     model->fit.is_warm = true;
     return fit_model(ctx, model);
 }
 
+/* The start gives the covariates what they predict of the treatment's part of the index. */
+unlurk_status ul_fit_without_treatment(unlurk_context *ctx, ul_arena *arena,
+                                       const ul_outcome_model *plain, ul_outcome_model *model) {
+    const ul_dataset *dataset = plain->dataset;
+    const size_t p = plain->first_treated;
+    *model = (ul_outcome_model){.dataset = dataset};
+    UL_TRY(lay_out(ctx, arena, plain->glm.family, model));
+    UL_TEMPORARY(ctx, predicted, dataset->sample.columns, double);
+    ul_mean_products(ctx, model->q, dataset->sample.weight, dataset->sample.z, predicted);
+    for (size_t j = 0; j < dataset->sample.columns; j++) {
+        const size_t place = j < p ? j : j + model->treated;
+        model->fit.coefficients[place] =
+            plain->fit.coefficients[place] + (ul_is_solved_for(&plain->fit.information, place)
+                                                  ? plain->fit.coefficients[p] * predicted[j]
+                                                  : 0.0);
+    }
+    memset(model->fit.information.is_free + p, false, model->treated);
+    model->fit.is_warm = true;
+    return fit_model(ctx, model);
+}
+
+unlurk_status ul_coefficient_without(unlurk_context *ctx, const ul_outcome_model *plain,
+                                     const bool *members, double *coefficient) {
+    const ul_dataset *dataset = plain->dataset;
+    UL_SCRATCH(scratch);
+    ul_reduced_design reduced;
+    UL_TEMPORARY(ctx, known, dataset->sample.columns, double);
+    ul_design_coefficients(plain, known);
+    UL_TRY(ul_design_without(ctx, &scratch, &dataset->design, known, members, &reduced));
+    ul_outcome_model model = {.dataset = dataset, .q = &reduced.q};
+    UL_TRY(lay_out(ctx, &scratch, plain->glm.family, &model));
+    for (size_t t = 0; t < dataset->design.term_count; t++)
+        if (members[t] && dataset->outcome.separating[t])
+            model.glm.separated = NULL;
+    const size_t p = model.first_treated;
+    memcpy(model.fit.coefficients, reduced.coefficients, p * sizeof *known);
+    memcpy(model.fit.coefficients + p + 1, reduced.coefficients + p,
+           reduced.q.levels.count * sizeof *known);
+    model.fit.coefficients[p] = plain->fit.coefficients[plain->first_treated];
+    UL_TRY(fit_model(ctx, &model));
+    *coefficient = ul_has_limit(&model.fit, p) ? ul_coefficient_of(&model) : NAN;
+    return UNLURK_OK;
+}
+
 bool ul_has_effect(const ul_outcome_model *model) {
     bool has = model->dataset->counts || model->fit.state == UL_FIT_CONVERGED;
-    for (size_t j = 0; j < model->treated; j++)
+    for (size_t j = 0; j + model->added.leading.count < model->treated; j++)
         has = has && ul_has_limit(&model->fit, model->first_treated + j);
     return has;
 }
@@ -173,26 +194,35 @@ static void set_influence(const void *task, ul_rows block) {
                      self->influence + block.first, block.rows);
 }
 
-unlurk_status ul_coefficient_influence(unlurk_context *ctx, const ul_outcome_model *model,
-                                       double *influence, double *hazards_p_value) {
+unlurk_status ul_influence_along(unlurk_context *ctx, const ul_outcome_model *model,
+                                 const double *adjoint, double *influence, double *trend) {
     const ul_glm *glm = &model->glm;
     const ul_survival *survival = &model->dataset->survival;
-    UL_TEMPORARY(ctx, adjoint, ul_glm_size(glm), double);
-    adjoint[model->first_treated] = ul_effect_unit(model->dataset);
-    ul_schur_solve(&model->fit.information, adjoint);
     if (survival->events)
-        return ul_cox_influence(ctx, glm, survival, &model->fit, adjoint, influence,
-                                hazards_p_value);
+        return ul_cox_influence(ctx, glm, survival, &model->fit, adjoint, influence, trend);
     const influence_task task = {model, adjoint, influence};
     return ul_run_pass(
         ctx, (ul_pass){glm->rows, 0, glm->columns * UL_PASS_ROWS, set_influence, &task}, NULL);
 }
 
+unlurk_status ul_coefficient_influence(unlurk_context *ctx, const ul_outcome_model *model,
+                                       double *influence, double *trend, double *model_variance) {
+    const ul_dataset *dataset = model->dataset;
+    UL_TEMPORARY(ctx, adjoint, ul_glm_size(&model->glm), double);
+    adjoint[model->first_treated] = ul_effect_unit(dataset);
+    ul_schur_solve(&model->fit.information, adjoint);
+    *model_variance =
+        ul_effect_unit(dataset) * adjoint[model->first_treated] * ul_rows_a_person(dataset);
+    return ul_influence_along(ctx, model, adjoint, influence, trend);
+}
+
 double ul_residual_sigma(const unlurk_context *ctx, const ul_outcome_model *model) {
     const ul_glm *glm = &model->glm;
+    const double people = (double)model->dataset->people;
     double squares = 0.0;
     for (size_t i = 0; i < glm->rows; i++)
         squares += model->fit.row_score[i] * (glm->y[i] - model->fit.index[i]);
     return model->dataset->outcome.scale *
-           sqrt(ul_shard_total(ctx, squares) / (double)model->dataset->rows);
+           sqrt(ul_shard_total(ctx, squares) / (double)model->dataset->rows * people /
+                fmax(people - (double)ul_glm_size(glm), 1.0));
 }

@@ -1,14 +1,15 @@
-/* One dataset's ordinary regression of the outcome. Its columns are the design's q, any squares and
- * cubes, and last the treatment times each modifier. */
+/* One dataset's ordinary regression of the outcome. Its columns are the design's q, any that a
+ * flexible fit adds, and last the treatment times each modifier. */
 #pragma once
 
+#include "host/fit/added_columns.h"
 #include "host/study/dataset.h"
 
 /* The model points into itself, so it must not move. */
 typedef struct {
     const ul_dataset *dataset;
-    size_t polynomials;            /* how many covariate columns get a square and a cube */
-    double *polynomial_loads;      /* those columns in the design's basis */
+    const ul_matrix *q;            /* the dataset's, unless terms are left out */
+    ul_added_columns added;        /* Its leading terms are the last modifiers. */
     size_t first_treated, treated; /* where the treatment's columns start, and their count */
     double mean_treatment; /* is taken off in the products, so that q's slopes are average ones */
     ul_glm glm;
@@ -23,14 +24,24 @@ unlurk_status ul_refit_outcome(unlurk_context *ctx, ul_arena *arena,
                                const ul_outcome_model *original, const ul_dataset *resample,
                                ul_outcome_model *model);
 
-/* A plain model with squares and cubes. */
+/* A plain model with more columns. */
 unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_outcome_model *plain,
-                              ul_outcome_model *model);
+                              const ul_added_columns *added, ul_outcome_model *model);
+
+/* A plain model's coefficients as those of a flexible one, in an array of zeros. */
+void ul_embed_coefficients(const ul_outcome_model *plain, const ul_outcome_model *model,
+                           double *out);
+
+/* A plain model with the treatment's coefficients held at 0. */
+unlurk_status ul_fit_without_treatment(unlurk_context *ctx, ul_arena *arena,
+                                       const ul_outcome_model *plain, ul_outcome_model *model);
+
+/* The coefficient of a plain model without the terms marked in `members`; NaN if it has none. */
+unlurk_status ul_coefficient_without(unlurk_context *ctx, const ul_outcome_model *plain,
+                                     const bool *members, double *coefficient);
 
 /* The coefficients of the design, its levels included. */
 void ul_design_coefficients(const ul_outcome_model *model, double *coefficients);
-
-size_t ul_polynomial_columns(const ul_dataset *dataset);
 
 /* Whether it has a finite fit, in which the effect is known for every row. In a resample, where a
  * rare level often separates, only the effect need be finite. */
@@ -48,9 +59,15 @@ static inline double ul_coefficient_of(const ul_outcome_model *model) {
     return ul_effect_unit(model->dataset) * model->fit.coefficients[model->first_treated];
 }
 
-/* Each row's influence on the coefficient; and for Cox's model, the test that it is constant. */
-unlurk_status ul_coefficient_influence(unlurk_context *ctx, const ul_outcome_model *model,
-                                       double *influence, double *hazards_p_value);
+/* Each row's influence on the function of the coefficients whose gradient times H^-1 is `adjoint`.
+ * For Cox's model `trend`, unless it is NULL, gets each row's share of that function's drift in
+ * time. */
+unlurk_status ul_influence_along(unlurk_context *ctx, const ul_outcome_model *model,
+                                 const double *adjoint, double *influence, double *trend);
 
-/* The root mean square residual of a Gaussian outcome, in the user's units. */
+/* The same for the treatment's coefficient. `*model_variance` is what the model itself implies. */
+unlurk_status ul_coefficient_influence(unlurk_context *ctx, const ul_outcome_model *model,
+                                       double *influence, double *trend, double *model_variance);
+
+/* The residual standard deviation of a Gaussian outcome, in the user's units. */
 double ul_residual_sigma(const unlurk_context *ctx, const ul_outcome_model *model);

@@ -1,13 +1,14 @@
 /* From a table to a dataset. */
 #include "host/fit/separation.h"
 #include "host/model/rows.h"
+#include "host/ranks/ranks.h"
 #include "host/study/diagnostics.h"
 #include "host/study/steps.h"
 
 static const double LARGEST_COUNT = 1e15;
 
-/* The flexible fit adds powers of the columns that have more values than this. */
-enum { FEW_VALUES = 10 };
+/* On ten cells the sandwich alone rejects a true null 27% of the time. */
+static const double FEW_RESIDUAL_DF = 30.0;
 
 static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                const unlurk_options *options, ul_option role, const ul_piece *piece,
@@ -15,7 +16,7 @@ static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_ta
     const bool is_event = role == UL_OPT_OUTCOME && ul_given(options, UL_OPT_TIME);
     const bool open = *family == UL_FAMILY_COUNT;
     const ul_response *response = &part->response;
-    *part = (ul_part){.scale = 1.0};
+    *part = (ul_part){.scale = 1.0, .sigma = 1.0};
     UL_TRY(ul_response_of(ctx, arena, table, options, role, piece,
                           is_event                ? UL_CODE_EVENTS
                           : open                  ? UL_CODE_IF_TWO_VALUED
@@ -41,10 +42,13 @@ static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_ta
 }
 
 static unlurk_status check_counts(unlurk_context *ctx, const ul_model_spec *spec,
-                                  const ul_response *outcome, size_t rows) {
+                                  ul_dataset *dataset) {
+    const ul_response *outcome = &dataset->outcome.response;
+    size_t fractions = 0;
     const ul_family_traits traits = ul_traits(spec->families[0]);
-    for (size_t i = 0; traits.values == UL_VALUES_COUNT && i < rows; i++) {
+    for (size_t i = 0; traits.values == UL_VALUES_COUNT && i < dataset->sample.rows; i++) {
         const double value = outcome->values[i];
+        fractions += value != floor(value);
         const char *fault = value < 0.0                                  ? "negative"
                             : value > LARGEST_COUNT                      ? "huge"
                             : value != floor(value) && !spec->any_amount ? "fractional"
@@ -60,6 +64,8 @@ static unlurk_status check_counts(unlurk_context *ctx, const ul_model_spec *spec
                     ? "for a rate give the events with --exposure; `bound` also takes any amount"
                     : "use --outcome-family gaussian");
     }
+    dataset->has_whole_counts =
+        traits.values == UL_VALUES_COUNT && ul_shard_count(ctx, fractions) == 0;
     return UNLURK_OK;
 }
 
@@ -68,25 +74,13 @@ static unlurk_status take_limits(unlurk_context *ctx, ul_arena *arena,
                                  ul_dataset *dataset, ul_part *part, const double **separated) {
     UL_NEW(ctx, arena, part->is_free, dataset->sample.columns);
     memset(part->is_free, true, dataset->sample.columns);
+    UL_NEW(ctx, arena, part->separating, expansion->term_count);
     const ul_separable response = {role, part->response.label, part->response.values,
-                                   !ul_is_binary(family)};
+                                   !ul_is_binary(family), part->separating};
     return ul_has_scale(family)
                ? UNLURK_OK
                : ul_find_separated(ctx, arena, expansion, &dataset->design, dataset->sample.weight,
                                    response, separated, part->is_free);
-}
-
-static unlurk_status prepare_summary(unlurk_context *ctx, ul_arena *arena,
-                                     const ul_expansion *expansion, ul_dataset *dataset) {
-    const ul_design *design = &dataset->design;
-    UL_NEW(ctx, arena, dataset->has_many_values, design->q.columns);
-    for (size_t j = design->intercept; j < design->q.columns; j++) {
-        const ul_model_column *column = &expansion->columns[design->kept[j]];
-        if (!column->term->is_curved)
-            UL_TRY(ul_has_more_values(ctx, column, expansion->rows, FEW_VALUES,
-                                      &dataset->has_many_values[j]));
-    }
-    return ul_recall_given_columns(ctx, arena, expansion, dataset->sample.weight, &dataset->design);
 }
 
 static unlurk_status take_design(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset) {
@@ -107,11 +101,27 @@ static unlurk_status take_design(unlurk_context *ctx, ul_arena *arena, ul_datase
     return UNLURK_OK;
 }
 
-static void allow_for_coefficients(ul_dataset *dataset, double df) {
+/* The worst case needs no residuals of counts, since they have a variance of their own. */
+static unlurk_status settle_variance(unlurk_context *ctx, const ul_model_spec *spec,
+                                     ul_dataset *dataset) {
+    const size_t coefficients = dataset->sample.columns + 1;
+    const double df = (double)dataset->people - (double)coefficients;
+    const bool is_hc1 = ul_option_is(spec->options, UL_OPT_VARIANCE, "hc1");
     ul_variance_plan *plan = &dataset->variance;
+    dataset->has_few_counts = dataset->has_whole_counts && !spec->is_survival &&
+                              df < FEW_RESIDUAL_DF && isinf(plan->df) &&
+                              !ul_given(spec->options, UL_OPT_WEIGHTS);
+    if (df < (dataset->has_few_counts && spec->any_amount && !is_hc1 ? 0.0 : 1.0))
+        return UL_BAD_DATA(
+            ctx,
+            "%zu usable row%s too few for %zu coefficients; give more rows or fewer covariates",
+            dataset->people, dataset->people == 1 ? " is" : "s are", coefficients);
+    if (!is_hc1)
+        return UNLURK_OK;
     for (size_t k = 0; k < plan->count; k++)
-        plan->terms[k].scale *= (double)dataset->people / df;
-    plan->df = fmin(plan->df, df);
+        plan->terms[k].scale *= (double)dataset->people / (df + spec->is_survival);
+    plan->df = fmin(plan->df, df + spec->is_survival);
+    return UNLURK_OK;
 }
 
 unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
@@ -123,11 +133,9 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
     *dataset = (ul_dataset){0};
     UL_TRY(ul_select_columns(ctx, &scratch, table, &spec->wanted, &used));
     UL_TRY(ul_check_roles(ctx, spec, &used));
-    const bool refits_unweighted =
-        spec->is_summarised && spec->covariates.count > 0 && ul_given(options, UL_OPT_WEIGHTS);
     ul_table all_rows;
-    UL_TRY(
-        ul_choose_rows(ctx, &scratch, arena, spec, refits_unweighted, &used, &all_rows, dataset));
+    UL_TRY(ul_choose_rows(ctx, &scratch, arena, spec, ul_has_other_populations(spec), &used,
+                          &all_rows, dataset));
     if (spec->is_survival)
         ul_hint(ctx, "with --time the outcome marks the events, and there must be some");
     UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_OUTCOME, &spec->outcome, &spec->families[0],
@@ -135,12 +143,12 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
     if (spec->is_survival)
         *ctx->hint = '\0';
     UL_TRY(ul_add_follow_up(ctx, arena, spec, &used, dataset));
-    UL_TRY(check_counts(ctx, spec, &dataset->outcome.response, used.rows));
+    UL_TRY(check_counts(ctx, spec, dataset));
     UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_TREATMENT, &spec->treatment,
                      &spec->families[1], &dataset->treatment));
 
     ul_expansion expansion;
-    UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &used, &expansion));
+    UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &spec->covariates, &used, &expansion));
     UL_TRY(ul_design_of(ctx, arena, &expansion,
                         ul_given(options, UL_OPT_WEIGHTS) || dataset->frequency ? sample->weight
                                                                                 : NULL,
@@ -151,13 +159,9 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
     UL_TRY(take_design(ctx, arena, dataset));
     sample->y = dataset->outcome.response.values;
     sample->z = dataset->treatment.response.values;
-    if (dataset->people <= sample->columns + 1)
-        return UL_BAD_DATA(
-            ctx,
-            "%zu usable row%s too few for %zu coefficients; give more rows or fewer covariates",
-            dataset->people, dataset->people == 1 ? " is" : "s are", sample->columns + 1);
-    if (ul_option_is(options, UL_OPT_VARIANCE, "hc1"))
-        allow_for_coefficients(dataset, ul_residual_df(dataset) + spec->is_survival);
+    UL_TRY(settle_variance(ctx, spec, dataset));
+    if (ul_given(options, UL_OPT_EXPOSURE))
+        UL_TRY(ul_is_table_of_cells(ctx, spec, &used, false, &dataset->is_person_time_table));
     if (spec->datasets_made++ == 0)
         UL_TRY(ul_diagnose_design(ctx, spec, &used, expansion.most_levels, dataset));
     UL_TRY(take_limits(ctx, arena, &expansion, "treatment", sample->treatment, dataset,
@@ -165,9 +169,8 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
     UL_TRY(take_limits(ctx, arena, &expansion, "outcome", sample->outcome, dataset,
                        &dataset->outcome, &sample->separated_y));
     if (spec->is_summarised)
-        UL_TRY(prepare_summary(ctx, arena, &expansion, dataset));
+        UL_TRY(ul_recall_given_columns(ctx, arena, &expansion, sample->weight, &dataset->design));
     UL_TRY(ul_standardise(ctx, arena, dataset));
     UL_TRY(ul_add_effect_terms(ctx, arena, spec, &used, dataset));
-    return refits_unweighted ? ul_add_unweighted(ctx, arena, spec, &all_rows, &used, dataset)
-                             : UNLURK_OK;
+    return ul_add_populations(ctx, arena, spec, &expansion, &all_rows, &used, dataset);
 }

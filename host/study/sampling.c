@@ -66,9 +66,8 @@ static unlurk_status add_stratum_sizes(unlurk_context *ctx, ul_arena *arena, ul_
 }
 
 unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,
-                                const unlurk_options *options, ul_table *table,
+                                const unlurk_options *options, const char *cluster, ul_table *table,
                                 ul_sampling *sampling) {
-    const char *cluster = ul_option_text(options, UL_OPT_CLUSTER);
     *sampling = (ul_sampling){options, {cluster}, .strata = ul_option_text(options, UL_OPT_STRATA)};
     if (cluster && ul_is_absent(table, &(ul_wanted_column){cluster, true, true})) {
         if (strchr(cluster, ',') != strrchr(cluster, ','))

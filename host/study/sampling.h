@@ -49,7 +49,7 @@ unlurk_status ul_want_sampling(unlurk_context *ctx, ul_arena *arena, const unlur
 /* To be called before any row is dropped, since a stratum's clusters count even if they lose all
  * their rows. It may add a column. */
 unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,
-                                const unlurk_options *options, ul_table *table,
+                                const unlurk_options *options, const char *cluster, ul_table *table,
                                 ul_sampling *sampling);
 
 /* If a term is a factor with very many levels, puts the rows of each level together. */

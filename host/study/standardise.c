@@ -78,6 +78,9 @@ unlurk_status ul_standardise(unlurk_context *ctx, ul_arena *arena, ul_dataset *d
     const double z = is_dose ? sqrt(fit->zz) : 1.0, y = is_score ? sqrt(ul_left_over(*fit)) : 1.0;
     rescale(&dataset->treatment, sample->rows, z);
     rescale(&dataset->outcome, sample->rows, y);
+    if (is_score)
+        dataset->outcome.sigma =
+            dataset->outcome.scale * sqrt((double)dataset->people / ul_residual_df(dataset));
     cblas_dscal((int)sample->columns, 1.0 / z, fit->z, 1);
     cblas_dscal((int)sample->columns, 1.0 / y, fit->y, 1);
     *fit =

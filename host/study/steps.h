@@ -11,7 +11,8 @@ unlurk_status ul_check_roles(unlurk_context *ctx, const ul_model_spec *spec, con
 
 /* The covariates' columns, with a large factor absorbed if the back end allows. */
 unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
-                                   const ul_table *table, ul_expansion *expansion);
+                                   const ul_terms *terms, const ul_table *table,
+                                   ul_expansion *expansion);
 
 /* Reads --modifiers and --predictions into a spec that has its covariates. */
 unlurk_status ul_read_effect_terms(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec);
@@ -20,10 +21,14 @@ unlurk_status ul_read_effect_terms(unlurk_context *ctx, ul_arena *arena, ul_mode
 unlurk_status ul_add_effect_terms(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                   const ul_table *table, ul_dataset *dataset);
 
-/* Both tables are numbered: that of all rows, and that of the dataset's. If the former is unusable,
- * there is a warning in place of the model. */
-unlurk_status ul_add_unweighted(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
-                                const ul_table *all, const ul_table *own, ul_dataset *dataset);
+/* Whether a model has populations beside its own rows. */
+bool ul_has_other_populations(const ul_model_spec *spec);
+
+/* The tables are that of all rows and that of the dataset's, both numbered if there are other
+ * populations. One that is unusable gets a warning. A dose gets its sigma here. */
+unlurk_status ul_add_populations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                 const ul_expansion *expansion, const ul_table *all,
+                                 const ul_table *own, ul_dataset *dataset);
 
 /* One table, or imputations: given as files, stacked in one file, or made here. */
 unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
@@ -35,10 +40,11 @@ unlurk_status ul_choose_rows(unlurk_context *ctx, ul_arena *scratch, ul_arena *a
                              const ul_model_spec *spec, bool numbered, ul_table *table,
                              ul_table *in_arms, ul_dataset *dataset);
 
-/* The product of the weights, unless they are left out, and the frequencies; with a mean of 1,
- * which changes neither an estimate nor its sandwich. */
+/* The product of the frequencies and of the columns that `factors` name, with a mean of 1, which
+ * changes neither an estimate nor its sandwich. */
 unlurk_status ul_read_weights(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
-                              const ul_table *table, bool with_weights, const double **weights);
+                              const ul_table *table, const ul_option *factors, size_t count,
+                              const double **weights);
 
 /* The dataset has its outcome. A Gaussian one has the offset taken off it. */
 unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,

@@ -47,8 +47,8 @@ void ul_close_study(ul_study *study) {
 ul_strength ul_unit_strength(const ul_study *study) {
     ul_strength unit = {0};
     for (size_t i = 0; i < study->count; i++) {
-        unit.gamma += study->datasets[i].treatment.scale;
-        unit.delta += study->datasets[i].outcome.scale;
+        unit.gamma += study->datasets[i].treatment.sigma;
+        unit.delta += study->datasets[i].outcome.sigma;
     }
     return (ul_strength){unit.gamma / (double)study->count, unit.delta / (double)study->count, 0.0};
 }
@@ -69,7 +69,7 @@ static void put_options(const ul_study *study, json_t *result) {
         const char *key;
         ul_option option;
     } KEYS[] = {{"weights", UL_OPT_WEIGHTS},
-                {"cluster", UL_OPT_CLUSTER},
+                {"person", UL_OPT_PERSON},
                 {"strata", UL_OPT_STRATA},
                 {"variance", UL_OPT_VARIANCE},
                 {"frequency", UL_OPT_FREQUENCY},
@@ -107,6 +107,7 @@ void ul_put_study(const ul_study *study, json_t *result) {
     put_part(ctx, result, UL_OPT_TREATMENT, &first->treatment, sample->treatment, unit.gamma);
     ul_put_terms(ctx, result, "covariates", &study->spec.covariates);
     ul_put(ctx, result, "intercept", json_boolean(study->spec.intercept));
+    ul_put_text(ctx, result, "cluster", study->spec.cluster);
     put_options(study, result);
     if (study->spec.is_survival)
         ul_put_text(ctx, ul_at(result, "outcome"), "family", "cox");

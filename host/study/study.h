@@ -15,6 +15,7 @@ typedef struct {
     /* The ordinary regressions that have been asked for, by family and then by dataset. */
     ul_outcome_model *outcomes[UL_FAMILY_COUNT];
     const double **treatments[UL_FAMILY_COUNT];
+    ul_outcome_model *without_treatment; /* in odds */
 } ul_study;
 
 #define UL_STUDY(name) ul_study name __attribute__((cleanup(ul_close_study))) = {0}

@@ -56,7 +56,8 @@ unlurk_status ul_finish_overturning(ul_solver *solver, bool with_benchmarks,
                             !for_few.patches, &found->contours));
     if (!with_benchmarks)
         return UNLURK_OK;
-    const ul_term_strengths *known = same_units && worst->measured.groups ? &worst->measured : NULL;
+    const ul_term_strengths *measured = &worst->benchmarks.measured,
+                            *known = measured->serve_a_law ? measured : NULL;
     return ul_find_benchmarks(&for_few, tipping, &worst->groups, known, &found->benchmarks);
 }
 

@@ -152,7 +152,8 @@ static void add_level_gradients(const unlurk_context *ctx, const averaging *self
     }
 }
 
-static void set_adjoints(const unlurk_context *ctx, averaging *self, double *gradients) {
+static void set_adjoints(const unlurk_context *ctx, averaging *self, double *gradients,
+                         double *model_variances) {
     const ul_outcome_model *model = self->model;
     const size_t p = model->glm.columns;
     if (self->slopes)
@@ -165,7 +166,10 @@ static void set_adjoints(const unlurk_context *ctx, averaging *self, double *gra
         double *adjoint = self->adjoints + effect * ul_glm_size(&model->glm);
         cblas_dgemv(CblasColMajor, CblasNoTrans, (int)p, PARTS, 1.0, gradients, (int)p,
                     self->loads[effect], 1, 0.0, adjoint, 1);
-        ul_schur_solve(&model->fit.information, adjoint);
+        ul_whiten(&model->fit.information, adjoint);
+        model_variances[effect] = pow(cblas_dnrm2((int)ul_glm_size(&model->glm), adjoint, 1), 2) *
+                                  ul_rows_a_person(self->dataset);
+        ul_unwhiten(&model->fit.information, adjoint);
     }
 }
 
@@ -191,7 +195,7 @@ static void set_influence(const void *task, ul_rows block) {
 
 unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
                              const ul_outcome_model *model, double t, double effects[UL_EFFECTS],
-                             double *influence) {
+                             double *influence, double *model_variances) {
     const ul_sample *sample = &dataset->sample;
     const size_t p = model ? model->glm.columns : 0, sums = TOTALS + PARTS * p;
     const double shift = t / dataset->outcome.scale;
@@ -217,6 +221,6 @@ unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
     if (dataset->counts)
         return UNLURK_OK;
     if (model)
-        set_adjoints(ctx, &self, totals + TOTALS);
+        set_adjoints(ctx, &self, totals + TOTALS, model_variances);
     return ul_run_pass(ctx, (ul_pass){self.rows, 0, p * UL_PASS_ROWS, set_influence, &self}, NULL);
 }

@@ -15,10 +15,11 @@ enum { UL_ATE, UL_ATT, UL_ATC, UL_ESTIMANDS };
 enum { UL_DIFFERENCE, UL_LOG_RATIO, UL_SCALES, UL_EFFECTS = UL_SCALES * UL_ESTIMANDS };
 
 /* With no model, from the dataset's predictions. The effects are in the user's units, as is t.
- * `influence` has a column for each, which in a resample serves only as room. */
+ * `influence` has a column for each, which in a resample serves only as room. `model_variances` are
+ * what the coefficients add by the model's own variance; a resample has none. */
 unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
                              const ul_outcome_model *model, double t, double effects[UL_EFFECTS],
-                             double *influence);
+                             double *influence, double *model_variances);
 
 /* Refuses predictions that are out of range, warns of extreme chances, and puts the means in the
  * units in which the outcome is held. `*sigma` is that of the outcome less its own arm's

@@ -21,8 +21,10 @@ double ul_bias_at(const ul_bias_rule *rule, ul_strength c) {
         return INFINITY;
     const double s = rule->unit.gamma, share = g / s;
     if (rule->is_difference)
-        return 0.25 * share * d / s;
-    return share < 2.0 ? share * tanh(0.25 * d) / (s * (1.0 - 0.25 * share * share)) : INFINITY;
+        return 0.25 * fmin(share, 2.0) * d / s;
+    return share < 2.0
+               ? share * tanh(0.25 * d) / fmin(s * (1.0 - 0.25 * share * share), rule->variance / s)
+               : INFINITY;
 }
 
 static double bias_along(const ul_bias_rule *rule, ul_strength start, ul_strength direction,

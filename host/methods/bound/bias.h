@@ -3,10 +3,11 @@
  *
  *     two values, a ratio        B = 2 log[cosh((g + d) / 4) / cosh((g - d) / 4)]
  *     two values, a difference   B = d tanh(g / 4)
- *     a dose, a difference       B = g d / (4 s^2)
- *     a dose, a ratio            B = g tanh(d / 4) / (s^2 - g^2 / 4),  for g < 2 s
+ *     a dose, a difference       B = min(g, 2 s) d / (4 s^2)
+ *     a dose, a ratio            B = g tanh(d / 4) / min(s^2 - g^2 / 4, v),  for g < 2 s
  *
- * See "The bound" in docs/worst-case.md. */
+ * where v is the dose's variance as the coefficient sees it, which holds for any errors. See "The
+ * bound" in docs/worst-case.md. */
 #pragma once
 
 #include "kernels/problem.h"
@@ -15,6 +16,7 @@ typedef struct {
     bool is_dose, is_difference;
     ul_strength unit; /* the sizes of the c's of strength 1: s for a dose, sigma for a difference */
     double width;     /* of U's range, which multiplies the c's to give g and d */
+    double variance;  /* v; infinite if it is not known */
 } ul_bias_rule;
 
 /* Infinite where there is no bound. */

@@ -24,11 +24,11 @@ static unlurk_status find_values(unlurk_context *ctx, const plan *self, const ul
     if (target->effects.count == 0)
         return UNLURK_OK;
     UL_TEMPORARY(ctx, room, UL_EFFECTS * dataset->sample.rows, double);
-    UL_TRY(ul_averages_at(ctx, dataset, model, 0.0, values, room));
+    UL_TRY(ul_averages_at(ctx, dataset, model, 0.0, values, room, NULL));
     for (size_t e = UL_LOG_RATIO; target->rule.is_difference && e < UL_EFFECTS; e += UL_SCALES)
         values[e] = NAN;
     for (size_t k = 0; FIRST_BOUND + k < self->width; k++) {
-        UL_TRY(ul_averages_at(ctx, dataset, model, bias_of_bound(self, k), shifted, room));
+        UL_TRY(ul_averages_at(ctx, dataset, model, bias_of_bound(self, k), shifted, room, NULL));
         values[FIRST_BOUND + k] = shifted[target->headline];
     }
     return UNLURK_OK;

@@ -9,11 +9,13 @@ typedef struct {
     double bias;
 } biased;
 
-static unlurk_status estimate_effects(void *task, size_t m, double *estimates, double *influence) {
+static unlurk_status estimate_effects(void *task, size_t m, double *estimates, double *influence,
+                                      double *model_variances) {
     const biased *self = task;
     const ul_effects *of = self->of;
     return ul_averages_at(of->study->ctx, &of->study->datasets[m],
-                          of->models ? &of->models[m] : NULL, self->bias, estimates, influence);
+                          of->models ? &of->models[m] : NULL, self->bias, estimates, influence,
+                          model_variances);
 }
 
 unlurk_status ul_find_effects(ul_effects *self, double bias, ul_effects_at *found) {

@@ -123,7 +123,7 @@ unlurk_status ul_read_finished(unlurk_context *ctx, const ul_request *request,
                               is_difference ? ul_option_number(options, UL_OPT_SIGMA) : 1.0, 0.0};
     *target = (ul_bound_target){.ctx = ctx,
                                 .options = options,
-                                .rule = {is_dose, is_difference, unit, 1.0},
+                                .rule = {is_dose, is_difference, unit, 1.0, INFINITY},
                                 .effect = SCALES[scale].effect,
                                 .ratio = SCALES[scale].ratio,
                                 .headline = UL_COEFFICIENT};

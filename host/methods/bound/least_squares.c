@@ -1,6 +1,6 @@
 /* The summary of Cinelli and Hazlett, "Making Sense of Sensitivity: Extending Omitted Variable
  * Bias", for a Gaussian outcome. See "Least squares" in docs/worst-case.md. */
-#include "host/methods/bound/summaries.h"
+#include "host/methods/bound/least_squares.h"
 
 #include "host/strength/fitted_index.h"
 

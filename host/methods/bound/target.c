@@ -1,19 +1,21 @@
 #include "host/methods/bound/target.h"
 
+#include "host/inference/variance.h"
 #include "host/ranks/ranks.h"
 
 static const ul_bounds NO_BOUNDS = {NAN, NAN, NAN, NAN, NAN};
 
 static const double NOT_PROPORTIONAL = 0.05; /* a p-value */
 
+/* Under this coefficient of a dose in standard deviations, its score is mostly rounding. */
+static const double NO_SLOPE = 1e-6;
+
 static void name_effect(ul_bound_target *target) {
     const ul_sample *sample = &target->study->datasets->sample;
     const ul_family_traits traits = ul_traits(ul_in_odds(sample->outcome));
-    size_t other_values = 0, fractions = 0;
-    for (size_t i = 0; !ul_is_binary(sample->outcome) && i < sample->rows; i++) {
+    size_t other_values = 0;
+    for (size_t i = 0; !ul_is_binary(sample->outcome) && i < sample->rows; i++)
         other_values += sample->y[i] != 0.0 && sample->y[i] != 1.0;
-        fractions += sample->y[i] != floor(sample->y[i]);
-    }
     target->is_chance =
         !ul_has_scale(sample->outcome) && ul_shard_count(target->ctx, other_values) == 0;
     target->effect = traits.effect;
@@ -26,28 +28,64 @@ static void name_effect(ul_bound_target *target) {
     } else if (traits.values == UL_VALUES_COUNT && target->is_chance) {
         target->effect = "log risk ratio";
         target->ratio = "risk ratio";
-    } else if (traits.values == UL_VALUES_COUNT && ul_shard_count(target->ctx, fractions) > 0) {
+    } else if (traits.values == UL_VALUES_COUNT && !target->study->datasets->has_whole_counts) {
         target->effect = "log ratio of means";
         target->ratio = "ratio of means";
     }
 }
 
-static unlurk_status estimate_coefficient(void *task, size_t m, double *estimate,
-                                          double *influence) {
-    ul_bound_target *self = task;
-    double p_value = NAN;
-    *estimate = ul_coefficient_of(&self->models[m]);
-    UL_TRY(ul_coefficient_influence(self->study->ctx, &self->models[m], influence, &p_value));
-    self->hazards_p_value += p_value / (double)self->study->count;
+typedef struct {
+    const ul_bound_target *target;
+    double *trends, *trend_variances; /* by dataset, for Cox's model */
+} coefficient_task;
+
+static unlurk_status estimate_coefficient(void *task, size_t m, double *estimate, double *influence,
+                                          double *model_variance) {
+    const coefficient_task *self = task;
+    unlurk_context *ctx = self->target->ctx;
+    const ul_outcome_model *model = &self->target->models[m];
+    const size_t rows = model->dataset->survival.events ? model->glm.rows : 0;
+    UL_TEMPORARY(ctx, trend, rows, double);
+    *estimate = ul_coefficient_of(model);
+    UL_TRY(ul_coefficient_influence(ctx, model, influence, trend, model_variance));
+    for (size_t i = 0; i < rows; i++)
+        self->trends[m] += trend[i];
+    if (rows > 0)
+        self->trend_variances[m] =
+            UL_QUIETLY(ctx, ul_variance_of(ctx, &model->dataset->variance, trend));
     return UNLURK_OK;
 }
 
 unlurk_status ul_pool_coefficient(ul_bound_target *target) {
+    const ul_study *study = target->study;
     UL_SCRATCH(scratch);
-    target->hazards_p_value = 0.0; /* It is averaged over the datasets. */
+    coefficient_task task = {.target = target};
     double *influence = NULL;
-    return ul_infer(target->study, (ul_estimating){1, estimate_coefficient, target}, &scratch,
-                    &influence, &target->coefficient);
+    UL_NEW(target->ctx, &scratch, task.trends, study->count);
+    UL_NEW(target->ctx, &scratch, task.trend_variances, study->count);
+    UL_TRY(ul_infer(study, (ul_estimating){1, estimate_coefficient, &task}, &scratch, &influence,
+                    &target->coefficient));
+    if (*task.trend_variances > 0.0)
+        target->hazards_p_value = ul_pooled_wald(study, task.trends, task.trend_variances).p_value;
+    return UNLURK_OK;
+}
+
+/* v = sum w z (y - m0) / (b sum w var(m0)), where m0 is the fit without the treatment. */
+static unlurk_status find_dose_variance(ul_bound_target *target) {
+    const ul_study *study = target->study;
+    UL_TRY(ul_fit_null_outcomes(target->study));
+    target->rule.variance = 0.0;
+    for (size_t m = 0; m < study->count; m++) {
+        const ul_fit *with = &target->models[m].fit, *without = &study->without_treatment[m].fit;
+        const size_t dose = target->models[m].first_treated;
+        const double b = with->coefficients[dose],
+                     information = fabs(b) > NO_SLOPE
+                                       ? without->score[dose] / b
+                                       : pow(with->information.factor[dose * (dose + 2)], 2);
+        target->rule.variance += information / without->scale *
+                                 pow(study->datasets[m].treatment.scale, 2) / (double)study->count;
+    }
+    return UNLURK_OK;
 }
 
 static unlurk_status fit_regressions(ul_bound_target *target) {
@@ -72,7 +110,8 @@ static unlurk_status fit_regressions(ul_bound_target *target) {
                 "the estimate is an average over the follow-up; to see each period, split the rows "
                 "there with --entry",
                 target->hazards_p_value);
-    return UNLURK_OK;
+    return target->rule.is_dose && !target->rule.is_difference ? find_dose_variance(target)
+                                                               : UNLURK_OK;
 }
 
 unlurk_status ul_fit_target(ul_study *study, double width, ul_bound_target *target) {
@@ -82,7 +121,7 @@ unlurk_status ul_fit_target(ul_study *study, double width, ul_bound_target *targ
                           .options = study->options,
                           .study = study,
                           .rule = {ul_has_scale(spec->families[1]), ul_has_scale(spec->families[0]),
-                                   ul_unit_strength(study), width},
+                                   ul_unit_strength(study), width, INFINITY},
                           .coefficient = UL_NO_WALD,
                           .hazards_p_value = NAN,
                           .headline = UL_COEFFICIENT};

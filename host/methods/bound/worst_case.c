@@ -2,41 +2,6 @@
 
 #include "host/core/rounding.h"
 
-#include <stdlib.h>
-
-/* With nothing to overturn every multiple is 0, and the stronger group comes first. */
-static int least_multiple_first(const void *first, const void *second) {
-    const ul_worst_benchmark *a = first, *b = second;
-    const double x = isnan(a->multiple) ? INFINITY : a->multiple,
-                 y = isnan(b->multiple) ? INFINITY : b->multiple;
-    const double in_a = a->c.gamma * a->c.delta, in_b = b->c.gamma * b->c.delta;
-    return x != y         ? (x > y) - (x < y)
-           : in_a != in_b ? (in_a < in_b) - (in_a > in_b)
-                          : (a->group > b->group) - (a->group < b->group);
-}
-
-static unlurk_status find_benchmarks(ul_study *study, ul_worst_case *found) {
-    const ul_bias_rule *rule = &found->target.rule;
-    const ul_groups *groups = &found->groups;
-    const ul_family families[] = {ul_in_odds(study->spec.families[0]),
-                                  ul_in_odds(study->spec.families[1])};
-    UL_TRY(ul_measure_groups(study, groups, families, &found->measured));
-    UL_NEW(study->ctx, &study->arena, found->benchmarks, groups->count);
-    for (size_t g = 0; found->measured.groups && g < groups->count; g++) {
-        const ul_term_strength *own = &found->measured.strengths[g];
-        const ul_strength c = {2.0 * own->on_treatment / rule->width,
-                               2.0 * own->on_outcome / rule->width, 0.0};
-        /* A term that was dropped from the model has no strength. */
-        if (groups->named || c.delta > 0.0)
-            found->benchmarks[found->benchmark_count++] = (ul_worst_benchmark){
-                &groups->groups[g], c,
-                ul_multiple_for(rule, (ul_strength){0}, c, found->significance_bias)};
-    }
-    qsort(found->benchmarks, found->benchmark_count, sizeof *found->benchmarks,
-          least_multiple_first);
-    return UNLURK_OK;
-}
-
 unlurk_status ul_find_tipping_biases(ul_worst_case *found) {
     ul_bound_target *target = &found->target;
     found->extent = NAN;
@@ -59,7 +24,8 @@ unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *f
     UL_TRY(ul_add_effects(target));
     UL_TRY(ul_find_tipping_biases(found));
     if (found->groups.count > 0)
-        UL_TRY(find_benchmarks(study, found));
+        UL_TRY(ul_find_worst_benchmarks(target, &found->groups, found->significance_bias,
+                                        &found->benchmarks));
     return target->rule.is_difference && isfinite(target->coefficient.estimate)
                ? ul_find_least_squares(study, &found->groups,
                                        ul_distance_from_zero(target->coefficient),
@@ -81,11 +47,11 @@ static double widened(double extent, double strength) {
 
 static ul_strength choose_view(const ul_worst_case *found) {
     const ul_strength unit = found->target.rule.unit;
-    if (ul_given(found->target.options, UL_OPT_EXTENT) || found->benchmark_count == 0 ||
-        !ul_sets_a_scale(&found->measured))
+    if (ul_given(found->target.options, UL_OPT_EXTENT) || found->benchmarks.shown == 0 ||
+        isnan(found->benchmarks.list->multiple))
         return (ul_strength){found->extent, found->extent, 0.0};
-    return (ul_strength){widened(found->extent, found->benchmarks->c.gamma / unit.gamma),
-                         widened(found->extent, found->benchmarks->c.delta / unit.delta), 0.0};
+    return (ul_strength){widened(found->extent, found->benchmarks.list->c.gamma / unit.gamma),
+                         widened(found->extent, found->benchmarks.list->c.delta / unit.delta), 0.0};
 }
 
 unlurk_status ul_trace_worst_case(ul_worst_case *found, double least) {

@@ -2,14 +2,9 @@
 #pragma once
 
 #include "host/inference/bootstrap.h"
-#include "host/methods/bound/summaries.h"
-
-/* The strengths of an evenly split yes-or-no confounder that acts as a group of covariates does. */
-typedef struct {
-    const ul_group *group;
-    ul_strength c;
-    double multiple; /* of them that reaches the tipping point; NaN if none does */
-} ul_worst_benchmark;
+#include "host/methods/bound/benchmarks.h"
+#include "host/methods/bound/flexible.h"
+#include "host/methods/bound/least_squares.h"
 
 enum { UL_DIAGONAL_POINTS = 41 };
 
@@ -22,9 +17,7 @@ typedef struct {
     ul_least_squares least_squares;
 
     ul_groups groups;
-    ul_term_strengths measured;     /* with no groups if they could not be measured */
-    ul_worst_benchmark *benchmarks; /* the least multiple first */
-    size_t benchmark_count;
+    ul_worst_benchmarks benchmarks;
 
     bool has_effect_bounds; /* at the one strength that was given */
     ul_bounds effect_bounds[UL_EFFECTS];

@@ -46,30 +46,6 @@ static void put_subject(json_t *entry, const ul_bound_target *target) {
     ul_put_number(ctx, entry, "width", target->rule.width);
 }
 
-static void put_flexible(unlurk_context *ctx, json_t *entry, const ul_flexible *found) {
-    ul_put_number(ctx, entry, "estimate", found->estimate.estimate);
-    ul_put_number(ctx, entry, "std_error", found->estimate.std_error);
-    ul_put_number(ctx, entry, "significance", found->significance);
-    ul_put_count(ctx, entry, "bent_columns", found->polynomials);
-    ul_put_text(ctx, entry, "skipped", found->skipped);
-}
-
-static void put_benchmarks(json_t *entry, const ul_worst_case *found) {
-    unlurk_context *ctx = found->target.ctx;
-    json_t *list = ul_put(ctx, entry, "benchmarks", json_array());
-    for (size_t b = 0; b < found->benchmark_count; b++) {
-        const ul_worst_benchmark *own = &found->benchmarks[b];
-        json_t *benchmark = ul_put(ctx, list, NULL, json_object());
-        ul_put_text(ctx, benchmark, "name", own->group->name);
-        ul_put_number(ctx, benchmark, "c_gamma", own->c.gamma);
-        ul_put_number(ctx, benchmark, "c_delta", own->c.delta);
-        ul_put_number(ctx, benchmark, "multiple", own->multiple);
-    }
-    ul_put(ctx, entry, "benchmarks_set_scale",
-           json_boolean(found->benchmark_count > 0 && ul_sets_a_scale(&found->measured)));
-    ul_put(ctx, entry, "weights_balance", json_boolean(found->measured.weights_balance));
-}
-
 /* From the diagonal, each arm holds one strength at up to the edge of the view, and solves for the
  * other. */
 static void put_contour(json_t *list, const ul_worst_case *found, double bias) {
@@ -126,8 +102,8 @@ void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
                           : NAN);
     }
     put_subject(entry, target);
-    put_flexible(ctx, ul_put(ctx, entry, "flexible", json_object()), &found->flexible);
-    put_benchmarks(entry, found);
+    ul_put_flexible(ctx, ul_put(ctx, entry, "flexible", json_object()), &found->flexible);
+    ul_put_worst_benchmarks(ctx, entry, &found->benchmarks);
     if (!isnan(found->extent))
         put_curves(entry, found);
     json_t *effects = ul_put(ctx, result, "effects", json_array());

@@ -12,7 +12,7 @@ unlurk_status ul_read_model_terms(ul_correction *correction, ul_option option, c
     if (!model->given && may_use) {
         UL_ARRAY(ctx, arena, piece, 1, ul_piece);
         *piece = (ul_piece){.column = may_use, .power = 1};
-        UL_APPEND(ctx, arena, terms->terms, terms->count, (ul_term){may_use, piece, 1});
+        UL_APPEND(ctx, arena, terms->terms, terms->count, (ul_term){may_use, piece, 1, false});
     }
     for (size_t t = 0; !model->given && rest && t < rest->count; t++)
         UL_APPEND(ctx, arena, terms->terms, terms->count, rest->terms[t]);
@@ -71,7 +71,7 @@ unlurk_status ul_build_models(ul_correction *correction, const ul_table *table,
             UL_TRY(ul_expand_terms(ctx, arena, table, &model->terms, correction->options,
                                    !model->no_intercept, false, &model->expansion));
             if (model->option != UL_OPT_MODIFIERS) /* Their slopes are reported as given. */
-                UL_TRY(ul_centre_terms(ctx, &model->expansion));
+                ul_centre_terms(ctx, &model->expansion);
             UL_TRY(ul_design_of(ctx, arena, &model->expansion, NULL, &model->design));
         }
         if (model->design.q.columns >= table->rows)

@@ -7,6 +7,8 @@ enum { MOST_BY_DEFAULT = 20 };
 static int strongest_first(const void *first, const void *second) {
     const ul_benchmark *a = first, *b = second;
     const double x = a->strength, y = b->strength;
+    if (a->is_compared != b->is_compared)
+        return b->is_compared - a->is_compared;
     return x != y ? (x < y) - (x > y) : (a->group > b->group) - (a->group < b->group);
 }
 
@@ -39,12 +41,12 @@ unlurk_status ul_find_benchmarks(const ul_surface *surface, const ul_tipping *ti
     ul_solver *solver = surface->solver;
     ul_term_strengths measured;
     if (!known)
-        UL_TRY(ul_measure_groups(&solver->study, groups, solver->study.spec.families, &measured));
+        UL_TRY(ul_measure_groups(&solver->study, groups, false, &measured));
     const ul_term_strength *strengths = (known ? known : &measured)->strengths;
     const double deviation = ul_law_deviation(&solver->law);
     *found = (ul_benchmarks){0};
     UL_NEW(solver->ctx, &solver->study.arena, found->list, groups->count);
-    for (size_t g = 0; g < groups->count; g++) {
+    for (size_t g = 0; strengths && g < groups->count; g++) {
         const ul_term_strength *own = &strengths[g];
         const ul_strength c = {own->on_treatment / deviation,
                                copysign(own->on_outcome, own->covariance) / deviation, 0.0};
@@ -53,6 +55,7 @@ unlurk_status ul_find_benchmarks(const ul_surface *surface, const ul_tipping *ti
             found->list[found->count++] = (ul_benchmark){
                 .group = &groups->groups[g],
                 .c = c,
+                .is_compared = groups->named || !own->is_fixed_effect,
                 .strength =
                     sqrt(fabs(c.gamma * c.delta / (tipping->unit.gamma * tipping->unit.delta)))};
     }

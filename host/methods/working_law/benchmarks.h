@@ -8,10 +8,11 @@ typedef struct {
     const ul_group *group;
     ul_strength c; /* with the sign that the group has in the data */
     double strength;
+    bool is_compared; /* A fixed effect is only if it was named. */
     ul_estimate observed[UL_MULTIPLES], adverse[UL_MULTIPLES];
 } ul_benchmark;
 
-/* The strongest first. */
+/* Those that are compared come first, by their strength. */
 typedef struct {
     ul_benchmark *list;
     size_t count;

@@ -1,19 +1,8 @@
-/* What the worst case reports beside its bounds: the flexible fit, and the least-squares summary.
- */
+/* The least-squares summary, which the worst case reports beside its bounds. */
 #pragma once
 
-#include "host/methods/bound/target.h"
-#include "host/strength/term_strength.h"
-
-typedef struct {
-    const char *skipped; /* why it was not fitted, or NULL */
-    size_t polynomials;  /* how many columns get a square and a cube */
-    ul_wald estimate;
-    double significance; /* in the strengths of the plain fit, so that the two compare */
-} ul_flexible;
-
-/* Warns if the headline moves by more than its standard error. */
-unlurk_status ul_check_flexible(const ul_bound_target *target, ul_flexible *found);
+#include "host/inference/pooling.h"
+#include "host/strength/groups.h"
 
 /* Under a confounder that explains k times as much as a group. NaN, with a reason, if none can. */
 typedef struct {

@@ -1,0 +1,142 @@
+#include "host/fit/added_columns.h"
+#include "host/fit/parts.h"
+
+#include <cblas.h>
+
+/* Its mean square. */
+static double centre(ul_plain_fit plain, double *loads) {
+    const int width = (int)ul_width(&plain.design->q);
+    if (ul_spans_constant(plain.design))
+        cblas_daxpy(width, -cblas_ddot(width, plain.constant, 1, loads, 1), plain.constant, 1,
+                    loads, 1);
+    return cblas_ddot(width, loads, 1, loads, 1);
+}
+
+static unlurk_status contribution_of(unlurk_context *ctx, ul_plain_fit plain, size_t term,
+                                     const double *index, double *loads, double *size) {
+    UL_TEMPORARY(ctx, members, plain.design->term_count, bool);
+    members[term] = true;
+    UL_TRY(ul_contribution(ctx, plain.design, index, members, loads));
+    *size = centre(plain, loads);
+    return UNLURK_OK;
+}
+
+/* A term that was dropped from the model adds nothing. */
+static unlurk_status add_variable(unlurk_context *ctx, ul_plain_fit plain, size_t term,
+                                  ul_variables *list) {
+    const size_t width = ul_width(&plain.design->q);
+    double *loads = list->loads + list->count * width, size = 0.0;
+    if (!plain.terms[term].is_number)
+        UL_TRY(contribution_of(ctx, plain, term, plain.index, loads, &size));
+    for (size_t j = 0; plain.terms[term].is_number && j < plain.design->q.columns; j++) {
+        if (plain.design->term_of[j] != term)
+            continue;
+        ul_column_in_basis(plain.design, j, NULL, loads);
+        size = centre(plain, loads);
+    }
+    if (size > 0.0) {
+        cblas_dscal((int)width, 1.0 / sqrt(size), loads, 1);
+        list->terms[list->count++] = plain.terms[term].term;
+    }
+    return UNLURK_OK;
+}
+
+static unlurk_status make_room(unlurk_context *ctx, ul_arena *arena, size_t width, size_t count,
+                               ul_variables *list) {
+    UL_NEW(ctx, arena, list->terms, count);
+    UL_NEW(ctx, arena, list->loads, count * width);
+    return UNLURK_OK;
+}
+
+static unlurk_status choose_leading(unlurk_context *ctx, ul_plain_fit plain,
+                                    ul_variables *leading) {
+    const double *const indexes[] = {plain.index, plain.other};
+    UL_TEMPORARY(ctx, sizes, plain.term_count + 1, double);
+    UL_TEMPORARY(ctx, loads, ul_width(&plain.design->q), double);
+    for (size_t t = 0; t < plain.term_count; t++) {
+        const ul_term *term = plain.terms[t].term;
+        const bool may_lead =
+            term->count == 1 && term->pieces->power == 1 && !plain.terms[t].is_fixed_effect;
+        for (size_t k = 0; may_lead && k < UL_COUNT(indexes) && indexes[k]; k++) {
+            double size = 0.0;
+            UL_TRY(contribution_of(ctx, plain, t, indexes[k], loads, &size));
+            sizes[t] += size;
+        }
+    }
+    while (leading->count < UL_MOST_LEADING_TERMS) {
+        const size_t best = cblas_idamax((int)plain.term_count + 1, sizes, 1);
+        if (!(sizes[best] > 0.0))
+            break;
+        sizes[best] = 0.0;
+        UL_TRY(add_variable(ctx, plain, best, leading));
+    }
+    return UNLURK_OK;
+}
+
+static bool may_curve(const ul_term_profile *profile) {
+    return profile->is_number && profile->margins->count > 2;
+}
+
+unlurk_status ul_choose_added_columns(unlurk_context *ctx, ul_arena *arena, ul_plain_fit plain,
+                                      ul_added_columns *added) {
+    const size_t width = ul_width(&plain.design->q);
+    size_t numbers = 0;
+    for (size_t t = 0; t < plain.term_count; t++)
+        numbers += may_curve(&plain.terms[t]);
+    *added = (ul_added_columns){.q = &plain.design->q};
+    UL_TRY(make_room(ctx, arena, width, numbers, &added->curved));
+    UL_TRY(make_room(ctx, arena, width, UL_MOST_LEADING_TERMS, &added->leading));
+    for (size_t t = 0; t < plain.term_count; t++)
+        if (may_curve(&plain.terms[t]))
+            UL_TRY(add_variable(ctx, plain, t, &added->curved));
+    return choose_leading(ctx, plain, &added->leading);
+}
+
+static void fill_variables(const ul_matrix *q, const ul_variables *list, ul_rows block,
+                           const double *x, double *out) {
+    const size_t width = ul_width(q);
+    if (list->count > 0)
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows, (int)list->count,
+                    (int)q->columns, 1.0, x, UL_PASS_ROWS, list->loads, (int)width, 0.0, out,
+                    UL_PASS_ROWS);
+    for (size_t j = 0; q->levels.count > 0 && j < list->count; j++)
+        for (size_t i = 0; i < block.rows; i++)
+            out[j * UL_PASS_ROWS + i] +=
+                ul_level_effect(&q->levels, list->loads + j * width + q->columns, block.first + i);
+}
+
+void ul_fill_added(const ul_added_columns *added, ul_rows block, const double *x, double *out,
+                   double *modifiers) {
+    double leading[UL_MOST_LEADING_TERMS][UL_PASS_ROWS];
+    double *const cubes = out + added->curved.count * UL_PASS_ROWS,
+                  *pair = cubes + added->curved.count * UL_PASS_ROWS;
+    fill_variables(added->q, &added->curved, block, x, cubes);
+    fill_variables(added->q, &added->leading, block, x, *leading);
+    for (size_t j = 0; j < added->curved.count; j++) {
+        for (size_t i = j * UL_PASS_ROWS; i < j * UL_PASS_ROWS + block.rows; i++) {
+            out[i] = cubes[i] * cubes[i];
+            cubes[i] *= out[i];
+        }
+    }
+    for (size_t a = 0; a < added->leading.count; a++) {
+        for (size_t b = 0; b < a; b++, pair += UL_PASS_ROWS)
+            for (size_t i = 0; i < block.rows; i++)
+                pair[i] = leading[a][i] * leading[b][i];
+        for (size_t i = 0; modifiers && i < block.rows; i++)
+            modifiers[a * UL_PASS_ROWS + i] = leading[a][i] - added->centres[a];
+    }
+}
+
+void ul_name_added(const ul_added_columns *added, size_t column, ul_text *name) {
+    const size_t curves = added->curved.count;
+    if (column < 2 * curves) {
+        ul_print(name, "%s^%d", added->curved.terms[column % curves]->label,
+                 column < curves ? 2 : 3);
+        return;
+    }
+    size_t a = 1, b = column - 2 * curves;
+    for (; b >= a; a++)
+        b -= a;
+    const ul_term *one = added->leading.terms[a], *other = added->leading.terms[b];
+    ul_print(name, "%s:%s", (one < other ? one : other)->label, (one < other ? other : one)->label);
+}

@@ -1,0 +1,31 @@
+/* The check of what the worst case assumes: that the regression describes the observed data, and
+ * for a dose that the covariates' terms describe its mean. See "The flexible fit" in
+ * docs/worst-case.md. */
+#pragma once
+
+#include "host/methods/bound/target.h"
+
+enum { UL_MOST_MISSED_TERMS = 3 };
+
+/* Whether a model misses some of the terms that a flexible fit adds. */
+typedef struct {
+    double p_value;                          /* of all of them together; NaN if there are none */
+    const char *terms[UL_MOST_MISSED_TERMS]; /* those that matter most, as a user would type them */
+    const char *modifiers[UL_MOST_MISSED_TERMS];
+    size_t term_count, modifier_count;
+} ul_misfit;
+
+typedef struct {
+    const char *skipped; /* why it was not fitted, or NULL */
+    size_t curves;       /* how many columns get a square and a cube */
+    ul_wald estimate;
+    double significance; /* with the outcome's strength in the plain fit's unit, so that the two
+                            compare */
+    ul_misfit outcome, dose;
+    double dose_sigma; /* NaN for a treatment of two values */
+} ul_flexible;
+
+/* Warns if the added terms are significant, and change the headline or a dose's spread. */
+unlurk_status ul_check_flexible(const ul_bound_target *target, ul_flexible *found);
+
+void ul_put_flexible(unlurk_context *ctx, json_t *entry, const ul_flexible *found);

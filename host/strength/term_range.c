@@ -1,0 +1,77 @@
+#include "host/strength/term_range.h"
+
+#include "host/fit/parts.h"
+#include "host/ranks/ranks.h"
+
+#include <cblas.h>
+
+/* Several columns of one score cross in many cells, of which few are held. */
+enum { MOST_CELLS = 1 << 16 };
+
+typedef struct {
+    const ul_factor **margins;
+    size_t count, cells; /* There are no cells if the values are many. */
+} crossing;
+
+static unlurk_status cross_margins(unlurk_context *ctx, ul_arena *arena, const ul_population *of,
+                                   const bool *members, crossing *made) {
+    *made = (crossing){.cells = 1};
+    for (size_t t = 0; t < of->design.term_count; t++) {
+        for (size_t i = 0; members[t] && i < of->terms[t].term->count; i++) {
+            const ul_factor *margin = &of->terms[t].margins[i];
+            bool is_new = true;
+            for (size_t k = 0; k < made->count; k++)
+                is_new = is_new && made->margins[k]->codes != margin->codes;
+            if (!is_new)
+                continue;
+            UL_APPEND(ctx, arena, made->margins, made->count, margin);
+            made->cells = margin->codes && made->cells * margin->count <= MOST_CELLS
+                              ? made->cells * margin->count
+                              : 0;
+        }
+    }
+    return UNLURK_OK;
+}
+
+static double value_in_row(const ul_matrix *q, const double *coefficients, size_t row) {
+    return cblas_ddot((int)q->columns, q->x + row, (int)q->stride, coefficients, 1) +
+           (q->levels.count ? ul_level_effect(&q->levels, coefficients + q->columns, row) : 0.0);
+}
+
+unlurk_status ul_range_of(unlurk_context *ctx, const ul_population *of,
+                          const ul_fitted_index *index, const bool *members, double fewest,
+                          double *range) {
+    const ul_matrix *q = &of->design.q;
+    UL_SCRATCH(scratch);
+    crossing values;
+    *range = 0.0;
+    UL_TRY(cross_margins(ctx, &scratch, of, members, &values));
+    if (values.cells == 0)
+        return UNLURK_OK;
+    UL_ARRAY(ctx, &scratch, part, ul_width(q), double);
+    UL_ARRAY(ctx, &scratch, people, values.cells, double);
+    UL_ARRAY(ctx, &scratch, contributions, values.cells, double);
+    UL_TRY(ul_contribution(ctx, &of->design, index->coefficients, members, part));
+    for (size_t cell = 0; cell < values.cells; cell++)
+        contributions[cell] = -INFINITY;
+    for (size_t i = 0; i < q->rows; i++) {
+        size_t cell = 0;
+        for (size_t k = 0; k < values.count; k++)
+            cell = cell * values.margins[k]->count + values.margins[k]->codes[i];
+        if (isinf(contributions[cell]))
+            contributions[cell] = value_in_row(q, part, i);
+        if (!index->separated || index->separated[i] == 0.0)
+            people[cell] += ul_weight_at(of->frequency, i);
+    }
+    ul_sum_shards(ctx, people, values.cells);
+    ul_max_shards(ctx, contributions, values.cells);
+    double least = INFINITY, most = -INFINITY;
+    size_t held = 0;
+    for (size_t cell = 0; cell < values.cells; cell++) {
+        held += isfinite(contributions[cell]) != 0;
+        least = people[cell] >= fewest ? fmin(least, contributions[cell]) : least;
+        most = people[cell] >= fewest ? fmax(most, contributions[cell]) : most;
+    }
+    *range = held <= UL_FEW_VALUES ? fmax(most - least, 0.0) : 0.0;
+    return UNLURK_OK;
+}
