@@ -23,17 +23,23 @@ static bool found_nothing(const unlurk_result *result) {
                         unlurk_result_number(result, "replicates");
 }
 
+static void print_remarks(const unlurk_result *result, const char *list, const char *label) {
+    for (size_t i = 0; i < unlurk_result_count(result, list); i++) {
+        char path[48];
+        snprintf(path, sizeof path, "%s/%zu", list, i);
+        fprintf(stderr, "%s: %s\n", label, unlurk_result_text(result, path));
+    }
+}
+
 static unlurk_status print_result(const invocation *call, unlurk_result *result, size_t previewed) {
     const char *text = NULL;
     const unlurk_status status = unlurk_result_render(call->context, result, call->format, &text);
     if (status == UNLURK_OK)
         fputs(text + previewed, stdout);
     fflush(stdout);
-    for (size_t i = 0; i < unlurk_result_count(result, "warnings"); i++) {
-        char path[48];
-        snprintf(path, sizeof path, "warnings/%zu", i);
-        fprintf(stderr, "warning: %s\n", unlurk_result_text(result, path));
-    }
+    if (call->format != UNLURK_FORMAT_TEXT) /* The text holds its own notes. */
+        print_remarks(result, "notes", "note");
+    print_remarks(result, "warnings", "warning");
     return status;
 }
 

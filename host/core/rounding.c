@@ -59,3 +59,12 @@ ul_digits ul_ratio_text(double log_ratio) {
         snprintf(digits.text, sizeof digits.text, "10^(%.3g)", decades);
     return digits;
 }
+
+double ul_last_digit(double value) {
+    enum { MOST_DECIMALS = 10 };
+    double unit = 1.0;
+    for (int decimals = 0; decimals < MOST_DECIMALS && fabs(remainder(value, unit)) > 1e-4 * unit;
+         decimals++)
+        unit /= 10.0;
+    return unit;
+}

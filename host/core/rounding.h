@@ -17,3 +17,6 @@ ul_digits ul_ratio_text(double log_ratio);
 
 /* A round number, such as suits the end of an axis, of at least a positive value. */
 double ul_round_up_nicely(double value);
+
+/* The place of a number's last decimal, such as 0.01, or 1 if it is whole. */
+double ul_last_digit(double value);

@@ -21,6 +21,7 @@ typedef struct {
     size_t outputs;
     double *precisions;
     ul_generator *random;
+    const uint32_t *donors;
     double *indexes; /* by category, then row */
 } regression;
 
@@ -64,13 +65,13 @@ static unlurk_status centre_within_levels(unlurk_context *ctx, const regression 
 
 static void mark_category(const regression *self, size_t k, double *y) {
     for (size_t i = 0; i < self->x.rows; i++)
-        y[i] = self->task->levels->codes[i] == k;
+        y[i] = self->task->levels->codes[self->donors[i]] == k;
 }
 
 static unlurk_status draw_together(unlurk_context *ctx, const regression *self, bool *is_drawn) {
     UL_SCRATCH(scratch);
     ul_regression model = {.x = self->x,
-                           .weight = self->task->observed,
+                           .weight = ul_fitted_rows(self->task),
                            .logit = true,
                            .precisions = self->precisions,
                            .longest_step = LONGEST_STEP,
@@ -95,7 +96,7 @@ static unlurk_status draw_in_turn(unlurk_context *ctx, const regression *self, b
     UL_TEMPORARY(ctx, y, rows, double);
     UL_TEMPORARY(ctx, offset, rows, double);
     UL_TEMPORARY(ctx, drawn, count * ul_width(&self->x), double);
-    ul_glm glm = ul_glm_on(&self->x, UL_LOGIT, y, self->task->observed, NULL);
+    ul_glm glm = ul_glm_on(&self->x, UL_LOGIT, y, ul_fitted_rows(self->task), NULL);
     ul_fit fit;
     glm.offset = offset;
     UL_TRY(ul_start_glm(ctx, &scratch, &glm, &fit));
@@ -119,10 +120,25 @@ static unlurk_status draw_in_turn(unlurk_context *ctx, const regression *self, b
     return UNLURK_OK;
 }
 
+/* The first category is the reference. The two values of a number lie 1 apart as a predictor. */
+static double effect_on_counts(const ul_matching *task, size_t category) {
+    return category > 0 ? task->counts->coefficients[task->own_first + category - 1] : 0.0;
+}
+
+static void tilt_by_counts(const regression *self, size_t row) {
+    const ul_matching *task = self->task;
+    const double last = effect_on_counts(task, task->levels->codes[self->donors[row]]);
+    for (size_t k = 0; k < task->levels->count; k++)
+        self->indexes[k * self->x.rows + row] +=
+            ul_count_log_likelihood(task->counts, row, effect_on_counts(task, k) - last);
+}
+
 static size_t draw_category(const regression *self, size_t row) {
     const size_t rows = self->x.rows;
     double *indexes = self->indexes + row;
     size_t k = self->task->levels->count - 1;
+    if (self->task->counts)
+        tilt_by_counts(self, row);
     cblas_daxpy((int)k, -1.0, indexes, 0, indexes + rows, (int)rows);
     ul_softmax(indexes + rows, k, rows);
     for (double left = ul_uniform(self->random); k > 0 && left >= indexes[k * rows]; k--)
@@ -135,8 +151,10 @@ unlurk_status ul_draw_categories(unlurk_context *ctx, const ul_matching *task, u
     const ul_matrix *all = task->predictors;
     const size_t rows = all->rows, count = task->levels->count;
     UL_SCRATCH(scratch);
-    regression self = {
-        .task = task, .outputs = all->levels.count > 0 ? 1 : count - 1, .random = random};
+    regression self = {.task = task,
+                       .outputs = all->levels.count > 0 ? 1 : count - 1,
+                       .random = random,
+                       .donors = donors};
     bool is_drawn = false;
     UL_TRY(ul_new_matrix(ctx, &scratch, rows, all->columns - task->own_count, &self.x));
     self.x.levels = all->levels;

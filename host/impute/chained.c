@@ -3,7 +3,8 @@
 #include "host/model/response.h"
 #include "host/model/suspects.h"
 
-enum { CYCLES = 10, FEWEST_OBSERVED = 5 };
+/* Tilted draws lean on the last ones, so they are slower to forget their start. */
+enum { CYCLES = 10, CYCLES_WITH_COUNTS = 20, FEWEST_OBSERVED = 5 };
 
 typedef struct {
     const ul_column *column;
@@ -23,6 +24,8 @@ typedef struct {
     variable *variables;
     ul_matrix predictors;
     const variable *absorbed; /* NULL, or the factor that is the predictors' levels */
+    variable *outcome;        /* NULL, or counts over person-time, which are then no predictor */
+    ul_count_model counts;
 } chain;
 
 static double number_of(const variable *of, size_t row) {
@@ -78,8 +81,16 @@ static unlurk_status inspect(chain *self, ul_arena *arena, variable *of) {
     return UNLURK_OK;
 }
 
+static unlurk_status start_counts(chain *self, ul_arena *arena) {
+    UL_ARRAY(self->ctx, arena, y, self->rows, double);
+    for (size_t i = 0; i < self->rows; i++)
+        y[i] = fmax(self->outcome->column->values[i], 0.0);
+    return ul_start_count_model(self->ctx, arena, &self->predictors, y, self->outcome->observed,
+                                &self->counts);
+}
+
 static unlurk_status set_up(chain *self, ul_arena *arena, const ul_table *table,
-                            const ul_piece *pieces, size_t piece_count) {
+                            const ul_piece *pieces, size_t piece_count, bool is_rate) {
     UL_NEW(self->ctx, arena, self->variables, piece_count);
     for (const ul_piece *piece = pieces; piece < pieces + piece_count; piece++) {
         const ul_column *column = NULL;
@@ -95,10 +106,12 @@ static unlurk_status set_up(chain *self, ul_arena *arena, const ul_table *table,
     variable *const end = self->variables + self->count;
     for (variable *of = self->variables; of < end; of++)
         UL_TRY(inspect(self, arena, of));
+    if (is_rate && !self->variables->categories.codes)
+        self->outcome = self->variables;
     size_t columns = 1;
     for (variable *of = self->variables; of < end; of++) {
         of->first = columns;
-        of->width = of == self->absorbed ? 0 : of->width;
+        of->width = of == self->absorbed || of == self->outcome ? 0 : of->width;
         columns += of->width;
     }
     if (columns > UL_MAX_MODEL_COLUMNS)
@@ -111,7 +124,22 @@ static unlurk_status set_up(chain *self, ul_arena *arena, const ul_table *table,
     if (self->absorbed) /* The intercept's ones scale the levels, which are fewer than the rows. */
         self->predictors.levels = (ul_levels){self->absorbed->levels.count,
                                               self->absorbed->levels.codes, self->predictors.x};
-    return UNLURK_OK;
+    return self->outcome ? start_counts(self, arena) : UNLURK_OK;
+}
+
+static unlurk_status draw_variable(chain *self, const variable *of, ul_generator *random) {
+    const ul_matching task = {&self->predictors,
+                              of->first,
+                              of->width,
+                              of->observed,
+                              of->categories.codes ? &of->categories : NULL,
+                              self->outcome ? &self->counts : NULL};
+    if (task.counts)
+        UL_TRY(ul_draw_count_model(self->ctx, random, &self->counts));
+    if (of == self->outcome)
+        return ul_match_counts(self->ctx, task.counts, random, of->donors);
+    return (task.levels ? ul_draw_categories : ul_match_donors)(self->ctx, &task, random,
+                                                                of->donors);
 }
 
 static unlurk_status run_chain(chain *self, ul_generator *random) {
@@ -122,14 +150,12 @@ static unlurk_status run_chain(chain *self, ul_generator *random) {
                 of->donors[i] = (uint32_t)ul_pick(random, self->rows);
         write_predictors(self, of);
     }
-    for (int cycle = 0; cycle < (self->incomplete > 1 ? CYCLES : 1); cycle++) {
+    const int cycles = self->outcome ? CYCLES_WITH_COUNTS : self->incomplete > 1 ? CYCLES : 1;
+    for (int cycle = 0; cycle < cycles; cycle++) {
         for (const variable *of = self->variables; of < end; of++) {
             if (of->missing == 0 || of->categories.count == 1)
                 continue;
-            const ul_matching task = {&self->predictors, of->first, of->width, of->observed,
-                                      of->categories.codes ? &of->categories : NULL};
-            UL_TRY((task.levels ? ul_draw_categories : ul_match_donors)(self->ctx, &task, random,
-                                                                        of->donors));
+            UL_TRY(draw_variable(self, of, random));
             write_predictors(self, of);
             UL_TRY(ul_poll(self->ctx));
         }
@@ -168,11 +194,11 @@ static void say_what_is_imputed(const chain *self, size_t count) {
 }
 
 unlurk_status ul_impute(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                        const ul_piece *pieces, size_t piece_count, uint64_t seed, size_t count,
-                        ul_tables *imputed) {
+                        const ul_piece *pieces, size_t piece_count, bool is_rate, uint64_t seed,
+                        size_t count, ul_tables *imputed) {
     UL_SCRATCH(scratch);
     chain self = {.ctx = ctx, .rows = table->rows};
-    UL_TRY(set_up(&self, &scratch, table, pieces, piece_count));
+    UL_TRY(set_up(&self, &scratch, table, pieces, piece_count, is_rate));
     if (self.incomplete > 0)
         say_what_is_imputed(&self, count);
     else

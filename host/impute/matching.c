@@ -9,13 +9,14 @@
 /* Less variance than the first is none. The second is of a predictor's own variance. */
 static const double NO_VARIANCE = 1e-20, COLLINEAR_SHARE = 1e-9;
 
-enum { DONORS = 5, SCORING_ROUNDS = 10 };
+enum { DONORS = 5, PROPOSALS = 32, SCORING_ROUNDS = 10 };
 
 typedef struct {
     const unlurk_context *ctx;
     const ul_matching *task;
+    const double *weight; /* 1 for the rows that it is fitted to, else 0 */
     size_t seen;
-    ul_schur gram; /* over the observed rows */
+    ul_schur gram;
     double *coefficients;
 } regression;
 
@@ -33,8 +34,7 @@ static void predict(const regression *fit, double *predicted) {
 }
 
 static void regress(const regression *fit, const double *target, double *fitted) {
-    ul_mean_products(fit->ctx, fit->task->predictors, fit->task->observed, target,
-                     fit->coefficients);
+    ul_mean_products(fit->ctx, fit->task->predictors, fit->weight, target, fit->coefficients);
     ul_schur_solve(&fit->gram, fit->coefficients);
     predict(fit, fitted);
 }
@@ -86,9 +86,9 @@ unlurk_status ul_draw_coefficients(unlurk_context *ctx, const ul_schur *informat
 static double draw_variance(const regression *fit, const double *target, const double *fitted,
                             ul_generator *random) {
     const ul_matrix *x = fit->task->predictors;
-    double squares = 0.0, chi_square = 0.0, freedom = (double)fit->seen;
+    double squares = 0.0, chi_square = 0.0, freedom = cblas_dasum((int)x->rows, fit->weight, 1);
     for (size_t i = 0; i < x->rows; i++)
-        squares += fit->task->observed[i] * (target[i] - fitted[i]) * (target[i] - fitted[i]);
+        squares += fit->weight[i] * (target[i] - fitted[i]) * (target[i] - fitted[i]);
     for (size_t j = 0; j < ul_width(x); j++)
         freedom -= ul_is_solved_for(&fit->gram, j);
     for (size_t i = 0; i < (size_t)fmax(freedom, 1.0); i++)
@@ -136,15 +136,56 @@ static uint32_t pick_donor(const candidate *sorted, size_t count, double predict
     return sorted[low + ul_pick(random, search(sorted, count, chosen, true) - low)].row;
 }
 
+static size_t sort_candidates(const double *observed, const double *keys, size_t rows,
+                              candidate *sorted) {
+    size_t count = 0;
+    for (uint32_t i = 0; i < rows; i++)
+        if (observed[i] > 0.0)
+            sorted[count++] = (candidate){keys[i], i};
+    qsort(sorted, count, sizeof *sorted, by_fitted);
+    return count;
+}
+
+unlurk_status ul_match_counts(unlurk_context *ctx, const ul_count_model *model,
+                              ul_generator *random, uint32_t *donors) {
+    const size_t rows = model->predictors->rows;
+    UL_TEMPORARY(ctx, candidates, rows, candidate);
+    const size_t seen = sort_candidates(model->observed, model->index, rows, candidates);
+    for (size_t i = 0; i < rows; i++)
+        if (model->observed[i] == 0.0)
+            donors[i] = pick_donor(candidates, seen, model->index[i], random);
+    return UNLURK_OK;
+}
+
+/* Metropolis and Hastings' steps from a row's last value. Each proposes its prediction plus some
+ * row's residual, and is accepted by the counts' likelihood. */
+static double tilted_value(const ul_matching *task, size_t row, double predicted,
+                           const double *residuals, ul_generator *random) {
+    const double last = ul_column_of(task->predictors, task->own_first)[row],
+                 slope = task->counts->coefficients[task->own_first];
+    double value = last, likelihood = ul_count_log_likelihood(task->counts, row, 0.0);
+    for (int step = 0; step < PROPOSALS; step++) {
+        const double proposed = predicted + residuals[ul_pick(random, task->predictors->rows)],
+                     own = ul_count_log_likelihood(task->counts, row, slope * (proposed - last));
+        if (log(ul_uniform(random)) < own - likelihood) {
+            value = proposed;
+            likelihood = own;
+        }
+    }
+    return value;
+}
+
 unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_generator *random,
                               uint32_t *donors) {
     const size_t rows = task->predictors->rows;
     UL_SCRATCH(scratch);
-    regression fit = {.ctx = ctx, .task = task};
+    const bool is_tilted = task->counts && !task->levels;
+    regression fit = {
+        .ctx = ctx, .task = task, .weight = is_tilted ? ul_fitted_rows(task) : task->observed};
     double *target = ul_column_of(task->predictors, task->own_first);
     for (size_t i = 0; i < rows; i++)
         fit.seen += task->observed[i] > 0.0;
-    UL_TRY(ul_schur_gram(ctx, &scratch, task->predictors, task->observed, &fit.gram));
+    UL_TRY(ul_schur_gram(ctx, &scratch, task->predictors, fit.weight, &fit.gram));
     memset(fit.gram.is_free + task->own_first, false, task->own_count);
     ul_choose_columns(&fit.gram, 0.0, COLLINEAR_SHARE);
     UL_NEW(ctx, &scratch, fit.coefficients, ul_width(task->predictors));
@@ -155,10 +196,10 @@ unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_g
         UL_TRY(score_levels(ctx, &fit, target, fitted));
     }
     regress(&fit, target, fitted);
-    for (uint32_t i = 0, next = 0; i < rows; i++)
-        if (task->observed[i] > 0.0)
-            candidates[next++] = (candidate){fitted[i], i};
-    qsort(candidates, fit.seen, sizeof *candidates, by_fitted);
+    sort_candidates(task->observed, is_tilted ? target : fitted, rows, candidates);
+    UL_TEMPORARY(ctx, residuals, is_tilted ? rows : 0, double);
+    for (size_t i = 0; is_tilted && i < rows; i++)
+        residuals[i] = target[i] - fitted[i];
 
     const double variance = draw_variance(&fit, target, fitted, random);
     UL_TRY(ul_draw_coefficients(ctx, &fit.gram, sqrt(variance / (double)rows), random,
@@ -173,6 +214,9 @@ unlurk_status ul_match_donors(unlurk_context *ctx, const ul_matching *task, ul_g
     predict(&fit, fitted);
     for (size_t i = 0; i < rows; i++)
         if (task->observed[i] == 0.0)
-            donors[i] = pick_donor(candidates, fit.seen, fitted[i], random);
+            donors[i] = pick_donor(candidates, fit.seen,
+                                   is_tilted ? tilted_value(task, i, fitted[i], residuals, random)
+                                             : fitted[i],
+                                   random);
     return UNLURK_OK;
 }

@@ -29,13 +29,18 @@ static bool is_level(const ul_column *column, const ul_factor *factor, size_t le
             number == factor->values[level]);
 }
 
+/* Surveys write "2. No", "(2) No" or "2=No". */
+static const char *after_its_number(const char *label) {
+    return label + strspn(label, "0123456789 .:=-_()[]");
+}
+
 /* Which of two words is the plain affirmative, or -1. */
 static int affirmative(const ul_factor *factor) {
     static const char *const PAIRS[][2] = {{"no", "yes"}, {"n", "y"}, {"false", "true"}};
     for (size_t pair = 0; pair < UL_COUNT(PAIRS); pair++)
         for (int yes = 0; yes < 2; yes++)
-            if (strcasecmp(factor->names[yes], PAIRS[pair][1]) == 0 &&
-                strcasecmp(factor->names[1 - yes], PAIRS[pair][0]) == 0)
+            if (strcasecmp(after_its_number(factor->names[yes]), PAIRS[pair][1]) == 0 &&
+                strcasecmp(after_its_number(factor->names[1 - yes]), PAIRS[pair][0]) == 0)
                 return yes;
     return -1;
 }

@@ -11,9 +11,10 @@ static const char EFFECTS_NOTE[] =
     "The treatment's average effect with no hidden confounding, and the least strength of any "
     "confounder that makes it not significant.";
 static const char BENCHMARKS_NOTE[] =
-    "Each covariate's strengths are those of an evenly split yes-or-no confounder that moves the "
-    "treatment and the outcome as much as the covariate does, beyond the others. The last column "
-    "is how many times as strong a confounder must be to overturn the result.";
+    "Each covariate's strengths are those of a confounder that moves the treatment and the outcome "
+    "as much as the covariate does, beyond the others. Then come how many times as strong a "
+    "confounder must be to overturn the result, the estimate with the covariate left out, and "
+    "what adjusting for it does to the result. They are a guide, not a bound.";
 static const char LEAST_SQUARES_NOTE[] =
     "The shares of residual variance that a confounder explains, and the estimate that it leaves, "
     "if it explains 1, 2 or 3 times as much as a covariate. These times multiply a variance, so "
@@ -30,7 +31,7 @@ static void worst_case_html(const json_t *result, ul_text *out) {
                  ? "Below the thick solid line, no hidden confounder can overturn the result."
                  : "Below the thick line, no hidden confounder can explain the whole estimate.",
              with_law ? " The thin lines are for a confounder of the spread that is named." : "",
-             json_is_true(ul_at(result, "worst_case/benchmarks_set_scale"))
+             ul_count_at(result, "worst_case/benchmarks_shown")
                  ? " The markers are confounders 1, 2 and 3 times as strong as observed "
                    "covariates; compare them with the thick lines."
                  : "");
@@ -74,7 +75,7 @@ static void law_html(const json_t *result, ul_text *out) {
     ul_html_table(ul_tipping_table(result), out);
     ul_html_element(out, "p class=\"note\"", "%s", ul_words(ul_tipping_notes, result, &text));
     ul_html_table(ul_diagonal_table(result), out);
-    if (!json_is_true(ul_at(result, "worst_case/benchmarks_set_scale")))
+    if (!ul_count_at(result, "worst_case/benchmarks_shown"))
         return;
     ul_html_element(
         out, "p class=\"note\"",
@@ -120,7 +121,7 @@ static void tables_latex(const json_t *result, ul_text *out) {
     ul_latex_table(
         ul_diagonal_table(result),
         "The estimate as such a confounder grows equally strong on treatment and outcome.", out);
-    if (json_is_true(ul_at(result, "worst_case/benchmarks_set_scale")))
+    if (ul_count_at(result, "worst_case/benchmarks_shown"))
         ul_latex_table(ul_benchmark_table(result, MOST_IN_PRINT, false),
                        "The estimate under such a confounder, 1, 2 and 3 times as strong as an "
                        "observed covariate.",

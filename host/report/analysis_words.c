@@ -46,14 +46,29 @@ static void law_words(const json_t *result, ul_text *out) {
                  " These strengths are in probit units, so they do not compare with those above.");
 }
 
+static bool has_e_value(const json_t *result) {
+    return json_is_object(ul_find(result, "e_value")) ||
+           json_is_object(ul_find(result, "e_values"));
+}
+
+static void one_e_value_words(const json_t *e_value, ul_text *out) {
+    ul_print(out, "%s for the estimate and %s for the interval",
+             ul_brief(ul_number_at(e_value, "estimate")).text,
+             ul_brief(ul_number_at(e_value, "interval")).text);
+    if (!ul_text_at_is(e_value, "basis", "the risk ratio"))
+        ul_print(out, ", taking %s as the risk ratio", ul_text_at(e_value, "basis"));
+}
+
 static void e_value_words(const json_t *result, ul_text *out) {
-    if (!json_is_number(ul_find(result, "e_value/estimate")))
+    const json_t *single = ul_find(result, "e_value"), *both = ul_find(result, "e_values");
+    if (!has_e_value(result))
         return;
-    ul_print(out, "The E-value is %s for the estimate and %s for the interval",
-             ul_brief(ul_number_at(result, "e_value/estimate")).text,
-             ul_brief(ul_number_at(result, "e_value/interval")).text);
-    if (!ul_text_at_is(result, "e_value/basis", "the risk ratio"))
-        ul_print(out, ", taking %s as the risk ratio", ul_text_at(result, "e_value/basis"));
+    ul_print(out, "The E-value is ");
+    one_e_value_words(json_is_object(single) ? single : ul_at(both, "rare"), out);
+    if (!json_is_object(single)) {
+        ul_print(out, ", which suits a rare outcome. For a common one it is ");
+        one_e_value_words(ul_at(both, "common"), out);
+    }
     ul_print(out, ". It differs from the factors above because it measures how the confounder "
                   "differs between the arms, where a strength measures how the treatment differs "
                   "with the confounder.");
@@ -120,8 +135,8 @@ static void design_words(const json_t *result, ul_text *out) {
     if (*ul_text_at(result, "weights"))
         ul_print(out, " Observations were weighted by %s.", ul_text_at(result, "weights"));
     if (ul_number_at(result, "imputed_here") == 1.0)
-        ul_print(out, " Missing values were imputed by chained equations with predictive mean "
-                      "matching, which assumes that they are missing at random.");
+        ul_print(out, " Missing values were imputed by chained equations, which assumes that they "
+                      "are missing at random.");
     if (ul_count_at(result, "imputations") > 1)
         ul_print(out, " Results were pooled over %zu imputations by Rubin's rules.",
                  ul_count_at(result, "imputations"));
@@ -151,7 +166,7 @@ static void source_words(const json_t *result, ul_text *out) {
         ul_penalty_words(result, out);
         ul_print(out, ".");
     }
-    if (json_is_number(ul_find(result, "e_value/estimate")))
+    if (has_e_value(result))
         ul_print(out, " E-values follow VanderWeele and Ding (2017, Annals of Internal Medicine).");
     if (json_is_object(ul_at(result, "least_squares")))
         ul_print(

@@ -44,6 +44,7 @@ static void row_words(const json_t *result, ul_text *out) {
     if (ul_count_at(result, "n_second_clusters"))
         ul_print(out, " and %zu", ul_count_at(result, "n_second_clusters"));
     add_option(result, "cluster", " clusters by ", out);
+    add_option(result, "person", ", of people by ", out);
     add_option(result, "strata", ", within strata by ", out);
     add_option(result, "frequency", ", counted by ", out);
     add_option(result, "weights", ", weighted by ", out);

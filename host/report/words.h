@@ -21,7 +21,10 @@ void ul_worst_case_findings(const json_t *result, ul_findings *findings);
 void ul_estimate_words(const json_t *result, ul_text *out);
 
 /* Like "among the treated". */
-const char *ul_estimand_words(const char *estimand);
+const char *ul_estimand_words(const json_t *result, const char *estimand);
+
+/* Whether the model gives every row the same difference, so that all estimands are one. */
+bool ul_has_one_average(const json_t *result);
 
 /* "regression", "predictions" or "estimate". */
 bool ul_source_is(const json_t *result, const char *source);

@@ -64,13 +64,20 @@ static double value_at(const json_t *effect, const char *key) {
 ul_text_table ul_effects_table(const json_t *result) {
     if (!ul_at(result, "effects/0"))
         return (ul_text_table){0};
-    const bool has_bounds = ul_find(result, "effects/0/bound_low");
+    const bool has_bounds = ul_find(result, "effects/0/bound_low"),
+               is_one = ul_has_one_average(result);
+    const char *estimand = ul_text_at(result, "worst_case/estimand");
     ul_text_table table = UL_TABLE(has_bounds ? "llrrrr" : "llrrr", "average", "as", "estimate",
                                    "interval", "strength", "bounds");
     UL_EACH_AT (effect, result, "effects") {
         ul_scale scale = ul_difference_scale(result, effect);
         scale.ratio = ul_text_at_is(effect, "scale", "ratio") ? "ratio" : NULL;
-        ul_cell(&table, "%s", scale.ratio ? "" : ul_estimand_words(ul_text_at(effect, "estimand")));
+        if (is_one && !ul_text_at_is(effect, "estimand", *estimand ? estimand : "ate"))
+            continue;
+        ul_cell(&table, "%s",
+                scale.ratio ? ""
+                : is_one    ? "in any group, as the model has one effect"
+                            : ul_estimand_words(result, ul_text_at(effect, "estimand")));
         ul_cell(&table, "%s", scale.ratio ? "ratio" : scale.in_points ? "% points" : "difference");
         ul_cell(&table, "%s", ul_on_scale(scale, value_at(effect, "estimate")).text);
         range_cell(&table, scale, value_at(effect, "conf_low"), value_at(effect, "conf_high"));
@@ -85,12 +92,13 @@ ul_text_table ul_effects_table(const json_t *result) {
 ul_text_table ul_worst_benchmark_table(const json_t *result, size_t most) {
     static const char *const SIDES[] = {"c_gamma", "c_delta"};
     const json_t *worst = ul_at(result, "worst_case");
-    if (!json_is_true(ul_at(worst, "benchmarks_set_scale")))
+    const size_t shown = ul_smaller(most, ul_count_at(worst, "benchmarks_shown"));
+    if (shown == 0)
         return (ul_text_table){0};
-    ul_text_table table =
-        UL_TABLE("lrrr", "covariate", "strength on treatment", "on outcome", "times needed");
+    ul_text_table table = UL_TABLE("lrrrrl", "covariate", "on treatment", "on outcome",
+                                   "times needed", "left out", "adjusting");
     UL_EACH_AT (benchmark, worst, "benchmarks") {
-        if (benchmark_index == most)
+        if (benchmark_index == shown)
             break;
         ul_cell(&table, "%s", ul_text_at(benchmark, "name"));
         for (size_t side = 0; side < UL_COUNT(SIDES); side++) {
@@ -98,6 +106,11 @@ ul_text_table ul_worst_benchmark_table(const json_t *result, size_t most) {
             ul_cell(&table, "%s", ul_brief(ul_number_at(benchmark, SIDES[side]) / unit).text);
         }
         ul_cell(&table, "%s", ul_brief(ul_number_at(benchmark, "multiple")).text);
+        const double left_out = ul_number_at(benchmark, "left_out"),
+                     direction = ul_number_at(benchmark, "direction");
+        ul_cell(&table, "%s",
+                isnan(left_out) ? "-" : ul_on_scale(ul_coefficient_scale(result), left_out).text);
+        ul_cell(&table, "%s", direction > 0.0 ? "weakens" : direction < 0.0 ? "strengthens" : "-");
     }
     return table;
 }
@@ -112,8 +125,8 @@ static void share_cell(ul_text_table *table, double share) {
 /* Under weights that balance, these R^2 of the treatment are near 0, and would mislead. */
 ul_text_table ul_least_squares_table(const json_t *result, size_t most) {
     const json_t *worst = ul_at(result, "worst_case"), *summary = ul_at(result, "least_squares");
-    if (json_is_null(summary) || !json_is_true(ul_at(worst, "benchmarks_set_scale")) ||
-        json_is_true(ul_at(worst, "weights_balance")))
+    most = ul_smaller(most, ul_count_at(worst, "benchmarks_shown"));
+    if (json_is_null(summary) || most == 0 || json_is_true(ul_at(worst, "weights_balance")))
         return (ul_text_table){0};
     const double scale = 10.0 * ul_number_at(summary, "std_error");
     ul_text_table table = UL_TABLE("lrrrrr", "covariate", "times", "of treatment", "of outcome",

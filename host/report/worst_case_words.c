@@ -8,10 +8,16 @@ bool ul_source_is(const json_t *result, const char *source) {
                   source) == 0;
 }
 
-const char *ul_estimand_words(const char *estimand) {
-    return strcmp(estimand, "att") == 0   ? "among the treated"
-           : strcmp(estimand, "atc") == 0 ? "among the untreated"
-                                          : "over everyone";
+bool ul_has_one_average(const json_t *result) {
+    return ul_source_is(result, "regression") && !*ul_text_at(result, "worst_case/ratio") &&
+           !ul_find(result, "modifiers/0");
+}
+
+const char *ul_estimand_words(const json_t *result, const char *estimand) {
+    return strcmp(estimand, "att") == 0     ? "among the treated"
+           : strcmp(estimand, "atc") == 0   ? "among the untreated"
+           : *ul_text_at(result, "weights") ? "in the weighted sample"
+                                            : "over everyone";
 }
 
 /* Says which level is 1, unless that is 1 itself. */
@@ -47,7 +53,10 @@ static void coefficient_words(const json_t *result, ul_text *out) {
 
 static void average_words(const json_t *result, const json_t *effect, ul_text *out) {
     const ul_scale scale = ul_difference_scale(result, effect);
-    ul_print(out, "average %s, ", ul_estimand_words(ul_text_at(effect, "estimand")));
+    ul_print(out, "average%s%s, ", ul_has_one_average(result) ? "" : " ",
+             ul_has_one_average(result)
+                 ? ""
+                 : ul_estimand_words(result, ul_text_at(effect, "estimand")));
     name_part(ul_at(result, "treatment"), out);
     ul_print(out, " changes %s", scale.in_points ? "the chance of " : "");
     name_part(ul_at(result, "outcome"), out);
@@ -75,32 +84,46 @@ void ul_estimate_words(const json_t *result, ul_text *out) {
 }
 
 static void assumption_words(const json_t *result, ul_text *out) {
-    const json_t *worst = ul_at(result, "worst_case"), *flexible = ul_at(worst, "flexible");
-    const bool needs_normal = json_is_true(ul_at(worst, "is_dose")) && *ul_text_at(worst, "ratio");
-    ul_print(out, " This assumes that %s%s.",
-             ul_source_is(result, "predictions")
-                 ? "the predictions are cross-fitted, and near the truth"
-             : ul_source_is(result, "estimate")
-                 ? "the model behind the estimate describes the observed data"
-                 : "the regression describes the observed data",
-             needs_normal ? ", and that the dose has normal errors" : "");
-    if (!ul_source_is(result, "regression") || ul_count_at(flexible, "bent_columns") == 0)
+    const char *assumptions[4] = {
+        ul_source_is(result, "predictions")
+            ? "that the predictions are cross-fitted and near the truth"
+        : ul_source_is(result, "estimate")
+            ? "that the model behind the estimate describes the observed data"
+            : "that the regression describes the observed data"};
+    size_t count = 1;
+    if (json_is_true(ul_at(result, "worst_case/is_dose")))
+        assumptions[count++] =
+            ul_source_is(result, "estimate") && *ul_text_at(result, "worst_case/ratio")
+                ? "that the covariates' terms describe the dose's mean, that the dose has normal "
+                  "errors, and that the confounder does not alter its slope"
+                : "that its terms describe the dose's mean too, and that the confounder does not "
+                  "alter the dose's slope";
+    if (ul_text_at_is(result, "worst_case/ratio", "hazard ratio"))
+        assumptions[count++] = "that treatment is fixed at entry, and that leaving follow-up does "
+                               "not depend on the confounder differently in the two arms";
+    if (json_is_true(ul_at(result, "worst_case/weights_balance")))
+        assumptions[count++] = "that the weights balance the covariates";
+    for (size_t i = 0; i < count; i++)
+        ul_print(out, "%s%s", i ? "; " : " This assumes ", assumptions[i]);
+    ul_print(out, ".");
+}
+
+static void flexible_words(const json_t *result, ul_text *out) {
+    const json_t *flexible = ul_at(result, "worst_case/flexible");
+    const double significance = ul_number_at(flexible, "significance");
+    if (!ul_source_is(result, "regression") || !ul_find(result, "covariates/0"))
         return;
-    const ul_scale scale = ul_headline_scale(result);
-    if (*ul_text_at(flexible, "skipped"))
-        ul_print(out, " A check with squares and cubes of the covariates was skipped: %s.",
+    if (*ul_text_at(flexible, "skipped")) {
+        ul_print(out, " The check with curves and products of the covariates was skipped: %s.",
                  ul_text_at(flexible, "skipped"));
-    else if (ul_number_at(flexible, "significance") > 0.0)
-        ul_print(out,
-                 " With squares and cubes of the covariates the estimate is %s, and stays "
-                 "significant below strength %s.",
-                 ul_on_scale(scale, ul_number_at(flexible, "estimate")).text,
-                 ul_brief(ul_number_at(flexible, "significance")).text);
+        return;
+    }
+    ul_print(out, " With curves and products of the covariates the estimate is %s, and ",
+             ul_on_scale(ul_headline_scale(result), ul_number_at(flexible, "estimate")).text);
+    if (significance > 0.0)
+        ul_print(out, "stays significant below strength %s.", ul_brief(significance).text);
     else
-        ul_print(
-            out,
-            " With squares and cubes of the covariates the estimate is %s, and not significant.",
-            ul_on_scale(scale, ul_number_at(flexible, "estimate")).text);
+        ul_print(out, "not significant.");
 }
 
 static void tipping_words(const json_t *result, ul_text *out) {
@@ -118,6 +141,7 @@ static void tipping_words(const json_t *result, ul_text *out) {
                  "estimate, one needs a strength of at least %s, whatever its distribution.",
                  subject, ul_brief(zero).text);
     assumption_words(result, out);
+    flexible_words(result, out);
 }
 
 /* `kind` is like "odds ratio", or "" for a mean. `range` is in units of strength. */
@@ -159,18 +183,49 @@ static void meaning_words(const json_t *result, ul_text *out) {
                      .text);
 }
 
+static void verdict_words(const json_t *worst, ul_text *out) {
+    if (ul_text_at_is(worst, "verdict", "could_overturn"))
+        ul_print(out, " So one like it could overturn the result.");
+    else if (ul_text_at_is(worst, "verdict", "too_close"))
+        ul_print(out, " That is too close to call, since a hidden twin of a covariate can get a "
+                      "multiple of up to 1.5.");
+    else if (ul_text_at_is(worst, "verdict", "clearly_stronger"))
+        ul_print(out, " So it would have to be clearly stronger.");
+    if (ul_number_at(worst, "benchmarks/0/multiple") >= 1.0 &&
+        json_is_true(ul_at(worst, "benchmarks/0/long_tail")))
+        ul_print(out,
+                 " But %s has a long tail, and a confounder of that shape does more than its "
+                 "benchmark shows.",
+                 ul_text_at(worst, "benchmarks/0/name"));
+}
+
+static void left_out_words(const json_t *result, const json_t *benchmark, ul_text *out) {
+    if (isfinite(ul_number_at(benchmark, "left_out")))
+        ul_print(
+            out, " Without %s in the model the estimate is %s.", ul_text_at(benchmark, "name"),
+            ul_on_scale(ul_coefficient_scale(result), ul_number_at(benchmark, "left_out")).text);
+}
+
 static void benchmark_words(const json_t *result, ul_text *out) {
-    const json_t *first = ul_at(result, "worst_case/benchmarks/0");
+    const json_t *worst = ul_at(result, "worst_case"), *first = ul_at(worst, "benchmarks/0");
+    const size_t shown = ul_count_at(worst, "benchmarks_shown");
+    const bool sets_scale = json_is_true(ul_at(worst, "benchmarks_set_scale"));
     if (!first)
         return;
     const char *name = ul_text_at(first, "name"),
-               *rank = ul_at(result, "worst_case/benchmarks/1")
-                           ? ", the strongest of the covariates compared"
-                           : "";
+               *rank = shown > 1 ? ", the strongest of the covariates compared" : "";
     const double multiple = ul_number_at(first, "multiple");
-    if (!json_is_true(ul_at(result, "worst_case/benchmarks_set_scale")))
-        ul_print(out, "The covariates do not predict the treatment, so they give no yardstick for "
-                      "a hidden confounder.");
+    if (shown == 0 && json_is_true(ul_at(first, "fixed_effect")))
+        ul_print(out, "The only covariates are fixed effects, which are no yardstick for a hidden "
+                      "confounder unless --benchmark names them.");
+    else if (shown == 0)
+        ul_print(out, "In these rows the covariates say too little of the treatment to be a "
+                      "yardstick for a hidden confounder.");
+    else if (isnan(ul_number_at(first, "c_gamma") + ul_number_at(first, "c_delta")))
+        ul_print(
+            out,
+            "%s decides the treatment or the outcome in some rows, so it has no finite strength.",
+            name);
     else if (multiple == 0.0)
         ul_print(out, "Any confounder would do, so there is nothing to compare with %s%s.", name,
                  rank);
@@ -179,9 +234,23 @@ static void benchmark_words(const json_t *result, ul_text *out) {
                  "%s does not act on both the treatment and the outcome, so it is no yardstick.",
                  name);
     else
-        ul_print(out, "It would take a confounder %s times as strong as %s%s%s.",
+        ul_print(out, "It would take a confounder %s times as strong as %s%s.%s",
                  ul_brief(multiple).text, name, rank,
-                 multiple <= 1.0 ? ". So one like it could overturn the result" : "");
+                 sets_scale ? ""
+                            : " That is no verdict, since in these rows the covariates say too "
+                              "little of the treatment.");
+    if (shown == 0)
+        return;
+    verdict_words(worst, out);
+    left_out_words(result, first, out);
+    for (size_t b = 1; b < shown; b++) {
+        const json_t *other = json_array_get(ul_at(worst, "benchmarks"), b);
+        if (isnan(ul_number_at(other, "c_gamma") + ul_number_at(other, "c_delta")))
+            ul_print(out,
+                     " %s could not be compared, since it decides the treatment or the outcome in "
+                     "some rows.",
+                     ul_text_at(other, "name"));
+    }
 }
 
 void ul_worst_case_findings(const json_t *result, ul_findings *findings) {

@@ -90,6 +90,11 @@ unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t 
             return ul_refuse_separation(solver->ctx, &study->datasets[m],
                                         !study->treatments[families[1]][m]);
     ul_warn_of_dispersion(solver->ctx, study->outcomes[families[0]]);
+    if (study->datasets->is_person_time_table)
+        ul_warn(
+            solver->ctx,
+            "the rows look like the cells of a table of person-time; the estimate for a confounder "
+            "of a stated spread gives all in a cell one value of it, so go by the worst case");
     return UNLURK_OK;
 }
 

@@ -15,7 +15,8 @@ static double outcome_share(const ul_study *study) {
     double share = 0.0;
     for (size_t m = 0; m < study->count; m++) {
         const ul_sample *sample = &study->datasets[m].sample;
-        for (size_t i = 0; i < sample->rows; i++)
+        share += study->datasets[m].event_risk / (double)study->count;
+        for (size_t i = 0; !study->spec.is_survival && i < sample->rows; i++)
             share +=
                 sample->weight[i] * sample->y[i] / (double)(study->datasets[m].rows * study->count);
     }
@@ -42,8 +43,12 @@ static double hazard_as_risk(double log_ratio) {
     return log(expm1(-M_LN2 * root) / expm1(-M_LN2 / root));
 }
 
+bool ul_depends_on_rarity(const char *ratio) {
+    return strcmp(ratio, "odds ratio") == 0 || strcmp(ratio, "hazard ratio") == 0;
+}
+
 ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio, bool is_rare) {
-    if (is_rare || (strcmp(ratio, "odds ratio") != 0 && strcmp(ratio, "hazard ratio") != 0))
+    if (is_rare || !ul_depends_on_rarity(ratio))
         return scaled_e_value(log_ratio, 1.0, ratio, "");
     if (*ratio == 'o')
         return scaled_e_value(log_ratio, 0.5, "square root of the odds ratio", "");
@@ -74,9 +79,8 @@ ul_e_value ul_e_value_of_difference(ul_wald difference, double sigma) {
                           "value of exp(0.91 difference / residual SD)", "");
 }
 
-void ul_put_e_value(unlurk_context *ctx, json_t *result, const ul_e_value *found) {
-    json_t *entry =
-        ul_put(ctx, result, "e_value", *found->conversion ? json_object() : json_null());
+void ul_put_e_value(unlurk_context *ctx, json_t *parent, const char *key, const ul_e_value *found) {
+    json_t *entry = ul_put(ctx, parent, key, *found->conversion ? json_object() : json_null());
     if (!*found->conversion)
         return;
     ul_put_number(ctx, entry, "estimate", found->estimate);

@@ -11,10 +11,11 @@ typedef struct {
 } ul_e_value;
 
 /* `ratio` names what the exponential of a log-linear estimate is, such as "rate ratio". */
+bool ul_depends_on_rarity(const char *ratio);
 ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio, bool is_rare);
 ul_e_value ul_e_value_of_difference(ul_wald difference, double sigma);
 
 /* Of a study's coefficient, as fitted in a family. */
 ul_e_value ul_e_value_of(const ul_study *study, ul_family family, ul_wald coefficient);
 
-void ul_put_e_value(unlurk_context *ctx, json_t *result, const ul_e_value *found);
+void ul_put_e_value(unlurk_context *ctx, json_t *parent, const char *key, const ul_e_value *found);

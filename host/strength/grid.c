@@ -1,5 +1,7 @@
 #include "host/strength/grid.h"
 
+static const double NEXT_TO_NOTHING = 1e-3; /* in residual standard deviations */
+
 static unlurk_status new_grid(unlurk_context *ctx, ul_arena *arena, size_t count, ul_grid *grid) {
     if (count > UL_MAX_GRID_POINTS)
         return UL_BAD_CALL(ctx,
@@ -51,6 +53,22 @@ unlurk_status ul_even_grid(unlurk_context *ctx, ul_arena *arena, ul_strength uni
             grid->strengths[i] = on_treatment;
     }
     return UNLURK_OK;
+}
+
+void ul_warn_of_units(unlurk_context *ctx, const ul_grid *grid, ul_strength sigma) {
+    const double sigmas[2] = {sigma.gamma, sigma.delta};
+    double most[2] = {0.0, 0.0};
+    for (const ul_strength *c = grid->c; !grid->strengths && c < grid->c + grid->count; c++) {
+        most[0] = fmax(most[0], fabs(c->gamma));
+        most[1] = fmax(most[1], fmax(fabs(c->delta), fabs(c->interaction)));
+    }
+    for (size_t side = 0; side < 2; side++)
+        if (most[side] > 0.0 && most[side] < NEXT_TO_NOTHING * sigmas[side])
+            ul_warn(ctx,
+                    "--c-%s is in the %s's own units, in which %g is next to nothing: one residual "
+                    "standard deviation is %.4g",
+                    side ? "delta" : "gamma", side ? "outcome" : "treatment", most[side],
+                    sigmas[side]);
 }
 
 void ul_put_strength(unlurk_context *ctx, json_t *entry, ul_strength c) {

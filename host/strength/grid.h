@@ -24,6 +24,10 @@ unlurk_status ul_read_grid(unlurk_context *ctx, ul_arena *arena, const unlurk_op
 unlurk_status ul_even_grid(unlurk_context *ctx, ul_arena *arena, ul_strength unit, double extent,
                            size_t side, bool diagonal, ul_grid *grid);
 
+/* Warns if a Gaussian part's strengths are next to nothing beside its `sigma`, which is NaN for any
+ * other part. */
+void ul_warn_of_units(unlurk_context *ctx, const ul_grid *grid, ul_strength sigma);
+
 /* Adds the three c_ keys. */
 void ul_put_strength(unlurk_context *ctx, json_t *entry, ul_strength c);
 

@@ -75,8 +75,11 @@ typedef struct {
     /* Over all ranks' shards. People are rows, or the sum of their frequencies. */
     size_t rows, people, dropped, in_other_arms;
     size_t clusters[2], strata;
-    const double *frequency;   /* by row, or NULL */
-    ul_survival survival;      /* with no times unless the model is Cox's */
+    const double *frequency; /* by row, or NULL */
+    ul_survival survival;    /* with no times unless the model is Cox's */
+    double
+        event_risk; /* of that model: Kaplan and Meier's, once nine tenths of the events are in */
+    bool is_risk;   /* The outcome is 0 or 1, and its mean a chance, whatever the link. */
     bool is_person_time_table; /* Its rows are cells, of an unknown number of people. */
     bool has_whole_counts;     /* or events, under a log link */
     bool has_few_counts;       /* too few for a sandwich, so no variance is under Poisson's own */

@@ -1,8 +1,9 @@
 #include "host/study/diagnostics.h"
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
+#include "host/study/arms.h"
+#include "host/study/survival_rows.h"
 
-static const double MOST_DISPERSION = 1.5;
 enum {
     FEWEST_ROWS_FOR_A_COEFFICIENT = 10,
     FEWEST_EVENTS_FOR_A_COEFFICIENT = 5,
@@ -22,8 +23,8 @@ void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table) {
                         table->source, table->columns[j].name, table->columns[j].name);
 }
 
-static bool is_margin(const ul_model_spec *spec, const ul_table *table, const ul_column *column,
-                      bool by_outcome) {
+bool ul_is_margin(const ul_model_spec *spec, const ul_table *table, const ul_column *column,
+                  bool by_outcome) {
     return *column->name &&
            (ul_is_same_column(table, column->name, spec->treatment.column) ||
             (by_outcome && ul_is_same_column(table, column->name, spec->outcome.column)) ||
@@ -43,7 +44,7 @@ unlurk_status ul_is_table_of_cells(unlurk_context *ctx, const ul_model_spec *spe
          *is_table && column < table->columns + table->column_count; column++) {
         UL_SCRATCH(scratch);
         ul_factor margin = {0};
-        if (!is_margin(spec, table, column, by_outcome))
+        if (!ul_is_margin(spec, table, column, by_outcome))
             continue;
         margins[count++] = column->values;
         if (!column->is_text)
@@ -102,8 +103,10 @@ static void warn_of_few_events(unlurk_context *ctx, const ul_model_spec *spec,
 }
 
 unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
-                                 const ul_table *table, size_t levels, const ul_dataset *dataset) {
+                                 const ul_table *table, const ul_expansion *expansion,
+                                 const ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
+    const size_t levels = expansion->most_levels;
     const size_t coefficients =
         dataset->people - (size_t)ul_residual_df(dataset) - spec->is_survival;
     if (FEWEST_ROWS_FOR_A_COEFFICIENT * coefficients > dataset->people && !dataset->clusters[0] &&
@@ -124,6 +127,10 @@ unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
         ul_warn(ctx, "the baseline strata are small, so the standard error is too small, and a "
                      "bootstrap of rows is biased; give them as --cluster too");
     warn_of_few_events(ctx, spec, dataset, coefficients);
+    ul_warn_of_few_carriers(ctx, dataset);
+    UL_TRY(ul_warn_of_own_products(ctx, expansion, table, spec, dataset));
+    if (spec->is_survival)
+        UL_TRY(ul_diagnose_survival(ctx, spec, table, dataset));
     return dataset->frequency ? UNLURK_OK : warn_of_counts_as_weights(ctx, spec, table);
 }
 
@@ -140,7 +147,7 @@ void ul_warn_of_dispersion(unlurk_context *ctx, const ul_outcome_model *model) {
     }
     const double dispersion = ul_shard_total(ctx, pearson) / (double)dataset->rows *
                               (double)dataset->people / ul_residual_df(dataset);
-    if (dispersion > MOST_DISPERSION)
+    if (dispersion > UL_MOST_DISPERSION)
         ul_warn(ctx,
                 "the counts are overdispersed (Pearson dispersion %.3g); the estimate for a "
                 "confounder of a stated spread leans on Poisson variance and may remove too "

@@ -3,12 +3,15 @@
 
 #include "host/study/outcome_model.h"
 
+#define UL_MOST_DISPERSION 1.5
+
 /* Of a table as it was read, whose imputations no option numbers. */
 void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table);
 
-/* Of a dataset that has its design, the table of its rows, and the levels of its largest factor. */
+/* Of a dataset that has its design, the table of its rows, and its covariates. */
 unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
-                                 const ul_table *table, size_t levels, const ul_dataset *dataset);
+                                 const ul_table *table, const ul_expansion *expansion,
+                                 const ul_dataset *dataset);
 
 /* Of counts at their ordinary fit. */
 void ul_warn_of_dispersion(unlurk_context *ctx, const ul_outcome_model *model);
@@ -17,3 +20,7 @@ void ul_warn_of_dispersion(unlurk_context *ctx, const ul_outcome_model *model);
  * those has few values. */
 unlurk_status ul_is_table_of_cells(unlurk_context *ctx, const ul_model_spec *spec,
                                    const ul_table *table, bool by_outcome, bool *is_table);
+
+/* Whether a column is the treatment's or a covariate's, or else `by_outcome` the outcome's. */
+bool ul_is_margin(const ul_model_spec *spec, const ul_table *table, const ul_column *column,
+                  bool by_outcome);

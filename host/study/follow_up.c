@@ -36,6 +36,33 @@ static unlurk_status add_offset(unlurk_context *ctx, ul_arena *arena, const ul_m
     return UNLURK_OK;
 }
 
+/* Later than this share of the events, few are at risk and the curve is unsteady. */
+static const double MOST_EVENTS = 0.9 - 1e-9;
+
+/* Of times that have no strata. They are ordered latest first, so the walk is backwards. */
+static double kaplan_meier_risk(const ul_survival *of, const ul_sample *sample,
+                                const double *event) {
+    double all_events = 0.0, events = 0.0, at_risk = 0.0, surviving = 1.0;
+    size_t joined = sample->rows, left = of->entries ? sample->rows : 0;
+    for (size_t i = 0; i < sample->rows; i++) {
+        all_events += sample->weight[i] * event[i];
+        at_risk += of->entries ? 0.0 : sample->weight[i];
+    }
+    for (size_t t = of->time_count; t > 0 && events < MOST_EVENTS * all_events; t--) {
+        const ul_event_time *now = &of->times[t - 1];
+        double dying = 0.0;
+        while (left > now->left)
+            at_risk += sample->weight[of->entries[--left]];
+        while (joined > now->joined)
+            at_risk -= sample->weight[of->exits[--joined]];
+        for (size_t i = joined - now->events; i < joined; i++)
+            dying += sample->weight[of->exits[i]];
+        surviving *= fmax(1.0 - dying / at_risk, 0.0);
+        events += dying;
+    }
+    return 1.0 - surviving;
+}
+
 static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                const ul_table *table, ul_dataset *dataset) {
     UL_SCRATCH(scratch);
@@ -54,10 +81,13 @@ static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlur
         UL_TRY(ul_groups_in(ctx, &scratch, options, table,
                             ul_option_text(options, UL_OPT_BASELINE_STRATA), &strata));
     ul_survival *survival = &dataset->survival;
-    UL_TRY(ul_order_times(
-        ctx, arena,
-        (ul_times){table->rows, time, entry, dataset->outcome.response.values, strata.codes},
-        survival));
+    ul_times times = {table->rows, time, entry, dataset->outcome.response.values, strata.codes};
+    UL_TRY(ul_order_times(ctx, arena, times, survival));
+    ul_survival pooled = *survival;
+    times.stratum = NULL;
+    if (strata.codes)
+        UL_TRY(ul_order_times(ctx, &scratch, times, &pooled));
+    dataset->event_risk = kaplan_meier_risk(&pooled, &dataset->sample, times.event);
     const uint32_t *unit = dataset->sample.unit, *row = survival->exits;
     survival->strata = strata.count;
     survival->is_nested = unit && strata.codes;

@@ -49,6 +49,12 @@ static unlurk_status read_whole(unlurk_context *ctx, const ul_table *table, cons
     return UNLURK_OK;
 }
 
+static unlurk_status read_frequencies(unlurk_context *ctx, const unlurk_options *options,
+                                      const ul_table *table, const double **values) {
+    return read_whole(ctx, table, ul_option_text(options, UL_OPT_FREQUENCY), UL_OPT_FREQUENCY,
+                      "sampling weights go in --weights", values);
+}
+
 /* A row of the table to be, by the row that it comes from. */
 typedef struct {
     uint32_t *rows;
@@ -66,8 +72,7 @@ static void add_cell(cell_list *cells, uint32_t row, double outcome, double peop
 static unlurk_status list_cells(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                 const char *outcome, const ul_table *table, cell_list *cells) {
     const double *frequency = NULL, *trials = NULL, *successes = values_named(table, outcome);
-    UL_TRY(read_whole(ctx, table, ul_option_text(options, UL_OPT_FREQUENCY), UL_OPT_FREQUENCY,
-                      "sampling weights go in --weights", &frequency));
+    UL_TRY(read_frequencies(ctx, options, table, &frequency));
     UL_TRY(read_whole(ctx, table, ul_option_text(options, UL_OPT_TRIALS), UL_OPT_TRIALS,
                       "person-time goes in --exposure", &trials));
     if (trials)
@@ -116,12 +121,29 @@ static unlurk_status repeat_rows(unlurk_context *ctx, ul_arena *arena,
     return ul_take_rows(ctx, arena, table, rows, people, table);
 }
 
+/* Equal rows of trials that a frequency joins would be separate clusters, so they are parted. */
+static unlurk_status number_trials(unlurk_context *ctx, ul_arena *arena,
+                                   const unlurk_options *options, ul_table *table) {
+    const double *frequency = NULL;
+    UL_TRY(read_frequencies(ctx, options, table, &frequency));
+    if (frequency && ul_people_in(ctx, options, table) > MOST_ROWS_REPEATED / 10)
+        return UNLURK_OK;
+    if (frequency)
+        UL_TRY(repeat_rows(ctx, arena, options, table));
+    UL_TRY(ul_number_rows(ctx, arena, table));
+    table->columns[table->column_count - 1].name = UL_ROW_COLUMN;
+    return UNLURK_OK;
+}
+
 unlurk_status ul_count_people(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                               const char *outcome, bool one_by_one, ul_table *table) {
     if (!ul_frequency_column(options))
         return UNLURK_OK;
     UL_SCRATCH(scratch);
     cell_list cells = {0};
+    if (ul_given(options, UL_OPT_TRIALS) && !ul_given(options, UL_OPT_CLUSTER) &&
+        !ul_given(options, UL_OPT_PERSON))
+        UL_TRY(number_trials(ctx, arena, options, table));
     UL_TRY(list_cells(ctx, &scratch, options, outcome, table, &cells));
     UL_TRY(ul_take_rows(ctx, arena, table, cells.rows, cells.count, table));
     memcpy(values_named(table, outcome), cells.outcomes, cells.count * sizeof(double));

@@ -3,6 +3,10 @@
 
 #include "host/table/builder.h"
 
+/* A counted table of trials with no clusters gets this column, which numbers the rows that it had.
+ */
+#define UL_ROW_COLUMN "(row)"
+
 /* The column that holds the frequencies once a table has been counted, or NULL. */
 const char *ul_frequency_column(const unlurk_options *options);
 

@@ -72,13 +72,18 @@ static unlurk_status impute_table(unlurk_context *ctx, ul_arena *arena, const ul
                       (ul_piece){.column = ul_option_text(spec->options, FOLLOW_UP[i]),
                                  .log = FOLLOW_UP[i] == UL_OPT_EXPOSURE,
                                  .power = 1});
-    return ul_impute(ctx, arena, tables->tables, pieces, count,
+    const bool is_rate =
+        !spec->is_survival && !spec->outcome.log &&
+        (ul_given(spec->options, UL_OPT_EXPOSURE) ||
+         (ul_given(spec->options, UL_OPT_OFFSET) && spec->families[0] == UL_POISSON));
+    return ul_impute(ctx, arena, tables->tables, pieces, count, is_rate,
                      ul_option_count(spec->options, UL_OPT_SEED),
                      ul_option_count(spec->options, UL_OPT_IMPUTE), tables);
 }
 
 unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
-                                  const unlurk_data *data, ul_tables *tables) {
+                                  const unlurk_data *data, ul_tables *tables,
+                                  const ul_table **with_gaps) {
     const unlurk_options *options = spec->options;
     const char *numbering = ul_option_text(options, UL_OPT_IMPUTATION_COLUMN);
     const bool impute = ul_given(options, UL_OPT_IMPUTE);
@@ -121,7 +126,6 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul
         UL_TRY(ul_select_columns(ctx, arena, table, &wanted, table));
         UL_TRY(ul_count_people(ctx, arena, options, spec->outcome.column, one_by_one, table));
     }
-    if (impute)
-        UL_TRY(impute_table(ctx, arena, spec, &helpers, tables));
-    return UNLURK_OK;
+    *with_gaps = impute ? tables->tables : NULL;
+    return impute ? impute_table(ctx, arena, spec, &helpers, tables) : UNLURK_OK;
 }

@@ -1,6 +1,7 @@
 #include "host/study/ordinary.h"
 #include "host/fit/separation.h"
 #include "host/ranks/ranks.h"
+#include "host/study/offset_check.h"
 #include "host/study/steps.h"
 
 unlurk_status ul_fit_outcomes(ul_study *study, ul_family family) {
@@ -12,7 +13,7 @@ unlurk_status ul_fit_outcomes(ul_study *study, ul_family family) {
         UL_TRY(ul_fit_outcome(study->ctx, &study->arena, &study->datasets[m], family,
                               &study->outcomes[family][m]));
     }
-    return UNLURK_OK;
+    return ul_check_offset(study->ctx, study->options, study->outcomes[family]);
 }
 
 unlurk_status ul_fit_null_outcomes(ul_study *study) {

@@ -44,11 +44,12 @@ static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_ta
 static unlurk_status check_counts(unlurk_context *ctx, const ul_model_spec *spec,
                                   ul_dataset *dataset) {
     const ul_response *outcome = &dataset->outcome.response;
-    size_t fractions = 0;
+    size_t fractions = 0, above_one = 0;
     const ul_family_traits traits = ul_traits(spec->families[0]);
     for (size_t i = 0; traits.values == UL_VALUES_COUNT && i < dataset->sample.rows; i++) {
         const double value = outcome->values[i];
         fractions += value != floor(value);
+        above_one += value > 1.0;
         const char *fault = value < 0.0                                  ? "negative"
                             : value > LARGEST_COUNT                      ? "huge"
                             : value != floor(value) && !spec->any_amount ? "fractional"
@@ -66,6 +67,9 @@ static unlurk_status check_counts(unlurk_context *ctx, const ul_model_spec *spec
     }
     dataset->has_whole_counts =
         traits.values == UL_VALUES_COUNT && ul_shard_count(ctx, fractions) == 0;
+    dataset->is_risk =
+        ul_is_binary(spec->families[0]) || (dataset->has_whole_counts && !dataset->sample.offset &&
+                                            ul_shard_count(ctx, above_one) == 0);
     return UNLURK_OK;
 }
 
@@ -163,7 +167,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
     if (ul_given(options, UL_OPT_EXPOSURE))
         UL_TRY(ul_is_table_of_cells(ctx, spec, &used, false, &dataset->is_person_time_table));
     if (spec->datasets_made++ == 0)
-        UL_TRY(ul_diagnose_design(ctx, spec, &used, expansion.most_levels, dataset));
+        UL_TRY(ul_diagnose_design(ctx, spec, &used, &expansion, dataset));
     UL_TRY(take_limits(ctx, arena, &expansion, "treatment", sample->treatment, dataset,
                        &dataset->treatment, &sample->separated_z));
     UL_TRY(take_limits(ctx, arena, &expansion, "outcome", sample->outcome, dataset,

@@ -30,9 +30,15 @@ unlurk_status ul_add_populations(unlurk_context *ctx, ul_arena *arena, const ul_
                                  const ul_expansion *expansion, const ul_table *all,
                                  const ul_table *own, ul_dataset *dataset);
 
-/* One table, or imputations: given as files, stacked in one file, or made here. */
+/* One table, or imputations: given as files, stacked in one file, or made here. In that last case
+ * `*with_gaps` is the table that they complete. */
 unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
-                                  const unlurk_data *data, ul_tables *tables);
+                                  const unlurk_data *data, ul_tables *tables,
+                                  const ul_table **with_gaps);
+
+/* Makes each row of a table of trials a cluster, if they differ by more than chance. */
+unlurk_status ul_cluster_if_overdispersed(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
+                                          const ul_table *table);
 
 /* `table` has the model's columns, and is left with the dataset's rows. `*in_arms` gets it as it
  * was before rows of weight 0 and incomplete ones went; both are then numbered if `numbered`. */

@@ -13,11 +13,25 @@ static bool same_coding(const ul_part *a, const ul_part *b) {
     return first && second ? ul_compare_folded(first, second) == 0 : first == second;
 }
 
+/* Too few rows may be complete for a model, and there is then nothing to compare with. */
+static unlurk_status add_complete_rows(ul_study *study, const ul_table *with_gaps) {
+    ul_model_spec spec = study->spec;
+    spec.is_summarised = false;
+    UL_ARRAY(study->ctx, &study->arena, dataset, 1, ul_dataset);
+    const unlurk_status status =
+        UL_QUIETLY(study->ctx, ul_dataset_of(study->ctx, &study->arena, &spec, with_gaps, dataset));
+    *study->ctx->hint = '\0';
+    study->complete_rows = status == UNLURK_OK ? dataset : NULL;
+    return status == UNLURK_ERR_DATA ? UNLURK_OK : status;
+}
+
 unlurk_status ul_load_study(ul_study *study, const unlurk_data *data) {
     unlurk_context *ctx = study->ctx;
     UL_SCRATCH(scratch);
     ul_tables loaded;
-    UL_TRY(ul_load_imputations(ctx, &scratch, &study->spec, data, &loaded));
+    const ul_table *with_gaps = NULL;
+    UL_TRY(ul_load_imputations(ctx, &scratch, &study->spec, data, &loaded, &with_gaps));
+    UL_TRY(ul_cluster_if_overdispersed(ctx, &study->arena, &study->spec, loaded.tables));
     UL_NEW(ctx, &study->arena, study->datasets, loaded.count);
     for (study->count = 0; study->count < loaded.count; study->count++) {
         const ul_table *table = &loaded.tables[study->count];
@@ -37,7 +51,7 @@ unlurk_status ul_load_study(ul_study *study, const unlurk_data *data) {
                                "imputations of one study must agree",
                                table->source, loaded.tables->source);
     }
-    return UNLURK_OK;
+    return with_gaps && study->count > 1 ? add_complete_rows(study, with_gaps) : UNLURK_OK;
 }
 
 void ul_close_study(ul_study *study) {

@@ -12,6 +12,7 @@ typedef struct {
     double confidence;
     ul_dataset *datasets;
     size_t count;
+    ul_dataset *complete_rows; /* of a table that was imputed here, or NULL */
     /* The ordinary regressions that have been asked for, by family and then by dataset. */
     ul_outcome_model *outcomes[UL_FAMILY_COUNT];
     const double **treatments[UL_FAMILY_COUNT];

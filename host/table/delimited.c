@@ -112,8 +112,28 @@ static bool number_words(reader *self, size_t column) {
     return !buffer.failed;
 }
 
-static ul_caption record_caption(const ul_builder *builder, const ul_record *record,
-                                 char delimiter) {
+static ul_span field_of(const ul_record *record, size_t column, char delimiter) {
+    ul_span field = {0};
+    const char *at = record->start;
+    for (size_t j = 0; j <= column; j++)
+        field = at ? ul_next_field(&at, record->end, delimiter) : (ul_span){0};
+    return field;
+}
+
+/* Only the record's own batch is still at hand. */
+static bool is_above(const ul_record *batch, const ul_record *record, size_t column,
+                     char delimiter) {
+    const ul_span own = field_of(record, column, delimiter);
+    while (record > batch) {
+        const ul_span other = field_of(--record, column, delimiter);
+        if (other.length == own.length && memcmp(other.start, own.start, own.length) == 0)
+            return true;
+    }
+    return false;
+}
+
+static ul_caption record_caption(const ul_builder *builder, const ul_record *batch,
+                                 const ul_record *record, char delimiter) {
     ul_caption caption = UL_NO_CAPTION;
     const char *at = record->start;
     for (size_t j = 0; at && j < builder->table->column_count; j++) {
@@ -125,7 +145,8 @@ static ul_caption record_caption(const ul_builder *builder, const ul_record *rec
         if ((is_gap && j > 0) || ul_parse_number(field, draft->decimal_mark, &number))
             continue;
         const ul_caption own = is_gap ? UL_GAP_CAPTION : ul_caption_of(field, draft->holds_numbers);
-        caption = own > caption ? own : caption;
+        if (own > caption && (is_gap || !is_above(batch, record, j, delimiter)))
+            caption = own;
     }
     return caption;
 }
@@ -135,10 +156,7 @@ static bool is_own_record(const ul_builder *builder, const ul_record *record, ch
                           size_t deciding, size_t row) {
     if (deciding == SIZE_MAX)
         return ul_is_own_row(builder, row);
-    ul_span field = {0};
-    const char *at = record->start;
-    for (size_t j = 0; j <= deciding; j++)
-        field = at ? ul_next_field(&at, record->end, delimiter) : (ul_span){0};
+    const ul_span field = field_of(record, deciding, delimiter);
     double number = NAN;
     return ul_read_cell(builder, deciding, field, false, &number)
                ? ul_is_own_cluster(builder, number, (ul_span){0})
@@ -157,15 +175,17 @@ static void choose_records(reader *self) {
                  deciding = ul_sharding_column(builder),
                  tail = count - ul_smaller(count, UL_MAX_SUMMARY_ROWS);
     const char delimiter = self->delimiter;
+    ul_caption captions[UL_MAX_SUMMARY_ROWS];
+    for (size_t i = tail; i < count; i++)
+        captions[i - tail] =
+            record_caption(builder, self->batch.records, &self->batch.records[i], delimiter);
     self->batch.count = shares_text(self) ? 0 : tail;
     for (size_t i = self->batch.count; i < count; i++) {
         const ul_record record = self->batch.records[i];
         const bool is_own =
             !shares_text(self) || is_own_record(builder, &record, delimiter, deciding, before + i);
         if (i >= tail)
-            ul_add_to_tail(
-                &builder->tail,
-                (ul_tail_row){record.line, record_caption(builder, &record, delimiter), is_own});
+            ul_add_to_tail(&builder->tail, (ul_tail_row){record.line, captions[i - tail], is_own});
         self->batch.records[self->batch.count] = record;
         self->batch.count += is_own;
     }

@@ -108,46 +108,60 @@ static size_t count_apart(const unlurk_context *ctx, const double *values, size_
     return 0;
 }
 
-static void warn_of_labelled(unlurk_context *ctx, const ul_table *table, const ul_column *column,
-                             bool *warned) {
-    UL_TEXT(labels);
-    UL_TEXT(codes);
-    for (size_t i = 0; i < column->level_count; i++) {
-        const ul_digits code = spelling(column->level_values[i]);
-        if (!is_label_of_a_gap(column->levels[i]) ||
-            count_of(ctx, column->values, table->rows, column->level_values[i]) == 0)
-            continue;
-        ul_print(&labels, "%s%s ('%s')", codes.length ? ", " : "", code.text, column->levels[i]);
-        ul_print(&codes, "%s%s", codes.length ? "," : "", code.text);
-    }
-    *warned = codes.length > 0;
-    if (*warned)
-        ul_warn(ctx,
-                "column '%s' holds %s, which will count as a number; if it means a missing value, "
-                "add --na %s",
-                column->name, ul_text_of(&labels), ul_text_of(&codes));
+/* Where only codes are negative, one that is plainly a code makes the rest so: -9, and then -1. */
+static size_t count_negative(const unlurk_context *ctx, const double *values, size_t rows,
+                             const column_end *end) {
+    for (size_t k = 0; end->rest <= 0.0 && k + 1 < end->count; k++)
+        if (end->codes[k] - end->codes[k + 1] >= 4.0 &&
+            count_of(ctx, values, rows, -end->codes[k]) > 1)
+            return end->count;
+    return 0;
+}
+
+/* The codes of a column: as a message shows them, and as --na takes them. */
+typedef struct {
+    ul_text *shown, *typed;
+} code_list;
+
+static void add_code(code_list list, const ul_column *column, double code) {
+    const char *label = ul_value_label(column, code);
+    ul_print(list.shown, "%s%s", list.shown->length ? ", " : "", spelling(code).text);
+    if (label)
+        ul_print(list.shown, " ('%s')", label);
+    ul_print(list.typed, "%s%s", list.typed->length ? "," : "", spelling(code).text);
+}
+
+static bool is_labelled_gap(const ul_column *column, double value) {
+    const char *label = ul_value_label(column, value);
+    return label && is_label_of_a_gap(label);
 }
 
 void ul_warn_of_codes(unlurk_context *ctx, const ul_table *table, const ul_column *column) {
     const double *values = column->values;
-    bool warned = false;
     if (!values || column->is_text || column->is_date)
         return;
-    warn_of_labelled(ctx, table, column, &warned);
+    UL_TEXT(shown);
+    UL_TEXT(typed);
+    const code_list list = {&shown, &typed};
+    for (size_t i = 0; i < column->level_count; i++)
+        if (is_label_of_a_gap(column->levels[i]) &&
+            count_of(ctx, values, table->rows, column->level_values[i]) > 0)
+            add_code(list, column, column->level_values[i]);
+    const bool is_labelled = typed.length > 0;
     const column_end ends[2] = {peel(ctx, values, table->rows, -1.0),
                                 peel(ctx, values, table->rows, 1.0)};
-    UL_TEXT(codes);
-    for (int side = 0; side < 2 && !warned; side++) {
+    for (int side = 0; side < 2; side++) {
         const double sign = 2.0 * side - 1.0;
-        const size_t count =
-            count_apart(ctx, values, table->rows, sign, &ends[side], -ends[1 - side].rest);
+        const size_t count = ul_larger(
+            count_apart(ctx, values, table->rows, sign, &ends[side], -ends[1 - side].rest),
+            side ? 0 : count_negative(ctx, values, table->rows, ends));
         for (size_t k = 0; k < count; k++)
-            ul_print(&codes, "%s%s", codes.length ? "," : "",
-                     spelling(sign * ends[side].codes[k]).text);
+            if (!is_labelled_gap(column, sign * ends[side].codes[k]))
+                add_code(list, column, sign * ends[side].codes[k]);
     }
-    if (codes.length > 0)
-        ul_warn(ctx,
-                "column '%s' holds %s, far from all its other values; if that is a code for a "
-                "missing value, add --na %s",
-                column->name, ul_text_of(&codes), ul_text_of(&codes));
+    if (typed.length > 0)
+        ul_warn(ctx, "column '%s' holds %s, %s; if that is a code for a missing value, add --na %s",
+                column->name, ul_text_of(&shown),
+                is_labelled ? "which will count as a number" : "apart from all its other values",
+                ul_text_of(&typed));
 }

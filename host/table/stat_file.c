@@ -114,16 +114,17 @@ static unlurk_status add_value(reader *self, size_t row, readstat_variable_t *va
     const char *text = readstat_string_value(value);
     self->lacks_strings |= !text;
     const ul_span word = ul_trim(ul_span_of(text ? text : ""));
-    ul_tail_row *last = &builder->tail.rows[builder->tail.count - 1];
-    if (row + UL_MAX_SUMMARY_ROWS >= (size_t)self->declared_rows && !last->caption)
-        last->caption = ul_caption_of(word, false);
-    if (builder->drafts[j].words.count == 0 && word.length > 0 &&
-        word.start[word.length - 1] == '%')
+    const size_t known = builder->drafts[j].words.count;
+    if (known == 0 && word.length > 0 && word.start[word.length - 1] == '%')
         builder->drafts[j].in_percent = true;
-    return ul_read_cell(builder, j, word, true, cell) ||
-                   ul_add_word(builder, j, word, row + 1, cell)
-               ? UNLURK_OK
-               : UL_NO_MEMORY(builder->ctx);
+    if (!ul_read_cell(builder, j, word, true, cell) &&
+        !ul_add_word(builder, j, word, row + 1, cell))
+        return UL_NO_MEMORY(builder->ctx);
+    ul_tail_row *last = &builder->tail.rows[builder->tail.count - 1];
+    if (row + UL_MAX_SUMMARY_ROWS >= (size_t)self->declared_rows && !last->caption &&
+        builder->drafts[j].words.count > known)
+        last->caption = ul_caption_of(word, false);
+    return UNLURK_OK;
 }
 
 static int on_value(int row, readstat_variable_t *variable, readstat_value_t value, void *user) {

@@ -1,11 +1,13 @@
 /* A row is judged by its numbers, so that its label and language do not matter: by how unlikely it
  * is that a row of data would agree with the statistics of those above it. */
 #include "host/table/summary_rows.h"
+#include "host/core/rounding.h"
 #include "host/ranks/ranks.h"
 
-enum { FEWEST_ROWS_ABOVE = 4, MOST_DECIMALS = 10, ROWS_FOR_DECIMALS = 200 };
-/* The chance of such agreement that is taken for none, with no caption and with an odd one. */
-static const double CONVINCING = 1e-5, CONVINCING_IF_CAPTIONED = 0.05;
+enum { FEWEST_ROWS_ABOVE = 4, ROWS_FOR_DECIMALS = 200 };
+/* The chance of such agreement that is taken for none: with any caption, or under a word like
+ * "Total" among words. Up to the last there is doubt. */
+static const double CONVINCING = 1e-5, CONVINCING_IF_NAMED = 1e-3, SUSPICIOUS = 0.05;
 static const double IMPOSSIBLE_VALUE = 1e-3; /* the chance of one that no other row could have */
 
 void ul_add_to_tail(ul_tail *tail, ul_tail_row row) {
@@ -14,17 +16,32 @@ void ul_add_to_tail(ul_tail *tail, ul_tail_row row) {
     tail->rows[tail->count++] = row;
 }
 
+static bool is_letter(char byte) {
+    return (unsigned char)byte >= 0x80 || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
+}
+
+static bool is_summary_word(ul_span word) {
+    static const char *const WORDS[] = {
+        "total",   "totals",   "overall",    "sum",     "sums",  "mean",    "means",
+        "average", "averages", "avg",        "median",  "min",   "minimum", "max",
+        "maximum", "sd",       "std",        "stdev",   "count", "gesamt",  "insgesamt",
+        "summe",   "mittel",   "mittelwert", "moyenne", "somme", "media",   "promedio",
+        "totale",  "totaal",   "gemiddelde", "razem",   "Итого", "Всего",   "合计",
+        "合計",    "总计",     "平均",       "합계"};
+    for (size_t i = 0; i < UL_COUNT(WORDS); i++)
+        if (word.length == strlen(WORDS[i]) && strncasecmp(word.start, WORDS[i], word.length) == 0)
+            return true;
+    return false;
+}
+
 ul_caption ul_caption_of(ul_span text, bool among_numbers) {
-    static const char *const STARTS[] = {"total",   "grand total", "overall", "sum",    "mean",
-                                         "average", "avg",         "median",  "min",    "max",
-                                         "sd",      "std",         "count",   "gesamt", "insgesamt",
-                                         "mittel",  "moyenne",     "somme",   "media",  "promedio",
-                                         "totaal",  "gemiddeld",   "razem",   "Итого",  "Всего",
-                                         "合计",    "合計",        "总计",    "平均",   "합계"};
-    for (size_t i = 0; i < UL_COUNT(STARTS); i++)
-        if (text.length >= strlen(STARTS[i]) &&
-            strncasecmp(text.start, STARTS[i], strlen(STARTS[i])) == 0)
-            return among_numbers ? UL_PLAIN_CAPTION : UL_ODD_CAPTION;
+    for (size_t start = 0, end = 0; end <= text.length; end++) {
+        if (end < text.length && is_letter(text.start[end]))
+            continue;
+        if (is_summary_word((ul_span){text.start + start, end - start}))
+            return among_numbers ? UL_PLAIN_CAPTION : UL_NAMED_CAPTION;
+        start = end + 1;
+    }
     return among_numbers ? UL_ODD_CAPTION : UL_NO_CAPTION;
 }
 
@@ -43,14 +60,6 @@ typedef struct {
     double tail[UL_MAX_SUMMARY_ROWS];
 } judged_column;
 
-static double last_digit(double value) {
-    double unit = 1.0;
-    for (int decimals = 0; decimals < MOST_DECIMALS && fabs(remainder(value, unit)) > 1e-4 * unit;
-         decimals++)
-        unit /= 10.0;
-    return unit;
-}
-
 static void measure(judged_column *self) {
     const double *values = self->values;
     double count = 0.0, sum = 0.0, squares = 0.0, least = INFINITY, greatest = -INFINITY;
@@ -59,7 +68,7 @@ static void measure(judged_column *self) {
         if (isnan(values[i]))
             continue;
         shared[0] = values[i];
-        shared[1] = fmax(shared[1], -last_digit(values[i]));
+        shared[1] = fmax(shared[1], -ul_last_digit(values[i]));
     }
     ul_max_shards(self->ctx, shared, 2);
     const double origin = isfinite(shared[0]) ? shared[0] : 0.0;
@@ -112,7 +121,7 @@ typedef enum { BY_MOMENTS, STRICTLY, LOOSELY } scrutiny;
 static double chance_of(const judged_column *self, double value, scrutiny how) {
     const moments *of = &self->above;
     const double mean = of->sum / of->count, range = of->greatest + of->minus_least,
-                 unit = last_digit(value);
+                 unit = ul_last_digit(value);
     const double variance =
         fmax(0.0, of->squares - of->count * pow(mean - of->origin, 2)) / (of->count - 1.0);
     const double slack = 0.51 * fmin(unit, fmax(of->unit, 0.1 * range)) + 1e-9 * fabs(value);
@@ -153,33 +162,66 @@ static double chance_of_row(const judged_column *columns, size_t count, size_t r
     return others == 0 || agreeing > others ? chance : NAN;
 }
 
-static bool opens_summary(const ul_tail *tail, size_t row, double chance) {
-    const ul_caption own = tail->rows[row].caption,
-                     next = row + 1 < tail->count ? tail->rows[row + 1].caption : UL_NO_CAPTION;
-    if (own >= UL_ODD_CAPTION && next >= UL_ODD_CAPTION && !isnan(chance))
-        return true;
-    return own == UL_PLAIN_CAPTION || chance <= (own ? CONVINCING_IF_CAPTIONED : CONVINCING);
+/* Of the tail's last rows: how many are summaries, and else from which row on they may be. */
+typedef struct {
+    size_t summaries, first_doubtful;
+} verdict;
+
+/* Rows that may be summaries, all judged against the rows above the first. */
+typedef struct {
+    size_t first, count;
+    double chance;
+    ul_caption caption; /* the plainest */
+} run;
+
+static bool has_numbers(const judged_column *columns, size_t count, size_t row) {
+    for (size_t j = 0; j < count; j++)
+        if (!isnan(columns[j].tail[row]))
+            return true;
+    return false;
 }
 
-static size_t count_summaries(judged_column *columns, size_t count, const ul_tail *tail,
-                              size_t rows) {
-    size_t first = tail->count;
+/* A gap alone says little: a second, longer table beside the first has one in every last row. */
+static bool may_be_summary(ul_caption caption, double chance, bool follows) {
+    if (caption >= UL_NAMED_CAPTION || (caption == UL_ODD_CAPTION && !isnan(chance)))
+        return true;
+    return chance <= (follows || caption ? SUSPICIOUS : CONVINCING);
+}
+
+static bool is_proved(run of) {
+    return of.caption == UL_PLAIN_CAPTION ||
+           of.chance <= (of.caption == UL_NAMED_CAPTION ? CONVINCING_IF_NAMED : CONVINCING);
+}
+
+static verdict judge_tail(judged_column *columns, size_t count, const ul_tail *tail, size_t rows) {
+    run last = {.chance = 1.0};
+    size_t doubtful = tail->count;
     for (size_t row = 0; row < tail->count; row++) {
         const ul_caption caption = tail->rows[row].caption;
-        const bool follows = first < row, enough = rows - tail->count + row >= FEWEST_ROWS_ABOVE;
+        const bool follows = last.count > 0, enough = rows - tail->count + row >= FEWEST_ROWS_ABOVE;
         const double chance =
-            enough ? chance_of_row(columns, count, row, follows || caption ? LOOSELY : STRICTLY)
+            enough ? chance_of_row(columns, count, row, caption || follows ? LOOSELY : STRICTLY)
                    : NAN;
-        if (follows ? caption || !isnan(chance) : opens_summary(tail, row, chance)) {
-            first = ul_smaller(first, row);
+        const bool joins = may_be_summary(caption, chance, follows) ||
+                           (follows && !has_numbers(columns, count, row));
+        /* A row with a mere gap opens a summary only by its own numbers, but may raise a doubt. */
+        if (joins && (follows || caption != UL_GAP_CAPTION || chance <= CONVINCING ||
+                      row + 1 == tail->count)) {
+            last = (run){last.first, last.count + 1, last.chance * fmin(chance, 1.0),
+                         caption > last.caption ? caption : last.caption};
             continue;
         }
-        for (size_t passed = ul_smaller(first, row); passed <= row; passed++)
+        if (last.caption == UL_PLAIN_CAPTION)
+            doubtful = ul_smaller(doubtful, last.first);
+        for (size_t passed = last.first; passed <= row; passed++)
             for (size_t j = 0; j < count; j++)
                 pass_row(&columns[j], passed, tail->rows[passed].is_own);
-        first = tail->count;
+        last = (run){.first = row + 1, .chance = 1.0};
     }
-    return tail->count - first;
+    if (is_proved(last))
+        return (verdict){last.count, tail->count};
+    const bool in_doubt = last.caption == UL_NAMED_CAPTION || last.chance <= SUSPICIOUS;
+    return (verdict){0, in_doubt ? ul_smaller(doubtful, last.first) : doubtful};
 }
 
 static size_t own_rows_among(const ul_tail *tail, size_t last) {
@@ -189,8 +231,8 @@ static size_t own_rows_among(const ul_tail *tail, size_t last) {
     return own;
 }
 
-static unlurk_status guess_count(unlurk_context *ctx, const ul_tail *tail, const ul_table *table,
-                                 size_t *guess) {
+static unlurk_status judge_table(unlurk_context *ctx, const ul_tail *tail, const ul_table *table,
+                                 verdict *found) {
     size_t count = 0;
     UL_TEMPORARY(ctx, columns, table->column_count, judged_column);
     for (const ul_column *column = table->columns; column < table->columns + table->column_count;
@@ -209,7 +251,7 @@ static unlurk_status guess_count(unlurk_context *ctx, const ul_tail *tail, const
     num_threads(ul_threads_for(ctx, 10 * count * table->rows)) if (!ctx->sharded)
     for (size_t j = 0; j < count; j++)
         measure(&columns[j]);
-    *guess = count_summaries(columns, count, tail, ul_shard_count(ctx, table->rows));
+    *found = judge_tail(columns, count, tail, ul_shard_count(ctx, table->rows));
     return UNLURK_OK;
 }
 
@@ -217,10 +259,19 @@ unlurk_status ul_drop_summary_rows(unlurk_context *ctx, const unlurk_options *op
                                    const ul_tail *tail, const char *place, ul_table *table,
                                    size_t *dropped) {
     const bool given = ul_given(options, UL_OPT_SUMMARY_ROWS);
-    *dropped = ul_smaller(ul_option_count(options, UL_OPT_SUMMARY_ROWS), tail->count);
+    verdict found = {ul_smaller(ul_option_count(options, UL_OPT_SUMMARY_ROWS), tail->count),
+                     tail->count};
     if (!given)
-        UL_TRY(guess_count(ctx, tail, table, dropped));
+        UL_TRY(judge_table(ctx, tail, table, &found));
+    *dropped = found.summaries;
     table->rows -= own_rows_among(tail, *dropped);
+    if (found.first_doubtful < tail->count)
+        ul_warn(
+            ctx,
+            "%s: %s %zu may hold totals, means or the like, but is kept as data; --summary-rows "
+            "%zu leaves out the rows from there on, and --summary-rows 0 keeps them",
+            table->source, place, tail->rows[found.first_doubtful].position,
+            tail->count - found.first_doubtful);
     if (given || *dropped == 0)
         return UNLURK_OK;
     const size_t first = tail->rows[tail->count - *dropped].position,

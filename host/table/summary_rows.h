@@ -7,7 +7,8 @@
 typedef enum {
     UL_NO_CAPTION,
     UL_GAP_CAPTION,   /* nothing, where other rows have their id */
-    UL_ODD_CAPTION,   /* a word among numbers, or a word like "Total" among words */
+    UL_ODD_CAPTION,   /* any word among numbers */
+    UL_NAMED_CAPTION, /* a word like "Total" among words, where it was not seen above */
     UL_PLAIN_CAPTION, /* a word like "Total" among numbers */
 } ul_caption;
 
@@ -25,7 +26,7 @@ typedef struct {
 
 void ul_add_to_tail(ul_tail *tail, ul_tail_row row);
 
-/* What a cell that is no number says of its row. */
+/* What a cell that is no number says of its row, if the same is not above it. */
 ul_caption ul_caption_of(ul_span text, bool among_numbers);
 
 /* Takes those rows off the table, with a warning, and sets `*dropped` to their count over all

@@ -67,7 +67,7 @@ static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request,
     UL_TRY(sweep_adverse(&solver, &found, side, &sweeps));
 
     ul_put_overturning(&solver, result, &found);
-    ul_put_e_value(ctx, result, &e_value);
+    ul_put_e_value(ctx, result, "e_value", &e_value);
     ul_put_sweep(ctx, ul_put(ctx, result, "diagonal", json_object()), &sweeps.diagonal);
     ul_put_sweep(ctx, ul_put(ctx, result, "parametric", json_object()), &sweeps.parametric);
     ul_put_count(ctx, result, "grid_size", side);

@@ -37,6 +37,20 @@ static mean mean_at_index(ul_family family, double index) {
     return (mean){index < 0.0 ? odds * likelier : likelier, odds * likelier * likelier};
 }
 
+/* Under a log link, no shift takes a risk past 1, or past what it was if that is more. */
+static mean capped(const averaging *self, mean shifted, mean unshifted) {
+    return !self->dataset->is_risk || shifted.value <= fmax(1.0, unshifted.value) ? shifted
+           : unshifted.value > 1.0                                                ? unshifted
+                                   : (mean){1.0, 0.0};
+}
+
+static mean unseen_mean(const averaging *self, double index, size_t arm) {
+    const mean shifted = mean_at_index(self->family, index + self->shifts[arm]);
+    return self->family == UL_POISSON && shifted.value > 1.0
+               ? capped(self, shifted, mean_at_index(UL_POISSON, index))
+               : shifted;
+}
+
 /* m(link(prediction) + shift), in a form that holds at the ends of the prediction's range too. */
 static mean shifted_prediction(const averaging *self, double prediction, size_t arm) {
     const double tilt = self->tilts[arm];
@@ -44,7 +58,8 @@ static mean shifted_prediction(const averaging *self, double prediction, size_t 
         return (mean){prediction + self->shifts[arm], 1.0};
     const double share =
         self->family == UL_POISSON ? 1.0 : 1.0 / (1.0 - prediction + prediction * tilt);
-    return (mean){prediction * tilt * share, tilt * share * share};
+    const mean shifted = {prediction * tilt * share, tilt * share * share};
+    return self->family == UL_POISSON ? capped(self, shifted, (mean){prediction, 1.0}) : shifted;
 }
 
 static void add_totals(const averaging *self, ul_rows block) {
@@ -96,8 +111,7 @@ static void add_fitted(const void *task, ul_rows block) {
             means[own][own] = means[own][other] = (mean){sample->y[row], 0.0};
         } else {
             means[own][own] = mean_at_index(self->family, index);
-            means[own][other] = mean_at_index(self->family, index + (own ? -effect[i] : effect[i]) +
-                                                                self->shifts[other]);
+            means[own][other] = unseen_mean(self, index + (own ? -effect[i] : effect[i]), other);
         }
         for (size_t part = 0; part < PARTS; part++) {
             self->terms[part * self->rows + row] =

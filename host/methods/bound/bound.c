@@ -82,20 +82,31 @@ static unlurk_status bound_points(ul_worst_case *found, ul_grid *grid) {
     return UNLURK_OK;
 }
 
-/* A finished odds or hazard ratio has one only if the user says how common the outcome is. */
+/* A finished odds or hazard ratio has a single one only if the user says how common the outcome is.
+ */
 static ul_e_value e_value_of(const ul_bound_target *target) {
-    const bool is_risk = target->ratio && strcmp(target->ratio, "odds ratio") != 0 &&
-                         strcmp(target->ratio, "hazard ratio") != 0;
     if (isnan(target->coefficient.estimate))
         return (ul_e_value){0};
     if (!target->ratio)
         return ul_e_value_of_difference(target->coefficient, target->rule.unit.delta);
-    if (is_risk || ul_given(target->options, UL_OPT_RARE_OUTCOME))
+    if (!ul_depends_on_rarity(target->ratio) || ul_given(target->options, UL_OPT_RARE_OUTCOME))
         return ul_e_value_of_ratio(target->coefficient, target->ratio,
                                    ul_option_is(target->options, UL_OPT_RARE_OUTCOME, "yes"));
     return target->study
                ? ul_e_value_of(target->study, target->study->spec.families[0], target->coefficient)
                : (ul_e_value){0};
+}
+
+static void put_e_values(json_t *result, const ul_bound_target *target) {
+    const bool has_both = !target->study && target->ratio && ul_depends_on_rarity(target->ratio);
+    json_t *both = ul_put(target->ctx, result, "e_values", has_both ? json_object() : json_null());
+    for (int is_rare = 1; has_both && is_rare >= 0; is_rare--) {
+        const ul_e_value one =
+            ul_option_is(target->options, UL_OPT_RARE_OUTCOME, is_rare ? "no" : "yes")
+                ? (ul_e_value){0}
+                : ul_e_value_of_ratio(target->coefficient, target->ratio, is_rare);
+        ul_put_e_value(target->ctx, both, is_rare ? "rare" : "common", &one);
+    }
 }
 
 static void put_name(unlurk_context *ctx, json_t *result, const unlurk_options *options,
@@ -182,7 +193,8 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     }
     put_points(ctx, ul_put(ctx, result, "points", json_array()), &found, &grid);
     ul_put_worst_case(result, &found);
-    ul_put_e_value(ctx, result, &e_value);
+    ul_put_e_value(ctx, result, "e_value", &e_value);
+    put_e_values(result, target);
     ul_put_command(ctx, request, result);
     return UNLURK_OK;
 }

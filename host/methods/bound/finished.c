@@ -1,4 +1,5 @@
 /* An estimate from a paper, or from a model that unlurk does not fit. */
+#include "host/core/rounding.h"
 #include "host/methods/bound/target.h"
 
 static const ul_option OWN[] = {UL_OPT_ESTIMATE, UL_OPT_CONF_LOW,       UL_OPT_CONF_HIGH,
@@ -11,6 +12,9 @@ static const ul_option ALSO_TAKEN[] = {UL_OPT_OUTCOME, UL_OPT_TREATMENT,     UL_
                                        UL_OPT_THREADS, UL_OPT_RARE_OUTCOME};
 /* Of OWN: an estimate, its limits and its scale. */
 enum { REQUIRED = 4, LIMITS = 3 };
+
+/* One arm of an interval over the other. Exact and profile intervals are seldom past the first. */
+static const double LOPSIDED = 1.5, SLIGHTLY_LOPSIDED = 1.05;
 
 static const struct {
     const char *name, *effect, *ratio;
@@ -72,6 +76,34 @@ static unlurk_status check_call(unlurk_context *ctx, const ul_request *request) 
     return UNLURK_OK;
 }
 
+/* The least that one arm of an interval can be as a multiple of the other, however the estimate and
+ * its limits were rounded. */
+static double lopsidedness(const double given[LIMITS], bool in_logs) {
+    double ends[LIMITS][2];
+    for (size_t i = 0; i < LIMITS; i++) {
+        const double rounding = 0.5 * fmin(ul_last_digit(given[i]),
+                                           given[i] != 0.0 ? fabs(given[i]) : given[2] - given[1]);
+        for (size_t end = 0; end < 2; end++) {
+            const double value = given[i] + (end ? rounding : -rounding);
+            ends[i][end] = in_logs ? log(value) : value;
+        }
+    }
+    return fmax((ends[0][0] - ends[1][1]) / (ends[2][1] - ends[0][0]),
+                (ends[2][0] - ends[0][1]) / (ends[0][1] - ends[1][0]));
+}
+
+static void warn_of_asymmetry(const ul_bound_target *target, const double given[LIMITS]) {
+    const double own = lopsidedness(given, target->ratio);
+    const bool suits_other_scale = given[1] > 0.0 && lopsidedness(given, !target->ratio) <= 1.0;
+    if (own > (suits_other_scale ? SLIGHTLY_LOPSIDED : LOPSIDED))
+        ul_warn(
+            target->ctx,
+            "the interval from %g to %g is not symmetric about %g%s; check that no number is "
+            "mistyped, and that %s",
+            given[1], given[2], given[0], target->ratio ? " on the log scale, as a ratio's is" : "",
+            target->ratio ? "they are ratios, and not their logarithms" : "they are not ratios");
+}
+
 static unlurk_status read_estimate(ul_bound_target *target) {
     const bool has_error = ul_given(target->options, UL_OPT_STD_ERROR);
     const double confidence = ul_option_number(target->options, UL_OPT_LEVEL),
@@ -103,6 +135,7 @@ static unlurk_status read_estimate(ul_bound_target *target) {
             given[1], given[2],
             given[1] == given[0] && given[2] == given[0] ? "has no width around" : "does not hold",
             given[0]);
+    warn_of_asymmetry(target, given);
     const double error = 0.5 * (values[2] - values[1]) / ul_interval_quantile(confidence, df);
     target->coefficient = ul_wald_of((ul_effect){values[0], error}, confidence, df);
     target->coefficient.conf_low = values[1];

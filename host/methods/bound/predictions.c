@@ -1,6 +1,7 @@
 /* Cross-fitted predictions from any learner, in place of the regression. */
 #include "host/methods/bound/averages.h"
 
+#include "host/methods/bound/calibration.h"
 #include "host/ranks/ranks.h"
 
 static const double EXTREME_CHANCE = 0.01;
@@ -59,6 +60,7 @@ unlurk_status ul_take_predictions(ul_study *study, double *sigma) {
                            "the predictions leave a residual deviation of %g; give cross-fitted "
                            "ones, in the outcome's own units",
                            *sigma);
+    UL_TRY(ul_check_calibration(study));
     if (extreme > 0)
         ul_warn(study->ctx,
                 "%zu row%s a predicted chance of treatment beyond %g or %g, so a few rows may "

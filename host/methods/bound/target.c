@@ -1,7 +1,7 @@
 #include "host/methods/bound/target.h"
 
+#include "host/core/rounding.h"
 #include "host/inference/variance.h"
-#include "host/ranks/ranks.h"
 
 static const ul_bounds NO_BOUNDS = {NAN, NAN, NAN, NAN, NAN};
 
@@ -13,22 +13,18 @@ static const double NO_SLOPE = 1e-6;
 static void name_effect(ul_bound_target *target) {
     const ul_sample *sample = &target->study->datasets->sample;
     const ul_family_traits traits = ul_traits(ul_in_odds(sample->outcome));
-    size_t other_values = 0;
-    for (size_t i = 0; !ul_is_binary(sample->outcome) && i < sample->rows; i++)
-        other_values += sample->y[i] != 0.0 && sample->y[i] != 1.0;
-    target->is_chance =
-        !ul_has_scale(sample->outcome) && ul_shard_count(target->ctx, other_values) == 0;
+    target->is_chance = target->study->datasets->is_risk;
     target->effect = traits.effect;
     target->ratio = traits.ratio;
     if (target->study->spec.is_survival) {
         target->effect = "log hazard ratio";
         target->ratio = "hazard ratio";
-    } else if (traits.values == UL_VALUES_COUNT && sample->offset) {
-        target->is_chance = false;
+
     } else if (traits.values == UL_VALUES_COUNT && target->is_chance) {
         target->effect = "log risk ratio";
         target->ratio = "risk ratio";
-    } else if (traits.values == UL_VALUES_COUNT && !target->study->datasets->has_whole_counts) {
+    } else if (traits.values == UL_VALUES_COUNT && !sample->offset &&
+               !target->study->datasets->has_whole_counts) {
         target->effect = "log ratio of means";
         target->ratio = "ratio of means";
     }
@@ -88,6 +84,30 @@ static unlurk_status find_dose_variance(ul_bound_target *target) {
     return UNLURK_OK;
 }
 
+static unlurk_status compare_with_complete_rows(const ul_bound_target *target) {
+    unlurk_context *ctx = target->ctx;
+    ul_study study = *target->study;
+    ul_bound_target complete = *target;
+    UL_SCRATCH(scratch);
+    ul_outcome_model model;
+    study.datasets = study.complete_rows;
+    study.count = 1;
+    complete.study = &study;
+    complete.models = &model;
+    UL_TRY(ul_fit_outcome(ctx, &scratch, study.datasets, target->models->glm.family, &model));
+    if (!ul_has_effect(&model))
+        return UNLURK_OK;
+    UL_TRY(UL_QUIETLY(ctx, ul_pool_coefficient(&complete)));
+    const ul_wald *pooled = &target->coefficient, *own = &complete.coefficient;
+    if (fabs(pooled->estimate - own->estimate) > 2.0 * fmax(pooled->std_error, own->std_error))
+        ul_warn(ctx,
+                "the %s is %s after imputation but %s in the complete rows, over two standard "
+                "errors apart; either the gaps depend on the outcome, or the imputation misses a "
+                "curve or a product, so report both",
+                target->effect, ul_brief(pooled->estimate).text, ul_brief(own->estimate).text);
+    return UNLURK_OK;
+}
+
 static unlurk_status fit_regressions(ul_bound_target *target) {
     ul_study *study = target->study;
     double sigma = 0.0;
@@ -104,11 +124,12 @@ static unlurk_status fit_regressions(ul_bound_target *target) {
         target->rule.unit.delta = sigma;
     if (study->spec.modifiers.count == 0)
         UL_TRY(ul_pool_coefficient(target));
+    if (study->spec.modifiers.count == 0 && study->complete_rows)
+        UL_TRY(compare_with_complete_rows(target));
     if (target->hazards_p_value < NOT_PROPORTIONAL)
         ul_warn(target->ctx,
                 "the treatment's hazard ratio changes with time (Schoenfeld test, p = %.2g), so "
-                "the estimate is an average over the follow-up; to see each period, split the rows "
-                "there with --entry",
+                "the estimate is an average over the follow-up",
                 target->hazards_p_value);
     return target->rule.is_dose && !target->rule.is_difference ? find_dose_variance(target)
                                                                : UNLURK_OK;
@@ -184,6 +205,11 @@ unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool in
 
 unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid) {
     const bool in_probits = target->study && ul_has_probit(target->study);
+    const ul_bias_rule *rule = &target->rule;
+    if (!in_probits)
+        ul_warn_of_units(target->ctx, grid,
+                         (ul_strength){rule->is_dose ? rule->unit.gamma : NAN,
+                                       rule->is_difference ? rule->unit.delta : NAN, 0.0});
     for (size_t i = 0; i < grid->count; i++) {
         grid->bounds[i] = NO_BOUNDS;
         if (!in_probits)

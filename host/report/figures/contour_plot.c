@@ -128,6 +128,20 @@ static ul_xy page_of_benchmark(const contour_plot *self, size_t number, int mult
     return ul_to_page(&self->plot, multiple * at.x, multiple * at.y);
 }
 
+/* Those that have no finite strength come last. */
+static size_t count_benchmarks(const contour_plot *self) {
+    const json_t *list = ul_at(self->lead, "benchmarks");
+    const size_t most = ul_smaller(ul_smaller(BENCHMARKS_SHOWN, json_array_size(list)),
+                                   ul_count_at(self->result, "worst_case/benchmarks_shown"));
+    size_t count = 0;
+    for (; count < most; count++) {
+        const ul_xy at = strengths_of(self->lead, json_array_get(list, count));
+        if (isnan(at.x + at.y))
+            break;
+    }
+    return count;
+}
+
 static void draw_benchmarks(contour_plot *self, size_t shown) {
     static const ul_xy AROUND[] = {{11.0, 0.0}, {0.0, -9.5},  {-11.0, 0.0},
                                    {0.0, 9.5},  {10.0, -8.0}, {-10.0, 8.0}};
@@ -166,10 +180,7 @@ static void draw(contour_plot *self, ul_canvas *canvas) {
                  tipping = ul_number_at(self->lead, self->shows_worst ? "significance"
                                                                       : "tipping/significance");
     const bool has_tipping = tipping > 0.0 && tipping <= extent, any_lost = has_lost_points(self);
-    const size_t shown =
-        json_is_true(ul_at(self->result, "worst_case/benchmarks_set_scale"))
-            ? ul_smaller(BENCHMARKS_SHOWN, json_array_size(ul_at(self->lead, "benchmarks")))
-            : 0;
+    const size_t shown = count_benchmarks(self);
     self->view = self->shows_worst ? (ul_xy){ul_number_at(self->lead, "view/on_treatment"),
                                              ul_number_at(self->lead, "view/on_outcome")}
                                    : (ul_xy){extent, extent};
