@@ -27,14 +27,14 @@ Test(bound, its_regression_is_the_back_ends_ordinary_fit_in_every_pairing) {
     }
 }
 
-/* From statsmodels' fits, with the formulas of docs/worst-case.md in NumPy. */
+/* From R's lm(), with the formulas of docs/worst-case.md. */
 Test(bound, known_answers) {
     const unlurk_result *found = call(
         "bound data/mixed.csv --outcome score --treatment z --covariates x1,x2 --benchmark x1");
-    expect_close(number(found, "worst_case/zero"), 0.5818884149, 1e-8);
+    expect_close(number(found, "worst_case/zero"), 0.5794315237, 1e-8);
     expect_close(number(found, "worst_case/benchmarks/0/c_gamma"), 0.9351269273, 1e-8);
-    expect_close(number(found, "worst_case/benchmarks/0/c_delta"), 2.188871646, 1e-8);
-    expect_close(number(found, "worst_case/flexible/estimate"), 0.104432195, 1e-8);
+    expect_close(number(found, "worst_case/benchmarks/0/c_delta"), 2.209926701, 1e-8);
+    expect_close(number(found, "worst_case/flexible/estimate"), 0.1889729345, 1e-8);
     expect_close(number(found, "least_squares/robustness_value"), 0.04007919673, 1e-8);
     expect_close(number(found, "least_squares/benchmarks/0/multiples/1/r2_treatment"), 0.1015701526,
                  1e-8);
@@ -114,10 +114,11 @@ Test(bound, a_missed_curve_is_warned_of) {
     const unlurk_result *straight = call("%s", model), *curved = call("%s,x1^2,x1^3", model);
     cr_expect(warnings_with(straight, "misses a curve") == 1 &&
               warnings_with(curved, "misses a curve") == 0);
+    cr_expect_str_eq(text(straight, "worst_case/flexible/terms/0"), "x1^2");
     expect_close(number(straight, "worst_case/flexible/estimate"),
-                 number(curved, "ordinary/estimate"), 1e-9);
+                 number(curved, "worst_case/flexible/estimate"), 1e-9);
     expect_close(number(straight, "worst_case/flexible/std_error"),
-                 number(curved, "ordinary/std_error"), 1e-8);
+                 number(curved, "worst_case/flexible/std_error"), 1e-8);
 }
 
 Test(bound, matching_does_not_make_the_benchmarks_look_harmless) {
@@ -142,7 +143,8 @@ Test(bound, matching_does_not_make_the_benchmarks_look_harmless) {
               warnings_with(weighted, "set no scale") == 0);
     cr_expect(warnings_with(alone, "set no scale") == 1 &&
               number(alone, "worst_case/benchmarks/0/multiple") > 3.0);
-    cr_expect_null(strstr(rendered(alone, UNLURK_FORMAT_TEXT), "It would take"));
+    cr_expect_str_eq(text(alone, "worst_case/verdict"), "");
+    expect_holds(rendered(alone, UNLURK_FORMAT_TEXT), "no verdict");
     cr_expect_eq(
         notes_with(call("bound all.csv --outcome y --treatment z --covariates x1 --weights w"),
                    "weights balance"),

@@ -97,12 +97,14 @@ Test(fits, times_that_differ_by_rounding_alone_are_tied) {
                  number(call("bound data/cohort.csv %s", model), "ordinary/estimate"), 1e-12);
 }
 
-Test(fits, a_term_that_varies_only_in_separated_rows_is_no_benchmark) {
+Test(fits, a_term_that_separates_has_no_strength_on_that_side) {
     shell("awk -F, -v OFS=, '{ $15 = NR == 1 ? \"rare\" : NR %% 50 == 0 && $6 == 1 } 1' "
           "data/cohort.csv >rare.csv");
     const unlurk_result *found = call("bound rare.csv" MODEL "x1,rare,x2,arm");
     cr_expect_eq(warnings_with(found, "rare=1"), 1);
-    cr_expect_null(ul_entry_with(found->tree, "worst_case/benchmarks", "name", "rare"));
+    const json_t *rare = ul_entry_with(found->tree, "worst_case/benchmarks", "name", "rare");
+    cr_expect(json_is_null(ul_at(rare, "c_delta")) && json_is_null(ul_at(rare, "multiple")) &&
+              ul_number_at(rare, "c_gamma") > 0.0);
 }
 
 /* From R's lm(). */

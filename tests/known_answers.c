@@ -114,9 +114,9 @@ Test(known_answers, gaussian_tipping_points) {
     need_shared_data();
     expect_tipping("shared/lalonde.csv --outcome re78 --treatment treat --covariates "
                    "age,educ,race,married,nodegree,re74,re75",
-                   (double[]){0.3988, 1.5137, 0.2532, 0.0399, 0.0607}, 1e-3);
-    expect_tipping(DARFUR, (double[]){0.6306, 1.2538, 0.3985, 0.2858, 0.1485}, 1e-3);
-    expect_tipping(NHEFS, (double[]){1.8355, 2.2367, 1.1216, 1.6819, 1.2077}, 1e-3);
+                   (double[]){0.3972, 1.5073, 0.2522, 0.0409, 0.0602}, 1e-4);
+    expect_tipping(DARFUR, (double[]){0.6296, 1.2518, 0.3979, 0.2874, 0.1481}, 1e-4);
+    expect_tipping(NHEFS, (double[]){1.8334, 2.2346, 1.1202, 1.6783, 1.2049}, 1e-4);
 }
 
 Test(known_answers, band_quantiles) {

@@ -2,6 +2,7 @@
 #include "host/fit/parts.h"
 
 #include <cblas.h>
+#include <float.h>
 
 /* Its mean square. */
 static double centre(ul_plain_fit plain, double *loads) {
@@ -15,7 +16,7 @@ static double centre(ul_plain_fit plain, double *loads) {
 static unlurk_status contribution_of(unlurk_context *ctx, ul_plain_fit plain, size_t term,
                                      const double *index, double *loads, double *size) {
     UL_TEMPORARY(ctx, members, plain.design->term_count, bool);
-    members[term] = true;
+    memcpy(members, plain.terms[term].family, plain.term_count);
     UL_TRY(ul_contribution(ctx, plain.design, index, members, loads));
     *size = centre(plain, loads);
     return UNLURK_OK;
@@ -48,6 +49,7 @@ static unlurk_status make_room(unlurk_context *ctx, ul_arena *arena, size_t widt
     return UNLURK_OK;
 }
 
+/* A term that is in a product has no size apart from the origins, so it leads in any case. */
 static unlurk_status choose_leading(unlurk_context *ctx, ul_plain_fit plain,
                                     ul_variables *leading) {
     const double *const indexes[] = {plain.index, plain.other};
@@ -60,7 +62,7 @@ static unlurk_status choose_leading(unlurk_context *ctx, ul_plain_fit plain,
         for (size_t k = 0; may_lead && k < UL_COUNT(indexes) && indexes[k]; k++) {
             double size = 0.0;
             UL_TRY(contribution_of(ctx, plain, t, indexes[k], loads, &size));
-            sizes[t] += size;
+            sizes[t] += plain.terms[t].is_in_a_product ? DBL_MAX / 2 : size;
         }
     }
     while (leading->count < UL_MOST_LEADING_TERMS) {

@@ -60,6 +60,12 @@ unlurk_status ul_profile_terms(unlurk_context *ctx, ul_arena *arena, const ul_ex
             .is_number = is_alone && term->factors->count == 0 && term->term->pieces->power == 1,
             .is_fixed_effect = term->term->is_fixed_effect ||
                                (is_alone && term->cells >= LEVELS_OF_A_FIXED_EFFECT)};
+        UL_NEW(ctx, arena, made[t].family, expansion->term_count);
+        for (size_t other = 0; other < expansion->term_count; other++) {
+            made[t].family[other] = ul_divides(term, &expansion->terms[other]);
+            made[t].is_in_a_product |=
+                made[t].family[other] && expansion->terms[other].term->count > 1;
+        }
         UL_NEW(ctx, arena, made[t].margins, term->term->count);
         for (size_t i = 0; i < term->term->count; i++) {
             const ul_factor *known = known_margin(expansion, made, t, i);

@@ -10,6 +10,8 @@ typedef struct {
     ul_factor *margins; /* by piece: its column's values, with no codes unless they are few */
     bool is_number;     /* a plain column or its logarithm */
     bool is_fixed_effect, has_long_tail;
+    bool *family; /* marks it, and the terms that it divides. Together they have no origin. */
+    bool is_in_a_product;
 } ul_term_profile;
 
 /* Terms that share a column share its codes. */

@@ -112,8 +112,9 @@ void ul_design_coefficients(const ul_outcome_model *model, double *coefficients)
            q->levels.count * sizeof *coefficients);
 }
 
-void ul_embed_coefficients(const ul_outcome_model *plain, const ul_outcome_model *model,
-                           double *out) {
+/* A plain model's coefficients as those of a flexible one, in an array of zeros. */
+static void embed_coefficients(const ul_outcome_model *plain, const ul_outcome_model *model,
+                               double *out) {
     const double *known = plain->fit.coefficients;
     memcpy(out, known, plain->first_treated * sizeof *out);
     memcpy(out + model->first_treated, known + plain->first_treated, plain->treated * sizeof *out);
@@ -125,7 +126,7 @@ unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_out
                               const ul_added_columns *added, ul_outcome_model *model) {
     *model = (ul_outcome_model){.dataset = plain->dataset, .added = *added};
     UL_TRY(lay_out(ctx, arena, plain->glm.family, model));
-    ul_embed_coefficients(plain, model, model->fit.coefficients);
+    embed_coefficients(plain, model, model->fit.coefficients);
     model->fit.is_warm = true;
     return fit_model(ctx, model);
 }

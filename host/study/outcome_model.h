@@ -28,10 +28,6 @@ unlurk_status ul_refit_outcome(unlurk_context *ctx, ul_arena *arena,
 unlurk_status ul_fit_flexible(unlurk_context *ctx, ul_arena *arena, const ul_outcome_model *plain,
                               const ul_added_columns *added, ul_outcome_model *model);
 
-/* A plain model's coefficients as those of a flexible one, in an array of zeros. */
-void ul_embed_coefficients(const ul_outcome_model *plain, const ul_outcome_model *model,
-                           double *out);
-
 /* A plain model with the treatment's coefficients held at 0. */
 unlurk_status ul_fit_without_treatment(unlurk_context *ctx, ul_arena *arena,
                                        const ul_outcome_model *plain, ul_outcome_model *model);

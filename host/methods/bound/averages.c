@@ -232,7 +232,7 @@ unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
     ul_sum_shards(ctx, totals, sums);
     for (size_t effect = 0; effect < UL_EFFECTS; effect++)
         effects[effect] = contrast(&self, totals, effect, self.loads[effect]);
-    if (dataset->counts)
+    if (!model_variances)
         return UNLURK_OK;
     if (model)
         set_adjoints(ctx, &self, totals + TOTALS, model_variances);

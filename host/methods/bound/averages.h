@@ -15,8 +15,8 @@ enum { UL_ATE, UL_ATT, UL_ATC, UL_ESTIMANDS };
 enum { UL_DIFFERENCE, UL_LOG_RATIO, UL_SCALES, UL_EFFECTS = UL_SCALES * UL_ESTIMANDS };
 
 /* With no model, from the dataset's predictions. The effects are in the user's units, as is t.
- * `influence` has a column for each, which in a resample serves only as room. `model_variances` are
- * what the coefficients add by the model's own variance; a resample has none. */
+ * `influence` has a column for each, and `model_variances` are what the coefficients add by the
+ * model's own variance. If that is NULL, the former serves only as room. */
 unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
                              const ul_outcome_model *model, double t, double effects[UL_EFFECTS],
                              double *influence, double *model_variances);

@@ -51,7 +51,7 @@ static unlurk_status fit_outcomes(const ul_bound_target *target, ul_arena *arena
             found->skipped = "that regression has no finite fit";
             return UNLURK_OK;
         }
-        UL_TRY(ul_test_outcome(study, plain, &models[m], &test, m == 0 ? &found->outcome : NULL));
+        UL_TRY(ul_test_outcome(study, &models[m], &test, m == 0 ? &found->outcome : NULL));
         add_test(&mean, test, study->count);
     }
     found->outcome.p_value = p_value_of(mean);

@@ -9,6 +9,8 @@
  * first's. */
 static const double CLEAR_TERM = 9.0, SHARE_OF_THE_FIRST = 0.1;
 
+static const double ONLY_ROUNDING = 1e-14; /* of a variance */
+
 enum { ROWS_FOR_AN_ADDED_COLUMN = 4 };
 
 static unlurk_status choose_columns(const ul_study *study, ul_arena *arena, const ul_population *of,
@@ -120,23 +122,48 @@ static unlurk_status name_terms(ul_study *study, added_fit of, ul_misfit *misfit
     return UNLURK_OK;
 }
 
+/* With a the added coefficients and V their inverse information: `adjoint` = H^-1 (0, V^-1 a), and
+ * `*wald` = a' V^-1 a. */
+static unlurk_status find_wald(unlurk_context *ctx, added_fit of, double *adjoint, double *wald) {
+    const ul_schur *h = &of.fit->information;
+    const size_t count = ul_added_count(of.added) + of.modifiers, size = h->columns + h->levels;
+    UL_SCRATCH(scratch);
+    ul_schur variance;
+    UL_TRY(ul_new_schur(ctx, &scratch, count, 0, &variance));
+    UL_TEMPORARY(ctx, loads, count, double);
+    for (size_t k = 0; k < count; k++) {
+        memset(adjoint, 0, size * sizeof *adjoint);
+        adjoint[place_of(of, k)] = 1.0;
+        ul_schur_solve(h, adjoint);
+        for (size_t j = 0; j < count; j++)
+            variance.within[k * count + j] = adjoint[place_of(of, j)];
+        loads[k] = of.fit->coefficients[place_of(of, k)];
+    }
+    ul_choose_columns(&variance, 0.0, ONLY_ROUNDING);
+    ul_whiten(&variance, loads);
+    *wald = cblas_ddot((int)count, loads, 1, loads, 1);
+    ul_unwhiten(&variance, loads);
+    memset(adjoint, 0, size * sizeof *adjoint);
+    for (size_t k = 0; k < count; k++)
+        adjoint[place_of(of, k)] = loads[k];
+    ul_schur_solve(h, adjoint);
+    return UNLURK_OK;
+}
+
 /* Wald's statistic by the model's variances, over the dispersion that the sandwich finds along the
  * fitted change, if that is above 1. The sandwich alone is far too small for cubes. */
-unlurk_status ul_test_outcome(ul_study *study, const ul_outcome_model *plain,
-                              const ul_outcome_model *model, ul_joint_test *test,
+unlurk_status ul_test_outcome(ul_study *study, const ul_outcome_model *model, ul_joint_test *test,
                               ul_misfit *misfit) {
     unlurk_context *ctx = study->ctx;
-    const ul_dataset *dataset = plain->dataset;
-    const int p = (int)model->glm.columns;
+    const ul_dataset *dataset = model->dataset;
+    added_fit fit = {
+        .added = &model->added, .fit = &model->fit, .modifiers = model->added.leading.count};
+    double gain = NAN;
     UL_TEMPORARY(ctx, change, ul_glm_size(&model->glm), double);
     UL_TEMPORARY(ctx, influence, model->glm.rows, double);
-    ul_embed_coefficients(plain, model, change);
-    cblas_daxpy((int)ul_glm_size(&model->glm), -1.0, model->fit.coefficients, 1, change, 1);
+    UL_TRY(find_wald(ctx, fit, change, &gain));
     UL_TRY(ul_influence_along(ctx, model, change, influence, NULL));
-    cblas_dtrmv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, p,
-                model->fit.information.factor, p, change, 1);
-    const double gain = cblas_ddot(p, change, 1, change, 1),
-                 sandwich = UL_QUIETLY(ctx, ul_variance_of(ctx, &dataset->variance, influence)),
+    const double sandwich = UL_QUIETLY(ctx, ul_variance_of(ctx, &dataset->variance, influence)),
                  df = (double)dataset->people - (double)ul_glm_size(&model->glm),
                  residual = ul_has_scale(model->glm.family)
                                 ? pow(ul_residual_sigma(ctx, model) / dataset->outcome.scale, 2)
@@ -145,8 +172,7 @@ unlurk_status ul_test_outcome(ul_study *study, const ul_outcome_model *plain,
                                    dataset->has_whole_counts
                                ? residual * ul_rows_a_person(dataset)
                                : 0.0;
-    const added_fit fit = {&model->added, &model->fit, model->added.leading.count,
-                           fmax(implied, sandwich / gain)};
+    fit.dispersion = fmax(implied, sandwich / gain);
     *test = (ul_joint_test){
         gain / fit.dispersion / free_columns(fit), free_columns(fit),
         fmax(1.0, fmin(dataset->variance.df, ul_has_scale(model->glm.family) ? df : INFINITY))};

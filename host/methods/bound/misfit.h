@@ -14,8 +14,7 @@ unlurk_status ul_columns_to_add(ul_study *study, ul_arena *arena, const ul_outco
                                 ul_added_columns *added);
 
 /* Of a flexible `model` that has an effect. Unless `misfit` is NULL, it gets the names. */
-unlurk_status ul_test_outcome(ul_study *study, const ul_outcome_model *plain,
-                              const ul_outcome_model *model, ul_joint_test *test,
+unlurk_status ul_test_outcome(ul_study *study, const ul_outcome_model *model, ul_joint_test *test,
                               ul_misfit *misfit);
 
 /* `*share` is the flexible fit's residual standard deviation over the plain one's. */

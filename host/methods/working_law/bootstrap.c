@@ -98,7 +98,10 @@ static unlurk_status refit_batch(const void *task, size_t first, size_t *count, 
 /* It is symmetric and the percentile interval is not, so it is stretched to hold that. */
 static ul_interval band_at(const ul_estimate *point, double critical_value, double confidence) {
     const ul_wald *wald = &point->wald;
-    const double half = critical_value * wald->std_error * ul_t_widening(confidence, wald->df);
+    /* A few imputations' replicates have light tails, which would narrow it below the interval. */
+    const double least = isinf(wald->df) ? 0.0 : ul_interval_quantile(confidence, INFINITY);
+    const double half = (critical_value < least ? least : critical_value) * wald->std_error *
+                        ul_t_widening(confidence, wald->df);
     if (isnan(half + point->boot.std_error))
         return (ul_interval){NAN, NAN};
     return (ul_interval){fmin(wald->estimate - half, point->boot.conf_low),
