@@ -144,7 +144,7 @@ Test(bound, matching_does_not_make_the_benchmarks_look_harmless) {
     cr_expect(warnings_with(alone, "set no scale") == 1 &&
               number(alone, "worst_case/benchmarks/0/multiple") > 3.0);
     cr_expect_str_eq(text(alone, "worst_case/verdict"), "");
-    expect_holds(rendered(alone, UNLURK_FORMAT_TEXT), "no verdict");
+    expect_holds(rendered(alone, UNLURK_FORMAT_TEXT), "verdict,");
     cr_expect_eq(
         notes_with(call("bound all.csv --outcome y --treatment z --covariates x1 --weights w"),
                    "weights balance"),

@@ -13,11 +13,14 @@ static double centre(ul_plain_fit plain, double *loads) {
     return cblas_ddot(width, loads, 1, loads, 1);
 }
 
+/* Of a term's family. Undoing the centring would only move parts within it, and cost digits. */
 static unlurk_status contribution_of(unlurk_context *ctx, ul_plain_fit plain, size_t term,
                                      const double *index, double *loads, double *size) {
-    UL_TEMPORARY(ctx, members, plain.design->term_count, bool);
+    ul_design centred = *plain.design;
+    centred.given = NULL;
+    UL_TEMPORARY(ctx, members, centred.term_count, bool);
     memcpy(members, plain.terms[term].family, plain.term_count);
-    UL_TRY(ul_contribution(ctx, plain.design, index, members, loads));
+    UL_TRY(ul_contribution(ctx, &centred, index, members, loads));
     *size = centre(plain, loads);
     return UNLURK_OK;
 }
