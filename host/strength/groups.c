@@ -2,7 +2,8 @@
 
 static unlurk_status add_group(ul_groups *list, const char *name) {
     UL_ARRAY(list->ctx, list->arena, members, list->terms->count + 1, bool);
-    UL_APPEND(list->ctx, list->arena, list->groups, list->count, (ul_group){name, members});
+    UL_APPEND(list->ctx, list->arena, list->groups, list->count,
+              (ul_group){.name = name, .members = members});
     return UNLURK_OK;
 }
 
@@ -96,6 +97,66 @@ static unlurk_status add_listed(ul_groups *list, const unlurk_options *options, 
     return UNLURK_OK;
 }
 
+static bool holds_column(const ul_term *term, const char *column) {
+    for (size_t i = 0; i < term->count; i++)
+        if (ul_compare_folded(term->pieces[i].column, column) == 0)
+            return true;
+    return false;
+}
+
+/* Marks the products that hold a column of the group's plain terms. */
+static bool mark_products(const ul_terms *terms, const bool *members, bool *products) {
+    bool any = false;
+    for (size_t t = 0; t < terms->count; t++) {
+        const char *column = members[t] ? sole_column(&terms->terms[t]) : NULL;
+        for (size_t p = 0; column && p < terms->count; p++)
+            if (terms->terms[p].count > 1 && !members[p] && holds_column(&terms->terms[p], column))
+                any = products[p] = true;
+    }
+    return any;
+}
+
+static void warn_of_products(const ul_groups *list, const ul_group *group, const bool *products) {
+    UL_TEXT(whole);
+    const char *joint = "";
+    for (size_t t = 0; t < list->terms->count; t++) {
+        if (!group->members[t] && !products[t])
+            continue;
+        ul_print(&whole, "%s%s", joint, list->terms->terms[t].label);
+        joint = "+";
+    }
+    ul_warn(list->ctx,
+            "the benchmark '%s' is only what that adds to its products, which may be next "
+            "to nothing; for all of it give --benchmark %s",
+            group->name, ul_text_of(&whole));
+}
+
+/* Beside x:year, x alone adds next to nothing, and how little depends on the origin of the years.
+ */
+static unlurk_status add_groups_with_products(ul_groups *list) {
+    const size_t plain = list->count, terms = list->terms->count;
+    for (size_t g = 0; g < plain; g++) {
+        const char *name = NULL;
+        UL_TEMPORARY(list->ctx, products, terms, bool);
+        if (!mark_products(list->terms, list->groups[g].members, products))
+            continue;
+        if (list->named) {
+            warn_of_products(list, &list->groups[g], products);
+            continue;
+        }
+        UL_KEEP(list->ctx, name,
+                ul_format(list->arena, "%s with its products", list->groups[g].name));
+        UL_TRY(add_group(list, name));
+        list->groups[g].is_part = true;
+        for (size_t t = 0; t < terms; t++) {
+            list->groups[list->count - 1].members[t] = products[t] || list->groups[g].members[t];
+            for (size_t other = 0; products[t] && other < plain; other++)
+                list->groups[other].is_part |= list->groups[other].members[t];
+        }
+    }
+    return UNLURK_OK;
+}
+
 unlurk_status ul_read_groups(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                              const ul_terms *terms, ul_groups *list) {
     const bool named = *ul_option_text(options, UL_OPT_BENCHMARK);
@@ -113,5 +174,5 @@ unlurk_status ul_read_groups(unlurk_context *ctx, ul_arena *arena, const unlurk_
             UL_TRY(add_named_group(list, UL_OPT_BENCHMARK,
                                    sole_column(term) ? sole_column(term) : term->label));
     }
-    return UNLURK_OK;
+    return add_groups_with_products(list);
 }

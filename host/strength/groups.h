@@ -9,6 +9,7 @@ enum { UL_MULTIPLES = 3 };
 typedef struct {
     const char *name;
     bool *members; /* by term, and then false for a population's baseline strata */
+    bool is_part;  /* of a group that comes with its products, which is compared in its place */
 } ul_group;
 
 typedef struct {
@@ -20,6 +21,7 @@ typedef struct {
     size_t count;
 } ul_groups;
 
-/* The groups of --benchmark, or else one for each covariate. */
+/* The groups of --benchmark; or else one for each term, and one for each covariate with its
+ * products. */
 unlurk_status ul_read_groups(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                              const ul_terms *terms, ul_groups *list);

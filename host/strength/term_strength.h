@@ -27,3 +27,8 @@ typedef struct {
  * has no fit, there is a warning, and `found` has no groups. */
 unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups, bool for_worst_case,
                                 ul_term_strengths *found);
+
+/* Whether a group may enter the verdict and the figure. */
+static inline bool ul_is_compared(const ul_groups *groups, size_t g, const ul_term_strength *own) {
+    return groups->named || !(own->is_fixed_effect || groups->groups[g].is_part);
+}

@@ -113,7 +113,7 @@ working_law_call <- function(study, command) {
 try_sensitivity <- function(rows) {
   study <- random_study(rows)
   # A main effect's benchmark is what it adds to a product as given.
-  by_origin <- if ("x:year" %in% study$terms) "benchmarks|view|worst_case/contours"
+  by_origin <- if ("x:year" %in% study$terms) "benchmarks/(x|year|x:year)/"
   line <- c("bound study.csv", study_options(study), "--bootstrap 4")
   found <- hold_invariant(line, study, by_origin)
   family <- sub("probit", "logit", study$family)
@@ -126,6 +126,7 @@ try_sensitivity <- function(rows) {
     return()
   }
   line <- working_law_call(study, c("fit", "sweep", "tip", "analyze")[seed %/% 4 %% 4 + 1])
+  if (!is.null(by_origin)) by_origin <- paste0(by_origin, "|verdict|view|worst_case/contours")
   if (hold_invariant(line, study, by_origin)$status != 2) {
     line <- c("fit study.csv", study_options(study), "--c-gamma 0 --c-delta 0 --u-support 0,1")
     hold_to_r(line, study, study$family, run(line)$tree)

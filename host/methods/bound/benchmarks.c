@@ -63,7 +63,7 @@ unlurk_status ul_find_worst_benchmarks(const ul_bound_target *target, const ul_g
     for (size_t g = 0; found->measured.groups && g < groups->count; g++) {
         ul_worst_benchmark own = benchmark_of(target, &found->measured.strengths[g], bias);
         own.group = &groups->groups[g];
-        own.is_compared = groups->named || !own.strength->is_fixed_effect;
+        own.is_compared = ul_is_compared(groups, g, own.strength);
         /* A term that was dropped from the model has no strength. */
         if (!groups->named && own.c.delta == 0.0)
             continue;

@@ -55,7 +55,7 @@ unlurk_status ul_find_benchmarks(const ul_surface *surface, const ul_tipping *ti
             found->list[found->count++] = (ul_benchmark){
                 .group = &groups->groups[g],
                 .c = c,
-                .is_compared = groups->named || !own->is_fixed_effect,
+                .is_compared = ul_is_compared(groups, g, own),
                 .strength =
                     sqrt(fabs(c.gamma * c.delta / (tipping->unit.gamma * tipping->unit.delta)))};
     }
