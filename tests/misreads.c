@@ -59,6 +59,33 @@ Test(misreads, no_last_row_of_data_is_taken_for_a_summary) {
     cr_expect_eq(number(call(BOUND), "n"), ROWS + 3);
 }
 
+Test(misreads, a_last_group_is_data_whatever_its_name) {
+    static const char *const ENDS[] = {"Minnesota,3,1,41\n", "Average,3,1,41\nAverage,9,0,52\n",
+                                       "Summers,3,1,41\n"};
+    for (size_t i = 0; i < UL_COUNT(ENDS); i++) {
+        write_rows("group,y,z,x\nAverage,5,0,33\n", ENDS[i]);
+        shell("sed -i 's/^[0-9]/g&/' in.csv");
+        cr_expect_eq(number(call(BOUND), "n"), ROWS + 2 + (i == 1), "%s", ENDS[i]);
+    }
+}
+
+Test(misreads, the_longer_of_two_tables_side_by_side_keeps_its_rows) {
+    write_rows("id,y,z,x\n", "");
+    shell("awk -v OFS=, '{ print NR == 1 ? \"name,size\" : NR <= 31 ? \"n\" NR \",\" NR * NR : "
+          "\",\", $0 }' "
+          "in.csv >both.csv && mv both.csv in.csv");
+    cr_expect_eq(number(call(BOUND), "n"), ROWS);
+    cr_expect_eq(number(call("describe in.csv"), "rows"), ROWS);
+}
+
+Test(misreads, all_of_a_columns_codes_are_named_at_once) {
+    write_rows("id,y,z,x\n",
+               "41,3,1,-99\n42,4,0,999\n43,5,1,-98\n44,5,0,998\n45,3,0,-99\n46,4,1,999\n");
+    cr_expect_eq(warnings_with(call(BOUND), "add --na -99,-98,999,998"), 1, "%s",
+                 text(call(BOUND), "warnings/0"));
+    cr_expect_eq(number(call(BOUND " --na -99,-98,998,999"), "n"), ROWS);
+}
+
 Test(misreads, the_header_is_found_among_groups_labels_and_units) {
     static const struct {
         const char *lines;
