@@ -30,11 +30,50 @@ UNPINNED = {"warnings", "text", "reasons", "basis", "description", "envelope_law
 UNPINNED |= {"backend", "available", "detail"}
 # Null where a release had no such number for the study.
 FILLED_SINCE = {"e_value"}
-# Numbers that a release had wrong, by a pattern of their path. The changelog has each.
+GAUSSIAN = r"--outcome score|gaussian\.csv|gaps\.csv"
+DOSE = r"--treatment dose|--treatment-sigma"
+WITH_T = r"--cluster|--strata|--variance hc1"
+BOUNDS = r"(.*/)?(bias|bound_\w+)$|worst_case/(significance|zero|contours|unit_strength)"
+DEFAULT_POINTS = r"points/\d+/(c_gamma|c_delta|strength)$"
+# Numbers that releases up to 0.2.0 had wrong: patterns of the call, and of the key. The changelog
+# has each kind.
 CORRECTED = [
-    # The flexible fit cubed a product, and so depended on its columns' origins.
-    r"0\.2\.0/.*,x1:x2 .*/worst_case/flexible/",
+    # Benchmarks by ranges and by the fit without the treatment; the figure's view holds them.
+    ("", r"worst_case/(benchmarks/\d+/|view/)"),
+    # The flexible fit has products, and curves in scores.
+    ("", r"worst_case/flexible/"),
+    # Residual variances count their degrees of freedom. So do the units of strengths.
+    (GAUSSIAN, rf"outcome/sigma|e_value/|effects/\d+/significance|{BOUNDS}"),
+    (rf"^bound .*({GAUSSIAN}|{DOSE})", DEFAULT_POINTS),
+    (
+        rf"^analyze .*({GAUSSIAN})",
+        r"(diagonal/|parametric/)?(points|band)/|tipping/|contours/|unit_strength/c_delta"
+        r"|benchmarks/\d+/strength|interpolation_error",
+    ),
+    # A dose has those too, and a second bound.
+    (DOSE, rf"treatment/sigma|{BOUNDS}"),
+    # Intervals and tests use t.
+    (
+        WITH_T,
+        r"(.*/)?((bound_|boot_)?conf_(low|high)|p_value|df|significance|either)$|e_value/interval"
+        r"|worst_case/contours/significance|least_squares/robustness_value_significance"
+        r"|proportional_hazards_p",
+    ),
+    # The bootstrap of imputations widens as their interval does.
+    (r"--impute .*--bootstrap", r"points/\d+/boot_(conf|band)_"),
 ]
+
+
+def is_corrected(path: tuple[str, ...]) -> bool:
+    """A path is of the release, the part, "results", the call, "json" and then the keys."""
+    return (
+        path[0] in ("0.1.0", "0.2.0")
+        and path[4:5] == ("json",)
+        and any(
+            re.search(call, path[3]) and re.match(key, "/".join(path[5:]))
+            for call, key in CORRECTED
+        )
+    )
 
 
 def nearest(point: Any, contour: list[Any]) -> Any:
@@ -60,6 +99,8 @@ def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | Non
     where = "/".join(path)
     if old is None and path[-1] in FILLED_SINCE:
         yield None
+    elif {type(old), type(new)} == {float, type(None)} and is_corrected(path):
+        yield None
     elif type(old) is not type(new):
         yield f"{where} was {type(old).__name__}, and is {type(new).__name__}"
     elif isinstance(old, dict):
@@ -70,7 +111,7 @@ def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | Non
                 yield f"{where}/{key} is gone"
     elif "json" in path and UNPINNED.intersection(path):
         yield None
-    elif any(re.match(pattern, where) for pattern in CORRECTED):
+    elif not isinstance(old, list) and is_corrected(path):
         yield None
     elif isinstance(old, list) and path[-3:-1] == ("json", "contours"):
         for place, point in enumerate(old):
