@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import unlurk
 
@@ -31,3 +32,17 @@ def test_a_rare_outcome_takes_the_odds_ratio_for_the_e_value(followed):
     result = unlurk.bound(followed, **ROLES, rare_outcome=True)
     ratio = np.exp(result.ordinary.estimate)
     assert result["e_value"]["estimate"] == pytest.approx(ratio + np.sqrt(ratio * (ratio - 1)))
+
+
+def test_a_factor_after_the_bar_is_a_fixed_effect(followed):
+    frame = pd.DataFrame(followed)
+
+    def fixed(formula, **options):
+        found = unlurk.bound(formula, frame, treatment="z", **options).worst_case
+        assert found.verdict is not None
+        return {one["name"] for one in found.benchmarks if one["fixed_effect"]}
+
+    frame["half"] = frame["year"] // 21
+    assert fixed("y ~ z + x1 + x2 + C(years)") == set()
+    assert fixed("y ~ z + x1 + x2 | years") == {"years"}
+    assert fixed("y ~ z + x1 + x2 | years", fixed_effects="half") == {"years", "half"}

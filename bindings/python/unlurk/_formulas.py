@@ -144,15 +144,15 @@ def _translate(sheet: _Sheet, formula: str, treatment: str) -> Options:
         ),
         Factor(treatment, eval_method="lookup"),
     )
-    terms = [
-        _term(sheet, term, is_absorbed=place == 1)
-        for place, part in enumerate(parts)
-        for term in part
-        if term.degree > 0
-    ]
+    plain, absorbed = (
+        [_term(sheet, term, is_absorbed=place == 1) for term in part if term.degree > 0]
+        for place, part in enumerate([*parts, ()][:2])
+    )
+    single = [text for term in absorbed if len(term.factors) == 1 for text in term.texts]
     return {
         **_outcome_options(sheet, parsed.lhs),
-        **term_options(terms, own.expr),
+        **term_options(plain + absorbed, own.expr),
+        "fixed_effects": single or None,
         "treatment": sheet.response(own, "treatment"),
         "treated": sheet.treated_level(own),
         "no_intercept": all(term.degree > 0 for term in parts[0]) or None,

@@ -57,6 +57,8 @@ class _Adjusted(_Modelling, total=False):
     time: str | None
     entry: str | None
     baseline_strata: str | None
+    person: str | None
+    fixed_effects: Names | None
     impute: int | None
     impute_with: Names | None
     imputation_column: str | None
@@ -71,6 +73,7 @@ class _WorstCase(TypedDict, total=False):
     extent: float | None
     benchmark: Names | Mapping[str, Names] | None
     together: Names | Mapping[str, Names] | None
+    matched_only: bool | None
 
 
 class _Band(TypedDict, total=False):

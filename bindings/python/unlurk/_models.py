@@ -56,6 +56,12 @@ def _merged(implied: Options, given: Options) -> Options:
             raise ArgumentError(f"the model already gives its {name}; leave that argument out")
     if {"treated", "control"} & set(given):
         implied["treated"] = None
+    if implied.get("fixed_effects") and "fixed_effects" in given:
+        more = given["fixed_effects"]
+        given["fixed_effects"] = [
+            *implied["fixed_effects"],
+            *([more] if isinstance(more, str) else more),
+        ]
     if "predictions" in given:
         implied["together"] = None
     return {name: value for name, value in implied.items() if value is not None} | given

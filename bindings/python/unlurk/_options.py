@@ -15,6 +15,7 @@ _OPTIONS = {option.name: option for option in options_of(None)}
 _TAKE_GROUPS = ("benchmark", "together")
 _TAKE_PLAIN_NAMES = (
     *"weights cluster strata frequency trials offset exposure time entry baseline_strata".split(),
+    "person",
     "imputation_column",
     *_TAKE_GROUPS,
 )

@@ -87,6 +87,7 @@ class WorstCase:
     estimand: str | None
     flexible: dict[str, Any]
     benchmarks: list[dict[str, Any]]
+    verdict: str | None = None
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,11 @@ def contours(tree: Tree, ax: Axes | None) -> Axes:
             ax.plot(*curve, style, color=BLUE, lw=1, label=f"{law}: {name}")
     if (strength := worst["significance"]) > 0:
         ax.plot(strength, strength, "o", color="black", label=f"worst case, {strength:.3g}")
-    shown = worst["benchmarks"] if worst["benchmarks_set_scale"] else []
+    shown = [
+        one
+        for one in worst["benchmarks"][: worst["benchmarks_shown"]]
+        if None not in (one["c_gamma"], one["c_delta"])
+    ]
     for benchmark, marker in zip(shown, BENCHMARK_MARKERS, strict=False):
         at = [
             np.arange(1, 4) * benchmark[key] / unit for key, unit in worst["unit_strength"].items()

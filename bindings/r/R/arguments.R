@@ -119,6 +119,8 @@ together_text <- function(study, terms, home) {
   }))
 }
 
+term_options <- function() c(with(option_table(), name[value %in% "TERMS"]), "fixed_effects")
+
 term_option <- function(study, name, value, hidden) {
   if (name %in% c("benchmark", "together")) {
     benchmark_text(study, value, hidden)
@@ -129,7 +131,7 @@ term_option <- function(study, name, value, hidden) {
       refuse(name, " always has an intercept; for the ratio alone, see ratio_no_intercept")
     }
     term_list(study, terms, environment(value))
-  } else if (is.character(value) && name %in% with(option_table(), name[value %in% "TERMS"])) {
+  } else if (is.character(value) && name %in% term_options()) {
     ifelse(value %in% column_names(study), quote_name(engine_name(value)), value)
   } else {
     value

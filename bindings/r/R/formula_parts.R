@@ -5,22 +5,22 @@ is_survival_call <- function(variable, name) {
 }
 
 # y ~ x | a + b^c has a and the pairs of b and c as factors, as in fixest.
-without_bar <- function(formula) {
+split_at_bar <- function(formula) {
   right <- formula[[3]]
   has_bar <- is_call_of(right, "|", 2)
   if (is_call_of(formula[[2]], "~", 2) || has_bar && "|" %in% all.names(right[[2]])) {
     refuse("the formula has instruments or random effects, which unlurk cannot fit; leave them out")
   }
   if (!has_bar) {
-    return(formula)
+    return(list(formula = formula, fixed_effects = list()))
   }
   if (any(c("[", "[[", "/", "*") %in% all.names(right[[3]]))) {
     refuse("after the bar give factors such as a + b or a^b; write a slope as a:x, before it")
   }
-  factors <- Filter(is.language, cluster_ways(right[[3]]))
-  with_factor <- function(terms, way) call("+", terms, call("factor", way))
-  formula[[3]] <- Reduce(with_factor, factors, right[[2]])
-  formula
+  ways <- Filter(is.language, cluster_ways(right[[3]]))
+  factors <- lapply(ways, function(way) call("factor", way))
+  formula[[3]] <- Reduce(function(terms, one) call("+", terms, one), factors, right[[2]])
+  list(formula = formula, fixed_effects = factors)
 }
 
 # Puts columns in the place of a response that is a matrix. `parts` makes them, the outcome first.

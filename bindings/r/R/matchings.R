@@ -33,7 +33,9 @@ plain_table <- function(frame) {
     as.list(Filter(function(name) isTRUE(name %in% names(table)), matching)),
     is_guess = attr(matching, "is_guess")
   )
-  table
+  weights <- attr(table, "matching")$weights
+  has_no_unmatched <- !is.null(weights) && !any(table[[weights]] == 0, na.rm = TRUE)
+  structure(table, is_matched_only = if (has_no_unmatched) TRUE)
 }
 
 is_guessed <- function(table) isTRUE(attr(attr(table, "matching"), "is_guess"))
@@ -73,7 +75,8 @@ weightit_data <- function(weighting) {
 balanced_table <- function(x) {
   if (inherits(x, "matchit")) {
     need_package("MatchIt")
-    return(plain_table(MatchIt::match.data(x, drop.unmatched = FALSE)))
+    table <- plain_table(MatchIt::match.data(x, drop.unmatched = FALSE))
+    return(structure(table, is_matched_only = NULL))
   }
   if (inherits(x, "weightitMSM")) {
     refuse("these weights are for a series of treatments, and unlurk takes one; use weightit()")

@@ -8,7 +8,7 @@ print.unlurk_result <- function(x, ...) {
 summary.unlurk_result <- function(object, ...) {
   parts <- list(
     text = attr(object, "text"), table = main_table(object),
-    benchmarks = if (isTRUE(object$worst_case$benchmarks_set_scale)) benchmark_table(object),
+    benchmarks = if (isTRUE(object$worst_case$benchmarks_shown > 0)) benchmark_table(object),
     warnings = object$warnings
   )
   structure(parts, class = "unlurk_summary")

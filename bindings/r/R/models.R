@@ -118,6 +118,7 @@ model_table <- function(model, source = NULL) {
   }
   for (name in setdiff(names(used), c(names(frame), "", NA))) frame[[name]] <- used[[name]]
   attr(frame, "matching") <- sampling_columns(frame, source)
+  attr(frame, "is_matched_only") <- attr(source, "is_matched_only")
   if (inherits(model, "svyglm")) with_survey_design(frame, model$survey.design) else frame
 }
 

@@ -4,10 +4,10 @@ new_study <- function(formula, tables, is_pooled = FALSE) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
     refuse("the first argument must be a formula such as y ~ treatment + x1 + x2")
   }
-  list2env(list(
-    formula = without_bar(formula), tables = tables, is_pooled = is_pooled, is_fitted = FALSE,
+  list2env(c(split_at_bar(formula), list(
+    tables = tables, is_pooled = is_pooled, is_fitted = FALSE,
     roles = list(), options = list(), hidden = character()
-  ))
+  )))
 }
 
 fitted_study <- function(models, data) {
@@ -87,6 +87,10 @@ right_side_options <- function(study, method, hidden) {
     covariates = term_list(study, covariates, home),
     modifiers = if (any(is_product)) term_list(study, others[is_product], home),
     together = if (has_worst_case) together_text(study, covariates, home),
+    fixed_effects = if (has_worst_case) {
+      unlist(lapply(study$fixed_effects, variable_pieces, study = study, home = home))
+    },
+    matched_only = if (has_worst_case) attr(study$tables[[1]], "is_matched_only"),
     no_intercept = if (!attr(written, "intercept")) TRUE
   )))
 }
@@ -120,10 +124,10 @@ run_study <- function(method, study, roles, options, output, progress) {
   implied <- c(implied, right_side_options(study, method, hidden), study$options)
   check_no_clash(names(implied), names(Filter(Negate(is.null), options)))
   varies <- !is.null(implied$modifiers)
-  if (!is.null(options$predictions)) implied$together <- NULL
+  if (!is.null(options$predictions)) implied[c("together", "matched_only")] <- NULL
   for (name in names(options)) {
     value <- term_option(study, name, options[[name]], hidden)
-    if (!is.null(value)) implied[[name]] <- value
+    if (!is.null(value)) implied[[name]] <- c(if (name == "fixed_effects") implied[[name]], value)
   }
   if (varies) {
     what <- "a model with products with the treatment"

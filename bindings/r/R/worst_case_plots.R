@@ -31,6 +31,14 @@ shade_overturned <- function(worst, view) {
   }
 }
 
+# A term that separates has no place in the figure.
+shown_benchmarks <- function(worst) {
+  if (worst$benchmarks_shown > 0) {
+    first <- utils::head(worst$benchmarks, worst$benchmarks_shown)
+    first[!is.na(first$c_gamma + first$c_delta), ]
+  }
+}
+
 draw_worst_contours <- function(x, ...) {
   worst <- x$worst_case
   law <- law_name(x)
@@ -50,14 +58,15 @@ draw_worst_contours <- function(x, ...) {
     }
   }
   graphics::points(worst$significance, worst$significance, pch = 19)
-  marks <- if (worst$benchmarks_set_scale) utils::head(c(2, 0, 5), nrow(worst$benchmarks))
+  shown <- shown_benchmarks(worst)
+  marks <- utils::head(c(2, 0, 5), NROW(shown))
   for (i in seq_along(marks)) {
-    at <- unlist(worst$benchmarks[i, c("c_gamma", "c_delta")]) / unlist(worst$unit_strength)
+    at <- unlist(shown[i, c("c_gamma", "c_delta")]) / unlist(worst$unit_strength)
     graphics::points(outer(1:3, at), pch = marks[i])
   }
   owners <- c("worst case", law)
   lines <- 2 * length(owners)
-  names <- if (length(marks) > 0) worst$benchmarks$name[seq_along(marks)]
+  names <- if (length(marks) > 0) shown$name[seq_along(marks)]
   add_legend(
     "topright",
     c(paste0(rep(owners, each = 2), ": ", events), sprintf("1 to 3 times %.20s", names)),

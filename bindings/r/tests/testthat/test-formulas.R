@@ -101,6 +101,18 @@ test_that("a bar gives factors", {
   expect_equal(fit_at(0, x2 ~ z + x1 | site^w, rich)$estimate, coef(model)[["z"]])
 })
 
+test_that("a factor after the bar is no benchmark unless it is named", {
+  fixed <- function(...) {
+    with(quietly(unlurk_bound(..., data = rich, treatment = "z"))$worst_case$benchmarks, {
+      sort(name[fixed_effect])
+    })
+  }
+  expect_identical(fixed(y ~ z + x1 + site), character())
+  expect_identical(fixed(y ~ z + x1 | site), "site")
+  expect_identical(fixed(y ~ z + x1 | site, fixed_effects = "w"), c("site", "w"))
+  expect_length(fixed(y ~ z + x1 | site^w), 1)
+})
+
 test_that("a formula for clusters crosses its operands", {
   expect_identical(quietly(fit_at(0, y ~ z, rich, cluster = ~ w:floor(id / 100)))$n_clusters, 14L)
   two_way <- quietly(fit_at(0, y ~ z, rich, cluster = c("id", "site")))

@@ -90,6 +90,20 @@ test_that("a matching keeps its unmatched rows for the benchmarks, and names its
   expect_equal(race(result), race(quietly(unlurk_bound(formula, men, "treat"))), tolerance = 1e-6)
 })
 
+test_that("matched data without its unmatched rows gets no verdict", {
+  skip_if_not_installed("MatchIt")
+  formula <- y ~ z + x1 + x2
+  matching <- suppressWarnings(MatchIt::matchit(z ~ x1 + x2, study))
+  matched <- MatchIt::match.data(matching)
+  for (first in list(formula, glm(formula, binomial, matched))) {
+    expect_warning(alone <- unlurk_bound(first, matched, "z"), "unmatched rows are gone")
+    expect_true(is.na(alone$worst_case$verdict))
+  }
+  for (whole in list(matching, MatchIt::match.data(matching, drop.unmatched = FALSE))) {
+    expect_false(is.na(quietly(unlurk_bound(formula, whole, "z"))$worst_case$verdict))
+  }
+})
+
 test_that("WeightIt's object gives its data and both its weights", {
   chance <- fitted(glm(z ~ x1 + x2, binomial, study))
   weighting <- structure(class = "weightit", list(
