@@ -1,6 +1,5 @@
 """How often the uniform band, and intervals after imputation, cover the truth."""
 
-import math
 import os
 import random
 import sys
@@ -8,15 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from running import WORK, Scorecard, unlurk
+from studies import expit
 
 SAMPLES = 1000
 MODEL = "--outcome y --treatment z --covariates x1,x2"
 DIAGONAL = "--diagonal --c-gamma 0:2:11 --c-delta 0:2:11"
 TIED_EFFECT = 0.5
-
-
-def expit(index: float) -> float:
-    return 1 / (1 + math.exp(-index))
 
 
 def lose_values(path: Path, seed: int) -> float:
