@@ -1,15 +1,15 @@
 /* What a flexible fit adds to a design: the square and cube of each number, and the products of its
- * few leading terms with each other and with the treatment. A factor enters by its contribution to
- * the index, so each product is one column. */
+ * few leading terms with each other and with the treatment. A factor enters by its levels if
+ * they are few and common, and else by its contribution to the index. */
 #pragma once
 
 #include "host/fit/blocks.h"
 #include "host/model/design.h"
 #include "host/model/profile.h"
 
-enum { UL_MOST_LEADING_TERMS = 5 };
+enum { UL_MOST_LEADING_TERMS = 5, UL_MOST_LEADING_VARIABLES = 9 };
 
-/* Some terms, each as one variable of unit size. */
+/* Variables of unit size, and the term of each. */
 typedef struct {
     size_t count;
     const ul_term **terms;
@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     const ul_matrix *q;
     ul_variables curved, leading;
-    double centres[UL_MOST_LEADING_TERMS]; /* taken off in the products with the treatment */
+    double centres[UL_MOST_LEADING_VARIABLES]; /* taken off in the products with the treatment */
 } ul_added_columns;
 
 typedef struct {
@@ -34,10 +34,20 @@ typedef struct {
 unlurk_status ul_choose_added_columns(unlurk_context *ctx, ul_arena *arena, ul_plain_fit plain,
                                       ul_added_columns *added);
 
+/* A variable is paired with this many of the first: those of the terms before its own. */
+static inline size_t ul_partners_of(const ul_variables *list, size_t variable) {
+    size_t count = variable;
+    while (count > 0 && list->terms[count - 1] == list->terms[variable])
+        count--;
+    return count;
+}
+
 /* The squares, the cubes, and then the pairs. */
 static inline size_t ul_added_count(const ul_added_columns *added) {
-    const size_t leading = added->leading.count;
-    return 2 * added->curved.count + (leading * leading - leading) / 2;
+    size_t count = 2 * added->curved.count;
+    for (size_t a = 0; a < added->leading.count; a++)
+        count += ul_partners_of(&added->leading, a);
+    return count;
 }
 
 /* From a block's `x` of the design: those columns, and unless `modifiers` is NULL the leading

@@ -6,6 +6,8 @@ enum { LEVELS_OF_A_FIXED_EFFECT = 64 };
 /* Twice the normal's. An exponential has 9. */
 static const double LONG_TAILED_KURTOSIS = 6.0;
 
+static const double COMMON_SHARE = 0.05;
+
 static const ul_factor *known_margin(const ul_expansion *expansion, const ul_term_profile *profiles,
                                      size_t term, size_t piece) {
     const ul_column *column = expansion->terms[term].columns[piece];
@@ -48,6 +50,16 @@ static unlurk_status check_tail(unlurk_context *ctx, const ul_bound_term *term, 
     return UNLURK_OK;
 }
 
+static bool are_all_common(const unlurk_context *ctx, const ul_factor *margin, size_t rows) {
+    double counts[UL_FEW_VALUES] = {0.0}, least = INFINITY;
+    for (size_t i = 0; i < rows; i++)
+        counts[margin->codes[i]]++;
+    ul_sum_shards(ctx, counts, margin->count);
+    for (size_t level = 0; level < margin->count; level++)
+        least = fmin(least, counts[level]);
+    return least >= COMMON_SHARE * (double)ul_shard_count(ctx, rows);
+}
+
 unlurk_status ul_profile_terms(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                                const ul_term_profile **profiles) {
     UL_ARRAY(ctx, arena, made, expansion->term_count, ul_term_profile);
@@ -74,6 +86,9 @@ unlurk_status ul_profile_terms(unlurk_context *ctx, ul_arena *arena, const ul_ex
             else
                 UL_TRY(find_margin(ctx, arena, term, i, expansion->rows, &made[t].margins[i]));
         }
+        made[t].has_common_levels = is_alone && term->factors->count > 0 &&
+                                    made[t].margins->codes &&
+                                    are_all_common(ctx, made[t].margins, expansion->rows);
         if (made[t].is_number && !made[t].margins->codes)
             UL_TRY(check_tail(ctx, term, expansion->rows, &made[t].has_long_tail));
     }

@@ -10,6 +10,7 @@ typedef struct {
     ul_factor *margins; /* by piece: its column's values, with no codes unless they are few */
     bool is_number;     /* a plain column or its logarithm */
     bool is_fixed_effect, has_long_tail;
+    bool has_common_levels; /* It is a factor, and none of its few levels is rare. */
     bool *family; /* marks it, and the terms that it divides. Together they have no origin. */
     bool is_in_a_product;
 } ul_term_profile;

@@ -76,17 +76,26 @@ static double free_columns(added_fit of) {
     return count;
 }
 
+/* A factor's levels share one name. */
+static void list_once(const char **names, size_t *count, const char *name) {
+    for (size_t k = 0; k < *count; k++)
+        if (strcmp(names[k], name) == 0)
+            return;
+    names[(*count)++] = name;
+}
+
 static unlurk_status add_name(ul_study *study, const ul_added_columns *added, size_t k,
                               ul_misfit *misfit) {
-    UL_TEXT(name);
+    UL_TEXT(text);
+    const char *name = NULL;
     if (k >= ul_added_count(added)) {
-        misfit->modifiers[misfit->modifier_count++] =
-            added->leading.terms[k - ul_added_count(added)]->label;
+        list_once(misfit->modifiers, &misfit->modifier_count,
+                  added->leading.terms[k - ul_added_count(added)]->label);
         return UNLURK_OK;
     }
-    ul_name_added(added, k, &name);
-    UL_KEEP(study->ctx, misfit->terms[misfit->term_count++],
-            ul_copy_text(&study->arena, ul_text_of(&name)));
+    ul_name_added(added, k, &text);
+    UL_KEEP(study->ctx, name, ul_copy_text(&study->arena, ul_text_of(&text)));
+    list_once(misfit->terms, &misfit->term_count, name);
     return UNLURK_OK;
 }
 
