@@ -236,14 +236,19 @@ static unlurk_status check_table_in_memory(unlurk_context *ctx, ul_arena *arena,
     return ul_drop_summary_rows(ctx, options, &tail, "row", table, &dropped);
 }
 
-static void warn_of_codes(unlurk_context *ctx, const ul_wanted *wanted, const ul_table *table) {
+static void check_values(unlurk_context *ctx, const ul_table *table, const ul_column *column) {
+    ul_warn_of_codes(ctx, table, column);
+    ul_warn_of_total(ctx, table, column);
+}
+
+static void check_columns(unlurk_context *ctx, const ul_wanted *wanted, const ul_table *table) {
     for (size_t j = 0; wanted->count == 0 && j < table->column_count; j++)
-        ul_warn_of_codes(ctx, table, &table->columns[j]);
+        check_values(ctx, table, &table->columns[j]);
     for (size_t i = 0; i < wanted->count; i++) {
         const ul_wanted_column *own = &wanted->columns[i];
         const ul_column *column = own->as_labels ? NULL : ul_column_named(table, own->name);
         if (column)
-            ul_warn_of_codes(ctx, table, column);
+            check_values(ctx, table, column);
     }
 }
 
@@ -267,7 +272,7 @@ unlurk_status ul_load_table(unlurk_context *ctx, ul_arena *arena, const unlurk_d
         UL_TRY(refuse_file_options(ctx, data, options));
     UL_TRY(item->path ? ul_read_file(ctx, arena, item->path, options, wanted, ctx->files, table)
                       : check_table_in_memory(ctx, arena, options, table));
-    warn_of_codes(ctx, wanted, table);
+    check_columns(ctx, wanted, table);
     return UNLURK_OK;
 }
 

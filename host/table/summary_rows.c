@@ -10,6 +10,9 @@ enum { FEWEST_ROWS_ABOVE = 4, ROWS_FOR_DECIMALS = 200 };
 static const double CONVINCING = 1e-5, CONVINCING_IF_NAMED = 1e-3, SUSPICIOUS = 0.05;
 static const double IMPOSSIBLE_VALUE = 1e-3; /* the chance of one that no other row could have */
 
+/* A total may have parts that are not shown. Those that are, are each far smaller. */
+static const double NEARLY_THE_SUM = 0.05, LARGEST_PART = 0.25;
+
 void ul_add_to_tail(ul_tail *tail, ul_tail_row row) {
     if (tail->count == UL_MAX_SUMMARY_ROWS)
         memmove(tail->rows, tail->rows + 1, --tail->count * sizeof row);
@@ -285,4 +288,28 @@ unlurk_status ul_drop_summary_rows(unlurk_context *ctx, const unlurk_options *op
             "set --summary-rows 0",
             table->source, ul_text_of(&which), first == last ? "is" : "are");
     return UNLURK_OK;
+}
+
+void ul_warn_of_total(unlurk_context *ctx, const ul_table *table, const ul_column *column) {
+    double sum = 0.0, greatest = 0.0;
+    if (!column->values || column->is_text || column->is_date)
+        return;
+#pragma omp simd reduction(max : greatest) reduction(+ : sum)
+    for (size_t i = 0; i < table->rows; i++) {
+        const double value = column->values[i] == column->values[i] ? column->values[i] : 0.0;
+        sum += value;
+        greatest = value > greatest ? value : greatest;
+    }
+    ul_max_shards(ctx, &greatest, 1);
+    if (!(fabs(ul_shard_total(ctx, sum) - 2.0 * greatest) < NEARLY_THE_SUM * greatest))
+        return;
+    size_t large = 0;
+    for (size_t i = 0; i < table->rows; i++)
+        large += fabs(column->values[i]) > LARGEST_PART * greatest;
+    if (ul_shard_count(ctx, large) == 1)
+        ul_warn(
+            ctx,
+            "column '%s' holds %.6g, which is about the sum of all its other values; if that row "
+            "holds totals, take it out of the file",
+            column->name, greatest);
 }

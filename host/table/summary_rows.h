@@ -34,3 +34,6 @@ ul_caption ul_caption_of(ul_span text, bool among_numbers);
 unlurk_status ul_drop_summary_rows(unlurk_context *ctx, const unlurk_options *options,
                                    const ul_tail *tail, const char *place, ul_table *table,
                                    size_t *dropped);
+
+/* Looks for a total that is still in a column: in any row, and under any caption. */
+void ul_warn_of_total(unlurk_context *ctx, const ul_table *table, const ul_column *column);
