@@ -6,7 +6,7 @@
 /* A fault must be both clear, in standard errors, and large. */
 static const double CLEAR = 3.5, CLEARLY_BETTER = 2.5;
 static const double LARGE_GAP = 0.05; /* in standard deviations of what is predicted */
-static const double LEAST_SLOPE = 0.5;
+static const double LEAST_SLOPE = 0.5, GREATEST_SLOPE = 1.5;
 
 static const char REMEDY[] =
     "check their order, which is M0,M1,E, and that E is the chance of the level coded 1";
@@ -68,7 +68,7 @@ static void check_line(const forecast *of, const char *name, const char *subject
     const double slope = moments[2] / moments[0];
     const bool misses_slope = fabs(test_terms(of)) > CLEAR &&
                               moments[0] > LARGE_GAP * LARGE_GAP * moments[1] &&
-                              (slope < LEAST_SLOPE || slope > 1.0 / LEAST_SLOPE);
+                              (slope < LEAST_SLOPE || slope > GREATEST_SLOPE);
     if (misses_mean)
         ul_warn(of->ctx,
                 "column '%s' of --predictions is not calibrated: it averages %s where %s averages "
@@ -80,19 +80,26 @@ static void check_line(const forecast *of, const char *name, const char *subject
                 "column '%s' of --predictions is not calibrated: %s has a slope of %.2g on it, "
                 "where that should be 1; %s",
                 name, subject, slope,
-                slope > 0.0 ? "the learner may overfit, or be shrunk too far" : REMEDY);
+                slope > 0.0 ? "the learner may overfit, be shrunk too far, or not be cross-fitted"
+                            : REMEDY);
 }
 
 /* A small effect hides a swap of M0 and M1 from the means, but not from the squared errors. */
 static void check_swap(const forecast *of) {
     const ul_sample *sample = &of->dataset->sample;
     double *const *means = of->dataset->predictions;
+    size_t differing = 0;
     for (size_t i = 0; i < sample->rows; i++) {
+        differing += means[0][i] != means[1][i];
         const size_t own = sample->z[i] > 0.0;
         of->terms[i] =
             pow(sample->y[i] - means[own][i], 2) - pow(sample->y[i] - means[1 - own][i], 2);
     }
-    if (test_terms(of) > CLEARLY_BETTER)
+    if (ul_shard_count(of->ctx, differing) == 0)
+        ul_warn(of->ctx,
+                "the first two columns of --predictions are equal; they should be every row's "
+                "predictions without and with treatment, and not that for its own arm");
+    else if (test_terms(of) > CLEARLY_BETTER)
         ul_warn(
             of->ctx,
             "the first two columns of --predictions fit the outcome better the other way round; %s",
