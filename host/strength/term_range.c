@@ -49,6 +49,7 @@ static double range_within(const double *contributions, const double *people, si
                            double fewest) {
     double least = INFINITY, most = -INFINITY;
     size_t held = 0;
+    fewest -= 1e-6; /* Shares of people add up with rounding. */
     for (size_t cell = 0; cell < cells; cell++) {
         held += isfinite(contributions[cell]) != 0;
         least = people[cell] >= fewest ? fmin(least, contributions[cell]) : least;

@@ -19,6 +19,7 @@ static const double ONLY_ROUNDING = 1e-14;
 static const double FEWEST_WITH_A_VALUE = 30.0;
 
 static const double PREDICTS = 0.05; /* a p-value */
+static const double PEOPLE_OF_A_TABLE = 1e4;
 
 static bool weights_balance(const ul_indexes *all, size_t count) {
     double with = 0.0, without = 0.0;
@@ -113,7 +114,7 @@ static unlurk_status add_dataset(ul_study *study, size_t m, const ul_indexes *of
     return UNLURK_OK;
 }
 
-/* A table of person-time has at least as many people as events. */
+/* A table of person-time has at least as many people as events, and seldom few. */
 static unlurk_status check_scale(ul_study *study, const ul_indexes *all, ul_term_strengths *found) {
     unlurk_context *ctx = study->ctx;
     double mean = 0.0;
@@ -122,7 +123,8 @@ static unlurk_status check_scale(ul_study *study, const ul_indexes *all, ul_term
         const ul_side *side = found->weights_balance ? &all[m].unweighted : &all[m].treatment;
         const double events =
             study->datasets[m].is_person_time_table
-                ? ul_shard_total(ctx, cblas_dasum((int)sample->rows, sample->y, 1))
+                ? fmax(PEOPLE_OF_A_TABLE,
+                       ul_shard_total(ctx, cblas_dasum((int)sample->rows, sample->y, 1)))
                 : 0.0;
         double p_value = NAN;
         UL_TRY(ul_test_prediction(ctx, side->of, ul_in_odds(sample->treatment),

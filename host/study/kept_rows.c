@@ -21,7 +21,7 @@ unlurk_status ul_read_weights(unlurk_context *ctx, ul_arena *arena, const unlurk
         UL_TRY(ul_numbers_for(ctx, table, options, factors[k], &given));
         varies = varies || given;
         for (size_t i = 0; given && i < table->rows; i++)
-            weight[i] *= given[i];
+            weight[i] *= factors[k] == UL_OPT_OFFSET ? exp(given[i]) : given[i];
     }
     if (!varies)
         return UNLURK_OK;

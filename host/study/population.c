@@ -18,13 +18,21 @@ static bool differs_at_risk(const ul_model_spec *spec) {
            ul_given(spec->options, UL_OPT_BASELINE_STRATA);
 }
 
+/* The offset of a table's cells is the logarithm of their person-time. */
+static ul_option time_column(const ul_model_spec *spec, const ul_dataset *dataset) {
+    return dataset->is_person_time_table && !ul_given(spec->options, UL_OPT_EXPOSURE)
+               ? UL_OPT_OFFSET
+               : UL_OPT_EXPOSURE;
+}
+
 static bool refits_unweighted(const ul_model_spec *spec) {
     return spec->is_summarised && spec->covariates.count > 0 &&
            ul_given(spec->options, UL_OPT_WEIGHTS);
 }
 
 bool ul_has_other_populations(const ul_model_spec *spec) {
-    return differs_at_risk(spec) || refits_unweighted(spec);
+    return differs_at_risk(spec) || refits_unweighted(spec) ||
+           (spec->families[0] == UL_POISSON && ul_given(spec->options, UL_OPT_OFFSET));
 }
 
 static size_t row_number(const ul_table *table, size_t row) {
@@ -55,10 +63,11 @@ static unlurk_status choose_rows(unlurk_context *ctx, ul_arena *arena, const ul_
     const char *const columns[] = {spec->treatment.column,
                                    ul_frequency_column(options),
                                    ul_option_text(options, UL_OPT_EXPOSURE),
+                                   ul_option_text(options, UL_OPT_OFFSET),
                                    ul_option_text(options, UL_OPT_BASELINE_STRATA),
                                    kind == UL_AT_RISK ? ul_option_text(options, UL_OPT_WEIGHTS)
                                                       : NULL,
-                                   is_split(spec) ? ul_option_text(options, UL_OPT_PERSON) : NULL,
+                                   ul_option_text(options, UL_OPT_PERSON),
                                    is_split(spec) ? ul_option_text(options, UL_OPT_TIME) : NULL};
     const double *exposure = NULL;
     ul_wanted wanted = {0};
@@ -157,10 +166,29 @@ static unlurk_status measure_dose(unlurk_context *ctx, const ul_population *of,
     return UNLURK_OK;
 }
 
+/* Each of a person's rows counts as its share of one. */
+static unlurk_status share_out_people(unlurk_context *ctx, ul_arena *arena,
+                                      const unlurk_options *options, const ul_table *table,
+                                      ul_population *made) {
+    UL_SCRATCH(scratch);
+    ul_factor people;
+    UL_TRY(ul_groups_in(ctx, &scratch, options, table, ul_option_text(options, UL_OPT_PERSON),
+                        &people));
+    UL_ARRAY(ctx, &scratch, rows, people.count, double);
+    UL_ARRAY(ctx, arena, shares, table->rows, double);
+    for (size_t i = 0; i < table->rows; i++)
+        rows[people.codes[i]]++;
+    for (size_t i = 0; i < table->rows; i++)
+        shares[i] = 1.0 / rows[people.codes[i]];
+    made->frequency = shares;
+    made->people = ul_shard_count(ctx, people.count);
+    return UNLURK_OK;
+}
+
 static unlurk_status add_population(unlurk_context *ctx, ul_arena *arena, source from,
                                     ul_population_kind kind) {
-    static const ul_option FACTORS[] = {UL_OPT_EXPOSURE, UL_OPT_WEIGHTS};
     const ul_model_spec *spec = from.spec;
+    const ul_option factors[] = {time_column(spec, from.dataset), UL_OPT_WEIGHTS};
     UL_SCRATCH(scratch);
     ul_table table;
     UL_ARRAY(ctx, arena, made, 1, ul_population);
@@ -169,7 +197,9 @@ static unlurk_status add_population(unlurk_context *ctx, ul_arena *arena, source
     made->people = ul_people_in(ctx, spec->options, &table);
     if (from.dataset->frequency)
         UL_COPY(ctx, arena, made->frequency, ul_frequencies_in(spec->options, &table), table.rows);
-    UL_TRY(ul_read_weights(ctx, arena, spec->options, &table, FACTORS, kind == UL_AT_RISK ? 2 : 1,
+    else if (!spec->is_survival && ul_given(spec->options, UL_OPT_PERSON))
+        UL_TRY(share_out_people(ctx, arena, spec->options, &table, made));
+    UL_TRY(ul_read_weights(ctx, arena, spec->options, &table, factors, kind == UL_AT_RISK ? 2 : 1,
                            &made->weight));
     UL_TRY(read_treatment(ctx, arena, spec, &table, &from.dataset->treatment, made));
     UL_TRY(add_design(ctx, arena, spec, &table, made));
@@ -216,7 +246,8 @@ unlurk_status ul_add_populations(unlurk_context *ctx, ul_arena *arena, const ul_
         UL_TRY(ul_profile_terms(ctx, arena, expansion, &sampled->terms));
     if (is_dose)
         set_sigma(dataset, sampled, 1.0);
-    if (differs_at_risk(spec) && (is_dose || (spec->is_summarised && spec->covariates.count > 0)))
+    if ((differs_at_risk(spec) || dataset->is_person_time_table) &&
+        (is_dose || (spec->is_summarised && spec->covariates.count > 0)))
         UL_TRY(try_population(ctx, arena, from, UL_AT_RISK));
     return refits_unweighted(spec) ? try_population(ctx, arena, from, UL_UNWEIGHTED) : UNLURK_OK;
 }

@@ -5,7 +5,7 @@
 #include "host/study/diagnostics.h"
 #include "host/study/steps.h"
 
-static const double LARGEST_COUNT = 1e15;
+static const double LARGEST_COUNT = 1e15, LARGEST_LOGARITHM = 30.0;
 
 /* On ten cells the sandwich alone rejects a true null 27% of the time. */
 static const double FEW_RESIDUAL_DF = 30.0;
@@ -128,6 +128,18 @@ static unlurk_status settle_variance(unlurk_context *ctx, const ul_model_spec *s
     return UNLURK_OK;
 }
 
+static bool has_person_time(const unlurk_context *ctx, const ul_model_spec *spec,
+                            const ul_sample *sample) {
+    if (ul_given(spec->options, UL_OPT_EXPOSURE))
+        return true;
+    if (!sample->offset || sample->outcome != UL_POISSON || spec->is_survival)
+        return false;
+    size_t no_logarithms = 0;
+    for (size_t i = 0; i < sample->rows; i++)
+        no_logarithms += fabs(sample->offset[i]) > LARGEST_LOGARITHM;
+    return ul_shard_count(ctx, no_logarithms) == 0;
+}
+
 unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
                             const ul_table *table, ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
@@ -164,7 +176,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
     sample->y = dataset->outcome.response.values;
     sample->z = dataset->treatment.response.values;
     UL_TRY(settle_variance(ctx, spec, dataset));
-    if (ul_given(options, UL_OPT_EXPOSURE))
+    if (!ul_given(options, UL_OPT_PERSON) && has_person_time(ctx, spec, sample))
         UL_TRY(ul_is_table_of_cells(ctx, spec, &used, false, &dataset->is_person_time_table));
     if (spec->datasets_made++ == 0)
         UL_TRY(ul_diagnose_design(ctx, spec, &used, &expansion, dataset));
