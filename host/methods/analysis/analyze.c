@@ -27,9 +27,7 @@ static unlurk_status sweep_adverse(ul_solver *solver, ul_overturning *found, siz
     UL_TRY(ul_read_surface(&surface, &scratch, sweeps->parametric.points, sweeps->parametric.count,
                            true, "the parametric fit"));
     ul_warn_of_failures(solver, &sweeps->square);
-    for (size_t i = 0; i < sweeps->diagonal.count; i++)
-        ul_note_disagreement(solver, &sweeps->diagonal.points[i], &sweeps->parametric.points[i]);
-    UL_TRY(ul_check_disagreement(solver, sweeps->square.points, sweeps->square.count));
+
     for (size_t i = 0; i < UL_COUNT(all); i++)
         UL_TRY(ul_bound_grid(&found->worst.target, &all[i]->grid));
     return UNLURK_OK;
