@@ -125,6 +125,9 @@ Test(traps, each_is_warned_of_and_its_remedy_silences_that) {
          IN("learned") " --predictions m0,m1,e"},
         {IN("learned") " --predictions m0,m1,flip", "not calibrated", NULL},
         {IN("learned") " --predictions m1,m0,e", "--predictions", NULL},
+        {IN("learned") " --predictions m0,m0,e", "are equal", NULL},
+        {IN("split") " --time time --person id", "--entry",
+         IN("split") " --time time --person id --entry start"},
         {IN("plain") " --covariates x --c-gamma 1 --c-delta 0.0001", "units", NULL},
         {"bound data/traps/trial.csv.gz --outcome CNSR --treatment z --time time", "--event '0'",
          "bound data/traps/trial.csv.gz --outcome CNSR --treatment z --time time --event 0"},
@@ -193,4 +196,43 @@ Test(traps, a_finished_odds_ratio_gets_both_e_values) {
         call("bound --estimate 4 --conf-low 2 --conf-high 8 --scale odds-ratio");
     expect_close(number(found, "e_values/rare/estimate"), 4.0 + sqrt(12.0), 1e-12);
     expect_close(number(found, "e_values/common/estimate"), 2.0 + sqrt(2.0), 1e-12);
+}
+
+/* The factor's levels do nothing on average, so its fitted effect has no direction to offer. */
+Test(traps, a_product_with_a_factor_is_found_without_its_main_effect) {
+    write_study("study.csv", 4000, 5);
+    shell(
+        "awk -F, -v OFS=, 'NR == 1 { for (j = 1; j <= NF; j++) at[$j] = j; print $0, \"f\" } "
+        "NR > 1 { f = NR %% 3; x = $at[\"x1\"]; s = (f - 1) * (x - 0.5); "
+        "$at[\"score\"] += 4 * s; $at[\"dose\"] += 3 * s; print $0, \"l\" f }' study.csv >in.csv");
+    const char *model = "bound in.csv --outcome score --treatment dose --covariates x1,x2,group,f";
+    cr_expect_geq(warnings_with(call("%s", model), "x1:f"), 1);
+    cr_expect_eq(warnings_with(call("%s,x1:f", model), "x1:f"), 0);
+}
+
+Test(traps, a_total_in_any_row_is_warned_of) {
+    for (int row = 2; row < 40; row += 30) {
+        shell("zcat data/traps/clinics.csv.gz >all.csv; awk -F, 'NR == FNR { y += $1; n += $2; "
+              "next } FNR == %d { print y \",\" n \",1,0\" } 1' all.csv all.csv >in.csv",
+              row);
+        cr_expect_geq(warnings_with(call("bound in.csv --outcome y --treatment z --trials of"),
+                                    "sum of all its other values"),
+                      1);
+    }
+}
+
+Test(traps, a_tables_offset_is_its_exposure) {
+    shell("zcat data/traps/table_dose.csv.gz | awk -F, -v OFS=, '{ print $0, NR == 1 ? \"offset\" "
+          ": sprintf(\"%%.17g\", log($6)) }' >in.csv");
+    const char *model = "bound in.csv --outcome deaths --outcome-family poisson --treatment dose "
+                        "--covariates ageband,sex,period";
+    expect_same_tree(ul_at(call("%s --offset offset", model)->tree, "worst_case"),
+                     ul_at(call("%s --exposure pyears", model)->tree, "worst_case"), "", 1e-8);
+}
+
+Test(traps, too_few_overdispersed_rows_to_cluster_are_warned_of) {
+    shell("zcat data/traps/clinics.csv.gz | awk 'NR <= 15' >in.csv");
+    cr_expect_eq(warnings_with(call("bound in.csv --outcome y --treatment z --trials of"),
+                               "too few to be taken for clusters"),
+                 1);
 }

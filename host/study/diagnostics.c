@@ -13,7 +13,8 @@ enum {
 };
 
 void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table) {
-    static const char *const NAMES[] = {".imp", "_mi_m", "_Imputation_", "Imputation_"};
+    static const char *const NAMES[] = {".imp",        "_mi_m",      "_Imputation_",
+                                        "Imputation_", "imputation", "_mj"};
     for (size_t i = 0; i < UL_COUNT(NAMES); i++)
         for (size_t j = 0; j < table->column_count; j++)
             if (strcasecmp(table->columns[j].name, NAMES[i]) == 0)

@@ -105,6 +105,10 @@ static unlurk_status warn_of_switches(unlurk_context *ctx, const unlurk_options 
         switchers += !switches[person] && z[i] != last[person];
         switches[person] |= z[i] != last[person];
     }
+    if (!ul_given(options, UL_OPT_ENTRY) && people.count < table->rows)
+        ul_warn(ctx,
+                "some people have several rows, and with no --entry each row starts at time 0; if "
+                "their follow-up is split, give the rows' starts as --entry");
     if (switchers > 0)
         ul_warn(ctx,
                 "the treatment changes within %zu of %zu people, but the worst case assumes that "

@@ -47,17 +47,26 @@ unlurk_status ul_cluster_if_overdispersed(unlurk_context *ctx, ul_arena *arena, 
     /* What is wrong with the data is said when the study itself is made. */
     const unlurk_status status =
         UL_QUIETLY(ctx, ul_dataset_of(ctx, &scratch, &by_row, table, &dataset));
-    if (status != UNLURK_OK || dataset.clusters[0] < FEWEST_ROWS)
+    if (status != UNLURK_OK)
         return status == UNLURK_ERR_DATA ? UNLURK_OK : status;
     UL_TRY(ul_fit_outcome(ctx, &scratch, &dataset, UL_LOGIT, &model));
     find_pearson(&model, &pearson, &df);
-    if (model.fit.state == UL_FIT_CONVERGED && df >= 1.0 && pearson > UL_MOST_DISPERSION * df &&
-        gsl_cdf_chisq_Q(pearson, df) < SIGNIFICANT) {
-        spec->cluster = UL_ROW_COLUMN;
-        ul_warn(ctx,
-                "the rows' shares of successes are overdispersed (Pearson dispersion %.3g), so "
-                "each row is taken for a cluster; if that comes of a missed covariate, add it",
-                pearson / df);
-    }
+    if (model.fit.state != UL_FIT_CONVERGED || df < 1.0 || pearson <= UL_MOST_DISPERSION * df ||
+        gsl_cdf_chisq_Q(pearson, df) >= SIGNIFICANT)
+        return UNLURK_OK;
+    const bool has_enough = dataset.clusters[0] >= FEWEST_ROWS;
+    spec->cluster = has_enough ? UL_ROW_COLUMN : spec->cluster;
+    UL_TEXT(result);
+    if (has_enough)
+        ul_print(&result, "so each row is taken for a cluster");
+    else
+        ul_print(&result,
+                 "so the standard error is about %.2g times too small, and the rows are too few to "
+                 "be taken for clusters",
+                 sqrt(pearson / df));
+    ul_warn(ctx,
+            "the rows' shares of successes are overdispersed (Pearson dispersion %.3g), %s; if "
+            "that comes of a missed covariate, add it",
+            pearson / df, ul_text_of(&result));
     return UNLURK_OK;
 }

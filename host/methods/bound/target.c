@@ -30,10 +30,24 @@ static void name_effect(ul_bound_target *target) {
     }
 }
 
+static const double SHORT_VARIANCE = 0.6;
+
 typedef struct {
     const ul_bound_target *target;
     double *trends, *trend_variances; /* by dataset, for Cox's model */
 } coefficient_task;
+
+/* A few large cells can carry a table that has too many for the rule of few counts. */
+static void warn_of_short_sandwich(unlurk_context *ctx, const ul_dataset *dataset,
+                                   const double *influence, double poisson) {
+    const double own = UL_QUIETLY(ctx, ul_variance_of(ctx, &dataset->variance, influence));
+    if (!dataset->has_few_counts && dataset->has_whole_counts && !dataset->clusters[0] &&
+        own < SHORT_VARIANCE * poisson)
+        ul_warn(ctx,
+                "a few cells carry the estimate, so its standard error of %s is likely too small; "
+                "Poisson's own is %s",
+                ul_brief(sqrt(own)).text, ul_brief(sqrt(poisson)).text);
+}
 
 static unlurk_status estimate_coefficient(void *task, size_t m, double *estimate, double *influence,
                                           double *model_variance) {
@@ -44,6 +58,8 @@ static unlurk_status estimate_coefficient(void *task, size_t m, double *estimate
     UL_TEMPORARY(ctx, trend, rows, double);
     *estimate = ul_coefficient_of(model);
     UL_TRY(ul_coefficient_influence(ctx, model, influence, trend, model_variance));
+    if (model->dataset->is_person_time_table && m == 0 && model->added.q == NULL)
+        warn_of_short_sandwich(ctx, model->dataset, influence, *model_variance);
     for (size_t i = 0; i < rows; i++)
         self->trends[m] += trend[i];
     if (rows > 0)
@@ -120,6 +136,10 @@ static unlurk_status fit_regressions(ul_bound_target *target) {
         if (target->rule.is_difference && model->treated > 1)
             sigma += ul_residual_sigma(target->ctx, model) / (double)study->count;
     }
+    if (study->datasets->is_person_time_table && !target->rule.is_dose)
+        ul_note(target->ctx,
+                "an average difference is in events for each cell of the table, at its own "
+                "person-time, and is no difference of rates; go by the ratio");
     if (sigma > 0.0)
         target->rule.unit.delta = sigma;
     if (study->spec.modifiers.count == 0)
