@@ -66,8 +66,8 @@ typedef struct {
 /* How exact a result must be. A back end and the solver may each take less trouble. */
 typedef enum {
     UL_FULL_TOLERANCE,
-    UL_FIGURE_TOLERANCE, /* seven digits of the score, and five of the Jacobian */
-    UL_COARSE_TOLERANCE, /* five digits of both */
+    UL_FIGURE_TOLERANCE, /* Newton's method may end a step sooner. */
+    UL_COARSE_TOLERANCE, /* Sums may keep only five digits, too. */
 } ul_tolerance;
 
 /* One set of estimating equations at one value of theta. */

@@ -15,6 +15,9 @@
     /* From this many rows, and rows for each column, a subsample proposes where to start. */      \
     X(pilot_rows, 65536)                                                                           \
     X(pilot_rows_a_column, 1600)                                                                   \
+    /* From this many rows a sketch is made, if it has `sketch_gain` times fewer. */               \
+    X(sketch_rows, 20000)                                                                          \
+    X(sketch_gain, 3)                                                                              \
     /* Equal rows are merged if no more than this many differ. */                                  \
     X(merged_rows, 8192)                                                                           \
     /* From this many rows, bootstrap replicates step with the sample's own Jacobian. */           \
@@ -32,8 +35,6 @@
     /* The fewest rows of an MPI rank's shard, and rows times problems a thread for a GPU. */      \
     X(shard_rows, 100)                                                                             \
     X(gpu_rows, 10000000)                                                                          \
-    /* From this many rows, scores come from a table, which costs as much as 40,000 rows do. */    \
-    X(table_rows, 100000)                                                                          \
     /* From this many, Fredholm solutions come from panels: by their count of curved coordinates.  \
      */                                                                                            \
     X(flat_panel_rows, 64)                                                                         \

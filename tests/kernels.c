@@ -134,29 +134,6 @@ Test(kernels, a_row_has_few_cells_at_any_strength) {
     }
 }
 
-/* The strong confounder fails some tiles, and the wide indexes leave the lattice. */
-Test(kernels, a_table_of_scores_equals_solving_each_row) {
-    const ul_cpu_tuning never = {.interpolation = UL_INTERPOLATE_NEVER};
-    for (size_t p = 0; p < 2 * (size_t)PAIRINGS; p++) {
-        const ul_sample sample = random_sample(pairing_number(p / 2), 30, 2, p);
-        if (!ul_is_binary(sample.treatment) || sample.outcome == UL_POISSON)
-            continue;
-        ul_problem problem = random_problem(&sample, 3, 0.1);
-        problem.c.delta *= p % 2 ? 12.0 : 1.0;
-        ((double *)problem.theta)[1] = p % 2 ? 5.0 : 0.3;
-        for (const ul_instruction_set *const *set = ul_instruction_sets; *set; set++) {
-            const ul_cpu_tuning table = {.instruction_set = *set, .tabulates_always = true};
-            for (ul_want want = UL_WANT_SCORE; (*set)->supported() && want <= UL_WANT_JACOBIAN;
-                 want++) {
-                const ul_sums wanted = sums_on(&ul_cpu_backend, &never, &sample, &problem, want),
-                              got = sums_on(&ul_cpu_backend, &table, &sample, &problem, want);
-                const double gap = sums_gap(&got, &wanted, ul_theta_size(&sample));
-                cr_expect(gap > 0.0 && gap <= 1e-9, "case %zu is off by %g", p, gap);
-            }
-        }
-    }
-}
-
 Test(kernels, interpolation_equals_solving_each_row) {
     const ul_cpu_tuning always = {.interpolation = UL_INTERPOLATE_ALWAYS},
                         never = {.interpolation = UL_INTERPOLATE_NEVER};

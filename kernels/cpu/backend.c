@@ -11,14 +11,13 @@ static void close_cpu(void *state) {
     for (int thread = 0; cpu->workers && thread < cpu->config.threads; thread++) {
         ul_worker *worker = &cpu->workers[thread];
         cpu->tuning.instruction_set->free_work(worker->task.general);
-        ul_clear_table(&worker->table);
-        free(worker->task.stretch);
+
         free(worker->points);
         free(worker->terms);
     }
     for (size_t i = 0; cpu->stripes && i < cpu->wave; i++)
         free(cpu->stripes[i].score);
-    ul_clear_table(&cpu->table);
+
     free(cpu->stripes);
     free(cpu->workers);
     free(cpu->picks);
@@ -60,9 +59,8 @@ static unlurk_status open_cpu(const ul_backend_config *config, void **state) {
         const size_t d = (size_t)ul_row_parameters(config->samples);
         worker->terms =
             malloc(ul_most_levels(config) ? (d + d * d) * UL_TERM_STRIDE * sizeof(double) : 1);
-        worker->task.stretch =
-            aligned_alloc(_Alignof(ul_stretch_of_rows), sizeof(ul_stretch_of_rows));
-        if (!worker->task.general || !worker->task.stretch || !worker->points || !worker->terms)
+
+        if (!worker->task.general || !worker->points || !worker->terms)
             return ul_cpu_out_of_memory(cpu, "the threads");
     }
     return allocate_stripes(cpu) ? UNLURK_OK : ul_cpu_out_of_memory(cpu, "the Jacobians");

@@ -71,7 +71,7 @@ static double sum_of_squares(ul_cpu *cpu, const ul_problem *problem, const doubl
             total += stripe_squares(cpu, problem, direction, begin);
         return total;
     }
-    ul_cpu_share(cpu, problem);
+
 #pragma omp parallel for ordered schedule(dynamic) num_threads(ul_cpu_team(cpu))
     for (size_t begin = 0; begin < sample->units; begin += stripe) {
         const double squares = stripe_squares(cpu, problem, direction, begin);
@@ -98,16 +98,13 @@ static void add_cross_products(const ul_cpu *cpu, const double *slab, size_t uni
 static unlurk_status cross_products(ul_cpu *cpu, const ul_problem *problems, size_t count,
                                     const double *const *directions, double *products) {
     const ul_sample *sample = &cpu->config.samples[problems->sample];
-    /* A table of scores is made anew for each slab, so it needs tall ones. */
-    const size_t slab_values = cpu->config.thresholds.slab_values *
-                               (ul_cpu_worker(cpu, problems, UL_WANT_SCORE)->task.table ? 6 : 1);
-    ul_cpu_begin(cpu);
+    const size_t slab_values = cpu->config.thresholds.slab_values;
     const size_t height =
         ul_smaller(sample->units, ul_round_up(ul_larger(1, slab_values / count), UL_BLOCK_ROWS));
     double *slab = malloc(height * count * sizeof *slab);
     if (!slab)
         return ul_cpu_out_of_memory(cpu, "the influence values");
-    cpu->rows_at_a_time = height * sample->rows / sample->units;
+
     memset(products, 0, count * count * sizeof *products);
     for (size_t begin = 0; begin < sample->units && !cpu->cancelled; begin += height) {
         const size_t units = ul_smaller(height, sample->units - begin);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "kernels/backend.h"
-#include "kernels/cpu/score_table.h"
 #include "kernels/panel.h"
 
 /* Rows handled at a time: few enough for their scores to stay in the first-level cache. */
@@ -29,9 +28,7 @@ typedef struct {
     ul_want want;
     ul_general_work *general;
     bool interpolate, wants_histogram;
-    ul_tolerance tolerance;
-    ul_score_table *table; /* NULL unless the scores are read from one */
-    ul_stretch_of_rows *stretch;
+
 } ul_task;
 
 typedef struct {
@@ -61,7 +58,7 @@ typedef struct {
 typedef struct {
     const ul_instruction_set *instruction_set; /* NULL for the best that the machine has */
     ul_interpolation interpolation;
-    bool tabulates_always; /* however few the rows */
+
 } ul_cpu_tuning;
 
 /* Those built into the library, best first, then NULL. */

@@ -15,8 +15,7 @@
 
 #define ul_binary_block UL_FOR_ISA(ul_binary_block)
 #define ul_general_block UL_FOR_ISA(ul_general_block)
-#define ul_score_stretch UL_FOR_ISA(ul_score_stretch)
-#define ul_take_from_stretch UL_FOR_ISA(ul_take_from_stretch)
+
 #define ul_create_work UL_FOR_ISA(ul_create_work)
 #define ul_free_work UL_FOR_ISA(ul_free_work)
 #define ul_solve_rows UL_FOR_ISA(ul_solve_rows)
@@ -56,11 +55,6 @@ UL_INLINE ul_row ul_block_row(const ul_block *block, size_t i) {
     return row;
 }
 
-UL_INLINE ul_plain_row ul_plain_row_of(const ul_block *block, size_t i) {
-    return (ul_plain_row){block->outcome_index[i], block->treatment_index[i], block->z[i],
-                          block->y[i]};
-}
-
 /* Fills one part of a table of densities. The family is chosen outside the loop, so that what
  * depends on the value alone is computed once. */
 #define UL_TABULATE(NAME, name)                                                                    \
@@ -80,10 +74,6 @@ UL_INLINE void ul_tabulate_densities(const ul_row_model *model, ul_row at, bool 
 
 void ul_binary_block(const ul_row_model *model, bool slopes, ul_block *block);
 void ul_general_block(const ul_task *task, ul_block *block);
-
-/* Scores the task's stretch from its table, and then hands out a block of it at a time. */
-void ul_score_stretch(const ul_task *task, ul_block *spare);
-void ul_take_from_stretch(const ul_task *task, size_t first, ul_block *block);
 
 ul_general_work *ul_create_work(size_t max_points);
 void ul_free_work(ul_general_work *work);

@@ -3,7 +3,7 @@
  *     e_y = lambda'x        e_z = kappa'x        w t(e_y, beta, e_z, scales)
  *
  * See "The model" in docs/method.md. */
-#include "kernels/cpu/untabulated.h"
+#include "kernels/cpu/lanewise.h"
 
 #include <string.h>
 
@@ -13,13 +13,10 @@ UL_INLINE ul_real or_zero(const double *column, size_t row) {
     return UL_AT(column, row);
 }
 
-static size_t rows_towards(size_t first, size_t end, size_t most) {
-    return ul_smaller(most, ul_round_up(end - first, UL_ROW_PADDING));
-}
-
 static void load_block(const ul_task *task, size_t first, size_t end, ul_block *block) {
     const ul_sample *sample = task->sample;
-    const size_t rows = block->rows = rows_towards(first, end, UL_BLOCK_ROWS);
+    const size_t rows = block->rows =
+        ul_smaller(UL_BLOCK_ROWS, ul_round_up(end - first, UL_ROW_PADDING));
     ul_index_of(sample, first, rows, task->theta, UL_OUTCOME_INDEX, block->outcome_index);
     ul_index_of(sample, first, rows, task->theta, UL_TREATMENT_INDEX, block->treatment_index);
     for (size_t i = 0; i < rows; i += UL_LANES) {
@@ -60,23 +57,6 @@ static void weigh_block(const ul_task *task, size_t first, ul_block *block) {
     }
 }
 
-static void read_from_table(const ul_task *task, size_t first, size_t end, ul_block *block) {
-    ul_stretch_of_rows *stretch = task->stretch;
-    const size_t rows = rows_towards(first, end, UL_BLOCK_ROWS);
-    if (first < stretch->first || first + rows > stretch->first + stretch->rows) {
-        stretch->first = first;
-        stretch->rows = rows_towards(first, end, UL_STRETCH_ROWS);
-        for (size_t done = 0; done < stretch->rows; done += block->rows) {
-            load_block(task, first + done, end, block);
-            for (size_t i = 0; i < block->rows; i++)
-                stretch->inputs[done + i] = ul_plain_row_of(block, i);
-        }
-        ul_score_stretch(task, block);
-    }
-    block->rows = rows;
-    ul_take_from_stretch(task, first, block);
-}
-
 static void fill_histogram(const ul_task *task, ul_block *spare) {
     ul_histogram *histogram = &task->general->histogram;
     *histogram = (ul_histogram){.is_taken = true};
@@ -95,10 +75,7 @@ static void fill_histogram(const ul_task *task, ul_block *spare) {
 static void score_block(const ul_task *task, size_t first, size_t end, ul_block *block) {
     if (task->wants_histogram && !task->general->histogram.is_taken)
         fill_histogram(task, block);
-    if (task->table)
-        read_from_table(task, first, end, block);
-    else
-        load_block(task, first, end, block);
+    load_block(task, first, end, block);
     load_weights(task, first, block);
     if (task->want == UL_WANT_LIKELIHOOD) {
         for (size_t i = 0; i < block->rows; i += UL_LANES) {
@@ -108,8 +85,10 @@ static void score_block(const ul_task *task, size_t first, size_t end, ul_block 
         }
         return;
     }
-    if (!task->table)
-        ul_untabulated_block(task, block);
+    if (ul_are_binary(task->model.outcome, task->model.treatment))
+        ul_binary_block(&task->model, task->want == UL_WANT_JACOBIAN, block);
+    else
+        ul_general_block(task, block);
     weigh_block(task, first, block);
 }
 

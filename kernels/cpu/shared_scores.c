@@ -48,7 +48,7 @@ unlurk_status ul_cpu_shared_scores(ul_cpu *cpu, const ul_problem *problems, size
         return ul_cpu_out_of_memory(cpu, "the replicates' scores");
     for (size_t b = 0; b < count; b++)
         memset(sums[b].score, 0, size * sizeof *parts);
-    ul_cpu_share(cpu, &whole);
+
 #pragma omp parallel for ordered schedule(dynamic) num_threads(ul_cpu_team(cpu))
     for (size_t start = 0; start < sample->rows; start += stripe) {
         ul_worker *worker = ul_cpu_worker(cpu, &whole, UL_WANT_SCORE);

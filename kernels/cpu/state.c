@@ -9,14 +9,6 @@ unlurk_status ul_cpu_out_of_memory(const ul_cpu *cpu, const char *purpose) {
     return UNLURK_ERR_MEMORY;
 }
 
-static bool tabulates(const ul_cpu *cpu, const ul_task *task) {
-    const size_t rows = ul_smaller(task->sample->rows, cpu->rows_at_a_time);
-    return ul_can_tabulate(&task->model) && task->want != UL_WANT_LIKELIHOOD &&
-           (cpu->tuning.tabulates_always ||
-            (cpu->tuning.interpolation != UL_INTERPOLATE_NEVER &&
-             rows >= cpu->config.thresholds.table_rows && ul_table_pays(&task->model)));
-}
-
 static bool gains_from_histogram(const ul_cpu *cpu, const ul_task *task) {
     return task->interpolate && cpu->tuning.interpolation != UL_INTERPOLATE_ALWAYS &&
            task->sample->stride <= UL_MOST_HISTOGRAM_ROWS && isfinite(task->model.alpha) &&
@@ -35,32 +27,19 @@ ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
     task->picks = problem->resample ? cpu->picks + (problem->resample - 1) * cpu->most_units : NULL;
     task->model = ul_row_model_of(task->sample, problem, worker->points);
     task->want = want;
-    task->tolerance = problem->tolerance;
+
     task->interpolate = ul_interpolates(cpu->tuning.interpolation, &cpu->config.thresholds,
                                         &task->model, task->sample->rows);
     task->wants_histogram = gains_from_histogram(cpu, task);
     cpu->tuning.instruction_set->forget(task->general);
-    task->table = !tabulates(cpu, task)    ? NULL
-                  : problem == cpu->common ? &cpu->table
-                                           : &worker->table;
-    if (task->table)
-        task->stretch->first = task->stretch->rows = 0;
-    if (task->table == &worker->table)
-        ul_clear_table(task->table);
     return worker;
 }
 
 void ul_cpu_begin(ul_cpu *cpu) {
     cpu->cancelled = false;
-    cpu->common = NULL;
-    cpu->rows_at_a_time = SIZE_MAX;
+
     for (int thread = 0; thread < cpu->config.threads; thread++)
         cpu->workers[thread].problem = NULL;
-}
-
-void ul_cpu_share(ul_cpu *cpu, const ul_problem *problem) {
-    cpu->common = problem;
-    ul_clear_table(&cpu->table);
 }
 
 bool ul_cpu_cancelled(ul_cpu *cpu) {

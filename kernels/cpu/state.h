@@ -13,7 +13,6 @@ typedef struct {
     ul_task task;
     const ul_problem *problem; /* that of `task` */
     ul_point *points;
-    ul_score_table table;
     double *terms; /* with levels: those of a stripe's rows */
 } ul_worker;
 
@@ -25,10 +24,7 @@ typedef struct {
     size_t wave;
     uint32_t *picks; /* a slot of `most_units` counts for each bootstrap replicate */
     size_t most_units;
-    const ul_problem *common; /* the problem that the whole team works on, with `table` */
-    ul_score_table table;
-    size_t
-        rows_at_a_time; /* the most that a thread takes of a problem before it turns to another */
+
     atomic_bool cancelled;
 } ul_cpu;
 
@@ -41,9 +37,6 @@ ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want);
 
 /* Before each call of the table, since a problem's address may now hold another. */
 void ul_cpu_begin(ul_cpu *cpu);
-
-/* Before the team shares out the rows of one problem. */
-void ul_cpu_share(ul_cpu *cpu, const ul_problem *problem);
 
 /* Safe on any thread of the team; only the first asks the caller. */
 bool ul_cpu_cancelled(ul_cpu *cpu);
