@@ -157,7 +157,7 @@ Test(estimates, threads_change_no_bit) {
 }
 
 Test(estimates, a_large_fit_started_from_a_subsample_finds_the_same_root) {
-    /* Eight copies weigh what weights of 8 do, but only they are many enough for a pilot. */
+    /* Eight copies weigh what weights of 8 do, but only they are many enough for a sketch. */
     write_study("small.csv", 9000, 8);
     shell("head -n 1 small.csv >study.csv; for i in 1 2 3 4 5 6 7 8; do tail -n +2 small.csv "
           ">>study.csv; done");

@@ -6,29 +6,6 @@ SUITE(surface);
 
 static const double PROMISED = 0.01; /* of a standard error */
 
-/* Returns how many points have no estimate. */
-static size_t expect_same_points(const unlurk_result *got, const unlurk_result *exact,
-                                 const char *list) {
-    static const char *const KEYS[] = {"estimate", "conf_low", "conf_high", "band_low"};
-    size_t lost = 0;
-    cr_assert_gt(unlurk_result_count(exact, list), 0);
-    for (size_t i = 0; i < unlurk_result_count(exact, list); i++) {
-        const char *status = text(exact, "%s/%zu/status", list, i);
-        cr_expect_str_eq(text(got, "%s/%zu/status", list, i), status, "%s/%zu is not %s", list, i,
-                         status);
-        lost += strcmp(status, "ok") != 0;
-        for (size_t k = 0; k < UL_COUNT(KEYS) && strcmp(status, "ok") == 0 &&
-                           has(exact, "%s/%zu/%s", list, i, KEYS[k]);
-             k++) {
-            const double miss = fabs(number(got, "%s/%zu/%s", list, i, KEYS[k]) -
-                                     number(exact, "%s/%zu/%s", list, i, KEYS[k])) /
-                                number(exact, "%s/%zu/std_error", list, i);
-            cr_expect(miss <= PROMISED, "%s/%zu/%s is off by %g", list, i, KEYS[k], miss);
-        }
-    }
-    return lost;
-}
-
 static size_t expect_as_exact(const char *line) {
     static const char *const TIPPING[] = {"significance", "zero", "primal", "dual", "envelope"};
     const unlurk_result *got = call("%s", line), *exact = call("%s --exact", line);
@@ -40,10 +17,10 @@ static size_t expect_as_exact(const char *line) {
             expect_close(number(got, "tipping/%s", TIPPING[k]),
                          number(exact, "tipping/%s", TIPPING[k]), 1e-5);
     if (has(exact, "diagonal")) {
-        expect_same_points(got, exact, "diagonal/points");
-        expect_same_points(got, exact, "parametric/points");
+        expect_same_points(got, exact, "diagonal/points", 0.0);
+        expect_same_points(got, exact, "parametric/points", 0.0);
     }
-    return expect_same_points(got, exact, "points");
+    return expect_same_points(got, exact, "points", 0.0);
 }
 
 Test(surface, a_binary_study_with_imputations_and_clusters) {
@@ -107,19 +84,6 @@ Test(surface, a_sweep_interpolates_only_when_it_is_large) {
     cr_expect_eq(number(call("%s 0:1:3", line), "interpolation_error"), 0.0);
 }
 
-Test(surface, a_large_study_is_scouted_to_the_same_tipping_points_on_any_threads) {
-    write_study("study.csv", 70000, 5);
-    unlurk_result *one = call("tip " STUDY " --u-support 0,1 --threads 1");
-    cr_expect_str_eq(
-        rendered(one, UNLURK_FORMAT_JSON),
-        rendered(call("tip " STUDY " --u-support 0,1 --threads 3"), UNLURK_FORMAT_JSON));
-    const double at = number(one, "tipping/significance");
-    expect_close(
-        number(call("fit " STUDY " --u-support 0,1 --c-gamma %.15g --c-delta %.15g", at, at),
-               "conf_low"),
-        0.0, 1e-6);
-}
-
 Test(surface, a_search_that_has_used_its_work_stops) {
     write_study("study.csv", 150, 2);
     unlurk_context ctx = ul_plain_context();
@@ -147,23 +111,4 @@ Test(surface, a_search_that_has_used_its_work_stops) {
     json_decref(ctx.files);
     unlurk_data_free(data);
     unlurk_options_free(options);
-}
-
-Test(surface, replicates_that_share_a_jacobian_end_near_their_own_roots) {
-    write_study("study.csv", 2100, 6);
-    /* Half as many rows of twice the weight give the same draws, which are then solved in full. */
-    shell("awk -F, -v OFS=, 'NR == 1 { print $0, \"k\" } NR > 1 && NR <= 1051 { print $0, 1; print "
-          "$0, 1 }' study.csv >twice.csv; "
-          "awk -F, -v OFS=, 'NR == 1 { print $0, \"k\" } NR > 1 && NR <= 1051 { print $0, 2 }' "
-          "study.csv >once.csv");
-    const char *options = "--outcome y --treatment z --covariates x1,x2 --cluster site --weights k "
-                          "--bootstrap 60" AT_ONE;
-    const unlurk_result *shared = call("fit twice.csv %s", options),
-                        *alone = call("fit once.csv %s", options);
-    for (const char *const *key =
-             (const char *const[]){"boot_std_error", "boot_conf_low", "boot_conf_high", NULL};
-         *key; key++)
-        expect_close(number(shared, "%s", *key), number(alone, "%s", *key),
-                     0.005 * number(alone, "std_error"));
-    cr_expect_neq(number(shared, "boot_conf_low"), number(alone, "boot_conf_low"));
 }

@@ -15,6 +15,10 @@ static inline ul_variance_plan ul_independent_rows(size_t rows, const double *co
                               .df = INFINITY};
 }
 
+static inline bool ul_has_independent_rows(const ul_variance_plan *plan) {
+    return plan->count == 1 && !plan->terms->units.of_row;
+}
+
 double ul_variance_of(unlurk_context *ctx, const ul_variance_plan *plan, const double *influence);
 
 /* The covariance of `count` estimates. `sums` has for each term, `lead` apart, the cross-products

@@ -3,32 +3,17 @@
 #include "host/solve/backends.h"
 #include "host/solve/levels.h"
 
-/* A pilot has one row in this many. Following a ray on it costs a fraction of one full pass. */
-enum { PILOT_SHARE = 32, MOST_PILOT_ROWS = 65536 };
 enum { MOST_AT_ONCE = 256 };
 
-/* Of this rank's shard; 0 on every rank if there is to be no pilot. */
-static size_t pilot_rows(const unlurk_context *ctx, const ul_sample *sample) {
-    const size_t all = ul_shard_count(ctx, sample->rows),
-                 rows = ul_smaller(all / PILOT_SHARE, MOST_PILOT_ROWS);
-    return ul_gains_from_pilot(ctx, all, sample->columns) ? ul_larger(1, rows * sample->rows / all)
-                                                          : 0;
-}
-
-/* A system with few distinct rows is solved on those; a large one gets a pilot. */
-static unlurk_status add_helper(ul_engine *engine, ul_system *system) {
-    ul_system *helper = &engine->systems[engine->system_count];
+/* A system with few distinct rows is solved on those. */
+static unlurk_status add_merged(ul_engine *engine, ul_system *system) {
     bool merged = false;
     if (system->sample.levels > 0)
         return UNLURK_OK;
-    UL_TRY(ul_merge_rows(engine->ctx, &engine->arena, system, helper, &merged));
-    const size_t pilot = pilot_rows(engine->ctx, &system->sample);
-    if (ul_shard_count(engine->ctx, !merged) == 0) {
+    UL_TRY(ul_merge_rows(engine->ctx, &engine->arena, system,
+                         &engine->systems[engine->system_count], &merged));
+    if (ul_shard_count(engine->ctx, !merged) == 0)
         system->merged = engine->system_count++;
-    } else if (pilot > 0) {
-        UL_TRY(ul_subsample(engine->ctx, &engine->arena, system, pilot, helper));
-        system->pilot = engine->system_count++;
-    }
     return UNLURK_OK;
 }
 
@@ -100,12 +85,13 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
                           .system_count = count,
                           .given_count = count,
                           .is_exact = workload.is_exact,
+                          .is_large = workload.is_large,
                           .rows = ul_shard_count(ctx, systems->sample.rows)};
     UL_NEW(ctx, &engine->arena, engine->systems, 2 * count);
     UL_NEW(ctx, &engine->arena, engine->caches, 2 * count);
     memcpy(engine->systems, systems, count * sizeof *systems);
     for (size_t i = 0; i < count; i++)
-        UL_TRY(add_helper(engine, &engine->systems[i]));
+        UL_TRY(add_merged(engine, &engine->systems[i]));
     size_t sample_count = engine->system_count;
     UL_ARRAY(ctx, &engine->arena, samples, sample_count + count * UL_MOST_VARIANCE_TERMS,
              ul_sample);

@@ -15,11 +15,12 @@ typedef struct {
         ul_replicate *replicates;
         size_t count;
     } resampled;        /* what the back end's slots hold */
-    ul_system *systems; /* those given, then their merged forms and pilots */
+    ul_system *systems; /* those given, then their merged forms */
     size_t system_count, given_count;
     size_t rows;                   /* of the first system, over all ranks' shards */
     struct ul_root_cache **caches; /* by system */
     bool is_exact;                 /* No point takes its start or its status from its neighbours. */
+    bool is_large; /* Its rows, or those that it is a sketch of, are too many to ripple. */
     char error[UL_BACKEND_ERROR_SIZE];
 } ul_engine;
 
@@ -28,7 +29,7 @@ typedef struct {
     int device;          /* of --device, or -1 */
     size_t max_points;   /* of any working law */
     size_t problems;     /* roughly how many will be solved on each system */
-    bool is_exact;
+    bool is_exact, is_large;
 } ul_workload;
 
 /* The engine is to be closed even after a failure, and must not move while it is open. */

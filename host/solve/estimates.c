@@ -1,4 +1,5 @@
 #include "host/solve/estimates.h"
+#include "host/solve/sketch_error.h"
 
 /* A long list is solved in growing waves, in an order that scatters the early ones over it. So most
  * points lie among solved ones, and the edge of the roots is known before the points past it. */
@@ -20,8 +21,7 @@ static size_t scattering_stride(size_t count) {
     return stride;
 }
 
-/* A strength in the units in which the dataset is solved. */
-static ul_strength scaled_strength(const ul_dataset *dataset, ul_strength c) {
+ul_strength ul_scaled_strength(const ul_dataset *dataset, ul_strength c) {
     const ul_part *y = &dataset->outcome, *z = &dataset->treatment;
     return (ul_strength){c.gamma / z->scale, (c.delta + c.interaction * z->centre) / y->scale,
                          c.interaction * z->scale / y->scale};
@@ -38,7 +38,7 @@ static unlurk_status place_roots(ul_solver *solver, ul_arena *arena, ul_estimate
         const size_t size = ul_theta_size(&dataset->sample);
         roots[m].problem = (ul_problem){.sample = m,
                                         .law = estimate->law,
-                                        .c = scaled_strength(dataset, estimate->c),
+                                        .c = ul_scaled_strength(dataset, estimate->c),
                                         .tolerance = estimate->tolerance};
         roots[m].most_passes = estimate->most_passes;
         UL_NEW(solver->ctx, arena, roots[m].theta, 2 * size);
@@ -63,6 +63,28 @@ static void gather_roots(const ul_solver *solver, ul_estimate *estimate) {
     }
 }
 
+/* Finds the roots on the sketch, whose error at c = 0 is much the same at any strength. */
+static unlurk_status take_leads(ul_solver *solver, ul_root *roots, size_t count) {
+    if (!solver->sketch || solver->engine.systems->merged || roots->problem.law->alpha == 0.0)
+        return UNLURK_OK;
+    ul_engine *sketch = &solver->sketch->engine;
+    UL_SCRATCH(scratch);
+    ul_root *leads = NULL;
+    UL_COPY(solver->ctx, &scratch, leads, roots, count);
+    for (size_t i = 0; i < count; i++)
+        if (leads[i].problem.tolerance == UL_FULL_TOLERANCE)
+            leads[i].problem.tolerance = UL_FIGURE_TOLERANCE;
+    UL_TRY(ul_find_roots(sketch, leads, count));
+    for (size_t i = 0; i < count; i++) {
+        const size_t m = roots[i].problem.sample;
+        const ul_system *whole = &solver->engine.systems[m];
+        roots[i].is_led = leads[i].status == UL_ROOT_OK;
+        for (size_t j = 0; j < ul_theta_size(&whole->sample); j++)
+            roots[i].theta[j] += whole->ordinary[j] - sketch->systems[m].ordinary[j];
+    }
+    return UNLURK_OK;
+}
+
 unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
                                  size_t count, const char *stage) {
     const size_t total = count * solver->study.count, stride = scattering_stride(count);
@@ -77,6 +99,7 @@ unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate
         wave = ul_smaller(ul_smaller(wave, total - done), ul_batch_size(&solver->engine));
         if (stage)
             UL_TRY(ul_progress(solver->ctx, stage, done, total));
+        UL_TRY(take_leads(solver, roots + done, wave));
         UL_TRY(ul_find_roots(&solver->engine, roots + done, wave));
     }
     for (size_t i = 0; i < count; i++)
@@ -117,7 +140,9 @@ void ul_pool_estimate(const ul_solver *solver, ul_estimate *estimate) {
     estimate->wald = UL_NO_WALD;
     if (estimate->status != UL_ROOT_OK)
         return;
-    const ul_wald wald = ul_pooled_wald(&solver->study, estimate->effects, estimate->variances);
+    const ul_wald wald =
+        solver->whole ? ul_corrected_wald(solver, estimate)
+                      : ul_pooled_wald(&solver->study, estimate->effects, estimate->variances);
     if (wald.std_error > 0.0 && isfinite(wald.std_error))
         estimate->wald = wald;
     else

@@ -27,6 +27,9 @@ typedef struct {
     ul_boot_summary boot;
 } ul_estimate;
 
+/* A strength in the units in which a dataset is solved. */
+ul_strength ul_scaled_strength(const ul_dataset *dataset, ul_strength c);
+
 /* Finds the roots, which live in `arena`. `stage` names the progress, or is NULL to report none. */
 unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
                                  size_t count, const char *stage);

@@ -9,7 +9,7 @@
 #include <lapacke.h>
 
 enum { NEIGHBOURS = 32 };
-static const double SMOOTH_LENGTH = 3.0, LEAST_NOISE = 1e-13;
+static const double LEAST_NOISE = 1e-13;
 /* A point this close to another replaces it, so that a search does not crowd out the rest. */
 static const double SAME_POINT = 1e-4, LEAST_SHARE_LEFT = 1e-9;
 
@@ -56,28 +56,30 @@ static int find_neighbours(const ul_kriging *kriging, ul_coordinates at, size_t 
     return count;
 }
 
-static double kernel(ul_coordinates a, ul_coordinates b) {
-    return exp(-0.5 * ul_squared_distance(a, b) / (SMOOTH_LENGTH * SMOOTH_LENGTH));
+static double kernel(const ul_kriging *kriging, ul_coordinates a, ul_coordinates b) {
+    return exp(-0.5 * ul_squared_distance(a, b) / (kriging->length * kriging->length));
 }
 
-void ul_add_prediction(const ul_kriging *kriging, ul_coordinates at, double factor,
-                       double *values) {
+double ul_add_prediction(const ul_kriging *kriging, ul_coordinates at, double factor,
+                         double *values) {
     size_t nearest[NEIGHBOURS];
     const int count = find_neighbours(kriging, at, nearest), order = count + 1;
     ul_sample_point used[NEIGHBOURS + 1];
-    double matrix[(NEIGHBOURS + 1) * (NEIGHBOURS + 1)], weights[NEIGHBOURS + 1];
+    double matrix[(NEIGHBOURS + 1) * (NEIGHBOURS + 1)], weights[NEIGHBOURS + 1],
+        shared[NEIGHBOURS + 1];
     for (int j = 0; j < order; j++) {
         used[j] = j < count ? kriging->points[nearest[j]] : (ul_sample_point){.noise = LEAST_NOISE};
-        weights[j] = kernel(used[j].at, at);
+        shared[j] = weights[j] = kernel(kriging, used[j].at, at);
         for (int i = 0; i < j; i++)
-            matrix[j * order + i] = kernel(used[i].at, used[j].at);
+            matrix[j * order + i] = kernel(kriging, used[i].at, used[j].at);
         matrix[j * order + j] = 1.0 + used[j].noise;
     }
     if (LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'U', order, 1, matrix, order, weights, order) != 0)
-        return;
+        return 1.0;
     for (int j = 0; j < count; j++)
         cblas_daxpy((int)kriging->size, factor * weights[j],
                     kriging->values + nearest[j] * kriging->size, 1, values, 1);
+    return sqrt(fmax(0.0, 1.0 - cblas_ddot(order, shared, 1, weights, 1)));
 }
 
 int ul_find_history(const ul_kriging *kriging, ul_coordinates end, size_t history[UL_HISTORY],

@@ -1,5 +1,4 @@
-/* A smooth vector function of the strength, 0 at the origin, predicted from where it is known. A
- * prediction is only ever a start for Newton's method. */
+/* A smooth vector function of the strength, 0 at the origin, predicted from where it is known. */
 #pragma once
 
 #include "host/core/context.h"
@@ -12,6 +11,7 @@ typedef struct {
 
 typedef struct {
     size_t size, most; /* of a vector; and of points, past which the oldest are replaced */
+    double length;     /* over which the function changes */
     size_t count, room, oldest;
     ul_sample_point *points;
     double *values;
@@ -21,8 +21,10 @@ typedef struct {
 unlurk_status ul_kriging_add(unlurk_context *ctx, ul_arena *arena, ul_kriging *kriging,
                              ul_coordinates at, const double *values, double error);
 
-/* Adds `factor` times the prediction to `values`. */
-void ul_add_prediction(const ul_kriging *kriging, ul_coordinates at, double factor, double *values);
+/* Adds `factor` times the prediction to `values`. Returns its standard deviation as a share of the
+ * function's own: 0 at a known point, and 1 far from all. */
+double ul_add_prediction(const ul_kriging *kriging, ul_coordinates at, double factor,
+                         double *values);
 
 enum { UL_HISTORY = 3 };
 

@@ -47,6 +47,13 @@ unlurk_status ul_read_law(unlurk_context *ctx, ul_arena *arena, const unlurk_opt
     return UNLURK_OK;
 }
 
+bool ul_is_same_law(const ul_law *a, const ul_law *b) {
+    bool same = a->points == b->points && a->alpha == b->alpha;
+    for (size_t k = 0; same && k < a->points; k++)
+        same = a->support[k] == b->support[k] && a->prior[k] == b->prior[k];
+    return same;
+}
+
 double ul_law_deviation(const ul_law *law) {
     double mean = 0.0, variance = 0.0;
     for (size_t k = 0; k < law->points; k++)

@@ -7,6 +7,8 @@
 unlurk_status ul_read_law(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                           ul_law *law);
 
+bool ul_is_same_law(const ul_law *a, const ul_law *b);
+
 double ul_law_deviation(const ul_law *law);
 
 static inline double ul_law_width(const ul_law *law) {

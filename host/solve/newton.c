@@ -151,7 +151,7 @@ static unlurk_status start(ul_engine *engine, ul_arena *arena, ul_newton_job *jo
                         .tiny_step = TINY_STEP * for_rows,
                         .last_step = job->last_step};
     if (job->last_step == 0.0 && job->problem.tolerance != UL_FULL_TOLERANCE)
-        self->last_step = engine->systems->pilot ? FIGURE_STEP_OF_MANY : FIGURE_STEP;
+        self->last_step = engine->is_large ? FIGURE_STEP_OF_MANY : FIGURE_STEP;
     job->problem.theta = job->theta;
     job->first_step = INFINITY;
     UL_NEW(engine->ctx, arena, self->score, 2 * size);

@@ -35,9 +35,6 @@ unlurk_status ul_solve_at_origin(ul_engine *engine) {
             systems[job->problem.sample].sign = job->sign;
         }
     }
-    /* A subsample may separate where the whole does not. */
-    for (size_t i = 0; i < engine->given_count; i++)
-        if (systems[systems[i].pilot].ordinary_status != UL_ROOT_OK)
-            systems[i].pilot = 0;
+
     return UNLURK_OK;
 }

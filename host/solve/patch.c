@@ -3,10 +3,10 @@
  * See "The surface" in docs/method.md. */
 #include "host/solve/patch.h"
 
-/* In standard errors, of an interval's limit. A hundredth is promised. */
-static const double LARGEST_MISS = 3e-3, LARGEST_NODE_MISS = 2e-3;
+/* A miss is a share of the error that is allowed. */
+static const double LARGEST_MISS = 0.3, LARGEST_NODE_MISS = 0.2;
 static const double FRAME_SLACK = 1e-12;
-static const double STALLED_SHARE = 0.25, LEAST_STALLED_MISS = 0.05;
+static const double STALLED_SHARE = 0.25, LEAST_STALLED_MISS = 5.0;
 enum {
     FIRST_DEGREE = 3,
     EARLY_DEGREE = 4,
@@ -80,7 +80,7 @@ static unlurk_status measure_miss(const ul_solver *solver, const ul_patch *patch
     UL_TRY(interpolate(solver, &scratch, patch, nodes, &guess));
     *miss = guess.status == UL_ROOT_OK ? fmax(fabs(guess.wald.conf_low - solved->wald.conf_low),
                                               fabs(guess.wald.conf_high - solved->wald.conf_high)) /
-                                             solved->wald.std_error
+                                             ul_allowed_error(patch->least_error, solved)
                                        : INFINITY;
     return UNLURK_OK;
 }
@@ -141,7 +141,7 @@ static bool add_terms(fitting *self) {
     return true;
 }
 
-static unlurk_status check(fitting *self) {
+static unlurk_status check(fitting *self, double *largest) {
     ul_patch *patch = self->patch;
     if (self->check_count == 0) {
         self->check_count = patch->frame.is_line ? LINE_CHECKS : CHECKS;
@@ -150,11 +150,15 @@ static unlurk_status check(fitting *self) {
         UL_TRY(ul_estimate_all(self->solver, self->arena, self->checks, self->check_count,
                                "the surface"));
     }
-    patch->error = all_have_roots(self->checks, self->check_count) ? 0.0 : INFINITY;
-    for (size_t i = 0; i < self->check_count && isfinite(patch->error); i++) {
+    *largest = all_have_roots(self->checks, self->check_count) ? 0.0 : INFINITY;
+    patch->error = 0.0;
+    for (const ul_estimate *at = self->checks;
+         at < self->checks + self->check_count && isfinite(*largest); at++) {
         double miss = 0.0;
-        UL_TRY(measure_miss(self->solver, patch, self->solved, &self->checks[i], &miss));
-        patch->error = fmax(patch->error, miss);
+        UL_TRY(measure_miss(self->solver, patch, self->solved, at, &miss));
+        *largest = fmax(*largest, miss);
+        patch->error = fmax(patch->error,
+                            miss * ul_allowed_error(patch->least_error, at) / at->wald.std_error);
     }
     return UNLURK_OK;
 }
@@ -215,11 +219,12 @@ unlurk_status ul_fit_patch(ul_solver *solver, ul_arena *arena, size_t budget, ul
             UL_TRY(solve_new_nodes(&self));
             *verdict = all_have_roots(patch->nodes, self.solved) ? UL_PATCH_HOLDS : UL_SPLIT_EITHER;
         } else {
-            UL_TRY(check(&self));
-            if (patch->error <= LARGEST_MISS)
+            double miss = 0.0;
+            UL_TRY(check(&self, &miss));
+            if (miss <= LARGEST_MISS)
                 break;
             self.tolerance /= 4.0;
-            if (isinf(patch->error) || self.tolerance < LARGEST_NODE_MISS / 100.0)
+            if (isinf(miss) || self.tolerance < LARGEST_NODE_MISS / 100.0)
                 *verdict = UL_SPLIT_EITHER;
         }
     }

@@ -15,6 +15,7 @@ typedef struct ul_patch {
     struct ul_patch *next;
     ul_frame frame;
     ul_tolerance tolerance; /* of its nodes */
+    double least_error;     /* as its surface has it */
     ul_interpolant interpolant;
     ul_estimate nodes[UL_MOST_NODES];
     double error; /* the largest at its checks, in standard errors */
@@ -27,6 +28,11 @@ typedef enum {
     UL_SPLIT_EITHER,
     UL_PATCH_IS_LOST
 } ul_patch_verdict;
+
+/* What a limit of a point's interval may be off by: a hundredth of a standard error, or more. */
+static inline double ul_allowed_error(double least_error, const ul_estimate *point) {
+    return fmax(0.01 * point->wald.std_error, least_error);
+}
 
 /* Whether a frame holds a strength, and where on the unit square. */
 bool ul_locate(const ul_frame *frame, ul_strength c, double at[2]);

@@ -17,6 +17,7 @@ typedef struct {
     ul_problem problem; /* Its theta is set to the one below. */
     double *theta;      /* room for the root */
     double *direction;  /* and for minus the effect's row of the inverse Jacobian */
+    bool is_led;        /* `theta` comes as the root of a sketch. */
     ul_root_status status;
     double reached;     /* the share of the ray along which a root is known */
     size_t passes;      /* over the rows, that finding it took */

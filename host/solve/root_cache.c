@@ -2,28 +2,23 @@
 
 enum { FEWEST_POINTS = 16, MOST_POINTS = 2048, VALUES_FOR_A_LAW = 2 << 20 };
 
-static bool is_same_law(const ul_law *a, const ul_law *b) {
-    bool same = a->points == b->points && a->alpha == b->alpha;
-    for (size_t k = 0; same && k < a->points; k++)
-        same = a->support[k] == b->support[k] && a->prior[k] == b->prior[k];
-    return same;
-}
+static const double SMOOTH_LENGTH = 3.0;
 
 unlurk_status ul_root_cache_of(ul_engine *engine, const ul_problem *problem,
                                ul_root_cache **cache) {
     const ul_law *law = problem->law;
     for (*cache = engine->caches[problem->sample]; *cache; *cache = (*cache)->next)
-        if (is_same_law(&(*cache)->law, law))
+        if (ul_is_same_law(&(*cache)->law, law))
             return UNLURK_OK;
     UL_NEW(engine->ctx, &engine->arena, *cache, 1);
     const size_t size = ul_theta_size(&engine->systems[problem->sample].sample),
                  affordable = VALUES_FOR_A_LAW / (size * engine->system_count);
-    const ul_kriging empty = {
-        .size = size, .most = ul_larger(FEWEST_POINTS, ul_smaller(affordable, MOST_POINTS))};
-    **cache = (ul_root_cache){.next = engine->caches[problem->sample],
-                              .law = *law,
-                              .remainders = empty,
-                              .pilot_gaps = empty};
+    const ul_kriging empty = {.size = size,
+                              .length = SMOOTH_LENGTH,
+                              .most =
+                                  ul_larger(FEWEST_POINTS, ul_smaller(affordable, MOST_POINTS))};
+    **cache =
+        (ul_root_cache){.next = engine->caches[problem->sample], .law = *law, .remainders = empty};
     UL_COPY(engine->ctx, &engine->arena, (*cache)->law.support, law->support, law->points);
     UL_COPY(engine->ctx, &engine->arena, (*cache)->law.prior, law->prior, law->points);
     engine->caches[problem->sample] = *cache;

@@ -1,6 +1,11 @@
 #include "host/solve/search.h"
+#include "host/solve/sketch_error.h"
 
 static const double TOLERANCE = 1e-6, LOSS_TOLERANCE = 1e-3;
+/* A strength from a sketch is promised to 1e-3, and it ranks two laws no worse than this. */
+static const double TOLERANCE_ON_A_SKETCH = 5e-5, SKETCH_ERROR = 4e-4, LEAD_ON_A_SKETCH = 1.01;
+static const double SETTLED_CHANGE = 0.1; /* of a check, as a share of the error that is allowed */
+enum { MOST_CORRECTIONS = 6 };
 /* A secant is trusted this far past its last probe, in tolerances, if it forecasts a small error.
  */
 static const double LONGEST_FORECAST = 100.0, FORECAST_SAFETY = 0.1;
@@ -30,10 +35,9 @@ typedef struct {
 ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary) {
     return (ul_evaluator){.surface = surface,
                           .ordinary = ordinary,
-                          .narrowing = 1.0,
-                          .tolerance = TOLERANCE,
+                          .tolerance = surface.solver->whole ? TOLERANCE_ON_A_SKETCH : TOLERANCE,
                           .loss_tolerance = LOSS_TOLERANCE,
-                          .lead = 1.0,
+                          .lead = surface.solver->whole ? LEAD_ON_A_SKETCH : 1.0,
                           .spare_passes = surface.solver->engine.is_exact    ? EXACT_SPARE_PASSES
                                           : ul_has_few_cells(surface.solver) ? SPARE_PASSES
                                                                              : COSTLY_SPARE_PASSES};
@@ -43,13 +47,10 @@ static bool starts_at_origin(const ul_search *search) {
     return search->start.gamma == 0.0 && search->start.delta == 0.0;
 }
 
-static double margin_of(const ul_evaluator *evaluator, ul_event event, const ul_estimate *point,
-                        bool is_own) {
+static double margin_of(const ul_evaluator *evaluator, ul_event event, const ul_estimate *point) {
     const double half =
         event == UL_ESTIMATE_REACHES_ZERO ? 0.0 : point->wald.conf_high - point->wald.estimate;
-    return copysign(1.0, evaluator->ordinary->wald.estimate) *
-               (point->wald.estimate + (is_own ? evaluator->shift : 0.0)) -
-           half * (is_own ? evaluator->narrowing : 1.0);
+    return copysign(1.0, evaluator->ordinary->wald.estimate) * point->wald.estimate - half;
 }
 
 /* Where the margin reaches 0, by the last two probes. Near the axis it is linear in the square of
@@ -114,8 +115,7 @@ static void close_on_loss(const ul_evaluator *evaluator, ul_search *search, brac
 
 static void record(const ul_evaluator *evaluator, ul_search *search, bracket *at,
                    const ul_estimate *point) {
-    const probe now = {at->next,
-                       margin_of(evaluator, search->event, point, point != evaluator->ordinary)};
+    const probe now = {at->next, margin_of(evaluator, search->event, point)};
     if (now.margin > at->low.margin)
         at->first_rise = fmin(at->first_rise, at->low.strength);
     at->earlier = at->latest;
@@ -175,8 +175,13 @@ static void retire_dominated(const ul_evaluator *evaluator, ul_search *searches,
             finish(&searches[i], &brackets[i], UL_DOMINATED, brackets[i].low.strength);
 }
 
-unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches, size_t count,
-                              const char *stage) {
+static ul_strength strength_at(const ul_search *search, double strength) {
+    return (ul_strength){search->start.gamma + strength * search->direction.gamma,
+                         search->start.delta + strength * search->direction.delta, 0.0};
+}
+
+static unlurk_status run_side_by_side(const ul_evaluator *evaluator, ul_search *searches,
+                                      size_t count, const char *stage) {
     unlurk_context *ctx = evaluator->surface.solver->ctx;
     UL_TEMPORARY(ctx, brackets, count, bracket);
     UL_TEMPORARY(ctx, points, count, ul_estimate);
@@ -191,8 +196,7 @@ unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches
                 points[active++] = (ul_estimate){
                     .law = search->law,
                     .most_passes = ORDINARY_PASSES + evaluator->spare_passes - brackets[i].passes,
-                    .c = {search->start.gamma + strength * search->direction.gamma,
-                          search->start.delta + strength * search->direction.delta, 0.0}};
+                    .c = strength_at(search, strength)};
         }
         if (active == 0)
             return UNLURK_OK;
@@ -204,4 +208,63 @@ unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches
                 record(evaluator, &searches[i], &brackets[i], &points[next++]);
         retire_dominated(evaluator, searches, brackets, count);
     }
+}
+
+/* Sets each search's change: how far the checks moved what it found, as a share of what is allowed.
+ */
+static unlurk_status check_findings(const ul_evaluator *evaluator, const ul_search *searches,
+                                    size_t count, double *changes) {
+    ul_solver *solver = evaluator->surface.solver;
+    size_t found = 0;
+    UL_SCRATCH(roots);
+    UL_TEMPORARY(solver->ctx, points, count, ul_estimate);
+    UL_TEMPORARY(solver->ctx, allowed, 2 * count, double);
+    for (const ul_search *search = searches; search < searches + count; search++) {
+        if (search->end != UL_FOUND)
+            continue;
+        allowed[found] = evaluator->is_for_figure ? evaluator->surface.least_error
+                                                  : -SKETCH_ERROR * search->guess.slope;
+        points[found++] =
+            (ul_estimate){.law = search->law, .c = strength_at(search, search->strength)};
+    }
+    UL_TRY(ul_read_surface(&evaluator->surface, &roots, points, found, true, NULL));
+    for (size_t i = 0; i < found; i++)
+        if (evaluator->is_for_figure || allowed[i] == 0.0)
+            allowed[i] = ul_allowed_error(allowed[i], &points[i]);
+    const ul_checking how = {allowed, !evaluator->is_for_figure, allowed + count};
+    UL_TRY(ul_check_sketch(solver, points, found, &how));
+    for (size_t i = 0, next = 0; i < count; i++)
+        changes[i] = searches[i].end == UL_FOUND ? how.changes[next++] : 0.0;
+    return UNLURK_OK;
+}
+
+unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches, size_t count,
+                              const char *stage) {
+    ul_solver *solver = evaluator->surface.solver;
+    UL_TRY(run_side_by_side(evaluator, searches, count, stage));
+    if (!solver->whole)
+        return UNLURK_OK;
+    UL_TEMPORARY(solver->ctx, changes, count, double);
+    for (int round = 1;; round++) {
+        UL_TRY(check_findings(evaluator, searches, count, changes));
+        size_t moved = 0, lost = 0;
+        for (size_t i = 0; i < count; i++) {
+            searches[i].settled = changes[i] <= SETTLED_CHANGE;
+            moved += !searches[i].settled;
+            lost += isinf(changes[i]) != 0;
+        }
+        if (moved == 0)
+            return UNLURK_OK;
+        if (lost > 0 || round == MOST_CORRECTIONS)
+            break;
+        UL_TRY(run_side_by_side(evaluator, searches, count, stage));
+    }
+    /* What the sketch cannot settle is sought on all rows, or else left out of the figure. */
+    for (size_t i = 0; evaluator->is_for_figure && i < count; i++) {
+        searches[i].end = searches[i].settled ? searches[i].end : UL_ROOT_LOST;
+        searches[i].settled = true;
+    }
+    const ul_evaluator on_all_rows =
+        ul_evaluator_on((ul_surface){.solver = solver->whole}, evaluator->ordinary);
+    return run_side_by_side(&on_all_rows, searches, count, stage);
 }

@@ -36,16 +36,18 @@ typedef struct {
 /* Where searches get their estimates. */
 typedef struct {
     ul_surface surface;
-    const ul_estimate *ordinary;      /* of the study that is asked about */
-    double shift, narrowing;          /* take a subsample's estimate and interval to that study's */
+    const ul_estimate *ordinary; /* of the study that is asked about */
+
     double tolerance, loss_tolerance; /* of the strengths at which it is overturned, or lost */
-    double lead;                      /* the ratio of strengths by which a search is dominated */
+    bool is_for_figure;  /* A sketch may then be off by as much as the surface allows. */
+    double lead;         /* the ratio of strengths by which a search is dominated */
     size_t spare_passes; /* over the rows, for a search to use beyond a few at each strength */
 } ul_evaluator;
 
 /* One that reads a surface, and solves what is not on it. */
 ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary);
 
-/* Runs, side by side, the searches that are not settled. */
+/* Runs, side by side, the searches that are not settled. What a sketch finds is checked on all
+ * rows. */
 unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches, size_t count,
                               const char *stage);

@@ -3,6 +3,7 @@
 #include "host/ranks/ranks.h"
 #include "host/solve/backends.h"
 #include "host/solve/root.h"
+#include "host/solve/sketch.h"
 #include "host/study/diagnostics.h"
 #include "host/study/ordinary.h"
 
@@ -53,10 +54,52 @@ static unlurk_status system_of(ul_study *study, const ul_outcome_model *outcome,
 static unlurk_status open_engine(ul_solver *solver, const ul_system *systems, const char *backend,
                                  size_t problems) {
     const unlurk_options *options = solver->study.options;
-    const ul_workload workload = {backend, ul_device_asked(options), solver->law.points, problems,
-                                  ul_given(options, UL_OPT_EXACT)};
+    const size_t rows = solver->study.datasets->rows;
+    const ul_workload workload = {
+        backend,
+        ul_device_asked(options),
+        solver->law.points,
+        problems,
+        ul_given(options, UL_OPT_EXACT),
+        ul_gains_from_pilot(solver->ctx, rows, systems->sample.columns - systems->sample.levels)};
     UL_TRY(ul_engine_open(solver->ctx, systems, solver->study.count, workload, &solver->engine));
     return ul_solve_at_origin(&solver->engine);
+}
+
+static ul_solver solver_like(const ul_solver *solver) {
+    ul_solver copy = {.ctx = solver->ctx, .study = solver->study, .law = solver->law};
+    copy.study.arena = (ul_arena){0};
+    return copy;
+}
+
+static bool all_have_ordinary_fits(const ul_solver *solver) {
+    for (size_t m = 0; m < solver->study.count; m++)
+        if (solver->engine.systems[m].ordinary_status != UL_ROOT_OK)
+            return false;
+    return true;
+}
+
+static unlurk_status add_sketch(ul_solver *solver) {
+    const ul_engine *engine = &solver->engine;
+    bool serves = engine->rows >= solver->ctx->thresholds.sketch_rows &&
+                  engine->systems->sample.levels == 0 && engine->backend != &ul_reference_backend &&
+                  solver->law.alpha > 0.0 && all_have_ordinary_fits(solver);
+    if (!serves)
+        return UNLURK_OK;
+    UL_NEW(solver->ctx, &solver->study.arena, solver->sketch, 1);
+    ul_solver *sketch = solver->sketch;
+    *sketch = solver_like(solver);
+    UL_ARRAY(solver->ctx, &sketch->study.arena, systems, solver->study.count, ul_system);
+    for (size_t m = 0; serves && m < solver->study.count; m++)
+        UL_TRY(ul_make_sketch(solver->ctx, &sketch->study.arena, &engine->systems[m], &systems[m],
+                              &serves));
+    if (serves)
+        UL_TRY(open_engine(sketch, systems, "cpu", 1));
+    if (!serves || !all_have_ordinary_fits(sketch)) {
+        ul_close_solver(sketch);
+        solver->sketch = NULL;
+    }
+    return UNLURK_OK;
 }
 
 unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
@@ -70,7 +113,8 @@ unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
                          &systems[m]));
     if (isnan(solver->law.alpha))
         solver->law.alpha = ul_are_binary(families[0], families[1]) ? 0.01 : 0.1;
-    return open_engine(solver, systems, ul_option_text(study->options, UL_OPT_BACKEND), problems);
+    UL_TRY(open_engine(solver, systems, ul_option_text(study->options, UL_OPT_BACKEND), problems));
+    return add_sketch(solver);
 }
 
 unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t problems) {
@@ -101,14 +145,13 @@ unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t 
 unlurk_status ul_copy_solver(const ul_solver *solver, size_t rows, const char *backend,
                              ul_solver *copy) {
     ul_study *study = &copy->study;
-    *copy = (ul_solver){.ctx = solver->ctx, .study = solver->study, .law = solver->law};
-    study->arena = (ul_arena){0};
+    *copy = solver_like(solver);
     UL_COPY(copy->ctx, &study->arena, study->datasets, solver->study.datasets, study->count);
     UL_ARRAY(copy->ctx, &study->arena, systems, study->count, ul_system);
     for (size_t m = 0; m < study->count; m++) {
         ul_system whole = solver->engine.systems[m];
         const size_t size = ul_theta_size(&whole.sample);
-        whole.merged = whole.pilot = 0;
+        whole.merged = 0;
         systems[m] = whole;
         UL_COPY(copy->ctx, &study->arena, systems[m].ordinary, whole.ordinary, size);
         if (rows >= whole.sample.rows)
@@ -119,9 +162,15 @@ unlurk_status ul_copy_solver(const ul_solver *solver, size_t rows, const char *b
     return open_engine(copy, systems, backend, 1);
 }
 
-void ul_close_solver(ul_solver *solver) {
+static void close_alone(ul_solver *solver) {
     ul_engine_close(&solver->engine);
     ul_close_study(&solver->study);
+}
+
+void ul_close_solver(ul_solver *solver) {
+    if (solver->sketch)
+        close_alone(solver->sketch);
+    close_alone(solver);
 }
 
 void ul_put_solver(const ul_solver *solver, json_t *result) {

@@ -5,12 +5,16 @@
 #include "host/solve/law.h"
 #include "host/study/study.h"
 
-typedef struct {
+typedef struct ul_solver {
     unlurk_context *ctx;
     ul_study study;
     ul_law law;
     ul_engine engine;
-    bool has_disagreed; /* with the parametric fit, as has been said */
+    bool has_disagreed;       /* with the parametric fit, as has been said */
+    struct ul_solver *sketch; /* NULL, or the same on far fewer rows, on the CPU */
+    /* These two are set in a sketch. Its estimates are corrected as far as they were checked. */
+    struct ul_solver *whole;
+    struct ul_sketch_error *error;
 } ul_solver;
 
 #define UL_SOLVER(name) ul_solver name __attribute__((cleanup(ul_close_solver))) = {0}
@@ -44,8 +48,10 @@ static inline bool ul_has_few_cells(const ul_solver *solver) {
 
 /* Whether each point takes a noticeable time. */
 static inline bool ul_is_costly(const ul_solver *solver) {
-    const ul_engine *engine = &solver->engine;
-    return !ul_has_few_cells(solver) || engine->systems->pilot ||
-           (engine->systems->sample.levels > 0 &&
-            engine->rows >= solver->ctx->thresholds.pilot_rows);
+
+    return !ul_has_few_cells(solver) || solver->engine.is_large;
+}
+
+static inline ul_tolerance ul_figure_tolerance(const ul_solver *solver) {
+    return ul_has_few_cells(solver) ? UL_FIGURE_TOLERANCE : UL_COARSE_TOLERANCE;
 }

@@ -1,10 +1,12 @@
 #include "host/solve/surface.h"
+#include "host/solve/sketch_error.h"
 
 #include <stdlib.h>
 
 /* The fewest points that are worth a patch, and the share of them that its nodes may number. */
 enum { FEWEST_ON_A_LINE = 16, FEWEST_ON_A_RECTANGLE = 48, MOST_PENDING = 64 };
 static const double NODES_FOR_A_POINT = 0.7;
+static const double SKETCH_SHARE = 0.6; /* of the error that is allowed; patches have the rest */
 
 static const ul_patch *patch_holding(const ul_surface *surface, const ul_estimate *point) {
     double at[2];
@@ -99,6 +101,7 @@ static unlurk_status lay_patch(ul_surface *surface, const ul_law *law, region wa
     UL_ARRAY(solver->ctx, &solver->study.arena, patch, 1, ul_patch);
     patch->frame = frame;
     patch->tolerance = surface->tolerance;
+    patch->least_error = surface->least_error;
     UL_TRY(ul_fit_patch(solver, &solver->study.arena,
                         (size_t)(NODES_FOR_A_POINT * (double)wanted.count), patch, verdict));
     if (*verdict != UL_PATCH_HOLDS) {
@@ -169,6 +172,16 @@ unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_est
     return UNLURK_OK;
 }
 
+unlurk_status ul_read_checked(const ul_surface *surface, ul_arena *arena, ul_estimate *points,
+                              size_t count, const char *stage) {
+    UL_TRY(ul_read_surface(surface, arena, points, count, true, stage));
+    UL_TEMPORARY(surface->solver->ctx, allowed, count, double);
+    for (size_t i = 0; i < count; i++)
+        allowed[i] = SKETCH_SHARE * ul_allowed_error(surface->least_error, &points[i]);
+    return ul_check_sketch(surface->solver, points, count, &(ul_checking){.allowed = allowed});
+}
+
 void ul_put_surface(const ul_surface *surface, json_t *result) {
-    ul_put_number(surface->solver->ctx, result, "interpolation_error", surface->error);
+    ul_put_number(surface->solver->ctx, result, "interpolation_error",
+                  surface->error + ul_sketch_error_left(surface->solver));
 }

@@ -6,8 +6,9 @@
 typedef struct {
     ul_solver *solver;
     ul_tolerance tolerance; /* of all that is solved for it */
-    ul_patch *patches;      /* in the study's arena */
-    double error;           /* the largest that a check of theirs found, in standard errors */
+    double least_error; /* What is under this, in the effect's units, does not show in a figure. */
+    ul_patch *patches;  /* in the study's arena */
+    double error;       /* the largest that a check of theirs found, in standard errors */
 } ul_surface;
 
 static inline ul_surface ul_without_patches(ul_surface surface) {
@@ -23,6 +24,10 @@ unlurk_status ul_cover(ul_surface *surface, const ul_estimate *points, size_t co
  * intervals if `in_full`. */
 unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_estimate *points,
                               size_t count, bool in_full, const char *stage);
+
+/* Reads them in full. On a sketch it then checks and corrects them. */
+unlurk_status ul_read_checked(const ul_surface *surface, ul_arena *arena, ul_estimate *points,
+                              size_t count, const char *stage);
 
 /* Adds "interpolation_error". */
 void ul_put_surface(const ul_surface *surface, json_t *result);

@@ -60,7 +60,7 @@ static ul_span key_of(const ul_sample *sample, size_t row, double *key) {
 unlurk_status ul_merge_rows(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
                             ul_system *merged, bool *worthwhile) {
     const ul_sample *whole = &system->sample;
-    /* Past a few thousand a pilot does as well, and the search should not cost a pass. */
+    /* Past a few thousand a sketch does as well, and the search should not cost a pass. */
     const size_t most = ul_smaller(whole->rows / 2, ctx->thresholds.merged_rows);
     UL_DICTIONARY(distinct);
     UL_TEMPORARY(ctx, key, whole->columns + UL_ROW_COLUMN_COUNT, double);

@@ -16,7 +16,7 @@ typedef struct {
     ul_root_status ordinary_status;
     int sign;      /* of the Jacobian's determinant there */
     size_t merged; /* the system in which its equal rows are merged, or 0 */
-    size_t pilot;  /* the system of a subsample that leads the way, or 0 */
+
     ul_variance_plan variance;
     size_t views[UL_MOST_VARIANCE_TERMS]; /* the back end's sample for each of its terms */
 } ul_system;

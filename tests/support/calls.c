@@ -249,3 +249,26 @@ void expect_same_tree(const json_t *got, const json_t *wanted, const char *key, 
         cr_expect(json_equal(got, wanted), "%s differs: %s", key,
                   json_is_string(got) ? json_string_value(got) : "");
 }
+
+size_t expect_same_points(const unlurk_result *got, const unlurk_result *exact, const char *list,
+                          double least) {
+    static const char *const KEYS[] = {"estimate", "conf_low", "conf_high", "band_low"};
+    size_t lost = 0;
+    cr_assert_gt(unlurk_result_count(exact, list), 0);
+    for (size_t i = 0; i < unlurk_result_count(exact, list); i++) {
+        const char *status = text(exact, "%s/%zu/status", list, i);
+        cr_expect_str_eq(text(got, "%s/%zu/status", list, i), status, "%s/%zu is not %s", list, i,
+                         status);
+        lost += strcmp(status, "ok") != 0;
+        for (size_t k = 0; k < UL_COUNT(KEYS) && strcmp(status, "ok") == 0 &&
+                           has(exact, "%s/%zu/%s", list, i, KEYS[k]);
+             k++) {
+            const double miss = fabs(number(got, "%s/%zu/%s", list, i, KEYS[k]) -
+                                     number(exact, "%s/%zu/%s", list, i, KEYS[k])),
+                         allowed = fmax(least, 0.01 * number(exact, "%s/%zu/std_error", list, i));
+            cr_expect(miss <= allowed, "%s/%zu/%s is off by %g of what is allowed", list, i,
+                      KEYS[k], miss / allowed);
+        }
+    }
+    return lost;
+}

@@ -61,6 +61,11 @@ void expect_in_order(const char *whole, const char *earlier, const char *later);
 /* Every number and status of two fits, or of the points of two sweeps. */
 void expect_same_estimates(const unlurk_result *got, const unlurk_result *wanted, double tolerance);
 
+/* Two lists of points agree to 1% of a standard error, or to `least` if that is more. Returns how
+ * many have no estimate. */
+size_t expect_same_points(const unlurk_result *got, const unlurk_result *exact, const char *list,
+                          double least);
+
 /* The same keys and words, and numbers to the tolerance. */
 void expect_same_tree(const json_t *got, const json_t *wanted, const char *key, double tolerance);
 

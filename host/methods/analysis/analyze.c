@@ -12,8 +12,8 @@ typedef struct {
     ul_sweep diagonal, parametric, square;
 } adverse_sweeps;
 
-static unlurk_status sweep_adverse(ul_solver *solver, ul_overturning *found, size_t side,
-                                   adverse_sweeps *sweeps) {
+static unlurk_status sweep_adverse(ul_overturning *found, size_t side, adverse_sweeps *sweeps) {
+    ul_solver *solver = found->surface.solver;
     const ul_tipping *tipping = &found->tipping;
     ul_sweep *const all[] = {&sweeps->diagonal, &sweeps->square, &sweeps->parametric};
     UL_SCRATCH(scratch);
@@ -24,8 +24,8 @@ static unlurk_status sweep_adverse(ul_solver *solver, ul_overturning *found, siz
     const ul_surface surface =
         side < LEAST_INTERPOLATED_SIDE ? ul_surface_for_few(found) : found->surface;
     UL_TRY(ul_sweep_with_bands(&surface, &scratch, all, 2));
-    UL_TRY(ul_read_surface(&surface, &scratch, sweeps->parametric.points, sweeps->parametric.count,
-                           true, "the parametric fit"));
+    UL_TRY(ul_read_checked(&surface, &scratch, sweeps->parametric.points, sweeps->parametric.count,
+                           "the parametric fit"));
     ul_warn_of_failures(solver, &sweeps->square);
 
     for (size_t i = 0; i < UL_COUNT(all); i++)
@@ -62,7 +62,7 @@ static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request,
     UL_TRY(ul_finish_overturning(&solver, true, &found));
     const ul_e_value e_value =
         ul_e_value_of(&solver.study, solver.study.spec.families[0], tipping->ordinary.wald);
-    UL_TRY(sweep_adverse(&solver, &found, side, &sweeps));
+    UL_TRY(sweep_adverse(&found, side, &sweeps));
 
     ul_put_overturning(&solver, result, &found);
     ul_put_e_value(ctx, result, "e_value", &e_value);

@@ -1,6 +1,8 @@
 #include "host/methods/analysis/overturning.h"
+#include "host/solve/sketch_error.h"
 
 enum { TYPICAL_PROBLEMS = 200, SURFACE_SIDE = 21 };
+static const double UNSEEN_SHARE = 1e-3;
 
 unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *request,
                                    ul_solver *solver, ul_overturning *found) {
@@ -16,8 +18,21 @@ unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *reques
 
 /* Where it takes a moment, contours and benchmarks are solved, though the surface has them. */
 static bool is_cheap(const ul_solver *solver) {
-    return ul_has_few_cells(solver) && solver->study.datasets->people * solver->study.count <=
-                                           solver->ctx->thresholds.solved_contour_rows;
+    return ul_has_few_cells(solver) && !solver->whole &&
+           solver->study.datasets->people * solver->study.count <=
+               solver->ctx->thresholds.solved_contour_rows;
+}
+
+/* A thousandth of the estimate's range along the diagonal, as far as it is known to have one. */
+static unlurk_status find_least_error(const ul_tipping *tipping, ul_surface *surface) {
+    const double strength = fmin(tipping->extent, tipping->zero.strength);
+    UL_SCRATCH(scratch);
+    ul_estimate far = {.law = tipping->zero.law,
+                       .c = {strength * tipping->unit.gamma, strength * tipping->unit.delta, 0.0}};
+    UL_TRY(ul_read_surface(surface, &scratch, &far, 1, true, NULL));
+    surface->least_error =
+        fmax(0.0, UNSEEN_SHARE * fabs(far.wald.estimate - tipping->ordinary.wald.estimate));
+    return UNLURK_OK;
 }
 
 static unlurk_status lay_surface(ul_solver *solver, const ul_tipping *tipping,
@@ -25,7 +40,9 @@ static unlurk_status lay_surface(ul_solver *solver, const ul_tipping *tipping,
     ul_sweep square, parametric;
     *surface = (ul_surface){.solver = solver};
     if (!solver->engine.is_exact && !is_cheap(solver))
-        surface->tolerance = ul_has_few_cells(solver) ? UL_FIGURE_TOLERANCE : UL_COARSE_TOLERANCE;
+        surface->tolerance = ul_figure_tolerance(solver);
+    if (!solver->engine.is_exact && !is_cheap(solver))
+        UL_TRY(find_least_error(tipping, surface));
     UL_TRY(ul_adverse_sweep(solver, tipping, &solver->law, SURFACE_SIDE, false, &square));
     UL_TRY(ul_adverse_sweep(solver, tipping, &tipping->parametric, 2 * SURFACE_SIDE - 1, true,
                             &parametric));
@@ -43,6 +60,7 @@ unlurk_status ul_finish_overturning(ul_solver *solver, bool with_benchmarks,
     const ul_tipping *tipping = &found->tipping;
     const bool same_units = !ul_has_probit(&solver->study),
                bounds_envelope = same_units && worst->target.headline == UL_COEFFICIENT;
+    UL_TRY(ul_quick_solver(solver, &solver));
     UL_TRY(ul_find_tipping(
         solver,
         bounds_envelope ? ul_strength_for(&worst->target.rule, worst->significance_bias) : NAN,

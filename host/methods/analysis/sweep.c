@@ -2,16 +2,20 @@
 #include "host/methods/bound/target.h"
 #include "host/methods/working_law/uncertainty.h"
 #include "host/report/render.h"
+#include "host/solve/sketch_error.h"
 
 static unlurk_status solve_grid(ul_surface *surface, ul_arena *arena, ul_sweep *sweep, bool band) {
-    const ul_solver *solver = surface->solver;
+    ul_solver *solver = surface->solver;
     /* Replicates start from each point's own root. */
     if (solver->engine.rows * sweep->count > solver->ctx->thresholds.solved_sweep_rows &&
-        ul_option_count(solver->study.options, UL_OPT_BOOTSTRAP) == 0)
+        ul_option_count(solver->study.options, UL_OPT_BOOTSTRAP) == 0) {
+        UL_TRY(ul_quick_solver(solver, &surface->solver));
+        if (surface->solver->whole)
+            surface->tolerance = UL_FIGURE_TOLERANCE;
         UL_TRY(ul_cover(surface, sweep->points, sweep->count));
+    }
     return band ? ul_sweep_with_bands(surface, arena, &sweep, 1)
-                : ul_read_surface(surface, arena, sweep->points, sweep->count, true,
-                                  "solving the grid");
+                : ul_read_checked(surface, arena, sweep->points, sweep->count, "solving the grid");
 }
 
 static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, json_t *result) {
@@ -33,7 +37,7 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
     ul_surface surface = {.solver = &solver};
     UL_TRY(solve_grid(&surface, &scratch, &sweep, band));
     ul_warn_of_failures(&solver, &sweep);
-    UL_TRY(ul_check_disagreement(&solver, sweep.points, sweep.count));
+    UL_TRY(ul_check_disagreement(surface.solver, sweep.points, sweep.count));
     UL_TRY(ul_bootstrap_sweep(&solver, &sweep));
 
     double missing = NAN;

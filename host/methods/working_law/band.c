@@ -44,9 +44,12 @@ static unlurk_status list_anchors(unlurk_context *ctx, ul_arena *arena, const ul
     return UNLURK_OK;
 }
 
-/* Sets the anchors' variances too, since they are the covariance's diagonal. */
+/* Sets the anchors' variances too, since they are the covariance's diagonal. A sketch has its own
+ * already; and it knows nothing of clusters, so with those its roots are taken to all the rows. */
 static unlurk_status measure_anchors(ul_solver *solver, ul_arena *arena, anchor_set *anchors) {
     const size_t count = anchors->count;
+    const bool needs_all_rows =
+        solver->whole && !ul_has_independent_rows(&solver->whole->engine.systems->variance);
     UL_NEW(solver->ctx, arena, anchors->covariance, count * count);
     UL_TEMPORARY(solver->ctx, roots, count, const ul_root *);
     UL_TEMPORARY(solver->ctx, products, count * count, double);
@@ -54,11 +57,12 @@ static unlurk_status measure_anchors(ul_solver *solver, ul_arena *arena, anchor_
         for (size_t i = 0; i < count; i++)
             roots[i] = &anchors->points[i]->roots[m];
         UL_TRY(ul_progress(solver->ctx, "the band", m, solver->study.count));
-        UL_TRY(ul_covariances(&solver->engine, roots, count, true, products));
+        UL_TRY(ul_covariances(needs_all_rows ? &solver->whole->engine : &solver->engine, roots,
+                              count, true, products));
         const double unit = pow(ul_effect_unit(&solver->study.datasets[m]), 2);
         for (size_t i = 0; i < count * count; i++)
             anchors->covariance[i] += products[i] * unit / (double)solver->study.count;
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; !solver->whole && i < count; i++)
             anchors->points[i]->variances[m] = products[i * count + i] * unit;
     }
     return UNLURK_OK;
@@ -141,8 +145,10 @@ unlurk_status ul_sweep_with_bands(const ul_surface *surface, ul_arena *arena,
     UL_SCRATCH(scratch);
     anchor_set anchors = {0};
     for (size_t i = 0; i < count; i++) {
-        UL_TRY(ul_read_surface(surface, arena, sweeps[i]->points, sweeps[i]->count, false,
-                               "solving the grid"));
+        UL_TRY(solver->whole ? ul_read_checked(surface, arena, sweeps[i]->points, sweeps[i]->count,
+                                               "solving the grid")
+                             : ul_read_surface(surface, arena, sweeps[i]->points, sweeps[i]->count,
+                                               false, "solving the grid"));
         UL_TRY(list_anchors(solver->ctx, &scratch, sweeps[i], &anchors));
     }
     UL_TRY(measure_anchors(solver, &scratch, &anchors));

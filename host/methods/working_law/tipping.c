@@ -13,9 +13,7 @@ enum {
     SEARCHES = TWO_POINT + UL_TWO_POINT_LAWS
 };
 enum { COMPARED_POINTS = 12 };
-/* A subsample finds a strength to about a per cent, and ranks two laws no worse than this. */
-static const double SUBSAMPLE_STRENGTH_ERROR = 1e-3, SUBSAMPLE_LEAD = 1.1, PAST_THE_BEST = 1.02;
-static const double COARSE_STRENGTH_ERROR = 1e-5;
+static const double COARSE_STRENGTH_ERROR = 1e-5, PAST_THE_BEST = 1.02;
 
 static double far_strength(const ul_solver *solver, ul_family family) {
     return ul_given(solver->study.options, UL_OPT_FAR)
@@ -104,44 +102,11 @@ static double choose_extent(const ul_solver *solver, const ul_tipping *tipping) 
            least / 10.0;
 }
 
-/* Members of the envelope need only be seen to stand just past the best of them. */
-static void narrow_envelope(ul_search *searches) {
-    double best = INFINITY;
-    for (const ul_search *member = &searches[PARAMETRIC]; member < searches + SEARCHES; member++)
-        best = member->end == UL_FOUND ? fmin(best, member->strength) : best;
-    for (ul_search *member = &searches[PARAMETRIC]; member < searches + SEARCHES; member++)
-        if (member->guess.strength > PAST_THE_BEST * best)
-            member->guess = (ul_guess){PAST_THE_BEST * best, 0.0};
-}
-
-/* A large study marches on a subsample, which leaves each search a guess. */
-static unlurk_status search_subsample(const ul_solver *solver, const ul_estimate *ordinary,
-                                      ul_search *searches) {
-    const size_t pilot = solver->engine.systems->pilot;
-    if (!pilot)
-        return UNLURK_OK;
-    UL_SOLVER(part);
-    ul_estimate own = {.law = &solver->law};
-    UL_TRY(ul_copy_solver(solver, solver->engine.systems[pilot].sample.rows, "cpu", &part));
-    UL_TRY(ul_estimate_all(&part, &part.study.arena, &own, 1, NULL));
-    if (own.status != UL_ROOT_OK)
-        return UNLURK_OK;
-    ul_evaluator evaluator = ul_evaluator_on((ul_surface){.solver = &part}, ordinary);
-    evaluator.shift = ordinary->wald.estimate - own.wald.estimate;
-    evaluator.narrowing = (ordinary->wald.conf_high - ordinary->wald.estimate) /
-                          (own.wald.conf_high - own.wald.estimate);
-    evaluator.tolerance = SUBSAMPLE_STRENGTH_ERROR;
-    evaluator.lead = SUBSAMPLE_LEAD;
-    UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
-    narrow_envelope(searches);
-    return UNLURK_OK;
-}
-
 /* Where a row has many cells, the searches are made with fewer, and only what they find is solved.
  */
 static unlurk_status search_coarsely(ul_solver *solver, ul_evaluator evaluator,
                                      ul_search *searches) {
-    if (ul_has_few_cells(solver) || solver->engine.is_exact)
+    if (ul_has_few_cells(solver) || solver->engine.is_exact || solver->whole)
         return UNLURK_OK;
     evaluator.tolerance = COARSE_STRENGTH_ERROR;
     evaluator.lead = PAST_THE_BEST;
@@ -169,10 +134,12 @@ unlurk_status ul_find_tipping(ul_solver *solver, double worst, ul_tipping *tippi
     tipping->unit.delta *= tipping->sign;
 
     ul_search searches[SEARCHES];
-    const ul_evaluator evaluator =
-        ul_evaluator_on((ul_surface){.solver = solver}, &tipping->ordinary);
+    const ul_evaluator evaluator = ul_evaluator_on(
+        (ul_surface){.solver = solver,
+                     .tolerance = solver->whole ? ul_figure_tolerance(solver) : UL_FULL_TOLERANCE},
+        &tipping->ordinary);
     make_plan(solver, worst, tipping, searches);
-    UL_TRY(search_subsample(solver, &tipping->ordinary, searches));
+
     UL_TRY(search_coarsely(solver, evaluator, searches));
     UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "tipping points"));
     tipping->significance = searches[SIGNIFICANCE];

@@ -1,0 +1,230 @@
+#include "host/solve/sketch_error.h"
+
+#include "host/core/limits.h"
+#include "host/solve/kriging.h"
+
+/* A miss is of the effect, in standard errors, and of the standard error's logarithm. */
+enum { SHIFT, STRETCH, MISS_NUMBERS };
+enum { NEAREST_CHECKS = 3, MOST_CHECKS = 4096 };
+/* Misses are smooth over this many units of strength; a Gaussian's sigma or a count's spread makes
+ * them less so. */
+static const double SMOOTH_LENGTH = 3.0, SHORT_LENGTH = 1.5;
+static const double CHECK_NOISE = 3e-3; /* of the misses, so that kriging does not swing */
+/* A coarse check errs by about this, with an outcome and a treatment of unit size. */
+static const double COARSE_ERROR = 3e-5;
+/* Where kriging's own standard deviation passes these, nothing is known. */
+static const double FAR = 0.5, FAR_IF_STRICT = 0.1;
+static const double SAFETY = 1.5;
+
+typedef struct {
+    ul_coordinates at;
+    double surprise; /* by how much it was missed, over the standard deviation of its prediction */
+} check;
+
+typedef struct law_error {
+    struct law_error *next;
+    const ul_law *law;
+    ul_kriging misses;
+    check *checks;
+    size_t count;
+} law_error;
+
+typedef struct ul_sketch_error {
+    double *shifts, *ratios; /* by dataset, of the effect and of its variance at c = 0 */
+    law_error *laws;
+    double left;
+} ul_sketch_error;
+
+unlurk_status ul_quick_solver(ul_solver *solver, ul_solver **quick) {
+    ul_solver *sketch = solver->sketch;
+    *quick = sketch && !solver->engine.is_exact ? sketch : solver;
+    if (*quick == solver || sketch->whole)
+        return UNLURK_OK;
+    UL_SCRATCH(scratch);
+    ul_estimate exact = {.law = &ul_no_confounder}, own = exact;
+    UL_TRY(ul_estimate_all(solver, &scratch, &exact, 1, "fitting"));
+    UL_TRY(ul_estimate_all(sketch, &scratch, &own, 1, NULL));
+    if (exact.status != UL_ROOT_OK || own.status != UL_ROOT_OK) {
+        *quick = solver;
+        return UNLURK_OK;
+    }
+    UL_ARRAY(solver->ctx, &sketch->study.arena, error, 1, ul_sketch_error);
+    UL_NEW(solver->ctx, &sketch->study.arena, error->shifts, solver->study.count);
+    UL_NEW(solver->ctx, &sketch->study.arena, error->ratios, solver->study.count);
+    for (size_t m = 0; m < solver->study.count; m++) {
+        error->shifts[m] = exact.effects[m] - own.effects[m];
+        error->ratios[m] = exact.variances[m] / own.variances[m];
+    }
+    sketch->error = error;
+    sketch->whole = solver;
+    return UNLURK_OK;
+}
+
+static law_error *error_of(const ul_solver *sketch, const ul_law *law) {
+    law_error *found = sketch->error->laws;
+    while (found && !ul_is_same_law(found->law, law))
+        found = found->next;
+    return found;
+}
+
+static ul_coordinates coordinates_of(const ul_solver *sketch, const ul_estimate *point) {
+    return ul_coordinates_of(
+        &sketch->engine.systems->sample,
+        &(ul_problem){.law = point->law,
+                      .c = ul_scaled_strength(sketch->study.datasets, point->c)});
+}
+
+/* The mean over the datasets, as it is once c = 0 is exact. */
+static double deviation_of(const ul_solver *sketch, const ul_estimate *point) {
+    double variance = 0.0;
+    for (size_t m = 0; m < sketch->study.count; m++)
+        variance += point->variances[m] * sketch->error->ratios[m];
+    return sqrt(variance / (double)sketch->study.count);
+}
+
+ul_wald ul_corrected_wald(const ul_solver *sketch, const ul_estimate *estimate) {
+    const law_error *known = error_of(sketch, estimate->law);
+    double miss[MISS_NUMBERS] = {0.0}, effects[UL_MAX_IMPUTATIONS], variances[UL_MAX_IMPUTATIONS];
+    if (known &&
+        ul_dot_product(coordinates_of(sketch, estimate), coordinates_of(sketch, estimate)) > 0.0)
+        ul_add_prediction(&known->misses, coordinates_of(sketch, estimate), 1.0, miss);
+    const double shift = miss[SHIFT] * deviation_of(sketch, estimate);
+    for (size_t m = 0; m < sketch->study.count; m++) {
+        effects[m] = estimate->effects[m] + sketch->error->shifts[m] + shift;
+        variances[m] = estimate->variances[m] * sketch->error->ratios[m] * exp(2.0 * miss[STRETCH]);
+    }
+    return ul_pooled_wald(&sketch->study, effects, variances);
+}
+
+static double largest_surprise_near(const law_error *known, ul_coordinates at) {
+    double largest = 0.0, passed = -1.0;
+    for (size_t k = 0; k < ul_smaller(NEAREST_CHECKS, known->count); k++) {
+        double least = INFINITY, surprise = 0.0;
+        for (const check *own = known->checks; own < known->checks + known->count; own++) {
+            const double distance = ul_squared_distance(own->at, at);
+            surprise = distance > passed && distance < least ? own->surprise : surprise;
+            least = distance > passed ? fmin(least, distance) : least;
+        }
+        passed = least;
+        largest = fmax(largest, surprise);
+    }
+    return largest;
+}
+
+typedef struct {
+    double deviation; /* kriging's */
+    double error;     /* that a limit may have, in standard errors; infinite if nothing is known */
+} doubt;
+
+static doubt doubt_of(const ul_solver *sketch, const law_error *known, const ul_estimate *point,
+                      bool is_strict) {
+    const ul_coordinates at = coordinates_of(sketch, point);
+    double unused[MISS_NUMBERS] = {0.0};
+    const double deviation = ul_add_prediction(&known->misses, at, 1.0, unused);
+    bool is_checked = ul_dot_product(at, at) == 0.0;
+    for (size_t k = 0; k < known->count; k++)
+        is_checked |= ul_squared_distance(known->checks[k].at, at) == 0.0;
+    return (doubt){deviation, is_checked ? 0.0
+                              : known->count == 0 || deviation > (is_strict ? FAR_IF_STRICT : FAR)
+                                  ? INFINITY
+                                  : SAFETY * deviation * largest_surprise_near(known, at)};
+}
+
+static unlurk_status error_for(ul_solver *sketch, const ul_law *law, law_error **known) {
+    if ((*known = error_of(sketch, law)))
+        return UNLURK_OK;
+    const ul_sample *sample = &sketch->engine.systems->sample;
+    UL_NEW(sketch->ctx, &sketch->study.arena, *known, 1);
+    **known = (law_error){.next = sketch->error->laws,
+                          .law = law,
+                          .misses = {.size = MISS_NUMBERS,
+                                     .most = MOST_CHECKS,
+                                     .length = ul_are_binary(sample->outcome, sample->treatment)
+                                                   ? SMOOTH_LENGTH
+                                                   : SHORT_LENGTH}};
+    sketch->error->laws = *known;
+    return UNLURK_OK;
+}
+
+/* A point that has no root on all rows loses its estimate. */
+static unlurk_status check_point(ul_solver *sketch, law_error *known, ul_estimate *point,
+                                 double deviation, double allowed) {
+    UL_SCRATCH(scratch);
+    const bool is_loose =
+        0.3 * allowed > COARSE_ERROR * fabs(ul_effect_unit(sketch->study.datasets));
+    ul_estimate exact = {.law = point->law,
+                         .c = point->c,
+                         .tolerance = is_loose ? UL_COARSE_TOLERANCE : UL_FIGURE_TOLERANCE};
+    UL_TRY(ul_estimate_all(sketch->whole, &scratch, &exact, 1, NULL));
+    if (exact.status != UL_ROOT_OK) {
+        point->status = exact.status;
+        return UNLURK_OK;
+    }
+    const size_t count = sketch->study.count;
+    const double own = deviation_of(sketch, point);
+    const ul_coordinates at = coordinates_of(sketch, point);
+    double miss[MISS_NUMBERS] = {0.0};
+    for (size_t m = 0; m < count; m++)
+        miss[SHIFT] +=
+            (exact.effects[m] - point->effects[m] - sketch->error->shifts[m]) / own / (double)count;
+    miss[STRETCH] = 0.5 * log(ul_pooled_estimate(exact.variances, count)) - log(own);
+    double news[MISS_NUMBERS] = {miss[SHIFT], miss[STRETCH]};
+    ul_add_prediction(&known->misses, at, -1.0, news);
+    const double missed = fabs(news[SHIFT]) * exp(-miss[STRETCH]) + 2.0 * fabs(news[STRETCH]);
+
+    UL_APPEND(sketch->ctx, &sketch->study.arena, known->checks, known->count,
+              (check){at, missed / fmax(deviation, CHECK_NOISE)});
+    return ul_kriging_add(sketch->ctx, &sketch->study.arena, &known->misses, at, miss, CHECK_NOISE);
+}
+
+/* Checks the point that is most in doubt, or sets `*is_done` if none is too much so. */
+static unlurk_status check_next(ul_solver *sketch, ul_estimate *points, size_t count,
+                                const ul_checking *how, bool *is_done) {
+    ul_estimate *worst = NULL;
+    doubt greatest = {0.0, 1.0};
+    law_error *known = NULL;
+    double left = 0.0;
+    for (size_t i = 0; i < count; i++) {
+        if (points[i].status != UL_ROOT_OK)
+            continue;
+        UL_TRY(error_for(sketch, points[i].law, &known));
+        doubt own = doubt_of(sketch, known, &points[i], how->is_strict);
+        left = fmax(left, own.error);
+        own.error *= points[i].wald.std_error / how->allowed[i];
+        if (own.error > greatest.error ||
+            (isinf(own.error) && own.deviation > greatest.deviation)) {
+            greatest = own;
+            worst = &points[i];
+        }
+    }
+    *is_done = !worst;
+    if (worst)
+        return check_point(sketch, error_of(sketch, worst->law), worst, greatest.deviation,
+                           how->allowed[worst - points]);
+    sketch->error->left = fmax(sketch->error->left, left);
+    return UNLURK_OK;
+}
+
+unlurk_status ul_check_sketch(ul_solver *sketch, ul_estimate *points, size_t count,
+                              const ul_checking *how) {
+    if (!sketch->whole)
+        return UNLURK_OK;
+    bool is_done = false;
+    for (size_t done = 0; !is_done; done++) {
+        UL_TRY(ul_progress(sketch->ctx, "checking on all rows", done, done + 4));
+        UL_TRY(check_next(sketch, points, count, how, &is_done));
+    }
+    for (size_t i = 0; i < count; i++) {
+        const ul_wald before = points[i].wald;
+        ul_pool_estimate(sketch, &points[i]);
+        const double moved = fmax(fabs(points[i].wald.conf_low - before.conf_low),
+                                  fabs(points[i].wald.conf_high - before.conf_high));
+        if (how->changes)
+            how->changes[i] = isnan(moved) ? INFINITY : moved / how->allowed[i];
+    }
+    return UNLURK_OK;
+}
+
+double ul_sketch_error_left(const ul_solver *solver) {
+    return solver->error ? solver->error->left : 0.0;
+}
