@@ -64,6 +64,10 @@ typedef struct {
     unlurk_status (*influence)(void *state, const ul_problem *problems, size_t count,
                                const double *const *directions, bool crossed, double *products);
 
+    /* NULL, or phi itself for each unit. The cpu back end stands in for one that lacks this. */
+    unlurk_status (*influence_values)(void *state, const ul_problem *problem,
+                                      const double *direction, double *values);
+
     /* Draws units with replacement, one slot for each replicate, in place of the earlier slots. */
     unlurk_status (*resample)(void *state, uint64_t seed, const ul_replicate *replicates,
                               size_t count);

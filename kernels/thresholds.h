@@ -22,9 +22,12 @@
     X(merged_rows, 8192)                                                                           \
     /* From this many rows, bootstrap replicates step with the sample's own Jacobian. */           \
     X(chord_rows, 2000)                                                                            \
+    /* From this many units the first-order bootstrap is tried, if it stores no more values. */    \
+    X(first_order_units, 2000)                                                                     \
+    X(influence_values, 160 << 20)                                                                 \
     /* Up to this many rows contours are solved; and sweeps, up to this many rows times points. */ \
     X(solved_contour_rows, 1000)                                                                   \
-    X(solved_sweep_rows, 20000000)                                                                 \
+    X(solved_sweep_rows, 5000000)                                                                  \
     /* The most rows that --check gives to the reference back end. */                              \
     X(checked_rows, 5000)                                                                          \
     /* The most rows times problems in a batch, and rows of the replicates under way at once. */   \

@@ -55,6 +55,13 @@ Test(ranks, gaps_rare_levels_weights_and_clusters_that_only_some_ranks_see) {
                           1e-6);
 }
 
+Test(ranks, a_sketch_and_the_bootstraps_short_cuts) {
+    write_study("study.csv", 45000, 8);
+    expect_as_one_process("tip " STUDY ",group --u-support 0,1 --cluster site", 1e-6);
+    expect_as_one_process(
+        "sweep " STUDY " --u-support 0,1 --c-gamma 0:1:11 --c-delta 0:1:11 --bootstrap 30", 1e-7);
+}
+
 Test(ranks, a_large_fit_and_one_too_small_to_split) {
     write_study("study.csv", 70000, 4);
     expect_as_one_process("fit " STUDY " --u-support 0,1" AT_ONE, 1e-9);

@@ -178,6 +178,24 @@ unlurk_status ul_engine_influence(ul_engine *engine, const ul_problem *problems,
     return UNLURK_OK;
 }
 
+unlurk_status ul_engine_influence_values(ul_engine *engine, ul_problem problem,
+                                         const double *direction, double *values) {
+    UL_SCRATCH(scratch);
+    UL_TRY(ul_for_backend(engine->ctx, &scratch, &engine->systems[problem.sample], &problem.theta));
+    UL_TRY(ul_for_backend(engine->ctx, &scratch, &engine->systems[problem.sample], &direction));
+    if (engine->backend->influence_values)
+        return check(engine,
+                     engine->backend->influence_values(engine->state, &problem, direction, values));
+    ul_backend_config config = engine->config;
+    void *cpu = NULL;
+    config.tuning = NULL;
+    unlurk_status status = ul_cpu_backend.open(&config, &cpu);
+    if (status == UNLURK_OK)
+        status = ul_cpu_backend.influence_values(cpu, &problem, direction, values);
+    ul_cpu_backend.close(cpu);
+    return check(engine, status);
+}
+
 unlurk_status ul_engine_draw_maxima(ul_engine *engine, uint64_t seed, const ul_normal_law *law,
                                     size_t draws, double *maxima) {
     TRY_ON_BACKEND(engine, draw_maxima, seed, law, draws, maxima);

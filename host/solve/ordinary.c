@@ -9,10 +9,11 @@ static const double SIGMA_SLACK = 1e-6;
 static const double ZERO = 0.0, ONE = 1.0;
 const ul_law ul_no_confounder = {1, &ZERO, &ONE, INFINITY};
 
-bool ul_is_incompatible(const ul_sample *sample, const double *theta, const double *ordinary) {
+bool ul_is_incompatible(const ul_sample *sample, const double *theta, const double *ordinary,
+                        double slack) {
     for (size_t i = ul_theta_offset(sample->columns, UL_FIRST_SCALE); i < ul_theta_size(sample);
          i++)
-        if (expm1(theta[i] - ordinary[i]) > SIGMA_SLACK)
+        if (expm1(theta[i] - ordinary[i] - slack) > SIGMA_SLACK)
             return true;
     return false;
 }

@@ -12,11 +12,12 @@ enum {
     EARLY_DEGREE = 4,
     LATE_DEGREE = 6,
     LONGEST_EDGE = UL_LEJA_POINTS - 3, /* which leaves the inside room to need more */
-    CHECKS = 4,
+
     LINE_CHECKS = 2
 };
 /* Far from the first nodes, and mostly where the confounder is strong. */
-static const double CHECK_AT[CHECKS][2] = {{0.97, 0.96}, {0.6, 0.89}, {0.9, 0.37}, {0.11, 0.68}};
+static const double CHECK_AT[UL_MOST_CHECKS][2] = {
+    {0.97, 0.96}, {0.6, 0.89}, {0.9, 0.37}, {0.11, 0.68}};
 
 static double share_of(double value, double from, double to) {
     return from != to ? (value - from) / (to - from) : value == from ? NAN : INFINITY;
@@ -98,8 +99,6 @@ typedef struct {
     ul_patch *patch;
     size_t solved;
     double misses[UL_MOST_NODES], tolerance;
-    ul_estimate checks[CHECKS];
-    size_t check_count; /* 0 until they are solved */
 } fitting;
 
 static unlurk_status solve_new_nodes(fitting *self) {
@@ -143,17 +142,17 @@ static bool add_terms(fitting *self) {
 
 static unlurk_status check(fitting *self, double *largest) {
     ul_patch *patch = self->patch;
-    if (self->check_count == 0) {
-        self->check_count = patch->frame.is_line ? LINE_CHECKS : CHECKS;
-        for (size_t i = 0; i < self->check_count; i++)
-            self->checks[i] = point_at(patch, CHECK_AT[i][0], CHECK_AT[i][1]);
-        UL_TRY(ul_estimate_all(self->solver, self->arena, self->checks, self->check_count,
+    if (patch->check_count == 0) {
+        patch->check_count = patch->frame.is_line ? LINE_CHECKS : UL_MOST_CHECKS;
+        for (size_t i = 0; i < patch->check_count; i++)
+            patch->checks[i] = point_at(patch, CHECK_AT[i][0], CHECK_AT[i][1]);
+        UL_TRY(ul_estimate_all(self->solver, self->arena, patch->checks, patch->check_count,
                                "the surface"));
     }
-    *largest = all_have_roots(self->checks, self->check_count) ? 0.0 : INFINITY;
+    *largest = all_have_roots(patch->checks, patch->check_count) ? 0.0 : INFINITY;
     patch->error = 0.0;
-    for (const ul_estimate *at = self->checks;
-         at < self->checks + self->check_count && isfinite(*largest); at++) {
+    for (const ul_estimate *at = patch->checks;
+         at < patch->checks + patch->check_count && isfinite(*largest); at++) {
         double miss = 0.0;
         UL_TRY(measure_miss(self->solver, patch, self->solved, at, &miss));
         *largest = fmax(*largest, miss);

@@ -11,14 +11,17 @@ typedef struct {
     bool is_line;
 } ul_frame;
 
+enum { UL_MOST_CHECKS = 4 };
+
 typedef struct ul_patch {
     struct ul_patch *next;
     ul_frame frame;
     ul_tolerance tolerance; /* of its nodes */
     double least_error;     /* as its surface has it */
     ul_interpolant interpolant;
-    ul_estimate nodes[UL_MOST_NODES];
-    double error; /* the largest at its checks, in standard errors */
+    ul_estimate nodes[UL_MOST_NODES], checks[UL_MOST_CHECKS];
+    size_t check_count; /* 0 until they are solved */
+    double error;       /* the largest at its checks, in standard errors */
 } ul_patch;
 
 typedef enum {

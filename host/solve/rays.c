@@ -188,7 +188,7 @@ static void end_warm_start(ray *self, bool found) {
 static void judge_step(ray *self, const ul_newton_job *job) {
     const bool found = job->status == UL_ROOT_OK && job->sign == self->system->sign;
     const bool incompatible =
-        found && ul_is_incompatible(&self->system->sample, job->theta, self->system->ordinary);
+        found && ul_is_incompatible(&self->system->sample, job->theta, self->system->ordinary, 0.0);
     if (self->warm_start > 0.0) {
         end_warm_start(self, found && !incompatible);
         return;

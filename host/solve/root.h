@@ -7,8 +7,10 @@
  * takes one pass. This comes before any other root. */
 unlurk_status ul_solve_at_origin(ul_engine *engine);
 
-/* Whether a Gaussian part's sigma exceeds the ordinary fit's, which no law of U could cause. */
-bool ul_is_incompatible(const ul_sample *sample, const double *theta, const double *ordinary);
+/* Whether a Gaussian part's sigma exceeds the ordinary fit's, which no law of U could cause.
+ * `slack` is for the errors of their logarithms. */
+bool ul_is_incompatible(const ul_sample *sample, const double *theta, const double *ordinary,
+                        double slack);
 
 /* The law of the ordinary fit: U is always 0. */
 extern const ul_law ul_no_confounder;

@@ -10,7 +10,6 @@ typedef struct ul_root_cache {
     ul_law law;
     ul_solved_rays solved;
     ul_kriging remainders; /* theta, less the ordinary fit and its first slope */
-
 } ul_root_cache;
 
 /* The cache of a problem's system and law, made on first use. */

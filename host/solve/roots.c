@@ -31,7 +31,7 @@ static unlurk_status polish_leads(ul_engine *engine, ul_root *const *roots, size
         const ul_system *whole = &engine->systems[root->problem.sample];
         root->passes += (size_t)job->passes;
         if (job->status != UL_ROOT_OK || job->sign != whole->sign ||
-            ul_is_incompatible(&whole->sample, root->theta, whole->ordinary))
+            ul_is_incompatible(&whole->sample, root->theta, whole->ordinary, 0.0))
             continue;
         root->status = UL_ROOT_OK;
         root->reached = 1.0;

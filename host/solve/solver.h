@@ -48,7 +48,6 @@ static inline bool ul_has_few_cells(const ul_solver *solver) {
 
 /* Whether each point takes a noticeable time. */
 static inline bool ul_is_costly(const ul_solver *solver) {
-
     return !ul_has_few_cells(solver) || solver->engine.is_large;
 }
 

@@ -8,7 +8,7 @@ enum { FEWEST_ON_A_LINE = 16, FEWEST_ON_A_RECTANGLE = 48, MOST_PENDING = 64 };
 static const double NODES_FOR_A_POINT = 0.7;
 static const double SKETCH_SHARE = 0.6; /* of the error that is allowed; patches have the rest */
 
-static const ul_patch *patch_holding(const ul_surface *surface, const ul_estimate *point) {
+const ul_patch *ul_patch_holding(const ul_surface *surface, const ul_estimate *point) {
     double at[2];
     for (const ul_patch *patch = surface->patches; patch; patch = patch->next)
         if (patch->frame.law == point->law && ul_locate(&patch->frame, point->c, at))
@@ -141,7 +141,7 @@ unlurk_status ul_cover(ul_surface *surface, const ul_estimate *points, size_t co
     region wanted = {0};
     UL_NEW(solver->ctx, &scratch, wanted.c, count);
     for (size_t i = 0; i < count; i++) {
-        if (!patch_holding(surface, &points[i]))
+        if (!ul_patch_holding(surface, &points[i]))
             wanted.c[wanted.count++] = points[i].c;
         if (i + 1 < count && points[i + 1].c.interaction == points[i].c.interaction)
             continue;
@@ -158,7 +158,7 @@ unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_est
     UL_TEMPORARY(solver->ctx, others, count, ul_estimate);
     for (ul_estimate *point = points; point < points + count; point++) {
         point->tolerance = surface->tolerance;
-        point->patch = patch_holding(surface, point);
+        point->patch = ul_patch_holding(surface, point);
         if (point->patch)
             UL_TRY(ul_read_patch(solver, arena, point->patch, point));
         else

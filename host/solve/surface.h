@@ -20,6 +20,9 @@ static inline ul_surface ul_without_patches(ul_surface surface) {
  * With --exact it lays none. */
 unlurk_status ul_cover(ul_surface *surface, const ul_estimate *points, size_t count);
 
+/* NULL if none does. */
+const ul_patch *ul_patch_holding(const ul_surface *surface, const ul_estimate *point);
+
 /* Interpolates the points that lie on a patch, and solves the others: with their variances and
  * intervals if `in_full`. */
 unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_estimate *points,

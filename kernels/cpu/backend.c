@@ -11,13 +11,11 @@ static void close_cpu(void *state) {
     for (int thread = 0; cpu->workers && thread < cpu->config.threads; thread++) {
         ul_worker *worker = &cpu->workers[thread];
         cpu->tuning.instruction_set->free_work(worker->task.general);
-
         free(worker->points);
         free(worker->terms);
     }
     for (size_t i = 0; cpu->stripes && i < cpu->wave; i++)
         free(cpu->stripes[i].score);
-
     free(cpu->stripes);
     free(cpu->workers);
     free(cpu->picks);
@@ -59,7 +57,6 @@ static unlurk_status open_cpu(const ul_backend_config *config, void **state) {
         const size_t d = (size_t)ul_row_parameters(config->samples);
         worker->terms =
             malloc(ul_most_levels(config) ? (d + d * d) * UL_TERM_STRIDE * sizeof(double) : 1);
-
         if (!worker->task.general || !worker->points || !worker->terms)
             return ul_cpu_out_of_memory(cpu, "the threads");
     }
@@ -72,6 +69,7 @@ const ul_backend ul_cpu_backend = {
     .close = close_cpu,
     .sums = ul_cpu_sums,
     .influence = ul_cpu_influence,
+    .influence_values = ul_cpu_influence_values,
     .resample = ul_cpu_resample,
     .draw_maxima = ul_cpu_draw_maxima,
 };

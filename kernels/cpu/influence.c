@@ -140,3 +140,17 @@ unlurk_status ul_cpu_influence(void *state, const ul_problem *problems, size_t c
     }
     return cpu->cancelled ? UNLURK_ERR_CANCELLED : status;
 }
+
+unlurk_status ul_cpu_influence_values(void *state, const ul_problem *problem,
+                                      const double *direction, double *values) {
+    ul_cpu *cpu = state;
+    const ul_sample *sample = &cpu->config.samples[problem->sample];
+    const size_t stripe = stripe_units(sample);
+    ul_cpu_begin(cpu);
+#pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
+    for (size_t begin = 0; begin < sample->units; begin += stripe)
+        if (!ul_cpu_cancelled(cpu))
+            project_units(cpu, problem, direction, begin, ul_smaller(begin + stripe, sample->units),
+                          &(unit_sink){.values = values + begin});
+    return cpu->cancelled ? UNLURK_ERR_CANCELLED : UNLURK_OK;
+}

@@ -28,7 +28,6 @@ typedef struct {
     ul_want want;
     ul_general_work *general;
     bool interpolate, wants_histogram;
-
 } ul_task;
 
 typedef struct {
@@ -58,7 +57,6 @@ typedef struct {
 typedef struct {
     const ul_instruction_set *instruction_set; /* NULL for the best that the machine has */
     ul_interpolation interpolation;
-
 } ul_cpu_tuning;
 
 /* Those built into the library, best first, then NULL. */

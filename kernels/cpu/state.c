@@ -27,7 +27,6 @@ ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
     task->picks = problem->resample ? cpu->picks + (problem->resample - 1) * cpu->most_units : NULL;
     task->model = ul_row_model_of(task->sample, problem, worker->points);
     task->want = want;
-
     task->interpolate = ul_interpolates(cpu->tuning.interpolation, &cpu->config.thresholds,
                                         &task->model, task->sample->rows);
     task->wants_histogram = gains_from_histogram(cpu, task);
@@ -37,7 +36,6 @@ ul_worker *ul_cpu_worker(ul_cpu *cpu, const ul_problem *problem, ul_want want) {
 
 void ul_cpu_begin(ul_cpu *cpu) {
     cpu->cancelled = false;
-
     for (int thread = 0; thread < cpu->config.threads; thread++)
         cpu->workers[thread].problem = NULL;
 }

@@ -24,7 +24,6 @@ typedef struct {
     size_t wave;
     uint32_t *picks; /* a slot of `most_units` counts for each bootstrap replicate */
     size_t most_units;
-
     atomic_bool cancelled;
 } ul_cpu;
 
@@ -78,6 +77,8 @@ unlurk_status ul_cpu_shared_scores(ul_cpu *cpu, const ul_problem *problems, size
                                    ul_sums *sums);
 unlurk_status ul_cpu_influence(void *state, const ul_problem *problems, size_t count,
                                const double *const *directions, bool crossed, double *products);
+unlurk_status ul_cpu_influence_values(void *state, const ul_problem *problem,
+                                      const double *direction, double *values);
 unlurk_status ul_cpu_resample(void *state, uint64_t seed, const ul_replicate *replicates,
                               size_t count);
 unlurk_status ul_cpu_draw_maxima(void *state, uint64_t seed, const ul_normal_law *law, size_t draws,

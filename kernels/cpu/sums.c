@@ -93,7 +93,6 @@ static void sum_problem(ul_cpu *cpu, const ul_problem *problem, ul_want want, bo
     const ul_sample *sample = &cpu->config.samples[problem->sample];
     const size_t size = ul_theta_size(sample), stripe = ul_stripe_rows(sample);
     clear_sums(size, want, sums);
-
     for (size_t start = 0; shared && start < sample->rows; start += cpu->wave * stripe) {
         const size_t count = ul_smaller(cpu->wave, (sample->rows - start + stripe - 1) / stripe);
         sum_wave(cpu, problem, want, start, count, sums->rows);

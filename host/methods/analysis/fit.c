@@ -25,7 +25,7 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
     UL_TRY(ul_estimate_all(&solver, &scratch, sweep.points, 1, "fitting"));
     ul_warn_of_failures(&solver, &sweep);
     UL_TRY(ul_check_disagreement(&solver, sweep.points, 1));
-    UL_TRY(ul_bootstrap_sweep(&solver, &sweep));
+    UL_TRY(ul_bootstrap_sweep(&(ul_surface){.solver = &solver}, false, &sweep));
     ul_fit_check check = {0};
     if (ul_given(options, UL_OPT_CHECK))
         UL_TRY(ul_check_fit(&solver, sweep.points, &check));

@@ -4,11 +4,16 @@
 #include "host/report/render.h"
 #include "host/solve/sketch_error.h"
 
+/* Whether solving each point so many times is work enough for short cuts. */
+static bool is_long(const ul_solver *solver, const ul_sweep *sweep, size_t times) {
+    const double work = (double)solver->engine.rows * (double)sweep->count * (double)times;
+    return !solver->engine.is_exact && sweep->count > 1 &&
+           work > (double)solver->ctx->thresholds.solved_sweep_rows;
+}
+
 static unlurk_status solve_grid(ul_surface *surface, ul_arena *arena, ul_sweep *sweep, bool band) {
     ul_solver *solver = surface->solver;
-    /* Replicates start from each point's own root. */
-    if (solver->engine.rows * sweep->count > solver->ctx->thresholds.solved_sweep_rows &&
-        ul_option_count(solver->study.options, UL_OPT_BOOTSTRAP) == 0) {
+    if (is_long(solver, sweep, 1)) {
         UL_TRY(ul_quick_solver(solver, &surface->solver));
         if (surface->solver->whole)
             surface->tolerance = UL_FIGURE_TOLERANCE;
@@ -38,7 +43,8 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
     UL_TRY(solve_grid(&surface, &scratch, &sweep, band));
     ul_warn_of_failures(&solver, &sweep);
     UL_TRY(ul_check_disagreement(surface.solver, sweep.points, sweep.count));
-    UL_TRY(ul_bootstrap_sweep(&solver, &sweep));
+    UL_TRY(ul_bootstrap_sweep(
+        &surface, is_long(&solver, &sweep, ul_option_count(options, UL_OPT_BOOTSTRAP)), &sweep));
 
     double missing = NAN;
     for (size_t i = 0; i < sweep.count; i++)

@@ -1,96 +1,63 @@
 /* The bootstrap that resamples rows or clusters and refits. */
+#include "host/methods/working_law/regions.h"
 #include "host/methods/working_law/uncertainty.h"
-#include "host/solve/refit.h"
 
 typedef struct {
-    ul_solver *solver;
-    ul_sweep *sweep;
+    ul_resamples *resamples;
+    const ul_sweep *sweep;
     size_t replicates;
-
-    /* A batch of replicates, and the room to solve a batch of problems on them. */
-    size_t size;
-    ul_replicate *drawn;
-    ul_newton_job *jobs;
-    double *thetas, *ordinaries;
+    ul_region *regions;
+    size_t region_count;
+    double *estimates; /* for each point, one for every dataset */
 } bootstrap;
-
-/* Refits a problem on those of the first `count` slots that were drawn from its sample, each at its
- * place in `thetas`. */
-static unlurk_status refit(const bootstrap *self, ul_problem problem, size_t count, double *thetas,
-                           size_t *jobs) {
-    ul_engine *engine = &self->solver->engine;
-    *jobs = 0;
-    for (size_t slot = 0; slot < count; slot++) {
-        double *theta = thetas + slot * self->size;
-        if (self->drawn[slot].sample != problem.sample)
-            continue;
-        memcpy(theta, problem.theta,
-               ul_theta_size(&engine->systems[problem.sample].sample) * sizeof *theta);
-        problem.resample = slot + 1;
-        self->jobs[(*jobs)++] =
-            (ul_newton_job){.problem = problem, .theta = theta, .manner = UL_NEWTON_DAMPED};
-    }
-    return ul_refit(engine, self->jobs, *jobs);
-}
-
-/* A replicate's root is judged compatible against that replicate's own sigma, raised by what the
- * two fits may be off. */
-static unlurk_status refit_ordinary(const bootstrap *self, size_t sample, size_t count) {
-    const ul_engine *engine = &self->solver->engine;
-    const ul_system *system = &engine->systems[sample];
-    const size_t first_scale = ul_theta_offset(system->sample.columns, UL_FIRST_SCALE),
-                 size = ul_theta_size(&system->sample);
-    const ul_problem problem = {
-        .sample = sample, .law = &ul_no_confounder, .theta = system->ordinary};
-    size_t jobs = 0;
-    if (first_scale < size)
-        UL_TRY(refit(self, problem, count, self->ordinaries, &jobs));
-    for (size_t i = 0; i < jobs; i++)
-        for (size_t j = first_scale; j < size; j++)
-            self->jobs[i].theta[j] += 2.0 * ul_refit_error(engine);
-    return UNLURK_OK;
-}
-
-static double replicate_effect(const bootstrap *self, const ul_newton_job *job) {
-    const ul_system *system = &self->solver->engine.systems[job->problem.sample];
-    const double *ordinary = self->ordinaries + (job->problem.resample - 1) * self->size;
-    const bool left_its_ray =
-        job->problem.law->alpha > 0.0 &&
-        (job->sign != system->sign || ul_is_incompatible(&system->sample, job->theta, ordinary));
-    return job->status != UL_ROOT_OK || left_its_ray
-               ? NAN
-               : ul_root_effect(self->solver,
-                                &(ul_root){.problem = job->problem, .theta = job->theta});
-}
-
-static unlurk_status refit_points(const bootstrap *self, size_t sample, size_t first, size_t count,
-                                  double *effects) {
-    const ul_sweep *sweep = self->sweep;
-    for (size_t i = 0; i < sweep->count; i++) {
-        const ul_estimate *point = &sweep->points[i];
-        size_t jobs = 0;
-        if (point->status == UL_ROOT_OK)
-            UL_TRY(refit(self, point->roots[sample].problem, count, self->thetas, &jobs));
-        for (const ul_newton_job *job = self->jobs; job < self->jobs + jobs; job++)
-            effects[i * self->replicates + job->problem.resample - 1] = replicate_effect(self, job);
-        UL_TRY(ul_progress(self->solver->ctx, "bootstrap",
-                           first * sweep->count +
-                               (sample * sweep->count + i) * count / self->solver->study.count,
-                           self->replicates * sweep->count));
-    }
-    return UNLURK_OK;
-}
 
 static unlurk_status refit_batch(const void *task, size_t first, size_t *count, double *effects) {
     const bootstrap *self = task;
-    const ul_study *study = &self->solver->study;
-    for (size_t slot = 0; slot < *count; slot++)
-        self->drawn[slot] = (ul_replicate){(first + slot) % study->count, first + slot};
-    UL_TRY(ul_engine_resample(&self->solver->engine, ul_option_count(study->options, UL_OPT_SEED),
-                              self->drawn, count));
-    for (size_t sample = 0; sample < study->count; sample++) {
-        UL_TRY(refit_ordinary(self, sample, *count));
-        UL_TRY(refit_points(self, sample, first, *count, effects));
+    const ul_solver *solver = self->resamples->solver;
+    const size_t datasets = solver->study.count;
+    bool is_drawn = false;
+    for (size_t k = 0; k < self->region_count; k++) {
+        if (self->regions[k].influence)
+            continue;
+        if (!is_drawn)
+            UL_TRY(ul_draw_resamples(self->resamples, first, count));
+        is_drawn = true;
+        UL_TRY(ul_progress(solver->ctx, "bootstrap", first * self->region_count + k * *count,
+                           self->replicates * self->region_count));
+        UL_TRY(ul_refit_region(self->resamples, &self->regions[k], effects, self->replicates));
+    }
+    UL_TRY(ul_first_order_moves(solver, self->regions, self->region_count, first, *count, effects,
+                                self->replicates));
+    for (size_t i = 0; i < self->sweep->count; i++)
+        for (size_t r = 0; r < *count; r++)
+            effects[i * self->replicates + r] +=
+                self->estimates[i * datasets + (first + r) % datasets];
+    return UNLURK_OK;
+}
+
+/* A sketch corrects only the pooled estimate. */
+static void list_estimates(const ul_solver *solver, const ul_estimate *point, double *estimates) {
+    const size_t count = solver->study.count;
+    const double shift = solver->whole && point->status == UL_ROOT_OK
+                             ? point->wald.estimate - ul_pooled_estimate(point->effects, count)
+                             : 0.0;
+    for (size_t m = 0; m < count; m++)
+        estimates[m] = point->status == UL_ROOT_OK ? point->effects[m] + shift : NAN;
+}
+
+static unlurk_status plan_regions(const ul_surface *surface, bool is_quick, bootstrap *self,
+                                  ul_sweep *sweep) {
+    ul_surface covered = *surface;
+    if (is_quick && !covered.patches)
+        UL_TRY(ul_cover(&covered, sweep->points, sweep->count));
+    UL_TRY(ul_find_regions(&covered, self->resamples->arena, sweep->points, sweep->count,
+                           &self->regions, &self->region_count));
+    if (is_quick)
+        UL_TRY(ul_try_first_order(self->resamples, self->regions, self->region_count));
+    for (const ul_region *region = self->regions; region < self->regions + self->region_count;
+         region++) {
+        sweep->interpolated_points += region->patch ? region->count : 0;
+        sweep->first_order_points += region->influence ? region->count : 0;
     }
     return UNLURK_OK;
 }
@@ -108,38 +75,33 @@ static ul_interval band_at(const ul_estimate *point, double critical_value, doub
                          fmax(wald->estimate + half, point->boot.conf_high)};
 }
 
-unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep) {
+unlurk_status ul_bootstrap_sweep(const ul_surface *surface, bool is_quick, ul_sweep *sweep) {
+    ul_solver *solver = surface->solver->whole ? surface->solver->whole : surface->solver;
     unlurk_context *ctx = solver->ctx;
     const ul_study *study = &solver->study;
-    const size_t batch = ul_batch_size(&solver->engine);
-    bootstrap self = {.solver = solver,
+    ul_resamples resamples;
+    bootstrap self = {.resamples = &resamples,
                       .sweep = sweep,
                       .replicates = ul_option_count(study->options, UL_OPT_BOOTSTRAP)};
     if (self.replicates == 0)
         return UNLURK_OK;
-    for (size_t m = 0; m < study->count; m++)
-        self.size = ul_larger(self.size, ul_theta_size(&study->datasets[m].sample));
     UL_SCRATCH(scratch);
-    UL_NEW(ctx, &scratch, self.drawn, batch);
-    UL_NEW(ctx, &scratch, self.jobs, batch);
-    UL_NEW(ctx, &scratch, self.thetas, batch * self.size);
-    UL_NEW(ctx, &scratch, self.ordinaries, batch * self.size);
-    UL_TEMPORARY(ctx, estimates, sweep->count * study->count, double);
+    UL_TRY(ul_start_resamples(solver, &scratch, &resamples));
+    UL_TRY(plan_regions(surface, is_quick, &self, sweep));
+    UL_NEW(ctx, &scratch, self.estimates, sweep->count * study->count);
     UL_TEMPORARY(ctx, walds, sweep->count, ul_wald);
     for (size_t i = 0; i < sweep->count; i++) {
-        const ul_estimate *point = &sweep->points[i];
-        walds[i] = point->wald;
-        for (size_t m = 0; m < study->count; m++)
-            estimates[i * study->count + m] = point->status == UL_ROOT_OK ? point->effects[m] : NAN;
+        walds[i] = sweep->points[i].wald;
+        list_estimates(surface->solver, &sweep->points[i], self.estimates + i * study->count);
     }
     ul_bootstrap run = {.count = self.replicates,
                         .width = sweep->count,
                         .study = study,
-                        .estimates = estimates,
+                        .estimates = self.estimates,
                         .walds = walds,
                         .has_band = true,
                         .refit_batch = refit_batch,
-                        .batch = batch,
+                        .batch = resamples.batch,
                         .task = &self};
     UL_TRY(ul_run_bootstrap(ctx, &scratch, study->options, &run));
     sweep->replicates = run.count;

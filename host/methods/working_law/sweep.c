@@ -100,5 +100,7 @@ void ul_put_sweep(unlurk_context *ctx, json_t *target, const ul_sweep *sweep) {
         json_t *bootstrap = ul_put(ctx, target, "bootstrap", json_object());
         ul_put_count(ctx, bootstrap, "replicates", sweep->replicates);
         ul_put_number(ctx, bootstrap, "critical_value", sweep->boot_critical_value);
+        ul_put_count(ctx, bootstrap, "interpolated_points", sweep->interpolated_points);
+        ul_put_count(ctx, bootstrap, "first_order_points", sweep->first_order_points);
     }
 }

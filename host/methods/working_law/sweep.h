@@ -8,6 +8,7 @@ typedef struct {
     ul_estimate *points;
     size_t count, draws, replicates; /* The last two are 0 without a band, or a bootstrap. */
     double critical_value, boot_critical_value;
+    size_t interpolated_points, first_order_points; /* whose replicates took those short cuts */
 } ul_sweep;
 
 /* Gives a sweep that has its grid its points, which are yet to be solved. */

@@ -139,7 +139,6 @@ unlurk_status ul_find_tipping(ul_solver *solver, double worst, ul_tipping *tippi
                      .tolerance = solver->whole ? ul_figure_tolerance(solver) : UL_FULL_TOLERANCE},
         &tipping->ordinary);
     make_plan(solver, worst, tipping, searches);
-
     UL_TRY(search_coarsely(solver, evaluator, searches));
     UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "tipping points"));
     tipping->significance = searches[SIGNIFICANCE];

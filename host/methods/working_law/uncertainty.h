@@ -8,8 +8,9 @@
 unlurk_status ul_sweep_with_bands(const ul_surface *surface, ul_arena *arena,
                                   ul_sweep *const *sweeps, size_t count);
 
-/* Gives a solved sweep its bootstrap limits and band. Does nothing without --bootstrap. */
-unlurk_status ul_bootstrap_sweep(ul_solver *solver, ul_sweep *sweep);
+/* Gives a sweep that was read from the surface its bootstrap limits and band, by short cuts if
+ * `is_quick`. Does nothing without --bootstrap. */
+unlurk_status ul_bootstrap_sweep(const ul_surface *surface, bool is_quick, ul_sweep *sweep);
 
 /* Warns if the fit as asked and the parametric one differ by over a standard error, unless that has
  * been said. */
