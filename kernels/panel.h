@@ -63,10 +63,12 @@ UL_INLINE int ul_panel_sites(const ul_row_model *model) {
     return ul_panel_terms(model) + UL_PANEL_CHECKS;
 }
 
-/* A panel costs 16 solves with one curved coordinate and 172 with two, or 10 and 52 if coarse. */
+/* A panel costs 6 solves with no curved coordinate, 16 with one and 172 with two; or 6, 10 and 52
+ * if coarse. */
 UL_INLINE bool ul_interpolates(ul_interpolation rule, const ul_thresholds *from,
                                const ul_row_model *model, size_t rows) {
-    const size_t fewest = !ul_is_curved(model, 0)   ? from->flat_panel_rows
+    const size_t fewest = !ul_is_curved(model, 0)
+                              ? from->flat_panel_rows / (ul_is_curved(model, 1) ? 1 : 4)
                           : !ul_is_curved(model, 1) ? from->curve_panel_rows
                           : model->coarse           ? from->coarse_surface_panel_rows
                                                     : from->surface_panel_rows;

@@ -56,12 +56,50 @@ static void add_chunk(const ul_layout *layout, int filled, ul_general_work *work
                      layout->tall, work->moments);
 }
 
-static void sum_moments(const ul_row_model *model, ul_shape shape, const ul_layout *layout,
-                        ul_row cell, ul_general_work *work) {
+/* Returns how many cells now wait in the chunk. */
+static int add_cell(const ul_row_model *model, ul_shape shape, const ul_layout *layout,
+                    const ul_row *cell, ul_real weight, int filled, ul_general_work *work) {
+    cell_vector(model, shape, cell, work->densities, weight,
+                work->vectors + (ptrdiff_t)filled++ * layout->length);
+    if (filled == UL_CELL_CHUNK)
+        add_chunk(layout, filled, work);
+    return filled % UL_CELL_CHUNK;
+}
+
+/* With two Gaussian parts and no interaction, U moves the standardised residuals along one line.
+ * Across it they are a standard normal, in which the moments are quartics: three Gauss-Hermite
+ * nodes sum those exactly. */
+static void sum_along_line(const ul_row_model *model, ul_shape shape, const ul_layout *layout,
+                           ul_row cell, ul_general_work *work) {
+    const double of_z = model->c.gamma / model->sigma_z, of_y = model->c.delta / model->sigma_y,
+                 angle = atan2(of_y, of_z), cosine = cos(angle), sine = sin(angle);
+    const ul_axis line = ul_lay_axis(model, UL_GAUSSIAN, 0.0, hypot(of_z, of_y), 1.0, INFINITY);
+    int filled = 0;
+    for (int side = -1; side <= 1; side++) {
+        const double across = side * sqrt(3.0),
+                     share = (side ? exp(1.5) / 6.0 : 2.0 / 3.0) * model->sigma_z * model->sigma_y;
+        for (int i = 0; i < line.count; i++) {
+            const ul_node along = ul_axis_node(model, &line, i);
+            if (along.weight == 0.0)
+                continue;
+            cell.z = cell.treatment_index + model->sigma_z * (cosine * along.value - sine * across);
+            cell.y = cell.outcome_index + model->beta * cell.z +
+                     model->sigma_y * (sine * along.value + cosine * across);
+            ul_tabulate_densities(model, cell, false, work->densities);
+            filled =
+                add_cell(model, shape, layout, &cell, ul_splat(share * along.weight), filled, work);
+        }
+    }
+    add_chunk(layout, filled, work);
+    if (line.count == 0)
+        work->moments[ul_moment_column(layout, layout->posterior)] = ul_splat(NAN);
+}
+
+static void sum_over_lattice(const ul_row_model *model, ul_shape shape, const ul_layout *layout,
+                             ul_row cell, ul_general_work *work) {
     ul_lane_axes z_axes = {.known = work->nodes}, y_axes = z_axes;
     ul_real failed = ul_splat(0.0);
     int filled = 0;
-    memset(work->moments, 0, (size_t)layout->moments * sizeof *work->moments);
     ul_lay_axes(model, &cell, false, &z_axes, &failed);
     for (int i = 0; i < z_axes.longest; i++) {
         const ul_real z_weight = ul_lane_nodes(model, &z_axes, i, &cell.z);
@@ -73,13 +111,8 @@ static void sum_moments(const ul_row_model *model, ul_shape shape, const ul_layo
             continue;
         for (int j = 0; j < y_axes.longest; j++) {
             const ul_real weight = z_weight * ul_lane_nodes(model, &y_axes, j, &cell.y);
-            if (ul_lane_sum(weight) == 0.0)
-                continue;
-            cell_vector(model, shape, &cell, work->densities, weight,
-                        work->vectors + (ptrdiff_t)filled++ * layout->length);
-            if (filled == UL_CELL_CHUNK)
-                add_chunk(layout, filled, work);
-            filled %= UL_CELL_CHUNK;
+            if (ul_lane_sum(weight) != 0.0)
+                filled = add_cell(model, shape, layout, &cell, weight, filled, work);
         }
     }
     if (filled > 0)
@@ -125,7 +158,10 @@ void ul_solve_rows(const ul_row_model *model, ul_shape shape, const ul_row *row,
     const int m = system.layout.m, d = system.layout.d,
               columns = d * (1 + system.layout.directions);
     ul_real *a = work->correction;
-    sum_moments(model, shape, &system.layout, *row, work);
+    const bool is_line =
+        shape.outcome_scale && shape.treatment_scale && model->c.interaction == 0.0;
+    memset(work->moments, 0, (size_t)system.layout.moments * sizeof *work->moments);
+    (is_line ? sum_along_line : sum_over_lattice)(model, shape, &system.layout, *row, work);
     factor_tikhonov(&system, work->tikhonov);
     for (int i = 0; i < d; i++)
         for (int k = 0; k < m; k++)
