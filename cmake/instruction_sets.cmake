@@ -1,6 +1,6 @@
 # The cpu back end's row code, compiled once for each instruction set.
 set(lanewise_sources antidiagonals.c binary_block.c cross_products.c general_block.c
-    general_work.c panels.c score_block.c solve_rows.c)
+    general_work.c glm_block.c panels.c score_block.c solve_rows.c)
 list(TRANSFORM lanewise_sources PREPEND ${PROJECT_SOURCE_DIR}/kernels/cpu/)
 
 # unlurk_instruction_set(NAME LANES [FLAG...]) makes the object library unlurk_NAME.

@@ -2,16 +2,24 @@
 
 #include "host/fit/level_runs.h"
 #include "host/ranks/ranks.h"
+#include "kernels/cpu/instruction_set.h"
 
 #include <cblas.h>
 
 /* A large fit starts from that of one block in this many. */
 enum { PILOT_SHARE = 16 };
+_Static_assert((int)UL_PASS_ROWS == (int)UL_BLOCK_ROWS, "the kernels take a pass's blocks");
 
 void ul_fill_from_matrix(const void *matrix, ul_rows block, double *x) {
     const ul_matrix *own = matrix;
-    for (size_t j = 0; j < own->columns; j++)
-        memcpy(x + j * UL_PASS_ROWS, ul_column_of(own, j) + block.first, block.rows * sizeof *x);
+    const size_t ahead = ul_smaller(UL_PASS_ROWS, own->rows - block.first - block.rows);
+    for (size_t j = 0; j < own->columns; j++) {
+        const double *column = ul_column_of(own, j) + block.first;
+        memcpy(x + j * UL_PASS_ROWS, column, block.rows * sizeof *x);
+        /* A block is too short a run for the processor to fetch the next by itself. */
+        for (size_t i = 0; i < ahead; i += UL_ROW_PADDING)
+            __builtin_prefetch(column + block.rows + i, 0, 2);
+    }
 }
 
 ul_glm ul_glm_on(const ul_matrix *design, ul_family family, const double *y, const double *weight,
@@ -49,31 +57,31 @@ typedef struct {
     const ul_glm *glm;
     ul_fit *fit;
     size_t every; /* Only one block in this many counts. */
+    const ul_instruction_set *lanes;
 } glm_pass;
 
-/* Keeps each row's index and score, and leaves the root of its information in `root`. The block's
- * first sum is of that information. */
-UL_INLINE void score_rows(const glm_pass *self, ul_family family, ul_rows block, double *root) {
+/* Keeps each row's index and score. Its score, and the root of its information, are also left in
+ * the two arrays, which are padded. */
+static void score_rows(const glm_pass *self, ul_rows block, double *slope, double *root) {
     const ul_glm *glm = self->glm;
-    double information = 0.0, *index = self->fit->index;
-    for (size_t i = 0, row = block.first; i < block.rows; i++, row++) {
-        const bool separated = glm->separated && glm->separated[row] != 0.0;
-        const double weight = separated ? 0.0 : ul_weight_at(glm->weight, row);
-        index[row] =
-            separated ? glm->separated[row] : index[row] + (glm->offset ? glm->offset[row] : 0.0);
-        const ul_density density =
-            ul_family_density(family, glm->y[row], weight > 0.0 ? index[row] : 0.0, 1.0);
-        information -= weight * density.by_index_index;
-        self->fit->row_score[row] = weight * density.by_index;
-        root[i] = sqrt(fabs(weight * density.by_index_index));
+    const size_t padded = ul_round_up(block.rows, UL_ROW_PADDING);
+    double y[UL_PASS_ROWS], *index = self->fit->index + block.first;
+    for (size_t i = 0; glm->offset && i < block.rows; i++)
+        index[i] += glm->offset[block.first + i];
+    for (size_t i = 0; i < block.rows; i++)
+        root[i] = ul_weight_at(glm->weight, block.first + i);
+    for (size_t i = 0; glm->separated && i < block.rows; i++) {
+        const double limit = glm->separated[block.first + i];
+        index[i] = limit != 0.0 ? limit : index[i];
+        root[i] = limit != 0.0 ? 0.0 : root[i];
     }
-    *block.sums += information;
+    memcpy(slope, index, block.rows * sizeof *slope);
+    memcpy(y, glm->y + block.first, block.rows * sizeof *y);
+    for (size_t i = block.rows; i < padded; i++)
+        y[i] = slope[i] = root[i] = 0.0;
+    self->lanes->glm_rows(glm->family, padded, y, slope, root);
+    memcpy(self->fit->row_score + block.first, slope, block.rows * sizeof *slope);
 }
-
-#define SCORE_ROWS(NAME, name)                                                                     \
-    case UL_##NAME:                                                                                \
-        score_rows(self, UL_##NAME, block, root);                                                  \
-        break;
 
 static ul_level_runs *runs_in(const ul_glm *glm, double *work) {
     return (ul_level_runs *)(work + glm->columns * UL_PASS_ROWS);
@@ -85,25 +93,23 @@ static void add_runs(const void *task, double *work) {
                       self->fit->score + self->glm->columns);
 }
 
+/* The sums are the information of a column of ones, the score, and the information matrix. */
 static void add_block(const void *task, ul_rows block) {
     const glm_pass *self = task;
     const ul_glm *glm = self->glm;
-    const int p = (int)glm->columns, rows = (int)block.rows;
+    const size_t p = glm->columns, padded = ul_round_up(block.rows, UL_ROW_PADDING);
     if (block.first / UL_PASS_ROWS % self->every != 0)
         return;
-    double *x = block.work, root[UL_PASS_ROWS];
+    _Alignas(64) double slope[UL_PASS_ROWS], root[UL_PASS_ROWS];
+    double *x = block.work;
     glm->fill(glm->design, block, x);
+    for (size_t j = 0; padded > block.rows && j < p; j++)
+        memset(x + j * UL_PASS_ROWS + block.rows, 0, (padded - block.rows) * sizeof *x);
     ul_glm_predict(glm, block, x, self->fit->coefficients, self->fit->index + block.first);
-    UL_FOR_FAMILY(glm->family, SCORE_ROWS);
-    if (p > 0)
-        cblas_dgemv(CblasColMajor, CblasTrans, rows, p, 1.0, x, UL_PASS_ROWS,
-                    self->fit->row_score + block.first, 1, 1.0, block.sums + 1, 1);
-    for (size_t j = 0; j < glm->columns; j++)
-        for (size_t i = 0; i < block.rows; i++)
-            x[j * UL_PASS_ROWS + i] *= root[i];
-    if (p > 0)
-        cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, p, rows, 1.0, x, UL_PASS_ROWS, 1.0,
-                    block.sums + 1 + p, p);
+    score_rows(self, block, slope, root);
+    self->lanes->add_squares(root, 1, padded, block.sums);
+    self->lanes->score_and_scale(x, p, padded, slope, root, block.sums + 1);
+    self->lanes->add_squares(x, p, padded, block.sums + 1 + p);
     if (glm->levels.count > 0)
         ul_sum_level_runs(&glm->levels, glm->columns, block, root, self->fit->row_score,
                           runs_in(glm, block.work));
@@ -131,7 +137,10 @@ static unlurk_status evaluate(unlurk_context *ctx, const void *model, ul_fit *fi
 
 static unlurk_status fit_blocks(unlurk_context *ctx, const ul_glm *glm, size_t every, ul_fit *fit) {
     return ul_maximise(
-        ctx, &(ul_likelihood){.evaluate = evaluate, .model = &(glm_pass){glm, fit, every}}, fit);
+        ctx,
+        &(ul_likelihood){.evaluate = evaluate,
+                         .model = &(glm_pass){glm, fit, every, ul_best_instruction_set()}},
+        fit);
 }
 
 /* A pilot only proposes. Unless all rows lead from there to a maximum in every column that is free,

@@ -51,6 +51,15 @@ typedef struct {
     /* direction . score for each row of a block. */
     void (*project_block)(const ul_task *task, size_t first, const ul_block *block,
                           const double *direction, double *influence);
+
+    /* The rest serve the ordinary fits. Their rows are padded, and columns are UL_BLOCK_ROWS apart.
+     * This turns each index into w l', and each weight w into the root of -w l''. */
+    void (*glm_rows)(ul_family family, size_t rows, const double *y, double *slope, double *root);
+    /* score += x' slope, and then x = diag(root) x. */
+    void (*score_and_scale)(double *x, size_t columns, size_t rows, const double *slope,
+                            const double *root, double *score);
+    /* out += x' x, in the upper triangle. */
+    void (*add_squares)(const double *x, size_t columns, size_t rows, double *out);
 } ul_instruction_set;
 
 /* The cpu back end's `tuning`. */

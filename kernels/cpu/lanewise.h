@@ -24,6 +24,9 @@
 #define ul_interpolate UL_FOR_ISA(ul_interpolate)
 #define ul_add_block UL_FOR_ISA(ul_add_block)
 #define ul_project_block UL_FOR_ISA(ul_project_block)
+#define ul_glm_rows UL_FOR_ISA(ul_glm_rows)
+#define ul_score_and_scale UL_FOR_ISA(ul_score_and_scale)
+#define ul_add_squares UL_FOR_ISA(ul_add_squares)
 
 /* The lanes that start at a row of any array of doubles. */
 typedef ul_real ul_real_in_array __attribute__((aligned(8), may_alias));
@@ -92,6 +95,11 @@ void ul_interpolate(const ul_panel *panel, const ul_real at[2], int size, ul_rea
 void ul_add_block(const ul_task *task, size_t first, const ul_block *block, ul_sums *sums);
 void ul_project_block(const ul_task *task, size_t first, const ul_block *block,
                       const double *direction, double *influence);
+
+void ul_glm_rows(ul_family family, size_t rows, const double *y, double *slope, double *root);
+void ul_score_and_scale(double *x, size_t columns, size_t rows, const double *slope,
+                        const double *root, double *score);
+void ul_add_squares(const double *x, size_t columns, size_t rows, double *out);
 
 /* out = X coefficients over a block's rows. */
 UL_INLINE void ul_linear_predictor(const ul_sample *sample, size_t first, size_t rows,

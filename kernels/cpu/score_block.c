@@ -112,4 +112,7 @@ const ul_instruction_set UL_FOR_ISA(ul_instruction_set) = {
     .binary_kernel = ul_binary_block,
     .add_block = ul_add_block,
     .project_block = ul_project_block,
+    .glm_rows = ul_glm_rows,
+    .score_and_scale = ul_score_and_scale,
+    .add_squares = ul_add_squares,
 };
