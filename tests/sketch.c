@@ -49,11 +49,13 @@ static void expect_same_tipping(const unlurk_result *got, const unlurk_result *e
 }
 
 Test(sketch, an_analysis_is_within_a_thousandth_of_its_range) {
-    write_awkward_study(21000);
+    write_awkward_study(6000);
+    force_thresholds("sketch_rows=0,sketch_gain=2");
     for (size_t i = 0; i < 3; i++) {
-        const char *line = ul_format(
-            &test_arena, "analyze study.csv %s " MODEL " --grid-size 7 --extent 2 --max 4",
-            DESIGNS[i]);
+        const char *line =
+            ul_format(&test_arena,
+                      "analyze study.csv %s " MODEL " --grid-size 7 --extent 2 --max 3 --far 1.5",
+                      DESIGNS[i]);
         const unlurk_result *got = call("%s", line), *exact = call("%s --exact", line);
         const double range = fabs(number(exact, "ordinary/estimate"));
         expect_same_tipping(got, exact);
@@ -62,6 +64,8 @@ Test(sketch, an_analysis_is_within_a_thousandth_of_its_range) {
         expect_same_points(got, exact, "benchmarks/0/observed", 1e-3 * range);
         expect_close(number(got, "ordinary/std_error"), number(exact, "ordinary/std_error"), 1e-10);
         cr_expect_gt(number(got, "interpolation_error"), 0.0);
+        cr_expect_gt(fabs(number(got, "tipping/envelope") - number(exact, "tipping/envelope")),
+                     1e-9);
     }
 }
 
@@ -90,4 +94,12 @@ Test(sketch, threads_change_no_bit) {
     cr_expect_str_eq(
         rendered(call("tip " STUDY " --u-support 0,1 --threads 1"), UNLURK_FORMAT_JSON),
         rendered(call("tip " STUDY " --u-support 0,1 --threads 3"), UNLURK_FORMAT_JSON));
+}
+
+/* Its searches leave roots so close together that a ray which goes on from them starts slowly. */
+Test(sketch, the_diagonal_keeps_its_root_past_the_tipping_points) {
+    for (uint64_t seed = 1; seed <= 4; seed++) {
+        write_study("study.csv", 70000, seed);
+        cr_expect_eq(warnings_with(call("analyze " STUDY), "no estimate"), 0);
+    }
 }

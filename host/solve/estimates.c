@@ -1,4 +1,5 @@
 #include "host/solve/estimates.h"
+#include "host/solve/leads.h"
 #include "host/solve/sketch_error.h"
 
 /* A long list is solved in growing waves, in an order that scatters the early ones over it. So most
@@ -51,38 +52,19 @@ static void gather_roots(const ul_solver *solver, ul_estimate *estimate) {
     estimate->status = UL_ROOT_OK;
     estimate->reached = 1.0;
     estimate->passes = 0;
-    estimate->given_up = false;
+    estimate->given_up = estimate->is_checked = false;
+    estimate->lead_gap = 0.0;
     for (size_t m = solver->study.count; m-- > 0;) {
         const ul_root *root = &estimate->roots[m];
         estimate->effects[m] = ul_root_effect(solver, root);
         estimate->given_up |= root->given_up;
+        estimate->lead_gap = fmax(
+            estimate->lead_gap, root->lead_gap * fabs(ul_effect_unit(&solver->study.datasets[m])));
         estimate->reached = fmin(estimate->reached, root->reached);
         estimate->passes = ul_larger(estimate->passes, root->passes);
         if (root->status != UL_ROOT_OK)
             estimate->status = root->status;
     }
-}
-
-/* Finds the roots on the sketch, whose error at c = 0 is much the same at any strength. */
-static unlurk_status take_leads(ul_solver *solver, ul_root *roots, size_t count) {
-    if (!solver->sketch || solver->engine.systems->merged || roots->problem.law->alpha == 0.0)
-        return UNLURK_OK;
-    ul_engine *sketch = &solver->sketch->engine;
-    UL_SCRATCH(scratch);
-    ul_root *leads = NULL;
-    UL_COPY(solver->ctx, &scratch, leads, roots, count);
-    for (size_t i = 0; i < count; i++)
-        if (leads[i].problem.tolerance == UL_FULL_TOLERANCE)
-            leads[i].problem.tolerance = UL_FIGURE_TOLERANCE;
-    UL_TRY(ul_find_roots(sketch, leads, count));
-    for (size_t i = 0; i < count; i++) {
-        const size_t m = roots[i].problem.sample;
-        const ul_system *whole = &solver->engine.systems[m];
-        roots[i].is_led = leads[i].status == UL_ROOT_OK;
-        for (size_t j = 0; j < ul_theta_size(&whole->sample); j++)
-            roots[i].theta[j] += whole->ordinary[j] - sketch->systems[m].ordinary[j];
-    }
-    return UNLURK_OK;
 }
 
 unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,
@@ -99,8 +81,7 @@ unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate
         wave = ul_smaller(ul_smaller(wave, total - done), ul_batch_size(&solver->engine));
         if (stage)
             UL_TRY(ul_progress(solver->ctx, stage, done, total));
-        UL_TRY(take_leads(solver, roots + done, wave));
-        UL_TRY(ul_find_roots(&solver->engine, roots + done, wave));
+        UL_TRY(ul_find_led_roots(solver, roots + done, wave));
     }
     for (size_t i = 0; i < count; i++)
         gather_roots(solver, &estimates[i]);
@@ -141,8 +122,9 @@ void ul_pool_estimate(const ul_solver *solver, ul_estimate *estimate) {
     if (estimate->status != UL_ROOT_OK)
         return;
     const ul_wald wald =
-        solver->whole ? ul_corrected_wald(solver, estimate)
-                      : ul_pooled_wald(&solver->study, estimate->effects, estimate->variances);
+        solver->whole && !estimate->is_checked
+            ? ul_corrected_wald(solver, estimate)
+            : ul_pooled_wald(&solver->study, estimate->effects, estimate->variances);
     if (wald.std_error > 0.0 && isfinite(wald.std_error))
         estimate->wald = wald;
     else

@@ -21,6 +21,9 @@ typedef struct {
     const struct ul_patch *patch; /* that it was interpolated on, or NULL */
     double *effects, *variances;  /* by dataset, in the user's units */
 
+    double lead_gap; /* its roots' largest, in the effect's units */
+    bool is_checked; /* On a sketch: its effects and variances are those of all rows. */
+
     ul_wald wald; /* NaN unless the status is UL_ROOT_OK */
     /* Where its grid has them. */
     ul_interval band, boot_band;

@@ -7,7 +7,7 @@ enum { OUTCOME_INDEX, TREATMENT_AXIS, RESIDUAL, KIND, AXES };
 
 /* Places are kept in steps of 1 / FINEST. Rows further out than FURTHEST stay as they are. */
 enum { FINEST = 16, FURTHEST = 24 * FINEST, OFF_THE_LATTICE = INT16_MAX };
-static const int SIDES[] = {6, 8, 10, 12, 16, 20}; /* of a box, in those steps */
+enum { LEAST_SIDE = 6, GREATEST_SIDE = 20, MOST_BOXES = 4 << 20 }; /* A side is in those steps. */
 
 typedef int16_t place[AXES];
 
@@ -101,10 +101,12 @@ typedef struct {
     size_t boxes;
 } lattice;
 
-static void lay_lattice(extent within, int side, lattice *made) {
+/* The score ripples along a Gaussian residual, at strengths that leave little of its variance. */
+static void lay_lattice(extent within, int side, ul_family outcome, lattice *made) {
+    const int sides[AXES] = {side, side, side / (ul_has_scale(outcome) ? 4 : 1), 1};
     made->boxes = 1;
     for (int a = 0; a < AXES; a++) {
-        const int step = a == KIND ? 1 : side, first = within.low[a] / step;
+        const int step = sides[a], first = within.low[a] / step;
         for (int at = within.low[a]; at <= within.high[a]; at++)
             made->shares[a][at] = (uint32_t)((size_t)(at / step - first) * made->boxes);
         made->boxes *= (size_t)(within.high[a] / step - first + 1);
@@ -137,16 +139,21 @@ static unlurk_status group_by(unlurk_context *ctx, const lattice *by, const plac
 }
 
 unlurk_status ul_group_rows(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
-                            size_t points, size_t wanted, ul_row_groups *groups) {
+                            size_t points, size_t wanted, int side, ul_row_groups *groups) {
     const size_t rows = system->sample.rows;
     UL_ARRAY(ctx, arena, of_row, rows, uint32_t);
     UL_TEMPORARY(ctx, places, rows, place);
     UL_TEMPORARY(ctx, by, 1, lattice);
     locate_all(ctx, system, places);
     const extent within = extent_of(ctx, places, rows);
-    for (size_t k = 0; k < UL_COUNT(SIDES) && (k == 0 || groups->rows > wanted); k++) {
-        lay_lattice(within, SIDES[k], by);
+    for (side = side ? side : LEAST_SIDE;; side += side < 12 ? 2 : 4) {
+        lay_lattice(within, side, system->sample.outcome, by);
+        if (by->boxes > MOST_BOXES)
+            continue;
         UL_TRY(group_by(ctx, by, places, rows, points, of_row, groups));
+        groups->side = side;
+        if (groups->rows <= wanted || side >= GREATEST_SIDE)
+            break;
     }
     return UNLURK_OK;
 }

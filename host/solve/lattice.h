@@ -10,9 +10,10 @@ typedef struct {
     size_t count;           /* The groups are the same on every rank. */
     const uint32_t *of_row; /* UL_NO_GROUP for a row that has too few like it */
     size_t rows;            /* over all shards, once each group is replaced by its points */
+    int side;               /* of a box */
 } ul_row_groups;
 
-/* On the finest lattice that leaves at most `wanted` rows, or else on the coarsest. A group has
- * more rows than the `points` that will stand for it. */
+/* On the finest lattice that leaves at most `wanted` rows, or else on the coarsest; none has less
+ * than `side`. A group has more rows than the `points` that will stand for it. */
 unlurk_status ul_group_rows(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
-                            size_t points, size_t wanted, ul_row_groups *groups);
+                            size_t points, size_t wanted, int side, ul_row_groups *groups);

@@ -64,6 +64,13 @@ static unlurk_status interpolate(const ul_solver *solver, ul_arena *arena, const
         }
         point->variances[m] = std_error * std_error;
     }
+    /* A gap is not smooth enough for weights below 0. */
+    double total = 0.0;
+    for (size_t k = 0; k < nodes; k++) {
+        point->lead_gap += fabs(weights[k]) * patch->nodes[k].lead_gap;
+        total += fabs(weights[k]);
+    }
+    point->lead_gap /= total;
     ul_pool_estimate(solver, point);
     return UNLURK_OK;
 }

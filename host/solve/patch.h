@@ -20,6 +20,7 @@ typedef struct ul_patch {
     double least_error;     /* as its surface has it */
     ul_interpolant interpolant;
     ul_estimate nodes[UL_MOST_NODES], checks[UL_MOST_CHECKS];
+    size_t band_nodes;  /* how many of the first serve a band */
     size_t check_count; /* 0 until they are solved */
     double error;       /* the largest at its checks, in standard errors */
 } ul_patch;
@@ -50,3 +51,11 @@ void ul_patch_weights(const ul_patch *patch, size_t nodes, ul_strength c, double
 /* Fills in such a point, whose effects and variances go in `arena`. */
 unlurk_status ul_read_patch(const ul_solver *solver, ul_arena *arena, const ul_patch *patch,
                             ul_estimate *point);
+
+/* Its corners are its first nodes. */
+static inline size_t ul_corner_count(const ul_patch *patch) {
+    return patch->frame.is_line ? 2 : 4;
+}
+
+/* How many of its first nodes give the influence values at all the rest. */
+unlurk_status ul_count_fewest_nodes(ul_solver *solver, const ul_patch *patch, size_t *fewest);

@@ -8,8 +8,8 @@
 #include "host/solve/root_cache.h"
 
 /* Lengths along a ray are in units of U's whole effect on an index. */
-static const double FIRST_STEP = 1.0, SHORTEST_STEP = 2e-5, STEP_AFTER_WARM_START = 0.6,
-                    SLOPE_SPAN = 0.05;
+static const double FIRST_STEP = 1.0, STEP_AFTER_WARM_START = 0.6, SLOPE_SPAN = 0.05;
+static const double SHORTEST_STEP = 2e-5, SHORTEST_STEP_OF_A_FIGURE = 1e-3;
 static const double TOWARDS_A_FOLD = 0.85, STEPS_TO_A_FOLD = 10.0, LONGEST_SHARE = 0.25;
 /* A correction is Newton's first step from a prediction. */
 static const double WANTED_CORRECTION = 0.02, LARGEST_CORRECTION = 0.05,
@@ -27,7 +27,7 @@ typedef struct {
     const ul_system *system;
     ul_root_cache *cache;
     ul_ray_history history;
-    double step, target;
+    double step, shortest_step, target;
     double warm_start; /* the share that the next step skips to, or 0 */
     double start;      /* the share that it has skipped to */
     int steps;
@@ -59,8 +59,8 @@ static void resume(ray *self) {
             theta[i] = self->system->ordinary[i] + shares[k] * theta[i] +
                        remainders->values[history[k] * self->history.size + i];
         ul_extend_history(&self->history, shares[k], theta);
-        self->step = fmin(FIRST_STEP,
-                          2.0 * (self->history.at[0] - self->history.at[1]) * self->history.length);
+        const double last = (self->history.at[0] - self->history.at[1]) * self->history.length;
+        self->step = fmin(FIRST_STEP, fmax(2.0 * last, STEPS_TO_A_FOLD * self->shortest_step));
     }
     self->start = self->history.at[0];
 }
@@ -73,7 +73,9 @@ static unlurk_status start_ray(ul_engine *engine, ul_arena *arena, ul_root *root
         .system = system,
         .history = {.size = size,
                     .length = fmax(ray_length(&system->sample, &root->problem), SHORTEST_STEP)},
-        .step = FIRST_STEP};
+        .step = FIRST_STEP,
+        .shortest_step = root->problem.tolerance == UL_FULL_TOLERANCE ? SHORTEST_STEP
+                                                                      : SHORTEST_STEP_OF_A_FIGURE};
     UL_NEW(engine->ctx, arena, self->history.theta, 3 * size);
     self->history.slope = self->history.theta + size;
     self->history.curvature = self->history.slope + size;
@@ -110,7 +112,7 @@ static void predict(ray *self) {
     const ul_ray_history *history = &self->history;
     const double left = (1.0 - history->at[0]) * history->length,
                  room = fmax(TOWARDS_A_FOLD * ul_share_to_fold(history) * history->length,
-                             2.0 * SHORTEST_STEP);
+                             2.0 * self->shortest_step);
     const bool arrives = left <= fmin(1.25 * self->step, room);
 
     self->step = fmin(self->step, room);
@@ -206,7 +208,7 @@ static void judge_step(ray *self, const ul_newton_job *job) {
         self->step = 0.4 * (self->target - self->history.at[0]) * self->history.length;
     if (self->history.at[0] == 1.0)
         end_ray(self, UL_ROOT_OK);
-    else if (self->step < SHORTEST_STEP || ++self->steps == MOST_STEPS)
+    else if ((!found && self->step < self->shortest_step) || ++self->steps == MOST_STEPS)
         end_ray(self, job->status == UL_ROOT_SINGULAR ? UL_ROOT_SINGULAR : UL_ROOT_NONE);
 }
 
@@ -230,7 +232,7 @@ static unlurk_status take_step(ul_engine *engine, ray *self, const ul_newton_job
     const double lost_from =
         self->root->status == UL_ROOT_INCOMPATIBLE
             ? self->target
-            : self->target + STEPS_TO_A_FOLD * SHORTEST_STEP / self->history.length;
+            : self->target + STEPS_TO_A_FOLD * self->shortest_step / self->history.length;
     return ul_cache_segment(engine, self->cache, &self->root->problem,
                             (ul_ray_segment){.from = self->start,
                                              .to = self->history.at[0],

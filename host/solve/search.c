@@ -160,15 +160,21 @@ static void begin(const ul_evaluator *evaluator, ul_search *search, bracket *at)
         at->next = guess;
 }
 
+static double least_of_envelope(const ul_search *searches, size_t count) {
+    double least = INFINITY;
+    for (const ul_search *search = searches; search < searches + count; search++)
+        least =
+            search->in_envelope && search->end == UL_FOUND ? fmin(least, search->strength) : least;
+    return least;
+}
+
 static void retire_dominated(const ul_evaluator *evaluator, ul_search *searches,
                              const bracket *brackets, size_t count) {
-    double best = INFINITY;
-    for (size_t i = 0; i < count; i++) {
-        if (searches[i].in_envelope && searches[i].end == UL_FOUND)
-            best = fmin(best, searches[i].strength);
-        else if (searches[i].in_envelope && brackets[i].high.margin <= 0.0)
+    double best = least_of_envelope(searches, count);
+    for (size_t i = 0; i < count; i++)
+        if (searches[i].in_envelope && searches[i].end != UL_FOUND &&
+            brackets[i].high.margin <= 0.0)
             best = fmin(best, brackets[i].high.strength);
-    }
     for (size_t i = 0; i < count; i++)
         if (searches[i].in_envelope && searches[i].end == UL_SEARCHING &&
             brackets[i].low.strength > best * evaluator->lead)
@@ -245,6 +251,11 @@ unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches
     if (!solver->whole)
         return UNLURK_OK;
     UL_TEMPORARY(solver->ctx, changes, count, double);
+    const double best = least_of_envelope(searches, count);
+    for (ul_search *search = searches; search < searches + count; search++)
+        if (search->in_envelope && search->end == UL_FOUND &&
+            search->strength > best * evaluator->lead)
+            search->end = UL_DOMINATED;
     for (int round = 1;; round++) {
         UL_TRY(check_findings(evaluator, searches, count, changes));
         size_t moved = 0, lost = 0;

@@ -10,7 +10,7 @@
 
 enum { SLAB_VALUES = 1 << 18, GATHERED = 128, LARGEST_MOMENTS = 1 << 25 };
 /* A larger study has a smaller standard error, and so needs a finer lattice. */
-static const double GROUPS_BY_ROOT_ROWS = 0.42;
+static const double GROUPS_BY_ROOT_ROWS = 1.4, BINARY_GROUPS_BY_ROOT_ROWS = 0.7;
 static const double ONLY_ROUNDING = 1e-13; /* of a variance, as a share of the mean square */
 
 /* A row's numbers are its covariates, and then its other columns in this order. Only the first
@@ -209,17 +209,21 @@ unlurk_status ul_make_sketch(unlurk_context *ctx, ul_arena *arena, const ul_syst
         if (ul_row_column(sample, OTHERS[k]))
             self.columns[self.width++ - sample->columns - 1] = ul_row_column(sample, OTHERS[k]);
     const size_t points = varying_count(sample) + 1;
-    UL_TRY(ul_group_rows(ctx, &scratch, whole, points,
-                         (size_t)(GROUPS_BY_ROOT_ROWS * sqrt((double)rows)) * points,
-                         &self.groups));
-    *is_made = self.groups.rows * ctx->thresholds.sketch_gain <= rows &&
-               self.groups.count * moment_count(&self) <= LARGEST_MOMENTS;
+    const double groups = sqrt((double)rows) * (ul_are_binary(sample->outcome, sample->treatment)
+                                                    ? BINARY_GROUPS_BY_ROOT_ROWS
+                                                    : GROUPS_BY_ROOT_ROWS);
+    const bool is_second = whole->box_side > 0;
+    UL_TRY(ul_group_rows(ctx, &scratch, whole, points, is_second ? rows : (size_t)groups * points,
+                         2 * whole->box_side, &self.groups));
+    *is_made = is_second || (self.groups.rows * ctx->thresholds.sketch_gain <= rows &&
+                             self.groups.count * moment_count(&self) <= LARGEST_MOMENTS);
     if (!*is_made)
         return UNLURK_OK;
     UL_NEW(ctx, &scratch, self.moments, self.groups.count * moment_count(&self));
     UL_TRY(sum_moments(ctx, &self));
     *sketch = *whole;
     sketch->merged = 0;
+    sketch->box_side = self.groups.side;
     UL_COPY(ctx, arena, sketch->ordinary, whole->ordinary, ul_theta_size(sample));
     UL_TRY(fill_sketch(ctx, arena, &self, sketch));
 

@@ -4,7 +4,7 @@
 
 #include "host/solve/system.h"
 
-/* Nothing is made, and `*is_made` is false, unless it is far smaller than the whole. Its variance
- * is that of independent rows. */
+/* Nothing is made, and `*is_made` is false, unless it is far smaller than the whole. A sketch's own
+ * sketch is always made, with boxes of twice the side. Its variance is that of independent rows. */
 unlurk_status ul_make_sketch(unlurk_context *ctx, ul_arena *arena, const ul_system *whole,
                              ul_system *sketch, bool *is_made);

@@ -11,14 +11,20 @@ enum { NEAREST_CHECKS = 3, MOST_CHECKS = 4096 };
 static const double SMOOTH_LENGTH = 3.0, SHORT_LENGTH = 1.5;
 static const double CHECK_NOISE = 3e-3; /* of the misses, so that kriging does not swing */
 /* A coarse check errs by about this, with an outcome and a treatment of unit size. */
-static const double COARSE_ERROR = 3e-5;
+static const double COARSE_ERROR = 3e-6;
 /* Where kriging's own standard deviation passes these, nothing is known. */
 static const double FAR = 0.5, FAR_IF_STRICT = 0.1;
-static const double SAFETY = 1.5;
+static const double UNTOLD_SCALE = 0.1, SAFETY = 2.0, LARGEST_SMOOTH_STRETCH = 0.5;
+/* Halving a box's side cuts a miss at least tenfold, and misses of under this share of the gap
+ * between the two sketches are taken for luck. */
+static const double LEAST_SURPRISE = 0.04;
+/* Off a patch nothing shows that the miss is smooth, so a check close by is only trusted this far.
+ */
+static const double LEAST_DEVIATION = 0.2;
 
 typedef struct {
     ul_coordinates at;
-    double surprise; /* by how much it was missed, over the standard deviation of its prediction */
+    double surprise; /* its miss, over its scale and the standard deviation of its prediction */
 } check;
 
 typedef struct law_error {
@@ -97,7 +103,7 @@ ul_wald ul_corrected_wald(const ul_solver *sketch, const ul_estimate *estimate) 
 }
 
 static double largest_surprise_near(const law_error *known, ul_coordinates at) {
-    double largest = 0.0, passed = -1.0;
+    double largest = LEAST_SURPRISE, passed = -1.0;
     for (size_t k = 0; k < ul_smaller(NEAREST_CHECKS, known->count); k++) {
         double least = INFINITY, surprise = 0.0;
         for (const check *own = known->checks; own < known->checks + known->count; own++) {
@@ -116,18 +122,32 @@ typedef struct {
     double error;     /* that a limit may have, in standard errors; infinite if nothing is known */
 } doubt;
 
+/* Only all the rows show how clusters change a standard error. */
+static bool is_told_by_gap(const ul_solver *sketch, const ul_estimate *point) {
+    return point->lead_gap > 0.0 && !ul_lacks_clusters(sketch);
+}
+
+/* What a point's miss is taken to be proportional to, in standard errors. */
+static double scale_of(const ul_solver *sketch, const ul_estimate *point) {
+    return point->lead_gap / point->wald.std_error +
+           (is_told_by_gap(sketch, point) ? 0.0 : UNTOLD_SCALE);
+}
+
 static doubt doubt_of(const ul_solver *sketch, const law_error *known, const ul_estimate *point,
                       bool is_strict) {
     const ul_coordinates at = coordinates_of(sketch, point);
     double unused[MISS_NUMBERS] = {0.0};
-    const double deviation = ul_add_prediction(&known->misses, at, 1.0, unused);
-    bool is_checked = ul_dot_product(at, at) == 0.0;
-    for (size_t k = 0; k < known->count; k++)
-        is_checked |= ul_squared_distance(known->checks[k].at, at) == 0.0;
-    return (doubt){deviation, is_checked ? 0.0
-                              : known->count == 0 || deviation > (is_strict ? FAR_IF_STRICT : FAR)
-                                  ? INFINITY
-                                  : SAFETY * deviation * largest_surprise_near(known, at)};
+    const double deviation = ul_add_prediction(&known->misses, at, 1.0, unused),
+                 furthest = is_strict                       ? FAR_IF_STRICT
+                            : is_told_by_gap(sketch, point) ? 1.0
+                                                            : FAR;
+    if (point->is_checked || ul_dot_product(at, at) == 0.0)
+        return (doubt){deviation, 0.0};
+    if (known->count == 0 || deviation > furthest)
+        return (doubt){deviation, INFINITY};
+    return (doubt){deviation,
+                   SAFETY * fmax(deviation, point->patch || is_strict ? 0.0 : LEAST_DEVIATION) *
+                       largest_surprise_near(known, at) * scale_of(sketch, point)};
 }
 
 static unlurk_status error_for(ul_solver *sketch, const ul_law *law, law_error **known) {
@@ -146,14 +166,15 @@ static unlurk_status error_for(ul_solver *sketch, const ul_law *law, law_error *
     return UNLURK_OK;
 }
 
-/* A point that has no root on all rows loses its estimate. */
+/* A point whose root is not close by on all rows loses its estimate. */
 static unlurk_status check_point(ul_solver *sketch, law_error *known, ul_estimate *point,
-                                 double deviation, double allowed) {
+                                 doubt before, double allowed) {
     UL_SCRATCH(scratch);
     const bool is_loose =
         0.3 * allowed > COARSE_ERROR * fabs(ul_effect_unit(sketch->study.datasets));
     ul_estimate exact = {.law = point->law,
                          .c = point->c,
+                         .most_passes = 1,
                          .tolerance = is_loose ? UL_COARSE_TOLERANCE : UL_FIGURE_TOLERANCE};
     UL_TRY(ul_estimate_all(sketch->whole, &scratch, &exact, 1, NULL));
     if (exact.status != UL_ROOT_OK) {
@@ -168,12 +189,19 @@ static unlurk_status check_point(ul_solver *sketch, law_error *known, ul_estimat
         miss[SHIFT] +=
             (exact.effects[m] - point->effects[m] - sketch->error->shifts[m]) / own / (double)count;
     miss[STRETCH] = 0.5 * log(ul_pooled_estimate(exact.variances, count)) - log(own);
+    point->is_checked = true;
+    memcpy(point->effects, exact.effects, count * sizeof *exact.effects);
+    memcpy(point->variances, exact.variances, count * sizeof *exact.variances);
+    /* Beside a fold, a miss says nothing of the neighbours'. */
+    if (fabs(miss[STRETCH]) > LARGEST_SMOOTH_STRETCH)
+        return UNLURK_OK;
     double news[MISS_NUMBERS] = {miss[SHIFT], miss[STRETCH]};
     ul_add_prediction(&known->misses, at, -1.0, news);
     const double missed = fabs(news[SHIFT]) * exp(-miss[STRETCH]) + 2.0 * fabs(news[STRETCH]);
 
-    UL_APPEND(sketch->ctx, &sketch->study.arena, known->checks, known->count,
-              (check){at, missed / fmax(deviation, CHECK_NOISE)});
+    UL_APPEND(
+        sketch->ctx, &sketch->study.arena, known->checks, known->count,
+        (check){at, missed / scale_of(sketch, point) / fmax(before.deviation, LEAST_DEVIATION)});
     return ul_kriging_add(sketch->ctx, &sketch->study.arena, &known->misses, at, miss, CHECK_NOISE);
 }
 
@@ -181,7 +209,7 @@ static unlurk_status check_point(ul_solver *sketch, law_error *known, ul_estimat
 static unlurk_status check_next(ul_solver *sketch, ul_estimate *points, size_t count,
                                 const ul_checking *how, bool *is_done) {
     ul_estimate *worst = NULL;
-    doubt greatest = {0.0, 1.0};
+    doubt greatest = {.error = 1.0};
     law_error *known = NULL;
     double left = 0.0;
     for (size_t i = 0; i < count; i++) {
@@ -199,7 +227,7 @@ static unlurk_status check_next(ul_solver *sketch, ul_estimate *points, size_t c
     }
     *is_done = !worst;
     if (worst)
-        return check_point(sketch, error_of(sketch, worst->law), worst, greatest.deviation,
+        return check_point(sketch, error_of(sketch, worst->law), worst, greatest,
                            how->allowed[worst - points]);
     sketch->error->left = fmax(sketch->error->left, left);
     return UNLURK_OK;

@@ -80,19 +80,14 @@ static bool all_have_ordinary_fits(const ul_solver *solver) {
 }
 
 static unlurk_status add_sketch(ul_solver *solver) {
-    const ul_engine *engine = &solver->engine;
-    bool serves = engine->rows >= solver->ctx->thresholds.sketch_rows &&
-                  engine->systems->sample.levels == 0 && engine->backend != &ul_reference_backend &&
-                  solver->law.alpha > 0.0 && all_have_ordinary_fits(solver);
-    if (!serves)
-        return UNLURK_OK;
     UL_NEW(solver->ctx, &solver->study.arena, solver->sketch, 1);
     ul_solver *sketch = solver->sketch;
     *sketch = solver_like(solver);
     UL_ARRAY(solver->ctx, &sketch->study.arena, systems, solver->study.count, ul_system);
+    bool serves = true;
     for (size_t m = 0; serves && m < solver->study.count; m++)
-        UL_TRY(ul_make_sketch(solver->ctx, &sketch->study.arena, &engine->systems[m], &systems[m],
-                              &serves));
+        UL_TRY(ul_make_sketch(solver->ctx, &sketch->study.arena, &solver->engine.systems[m],
+                              &systems[m], &serves));
     if (serves)
         UL_TRY(open_engine(sketch, systems, "cpu", 1));
     if (!serves || !all_have_ordinary_fits(sketch)) {
@@ -100,6 +95,16 @@ static unlurk_status add_sketch(ul_solver *solver) {
         solver->sketch = NULL;
     }
     return UNLURK_OK;
+}
+
+static unlurk_status add_sketches(ul_solver *solver) {
+    const ul_engine *engine = &solver->engine;
+    if (engine->rows < solver->ctx->thresholds.sketch_rows || engine->systems->sample.levels > 0 ||
+        engine->backend == &ul_reference_backend || solver->law.alpha == 0.0 ||
+        !all_have_ordinary_fits(solver))
+        return UNLURK_OK;
+    UL_TRY(add_sketch(solver));
+    return solver->sketch ? add_sketch(solver->sketch) : UNLURK_OK;
 }
 
 unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
@@ -114,7 +119,7 @@ unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
     if (isnan(solver->law.alpha))
         solver->law.alpha = ul_are_binary(families[0], families[1]) ? 0.01 : 0.1;
     UL_TRY(open_engine(solver, systems, ul_option_text(study->options, UL_OPT_BACKEND), problems));
-    return add_sketch(solver);
+    return add_sketches(solver);
 }
 
 unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t problems) {
@@ -162,15 +167,16 @@ unlurk_status ul_copy_solver(const ul_solver *solver, size_t rows, const char *b
     return open_engine(copy, systems, backend, 1);
 }
 
-static void close_alone(ul_solver *solver) {
-    ul_engine_close(&solver->engine);
-    ul_close_study(&solver->study);
-}
-
 void ul_close_solver(ul_solver *solver) {
-    if (solver->sketch)
-        close_alone(solver->sketch);
-    close_alone(solver);
+    /* Each lives in the arena of the one before. */
+    ul_solver *const chain[] = {solver->sketch ? solver->sketch->sketch : NULL, solver->sketch,
+                                solver};
+    for (size_t k = 0; k < UL_COUNT(chain); k++) {
+        if (!chain[k])
+            continue;
+        ul_engine_close(&chain[k]->engine);
+        ul_close_study(&chain[k]->study);
+    }
 }
 
 void ul_put_solver(const ul_solver *solver, json_t *result) {

@@ -10,8 +10,9 @@ typedef struct ul_solver {
     ul_study study;
     ul_law law;
     ul_engine engine;
-    bool has_disagreed;       /* with the parametric fit, as has been said */
-    struct ul_solver *sketch; /* NULL, or the same on far fewer rows, on the CPU */
+    bool has_disagreed; /* with the parametric fit, as has been said */
+    struct ul_solver
+        *sketch; /* NULL, or the same on fewer rows, on the CPU; it may have one in turn */
     /* These two are set in a sketch. Its estimates are corrected as far as they were checked. */
     struct ul_solver *whole;
     struct ul_sketch_error *error;
@@ -38,6 +39,11 @@ void ul_close_solver(ul_solver *solver);
 
 /* Adds the study, the back end and the law to a result. */
 void ul_put_solver(const ul_solver *solver, json_t *result);
+
+/* Whether it is a sketch of rows that are not independent. It knows nothing of their clusters. */
+static inline bool ul_lacks_clusters(const ul_solver *solver) {
+    return solver->whole && !ul_has_independent_rows(&solver->whole->engine.systems->variance);
+}
 
 /* Whether a row is cheap: it has four cells, or a correction that rows share. */
 static inline bool ul_has_few_cells(const ul_solver *solver) {

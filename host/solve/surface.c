@@ -109,6 +109,9 @@ static unlurk_status lay_patch(ul_surface *surface, const ul_law *law, region wa
         ul_release(&solver->study.arena, patch);
         return UNLURK_OK;
     }
+    patch->band_nodes = patch->interpolant.count;
+    if (ul_lacks_clusters(solver))
+        UL_TRY(ul_count_fewest_nodes(solver, patch, &patch->band_nodes));
     patch->next = surface->patches;
     surface->patches = patch;
     surface->error = fmax(surface->error, patch->error);

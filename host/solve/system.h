@@ -19,6 +19,7 @@ typedef struct {
 
     ul_variance_plan variance;
     size_t views[UL_MOST_VARIANCE_TERMS]; /* the back end's sample for each of its terms */
+    int box_side;                         /* of a sketch's lattice, or 0 */
 } ul_system;
 
 /* A system's equations on `count` of its rows, without clusters. */

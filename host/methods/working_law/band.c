@@ -20,7 +20,7 @@ typedef struct {
 } band_set;
 
 static size_t anchor_count(const ul_estimate *point) {
-    return point->patch ? point->patch->interpolant.count : 1;
+    return point->patch ? point->patch->band_nodes : 1;
 }
 
 /* Where a point's anchors begin, or the count of all if they are not among them. */
@@ -45,11 +45,10 @@ static unlurk_status list_anchors(unlurk_context *ctx, ul_arena *arena, const ul
 }
 
 /* Sets the anchors' variances too, since they are the covariance's diagonal. A sketch has its own
- * already; and it knows nothing of clusters, so with those its roots are taken to all the rows. */
+ * already, and with clusters its roots are taken to all the rows. */
 static unlurk_status measure_anchors(ul_solver *solver, ul_arena *arena, anchor_set *anchors) {
     const size_t count = anchors->count;
-    const bool needs_all_rows =
-        solver->whole && !ul_has_independent_rows(&solver->whole->engine.systems->variance);
+
     UL_NEW(solver->ctx, arena, anchors->covariance, count * count);
     UL_TEMPORARY(solver->ctx, roots, count, const ul_root *);
     UL_TEMPORARY(solver->ctx, products, count * count, double);
@@ -57,8 +56,8 @@ static unlurk_status measure_anchors(ul_solver *solver, ul_arena *arena, anchor_
         for (size_t i = 0; i < count; i++)
             roots[i] = &anchors->points[i]->roots[m];
         UL_TRY(ul_progress(solver->ctx, "the band", m, solver->study.count));
-        UL_TRY(ul_covariances(needs_all_rows ? &solver->whole->engine : &solver->engine, roots,
-                              count, true, products));
+        UL_TRY(ul_covariances(ul_lacks_clusters(solver) ? &solver->whole->engine : &solver->engine,
+                              roots, count, true, products));
         const double unit = pow(ul_effect_unit(&solver->study.datasets[m]), 2);
         for (size_t i = 0; i < count * count; i++)
             anchors->covariance[i] += products[i] * unit / (double)solver->study.count;

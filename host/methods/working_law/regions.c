@@ -2,47 +2,7 @@
 
 #include <cblas.h>
 
-/* The standard deviation of what interpolation may miss, to first order, in standard errors. */
-static const double TYPICAL_MISS = 0.006;
 enum { CHECKS = 2 };
-
-static size_t corner_count(const ul_patch *patch) {
-    return patch->frame.is_line ? 2 : 4;
-}
-
-/* Whether the first nodes give the influence values at all the later points. */
-static bool suffice(const ul_patch *patch, size_t nodes, const ul_estimate *const *points,
-                    const double *covariance, size_t count) {
-    for (size_t j = nodes; j < count; j++) {
-        double weights[UL_MOST_NODES], variance = covariance[j * count + j];
-        ul_patch_weights(patch, nodes, points[j]->c, weights);
-        for (size_t k = 0; k < nodes; k++)
-            variance +=
-                weights[k] * (cblas_ddot((int)nodes, weights, 1, covariance + k * count, 1) -
-                              2.0 * covariance[j * count + k]);
-        if (!(variance <= TYPICAL_MISS * TYPICAL_MISS * covariance[j * count + j]))
-            return false;
-    }
-    return true;
-}
-
-/* A move is only a few standard errors, so it needs fewer nodes than the estimate does. */
-static unlurk_status count_fewest(ul_solver *solver, ul_region *region) {
-    const ul_patch *patch = region->patch;
-    const size_t nodes = region->node_count, count = nodes + patch->check_count;
-    UL_TEMPORARY(solver->ctx, points, count, const ul_estimate *);
-    UL_TEMPORARY(solver->ctx, roots, count, const ul_root *);
-    UL_TEMPORARY(solver->ctx, covariance, count * count, double);
-    for (size_t k = 0; k < count; k++) {
-        points[k] = k < nodes ? &patch->nodes[k] : &patch->checks[k - nodes];
-        roots[k] = points[k]->roots;
-    }
-    UL_TRY(ul_covariances(&solver->engine, roots, count, true, covariance));
-    region->fewest = corner_count(patch);
-    while (region->fewest < nodes && !suffice(patch, region->fewest, points, covariance, count))
-        region->fewest++;
-    return UNLURK_OK;
-}
 
 static unlurk_status add_sites(ul_solver *solver, ul_arena *arena, const ul_estimate *points,
                                ul_region *region) {
@@ -66,7 +26,7 @@ static unlurk_status add_sites(ul_solver *solver, ul_arena *arena, const ul_esti
         region->checks[k] = ul_site_at(solver, &patch->checks[k]);
         region->errors[k] = UL_REPLICATE_ERROR * patch->checks[k].wald.std_error;
     }
-    return count_fewest(solver, region);
+    return ul_count_fewest_nodes(solver, patch, &region->fewest);
 }
 
 unlurk_status ul_find_regions(const ul_surface *surface, ul_arena *arena, const ul_estimate *points,
@@ -120,7 +80,7 @@ static void interpolate(const ul_region *region, size_t nodes, ul_strength c, co
 
 /* A replicate with no root at any corner is taken to have none between. */
 static unlurk_status refit_corners(const refitting *self) {
-    const size_t corners = corner_count(self->region->patch), slots = self->resamples->count;
+    const size_t corners = ul_corner_count(self->region->patch), slots = self->resamples->count;
     for (size_t k = 0; k < corners; k++) {
         ul_moves moves = moves_at(self, k);
         moves.wanted = NULL;
@@ -179,7 +139,7 @@ static unlurk_status settle(const refitting *self, size_t nodes) {
 static unlurk_status refit_nodes(const refitting *self) {
     const ul_region *region = self->region;
     UL_TRY(refit_corners(self));
-    for (size_t k = corner_count(region->patch); k < region->fewest; k++)
+    for (size_t k = ul_corner_count(region->patch); k < region->fewest; k++)
         UL_TRY(refit_site(self, k, k));
     for (size_t k = 0; k < region->check_count; k++)
         UL_TRY(refit_site(self, region->node_count + k, region->fewest));

@@ -87,10 +87,12 @@ static double choose_extent(const ul_solver *solver, const ul_tipping *tipping) 
     const double least = 1.0 / ul_law_width(&solver->law);
     if (ul_given(solver->study.options, UL_OPT_EXTENT))
         return ul_option_number(solver->study.options, UL_OPT_EXTENT);
+    /* A large study spends nothing on the far reaches of a surface that never tips. */
+    const ul_search *known =
+        significance->end != UL_FOUND && solver->whole ? &tipping->envelope : significance;
     if (zero->end == UL_NOT_REACHED)
-        return significance->end == UL_FOUND
-                   ? ul_round_up_nicely(fmax(2.0 * significance->strength, least))
-                   : zero->limit;
+        return known->end == UL_FOUND ? ul_round_up_nicely(fmax(2.0 * known->strength, least))
+                                      : zero->limit;
     if ((zero->end == UL_FOUND && !ul_is_costly(solver)) || zero->strength < least)
         return ul_round_up_nicely(fmax(1.25 * zero->strength, least));
     /* To just past what was found, or short of where the search grew too costly. */

@@ -1,0 +1,9 @@
+/* A root is found on the coarsest sketch, and then polished on each finer set of rows. */
+#pragma once
+
+#include "host/solve/root.h"
+#include "host/solve/solver.h"
+
+/* As ul_find_roots(). On all rows a root with no lead follows its own ray; on a sketch it is lost.
+ */
+unlurk_status ul_find_led_roots(ul_solver *solver, ul_root *roots, size_t count);
