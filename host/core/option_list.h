@@ -110,7 +110,7 @@ enum {
     X(BAND, "band", UL_SWEEP | UL_ANALYZE, FLAG, NULL, "add a confidence band that covers the whole grid at once (analyze always does)") \
     X(DRAWS, "draws", UL_SWEEP | UL_ANALYZE, INTEGER(100, UL_MAX_DRAWS), "100000", \
       "normal draws for the band; implies --band (100000)") \
-    X(EXACT, "exact", UL_SWEEP | UL_TIPPING, FLAG, NULL, "solve every point along its own ray, and interpolate none") \
+    X(EXACT, "exact", UL_SWEEP | UL_TIPPING, FLAG, NULL, "solve every point and every resample on all rows, with no short cut") \
     X(BOOTSTRAP, "bootstrap", UL_FIT | UL_SWEEP | UL_BOUND | UL_CORRECTIONS | UL_MNAR_DESIGN, INTEGER(0, UL_MAX_REPLICATES), NULL, \
       "refit this many resamples of the rows or clusters") \
     X(MAX, "max", UL_TIPPING, BETWEEN(0, 1e6), "10", "the greatest strength to search (10)") \

@@ -20,7 +20,7 @@ typedef struct {
     size_t rows;                   /* of the first system, over all ranks' shards */
     struct ul_root_cache **caches; /* by system */
     bool is_exact;                 /* No point takes its start or its status from its neighbours. */
-    bool is_large; /* Its rows, or those that it is a sketch of, are too many to ripple. */
+    bool is_large;                 /* in its own rows, or in those that it is a sketch of */
     char error[UL_BACKEND_ERROR_SIZE];
 } ul_engine;
 

@@ -42,6 +42,7 @@ static unlurk_status place_roots(ul_solver *solver, ul_arena *arena, ul_estimate
                                         .c = ul_scaled_strength(dataset, estimate->c),
                                         .tolerance = estimate->tolerance};
         roots[m].most_passes = estimate->most_passes;
+        roots[m].is_for_figure = estimate->is_for_figure;
         UL_NEW(solver->ctx, arena, roots[m].theta, 2 * size);
         roots[m].direction = roots[m].theta + size;
     }

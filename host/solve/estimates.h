@@ -12,6 +12,7 @@ typedef struct {
     ul_strength c; /* in the user's units */
     ul_tolerance tolerance;
     size_t most_passes; /* that a root may take, if not 0 */
+    bool is_for_figure; /* as its roots have it */
 
     ul_root_status status; /* of the first dataset that has no root */
     double reached;        /* the share of the ray along which all are known to have one */

@@ -9,6 +9,8 @@ enum { OUTCOME_INDEX, TREATMENT_AXIS, RESIDUAL, KIND, AXES };
 enum { FINEST = 16, FURTHEST = 24 * FINEST, OFF_THE_LATTICE = INT16_MAX };
 enum { LEAST_SIDE = 6, GREATEST_SIDE = 20, MOST_BOXES = 4 << 20 }; /* A side is in those steps. */
 
+static const double HIGH_LEVERAGE = 30.0;
+
 typedef int16_t place[AXES];
 
 /* 0 or 1 for a two-valued part, and two more kinds for each of those where it is separated. */
@@ -24,7 +26,7 @@ static double stabilised(double count) {
 
 /* The outcome's index is taken at the mean dose, so that a dose adds only its residual. */
 static void locate(const ul_system *system, size_t row, double of_outcome, double of_treatment,
-                   place found) {
+                   bool stands_out, place found) {
     const ul_sample *sample = &system->sample;
     const double effect = system->ordinary[ul_theta_offset(sample->columns, UL_EFFECT)],
                  y = sample->y[row], z = sample->z[row],
@@ -43,12 +45,25 @@ static void locate(const ul_system *system, size_t row, double of_outcome, doubl
                             ul_traits(sample->outcome).sharpness;
     if (ul_traits(sample->outcome).values == UL_VALUES_COUNT && kinds[0] < 2)
         at[RESIDUAL] = stabilised(y) - stabilised(exp(index + effect * z));
-    found[KIND] = (int16_t)(4 * kinds[0] + kinds[1]);
+    found[KIND] = (int16_t)(2 * (4 * kinds[0] + kinds[1]) + stands_out);
     for (int a = 0; a < KIND; a++) {
         const bool is_near = fabs(at[a]) * FINEST < FURTHEST;
         found[a] = (int16_t)(is_near ? at[a] * FINEST + FURTHEST : 0.0);
         found[KIND] = (int16_t)(is_near ? found[KIND] : OFF_THE_LATTICE);
     }
+}
+
+/* A group's points spread a rare value thinly over all its weight. So rows of high leverage, such
+ * as those of a rare level, are grouped only with each other. The mean of |x|^2 is its length. */
+static void mark_leverage(const ul_matrix *x, ul_rows block, bool *stands_out) {
+    double squares[UL_PASS_ROWS] = {0.0};
+    for (size_t j = 0; j < x->columns; j++) {
+        const double *column = ul_column_of(x, j) + block.first;
+        for (size_t i = 0; i < block.rows; i++)
+            squares[i] += column[i] * column[i];
+    }
+    for (size_t i = 0; i < block.rows; i++)
+        stands_out[i] = squares[i] > 2.0 * (double)x->columns + HIGH_LEVERAGE;
 }
 
 static void locate_all(const unlurk_context *ctx, const ul_system *system, place *places) {
@@ -64,8 +79,11 @@ static void locate_all(const unlurk_context *ctx, const ul_system *system, place
         ul_predict_block(block, &x,
                          system->ordinary + ul_theta_offset(x.columns, UL_TREATMENT_INDEX), 1,
                          of_treatment, UL_PASS_ROWS);
+        bool stands_out[UL_PASS_ROWS];
+        mark_leverage(&x, block, stands_out);
         for (size_t i = 0; i < block.rows; i++)
-            locate(system, first + i, of_outcome[i], of_treatment[i], places[first + i]);
+            locate(system, first + i, of_outcome[i], of_treatment[i], stands_out[i],
+                   places[first + i]);
     }
 }
 

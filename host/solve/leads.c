@@ -20,7 +20,7 @@ static double gap_between(const ul_sample *sample, const double *theta, const do
 static unlurk_status follow_leads(ul_solver *solver, const ul_root *leads, ul_root *roots,
                                   size_t count) {
     const ul_system *systems = solver->engine.systems, *sketches = solver->sketch->engine.systems;
-    const bool is_sketch = systems->box_side > 0;
+
     size_t left = 0;
     UL_SCRATCH(scratch);
     UL_TEMPORARY(solver->ctx, open, count, ul_root);
@@ -29,7 +29,7 @@ static unlurk_status follow_leads(ul_solver *solver, const ul_root *leads, ul_ro
         const size_t m = roots[i].problem.sample, size = ul_theta_size(&systems[m].sample);
         const ul_tolerance tolerance = roots[i].problem.tolerance;
         roots[i].is_led = leads[i].status == UL_ROOT_OK;
-        if (is_sketch && !roots[i].is_led) {
+        if (roots[i].is_for_figure && !roots[i].is_led) {
             roots[i] = leads[i];
             roots[i].problem.tolerance = tolerance;
             continue;
@@ -45,7 +45,7 @@ static unlurk_status follow_leads(ul_solver *solver, const ul_root *leads, ul_ro
             continue;
         ul_root *root = &roots[i];
         *root = open[next++];
-        root->passes += is_sketch ? leads[i].passes : 0;
+
         root->lead_gap = gap_between(&systems[root->problem.sample].sample, root->theta, starts[i]);
     }
     return UNLURK_OK;

@@ -4,6 +4,6 @@
 #include "host/solve/root.h"
 #include "host/solve/solver.h"
 
-/* As ul_find_roots(). On all rows a root with no lead follows its own ray; on a sketch it is lost.
- */
+/* As ul_find_roots(). A root whose lead is lost, or too far off, follows its own ray
+ * unless it is for a figure. */
 unlurk_status ul_find_led_roots(ul_solver *solver, ul_root *roots, size_t count);

@@ -38,6 +38,7 @@ static ul_estimate point_at(const ul_patch *patch, double u, double v) {
     const ul_strength from = frame->from, to = frame->to;
     return (ul_estimate){.law = frame->law,
                          .tolerance = patch->tolerance,
+                         .is_for_figure = patch->is_for_figure,
                          .c = {from.gamma + u * (to.gamma - from.gamma),
                                from.delta + (frame->is_line ? u : v) * (to.delta - from.delta),
                                from.interaction}};
@@ -53,7 +54,11 @@ static unlurk_status interpolate(const ul_solver *solver, ul_arena *arena, const
                                  size_t nodes, ul_estimate *point) {
     double weights[UL_MOST_NODES];
     ul_patch_weights(patch, nodes, point->c, weights);
-    *point = (ul_estimate){.law = point->law, .c = point->c, .reached = 1.0, .patch = patch};
+    *point = (ul_estimate){.law = point->law,
+                           .c = point->c,
+                           .is_for_figure = point->is_for_figure,
+                           .reached = 1.0,
+                           .patch = patch};
     UL_NEW(solver->ctx, arena, point->effects, 2 * solver->study.count);
     point->variances = point->effects + solver->study.count;
     for (size_t m = 0; m < solver->study.count; m++) {

@@ -17,7 +17,8 @@ typedef struct ul_patch {
     struct ul_patch *next;
     ul_frame frame;
     ul_tolerance tolerance; /* of its nodes */
-    double least_error;     /* as its surface has it */
+    double least_error;     /* These two are as its surface has them. */
+    bool is_for_figure;
     ul_interpolant interpolant;
     ul_estimate nodes[UL_MOST_NODES], checks[UL_MOST_CHECKS];
     size_t band_nodes;  /* how many of the first serve a band */

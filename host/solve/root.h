@@ -20,6 +20,7 @@ typedef struct {
     double *theta;      /* room for the root */
     double *direction;  /* and for minus the effect's row of the inverse Jacobian */
     bool is_led;        /* `theta` comes as the root of a sketch. */
+    bool is_for_figure; /* It is then taken for lost if its lead is, or is too far off. */
     double lead_gap;    /* how far from that it ended */
     ul_root_status status;
     double reached;     /* the share of the ray along which a root is known */

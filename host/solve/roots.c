@@ -69,13 +69,12 @@ static size_t list_roots(const ul_engine *engine, ul_root *roots, size_t count, 
     return listed_count;
 }
 
-/* A root that is on one sketch and not on the next is at a fold, and is taken for lost. */
 static unlurk_status continue_to(ul_engine *engine, ul_root **roots, size_t count) {
     UL_TRY(drop_known_losses(engine, roots, &count));
     UL_TRY(polish_leads(engine, roots, count));
     size_t left = 0;
     for (size_t i = 0; i < count; i++)
-        if (roots[i]->status != UL_ROOT_OK && !(roots[i]->is_led && engine->systems->box_side > 0))
+        if (roots[i]->status != UL_ROOT_OK && !(roots[i]->is_led && roots[i]->is_for_figure))
             roots[left++] = roots[i];
     return ul_follow_rays(engine, roots, left);
 }

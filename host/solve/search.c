@@ -228,16 +228,16 @@ static unlurk_status check_findings(const ul_evaluator *evaluator, const ul_sear
     for (const ul_search *search = searches; search < searches + count; search++) {
         if (search->end != UL_FOUND)
             continue;
-        allowed[found] = evaluator->is_for_figure ? evaluator->surface.least_error
-                                                  : -SKETCH_ERROR * search->guess.slope;
+        allowed[found] = evaluator->surface.is_for_figure ? evaluator->surface.least_error
+                                                          : -SKETCH_ERROR * search->guess.slope;
         points[found++] =
             (ul_estimate){.law = search->law, .c = strength_at(search, search->strength)};
     }
     UL_TRY(ul_read_surface(&evaluator->surface, &roots, points, found, true, NULL));
     for (size_t i = 0; i < found; i++)
-        if (evaluator->is_for_figure || allowed[i] == 0.0)
+        if (evaluator->surface.is_for_figure || allowed[i] == 0.0)
             allowed[i] = ul_allowed_error(allowed[i], &points[i]);
-    const ul_checking how = {allowed, !evaluator->is_for_figure, allowed + count};
+    const ul_checking how = {allowed, !evaluator->surface.is_for_figure, allowed + count};
     UL_TRY(ul_check_sketch(solver, points, found, &how));
     for (size_t i = 0, next = 0; i < count; i++)
         changes[i] = searches[i].end == UL_FOUND ? how.changes[next++] : 0.0;
@@ -271,7 +271,7 @@ unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches
         UL_TRY(run_side_by_side(evaluator, searches, count, stage));
     }
     /* What the sketch cannot settle is sought on all rows, or else left out of the figure. */
-    for (size_t i = 0; evaluator->is_for_figure && i < count; i++) {
+    for (size_t i = 0; evaluator->surface.is_for_figure && i < count; i++) {
         searches[i].end = searches[i].settled ? searches[i].end : UL_ROOT_LOST;
         searches[i].settled = true;
     }

@@ -39,8 +39,7 @@ typedef struct {
     const ul_estimate *ordinary; /* of the study that is asked about */
 
     double tolerance, loss_tolerance; /* of the strengths at which it is overturned, or lost */
-    bool is_for_figure;  /* A sketch may then be off by as much as the surface allows. */
-    double lead;         /* the ratio of strengths by which a search is dominated */
+    double lead;                      /* the ratio of strengths by which a search is dominated */
     size_t spare_passes; /* over the rows, for a search to use beyond a few at each strength */
 } ul_evaluator;
 

@@ -17,6 +17,8 @@ static const double ONLY_ROUNDING = 1e-13; /* of a variance, as a share of the m
  * three of those can vary within a group. */
 static const size_t OTHERS[] = {UL_ROW_Y, UL_ROW_Z, UL_ROW_OFFSET, UL_ROW_SEPARATED_Y,
                                 UL_ROW_SEPARATED_Z};
+_Static_assert(UL_COUNT(OTHERS) + 2 == UL_ROW_COLUMN_COUNT,
+               "all but the weight and the level are here");
 
 typedef struct {
     const ul_sample *whole;

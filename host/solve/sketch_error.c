@@ -14,17 +14,16 @@ static const double CHECK_NOISE = 3e-3; /* of the misses, so that kriging does n
 static const double COARSE_ERROR = 3e-6;
 /* Where kriging's own standard deviation passes these, nothing is known. */
 static const double FAR = 0.5, FAR_IF_STRICT = 0.1;
-static const double UNTOLD_SCALE = 0.1, SAFETY = 2.0, LARGEST_SMOOTH_STRETCH = 0.5;
+static const double BESIDE = 0.01; /* Under this, a point is as good as checked. */
+static const double SAFETY = 2.0, LARGEST_SMOOTH_STRETCH = 0.5;
+static const double UNTOLD_SCALE = 0.1; /* of the misses that no gap between sketches shows */
 /* Halving a box's side cuts a miss at least tenfold, and misses of under this share of the gap
  * between the two sketches are taken for luck. */
 static const double LEAST_SURPRISE = 0.04;
-/* Off a patch nothing shows that the miss is smooth, so a check close by is only trusted this far.
- */
-static const double LEAST_DEVIATION = 0.2;
 
 typedef struct {
     ul_coordinates at;
-    double surprise; /* its miss, over its scale and the standard deviation of its prediction */
+    double surprise; /* its miss, over its scale and the root of its deviation */
 } check;
 
 typedef struct law_error {
@@ -33,6 +32,7 @@ typedef struct law_error {
     ul_kriging misses;
     check *checks;
     size_t count;
+    double last_news; /* by how much the last check was missed, in standard errors */
 } law_error;
 
 typedef struct ul_sketch_error {
@@ -145,9 +145,12 @@ static doubt doubt_of(const ul_solver *sketch, const law_error *known, const ul_
         return (doubt){deviation, 0.0};
     if (known->count == 0 || deviation > furthest)
         return (doubt){deviation, INFINITY};
+    /* Misses are rougher than kriging takes them to be, hence the root. And nothing is trusted
+     * until a check has come out as predicted. */
+    const double error =
+        SAFETY * sqrt(deviation) * largest_surprise_near(known, at) * scale_of(sketch, point);
     return (doubt){deviation,
-                   SAFETY * fmax(deviation, point->patch || is_strict ? 0.0 : LEAST_DEVIATION) *
-                       largest_surprise_near(known, at) * scale_of(sketch, point)};
+                   deviation < BESIDE ? error : fmax(error, known->last_news * (1.0 + deviation))};
 }
 
 static unlurk_status error_for(ul_solver *sketch, const ul_law *law, law_error **known) {
@@ -166,7 +169,7 @@ static unlurk_status error_for(ul_solver *sketch, const ul_law *law, law_error *
     return UNLURK_OK;
 }
 
-/* A point whose root is not close by on all rows loses its estimate. */
+/* A point that has no root on all rows loses its estimate. A figure's must be close by. */
 static unlurk_status check_point(ul_solver *sketch, law_error *known, ul_estimate *point,
                                  doubt before, double allowed) {
     UL_SCRATCH(scratch);
@@ -174,7 +177,8 @@ static unlurk_status check_point(ul_solver *sketch, law_error *known, ul_estimat
         0.3 * allowed > COARSE_ERROR * fabs(ul_effect_unit(sketch->study.datasets));
     ul_estimate exact = {.law = point->law,
                          .c = point->c,
-                         .most_passes = 1,
+
+                         .is_for_figure = point->is_for_figure,
                          .tolerance = is_loose ? UL_COARSE_TOLERANCE : UL_FIGURE_TOLERANCE};
     UL_TRY(ul_estimate_all(sketch->whole, &scratch, &exact, 1, NULL));
     if (exact.status != UL_ROOT_OK) {
@@ -199,9 +203,9 @@ static unlurk_status check_point(ul_solver *sketch, law_error *known, ul_estimat
     ul_add_prediction(&known->misses, at, -1.0, news);
     const double missed = fabs(news[SHIFT]) * exp(-miss[STRETCH]) + 2.0 * fabs(news[STRETCH]);
 
-    UL_APPEND(
-        sketch->ctx, &sketch->study.arena, known->checks, known->count,
-        (check){at, missed / scale_of(sketch, point) / fmax(before.deviation, LEAST_DEVIATION)});
+    UL_APPEND(sketch->ctx, &sketch->study.arena, known->checks, known->count,
+              (check){at, missed / scale_of(sketch, point) / sqrt(fmax(before.deviation, BESIDE))});
+    known->last_news = missed;
     return ul_kriging_add(sketch->ctx, &sketch->study.arena, &known->misses, at, miss, CHECK_NOISE);
 }
 

@@ -102,6 +102,7 @@ static unlurk_status lay_patch(ul_surface *surface, const ul_law *law, region wa
     patch->frame = frame;
     patch->tolerance = surface->tolerance;
     patch->least_error = surface->least_error;
+    patch->is_for_figure = surface->is_for_figure;
     UL_TRY(ul_fit_patch(solver, &solver->study.arena,
                         (size_t)(NODES_FOR_A_POINT * (double)wanted.count), patch, verdict));
     if (*verdict != UL_PATCH_HOLDS) {
@@ -161,6 +162,7 @@ unlurk_status ul_read_surface(const ul_surface *surface, ul_arena *arena, ul_est
     UL_TEMPORARY(solver->ctx, others, count, ul_estimate);
     for (ul_estimate *point = points; point < points + count; point++) {
         point->tolerance = surface->tolerance;
+        point->is_for_figure = surface->is_for_figure;
         point->patch = ul_patch_holding(surface, point);
         if (point->patch)
             UL_TRY(ul_read_patch(solver, arena, point->patch, point));

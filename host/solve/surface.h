@@ -7,6 +7,7 @@ typedef struct {
     ul_solver *solver;
     ul_tolerance tolerance; /* of all that is solved for it */
     double least_error; /* What is under this, in the effect's units, does not show in a figure. */
+    bool is_for_figure; /* as its points' roots have it */
     ul_patch *patches;  /* in the study's arena */
     double error;       /* the largest that a check of theirs found, in standard errors */
 } ul_surface;

@@ -39,10 +39,11 @@ static unlurk_status lay_surface(ul_solver *solver, const ul_tipping *tipping,
                                  ul_surface *surface) {
     ul_sweep square, parametric;
     *surface = (ul_surface){.solver = solver};
-    if (!solver->engine.is_exact && !is_cheap(solver))
+    if (!solver->engine.is_exact && !is_cheap(solver)) {
         surface->tolerance = ul_figure_tolerance(solver);
-    if (!solver->engine.is_exact && !is_cheap(solver))
+        surface->is_for_figure = true;
         UL_TRY(find_least_error(tipping, surface));
+    }
     UL_TRY(ul_adverse_sweep(solver, tipping, &solver->law, SURFACE_SIDE, false, &square));
     UL_TRY(ul_adverse_sweep(solver, tipping, &tipping->parametric, 2 * SURFACE_SIDE - 1, true,
                             &parametric));

@@ -25,7 +25,9 @@ static unlurk_status estimate_multiples(const ul_surface *surface, double sign,
                 *next++ =
                     (ul_estimate){.law = &solver->law,
                                   .c = {k * of->c.gamma, (turned ? -k : k) * of->c.delta, 0.0}};
-    UL_TRY(ul_read_checked(surface, &scratch, points, (size_t)(next - points), "benchmarks"));
+    ul_surface for_table = *surface;
+    for_table.is_for_figure = false;
+    UL_TRY(ul_read_checked(&for_table, &scratch, points, (size_t)(next - points), "benchmarks"));
     for (ul_benchmark *of = found->list; of < found->list + found->count; of++) {
         memcpy(of->observed, points, sizeof of->observed);
         points += of->c.delta * sign < 0.0 ? UL_MULTIPLES : 0;

@@ -139,7 +139,6 @@ unlurk_status ul_find_contours(const ul_surface *surface, const ul_tipping *tipp
     const bool confined = is_confined(surface->solver, tipping);
     ul_evaluator evaluator = ul_evaluator_on(*surface, &tipping->ordinary);
     evaluator.tolerance = DRAWN_TOLERANCE;
-    evaluator.is_for_figure = true;
     evaluator.loss_tolerance = EDGE_SHARE * tipping->extent;
     evaluator.spare_passes = confined ? SPARE_PASSES_IF_CONFINED : SPARE_PASSES;
     ray_set sets[EVENTS] = {{.confined = confined}, {.confined = confined}};
