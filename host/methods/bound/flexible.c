@@ -1,4 +1,4 @@
-#include "host/methods/bound/misfit.h"
+#include "host/methods/bound/flexible.h"
 
 #include "host/core/rounding.h"
 

@@ -3,17 +3,7 @@
  * docs/worst-case.md. */
 #pragma once
 
-#include "host/methods/bound/target.h"
-
-enum { UL_MOST_MISSED_TERMS = 3 };
-
-/* Whether a model misses some of the terms that a flexible fit adds. */
-typedef struct {
-    double p_value;                          /* of all of them together; NaN if there are none */
-    const char *terms[UL_MOST_MISSED_TERMS]; /* those that matter most, as a user would type them */
-    const char *modifiers[UL_MOST_MISSED_TERMS];
-    size_t term_count, modifier_count;
-} ul_misfit;
+#include "host/methods/bound/misfit.h"
 
 typedef struct {
     const char *skipped; /* why it was not fitted, or NULL */

@@ -1,7 +1,17 @@
 /* One dataset's flexible fits, and the tests of what they add. */
 #pragma once
 
-#include "host/methods/bound/flexible.h"
+#include "host/methods/bound/target.h"
+
+enum { UL_MOST_MISSED_TERMS = 3 };
+
+/* Whether a model misses some of the terms that a flexible fit adds. */
+typedef struct {
+    double p_value;                          /* of all of them together; NaN if there are none */
+    const char *terms[UL_MOST_MISSED_TERMS]; /* those that matter most, as a user would type them */
+    const char *modifiers[UL_MOST_MISSED_TERMS];
+    size_t term_count, modifier_count;
+} ul_misfit;
 
 /* A joint test: an F statistic on `count` and `df` degrees of freedom. */
 typedef struct {
