@@ -2,7 +2,7 @@
 # in memory, and prints the best of three timings and the estimate as JSON.
 arguments <- commandArgs(trailingOnly = TRUE)
 study <- read.csv(arguments[1], colClasses = "numeric")
-study$g <- NULL
+study <- study[c(paste0("x", 1:10), "z", "y")]
 seconds <- Inf
 for (trial in 1:3) {
   start <- Sys.time()

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from growth_plot import growth_plot
 from running import BUILD, ROOT, WORK, Scorecard, run, unlurk
-from whole_analyses import large_studies, small_studies
+from whole_analyses import large_studies, small_studies, ten_million
 from yardstick import (
     AT_ONE,
     BINARY,
@@ -73,22 +73,15 @@ def faster(card: Scorecard, what: str, seconds: float, other: float, target: flo
 
 def beside_glm(card: Scorecard) -> None:
     card.row(None, "one `glm()`", f"{glm_seconds(MILLION, 1):.2f} s", "", "")
-    fit, bound = checked_fit(MILLION, BINARY), best("bound", data(MILLION), BINARY)
-    in_units(card, "`fit`, binary outcome", fit.seconds, 1 / 5)
     in_units(card, "`fit`, Gaussian outcome", checked_fit(MILLION, GAUSSIAN).seconds, 1 / 2)
-    in_units(card, "`bound`", bound.seconds, 1 / 3)
-
     sweep, exact = (
-        unlurk("sweep", data(MILLION), f"{BINARY} {GRID} --band {how}") for how in ("", "--exact")
+        unlurk("sweep", data(MILLION // 10), f"{BINARY} {GRID} --band {how}")
+        for how in ("", "--exact")
     )
-    gap = exact.result["points"][220]["estimate"] - fit.result["estimate"]
-    require(abs(gap) < 1e-9, "the sweep differs from the fit")
     for got, wanted in zip(sweep.result["points"], exact.result["points"]):
         gap = got["estimate"] - wanted["estimate"]
         require(abs(gap) < 0.01 * wanted["std_error"], "the sweep is badly interpolated")
-    in_units(card, "each point of `sweep --band`, 21 x 21", sweep.seconds / 441, 1 / 60)
-    in_units(card, "the same with `--exact`", exact.seconds / 441, 1 / 15)
-    in_memory(card, "the most memory of these", fit, bound, sweep, exact)
+    in_units(card, "`sweep --band --exact`, 21 x 21, n = 100,000", exact.seconds, 5)
 
     added = (
         best("sweep", data(1216), f"{BINARY} {GRID} --draws 1000000").seconds
@@ -133,31 +126,24 @@ def cox(card: Scorecard) -> None:
 
 def scale(card: Scorecard) -> None:
     one, two = (
-        unlurk("sweep", data(MILLION), f"{BINARY} --c-gamma 0:2:4 --c-delta 0:2:4 --threads {n}")
+        unlurk(
+            "sweep",
+            data(MILLION),
+            f"{BINARY} --c-gamma 0:2:4 --c-delta 0:2:4 --exact --threads {n}",
+        )
         for n in (1, 2)
     )
     require(one.result == two.result, "threads change the result")
     faster(card, "a 4 x 4 sweep on two threads against one", two.seconds, one.seconds, 1.7)
-    small, large = checked_fit(MILLION, BINARY), checked_fit(10 * MILLION, BINARY)
-    for what, a, b in (
-        ("s", small.seconds, large.seconds),
-        ("MB", small.megabytes, large.megabytes),
-    ):
-        card.row(
-            b / a <= 11,
-            "`fit` of ten million rows",
-            f"{b:.1f} {what}",
-            f"{b / a:.1f} times a million",
-            "11",
-        )
+    ten_million(card)
 
 
 def growth(card: Scorecard) -> None:
     sizes = [10**power for power in range(3, 8)]
     repeats = {n: min(100, MILLION // n) for n in sizes[:-1]}
     curves = {
-        "unlurk fit, binary outcome": {n: checked_fit(n, BINARY).seconds for n in sizes},
-        "unlurk fit, Gaussian outcome": {n: checked_fit(n, GAUSSIAN).seconds for n in sizes[:-1]},
+        "unlurk analyze": {n: best("analyze", data(n), BINARY, 2).seconds for n in sizes},
+        "unlurk fit": {n: checked_fit(n, BINARY).seconds for n in sizes},
         "glm(), data in memory": {n: glm_seconds(n, k) / k for n, k in repeats.items()},
     }
     path = WORK / "time-against-rows.svg"

@@ -21,7 +21,7 @@ FAMILIES = {
 
 
 def data(rows: int, *design: object) -> Path:
-    words = [str(word) for word in (rows, *design)]
+    words = [str(word) for word in (rows, *design) if word != "plain"]
     path = WORK / f"{'-'.join(words)}.csv"
     if not path.exists():
         WORK.mkdir(parents=True, exist_ok=True)
