@@ -25,6 +25,10 @@ typedef struct {
     ul_terms modifiers, predictions;
 } ul_model_spec;
 
+/* Whether a column is the treatment's or a covariate's, or else `by_outcome` the outcome's. */
+bool ul_is_margin(const ul_model_spec *spec, const ul_table *table, const ul_column *column,
+                  bool by_outcome);
+
 /* One part of the model. A Gaussian one is solved as (value - centre) / scale. */
 typedef struct {
     ul_response response;

@@ -24,14 +24,6 @@ void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table) {
                         table->source, table->columns[j].name, table->columns[j].name);
 }
 
-bool ul_is_margin(const ul_model_spec *spec, const ul_table *table, const ul_column *column,
-                  bool by_outcome) {
-    return *column->name &&
-           (ul_is_same_column(table, column->name, spec->treatment.column) ||
-            (by_outcome && ul_is_same_column(table, column->name, spec->outcome.column)) ||
-            ul_term_using(table, &spec->covariates, column->name));
-}
-
 unlurk_status ul_is_table_of_cells(unlurk_context *ctx, const ul_model_spec *spec,
                                    const ul_table *table, bool by_outcome, bool *is_table) {
     const size_t most =

@@ -20,7 +20,3 @@ void ul_warn_of_dispersion(unlurk_context *ctx, const ul_outcome_model *model);
  * those has few values. */
 unlurk_status ul_is_table_of_cells(unlurk_context *ctx, const ul_model_spec *spec,
                                    const ul_table *table, bool by_outcome, bool *is_table);
-
-/* Whether a column is the treatment's or a covariate's, or else `by_outcome` the outcome's. */
-bool ul_is_margin(const ul_model_spec *spec, const ul_table *table, const ul_column *column,
-                  bool by_outcome);

@@ -149,3 +149,11 @@ unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const u
     ul_centre_terms(ctx, expansion);
     return UNLURK_OK;
 }
+
+bool ul_is_margin(const ul_model_spec *spec, const ul_table *table, const ul_column *column,
+                  bool by_outcome) {
+    return *column->name &&
+           (ul_is_same_column(table, column->name, spec->treatment.column) ||
+            (by_outcome && ul_is_same_column(table, column->name, spec->outcome.column)) ||
+            ul_term_using(table, &spec->covariates, column->name));
+}

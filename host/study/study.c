@@ -1,5 +1,6 @@
 #include "host/study/study.h"
 #include "host/study/frequencies.h"
+#include "host/study/preparing.h"
 #include "host/study/steps.h"
 
 unlurk_status ul_begin_study(unlurk_context *ctx, const unlurk_options *options, ul_study *study) {

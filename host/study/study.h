@@ -28,10 +28,6 @@ unlurk_status ul_load_study(ul_study *study, const unlurk_data *data);
 
 void ul_close_study(ul_study *study);
 
-/* Settles the spec's families if they were open. The dataset keeps nothing of the table. */
-unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
-                            const ul_table *table, ul_dataset *dataset);
-
 /* Adds what was analysed, and how, to a result. */
 void ul_put_study(const ul_study *study, json_t *result);
 

@@ -1,7 +1,6 @@
 #include "host/study/survival_rows.h"
 #include "host/core/dictionary.h"
 #include "host/model/rows.h"
-#include "host/study/diagnostics.h"
 
 enum { FEWEST_LINKS = 5 };
 static const double NEARLY_ALL = 0.95;

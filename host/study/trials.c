@@ -2,8 +2,8 @@
  * independent people rejects a true null over half of the time. */
 #include "host/study/diagnostics.h"
 #include "host/study/frequencies.h"
+#include "host/study/preparing.h"
 #include "host/study/steps.h"
-#include "host/study/study.h"
 
 #include <gsl/gsl_cdf.h>
 

@@ -4,6 +4,7 @@
 #include "host/methods/simulate/lower_limits.h"
 #include "host/methods/simulate/summary.h"
 #include "host/solve/estimates.h"
+#include "host/study/preparing.h"
 
 #include <gsl/gsl_statistics_double.h>
 
