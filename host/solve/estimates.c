@@ -28,6 +28,13 @@ ul_strength ul_scaled_strength(const ul_dataset *dataset, ul_strength c) {
                          c.interaction * z->scale / y->scale};
 }
 
+ul_coordinates ul_estimate_coordinates(const ul_solver *solver, const ul_estimate *estimate) {
+    return ul_coordinates_of(
+        &solver->engine.systems->sample,
+        &(ul_problem){.law = estimate->law,
+                      .c = ul_scaled_strength(solver->study.datasets, estimate->c)});
+}
+
 static unlurk_status place_roots(ul_solver *solver, ul_arena *arena, ul_estimate *estimate,
                                  ul_root *roots) {
     estimate->roots = roots;
@@ -124,7 +131,8 @@ void ul_pool_estimate(const ul_solver *solver, ul_estimate *estimate) {
         return;
     const ul_wald wald =
         solver->whole && !estimate->is_checked
-            ? ul_corrected_wald(solver, estimate)
+            ? ul_corrected_wald(solver, estimate->law, ul_estimate_coordinates(solver, estimate),
+                                estimate->effects, estimate->variances)
             : ul_pooled_wald(&solver->study, estimate->effects, estimate->variances);
     if (wald.std_error > 0.0 && isfinite(wald.std_error))
         estimate->wald = wald;

@@ -3,6 +3,7 @@
 
 #include "host/inference/bootstrap.h"
 #include "host/inference/pooling.h"
+#include "host/solve/coordinates.h"
 #include "host/solve/root.h"
 #include "host/solve/solver.h"
 #include "host/strength/grid.h"
@@ -33,6 +34,8 @@ typedef struct {
 
 /* A strength in the units in which a dataset is solved. */
 ul_strength ul_scaled_strength(const ul_dataset *dataset, ul_strength c);
+
+ul_coordinates ul_estimate_coordinates(const ul_solver *solver, const ul_estimate *estimate);
 
 /* Finds the roots, which live in `arena`. `stage` names the progress, or is NULL to report none. */
 unlurk_status ul_solve_estimates(ul_solver *solver, ul_arena *arena, ul_estimate *estimates,

@@ -10,6 +10,10 @@ enum { FINEST = 16, FURTHEST = 24 * FINEST, OFF_THE_LATTICE = INT16_MAX };
 enum { LEAST_SIDE = 6, GREATEST_SIDE = 20, MOST_BOXES = 4 << 20 }; /* A side is in those steps. */
 
 static const double HIGH_LEVERAGE = 30.0;
+/* A group keeps no fourth moments, which a variance needs. So a row stays as it is if it has more
+ * than these shares of all the squared weights, or of a column's sum of squares. */
+static const double OWN_WEIGHT_SHARE = 5e-4, OWN_LEVERAGE = 0.01;
+static const double HEAVY = 3.0; /* times the mean weight, which such a row must pass too */
 
 typedef int16_t place[AXES];
 
@@ -53,23 +57,35 @@ static void locate(const ul_system *system, size_t row, double of_outcome, doubl
     }
 }
 
-/* A group's points spread a rare value thinly over all its weight. So rows of high leverage, such
- * as those of a rare level, are grouped only with each other. The mean of |x|^2 is its length. */
-static void mark_leverage(const ul_matrix *x, ul_rows block, bool *stands_out) {
-    double squares[UL_PASS_ROWS] = {0.0};
+/* |x|^2, whose mean is the number of columns. */
+static void measure_leverage(const ul_matrix *x, ul_rows block, double *squares) {
     for (size_t j = 0; j < x->columns; j++) {
         const double *column = ul_column_of(x, j) + block.first;
         for (size_t i = 0; i < block.rows; i++)
             squares[i] += column[i] * column[i];
     }
-    for (size_t i = 0; i < block.rows; i++)
-        stands_out[i] = squares[i] > 2.0 * (double)x->columns + HIGH_LEVERAGE;
 }
+
+static void sum_weights(const unlurk_context *ctx, const ul_sample *sample, double powers[3]) {
+    powers[0] = (double)sample->rows;
+    for (size_t i = 0; i < sample->rows; i++) {
+        powers[1] += sample->weight[i];
+        powers[2] += sample->weight[i] * sample->weight[i];
+    }
+    ul_sum_shards(ctx, powers, 3);
+}
+
+/* A group's points spread a rare value thinly over all its weight. So rows of high leverage, such
+ * as those of a rare level, are grouped only with each other. */
 
 static void locate_all(const unlurk_context *ctx, const ul_system *system, place *places) {
     const ul_sample *sample = &system->sample;
     const ul_matrix x = {
         .stride = sample->stride, .columns = sample->columns, .x = (double *)sample->x};
+    const double high = 2.0 * (double)x.columns + HIGH_LEVERAGE;
+    double powers[3] = {0.0};
+    sum_weights(ctx, sample, powers);
+    const double heavy = fmax(sqrt(OWN_WEIGHT_SHARE * powers[2]), HEAVY * powers[1] / powers[0]);
 #pragma omp parallel for schedule(static) num_threads(ul_threads_for_rows(ctx, sample->rows))
     for (size_t first = 0; first < sample->rows; first += UL_PASS_ROWS) {
         const ul_rows block = {.first = first,
@@ -79,11 +95,16 @@ static void locate_all(const unlurk_context *ctx, const ul_system *system, place
         ul_predict_block(block, &x,
                          system->ordinary + ul_theta_offset(x.columns, UL_TREATMENT_INDEX), 1,
                          of_treatment, UL_PASS_ROWS);
-        bool stands_out[UL_PASS_ROWS];
-        mark_leverage(&x, block, stands_out);
-        for (size_t i = 0; i < block.rows; i++)
-            locate(system, first + i, of_outcome[i], of_treatment[i], stands_out[i],
-                   places[first + i]);
+        double squares[UL_PASS_ROWS] = {0.0};
+        measure_leverage(&x, block, squares);
+        for (size_t i = 0; i < block.rows; i++) {
+            const size_t row = first + i;
+            const double weight = sample->weight[row];
+            locate(system, row, of_outcome[i], of_treatment[i], squares[i] > high, places[row]);
+            if (weight > heavy ||
+                (squares[i] > high && weight * squares[i] > OWN_LEVERAGE * powers[1]))
+                places[row][KIND] = OFF_THE_LATTICE;
+        }
     }
 }
 

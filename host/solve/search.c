@@ -1,5 +1,5 @@
 #include "host/solve/search.h"
-#include "host/solve/sketch_error.h"
+#include "host/solve/sketch_checks.h"
 
 static const double TOLERANCE = 1e-6, LOSS_TOLERANCE = 1e-3;
 /* A strength from a sketch is promised to 1e-3, and it ranks two laws no worse than this. */

@@ -2,25 +2,40 @@
  * all rows at a few points, and predicted between them. See "The sketch" in docs/method.md. */
 #pragma once
 
-#include "host/solve/estimates.h"
+#include "host/inference/pooling.h"
+#include "host/solve/kriging.h"
+#include "host/solve/solver.h"
 
-/* `*quick` gets the solver's sketch, made exact at c = 0; or the solver, if it has none or --exact
- * is given. */
-unlurk_status ul_quick_solver(ul_solver *solver, ul_solver **quick);
-
-/* From the effects and variances that a sketch gave. */
-ul_wald ul_corrected_wald(const ul_solver *sketch, const ul_estimate *estimate);
+/* A miss is of the effect, in standard errors, and of the standard error's logarithm. */
+enum { UL_SHIFT, UL_STRETCH, UL_MISS_NUMBERS };
 
 typedef struct {
-    const double *allowed; /* for each point, the error of a limit, in the effect's units */
-    bool is_strict;        /* No point is trusted that is not close beside a check. */
-    double
-        *changes; /* NULL, or gets how far each moved as a share of that; infinity if it is lost */
-} ul_checking;
+    ul_coordinates at;
+    double surprise; /* its miss, over its scale and the root of its deviation */
+} ul_sketch_check;
 
-/* Checks a sketch until all the points can be trusted, and corrects them. */
-unlurk_status ul_check_sketch(ul_solver *sketch, ul_estimate *points, size_t count,
-                              const ul_checking *how);
+typedef struct ul_law_error {
+    struct ul_law_error *next;
+    const ul_law *law;
+    ul_kriging misses;
+    ul_sketch_check *checks;
+    size_t count;
+    double last_news; /* by how much the last check was missed, in standard errors */
+} ul_law_error;
 
-/* The largest error that is thought to be left in any of those points, in standard errors. */
-double ul_sketch_error_left(const ul_solver *solver);
+typedef struct ul_sketch_error {
+    double *shifts, *ratios; /* by dataset, of the effect and of its variance at c = 0 */
+    double ordinary_std_error;
+    ul_law_error *laws;
+    double left;
+} ul_sketch_error;
+
+/* NULL if nothing is known under this law. */
+ul_law_error *ul_error_under(const ul_solver *sketch, const ul_law *law);
+
+/* The standard error of a miss's unit: the mean over the datasets, as it is once c = 0 is exact. */
+double ul_sketch_deviation(const ul_solver *sketch, const double *variances);
+
+/* From the effects and variances that a sketch gave, by dataset. */
+ul_wald ul_corrected_wald(const ul_solver *sketch, const ul_law *law, ul_coordinates at,
+                          const double *effects, const double *variances);

@@ -1,12 +1,12 @@
 #include "host/solve/surface.h"
-#include "host/solve/sketch_error.h"
+#include "host/solve/sketch_checks.h"
 
 #include <stdlib.h>
 
 /* The fewest points that are worth a patch, and the share of them that its nodes may number. */
 enum { FEWEST_ON_A_LINE = 16, FEWEST_ON_A_RECTANGLE = 48, MOST_PENDING = 64 };
 static const double NODES_FOR_A_POINT = 0.7;
-static const double SKETCH_SHARE = 0.6; /* of the error that is allowed; patches have the rest */
+static const double SKETCH_SHARE = 0.15; /* of the error that is allowed; patches have the rest */
 
 const ul_patch *ul_patch_holding(const ul_surface *surface, const ul_estimate *point) {
     double at[2];

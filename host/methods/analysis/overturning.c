@@ -1,5 +1,5 @@
 #include "host/methods/analysis/overturning.h"
-#include "host/solve/sketch_error.h"
+#include "host/solve/sketch_checks.h"
 
 enum { TYPICAL_PROBLEMS = 200, SURFACE_SIDE = 21 };
 static const double UNSEEN_SHARE = 1e-3;

@@ -2,7 +2,7 @@
 #include "host/methods/bound/target.h"
 #include "host/methods/working_law/uncertainty.h"
 #include "host/report/render.h"
-#include "host/solve/sketch_error.h"
+#include "host/solve/sketch_checks.h"
 
 /* Whether solving each point so many times is work enough for short cuts. */
 static bool is_long(const ul_solver *solver, const ul_sweep *sweep, size_t times) {
