@@ -1,5 +1,5 @@
-/* From a table to a dataset. */
 #include "host/study/preparing.h"
+
 #include "host/fit/separation.h"
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
