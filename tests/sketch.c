@@ -79,6 +79,20 @@ Test(sketch, a_coarse_one_is_checked_until_it_is_right) {
     cr_expect_neq(number(got, "tipping/zero"), number(plain, "tipping/zero"));
 }
 
+/* A few rows then make the variance, and the Jacobian changes fast with theta. */
+Test(sketch, weights_with_a_heavy_tail_keep_its_accuracy) {
+    for (uint64_t seed = 1; seed <= 3; seed++) {
+        write_study("clean.csv", 21000, seed);
+        shell("awk -F, -v OFS=, 'NR > 1 { $9 = (21001 / (NR - 1)) ^ 0.9 } 1' clean.csv >study.csv");
+        force_thresholds("solved_sweep_rows=0");
+        const char *model = "study.csv --outcome y --treatment z --weights w " MODEL,
+                   *grid = "--c-gamma 0:4:5 --c-delta -4:4:5";
+        expect_same_points(call("sweep %s %s", model, grid),
+                           call("sweep %s %s --exact", model, grid), "points", 0.0);
+        expect_same_tipping(call("tip %s", model), call("tip %s --exact", model));
+    }
+}
+
 Test(sketch, a_fit_is_exact_whatever_led_to_it) {
     write_awkward_study(21000);
     for (size_t i = 0; i < UL_COUNT(DESIGNS); i++) {

@@ -49,6 +49,7 @@ static unlurk_status place_roots(ul_solver *solver, ul_arena *arena, ul_estimate
                                         .c = ul_scaled_strength(dataset, estimate->c),
                                         .tolerance = estimate->tolerance};
         roots[m].most_passes = estimate->most_passes;
+        roots[m].allowed_stretch = estimate->allowed_stretch;
         roots[m].is_for_figure = estimate->is_for_figure;
         UL_NEW(solver->ctx, arena, roots[m].theta, 2 * size);
         roots[m].direction = roots[m].theta + size;
@@ -61,13 +62,14 @@ static void gather_roots(const ul_solver *solver, ul_estimate *estimate) {
     estimate->reached = 1.0;
     estimate->passes = 0;
     estimate->given_up = estimate->is_checked = false;
-    estimate->lead_gap = 0.0;
+    estimate->lead_gap = estimate->lead_stretch = 0.0;
     for (size_t m = solver->study.count; m-- > 0;) {
         const ul_root *root = &estimate->roots[m];
         estimate->effects[m] = ul_root_effect(solver, root);
         estimate->given_up |= root->given_up;
         estimate->lead_gap = fmax(
             estimate->lead_gap, root->lead_gap * fabs(ul_effect_unit(&solver->study.datasets[m])));
+        estimate->lead_stretch = fmax(estimate->lead_stretch, root->lead_stretch);
         estimate->reached = fmin(estimate->reached, root->reached);
         estimate->passes = ul_larger(estimate->passes, root->passes);
         if (root->status != UL_ROOT_OK)

@@ -12,8 +12,9 @@ typedef struct {
     const ul_law *law;
     ul_strength c; /* in the user's units */
     ul_tolerance tolerance;
-    size_t most_passes; /* that a root may take, if not 0 */
-    bool is_for_figure; /* as its roots have it */
+    size_t most_passes;     /* that a root may take, if not 0 */
+    bool is_for_figure;     /* as its roots have it */
+    double allowed_stretch; /* likewise */
 
     ul_root_status status; /* of the first dataset that has no root */
     double reached;        /* the share of the ray along which all are known to have one */
@@ -23,7 +24,7 @@ typedef struct {
     const struct ul_patch *patch; /* that it was interpolated on, or NULL */
     double *effects, *variances;  /* by dataset, in the user's units */
 
-    double lead_gap; /* its roots' largest, in the effect's units */
+    double lead_gap, lead_stretch; /* its roots' largest; the gap is in the effect's units */
     bool is_checked; /* On a sketch: its effects and variances are those of all rows. */
 
     ul_wald wald; /* NaN unless the status is UL_ROOT_OK */

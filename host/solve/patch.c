@@ -73,9 +73,11 @@ static unlurk_status interpolate(const ul_solver *solver, ul_arena *arena, const
     double total = 0.0;
     for (size_t k = 0; k < nodes; k++) {
         point->lead_gap += fabs(weights[k]) * patch->nodes[k].lead_gap;
+        point->lead_stretch += fabs(weights[k]) * patch->nodes[k].lead_stretch;
         total += fabs(weights[k]);
     }
     point->lead_gap /= total;
+    point->lead_stretch /= total;
     ul_pool_estimate(solver, point);
     return UNLURK_OK;
 }

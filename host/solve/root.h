@@ -16,17 +16,19 @@ bool ul_is_incompatible(const ul_sample *sample, const double *theta, const doub
 extern const ul_law ul_no_confounder;
 
 typedef struct {
-    ul_problem problem; /* Its theta is set to the one below. */
-    double *theta;      /* room for the root */
-    double *direction;  /* and for minus the effect's row of the inverse Jacobian */
-    bool is_led;        /* `theta` comes as the root of a sketch. */
-    bool is_for_figure; /* It is then taken for lost if its lead is, or is too far off. */
-    double lead_gap;    /* how far from that it ended */
+    ul_problem problem;  /* Its theta is set to the one below. */
+    double *theta;       /* room for the root */
+    double *direction;   /* and for minus the effect's row of the inverse Jacobian */
+    bool is_led;         /* `theta` comes as the root of a sketch. */
+    bool is_for_figure;  /* It is then taken for lost if its lead is, or is too far off. */
+    double lead_gap;     /* how far from that it ended */
+    double lead_stretch; /* the same for its direction, as a share of that; large near a fold */
     ul_root_status status;
-    double reached;     /* the share of the ray along which a root is known */
-    size_t passes;      /* over the rows, that finding it took */
-    size_t most_passes; /* if not 0 */
-    bool given_up;      /* for having passed them, with the status UL_ROOT_NONE */
+    double reached;         /* the share of the ray along which a root is known */
+    size_t passes;          /* over the rows, that finding it took */
+    size_t most_passes;     /* if not 0 */
+    double allowed_stretch; /* If not 0, the share by which its standard error may be off. */
+    bool given_up;          /* for having passed them, with the status UL_ROOT_NONE */
 } ul_root;
 
 /* Takes roots by address, so as to work on some of a batch. */

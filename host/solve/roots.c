@@ -6,9 +6,17 @@
 
 /* A sketch's root that is further than this from the whole sample's may be on another branch. */
 static const double LONGEST_POLISH = 0.25;
-/* The step that ends a polish, by tolerance. It leaves an error of about its square. */
+/* The step that ends a polish, by tolerance. It leaves theta an error of about its square. But the
+ * Jacobian is from before it, so a standard error is off by a multiple of the step itself. */
 static const double LAST_POLISH[] = {
-    [UL_FULL_TOLERANCE] = 0.0, [UL_FIGURE_TOLERANCE] = 1e-3, [UL_COARSE_TOLERANCE] = 5e-3};
+    [UL_FULL_TOLERANCE] = 0.0, [UL_FIGURE_TOLERANCE] = 1e-4, [UL_COARSE_TOLERANCE] = 5e-3};
+static const double LARGEST_MULTIPLE = 30.0;
+
+static double last_polish(const ul_root *root) {
+    const double usual = LAST_POLISH[root->problem.tolerance];
+    return root->allowed_stretch > 0.0 ? fmin(usual, root->allowed_stretch / LARGEST_MULTIPLE)
+                                       : usual;
+}
 
 /* A root that is not found at once from its lead keeps another status than UL_ROOT_OK. */
 static unlurk_status polish_leads(ul_engine *engine, ul_root *const *roots, size_t count) {
@@ -21,7 +29,7 @@ static unlurk_status polish_leads(ul_engine *engine, ul_root *const *roots, size
                                           .direction = roots[i]->direction,
                                           .manner = UL_NEWTON_CAUTIOUS,
                                           .longest_first_step = LONGEST_POLISH,
-                                          .last_step = LAST_POLISH[roots[i]->problem.tolerance]};
+                                          .last_step = last_polish(roots[i])};
     UL_TRY(ul_newton(engine, jobs, led));
     for (size_t i = 0; i < count; i++) {
         ul_root *root = roots[i];

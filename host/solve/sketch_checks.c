@@ -38,7 +38,7 @@ unlurk_status ul_quick_solver(ul_solver *solver, ul_solver **quick) {
         error->shifts[m] = exact.effects[m] - own.effects[m];
         error->ratios[m] = exact.variances[m] / own.variances[m];
     }
-    error->ordinary_std_error = exact.wald.std_error;
+
     sketch->error = error;
     sketch->whole = solver;
     return UNLURK_OK;
@@ -70,12 +70,11 @@ static bool is_told_by_gap(const ul_solver *sketch, const ul_estimate *point) {
     return point->lead_gap > 0.0 && !ul_lacks_clusters(sketch);
 }
 
-/* What a point's miss is taken to be proportional to, in standard errors. No gap shows the miss of
- * a variance that has swollen, as one does towards a fold. */
+/* What a point's miss is taken to be proportional to, in standard errors. A limit is about two of
+ * them from the estimate. */
 static double scale_of(const ul_solver *sketch, const ul_estimate *point) {
-    const double swelling = point->wald.std_error / sketch->error->ordinary_std_error - 1.0;
-    return point->lead_gap / point->wald.std_error +
-           UNTOLD_SCALE * (swelling * swelling + !is_told_by_gap(sketch, point));
+    return point->lead_gap / point->wald.std_error + 2.0 * point->lead_stretch +
+           (is_told_by_gap(sketch, point) ? 0.0 : UNTOLD_SCALE);
 }
 
 static doubt doubt_of(const ul_solver *sketch, const ul_law_error *known, const ul_estimate *point,
@@ -123,6 +122,7 @@ static unlurk_status check_point(ul_solver *sketch, ul_law_error *known, ul_esti
     ul_estimate exact = {.law = point->law,
                          .c = point->c,
                          .is_for_figure = point->is_for_figure,
+                         .allowed_stretch = 0.5 * allowed / point->wald.std_error,
                          .tolerance = is_loose ? UL_COARSE_TOLERANCE : UL_FIGURE_TOLERANCE};
     UL_TRY(ul_estimate_all(sketch->whole, &scratch, &exact, 1, NULL));
     if (exact.status != UL_ROOT_OK) {

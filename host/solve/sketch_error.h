@@ -25,7 +25,7 @@ typedef struct ul_law_error {
 
 typedef struct ul_sketch_error {
     double *shifts, *ratios; /* by dataset, of the effect and of its variance at c = 0 */
-    double ordinary_std_error;
+
     ul_law_error *laws;
     double left;
 } ul_sketch_error;

@@ -6,7 +6,8 @@
 /* The fewest points that are worth a patch, and the share of them that its nodes may number. */
 enum { FEWEST_ON_A_LINE = 16, FEWEST_ON_A_RECTANGLE = 48, MOST_PENDING = 64 };
 static const double NODES_FOR_A_POINT = 0.7;
-static const double SKETCH_SHARE = 0.15; /* of the error that is allowed; patches have the rest */
+/* Of the error that is allowed. Patches have the rest, and a table keeps some in hand. */
+static const double SKETCH_SHARE = 0.3, SKETCH_SHARE_OF_FIGURE = 0.6;
 
 const ul_patch *ul_patch_holding(const ul_surface *surface, const ul_estimate *point) {
     double at[2];
@@ -182,7 +183,8 @@ unlurk_status ul_read_checked(const ul_surface *surface, ul_arena *arena, ul_est
     UL_TRY(ul_read_surface(surface, arena, points, count, true, stage));
     UL_TEMPORARY(surface->solver->ctx, allowed, count, double);
     for (size_t i = 0; i < count; i++)
-        allowed[i] = SKETCH_SHARE * ul_allowed_error(surface->least_error, &points[i]);
+        allowed[i] = (surface->is_for_figure ? SKETCH_SHARE_OF_FIGURE : SKETCH_SHARE) *
+                     ul_allowed_error(surface->least_error, &points[i]);
     return ul_check_sketch(surface->solver, points, count, &(ul_checking){.allowed = allowed});
 }
 
