@@ -61,6 +61,9 @@ void ul_warn_of_failures(const ul_solver *solver, const ul_sweep *sweep) {
             continue;
         UL_TEXT(reason);
         ul_explain_status(solver, last, &reason);
+        if (sweep->count > 1 && solver->sketch && !solver->engine.is_exact &&
+            status == UL_ROOT_NONE)
+            ul_print(&reason, "; --exact follows each on all rows, and may find more of them");
         if (sweep->count == 1)
             ul_warn(solver->ctx, "there is no estimate (%s): %s", ul_root_status_name(status),
                     ul_text_of(&reason));
