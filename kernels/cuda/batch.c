@@ -60,6 +60,7 @@ ul_batch ul_send_batch(ul_cuda *cuda, const ul_problem *problems, const double *
               batch.count * 2 * (ul_theta_size(sample) + 2 * sample->levels) * sizeof(double));
 
     batch.model = &staged->model;
+    batch.is_fused = cuda->fused && (emit == UL_EMIT_SCORE || emit == UL_EMIT_JACOBIAN);
     batch.launch.count = (int)batch.count;
     batch.launch.columns = (int)sample->columns;
     batch.launch.points = (int)problems->law->points;

@@ -8,7 +8,7 @@
 #define UL_KERNEL static __global__ __launch_bounds__(256)
 #define UL_DEVICE static __device__ __forceinline__
 
-extern __shared__ double ul_shared_memory[];
+extern __shared__ __align__(16) double ul_shared_memory[];
 
 template <typename Argument>
 static cudaError_t ul_launch_blocks(void (*kernel)(Argument), ul_queue queue, size_t blocks,

@@ -107,23 +107,41 @@ UL_INLINE int ul_index_part_column(int columns, int d, int of, int by) {
     return d + d * d + ul_index_part(of, by) * columns;
 }
 
-/* The fused kernel makes those sums itself, with only a triangle of each index-by-index part. A
- * slab of its widest design fills a block's shared memory. */
-enum { UL_BINARY_PARAMETERS = 3, UL_MOST_FUSED_COLUMNS = 32, UL_FUSED_SLAB_ROWS = 128 };
+/* The fused kernel makes those sums itself, in tiles: a set of four terms, times four adjacent
+ * columns of [X 1], times one more. The plain sets hold the scores and the derivatives of or by the
+ * effect. The last set holds the index-by-index derivatives, and takes only a triangle of X'X.
+ * The widest design has a tile for each of a block's threads. */
+enum { UL_BINARY_PARAMETERS = 3, UL_MOST_FUSED_COLUMNS = 28, UL_FUSED_SLAB_ROWS = 128 };
+enum { UL_TILE = 4, UL_TILE_SUMS = UL_TILE * UL_TILE, UL_PLAIN_SETS = 2 };
 
-UL_INLINE int ul_triangle(int side) {
-    return side * (side + 1) / 2;
+/* Where an emitted column goes among the sets. */
+UL_INLINE int ul_fused_term(int column) {
+    const int terms[] = {0, 1, 2, 8, 4, 9, 5, 3, 6, 10, 7, 11};
+    return terms[column];
 }
 
-UL_INLINE int ul_fused_entries(ul_emit emit, int columns) {
-    return (columns + 1) * ul_emitted_columns(emit, 0, UL_BINARY_PARAMETERS) +
-           (emit == UL_EMIT_JACOBIAN ? 4 * ul_triangle(columns) : 0);
+UL_INLINE int ul_tiles_across(int columns) {
+    return (columns + UL_TILE - 1) / UL_TILE;
 }
 
-UL_INLINE int ul_fused_entry(int columns, int of, int by, int j, int l) {
-    return ul_fused_entries(UL_EMIT_JACOBIAN, columns) -
-           (4 - ul_index_part(of, by)) * ul_triangle(columns) +
-           (j < l ? ul_triangle(l) + j : ul_triangle(j) + l);
+/* The first tile of the triangle's line `line`, which has the columns up to that. */
+UL_INLINE int ul_line_tile(int columns, int line) {
+    const int full = line / UL_TILE;
+    return UL_PLAIN_SETS * ul_tiles_across(columns + 1) + (full + 1) * (2 * full + line % UL_TILE);
+}
+
+UL_INLINE int ul_fused_tiles(ul_emit emit, int columns) {
+    return emit == UL_EMIT_JACOBIAN ? ul_line_tile(columns, columns) : ul_tiles_across(columns + 1);
+}
+
+/* Of the sum of an emitted column times column j of [X 1], and if it is index by index, times l. */
+UL_INLINE int ul_fused_entry(ul_emit emit, int columns, int column, int j, int l) {
+    const int term = ul_fused_term(column), set = term / UL_TILE;
+    const int left = set < UL_PLAIN_SETS || j < l ? j : l;
+    const int first = set < UL_PLAIN_SETS ? set * ul_tiles_across(columns + 1)
+                                          : ul_line_tile(columns, j < l ? l : j);
+    return (term % UL_TILE * UL_TILE + left % UL_TILE) * ul_fused_tiles(emit, columns) + first +
+           left / UL_TILE;
 }
 
 typedef struct {

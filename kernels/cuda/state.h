@@ -124,6 +124,7 @@ typedef struct {
     const ul_sample *sample;   /* of the first; the others have its shape */
     const ul_row_model *model; /* likewise; its points are on the device */
     size_t count;
+    bool is_fused;
     ul_launch launch;
 } ul_batch;
 

@@ -13,11 +13,10 @@ static void add_products(ul_cuda *cuda, const ul_slabs *slabs) {
               height, launch->count * (launch->piece.rows / slabs->slab_rows));
 }
 
-static void add_piece(ul_cuda *cuda, ul_batch *batch, bool fused, ul_piece_of_rows piece,
-                      ul_slabs *slabs) {
+static void add_piece(ul_cuda *cuda, ul_batch *batch, ul_piece_of_rows piece, ul_slabs *slabs) {
     batch->launch.piece = piece;
     slabs->launch = batch->launch;
-    if (fused) {
+    if (batch->is_fused) {
         UL_CUDA(cuda, ul_launch_binary_sums, cuda->queue, slabs, batch->model->product_odds);
     } else {
         ul_emit_rows(cuda, batch, piece);
@@ -26,26 +25,35 @@ static void add_piece(ul_cuda *cuda, ul_batch *batch, bool fused, ul_piece_of_ro
     UL_CUDA(cuda, ul_launch_slab_totals, cuda->queue, slabs);
 }
 
-/* Row j of the totals is the sum against covariate j, and the last row is the plain sum. */
-static int entry_of(const ul_sample *sample, bool fused, int of, int by, int j, int l) {
-    const int p = (int)sample->columns, d = ul_row_parameters(sample);
-    if (ul_is_index(of) && ul_is_index(by))
-        return fused ? ul_fused_entry(p, of, by, j, l)
-                     : (p + 1) * (ul_index_part_column(p, d, of, by) + l) + j;
-    return (p + 1) * ul_slope_column(d, of, by) + (ul_is_index(of) ? j : ul_is_index(by) ? l : p);
+/* Where a problem's totals have the sum of an emitted column against column j of [X 1]. */
+static int plain_entry(const ul_batch *batch, int column, int j) {
+    const int p = batch->launch.columns;
+    return batch->is_fused ? ul_fused_entry(batch->launch.emit, p, column, j, 0)
+                           : (p + 1) * column + j;
 }
 
-static void unpack_jacobian(const ul_sample *sample, bool fused, const double *totals, int of,
-                            int by, double *jacobian) {
-    const size_t p = sample->columns, size = ul_theta_size(sample);
+static int entry_of(const ul_batch *batch, int of, int by, int j, int l) {
+    const int p = batch->launch.columns, d = ul_parameters(batch->launch.shape);
+    if (!ul_is_index(of) || !ul_is_index(by))
+        return plain_entry(batch, ul_slope_column(d, of, by),
+                           ul_is_index(of)   ? j
+                           : ul_is_index(by) ? l
+                                             : p);
+    return batch->is_fused ? ul_fused_entry(UL_EMIT_JACOBIAN, p, ul_slope_column(d, of, by), j, l)
+                           : plain_entry(batch, ul_index_part_column(p, d, of, by) + l, j);
+}
+
+static void unpack_jacobian(const ul_batch *batch, const double *totals, int of, int by,
+                            double *jacobian) {
+    const size_t p = batch->sample->columns, size = ul_theta_size(batch->sample);
     for (size_t l = 0; l < (ul_is_index(by) ? p : 1); l++)
         for (size_t j = 0; j < (ul_is_index(of) ? p : 1); j++)
             jacobian[(ul_theta_offset(p, by) + l) * size + ul_theta_offset(p, of) + j] =
-                totals[entry_of(sample, fused, of, by, (int)j, (int)l)];
+                totals[entry_of(batch, of, by, (int)j, (int)l)];
 }
 
-static void unpack(const ul_sample *sample, bool fused, const double *totals, ul_want want,
-                   ul_sums *sums) {
+static void unpack(const ul_batch *batch, const double *totals, ul_want want, ul_sums *sums) {
+    const ul_sample *sample = batch->sample;
     const size_t p = sample->columns;
     if (want == UL_WANT_LIKELIHOOD) {
         sums->log_likelihood = totals[p];
@@ -54,9 +62,9 @@ static void unpack(const ul_sample *sample, bool fused, const double *totals, ul
     for (int of = 0; of < ul_row_parameters(sample); of++) {
         for (size_t j = 0; j < (ul_is_index(of) ? p : 1); j++)
             sums->score[ul_theta_offset(p, of) + j] =
-                totals[(size_t)of * (p + 1) + (ul_is_index(of) ? j : p)];
+                totals[plain_entry(batch, of, (int)(ul_is_index(of) ? j : p))];
         for (int by = 0; want == UL_WANT_JACOBIAN && by < ul_row_parameters(sample); by++)
-            unpack_jacobian(sample, fused, totals, of, by, sums->jacobian);
+            unpack_jacobian(batch, totals, of, by, sums->jacobian);
     }
 }
 
@@ -81,26 +89,27 @@ unlurk_status ul_cuda_sums(void *state, const ul_problem *problems, size_t count
                                    [UL_WANT_JACOBIAN] = UL_EMIT_JACOBIAN,
                                    [UL_WANT_LIKELIHOOD] = UL_EMIT_LIKELIHOOD};
     ul_cuda *cuda = state;
-    const bool fused = cuda->fused && want != UL_WANT_LIKELIHOOD;
+
     for (size_t done = 0; done < count && ul_cuda_proceeds(cuda);) {
         ul_batch batch = ul_send_batch(cuda, problems + done, NULL, count - done, EMIT[want]);
         const ul_sample *sample = batch.sample;
         ul_slabs slabs = cuda->slabs;
         const int p = (int)sample->columns;
-        slabs.entries = (size_t)(fused ? ul_fused_entries(EMIT[want], p)
-                                       : (p + 1) * ul_emitted_columns(EMIT[want], p,
-                                                                      ul_row_parameters(sample)));
+        slabs.entries =
+            (size_t)(batch.is_fused
+                         ? UL_TILE_SUMS * ul_fused_tiles(EMIT[want], p)
+                         : (p + 1) * ul_emitted_columns(EMIT[want], p, ul_row_parameters(sample)));
         const size_t bytes = batch.count * slabs.entries * sizeof(double);
         UL_CUDA(cuda, cudaMemsetAsync, slabs.totals, 0, bytes, cuda->queue.stream);
         for (size_t first = 0; first < sample->rows && ul_cuda_proceeds(cuda);
              first += cuda->chunk_rows) {
-            add_piece(cuda, &batch, fused, ul_take_chunk(cuda, sample, first), &slabs);
+            add_piece(cuda, &batch, ul_take_chunk(cuda, sample, first), &slabs);
             hand_on_terms(cuda, &batch, first, sums + done);
         }
         ul_start_download(cuda, cuda->totals, bytes);
         ul_finish_batch(cuda);
         for (size_t i = 0; i < batch.count && cuda->status == UNLURK_OK; i++)
-            unpack(sample, fused, (const double *)cuda->totals.host + i * slabs.entries, want,
+            unpack(&batch, (const double *)cuda->totals.host + i * slabs.entries, want,
                    &sums[done + i]);
         done += batch.count;
     }

@@ -21,8 +21,8 @@ typedef struct {
 static needs needs_of(const ul_cuda *cuda) {
     if (cuda->fused)
         return (needs){.emitted = 1,
-                       .product =
-                           (size_t)ul_fused_entries(UL_EMIT_JACOBIAN, (int)cuda->max_columns),
+                       .product = UL_TILE_SUMS *
+                                  (size_t)ul_fused_tiles(UL_EMIT_JACOBIAN, (int)cuda->max_columns),
                        .slab_rows = UL_FUSED_SLAB_ROWS};
     const ul_sample *sample = cuda->config.samples;
     const ul_shape shape = ul_shape_of(sample->outcome, sample->treatment, true);

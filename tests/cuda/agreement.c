@@ -7,7 +7,7 @@ TestSuite(cuda, .init = enter_with_device, .fini = leave_sandbox);
 
 #define SWEEP "sweep " STUDY " --c-gamma 0,2 --c-delta -1,1.5 --u-support 0:1:5"
 
-Test(cuda, the_fused_kernel_at_several_block_sizes_and_row_counts) {
+Test(cuda, binary_models_at_several_block_sizes_and_row_counts) {
     static const int BLOCKS[] = {32, 96, 128, 256};
     static const size_t ROWS[] = {41, 257, 256, 597};
     for (size_t i = 0; i < UL_COUNT(BLOCKS); i++) {
@@ -28,14 +28,19 @@ Test(cuda, more_slabs_than_a_branch_of_the_tree_and_more_problems_than_a_block) 
                         (ul_cuda_tuning){.block_threads = 16}, 1e-9);
 }
 
-Test(cuda, the_widest_fused_design_and_the_next) {
-    write_study("study.csv", 700, 9);
-    for (const char *const *last = (const char *const[]){"", ",x1^3", NULL}; *last; last++)
-        expect_as_reference(ul_format(&test_arena,
-                                      "fit " STUDY
-                                      ",factor(site),group,w,dose,x1^2%s --u-support 0,1" AT_ONE,
-                                      *last),
-                            (ul_cuda_tuning){0}, 1e-9);
+Test(cuda, the_tiles_of_every_fused_width_and_the_next) {
+    for (size_t columns = 1; columns <= 29; columns++) {
+        const ul_sample sample =
+            random_sample((pairing){UL_LOGIT, UL_PROBIT, ""}, 150, columns, columns);
+        const ul_problem problem = {
+            .law = random_law(2, 0.01, 1), .c = {1.0, 0.5, 0.2}, .theta = random_theta(&sample, 1)};
+        for (ul_want want = UL_WANT_SCORE; want <= UL_WANT_JACOBIAN; want++) {
+            const ul_sums got = sums_on(device_backend(), NULL, &sample, &problem, want),
+                          wanted = sums_on(&ul_reference_backend, NULL, &sample, &problem, want);
+            cr_expect_leq(sums_gap(&got, &wanted, ul_theta_size(&sample)), 1e-10, "%zu columns",
+                          columns);
+        }
+    }
 }
 
 Test(cuda, the_general_route_on_a_binary_model) {

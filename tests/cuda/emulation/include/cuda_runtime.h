@@ -8,12 +8,17 @@
 #define __global__
 #define __device__
 #define __shared__
+#define __align__(bytes)
 #define __forceinline__ inline
 #define __launch_bounds__(threads)
 
 struct dim3 {
     unsigned x;
     explicit dim3(unsigned size = 0) noexcept : x(size) {}
+};
+
+struct alignas(16) double2 {
+    double x, y;
 };
 
 extern dim3 threadIdx, blockIdx, blockDim;
