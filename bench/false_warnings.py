@@ -5,6 +5,7 @@ import random
 import re
 import sys
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import studies
@@ -12,7 +13,7 @@ from running import Scorecard
 
 STUDIES_OF_A_FAMILY, ONE_IN_ANALYZE = 200, 10
 MOST_WARNED, MOST_BY_THE_FLEXIBLE_FIT = 0.10, 0.05
-COVARIATES = {
+COVARIATES: dict[str, Callable[[random.Random], float]] = {
     "normal": lambda draw: draw.gauss(0, 1),
     "even": lambda draw: draw.uniform(-1.7, 1.7),
     "skewed": lambda draw: draw.gammavariate(4, 0.5) - 2,

@@ -23,6 +23,8 @@ def test_a_list_of_two_clusters_is_two_way(followed):
     assert variance(followed, cluster=["firm", "year"]) == pytest.approx(firm + year - pair)
 
 
+# Copies of rows pass for people, and make a chance curve look real.
+@pytest.mark.filterwarnings("ignore:the regression misses a curve")
 def test_frequencies_are_repeated_rows(followed):
     repeated = {name: np.repeat(values, followed["years"]) for name, values in followed.items()}
     assert variance(followed, frequency="years") == pytest.approx(variance(repeated))

@@ -159,9 +159,7 @@ def test_cox_models(people):
     with pytest.raises(unlurk.ArgumentError, match="is a dose"):
         unlurk.bound(model, treatment="dose")
     spread = unlurk.bound(model, people, treatment="dose")["worst_case"]["unit_strength"]["c_gamma"]
-    assert spread == pytest.approx(
-        np.sqrt(np.mean(smf.ols("dose ~ z + x1", people).fit().resid ** 2))
-    )
+    assert spread == pytest.approx(np.sqrt(smf.ols("dose ~ z + x1", people).fit().scale))
 
     for ties, source in (("efron", "regression"), ("breslow", "estimate")):
         own = smf.phreg(
