@@ -68,7 +68,7 @@ test_that("coxph and Surv() give the model's estimate and robust variance", {
   path <- tempfile(fileext = ".csv")
   write.csv(people, path, row.names = FALSE)
   expect_equal(ordinary(Surv(days, y) ~ z + x1 + cluster(ward), path), ordinary(model))
-  expect_warning(unlurk_analyze(model, treatment = "z"), "worst case alone")
+  expect_match(unlurk_analyze(model, treatment = "z")$notes, "worst case alone", all = FALSE)
 
   prefixed <- update(model, . ~ . + survival::strata(tries))
   expect_equal(ordinary(prefixed)$estimate, coef(prefixed)[["z"]], tolerance = 1e-6)

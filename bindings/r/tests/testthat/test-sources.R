@@ -93,7 +93,7 @@ test_that("a matching keeps its unmatched rows for the benchmarks, and names its
 test_that("matched data without its unmatched rows gets no verdict", {
   skip_if_not_installed("MatchIt")
   formula <- y ~ z + x1 + x2
-  matching <- suppressWarnings(MatchIt::matchit(z ~ x1 + x2, study))
+  matching <- suppressWarnings(MatchIt::matchit(z ~ x1 + x2, study, m.order = "smallest"))
   matched <- MatchIt::match.data(matching)
   for (first in list(formula, glm(formula, binomial, matched))) {
     expect_warning(alone <- unlurk_bound(first, matched, "z"), "unmatched rows are gone")
