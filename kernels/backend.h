@@ -28,6 +28,16 @@ typedef struct {
     uint64_t number; /* With the seed, this alone decides the draw. */
 } ul_replicate;
 
+/* Problems and replicates, all of one sample. */
+typedef struct {
+    const ul_problem *problems;
+    const double *const *directions;
+    size_t count;
+    uint64_t seed;
+    const ul_replicate *replicates;
+    size_t replicate_count;
+} ul_first_order;
+
 /* A normal vector with covariance factor * factor'. */
 typedef struct {
     size_t points, rank;
@@ -50,6 +60,8 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    /* The most problems that it likes in a call, and rows times problems; or 0 for the usual. */
+    size_t batch_problems, batch_rows;
 
     /* Takes the data. `*state` is to be closed even after a failure. */
     unlurk_status (*open)(const ul_backend_config *config, void **state);
@@ -64,9 +76,9 @@ typedef struct {
     unlurk_status (*influence)(void *state, const ul_problem *problems, size_t count,
                                const double *const *directions, bool crossed, double *products);
 
-    /* NULL, or phi itself for each unit. The cpu back end stands in for one that lacks this. */
-    unlurk_status (*influence_values)(void *state, const ul_problem *problem,
-                                      const double *direction, double *values);
+    /* For each replicate a column of the problems' sums over units of (picks - 1) phi. The slots of
+     * resample() are lost. */
+    unlurk_status (*first_order)(void *state, const ul_first_order *job, double *moves);
 
     /* Draws units with replacement, one slot for each replicate, in place of the earlier slots. */
     unlurk_status (*resample)(void *state, uint64_t seed, const ul_replicate *replicates,
@@ -78,6 +90,17 @@ typedef struct {
 } ul_backend;
 
 extern const ul_backend ul_cpu_backend, ul_reference_backend;
+
+/* Whether problems differ only in their resamples, so that each row need be scored only once. */
+static inline bool ul_share_theta(const ul_problem *problems, size_t count) {
+    const ul_problem *a = problems;
+    for (const ul_problem *b = problems; b < problems + count; b++)
+        if (!b->resample || b->theta != a->theta || b->sample != a->sample || b->law != a->law ||
+            b->c.gamma != a->c.gamma || b->c.delta != a->c.delta ||
+            b->c.interaction != a->c.interaction)
+            return false;
+    return count > 1;
+}
 
 static inline size_t ul_largest_theta(const ul_backend_config *config) {
     size_t largest = 1;

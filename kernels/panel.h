@@ -128,48 +128,58 @@ UL_INLINE void ul_put_site(const ul_row_model *model, const ul_panel *panel, int
 
 enum { UL_SERIES_AT_ONCE = 4 };
 
-UL_INLINE void ul_weigh_nodes(double weights[UL_CURVE_NODES][UL_CURVE_NODES], int nodes,
-                              ptrdiff_t apart, int width, double *series) {
-    double sums[UL_CURVE_NODES][UL_SERIES_AT_ONCE] = {{0.0}};
-    for (int i = 0; i < nodes; i++)
-        for (int degree = 0; degree < nodes; degree++)
-            UL_EACH (w, width)
-                sums[degree][w] += weights[degree][i] * series[i * apart + w];
-    for (int degree = 0; degree < nodes; degree++)
-        UL_EACH (w, width)
-            series[degree * apart + w] = sums[degree][w];
-}
+/* What turns the values at Chebyshev nodes into coefficients. */
+typedef struct {
+    double weights[UL_CURVE_NODES][UL_CURVE_NODES]; /* by degree, then by node */
+    int nodes;
+} ul_cosine_transform;
 
-/* Turns the values at `nodes` Chebyshev nodes, `apart` from each other, into coefficients in place.
- * It does so for `count` adjacent series on each of `lines`, which are `lines_apart`. */
-UL_INLINE void ul_cosine_transform(double *values, int nodes, ptrdiff_t apart, int count, int lines,
-                                   ptrdiff_t lines_apart) {
-    double weights[UL_CURVE_NODES][UL_CURVE_NODES];
+UL_INLINE void ul_plan_transform(int nodes, ul_cosine_transform *transform) {
+    transform->nodes = nodes;
     for (int i = 0; i < nodes; i++) {
         const double x = cos(M_PI * (i + 0.5) / nodes);
         double before = x, polynomial = 1.0;
         for (int degree = 0; degree < nodes; degree++) {
-            weights[degree][i] = (degree ? 2.0 : 1.0) / nodes * polynomial;
+            transform->weights[degree][i] = (degree ? 2.0 : 1.0) / nodes * polynomial;
             const double next = 2.0 * x * polynomial - before;
             before = polynomial;
             polynomial = next;
         }
     }
+}
+
+UL_INLINE void ul_weigh_nodes(const ul_cosine_transform *transform, ptrdiff_t apart, int width,
+                              double *series) {
+    double sums[UL_CURVE_NODES][UL_SERIES_AT_ONCE] = {{0.0}};
+    for (int i = 0; i < transform->nodes; i++)
+        for (int degree = 0; degree < transform->nodes; degree++)
+            UL_EACH (w, width)
+                sums[degree][w] += transform->weights[degree][i] * series[i * apart + w];
+    for (int degree = 0; degree < transform->nodes; degree++)
+        UL_EACH (w, width)
+            series[degree * apart + w] = sums[degree][w];
+}
+
+/* In place, with the nodes `apart` from each other, for `count` adjacent series on each of `lines`.
+ */
+UL_INLINE void ul_transform_lines(const ul_cosine_transform *transform, double *values,
+                                  ptrdiff_t apart, int count, int lines, ptrdiff_t lines_apart) {
     for (int line = 0; line < lines; line++, values += lines_apart) {
         int done = 0;
         for (; done + UL_SERIES_AT_ONCE <= count; done += UL_SERIES_AT_ONCE)
-            ul_weigh_nodes(weights, nodes, apart, UL_SERIES_AT_ONCE, values + done);
+            ul_weigh_nodes(transform, apart, UL_SERIES_AT_ONCE, values + done);
         for (; done < count; done++)
-            ul_weigh_nodes(weights, nodes, apart, 1, values + done);
+            ul_weigh_nodes(transform, apart, 1, values + done);
     }
 }
 
-/* Fits `count` adjacent entries of a correction of `size`, from their values at the sites. */
-UL_INLINE void ul_fit_series(const ul_panel *panel, double *values, int size, int count) {
-    const ptrdiff_t line = (ptrdiff_t)panel->nodes[1] * size;
-    if (panel->nodes[0] > 1)
-        ul_cosine_transform(values, panel->nodes[0], line, count, panel->nodes[1], size);
-    ul_cosine_transform(values, panel->nodes[1], size, count, panel->nodes[0], line);
+/* Fits `count` adjacent entries of a correction of `size`, from their values at a panel's sites. */
+UL_INLINE void ul_fit_series(const ul_cosine_transform along[2], double *values, int size,
+                             int count) {
+    const ptrdiff_t line = (ptrdiff_t)along[1].nodes * size;
+    if (along[0].nodes > 1)
+        ul_transform_lines(&along[0], values, line, count, along[1].nodes, size);
+    ul_transform_lines(&along[1], values, size, count, along[0].nodes, line);
 }
 
 UL_INLINE void ul_chebyshev_polynomials(ul_real x, int count, ul_real *polynomials) {

@@ -43,25 +43,21 @@ UL_INLINE ul_pair ul_normal_pair(uint64_t seed, ul_stream stream, uint64_t serie
     return pair;
 }
 
-/* Picks 2 * pair and 2 * pair + 1 of a bootstrap replicate, as unit numbers. */
-UL_INLINE void ul_resample_pair(uint64_t seed, uint64_t replicate, size_t pair, size_t units,
-                                size_t picked[2]) {
-    const ul_pair uniform = ul_uniform_pair(seed, UL_STREAM_RESAMPLE, replicate, pair);
-    picked[0] = (size_t)(uniform.first * (double)units);
-    picked[1] = (size_t)(uniform.second * (double)units);
+/* The unit that a bootstrap's pick number i takes. It is from the stratum of unit i, so that each
+ * stratum keeps its size. */
+UL_INLINE size_t ul_picked_unit(ul_pair uniform, size_t i, size_t units, ul_strata strata) {
+    const size_t first = strata.start ? strata.start[strata.of_unit[i]] : 0,
+                 end = strata.start ? strata.start[strata.of_unit[i] + 1] : units;
+    return first + (size_t)((i % 2 ? uniform.second : uniform.first) * (double)(end - first));
 }
 
-/* Adds to each unit's count the times that a replicate picks it. Pick number i is from the stratum
- * of unit i, so that each stratum keeps its size. */
+/* Adds to each unit's count the times that a replicate picks it. */
 UL_INLINE void ul_count_picks(uint64_t seed, uint64_t replicate, size_t units, ul_strata strata,
                               uint32_t *counts) {
     for (size_t pick = 0; pick < units; pick += 2) {
         const ul_pair uniform = ul_uniform_pair(seed, UL_STREAM_RESAMPLE, replicate, pick / 2);
-        for (size_t i = pick; i < ul_smaller(pick + 2, units); i++) {
-            const size_t first = strata.start ? strata.start[strata.of_unit[i]] : 0,
-                         end = strata.start ? strata.start[strata.of_unit[i] + 1] : units;
-            counts[first +
-                   (size_t)((i > pick ? uniform.second : uniform.first) * (double)(end - first))]++;
-        }
+        counts[ul_picked_unit(uniform, pick, units, strata)]++;
+        if (pick + 1 < units)
+            counts[ul_picked_unit(uniform, pick + 1, units, strata)]++;
     }
 }

@@ -178,22 +178,22 @@ unlurk_status ul_engine_influence(ul_engine *engine, const ul_problem *problems,
     return UNLURK_OK;
 }
 
-unlurk_status ul_engine_influence_values(ul_engine *engine, ul_problem problem,
-                                         const double *direction, double *values) {
+unlurk_status ul_engine_first_order(ul_engine *engine, ul_first_order job, double *moves) {
+    const ul_system *system = &engine->systems[job.problems->sample];
     UL_SCRATCH(scratch);
-    UL_TRY(ul_for_backend(engine->ctx, &scratch, &engine->systems[problem.sample], &problem.theta));
-    UL_TRY(ul_for_backend(engine->ctx, &scratch, &engine->systems[problem.sample], &direction));
-    if (engine->backend->influence_values)
-        return check(engine,
-                     engine->backend->influence_values(engine->state, &problem, direction, values));
-    ul_backend_config config = engine->config;
-    void *cpu = NULL;
-    config.tuning = NULL;
-    unlurk_status status = ul_cpu_backend.open(&config, &cpu);
-    if (status == UNLURK_OK)
-        status = ul_cpu_backend.influence_values(cpu, &problem, direction, values);
-    ul_cpu_backend.close(cpu);
-    return check(engine, status);
+    UL_TEMPORARY(engine->ctx, problems, job.count, ul_problem);
+    UL_TEMPORARY(engine->ctx, directions, job.count, const double *);
+    for (size_t i = 0; i < job.count; i++) {
+        problems[i] = job.problems[i];
+        directions[i] = job.directions[i];
+        UL_TRY(ul_for_backend(engine->ctx, &scratch, system, &problems[i].theta));
+        UL_TRY(ul_for_backend(engine->ctx, &scratch, system, &directions[i]));
+    }
+    job.problems = problems;
+    job.directions = directions;
+    engine->resampled.count = 0;
+    TRY_ON_BACKEND(engine, first_order, &job, moves);
+    return UNLURK_OK;
 }
 
 unlurk_status ul_engine_draw_maxima(ul_engine *engine, uint64_t seed, const ul_normal_law *law,
@@ -217,9 +217,14 @@ unlurk_status ul_engine_resample(ul_engine *engine, uint64_t seed, const ul_repl
 
 size_t ul_batch_size(const ul_engine *engine) {
     const ul_sample *sample = &engine->systems->sample;
+    /* Ranks that share their sums must keep in step, whichever back ends they have. */
+    const bool chooses = engine->backend->batch_problems > 0 && !engine->ctx->sharded;
     const size_t by_memory = ((size_t)(sample->levels ? 8 : 32) << 20) / ul_jacobian_size(sample),
-                 by_time = engine->ctx->thresholds.batch_rows / engine->rows;
-    return ul_larger(1, ul_smaller(ul_smaller(by_memory, ul_larger(by_time, 2)), MOST_AT_ONCE));
+                 by_time =
+                     (chooses ? engine->backend->batch_rows : engine->ctx->thresholds.batch_rows) /
+                     engine->rows,
+                 most = chooses ? engine->backend->batch_problems : MOST_AT_ONCE;
+    return ul_larger(1, ul_smaller(ul_smaller(by_memory, ul_larger(by_time, 2)), most));
 }
 
 const char *ul_root_status_name(ul_root_status status) {

@@ -44,8 +44,7 @@ unlurk_status ul_engine_sums(ul_engine *engine, const ul_problem *problems, size
 /* The back end's other functions. If a GPU that "auto" chose fails, they too go on with the CPU. */
 unlurk_status ul_engine_influence(ul_engine *engine, const ul_problem *problems, size_t count,
                                   const double *const *directions, bool crossed, double *products);
-unlurk_status ul_engine_influence_values(ul_engine *engine, ul_problem problem,
-                                         const double *direction, double *values);
+unlurk_status ul_engine_first_order(ul_engine *engine, ul_first_order job, double *moves);
 unlurk_status ul_engine_draw_maxima(ul_engine *engine, uint64_t seed, const ul_normal_law *law,
                                     size_t draws, double *maxima);
 

@@ -39,6 +39,11 @@ static void take_rows(void *taker, size_t first, size_t rows, const double *term
     const size_t d = (size_t)ul_row_parameters(sample), p = sample->columns - sample->levels,
                  size = ul_record_size(sample);
     const double *level = sample->level + first;
+    /* A back end that has failed may start again. */
+    if (first == 0)
+        memset(self->scores, 0, 2 * sample->levels * sizeof *self->scores);
+    if (first == 0 && self->records)
+        memset(self->records, 0, sample->levels * size * sizeof *self->records);
     for (size_t i = 0; i < rows; i++) {
         self->scores[(int32_t)level[i]] += terms[UL_OUTCOME_INDEX * stride + i];
         self->scores[sample->levels + (size_t)(int32_t)level[i]] +=
@@ -70,8 +75,7 @@ unlurk_status ul_begin_sums(unlurk_context *ctx, ul_arena *arena, const ul_syste
     UL_ARRAY(ctx, arena, taker, 1, level_sums);
     *taker = (level_sums){sample, dense->score + size, NULL};
     if (want == UL_WANT_JACOBIAN)
-        taker->records = memset(wanted->jacobian + size * size, 0,
-                                sample->levels * ul_record_size(sample) * sizeof(double));
+        taker->records = wanted->jacobian + size * size;
     dense->rows = (ul_row_sink){take_rows, taker};
     return UNLURK_OK;
 }

@@ -69,7 +69,7 @@ const ul_backend ul_cpu_backend = {
     .close = close_cpu,
     .sums = ul_cpu_sums,
     .influence = ul_cpu_influence,
-    .influence_values = ul_cpu_influence_values,
+    .first_order = ul_cpu_first_order,
     .resample = ul_cpu_resample,
     .draw_maxima = ul_cpu_draw_maxima,
 };

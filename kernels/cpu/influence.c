@@ -4,8 +4,10 @@
  *
  * See "Uncertainty" in docs/method.md. */
 #include "kernels/cpu/state.h"
+#include "kernels/random.h"
 
 #include <cblas.h>
+#include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -141,16 +143,55 @@ unlurk_status ul_cpu_influence(void *state, const ul_problem *problems, size_t c
     return cpu->cancelled ? UNLURK_ERR_CANCELLED : status;
 }
 
-unlurk_status ul_cpu_influence_values(void *state, const ul_problem *problem,
-                                      const double *direction, double *values) {
-    ul_cpu *cpu = state;
+static void find_values(ul_cpu *cpu, const ul_problem *problem, const double *direction,
+                        double *values) {
     const ul_sample *sample = &cpu->config.samples[problem->sample];
     const size_t stripe = stripe_units(sample);
-    ul_cpu_begin(cpu);
 #pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
     for (size_t begin = 0; begin < sample->units; begin += stripe)
         if (!ul_cpu_cancelled(cpu))
             project_units(cpu, problem, direction, begin, ul_smaller(begin + stripe, sample->units),
                           &(unit_sink){.values = values + begin});
+}
+
+static void move_replicate(const double *values, size_t count, size_t units, const uint32_t *picks,
+                           double *moves) {
+    enum { UNITS_AT_ONCE = 512 };
+    for (size_t first = 0; first < units; first += UNITS_AT_ONCE) {
+        const size_t rows = ul_smaller(UNITS_AT_ONCE, units - first);
+        double excess[UNITS_AT_ONCE];
+        for (size_t i = 0; i < rows; i++)
+            excess[i] = (int32_t)picks[first + i] - 1;
+        cblas_dgemv(CblasColMajor, CblasTrans, (int)rows, (int)count, 1.0, values + first,
+                    (int)units, excess, 1, 1.0, moves, 1);
+    }
+}
+
+unlurk_status ul_cpu_first_order(void *state, const ul_first_order *job, double *moves) {
+    ul_cpu *cpu = state;
+    const ul_sample *sample = &cpu->config.samples[job->problems->sample];
+    const size_t units = sample->units;
+    double *values = malloc(units * job->count * sizeof *values);
+    uint32_t *all_picks = malloc(units * (size_t)cpu->config.threads * sizeof *all_picks);
+    if (!values || !all_picks) {
+        free(values);
+        free(all_picks);
+        return ul_cpu_out_of_memory(cpu, "the influence values");
+    }
+    ul_cpu_begin(cpu);
+    for (size_t i = 0; i < job->count; i++)
+        find_values(cpu, &job->problems[i], job->directions[i], values + i * units);
+    memset(moves, 0, job->count * job->replicate_count * sizeof *moves);
+#pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))
+    for (size_t r = 0; r < job->replicate_count; r++) {
+        if (ul_cpu_cancelled(cpu))
+            continue;
+        uint32_t *picks =
+            memset(all_picks + (size_t)omp_get_thread_num() * units, 0, units * sizeof *picks);
+        ul_count_picks(job->seed, job->replicates[r].number, units, sample->strata, picks);
+        move_replicate(values, job->count, units, picks, moves + r * job->count);
+    }
+    free(values);
+    free(all_picks);
     return cpu->cancelled ? UNLURK_ERR_CANCELLED : UNLURK_OK;
 }

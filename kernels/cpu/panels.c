@@ -76,7 +76,10 @@ static void fit_panel(const ul_row_model *model, ul_shape shape, ul_panel *panel
     if (!panel->coefficients)
         return;
     solve_sites(model, shape, panel, work);
-    ul_fit_series(panel, panel->coefficients, size, size);
+    ul_cosine_transform along[2];
+    UL_EACH (c, 2)
+        ul_plan_transform(panel->nodes[c], &along[c]);
+    ul_fit_series(along, panel->coefficients, size, size);
     if (passes_checks(model, panel, size, work->correction)) {
         work->panel_bytes += doubles * sizeof(double);
     } else {

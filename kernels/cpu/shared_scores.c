@@ -9,16 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool ul_cpu_can_share(const ul_problem *problems, size_t count) {
-    const ul_problem *a = problems;
-    for (const ul_problem *b = problems; b < problems + count; b++)
-        if (!b->resample || b->theta != a->theta || b->sample != a->sample || b->law != a->law ||
-            b->c.gamma != a->c.gamma || b->c.delta != a->c.delta ||
-            b->c.interaction != a->c.interaction)
-            return false;
-    return count > 1;
-}
-
 static void add_block_to_all(const ul_cpu *cpu, ul_worker *worker, size_t first,
                              const ul_problem *problems, size_t count, double *scores) {
     const ul_sample *sample = worker->task.sample;

@@ -72,13 +72,12 @@ static inline bool ul_cpu_splits_problems(const ul_cpu *cpu, const ul_problem *p
 
 unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count, ul_want want,
                           ul_sums *sums);
-bool ul_cpu_can_share(const ul_problem *problems, size_t count);
+
 unlurk_status ul_cpu_shared_scores(ul_cpu *cpu, const ul_problem *problems, size_t count,
                                    ul_sums *sums);
 unlurk_status ul_cpu_influence(void *state, const ul_problem *problems, size_t count,
                                const double *const *directions, bool crossed, double *products);
-unlurk_status ul_cpu_influence_values(void *state, const ul_problem *problem,
-                                      const double *direction, double *values);
+unlurk_status ul_cpu_first_order(void *state, const ul_first_order *job, double *moves);
 unlurk_status ul_cpu_resample(void *state, uint64_t seed, const ul_replicate *replicates,
                               size_t count);
 unlurk_status ul_cpu_draw_maxima(void *state, uint64_t seed, const ul_normal_law *law, size_t draws,

@@ -113,7 +113,7 @@ unlurk_status ul_cpu_sums(void *state, const ul_problem *problems, size_t count,
                           ul_sums *sums) {
     ul_cpu *cpu = state;
     ul_cpu_begin(cpu);
-    if (want == UL_WANT_SCORE && !sums->rows.take && ul_cpu_can_share(problems, count))
+    if (want == UL_WANT_SCORE && !sums->rows.take && ul_share_theta(problems, count))
         return ul_cpu_shared_scores(cpu, problems, count, sums);
     if (ul_cpu_splits_problems(cpu, problems, count)) {
 #pragma omp parallel for schedule(dynamic) num_threads(ul_cpu_team(cpu))

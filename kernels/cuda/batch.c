@@ -12,7 +12,7 @@ bool ul_share_rows(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b
 }
 
 /* Its panels must all have the same nodes. */
-static bool share_a_launch(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b) {
+static bool share_a_batch(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b) {
     return ul_share_rows(cuda, a, b) && a->law->points == b->law->points &&
            !isinf(a->law->alpha) == !isinf(b->law->alpha) &&
            (!cuda->general || (a->tolerance == b->tolerance &&
@@ -29,8 +29,8 @@ static ul_device_problem stage_problem(const ul_cuda *cuda, const ul_problem *pr
         .theta = (double *)cuda->vectors.device + vectors,
         .direction = (double *)cuda->vectors.device + vectors + size,
         .data = cuda->data + (cuda->resident ? cuda->sample_offset[problem->sample] : 0),
-        .picks =
-            problem->resample ? cuda->picks + (problem->resample - 1) * cuda->most_units : NULL};
+        .picks = problem->resample ? cuda->drawn.picks + (problem->resample - 1) * cuda->most_units
+                                   : NULL};
     staged.theta_size = ul_theta_size(sample);
     staged.levels = sample->levels;
     staged.model.point = (ul_point *)cuda->points.device + points;
@@ -40,14 +40,15 @@ static ul_device_problem stage_problem(const ul_cuda *cuda, const ul_problem *pr
     return staged;
 }
 
-ul_batch ul_send_batch(ul_cuda *cuda, const ul_problem *problems, const double *const *directions,
-                       size_t count, ul_emit emit) {
+ul_batch ul_send_batch(ul_cuda *cuda, ul_batch_request request) {
+    const ul_problem *problems = request.problems;
+    const double *const *directions = request.directions;
+    const ul_emit emit = request.emit;
     const ul_sample *sample = &cuda->config.samples[problems->sample];
-    const size_t rows = ul_smaller(cuda->chunk_rows, ul_padded_rows(cuda, sample));
-    const size_t most = ul_smaller(count, ul_smaller(cuda->max_problems, cuda->max_systems / rows));
+    const size_t most = ul_smaller(request.count, cuda->max_problems);
     ul_device_problem *staged = cuda->problems.host;
     ul_batch batch = {.sample = sample, .launch = cuda->slabs.launch};
-    for (; batch.count < most && share_a_launch(cuda, problems, &problems[batch.count]);
+    for (; batch.count < most && share_a_batch(cuda, problems, &problems[batch.count]);
          batch.count++) {
         staged[batch.count] = stage_problem(
             cuda, &problems[batch.count], directions ? directions[batch.count] : NULL, batch.count);
@@ -66,12 +67,22 @@ ul_batch ul_send_batch(ul_cuda *cuda, const ul_problem *problems, const double *
     batch.launch.points = (int)problems->law->points;
     batch.launch.shape = ul_shape_of(sample->outcome, sample->treatment, emit == UL_EMIT_JACOBIAN);
     batch.launch.emit = emit;
+    if (cuda->general && emit != UL_EMIT_LIKELIHOOD && !isinf(batch.model->alpha))
+        ul_prepare_panels(cuda, &batch, request.only);
     return batch;
 }
 
-void ul_emit_rows(ul_cuda *cuda, ul_batch *batch, ul_piece_of_rows piece) {
-    const ul_launch *launch = &batch->launch;
-    batch->launch.piece = piece;
+ul_launch ul_launch_from(const ul_cuda *cuda, const ul_batch *batch, size_t first,
+                         ul_piece_of_rows piece) {
+    ul_launch launch = batch->launch;
+    launch.problems += first;
+    launch.first = (int)first;
+    launch.count = (int)ul_smaller(batch->count - first, cuda->max_systems / (size_t)piece.rows);
+    launch.piece = piece;
+    return launch;
+}
+
+void ul_emit_rows(ul_cuda *cuda, const ul_batch *batch, const ul_launch *launch) {
     if (launch->emit == UL_EMIT_LIKELIHOOD)
         UL_CUDA(cuda, ul_launch_likelihoods, cuda->queue, launch);
     else if (!cuda->general)
@@ -79,7 +90,7 @@ void ul_emit_rows(ul_cuda *cuda, ul_batch *batch, ul_piece_of_rows piece) {
     else if (isinf(batch->model->alpha))
         UL_CUDA(cuda, ul_launch_general_scores, cuda->queue, launch, UL_UNCORRECTED);
     else
-        ul_emit_corrected_rows(cuda, batch);
+        ul_emit_corrected_rows(cuda, batch, launch);
 }
 
 void ul_finish_batch(ul_cuda *cuda) {

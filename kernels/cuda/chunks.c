@@ -25,13 +25,14 @@ static void pack_chunk(const ul_sample *sample, size_t first, size_t stride, dou
         pack_column(ul_row_column(sample, j), first, rows, stride,
                     extra + (UL_DATA_ROW_COLUMNS + j) * stride);
     for (size_t i = 0, row = first; i < stride; i++, row++) {
-        const bool clustered = sample->unit && i < rows;
+
         extra[UL_DATA_ONES * stride + i] = 1.0;
-        extra[UL_DATA_UNIT * stride + i] = clustered  ? sample->unit[row]
-                                           : i < rows ? (double)row
-                                                      : 0.0;
+        /* Padding joins the last unit, after its end. */
+        extra[UL_DATA_UNIT * stride + i] = i >= rows      ? (double)(sample->units - 1)
+                                           : sample->unit ? sample->unit[row]
+                                                          : (double)row;
         extra[UL_DATA_ENDS_UNIT * stride + i] =
-            !clustered || row + 1 == sample->unit_start[sample->unit[row] + 1];
+            i < rows && (!sample->unit || row + 1 == sample->unit_start[sample->unit[row] + 1]);
     }
 }
 
@@ -88,4 +89,17 @@ ul_piece_of_rows ul_take_chunk(ul_cuda *cuda, const ul_sample *sample, size_t fi
     if (!cuda->resident)
         chunk.offset = send_chunk(cuda, sample, first, chunk.stride, NULL);
     return chunk;
+}
+
+bool ul_next_piece(ul_cuda *cuda, ul_pieces *pieces) {
+    if (!ul_cuda_proceeds(cuda) || pieces->next >= pieces->sample->rows)
+        return false;
+    const size_t within = pieces->next % cuda->chunk_rows;
+    if (within == 0)
+        pieces->chunk = ul_take_chunk(cuda, pieces->sample, pieces->next);
+    const size_t rows = ul_smaller(pieces->height, (size_t)pieces->chunk.rows - within);
+    pieces->piece =
+        (ul_piece_of_rows){pieces->chunk.offset + within, pieces->chunk.stride, (int)rows};
+    pieces->next += rows;
+    return true;
 }

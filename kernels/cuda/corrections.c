@@ -48,67 +48,72 @@ static void solve_sites(ul_cuda *cuda, ul_launch launch, ul_site_kind kind, size
     }
 }
 
+static void reset_counts(ul_cuda *cuda, unsigned panels) {
+    *(ul_panel_counts *)cuda->panel_counts.host = (ul_panel_counts){.panels = panels};
+    ul_upload(cuda, cuda->panel_counts, sizeof(ul_panel_counts));
+}
+
 static ul_panel_counts read_counts(ul_cuda *cuda) {
     ul_download(cuda, cuda->panel_counts, sizeof(ul_panel_counts));
     return cuda->status == UNLURK_OK ? *(const ul_panel_counts *)cuda->panel_counts.host
                                      : (ul_panel_counts){0};
 }
 
-/* False if the launch's rows need more panels than there is room for. */
-static bool emit_from_panels(ul_cuda *cuda, ul_launch launch) {
-    ul_panel_table *table = &launch.table;
+static ul_panel_counts request_panels(ul_cuda *cuda, const ul_batch *batch,
+                                      const ul_piece_of_rows *only) {
+    ul_launch launch = batch->launch;
+    reset_counts(cuda, launch.table.fitted);
+    for (size_t first = 0; first < (only ? 1 : batch->sample->rows) && ul_cuda_proceeds(cuda);
+         first += cuda->chunk_rows) {
+        launch.piece = only ? *only : ul_take_chunk(cuda, batch->sample, first);
+        UL_CUDA(cuda, ul_launch_panel_requests, cuda->queue, &launch);
+    }
+    return read_counts(cuda);
+}
+
+/* False if the rows need more panels than there is room for. The host waits once a round. */
+static bool fit_panels(ul_cuda *cuda, ul_batch *batch, const ul_piece_of_rows *only) {
+    ul_panel_table *table = &batch->launch.table;
     const size_t sites = (size_t)table->sites;
-    ul_panel_counts counts = {.failures = 1};
     UL_CUDA(cuda, cudaMemsetAsync, table->slots, 0, table->slot_count * sizeof *table->slots,
             cuda->queue.stream);
-    while (counts.failures > 0) {
-        *(ul_panel_counts *)cuda->panel_counts.host = (ul_panel_counts){.panels = table->fitted};
-        ul_upload(cuda, cuda->panel_counts, sizeof counts);
-        UL_CUDA(cuda, ul_launch_panel_requests, cuda->queue, &launch);
-        counts = read_counts(cuda);
-        if (counts.panels > table->room)
-            return false;
-        if (counts.panels <= table->fitted)
-            break;
-        solve_sites(cuda, launch, UL_AT_PANEL_SITES, table->fitted * sites, counts.panels * sites);
-        UL_CUDA(cuda, ul_launch_panel_fits, cuda->queue, &launch, counts.panels - table->fitted);
+    for (table->fitted = 0;;) {
+        const ul_panel_counts counts = request_panels(cuda, batch, only);
+        batch->has_unserved = counts.unserved > 0;
+        if (counts.panels > table->room || counts.panels <= table->fitted)
+            return counts.panels <= table->room;
+        solve_sites(cuda, batch->launch, UL_AT_PANEL_SITES, table->fitted * sites,
+                    counts.panels * sites);
+        UL_CUDA(cuda, ul_launch_panel_fits, cuda->queue, &batch->launch,
+                counts.panels - table->fitted);
         table->fitted = counts.panels;
-        counts = read_counts(cuda);
     }
-    UL_CUDA(cuda, ul_launch_general_scores, cuda->queue, &launch, UL_FROM_PANELS);
-    solve_sites(cuda, launch, UL_AT_UNSERVED_ROWS, 0, counts.unserved);
-    return true;
 }
 
-static ul_launch some_problems(ul_launch launch, int first, int most) {
-    const int columns =
-        ul_emitted_columns(launch.emit, launch.columns, ul_parameters(launch.shape));
-    launch.problems += first;
-    launch.emitted += (ptrdiff_t)first * launch.piece.rows * columns;
-    launch.count = launch.count - first < most ? launch.count - first : most;
-    return launch;
-}
-
-void ul_emit_corrected_rows(ul_cuda *cuda, const ul_batch *batch) {
-    ul_launch whole = batch->launch;
-    whole.table.sites = ul_panel_sites(batch->model);
+void ul_prepare_panels(ul_cuda *cuda, ul_batch *batch, const ul_piece_of_rows *only) {
+    ul_launch *launch = &batch->launch;
+    launch->table.sites = ul_panel_sites(batch->model);
     const size_t doubles =
-        (size_t)whole.table.sites * (size_t)ul_correction_size(whole.shape, whole.points);
-    whole.table.room = (unsigned)ul_smaller(whole.table.room, cuda->store_doubles / doubles);
-    const bool interpolates = whole.table.room > 0 &&
-                              ul_interpolates(cuda->tuning.interpolation, &cuda->config.thresholds,
-                                              batch->model, batch->sample->rows);
-    /* Problems whose panels do not fit together go in halves, and a single one row by row. */
-    for (int done = 0, most = whole.count; done < whole.count && ul_cuda_proceeds(cuda);) {
-        const ul_launch some = some_problems(whole, done, most);
-        const bool is_emitted = interpolates && emit_from_panels(cuda, some);
-        if (!is_emitted && interpolates && some.count > 1) {
-            most = some.count / 2;
-            continue;
-        }
-        if (!is_emitted)
-            solve_sites(cuda, some, UL_AT_EVERY_ROW, 0,
-                        (size_t)some.count * (size_t)some.piece.rows);
-        done += some.count;
+        (size_t)launch->table.sites * (size_t)ul_correction_size(launch->shape, launch->points);
+    launch->table.room = (unsigned)ul_smaller(launch->table.room, cuda->store_doubles / doubles);
+    if (launch->table.room == 0 ||
+        !ul_interpolates(cuda->tuning.interpolation, &cuda->config.thresholds, batch->model,
+                         batch->sample->rows))
+        return;
+    while (!(batch->has_panels = fit_panels(cuda, batch, only)) && batch->count > 1)
+        launch->count = (int)(batch->count /= 2);
+}
+
+void ul_emit_corrected_rows(ul_cuda *cuda, const ul_batch *batch, const ul_launch *launch) {
+    if (!batch->has_panels) {
+        solve_sites(cuda, *launch, UL_AT_EVERY_ROW, 0,
+                    (size_t)launch->count * (size_t)launch->piece.rows);
+        return;
     }
+    UL_CUDA(cuda, ul_launch_general_scores, cuda->queue, launch, UL_FROM_PANELS);
+    if (!batch->has_unserved)
+        return;
+    reset_counts(cuda, 0);
+    UL_CUDA(cuda, ul_launch_unserved_list, cuda->queue, launch);
+    solve_sites(cuda, *launch, UL_AT_UNSERVED_ROWS, 0, read_counts(cuda).unserved);
 }

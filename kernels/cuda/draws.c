@@ -1,44 +1,7 @@
-/* The two bootstraps' draws, made on the device. */
+/* The draws of a band, made on the device. */
 #include "kernels/cuda/state.h"
-#include "kernels/random.h"
 
 #include <string.h>
-
-/* Draws within strata are made on the host. */
-static void send_picks(ul_cuda *cuda, const ul_sample *sample, const ul_picks *picks) {
-    ul_buffers buffers = {0};
-    const size_t bytes = picks->units * sizeof *picks->counts;
-    const ul_mirror counts = {ul_pinned_memory(cuda, &buffers, bytes, 1), picks->counts};
-    if (counts.host)
-        ul_count_picks(picks->seed, picks->replicate, picks->units, sample->strata,
-                       memset(counts.host, 0, bytes));
-    ul_upload(cuda, counts, bytes);
-    ul_free_buffers(cuda, &buffers);
-}
-
-unlurk_status ul_cuda_resample(void *state, uint64_t seed, const ul_replicate *replicates,
-                               size_t count) {
-    ul_cuda *cuda = state;
-    ul_free_buffers(cuda, &cuda->bootstrap);
-    cuda->picks =
-        ul_device_memory(cuda, &cuda->bootstrap, count * cuda->most_units, sizeof *cuda->picks);
-    if (cuda->status == UNLURK_ERR_MEMORY) { /* The caller may ask again, for fewer. */
-        cuda->status = UNLURK_OK;
-        return UNLURK_ERR_MEMORY;
-    }
-    UL_CUDA(cuda, cudaMemsetAsync, cuda->picks, 0, count * cuda->most_units * sizeof *cuda->picks,
-            cuda->queue.stream);
-    for (size_t slot = 0; slot < count && cuda->status == UNLURK_OK; slot++) {
-        const ul_sample *sample = &cuda->config.samples[replicates[slot].sample];
-        const ul_picks picks = {seed, replicates[slot].number, sample->units,
-                                cuda->picks + slot * cuda->most_units};
-        if (sample->strata.start)
-            send_picks(cuda, sample, &picks);
-        else
-            UL_CUDA(cuda, ul_launch_picks, cuda->queue, &picks);
-    }
-    return cuda->status;
-}
 
 unlurk_status ul_cuda_draw_maxima(void *state, uint64_t seed, const ul_normal_law *law,
                                   size_t draws, double *maxima) {

@@ -31,7 +31,13 @@ typedef struct {
     int rows; /* a multiple of the slab */
 } ul_piece_of_rows;
 
-typedef enum { UL_EMIT_SCORE, UL_EMIT_JACOBIAN, UL_EMIT_LIKELIHOOD, UL_EMIT_INFLUENCE } ul_emit;
+typedef enum {
+    UL_EMIT_SCORE,
+    UL_EMIT_JACOBIAN,
+    UL_EMIT_LIKELIHOOD,
+    UL_EMIT_INFLUENCE,
+    UL_EMIT_WHOLE_SCORE /* multiplied out, with a column for each number of theta */
+} ul_emit;
 
 typedef struct {
     ul_panel box;
@@ -44,12 +50,12 @@ typedef struct {
 } ul_panel_slot;
 
 typedef struct {
-    unsigned panels;   /* that rows have asked for; those past the table's room are lost */
-    unsigned unserved; /* rows that no panel can serve */
-    unsigned failures; /* 1 if a panel has just failed its check */
+    unsigned panels; /* that rows have asked for; those past the table's room are lost */
+    unsigned
+        unserved; /* whether there are rows that no panel can serve; or once listed, how many */
 } ul_panel_counts;
 
-/* The panels of a launch's problems, in a hash table that its rows fill. */
+/* The panels of a batch's problems, in a hash table that its rows fill. */
 typedef struct {
     ul_panel_slot *slots;
     ul_device_panel *panels;
@@ -79,6 +85,7 @@ typedef struct {
 /* One launch: rows x problems. Row r of problem i is system number i * rows + r. */
 typedef struct {
     const ul_device_problem *problems;
+    int first; /* the number of the first of them in its batch */
     int count, columns, points;
     ul_piece_of_rows piece;
     ul_shape shape;
@@ -92,7 +99,10 @@ typedef struct {
 /* A row emits its weighted score, then its derivatives, then the four index-by-index derivatives
  * times each covariate. [X 1]' times these columns holds every sum that Newton's method needs. */
 UL_INLINE int ul_emitted_columns(ul_emit emit, int columns, int d) {
-    return emit == UL_EMIT_JACOBIAN ? d + d * d + 4 * columns : emit == UL_EMIT_SCORE ? d : 1;
+    return emit == UL_EMIT_JACOBIAN      ? d + d * d + 4 * columns
+           : emit == UL_EMIT_WHOLE_SCORE ? (int)ul_theta_offset((size_t)columns, d)
+           : emit == UL_EMIT_SCORE       ? d
+                                         : 1;
 }
 
 UL_INLINE int ul_slope_column(int d, int of, int by) {
@@ -162,7 +172,9 @@ cudaError_t ul_launch_tikhonov_systems(ul_queue queue, const ul_launch *launch);
 cudaError_t ul_launch_slope_right_sides(ul_queue queue, const ul_launch *launch);
 cudaError_t ul_launch_spoiling(ul_queue queue, const ul_launch *launch);
 
+/* The launch is of a whole batch, and needs no workspace. */
 cudaError_t ul_launch_panel_requests(ul_queue queue, const ul_launch *launch);
+cudaError_t ul_launch_unserved_list(ul_queue queue, const ul_launch *launch);
 
 /* Fits and checks the `count` panels after those that are fitted. */
 cudaError_t ul_launch_panel_fits(ul_queue queue, const ul_launch *launch, size_t count);
@@ -184,25 +196,42 @@ cudaError_t ul_launch_slab_pointers(ul_queue queue, const ul_slabs *slabs);
 /* Adds each problem's products to its totals, and spoils them. */
 cudaError_t ul_launch_slab_totals(ul_queue queue, const ul_slabs *slabs);
 
-/* Puts each unit's sum of emitted influence at its last row, and 0 at its others. */
+/* Prepares emitted influence values for the two below, unless every row is a unit. */
+cudaError_t ul_launch_unit_scan(ul_queue queue, const ul_launch *launch);
+
+/* Its arrays go by the problems of the batch. */
 typedef struct {
-    ul_launch launch;
-    const double *carried; /* by problem: the sum so far of a unit that began in an earlier piece */
+    ul_slabs slabs;
+    const double *carried; /* the sum so far of a unit that began in an earlier piece */
     double *carry;
     double *by_unit; /* `rows` x problems */
-    double *squares; /* by problem: added to by ul_launch_squares() */
 } ul_unit_sums;
 
+/* Puts each unit's sum at its last row, and 0 at its others. */
 cudaError_t ul_launch_unit_sums(ul_queue queue, const ul_unit_sums *sums);
+
+/* Spreads the squares of those sums over the entries of the slabs' products. */
 cudaError_t ul_launch_squares(ul_queue queue, const ul_unit_sums *sums);
 
 typedef struct {
     uint64_t seed, replicate;
     size_t units;
+    ul_strata strata;
     uint32_t *counts;
 } ul_picks;
 
 cudaError_t ul_launch_picks(ul_queue queue, const ul_picks *picks);
+
+/* How often each of `slots` resamples picked each row of a launch's piece, less `usual`. */
+typedef struct {
+    ul_launch launch;
+    const uint32_t *picks;
+    size_t slots, apart;
+    double usual;
+    double *by_row; /* `rows` x slots */
+} ul_row_picks;
+
+cudaError_t ul_launch_row_picks(ul_queue queue, const ul_row_picks *picks);
 
 /* Matrices here have a row for each draw. */
 typedef struct {

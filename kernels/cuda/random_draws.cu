@@ -9,10 +9,19 @@
 // Integer atomics give the same counts in any order.
 UL_KERNEL void count_picks(ul_picks picks) {
     const size_t pair = ul_thread_number();
-    size_t picked[2];
-    ul_resample_pair(picks.seed, picks.replicate, pair, picks.units, picked);
-    for (size_t i = 0; i < 2 && 2 * pair + i < picks.units; i++)
-        atomicAdd(&picks.counts[picked[i]], 1U);
+    const ul_pair uniform = ul_uniform_pair(picks.seed, UL_STREAM_RESAMPLE, picks.replicate, pair);
+    for (size_t i = 2 * pair; i < 2 * pair + 2 && i < picks.units; i++)
+        atomicAdd(&picks.counts[ul_picked_unit(uniform, i, picks.units, picks.strata)], 1U);
+}
+
+UL_KERNEL void row_picks(ul_row_picks picks) {
+    const size_t rows = picks.launch.piece.rows, slot = ul_thread_number() / rows;
+    if (slot >= picks.slots)
+        return;
+    const ul_device_row row(picks.launch, ul_thread_number() % rows);
+    picks.by_row[ul_thread_number()] =
+        picks.picks[slot * picks.apart + static_cast<size_t>(row.extra(UL_DATA_UNIT))] -
+        picks.usual;
 }
 
 UL_KERNEL void normals(ul_band_draws draws) {
@@ -37,6 +46,10 @@ UL_KERNEL void maxima(ul_band_draws draws) {
 
 cudaError_t ul_launch_picks(ul_queue queue, const ul_picks *picks) {
     return ul_launch_threads(count_picks, queue, (picks->units + 1) / 2, *picks);
+}
+
+cudaError_t ul_launch_row_picks(ul_queue queue, const ul_row_picks *picks) {
+    return ul_launch_threads(row_picks, queue, picks->slots * picks->launch.piece.rows, *picks);
 }
 
 cudaError_t ul_launch_normals(ul_queue queue, const ul_band_draws *draws) {

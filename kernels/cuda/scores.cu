@@ -28,6 +28,13 @@ UL_DEVICE void emit_score(const ul_launch &launch, size_t system, const ul_devic
         *out = influence;
         return;
     }
+    if (!shape.slopes && launch.emit == UL_EMIT_WHOLE_SCORE) {
+        UL_EACH (i, d)
+            for (size_t j = 0; j < (ul_is_index(i) ? row.columns : 1); j++)
+                out[(ul_theta_offset(row.columns, i) + j) * rows] =
+                    weights.of[i] * score.value[i] * (ul_is_index(i) ? row.x[j * row.stride] : 1.0);
+        return;
+    }
     UL_EACH (i, d) {
         out[i * rows] = weights.of[i] * score.value[i];
         UL_EACH (j, shape.slopes ? d : 0) {

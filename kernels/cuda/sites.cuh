@@ -1,4 +1,4 @@
-// Where a Fredholm equation is solved, and how a row finds its panel in a launch's table.
+// Where a Fredholm equation is solved, and how a row finds its panel in its batch's table.
 #pragma once
 
 #include "kernels/cuda/device.cuh"
@@ -74,7 +74,7 @@ struct ul_panel_search {
         const ul_row_model *model = &launch.problems[problem].model;
         ul_panel_coordinates(model, &row, at);
         for (depth = ul_first_panel(model, at); depth <= ul_deepest_panel(model); depth++) {
-            const unsigned long long key = ul_panel_key(model, problem, at, depth);
+            const unsigned long long key = ul_panel_key(model, launch.first + problem, at, depth);
             const ul_panel_slot *slot = key ? ul_slot_for(launch.table, key) : nullptr;
             const int number = slot && slot->key == key ? slot->panel : 0;
             if (number == 0 || number > static_cast<int>(launch.table.fitted)) {

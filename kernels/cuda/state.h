@@ -10,7 +10,7 @@
 #include <cublas_v2.h>
 #include <cusolverDn.h>
 
-enum { UL_MAX_BUFFERS = 40 };
+enum { UL_MAX_BUFFERS = 40, UL_MOST_PROBLEMS = 1024 };
 
 /* Device and pinned memory that is freed together. */
 typedef struct {
@@ -23,6 +23,17 @@ typedef struct {
 typedef struct {
     void *host, *device;
 } ul_mirror;
+
+/* The bootstrap's memory, which is allocated again only for more slots. */
+typedef struct {
+    ul_buffers buffers;
+    size_t room, slots;
+    uint32_t *picks;
+    ul_strata *strata;    /* by sample, with their arrays on the device */
+    size_t height, width; /* of the columns that are multiplied by picks at once */
+    double *row_picks, *scores;
+    ul_mirror products; /* `width` x slots */
+} ul_drawn;
 
 typedef struct {
     ul_backend_config config;
@@ -37,9 +48,11 @@ typedef struct {
     size_t max_columns, max_theta;
     bool general; /* The m x m route is in use. */
     bool fused;   /* A binary model is narrow enough to be summed without cuBLAS. */
+    bool has_clusters;
+    int shortages; /* the times that a launch has lacked memory */
     size_t slab_rows, chunk_rows;
     size_t max_systems;   /* rows x problems of one launch */
-    size_t max_problems;  /* of one launch */
+    size_t max_problems;  /* of one batch */
     size_t max_sites;     /* of one wave */
     size_t store_doubles; /* for the panels */
 
@@ -56,9 +69,10 @@ typedef struct {
     ul_slabs slabs; /* the workspace of a launch */
     double *terms;  /* with levels: pinned room for a problem's emitted columns */
 
-    ul_buffers bootstrap;
-    uint32_t *picks;
+    double *carries; /* two for each problem; see ul_unit_sums */
+
     size_t most_units;
+    ul_drawn drawn;
 } ul_cuda;
 
 /* ---- checks.c ---- */
@@ -114,33 +128,62 @@ void ul_upload_samples(ul_cuda *cuda);
 /* The chunk of a sample that starts at a row. Queue all work on it before taking the next. */
 ul_piece_of_rows ul_take_chunk(ul_cuda *cuda, const ul_sample *sample, size_t first);
 
+/* A walk over a sample's rows, at most `height` at a time. */
+typedef struct {
+    const ul_sample *sample;
+    size_t height, next;
+    ul_piece_of_rows chunk, piece;
+} ul_pieces;
+
+/* False at the end, or after a failure. */
+bool ul_next_piece(ul_cuda *cuda, ul_pieces *pieces);
+
 /* ---- batch.c ---- */
 
 /* Whether one chunk serves both problems. */
 bool ul_share_rows(const ul_cuda *cuda, const ul_problem *a, const ul_problem *b);
 
-/* Problems that one launch can take together. */
+/* Problems that are sent to the device together, and for which the host waits once. */
 typedef struct {
     const ul_sample *sample;   /* of the first; the others have its shape */
     const ul_row_model *model; /* likewise; its points are on the device */
     size_t count;
-    bool is_fused;
-    ul_launch launch;
+    bool is_fused, has_panels, has_unserved;
+    ul_launch launch; /* of them all, and of no rows yet */
 } ul_batch;
 
-/* Sends the device as many of the leading problems as make a batch. `directions` may be NULL. */
-ul_batch ul_send_batch(ul_cuda *cuda, const ul_problem *problems, const double *const *directions,
-                       size_t count, ul_emit emit);
+typedef struct {
+    const ul_problem *problems;
+    const double *const *directions; /* for UL_EMIT_INFLUENCE */
+    size_t count;
+    ul_emit emit;
+    const ul_piece_of_rows *only; /* NULL, or all the rows that will be emitted */
+} ul_batch_request;
 
-/* Emits the batch's columns for a piece of its rows. */
-void ul_emit_rows(ul_cuda *cuda, ul_batch *batch, ul_piece_of_rows piece);
+/* Sends the device as many of the leading problems as make a batch. */
+ul_batch ul_send_batch(ul_cuda *cuda, ul_batch_request request);
 
-/* Waits for the device, and checks that cuSOLVER refused nothing. */
+/* A piece of the rows, for as many problems from `first` on as the workspace holds. */
+ul_launch ul_launch_from(const ul_cuda *cuda, const ul_batch *batch, size_t first,
+                         ul_piece_of_rows piece);
+
+void ul_emit_rows(ul_cuda *cuda, const ul_batch *batch, const ul_launch *launch);
+
+/* Waits for the device, and checks that cuSOLVER refused nothing. Only then may the next be sent.
+ */
 void ul_finish_batch(ul_cuda *cuda);
 
 /* ---- corrections.c ---- */
 
-void ul_emit_corrected_rows(ul_cuda *cuda, const ul_batch *batch);
+/* Fits the panels of all chunks at once, where that pays. It halves a batch until they fit. */
+void ul_prepare_panels(ul_cuda *cuda, ul_batch *batch, const ul_piece_of_rows *only);
+
+void ul_emit_corrected_rows(ul_cuda *cuda, const ul_batch *batch, const ul_launch *launch);
+
+/* ---- resamples.c ---- */
+
+/* Of problems that differ only in their resamples. */
+void ul_share_scores(ul_cuda *cuda, const ul_problem *problems, size_t count, ul_sums *sums);
 
 /* ---- the table's functions ---- */
 
@@ -150,5 +193,6 @@ unlurk_status ul_cuda_influence(void *state, const ul_problem *problems, size_t 
                                 const double *const *directions, bool crossed, double *products);
 unlurk_status ul_cuda_resample(void *state, uint64_t seed, const ul_replicate *replicates,
                                size_t count);
+unlurk_status ul_cuda_first_order(void *state, const ul_first_order *job, double *moves);
 unlurk_status ul_cuda_draw_maxima(void *state, uint64_t seed, const ul_normal_law *law,
                                   size_t draws, double *maxima);

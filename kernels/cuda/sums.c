@@ -13,16 +13,38 @@ static void add_products(ul_cuda *cuda, const ul_slabs *slabs) {
               height, launch->count * (launch->piece.rows / slabs->slab_rows));
 }
 
-static void add_piece(ul_cuda *cuda, ul_batch *batch, ul_piece_of_rows piece, ul_slabs *slabs) {
-    batch->launch.piece = piece;
-    slabs->launch = batch->launch;
-    if (batch->is_fused) {
-        UL_CUDA(cuda, ul_launch_binary_sums, cuda->queue, slabs, batch->model->product_odds);
-    } else {
-        ul_emit_rows(cuda, batch, piece);
-        add_products(cuda, slabs);
+/* The host sums the levels' parts, in the order of the rows. */
+static void hand_on_terms(ul_cuda *cuda, const ul_batch *batch, const ul_launch *launch,
+                          size_t first, const ul_sums *sums) {
+    const int d = ul_row_parameters(batch->sample);
+    const size_t rows = (size_t)launch->piece.rows,
+                 each = rows * (size_t)ul_emitted_columns(launch->emit, launch->columns, d);
+    for (size_t i = 0; i < (size_t)launch->count && sums[i].rows.take; i++) {
+        ul_download(cuda, (ul_mirror){cuda->terms, launch->emitted + i * each},
+                    rows * (size_t)ul_emitted_columns(launch->emit, 0, d) * sizeof(double));
+        if (cuda->status == UNLURK_OK)
+            sums[i].rows.take(sums[i].rows.taker, first,
+                              ul_smaller(rows, batch->sample->rows - first), cuda->terms, rows);
     }
-    UL_CUDA(cuda, ul_launch_slab_totals, cuda->queue, slabs);
+}
+
+static void add_chunk(ul_cuda *cuda, const ul_batch *batch, size_t first, size_t entries,
+                      const ul_sums *sums) {
+    const ul_piece_of_rows chunk = ul_take_chunk(cuda, batch->sample, first);
+    ul_slabs slabs = cuda->slabs;
+    slabs.entries = entries;
+    for (size_t done = 0; done < batch->count && ul_cuda_proceeds(cuda);
+         done += (size_t)slabs.launch.count) {
+        slabs.launch = ul_launch_from(cuda, batch, done, chunk);
+        if (batch->is_fused) {
+            UL_CUDA(cuda, ul_launch_binary_sums, cuda->queue, &slabs, batch->model->product_odds);
+        } else {
+            ul_emit_rows(cuda, batch, &slabs.launch);
+            add_products(cuda, &slabs);
+        }
+        UL_CUDA(cuda, ul_launch_slab_totals, cuda->queue, &slabs);
+        hand_on_terms(cuda, batch, &slabs.launch, first, sums + done);
+    }
 }
 
 /* Where a problem's totals have the sum of an emitted column against column j of [X 1]. */
@@ -68,49 +90,34 @@ static void unpack(const ul_batch *batch, const double *totals, ul_want want, ul
     }
 }
 
-/* The host sums the levels' parts, in the order of the rows. */
-static void hand_on_terms(ul_cuda *cuda, const ul_batch *batch, size_t first, const ul_sums *sums) {
-    const ul_launch *launch = &batch->launch;
-    const int d = ul_row_parameters(batch->sample);
-    const size_t rows = (size_t)launch->piece.rows,
-                 each = rows * (size_t)ul_emitted_columns(launch->emit, launch->columns, d);
-    for (size_t i = 0; i < batch->count && sums[i].rows.take; i++) {
-        ul_download(cuda, (ul_mirror){cuda->terms, launch->emitted + i * each},
-                    rows * (size_t)ul_emitted_columns(launch->emit, 0, d) * sizeof(double));
-        if (cuda->status == UNLURK_OK)
-            sums[i].rows.take(sums[i].rows.taker, first,
-                              ul_smaller(rows, batch->sample->rows - first), cuda->terms, rows);
-    }
-}
-
 unlurk_status ul_cuda_sums(void *state, const ul_problem *problems, size_t count, ul_want want,
                            ul_sums *sums) {
     static const ul_emit EMIT[] = {[UL_WANT_SCORE] = UL_EMIT_SCORE,
                                    [UL_WANT_JACOBIAN] = UL_EMIT_JACOBIAN,
                                    [UL_WANT_LIKELIHOOD] = UL_EMIT_LIKELIHOOD};
     ul_cuda *cuda = state;
-
+    if (want == UL_WANT_SCORE && !sums->rows.take && ul_share_theta(problems, count)) {
+        ul_share_scores(cuda, problems, count, sums);
+        return cuda->status;
+    }
     for (size_t done = 0; done < count && ul_cuda_proceeds(cuda);) {
-        ul_batch batch = ul_send_batch(cuda, problems + done, NULL, count - done, EMIT[want]);
-        const ul_sample *sample = batch.sample;
-        ul_slabs slabs = cuda->slabs;
-        const int p = (int)sample->columns;
-        slabs.entries =
-            (size_t)(batch.is_fused
-                         ? UL_TILE_SUMS * ul_fused_tiles(EMIT[want], p)
-                         : (p + 1) * ul_emitted_columns(EMIT[want], p, ul_row_parameters(sample)));
-        const size_t bytes = batch.count * slabs.entries * sizeof(double);
-        UL_CUDA(cuda, cudaMemsetAsync, slabs.totals, 0, bytes, cuda->queue.stream);
-        for (size_t first = 0; first < sample->rows && ul_cuda_proceeds(cuda);
-             first += cuda->chunk_rows) {
-            add_piece(cuda, &batch, ul_take_chunk(cuda, sample, first), &slabs);
-            hand_on_terms(cuda, &batch, first, sums + done);
-        }
+        const ul_batch batch = ul_send_batch(
+            cuda, (ul_batch_request){problems + done, .count = count - done, .emit = EMIT[want]});
+        const int p = batch.launch.columns;
+        const size_t entries =
+                         (size_t)(batch.is_fused ? UL_TILE_SUMS * ul_fused_tiles(EMIT[want], p)
+                                                 : (p + 1) * ul_emitted_columns(
+                                                                 EMIT[want], p,
+                                                                 ul_row_parameters(batch.sample))),
+                     bytes = batch.count * entries * sizeof(double);
+        UL_CUDA(cuda, cudaMemsetAsync, cuda->totals.device, 0, bytes, cuda->queue.stream);
+        for (size_t first = 0; first < batch.sample->rows && ul_cuda_proceeds(cuda);
+             first += cuda->chunk_rows)
+            add_chunk(cuda, &batch, first, entries, sums + done);
         ul_start_download(cuda, cuda->totals, bytes);
         ul_finish_batch(cuda);
         for (size_t i = 0; i < batch.count && cuda->status == UNLURK_OK; i++)
-            unpack(&batch, (const double *)cuda->totals.host + i * slabs.entries, want,
-                   &sums[done + i]);
+            unpack(&batch, (const double *)cuda->totals.host + i * entries, want, &sums[done + i]);
         done += batch.count;
     }
     return cuda->status;

@@ -4,8 +4,8 @@
 
 #include <unistd.h>
 
-enum { SLAB_ROWS = 256, MOST_CHUNK_ROWS = 1 << 18, MOST_PROBLEMS = 256 };
-enum { MOST_PANELS = 4096, SLOTS_FOR_A_PANEL = 4 };
+enum { SLAB_ROWS = 256, MOST_CHUNK_ROWS = 1 << 18 };
+enum { MOST_PANELS = 16384, SLOTS_FOR_A_PANEL = 4 };
 static const size_t MOST_WORK_BYTES = (size_t)2 << 30, CHUNK_BYTES = (size_t)256 << 20;
 /* Kernels and the libraries' workspaces are loaded at their first use. */
 static const size_t MOST_HEADROOM = (size_t)512 << 20;
@@ -67,8 +67,8 @@ static void choose_sizes(ul_cuda *cuda, needs each, size_t bytes) {
     bytes /= cuda->general ? 2 : 1;
     const size_t doubles = bytes / sizeof(double);
     choose_chunks(cuda, each, ul_smaller(bytes, CHUNK_BYTES));
-    cuda->max_problems =
-        ul_larger(1, ul_smaller(MOST_PROBLEMS, doubles / 8 / (each.product + 2 * cuda->max_theta)));
+    cuda->max_problems = ul_larger(
+        1, ul_smaller(UL_MOST_PROBLEMS, doubles / 8 / (each.product + 2 * cuda->max_theta)));
     cuda->max_systems = ul_larger(
         ul_smaller(doubles / doubles_of_a_system(each), cuda->max_problems * cuda->chunk_rows),
         cuda->chunk_rows);
@@ -114,6 +114,7 @@ static void allocate_launch(ul_cuda *cuda, needs each) {
     cuda->vectors =
         ul_mirror_memory(cuda, work, cuda->max_problems * 2 * cuda->max_theta, sizeof(double));
     cuda->totals = ul_mirror_memory(cuda, work, cuda->max_problems * each.product, sizeof(double));
+    cuda->carries = ul_device_memory(cuda, work, 2 * cuda->max_problems, sizeof(double));
     cuda->refused = ul_mirror_memory(cuda, work, 1, sizeof(int));
     *slabs = (ul_slabs){.launch = {.problems = cuda->problems.device},
                         .slab_rows = (int)cuda->slab_rows,
@@ -166,7 +167,10 @@ void ul_allocate_workspace(ul_cuda *cuda) {
                                            : ul_smaller(available / 4, MOST_WORK_BYTES);
     const needs each = needs_of(cuda);
     ul_buffers headroom = {0};
-    size_t spare = ul_larger(ul_smaller(available / 4, MOST_HEADROOM), 1);
+    size_t spare = ul_larger(ul_smaller(available - available * 3 / ((size_t)4 << cuda->shortages),
+                                        MOST_HEADROOM << cuda->shortages),
+                             1);
+    bytes >>= cuda->shortages;
     do
         ul_device_memory(cuda, &headroom, spare, 1);
     while (ul_retry_smaller(cuda, &headroom, &spare, 1));

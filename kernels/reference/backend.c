@@ -181,6 +181,27 @@ static unlurk_status reference_resample(void *state, uint64_t seed, const ul_rep
     return self->picks ? UNLURK_OK : UNLURK_ERR_MEMORY;
 }
 
+static unlurk_status reference_first_order(void *state, const ul_first_order *job, double *moves) {
+    reference *self = state;
+    const size_t units = ul_most_units(&self->config);
+    double *phi = malloc(units * sizeof *phi);
+    unlurk_status status =
+        phi ? reference_resample(state, job->seed, job->replicates, job->replicate_count)
+            : UNLURK_ERR_MEMORY;
+    for (size_t i = 0; i < job->count && status == UNLURK_OK; i++) {
+        memset(phi, 0, units * sizeof *phi);
+        status = for_each_row(self, &job->problems[i], add_to_influence,
+                              &(projection){job->directions[i], phi});
+        for (size_t r = 0; r < job->replicate_count; r++) {
+            moves[r * job->count + i] = 0.0;
+            for (size_t unit = 0; unit < units; unit++)
+                moves[r * job->count + i] += (self->picks[r * units + unit] - 1.0) * phi[unit];
+        }
+    }
+    free(phi);
+    return status;
+}
+
 static unlurk_status reference_draw_maxima(void *state, uint64_t seed, const ul_normal_law *law,
                                            size_t draws, double *maxima) {
     (void)state;
@@ -208,6 +229,7 @@ const ul_backend ul_reference_backend = {
     .close = close_reference,
     .sums = reference_sums,
     .influence = reference_influence,
+    .first_order = reference_first_order,
     .resample = reference_resample,
     .draw_maxima = reference_draw_maxima,
 };

@@ -17,7 +17,7 @@ static unlurk_status refit_batch(const void *task, size_t first, size_t *count, 
     const size_t datasets = solver->study.count;
     bool is_drawn = false;
     for (size_t k = 0; k < self->region_count; k++) {
-        if (self->regions[k].influence)
+        if (self->regions[k].first_order)
             continue;
         if (!is_drawn)
             UL_TRY(ul_draw_resamples(self->resamples, first, count));
@@ -26,8 +26,9 @@ static unlurk_status refit_batch(const void *task, size_t first, size_t *count, 
                            self->replicates * self->region_count));
         UL_TRY(ul_refit_region(self->resamples, &self->regions[k], effects, self->replicates));
     }
-    UL_TRY(ul_first_order_moves(solver, self->regions, self->region_count, first, *count, effects,
-                                self->replicates));
+    for (size_t k = 0; k < self->region_count; k++)
+        if (self->regions[k].first_order)
+            ul_first_order_moves(&self->regions[k], first, *count, effects, self->replicates);
     for (size_t i = 0; i < self->sweep->count; i++)
         for (size_t r = 0; r < *count; r++)
             effects[i * self->replicates + r] +=
@@ -53,11 +54,12 @@ static unlurk_status plan_regions(const ul_surface *surface, bool is_quick, boot
     UL_TRY(ul_find_regions(&covered, self->resamples->arena, sweep->points, sweep->count,
                            &self->regions, &self->region_count));
     if (is_quick)
-        UL_TRY(ul_try_first_order(self->resamples, self->regions, self->region_count));
+        UL_TRY(ul_try_first_order(self->resamples, self->regions, self->region_count,
+                                  self->replicates));
     for (const ul_region *region = self->regions; region < self->regions + self->region_count;
          region++) {
         sweep->interpolated_points += region->patch ? region->count : 0;
-        sweep->first_order_points += region->influence ? region->count : 0;
+        sweep->first_order_points += region->first_order ? region->count : 0;
     }
     return UNLURK_OK;
 }

@@ -19,8 +19,9 @@ typedef struct {
     size_t node_count, check_count;
     size_t fewest;  /* of the nodes, that serve most replicates */
     double *errors; /* what each check may be missed by, in the effect's units */
-    /* NULL, or to first order: for each dataset, its units' influence at each of those nodes */
-    double **influence;
+    /* NULL, or for each of those nodes a column of all the replicates' moves, to first order */
+    const double *first_order;
+    size_t replicates;
 } ul_region;
 
 /* With a surface that has no patches, each point is a region. */
@@ -39,9 +40,10 @@ static inline void ul_region_weights(const ul_region *region, size_t nodes, ul_s
 unlurk_status ul_refit_region(ul_resamples *resamples, const ul_region *region, double *moves,
                               size_t lead);
 
-/* Gives influence values to the regions where they predict some refitted replicates. */
-unlurk_status ul_try_first_order(ul_resamples *resamples, ul_region *regions, size_t count);
+/* Gives first-order moves to the regions where they predict some refitted replicates. */
+unlurk_status ul_try_first_order(ul_resamples *resamples, ul_region *regions, size_t count,
+                                 size_t replicates);
 
-/* The moves in those regions, of `replicates` from `first` on. */
-unlurk_status ul_first_order_moves(const ul_solver *solver, const ul_region *regions, size_t count,
-                                   size_t first, size_t replicates, double *moves, size_t lead);
+/* In such a region, as ul_refit_region() gives them, of `count` replicates from `first` on. */
+void ul_first_order_moves(const ul_region *region, size_t first, size_t count, double *moves,
+                          size_t lead);

@@ -19,6 +19,7 @@ typedef struct {
     int injected_info;       /* cuSOLVER's info for the first matrix of each batch, unless 0 */
 
     long calls, allocations, refused_allocations, factorisations;
+    long waits; /* of the host, for work that was not yet done */
     size_t uploaded_bytes;
     long live_objects; /* memory, streams, events and handles */
 } emulated_device;

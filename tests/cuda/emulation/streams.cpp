@@ -39,6 +39,7 @@ void run_up_to(const CUevent_st &mark) {
 
 cudaError_t wait_for(const CUevent_st &mark) {
     if (mark.stream && !mark.stream->waiting.empty()) {
+        emulation.waits++;
         open_device_memory(true);
         run_up_to(mark);
         open_device_memory(false);
