@@ -36,7 +36,7 @@ Test(bootstrap, a_small_study_is_refitted_at_the_nodes) {
         STUDY SQUARE " --bootstrap 60",
         "study.csv --outcome score --treatment z --covariates x1,x2 --cluster site --bootstrap "
         "40" LINE,
-        "gaps.csv --outcome y --treatment z --covariates x1,x2 --impute 3 --bootstrap 60" LINE};
+        ("gaps.csv --outcome y --treatment z --covariates x1,x2 --impute 3 --bootstrap 60" LINE)};
     for (size_t i = 0; i < UL_COUNT(LINES); i++) {
         const unlurk_result *got = expect_as_exact(LINES[i]);
         cr_expect_gt(number(got, "bootstrap/interpolated_points"), 20, "%s", LINES[i]);

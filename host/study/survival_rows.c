@@ -55,7 +55,7 @@ static unlurk_status like_rows_chain(unlurk_context *ctx, const ul_model_spec *s
         is_margin[j] = ul_is_margin(spec, table, &table->columns[j], false);
     for (size_t i = 0; i < 2 * times.rows; i++) {
         const bool is_end = i < times.rows;
-        const size_t row = i % times.rows;
+        const size_t row = is_end ? i : i - times.rows;
         origin = fmin(origin, times.entry[row]);
         if (is_end ? times.event[row] > 0.0 : times.entry[row] == origin)
             continue;
