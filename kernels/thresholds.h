@@ -35,9 +35,9 @@
     X(replicate_rows, 16 << 20)                                                                    \
     /* The most influence values held at once for a band. */                                       \
     X(slab_values, 2 << 20)                                                                        \
-    /* The fewest rows of an MPI rank's shard, and rows times problems a thread for a GPU. */      \
+    /* The fewest rows of an MPI rank's shard, and rows times passes a thread for a GPU.   */      \
     X(shard_rows, 100)                                                                             \
-    X(gpu_rows, 10000000)                                                                          \
+    X(gpu_rows, 20000000)                                                                          \
     /* From this many, Fredholm solutions come from panels: by their count of curved coordinates.  \
      */                                                                                            \
     X(flat_panel_rows, 64)                                                                         \

@@ -96,7 +96,7 @@ Test(surface, a_search_that_has_used_its_work_stops) {
     unlurk_data_add_file(&ctx, data, "study.csv");
     UL_SOLVER(solver);
     cr_assert(ul_begin_solver(&ctx, options, &solver) == UNLURK_OK &&
-              ul_open_solver(&solver, data, 1) == UNLURK_OK);
+              ul_open_solver(&solver, data, (ul_plan){.points = 1}) == UNLURK_OK);
     ul_estimate ordinary = {.law = &solver.law};
     cr_assert_eq(ul_estimate_all(&solver, &solver.study.arena, &ordinary, 1, NULL), UNLURK_OK);
     ul_evaluator evaluator = ul_evaluator_on((ul_surface){.solver = &solver}, &ordinary);

@@ -19,8 +19,10 @@ static int thread_count(const unlurk_context *ctx, const unlurk_options *options
 static unlurk_status fill_result(unlurk_context *ctx, ul_request *request, unlurk_result *result) {
     UL_TRY(ul_check_options(ctx, request->options, result->method->options, result->method->name));
     request->method = result->method;
-    if (result->method->for_survival && ul_given(request->options, UL_OPT_TIME))
+    if (result->method->for_survival && ul_given(request->options, UL_OPT_TIME)) {
+        UL_TRY(result->method->before_survival(ctx, request->options));
         result->method = result->method->for_survival;
+    }
     UL_KEEP(ctx, result->tree, json_object());
     UL_KEEP(ctx, ctx->warnings, json_array());
     ctx->notes = json_array();

@@ -32,6 +32,7 @@ typedef struct ul_method {
     void (*csv)(const json_t *result, ul_text *out);
     const struct ul_report_file *report;  /* NULL, or the files of -o DIR */
     const struct ul_method *for_survival; /* NULL, or what runs in its place with --time */
+    unlurk_status (*before_survival)(unlurk_context *ctx, const unlurk_options *options);
     const struct ul_corrector *corrector; /* NULL unless it is a correction */
     ul_help help;
 } ul_method;

@@ -30,3 +30,8 @@ int ul_load_module(ul_module module, const void **address, const char **reason) 
     *reason = dlerror();
     return *address ? 0 : ENOEXEC;
 }
+
+void *ul_library_symbol(const char *library, const char *symbol) {
+    void *handle = dlopen(library, RTLD_LAZY | RTLD_LOCAL);
+    return handle ? dlsym(handle, symbol) : NULL;
+}

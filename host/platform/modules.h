@@ -13,3 +13,6 @@ typedef struct {
 /* Returns 0 with the address of the symbol; ENOENT if the module was not built; ENODEV without its
  * driver; or ENOEXEC with the system's `reason`. */
 int ul_load_module(ul_module module, const void **address, const char **reason);
+
+/* From a library of the system, which stays loaded; NULL if either is missing. */
+void *ul_library_symbol(const char *library, const char *symbol);

@@ -1,5 +1,6 @@
 #include "host/solve/backends.h"
 #include "host/platform/modules.h"
+#include "host/solve/gpu_peak.h"
 #include "kernels/cpu/instruction_set.h"
 
 #include <errno.h>
@@ -12,7 +13,7 @@ static const ul_cuda_module *load_module(ul_device *device) {
     const void *address = NULL;
     const char *reason = "";
     const int fault = ul_load_module(
-        (ul_module){UL_CUDA_MODULE_FILE, UL_CUDA_MODULE_SYMBOL, .driver = "libcuda.so.1"}, &address,
+        (ul_module){UL_CUDA_MODULE_FILE, UL_CUDA_MODULE_SYMBOL, .driver = UL_CUDA_DRIVER}, &address,
         &reason);
     if (fault == ENOENT || fault == ENODEV) {
         snprintf(device->detail, sizeof device->detail,
@@ -45,7 +46,7 @@ void ul_warn_of_fallback(unlurk_context *ctx, const char *cause) {
             cause);
 }
 
-static double cpu_gflops(const unlurk_context *ctx) {
+double ul_cpu_gflops(const unlurk_context *ctx) {
     return GFLOPS_OF_A_LANE * ul_best_instruction_set()->lanes * ctx->threads;
 }
 
@@ -58,6 +59,9 @@ unlurk_status ul_choose_backend(unlurk_context *ctx, const char *name, int numbe
                                               : &ul_cpu_backend;
     if (ctx->forced_backend || !(is_asked || may_pay))
         return UNLURK_OK;
+    if (!is_asked && ul_listed_gflops(number, ctx->mpi ? ctx->place.local_rank : 0) <
+                         WORTHWHILE_GAIN * ul_cpu_gflops(ctx))
+        return UNLURK_OK;
     const ul_backend *cuda = NULL;
     const ul_device device = ul_probe_cuda(ctx, number, &cuda);
     if (is_asked && !cuda)
@@ -66,7 +70,7 @@ unlurk_status ul_choose_backend(unlurk_context *ctx, const char *name, int numbe
                        device.detail);
     if (device.state == UL_DEVICE_FAILS)
         ul_warn_of_fallback(ctx, device.detail);
-    if (cuda && (is_asked || device.gflops >= WORTHWHILE_GAIN * cpu_gflops(ctx)))
+    if (cuda && (is_asked || device.gflops >= WORTHWHILE_GAIN * ul_cpu_gflops(ctx)))
         *backend = cuda;
     return UNLURK_OK;
 }

@@ -16,3 +16,6 @@ unlurk_status ul_choose_backend(unlurk_context *ctx, const char *name, int numbe
 ul_device ul_probe_cuda(const unlurk_context *ctx, int number, const ul_backend **backend);
 
 void ul_warn_of_fallback(unlurk_context *ctx, const char *cause);
+
+/* The peak of the threads in use, on paper. */
+double ul_cpu_gflops(const unlurk_context *ctx);

@@ -34,8 +34,7 @@ static unlurk_status add_views(ul_engine *engine, size_t own, ul_sample *samples
  */
 static bool gains_from_gpu(const ul_engine *engine, ul_workload workload) {
     const ul_sample *sample = &engine->systems->sample;
-    const double rows =
-        (double)sample->rows * (double)engine->given_count * (double)workload.problems;
+    const double rows = (double)sample->rows * (double)engine->given_count * workload.passes;
     return sample->levels == 0 &&
            rows / engine->ctx->threads >= (double)engine->ctx->thresholds.gpu_rows;
 }
@@ -103,8 +102,7 @@ unlurk_status ul_engine_open(unlurk_context *ctx, const ul_system *systems, size
         samples[i] = ul_dense_sample(samples[i]);
 
     UL_TRY(ul_choose_backend(ctx, workload.backend, workload.device,
-                             ctx->forced_module || gains_from_gpu(engine, workload),
-                             &engine->backend));
+                             gains_from_gpu(engine, workload), &engine->backend));
     engine->may_fall_back =
         strcmp(workload.backend, "auto") == 0 && engine->backend != &ul_cpu_backend;
     engine->config = (ul_backend_config){.samples = samples,

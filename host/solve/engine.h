@@ -28,7 +28,7 @@ typedef struct {
     const char *backend; /* a value of --backend */
     int device;          /* of --device, or -1 */
     size_t max_points;   /* of any working law */
-    size_t problems;     /* roughly how many will be solved on each system */
+    double passes;       /* roughly how many will be made over each system's rows */
     bool is_exact, is_large;
 } ul_workload;
 

@@ -52,14 +52,14 @@ static unlurk_status system_of(ul_study *study, const ul_outcome_model *outcome,
 }
 
 static unlurk_status open_engine(ul_solver *solver, const ul_system *systems, const char *backend,
-                                 size_t problems) {
+                                 double passes) {
     const unlurk_options *options = solver->study.options;
     const size_t rows = solver->study.datasets->rows;
     const ul_workload workload = {
         backend,
         ul_device_asked(options),
         solver->law.points,
-        problems,
+        passes,
         ul_given(options, UL_OPT_EXACT),
         ul_gains_from_pilot(solver->ctx, rows, systems->sample.columns - systems->sample.levels)};
     UL_TRY(ul_engine_open(solver->ctx, systems, solver->study.count, workload, &solver->engine));
@@ -97,17 +97,34 @@ static unlurk_status add_sketch(ul_solver *solver) {
     return UNLURK_OK;
 }
 
+static bool may_be_sketched(const ul_solver *solver) {
+    const ul_dataset *dataset = solver->study.datasets;
+    return dataset->rows >= solver->ctx->thresholds.sketch_rows && dataset->sample.levels == 0 &&
+           solver->law.alpha != 0.0;
+}
+
+/* A sketch leaves a point its polish, or all the points their checks; and a replicate that goes by
+ * the first order its draw. */
+static double planned_passes(const ul_solver *solver, ul_plan plan) {
+    static const double OF_A_RAY = 8.0, OF_A_POLISH = 3.0, OF_CHECKS = 40.0, OF_A_REFIT = 2.0,
+                        OF_A_DRAW = 0.2;
+    const bool has_sketch = may_be_sketched(solver),
+               is_quick =
+                   has_sketch && plan.points > 1 && !ul_given(solver->study.options, UL_OPT_EXACT);
+    const double points = (double)plan.points, replicates = (double)plan.replicates;
+    return is_quick ? fmin(OF_CHECKS, OF_A_POLISH * points) + OF_A_DRAW * replicates
+                    : points * ((has_sketch ? OF_A_POLISH : OF_A_RAY) + OF_A_REFIT * replicates);
+}
+
 static unlurk_status add_sketches(ul_solver *solver) {
-    const ul_engine *engine = &solver->engine;
-    if (engine->rows < solver->ctx->thresholds.sketch_rows || engine->systems->sample.levels > 0 ||
-        engine->backend == &ul_reference_backend || solver->law.alpha == 0.0 ||
+    if (!may_be_sketched(solver) || solver->engine.backend == &ul_reference_backend ||
         !all_have_ordinary_fits(solver))
         return UNLURK_OK;
     UL_TRY(add_sketch(solver));
     return solver->sketch ? add_sketch(solver->sketch) : UNLURK_OK;
 }
 
-unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
+unlurk_status ul_start_solver(ul_solver *solver, ul_plan plan) {
     ul_study *study = &solver->study;
     const ul_family *families = study->spec.families;
     UL_TRY(ul_fit_outcomes(study, families[0]));
@@ -118,11 +135,12 @@ unlurk_status ul_start_solver(ul_solver *solver, size_t problems) {
                          &systems[m]));
     if (isnan(solver->law.alpha))
         solver->law.alpha = ul_are_binary(families[0], families[1]) ? 0.01 : 0.1;
-    UL_TRY(open_engine(solver, systems, ul_option_text(study->options, UL_OPT_BACKEND), problems));
+    UL_TRY(open_engine(solver, systems, ul_option_text(study->options, UL_OPT_BACKEND),
+                       planned_passes(solver, plan)));
     return add_sketches(solver);
 }
 
-unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t problems) {
+unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, ul_plan plan) {
     ul_study *study = &solver->study;
     const ul_family *families = study->spec.families;
     if (study->spec.is_survival)
@@ -133,7 +151,7 @@ unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t 
     UL_TRY(ul_fit_outcomes(study, families[0]));
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(ul_check_effect(solver->ctx, &study->outcomes[families[0]][m]));
-    UL_TRY(ul_start_solver(solver, problems));
+    UL_TRY(ul_start_solver(solver, plan));
     for (size_t m = 0; m < study->count; m++)
         if (solver->engine.systems[m].ordinary_status != UL_ROOT_OK)
             return ul_refuse_separation(solver->ctx, &study->datasets[m],

@@ -24,12 +24,16 @@ typedef struct ul_solver {
 unlurk_status ul_begin_solver(unlurk_context *ctx, const unlurk_options *options,
                               ul_solver *solver);
 
-/* Opens the back end for about `problems` strengths. A dataset with no ordinary fit has no roots.
- */
-unlurk_status ul_start_solver(ul_solver *solver, size_t problems);
+/* Roughly what will be solved, by which "auto" chooses a back end. */
+typedef struct {
+    size_t points, replicates;
+} ul_plan;
+
+/* Opens the back end. A dataset with no ordinary fit has no roots. */
+unlurk_status ul_start_solver(ul_solver *solver, ul_plan plan);
 
 /* Loads the study and starts, but refuses data that has no ordinary fit. */
-unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, size_t problems);
+unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, ul_plan plan);
 
 /* Starts another in the same basis and units, on at most `rows` of this rank's rows. */
 unlurk_status ul_copy_solver(const ul_solver *solver, size_t rows, const char *backend,

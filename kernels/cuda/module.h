@@ -4,6 +4,7 @@
 #include "kernels/backend.h"
 #include "kernels/panel.h"
 
+#define UL_CUDA_DRIVER "libcuda.so.1"
 #define UL_CUDA_MODULE_FILE "libunlurk_cuda.so"
 #define UL_CUDA_MODULE_SYMBOL "unlurk_cuda_module"
 
@@ -18,6 +19,17 @@ typedef struct {
     double gflops;                      /* its peak in double precision */
     char detail[UL_BACKEND_ERROR_SIZE]; /* what it is, or why it cannot be used */
 } ul_device;
+
+typedef struct {
+    int processors, kilohertz, singles_to_a_double;
+} ul_device_rates;
+
+static inline double ul_peak_gflops(ul_device_rates rates, int capability) {
+    const double single_lanes = capability <= 80 ? 64.0 : 128.0;
+    return rates.singles_to_a_double < 1 ? 0.0
+                                         : 2e-6 * rates.kilohertz * rates.processors *
+                                               single_lanes / rates.singles_to_a_double;
+}
 
 typedef struct ul_cuda_module {
     const char *version;
@@ -34,6 +46,9 @@ typedef struct {
     size_t work_bytes;  /* for the rows of one launch */
     bool general_route; /* Takes the m x m route for binary models too. */
     ul_interpolation interpolation;
+    /* NULL, or is told the name of each call once the device has done it, for which all then wait.
+     */
+    void (*on_call)(const char *name);
 } ul_cuda_tuning;
 
 extern UNLURK_API const ul_cuda_module unlurk_cuda_module;

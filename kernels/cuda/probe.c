@@ -25,15 +25,13 @@ static bool runs_a_kernel(char error[UL_BACKEND_ERROR_SIZE]) {
 
 /* 0 if the driver does not say. */
 static double peak_gflops(int device, int capability) {
-    int processors = 0, kilohertz = 0, singles_to_a_double = 0;
-    if (cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, device) ||
-        cudaDeviceGetAttribute(&kilohertz, cudaDevAttrClockRate, device) ||
-        cudaDeviceGetAttribute(&singles_to_a_double, cudaDevAttrSingleToDoublePrecisionPerfRatio,
-                               device) ||
-        singles_to_a_double < 1)
+    ul_device_rates rates = {0};
+    if (cudaDeviceGetAttribute(&rates.processors, cudaDevAttrMultiProcessorCount, device) ||
+        cudaDeviceGetAttribute(&rates.kilohertz, cudaDevAttrClockRate, device) ||
+        cudaDeviceGetAttribute(&rates.singles_to_a_double,
+                               cudaDevAttrSingleToDoublePrecisionPerfRatio, device))
         return 0.0;
-    const double single_lanes = capability <= 80 ? 64.0 : 128.0;
-    return 2e-6 * kilohertz * processors * single_lanes / singles_to_a_double;
+    return ul_peak_gflops(rates, capability);
 }
 
 /* In a child that was forked after CUDA was used, every call fails to initialise. */

@@ -82,8 +82,11 @@ void ul_cublas_note(ul_cuda *cuda, cublasStatus_t status, const char *call);
 void ul_cusolver_note(ul_cuda *cuda, cusolverStatus_t status, const char *call);
 void ul_cuda_fail(ul_cuda *cuda, unlurk_status status, const char *call, const char *reason);
 
+void ul_tell_of_call(ul_cuda *cuda, const char *call);
+
 #define UL_IF_SOUND(cuda, note, function, ...)                                                     \
-    ((cuda)->status == UNLURK_OK ? note(cuda, function(__VA_ARGS__), #function) : (void)0)
+    ((cuda)->status == UNLURK_OK      ? note(cuda, function(__VA_ARGS__), #function),              \
+     ul_tell_of_call(cuda, #function) : (void)0)
 #define UL_CUDA(cuda, ...) UL_IF_SOUND(cuda, ul_cuda_note, __VA_ARGS__)
 #define UL_CUBLAS(cuda, ...) UL_IF_SOUND(cuda, ul_cublas_note, __VA_ARGS__)
 #define UL_CUSOLVER(cuda, ...) UL_IF_SOUND(cuda, ul_cusolver_note, __VA_ARGS__)

@@ -7,10 +7,14 @@ foreach(kernel ${cuda_kernel_sources})
     list(APPEND emulation_sources ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
 endforeach()
 
-add_executable(cuda_emulated_tests agreement.c choosing.c failures.c device.c ${cuda_host_sources} ${emulation_sources})
+add_executable(cuda_emulated_tests agreement.c choosing.c failures.c waits.c device.c
+                                   ${cuda_host_sources} ${emulation_sources})
 target_include_directories(cuda_emulated_tests BEFORE PRIVATE emulation/include)
 target_compile_definitions(cuda_emulated_tests PRIVATE UL_EMULATED)
-target_link_libraries(cuda_emulated_tests PRIVATE test_support)
+add_library(emulated_driver SHARED emulation/driver.c)
+set_target_properties(emulated_driver PROPERTIES OUTPUT_NAME cuda SOVERSION 1 C_VISIBILITY_PRESET default)
+target_include_directories(emulated_driver PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(cuda_emulated_tests PRIVATE test_support emulated_driver)
 unlurk_add_test(cuda_emulated cuda cuda_emulated_tests)
 
 # Beside the module, where the library's code looks for it.

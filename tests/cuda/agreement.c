@@ -119,6 +119,39 @@ Test(cuda, a_seed_gives_the_same_band_and_bootstrap) {
                         1e-7);
 }
 
+Test(cuda, clusters_of_thousands_of_rows) {
+    write_study("study.csv", 9000, 3);
+    for (size_t chunk_rows = 0; chunk_rows <= 4864; chunk_rows += 4864)
+        expect_as_reference("sweep " STUDY " --u-support 0,1 --alpha inf --c-gamma 0.1 --c-delta "
+                            "0.1,0.2 --cluster z,site --draws 100",
+                            (ul_cuda_tuning){.chunk_rows = chunk_rows}, 1e-7);
+}
+
+Test(cuda, replicates_that_share_their_scores_or_go_by_the_first_order) {
+    write_study("study.csv", 1500, 4);
+    force_thresholds("chord_rows=0,first_order_units=0,solved_sweep_rows=0");
+    expect_as_reference(
+        "fit study.csv --outcome score --treatment z --covariates x1 --u-support 0,1 --c-gamma 0.2 "
+        "--c-delta 0.2 --bootstrap 3 --strata group --cluster site",
+        (ul_cuda_tuning){.chunk_rows = 512}, 1e-7);
+    const char *line = "sweep study.csv --outcome y --treatment z --covariates x2 --u-support 0,1 "
+                       "--c-gamma 0.1 --c-delta 0.1,0.2 --bootstrap 30 --alpha inf";
+    write_study("study.csv", 6000, 4);
+    expect_as_reference(line, (ul_cuda_tuning){.chunk_rows = 2048}, 1e-7);
+    cr_expect_eq(
+        number(try_on_device(line, (ul_cuda_tuning){0}).result, "bootstrap/first_order_points"), 2);
+}
+
+Test(cuda, a_band_of_several_batches) {
+    write_study("study.csv", 150, 4);
+    expect_as_reference(SWEEP " --c-interaction 0,0.3 --cluster site --draws 500",
+                        (ul_cuda_tuning){.general_route = true,
+                                         .chunk_rows = 64,
+                                         .block_threads = 8,
+                                         .interpolation = UL_INTERPOLATE_ALWAYS},
+                        1e-7);
+}
+
 Test(cuda, imputations_separated_levels_and_the_ends_of_alpha) {
     write_study("clean.csv", 90, 5);
     shell("awk -F, -v OFS=, '$3 == \"west\" { $4 = 1 } $3 == \"south\" { $6 = 0 } 1' clean.csv "

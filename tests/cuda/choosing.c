@@ -12,6 +12,7 @@
 static void enter_with_module(void) {
     enter_sandbox();
     forced_module = &unlurk_cuda_module;
+    force_thresholds("gpu_rows=0");
     write_study("study.csv", 40, 1);
 }
 
@@ -81,6 +82,34 @@ Test(cuda_choosing, a_card_that_is_slow_in_double_precision_is_used_only_if_aske
     emulation.singles_to_a_double = 64;
     expect_auto("cpu", 0);
     cr_expect_str_eq(text(call(SMALL " --backend cuda"), "backend"), "cuda");
+}
+
+Test(cuda_choosing, auto_asks_the_driver_before_it_touches_the_module) {
+    emulated_by_driver = &emulation;
+    emulation.processors = 4;
+    emulation.singles_to_a_double = 64;
+    expect_auto("cpu", 0);
+    cr_expect_eq(emulation.calls, 0);
+    emulation.processors = 108;
+    emulation.singles_to_a_double = 2;
+    expect_auto("cuda", 0);
+}
+
+Test(cuda_choosing, auto_counts_only_the_passes_that_a_sketch_leaves) {
+    write_study("study.csv", 3000, 1);
+    const char *line = "tip " STUDY " --u-support 0,1 --threads 1 --max 0.2";
+    force_thresholds("gpu_rows=600000,sketch_rows=0");
+    cr_expect_str_eq(text(call("%s", line), "backend"), "cpu");
+    force_thresholds("gpu_rows=600000");
+    cr_expect_str_eq(text(call("%s", line), "backend"), "cuda");
+}
+
+Test(cuda_choosing, coxs_model_too_needs_the_gpu_that_is_asked_for) {
+    const char *line = "study.csv --outcome y --time w --treatment z --backend cuda";
+    cr_expect_eq(try_call("analyze %s", line).status, UNLURK_OK);
+    emulation.device_count = 0;
+    cr_expect_eq(try_call("analyze %s", line).status, UNLURK_ERR_DEVICE);
+    cr_expect_eq(try_call("tip %s", line).status, UNLURK_ERR_DEVICE);
 }
 
 Test(cuda_choosing, a_device_by_number_or_by_rank) {

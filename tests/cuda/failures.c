@@ -137,6 +137,17 @@ Test(cuda_failures, room_is_left_for_kernels_that_load_later) {
     }
 }
 
+Test(cuda_failures, a_launch_that_lacks_memory_is_tried_again_with_more_left_free) {
+    write_panel("study.csv", 3000, 64, 2);
+    emulation.capacity = emulation.reported_capacity = 1000000;
+    emulation.lazy_bytes = 600000;
+    expect_as_reference("fit " STUDY
+                        ",unit --u-support 0,1 --alpha inf --c-gamma 0.1 --c-delta 0.1",
+                        (ul_cuda_tuning){0}, 1e-7);
+    emulation.lazy_bytes = emulation.capacity;
+    cr_expect_eq(try_on_device("fit " STUDY AT_ONE, (ul_cuda_tuning){0}).status, UNLURK_ERR_MEMORY);
+}
+
 Test(cuda_failures, free_memory_changes_no_bit) {
     write_study("study.csv", 700, 5);
     const char *line = "sweep " STUDY " --u-support 0,1 --c-gamma 0:1:6 --c-delta 1 --cluster site";

@@ -82,6 +82,7 @@ const ul_method ul_analyze_method = {
     .csv = ul_sweep_csv,
     .report = ul_analysis_files,
     .for_survival = &ul_bound_method,
+    .before_survival = ul_check_backend,
     .help = {.operands = "DATA...",
              UL_WRITES_REPORT,
              .summary = "the whole analysis, in words, with a report to publish",

@@ -20,7 +20,8 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
                                 "equation is singular; leave it out for the ordinary fit");
 
     UL_TRY(ul_begin_solver(ctx, options, &solver));
-    UL_TRY(ul_open_solver(&solver, request->data, 1 + ul_option_count(options, UL_OPT_BOOTSTRAP)));
+    UL_TRY(ul_open_solver(&solver, request->data,
+                          (ul_plan){1, ul_option_count(options, UL_OPT_BOOTSTRAP)}));
     UL_TRY(ul_bound_points(&solver.study, ul_law_width(&solver.law), &sweep.grid));
     UL_TRY(ul_estimate_all(&solver, &scratch, sweep.points, 1, "fitting"));
     ul_warn_of_failures(&solver, &sweep);

@@ -1,7 +1,8 @@
 #include "host/methods/analysis/overturning.h"
+#include "host/solve/backends.h"
 #include "host/solve/sketch_checks.h"
 
-enum { TYPICAL_PROBLEMS = 200, SURFACE_SIDE = 21 };
+enum { TYPICAL_POINTS = 200, SURFACE_SIDE = 21 };
 static const double UNSEEN_SHARE = 1e-3;
 
 unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *request,
@@ -12,7 +13,7 @@ unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *reques
     *found = (ul_overturning){0};
     UL_TRY(ul_begin_solver(ctx, request->options, solver));
     solver->study.spec.is_summarised = true;
-    UL_TRY(ul_open_solver(solver, request->data, TYPICAL_PROBLEMS));
+    UL_TRY(ul_open_solver(solver, request->data, (ul_plan){.points = TYPICAL_POINTS}));
     return ul_find_worst_case(&solver->study, ul_law_width(&solver->law), &found->worst);
 }
 
@@ -90,4 +91,10 @@ void ul_put_overturning(const ul_solver *solver, json_t *result, const ul_overtu
     ul_put_surface(&found->surface, result);
     if (found->benchmarks.list)
         ul_put_benchmarks(solver, result, &found->benchmarks);
+}
+
+unlurk_status ul_check_backend(unlurk_context *ctx, const unlurk_options *options) {
+    const ul_backend *unused = NULL;
+    return ul_choose_backend(ctx, ul_option_text(options, UL_OPT_BACKEND), ul_device_asked(options),
+                             false, &unused);
 }

@@ -24,3 +24,6 @@ unlurk_status ul_finish_overturning(ul_solver *solver, bool with_benchmarks, ul_
 ul_surface ul_surface_for_few(const ul_overturning *found);
 
 void ul_put_overturning(const ul_solver *solver, json_t *result, const ul_overturning *found);
+
+/* Cox's model has no work for a GPU, but one that is asked for must be there. */
+unlurk_status ul_check_backend(unlurk_context *ctx, const unlurk_options *options);

@@ -37,7 +37,7 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
             sweep.count, UL_MAX_BAND_POINTS);
     UL_TRY(ul_begin_solver(ctx, options, &solver));
     UL_TRY(ul_open_solver(&solver, request->data,
-                          sweep.count * (1 + ul_option_count(options, UL_OPT_BOOTSTRAP))));
+                          (ul_plan){sweep.count, ul_option_count(options, UL_OPT_BOOTSTRAP)}));
     UL_TRY(ul_bound_points(&solver.study, ul_law_width(&solver.law), &sweep.grid));
     ul_surface surface = {.solver = &solver};
     UL_TRY(solve_grid(&surface, &scratch, &sweep, band));

@@ -18,6 +18,7 @@ const ul_method ul_tip_method = {
     .text = ul_tip_text,
     .csv = ul_tip_csv,
     .for_survival = &ul_bound_method,
+    .before_survival = ul_check_backend,
     .help = {.operands = "DATA...",
              .summary = "the least strengths that overturn the result",
              .details = "A value that does not exist comes with its reason. --json adds the "

@@ -142,7 +142,7 @@ static unlurk_status fit_replicates(const void *task, size_t first, size_t *coun
     UL_TRY(add_replicates(study, design, first, *count));
     if (study->count == 0)
         return UNLURK_OK;
-    UL_TRY(ul_start_solver(&solver, self->count / study->count));
+    UL_TRY(ul_start_solver(&solver, (ul_plan){.points = self->count / study->count}));
     ul_estimate estimate = {.law = &solver.law, .c = {design->parameter, design->parameter, 0.0}};
     UL_TRY(ul_solve_estimates(&solver, &study->arena, &estimate, 1, NULL));
     UL_TRY(ul_measure_variances(&solver, &estimate, 1));

@@ -26,6 +26,9 @@ typedef struct {
 
 extern emulated_device emulation;
 
+/* What the driver tells of, or NULL if it does not start. */
+extern const emulated_device *emulated_by_driver;
+
 #ifdef __cplusplus
 }
 #endif
