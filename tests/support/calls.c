@@ -21,8 +21,10 @@ static size_t result_count;
 
 void enter_sandbox(void) {
     cr_assert(mkdtemp(sandbox) && chdir(sandbox) == 0);
+    /* Tests that are carried to another machine take their data along. */
+    const char *data = getenv("UNLURK_TEST_DATA");
     cr_assert(symlink(UL_SOURCE_DIR "/../shared/data", "shared") == 0 &&
-              symlink(UL_SOURCE_DIR "/tests/data", "data") == 0);
+              symlink(data ? data : UL_SOURCE_DIR "/tests/data", "data") == 0);
     setenv("UNLURK", UL_PROGRAM, 1);
 }
 
