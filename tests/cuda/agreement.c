@@ -165,10 +165,32 @@ Test(cuda, imputations_separated_levels_and_the_ends_of_alpha) {
     expect_as_reference(exact, (ul_cuda_tuning){.general_route = true, .block_threads = 8}, 1e-9);
 }
 
+/* Not through a command: Newton's method would step round a wrong sum until the problem was alone.
+ */
 Test(cuda, a_block_whose_problems_have_different_samples) {
-    write_study("study.csv", 90, 5);
-    write_study("other.csv", 90, 6);
-    expect_as_reference(SWEEP " other.csv", (ul_cuda_tuning){0}, 1e-7);
+    const pairing families = {UL_LOGIT, UL_LOGIT, ""};
+    const ul_sample samples[] = {random_sample(families, 90, 3, 1),
+                                 random_sample(families, 90, 3, 2)};
+    const ul_problem first = {
+        .law = random_law(2, 0.01, 1), .c = {1.0, 0.5}, .theta = random_theta(samples, 1)};
+    ul_problem problems[] = {first, first};
+    problems[1].sample = 1;
+    char error[UL_BACKEND_ERROR_SIZE] = "";
+    const ul_backend_config config = {samples, 2, 2, UL_DEFAULT_THRESHOLDS, .error = error};
+    double scores[2][7], jacobians[2][7 * 7];
+    ul_sums got[] = {{.score = scores[0], .jacobian = jacobians[0]},
+                     {.score = scores[1], .jacobian = jacobians[1]}};
+    const ul_backend *cuda = device_backend();
+    void *state = NULL;
+    cr_assert(cuda->open(&config, &state) == UNLURK_OK &&
+                  cuda->sums(state, problems, 2, UL_WANT_JACOBIAN, got) == UNLURK_OK,
+              "%s", error);
+    cuda->close(state);
+    for (size_t i = 0; i < 2; i++) {
+        const ul_sums wanted =
+            sums_on(&ul_reference_backend, NULL, &samples[i], &first, UL_WANT_JACOBIAN);
+        cr_expect_leq(sums_gap(&got[i], &wanted, 7), 1e-10);
+    }
 }
 
 Test(cuda, offsets_frequencies_strata_and_two_way_clusters) {
