@@ -31,13 +31,6 @@ void ul_cusolver_note(ul_cuda *cuda, cusolverStatus_t status, const char *call) 
     ul_cuda_fail(cuda, UNLURK_ERR_DEVICE, call, reason);
 }
 
-void ul_tell_of_call(ul_cuda *cuda, const char *call) {
-    if (!cuda->tuning.on_call || cuda->status != UNLURK_OK)
-        return;
-    ul_cuda_note(cuda, cudaStreamSynchronize(cuda->queue.stream), call);
-    cuda->tuning.on_call(call);
-}
-
 bool ul_cuda_proceeds(ul_cuda *cuda) {
     if (cuda->status == UNLURK_OK && cuda->config.cancelled &&
         cuda->config.cancelled(cuda->config.caller))

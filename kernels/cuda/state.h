@@ -82,7 +82,11 @@ void ul_cublas_note(ul_cuda *cuda, cublasStatus_t status, const char *call);
 void ul_cusolver_note(ul_cuda *cuda, cusolverStatus_t status, const char *call);
 void ul_cuda_fail(ul_cuda *cuda, unlurk_status status, const char *call, const char *reason);
 
-void ul_tell_of_call(ul_cuda *cuda, const char *call);
+/* A kernel's fault sticks, so the next call reports it. */
+static inline void ul_tell_of_call(const ul_cuda *cuda, const char *call) {
+    if (cuda->tuning.on_call && cudaStreamSynchronize(cuda->queue.stream) == cudaSuccess)
+        cuda->tuning.on_call(call);
+}
 
 #define UL_IF_SOUND(cuda, note, function, ...)                                                     \
     ((cuda)->status == UNLURK_OK      ? note(cuda, function(__VA_ARGS__), #function),              \

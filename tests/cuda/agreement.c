@@ -172,7 +172,7 @@ Test(cuda, a_block_whose_problems_have_different_samples) {
     const ul_sample samples[] = {random_sample(families, 90, 3, 1),
                                  random_sample(families, 90, 3, 2)};
     const ul_problem first = {
-        .law = random_law(2, 0.01, 1), .c = {1.0, 0.5}, .theta = random_theta(samples, 1)};
+        .law = random_law(2, 0.01, 1), .c = {1.0, 0.5, 0.0}, .theta = random_theta(samples, 1)};
     ul_problem problems[] = {first, first};
     problems[1].sample = 1;
     char error[UL_BACKEND_ERROR_SIZE] = "";
