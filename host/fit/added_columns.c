@@ -122,11 +122,12 @@ unlurk_status ul_choose_added_columns(unlurk_context *ctx, ul_arena *arena, ul_p
 
 static void fill_variables(const ul_matrix *q, const ul_variables *list, ul_rows block,
                            const double *x, double *out) {
+    if (list->count == 0)
+        return;
     const size_t width = ul_width(q);
-    if (list->count > 0)
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows, (int)list->count,
-                    (int)q->columns, 1.0, x, UL_PASS_ROWS, list->loads, (int)width, 0.0, out,
-                    UL_PASS_ROWS);
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)block.rows, (int)list->count,
+                (int)q->columns, 1.0, x, UL_PASS_ROWS, list->loads, (int)width, 0.0, out,
+                UL_PASS_ROWS);
     for (size_t j = 0; q->levels.count > 0 && j < list->count; j++)
         for (size_t i = 0; i < block.rows; i++)
             out[j * UL_PASS_ROWS + i] +=

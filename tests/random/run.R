@@ -92,7 +92,7 @@ hold_to_r <- function(line, study, family, got) {
     if (is.null(found) || !all(abs(found - wanted) <= 1e-6 * pmax(1, abs(wanted)))) {
       fault(line, "gives ", toString(found), ", and R ", toString(wanted))
     }
-  } else if (isTRUE(abs(found[1]) > 8)) {
+  } else if (!is.null(found) && abs(found[1]) > 8) {
     fault(line, "gives ", found[1], " where R finds no finite fit")
   }
 }
