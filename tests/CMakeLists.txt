@@ -52,6 +52,9 @@ foreach(first_seed 0 8)
                     $<TARGET_FILE:unlurk_strict> ${first_seed} 8)
     set_tests_properties(random_${first_seed} PROPERTIES COST 100) # The longest start first.
 endforeach()
+# Its sketch sees no tipping point under a law that has one.
+unlurk_add_test(random_1017 random ${RSCRIPT} ${CMAKE_CURRENT_SOURCE_DIR}/random/run.R
+                $<TARGET_FILE:unlurk_strict> 1017 1)
 # A sanitised library cannot be loaded into Python, and would show a browser nothing new.
 if(NOT UNLURK_SANITIZE)
     unlurk_add_test(released release ${PYTHON} -B ${guard} check engine

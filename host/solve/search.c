@@ -216,6 +216,22 @@ static unlurk_status run_side_by_side(const ul_evaluator *evaluator, ul_search *
     }
 }
 
+/* That a result stands at the search's limit is a finding too. */
+static bool needs_check(const ul_evaluator *evaluator, const ul_search *search) {
+    return search->end == UL_FOUND ||
+           (search->end == UL_NOT_REACHED && !evaluator->surface.is_for_figure);
+}
+
+static double allowed_error(const ul_evaluator *evaluator, const ul_search *search,
+                            const ul_estimate *point) {
+    if (evaluator->surface.is_for_figure)
+        return ul_allowed_error(evaluator->surface.least_error, point);
+    if (search->end == UL_NOT_REACHED)
+        return ul_allowed_error(margin_of(evaluator, search->event, point), point);
+    return search->guess.slope < 0.0 ? -SKETCH_ERROR * search->guess.slope
+                                     : ul_allowed_error(0.0, point);
+}
+
 /* Sets each search's change: how far the checks moved what it found, as a share of what is allowed.
  */
 static unlurk_status check_findings(const ul_evaluator *evaluator, const ul_search *searches,
@@ -226,21 +242,21 @@ static unlurk_status check_findings(const ul_evaluator *evaluator, const ul_sear
     UL_TEMPORARY(solver->ctx, points, count, ul_estimate);
     UL_TEMPORARY(solver->ctx, allowed, 2 * count, double);
     for (const ul_search *search = searches; search < searches + count; search++) {
-        if (search->end != UL_FOUND)
-            continue;
-        allowed[found] = evaluator->surface.is_for_figure ? evaluator->surface.least_error
-                                                          : -SKETCH_ERROR * search->guess.slope;
-        points[found++] =
-            (ul_estimate){.law = search->law, .c = strength_at(search, search->strength)};
+        if (needs_check(evaluator, search))
+            points[found++] =
+                (ul_estimate){.law = search->law, .c = strength_at(search, search->strength)};
     }
     UL_TRY(ul_read_surface(&evaluator->surface, &roots, points, found, true, NULL));
-    for (size_t i = 0; i < found; i++)
-        if (evaluator->surface.is_for_figure || allowed[i] == 0.0)
-            allowed[i] = ul_allowed_error(allowed[i], &points[i]);
+    for (size_t i = 0, next = 0; i < count; i++) {
+        if (!needs_check(evaluator, &searches[i]))
+            continue;
+        allowed[next] = allowed_error(evaluator, &searches[i], &points[next]);
+        next++;
+    }
     const ul_checking how = {allowed, !evaluator->surface.is_for_figure, allowed + count};
     UL_TRY(ul_check_sketch(solver, points, found, &how));
     for (size_t i = 0, next = 0; i < count; i++)
-        changes[i] = searches[i].end == UL_FOUND ? how.changes[next++] : 0.0;
+        changes[i] = needs_check(evaluator, &searches[i]) ? how.changes[next++] : 0.0;
     return UNLURK_OK;
 }
 
