@@ -61,6 +61,14 @@ compare <- function(line, how, got, wanted, skipped = NULL, exactly = FALSE) {
   }
 }
 
+# A sketch loses a root at a strength of its own, as the manual says, and may break a tie of laws.
+# The benchmarks' multiples are the only points so far out.
+by_a_sketch <- function(one, other) {
+  values <- c(one$values, other$values)
+  lost <- grep("^/benchmarks/.*/status$", names(values)[values %in% "no_root"], value = TRUE)
+  c("^/envelope_law", sub("status$", "", lost))
+}
+
 # Returns the plain run. The two patterns match what does depend on an origin, or on the order.
 hold_invariant <- function(line, study, by_origin = NULL, by_order = NULL) {
   write_files(study$data)
@@ -73,7 +81,8 @@ hold_invariant <- function(line, study, by_origin = NULL, by_order = NULL) {
   for (low in list(all_low, mixed, !mixed)) {
     low <- low | (is_costly & grepl("panel", thresholds))
     forced <- run(line, low)
-    compare(line, paste("with low thresholds", toString(which(low))), forced, plain, drawn)
+    skipped <- c(drawn, if (low[thresholds == "sketch_rows"]) by_a_sketch(forced, plain))
+    compare(line, paste("with low thresholds", toString(which(low))), forced, plain, skipped)
     if (all(low)) compare(line, "three threads", run(line, low, 3), forced, exactly = TRUE)
   }
   write_files(moved(study$data))
@@ -99,7 +108,6 @@ hold_to_r <- function(line, study, family, got) {
 
 working_law_call <- function(study, command) {
   unit <- if (study$family == "gaussian") 8 else 1
-  # Two logit parts take a table of scores only from 21 support points.
   is_binary <- study$family == "logit" && study$arm != "dose"
   support <- if (is_binary && command == "fit") "0:1:21" else "0:1:3"
   c(command, "study.csv", study_options(study), "--u-support", support, switch(command,
