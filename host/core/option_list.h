@@ -94,12 +94,16 @@ enum {
     X(INSTRUMENT_TERMS, "instrument-terms", UL_TSIV, LIST("TERMS"), "", "terms for Z (covariates and modifiers)") \
     X(INSTRUMENT_MODEL, "instrument-model", UL_TSIV, CHOICE("auto|linear|logistic"), "auto", \
       "the model of Z (auto: logistic for two values)") \
+    X(TREATMENT_RATIO, "treatment-ratio", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+      "the factor by which the confounder multiplies the odds of treatment; for a grid, a list 1,1.5,2 or a range LO:HI:COUNT") \
+    X(OUTCOME_RATIO, "outcome-ratio", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+      "its factor on the odds or the rate of the outcome; one like 1/2 lowers them") \
     X(C_GAMMA, "c-gamma", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
-      "U's effect on the treatment; in a sweep, a list 0,0.5,1 or a range LO:HI:COUNT") \
+      "in place of the first ratio: the confounder's shift in a dose, or in the log odds of treatment") \
     X(C_DELTA, "c-delta", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
-      "U's effect on the outcome; likewise") \
+      "in place of the second: its shift in the outcome's mean, log odds or log rate") \
     X(C_INTERACTION, "c-interaction", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), "0", \
-      "what each unit of treatment adds to U's effect on the outcome; likewise (0)") \
+      "what each unit of treatment adds to that shift (0)") \
     X(DIAGONAL, "diagonal", UL_SWEEP | UL_BOUND, FLAG, NULL, "pair the lists in order instead of crossing them") \
     X(U_SUPPORT, "u-support", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBERS(UL_MAX_SUPPORT_POINTS), "0:1:11", \
       "the values of U under the working law (0:1:11)") \
@@ -111,7 +115,7 @@ enum {
     X(DRAWS, "draws", UL_SWEEP | UL_ANALYZE, INTEGER(100, UL_MAX_DRAWS), "100000", \
       "normal draws for the band; implies --band (100000)") \
     X(EXACT, "exact", UL_SWEEP | UL_TIPPING, FLAG, NULL, "solve every point and every resample on all rows, with no short cut") \
-    X(BOOTSTRAP, "bootstrap", UL_FIT | UL_SWEEP | UL_BOUND | UL_CORRECTIONS | UL_MNAR_DESIGN, INTEGER(0, UL_MAX_REPLICATES), NULL, \
+    X(BOOTSTRAP, "bootstrap", UL_ANALYZE | UL_FIT | UL_SWEEP | UL_BOUND | UL_CORRECTIONS | UL_MNAR_DESIGN, INTEGER(0, UL_MAX_REPLICATES), NULL, \
       "refit this many resamples of the rows or clusters") \
     X(MAX, "max", UL_TIPPING, BETWEEN(0, 1e6), "10", "the greatest strength to search (10)") \
     X(FAR, "far", UL_TIPPING, BETWEEN(0, 1e6), NULL, \

@@ -142,7 +142,14 @@ static bool read_number(ul_span text, double *value) {
         *value = INFINITY;
         return true;
     }
-    return ul_parse_plain_number(text, value);
+    const char *slash = memchr(text.start, '/', text.length);
+    const size_t above = slash ? (size_t)(slash - text.start) : text.length;
+    double divisor = 1.0;
+    if (!ul_parse_plain_number((ul_span){text.start, above}, value) ||
+        (slash && !ul_parse_plain_number((ul_span){slash + 1, text.length - above - 1}, &divisor)))
+        return false;
+    *value /= divisor;
+    return divisor != 0.0;
 }
 
 /* Adds a number, or a range LO:HI:COUNT, to a setting. */

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 static ul_digits with_decimals(double value, int decimals) {
     ul_digits digits = {"-"};
@@ -27,6 +28,14 @@ ul_digits ul_brief(double value) {
     return with_decimals(value, value == 0.0 ? 0 : 2 - magnitude(value));
 }
 
+ul_digits ul_trimmed(double value, int decimals) {
+    ul_digits digits;
+    snprintf(digits.text, sizeof digits.text, "%.*f", decimals, value);
+    for (char *end = strchr(digits.text, '\0') - 1; strchr(digits.text, '.') && strchr("0.", *end);)
+        *end-- = '\0';
+    return digits;
+}
+
 ul_digits ul_p_value(double p) {
     return p < 0.0001 ? (ul_digits){"<0.0001"} : with_decimals(p, 4);
 }
@@ -45,6 +54,11 @@ double ul_round_up_nicely(double value) {
         if (STEPS[i] * decade >= value)
             return STEPS[i] * decade;
     return 10.0 * decade;
+}
+
+double ul_round_step(double rough) {
+    const double decade = pow(10.0, floor(log10(rough))), lead = rough / decade;
+    return decade * (lead < 1.5 ? 1.0 : lead < 3.2 ? 2.0 : lead < 7.0 ? 5.0 : 10.0);
 }
 
 ul_digits ul_ratio_text(double log_ratio) {

@@ -140,14 +140,26 @@ unlurk_status ul_start_solver(ul_solver *solver, ul_plan plan) {
     return add_sketches(solver);
 }
 
+ul_side ul_treatment_side(const ul_solver *solver) {
+    return (ul_side){ul_takes_factor(solver->study.spec.families[1]),
+                     ul_unit_strength(&solver->study).gamma, ul_law_width(&solver->law)};
+}
+
+ul_side ul_outcome_side(const ul_solver *solver) {
+    return (ul_side){ul_takes_factor(solver->study.spec.families[0]),
+                     ul_unit_strength(&solver->study).delta, ul_law_width(&solver->law)};
+}
+
 unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, ul_plan plan) {
     ul_study *study = &solver->study;
     const ul_family *families = study->spec.families;
     if (study->spec.is_survival)
         return UL_BAD_CALL(solver->ctx,
-                           "Cox's model has no estimate for a confounder of a stated spread; "
+                           "Cox's model has no estimate under a working law; "
                            "`bound` gives its worst case, at any --c-gamma and --c-delta");
     UL_TRY(ul_load_study(study, data));
+    UL_TRY(ul_check_ratios(solver->ctx, study->options, ul_treatment_side(solver),
+                           ul_outcome_side(solver)));
     UL_TRY(ul_fit_outcomes(study, families[0]));
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(ul_check_effect(solver->ctx, &study->outcomes[families[0]][m]));
@@ -160,8 +172,8 @@ unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, ul_plan
     if (study->datasets->is_person_time_table)
         ul_warn(
             solver->ctx,
-            "the rows look like the cells of a table of person-time; the estimate for a confounder "
-            "of a stated spread gives all in a cell one value of it, so go by the worst case");
+            "the rows look like the cells of a table of person-time; the estimate under a working "
+            "law gives all in a cell one value of the confounder, so go by the worst case");
     return UNLURK_OK;
 }
 

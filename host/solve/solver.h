@@ -1,6 +1,8 @@
 /* A study that is ready to be solved under a working law: its equations on an open back end. */
 #pragma once
 
+#include "host/strength/side.h"
+
 #include "host/solve/engine.h"
 #include "host/solve/law.h"
 #include "host/study/study.h"
@@ -64,3 +66,7 @@ static inline bool ul_is_costly(const ul_solver *solver) {
 static inline ul_tolerance ul_figure_tolerance(const ul_solver *solver) {
     return ul_has_few_cells(solver) ? UL_FIGURE_TOLERANCE : UL_COARSE_TOLERANCE;
 }
+
+/* For a solver that has its study. */
+ul_side ul_treatment_side(const ul_solver *solver);
+ul_side ul_outcome_side(const ul_solver *solver);

@@ -13,27 +13,64 @@ static unlurk_status new_grid(unlurk_context *ctx, ul_arena *arena, size_t count
     return UNLURK_OK;
 }
 
+bool ul_has_strengths(const unlurk_options *options) {
+    return ul_given(options, UL_OPT_TREATMENT_RATIO) || ul_given(options, UL_OPT_OUTCOME_RATIO) ||
+           ul_given(options, UL_OPT_C_GAMMA) || ul_given(options, UL_OPT_C_DELTA) ||
+           ul_given(options, UL_OPT_C_INTERACTION);
+}
+
+/* One side's c's, and the option that gave them. */
+typedef struct {
+    const char *option;
+    size_t count;
+    double *numbers;
+} side_list;
+
+static unlurk_status read_side(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                               bool of_outcome, double width, side_list *list) {
+    const ul_option ratio = of_outcome ? UL_OPT_OUTCOME_RATIO : UL_OPT_TREATMENT_RATIO,
+                    shift = of_outcome ? UL_OPT_C_DELTA : UL_OPT_C_GAMMA,
+                    chosen = ul_given(options, ratio) ? ratio : shift;
+    if (ul_given(options, ratio) && ul_given(options, shift))
+        return UL_BAD_CALL(ctx, "--%s and --%s are two forms of one strength; leave one out",
+                           ul_option_name(ratio), ul_option_name(shift));
+    if (!ul_given(options, chosen))
+        return UL_BAD_CALL(ctx,
+                           "--%s is missing: say how strongly the confounder acts on the %s, with "
+                           "that or as a factor with --%s",
+                           ul_option_name(shift), of_outcome ? "outcome" : "treatment",
+                           ul_option_name(ratio));
+    const ul_setting *given = &options->settings[chosen];
+    *list = (side_list){ul_option_name(chosen), given->count, NULL};
+    UL_COPY(ctx, arena, list->numbers, given->numbers, given->count);
+    for (size_t i = 0; chosen == ratio && i < given->count; i++) {
+        if (!(given->numbers[i] > 0.0))
+            return UL_BAD_CALL(ctx, "--%s holds %g, but a factor is positive; 1 is no confounding",
+                               list->option, given->numbers[i]);
+        list->numbers[i] = log(given->numbers[i]) / width;
+    }
+    return UNLURK_OK;
+}
+
 unlurk_status ul_read_grid(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
-                           ul_grid *grid) {
-    const ul_setting *gamma = &options->settings[UL_OPT_C_GAMMA],
-                     *delta = &options->settings[UL_OPT_C_DELTA],
-                     *interaction = &options->settings[UL_OPT_C_INTERACTION];
-    const size_t gammas = gamma->count, deltas = delta->count, interactions = interaction->count;
+                           double width, ul_grid *grid) {
+    UL_SCRATCH(scratch);
+    side_list gamma, delta;
+    UL_TRY(read_side(ctx, &scratch, options, false, width, &gamma));
+    UL_TRY(read_side(ctx, &scratch, options, true, width, &delta));
+    const ul_setting *interaction = &options->settings[UL_OPT_C_INTERACTION];
+    const size_t gammas = gamma.count, deltas = delta.count, interactions = interaction->count;
     const bool diagonal = ul_given(options, UL_OPT_DIAGONAL);
-    if (!gamma->given || !delta->given)
-        return UL_BAD_CALL(
-            ctx, "--c-%s is missing: say how strongly U acts on the %s (0 gives the ordinary fit)",
-            gamma->given ? "delta" : "gamma", gamma->given ? "outcome" : "treatment");
     if (diagonal && (deltas != gammas || (interactions != 1 && interactions != gammas)))
         return UL_BAD_CALL(ctx,
-                           "--diagonal pairs the lists in order, but --c-gamma has %zu values and "
-                           "--c-%s has %zu; make them equally long",
-                           gammas, deltas != gammas ? "delta" : "interaction",
+                           "--diagonal pairs the lists in order, but --%s has %zu values and "
+                           "--%s has %zu; make them equally long",
+                           gamma.option, gammas, deltas != gammas ? delta.option : "c-interaction",
                            deltas != gammas ? deltas : interactions);
     UL_TRY(new_grid(ctx, arena, diagonal ? gammas : gammas * deltas * interactions, grid));
     for (size_t i = 0; i < grid->count; i++)
         grid->c[i] = (ul_strength){
-            gamma->numbers[diagonal ? i : i / deltas % gammas], delta->numbers[i % deltas],
+            gamma.numbers[diagonal ? i : i / deltas % gammas], delta.numbers[i % deltas],
             interaction->numbers[diagonal ? i % interactions : i / deltas / gammas]};
     return UNLURK_OK;
 }
@@ -52,6 +89,16 @@ unlurk_status ul_even_grid(unlurk_context *ctx, ul_arena *arena, ul_strength uni
         if (diagonal)
             grid->strengths[i] = on_treatment;
     }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_grid_of_steps(unlurk_context *ctx, ul_arena *arena, ul_strength unit,
+                               ul_steps steps, ul_grid *grid) {
+    UL_TRY(new_grid(ctx, arena, steps.count, grid));
+    UL_COPY(ctx, arena, grid->strengths, steps.strengths, steps.count);
+    for (size_t i = 0; i < steps.count; i++)
+        grid->c[i] = (ul_strength){steps.strengths[i] * unit.gamma,
+                                   steps.strengths[i] * unit.delta + 0.0, 0.0};
     return UNLURK_OK;
 }
 

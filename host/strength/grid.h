@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/core/json.h"
-#include "host/core/options.h"
+#include "host/strength/side.h"
 
 /* The worst case at a point. It is NaN where no bound holds. */
 typedef struct {
@@ -16,9 +16,16 @@ typedef struct {
     double *strengths; /* by point, if they lie along the diagonal; or NULL */
 } ul_grid;
 
-/* Crosses the three lists of the options, or pairs them in order. */
+bool ul_has_strengths(const unlurk_options *options);
+
+/* Crosses the three lists of the options, or pairs them in order. A ratio is that between the ends
+ * of U's range, whose `width` is given. */
 unlurk_status ul_read_grid(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
-                           ul_grid *grid);
+                           double width, ul_grid *grid);
+
+/* Each strength times `unit`. */
+unlurk_status ul_grid_of_steps(unlurk_context *ctx, ul_arena *arena, ul_strength unit,
+                               ul_steps steps, ul_grid *grid);
 
 /* `side` strengths from 0 to `extent`, each times `unit`: the square, or its diagonal. */
 unlurk_status ul_even_grid(unlurk_context *ctx, ul_arena *arena, ul_strength unit, double extent,

@@ -142,8 +142,8 @@ void ul_warn_of_dispersion(unlurk_context *ctx, const ul_outcome_model *model) {
                               (double)dataset->people / ul_residual_df(dataset);
     if (dispersion > UL_MOST_DISPERSION)
         ul_warn(ctx,
-                "the counts are overdispersed (Pearson dispersion %.3g); the estimate for a "
-                "confounder of a stated spread leans on Poisson variance and may remove too "
+                "the counts are overdispersed (Pearson dispersion %.3g); the estimate under a "
+                "working law leans on Poisson variance and may remove too "
                 "little, but the worst case does not, so go by that",
                 dispersion);
 }

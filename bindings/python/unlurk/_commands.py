@@ -66,15 +66,16 @@ def fit(
     treatment: str,
     covariates: keywords.Names | None = None,
     *,
-    c_gamma: float,
-    c_delta: float,
+    c_gamma: float | None = None,
+    c_delta: float | None = None,
     progress: bool | None = None,
     **options: Unpack[keywords.FitOptions],
 ) -> results.Fit:
     """The effect at one strength of hidden confounding.
 
-    A hidden confounder U adds ``c_gamma * U`` to the treatment's index and ``c_delta * U`` to the
-    outcome's. ``data`` is a frame or a path, or a list of them that are imputations of one study.
+    The confounder multiplies the odds of treatment by ``treatment_ratio``, and the odds or rate of
+    the outcome by ``outcome_ratio``; ``c_gamma`` and ``c_delta`` give shifts in their place.
+    ``data`` is a frame or a path, or a list of them that are imputations of one study.
     """
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
     strengths = dict(c_gamma=c_gamma, c_delta=c_delta)
@@ -89,15 +90,17 @@ def sweep(
     treatment: str,
     covariates: keywords.Names | None = None,
     *,
-    c_gamma: keywords.Numbers,
-    c_delta: keywords.Numbers,
+    c_gamma: keywords.Numbers | None = None,
+    c_delta: keywords.Numbers | None = None,
+    output: Path | None = None,
     progress: bool | None = None,
     **options: Unpack[keywords.SweepOptions],
 ) -> results.Sweep:
-    """The effect at every pair of ``c_gamma`` and ``c_delta``. See ``fit``."""
+    """The effect at every pair of strengths. See ``fit``; ``output`` is a directory."""
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
     strengths = dict(c_gamma=c_gamma, c_delta=c_delta)
-    return warn(run("sweep", results.Sweep, data, {**roles, **strengths, **options}, progress))
+    given = {**roles, **strengths, **options}
+    return warn(run("sweep", results.Sweep, data, given, progress, output))
 
 
 @_with_options_listed

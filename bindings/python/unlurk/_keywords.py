@@ -94,11 +94,15 @@ class _Series(_Bootstrap, total=False):
 
 
 class FitOptions(_Sensitivity, _Bootstrap, total=False):
+    treatment_ratio: float | str | None
+    outcome_ratio: float | str | None
     c_interaction: float | None
     check: bool | None
 
 
 class SweepOptions(_Sensitivity, _Band, _Bootstrap, total=False):
+    treatment_ratio: Numbers | None
+    outcome_ratio: Numbers | None
     c_interaction: Numbers | None
     diagonal: bool | None
     exact: bool | None
@@ -107,6 +111,8 @@ class SweepOptions(_Sensitivity, _Band, _Bootstrap, total=False):
 class BoundOptions(_Adjusted, _WorstCase, _Bootstrap, total=False):
     c_gamma: Numbers | None
     c_delta: Numbers | None
+    treatment_ratio: Numbers | None
+    outcome_ratio: Numbers | None
     c_interaction: Numbers | None
     diagonal: bool | None
     modifiers: Names | None
@@ -128,7 +134,7 @@ class TipOptions(_Sensitivity, _WorstCase, total=False):
     exact: bool | None
 
 
-class AnalyzeOptions(TipOptions, _Band, total=False):
+class AnalyzeOptions(TipOptions, _Band, _Bootstrap, total=False):
     grid_size: int | None
     rare_outcome: bool | None
 

@@ -81,7 +81,7 @@ def _worst_case(
     )
     if method != "bound":
         result.warnings.append(
-            f"{what} has no estimate for a confounder of a stated spread, so that is left out; "
+            f"{what} has no estimate under a working law, so that is left out; "
             "this is the worst case alone, as bound() gives it"
         )
     return result

@@ -47,16 +47,17 @@ run_sensitivity <- function(method, frame, home, options, output = NULL) {
   run_study(method, study, list(treatment = treatment), options, output, frame$progress)
 }
 
-unlurk_fit <- function(formula, data = NULL, treatment = NULL, c_gamma, c_delta, ...,
+unlurk_fit <- function(formula, data = NULL, treatment = NULL, c_gamma = NULL, c_delta = NULL, ...,
                        family = NULL, weights = NULL, cluster = NULL, progress = interactive()) {
   options <- list(c_gamma = c_gamma, c_delta = c_delta, ...)
   run_sensitivity("fit", environment(), parent.frame(), options)
 }
 
-unlurk_sweep <- function(formula, data = NULL, treatment = NULL, c_gamma, c_delta, ...,
-                         family = NULL, weights = NULL, cluster = NULL, progress = interactive()) {
+unlurk_sweep <- function(formula, data = NULL, treatment = NULL, c_gamma = NULL, c_delta = NULL,
+                         ..., family = NULL, weights = NULL, cluster = NULL, output = NULL,
+                         progress = interactive()) {
   options <- list(c_gamma = c_gamma, c_delta = c_delta, ...)
-  run_sensitivity("sweep", environment(), parent.frame(), options)
+  run_sensitivity("sweep", environment(), parent.frame(), options, output)
 }
 
 unlurk_tip <- function(formula, data = NULL, treatment = NULL, ..., family = NULL,

@@ -43,7 +43,7 @@ run_worst_case <- function(method, what, tables, options, output, progress) {
   result <- run_on_tables("bound", tables, options, output, progress)
   if (method != "bound") {
     result$warnings <- c(result$warnings, paste0(
-      what, " has no estimate for a confounder of a stated spread, so that is left out; this is ",
+      what, " has no estimate under a working law, so that is left out; this is ",
       "the worst case alone, as unlurk_bound() gives it"
     ))
     caution(utils::tail(result$warnings, 1))

@@ -17,7 +17,7 @@ summary.unlurk_result <- function(object, ...) {
 print.unlurk_summary <- function(x, digits = 4, ...) {
   cat(x$text)
   if (!is.null(x$benchmarks)) {
-    cat("\nUnder a confounder of the stated spread, 1 to 3 times as strong as a covariate:\n")
+    cat("\nUnder the working law, with a confounder 1 to 3 times as strong as a covariate:\n")
     shown <- c("name", "multiple", "c_gamma", "c_delta", "estimate", "conf_low", "conf_high")
     print(x$benchmarks[shown], digits = digits, row.names = FALSE)
   }

@@ -9,13 +9,26 @@
 enum { LEAST_INTERPOLATED_SIDE = 7 };
 
 typedef struct {
-    ul_sweep diagonal, parametric, square;
+    ul_sweep diagonal, parametric, square, steps;
 } adverse_sweeps;
+
+/* The estimates at round strengths, for a table. */
+static unlurk_status read_steps(const ul_overturning *found, ul_arena *arena, ul_sweep *steps) {
+    ul_solver *solver = found->surface.solver;
+    const ul_side side = ul_leading_side(ul_treatment_side(solver), ul_outcome_side(solver));
+    const ul_surface surface = ul_surface_for_few(found);
+    UL_TRY(ul_grid_of_steps(solver->ctx, &solver->study.arena, found->tipping.unit,
+                            ul_round_strengths(side, 0.0, found->tipping.extent), &steps->grid));
+    UL_TRY(ul_plan_sweep(solver->ctx, &solver->study.arena, &solver->law, steps));
+    return ul_read_checked(&surface, arena, steps->points, steps->count, "the table");
+}
 
 static unlurk_status sweep_adverse(ul_overturning *found, size_t side, adverse_sweeps *sweeps) {
     ul_solver *solver = found->surface.solver;
     const ul_tipping *tipping = &found->tipping;
-    ul_sweep *const all[] = {&sweeps->diagonal, &sweeps->square, &sweeps->parametric};
+    ul_sweep *const all[] = {&sweeps->diagonal, &sweeps->square, &sweeps->parametric,
+                             &sweeps->steps};
+    const size_t replicates = ul_option_count(solver->study.options, UL_OPT_BOOTSTRAP);
     UL_SCRATCH(scratch);
     UL_TRY(ul_adverse_sweep(solver, tipping, &solver->law, 2 * side - 1, true, &sweeps->diagonal));
     UL_TRY(ul_adverse_sweep(solver, tipping, &solver->law, side, false, &sweeps->square));
@@ -27,6 +40,9 @@ static unlurk_status sweep_adverse(ul_overturning *found, size_t side, adverse_s
     UL_TRY(ul_read_checked(&surface, &scratch, sweeps->parametric.points, sweeps->parametric.count,
                            "the parametric fit"));
     ul_warn_of_failures(solver, &sweeps->square);
+    for (size_t i = 0; i < 2; i++)
+        UL_TRY(ul_bootstrap_sweep(&surface, ul_is_long(solver, all[i], replicates), all[i]));
+    UL_TRY(read_steps(found, &scratch, &sweeps->steps));
 
     for (size_t i = 0; i < UL_COUNT(all); i++)
         UL_TRY(ul_bound_grid(&found->worst.target, &all[i]->grid));
@@ -63,11 +79,13 @@ static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request,
     const ul_e_value e_value =
         ul_e_value_of(&solver.study, solver.study.spec.families[0], tipping->ordinary.wald);
     UL_TRY(sweep_adverse(&found, side, &sweeps));
+    UL_TRY(ul_bootstrap_worst_case(&found.worst, &sweeps.diagonal.grid));
 
     ul_put_overturning(&solver, result, &found);
     ul_put_e_value(ctx, result, "e_value", &e_value);
     ul_put_sweep(ctx, ul_put(ctx, result, "diagonal", json_object()), &sweeps.diagonal);
     ul_put_sweep(ctx, ul_put(ctx, result, "parametric", json_object()), &sweeps.parametric);
+    ul_put_sweep(ctx, ul_put(ctx, result, "steps", json_object()), &sweeps.steps);
     ul_put_count(ctx, result, "grid_size", side);
     ul_put_sweep(ctx, result, &sweeps.square);
     ul_put_command(ctx, request, result);

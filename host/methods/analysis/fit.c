@@ -8,18 +8,17 @@ static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, jso
     UL_SOLVER(solver);
     UL_SCRATCH(scratch);
     ul_sweep sweep;
-    UL_TRY(ul_read_grid(ctx, &scratch, options, &sweep.grid));
+    UL_TRY(ul_begin_solver(ctx, options, &solver));
+    UL_TRY(ul_read_grid(ctx, &scratch, options, ul_law_width(&solver.law), &sweep.grid));
     UL_TRY(ul_plan_sweep(ctx, &scratch, &solver.law, &sweep));
     const ul_strength c = sweep.points->c;
     if (sweep.count > 1)
-        return UL_BAD_CALL(ctx, "fit takes one value for each of --c-gamma, --c-delta and "
-                                "--c-interaction; sweep takes lists");
+        return UL_BAD_CALL(ctx, "fit takes one value for each strength; `sweep` takes lists");
     if (ul_option_number(options, UL_OPT_ALPHA) == 0.0 && c.gamma == 0.0 && c.delta == 0.0 &&
         c.interaction == 0.0)
         return UL_BAD_CALL(ctx, "--alpha 0 has no solution at c = (0, 0), where the Fredholm "
                                 "equation is singular; leave it out for the ordinary fit");
 
-    UL_TRY(ul_begin_solver(ctx, options, &solver));
     UL_TRY(ul_open_solver(&solver, request->data,
                           (ul_plan){1, ul_option_count(options, UL_OPT_BOOTSTRAP)}));
     UL_TRY(ul_bound_points(&solver.study, ul_law_width(&solver.law), &sweep.grid));

@@ -13,7 +13,9 @@ unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *reques
     *found = (ul_overturning){0};
     UL_TRY(ul_begin_solver(ctx, request->options, solver));
     solver->study.spec.is_summarised = true;
-    UL_TRY(ul_open_solver(solver, request->data, (ul_plan){.points = TYPICAL_POINTS}));
+    UL_TRY(ul_open_solver(
+        solver, request->data,
+        (ul_plan){TYPICAL_POINTS, ul_option_count(request->options, UL_OPT_BOOTSTRAP)}));
     return ul_find_worst_case(&solver->study, ul_law_width(&solver->law), &found->worst);
 }
 

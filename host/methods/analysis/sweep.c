@@ -1,19 +1,13 @@
 /* The sweep method: the effect over a grid of strengths. */
+#include "host/core/command_line.h"
 #include "host/methods/bound/target.h"
 #include "host/methods/working_law/uncertainty.h"
 #include "host/report/render.h"
 #include "host/solve/sketch_checks.h"
 
-/* Whether solving each point so many times is work enough for short cuts. */
-static bool is_long(const ul_solver *solver, const ul_sweep *sweep, size_t times) {
-    const double work = (double)solver->engine.rows * (double)sweep->count * (double)times;
-    return !solver->engine.is_exact && sweep->count > 1 &&
-           work > (double)solver->ctx->thresholds.solved_sweep_rows;
-}
-
 static unlurk_status solve_grid(ul_surface *surface, ul_arena *arena, ul_sweep *sweep, bool band) {
     ul_solver *solver = surface->solver;
-    if (is_long(solver, sweep, 1)) {
+    if (ul_is_long(solver, sweep, 1)) {
         UL_TRY(ul_quick_solver(solver, &surface->solver));
         if (surface->solver->whole)
             surface->tolerance = UL_FIGURE_TOLERANCE;
@@ -29,13 +23,14 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
     UL_SOLVER(solver);
     UL_SCRATCH(scratch);
     ul_sweep sweep;
-    UL_TRY(ul_read_grid(ctx, &scratch, options, &sweep.grid));
+    UL_TRY(ul_begin_solver(ctx, options, &solver));
+    UL_TRY(ul_read_grid(ctx, &scratch, options, ul_law_width(&solver.law), &sweep.grid));
     UL_TRY(ul_plan_sweep(ctx, &scratch, &solver.law, &sweep));
     if (band && sweep.count > UL_MAX_BAND_POINTS)
         return UL_BAD_CALL(
             ctx, "a band over %zu points is more than the limit of %d; make the grid coarser",
             sweep.count, UL_MAX_BAND_POINTS);
-    UL_TRY(ul_begin_solver(ctx, options, &solver));
+
     UL_TRY(ul_open_solver(&solver, request->data,
                           (ul_plan){sweep.count, ul_option_count(options, UL_OPT_BOOTSTRAP)}));
     UL_TRY(ul_bound_points(&solver.study, ul_law_width(&solver.law), &sweep.grid));
@@ -44,7 +39,7 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
     ul_warn_of_failures(&solver, &sweep);
     UL_TRY(ul_check_disagreement(surface.solver, sweep.points, sweep.count));
     UL_TRY(ul_bootstrap_sweep(
-        &surface, is_long(&solver, &sweep, ul_option_count(options, UL_OPT_BOOTSTRAP)), &sweep));
+        &surface, ul_is_long(&solver, &sweep, ul_option_count(options, UL_OPT_BOOTSTRAP)), &sweep));
 
     double missing = NAN;
     for (size_t i = 0; i < sweep.count; i++)
@@ -53,6 +48,7 @@ static unlurk_status run_sweep(unlurk_context *ctx, const ul_request *request, j
     ul_put_missing_information(&solver.study, result, missing);
     ul_put_sweep(ctx, result, &sweep);
     ul_put_surface(&surface, result);
+    ul_put_command(ctx, request, result);
     return UNLURK_OK;
 }
 

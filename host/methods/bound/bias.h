@@ -10,7 +10,7 @@
  * bound" in docs/worst-case.md. */
 #pragma once
 
-#include "kernels/problem.h"
+#include "host/strength/side.h"
 
 typedef struct {
     bool is_dose, is_difference;
@@ -32,4 +32,9 @@ double ul_strength_for(const ul_bias_rule *rule, double bias);
 static inline ul_strength ul_at_strengths(const ul_bias_rule *rule, double on_treatment,
                                           double on_outcome) {
     return (ul_strength){on_treatment * rule->unit.gamma, on_outcome * rule->unit.delta, 0.0};
+}
+
+static inline ul_side ul_rule_side(const ul_bias_rule *rule, bool of_outcome) {
+    return of_outcome ? (ul_side){!rule->is_difference, rule->unit.delta, rule->width}
+                      : (ul_side){!rule->is_dose, rule->unit.gamma, rule->width};
 }

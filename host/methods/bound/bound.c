@@ -7,11 +7,6 @@
 
 enum { DEFAULT_POINTS = 11 };
 
-static bool has_strengths(const unlurk_options *options) {
-    return ul_given(options, UL_OPT_C_GAMMA) || ul_given(options, UL_OPT_C_DELTA) ||
-           ul_given(options, UL_OPT_C_INTERACTION);
-}
-
 static unlurk_status read_study(unlurk_context *ctx, const ul_request *request, ul_study *study) {
     if (ul_data_count(request->data) == 0)
         return UL_BAD_CALL(ctx, "there is no data; name a file, or give a finished estimate with "
@@ -162,10 +157,10 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     const ul_bound_target *target = &found.target;
     ul_grid grid = {0};
     if (request->method != &ul_bound_method)
-        ul_note(ctx, "Cox's model has no estimate for a confounder of a stated spread, so this is "
+        ul_note(ctx, "Cox's model has no estimate under a working law, so this is "
                      "the worst case alone, as `bound` gives it");
-    if (has_strengths(request->options))
-        UL_TRY(ul_read_grid(ctx, &scratch, request->options, &grid));
+    if (ul_has_strengths(request->options))
+        UL_TRY(ul_read_grid(ctx, &scratch, request->options, 1.0, &grid));
     if (ul_is_finished(request->options)) {
         UL_TRY(ul_read_finished(ctx, request, &found.target));
         UL_TRY(ul_find_tipping_biases(&found));
@@ -173,6 +168,8 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
         UL_TRY(read_study(ctx, request, &study));
         UL_TRY(ul_find_worst_case(&study, 1.0, &found));
     }
+    UL_TRY(ul_check_ratios(ctx, request->options, ul_rule_side(&target->rule, false),
+                           ul_rule_side(&target->rule, true)));
     if (!isfinite(ul_strength_for(&target->rule, found.zero_bias)))
         return UL_BAD_CALL(ctx, "the estimate is too large beside its standard deviations to "
                                 "compute with; check their units");

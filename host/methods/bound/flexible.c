@@ -95,6 +95,8 @@ static void advise(const ul_bound_target *target, const ul_misfit *misfit, ul_te
 static void warn_of_misfit(const ul_bound_target *target, const ul_flexible *found) {
     const ul_wald plain = ul_unbiased(target, target->headline);
     const double sigma = target->rule.unit.gamma;
+    const char *ratio = target->headline == UL_COEFFICIENT ? target->ratio : NULL;
+    ul_digits (*const shown)(double) = ratio ? ul_ratio_text : ul_brief;
     UL_TEXT(for_outcome);
     UL_TEXT(for_dose);
     advise(target, &found->outcome, &for_outcome);
@@ -104,8 +106,10 @@ static void warn_of_misfit(const ul_bound_target *target, const ul_flexible *fou
         ul_warn(target->ctx,
                 "the regression misses a curve or a product, and the bias can then pass the worst "
                 "case: with such terms the %s moves from %s to %s%s",
-                target->headline == UL_COEFFICIENT ? target->effect : "average effect",
-                ul_brief(plain.estimate).text, ul_brief(found->estimate.estimate).text,
+                ratio                                ? ratio
+                : target->headline == UL_COEFFICIENT ? target->effect
+                                                     : "average effect",
+                shown(plain.estimate).text, shown(found->estimate.estimate).text,
                 ul_text_of(&for_outcome));
     if (found->dose.p_value < SIGNIFICANT && found->dose_sigma < DOSE_SHARE * sigma)
         ul_warn(target->ctx,

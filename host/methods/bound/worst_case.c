@@ -2,6 +2,9 @@
 
 #include "host/core/rounding.h"
 
+enum { BENCHMARKS_IN_VIEW = 3 };
+static const double MOST_WIDENING = 3.0;
+
 unlurk_status ul_find_tipping_biases(ul_worst_case *found) {
     ul_bound_target *target = &found->target;
     found->extent = NAN;
@@ -45,13 +48,22 @@ static double widened(double extent, double strength) {
     return 1.05 * strength <= extent ? extent : ul_round_up_nicely(1.05 * strength);
 }
 
+/* It holds the strongest benchmark, and the next ones unless they would crowd out the rest. */
 static ul_strength choose_view(const ul_worst_case *found) {
     const ul_strength unit = found->target.rule.unit;
-    if (ul_given(found->target.options, UL_OPT_EXTENT) || found->benchmarks.shown == 0 ||
-        isnan(found->benchmarks.list->multiple))
-        return (ul_strength){found->extent, found->extent, 0.0};
-    return (ul_strength){widened(found->extent, found->benchmarks.list->c.gamma / unit.gamma),
-                         widened(found->extent, found->benchmarks.list->c.delta / unit.delta), 0.0};
+    ul_strength view = {found->extent, found->extent, 0.0};
+    if (ul_given(found->target.options, UL_OPT_EXTENT))
+        return view;
+    for (size_t b = 0; b < ul_smaller(found->benchmarks.shown, BENCHMARKS_IN_VIEW); b++) {
+        const ul_worst_benchmark *own = &found->benchmarks.list[b];
+        if (isnan(own->multiple))
+            break;
+        const ul_strength wider = {widened(view.gamma, own->c.gamma / unit.gamma),
+                                   widened(view.delta, own->c.delta / unit.delta), 0.0};
+        if (b == 0 || fmax(wider.gamma / view.gamma, wider.delta / view.delta) <= MOST_WIDENING)
+            view = wider;
+    }
+    return view;
 }
 
 unlurk_status ul_trace_worst_case(ul_worst_case *found, double least) {
@@ -64,6 +76,14 @@ unlurk_status ul_trace_worst_case(ul_worst_case *found, double least) {
         UL_TRY(ul_bounds_at(target, target->headline,
                             ul_at_strengths(&target->rule, strength, strength),
                             &found->diagonal[i]));
+    }
+    const ul_bias_rule *rule = &target->rule;
+    found->steps = ul_round_strengths(
+        ul_leading_side(ul_rule_side(rule, false), ul_rule_side(rule, true)), 0.0, found->extent);
+    for (size_t i = 0; i < found->steps.count; i++) {
+        const double strength = found->steps.strengths[i];
+        UL_TRY(ul_bounds_at(target, target->headline, ul_at_strengths(rule, strength, strength),
+                            &found->step_bounds[i]));
     }
     return UNLURK_OK;
 }

@@ -24,8 +24,10 @@ typedef struct {
     const ul_boot_summary *boot; /* NULL, or by the number of the estimate */
 
     double extent;    /* of the diagonal; NaN until it is traced */
-    ul_strength view; /* of the plane, as strengths: the extent, or more to show a benchmark */
+    ul_strength view; /* of the plane, as strengths: the extent, or more to show the benchmarks */
     ul_bounds diagonal[UL_DIAGONAL_POINTS];
+    ul_steps steps; /* round strengths along it, for a table */
+    ul_bounds step_bounds[UL_MOST_STEPS];
 } ul_worst_case;
 
 /* From a study that has its data, and whose spec is summarised. `width` is that of U's range. */

@@ -44,6 +44,9 @@ static void put_subject(json_t *entry, const ul_bound_target *target) {
     ul_put_number(ctx, unit, "c_gamma", target->rule.unit.gamma);
     ul_put_number(ctx, unit, "c_delta", target->rule.unit.delta);
     ul_put_number(ctx, entry, "width", target->rule.width);
+    ul_put_number(ctx, entry, "dose_variance",
+                  target->rule.is_dose && !target->rule.is_difference ? target->rule.variance
+                                                                      : NAN);
 }
 
 /* From the diagonal, each arm holds one strength at up to the edge of the view, and solves for the
@@ -63,6 +66,20 @@ static void put_contour(json_t *list, const ul_worst_case *found, double bias) {
     }
 }
 
+static void put_on_diagonal(json_t *list, const ul_worst_case *found, double strength,
+                            const ul_bounds *bounds) {
+    unlurk_context *ctx = found->target.ctx;
+    json_t *point = ul_put(ctx, list, NULL, json_object());
+    ul_put_number(ctx, point, "strength", strength);
+    ul_put_number(ctx, point, "bias", bounds->bias);
+    ul_put_bounds(ctx, point, bounds);
+    if (!found->boot || found->target.headline != UL_COEFFICIENT)
+        return;
+    ul_put_number(ctx, point, "boot_conf_low", found->boot[UL_COEFFICIENT].conf_low - bounds->bias);
+    ul_put_number(ctx, point, "boot_conf_high",
+                  found->boot[UL_COEFFICIENT].conf_high + bounds->bias);
+}
+
 static void put_curves(json_t *entry, const ul_worst_case *found) {
     unlurk_context *ctx = found->target.ctx;
     ul_put_number(ctx, entry, "extent", found->extent);
@@ -70,12 +87,12 @@ static void put_curves(json_t *entry, const ul_worst_case *found) {
     ul_put_number(ctx, view, "on_treatment", found->view.gamma);
     ul_put_number(ctx, view, "on_outcome", found->view.delta);
     json_t *diagonal = ul_put(ctx, entry, "diagonal", json_array());
-    for (size_t i = 0; i < UL_DIAGONAL_POINTS; i++) {
-        json_t *point = ul_put(ctx, diagonal, NULL, json_object());
-        ul_put_number(ctx, point, "strength", found->extent * (double)i / (UL_DIAGONAL_POINTS - 1));
-        ul_put_number(ctx, point, "bias", found->diagonal[i].bias);
-        ul_put_bounds(ctx, point, &found->diagonal[i]);
-    }
+    for (size_t i = 0; i < UL_DIAGONAL_POINTS; i++)
+        put_on_diagonal(diagonal, found, found->extent * (double)i / (UL_DIAGONAL_POINTS - 1),
+                        &found->diagonal[i]);
+    json_t *steps = ul_put(ctx, entry, "steps", json_array());
+    for (size_t i = 0; i < found->steps.count; i++)
+        put_on_diagonal(steps, found, found->steps.strengths[i], &found->step_bounds[i]);
     json_t *contours = ul_put(ctx, entry, "contours", json_object());
     put_contour(ul_put(ctx, contours, "significance", json_array()), found,
                 found->significance_bias);
@@ -87,7 +104,12 @@ void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
     const ul_bias_rule *rule = &target->rule;
     unlurk_context *ctx = target->ctx;
     json_t *entry = ul_put(ctx, result, "worst_case", json_object());
-    ul_put_number(ctx, entry, "significance", ul_strength_for(rule, found->significance_bias));
+    const double significance = ul_strength_for(rule, found->significance_bias);
+    ul_put_number(ctx, entry, "significance", significance);
+    json_t *factor = ul_put(ctx, entry, "factor", json_object());
+    ul_put_number(ctx, factor, "treatment", rule->is_dose ? NAN : exp(rule->width * significance));
+    ul_put_number(ctx, factor, "outcome",
+                  rule->is_difference ? NAN : exp(rule->width * significance));
     ul_put_number(ctx, entry, "zero", ul_strength_for(rule, found->zero_bias));
     ul_put_number(ctx, entry, "either",
                   rule->is_dose || rule->is_difference ? NAN

@@ -9,11 +9,11 @@ static void check_series(ul_correction *correction, double strength, double gap)
     const bool weak = strength < LEAST_STRENGTH;
     const bool unsolved = gap > WIDEST_GAP;
     if (weak)
-        ul_warn(
-            correction->ctx,
-            "strength is %s (want %g or more): the outcome says little about the missing values; "
-            "estimates lean to missing-at-random and intervals may be too short",
-            ul_brief(strength).text, LEAST_STRENGTH);
+        ul_warn(correction->ctx,
+                "the F statistic is %s (want %g or more): the outcome says little about the "
+                "missing values; "
+                "estimates lean to missing-at-random and intervals may be too short",
+                ul_brief(strength).text, LEAST_STRENGTH);
     if (unsolved)
         ul_warn(correction->ctx,
                 "bridge_gap is %s (want %g or less): the bridge equation is poorly solved; the "
@@ -23,7 +23,7 @@ static void check_series(ul_correction *correction, double strength, double gap)
         ul_add_check(
             correction, "strength", weak,
             "The outcome must say something about the values that are missing. In the weakest "
-            "arm and pattern its strength, an F statistic, is %s, and %g or more is wanted%s.",
+            "arm and pattern the F statistic for that is %s, and %g or more is wanted%s.",
             ul_brief(strength).text, LEAST_STRENGTH,
             weak ? ": the estimates lean to missing-at-random, and the intervals may be too short"
                  : "");

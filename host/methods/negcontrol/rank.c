@@ -119,7 +119,7 @@ static void judge(ul_correction *correction, const ul_nc_study *study, const ver
         if (arms[arm].strength < ENOUGH_STRENGTH)
             ul_warn(
                 ctx,
-                "weak negative controls: strength %.1f among %s=%s (want %d or more); estimates "
+                "weak negative controls: F statistic %.1f among %s=%s (want %d or more); estimates "
                 "and intervals are unreliable",
                 arms[arm].strength, a->label, a->levels[arm], ENOUGH_STRENGTH);
         if (arms[arm].p_value < 0.05)
@@ -132,7 +132,7 @@ static void judge(ul_correction *correction, const ul_nc_study *study, const ver
     const bool weak = fmin(arms[0].strength, arms[1].strength) < ENOUGH_STRENGTH;
     ul_add_check(
         correction, "strength", weak,
-        "The correction divides by the association of %s with %s. Its strength is %s among "
+        "The correction divides by the association of %s with %s. Its F statistic is %s among "
         "the untreated and %s among the treated, and %d or more is wanted%s.",
         study->z.name, study->w.name, ul_brief(arms[0].strength).text,
         ul_brief(arms[1].strength).text, ENOUGH_STRENGTH,

@@ -91,17 +91,19 @@ static void check_instrument(ul_correction *correction, const ul_tsiv_study *stu
         const double strength = sets[e].strength;
         if (weak || !(strength < ENOUGH_STRENGTH))
             continue;
-        ul_warn(ctx,
-                "%s is weakly identified (strength %.1f) although the instrument is not weak. Use "
-                "its robust set",
-                name, strength);
+        ul_warn(
+            ctx,
+            "%s is weakly identified (F statistic %.1f) although the instrument is not weak. Use "
+            "its robust set",
+            name, strength);
         ul_print(&names, "%s%s", names.length ? ", " : "", name);
     }
     if (names.length)
-        ul_add_check(correction, "strength", true,
-                     "Although the instrument is not weak, these estimators have a strength below "
-                     "%d, so use their robust sets: %s.",
-                     ENOUGH_STRENGTH, names.data);
+        ul_add_check(
+            correction, "strength", true,
+            "Although the instrument is not weak, these estimators have an F statistic below "
+            "%d, so use their robust sets: %s.",
+            ENOUGH_STRENGTH, names.data);
     if (!study->z_moves_treatment)
         ul_warn(ctx,
                 "The treatment model does not mention the instrument; check --treatment-terms");

@@ -12,11 +12,13 @@ void ul_note_disagreement(ul_solver *solver, const ul_estimate *asked,
         !(fabs(asked->wald.estimate - parametric->wald.estimate) > asked->wald.std_error))
         return;
     solver->has_disagreed = true;
-    ul_warn(solver->ctx,
-            "at c_gamma = %.3g and c_delta = %.3g the estimate (%.3g) and the parametric one "
-            "(%.3g) differ by more than a standard error; either the "
-            "confounder's stated spread or the outcome's family is wrong, so go by the worst case",
-            asked->c.gamma, asked->c.delta, asked->wald.estimate, parametric->wald.estimate);
+    UL_TEXT(where);
+    ul_describe_strength(ul_treatment_side(solver), ul_outcome_side(solver), asked->c, &where);
+    ul_warn(
+        solver->ctx,
+        "at %s, the working law's estimate and the parametric one differ by more than a "
+        "standard error; either that law or the outcome's family is wrong, so go by the worst case",
+        ul_text_of(&where));
 }
 
 typedef struct {

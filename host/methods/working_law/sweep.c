@@ -12,6 +12,13 @@ unlurk_status ul_plan_sweep(unlurk_context *ctx, ul_arena *arena, const ul_law *
     return UNLURK_OK;
 }
 
+bool ul_is_long(const ul_solver *solver, const ul_sweep *sweep, size_t times) {
+    const size_t rows = (solver->whole ? solver->whole : solver)->engine.rows;
+    return !solver->engine.is_exact && sweep->count > 1 &&
+           (double)rows * (double)sweep->count * (double)times >
+               (double)solver->ctx->thresholds.solved_sweep_rows;
+}
+
 /* U's term cannot vary more than the residual that it is part of. */
 static bool explain_excess(const char *name, double c, const ul_law *law, ul_family family,
                            double sigma, ul_text *reason) {
@@ -29,7 +36,7 @@ void ul_explain_status(const ul_solver *solver, const ul_estimate *point, ul_tex
     const ul_strength sigma = ul_unit_strength(&solver->study);
     if (point->status == UL_ROOT_INCOMPATIBLE) {
         ul_print(reason, "the fit would need a negative variance of the confounder, so the data "
-                         "are incompatible with its stated spread and the family there; try a "
+                         "are incompatible with the working law and the family there; try a "
                          "weaker confounder or a larger --alpha");
         return;
     }
@@ -69,7 +76,7 @@ void ul_warn_of_failures(const ul_solver *solver, const ul_sweep *sweep) {
                     ul_text_of(&reason));
         else
             ul_warn(solver->ctx,
-                    "%zu of %zu points have no estimate for a confounder of the stated spread, "
+                    "%zu of %zu points have no estimate under the working law, "
                     "which is no sign of robustness: %s",
                     count, sweep->count, ul_text_of(&reason));
     }

@@ -15,6 +15,9 @@ typedef struct {
 unlurk_status ul_plan_sweep(unlurk_context *ctx, ul_arena *arena, const ul_law *law,
                             ul_sweep *sweep);
 
+/* Whether solving each point so many times is work enough for short cuts. */
+bool ul_is_long(const ul_solver *solver, const ul_sweep *sweep, size_t times);
+
 /* Why a point has no estimate, in words. */
 void ul_explain_status(const ul_solver *solver, const ul_estimate *point, ul_text *reason);
 

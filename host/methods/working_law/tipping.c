@@ -122,6 +122,18 @@ static unlurk_status search_coarsely(ul_solver *solver, ul_evaluator evaluator,
     return UNLURK_OK;
 }
 
+static void warn_of_early_end(const ul_solver *solver, const ul_tipping *tipping) {
+    const double reached = tipping->significance.strength;
+    UL_TEXT(where);
+    ul_describe_strength(
+        ul_treatment_side(solver), ul_outcome_side(solver),
+        (ul_strength){reached * tipping->unit.gamma, reached * tipping->unit.delta, 0.0}, &where);
+    ul_warn(solver->ctx,
+            "under the working law the estimates end at %s, before the result is overturned; this "
+            "is not robustness, so go by the worst case",
+            ul_text_of(&where));
+}
+
 unlurk_status ul_find_tipping(ul_solver *solver, double worst, ul_tipping *tipping) {
     unlurk_context *ctx = solver->ctx;
     *tipping = (ul_tipping){.ordinary.law = &solver->law,
@@ -150,10 +162,7 @@ unlurk_status ul_find_tipping(ul_solver *solver, double worst, ul_tipping *tippi
     tipping->envelope = *envelope_of(searches);
     tipping->extent = choose_extent(solver, tipping);
     if (tipping->significance.end == UL_ROOT_LOST || tipping->significance.end == UL_OUT_OF_WORK)
-        ul_warn(ctx,
-                "for a confounder of the stated spread the estimates end at strength %.3f, before "
-                "the result is overturned; this is not robustness, so go by the worst case",
-                tipping->significance.strength);
+        warn_of_early_end(solver, tipping);
     return UNLURK_OK;
 }
 
