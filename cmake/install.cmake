@@ -24,7 +24,8 @@ file(RELATIVE_PATH pkgconfig_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig $
 configure_file(cmake/unlurk.pc.in unlurk.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/unlurk.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
-add_executable(write_manual host/cli/manual/main.c host/cli/commands.c)
+add_executable(write_manual host/cli/manual/main.c host/cli/commands.c host/cli/wrapping.c
+    host/platform/terminal.c)
 target_link_libraries(write_manual PRIVATE unlurk unlurk_settings)
 add_custom_command(OUTPUT unlurk.1 COMMAND write_manual > unlurk.1 DEPENDS write_manual)
 add_custom_target(manual ALL DEPENDS unlurk.1)

@@ -18,7 +18,8 @@ target_link_libraries(unlurk_strict PRIVATE unlurk_internal)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 list(FILTER support_sources EXCLUDE REGEX hooks)
-add_library(test_support STATIC ${support_sources} ../host/cli/arguments.c ../host/cli/commands.c)
+add_library(test_support STATIC ${support_sources} ../host/cli/arguments.c ../host/cli/commands.c
+    ../host/cli/wrapping.c ../host/platform/terminal.c)
 target_link_libraries(test_support PUBLIC unlurk_internal ${CRITERION_LIBRARY})
 target_compile_definitions(test_support PRIVATE
     UL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" UL_PROGRAM="$<TARGET_FILE:unlurk_program>")

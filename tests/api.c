@@ -174,7 +174,7 @@ Test(api, misuse_is_an_error_not_a_crash) {
     cr_assert(run_sweep(&s));
     cr_expect(isnan(unlurk_result_number(s.result, "points/99/estimate")) &&
               !unlurk_result_text(s.result, "n/x"));
-    cr_expect_eq(unlurk_result_write_report(s.context, s.result, "out"), UNLURK_ERR_ARGUMENT);
+    cr_expect_eq(unlurk_result_write_report(s.context, s.result, ""), UNLURK_ERR_ARGUMENT);
     close_session(&s);
 }
 

@@ -247,15 +247,15 @@ Test(bound, what_cannot_be_bounded_is_refused_with_its_cause) {
 }
 
 Test(bound, the_screen_leads_with_it_prints_that_early_and_has_no_jargon) {
-    static const char *const ORDER[] = {"Estimate",  "Worst case",  "Meaning",
-                                        "Benchmark", "Even spread", "E-value"};
+    static const char *const ORDER[] = {"Estimate",  "Worst case",  "Direction",
+                                        "Benchmark", "Working law", "E-value"};
     write_study("study.csv", 400, 1);
     const char *line = "analyze " STUDY " --u-support 0:1:3 --grid-size 3";
-    const char *screen = shell("\"$UNLURK\" %s", line).out;
-    cr_expect_str_eq(screen, rendered(call("%s", line), UNLURK_FORMAT_TEXT));
+    const char *screen = shell("COLUMNS=80 \"$UNLURK\" %s", line).out;
+    cr_expect_str_eq(screen, screen_of(call("%s", line), 80));
     for (size_t i = 1; i < UL_COUNT(ORDER); i++)
         expect_in_order(screen, ORDER[i - 1], ORDER[i]);
-    cr_expect(!strcasestr(screen, "envelope") && !strstr(screen, " law") &&
+    cr_expect(!strcasestr(screen, "envelope") && !strstr(screen, "strength") &&
               !strstr(screen, "root is"));
     /* The reader stops the work at its fourth part, which must by then be out. */
     const finished early = shell("mkfifo out; \"$UNLURK\" analyze " SCORE

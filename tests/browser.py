@@ -22,6 +22,7 @@ CASES = [
     (f"analyze {MIXED} --outcome score --treatment z", SMALL, float),
     (f"bound {MIXED} --outcome score --treatment dose", "", float),
     (f"bound {MIXED} --outcome cured --treatment dose", "", math.exp),
+    (f"bound {MIXED} --outcome cured --treatment visits --extent 0.3", "", math.exp),
     (f"bound {MIXED} --outcome cured --treatment z --modifiers x1", "", lambda x: 100 * x),
 ]
 # Added to a copy of the page. It moves the sliders as a hand would, and reports what it then sees.

@@ -71,7 +71,7 @@ Test(corrections, a_replicate_that_is_large_enough_for_threads_keeps_to_its_own)
 }
 
 Test(corrections, a_report_can_be_reproduced) {
-    static const char *const PARTS[] = {"Rank tests", "Missing covariates",
+    static const char *const PARTS[] = {"Rank tests", "lack each set of covariates",
                                         "Fitted chance of being in the primary file"};
     for (size_t i = 0; i < UL_COUNT(CALLS); i++) {
         const finished ran = shell(
@@ -96,7 +96,7 @@ Test(corrections, names_stay_text) {
         UNLURK_OK);
     const char *page = read_text("out/report.html");
     cr_expect(!strstr(page, "<b>") && !strstr(page, "<i>"));
-    expect_holds(page, "dr:&lt;i&gt;x");
+    expect_holds(page, "its slope in &lt;i&gt;x");
     expect_holds(read_text("out/table.tex"), "\\&\\$y");
     expect_holds(read_text("out/table.tex"), "p-value");
 }

@@ -138,7 +138,7 @@ Test(model, wrong_options_are_refused_before_any_file_is_read) {
         {"--c-gamma 0:1", "cannot read"},
         {"--c-gamma 0:1:0.1", "not a step"},
         {"--c-gamma inf", "finite"},
-        {"--c-gamma 1,2", "sweep takes lists"},
+        {"--c-gamma 1,2", "takes lists"},
         {"--c-gama 1", "did you mean --c-gamma"},
         {"--alpha -1", "from 0"},
         {"--alpha 0", "two points"},

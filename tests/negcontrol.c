@@ -171,7 +171,7 @@ Test(negcontrol, unusable_data_are_refused) {
 Test(negcontrol, doubtful_data_get_warnings) {
     cr_expect_eq(unlurk_result_count(call(POLYTOMOUS " --covariates x1,x2"), "warnings"), 0);
     cr_expect_eq(warnings_with(call(POLYTOMOUS " --nc-exposure noise --estimators mr"),
-                               "weak negative controls: strength"),
+                               "weak negative controls: F statistic"),
                  2);
     cr_expect(warnings_with(call(POLYTOMOUS " --confounder-levels 2 --estimators or"),
                             "more than 2 levels"));

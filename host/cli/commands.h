@@ -19,8 +19,9 @@ command find_command(const char *name);
 command command_at(size_t index);
 
 /* Visits the options of a command in the order of its help. `value` is NULL for a flag. */
-void visit_options(const command *about, void (*visit)(const char *dashes, const char *name,
-                                                       const char *value, const char *help));
+void visit_options(const command *about, void (*visit_heading)(const char *heading),
+                   void (*visit)(const char *dashes, const char *name, const char *value,
+                                 const char *help));
 
 void print_overview(FILE *stream);
 void print_help(const command *about);

@@ -1,6 +1,7 @@
 /* The unlurk program. It uses the public API only. */
 #include "host/cli/arguments.h"
 #include "host/cli/terminal.h"
+#include "host/cli/wrapping.h"
 #include "host/platform/terminal.h"
 
 #include <errno.h>
@@ -23,11 +24,19 @@ static bool found_nothing(const unlurk_result *result) {
                         unlurk_result_number(result, "replicates");
 }
 
+/* In a log it stays on one line, where it can be searched for. */
+static void print_message(const char *label, const char *message) {
+    if (ul_stderr_is_terminal())
+        print_wrapped(stderr, label, (int)strlen(label) + 1, message);
+    else
+        fprintf(stderr, "%s %s\n", label, message);
+}
+
 static void print_remarks(const unlurk_result *result, const char *list, const char *label) {
     for (size_t i = 0; i < unlurk_result_count(result, list); i++) {
         char path[48];
         snprintf(path, sizeof path, "%s/%zu", list, i);
-        fprintf(stderr, "%s: %s\n", label, unlurk_result_text(result, path));
+        print_message(label, unlurk_result_text(result, path));
     }
 }
 
@@ -35,20 +44,22 @@ static unlurk_status print_result(const invocation *call, unlurk_result *result,
     const char *text = NULL;
     const unlurk_status status = unlurk_result_render(call->context, result, call->format, &text);
     if (status == UNLURK_OK)
-        fputs(text + previewed, stdout);
-    fflush(stdout);
+        print_now(text + previewed);
     if (call->format != UNLURK_FORMAT_TEXT) /* The text holds its own notes. */
-        print_remarks(result, "notes", "note");
-    print_remarks(result, "warnings", "warning");
+        print_remarks(result, "notes", "note:");
+    print_remarks(result, "warnings", "warning:");
     return status;
 }
 
-static unlurk_status write_report(const invocation *call, const unlurk_result *result) {
-    const unlurk_status status =
-        unlurk_result_write_report(call->context, result, call->outputs[0]);
-    if (status == UNLURK_OK)
+/* The report comes first, since printing can wait on a pager, or fail. */
+static unlurk_status deliver(const invocation *call, unlurk_result *result, size_t previewed) {
+    const unlurk_status written =
+        call->output_count > 0 ? unlurk_result_write_report(call->context, result, call->outputs[0])
+                               : UNLURK_OK;
+    const unlurk_status printed = print_result(call, result, previewed);
+    if (written == UNLURK_OK && call->output_count > 0)
         fprintf(stderr, "The report is in %s/report.html\n", call->outputs[0]);
-    return status;
+    return printed == UNLURK_OK ? written : printed;
 }
 
 /* mpirun and srun --mpi=pmix both set PMIX_RANK; only the count has two names. */
@@ -71,8 +82,11 @@ static int run_command(const command *chosen, char **words) {
         status = unlurk_data_create(call.context, &call.data);
     if (status == UNLURK_OK)
         status = read_arguments(&call, words);
-    if (status == UNLURK_OK && chosen->takes_data && call.output_count > 0)
+    if (status == UNLURK_OK && chosen->takes_data && call.output_count > 0) {
+        ul_outlive_pipes();
         status = unlurk_context_plan_report(call.context, call.outputs[0]);
+    }
+    unlurk_context_set_columns(call.context, (size_t)text_columns(stdout));
     progress_bar bar = {0};
     if (status == UNLURK_OK) {
         watch_progress(call.context, &bar, call.format == UNLURK_FORMAT_TEXT);
@@ -82,11 +96,9 @@ static int run_command(const command *chosen, char **words) {
     }
     const bool reports = unlurk_context_leave_ranks(call.context, status);
     if (status == UNLURK_OK && reports && result)
-        status = print_result(&call, result, bar.previewed);
-    if (status == UNLURK_OK && reports && result && call.output_count > 0)
-        status = write_report(&call, result);
+        status = deliver(&call, result, bar.previewed);
     if (status != UNLURK_OK && reports)
-        fprintf(stderr, "unlurk: %s\n", *call.error ? call.error : unlurk_last_error(call.context));
+        print_message("unlurk:", *call.error ? call.error : unlurk_last_error(call.context));
 
     const bool wrong_call = status == UNLURK_ERR_ARGUMENT || status == UNLURK_ERR_DATA;
     const bool failed = status != UNLURK_OK || found_nothing(result);
@@ -133,10 +145,13 @@ static int run(char **words) {
 }
 
 int main(int count, char **words) {
+    ul_guard_standard_streams();
     ul_dismiss_blas_threads();
     const int status = run(words + (count > 0));
-    if (fflush(stdout) == 0 && !ferror(stdout))
+    print_now("");
+    if (output_fault() == 0 || output_fault() == EPIPE) /* A reader may leave when it has enough. */
         return status;
-    fprintf(stderr, "unlurk: cannot write to standard output: %s\n", strerror(errno));
+    fprintf(stderr, "unlurk: cannot write to standard output: %s\n",
+            output_fault() == ENOSPC ? "the disk is full" : strerror(output_fault()));
     return EXIT_FAILED;
 }

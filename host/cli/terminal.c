@@ -1,6 +1,7 @@
 #include "host/cli/terminal.h"
 #include "host/platform/terminal.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -24,11 +25,21 @@ void erase_progress(progress_bar *bar) {
     bar->drawn = false;
 }
 
+static int first_fault;
+
+void print_now(const char *text) {
+    if ((fputs(text, stdout) == EOF || fflush(stdout) != 0 || ferror(stdout)) && first_fault == 0)
+        first_fault = errno ? errno : EIO;
+}
+
+int output_fault(void) {
+    return first_fault;
+}
+
 static void on_preview(void *user, const char *text) {
     progress_bar *bar = user;
     erase_progress(bar);
-    fputs(text, stdout);
-    fflush(stdout);
+    print_now(text);
     bar->previewed += strlen(text);
 }
 

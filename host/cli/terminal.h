@@ -1,4 +1,4 @@
-/* The progress bar, and stopping on Ctrl-C. */
+/* Printing while the work goes on, the progress bar, and stopping on Ctrl-C. */
 #pragma once
 
 #include "unlurk/unlurk.h"
@@ -16,3 +16,9 @@ typedef struct {
 void watch_progress(unlurk_context *context, progress_bar *bar, bool previews);
 
 void erase_progress(progress_bar *bar);
+
+/* Writes to standard output at once. */
+void print_now(const char *text);
+
+/* The errno of the first such write that failed, or 0. */
+int output_fault(void);

@@ -51,6 +51,11 @@ void unlurk_context_set_preview(unlurk_context *context, unlurk_preview preview,
     context->preview_user = user;
 }
 
+void unlurk_context_set_columns(unlurk_context *context, size_t columns) {
+    if (context)
+        context->columns = columns;
+}
+
 void unlurk_context_interrupt(unlurk_context *context) {
     if (context)
         context->interrupted = true;
@@ -70,6 +75,11 @@ void ul_set_error(unlurk_context *ctx, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
+    UL_TEXT(reworded);
+    if (ctx->reword)
+        ctx->reword(message, &reworded);
+    if (reworded.data && !reworded.failed)
+        snprintf(message, sizeof message, "%s", reworded.data);
     /* What is cut short, or quotes a damaged file, must still be UTF-8. */
     if (!ul_is_utf8(message, strlen(message)))
         for (char *byte = message; *byte; byte++)

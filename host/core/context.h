@@ -13,7 +13,7 @@
 #include <math.h>
 #include <string.h>
 
-struct ul_report_file;
+struct ul_report;
 
 struct unlurk_context {
     char error[1024];
@@ -22,8 +22,10 @@ struct unlurk_context {
     unlurk_preview preview;
     void *preview_user;
     /* Adds warnings to a result whose report is planned; or NULL. */
-    void (*check_report)(unlurk_context *ctx, const json_t *result,
-                         const struct ul_report_file *files);
+    void (*check_report)(unlurk_context *ctx, const json_t *result, const struct ul_report *report);
+    size_t columns; /* of the text; 0 for the default */
+    /* Puts a message in the words of the caller's language; NULL for the shell's. */
+    void (*reword)(const char *message, ul_text *out);
 
     const struct ul_mpi_module *mpi; /* NULL unless it has joined the ranks */
     ul_place place;
@@ -33,9 +35,10 @@ struct unlurk_context {
     int threads, team; /* the most, and those to use at the moment */
     bool yields;       /* to other work on the cores */
     ul_crowding crowding;
-    bool sharded;     /* Each rank holds only some of the rows. */
-    json_t *files;    /* how each was read; NULL until one is */
-    json_t *warnings; /* NULL while they and the notes are not wanted */
+    bool sharded;                   /* Each rank holds only some of the rows. */
+    json_t *files;                  /* how each was read; NULL until one is */
+    json_t *labels, *unused_labels; /* by name; and those given that no column has matched */
+    json_t *warnings;               /* NULL while they and the notes are not wanted */
     json_t *notes;
     bool out_of_memory; /* while a result was being built */
     bool cancelled;

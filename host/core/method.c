@@ -1,5 +1,8 @@
 #include "host/core/method.h"
 
+#include "host/core/labels.h"
+#include "host/core/language.h"
+
 #include <cblas.h>
 #include <omp.h>
 #include <stdlib.h>
@@ -14,6 +17,17 @@ static int thread_count(const unlurk_context *ctx, const unlurk_options *options
         cores =
             ul_smaller(cores, ul_larger(1, (size_t)(ul_processor_count() / ctx->place.local_size)));
     return ul_threads_granted((int)(asked ? asked : ul_smaller(cores, UL_MAX_THREADS)));
+}
+
+static unlurk_status run_with_labels(unlurk_context *ctx, const ul_request *request,
+                                     unlurk_result *result) {
+    unlurk_status status = ul_read_labels(ctx, request->options);
+    if (status == UNLURK_OK)
+        status = result->method->run(ctx, request, result->tree);
+    json_decref(ctx->labels);
+    json_decref(ctx->unused_labels);
+    ctx->labels = ctx->unused_labels = NULL;
+    return status;
 }
 
 static unlurk_status fill_result(unlurk_context *ctx, ul_request *request, unlurk_result *result) {
@@ -38,7 +52,7 @@ static unlurk_status fill_result(unlurk_context *ctx, ul_request *request, unlur
     ctx->crowding = (ul_crowding){0};
     const unlurk_status status =
         ctx->threads > 0
-            ? result->method->run(ctx, request, result->tree)
+            ? run_with_labels(ctx, request, result)
             : UL_FAIL(ctx, UNLURK_ERR_MEMORY, "out of memory; raise this process's `ulimit -v`");
     if (status == UNLURK_OK && ctx->check_report && result->method->report && !ctx->out_of_memory)
         ctx->check_report(ctx, result->tree, result->method->report);
@@ -50,6 +64,7 @@ static unlurk_status fill_result(unlurk_context *ctx, ul_request *request, unlur
     ul_put(ctx, result->tree, "warnings", ctx->warnings);
     ul_put(ctx, result->tree, "notes", ctx->notes);
     ctx->warnings = ctx->notes = NULL;
+    ul_reword_result(ctx, result->tree);
     return status == UNLURK_OK && ctx->out_of_memory ? UL_NO_MEMORY(ctx) : status;
 }
 

@@ -30,7 +30,7 @@ typedef struct ul_method {
     unlurk_status (*run)(unlurk_context *ctx, const ul_request *request, json_t *result);
     void (*text)(const json_t *result, ul_text *out);
     void (*csv)(const json_t *result, ul_text *out);
-    const struct ul_report_file *report;  /* NULL, or the files of -o DIR */
+    const struct ul_report *report;       /* its figures and the files of -o DIR, or NULL */
     const struct ul_method *for_survival; /* NULL, or what runs in its place with --time */
     unlurk_status (*before_survival)(unlurk_context *ctx, const unlurk_options *options);
     const struct ul_corrector *corrector; /* NULL unless it is a correction */

@@ -1,4 +1,5 @@
-/* Every option: its name, the methods that take it, its kind, its default and its help. */
+/* Every option: its name, its heading, the methods that take it, its kind, its default and its
+ * help. */
 #pragma once
 
 #include "host/core/command_list.h"
@@ -19,159 +20,178 @@ enum {
     UL_READING = UL_MODELLING | UL_DESCRIBE,
 };
 
-/* X(CONSTANT, name, methods, kind, default, help). The kinds are defined in options.c. */
+/* In the order of the help. */
+/* clang-format off */
+#define UL_HEADINGS(X) \
+    X(USUAL, "The usual options") \
+    X(STRENGTH, "The confounder's strength") \
+    X(MODEL, "The model") \
+    X(WORKING_MODELS, "Working models") \
+    X(SAMPLING, "Weights, clusters and surveys") \
+    X(FOLLOW_UP, "Person-time and survival") \
+    X(MISSING, "Missing values") \
+    X(LAW, "The working law") \
+    X(REPORTED, "What is reported") \
+    X(FINISHED, "A finished estimate, with no data") \
+    X(FILE, "Reading a file") \
+    X(COMPUTING, "Computing")
+/* clang-format on */
+
+/* X(CONSTANT, name, heading, methods, kind, default, help). The kinds are defined in options.c. */
 /* clang-format off */
 #define UL_OPTIONS(X) \
-    X(OUTCOME, "outcome", UL_MODELLING, TEXT("COLUMN"), NULL, "the outcome: a column, or log(column)") \
-    X(TREATMENT, "treatment", UL_MODELLING, TEXT("COLUMN"), NULL, "the treatment: a column, or log(column)") \
-    X(COVARIATES, "covariates", UL_MODELLING, LIST("TERMS"), "", \
+    X(OUTCOME, "outcome", USUAL, UL_MODELLING, TEXT("COLUMN"), NULL, "the outcome: a column, or log(column)") \
+    X(TREATMENT, "treatment", USUAL, UL_MODELLING, TEXT("COLUMN"), NULL, "the treatment: a column, or log(column)") \
+    X(COVARIATES, "covariates", USUAL, UL_MODELLING, LIST("TERMS"), "", \
       "terms by commas: a, a:b, a^2, log(a), factor(a)") \
-    X(FIXED_EFFECTS, "fixed-effects", UL_ADJUSTED, LIST("COLUMNS"), "", \
+    X(FIXED_EFFECTS, "fixed-effects", MODEL, UL_ADJUSTED, LIST("COLUMNS"), "", \
       "factors to adjust for, which are no benchmarks unless they are named") \
-    X(EVENT, "event", UL_MODELLING, TEXT("LEVEL"), NULL, "the outcome's level to code as 1") \
-    X(TREATED, "treated", UL_MODELLING, TEXT("LEVEL"), NULL, "the treatment's level to code as 1") \
-    X(CONTROL, "control", UL_ADJUSTED, TEXT("LEVEL"), NULL, "the arm to compare --treated with; other arms are left out") \
-    X(NO_INTERCEPT, "no-intercept", UL_ADJUSTED, FLAG, NULL, "fit without an intercept") \
-    X(OUTCOME_FAMILY, "outcome-family", UL_ADJUSTED, TEXT("FAMILY"), NULL, \
+    X(EVENT, "event", MODEL, UL_MODELLING, TEXT("LEVEL"), NULL, "the outcome's level to code as 1") \
+    X(TREATED, "treated", MODEL, UL_MODELLING, TEXT("LEVEL"), NULL, "the treatment's level to code as 1") \
+    X(CONTROL, "control", MODEL, UL_ADJUSTED, TEXT("LEVEL"), NULL, "the arm to compare the treated one with; other arms are left out") \
+    X(NO_INTERCEPT, "no-intercept", MODEL, UL_ADJUSTED, FLAG, NULL, "fit without an intercept") \
+    X(OUTCOME_FAMILY, "outcome-family", MODEL, UL_ADJUSTED, TEXT("FAMILY"), NULL, \
       "logit, probit, gaussian or poisson (logit for two values, else gaussian)") \
-    X(TREATMENT_FAMILY, "treatment-family", UL_ADJUSTED, TEXT("FAMILY"), NULL, \
+    X(TREATMENT_FAMILY, "treatment-family", MODEL, UL_ADJUSTED, TEXT("FAMILY"), NULL, \
       "logit, probit or gaussian (logit for two values, else gaussian)") \
-    X(WEIGHTS, "weights", UL_ADJUSTED, TEXT("COLUMN"), NULL, "sampling or matching weights") \
-    X(FREQUENCY, "frequency", UL_ADJUSTED, TEXT("COLUMN"), NULL, "how many people each row stands for") \
-    X(TRIALS, "trials", UL_ADJUSTED, TEXT("COLUMN"), NULL, "the outcome counts successes out of this many") \
-    X(OFFSET, "offset", UL_ADJUSTED, TEXT("COLUMN"), NULL, "added to the outcome's index") \
-    X(EXPOSURE, "exposure", UL_ADJUSTED, TEXT("COLUMN"), NULL, "person-time, whose logarithm is added to the outcome's index") \
-    X(TIME, "time", UL_ADJUSTED, TEXT("COLUMN"), NULL, "the time of the event or of censoring, for Cox's model") \
-    X(ENTRY, "entry", UL_ADJUSTED, TEXT("COLUMN"), NULL, "the time of late entry, or the start of a start-stop row") \
-    X(BASELINE_STRATA, "baseline-strata", UL_ADJUSTED, TEXT("COLUMN"), NULL, "groups that each have their own baseline hazard") \
-    X(PERSON, "person", UL_ADJUSTED, TEXT("COLUMN"), NULL, "whose rows they are, where follow-up is split into several") \
-    X(STRATA, "strata", UL_ADJUSTED, TEXT("COLUMN"), NULL, "a survey's strata") \
-    X(VARIANCE, "variance", UL_ADJUSTED, CHOICE("hc0|hc1"), "hc0", "hc1 allows for the number of coefficients (hc0)") \
-    X(CLUSTER, "cluster", UL_ADJUSTED, TEXT("COLUMNS"), NULL, "cluster or matched-set ids; two by a comma for two-way clusters") \
-    X(MERGE_CASE, "merge-case", UL_MODELLING, FLAG, NULL, "join levels that differ only in letter case") \
-    X(NC_EXPOSURE, "nc-exposure", UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
+    X(WEIGHTS, "weights", SAMPLING, UL_ADJUSTED, TEXT("COLUMN"), NULL, "sampling or matching weights") \
+    X(FREQUENCY, "frequency", SAMPLING, UL_ADJUSTED, TEXT("COLUMN"), NULL, "how many people each row stands for") \
+    X(TRIALS, "trials", SAMPLING, UL_ADJUSTED, TEXT("COLUMN"), NULL, "the outcome counts successes out of this many") \
+    X(OFFSET, "offset", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "added to the outcome's index") \
+    X(EXPOSURE, "exposure", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "person-time, whose logarithm is added to the outcome's index") \
+    X(TIME, "time", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "the time of the event or of censoring, for Cox's model") \
+    X(ENTRY, "entry", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "the time of late entry, or the start of a start-stop row") \
+    X(BASELINE_STRATA, "baseline-strata", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "groups that each have their own baseline hazard") \
+    X(PERSON, "person", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "whose rows they are, where follow-up is split into several") \
+    X(STRATA, "strata", SAMPLING, UL_ADJUSTED, TEXT("COLUMN"), NULL, "a survey's strata") \
+    X(VARIANCE, "variance", SAMPLING, UL_ADJUSTED, CHOICE("hc0|hc1"), "hc0", "hc1 allows for the number of coefficients (hc0)") \
+    X(CLUSTER, "cluster", SAMPLING, UL_ADJUSTED, TEXT("COLUMNS"), NULL, "cluster or matched-set ids; two by a comma for two-way clusters") \
+    X(LABELS, "labels", USUAL, UL_MODELLING, LIST("NAME=TEXT,..."), "", \
+      "words for columns, in sentences, tables and figures (a file's own labels)") \
+    X(MERGE_CASE, "merge-case", MODEL, UL_MODELLING, FLAG, NULL, "join levels that differ only in letter case") \
+    X(NC_EXPOSURE, "nc-exposure", USUAL, UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
       "the negative control exposure Z, which has no effect on the outcome") \
-    X(NC_OUTCOME, "nc-outcome", UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
+    X(NC_OUTCOME, "nc-outcome", USUAL, UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
       "the negative control outcome W, which neither the treatment nor Z affects") \
-    X(INSTRUMENT, "instrument", UL_TSIV, LIST("COLUMN"), "", "the instrument Z, which both files hold") \
-    X(MODIFIERS, "modifiers", UL_TSIV | UL_BOUND, LIST("TERMS"), "", "terms that the effect varies with") \
-    X(ESTIMATORS, "estimators", UL_NEGCONTROL | UL_TSIV | UL_NEGCONTROL_DESIGN | UL_TSIV_DESIGN, LIST("NAMES"), "", \
+    X(INSTRUMENT, "instrument", USUAL, UL_TSIV, LIST("COLUMN"), "", "the instrument Z, which both files hold") \
+    X(MODIFIERS, "modifiers", MODEL, UL_TSIV | UL_BOUND, LIST("TERMS"), "", "terms that the effect varies with") \
+    X(ESTIMATORS, "estimators", MODEL, UL_NEGCONTROL | UL_TSIV | UL_NEGCONTROL_DESIGN | UL_TSIV_DESIGN, LIST("NAMES"), "", \
       "which estimators to report, in order") \
-    X(TREATMENT_MODEL, "treatment-model", UL_NEGCONTROL | UL_TSIV, LIST("TERMS"), "", \
+    X(TREATMENT_MODEL, "treatment-model", WORKING_MODELS, UL_NEGCONTROL | UL_TSIV, LIST("TERMS"), "", \
       "terms for the treatment (the covariates)") \
-    X(NC_EXPOSURE_MODEL, "nc-exposure-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+    X(NC_EXPOSURE_MODEL, "nc-exposure-model", WORKING_MODELS, UL_NEGCONTROL, LIST("TERMS"), "", \
       "terms for Z (the treatment and the covariates)") \
-    X(OUTCOME_MODEL, "outcome-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+    X(OUTCOME_MODEL, "outcome-model", WORKING_MODELS, UL_NEGCONTROL, LIST("TERMS"), "", \
       "terms for the outcome at Z's first level (the treatment and the covariates)") \
-    X(NC_OUTCOME_MODEL, "nc-outcome-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+    X(NC_OUTCOME_MODEL, "nc-outcome-model", WORKING_MODELS, UL_NEGCONTROL, LIST("TERMS"), "", \
       "terms for W among the untreated at Z's first level (the covariates)") \
-    X(CONTRAST_MODEL, "contrast-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+    X(CONTRAST_MODEL, "contrast-model", WORKING_MODELS, UL_NEGCONTROL, LIST("TERMS"), "", \
       "terms that modify how W differs by treatment and by Z (1)") \
-    X(CONTRASTS, "contrasts", UL_NEGCONTROL, LIST("WORDS"), "a,z,az", \
+    X(CONTRASTS, "contrasts", WORKING_MODELS, UL_NEGCONTROL, LIST("WORDS"), "a,z,az", \
       "W may differ by treatment (a), by Z (z, required) and by their product (a,z,az)") \
-    X(RATIO_MODEL, "ratio-model", UL_NEGCONTROL, LIST("TERMS"), "", \
+    X(RATIO_MODEL, "ratio-model", WORKING_MODELS, UL_NEGCONTROL, LIST("TERMS"), "", \
       "terms for the ratio that turns a difference in W into one in the outcome (the treatment)") \
-    X(RATIO_NO_INTERCEPT, "ratio-no-intercept", UL_NEGCONTROL, FLAG, NULL, "fit that ratio without an intercept") \
-    X(LINK, "link", UL_NEGCONTROL, CHOICE("identity|logit"), "identity", \
+    X(RATIO_NO_INTERCEPT, "ratio-no-intercept", WORKING_MODELS, UL_NEGCONTROL, FLAG, NULL, "fit that ratio without an intercept") \
+    X(LINK, "link", MODEL, UL_NEGCONTROL, CHOICE("identity|logit"), "identity", \
       "of the baselines of W and of a 0/1 outcome (identity)") \
-    X(CONFOUNDER_LEVELS, "confounder-levels", UL_NEGCONTROL, INTEGER(2, UL_MAX_CONTROL_LEVELS), NULL, \
+    X(CONFOUNDER_LEVELS, "confounder-levels", MODEL, UL_NEGCONTROL, INTEGER(2, UL_MAX_CONTROL_LEVELS), NULL, \
       "the levels of the hidden confounder (those of Z or W, whichever has fewer)") \
-    X(REDUCE, "reduce", UL_NEGCONTROL, CHOICE("coarsen|pinv"), "coarsen", \
+    X(REDUCE, "reduce", MODEL, UL_NEGCONTROL, CHOICE("coarsen|pinv"), "coarsen", \
       "how to use controls with more levels than that (coarsen)") \
-    X(ROUTE, "route", UL_MNAR | UL_MNAR_DESIGN, CHOICE("series|low-rank"), "series", \
+    X(ROUTE, "route", MODEL, UL_MNAR | UL_MNAR_DESIGN, CHOICE("series|low-rank"), "series", \
       "low-rank adds a strong assumption, which a 0/1 outcome may need (series)") \
-    X(DEGREE, "degree", UL_MNAR | UL_MNAR_DESIGN, INTEGER(1, UL_MAX_DEGREE), "2", "of every polynomial basis (2)") \
-    X(PENALTY, "penalty", UL_MNAR | UL_MNAR_DESIGN, NUMBER_OR("auto|cv|X", 1e-8, 1), "auto", \
+    X(DEGREE, "degree", MODEL, UL_MNAR | UL_MNAR_DESIGN, INTEGER(1, UL_MAX_DEGREE), "2", "of every polynomial basis (2)") \
+    X(PENALTY, "penalty", MODEL, UL_MNAR | UL_MNAR_DESIGN, NUMBER_OR("auto|cv|X", 1e-8, 1), "auto", \
       "the ridge penalty, from 1e-8 to 1 (auto: 1 / complete rows in the smaller arm)") \
-    X(FOLDS, "folds", UL_MNAR | UL_MNAR_DESIGN, INTEGER(2, UL_MAX_ROWS), "5", "folds for dml and --penalty cv (5)") \
-    X(TRIM, "trim", UL_MNAR | UL_MNAR_DESIGN, BETWEEN(0, 0.5), "0.01", \
+    X(FOLDS, "folds", MODEL, UL_MNAR | UL_MNAR_DESIGN, INTEGER(2, UL_MAX_ROWS), "5", "folds for dml and for a cross-validated penalty (5)") \
+    X(TRIM, "trim", MODEL, UL_MNAR | UL_MNAR_DESIGN, BETWEEN(0, 0.5), "0.01", \
       "keep treatment probabilities this far from 0 and 1 (0.01)") \
-    X(OUTCOME_TERMS, "outcome-terms", UL_TSIV, LIST("TERMS"), "", "terms for the outcome (covariates and modifiers)") \
-    X(TREATMENT_TERMS, "treatment-terms", UL_TSIV, LIST("TERMS"), "", \
+    X(OUTCOME_TERMS, "outcome-terms", WORKING_MODELS, UL_TSIV, LIST("TERMS"), "", "terms for the outcome (covariates and modifiers)") \
+    X(TREATMENT_TERMS, "treatment-terms", WORKING_MODELS, UL_TSIV, LIST("TERMS"), "", \
       "terms for the treatment (Z, covariates and modifiers)") \
-    X(SAMPLE_TERMS, "sample-terms", UL_TSIV, LIST("TERMS"), "", \
+    X(SAMPLE_TERMS, "sample-terms", WORKING_MODELS, UL_TSIV, LIST("TERMS"), "", \
       "terms for which file a row is in (Z, covariates and modifiers)") \
-    X(INSTRUMENT_TERMS, "instrument-terms", UL_TSIV, LIST("TERMS"), "", "terms for Z (covariates and modifiers)") \
-    X(INSTRUMENT_MODEL, "instrument-model", UL_TSIV, CHOICE("auto|linear|logistic"), "auto", \
+    X(INSTRUMENT_TERMS, "instrument-terms", WORKING_MODELS, UL_TSIV, LIST("TERMS"), "", "terms for Z (covariates and modifiers)") \
+    X(INSTRUMENT_MODEL, "instrument-model", WORKING_MODELS, UL_TSIV, CHOICE("auto|linear|logistic"), "auto", \
       "the model of Z (auto: logistic for two values)") \
-    X(TREATMENT_RATIO, "treatment-ratio", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+    X(TREATMENT_RATIO, "treatment-ratio", STRENGTH, UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "the factor by which the confounder multiplies the odds of treatment; for a grid, a list 1,1.5,2 or a range LO:HI:COUNT") \
-    X(OUTCOME_RATIO, "outcome-ratio", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+    X(OUTCOME_RATIO, "outcome-ratio", STRENGTH, UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "its factor on the odds or the rate of the outcome; one like 1/2 lowers them") \
-    X(C_GAMMA, "c-gamma", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+    X(C_GAMMA, "c-gamma", STRENGTH, UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "in place of the first ratio: the confounder's shift in a dose, or in the log odds of treatment") \
-    X(C_DELTA, "c-delta", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+    X(C_DELTA, "c-delta", STRENGTH, UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "in place of the second: its shift in the outcome's mean, log odds or log rate") \
-    X(C_INTERACTION, "c-interaction", UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), "0", \
+    X(C_INTERACTION, "c-interaction", STRENGTH, UL_FIT | UL_SWEEP | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), "0", \
       "what each unit of treatment adds to that shift (0)") \
-    X(DIAGONAL, "diagonal", UL_SWEEP | UL_BOUND, FLAG, NULL, "pair the lists in order instead of crossing them") \
-    X(U_SUPPORT, "u-support", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBERS(UL_MAX_SUPPORT_POINTS), "0:1:11", \
-      "the values of U under the working law (0:1:11)") \
-    X(U_PRIOR, "u-prior", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBERS(UL_MAX_SUPPORT_POINTS), NULL, \
+    X(DIAGONAL, "diagonal", STRENGTH, UL_SWEEP | UL_BOUND, FLAG, NULL, "pair the lists in order instead of crossing them") \
+    X(U_SUPPORT, "u-support", LAW, UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBERS(UL_MAX_SUPPORT_POINTS), "0:1:11", \
+      "the values of the confounder under the working law (0:1:11)") \
+    X(U_PRIOR, "u-prior", LAW, UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBERS(UL_MAX_SUPPORT_POINTS), NULL, \
       "their weights (equal)") \
-    X(ALPHA, "alpha", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBER(0, INFINITY), NULL, \
+    X(ALPHA, "alpha", LAW, UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBER(0, INFINITY), NULL, \
       "the Tikhonov penalty; 0 is exact, inf is parametric (0.01 if all is binary, else 0.1)") \
-    X(BAND, "band", UL_SWEEP | UL_ANALYZE, FLAG, NULL, "add a confidence band that covers the whole grid at once (analyze always does)") \
-    X(DRAWS, "draws", UL_SWEEP | UL_ANALYZE, INTEGER(100, UL_MAX_DRAWS), "100000", \
-      "normal draws for the band; implies --band (100000)") \
-    X(EXACT, "exact", UL_SWEEP | UL_TIPPING, FLAG, NULL, "solve every point and every resample on all rows, with no short cut") \
-    X(BOOTSTRAP, "bootstrap", UL_ANALYZE | UL_FIT | UL_SWEEP | UL_BOUND | UL_CORRECTIONS | UL_MNAR_DESIGN, INTEGER(0, UL_MAX_REPLICATES), NULL, \
+    X(BAND, "band", STRENGTH, UL_SWEEP | UL_ANALYZE, FLAG, NULL, "add a confidence band that covers the whole grid at once (analyze always does)") \
+    X(DRAWS, "draws", REPORTED, UL_SWEEP | UL_ANALYZE, INTEGER(100, UL_MAX_DRAWS), "100000", \
+      "normal draws for the band, which they imply (100000)") \
+    X(EXACT, "exact", COMPUTING, UL_SWEEP | UL_TIPPING, FLAG, NULL, "solve every point and every resample on all rows, with no short cut") \
+    X(BOOTSTRAP, "bootstrap", USUAL, UL_ANALYZE | UL_FIT | UL_SWEEP | UL_BOUND | UL_CORRECTIONS | UL_MNAR_DESIGN, INTEGER(0, UL_MAX_REPLICATES), NULL, \
       "refit this many resamples of the rows or clusters") \
-    X(MAX, "max", UL_TIPPING, BETWEEN(0, 1e6), "10", "the greatest strength to search (10)") \
-    X(FAR, "far", UL_TIPPING, BETWEEN(0, 1e6), NULL, \
-      "the strength held for the primal and dual values (3, or 2 for a gaussian part)") \
-    X(EXTENT, "extent", UL_TIPPING | UL_BOUND, BETWEEN(0, 1e6), NULL, \
-      "the greatest strength of the contours and the grid (enough to show the tipping points)") \
-    X(GRID_SIZE, "grid-size", UL_ANALYZE, INTEGER(3, 61), "21", "points along each side of the grid (21)") \
-    X(BENCHMARK, "benchmark", UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
-      "covariates to compare U with, and groups like home=income+rooms (all)") \
-    X(TOGETHER, "together", UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
+    X(MAX, "max", REPORTED, UL_TIPPING, BETWEEN(0, 1e6), "10", "the greatest strength to search, as the logarithm of a factor (10)") \
+    X(FAR, "far", REPORTED, UL_TIPPING, BETWEEN(0, 1e6), NULL, \
+      "the strength held for the primal and dual values, as a logarithm (3, or 2 for a gaussian part)") \
+    X(EXTENT, "extent", REPORTED, UL_TIPPING | UL_BOUND, BETWEEN(0, 1e6), NULL, \
+      "the greatest strength of the figures and the grid, as a logarithm (enough to show the tipping points)") \
+    X(GRID_SIZE, "grid-size", REPORTED, UL_ANALYZE, INTEGER(3, 61), "21", "points along each side of the grid (21)") \
+    X(BENCHMARK, "benchmark", USUAL, UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
+      "covariates to compare the confounder with, and groups like home=income+rooms (all)") \
+    X(TOGETHER, "together", REPORTED, UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
       "covariates that make one benchmark, as a spline's columns do: age=age1+age2") \
-    X(MATCHED_ONLY, "matched-only", UL_TIPPING | UL_BOUND, FLAG, NULL, \
+    X(MATCHED_ONLY, "matched-only", SAMPLING, UL_TIPPING | UL_BOUND, FLAG, NULL, \
       "the data was matched and the unmatched rows are gone, so benchmarks give no verdict") \
-    X(ESTIMAND, "estimand", UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc"), NULL, \
+    X(ESTIMAND, "estimand", MODEL, UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc"), NULL, \
       "lead with the average difference over all, the treated or the untreated (the coefficient)") \
-    X(RARE_OUTCOME, "rare-outcome", UL_ANALYZE | UL_BOUND, CHOICE("yes|no"), NULL, \
+    X(RARE_OUTCOME, "rare-outcome", REPORTED, UL_ANALYZE | UL_BOUND, CHOICE("yes|no"), NULL, \
       "for the E-value: whether the outcome is rare in the population (as in the sample)") \
-    X(PREDICTIONS, "predictions", UL_BOUND, LIST("COLUMNS"), "", \
+    X(PREDICTIONS, "predictions", MODEL, UL_BOUND, LIST("COLUMNS"), "", \
       "M0,M1,E: cross-fitted means of the outcome without and with treatment, and the chance of treatment") \
-    X(ESTIMATE, "estimate", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "with no data: a finished estimate; a ratio as a ratio") \
-    X(CONF_LOW, "conf-low", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the lower limit of its interval") \
-    X(CONF_HIGH, "conf-high", UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the upper limit") \
-    X(STD_ERROR, "std-error", UL_BOUND, BETWEEN(0, 1e100), NULL, \
+    X(ESTIMATE, "estimate", FINISHED, UL_BOUND, NUMBER(-1e100, 1e100), NULL, "with no data: a finished estimate; a ratio as a ratio") \
+    X(CONF_LOW, "conf-low", FINISHED, UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the lower limit of its interval") \
+    X(CONF_HIGH, "conf-high", FINISHED, UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the upper limit") \
+    X(STD_ERROR, "std-error", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, \
       "in place of the limits: its standard error, which for a ratio is that of its logarithm") \
-    X(DF, "df", UL_BOUND, BETWEEN(0, 1e100), NULL, "the degrees of freedom of its interval (a normal one)") \
-    X(SCALE, "scale", UL_BOUND, CHOICE("odds-ratio|risk-ratio|rate-ratio|hazard-ratio|mean-ratio|difference"), NULL, \
+    X(DF, "df", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, "the degrees of freedom of its interval (a normal one)") \
+    X(SCALE, "scale", FINISHED, UL_BOUND, CHOICE("odds-ratio|risk-ratio|rate-ratio|hazard-ratio|mean-ratio|difference"), NULL, \
       "what that estimate is") \
-    X(SIGMA, "sigma", UL_BOUND, BETWEEN(0, 1e100), NULL, "for a difference, the outcome's residual standard deviation") \
-    X(TREATMENT_SIGMA, "treatment-sigma", UL_BOUND, BETWEEN(0, 1e100), NULL, \
+    X(SIGMA, "sigma", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, "for a difference, the outcome's residual standard deviation") \
+    X(TREATMENT_SIGMA, "treatment-sigma", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, \
       "for an estimate per unit of a dose, the dose's residual standard deviation") \
-    X(IMPUTE, "impute", UL_ADJUSTED, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
+    X(IMPUTE, "impute", MISSING, UL_ADJUSTED, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
       "fill missing values this many times, by chained equations") \
-    X(IMPUTE_WITH, "impute-with", UL_ADJUSTED, LIST("COLUMNS"), "", "further columns to predict them from") \
-    X(IMPUTATION_COLUMN, "imputation-column", UL_ADJUSTED, TEXT("COLUMN"), NULL, \
+    X(IMPUTE_WITH, "impute-with", MISSING, UL_ADJUSTED, LIST("COLUMNS"), "", "further columns to predict them from") \
+    X(IMPUTATION_COLUMN, "imputation-column", MISSING, UL_ADJUSTED, TEXT("COLUMN"), NULL, \
       "numbers the imputations that are stacked in one file") \
-    X(CHECK, "check", UL_FIT, FLAG, NULL, "repeat the fit on the reference back end and compare") \
-    X(N, "n", UL_SIMULATE, INTEGER(1, UL_MAX_ROWS), "1000", "rows in a sample (1000)") \
-    X(REPLICATES, "replicates", UL_SIMULATE, INTEGER(2, UL_MAX_REPLICATES), NULL, \
+    X(CHECK, "check", COMPUTING, UL_FIT, FLAG, NULL, "repeat the fit on the reference back end and compare") \
+    X(N, "n", USUAL, UL_SIMULATE, INTEGER(1, UL_MAX_ROWS), "1000", "rows in a sample (1000)") \
+    X(REPLICATES, "replicates", USUAL, UL_SIMULATE, INTEGER(2, UL_MAX_REPLICATES), NULL, \
       "run the Monte Carlo study on this many samples") \
-    X(LEVEL, "level", UL_MODELLING | UL_SIMULATE, BETWEEN(0, 1), "0.95", "the confidence level (0.95)") \
-    X(SEED, "seed", UL_MODELLING | UL_SIMULATE, INTEGER(0, 9007199254740991.0), "1", "the seed of all random draws (1)") \
-    X(THREADS, "threads", UL_READING | UL_SIMULATE, INTEGER(1, UL_MAX_THREADS), NULL, "threads to use (all)") \
-    X(BACKEND, "backend", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, CHOICE("auto|cpu|cuda|reference"), "auto", \
+    X(LEVEL, "level", USUAL, UL_MODELLING | UL_SIMULATE, BETWEEN(0, 1), "0.95", "the confidence level (0.95)") \
+    X(SEED, "seed", COMPUTING, UL_MODELLING | UL_SIMULATE, INTEGER(0, 9007199254740991.0), "1", "the seed of all random draws (1)") \
+    X(THREADS, "threads", COMPUTING, UL_READING | UL_SIMULATE, INTEGER(1, UL_MAX_THREADS), NULL, "threads to use (all)") \
+    X(BACKEND, "backend", COMPUTING, UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, CHOICE("auto|cpu|cuda|reference"), "auto", \
       "where the rows are computed (auto)") \
-    X(DEVICE, "device", UL_SENSITIVITY | UL_SENSITIVITY_DESIGN | UL_BACKENDS, INTEGER(0, UL_MAX_DEVICE), NULL, \
+    X(DEVICE, "device", COMPUTING, UL_SENSITIVITY | UL_SENSITIVITY_DESIGN | UL_BACKENDS, INTEGER(0, UL_MAX_DEVICE), NULL, \
       "which GPU, counted from 0 (0; under MPI the ranks take them in turn)") \
-    X(NA, "na", UL_READING, LIST("WORDS"), "", "further spellings of a missing value, by commas") \
-    X(NO_DEFAULT_NA, "no-default-na", UL_READING, FLAG, NULL, "take only empty fields and --na as missing") \
-    X(DELIMITER, "delimiter", UL_READING, TEXT("CHAR"), NULL, \
+    X(NA, "na", FILE, UL_READING, LIST("WORDS"), "", "further spellings of a missing value, by commas") \
+    X(NO_DEFAULT_NA, "no-default-na", FILE, UL_READING, FLAG, NULL, "take only empty fields and the spellings given as missing") \
+    X(DELIMITER, "delimiter", FILE, UL_READING, TEXT("CHAR"), NULL, \
       "comma, semicolon, tab, bar, space or one character (guessed)") \
-    X(DECIMAL, "decimal", UL_READING, CHOICE("point|comma|.|,"), NULL, "the decimal mark (guessed)") \
-    X(ENCODING, "encoding", UL_READING, TEXT("NAME"), NULL, "the text encoding, such as windows-1250 (guessed)") \
-    X(SKIP, "skip", UL_READING, INTEGER(0, 10000), NULL, "lines above the header (guessed)") \
-    X(LABEL_ROWS, "label-rows", UL_READING, INTEGER(0, 100), NULL, "rows of labels or units under the header (guessed)") \
-    X(SUMMARY_ROWS, "summary-rows", UL_READING, INTEGER(0, UL_MAX_SUMMARY_ROWS), NULL, "last rows that hold totals or the like (guessed)") \
-    X(ROW_NAMES, "row-names", UL_READING, CHOICE("yes|no"), NULL, \
+    X(DECIMAL, "decimal", FILE, UL_READING, CHOICE("point|comma|.|,"), NULL, "the decimal mark (guessed)") \
+    X(ENCODING, "encoding", FILE, UL_READING, TEXT("NAME"), NULL, "the text encoding, such as windows-1250 (guessed)") \
+    X(SKIP, "skip", FILE, UL_READING, INTEGER(0, 10000), NULL, "lines above the header (guessed)") \
+    X(LABEL_ROWS, "label-rows", FILE, UL_READING, INTEGER(0, 100), NULL, "rows of labels or units under the header (guessed)") \
+    X(SUMMARY_ROWS, "summary-rows", FILE, UL_READING, INTEGER(0, UL_MAX_SUMMARY_ROWS), NULL, "last rows that hold totals or the like (guessed)") \
+    X(ROW_NAMES, "row-names", FILE, UL_READING, CHOICE("yes|no"), NULL, \
       "whether rows start with a name that has no heading (guessed)") \
-    X(SHEET, "sheet", UL_READING, TEXT("NAME"), NULL, "a workbook's sheet, by name or number")
+    X(SHEET, "sheet", FILE, UL_READING, TEXT("NAME"), NULL, "a workbook's sheet, by name or number")
 /* clang-format on */

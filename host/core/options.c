@@ -17,8 +17,14 @@ typedef enum {
     AS_NUMBERS
 } option_kind;
 
+#define HEADING_CONSTANT(CONSTANT, text) UNDER_##CONSTANT,
+typedef enum { UL_HEADINGS(HEADING_CONSTANT) } option_heading;
+#define HEADING_TEXT(CONSTANT, text) text,
+static const char *const HEADINGS[] = {UL_HEADINGS(HEADING_TEXT)};
+
 typedef struct {
     const char *name;
+    option_heading heading;
     unsigned methods;
     option_kind kind;
     const char *placeholder;
@@ -35,7 +41,8 @@ typedef struct {
 #define BETWEEN(low, high) AS_BETWEEN, "X", low, high
 #define INTEGER(low, high) AS_INTEGER, "N", low, high
 #define NUMBERS(most) AS_NUMBERS, "VALUES", 1, most
-#define ENTRY(CONSTANT, name, methods, kind, fallback, help) {name, methods, kind, fallback, help},
+#define ENTRY(CONSTANT, name, heading, methods, kind, fallback, help)                              \
+    {name, UNDER_##heading, methods, kind, fallback, help},
 static const option_entry ENTRIES[] = {UL_OPTIONS(ENTRY)};
 
 /* Where a method reads an option in its own way. */
@@ -76,6 +83,17 @@ const char *ul_option_at(unsigned methods, size_t index, const char **value, con
             *help = own < UL_COUNT(OWN_HELP) ? OWN_HELP[own].help : entry->help;
         return entry->name;
     }
+    return NULL;
+}
+
+const char *unlurk_heading_at(size_t index) {
+    return index < UL_COUNT(HEADINGS) ? HEADINGS[index] : NULL;
+}
+
+const char *unlurk_option_heading(const char *name) {
+    for (const option_entry *entry = ENTRIES; name && entry < ENTRIES + UL_OPTION_COUNT; entry++)
+        if (strcmp(entry->name, name) == 0)
+            return HEADINGS[entry->heading];
     return NULL;
 }
 

@@ -2,14 +2,27 @@
 
 #include <errno.h>
 
+const char *ul_fault_words(int fault) {
+    return fault == ENOSPC ? "the disk is full; free some space, or write to another"
+           : fault == EDQUOT
+               ? "your share of the disk is full; free some space, or write to another"
+               : strerror(fault);
+}
+
 static unlurk_status cannot_write(unlurk_context *ctx, const char *path, int fault) {
-    return UL_FAIL(ctx, UNLURK_ERR_OUTPUT, "cannot write %s: %s", path, strerror(fault));
+    return UL_FAIL(ctx, UNLURK_ERR_OUTPUT, "cannot write %s: %s", path, ul_fault_words(fault));
 }
 
 unlurk_status ul_output_open(unlurk_context *ctx, const char *path, ul_output *output) {
     *output = (ul_output){.path = path};
     output->stream = ul_open_replacement(path, &output->file);
     return output->stream ? UNLURK_OK : cannot_write(ctx, path, errno);
+}
+
+unlurk_status ul_output_write(unlurk_context *ctx, const ul_output *output, const ul_text *text) {
+    return fwrite(ul_text_of(text), 1, text->length, output->stream) == text->length
+               ? UNLURK_OK
+               : cannot_write(ctx, output->path, errno);
 }
 
 unlurk_status ul_outputs_finish(unlurk_context *ctx, ul_output *outputs, size_t count,

@@ -10,6 +10,7 @@ typedef struct {
     char *data;
     size_t length, capacity;
     bool failed;
+    size_t columns; /* that tables and paragraphs in it keep within; 0 for the default */
 } ul_text;
 
 /* A text that is freed when its scope ends. */

@@ -1,6 +1,8 @@
 /* The describe method: how a table was read, and what each column holds. */
+#include "host/core/labels.h"
 #include "host/core/method.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 #include "host/table/data.h"
 
 enum { LEVELS_LISTED = 50 };
@@ -51,6 +53,7 @@ static unlurk_status run_describe(unlurk_context *ctx, const ul_request *request
         ul_load_tables(ctx, &scratch, request->data, request->options, &(ul_wanted){0}, &loaded));
     const ul_table *table = loaded.tables;
     ul_put_files(ctx, result);
+    ul_put_labels(ctx, request->options, result);
     ul_put_count(ctx, result, "rows", table->rows);
     json_t *columns = ul_put(ctx, result, "columns", json_array());
     for (const ul_column *column = table->columns; column < table->columns + table->column_count;
@@ -65,6 +68,7 @@ const ul_method ul_describe_method = {
     .run = run_describe,
     .text = ul_describe_text,
     .csv = ul_describe_csv,
+    .report = &ul_description_report,
     .help = {.operands = "DATA",
              .summary = "how a file is read, and what its columns hold",
              .details = "DATA is delimited text, .xlsx, .dta, .sav, .por, .sas7bdat or .xpt, plain "

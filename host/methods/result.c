@@ -20,7 +20,7 @@ unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *resul
     if (!result || !text)
         return UL_BAD_CALL(context,
                            "unlurk_result_render needs a result and somewhere to put the text");
-    if ((unsigned)format > UNLURK_FORMAT_CSV)
+    if ((unsigned)format > UNLURK_FORMAT_FIGURES)
         return UL_BAD_CALL(context, "there is no format %d", (int)format);
     void (*const render[])(const json_t *,
                            ul_text *) = {[UNLURK_FORMAT_TEXT] = result->method->text,
@@ -28,7 +28,11 @@ unlurk_status unlurk_result_render(unlurk_context *context, unlurk_result *resul
                                          [UNLURK_FORMAT_CSV] = result->method->csv};
     ul_text_free(&result->rendered);
     const ul_caller_settings caller = ul_enter();
-    render[format](result->tree, &result->rendered);
+    result->rendered.columns = context ? context->columns : 0;
+    if (format == UNLURK_FORMAT_FIGURES)
+        ul_figures_json(result->method->report, result->tree, &result->rendered);
+    else
+        render[format](result->tree, &result->rendered);
     if (format == UNLURK_FORMAT_TEXT)
         ul_notes_text(result->tree, &result->rendered);
     ul_leave(caller);
@@ -49,8 +53,9 @@ unlurk_status unlurk_result_write_report(unlurk_context *context, const unlurk_r
                                          const char *directory) {
     if (!result || !directory || !*directory)
         return UL_BAD_CALL(context, "unlurk_result_write_report needs a result and a directory");
-    if (!result->method->report)
-        return UL_BAD_CALL(context, "%s has no report; analyze, bound and the corrections have one",
+    if (!result->method->report || !result->method->report->page)
+        return UL_BAD_CALL(context,
+                           "%s has no report; analyze, bound, sweep and the corrections have one",
                            result->method->name);
     const ul_caller_settings caller = ul_enter();
     const unlurk_status status =

@@ -11,6 +11,7 @@ FILE *ul_open_input(const char *path);
 /* 0 for anything but a regular file. */
 size_t ul_file_size(FILE *file);
 
+bool ul_is_regular_file(const char *path);
 bool ul_is_same_file(const char *path, const char *other);
 
 /* Makes each directory of the path that a slash follows. A failure cuts the path after its own. */

@@ -1,7 +1,9 @@
 #include "host/platform/terminal.h"
 
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <signal.h>
+#include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -34,6 +36,21 @@ bool ul_was_interrupted(void) {
 
 bool ul_stderr_is_terminal(void) {
     return isatty(STDERR_FILENO);
+}
+
+int ul_terminal_columns(FILE *stream) {
+    struct winsize size;
+    return ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+}
+
+void ul_guard_standard_streams(void) {
+    for (int number = STDIN_FILENO; number <= STDERR_FILENO; number++)
+        if (fcntl(number, F_GETFD) < 0)
+            (void)!open("/dev/null", O_RDONLY); /* It takes the lowest number that is free. */
+}
+
+void ul_outlive_pipes(void) {
+    sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
 }
 
 double ul_seconds(void) {

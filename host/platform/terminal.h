@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdio.h>
 
 /* From now on Ctrl-C is only noted. A library's factorisation cannot be asked to stop, so the run
  * has a second to end by itself, and is then ended. */
@@ -9,6 +10,16 @@ void ul_catch_interrupts(void);
 bool ul_was_interrupted(void);
 
 bool ul_stderr_is_terminal(void);
+
+/* 0 if the stream is no terminal. */
+int ul_terminal_columns(FILE *stream);
+
+/* A closed standard stream gets a stand-in that refuses writing, so that no file takes its number.
+ */
+void ul_guard_standard_streams(void);
+
+/* From now on a pipe that has lost its reader fails the write, and does not end the program. */
+void ul_outlive_pipes(void);
 
 /* From some fixed moment. */
 double ul_seconds(void);

@@ -1,138 +1,143 @@
-/* The files that analyze -o and bound -o write. */
+/* The reports of analyze and bound. */
+#include "host/core/rounding.h"
 #include "host/report/figures/figures.h"
-#include "host/report/figures/scale.h"
-#include "host/report/files.h"
 #include "host/report/markup.h"
 #include "host/report/render.h"
-#include "host/report/tables.h"
-#include "host/report/words.h"
+#include "host/report/report.h"
+#include "host/report/sensitivity_words.h"
+#include "host/report/sliders.h"
 
-static const char EFFECTS_NOTE[] =
-    "The treatment's average effect with no hidden confounding, and the least strength of any "
-    "confounder that makes it not significant.";
-static const char BENCHMARKS_NOTE[] =
-    "Each covariate's strengths are those of a confounder that moves the treatment and the outcome "
-    "as much as the covariate does, beyond the others. Then come how many times as strong a "
-    "confounder must be to overturn the result, the estimate with the covariate left out, and "
-    "what adjusting for it does to the result. They are a guide, not a bound.";
-static const char LEAST_SQUARES_NOTE[] =
-    "The shares of residual variance that a confounder explains, and the estimate that it leaves, "
-    "if it explains 1, 2 or 3 times as much as a covariate. These times multiply a variance, so "
-    "four of them are about twice the strength. No share can reach 100%.";
-
-enum { MOST_ON_PAGE = 20, MOST_IN_PRINT = 3 };
-
-static void worst_case_html(const json_t *result, ul_text *out) {
-    UL_TEXT(text);
-    const bool with_law = ul_law_compares(result);
-    ul_html_element(out, "h2", "Every pair of strengths");
-    ul_print(&text, "%s%s%s",
-             ul_number_at(result, "worst_case/significance") > 0.0
-                 ? "Below the thick solid line, no hidden confounder can overturn the result."
-                 : "Below the thick line, no hidden confounder can explain the whole estimate.",
-             with_law ? " The thin lines are for a confounder of the spread that is named." : "",
-             ul_count_at(result, "worst_case/benchmarks_shown")
-                 ? " The markers are confounders 1, 2 and 3 times as strong as observed "
-                   "covariates; compare them with the thick lines."
-                 : "");
-    ul_html_figure(result, ul_draw_contours, ul_text_of(&text), out);
-    ul_sliders_html(result, out);
-    ul_html_element(out, "h2", "Equal strength on both");
-    text.length = 0;
-    ul_print(
-        &text,
-        "The effect along the diagonal of the figure above, under a confounder that works against "
-        "the result. The marks are those of the worst case.%s",
-        with_law
-            ? " The band covers the whole thin curve at once. The parametric estimate trusts the "
-              "spread of the confounder fully, and the other guards against some error in it."
-            : "");
-    ul_html_figure(result, ul_draw_diagonal, ul_text_of(&text), out);
-    ul_html_element(out, "p class=\"note\"", "%s.", ul_words(ul_bounds_caption, result, &text));
-    ul_html_table(ul_bounds_table(result), out);
-    ul_html_section("Average effects", EFFECTS_NOTE, ul_effects_table(result), out);
-    ul_html_section("Benchmarks", BENCHMARKS_NOTE, ul_worst_benchmark_table(result, MOST_ON_PAGE),
-                    out);
-    ul_html_section("Least squares", LEAST_SQUARES_NOTE,
-                    ul_least_squares_table(result, MOST_IN_PRINT), out);
+static void opening_words(const json_t *result, ul_text *out) {
+    const double significance = ul_number_at(result, "worst_case/significance"),
+                 strength =
+                     significance > 0.0 ? significance : ul_number_at(result, "worst_case/zero");
+    const ul_sides sides = ul_worst_sides(result);
+    ul_print(out, significance > 0.0
+                      ? "To make the result not significant, hidden confounding would have to "
+                      : "The result is not significant as it stands; to explain the whole "
+                        "estimate, hidden confounding would have to ");
+    ul_action_words(&sides, strength, strength, out);
+    ul_print(out, ", or one by more and the other by less.");
 }
 
-static void law_html(const json_t *result, ul_text *out) {
-    UL_TEXT(text);
-    ul_html_element(out, "h2", "%s, in full", ul_law_name(result));
-    ul_html_element(out, "p",
-                    "All of this section is for a confounder that is %s. Its estimates are of the "
-                    "%s. Unlike the worst case, they depend on that spread.",
-                    ul_words(ul_law_words, result, &text), ul_text_at(result, "effect"));
-    if (!ul_law_compares(result)) {
-        ul_html_figure(result, ul_draw_law_contours,
-                       "Where such a confounder overturns the result.", out);
-        ul_html_figure(result, ul_draw_law_diagonal,
-                       "The estimate along the diagonal of the figure above. The band covers the "
-                       "whole curve at once.",
-                       out);
-    }
-    ul_html_table(ul_tipping_table(result), out);
-    ul_html_element(out, "p class=\"note\"", "%s", ul_words(ul_tipping_notes, result, &text));
-    ul_html_table(ul_diagonal_table(result), out);
-    if (!ul_count_at(result, "worst_case/benchmarks_shown"))
+static void flexible_words(const json_t *result, ul_text *out) {
+    const json_t *flexible = ul_at(result, "worst_case/flexible");
+    const double significance = ul_number_at(flexible, "significance");
+    const ul_sides sides = ul_worst_sides(result);
+    if (isnan(ul_number_at(flexible, "estimate")) || !ul_find(result, "covariates/0"))
         return;
-    ul_html_element(
-        out, "p class=\"note\"",
-        "What such a confounder would do if it moved the treatment and the outcome 1, 2 or 3 times "
-        "as much as an observed covariate does. The adverse direction works against the result. "
-        "These strengths belong to this spread, and do not compare with the worst case.");
-    ul_html_table(ul_benchmark_table(result, SIZE_MAX, true), out);
+    ul_print(out, "With curves and products of the covariates added, the estimate is %s, ",
+             ul_on_scale(ul_headline_scale(result), ul_number_at(flexible, "estimate")).text);
+    if (significance > 0.0)
+        ul_print(out, "and it takes %s to make that not significant.",
+                 ul_pair_text(&sides, significance, significance, true).text);
+    else
+        ul_print(out, "which is not significant.");
 }
 
-static void report_html(const json_t *result, ul_text *out) {
+static void strength_words(const json_t *result, ul_text *out) {
+    const ul_sides sides = ul_worst_sides(result);
+    const double either = ul_number_at(result, "worst_case/either");
+    ul_print(out,
+             "A strength is how far two people with the same covariates can differ because of all "
+             "that is hidden: in %s, and with the same treatment in %s. "
+             "It is taken between the two who differ most, so several weak confounders can add up "
+             "to it.",
+             ul_quantity_words(&sides.treatment).text, ul_quantity_words(&sides.outcome).text);
+    if (sides.outcome.sign < 0.0 && sides.outcome.form.is_factor)
+        ul_print(out, " A factor like 1/2 halves.");
+    if (either > 0.0)
+        ul_print(out, " However great one factor is, the other must be at least %s.",
+                 ul_side_text(sides.treatment.form, either, false).text);
+}
+
+static void terms_html(const json_t *result, ul_text *out) {
+    UL_FINDINGS(terms);
+    const json_t *e_value = ul_find(result, "e_value");
+    strength_words(result, ul_add_finding(&terms, "Strength"));
+    ul_print(ul_add_finding(&terms, "Worst case"),
+             "This is the most bias that confounders of a strength can cause, whatever their "
+             "number and distribution. "
+             "It says what it would take, and not whether such a confounder exists.");
+    if (ul_count_at(result, "worst_case/benchmarks_shown"))
+        ul_print(ul_add_finding(&terms, "Benchmark"),
+                 "This is a measured covariate's own strength, beyond the other covariates. It is "
+                 "a guide and no bound: "
+                 "a hidden twin of a covariate can seem to need up to 1.5 times its strength.");
+    if (ul_has_law(result))
+        ul_print(ul_add_finding(&terms, "Working law"),
+                 "This is a distribution that the confounder is supposed to have. Most do less "
+                 "harm than the worst case, "
+                 "but what follows from one holds for that one alone.");
+    if (json_is_object(e_value) || json_is_object(ul_find(result, "e_values"))) {
+        ul_text *words = ul_add_finding(&terms, "E-value");
+        ul_print(words, "This is the risk ratio that a confounder needs with both treatment and "
+                        "outcome. It measures how the confounder differs between the arms, "
+                        "where a strength measures how the treatment differs with the confounder, "
+                        "so the numbers are not alike.");
+        if (json_is_object(e_value) && !ul_text_at_is(e_value, "basis", "the risk ratio"))
+            ul_print(words, " It takes %s as the risk ratio.", ul_text_at(e_value, "basis"));
+    }
+    if (json_is_object(ul_at(result, "least_squares")))
+        ul_print(ul_add_finding(&terms, "Robustness"),
+                 "This is the share of the residual variance of both treatment and outcome that a "
+                 "confounder must explain. "
+                 "It rests on the classical standard error, %s, where the interval uses the robust "
+                 "one, %s.",
+                 ul_brief(ul_number_at(result, "least_squares/std_error")).text,
+                 ul_brief(ul_number_at(result, "worst_case/coefficient/std_error")).text);
+    if (ul_has_one_average(result) && ul_at(result, "effects/0"))
+        ul_print(
+            ul_add_finding(&terms, "Average"),
+            "The model gives everyone the same effect, so its average is the same in any group.");
+    ul_html_element(out, "h3", "The terms used here");
+    ul_findings_html(&terms, out);
+}
+
+static void details_html(const json_t *result, ul_text *out) {
+    UL_FINDINGS(study);
+    ul_html_element(out, "h2", "Details");
+    ul_html_figure(&ul_diagonal_figure, result, out);
+    ul_tables_html((const ul_table_kind *[]){&ul_bounds_table, &ul_benchmarks_table,
+                                             &ul_differences_table, &ul_ratios_table,
+                                             &ul_least_squares_table, NULL},
+                   result, out);
+    ul_sliders_html(result, out);
+    if (ul_has_law(result)) {
+        ul_html_element(out, "h3", "Under the working law");
+        ul_html_figure(&ul_law_figure, result, out);
+        ul_tables_html((const ul_table_kind *[]){&ul_law_tipping_table, &ul_law_steps_table,
+                                                 &ul_law_benchmarks_table, NULL},
+                       result, out);
+    }
+    terms_html(result, out);
+    if (ul_source_is(result, "estimate"))
+        return;
+    ul_html_element(out, "h3", "The study");
+    ul_study_findings(result, &study);
+    ul_findings_html(&study, out);
+}
+
+static void write_page(const json_t *result, ul_text *out) {
     UL_TEXT(text);
     UL_FINDINGS(findings);
-    ul_print(&text, "Could a hidden confounder explain the effect of %s on %s?",
-             ul_text_at(result, "treatment/name"), ul_text_at(result, "outcome/name"));
-    ul_html_begin(ul_text_of(&text), out);
+    ul_html_begin(ul_label_of("Could a hidden confounder explain the effect of %s on %s?",
+                              ul_role_name(result, "treatment").text,
+                              ul_role_name(result, "outcome").text)
+                      .text,
+                  out);
+    ul_html_element(out, "p class=\"lead\"", "%s", ul_words(opening_words, result, &text));
+    ul_html_figure(&ul_contour_figure, result, out);
+    ul_html_element(out, "h2", "Findings");
     ul_analysis_findings(result, &findings);
     ul_findings_html(&findings, out);
+    ul_html_element(out, "h2", "Doubts");
     ul_html_warnings(result, out);
-    worst_case_html(result, out);
-    if (ul_has_law(result))
-        law_html(result, out);
-    ul_html_element(out, "h2", "Methods paragraph");
-    ul_html_element(out, "p", "%s", ul_words(ul_methods_words, result, &text));
+    if (*ul_words(flexible_words, result, &text))
+        ul_html_element(out, "p", "%s", ul_text_of(&text));
+    details_html(result, out);
+    ul_paragraphs_html(&ul_analysis_paragraphs, result, out);
     ul_html_end(result, out);
-}
-
-static void tables_latex(const json_t *result, ul_text *out) {
-    UL_TEXT(caption);
-    ul_bounds_caption(result, &caption);
-    ul_print(&caption, ". ");
-    ul_estimate_words(result, &caption);
-    ul_latex_table(ul_bounds_table(result), ul_text_of(&caption), out);
-    ul_latex_table(ul_effects_table(result), EFFECTS_NOTE, out);
-    ul_latex_table(ul_worst_benchmark_table(result, MOST_IN_PRINT), BENCHMARKS_NOTE, out);
-    ul_latex_table(ul_least_squares_table(result, 1), LEAST_SQUARES_NOTE, out);
-    if (!ul_has_law(result))
-        return;
-    caption.length = 0;
-    ul_print(&caption, "Strength needed to overturn the result, for a confounder ");
-    ul_law_words(result, &caption);
-    ul_print(&caption, ".");
-    ul_latex_table(ul_tipping_table(result), ul_text_of(&caption), out);
-    ul_latex_table(
-        ul_diagonal_table(result),
-        "The estimate as such a confounder grows equally strong on treatment and outcome.", out);
-    if (ul_count_at(result, "worst_case/benchmarks_shown"))
-        ul_latex_table(ul_benchmark_table(result, MOST_IN_PRINT, false),
-                       "The estimate under such a confounder, 1, 2 and 3 times as strong as an "
-                       "observed covariate.",
-                       out);
-}
-
-static void methods_text(const json_t *result, ul_text *out) {
-    ul_methods_words(result, out);
-    if (out->data)
-        ul_make_printable(out->data);
-    ul_append(out, "\n", 1);
 }
 
 static void benchmarks_csv(const json_t *result, ul_text *out) {
@@ -158,27 +163,33 @@ static void diagonal_csv(const json_t *result, ul_text *out) {
 }
 
 static void effects_csv(const json_t *result, ul_text *out) {
-    ul_csv_table(ul_at(result, "effects"),
-                 "estimand,scale,estimate,std_error,conf_low,conf_high,p_value,significance,bound_"
-                 "low,bound_high,bound_conf_low,bound_conf_high",
-                 out);
+    ul_csv_table(
+        ul_at(result, "effects"),
+        "estimand,scale,estimate,std_error,conf_low,conf_high,p_value,significance,bound_"
+        "low,bound_high,bound_conf_low,bound_conf_high,boot_std_error,boot_conf_low,boot_conf_high",
+        out);
 }
 
-UL_FIGURE_FILES(contour, ul_draw_contours)
-UL_FIGURE_FILES(diagonal, ul_draw_diagonal)
+const ul_report ul_bound_report = {
+    .figures = {&ul_contour_figure, &ul_diagonal_figure},
+    .page = write_page,
+    .paragraphs = &ul_analysis_paragraphs,
+    .tables = {&ul_bounds_table, &ul_benchmarks_table, &ul_differences_table, &ul_ratios_table,
+               &ul_least_squares_table},
+    .sheets = {{"effects.csv", effects_csv}, {"bounds.csv", ul_bound_csv}},
+};
 
-/* clang-format off */
-#define COMMON_FILES \
-    {"report.html", report_html}, {"contour.svg", contour_svg}, {"contour.pdf", contour_pdf}, \
-    {"diagonal.svg", diagonal_svg}, {"diagonal.pdf", diagonal_pdf}, {"effects.csv", effects_csv}, \
-    {"result.json", ul_json_text}, {"table.tex", tables_latex}, {"methods.txt", methods_text}, \
-    {"reproduce.sh", ul_command_script}
-/* clang-format on */
+const ul_report ul_analysis_report = {
+    .figures = {&ul_contour_figure, &ul_diagonal_figure, &ul_law_figure},
+    .page = write_page,
+    .paragraphs = &ul_analysis_paragraphs,
+    .tables = {&ul_bounds_table, &ul_benchmarks_table, &ul_differences_table, &ul_ratios_table,
+               &ul_least_squares_table, &ul_law_steps_table, &ul_law_benchmarks_table},
+    .sheets = {{"effects.csv", effects_csv},
+               {"grid.csv", ul_sweep_csv},
+               {"diagonal.csv", diagonal_csv},
+               {"benchmarks.csv", benchmarks_csv}},
+};
 
-const ul_report_file ul_bound_files[] = {COMMON_FILES, {"bounds.csv", ul_bound_csv}, {NULL, NULL}};
-
-const ul_report_file ul_analysis_files[] = {COMMON_FILES,
-                                            {"grid.csv", ul_sweep_csv},
-                                            {"diagonal.csv", diagonal_csv},
-                                            {"benchmarks.csv", benchmarks_csv},
-                                            {NULL, NULL}};
+const ul_report ul_tip_report = {
+    .figures = {&ul_contour_figure, &ul_diagonal_figure, &ul_law_figure}};

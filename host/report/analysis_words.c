@@ -1,184 +1,115 @@
-/* A sensitivity analysis in plain words: the result of bound, tip or analyze. */
+/* What bound, tip and analyze say beside the worst case. */
 #include "host/core/rounding.h"
-#include "host/report/figures/scale.h"
-#include "host/report/words.h"
+#include "host/report/sensitivity_words.h"
 
-static void premise_words(const json_t *result, ul_text *out) {
-    if (ul_law_is_even(result)) {
-        ul_print(out, "If the confounder is spread evenly over its range, ");
+static ul_label pair_at(const json_t *result, const char *path) {
+    const ul_sides sides = ul_law_sides(result);
+    return ul_pair_text(&sides, ul_number_at(result, path), ul_number_at(result, path), true);
+}
+
+void ul_law_tipping_words(const json_t *result, ul_text *out) {
+    const bool is_significant = ul_number_at(result, "tipping/significance") != 0.0;
+    const char *event = is_significant ? "significance" : "zero",
+               *subject = *ul_text_at(result, "worst_case/estimand") ? "coefficient" : "result";
+    const ul_label found = ul_label_of("tipping/%s", event),
+                   reached = ul_label_of("reached/%s", event);
+    const ul_sides sides = ul_law_sides(result);
+    const double strength = ul_number_at(result, found.text);
+    if (isnan(strength) && ul_is_set(ul_at(result, "root_lost"), event)) {
+        ul_print(out,
+                 "For %s the effect can be estimated only up to %s, which does not %s. That is not "
+                 "robustness.",
+                 ul_law_subject(result).text, pair_at(result, reached.text).text,
+                 is_significant ? "overturn it" : "explain it all");
         return;
     }
-    ul_print(out, "If the confounder has ");
-    ul_values_words(result, out);
-    ul_print(out, ", ");
-}
-
-static void law_words(const json_t *result, ul_text *out) {
-    const double significance = ul_number_at(result, "tipping/significance"),
-                 zero = ul_number_at(result, "tipping/zero");
-    const char *subject = *ul_text_at(result, "worst_case/estimand") ? "coefficient" : "result";
-    if (significance == 0.0 && !isfinite(zero))
-        return;
-    premise_words(result, out);
-    if (significance == 0.0)
-        ul_print(out, "it needs strength %s to explain the whole estimate.", ul_brief(zero).text);
-    else if (isfinite(significance))
-        ul_print(out, "it needs strength %s to make the %s not significant",
-                 ul_brief(significance).text, subject);
-    else if (json_is_true(ul_at(result, "root_lost/significance")))
-        ul_print(out,
-                 "the effect can be estimated only up to strength %s, where it is still "
-                 "significant. That is not robustness, so go by the worst case.",
-                 ul_brief(ul_number_at(result, "reached/significance")).text);
+    ul_print(out, "%s would need ", ul_capitalised(ul_law_subject(result).text).text);
+    if (isnan(strength))
+        ul_print(out, "more than %s, where the search ends,", pair_at(result, reached.text).text);
+    else if (ul_is_in_probits(result)) {
+        ul_print(out, "to ");
+        ul_action_words(&sides, strength, strength, out);
+    } else
+        ul_print(out, "%s", pair_at(result, found.text).text);
+    if (is_significant)
+        ul_print(out, " to make the %s not significant.", subject);
     else
-        ul_print(out, "the %s stays significant up to strength %g, where the search ends.", subject,
-                 ul_number_at(result, "reached/significance"));
-    if (significance > 0.0 && isfinite(zero))
-        ul_print(out, ", and %s to explain the whole estimate.", ul_brief(zero).text);
-    else if (significance > 0.0 && json_is_true(ul_at(result, "root_lost/zero")))
-        ul_print(out, ". Past strength %s the effect cannot be estimated, which is not robustness.",
-                 ul_brief(ul_number_at(result, "reached/zero")).text);
-    else if (significance > 0.0)
-        ul_print(out, ". Some effect is left up to strength %g, where the search ends.",
-                 ul_number_at(result, "reached/zero"));
-    if (ul_is_in_probits(result))
-        ul_print(out,
-                 " These strengths are in probit units, so they do not compare with those above.");
+        ul_print(out, " to explain the whole estimate.");
 }
 
-static bool has_e_value(const json_t *result) {
-    return json_is_object(ul_find(result, "e_value")) ||
-           json_is_object(ul_find(result, "e_values"));
-}
-
-static void one_e_value_words(const json_t *e_value, ul_text *out) {
-    ul_print(out, "%s for the estimate and %s for the interval",
+static void one_e_value_words(const json_t *e_value, ul_voice voice, ul_text *out) {
+    ul_print(out,
+             voice == UL_IN_PRINT ? "%s (%s for the confidence limit)"
+                                  : "%s, and %s for the interval",
              ul_brief(ul_number_at(e_value, "estimate")).text,
              ul_brief(ul_number_at(e_value, "interval")).text);
-    if (!ul_text_at_is(e_value, "basis", "the risk ratio"))
-        ul_print(out, ", taking %s as the risk ratio", ul_text_at(e_value, "basis"));
 }
 
-static void e_value_words(const json_t *result, ul_text *out) {
+void ul_e_value_words(const json_t *result, ul_voice voice, ul_text *out) {
     const json_t *single = ul_find(result, "e_value"), *both = ul_find(result, "e_values");
-    if (!has_e_value(result))
+    if (!json_is_object(single) && !json_is_object(both))
         return;
-    ul_print(out, "The E-value is ");
-    one_e_value_words(json_is_object(single) ? single : ul_at(both, "rare"), out);
+    ul_print(out, "%s", voice == UL_IN_PRINT ? "The E-value was " : "");
+    one_e_value_words(json_is_object(single) ? single : ul_at(both, "rare"), voice, out);
     if (!json_is_object(single)) {
-        ul_print(out, ", which suits a rare outcome. For a common one it is ");
-        one_e_value_words(ul_at(both, "common"), out);
+        ul_print(out, ", for a rare outcome. For a common one it %s ",
+                 voice == UL_IN_PRINT ? "was" : "is");
+        one_e_value_words(ul_at(both, "common"), voice, out);
     }
-    ul_print(out, ". It differs from the factors above because it measures how the confounder "
-                  "differs between the arms, where a strength measures how the treatment differs "
-                  "with the confounder.");
+    ul_print(out, ".");
 }
 
 static void robustness_words(const json_t *result, ul_text *out) {
     const json_t *summary = ul_at(result, "least_squares");
     if (json_is_null(summary))
         return;
-    const double for_significance = ul_number_at(summary, "robustness_value_significance");
-    ul_print(out,
-             "The robustness value is %s%%: a confounder must explain that much of the residual "
-             "variance of both treatment and outcome to explain the whole estimate",
-             ul_brief(100.0 * ul_number_at(summary, "robustness_value")).text);
-    if (for_significance > 0.0)
-        ul_print(out, ", and %s%% to make it not significant",
-                 ul_brief(100.0 * for_significance).text);
-    ul_print(out,
-             ". This uses the classical standard error, %s, where the interval above uses the "
-             "sandwich one, %s.",
-             ul_brief(ul_number_at(summary, "std_error")).text,
-             ul_brief(ul_number_at(result, "worst_case/coefficient/std_error")).text);
+    ul_print(out, "The robustness value is %s%% of residual variance, and %s%% for the interval.",
+             ul_brief(100.0 * ul_number_at(summary, "robustness_value")).text,
+             ul_brief(100.0 * ul_number_at(summary, "robustness_value_significance")).text);
 }
 
-void ul_analysis_findings(const json_t *result, ul_findings *findings) {
-    ul_worst_case_findings(result, findings);
-    if (ul_has_law(result))
-        law_words(result, ul_add_finding(findings, ul_law_name(result)));
-    e_value_words(result, ul_add_finding(findings, "E-value"));
-    robustness_words(result, ul_add_finding(findings, "Robustness"));
-    if (ul_source_is(result, "estimate"))
-        ul_print(ul_add_finding(findings, "Left out"),
-                 "Benchmarks, average effects, the check of the model's form, and the estimate for "
-                 "a confounder of a stated spread are left out: they need a model that unlurk fits "
-                 "itself.");
-}
-
-static void model_words(const json_t *result, ul_text *out) {
-    if (ul_source_is(result, "predictions")) {
-        ul_print(out,
-                 " We estimated average effects on %zu observations from cross-fitted predictions, "
-                 "by augmented inverse probability weighting.",
-                 ul_count_at(result, "n"));
+static void bootstrap_words(const json_t *result, ul_text *out) {
+    const json_t *start = ul_find(result, "worst_case/diagonal/0"),
+                 *worst = ul_at(result, "worst_case");
+    const char *estimand = ul_text_at(worst, "estimand");
+    const json_t *headline =
+        *estimand ? ul_entry_with(result, "effects", "estimand", estimand) : start;
+    const double significance = ul_number_at(ul_find(worst, "boot_significance"), "");
+    const ul_sides sides = ul_worst_sides(result);
+    if (!ul_find(headline, "boot_conf_low"))
         return;
-    }
     ul_print(
-        out,
-        " We fitted a %s model for %s and a %s model for %s to %zu observations, adjusting for ",
-        ul_text_at(result, "outcome/family"), ul_text_at(result, "outcome/name"),
-        ul_text_at(result, "treatment/family"), ul_text_at(result, "treatment/name"),
-        ul_count_at(result, "n"));
-    ul_list_texts(ul_at(result, "covariates"), "no covariates", out);
-    ul_print(out, "%s%s", ul_number_at(result, "intercept") == 0.0 ? ", with no intercept" : "",
-             ul_find(result, "modifiers/0") ? ", and letting the effect vary with " : "");
-    ul_list_texts(ul_find(result, "modifiers"), "", out);
+        out, "Its interval is %s",
+        ul_range_text(ul_headline_scale(result), headline, "boot_conf_low", "boot_conf_high").text);
+    if (significance > 0.0)
+        ul_print(out, ", which it takes %s to overturn",
+                 ul_pair_text(&sides, significance, significance, true).text);
     ul_print(out, ".");
 }
 
-static void design_words(const json_t *result, ul_text *out) {
-    model_words(result, out);
-    if (ul_count_at(result, "n_dropped"))
-        ul_print(out, " We left out %zu with missing values%s.", ul_count_at(result, "n_dropped"),
-                 *ul_text_at(result, "weights") ? " or no weight" : "");
-    if (*ul_text_at(result, "weights"))
-        ul_print(out, " Observations were weighted by %s.", ul_text_at(result, "weights"));
-    if (ul_number_at(result, "imputed_here") == 1.0)
-        ul_print(out, " Missing values were imputed by chained equations, which assumes that they "
-                      "are missing at random.");
-    if (ul_count_at(result, "imputations") > 1)
-        ul_print(out, " Results were pooled over %zu imputations by Rubin's rules.",
-                 ul_count_at(result, "imputations"));
-    ul_print(out, " Standard errors are sandwich estimates%s%s.",
-             *ul_text_at(result, "cluster") ? ", clustered by " : "",
-             ul_text_at(result, "cluster"));
+static void skipped_words(const json_t *result, ul_text *out) {
+    const char *skipped = ul_text_at(result, "worst_case/flexible/skipped");
+    if (ul_source_is(result, "estimate"))
+        ul_print(out, "Benchmarks, average effects, the check of the model's form and the working "
+                      "law need a model that unlurk fits itself.");
+    else if (*skipped && ul_source_is(result, "regression") && ul_find(result, "covariates/0"))
+        ul_print(out, "The check with curves and products of the covariates was skipped: %s.",
+                 skipped);
 }
 
-static void source_words(const json_t *result, ul_text *out) {
-    const bool two_valued = !json_is_true(ul_at(result, "worst_case/is_dose"));
-    ul_print(out,
-             "We assessed sensitivity to unmeasured confounding with unlurk %s, by a bound on the "
-             "bias that holds for every distribution of the confounders%s.",
-             ul_text_at(result, "version"),
-             two_valued && *ul_text_at(result, "worst_case/ratio")
-                 ? ", of the kind given by Lee (2011, Statistics in Medicine, doi:10.1002/sim.4151)"
-                 : "");
-    if (ul_at(result, "effects/0"))
-        ul_print(out,
-                 " Average effects were bounded by shifting the unseen arm, as in Nabi, Bonvini, "
-                 "Kennedy, Huang, Smid and Scharfstein (2024, Biometrics 80(4):ujae106).");
-    if (ul_has_law(result)) {
-        ul_print(out, " For a confounder with ");
-        ul_values_words(result, out);
-        ul_print(out, " we also used the semiparametric method of Zhang and Tchetgen Tchetgen "
-                      "(2022, J R Stat Soc A 185(Suppl 2):S668-S691), with ");
-        ul_penalty_words(result, out);
-        ul_print(out, ".");
-    }
-    if (has_e_value(result))
-        ul_print(out, " E-values follow VanderWeele and Ding (2017, Annals of Internal Medicine).");
-    if (json_is_object(ul_at(result, "least_squares")))
-        ul_print(
-            out,
-            " Robustness values follow Cinelli and Hazlett (2020, J R Stat Soc B 82(1):39-67).");
-}
-
-void ul_methods_words(const json_t *result, ul_text *out) {
-    UL_FINDINGS(findings);
-    source_words(result, out);
-    if (!ul_source_is(result, "estimate"))
-        design_words(result, out);
-    ul_analysis_findings(result, &findings);
-    ul_findings_prose(&findings, out);
+void ul_analysis_findings(const json_t *result, ul_findings *findings) {
+    const double width = ul_number_at(result, "worst_case/width");
+    const ul_sides sides = ul_worst_sides(result);
+    ul_worst_case_findings(result, findings);
+    bootstrap_words(result, ul_add_finding(findings, "Bootstrap"));
+    if (ul_has_law(result))
+        ul_law_tipping_words(result, ul_add_finding(findings, "Working law"));
+    ul_e_value_words(result, UL_ON_SCREEN, ul_add_finding(findings, "E-value"));
+    robustness_words(result, ul_add_finding(findings, "Robustness"));
+    skipped_words(result, ul_add_finding(findings, "Left out"));
+    if (width != 1.0 && (!sides.treatment.form.is_factor || !sides.outcome.form.is_factor))
+        ul_print(ul_add_finding(findings, "Units"),
+                 "A shift is over the confounder's whole range, so it is %g times its coefficient "
+                 "under this working law.",
+                 width);
 }

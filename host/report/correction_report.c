@@ -1,29 +1,23 @@
-/* The results of negcontrol, mnar and tsiv: as text, as CSV, and as the files that -o writes. */
+/* The results of negcontrol, mnar and tsiv: as text, as CSV, and as a report. */
+#include "host/report/correction_words.h"
 #include "host/report/figures/figures.h"
-#include "host/report/files.h"
 #include "host/report/markup.h"
 #include "host/report/render.h"
-#include "host/report/tables.h"
-#include "host/report/words.h"
+#include "host/report/report.h"
 
 void ul_correction_text(const json_t *result, ul_text *out) {
+    UL_FINDINGS(findings);
     UL_FINDINGS(study);
-    ul_correction_findings(result, &study);
-    ul_findings_text(&study, 13, out);
-    UL_TEXT(headline);
-    ul_print(out, "\n");
-    ul_paragraph(out, "", "%s", ul_words(ul_correction_headline, result, &headline));
-    for (const ul_correction_table *about = ul_correction_tables; about->heading; about++) {
-        ul_text_table table = about->in_brief ? about->make(result) : (ul_text_table){0};
-        if (!table.alignment)
-            continue;
-        ul_print(out, "\n%s\n", about->heading);
-        ul_write_table(&table, out);
-    }
-    ul_print(out, "\nDiagnostics\n");
+    ul_correction_findings(result, &findings);
     UL_EACH_AT (check, result, "checks")
-        ul_paragraph(out, ul_number_at(check, "warned") == 1.0 ? "  ! " : "  - ", "%s",
-                     ul_text_at(check, "text"));
+        if (ul_is_set(check, "warned"))
+            ul_print(ul_add_finding(&findings, "Doubt"), "%s", ul_text_at(check, "text"));
+    ul_findings_text(&findings, out);
+    ul_tables_text((const ul_table_kind *[]){&ul_estimators_table, &ul_resampled_table, NULL},
+                   result, out);
+    ul_print(out, "\n");
+    ul_correction_study(result, &study);
+    ul_findings_text(&study, out);
 }
 
 void ul_correction_csv(const json_t *result, ul_text *out) {
@@ -37,63 +31,42 @@ void ul_correction_csv(const json_t *result, ul_text *out) {
         out);
 }
 
-static void study_html(const json_t *result, ul_text *out) {
-    ul_html_element(out, "h2", "The study");
-    UL_FINDINGS(study);
-    ul_correction_findings(result, &study);
-    ul_correction_assumptions(result, ul_add_finding(&study, "Assumptions"));
-    ul_findings_html(&study, out);
-}
-
-static void report_html(const json_t *result, ul_text *out) {
+static void write_page(const json_t *result, ul_text *out) {
     UL_TEXT(text);
+    UL_FINDINGS(findings);
+    UL_FINDINGS(study);
     ul_html_begin(ul_words(ul_correction_title, result, &text), out);
-    ul_html_element(out, "p", "%s", ul_words(ul_correction_headline, result, &text));
+    ul_html_element(out, "p class=\"lead\"", "%s", ul_words(ul_correction_headline, result, &text));
+    ul_html_figure(&ul_estimators_figure, result, out);
+    ul_html_element(out, "h2", "Findings");
+    ul_correction_findings(result, &findings);
+    ul_findings_html(&findings, out);
+    ul_html_element(out, "h2", "Doubts");
     ul_html_warnings(result, out);
-    ul_html_figure(result, ul_draw_forest,
-                   "Each estimator relies on different working models, so a gap between them "
-                   "points to a model that is wrong.",
-                   out);
-    for (const ul_correction_table *about = ul_correction_tables; about->heading; about++)
-        if (about->in_brief)
-            ul_html_section(about->heading, about->note, about->make(result), out);
-
-    ul_html_element(out, "h2", "Diagnostics");
     UL_EACH_AT (check, result, "checks")
-        ul_html_element(out, ul_number_at(check, "warned") == 1.0 ? "p class=\"warnings\"" : "p",
-                        "%s", ul_text_at(check, "text"));
+        ul_html_element(out, ul_is_set(check, "warned") ? "p class=\"warnings\"" : "p", "%s",
+                        ul_text_at(check, "text"));
+    ul_html_element(out, "h2", "Details");
+    ul_html_element(out, "p",
+                    "Each estimator relies on different working models, so a gap between them "
+                    "points to a model that is wrong.");
+    ul_tables_html(ul_correction_report.tables, result, out);
     if (ul_find(result, "overlap"))
-        ul_html_figure(result, ul_draw_overlap,
-                       "The two files by each row's fitted chance of being in the primary one. "
-                       "Where one file has few rows, each of them carries a large weight.",
-                       out);
-    study_html(result, out);
-    for (const ul_correction_table *about = ul_correction_tables; about->heading; about++)
-        if (!about->in_brief)
-            ul_html_section(about->heading, about->note, about->make(result), out);
+        ul_html_figure(&ul_overlap_figure, result, out);
+    ul_html_element(out, "h3", "The study");
+    ul_correction_study(result, &study);
+    ul_findings_html(&study, out);
+    ul_tables_html((const ul_table_kind *[]){&ul_rank_table, &ul_models_table, NULL}, result, out);
+    ul_paragraphs_html(&ul_correction_paragraphs, result, out);
     ul_html_end(result, out);
 }
 
-static void tables_latex(const json_t *result, ul_text *out) {
-    for (const ul_correction_table *about = ul_correction_tables; about->heading; about++) {
-        UL_TEXT(caption);
-        ul_correction_title(result, &caption);
-        ul_print(&caption, ". %s", about->note);
-        if (about->in_brief)
-            ul_latex_table(about->make(result), ul_text_of(&caption), out);
-    }
-}
+#define REPORT_OF_A_CORRECTION                                                                     \
+    .page = write_page, .paragraphs = &ul_correction_paragraphs,                                   \
+    .tables = {&ul_estimators_table, &ul_resampled_table, &ul_components_table,                    \
+               &ul_patterns_table, &ul_robust_sets_table},                                         \
+    .sheets = {{"estimates.csv", ul_correction_csv}}
 
-UL_FIGURE_FILES(forest, ul_draw_forest)
-UL_FIGURE_FILES(overlap, ul_draw_overlap)
-
-/* clang-format off */
-#define COMMON_FILES \
-    {"report.html", report_html}, {"forest.svg", forest_svg}, {"forest.pdf", forest_pdf}, \
-    {"estimates.csv", ul_correction_csv}, {"result.json", ul_json_text}, \
-    {"table.tex", tables_latex}, {"reproduce.sh", ul_command_script}
-/* clang-format on */
-
-const ul_report_file ul_correction_files[] = {COMMON_FILES, {NULL, NULL}};
-const ul_report_file ul_two_sample_files[] = {
-    COMMON_FILES, {"overlap.svg", overlap_svg}, {"overlap.pdf", overlap_pdf}, {NULL, NULL}};
+const ul_report ul_correction_report = {.figures = {&ul_estimators_figure}, REPORT_OF_A_CORRECTION};
+const ul_report ul_two_sample_report = {.figures = {&ul_estimators_figure, &ul_overlap_figure},
+                                        REPORT_OF_A_CORRECTION};

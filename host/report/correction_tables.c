@@ -9,18 +9,27 @@ static double scale_of(const json_t *result, const json_t *entry) {
            ul_number_at(ul_find(entry, "modifier") ? entry : ul_headline_of(result), "std_error");
 }
 
+/* In words, and as the options and the diagnostics name it. */
+static void estimator_cell(ul_text_table *table, const json_t *result, const json_t *entry) {
+    if (ul_find(entry, "modifier"))
+        ul_cell(table, "its slope in %s", ul_name_for(result, ul_text_at(entry, "modifier")).text);
+    else
+        ul_cell(table, "%s (%s)", ul_text_at(entry, "description"), ul_text_at(entry, "estimator"));
+}
+
 static ul_text_table estimates_table(const json_t *result) {
-    ul_text_table table =
-        UL_TABLE("llrrrr", "estimator", "", "estimate", "std. error", "interval", "p-value");
+    ul_text_table table = UL_TABLE(
+        "lrrrr", "estimator", "effect", "std. error",
+        ul_label_of("%s interval", ul_percent(ul_number_at(result, "level")).text).text, "p-value");
     UL_EACH_AT (entry, result, "estimates") {
         const double scale = scale_of(result, entry);
         const json_t *status = ul_find(entry, "status");
-        ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
-        ul_cell(&table, "%s",
-                ul_text_at_is(status, "", "not_identified") ? "not identified"
-                : ul_text_at_is(status, "", "no_fit")       ? "a model failed"
-                                                            : ul_text_at(entry, "description"));
-        ul_number_cell(&table, entry, "estimate", scale);
+        estimator_cell(&table, result, entry);
+        if (ul_text_at_is(status, "", "not_identified") || ul_text_at_is(status, "", "no_fit"))
+            ul_cell(&table, "%s",
+                    ul_text_at_is(status, "", "no_fit") ? "a model failed" : "not identified");
+        else
+            ul_number_cell(&table, entry, "estimate", scale);
         ul_number_cell(&table, entry, "std_error", scale);
         ul_interval_cell(&table, entry, "conf_low", "conf_high", scale);
         ul_cell(&table, "%s", ul_p_value(ul_number_at(entry, "p_value")).text);
@@ -36,7 +45,7 @@ static ul_text_table bootstrap_table(const json_t *result) {
     UL_EACH_AT (entry, result, "estimates") {
         if (isnan(ul_number_at(entry, "boot_failed") + ul_number_at(entry, "estimate")))
             continue;
-        ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
+        estimator_cell(&table, result, entry);
         ul_number_cell(&table, entry, "boot_std_error", scale_of(result, entry));
         ul_interval_cell(&table, entry, "boot_conf_low", "boot_conf_high", scale_of(result, entry));
         ul_cell(&table, "%zu of %zu", ul_count_at(entry, "boot_failed"),
@@ -52,7 +61,7 @@ static ul_text_table components_table(const json_t *result) {
     ul_text_table table =
         UL_TABLE("lrrrr", "estimator", "confounded", "interval", "bias", "interval");
     UL_EACH_AT (entry, result, "estimates") {
-        ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
+        estimator_cell(&table, result, entry);
         for (size_t part = 0; part < UL_COUNT(PARTS); part++) {
             ul_number_cell(&table, ul_at(entry, PARTS[part]), "estimate", scale_of(result, entry));
             ul_interval_cell(&table, ul_at(entry, PARTS[part]), "conf_low", "conf_high",
@@ -92,7 +101,7 @@ static ul_text_table patterns_table(const json_t *result) {
         if (pattern_index > MOST_SHOWN)
             ul_print(&names, "%zu rarer patterns", count - MOST_SHOWN);
         else
-            ul_list_texts(ul_at(pattern, "missing"), "nothing", &names);
+            ul_list_terms(result, ul_at(pattern, "missing"), "nothing", &names);
         ul_cell(&table, "%s", ul_text_of(&names));
         ul_cell(&table, "%zu", untreated);
         ul_cell(&table, "%zu", treated);
@@ -120,10 +129,10 @@ static ul_text_table robust_table(const json_t *result) {
     UL_EACH_AT (entry, result, "estimates") {
         if (!json_is_string(ul_find(entry, "robust_set")))
             continue;
-        if (!table.alignment)
-            table = UL_TABLE("lrr", "estimator", "strength", "robust set");
+        if (!*table.alignment)
+            table = UL_TABLE("lrr", "estimator", "F statistic", "robust set");
         UL_TEXT(set);
-        ul_cell(&table, "%s", ul_text_at(entry, "estimator"));
+        estimator_cell(&table, result, entry);
         ul_cell(&table, "%s", ul_brief(ul_number_at(entry, "strength")).text);
         ul_cell(&table, "%s", ul_words(ul_robust_set_words, entry, &set));
     }
@@ -144,17 +153,26 @@ static ul_text_table models_table(const json_t *result) {
     return table;
 }
 
-const ul_correction_table ul_correction_tables[] = {
-    {"Estimates", "The effect by each estimator.", true, estimates_table},
-    {"Bootstrap", "From refits to resampled rows.", true, bootstrap_table},
-    {"Components",
-     "Each estimate is the ordinary adjusted effect, which is confounded, less its bias.", true,
-     components_table},
-    {"Missing covariates", "The rows that lack each set of covariates.", true, patterns_table},
-    {"Robust sets", "These confidence sets hold however weak the instrument is.", true,
-     robust_table},
-    {"Rank tests", "A small p-value says that the confounder has more than so many levels.", false,
-     rank_table},
-    {"Working models", "The terms of each.", false, models_table},
-    {0},
-};
+static void estimates_caption(const json_t *result, ul_text *out) {
+    ul_print(out, "The effect of %s%s on the %s of %s, by each estimator.",
+             *ul_text_at(result, "treatment/one") ? "" : "one more unit of ",
+             ul_role_name(result, "treatment").text,
+             *ul_text_at(result, "outcome/one") ? "probability" : "mean",
+             ul_role_name(result, "outcome").text);
+}
+
+const ul_table_kind ul_estimators_table = {estimates_table, estimates_caption, NULL};
+const ul_table_kind ul_resampled_table = {bootstrap_table, NULL,
+                                          "The same effect's uncertainty, by the bootstrap."};
+const ul_table_kind ul_components_table = {
+    components_table, NULL,
+    "Each estimate is the ordinary adjusted effect, which is confounded, less its bias."};
+const ul_table_kind ul_patterns_table = {patterns_table, NULL,
+                                         "The rows that lack each set of covariates."};
+const ul_table_kind ul_robust_sets_table = {
+    robust_table, NULL,
+    "Confidence sets for the same effect that hold however weak the instrument is."};
+const ul_table_kind ul_rank_table = {
+    rank_table, NULL,
+    "Rank tests. A small p-value says that the confounder has more than so many levels."};
+const ul_table_kind ul_models_table = {models_table, NULL, "The terms of each working model."};

@@ -33,10 +33,11 @@ static bool next_finding(const ul_findings *findings, finding *at, ul_text *out)
     return false;
 }
 
-void ul_findings_text(const ul_findings *findings, int indent, ul_text *out) {
+void ul_findings_text(const ul_findings *findings, ul_text *out) {
+    enum { INDENT = 13 };
     for (finding at = {0}; next_finding(findings, &at, out);) {
         char lead[32];
-        snprintf(lead, sizeof lead, "%-*s", indent, at.heading);
+        snprintf(lead, sizeof lead, "%-*s", INDENT, at.heading);
         ul_paragraph(out, lead, "%s", at.words);
     }
 }
@@ -48,9 +49,4 @@ void ul_findings_html(const ul_findings *findings, ul_text *out) {
         ul_html_element(out, "dd", "%s", at.words);
     }
     ul_print(out, "</dl>\n");
-}
-
-void ul_findings_prose(const ul_findings *findings, ul_text *out) {
-    for (finding at = {0}; next_finding(findings, &at, out);)
-        ul_print(out, " %s", at.words);
 }

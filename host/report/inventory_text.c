@@ -1,6 +1,7 @@
 /* The results of describe and backends. */
-#include "host/report/layout.h"
+#include "host/report/figures/figures.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 #include "host/report/words.h"
 
 void ul_describe_csv(const json_t *result, ul_text *out) {
@@ -75,3 +76,5 @@ void ul_backends_text(const json_t *result, ul_text *out) {
     }
     ul_write_table(&table, out);
 }
+
+const ul_report ul_description_report = {.figures = {&ul_missing_figure}};

@@ -19,8 +19,6 @@ void ul_describe_csv(const json_t *result, ul_text *out);
 void ul_backends_text(const json_t *result, ul_text *out);
 void ul_backends_csv(const json_t *result, ul_text *out);
 
-/* The lines that say what a sensitivity analysis was run on. */
-void ul_study_text(const json_t *result, ul_text *out);
 void ul_notes_text(const json_t *result, ul_text *out);
 
 void ul_bound_text(const json_t *result, ul_text *out);

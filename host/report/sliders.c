@@ -1,6 +1,8 @@
-/* Two sliders for the strengths, with the bounds and the estimate read off live. */
-#include "host/report/figures/scale.h"
+#include "host/report/sliders.h"
+
 #include "host/report/markup.h"
+
+#include <float.h>
 
 /* With no grid to step through. */
 enum { STEPS = 100 };
@@ -15,8 +17,9 @@ static const char SCRIPT[] =
     "  if (g === 0 || d === 0) return 0;\n"
     "  if (!data.dose && data.difference) return data.sigma * d * Math.tanh(g / 4);\n"
     "  if (!data.dose) return 2 * (logCosh((g + d) / 4) - logCosh((g - d) / 4));\n"
-    "  if (data.difference) return data.sigma * g * d / (4 * data.s);\n"
-    "  return g < 2 ? g * Math.tanh(d / 4) / (data.s * (1 - g * g / 4)) : NaN;\n"
+    "  if (data.difference) return data.sigma * Math.min(g, 2) * d / (4 * data.s);\n"
+    "  const spread = Math.min(data.s * (1 - g * g / 4), data.v / data.s);\n"
+    "  return g < 2 ? g * Math.tanh(d / 4) / spread : NaN;\n"
     "}\n"
     "function bounds(b) {\n"
     "  const rows = data.diagonal;\n"
@@ -31,11 +34,14 @@ static const char SCRIPT[] =
     "  return data.ratio ? y.toPrecision(data.digits) : y.toFixed(data.digits);\n"
     "}\n"
     "const range = (low, high) => isNaN(low + high) ? 'none' : shown(low) + ' to ' + shown(high);\n"
+    "const size = (x, unit, sign) => unit ? +(sign * x * unit).toPrecision(3)\n"
+    "  : (sign < 0 && x > 0 ? '1/' : '') + +Math.exp(x).toPrecision(3);\n"
     "function update() {\n"
     "  const steps = ['gamma', 'delta'].map(id => +at(id).value);\n"
     "  const [g, d] = steps.map(step => step * data.extent / data.steps);\n"
-    "  at('gamma-shown').textContent = +g.toPrecision(3);\n"
-    "  at('delta-shown').textContent = +d.toPrecision(3);\n"
+    "  at('gamma-shown').textContent = size(data.width * g, data.dose ? data.s : 0, 1);\n"
+    "  at('delta-shown').textContent = size(data.width * d, data.difference ? data.sigma : 0, "
+    "data.sign);\n"
     "  const [, low, high, lowest, highest] = bounds(bias(data.width * g, data.width * d));\n"
     "  at('bounds').textContent = range(low, high);\n"
     "  at('limits').textContent = range(lowest, highest);\n"
@@ -93,6 +99,8 @@ static void write_numbers(const json_t *result, size_t steps, ul_text *out) {
         "{\"dose\":%d,\"difference\":%d,\"ratio\":%d,\"factor\":%d,\"digits\":%d,\"steps\":%zu",
         json_is_true(ul_at(worst, "is_dose")), !*ul_text_at(worst, "ratio"), scale.ratio != NULL,
         scale.in_points ? 100 : 1, digits_for(scale), steps);
+    ul_print(out, ",\"sign\":%g,\"v\":%.17g", ul_worst_sides(result).outcome.sign,
+             fmin(ul_number_at(worst, "dose_variance"), DBL_MAX));
     ul_print(out, ",\"s\":%.17g,\"sigma\":%.17g,\"width\":%.17g,\"extent\":%.17g,\"diagonal\":",
              ul_number_at(worst, "unit_strength/c_gamma"),
              ul_number_at(worst, "unit_strength/c_delta"), ul_number_at(worst, "width"),
@@ -105,9 +113,10 @@ static void write_numbers(const json_t *result, size_t steps, ul_text *out) {
     ul_print(out, "}");
 }
 
-static void write_slider(const char *id, const char *name, size_t steps, ul_text *out) {
+static void write_slider(const char *id, const ul_named_side *side, size_t steps, ul_text *out) {
     ul_print(out, "<dt><label for=\"%s\">", id);
-    ul_html_element(out, "span", "Strength on %s", name);
+    ul_html_element(out, "span", "%s %s", side->form.is_factor ? "Factor on" : "Shift in",
+                    ul_quantity_words(side).text);
     ul_print(out,
              "</label></dt>\n<dd><input type=\"range\" id=\"%s\" min=\"0\" max=\"%zu\" "
              "value=\"%zu\"> <output id=\"%s-shown\"></output></dd>\n",
@@ -116,18 +125,18 @@ static void write_slider(const char *id, const char *name, size_t steps, ul_text
 
 void ul_sliders_html(const json_t *result, ul_text *out) {
     const size_t steps = ul_law_compares(result) ? ul_count_at(result, "grid_size") - 1 : STEPS;
+    const ul_sides sides = ul_worst_sides(result);
     ul_print(out, "<section id=\"sliders\" hidden>\n");
-    ul_html_element(out, "h2", "Try a confounder");
+    ul_html_element(out, "h3", "Try a confounder");
     ul_html_element(out, "p class=\"note\"", "Choose its two strengths, and read off the %s.",
                     ul_scale_name(ul_headline_scale(result)));
     ul_print(out, "<dl>\n");
-    write_slider("gamma", ul_text_at(result, "treatment/name"), steps, out);
-    write_slider("delta", ul_text_at(result, "outcome/name"), steps, out);
+    write_slider("gamma", &sides.treatment, steps, out);
+    write_slider("delta", &sides.outcome, steps, out);
     ul_print(out, "<dt>Worst case</dt><dd><output id=\"bounds\"></output>, and with its interval "
                   "<output id=\"limits\"></output>. <output id=\"verdict\"></output></dd>\n");
     if (ul_law_compares(result))
-        ul_print(out, "<dt>%s</dt><dd><output id=\"estimate\"></output></dd>\n",
-                 ul_law_name(result));
+        ul_print(out, "<dt>Working law</dt><dd><output id=\"estimate\"></output></dd>\n");
     ul_print(out, "</dl>\n</section>\n<script type=\"application/json\" id=\"numbers\">");
     write_numbers(result, steps, out);
     ul_print(out, "</script>\n<script>\n%s</script>\n", SCRIPT);

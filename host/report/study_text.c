@@ -1,7 +1,7 @@
 /* What was analysed, and how. */
 #include "host/report/layout.h"
 #include "host/report/render.h"
-#include "host/report/words.h"
+#include "host/report/sensitivity_words.h"
 
 static void part_words(const json_t *part, ul_text *out) {
     ul_print(out, "%s, %s", ul_text_at(part, "name"), ul_text_at(part, "family"));
@@ -21,8 +21,7 @@ static void add_option(const json_t *result, const char *key, const char *before
         ul_print(out, "%s%s", before, ul_text_at(result, key));
 }
 
-static void outcome_words(const json_t *result, ul_text *out) {
-    part_words(ul_at(result, "outcome"), out);
+static void follow_up_words(const json_t *result, ul_text *out) {
     add_option(result, "trials", "; out of ", out);
     add_option(result, "offset", "; offset ", out);
     add_option(result, "exposure", "; per unit of ", out);
@@ -33,8 +32,8 @@ static void outcome_words(const json_t *result, ul_text *out) {
     add_option(result, "baseline_strata", ", with a baseline for each ", out);
 }
 
-static void row_words(const json_t *result, ul_text *out) {
-    ul_print(out, "%zu", ul_count_at(result, "n"));
+static void row_words(const json_t *result, const char *unit, ul_text *out) {
+    ul_print(out, "%zu%s", ul_count_at(result, "n"), unit);
     if (ul_count_at(result, "n_dropped"))
         ul_print(out, " (%zu dropped)", ul_count_at(result, "n_dropped"));
     if (ul_count_at(result, "n_other_arms"))
@@ -54,25 +53,35 @@ static void row_words(const json_t *result, ul_text *out) {
         ul_print(out, ", pooled over %zu imputations", ul_count_at(result, "imputations"));
 }
 
-static void law_words(const json_t *result, ul_text *out) {
-    ul_law_words(result, out);
-    ul_print(out, "; %s back end", ul_text_at(result, "backend"));
+void ul_study_words(const json_t *result, ul_text *out) {
+    const size_t covariates = json_array_size(ul_at(result, "covariates"));
+    row_words(result, " rows", out);
+    if (ul_source_is(result, "predictions")) {
+        ul_print(out, "; learned predictions.");
+        return;
+    }
+    ul_print(out, "; %s", ul_model_name(ul_text_at(result, "outcome/family")));
+    ul_print(out, " with %zu covariate term%s", covariates, ul_plural(covariates));
+    ul_print(out, "%s", ul_is_set(result, "intercept") ? "" : "; no intercept");
+    follow_up_words(result, out);
+    ul_print(out, ".");
 }
 
-void ul_study_text(const json_t *result, ul_text *out) {
-    UL_FINDINGS(study);
-    outcome_words(result, ul_add_finding(&study, "Outcome"));
-    part_words(ul_at(result, "treatment"), ul_add_finding(&study, "Treatment"));
+void ul_study_findings(const json_t *result, ul_findings *findings) {
+    ul_text *out = ul_add_finding(findings, "Outcome");
+    part_words(ul_at(result, "outcome"), out);
+    follow_up_words(result, out);
+    part_words(ul_at(result, "treatment"), ul_add_finding(findings, "Treatment"));
     if (ul_find(result, "predictions/0"))
-        ul_list_texts(ul_at(result, "predictions"), "", ul_add_finding(&study, "Predictions"));
+        ul_list_texts(ul_at(result, "predictions"), "", ul_add_finding(findings, "Predictions"));
     else
-        covariate_words(result, ul_add_finding(&study, "Covariates"));
-    ul_list_texts(ul_find(result, "modifiers"), "", ul_add_finding(&study, "Modifiers"));
-    row_words(result, ul_add_finding(&study, "Rows"));
-    if (!ul_find(result, "worst_case")) /* That holds whatever the confounder is like. */
-        law_words(result, ul_add_finding(&study, "Confounder"));
-    ul_findings_text(&study, 13, out);
-    ul_print(out, "\n");
+        covariate_words(result, ul_add_finding(findings, "Covariates"));
+    ul_list_texts(ul_find(result, "modifiers"), "", ul_add_finding(findings, "Modifiers"));
+    row_words(result, "", ul_add_finding(findings, "Rows"));
+    if (!ul_find(result, "law"))
+        return;
+    ul_law_words(result, out = ul_add_finding(findings, "Working law"));
+    ul_print(out, "; %s back end", ul_text_at(result, "backend"));
 }
 
 void ul_notes_text(const json_t *result, ul_text *out) {

@@ -1,42 +1,41 @@
 /* The tables of results, as cells that any format can lay out. The first row of each is its
- * heading. One has no alignment if the result has nothing for it. */
+ * heading, and each is on one scale, which its caption names. */
 #pragma once
 
+#include "host/report/figures/scale.h"
+#include "host/report/figures/sides.h"
 #include "host/report/layout.h"
 
-ul_text_table ul_tipping_table(const json_t *result);
-
-/* What its strengths mean, and why any is missing. */
-void ul_tipping_notes(const json_t *result, ul_text *out);
-
-/* The `most` strongest benchmarks; with `both_signs`, also where they act as they do in the data.
- */
-ul_text_table ul_benchmark_table(const json_t *result, size_t most, bool both_signs);
-
-/* The estimate at a few strengths along the diagonal. */
-ul_text_table ul_diagonal_table(const json_t *result);
-
-/* At bound's own points, or for analyze along the diagonal. */
-ul_text_table ul_bounds_table(const json_t *result);
-
-/* Says what that table bounds, as in "The odds ratio under the worst confounder of each strength".
- */
-void ul_bounds_caption(const json_t *result, ul_text *out);
-
-ul_text_table ul_effects_table(const json_t *result);
-
-/* Of the `most` first benchmarks. */
-ul_text_table ul_worst_benchmark_table(const json_t *result, size_t most);
-ul_text_table ul_least_squares_table(const json_t *result, size_t most);
-
 typedef struct {
-    const char *heading, *note;
-    bool in_brief; /* whether the text has it too, and not only the report */
+    /* It has no alignment if the result has nothing for it.  */
     ul_text_table (*make)(const json_t *result);
-} ul_correction_table;
+    void (*caption)(const json_t *result, ul_text *out);
+    const char *fixed_caption; /* in its place */
+} ul_table_kind;
 
-/* The estimates come first, and the list ends in an entry with no heading. */
-extern const ul_correction_table ul_correction_tables[];
+/* It takes the place of what `room` held. */
+const char *ul_caption_of_table(const ul_table_kind *kind, const json_t *result, ul_text *room);
+
+extern const ul_table_kind ul_bounds_table, ul_differences_table, ul_ratios_table,
+    ul_benchmarks_table, ul_least_squares_table;
+extern const ul_table_kind ul_law_tipping_table, ul_law_steps_table, ul_law_benchmarks_table,
+    ul_sweep_table, ul_sweep_excerpt_table;
+extern const ul_table_kind ul_estimators_table, ul_resampled_table, ul_components_table,
+    ul_patterns_table, ul_robust_sets_table, ul_rank_table, ul_models_table;
+
+/* Writes a list of tables, which ends in NULL, with their captions. */
+void ul_tables_text(const ul_table_kind *const *kinds, const json_t *result, ul_text *out);
+
+/* The two columns of a strength, and a row's cells in them. */
+void ul_strength_columns(ul_text_table *table, const ul_sides *sides);
+void ul_strength_cells(ul_text_table *table, const ul_sides *sides, double on_treatment,
+                       double on_outcome);
+
+/* Likewise from a point's c's. */
+void ul_point_cells(ul_text_table *table, const ul_sides *sides, const json_t *point);
+
+/* Says what those columns hold. */
+void ul_strength_caption(const ul_sides *sides, ul_text *out);
 
 /* Like "between 0.1 and 0.4" or "any value". */
 void ul_robust_set_words(const json_t *entry, ul_text *out);

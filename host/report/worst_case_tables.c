@@ -1,118 +1,187 @@
 /* The tables of the worst case. */
-#include "host/report/figures/scale.h"
 #include "host/report/tables.h"
 #include "host/report/words.h"
 
-/* Bound's own points are those of the coefficient, if there is one. */
-static ul_scale scale_of_points(const json_t *result) {
-    const bool of_coefficient =
-        !ul_has_law(result) && isfinite(ul_number_at(result, "worst_case/coefficient/estimate"));
-    return of_coefficient ? ul_coefficient_scale(result) : ul_headline_scale(result);
+enum { MOST_BENCHMARKS = 10, MOST_IN_LEAST_SQUARES = 3 };
+
+/* The strengths that were given, or else round ones; but an average effect's resampled bounds exist
+ * only at the points of `bound`. */
+static bool is_at_points(const json_t *result) {
+    return !ul_has_law(result) &&
+           (!ul_find(result, "points/0/strength") ||
+            (ul_find(result, "points/0/boot_conf_low") &&
+             isnan(ul_number_at(result, "worst_case/coefficient/estimate"))));
 }
 
-static void range_cell(ul_text_table *table, ul_scale scale, double low, double high) {
-    if (isnan(low + high))
-        ul_cell(table, "no bound");
-    else
-        ul_cell(table, "%s to %s", ul_on_scale(scale, low).text, ul_on_scale(scale, high).text);
+/* Those points are of the coefficient, if there is one. */
+static ul_scale bounded_scale(const json_t *result) {
+    return is_at_points(result) && isfinite(ul_number_at(result, "worst_case/coefficient/estimate"))
+               ? ul_coefficient_scale(result)
+               : ul_headline_scale(result);
 }
 
-void ul_bounds_caption(const json_t *result, ul_text *out) {
-    ul_print(out, "The %s that any confounder of each strength leaves possible",
-             ul_scale_name(scale_of_points(result)));
-}
-
-ul_text_table ul_bounds_table(const json_t *result) {
-    const json_t *points = ul_at(result, ul_has_law(result) ? "worst_case/diagonal" : "points");
-    const size_t every = ul_has_law(result) ? json_array_size(points) / 10 : 1;
-    const bool on_diagonal = ul_find(points, "0/strength");
-    const ul_scale scale = scale_of_points(result);
-    const bool resampled = ul_find(points, "0/boot_conf_low");
-    ul_text_table table =
-        on_diagonal ? UL_TABLE(resampled ? "rrrr" : "rrr", "strength", "bounds",
-                               "with their interval", "by bootstrap")
-                    : UL_TABLE(resampled ? "rrrrrr" : "rrrrr", "c_gamma", "c_delta",
-                               "c_interaction", "bounds", "with their interval", "by bootstrap");
+static ul_text_table make_bounds(const json_t *result) {
+    const json_t *points = ul_at(result, is_at_points(result) ? "points" : "worst_case/steps");
+    const ul_sides sides = ul_worst_sides(result);
+    const ul_scale scale = bounded_scale(result);
+    const bool is_resampled = ul_find(points, "0/boot_conf_low");
+    bool has_interaction = false;
+    UL_EACH_AT (point, points, "")
+        has_interaction =
+            has_interaction || json_number_value(ul_find(point, "c_interaction")) != 0.0;
+    ul_text_table table = {.keys = 2U + has_interaction};
+    ul_strength_columns(&table, &sides);
+    if (has_interaction)
+        ul_table_column(&table, 'r', "interaction");
+    ul_table_column(&table, 'r', scale.in_points ? "percentage points" : ul_scale_name(scale));
+    ul_table_column(
+        &table, 'r',
+        ul_label_of("%s interval", ul_percent(ul_number_at(result, "level")).text).text);
+    if (is_resampled)
+        ul_table_column(&table, 'r', "by the bootstrap");
     UL_EACH_AT (point, points, "") {
-        if (point_index % every != 0)
-            continue;
-        if (on_diagonal) {
-            ul_number_cell(&table, point, "strength",
-                           10.0 * ul_number_at(result, "worst_case/extent"));
-        } else {
-            ul_cell(&table, "%.6g", ul_number_at(point, "c_gamma"));
-            ul_cell(&table, "%.6g", ul_number_at(point, "c_delta"));
+        if (ul_find(point, "strength"))
+            ul_strength_cells(&table, &sides, ul_number_at(point, "strength"),
+                              ul_number_at(point, "strength"));
+        else
+            ul_point_cells(&table, &sides, point);
+        if (has_interaction)
             ul_cell(&table, "%.6g", ul_number_at(point, "c_interaction"));
-        }
-        range_cell(&table, scale, ul_number_at(point, "bound_low"),
-                   ul_number_at(point, "bound_high"));
-        range_cell(&table, scale, ul_number_at(point, "bound_conf_low"),
-                   ul_number_at(point, "bound_conf_high"));
-        if (resampled)
-            range_cell(&table, scale, ul_number_at(point, "boot_conf_low"),
-                       ul_number_at(point, "boot_conf_high"));
-    }
-    return table;
-}
-
-/* A ratio's logarithm, as ul_on_scale() takes it. */
-static double value_at(const json_t *effect, const char *key) {
-    return ul_text_at_is(effect, "scale", "ratio") ? log(ul_number_at(effect, key))
-                                                   : ul_number_at(effect, key);
-}
-
-ul_text_table ul_effects_table(const json_t *result) {
-    if (!ul_at(result, "effects/0"))
-        return (ul_text_table){0};
-    const bool has_bounds = ul_find(result, "effects/0/bound_low"),
-               is_one = ul_has_one_average(result);
-    const char *estimand = ul_text_at(result, "worst_case/estimand");
-    ul_text_table table = UL_TABLE(has_bounds ? "llrrrr" : "llrrr", "average", "as", "estimate",
-                                   "interval", "strength", "bounds");
-    UL_EACH_AT (effect, result, "effects") {
-        ul_scale scale = ul_difference_scale(result, effect);
-        scale.ratio = ul_text_at_is(effect, "scale", "ratio") ? "ratio" : NULL;
-        if (is_one && !ul_text_at_is(effect, "estimand", *estimand ? estimand : "ate"))
-            continue;
         ul_cell(&table, "%s",
-                scale.ratio ? ""
-                : is_one    ? "in any group, as the model has one effect"
-                            : ul_estimand_words(result, ul_text_at(effect, "estimand")));
-        ul_cell(&table, "%s", scale.ratio ? "ratio" : scale.in_points ? "% points" : "difference");
-        ul_cell(&table, "%s", ul_on_scale(scale, value_at(effect, "estimate")).text);
-        range_cell(&table, scale, value_at(effect, "conf_low"), value_at(effect, "conf_high"));
-        ul_cell(&table, "%s", ul_brief(ul_number_at(effect, "significance")).text);
-        if (has_bounds)
-            range_cell(&table, scale, value_at(effect, "bound_low"),
-                       value_at(effect, "bound_high"));
+                ul_number_at(point, "bias") == 0.0
+                    ? ul_on_scale(scale, ul_number_at(point, "bound_low")).text
+                : isnan(ul_number_at(point, "bound_low"))
+                    ? "no bound"
+                    : ul_range_text(scale, point, "bound_low", "bound_high").text);
+        ul_cell(&table, "%s",
+                ul_range_text(scale, point, "bound_conf_low", "bound_conf_high").text);
+        if (is_resampled)
+            ul_cell(&table, "%s",
+                    ul_range_text(scale, point, "boot_conf_low", "boot_conf_high").text);
     }
     return table;
 }
 
-ul_text_table ul_worst_benchmark_table(const json_t *result, size_t most) {
-    static const char *const SIDES[] = {"c_gamma", "c_delta"};
-    const json_t *worst = ul_at(result, "worst_case");
-    const size_t shown = ul_smaller(most, ul_count_at(worst, "benchmarks_shown"));
+static void bounds_caption(const json_t *result, ul_text *out) {
+    const ul_sides sides = ul_worst_sides(result);
+    const ul_scale scale = bounded_scale(result);
+    const char *estimand = ul_text_at(result, "worst_case/estimand");
+    if (*estimand && !scale.ratio)
+        ul_print(out, "Bounds on the average effect of %s on %s %s", sides.treatment.name.text,
+                 sides.outcome.name.text, ul_estimand_words(result, estimand));
+    else
+        ul_print(out, "Bounds on the %s", ul_effect_name(result, scale).text);
+    ul_print(out, ", under any unmeasured confounding of each strength.");
+    ul_strength_caption(&sides, out);
+}
+
+static void effect_range_cell(ul_text_table *table, ul_scale scale, const json_t *effect,
+                              const char *low, const char *high) {
+    const double ends[] = {ul_number_at(effect, low), ul_number_at(effect, high)};
+    if (scale.ratio && !isnan(ends[0] + ends[1]))
+        ul_cell(table, "%s to %s", ul_on_scale(scale, log(ends[0])).text,
+                ul_on_scale(scale, log(ends[1])).text);
+    else
+        ul_cell(table, "%s", ul_range_text(scale, effect, low, high).text);
+}
+
+/* Where the model has one effect, its average is the coefficient, and needs no table. */
+static ul_text_table make_effects(const json_t *result, const char *kind) {
+    const bool is_ratio = strcmp(kind, "ratio") == 0,
+               has_bounds = ul_find(result, "effects/0/bound_low");
+    const ul_sides sides = ul_worst_sides(result);
+    if (!ul_entry_with(result, "effects", "scale", kind) || ul_has_one_average(result))
+        return (ul_text_table){0};
+    ul_text_table table =
+        UL_TABLE("lrr", "average",
+                 is_ratio                                    ? "ratio"
+                 : ul_is_set(result, "worst_case/is_chance") ? "percentage points"
+                                                             : "difference",
+                 ul_label_of("%s interval", ul_percent(ul_number_at(result, "level")).text).text);
+    ul_strength_columns(&table, &sides);
+    if (has_bounds)
+        ul_table_column(&table, 'r', "bounds");
+    UL_EACH_AT (effect, result, "effects") {
+        const double estimate = ul_number_at(effect, "estimate"),
+                     strength = ul_number_at(effect, "significance");
+        const ul_scale scale =
+            is_ratio ? (ul_scale){.ratio = kind, .std_error = ul_number_at(effect, "std_error")}
+                     : ul_difference_scale(result, effect);
+        if (!ul_text_at_is(effect, "scale", kind))
+            continue;
+        ul_cell(&table, "%s", ul_estimand_words(result, ul_text_at(effect, "estimand")));
+        ul_cell(&table, "%s", ul_on_scale(scale, is_ratio ? log(estimate) : estimate).text);
+        effect_range_cell(&table, scale, effect, "conf_low", "conf_high");
+        ul_strength_cells(&table, &sides, strength,
+                          strength * sides.outcome.sign * copysign(1.0, estimate - is_ratio));
+        if (has_bounds)
+            effect_range_cell(&table, scale, effect, "bound_low", "bound_high");
+    }
+    return table;
+}
+
+static ul_text_table make_differences(const json_t *result) {
+    return make_effects(result, "difference");
+}
+
+static ul_text_table make_ratios(const json_t *result) {
+    return make_effects(result, "ratio");
+}
+
+static void effects_caption(const json_t *result, const char *kind, ul_text *out) {
+    const ul_sides sides = ul_worst_sides(result);
+    ul_print(out,
+             "Average effects of %s on %s as %s of %s, and the least strength that makes each not "
+             "significant.",
+             sides.treatment.name.text, sides.outcome.name.text, kind,
+             ul_is_set(result, "worst_case/is_chance") ? "risks" : "means");
+    ul_strength_caption(&sides, out);
+}
+
+static void differences_caption(const json_t *result, ul_text *out) {
+    effects_caption(result, "differences", out);
+}
+
+static void ratios_caption(const json_t *result, ul_text *out) {
+    effects_caption(result, "ratios", out);
+}
+
+static ul_text_table make_benchmarks(const json_t *result) {
+    const ul_sides sides = ul_worst_sides(result);
+    const size_t shown =
+        ul_smaller(MOST_BENCHMARKS, ul_count_at(result, "worst_case/benchmarks_shown"));
+    const ul_scale scale = ul_coefficient_scale(result);
+    const bool has_coefficient = isfinite(ul_number_at(result, "worst_case/coefficient/estimate"));
     if (shown == 0)
         return (ul_text_table){0};
-    ul_text_table table = UL_TABLE("lrrrrl", "covariate", "on treatment", "on outcome",
-                                   "times needed", "left out", "adjusting");
-    UL_EACH_AT (benchmark, worst, "benchmarks") {
-        if (benchmark_index == shown)
-            break;
-        ul_cell(&table, "%s", ul_text_at(benchmark, "name"));
-        for (size_t side = 0; side < UL_COUNT(SIDES); side++) {
-            const double unit = ul_number_at(ul_at(worst, "unit_strength"), SIDES[side]);
-            ul_cell(&table, "%s", ul_brief(ul_number_at(benchmark, SIDES[side]) / unit).text);
-        }
-        ul_cell(&table, "%s", ul_brief(ul_number_at(benchmark, "multiple")).text);
+    ul_text_table table = UL_TABLE("l", "covariate");
+    ul_strength_columns(&table, &sides);
+    ul_table_column(&table, 'r', "times needed");
+    if (has_coefficient)
+        ul_table_column(
+            &table, 'r',
+            ul_label_of("%s without it", scale.ratio ? scale.ratio : "difference").text);
+    for (size_t b = 0; b < shown; b++) {
+        const json_t *benchmark = json_array_get(ul_at(result, "worst_case/benchmarks"), b);
         const double left_out = ul_number_at(benchmark, "left_out"),
-                     direction = ul_number_at(benchmark, "direction");
-        ul_cell(&table, "%s",
-                isnan(left_out) ? "-" : ul_on_scale(ul_coefficient_scale(result), left_out).text);
-        ul_cell(&table, "%s", direction > 0.0 ? "weakens" : direction < 0.0 ? "strengthens" : "-");
+                     multiple = ul_number_at(benchmark, "multiple");
+        ul_cell(&table, "%s", ul_name_for(result, ul_text_at(benchmark, "name")).text);
+        ul_strength_cells(&table, &sides,
+                          ul_number_at(benchmark, "c_gamma") / sides.treatment.form.unit,
+                          (ul_number_at(benchmark, "direction") < 0.0 ? -1.0 : 1.0) *
+                              ul_number_at(benchmark, "c_delta") / sides.outcome.form.unit);
+        ul_cell(&table, "%s", multiple > 0.0 ? ul_brief(multiple).text : "-");
+        if (has_coefficient)
+            ul_cell(&table, "%s", isnan(left_out) ? "-" : ul_on_scale(scale, left_out).text);
     }
     return table;
+}
+
+static void benchmarks_caption(const json_t *result, ul_text *out) {
+    const ul_sides sides = ul_worst_sides(result);
+    ul_print(out, "The strengths of the measured covariates, and how many times as strong a "
+                  "confounder must be to make the result not significant.");
+    ul_strength_caption(&sides, out);
 }
 
 static void share_cell(ul_text_table *table, double share) {
@@ -123,20 +192,21 @@ static void share_cell(ul_text_table *table, double share) {
 }
 
 /* Under weights that balance, these R^2 of the treatment are near 0, and would mislead. */
-ul_text_table ul_least_squares_table(const json_t *result, size_t most) {
+static ul_text_table make_least_squares(const json_t *result) {
     const json_t *worst = ul_at(result, "worst_case"), *summary = ul_at(result, "least_squares");
-    most = ul_smaller(most, ul_count_at(worst, "benchmarks_shown"));
+    const size_t most = ul_smaller(MOST_IN_LEAST_SQUARES, ul_count_at(worst, "benchmarks_shown"));
     if (json_is_null(summary) || most == 0 || json_is_true(ul_at(worst, "weights_balance")))
         return (ul_text_table){0};
     const double scale = 10.0 * ul_number_at(summary, "std_error");
     ul_text_table table = UL_TABLE("lrrrrr", "covariate", "times", "of treatment", "of outcome",
-                                   "estimate", "std. error");
+                                   "difference in means", "std. error");
+    table.keys = 2;
     UL_EACH_AT (ranked, worst, "benchmarks") {
         const char *name = ul_text_at(ranked, "name");
         UL_EACH_AT (multiple,
                     ranked_index < most ? ul_entry_with(summary, "benchmarks", "name", name) : NULL,
                     "multiples") {
-            ul_cell(&table, "%s", multiple_index ? "" : name);
+            ul_cell(&table, "%s", multiple_index ? "" : ul_name_for(result, name).text);
             ul_cell(&table, "%zu", ul_count_at(multiple, "k"));
             share_cell(&table, ul_number_at(multiple, "r2_treatment"));
             share_cell(&table, ul_number_at(multiple, "r2_outcome"));
@@ -146,3 +216,16 @@ ul_text_table ul_least_squares_table(const json_t *result, size_t most) {
     }
     return table;
 }
+
+static void least_squares_caption(const json_t *result, ul_text *out) {
+    ul_print(out,
+             "The %s if a confounder explains 1 to 3 times as much residual variance as a "
+             "covariate, and those shares. The standard errors are the classical ones.",
+             ul_effect_name(result, ul_coefficient_scale(result)).text);
+}
+
+const ul_table_kind ul_bounds_table = {make_bounds, bounds_caption, NULL};
+const ul_table_kind ul_differences_table = {make_differences, differences_caption, NULL};
+const ul_table_kind ul_ratios_table = {make_ratios, ratios_caption, NULL};
+const ul_table_kind ul_benchmarks_table = {make_benchmarks, benchmarks_caption, NULL};
+const ul_table_kind ul_least_squares_table = {make_least_squares, least_squares_caption, NULL};

@@ -1,261 +1,175 @@
 /* The worst case in plain words. */
 #include "host/core/rounding.h"
-#include "host/report/figures/scale.h"
-#include "host/report/words.h"
+#include "host/report/sensitivity_words.h"
 
-bool ul_source_is(const json_t *result, const char *source) {
-    return strcmp(ul_find(result, "source") ? ul_text_at(result, "source") : "regression",
-                  source) == 0;
-}
-
-bool ul_has_one_average(const json_t *result) {
-    return ul_source_is(result, "regression") && !*ul_text_at(result, "worst_case/ratio") &&
-           !ul_find(result, "modifiers/0");
-}
-
-const char *ul_estimand_words(const json_t *result, const char *estimand) {
-    return strcmp(estimand, "att") == 0     ? "among the treated"
-           : strcmp(estimand, "atc") == 0   ? "among the untreated"
-           : *ul_text_at(result, "weights") ? "in the weighted sample"
-                                            : "over everyone";
-}
-
-/* Says which level is 1, unless that is 1 itself. */
-static void name_part(const json_t *part, ul_text *out) {
-    const bool plain = !*ul_text_at(part, "one") || ul_text_at_is(part, "one", "1");
-    ul_print(out, "%s%s%s", ul_text_at(part, "name"), plain ? "" : " = ",
-             plain ? "" : ul_text_at(part, "one"));
-}
-
-static void value_words(const json_t *result, const json_t *estimate, ul_scale scale,
-                        ul_text *out) {
-    ul_print(out, "%s%s (%s interval %s to %s).",
-             ul_on_scale(scale, ul_number_at(estimate, "estimate")).text,
-             scale.in_points ? " percentage points" : "",
-             ul_percent(ul_number_at(result, "level")).text,
-             ul_on_scale(scale, ul_number_at(estimate, "conf_low")).text,
-             ul_on_scale(scale, ul_number_at(estimate, "conf_high")).text);
-}
-
-static void coefficient_words(const json_t *result, ul_text *out) {
-    const ul_scale scale = ul_coefficient_scale(result);
-    ul_print(out, "the %s of ",
-             scale.ratio && !strstr(scale.ratio, " of ") ? scale.ratio
-             : scale.ratio                               ? "ratio of the means"
-                                                         : "difference in the mean");
-    name_part(ul_at(result, "outcome"), out);
-    ul_print(out, " %s ",
-             json_is_true(ul_at(result, "worst_case/is_dose")) ? "per unit of" : "for");
-    name_part(ul_at(result, "treatment"), out);
-    ul_print(out, " is ");
-    value_words(result, ul_at(result, "worst_case/coefficient"), scale, out);
-}
-
-static void average_words(const json_t *result, const json_t *effect, ul_text *out) {
-    const ul_scale scale = ul_difference_scale(result, effect);
-    ul_print(out, "average%s%s, ", ul_has_one_average(result) ? "" : " ",
-             ul_has_one_average(result)
-                 ? ""
-                 : ul_estimand_words(result, ul_text_at(effect, "estimand")));
-    name_part(ul_at(result, "treatment"), out);
-    ul_print(out, " changes %s", scale.in_points ? "the chance of " : "");
-    name_part(ul_at(result, "outcome"), out);
-    ul_print(out, " by ");
-    value_words(result, effect, scale, out);
-}
-
-void ul_estimate_words(const json_t *result, ul_text *out) {
-    const char *estimand = ul_text_at(result, "worst_case/estimand");
+void ul_estimate_words(const json_t *result, ul_voice voice, ul_text *out) {
+    const char *estimand = ul_text_at(result, "worst_case/estimand"),
+               *is = voice == UL_IN_PRINT ? "was" : "is",
+               *kind = voice == UL_IN_PRINT ? "CI" : "interval";
     const json_t *effect =
         ul_entry_with(result, "effects", "estimand", *estimand ? estimand : "ate");
-    /* A difference in means is its own average. */
-    const bool has_ratio = *ul_text_at(result, "worst_case/ratio");
-    const bool leads =
-        isfinite(ul_number_at(result, "worst_case/coefficient/estimate")) && (has_ratio || !effect);
-    ul_print(out, "With no hidden confounding%s", leads ? ", " : " and on ");
-    if (leads)
-        coefficient_words(result, out);
-    if (effect) {
-        ul_print(out, "%s", leads ? " On " : "");
-        average_words(result, effect, out);
+    const ul_scale scale = ul_coefficient_scale(result);
+    if (*estimand) {
+        ul_print(out, "The average effect of %s on %s %s %s %s.",
+                 ul_role_name(result, "treatment").text, ul_role_name(result, "outcome").text,
+                 ul_estimand_words(result, estimand), is,
+                 ul_value_text(result, ul_difference_scale(result, effect), effect, kind).text);
+        return;
     }
-    if (ul_is_in_probits(result))
-        ul_print(out, " This is from a logit fit, since the worst case is stated in odds.");
+    ul_print(out, "The %s %s %s", ul_effect_name(result, scale).text, is,
+             ul_value_text(result, scale, ul_at(result, "worst_case/coefficient"), kind).text);
+    if (effect && scale.ratio)
+        ul_print(out, ", or a difference of %s on average",
+                 ul_value_text(result, ul_difference_scale(result, effect), effect, NULL).text);
+    ul_print(out, "%s.",
+             ul_is_in_probits(result) && ul_text_at_is(result, "outcome/family", "probit")
+                 ? ", by a logit fit, since the worst case is stated in odds"
+                 : "");
 }
 
-static void assumption_words(const json_t *result, ul_text *out) {
-    const char *assumptions[4] = {
-        ul_source_is(result, "predictions")
-            ? "that the predictions are cross-fitted and near the truth"
-        : ul_source_is(result, "estimate")
-            ? "that the model behind the estimate describes the observed data"
-            : "that the regression describes the observed data"};
+void ul_assumption_words(const json_t *result, ul_text *out) {
+    const char *assumptions[8] = {
+        ul_source_is(result, "predictions") ? "the predictions are cross-fitted and near the truth"
+        : ul_source_is(result, "estimate")  ? "the model behind the estimate describes the data"
+                                            : "the regression describes the data"};
     size_t count = 1;
-    if (json_is_true(ul_at(result, "worst_case/is_dose")))
+    if (ul_is_set(result, "worst_case/is_dose")) {
+        assumptions[count++] = "the covariates' terms describe the dose's mean";
+        if (ul_source_is(result, "estimate") && *ul_text_at(result, "worst_case/ratio"))
+            assumptions[count++] = "the dose has normal errors";
+        assumptions[count++] = "the confounder does not alter the dose's slope";
+    }
+    if (ul_text_at_is(result, "worst_case/ratio", "hazard ratio")) {
+        assumptions[count++] = "treatment is fixed at entry";
         assumptions[count++] =
-            ul_source_is(result, "estimate") && *ul_text_at(result, "worst_case/ratio")
-                ? "that the covariates' terms describe the dose's mean, that the dose has normal "
-                  "errors, and that the confounder does not alter its slope"
-                : "that its terms describe the dose's mean too, and that the confounder does not "
-                  "alter the dose's slope";
-    if (ul_text_at_is(result, "worst_case/ratio", "hazard ratio"))
-        assumptions[count++] = "that treatment is fixed at entry, and that leaving follow-up does "
-                               "not depend on the confounder differently in the two arms";
-    if (json_is_true(ul_at(result, "worst_case/weights_balance")))
-        assumptions[count++] = "that the weights balance the covariates";
+            "leaving follow-up does not depend on the confounder differently in the two arms";
+    }
+    if (ul_is_set(result, "worst_case/weights_balance"))
+        assumptions[count++] = "the weights balance the covariates";
     for (size_t i = 0; i < count; i++)
-        ul_print(out, "%s%s", i ? "; " : " This assumes ", assumptions[i]);
-    ul_print(out, ".");
+        ul_print(out, "%s%s%s", i ? ", " : "", i > 0 && i + 1 == count ? "and " : "",
+                 assumptions[i]);
 }
 
-static void flexible_words(const json_t *result, ul_text *out) {
-    const json_t *flexible = ul_at(result, "worst_case/flexible");
-    const double significance = ul_number_at(flexible, "significance");
-    if (!ul_source_is(result, "regression") || !ul_find(result, "covariates/0"))
-        return;
-    if (*ul_text_at(flexible, "skipped")) {
-        ul_print(out, " The check with curves and products of the covariates was skipped: %s.",
-                 ul_text_at(flexible, "skipped"));
-        return;
-    }
-    ul_print(out, " With curves and products of the covariates the estimate is %s, and ",
-             ul_on_scale(ul_headline_scale(result), ul_number_at(flexible, "estimate")).text);
-    if (significance > 0.0)
-        ul_print(out, "stays significant below strength %s.", ul_brief(significance).text);
-    else
-        ul_print(out, "not significant.");
-}
-
-static void tipping_words(const json_t *result, ul_text *out) {
+void ul_tipping_words(const json_t *result, ul_voice voice, ul_text *out) {
     const double significance = ul_number_at(result, "worst_case/significance"),
-                 zero = ul_number_at(result, "worst_case/zero");
-    const char *subject = *ul_text_at(result, "worst_case/estimand") ? "average effect" : "result";
+                 zero = ul_number_at(result, "worst_case/zero"),
+                 first = significance > 0.0 ? significance : zero;
+    const ul_sides sides = ul_worst_sides(result);
+    const bool in_print = voice == UL_IN_PRINT;
     if (significance > 0.0)
-        ul_print(out,
-                 "Whatever its distribution, a hidden confounder needs a strength of at least %s "
-                 "to make the %s not significant, and %s to explain the whole estimate.",
-                 ul_brief(significance).text, subject, ul_brief(zero).text);
+        ul_print(out, in_print ? "To render this non-significant" : "To make that not significant");
     else
         ul_print(out,
-                 "The %s is not significant even with no hidden confounder. To explain the whole "
-                 "estimate, one needs a strength of at least %s, whatever its distribution.",
-                 subject, ul_brief(zero).text);
-    assumption_words(result, out);
-    flexible_words(result, out);
+                 in_print
+                     ? "This was not significant. To explain the whole estimate"
+                     : "That is not significant even with no hidden confounder. To explain it all");
+    ul_print(out, ", %s confounding would have to ", in_print ? "unmeasured" : "hidden");
+    ul_action_words(&sides, first, first, out);
+    ul_print(out, ", or one by more and the other by less.");
+    if (significance > 0.0)
+        ul_print(out,
+                 in_print ? " To explain the whole estimate would take %s."
+                          : " To explain it all, %s.",
+                 ul_pair_text(&sides, zero, zero, true).text);
 }
 
-/* `kind` is like "odds ratio", or "" for a mean. `range` is in units of strength. */
-static void difference_words(const json_t *part, const char *kind, double range, double unit,
-                             ul_text *out) {
-    if (*kind) {
-        const bool of_means = strncmp(kind, "ratio", 5) == 0;
-        ul_print(out, "a factor of up to %s in their %.*s of ", ul_ratio_text(range).text,
-                 of_means ? 4 : (int)strcspn(kind, " "), of_means ? "mean" : kind);
-        name_part(part, out);
-    } else {
-        ul_print(out, "up to %s (%s residual standard deviations) in their mean of %s",
-                 ul_brief(range * unit).text, ul_brief(range).text, ul_text_at(part, "name"));
-    }
+static void direction_words(const json_t *result, ul_text *out) {
+    ul_print(out, "What %s works against the result.",
+             ul_worst_sides(result).outcome.sign > 0.0 ? "raises both, or lowers both,"
+                                                       : "raises one and lowers the other");
 }
 
-static void meaning_words(const json_t *result, ul_text *out) {
-    const json_t *worst = ul_at(result, "worst_case");
-    const double significance = ul_number_at(worst, "significance"),
-                 width = ul_number_at(worst, "width"),
-                 strength = significance > 0.0 ? significance : ul_number_at(worst, "zero");
-    if (!(strength > 0.0))
-        return;
-    ul_print(out,
-             "At strength %s, two people with the same covariates can differ, because of the "
-             "confounder, by ",
-             ul_brief(strength).text);
-    difference_words(ul_at(result, "treatment"),
-                     json_is_true(ul_at(worst, "is_dose")) ? "" : "odds", strength * width,
-                     ul_number_at(worst, "unit_strength/c_gamma"), out);
-    ul_print(out, "; and with the same treatment too, by ");
-    difference_words(ul_at(result, "outcome"), ul_text_at(worst, "ratio"), strength * width,
-                     ul_number_at(worst, "unit_strength/c_delta"), out);
-    ul_print(out, ".");
-    if (ul_number_at(worst, "either") > 0.0)
-        ul_print(out, " One factor can be less if the other is more, but neither under %s.",
-                 ul_on_scale((ul_scale){"factor", false, ul_number_at(worst, "either")},
-                             ul_number_at(worst, "either") * width)
-                     .text);
+static bool has_no_strength(const json_t *benchmark) {
+    return isnan(ul_number_at(benchmark, "c_gamma") + ul_number_at(benchmark, "c_delta"));
 }
 
 static void verdict_words(const json_t *worst, ul_text *out) {
+    const ul_label multiple = ul_label_of("%.2g", ul_number_at(worst, "benchmarks/0/multiple"));
     if (ul_text_at_is(worst, "verdict", "could_overturn"))
-        ul_print(out, " So one like it could overturn the result.");
+        ul_print(out, ", so a confounder like it could overturn the result.");
     else if (ul_text_at_is(worst, "verdict", "too_close"))
-        ul_print(out, " That is too close to call, since a hidden twin of a covariate can get a "
-                      "multiple of up to 1.5.");
+        ul_print(
+            out,
+            ", so it is too close to call whether a confounder like it could overturn the result.");
     else if (ul_text_at_is(worst, "verdict", "clearly_stronger"))
-        ul_print(out, " So it would have to be clearly stronger.");
-    if (ul_number_at(worst, "benchmarks/0/multiple") >= 1.0 &&
-        json_is_true(ul_at(worst, "benchmarks/0/long_tail")))
+        ul_print(out,
+                 ", so a confounder like it is too weak; it would take one %s times as strong.",
+                 ul_number_at(worst, "benchmarks/0/multiple") < 10.0
+                     ? multiple.text
+                     : ul_trimmed(ul_number_at(worst, "benchmarks/0/multiple"), 0).text);
+    else if (!ul_is_set(worst, "benchmarks_set_scale"))
+        ul_print(out, ". That is no verdict, since in these rows the covariates say too little of "
+                      "the treatment.");
+    else
+        ul_print(out, ".");
+}
+
+static void comparison_words(const json_t *result, ul_voice voice, ul_text *out) {
+    const json_t *worst = ul_at(result, "worst_case"), *first = ul_at(worst, "benchmarks/0");
+    const ul_sides sides = ul_worst_sides(result);
+    const ul_label name = ul_name_for(result, ul_text_at(first, "name"));
+    const bool is_opposed = ul_number_at(first, "direction") < 0.0,
+               are_factors = sides.treatment.form.is_factor && sides.outcome.form.is_factor;
+    if (ul_count_at(worst, "benchmarks_shown") > 1)
+        ul_print(out, "The strongest %scovariate, %s,", voice == UL_IN_PRINT ? "measured " : "",
+                 name.text);
+    else
+        ul_print(out, "%s%s", voice == UL_IN_PRINT ? "The measured covariate " : "", name.text);
+    ul_print(out, " %s %s",
+             voice == UL_IN_PRINT ? "had corresponding values of"
+             : are_factors        ? "multiplies them by"
+                                  : "moves them by",
+             ul_pair_text(&sides, ul_number_at(first, "c_gamma") / sides.treatment.form.unit,
+                          (is_opposed ? -1.0 : 1.0) * ul_number_at(first, "c_delta") /
+                              sides.outcome.form.unit,
+                          true)
+                 .text);
+    verdict_words(worst, out);
+    if (is_opposed)
+        ul_print(out, voice == UL_IN_PRINT
+                          ? " That covariate itself acted in the opposite direction."
+                          : " That covariate itself pulls the other way.");
+    if (ul_number_at(first, "multiple") >= 1.0 && ul_is_set(first, "long_tail"))
         ul_print(out,
                  " But %s has a long tail, and a confounder of that shape does more than its "
                  "benchmark shows.",
-                 ul_text_at(worst, "benchmarks/0/name"));
+                 name.text);
 }
 
-static void left_out_words(const json_t *result, const json_t *benchmark, ul_text *out) {
-    if (isfinite(ul_number_at(benchmark, "left_out")))
-        ul_print(
-            out, " Without %s in the model the estimate is %s.", ul_text_at(benchmark, "name"),
-            ul_on_scale(ul_coefficient_scale(result), ul_number_at(benchmark, "left_out")).text);
-}
-
-static void benchmark_words(const json_t *result, ul_text *out) {
+void ul_benchmark_words(const json_t *result, ul_voice voice, ul_text *out) {
     const json_t *worst = ul_at(result, "worst_case"), *first = ul_at(worst, "benchmarks/0");
     const size_t shown = ul_count_at(worst, "benchmarks_shown");
-    const bool sets_scale = json_is_true(ul_at(worst, "benchmarks_set_scale"));
+    const char *none = voice == UL_IN_PRINT ? "No covariate served as a benchmark, since" : "None:";
     if (!first)
         return;
-    const char *name = ul_text_at(first, "name"),
-               *rank = shown > 1 ? ", the strongest of the covariates compared" : "";
-    const double multiple = ul_number_at(first, "multiple");
-    if (shown == 0 && json_is_true(ul_at(first, "fixed_effect")))
-        ul_print(out, "The only covariates are fixed effects, which are no yardstick for a hidden "
-                      "confounder unless --benchmark names them.");
+    if (shown == 0 && ul_is_set(first, "fixed_effect"))
+        ul_print(out, "%s the only covariates are fixed effects.", none);
+    else if (shown == 0 && ul_is_set(result, "matched_only"))
+        ul_print(out, "%s the rows are matched, and the unmatched ones are gone.", none);
     else if (shown == 0)
-        ul_print(out, "In these rows the covariates say too little of the treatment to be a "
-                      "yardstick for a hidden confounder.");
-    else if (isnan(ul_number_at(first, "c_gamma") + ul_number_at(first, "c_delta")))
-        ul_print(
-            out,
-            "%s decides the treatment or the outcome in some rows, so it has no finite strength.",
-            name);
-    else if (multiple == 0.0)
-        ul_print(out, "Any confounder would do, so there is nothing to compare with %s%s.", name,
-                 rank);
-    else if (isnan(multiple))
-        ul_print(out,
-                 "%s does not act on both the treatment and the outcome, so it is no yardstick.",
-                 name);
-    else
-        ul_print(out, "It would take a confounder %s times as strong as %s%s.%s",
-                 ul_brief(multiple).text, name, rank,
-                 sets_scale ? ""
-                            : " That is no verdict, since in these rows the covariates say too "
-                              "little of the treatment.");
-    if (shown == 0)
-        return;
-    verdict_words(worst, out);
-    left_out_words(result, first, out);
-    for (size_t b = 1; b < shown; b++) {
-        const json_t *other = json_array_get(ul_at(worst, "benchmarks"), b);
-        if (isnan(ul_number_at(other, "c_gamma") + ul_number_at(other, "c_delta")))
+        ul_print(out, "%s the covariates do not predict %s.", none,
+                 ul_role_name(result, "treatment").text);
+    else if (!has_no_strength(first) && isnan(ul_number_at(first, "multiple")))
+        ul_print(out, "%s %s does not act on both the treatment and the outcome.", none,
+                 ul_name_for(result, ul_text_at(first, "name")).text);
+    else if (!has_no_strength(first))
+        comparison_words(result, voice, out);
+    UL_EACH_AT (other, worst, "benchmarks")
+        if (other_index < shown && has_no_strength(other))
             ul_print(out,
-                     " %s could not be compared, since it decides the treatment or the outcome in "
+                     "%s%s could not be compared, since it decides the treatment or the outcome in "
                      "some rows.",
-                     ul_text_at(other, "name"));
-    }
+                     other_index ? " " : "", ul_name_for(result, ul_text_at(other, "name")).text);
 }
 
 void ul_worst_case_findings(const json_t *result, ul_findings *findings) {
-    ul_estimate_words(result, ul_add_finding(findings, "Estimate"));
-    tipping_words(result, ul_add_finding(findings, "Worst case"));
-    meaning_words(result, ul_add_finding(findings, "Meaning"));
-    benchmark_words(result, ul_add_finding(findings, "Benchmark"));
+    ul_estimate_words(result, UL_ON_SCREEN, ul_add_finding(findings, "Estimate"));
+    ul_text *out = ul_add_finding(findings, "Worst case");
+    ul_tipping_words(result, UL_ON_SCREEN, out);
+    ul_print(out, " This holds for any confounder, if ");
+    ul_assumption_words(result, out);
+    ul_print(out, ".");
+    direction_words(result, ul_add_finding(findings, "Direction"));
+    ul_benchmark_words(result, UL_ON_SCREEN, ul_add_finding(findings, "Benchmark"));
 }

@@ -7,14 +7,16 @@
 static const double SLACK = 1e-9; /* so that rounding loses no step at the end of a range */
 enum { ENOUGH_STEPS = 8 };
 
-/* With `digits`, or with more where two of them would not show how far it is from 1. */
-static ul_digits factor_text(double logarithm, int digits) {
+/* With more digits where those would not show how far it is from 1. */
+static ul_digits factor_text(double logarithm, bool precise) {
     if (!(logarithm < log(1e5)))
         return ul_ratio_text(logarithm);
     const double factor = exp(logarithm), excess = expm1(logarithm);
-    const double decimals = fmax(digits - 1.0 - floor(log10(factor)),
+    const double decimals = fmax(1.0 + precise - floor(log10(factor)),
                                  excess > 0.0 && excess < 0.5 ? 1.0 - floor(log10(excess)) : 0.0);
-    return ul_trimmed(factor, (int)fmin(decimals, 12.0));
+    const bool is_whole = fabs(remainder(factor, 1.0)) < SLACK;
+    return !precise && !is_whole && decimals == 1.0 ? ul_rounded(factor, 100.0)
+                                                    : ul_trimmed(factor, (int)fmin(decimals, 12.0));
 }
 
 ul_digits ul_side_text(ul_side side, double strength, bool precise) {
@@ -25,7 +27,7 @@ ul_digits ul_side_text(ul_side side, double strength, bool precise) {
                    : ul_brief(shift);
     ul_digits text;
     snprintf(text.text, sizeof text.text, "%s%.24s", range < 0.0 ? "1/" : "",
-             factor_text(fabs(range), 2 + precise).text);
+             factor_text(fabs(range), precise).text);
     return text;
 }
 

@@ -1,4 +1,5 @@
 #include "host/study/study.h"
+#include "host/core/labels.h"
 #include "host/study/frequencies.h"
 #include "host/study/preparing.h"
 #include "host/study/steps.h"
@@ -105,6 +106,7 @@ void ul_put_study(const ul_study *study, json_t *result) {
     const ul_sample *sample = &first->sample;
     const ul_strength unit = ul_unit_strength(study);
     ul_put_files(ctx, result);
+    ul_put_labels(ctx, study->options, result);
     ul_put(ctx, result, "imputed_here",
            json_boolean(ul_given(study->options, UL_OPT_IMPUTE) && study->count > 1));
     ul_put_count(ctx, result, "n", first->people);
@@ -124,6 +126,8 @@ void ul_put_study(const ul_study *study, json_t *result) {
     ul_put(ctx, result, "intercept", json_boolean(study->spec.intercept));
     ul_put_text(ctx, result, "cluster", study->spec.cluster);
     put_options(study, result);
+    ul_put(ctx, result, "matched_only",
+           json_boolean(ul_given(study->options, UL_OPT_MATCHED_ONLY)));
     if (study->spec.is_survival)
         ul_put_text(ctx, ul_at(result, "outcome"), "family", "cox");
 }

@@ -1,4 +1,5 @@
 #include "host/table/data.h"
+#include "host/core/labels.h"
 #include "host/core/number.h"
 #include "host/table/formats.h"
 
@@ -273,6 +274,8 @@ unlurk_status ul_load_table(unlurk_context *ctx, ul_arena *arena, const unlurk_d
     UL_TRY(item->path ? ul_read_file(ctx, arena, item->path, options, wanted, ctx->files, table)
                       : check_table_in_memory(ctx, arena, options, table));
     check_columns(ctx, wanted, table);
+    for (const ul_column *own = table->columns; own < table->columns + table->column_count; own++)
+        ul_offer_label(ctx, own->name, own->values ? own->label : NULL);
     return UNLURK_OK;
 }
 

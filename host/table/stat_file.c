@@ -56,6 +56,10 @@ static unlurk_status add_variable(reader *self, readstat_variable_t *variable,
     const size_t j = table->column_count;
     const char *name = readstat_variable_get_name(variable);
     UL_TRY(ul_builder_add_column(self->builder, ul_span_of(name ? name : "")));
+    const char *label = readstat_variable_get_label(variable);
+    if (label)
+        UL_KEEP(self->builder->ctx, table->columns[j].label,
+                ul_copy_text(self->builder->arena, label));
     table->columns[j].is_date = is_date_format(readstat_variable_get_format(variable));
     table->columns[j].was_text =
         readstat_variable_get_type_class(variable) == READSTAT_TYPE_CLASS_STRING;

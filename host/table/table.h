@@ -5,8 +5,9 @@
 
 typedef struct {
     const char *name;
-    double *values; /* NaN where missing; NULL if the column was not read */
-    bool is_text;   /* Its values are then numbers of levels. */
+    const char *label; /* its file's words for it, or NULL */
+    double *values;    /* NaN where missing; NULL if the column was not read */
+    bool is_text;      /* Its values are then numbers of levels. */
     bool is_date;
     bool was_text; /* It holds numbers that the file has as strings. */
 

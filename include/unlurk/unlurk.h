@@ -67,6 +67,14 @@ typedef void (*unlurk_preview)(void *user, const char *text);
 UNLURK_API void unlurk_context_set_preview(unlurk_context *context, unlurk_preview preview,
                                            void *user);
 
+/** The width that UNLURK_FORMAT_TEXT and the preview keep within, in characters. It is 80 at
+ * first, and one under 40 counts as 40. */
+UNLURK_API void unlurk_context_set_columns(unlurk_context *context, size_t columns);
+
+/** Has errors, warnings and reports name options as a reader types them.
+ * @param[in] name  "shell", as at first; "r" or "python". */
+UNLURK_API unlurk_status unlurk_context_set_language(unlurk_context *context, const char *name);
+
 /** These two let one thread watch a call that another runs, with no callback. They alone may be
  * used while the context is busy. The first ends the call under way, or else the next one, with
  * UNLURK_ERR_CANCELLED. The second gives what a callback would be told; the text is never freed.
@@ -138,6 +146,13 @@ UNLURK_API unlurk_status unlurk_options_set_numbers(unlurk_context *context,
  * @return The option's name, or NULL past the last. */
 UNLURK_API const char *unlurk_option_at(const char *method, size_t index, const char **value,
                                         const char **help);
+
+/** Heading number `index` of those that group the options, the usual ones first; NULL past the
+ * last. */
+UNLURK_API const char *unlurk_heading_at(size_t index);
+
+/** The heading of an option; NULL if there is no such option. */
+UNLURK_API const char *unlurk_option_heading(const char *name);
 
 /* ---- Methods. Each refuses an option that does not apply to it. `options` may be NULL. ---- */
 
@@ -224,7 +239,8 @@ UNLURK_API size_t unlurk_result_count(const unlurk_result *result, const char *p
 typedef enum {
     UNLURK_FORMAT_TEXT = 0,
     UNLURK_FORMAT_JSON = 1,
-    UNLURK_FORMAT_CSV = 2
+    UNLURK_FORMAT_CSV = 2,
+    UNLURK_FORMAT_FIGURES = 3 /**< JSON that describes the result's figures, to draw them from. */
 } unlurk_format;
 
 /** @param[out] text  Owned by the result, and valid until it is rendered again or freed. */
@@ -235,9 +251,9 @@ UNLURK_API unlurk_status unlurk_result_render(unlurk_context *context, unlurk_re
  * written, and the context's results then warn of any text that the report's fonts lack. */
 UNLURK_API unlurk_status unlurk_context_plan_report(unlurk_context *context, const char *directory);
 
-/** Writes the report, figures and tables of analyze, bound or a correction into a directory,
- * which is made if need be. The files are written whole or not at all, and no other file there is
- * touched. */
+/** Writes the report, figures and tables of analyze, bound, sweep or a correction into a directory,
+ * which is made if need be. The files are written whole or not at all. Those of an earlier report
+ * there are removed, and no other file is touched. */
 UNLURK_API unlurk_status unlurk_result_write_report(unlurk_context *context,
                                                     const unlurk_result *result,
                                                     const char *directory);

@@ -139,10 +139,20 @@ void expect_in_order(const char *whole, const char *earlier, const char *later) 
               whole);
 }
 
-const char *rendered(unlurk_result *result, unlurk_format format) {
+static const char *rendered_within(unlurk_result *result, unlurk_format format, size_t columns) {
+    unlurk_context context = ul_plain_context();
     const char *made = NULL;
-    cr_assert_eq(unlurk_result_render(NULL, result, format, &made), UNLURK_OK);
+    unlurk_context_set_columns(&context, columns);
+    cr_assert_eq(unlurk_result_render(&context, result, format, &made), UNLURK_OK);
     return ul_copy_text(&test_arena, made);
+}
+
+const char *rendered(unlurk_result *result, unlurk_format format) {
+    return rendered_within(result, format, 2000);
+}
+
+const char *screen_of(unlurk_result *result, size_t columns) {
+    return rendered_within(result, UNLURK_FORMAT_TEXT, columns);
 }
 
 static size_t messages_with(const unlurk_result *result, const char *list, const char *part) {

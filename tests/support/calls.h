@@ -41,7 +41,9 @@ bool has(const unlurk_result *result, const char *format, ...) PRINTF_LIKE(2);
 /* These two fail the test if the key does not exist. A null gives NaN, or "". */
 double number(const unlurk_result *result, const char *format, ...) PRINTF_LIKE(2);
 const char *text(const unlurk_result *result, const char *format, ...) PRINTF_LIKE(2);
+/* The first wraps no line. */
 const char *rendered(unlurk_result *result, unlurk_format format);
+const char *screen_of(unlurk_result *result, size_t columns);
 size_t warnings_with(const unlurk_result *result, const char *part);
 size_t notes_with(const unlurk_result *result, const char *part);
 unlurk_status write_report(const unlurk_result *result, const char *directory);

@@ -30,13 +30,17 @@ static void put_option(const char *dashes, const char *name, const char *value, 
     putchar('\n');
 }
 
+static void put_heading(const char *heading) {
+    printf(".SS \"%s\"\n", heading);
+}
+
 static void put_command(command about) {
     printf(".SH \"unlurk %s %s\"\n", about.name, about.operands);
     put_text(about.details);
     fputs("\n.PP\n.EX\n  ", stdout);
     put_text(about.example);
     fputs("\n.EE\n", stdout);
-    visit_options(&about, put_option);
+    visit_options(&about, put_heading, put_option);
 }
 
 int main(void) {

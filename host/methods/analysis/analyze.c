@@ -2,8 +2,8 @@
 #include "host/core/command_line.h"
 #include "host/methods/analysis/overturning.h"
 #include "host/methods/working_law/uncertainty.h"
-#include "host/report/files.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 #include "host/strength/e_value.h"
 
 enum { LEAST_INTERPOLATED_SIDE = 7 };
@@ -11,6 +11,21 @@ enum { LEAST_INTERPOLATED_SIDE = 7 };
 typedef struct {
     ul_sweep diagonal, parametric, square, steps;
 } adverse_sweeps;
+
+static unlurk_status bootstrap_one(const ul_surface *surface, ul_sweep *sweep) {
+    const size_t replicates = ul_option_count(surface->solver->study.options, UL_OPT_BOOTSTRAP);
+    return ul_bootstrap_sweep(surface, ul_is_long(surface->solver, sweep, replicates), sweep);
+}
+
+/* One warning of failed replicates serves both. */
+static unlurk_status bootstrap_both(const ul_surface *surface, adverse_sweeps *sweeps) {
+    unlurk_context *ctx = surface->solver->ctx;
+    const size_t warnings = json_array_size(ctx->warnings);
+    UL_TRY(bootstrap_one(surface, &sweeps->square));
+    return json_array_size(ctx->warnings) > warnings
+               ? UL_QUIETLY(ctx, bootstrap_one(surface, &sweeps->diagonal))
+               : bootstrap_one(surface, &sweeps->diagonal);
+}
 
 /* The estimates at round strengths, for a table. */
 static unlurk_status read_steps(const ul_overturning *found, ul_arena *arena, ul_sweep *steps) {
@@ -28,7 +43,7 @@ static unlurk_status sweep_adverse(ul_overturning *found, size_t side, adverse_s
     const ul_tipping *tipping = &found->tipping;
     ul_sweep *const all[] = {&sweeps->diagonal, &sweeps->square, &sweeps->parametric,
                              &sweeps->steps};
-    const size_t replicates = ul_option_count(solver->study.options, UL_OPT_BOOTSTRAP);
+
     UL_SCRATCH(scratch);
     UL_TRY(ul_adverse_sweep(solver, tipping, &solver->law, 2 * side - 1, true, &sweeps->diagonal));
     UL_TRY(ul_adverse_sweep(solver, tipping, &solver->law, side, false, &sweeps->square));
@@ -40,8 +55,7 @@ static unlurk_status sweep_adverse(ul_overturning *found, size_t side, adverse_s
     UL_TRY(ul_read_checked(&surface, &scratch, sweeps->parametric.points, sweeps->parametric.count,
                            "the parametric fit"));
     ul_warn_of_failures(solver, &sweeps->square);
-    for (size_t i = 0; i < 2; i++)
-        UL_TRY(ul_bootstrap_sweep(&surface, ul_is_long(solver, all[i], replicates), all[i]));
+    UL_TRY(bootstrap_both(&surface, sweeps));
     UL_TRY(read_steps(found, &scratch, &sweeps->steps));
 
     for (size_t i = 0; i < UL_COUNT(all); i++)
@@ -56,6 +70,7 @@ static unlurk_status preview(const ul_solver *solver, const ul_worst_case *worst
         return UNLURK_OK;
     json_auto_t *opening = NULL;
     UL_TEXT(text);
+    text.columns = ctx->columns;
     UL_KEEP(ctx, opening, json_object());
     ul_put_solver(solver, opening);
     ul_put_worst_case(opening, worst);
@@ -98,7 +113,7 @@ const ul_method ul_analyze_method = {
     .run = run_analyze,
     .text = ul_analyze_text,
     .csv = ul_sweep_csv,
-    .report = ul_analysis_files,
+    .report = &ul_analysis_report,
     .for_survival = &ul_bound_method,
     .before_survival = ul_check_backend,
     .help = {.operands = "DATA...",

@@ -2,6 +2,7 @@
 #include "host/methods/bound/target.h"
 #include "host/methods/working_law/uncertainty.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 
 static unlurk_status run_fit(unlurk_context *ctx, const ul_request *request, json_t *result) {
     const unlurk_options *options = request->options;
@@ -50,11 +51,10 @@ const ul_method ul_fit_method = {
     .run = run_fit,
     .text = ul_fit_text,
     .csv = ul_fit_csv,
-    .help =
-        {.operands = "DATA...",
-         .summary = "the effect at one strength of hidden confounding",
-         .details =
-             "A hidden confounder U adds c_gamma U to the treatment's index and c_delta U to the\n"
-             "outcome's.\n" UL_SEVERAL_FILES,
-         .example = "unlurk fit " UL_EXAMPLE_STUDY " \\\n      --c-gamma 1 --c-delta 1"},
+    .report = &ul_fit_report,
+    .help = {.operands = "DATA...",
+             .summary = "the effect at one strength of hidden confounding",
+             .details = "Allows for one hidden confounder, whose strength you give and whose "
+                        "distribution is the working law.\n" UL_SEVERAL_FILES,
+             .example = "unlurk fit " UL_EXAMPLE_STUDY " --treatment-ratio 2 --outcome-ratio 3"},
 };

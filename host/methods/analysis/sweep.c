@@ -3,6 +3,7 @@
 #include "host/methods/bound/target.h"
 #include "host/methods/working_law/uncertainty.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 #include "host/solve/sketch_checks.h"
 
 static unlurk_status solve_grid(ul_surface *surface, ul_arena *arena, ul_sweep *sweep, bool band) {
@@ -58,10 +59,12 @@ const ul_method ul_sweep_method = {
     .run = run_sweep,
     .text = ul_sweep_text,
     .csv = ul_sweep_csv,
+    .report = &ul_sweep_report,
     .help = {.operands = "DATA...",
+             UL_WRITES_REPORT,
              .summary = "the effect over a grid of strengths",
              .details = "A point with no estimate gets a status that says why, and the others go "
                         "on.\n" UL_SEVERAL_FILES,
-             .example =
-                 "unlurk sweep " UL_EXAMPLE_STUDY " \\\n      --c-gamma 0:2:5 --c-delta 0:2:5"},
+             .example = "unlurk sweep " UL_EXAMPLE_STUDY
+                        " --treatment-ratio 1,2,3,5 --outcome-ratio 1,2,3,5 --band -o report"},
 };

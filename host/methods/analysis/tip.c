@@ -1,6 +1,7 @@
 /* The tip method: the least strengths that overturn the result. */
 #include "host/methods/analysis/overturning.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 
 static unlurk_status run_tip(unlurk_context *ctx, const ul_request *request, json_t *result) {
     UL_SOLVER(solver);
@@ -17,6 +18,7 @@ const ul_method ul_tip_method = {
     .run = run_tip,
     .text = ul_tip_text,
     .csv = ul_tip_csv,
+    .report = &ul_tip_report,
     .for_survival = &ul_bound_method,
     .before_survival = ul_check_backend,
     .help = {.operands = "DATA...",

@@ -1,8 +1,9 @@
 /* The bound method: the worst case over every hidden confounder. */
 #include "host/core/command_line.h"
+#include "host/core/labels.h"
 #include "host/methods/bound/worst_case.h"
-#include "host/report/files.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 #include "host/strength/e_value.h"
 
 enum { DEFAULT_POINTS = 11 };
@@ -125,6 +126,7 @@ static void put_source(json_t *result, const ul_bound_target *target) {
             ul_put_number(ctx, ul_at(result, "outcome"), "sigma", target->rule.unit.delta);
     } else {
         ul_put_files(ctx, result);
+        ul_put_labels(ctx, target->options, result);
         ul_put_number(ctx, result, "level", ul_option_number(target->options, UL_OPT_LEVEL));
         put_name(ctx, result, target->options, UL_OPT_OUTCOME, "the outcome");
         put_name(ctx, result, target->options, UL_OPT_TREATMENT, "the treatment");
@@ -202,7 +204,7 @@ const ul_method ul_bound_method = {
     .run = run_bound,
     .text = ul_bound_text,
     .csv = ul_bound_csv,
-    .report = ul_bound_files,
+    .report = &ul_bound_report,
     .help = {.operands = "[DATA...]",
              UL_WRITES_REPORT,
              .summary = "the worst case over every hidden confounder",

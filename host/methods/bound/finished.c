@@ -10,7 +10,7 @@ static const ul_option ALSO_TAKEN[] = {
     UL_OPT_OUTCOME,       UL_OPT_TREATMENT, UL_OPT_C_GAMMA,      UL_OPT_C_DELTA,
     UL_OPT_C_INTERACTION, UL_OPT_DIAGONAL,  UL_OPT_EXTENT,       UL_OPT_LEVEL,
     UL_OPT_SEED,          UL_OPT_THREADS,   UL_OPT_RARE_OUTCOME, UL_OPT_TREATMENT_RATIO,
-    UL_OPT_OUTCOME_RATIO};
+    UL_OPT_OUTCOME_RATIO, UL_OPT_LABELS};
 /* Of OWN: an estimate, its limits and its scale. */
 enum { REQUIRED = 4, LIMITS = 3 };
 

@@ -1,6 +1,7 @@
 #include "host/methods/corrections/correction.h"
 
 #include "host/core/command_line.h"
+#include "host/core/labels.h"
 
 void ul_correction_free(ul_correction *found) {
     ul_arena_clear(&found->arena);
@@ -119,6 +120,7 @@ unlurk_status ul_run_correction(unlurk_context *ctx, const ul_request *request, 
     UL_TRY(ul_correct(ctx, corrector, request, &found));
 
     ul_put_files(ctx, result);
+    ul_put_labels(ctx, request->options, result);
     ul_put_count(ctx, result, "n", found.rows);
     ul_put_count(ctx, result, "n_dropped", found.rows_dropped);
     ul_put_response(ctx, result, UL_OPT_OUTCOME, &found.outcome);

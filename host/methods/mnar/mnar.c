@@ -1,8 +1,8 @@
 /* The mnar method: the average effect when confounders are missing not at random. */
 #include "host/methods/mnar/inputs.h"
 #include "host/methods/mnar/stages.h"
-#include "host/report/files.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 
 enum { USUAL_RESAMPLES = 200 };
 
@@ -147,7 +147,7 @@ const ul_method ul_mnar_method = {
     .corrector = &ul_mnar_corrector,
     .text = ul_correction_text,
     .csv = ul_correction_csv,
-    .report = ul_correction_files,
+    .report = &ul_correction_report,
     .help = {.operands = "DATA",
              UL_WRITES_REPORT,
              .summary = "the effect when confounders are missing not at random",

@@ -1,7 +1,7 @@
 /* The negcontrol method: hidden confounding removed by a negative control exposure and outcome. */
 #include "host/methods/negcontrol/stages.h"
-#include "host/report/files.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 
 typedef struct {
     ul_nc_study study;
@@ -152,7 +152,7 @@ const ul_method ul_negcontrol_method = {
     .corrector = &ul_negcontrol_corrector,
     .text = ul_correction_text,
     .csv = ul_correction_csv,
-    .report = ul_correction_files,
+    .report = &ul_correction_report,
     .help =
         {.operands = "DATA",
          UL_WRITES_REPORT,
@@ -162,6 +162,6 @@ const ul_method ul_negcontrol_method = {
              "categorical, and related to the hidden confounder. A model's terms replace its "
              "default.",
          .example = "unlurk simulate negcontrol --n 4000 -o controls.csv\n"
-                    "  unlurk negcontrol controls.csv --outcome y --treatment a \\\n"
-                    "      --nc-exposure z --nc-outcome w --covariates x7,x8,x7:x8"},
+                    "  unlurk negcontrol controls.csv --outcome y --treatment a "
+                    "--nc-exposure z --nc-outcome w --covariates x7,x8,x7:x8"},
 };

@@ -2,6 +2,7 @@
 #include "host/core/output_file.h"
 #include "host/methods/simulate/designs.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 
 static const ul_simulation *const DESIGNS[] = {ul_sensitivity_designs, ul_negcontrol_designs,
                                                ul_mnar_designs, ul_tsiv_designs};
@@ -95,6 +96,7 @@ const ul_method ul_simulate_method = {
     .run = run_study,
     .text = ul_simulate_text,
     .csv = ul_simulate_csv,
+    .report = &ul_simulation_report,
     .help =
         {.operands = "DESIGN",
          .output = "FILE",

@@ -1,7 +1,7 @@
 /* The tsiv method: instrumental variables with the outcome and the treatment in different files. */
 #include "host/methods/tsiv/stages.h"
-#include "host/report/files.h"
 #include "host/report/render.h"
+#include "host/report/report.h"
 
 typedef struct {
     ul_tsiv_study study;
@@ -198,8 +198,8 @@ const ul_corrector ul_tsiv_corrector = {
                    [UL_TSIV_IPW] = {"ipw", "inverse weighting"},
                    [UL_TSIV_DR] = {"dr", "doubly robust"},
                    [UL_TSIV_TR] = {"tr", "triply robust"},
-                   [UL_TSIV_DR_EFF] = {"dr_eff", "efficient dr"},
-                   [UL_TSIV_TR_EFF] = {"tr_eff", "efficient tr"}},
+                   [UL_TSIV_DR_EFF] = {"dr_eff", "efficient doubly robust"},
+                   [UL_TSIV_TR_EFF] = {"tr_eff", "efficient triply robust"}},
     .default_count = UL_TSIV_DR_EFF,
     .headline = "tr",
     .checks = {"first_stage", "overlap", "shift"},
@@ -212,7 +212,7 @@ const ul_method ul_tsiv_method = {
     .corrector = &ul_tsiv_corrector,
     .text = ul_correction_text,
     .csv = ul_correction_csv,
-    .report = ul_two_sample_files,
+    .report = &ul_two_sample_report,
     .help = {.operands = "PRIMARY AUXILIARY",
              UL_WRITES_REPORT,
              .summary = "an instrument, with outcome and treatment in different files",
@@ -220,6 +220,6 @@ const ul_method ul_tsiv_method = {
                         "instrument Z and the\n"
                         "covariates. A model's terms replace its default.",
              .example = "unlurk simulate tsiv --n 5000 -o primary.csv -o auxiliary.csv\n"
-                        "  unlurk tsiv primary.csv auxiliary.csv --outcome y --treatment a \\\n"
-                        "      --instrument z --covariates x1,x2"},
+                        "  unlurk tsiv primary.csv auxiliary.csv --outcome y --treatment a "
+                        "--instrument z --covariates x1,x2"},
 };

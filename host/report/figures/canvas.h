@@ -1,4 +1,4 @@
-/* What a figure is drawn on. Lengths are in points, and y runs down. */
+/* What a figure is painted on. Lengths are in points, and y runs down. */
 #pragma once
 
 #include "host/core/json.h"
@@ -40,13 +40,11 @@ struct ul_canvas {
     ul_text *out;
 };
 
-typedef void (*ul_figure)(const json_t *result, ul_canvas *canvas);
+void ul_figure_svg(const json_t *figure, ul_text *out);
+void ul_figure_pdf(const json_t *figure, ul_text *out);
 
 /* Keeps a user's text as text in SVG and HTML, in content or in a quoted attribute. */
 void ul_append_xml(ul_text *out, const char *text);
-
-void ul_figure_svg(ul_figure draw, const json_t *result, ul_text *out);
-void ul_figure_pdf(ul_figure draw, const json_t *result, ul_text *out);
 
 /* The first few characters of some UTF-8 that the font lacks. */
 void ul_list_undrawable(const char *words, ul_text *lacking);

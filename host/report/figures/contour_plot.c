@@ -1,231 +1,181 @@
 /* The plane of strengths: where a confounder can overturn the result, and the benchmarks. */
-#include "host/core/rounding.h"
+#include "host/report/figures/axes.h"
 #include "host/report/figures/figures.h"
-#include "host/report/figures/plot.h"
-#include "host/report/figures/scale.h"
+#include "host/report/figures/level_curves.h"
 
-enum { BENCHMARKS_SHOWN = 3, MULTIPLES = 3 };
+enum { BENCHMARKS_SHOWN = 3, LONGEST_BENCHMARK = 28 };
+static const double FRAME_HEIGHT = 300.0, ROOM_PAST_A_MARK = 1.08;
 
-static const ul_marker BENCHMARK_MARKERS[BENCHMARKS_SHOWN] = {
-    {UL_TRIANGLE, UL_WHITE}, {UL_SQUARE, UL_WHITE}, {UL_DIAMOND, UL_WHITE}};
-static const ul_marker TIPPING_MARKER = {UL_DOT, UL_BLACK};
+static const struct {
+    const char *key, *contour, *dash, *name;
+} EVENTS[] = {{"significance", "contours/significance", UL_LIMIT, UL_LOST_SIGNIFICANCE},
+              {"zero", "contours/zero", UL_ESTIMATE, UL_LOST_EFFECT}};
 
-typedef struct {
-    ul_plot plot;
-    const json_t *result;
-    /* The worst case, or the whole result: whose tipping point, benchmarks and extent are shown. */
-    const json_t *lead;
-    ul_xy view;
-    bool shows_worst, shows_law;
-} contour_plot;
-
-/* A point's c's as strengths, by the units of `owner`. */
-static ul_xy strengths_of(const json_t *owner, const json_t *point) {
-    return (ul_xy){
-        fabs(ul_number_at(point, "c_gamma") / ul_number_at(owner, "unit_strength/c_gamma")),
-        fabs(ul_number_at(point, "c_delta") / ul_number_at(owner, "unit_strength/c_delta"))};
+static ul_xy strengths_of(const ul_sides *sides, const json_t *point) {
+    return (ul_xy){fabs(ul_number_at(point, "c_gamma")) / sides->treatment.form.unit,
+                   fabs(ul_number_at(point, "c_delta")) / sides->outcome.form.unit};
 }
 
-static void add_worst_contour(contour_plot *self, const char *path) {
-    UL_EACH_AT (point, self->lead, path)
-        ul_plot_add(&self->plot, ul_number_at(point, "on_treatment"),
-                    ul_number_at(point, "on_outcome"));
+static void begin_plane(ul_plot *plot, const ul_sides *sides, ul_xy view, const char *who,
+                        bool is_significant) {
+    ul_plot_begin(plot,
+                  ul_label_of("Could %s %s?", who,
+                              is_significant ? "overturn the result" : "explain the whole estimate")
+                      .text,
+                  FRAME_HEIGHT, (ul_xy){0.0, 0.0}, view);
+    ul_strength_axis(plot, "x", &sides->treatment);
+    ul_strength_axis(plot, "y", &sides->outcome);
 }
 
-static void shade_overturned(contour_plot *self) {
-    add_worst_contour(self, "contours/significance");
-    if (ul_number_at(self->lead, "significance") == 0.0) {
-        ul_plot_add(&self->plot, 0.0, self->view.y);
-        ul_plot_add(&self->plot, 0.0, 0.0);
-        ul_plot_add(&self->plot, self->view.x, 0.0);
+static void mark_tipping(ul_plot *plot, const ul_sides *sides, double strength) {
+    if (strength > 0.0 && strength <= fmin(plot->high.x, plot->high.y))
+        ul_plot_mark(plot, (ul_xy){strength, strength}, (ul_marker){"circle", UL_BLACK},
+                     ul_pair_text(sides, strength, strength, false).text);
+}
+
+/* One that is out of view stands at the edge, and says so. */
+static void mark_benchmark(ul_plot *plot, const json_t *result, const ul_sides *sides,
+                           const json_t *benchmark, bool is_adverse) {
+    const ul_xy at = strengths_of(sides, benchmark),
+                shown = {fmin(at.x, plot->high.x), fmin(at.y, plot->high.y)};
+    if (isnan(at.x + at.y))
+        return;
+    const bool is_out = at.x > shown.x || at.y > shown.y;
+    const ul_label name = ul_short_name(ul_name_for(result, ul_text_at(benchmark, "name")).text,
+                                        LONGEST_BENCHMARK / (1U + is_out));
+    ul_plot_mark(plot, shown, (ul_marker){"diamond", is_adverse ? UL_GREY : UL_WHITE},
+                 is_out ? ul_label_of("%s, beyond the edge", name.text).text : name.text);
+    ul_plot_legend(plot, is_adverse ? "A measured covariate's own strength"
+                                    : "A measured covariate that pulls the other way");
+}
+
+static size_t count_benchmarks(const json_t *result, const json_t *list) {
+    return ul_smaller(ul_smaller(BENCHMARKS_SHOWN, json_array_size(list)),
+                      ul_count_at(result, "worst_case/benchmarks_shown"));
+}
+
+static void add_worst_contour(ul_plot *plot, const json_t *points) {
+    UL_EACH_AT (point, points, "")
+        if (!isnan(ul_number_at(point, "on_treatment") + ul_number_at(point, "on_outcome")))
+            ul_plot_add(plot, ul_number_at(point, "on_treatment"),
+                        ul_number_at(point, "on_outcome"));
+}
+
+static void describe_worst_case(const json_t *result, ul_plot *plot) {
+    const json_t *worst = ul_at(result, "worst_case"), *benchmarks = ul_at(worst, "benchmarks");
+    const ul_sides sides = ul_worst_sides(result);
+    const size_t first = !(ul_number_at(worst, "significance") > 0.0);
+    begin_plane(
+        plot, &sides,
+        (ul_xy){ul_number_at(worst, "view/on_treatment"), ul_number_at(worst, "view/on_outcome")},
+        "any hidden confounder", first == 0);
+    for (size_t e = first; e < UL_COUNT(EVENTS) && ul_at(ul_at(worst, EVENTS[e].contour), "0");
+         e++) {
+        if (e == first) {
+            add_worst_contour(plot, ul_at(worst, EVENTS[e].contour));
+            ul_plot_add(plot, plot->high.x, plot->high.y);
+            ul_plot_area(plot, UL_BLUSH);
+            ul_plot_legend(plot, "Some confounder this strong can; in the white region none can");
+        }
+        add_worst_contour(plot, ul_at(worst, EVENTS[e].contour));
+        ul_plot_line(plot, UL_WORST_STROKE(EVENTS[e].dash), EVENTS[e].name);
     }
-    ul_plot_add(&self->plot, self->view.x, self->view.y);
-    ul_plot_draw(&self->plot, ul_fill_pen(UL_BLUSH));
+    mark_tipping(plot, &sides, ul_number_at(worst, EVENTS[first].key));
+    for (size_t b = 0; b < count_benchmarks(result, benchmarks); b++)
+        mark_benchmark(plot, result, &sides, json_array_get(benchmarks, b),
+                       !(ul_number_at(json_array_get(benchmarks, b), "direction") < 0.0));
 }
 
-/* Between two rays a contour is drawn straight in the logarithms, as a hyperbola would be. */
-static void add_law_contour(contour_plot *self, const char *path) {
+/* Between two rays a contour is drawn straight in the logarithms, as a hyperbola would be. Returns
+ * whether it is in one piece. */
+static bool add_law_contour(ul_plot *plot, const ul_sides *sides, const json_t *points) {
+    enum { PARTS = 8 };
     const json_t *before = NULL;
-    UL_EACH_AT (point, self->result, path) {
-        const ul_xy at = strengths_of(self->result, point),
-                    from = strengths_of(self->result, before);
-        const bool joined = before && ul_count_at(before, "ray") + 1 == ul_count_at(point, "ray");
-        for (int back = 7; joined && back > 0; back--)
-            ul_plot_add(&self->plot, at.x * pow(from.x / at.x, back / 8.0),
-                        at.y * pow(from.y / at.y, back / 8.0));
-        if (!joined)
-            ul_plot_add(&self->plot, NAN, NAN);
-        ul_plot_add(&self->plot, at.x, at.y);
+    bool is_whole = true;
+    UL_EACH_AT (point, points, "") {
+        const ul_xy at = strengths_of(sides, point), from = strengths_of(sides, before);
+        const bool is_joined =
+            before && ul_count_at(before, "ray") + 1 == ul_count_at(point, "ray");
+        for (int back = PARTS - 1; is_joined && back > 0; back--)
+            ul_plot_add(plot, at.x * pow(from.x / at.x, (double)back / PARTS),
+                        at.y * pow(from.y / at.y, (double)back / PARTS));
+        if (before && !is_joined) {
+            ul_plot_add(plot, NAN, NAN);
+            is_whole = false;
+        }
+        ul_plot_add(plot, at.x, at.y);
         before = point;
     }
+    return is_whole;
 }
 
-/* The significance and zero contours of the worst case, and then of the working law. */
-enum { LINES = 4 };
-
-static ul_pen pen_of(size_t line) {
-    return ul_line_pen(line < 2 ? UL_RED : UL_BLUE, line < 2 ? 2.0 : 1.0, line % 2 ? 5.0 : 0.0,
-                       3.0);
+/* How far a contour was traced along each axis. */
+static ul_xy reach_of(const ul_sides *sides, const json_t *points) {
+    ul_xy reach = {0.0, 0.0};
+    UL_EACH_AT (point, points, "")
+        reach = (ul_xy){fmax(reach.x, strengths_of(sides, point).x),
+                        fmax(reach.y, strengths_of(sides, point).y)};
+    return reach;
 }
 
-static const char *path_of(size_t line) {
-    return line % 2 ? "contours/zero" : "contours/significance";
-}
-
-static bool is_in_view(const contour_plot *self, size_t line) {
-    if (line < 2)
-        return self->shows_worst && json_array_size(ul_at(self->lead, path_of(line))) > 0;
-    bool seen = false;
-    UL_EACH_AT (point, self->shows_law ? self->result : NULL, path_of(line)) {
-        const ul_xy at = strengths_of(self->result, point);
-        seen = seen || (at.x <= self->view.x && at.y <= self->view.y);
-    }
-    return seen;
-}
-
-static void draw_lines(contour_plot *self) {
-    for (size_t line = 0; line < LINES; line++) {
-        if (!is_in_view(self, line))
-            continue;
-        (line < 2 ? add_worst_contour : add_law_contour)(self, path_of(line));
-        ul_plot_keep_clear(&self->plot);
-        ul_plot_draw(&self->plot, pen_of(line));
-    }
-}
-
-static void name_lines(contour_plot *self) {
-    for (size_t line = 0; line < LINES; line++)
-        if (is_in_view(self, line))
-            ul_legend_line(&self->plot, pen_of(line),
-                           ul_label_of("%s: %s",
-                                       line < 2 ? "Worst case" : ul_law_name(self->result),
-                                       line % 2 ? "no effect left" : "not significant")
-                               .text);
-}
-
-static bool has_lost_points(const contour_plot *self) {
+static bool has_lost_points(const json_t *result) {
     bool any = false;
-    UL_EACH_AT (point, self->shows_law ? self->result : NULL, "points")
+    UL_EACH_AT (point, ul_find(result, "points"), "")
         any = any || isnan(ul_number_at(point, "estimate"));
     return any;
 }
 
-static void hatch_lost_points(contour_plot *self) {
-    const double half = 0.5 * ul_number_at(self->result, "extent") /
-                        (ul_number_at(self->result, "grid_size") - 1.0);
-    UL_EACH_AT (point, self->result, "points") {
-        const ul_xy at = strengths_of(self->result, point),
-                    from = ul_to_page(&self->plot, at.x - half, at.y + half),
-                    to = ul_to_page(&self->plot, at.x + half, at.y - half);
-        if (isnan(ul_number_at(point, "estimate")))
-            ul_plot_hatch(&self->plot, (ul_box){from.x, from.y, to.x, to.y});
+/* The grid's square, or more to show the benchmarks, as far as is known there. */
+static ul_xy law_view(const json_t *result, const ul_sides *sides, ul_xy reach) {
+    const json_t *benchmarks = ul_find(result, "benchmarks");
+    ul_xy view = {ul_number_at(result, "extent"), ul_number_at(result, "extent")};
+    for (size_t b = 0; !has_lost_points(result) && b < count_benchmarks(result, benchmarks); b++) {
+        const ul_xy at = strengths_of(sides, json_array_get(benchmarks, b));
+        view = (ul_xy){fmax(view.x, fmin(reach.x, ROOM_PAST_A_MARK * at.x)),
+                       fmax(view.y, fmin(reach.y, ROOM_PAST_A_MARK * at.y))};
     }
+    return view;
 }
 
-static ul_xy page_of_benchmark(const contour_plot *self, size_t number, int multiple) {
-    const ul_xy at =
-        strengths_of(self->lead, json_array_get(ul_at(self->lead, "benchmarks"), number));
-    return ul_to_page(&self->plot, multiple * at.x, multiple * at.y);
-}
-
-/* Those that have no finite strength come last. */
-static size_t count_benchmarks(const contour_plot *self) {
-    const json_t *list = ul_at(self->lead, "benchmarks");
-    const size_t most = ul_smaller(ul_smaller(BENCHMARKS_SHOWN, json_array_size(list)),
-                                   ul_count_at(self->result, "worst_case/benchmarks_shown"));
-    size_t count = 0;
-    for (; count < most; count++) {
-        const ul_xy at = strengths_of(self->lead, json_array_get(list, count));
-        if (isnan(at.x + at.y))
-            break;
+static void shade_law(ul_plot *plot, const json_t *result, const ul_sides *sides,
+                      const json_t *contour) {
+    UL_SCRATCH(scratch);
+    const ul_plane plane = ul_plane_of(&scratch, ul_find(result, "points"),
+                                       (ul_xy){ul_number_at(result, "unit_strength/c_gamma"),
+                                               ul_number_at(result, "unit_strength/c_delta")});
+    const ul_xy reach = reach_of(sides, contour);
+    if (ul_add_lost_region(plot, &plane)) {
+        ul_plot_area(plot, UL_MIST);
+        ul_plot_legend(plot, UL_LOST_ROOT);
+    } else if (reach.x >= plot->high.x && reach.y >= plot->high.y &&
+               add_law_contour(plot, sides, contour)) {
+        ul_plot_add(plot, reach.x, reach.y);
+        ul_plot_area(plot, UL_BLUSH);
+        ul_plot_legend(plot, "At these strengths such a confounder does");
     }
-    return count;
+    ul_text_free(&plot->path);
 }
 
-static void draw_benchmarks(contour_plot *self, size_t shown) {
-    static const ul_xy AROUND[] = {{11.0, 0.0}, {0.0, -9.5},  {-11.0, 0.0},
-                                   {0.0, 9.5},  {10.0, -8.0}, {-10.0, 8.0}};
-    static const char *const LABELS[MULTIPLES] = {"1×", "2×", "3×"};
-    static const char *const RANGES[] = {" (off the plot)", ", 1×", ", 1× and 2×", ", 1× to 3×"};
-    int visible[BENCHMARKS_SHOWN] = {0};
-    for (size_t b = 0; b < shown; b++) {
-        while (visible[b] < MULTIPLES &&
-               ul_plot_marker(&self->plot, page_of_benchmark(self, b, visible[b] + 1),
-                              BENCHMARK_MARKERS[b]))
-            visible[b]++;
-        const char *name = ul_text_at(json_array_get(ul_at(self->lead, "benchmarks"), b), "name");
-        ul_legend_marker(
-            &self->plot, BENCHMARK_MARKERS[b],
-            ul_label_of("%s%s", ul_short_name(name, 18).text, RANGES[visible[b]]).text);
+static void describe_law(const json_t *result, ul_plot *plot) {
+    const json_t *benchmarks = ul_find(result, "benchmarks");
+    const ul_sides sides = ul_law_sides(result);
+    const size_t first = ul_number_at(result, "tipping/significance") == 0.0;
+    const json_t *lead = ul_at(result, EVENTS[first].contour);
+    begin_plane(plot, &sides, law_view(result, &sides, reach_of(&sides, lead)),
+                ul_law_is_even(result) ? "an evenly spread confounder"
+                                       : "a confounder with the working law",
+                first == 0);
+    shade_law(plot, result, &sides, lead);
+    for (size_t e = first; e < UL_COUNT(EVENTS); e++) {
+        add_law_contour(plot, &sides, ul_at(result, EVENTS[e].contour));
+        ul_plot_line(plot, UL_THIN_STROKE(EVENTS[e].dash), EVENTS[e].name);
     }
-    for (size_t b = 0; b < shown; b++) {
-        for (int k = 0; k < visible[b] && k < MULTIPLES; k++) {
-            const ul_xy at = page_of_benchmark(self, b, k + 1);
-            for (size_t side = 0; side < UL_COUNT(AROUND); side++)
-                if (ul_plot_label(&self->plot,
-                                  (ul_xy){at.x + AROUND[side].x, at.y + AROUND[side].y}, LABELS[k],
-                                  UL_BLACK, UL_NO_COLOUR))
-                    break;
-        }
-    }
+    mark_tipping(plot, &sides, ul_number_at(ul_at(result, "tipping"), EVENTS[first].key));
+    for (size_t b = 0; b < count_benchmarks(result, benchmarks); b++)
+        mark_benchmark(
+            plot, result, &sides, json_array_get(benchmarks, b),
+            sides.outcome.sign * ul_number_at(json_array_get(benchmarks, b), "c_delta") >= 0.0);
 }
 
-static ul_label axis_title(const contour_plot *self, const char *path) {
-    return ul_label_of("Strength of the confounder on %s",
-                       ul_short_name(ul_text_at(self->result, path), 22).text);
-}
-
-static void draw(contour_plot *self, ul_canvas *canvas) {
-    const double extent = ul_number_at(self->lead, "extent"),
-                 tipping = ul_number_at(self->lead, self->shows_worst ? "significance"
-                                                                      : "tipping/significance");
-    const bool has_tipping = tipping > 0.0 && tipping <= extent, any_lost = has_lost_points(self);
-    const size_t shown = count_benchmarks(self);
-    self->view = self->shows_worst ? (ul_xy){ul_number_at(self->lead, "view/on_treatment"),
-                                             ul_number_at(self->lead, "view/on_outcome")}
-                                   : (ul_xy){extent, extent};
-    size_t entries = shown + self->shows_worst + has_tipping + any_lost;
-    for (size_t line = 0; line < LINES; line++)
-        entries += is_in_view(self, line);
-    ul_plot *plot = &self->plot;
-    ul_plot_begin(plot, canvas, "The strengths at which a hidden confounder overturns the result",
-                  310.0, entries);
-    plot->high = self->view;
-
-    canvas->clip(canvas, &plot->frame);
-    if (self->shows_worst)
-        shade_overturned(self);
-    if (any_lost)
-        hatch_lost_points(self);
-    draw_lines(self);
-    canvas->clip(canvas, NULL);
-    ul_plot_axes(plot, axis_title(self, "treatment/name").text,
-                 axis_title(self, "outcome/name").text);
-
-    name_lines(self);
-    if (self->shows_worst)
-        ul_legend_area(plot, UL_BLUSH, "Some confounder can overturn it");
-    if (has_tipping) {
-        const ul_label label =
-            ul_label_of("%s, strength %s", self->shows_worst ? "Worst case" : "Tipping point",
-                        ul_brief(tipping).text);
-        ul_plot_marker(plot, ul_to_page(plot, tipping, tipping), TIPPING_MARKER);
-        ul_legend_marker(plot, TIPPING_MARKER, label.text);
-    }
-    if (any_lost)
-        ul_legend_area(plot, UL_NO_COLOUR,
-                       ul_label_of("%s: no estimate", ul_law_name(self->result)).text);
-    draw_benchmarks(self, shown);
-}
-
-void ul_draw_contours(const json_t *result, ul_canvas *canvas) {
-    draw(&(contour_plot){.result = result,
-                         .lead = ul_at(result, "worst_case"),
-                         .shows_worst = true,
-                         .shows_law = ul_law_compares(result)},
-         canvas);
-}
-
-void ul_draw_law_contours(const json_t *result, ul_canvas *canvas) {
-    draw(&(contour_plot){.result = result, .lead = result, .shows_law = true}, canvas);
-}
+const ul_figure ul_contour_figure = {"contour", describe_worst_case, NULL};
+const ul_figure ul_law_figure = {"working_law", describe_law, NULL};

@@ -1,168 +1,87 @@
 /* The effect as a hidden confounder grows equally strong on the treatment and the outcome. */
 #include "host/core/rounding.h"
+#include "host/report/figures/curves.h"
 #include "host/report/figures/figures.h"
-#include "host/report/figures/plot.h"
-#include "host/report/figures/scale.h"
 
-#include <ctype.h>
+static const double FRAME_HEIGHT = 240.0;
 
-static const ul_marker MARKERS[] = {{UL_DOT, UL_BLACK}, {UL_SQUARE, UL_WHITE}};
+/* A band flares without bound near a fold, and the worst case plunges. So the view goes only so far
+ * past no effect, and past the ordinary interval; in lengths of what lies between those. */
+static const double PAST_NO_EFFECT = 0.5, PAST_THE_INTERVAL = 0.4;
 
-typedef struct {
-    ul_plot plot;
-    const json_t *result;
-    const json_t *lead;        /* the worst case, or the whole result */
-    const json_t *worst, *law; /* their points, or NULL if they are not shown */
-    const json_t *tipping;     /* what is marked */
-    const char *effect;
-    double factor, sign; /* that the effect is multiplied by; and that of the estimate */
-} diagonal_plot;
-
-static void draw_curve(diagonal_plot *self, const json_t *points, const char *key, ul_pen pen,
-                       const char *owner, const char *name) {
-    self->plot.canvas->clip(self->plot.canvas, &self->plot.frame);
-    UL_EACH_AT (point, points, "")
-        ul_plot_add(&self->plot, ul_number_at(point, "strength"),
-                    self->factor * ul_number_at(point, key));
-    ul_plot_draw(&self->plot, pen);
-    self->plot.canvas->clip(self->plot.canvas, NULL);
-    ul_legend_line(&self->plot, pen, ul_label_of("%s: %s", owner, name).text);
-}
-
-/* The points of a ray that have a root come first. */
-static size_t count_solved(const json_t *points) {
-    size_t count = 0;
-    while (isfinite(ul_number_at(json_array_get(points, count), "estimate")))
-        count++;
-    return count;
-}
-
-static bool is_lost(const diagonal_plot *self) {
-    return count_solved(self->law) > 0 && count_solved(self->law) < json_array_size(self->law);
-}
-
-static void draw_band(diagonal_plot *self) {
-    ul_plot *plot = &self->plot;
-    const size_t solved = count_solved(self->law);
-    plot->canvas->clip(plot->canvas, &plot->frame);
-    for (size_t i = 0; i < 2 * solved; i++) {
-        const json_t *point = json_array_get(self->law, i < solved ? i : 2 * solved - 1 - i);
-        ul_plot_add(plot, ul_number_at(point, "strength"),
-                    ul_number_at(point, i < solved ? "band_high" : "band_low"));
-    }
-    ul_plot_draw(plot, ul_fill_pen(UL_PALE));
-    if (is_lost(self)) {
-        const double last =
-            ul_to_page(plot, ul_number_at(json_array_get(self->law, solved - 1), "strength"), 0.0)
-                .x;
-        ul_plot_hatch(plot, (ul_box){last, plot->frame.top, plot->frame.right, plot->frame.bottom});
-    }
-    plot->canvas->clip(plot->canvas, NULL);
-}
-
-/* A band flares without bound near a fold, and the worst case plunges. So on each side of the
- * ordinary interval the range goes only so far. */
-static void set_ranges(diagonal_plot *self) {
-    const double ends[] = {self->sign * ul_number_at(self->lead, "ordinary/conf_low"),
-                           self->sign * ul_number_at(self->lead, "ordinary/conf_high")};
+/* With the sign of the estimate taken off. */
+static void find_range(const json_t *worst, const ul_path *law, double sign, double *least,
+                       double *greatest) {
+    static const char *const KEYS[] = {"band_low", "band_high", "boot_band_low", "boot_band_high"};
+    const double ends[] = {sign * ul_number_at(worst, "ordinary/conf_low"),
+                           sign * ul_number_at(worst, "ordinary/conf_high")};
     const double top = fmax(ends[0], ends[1]), bottom = fmin(0.0, fmin(ends[0], ends[1]));
-    double least = bottom, greatest = top;
-    UL_EACH_AT (point, self->worst, "")
-        least = fmin(least, self->sign * ul_number_at(point, self->sign > 0.0 ? "bound_conf_low"
-                                                                              : "bound_conf_high"));
-    UL_EACH_AT (point, self->law, "") {
-        const double low = self->sign * ul_number_at(point, "band_low"),
-                     high = self->sign * ul_number_at(point, "band_high");
-        least = fmin(least, fmin(low, high));
-        greatest = fmax(greatest, fmax(low, high));
-    }
-    least = fmax(least, bottom - 0.7 * (top - bottom));
-    greatest = fmin(greatest, top + 0.5 * (top - bottom));
-    const double margin = 0.06 * (greatest - least), scale = self->sign * self->factor;
-    self->plot.low.y = fmin(scale * (least - margin), scale * (greatest + margin));
-    self->plot.high = (ul_xy){ul_number_at(self->lead, "extent"),
-                              fmax(scale * (least - margin), scale * (greatest + margin))};
+    *least = bottom;
+    *greatest = top;
+    UL_EACH_AT (point, worst, "diagonal")
+        *least = fmin(
+            *least, sign * ul_number_at(point, sign > 0.0 ? "bound_conf_low" : "bound_conf_high"));
+    UL_EACH_AT (point, law->points, "")
+        for (size_t k = 0; k < UL_COUNT(KEYS); k++)
+            *greatest = fmax(*greatest, sign * ul_number_at(ul_find(point, KEYS[k]), ""));
+    *least = fmax(*least, bottom - PAST_NO_EFFECT * (top - bottom));
+    *greatest = fmin(*greatest, top + PAST_THE_INTERVAL * (top - bottom));
+    ul_pad_range(least, greatest);
 }
 
-static void draw_law(diagonal_plot *self) {
-    const char *name = ul_law_name(self->result);
-    draw_curve(self, self->law, "estimate", ul_line_pen(UL_BLUE, 1.2, 0.0, 0.0), name, "estimate");
-    const ul_digits level = ul_percent(ul_number_at(self->result, "level"));
-    ul_legend_area(&self->plot, UL_PALE, ul_label_of("%s: %s band", name, level.text).text);
-    draw_curve(self, ul_at(self->result, "parametric/points"), "estimate",
-               ul_line_pen(UL_BLUE, 1.2, 1.2, 2.5), name, "parametric estimate");
-    if (is_lost(self))
-        ul_legend_area(&self->plot, UL_NO_COLOUR, ul_label_of("%s: no estimate", name).text);
+static void draw_axes(ul_plot *plot, const json_t *result, const ul_sides *sides, ul_scale scale) {
+    ul_strength_axis(plot, "x", &sides->treatment);
+    ul_strength_axis(plot, "top", &sides->outcome);
+    ul_number_axis(plot, "y", scale.ratio, ul_effect_title(result, scale).text);
 }
 
-static void draw_worst(diagonal_plot *self) {
-    const ul_label limit =
-        ul_label_of("%s limit", ul_percent(ul_number_at(self->result, "level")).text);
-    draw_curve(self, self->worst, self->sign > 0.0 ? "bound_conf_low" : "bound_conf_high",
-               ul_line_pen(UL_RED, 2.0, 0.0, 0.0), "Worst case", limit.text);
-    draw_curve(self, self->worst, self->sign > 0.0 ? "bound_low" : "bound_high",
-               ul_line_pen(UL_RED, 2.0, 5.0, 3.0), "Worst case", "estimate");
-}
-
-static double marked_strength(const diagonal_plot *self, size_t mark) {
-    const double strength = ul_number_at(self->tipping, mark ? "zero" : "significance");
-    return strength > 0.0 && strength <= ul_number_at(self->lead, "extent") ? strength : NAN;
-}
-
-static void draw(diagonal_plot *self, ul_canvas *canvas, bool is_log) {
-    ul_plot *plot = &self->plot;
-    size_t entries = self->law ? 3 + (size_t)is_lost(self) : 0;
-    entries += self->worst ? 2U : 0U;
-    for (size_t mark = 0; mark < UL_COUNT(MARKERS); mark++)
-        entries += marked_strength(self, mark) > 0.0;
-    ul_plot_begin(plot, canvas, "The effect as a hidden confounder grows stronger", 240.0, entries);
-    plot->y_is_log = is_log;
-    self->sign = ul_number_at(self->lead, "ordinary/estimate") < 0.0 ? -1.0 : 1.0;
-    set_ranges(self);
-    draw_band(self);
-    ul_plot_add(plot, 0.0, 0.0);
-    ul_plot_add(plot, plot->high.x, 0.0);
-    ul_plot_draw(plot, ul_line_pen(UL_BLACK, 0.6, 0.0, 0.0));
-    if (self->worst)
-        draw_worst(self);
-    if (self->law)
-        draw_law(self);
-
-    const ul_label title =
-        ul_label_of("%c%s, %s", toupper((unsigned char)*self->effect), self->effect + 1,
-                    ul_short_name(ul_text_at(self->result, "outcome/name"), 16).text);
-    ul_plot_axes(plot, "Strength of the confounder, on treatment and outcome alike", title.text);
-    for (size_t mark = 0; mark < UL_COUNT(MARKERS); mark++) {
-        const double strength = marked_strength(self, mark);
-        if (isnan(strength))
-            continue;
-        const ul_label label =
-            ul_label_of("%s at strength %s", mark ? "No effect left" : "Not significant",
-                        ul_brief(strength).text);
-        ul_plot_marker(plot, ul_to_page(plot, strength, 0.0), MARKERS[mark]);
-        ul_legend_marker(plot, MARKERS[mark], label.text);
-    }
-}
-
-void ul_draw_diagonal(const json_t *result, ul_canvas *canvas) {
+static void draw_worst_case(ul_plot *plot, const json_t *result, const ul_sides *sides,
+                            ul_scale scale) {
     const json_t *worst = ul_at(result, "worst_case");
-    const ul_scale scale = ul_headline_scale(result);
-    draw(&(diagonal_plot){.result = result,
-                          .lead = worst,
-                          .worst = ul_at(worst, "diagonal"),
-                          .law = ul_law_compares(result) ? ul_at(result, "diagonal/points") : NULL,
-                          .tipping = worst,
-                          .effect = ul_scale_name(scale),
-                          .factor = scale.in_points ? 100.0 : 1.0},
-         canvas, scale.ratio);
+    const bool is_low = sides->outcome.sign > 0.0;
+    const ul_path path = {ul_at(worst, "diagonal"), "strength", scale};
+    /* An average effect has its resampled bounds at the points of `bound` alone. */
+    const ul_path resampled = {ul_at(result, isnan(ul_number_at(worst, "coefficient/estimate"))
+                                                 ? "points"
+                                                 : "worst_case/diagonal"),
+                               "strength", scale};
+    ul_add_curve(plot, &path, is_low ? "bound_low" : "bound_high");
+    ul_plot_line(plot, UL_WORST_STROKE(UL_ESTIMATE), "worst case");
+    ul_add_curve(plot, &path, is_low ? "bound_conf_low" : "bound_conf_high");
+    ul_plot_line(plot, UL_WORST_STROKE(UL_LIMIT),
+                 ul_label_of("its %s limit", ul_percent(ul_number_at(result, "level")).text).text);
+    if (ul_find(resampled.points, "0/strength") &&
+        ul_add_curve(plot, &resampled, is_low ? "boot_conf_low" : "boot_conf_high"))
+        ul_plot_line(plot, UL_WORST_STROKE(UL_RESAMPLED), "by the bootstrap");
+    for (int event = 0; event < 2; event++) {
+        const double strength = ul_number_at(worst, event ? "zero" : "significance");
+        if (strength > 0.0 && strength <= plot->high.x)
+            ul_plot_mark(plot, (ul_xy){strength, 0.0},
+                         event ? (ul_marker){"square", UL_WHITE} : (ul_marker){"circle", UL_BLACK},
+                         ul_label_of("%s at %s", event ? UL_LOST_EFFECT : UL_LOST_SIGNIFICANCE,
+                                     ul_adverse_text(&sides->treatment, strength, false).text)
+                             .text);
+    }
 }
 
-void ul_draw_law_diagonal(const json_t *result, ul_canvas *canvas) {
-    draw(&(diagonal_plot){.result = result,
-                          .lead = result,
-                          .law = ul_at(result, "diagonal/points"),
-                          .tipping = ul_at(result, "tipping"),
-                          .effect = ul_text_at(result, "effect"),
-                          .factor = 1.0},
-         canvas, false);
+static void describe(const json_t *result, ul_plot *plot) {
+    const json_t *worst = ul_at(result, "worst_case");
+    const ul_sides sides = ul_worst_sides(result);
+    const ul_scale scale = ul_headline_scale(result);
+    const ul_path law = {ul_law_compares(result) ? ul_find(result, "diagonal/points") : NULL,
+                         "strength", scale};
+    double least = 0.0, greatest = 0.0;
+    find_range(worst, &law, sides.outcome.sign, &least, &greatest);
+    const double ends[] = {ul_plotted(scale, sides.outcome.sign * least),
+                           ul_plotted(scale, sides.outcome.sign * greatest)};
+    ul_plot_begin(plot, "What is left of the effect as a hidden confounder grows?", FRAME_HEIGHT,
+                  (ul_xy){0.0, fmin(ends[0], ends[1])},
+                  (ul_xy){ul_number_at(worst, "extent"), fmax(ends[0], ends[1])});
+    draw_axes(plot, result, &sides, scale);
+    ul_draw_bands(plot, &law, ul_number_at(result, "level"), "The working law's ");
+    draw_worst_case(plot, result, &sides, scale);
+    if (ul_add_curve(plot, &law, "estimate"))
+        ul_plot_line(plot, UL_THIN_STROKE(UL_ESTIMATE), "working law");
 }
+
+const ul_figure ul_diagonal_figure = {"diagonal", describe, NULL};

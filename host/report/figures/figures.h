@@ -1,24 +1,14 @@
-/* The figures. Each tells its lines apart by dash and shape, so it loses nothing in grey. */
+/* The figures. Each answers one question, and loses nothing in grey. */
 #pragma once
 
-#include "host/report/figures/canvas.h"
+#include "host/report/figures/plot.h"
 
-/* The worst case, with the working law's curves where those are in the same units. */
-void ul_draw_contours(const json_t *result, ul_canvas *canvas);
-void ul_draw_diagonal(const json_t *result, ul_canvas *canvas);
+extern const ul_figure ul_contour_figure, ul_law_figure, ul_diagonal_figure;
+extern const ul_figure ul_sweep_plane_figure, ul_sweep_path_figure;
+extern const ul_figure ul_estimators_figure, ul_fit_figure, ul_simulation_figure, ul_missing_figure;
+extern const ul_figure ul_overlap_figure;
 
-/* The working law's alone, for where they are not. */
-void ul_draw_law_contours(const json_t *result, ul_canvas *canvas);
-void ul_draw_law_diagonal(const json_t *result, ul_canvas *canvas);
-
-void ul_draw_forest(const json_t *result, ul_canvas *canvas);
-void ul_draw_overlap(const json_t *result, ul_canvas *canvas);
-
-/* Defines NAME_svg and NAME_pdf, to render a report's files. */
-#define UL_FIGURE_FILES(name, draw)                                                                \
-    static void name##_svg(const json_t *result, ul_text *out) {                                   \
-        ul_figure_svg(draw, result, out);                                                          \
-    }                                                                                              \
-    static void name##_pdf(const json_t *result, ul_text *out) {                                   \
-        ul_figure_pdf(draw, result, out);                                                          \
-    }
+/* What the curves and regions are called wherever they appear. */
+#define UL_LOST_SIGNIFICANCE "significance lost"
+#define UL_LOST_EFFECT "no effect left"
+#define UL_LOST_ROOT "No estimate under the working law, which is not robustness"

@@ -1,6 +1,6 @@
 /* The two files of a two-sample study, by each row's fitted chance of being in the primary one. */
+#include "host/report/figures/axes.h"
 #include "host/report/figures/figures.h"
-#include "host/report/figures/plot.h"
 
 static const struct {
     const char *key, *total;
@@ -10,35 +10,39 @@ static double percent_in(const json_t *result, const json_t *bin, size_t file) {
     return 100.0 * ul_number_at(bin, FILES[file].key) / ul_number_at(result, FILES[file].total);
 }
 
-static void draw_histogram(ul_plot *plot, const json_t *result, size_t file, ul_pen pen) {
+static void add_histogram(ul_plot *plot, const json_t *result, size_t file) {
     ul_plot_add(plot, plot->low.x, 0.0);
     UL_EACH_AT (bin, result, "overlap") {
         ul_plot_add(plot, ul_number_at(bin, "low"), percent_in(result, bin, file));
         ul_plot_add(plot, ul_number_at(bin, "high"), percent_in(result, bin, file));
     }
     ul_plot_add(plot, plot->high.x, 0.0);
-    ul_plot_draw(plot, pen);
 }
 
-void ul_draw_overlap(const json_t *result, ul_canvas *canvas) {
-    const ul_pen outline = ul_line_pen(UL_RED, 1.4, 0.0, 0.0);
-    ul_plot plot;
-    ul_plot_begin(&plot, canvas, "The overlap of the two files", 170.0, 2);
-    plot.high = (ul_xy){1.0, 1.0};
-    UL_EACH_AT (bin, ul_find(result, "overlap"), "") {
-        plot.low.x = ul_number_at(result, "overlap/0/low");
-        plot.high.x = ul_number_at(bin, "high");
-        plot.high.y =
-            fmax(plot.high.y, 1.08 * fmax(percent_in(result, bin, 0), percent_in(result, bin, 1)));
+static void describe(const json_t *result, ul_plot *plot) {
+    const json_t *bins = ul_find(result, "overlap");
+    ul_xy low = {0.0, 0.0}, high = {1.0, 1.0};
+    UL_EACH_AT (bin, bins, "") {
+        low.x = ul_number_at(bins, "0/low");
+        high.x = ul_number_at(bin, "high");
+        high.y = fmax(high.y, 1.08 * fmax(percent_in(result, bin, 0), percent_in(result, bin, 1)));
     }
-    if (ul_find(result, "overlap")) {
-        draw_histogram(&plot, result, 0, (ul_pen){UL_BLUE, UL_PALE, 0.6, 0.0, 0.0});
-        draw_histogram(&plot, result, 1, outline);
-    } else {
-        ul_plot_label(&plot, ul_to_page(&plot, 0.5, 0.5), "The sample model could not be fitted",
-                      UL_BLACK, UL_NO_COLOUR);
-    }
-    ul_plot_axes(&plot, "Fitted chance of being in the primary file", "Percent of the file's rows");
-    ul_legend_area(&plot, UL_PALE, "Primary file, with the outcome");
-    ul_legend_line(&plot, outline, "Auxiliary file, with the treatment");
+    if (!(high.x > low.x))
+        ul_pad_range(&low.x, &high.x);
+    ul_plot_begin(plot,
+                  bins ? "Do the two files hold like people?"
+                       : "The files' overlap is unknown, since its model could not be fitted",
+                  170.0, low, high);
+    ul_number_axis(plot, "x", false, "Fitted chance of being in the primary file");
+    ul_number_axis(plot, "y", false, "Per cent of the file's rows");
+    if (!bins)
+        return;
+    add_histogram(plot, result, 0);
+    ul_plot_area(plot, UL_PALE);
+    ul_plot_legend(plot, "The primary file, with the outcome");
+    add_histogram(plot, result, 1);
+    ul_plot_line(plot, UL_THIN_STROKE(UL_ESTIMATE), NULL);
+    ul_plot_legend(plot, "The auxiliary file, with the treatment");
 }
+
+const ul_figure ul_overlap_figure = {"overlap", describe, NULL};

@@ -1,5 +1,5 @@
 /* PDF, through Cairo, which embeds the font. */
-#include "host/report/figures/canvas.h"
+#include "host/report/figures/paint.h"
 
 #include <cairo-pdf.h>
 
@@ -84,9 +84,9 @@ static void clip(ul_canvas *canvas, const ul_box *box) {
     cairo_clip(cairo);
 }
 
-void ul_figure_pdf(ul_figure draw, const json_t *result, ul_text *out) {
+void ul_figure_pdf(const json_t *figure, ul_text *out) {
     pdf_canvas pdf = {.canvas = {begin, path, text, clip, out}};
-    draw(result, &pdf.canvas);
+    ul_paint(figure, &pdf.canvas);
     cairo_surface_t *surface = cairo_get_target(pdf.cairo);
     cairo_surface_finish(surface);
     out->failed |= cairo_status(pdf.cairo) != CAIRO_STATUS_SUCCESS ||

@@ -6,18 +6,24 @@ static const double SPACING_SLACK = 1e-6; /* of a step between support points */
 
 ul_scale ul_coefficient_scale(const json_t *result) {
     return (ul_scale){json_string_value(ul_at(result, "worst_case/ratio")), false,
-                      ul_number_at(result, "worst_case/coefficient/std_error")};
+                      ul_number_at(result, "worst_case/coefficient/std_error"), false};
 }
 
 ul_scale ul_difference_scale(const json_t *result, const json_t *effect) {
     return (ul_scale){NULL, json_is_true(ul_at(result, "worst_case/is_chance")),
-                      ul_number_at(effect, "std_error")};
+                      ul_number_at(effect, "std_error"), false};
 }
 
 ul_scale ul_headline_scale(const json_t *result) {
     return *ul_text_at(result, "worst_case/estimand")
                ? ul_difference_scale(result, ul_at(result, "worst_case/ordinary"))
                : ul_coefficient_scale(result);
+}
+
+ul_scale ul_law_scale(const json_t *result, double std_error) {
+    const char *effect = ul_text_at(result, "effect");
+    return (ul_scale){strncmp(effect, "log ", 4) == 0 ? effect + 4 : NULL, false, std_error,
+                      ul_text_at_is(result, "outcome/family", "probit")};
 }
 
 ul_digits ul_on_scale(ul_scale scale, double value) {
@@ -31,9 +37,10 @@ ul_digits ul_on_scale(ul_scale scale, double value) {
 }
 
 const char *ul_scale_name(ul_scale scale) {
-    return scale.ratio       ? scale.ratio
-           : scale.in_points ? "difference in percentage points"
-                             : "difference in means";
+    return scale.ratio        ? scale.ratio
+           : scale.in_points  ? "difference in percentage points"
+           : scale.in_probits ? "probit coefficient"
+                              : "difference in means";
 }
 
 bool ul_has_law(const json_t *result) {
@@ -59,8 +66,4 @@ bool ul_law_is_even(const json_t *result) {
             even && json_equal(json_array_get(prior, point_index), json_array_get(prior, 0)) &&
             fabs((json_number_value(point) - first) / step - (double)point_index) < SPACING_SLACK;
     return even;
-}
-
-const char *ul_law_name(const json_t *result) {
-    return ul_law_is_even(result) ? "Even spread" : "Stated spread";
 }

@@ -7,12 +7,16 @@ typedef struct {
     const char *ratio; /* what its exponential is called, if that is shown; else NULL */
     bool in_points;    /* a difference of chances, shown in percentage points */
     double std_error;  /* sets the digits */
+    bool in_probits;
 } ul_scale;
 
 /* Of the worst case's headline, of its coefficient, and of an average difference. */
 ul_scale ul_headline_scale(const json_t *result);
 ul_scale ul_coefficient_scale(const json_t *result);
 ul_scale ul_difference_scale(const json_t *result, const json_t *effect);
+
+/* Of the working law's estimates. */
+ul_scale ul_law_scale(const json_t *result, double std_error);
 
 ul_digits ul_on_scale(ul_scale scale, double value);
 
@@ -26,9 +30,6 @@ bool ul_law_compares(const json_t *result);
 
 /* Whether the working law has three or more equally likely and equally spaced points. */
 bool ul_law_is_even(const json_t *result);
-
-/* "Even spread" or "Stated spread". */
-const char *ul_law_name(const json_t *result);
 
 /* The entry of a correction's headline estimator. */
 static inline const json_t *ul_headline_of(const json_t *result) {

@@ -1,5 +1,5 @@
 /* SVG, written directly, because Cairo's would turn the labels into outlines. */
-#include "host/report/figures/canvas.h"
+#include "host/report/figures/paint.h"
 
 void ul_append_xml(ul_text *out, const char *text) {
     static const char SPECIAL[] = "&<>\"'", *const NAMES[] = {"amp", "lt", "gt", "quot", "#39"};
@@ -75,7 +75,7 @@ static void clip(ul_canvas *canvas, const ul_box *box) {
         ul_print(canvas->out, "</g>\n");
 }
 
-void ul_figure_svg(ul_figure draw, const json_t *result, ul_text *out) {
-    draw(result, &(ul_canvas){begin, path, text, clip, out});
+void ul_figure_svg(const json_t *figure, ul_text *out) {
+    ul_paint(figure, &(ul_canvas){begin, path, text, clip, out});
     ul_print(out, "</svg>\n");
 }

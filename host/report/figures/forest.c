@@ -1,0 +1,90 @@
+#include "host/report/figures/forest.h"
+
+static const double ROW_HEIGHT = 22.0, TIGHT_ROW_HEIGHT = 11.0, LEAST_HEIGHT = 50.0,
+                    WIDEST_NAME = 170.0;
+enum { ROOMY_ROWS = 20 };
+
+void ul_add_forest_row(ul_forest *forest, ul_forest_row row) {
+    const ul_label name = ul_fitted_text(row.name, UL_SMALL_SIZE, WIDEST_NAME, 1);
+    row.name = NULL;
+    ul_append(&forest->names, name.text, strlen(name.text) + 1);
+    ul_append(&forest->rows, (const char *)&row, sizeof row);
+}
+
+static void find_range(const ul_forest *forest, const ul_forest_row *rows, size_t count,
+                       double *least, double *greatest) {
+    *least = *greatest = forest->line;
+    for (size_t i = 0; i < count; i++) {
+        const ul_forest_row *row = &rows[i];
+        const double arms[] = {row->estimate - row->low, row->high - row->estimate};
+        *least =
+            fmin(*least, row->estimate -
+                             (isfinite(arms[0]) ? fmax(0.0, fmin(arms[0], forest->widest)) : 0.0));
+        *greatest = fmax(*greatest,
+                         row->estimate +
+                             (isfinite(arms[1]) ? fmax(0.0, fmin(arms[1], forest->widest)) : 0.0));
+    }
+    ul_pad_range(least, greatest);
+}
+
+/* An arrowhead marks an end that runs off the frame. */
+static void add_segment(ul_plot *plot, double low, double high, double y) {
+    const double ends[] = {fmax(low, plot->low.x), fmin(high, plot->high.x)},
+                 head = 0.015 * (plot->high.x - plot->low.x);
+    if (!(low <= high && ends[0] <= ends[1]))
+        return;
+    ul_plot_add(plot, ends[0], y);
+    ul_plot_add(plot, ends[1], y);
+    for (int side = 0; side < 2; side++) {
+        ul_plot_add(plot, NAN, NAN);
+        for (int corner = -1; ends[side] != (side ? high : low) && corner <= 1; corner++)
+            ul_plot_add(plot, ends[side] + (side ? -head : head) * corner * corner,
+                        y + 0.15 * corner);
+    }
+    ul_plot_add(plot, NAN, NAN);
+}
+
+static void draw_row(ul_plot *plot, const ul_forest_row *row, double y) {
+    add_segment(plot, row->is_outside ? -INFINITY : row->low,
+                row->is_outside ? row->low : row->high, y);
+    if (row->is_outside)
+        add_segment(plot, row->high, INFINITY, y);
+    if (plot->path.length > 0) {
+        ul_plot_line(plot, row->stroke, NULL);
+        if (row->stroke_words)
+            ul_plot_legend(plot, row->stroke_words);
+    }
+    if (isnan(row->estimate))
+        return;
+    ul_plot_mark(plot, (ul_xy){row->estimate, y}, row->marker, NULL);
+    if (row->marker_words)
+        ul_plot_legend(plot, row->marker_words);
+}
+
+void ul_draw_forest(ul_forest *forest, ul_plot *plot) {
+    const bool failed = forest->rows.failed || forest->names.failed;
+    const ul_forest_row *rows = (const ul_forest_row *)forest->rows.data;
+    const size_t count = failed ? 0 : forest->rows.length / sizeof *rows;
+    ul_xy low = {0.0, 0.0}, high = {0.0, (double)ul_larger(count, 1)};
+    find_range(forest, rows, count, &low.x, &high.x);
+    ul_plot_begin(plot, forest->heading,
+                  fmax(LEAST_HEIGHT, high.y * (count > ROOMY_ROWS ? TIGHT_ROW_HEIGHT : ROW_HEIGHT)),
+                  low, high);
+    ul_number_axis(plot, "x", forest->is_log, forest->title);
+    json_t *axis = ul_plot_axis(plot, "y", "");
+    ul_plot_add(plot, forest->line, low.y);
+    ul_plot_add(plot, forest->line, high.y);
+    ul_plot_line(plot, UL_GUIDE_STROKE, NULL);
+    const char *name = ul_text_of(&forest->names);
+    for (size_t i = 0; i < count; i++, name += strlen(name) + 1) {
+        const double y = high.y - (double)i - 0.5;
+        ul_plot_tick(plot, axis, y,
+                     isnan(rows[i].estimate) && isnan(rows[i].low)
+                         ? ul_label_of("%s (none)", name).text
+                         : name);
+        draw_row(plot, &rows[i], y);
+    }
+    plot->ctx->out_of_memory |= failed;
+    ul_text_free(&forest->rows);
+    ul_text_free(&forest->names);
+}
