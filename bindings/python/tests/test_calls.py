@@ -175,7 +175,7 @@ def test_a_finished_estimate_needs_no_data(tmp_path):
     result = unlurk.bound(**limits, scale="odds-ratio", output=tmp_path)
     assert result.worst_case.significance == pytest.approx(np.log(5))
     assert result.n is None and result.effects.empty and (tmp_path / "report.html").exists()
-    assert result.plot(kind="diagonal").get_ylabel().startswith("odds ratio")
+    assert result.plot(kind="diagonal").get_ylabel().startswith("Odds ratio")
 
 
 @pytest.mark.filterwarnings("ignore::unlurk.UnlurkWarning")
@@ -183,6 +183,31 @@ def test_figures_show_the_worst_case_beside_the_working_law(study):
     result = unlurk.analyze(study, "y", "z", ["x1", "x2"], grid_size=3)
     assert result.worst_case.significance < result.tipping.significance
     assert list(result.effects.estimand[::2]) == ["ate", "att", "atc"]
-    for kind in ("contour", "diagonal"):
-        labels = " ".join(result.plot(kind=kind).get_legend_handles_labels()[1])
-        assert "worst case" in labels and "even spread" in labels
+    written = {
+        kind: [text.get_text() for text in result.plot(kind=kind).texts]
+        for kind in ("contour", "diagonal", "working_law")
+    }
+    assert "x1" in written["contour"] and "x1" in written["working_law"]
+    assert "worst case" in written["diagonal"] and "working law" in written["diagonal"]
+
+
+@pytest.mark.filterwarnings("ignore::unlurk.UnlurkWarning")
+@pytest.mark.parametrize("size", [None, (3, 3), (9, 3)])
+def test_labels_stay_apart_and_inside_any_axes(study, size):
+    import matplotlib.pyplot as plt
+
+    labels = {"x1": "age, in years (0=none)", "x2": "income in $ and $"}
+    result = unlurk.bound(study, "y", "z", ["x1", "x2"], labels=labels)
+    assert result["labels"] == labels
+    ax = result.plot(plt.subplots(figsize=size)[1] if size else None)
+    boxes, frame = [text.get_window_extent() for text in ax.texts], ax.get_window_extent()
+    assert len(boxes) == 5 and not any(a.overlaps(b) for a in boxes for b in boxes if a is not b)
+    assert all(frame.contains(*box.min) and frame.contains(*box.max) for box in boxes)
+    plt.close("all")
+
+
+def test_strengths_may_be_factors_and_a_sweep_writes_its_report(study, tmp_path):
+    ratios = dict(treatment_ratio=[1, 2], outcome_ratio=1 / 2)
+    result = unlurk.sweep(study, "y", "z", ["x1", "x2"], **ratios, output=tmp_path)
+    assert np.allclose(np.exp(result.points[["c_gamma", "c_delta"]]), [[1, 0.5], [2, 0.5]])
+    assert (tmp_path / "diagonal.svg").exists()

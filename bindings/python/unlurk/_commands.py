@@ -13,7 +13,7 @@ from . import _keywords as keywords
 from . import _results as results
 from ._library import options_of
 from ._models import takes_models
-from ._options import in_python_words, option_texts
+from ._options import option_texts
 from ._running import Path, run, warn
 from ._session import Session
 
@@ -31,7 +31,7 @@ def _with_options_listed(function: _Function) -> _Function:
     """Adds the engine's own line of help on each option to the docstring."""
     lines = [f"{one.name}\n    {one.help}" for one in options_of(function.__name__)]
     lines.append("progress\n    show long work on standard error (in a terminal or a notebook)")
-    listing = in_python_words("\n".join(["Other Parameters", "----------------", *lines]))
+    listing = "\n".join(["Other Parameters", "----------------", *lines])
     function.__doc__ = f"{inspect.getdoc(function)}\n\n{listing}"
     return function
 

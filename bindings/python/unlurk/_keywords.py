@@ -28,6 +28,7 @@ class DescribeOptions(TypedDict, total=False):
 class _Modelling(DescribeOptions, total=False):
     event: Level | None
     treated: Level | None
+    labels: Mapping[str, str] | str | None
     merge_case: bool | None
     level: float | None
     seed: int | None

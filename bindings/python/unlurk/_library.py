@@ -7,7 +7,7 @@ from itertools import count, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-TEXT_FORMAT, JSON_FORMAT = 0, 1
+TEXT_FORMAT, JSON_FORMAT, FIGURES_FORMAT = 0, 1, 3
 
 _HANDLE, _STATUS, _TEXTS = c_void_p, c_int, POINTER(c_char_p)
 _NEW_HANDLE = POINTER(_HANDLE)
@@ -16,6 +16,8 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "version": (c_char_p,),
     "context_create": (_STATUS, _NEW_HANDLE),
     "context_free": (None, _HANDLE),
+    "context_set_columns": (None, _HANDLE, c_size_t),
+    "context_set_language": (_STATUS, _HANDLE, c_char_p),
     "context_interrupt": (None, _HANDLE),
     "context_stage": (c_char_p, _HANDLE, POINTER(c_double)),
     "last_error": (c_char_p, _HANDLE),

@@ -1,4 +1,4 @@
-"""Python values as the text of options, and the program's wording as Python's."""
+"""Python values as the text of options."""
 
 import difflib
 import re
@@ -19,25 +19,6 @@ _TAKE_PLAIN_NAMES = (
     "imputation_column",
     *_TAKE_GROUPS,
 )
-_FLAG_IN_TEXT = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: ([\w:]+(?:[-.,][\w:]+)*))?")
-
-
-def _keyword_of(match: re.Match[str]) -> str:
-    option, word = _OPTIONS.get(match[1].replace("-", "_")), match[2]
-    if option is None:
-        return match[0]
-    if word is None:
-        return option.name
-    if word.isdigit():
-        return f"{option.name}={word}"
-    choices = [*(option.placeholder or "").split("|"), "gaussian"]
-    is_value = word in choices or word[0].isdigit()
-    return f'{option.name}="{word}"' if is_value else f"{option.name} {word}"
-
-
-def in_python_words(text: str) -> str:
-    """Rewrites "--route low-rank" as 'route="low-rank"'."""
-    return _FLAG_IN_TEXT.sub(_keyword_of, text)
 
 
 def _scalar_text(name: str, value: object) -> str:
@@ -73,6 +54,9 @@ def _text_of(name: str, value: Any, columns: Collection[str]) -> str:
         return (("no", "yes") if placeholder else ("false", "true"))[bool(value)]
     if name in _TAKE_GROUPS and isinstance(value, Mapping):
         value = [f"{title}={'+'.join(_items(name, group))}" for title, group in value.items()]
+    if name == "labels" and isinstance(value, Mapping):
+        quoted = ([str(one).replace("`", "'") for one in pair] for pair in value.items())
+        value = [f"`{column}`=`{text}`" for column, text in quoted]
     items = _items(name, value)
     if placeholder == "COLUMN":
         items = [item.strip() for item in items]

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import pandas as pd
 
@@ -88,6 +88,7 @@ class WorstCase:
     flexible: dict[str, Any]
     benchmarks: list[dict[str, Any]]
     verdict: str | None = None
+    factor: dict[str, float | None] | None = None
 
 
 @dataclass(frozen=True)
@@ -126,8 +127,8 @@ class Result(ABC):
 
     warnings = _Key[list[str]]()
 
-    def __init__(self, tree: Tree, text: str) -> None:
-        self._tree, self._text = tree, text
+    def __init__(self, tree: Tree, text: str, figures: Tree | None = None) -> None:
+        self._tree, self._text, self._figures = tree, text, figures or {}
 
     def __getitem__(self, key: str) -> Any:
         return self._tree[key]
@@ -177,7 +178,21 @@ class Result(ABC):
         return frame.cast({pl.Null: pl.Float64})
 
 
-class _Study(Result):
+class _Drawn(Result):
+    def plot(self, ax: Axes | None = None, *, kind: str | None = None) -> Axes:
+        """Draws the result's first figure, or another by the name of its file in the report.
+
+        An analysis has "contour", "diagonal" and "working_law".
+        """
+        figures = getattr(self, "_figures", {})
+        if not figures:
+            raise ValueError("this result holds no figures; make it again")
+        if kind is not None and kind not in figures:
+            raise ValueError(f"kind is {kind!r}; choose one of {', '.join(figures)}")
+        return cast("Axes", _plots().paint(figures[kind or next(iter(figures))], ax))
+
+
+class _Study(_Drawn):
     n = _Key[int]()
     n_dropped = _Key[int]()
     level = _Key[float]()
@@ -190,7 +205,7 @@ class _Sensitivity(_Study):
     backend = _Key[str]()
 
 
-class _Bounded(Result):
+class _Bounded(_Drawn):
     worst_case = _Key(record=WorstCase)
     least_squares = _Key[dict[str, Any] | None]()
 
@@ -198,14 +213,6 @@ class _Bounded(Result):
     def effects(self) -> pd.DataFrame:
         """The average effects, each with the least strength that makes it not significant."""
         return _frame(self["effects"])
-
-    def _figure(self, kind: str, ax: Axes | None) -> Axes:
-        if kind not in ("contour", "diagonal"):
-            raise ValueError(f"kind is {kind!r}; choose 'contour' or 'diagonal'")
-        _plots()
-        from . import _worst_case_plots as figures
-
-        return (figures.contours if kind == "contour" else figures.diagonal)(self._tree, ax)
 
 
 class Bound(_Bounded):
@@ -223,12 +230,6 @@ class Bound(_Bounded):
 
     def _rows(self) -> list[Tree]:
         return list(self["points"])
-
-    def plot(
-        self, ax: Axes | None = None, *, kind: Literal["contour", "diagonal"] = "contour"
-    ) -> Axes:
-        """Where a confounder can overturn the result, or the bounds at equal strengths."""
-        return self._figure(kind, ax)
 
 
 class Fit(_Sensitivity):
@@ -257,10 +258,6 @@ class Fit(_Sensitivity):
     def _rows(self) -> list[Tree]:
         return [{key: value for key, value in self._tree.items() if key in vars(Fit) or key == "n"}]
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """The estimate with its interval."""
-        return cast("Axes", _plots().one_estimate(self._tree, ax))
-
 
 class Sweep(_Sensitivity):
     """The effect over a grid of strengths, with a row for each point."""
@@ -271,10 +268,6 @@ class Sweep(_Sensitivity):
 
     def _rows(self) -> list[Tree]:
         return list(self["points"])
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Contours of the estimate if the points fill a plane, and otherwise curves."""
-        return cast("Axes", _plots().sweep(self._tree, self.points, ax))
 
 
 class Tip(_Sensitivity, _Bounded):
@@ -301,10 +294,6 @@ class Tip(_Sensitivity, _Bounded):
             for name, value in self["tipping"].items()
         ]
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """The strengths at which the result stops being significant, and reaches 0."""
-        return self._figure("contour", ax)
-
 
 class Analysis(Sweep, Tip):
     """A ``Sweep`` and a ``Tip`` in one. Its main table is the grid."""
@@ -318,12 +307,6 @@ class Analysis(Sweep, Tip):
     def diagonal(self) -> pd.DataFrame:
         """The effect at equal strengths."""
         return _frame(self["diagonal"]["points"])
-
-    def plot(
-        self, ax: Axes | None = None, *, kind: Literal["contour", "diagonal"] = "contour"
-    ) -> Axes:
-        """The worst case and the working law, over both strengths or along the diagonal."""
-        return self._figure(kind, ax)
 
 
 class Correction(_Study):
@@ -355,10 +338,6 @@ class Correction(_Study):
     def _rows(self) -> list[Tree]:
         return list(self["estimates"])
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """A forest plot of the estimators."""
-        return cast("Axes", _plots().estimators(self._tree, ax))
-
 
 class NegativeControls(Correction):
     """The result of ``negcontrol``."""
@@ -385,7 +364,7 @@ class TwoSampleIV(Correction):
     diagnostics = _Key[dict[str, float | None]]()
 
 
-class Simulation(Result):
+class Simulation(_Drawn):
     """A Monte Carlo study, with a row for each estimator."""
 
     design = _Key[str]()
@@ -397,22 +376,14 @@ class Simulation(Result):
         keys = "design n replicates truth mean sd median mean_std_error coverage failed".split()
         return list(self._tree.get("estimates") or [{key: self[key] for key in keys}])
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Each estimator's mean and standard deviation, beside the truth."""
-        return cast("Axes", _plots().simulation(self._tree, self._rows(), ax))
 
-
-class Description(Result):
+class Description(_Drawn):
     """How a table was read, with a row for each of its columns."""
 
     rows = _Key[int]()
 
     def _rows(self) -> list[Tree]:
         return list(self["columns"])
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """The share of each column that is missing."""
-        return cast("Axes", _plots().missing(self._tree, ax))
 
 
 class Backends(Result):

@@ -52,7 +52,7 @@ def run(
     sources = [_source_of(one) for one in (data if isinstance(data, list | tuple) else [data])]
     names = {name.strip() for one in sources if isinstance(one, Table) for name, _ in one.columns}
     texts = option_texts(method, options, names)
-    mentioned = " ".join(texts.values()).casefold()
+    mentioned = " ".join(text for name, text in texts.items() if name != "labels").casefold()
     session = Session(texts)
     if output is not None:
         session.plan_report(output)
@@ -66,9 +66,9 @@ def run(
             session.add_file(source)
 
     def work() -> _Result:
-        tree, text = session.run(method)
+        parts = session.run(method)
         # Cox's model has only the worst case, whichever method was asked.
-        result = cast(_Result, results.Bound(tree, text)) if "source" in tree else kind(tree, text)
+        result = cast(_Result, results.Bound(*parts)) if "source" in parts[0] else kind(*parts)
         try:
             if output is not None:
                 session.write_report(output)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 import threading
 import weakref
@@ -12,10 +13,10 @@ from typing import Any, TypeVar
 
 from ._columns import Column, Factor, Table, Unusable
 from ._errors import error_of
-from ._library import JSON_FORMAT, TEXT_FORMAT, library
-from ._options import in_python_words
+from ._library import FIGURES_FORMAT, JSON_FORMAT, TEXT_FORMAT, library
 
 _T = TypeVar("_T")
+_MOST_COLUMNS = 110
 _POLL_SECONDS = 0.1
 _SECONDS_TO_STOP = 1.0  # After that a worker is left to stop by itself.
 _QUIET_POLLS = 7  # Short work shows no progress.
@@ -56,6 +57,9 @@ class Session:
         weakref.finalize(self, _release, *handles).atexit = False
         if library.unlurk_context_create(self._context):
             raise MemoryError
+        self._call("context_set_language", b"python")
+        columns = min(shutil.get_terminal_size().columns, _MOST_COLUMNS)
+        library.unlurk_context_set_columns(self._context, columns)
         self._call("data_create", self._data)
         self._call("options_create", self._options)
         for name, text in options.items():
@@ -65,7 +69,7 @@ class Session:
         status = getattr(library, f"unlurk_{function}")(self._context, *arguments)
         if status:
             message = library.unlurk_last_error(self._context).decode()
-            raise error_of(status, in_python_words(message))
+            raise error_of(status, message)
 
     def add_file(self, path: str | os.PathLike[str]) -> None:
         os.stat(os.path.expanduser(path))  # for Python's own FileNotFoundError
@@ -86,17 +90,14 @@ class Session:
         else:
             self._call("data_add_numbers", self._data, name, column.ctypes.data)
 
-    def run(self, method: str, design: str | None = None) -> tuple[dict[str, Any], str]:
-        """The result's tree, and its text."""
+    def run(self, method: str, design: str | None = None) -> tuple[Any, str, Any]:
+        """The result's tree, its text, and the descriptions of its figures."""
         if design is None:
             self._call("run", method.encode(), self._data, self._options, self._result)
         else:
             self._call(method, _c_text(design), self._options, self._result)
-        tree = json.loads(self._render(JSON_FORMAT))
-        tree["warnings"] = [in_python_words(warning) for warning in tree["warnings"]]
-        for name, reason in tree.get("reasons", {}).items():
-            tree["reasons"][name] = in_python_words(reason)
-        return tree, in_python_words(self._render(TEXT_FORMAT))
+        tree, figures = (json.loads(self._render(form)) for form in (JSON_FORMAT, FIGURES_FORMAT))
+        return tree, self._render(TEXT_FORMAT), figures
 
     def _render(self, form: int) -> str:
         text = c_char_p()

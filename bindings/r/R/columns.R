@@ -27,6 +27,26 @@ labels_of <- function(column) {
   }
 }
 
+# The columns' own variable labels, and words for what a matching added, under those given.
+with_own_labels <- function(given, tables) {
+  own <- character()
+  for (table in Filter(is.data.frame, tables)) {
+    found <- Filter(is_string, lapply(table, attr, "label", exact = TRUE))
+    own[names(found)] <- as.character(found)
+    matching <- attr(table, "matching")
+    if (!is.null(matching$weights) && matching$weights != "(weights)") {
+      own[matching$weights] <- "their matching weights"
+    }
+    own[matching$cluster] <- "matched set"
+  }
+  own <- own[nzchar(trimws(own)) & nzchar(trimws(names(own)))]
+  if (is.list(given)) given <- unlist(given)
+  if (length(given) > 0 && is.null(names(given))) {
+    return(c(if (length(own) > 0) option_text(own, "labels", ""), given))
+  }
+  if (length(own) + length(given) > 0) c(own[setdiff(names(own), names(given))], given)
+}
+
 engine_column <- function(column) {
   if (is.factor(column)) {
     engine_factor(as.integer(column), levels(column))

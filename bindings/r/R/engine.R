@@ -16,10 +16,11 @@ engine_path <- function(path) ifelse(path == "-", "./-", path.expand(path))
 
 # `operand` is a list of tables, or a design.
 call_engine <- function(method, operand, texts, outputs = character(), progress = FALSE) {
-  outcome <- .Call(c_run_method, method, operand, texts, outputs, isTRUE(progress))
-  result <- if (!is.null(outcome$tree)) new_result(method, outcome$tree, outcome$text)
+  width <- as.integer(getOption("width"))
+  outcome <- .Call(c_run_method, method, operand, texts, outputs, isTRUE(progress), width)
+  result <- if (!is.null(outcome$tree)) new_result(method, outcome)
   if (outcome$status != 0) {
-    refuse(in_r_words(outcome$error), kind = error_kinds[outcome$status], result = result)
+    refuse(outcome$error, kind = error_kinds[outcome$status], result = result)
   }
   for (message in result$warnings) caution(message)
   result
@@ -27,8 +28,11 @@ call_engine <- function(method, operand, texts, outputs = character(), progress 
 
 run_on_tables <- function(method, tables, options, output = NULL, progress = FALSE) {
   if (!is.null(output) && !is_string(output)) refuse("output must be the name of a directory")
+  if (method != "describe") options$labels <- with_own_labels(options[["labels"]], tables)
   texts <- option_texts(method, options)
-  tables <- lapply(tables, engine_table, mentioned = if (method != "describe") texts)
+  tables <- lapply(tables, engine_table, mentioned = if (method != "describe") {
+    texts[names(texts) != "labels"]
+  })
   outputs <- if (is.null(output)) character() else engine_path(output)
   call_engine(method, tables, texts, outputs, progress)
 }

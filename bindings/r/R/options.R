@@ -1,4 +1,4 @@
-# R's values as the text of options, and the program's wording as R's.
+# R's values as the text of options.
 
 command_names <- function() .Call(c_list_commands)
 
@@ -11,38 +11,7 @@ option_table <- function(method = NULL) {
 unlurk_options <- function(method) {
   options <- option_table(match.arg(method, setdiff(command_names(), "backends")))
   options$value[is.na(options$value)] <- "TRUE|FALSE"
-  options$help <- in_r_words(options$help)
   options
-}
-
-keyword_of <- function(flag, options) {
-  words <- strsplit(substring(flag, 3), " ", fixed = TRUE)[[1]]
-  option <- options[options$name == chartr("-", "_", words[1]), ]
-  if (nrow(option) == 0) {
-    return(flag)
-  }
-  word <- words[-1]
-  choices <- c(strsplit(option$value, "|", fixed = TRUE)[[1]], "gaussian")
-  if (length(word) == 0) {
-    option$name
-  } else if (grepl("^[0-9]+$", word)) {
-    paste(option$name, "=", word)
-  } else if (word %in% choices || grepl("^[0-9]", word)) {
-    sprintf('%s = "%s"', option$name, word)
-  } else {
-    paste(option$name, word)
-  }
-}
-
-# Rewrites --route low-rank as route = "low-rank".
-in_r_words <- function(text) {
-  pattern <- "(?<![\\w-])--[a-z]+(-[a-z]+)*( [\\w:]+([-.,][\\w:]+)*)?"
-  flags <- gregexpr(pattern, text, perl = TRUE)
-  options <- option_table()
-  regmatches(text, flags) <- lapply(regmatches(text, flags), function(found) {
-    vapply(found, keyword_of, "", options = options)
-  })
-  text
 }
 
 number_text <- function(x) {
@@ -58,6 +27,9 @@ option_text <- function(value, name, placeholder) {
     if (!isTRUE(value) && !isFALSE(value)) refuse(name, " must be TRUE or FALSE")
     words <- if (is.na(placeholder)) c("false", "true") else c("no", "yes")
     return(words[1 + value])
+  }
+  if (name == "labels" && !is.null(names(value))) {
+    value <- sprintf("`%s`=`%s`", engine_name(names(value)), engine_name(value))
   }
   items <- if (is.numeric(value)) number_text(as.double(value)) else value
   paste(enc2utf8(as.character(items)), collapse = ",")

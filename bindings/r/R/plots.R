@@ -1,176 +1,124 @@
-# The figures of results, in base graphics. `...` overrules a title, a label or a limit.
+# Paints the engine's figures in base graphics. `...` overrules a title, a label or a limit.
 
-ink <- c(blue = "#1b4f8a", red = "#9c2a1f", grey = "#777777")
+points_an_inch <- 72
+most_enlargement <- 1.3
+point_shapes <- c(circle = 21, square = 22, diamond = 23)
+line_types <- c(solid = "solid", dashed = "42", dotted = "12")
 
-strength_labels <- c(
-  c_gamma = "c_gamma: effect on the treatment",
-  c_delta = "c_delta: effect on the outcome",
-  c_interaction = "c_interaction"
-)
-
-effect_label <- function(x) {
-  scale <- if (!is.null(x[["effect"]])) paste0(" (", x$effect, ")")
-  paste0("effect of ", x$treatment$name, " on ", x$outcome$name, scale)
+on_axis <- function(values, axis) {
+  values <- as.double(unlist(values))
+  if (axis$is_log) exp(pmax(pmin(values, 700), -700)) else values
 }
 
-interval_label <- function(x, kind = "interval") sprintf("%g%% %s", 100 * x$level, kind)
-
-open_plot <- function(defaults, ...) {
-  settings <- utils::modifyList(c(list(bty = "l", las = 1), defaults), list(...))
-  do.call(graphics::plot.default, c(list(NA, NA, type = "n"), settings), quote = TRUE)
-}
-
-add_legend <- function(...) {
-  veil <- grDevices::adjustcolor("white", 0.8)
-  graphics::legend(..., bg = veil, box.lty = 0, cex = 0.8, inset = 0.01)
-}
-
-# The rows in `rays` get lines from the edges to the two ends of their `gaps`.
-forest <- function(labels, middle, low, high, label, line = 0, lead = "", rays = NULL, gaps = NULL,
-                   ...) {
-  colours <- ifelse(labels == lead, ink[["red"]], ink[["blue"]])
-  labels <- paste0(strtrim(labels, 30), ifelse(is.na(middle), " (no estimate)", ""))
-  margins <- graphics::par("mai")
-  margins[2] <- max(graphics::strwidth(labels, "inches")) + 0.4
-  before <- graphics::par(mai = margins)
-  on.exit(graphics::par(before))
-  places <- rev(seq_along(labels))
-  open_plot(list(
-    xlim = range(middle, low, high, line, unlist(gaps), finite = TRUE),
-    ylim = c(0.5, length(labels) + 0.5),
-    xlab = label, ylab = "", yaxt = "n"
-  ), ...)
-  graphics::axis(2, places, labels, las = 1)
-  graphics::abline(v = line, col = ink[["grey"]])
-  graphics::segments(low, places, high, places, col = colours, lwd = 2)
-  for (side in if (length(rays) > 0) 1:2) {
-    edge <- graphics::par("usr")[side]
-    graphics::segments(edge, places[rays], gaps[[side]], col = colours[rays], lwd = 2)
-  }
-  graphics::points(middle, places, pch = 19, col = colours)
-}
-
-plot.unlurk_result <- function(x, ...) refuse("this result has nothing to plot; print it")
-
-plot.unlurk_fit <- function(x, ...) {
-  labels <- sprintf("strength (%g, %g)", x$c_gamma, x$c_delta)
-  if (!is.null(x[["boot_conf_low"]])) labels <- c(labels, "bootstrap")
-  forest(
-    labels, rep(x$estimate, length(labels)), c(x$conf_low, x[["boot_conf_low"]]),
-    c(x$conf_high, x[["boot_conf_high"]]), paste0(effect_label(x), ", with ", interval_label(x)),
-    ...
+paint_layer <- function(layer, figure, size) {
+  x <- on_axis(layer$x, figure$x)
+  y <- on_axis(layer$y, figure$y)
+  switch(layer$kind,
+    area = graphics::polygon(x, y, col = layer$colour, border = layer$colour, lwd = 0.4),
+    line = graphics::lines(
+      x, y,
+      col = layer$colour, lwd = 1.3 * layer$width, lty = line_types[[layer$dash]]
+    ),
+    mark = graphics::points(
+      x, y,
+      pch = point_shapes[[layer$shape]], bg = layer$colour, cex = 1.4 * size, xpd = NA
+    ),
+    label = graphics::text(
+      x, y, layer$text,
+      adj = c(layer$anchor, 0.5), col = layer$colour, cex = size
+    )
   )
-  invisible(x)
 }
 
-# Where there is a set that is robust to a weak instrument, it stands in for the interval.
-plot.unlurk_correction <- function(x, ...) {
-  rows <- x$estimates
-  shape <- if (is.null(rows[["robust_set"]])) rep(NA, nrow(rows)) else rows$robust_set
-  robust <- which(!is.na(shape))
-  kind <- if (length(robust) > 0) "interval, or set robust to a weak instrument" else "interval"
-  low <- replace(rows$conf_low, robust, ifelse(shape == "interval", rows$robust_low, NA)[robust])
-  high <- replace(rows$conf_high, robust, ifelse(shape == "interval", rows$robust_high, NA)[robust])
-  # The other shapes run to the edges: a whole line as two rays that meet at 0.
-  rays <- which(shape %in% c("two_rays", "whole_line"))
-  gaps <- lapply(list(rows$robust_low[rays], rows$robust_high[rays]), function(ends) {
-    replace(ends, is.na(ends), 0)
-  })
-  label <- paste0(effect_label(x), ", with ", interval_label(x, kind))
-  forest(rows$estimator, rows$estimate, low, high, label, 0, x$headline, rays, gaps, ...)
-  invisible(x)
+# Beside a limit that the user chose, the engine's ticks stay where they fall in view.
+paint_axis <- function(axis, side, size) {
+  places <- on_axis(lapply(axis$ticks, `[[`, "at"), axis)
+  texts <- chartr("\u2212", "-", vapply(axis$ticks, `[[`, "", "text"))
+  graphics::axis(
+    side, places, texts,
+    las = 1, cex.axis = size, tcl = -0.3 * size, mgp = c(0, 0.5 * size, 0), gap.axis = 0
+  )
 }
 
-plot.unlurk_simulate <- function(x, ...) {
-  rows <- main_table(x)
-  labels <- if (is.null(rows[["estimator"]])) "estimate" else rows$estimator
-  label <- paste0("mean and SD on ", x$design, "; the line is the truth")
-  forest(labels, rows$mean, rows$mean - rows$sd, rows$mean + rows$sd, label, x$truth, ...)
-  invisible(x)
+paint_legend <- function(figure, size, drop) {
+  layers <- lapply(figure$legend, function(entry) figure$layers[[entry$layer + 1]])
+  of <- function(kind, value, otherwise = NA) {
+    unlist(lapply(layers, function(one) if (one$kind == kind) value(one) else otherwise))
+  }
+  colours <- vapply(layers, `[[`, "", "colour")
+  is_line <- of("line", function(one) TRUE, FALSE)
+  bottom <- graphics::grconvertY(0, "npc", "inches")
+  graphics::legend(
+    graphics::grconvertX(0, "npc"), graphics::grconvertY(bottom - drop, "inches"),
+    vapply(figure$legend, `[[`, "", "text"),
+    lty = of("line", function(one) line_types[[one$dash]], "blank"),
+    pch = ifelse(is_line, NA, of("mark", function(one) point_shapes[[one$shape]], 22)),
+    col = ifelse(is_line, colours, "black"), pt.bg = colours, pt.cex = 1.5 * size,
+    cex = size, bty = "n", xpd = NA
+  )
 }
 
-plot.unlurk_describe <- function(x, ...) {
-  percent <- 100 * x$columns$missing / x$rows
-  forest(x$columns$name, percent, 0, percent, "per cent missing", ...)
-  invisible(x)
+# Gives the margins back, yet leaves the coordinates such that the user can add to the plot.
+restore_margins <- function(before) {
+  to_user <- function(convert, edges, is_log) {
+    values <- convert(edges, "nfc", "user")
+    if (is_log) log10(values) else values
+  }
+  usr <- c(
+    to_user(graphics::grconvertX, before$plt[1:2], graphics::par("xlog")),
+    to_user(graphics::grconvertY, before$plt[3:4], graphics::par("ylog"))
+  )
+  graphics::par(mai = before$mai)
+  if (all(is.finite(usr))) graphics::par(usr = usr)
 }
 
-# A point with no estimate leaves a gap.
-shade <- function(x, low, high, colour, opacity) {
-  known <- !is.na(low)
-  for (run in split(which(known), cumsum(!known)[known])) {
-    graphics::polygon(
-      c(x[run], rev(x[run])), c(low[run], rev(high[run])),
-      col = grDevices::adjustcolor(colour, opacity), border = NA
+paint_figure <- function(figure, ...) {
+  frame <- figure$frame
+  before <- graphics::par(c("mai", "plt"))
+  room <- graphics::par("fin") * points_an_inch / c(figure$width, figure$height)
+  inches <- min(room, most_enlargement) / points_an_inch
+  size <- figure$text_size * inches * points_an_inch / prod(unlist(graphics::par(c("ps", "cex"))))
+  margins <- c(figure$height - frame$bottom, frame$left, frame$top, figure$width - frame$right)
+  graphics::par(mai = inches * margins)
+  on.exit(restore_margins(before))
+
+  settings <- utils::modifyList(list(
+    xlim = on_axis(figure$x[c("low", "high")], figure$x),
+    ylim = on_axis(figure$y[c("low", "high")], figure$y),
+    log = paste0(if (figure$x$is_log) "x", if (figure$y$is_log) "y", ""),
+    xaxs = "i", yaxs = "i", xlab = figure$x$title, ylab = figure$y$title, main = figure$heading
+  ), list(...))
+  titles <- settings[c("xlab", "ylab", "main")]
+  settings[c("xlab", "ylab", "main", "axes")] <- list("", "", "", FALSE)
+  do.call(graphics::plot.default, c(list(NA, NA, type = "n"), settings), quote = TRUE)
+  for (layer in figure$layers) paint_layer(layer, figure, size)
+  graphics::box()
+
+  write_title <- function(text, side, points, anchor) {
+    graphics::mtext(
+      text, side, points * inches / graphics::par("csi"),
+      padj = anchor, cex = 1.12 * size * graphics::par("cex")
     )
   }
-}
-
-# `curves` is a list of tables of points, named if there are several.
-draw_curves <- function(x, curves, along, label, ...) {
-  points <- do.call(rbind, unname(curves))
-  has_band <- !is.null(points[["band_low"]])
-  heights <- c(points$conf_low, points$conf_high, points[["band_low"]], points[["band_high"]])
-  shading <- paste0("shaded: ", interval_label(x), if (has_band) ", and outside it the band")
-  open_plot(list(
-    xlim = range(points[[along]]), ylim = range(0, heights, finite = TRUE),
-    xlab = label, ylab = effect_label(x), sub = shading
-  ), ...)
-  graphics::abline(h = 0, col = ink[["grey"]])
-  colours <- c(ink[["blue"]], grDevices::hcl.colors(length(curves), "Dark 3"))
-  for (i in seq_along(curves)) {
-    curve <- curves[[i]][order(curves[[i]][[along]]), ]
-    if (has_band) shade(curve[[along]], curve$band_low, curve$band_high, colours[i], 0.1)
-    shade(curve[[along]], curve$conf_low, curve$conf_high, colours[i], 0.2)
-    graphics::lines(curve[[along]], curve$estimate, type = "o", pch = 20, col = colours[i])
+  paint_axis(figure$x, 1, size)
+  paint_axis(figure$y, 2, size)
+  write_title(titles$xlab, 1, 8, 1)
+  write_title(titles$ylab, 2, frame$left - 10, 1)
+  write_title(titles$main, 3, frame$top - 10, 1)
+  if (!is.null(figure[["top"]])) {
+    paint_axis(figure$top, 3, size)
+    write_title(figure$top$title, 3, 17, 0)
   }
-  if (length(curves) %in% 2:10) {
-    add_legend("topright", names(curves), col = colours, lty = 1)
+  if (length(figure$legend) > 0) {
+    paint_legend(figure, size, inches * (figure$legend_top - frame$bottom - 5))
   }
 }
 
-add_contours <- function(points, key, axes, ...) {
-  at <- lapply(points[axes], function(values) sort(unique(values)))
-  heights <- matrix(NA_real_, length(at[[1]]), length(at[[2]]))
-  heights[do.call(cbind, Map(match, points[axes], at))] <- points[[key]]
-  if (length(unique(stats::na.omit(points[[key]]))) > 1) {
-    graphics::contour(at[[1]], at[[2]], heights, add = TRUE, ...)
-  }
-}
-
-add_surface <- function(points, axes) {
-  add_contours(points, "estimate", axes, col = "grey40", labcex = 0.7, vfont = NULL)
-  graphics::points(points[is.na(points$estimate), axes], pch = 4, cex = 0.5, col = ink[["grey"]])
-}
-
-open_plane <- function(x, axes, xlim, ylim, note, ...) {
-  open_plot(list(
-    xlim = xlim, ylim = ylim, xlab = strength_labels[[axes[1]]], ylab = strength_labels[[axes[2]]],
-    main = effect_label(x), font.main = 1, sub = note, xaxs = "i", yaxs = "i"
-  ), ...)
-}
-
-plot.unlurk_sweep <- function(x, ...) {
-  points <- x$points
-  counts <- vapply(points[names(strength_labels)], function(values) length(unique(values)), 0L)
-  along <- names(which.max(counts))
-  others <- setdiff(names(which(counts > 1)), along)
-  if (length(others) == 0 || !anyDuplicated(points[[along]])) {
-    paired <- if (length(others) > 0) paste(", paired with", paste(others, collapse = " and "))
-    draw_curves(x, list(points), along, paste0(strength_labels[[along]], paired), ...)
-  } else if (length(others) == 1 && counts[[others]] > 2) {
-    axes <- names(which(counts > 1))
-    limits <- lapply(points[axes], range)
-    open_plane(x, axes, limits[[1]], limits[[2]], "dashed: where the interval reaches 0", ...)
-    add_surface(points, axes)
-    for (edge in c("conf_low", "conf_high")) {
-      add_contours(points, edge, axes, levels = 0, drawlabels = FALSE, col = ink[["red"]], lty = 2)
-    }
-  } else {
-    settings <- lapply(others, function(key) sprintf("%s = %g", key, points[[key]]))
-    group <- do.call(paste, c(settings, sep = ", "))
-    curves <- split(points, factor(group, unique(group)))
-    draw_curves(x, curves, along, strength_labels[[along]], ...)
-  }
+plot.unlurk_result <- function(x, kind = NULL, ...) {
+  figures <- attr(x, "figures")
+  if (length(figures) == 0) refuse("this result has nothing to plot; print it")
+  place <- if (is.null(kind)) 1 else pmatch(kind[1], names(figures))
+  if (is.na(place)) refuse("kind must be one of ", paste(names(figures), collapse = ", "))
+  paint_figure(figures[[place]], ...)
   invisible(x)
 }

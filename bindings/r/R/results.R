@@ -37,19 +37,18 @@ simplified <- function(node) {
 
 effect_keys <- c("estimate", "std_error", "conf_low", "conf_high", "p_value")
 
-new_result <- function(method, tree, text) {
-  result <- simplified(tree)
+new_result <- function(method, outcome) {
+  result <- simplified(outcome$tree)
   # Cox's model has only the worst case, whichever method was asked.
   if (!is.null(result[["source"]])) method <- "bound"
-  result$warnings <- in_r_words(result$warnings)
-  if (!is.null(result[["reasons"]])) result$reasons[] <- lapply(result$reasons, in_r_words)
   is_correction <- !is.null(result[["headline"]])
   if (is_correction) {
     lead <- match(result$headline, result$estimates$estimator)
     result[effect_keys] <- result$estimates[lead, effect_keys]
   }
   kinds <- c(method, if (method == "analyze") c("sweep", "tip"), if (is_correction) "correction")
-  structure(result, text = in_r_words(text), class = paste0("unlurk_", c(kinds, "result")))
+  class <- paste0("unlurk_", c(kinds, "result"))
+  structure(result, text = outcome$text, figures = outcome$figures, class = class)
 }
 
 row_of <- function(x, keys) list2DF(unclass(x)[intersect(keys, names(x))])

@@ -14,13 +14,13 @@ unlurk_analyze(formula, data = NULL, treatment = NULL, ..., family = NULL,
                weights = NULL, cluster = NULL, vcov = NULL, output = NULL,
                progress = interactive())
 
-unlurk_fit(formula, data = NULL, treatment = NULL, c_gamma, c_delta, ...,
-           family = NULL, weights = NULL, cluster = NULL,
-           progress = interactive())
+unlurk_fit(formula, data = NULL, treatment = NULL, c_gamma = NULL,
+           c_delta = NULL, ..., family = NULL, weights = NULL,
+           cluster = NULL, progress = interactive())
 
-unlurk_sweep(formula, data = NULL, treatment = NULL, c_gamma, c_delta, ...,
-             family = NULL, weights = NULL, cluster = NULL,
-             progress = interactive())
+unlurk_sweep(formula, data = NULL, treatment = NULL, c_gamma = NULL,
+             c_delta = NULL, ..., family = NULL, weights = NULL,
+             cluster = NULL, output = NULL, progress = interactive())
 
 unlurk_tip(formula, data = NULL, treatment = NULL, ..., family = NULL,
            weights = NULL, cluster = NULL, vcov = NULL,
@@ -36,7 +36,8 @@ unlurk_tip(formula, data = NULL, treatment = NULL, ..., family = NULL,
   \item{treatment}{The treatment's name, or a term of the formula such as \code{"log(dose)"}. A
     \code{matchit} or a \code{weightit} names its own.}
   \item{c_gamma, c_delta}{What the confounder adds to the treatment's index and to the outcome's.
-    A sweep takes vectors, and crosses them.}
+    The options \code{treatment_ratio} and \code{outcome_ratio} give them as factors. A sweep takes
+    vectors, and crosses them.}
   \item{...}{Options such as \code{level}, \code{bootstrap}, \code{impute}, \code{u_support} or
     \code{backend}; \code{\link{unlurk_options}} lists them. \code{benchmark} takes names, a one-sided
     formula, or a named list of groups.}

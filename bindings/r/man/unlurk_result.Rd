@@ -5,7 +5,7 @@
 \alias{as.data.frame.unlurk_result}
 \alias{coef.unlurk_result}
 \alias{confint.unlurk_result}
-\alias{plot.unlurk_analyze}
+\alias{plot.unlurk_result}
 \alias{tidy}
 \title{Results}
 \description{
@@ -13,8 +13,8 @@
   does not exist is \code{NA}. \code{print} gives the program's text, and \code{summary} adds the
   benchmarks and the warnings.
 
-  \code{plot} draws the contours of a sweep, a tipping point or an analysis; curves for a sweep that
-  does not fill a plane; and otherwise a forest plot.
+  \code{plot} draws the figures of the report in base graphics. Their ticks show factors, and
+  their coordinates are strengths as in the result, so \code{abline(v = log(2))} marks a factor of 2.
 }
 \usage{
 \method{print}{unlurk_result}(x, ...)
@@ -22,7 +22,7 @@
 \method{as.data.frame}{unlurk_result}(x, ...)
 \method{coef}{unlurk_result}(object, ...)
 \method{confint}{unlurk_result}(object, parm, level = object$level, ...)
-\method{plot}{unlurk_analyze}(x, kind = c("contour", "diagonal"), ...)
+\method{plot}{unlurk_result}(x, kind = NULL, ...)
 tidy(x, ...)
 }
 \arguments{
@@ -30,7 +30,8 @@ tidy(x, ...)
     beside \pkg{broom}.}
   \item{parm}{The rows to give, by name or number.}
   \item{level}{The confidence level. The default is the one that the result was made with.}
-  \item{kind}{Both strengths, or equal strengths with the band.}
+  \item{kind}{The figure, by the name of its file in the report: for an analysis \code{"contour"},
+    \code{"diagonal"} or \code{"working_law"}. The default is the first.}
   \item{...}{For \code{plot}, titles, labels and limits. For \code{tidy}, \code{conf.level}.}
 }
 \value{
@@ -42,7 +43,7 @@ tidy(x, ...)
 \examples{
 study <- unlurk_simulate("beta-u", n = 1000)
 curve <- unlurk_sweep(y ~ z + x1 + x2, study, treatment = "z",
-                      c_gamma = 0:4, c_delta = 0:4, diagonal = TRUE)
+                      treatment_ratio = 1:5, outcome_ratio = 1:5, diagonal = TRUE)
 confint(curve, level = 0.9)
 tidy(curve)
 plot(curve)

@@ -17,4 +17,4 @@ SEXP utf8_string(const char *text);
 
 /* Runs `method`, or for "sample" writes one to `outputs`. It gives the status, the error, the
  * result's tree and its text; a result comes with an error if only its report failed. */
-SEXP run_method(SEXP method, SEXP operand, SEXP options, SEXP outputs, SEXP progress);
+SEXP run_method(SEXP method, SEXP operand, SEXP options, SEXP outputs, SEXP progress, SEXP columns);

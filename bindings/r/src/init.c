@@ -36,7 +36,7 @@ attribute_visible void R_init_unlurk(DllInfo *library) {
     static const R_CallMethodDef ROUTINES[] = {
         {"c_list_commands", (DL_FUNC)(any_function)list_commands, 0},
         {"c_list_options", (DL_FUNC)(any_function)list_options, 1},
-        {"c_run_method", (DL_FUNC)(any_function)run_method, 5},
+        {"c_run_method", (DL_FUNC)(any_function)run_method, 6},
         {NULL, NULL, 0}};
     R_registerRoutines(library, NULL, ROUTINES, NULL, NULL);
     R_useDynamicSymbols(library, FALSE);

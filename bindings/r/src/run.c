@@ -22,7 +22,7 @@ enum {
 typedef struct {
     SEXP name, operand, settings, paths;
     char *method, *design, *outputs[MOST_OUTPUTS]; /* copies, since the worker may outlive R's */
-    size_t output_count;
+    size_t output_count, columns;
     bool shows_progress, has_shown_progress, is_running;
     pthread_t worker;
 
@@ -111,7 +111,10 @@ static unlurk_status prepare(call *self) {
         self->outputs[self->output_count++] = copy_of(Rf_translateChar(STRING_ELT(self->paths, i)));
     if (unlurk_context_create(&self->context) != UNLURK_OK)
         Rf_error("out of memory");
-    unlurk_status status = unlurk_options_create(self->context, &self->options);
+    unlurk_context_set_columns(self->context, self->columns);
+    unlurk_status status = unlurk_context_set_language(self->context, "r");
+    if (status == UNLURK_OK)
+        status = unlurk_options_create(self->context, &self->options);
     SEXP names = PROTECT(Rf_getAttrib(self->settings, R_NamesSymbol));
     for (R_xlen_t i = 0; status == UNLURK_OK && i < XLENGTH(self->settings); i++)
         status = unlurk_options_set(self->context, self->options, CHAR(STRING_ELT(names, i)),
@@ -131,6 +134,16 @@ static const char *rendered(call *self, unlurk_format format) {
     return text;
 }
 
+static SEXP parsed(call *self, unlurk_format format) {
+    json_error_t fault;
+    const char *text = rendered(self, format);
+    json_decref(self->tree);
+    self->tree = json_loads(text, 0, &fault);
+    if (!self->tree)
+        Rf_error("cannot read the result: %s", fault.text);
+    return value_of_json(self->tree);
+}
+
 static SEXP carry_out(void *argument) {
     call *self = argument;
     self->status = prepare(self);
@@ -138,16 +151,13 @@ static SEXP carry_out(void *argument) {
         start_worker(self);
         watch_worker(self);
     }
-    SEXP outcome =
-        PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"status", "error", "tree", "text", ""}));
+    SEXP outcome = PROTECT(
+        Rf_mkNamed(VECSXP, (const char *[]){"status", "error", "tree", "text", "figures", ""}));
     SET_VECTOR_ELT(outcome, 0, Rf_ScalarInteger((int)self->status));
     SET_VECTOR_ELT(outcome, 1, utf8_string(unlurk_last_error(self->context)));
     if (self->result) {
-        json_error_t fault;
-        self->tree = json_loads(rendered(self, UNLURK_FORMAT_JSON), 0, &fault);
-        if (!self->tree)
-            Rf_error("cannot read the result: %s", fault.text);
-        SET_VECTOR_ELT(outcome, 2, value_of_json(self->tree));
+        SET_VECTOR_ELT(outcome, 2, parsed(self, UNLURK_FORMAT_JSON));
+        SET_VECTOR_ELT(outcome, 4, parsed(self, UNLURK_FORMAT_FIGURES));
         SET_VECTOR_ELT(outcome, 3, utf8_string(rendered(self, UNLURK_FORMAT_TEXT)));
     }
     UNPROTECT(1);
@@ -187,7 +197,8 @@ static void release(void *argument) {
         free_call(self);
 }
 
-SEXP run_method(SEXP method, SEXP operand, SEXP options, SEXP outputs, SEXP progress) {
+SEXP run_method(SEXP method, SEXP operand, SEXP options, SEXP outputs, SEXP progress,
+                SEXP columns) {
     call *self = calloc(1, sizeof *self);
     if (!self)
         Rf_error("out of memory");
@@ -195,6 +206,7 @@ SEXP run_method(SEXP method, SEXP operand, SEXP options, SEXP outputs, SEXP prog
                    .settings = options,
                    .name = method,
                    .paths = outputs,
+                   .columns = (size_t)Rf_asInteger(columns),
                    .shows_progress = Rf_asLogical(progress) == TRUE};
     return R_ExecWithCleanup(carry_out, self, release, self);
 }

@@ -98,3 +98,34 @@ test_that("bound takes modifiers as a formula, and a learner's predictions", {
   learned <- unlurk_bound(y ~ z, study, "z", predictions = c("m0", "m1", "e"))
   expect_equal(coef(learned), coef(modified), tolerance = 1e-7)
 })
+
+test_that("figures are the engine's, with labels, and can be added to", {
+  study <- unlurk_simulate("worst-u", n = 600)
+  attr(study$x1, "label") <- "Age, at entry"
+  result <- unlurk_bound(y ~ z + x1 + x2, study, "z", labels = c(x2 = "sex (0=m, 1=f)"))
+  expect_mapequal(result$labels, list(x1 = "Age, at entry", x2 = "sex (0=m, 1=f)"))
+  path <- tempfile(fileext = ".pdf")
+  grDevices::pdf(path, compress = FALSE, useKerning = FALSE)
+  margins <- graphics::par("mai")
+  plot(result, xlab = "Mine")
+  corner <- graphics::grconvertX(0, "user", "inches")
+  expect_equal(graphics::par("mai"), margins)
+  plot(result, "diag")
+  grDevices::dev.off()
+  drawn <- readLines(path, warn = FALSE)
+  for (text in c("Age, at entry", "Mine", "worst case")) {
+    expect_true(any(grepl(text, drawn, fixed = TRUE, useBytes = TRUE)), label = text)
+  }
+  figure <- attr(result, "figures")$contour
+  expect_equal(corner, figure$frame$left * 7 / max(figure$width, figure$height))
+  expect_error(plot(result, "forest"), "contour, diagonal")
+})
+
+test_that("strengths may be factors, and the text keeps within the console", {
+  study <- unlurk_simulate("worst-u", n = 600)
+  before <- options(width = 62)
+  on.exit(options(before))
+  result <- unlurk_sweep(y ~ z + x1, study, "z", treatment_ratio = 1:2, outcome_ratio = 1 / 2)
+  expect_equal(result$points$c_delta, rep(-log(2), 2))
+  expect_lte(max(nchar(utils::capture.output(print(result)))), 62)
+})
