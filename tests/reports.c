@@ -91,7 +91,7 @@ Test(reports, nothing_is_wider_than_the_terminal) {
     write_study("study.csv", 300, 1);
     for (size_t i = 0; i < UL_COUNT(CALLS); i++) {
         unlurk_result *result = call("%s", CALLS[i]);
-        for (size_t columns = 59; columns <= 110; columns += 3)
+        for (size_t columns = 44; columns <= 110; columns += 3)
             cr_expect_leq(longest_line(screen_of(result, columns)), columns, "%s",
                           screen_of(result, columns));
     }

@@ -110,7 +110,15 @@ static const char *const RANGES[][3] = {{"band", "band_low", "band_high"},
                                         {"bootstrap band", "boot_band_low", "boot_band_high"},
                                         {"worst case", "bound_conf_low", "bound_conf_high"}};
 
-static ul_text_table sweep_of(const json_t *result, size_t most) {
+/* A printed page has room for one band. */
+static bool has_range(const json_t *result, size_t range, bool in_print) {
+    const json_t *first = ul_at(result, "points/0");
+    return ul_find(first, RANGES[range][1]) &&
+           !(in_print && range < 2 && ul_find(first, "boot_band_low"));
+}
+
+static ul_text_table sweep_of(const json_t *result, bool in_print) {
+    const size_t most = in_print ? MOST_IN_PRINT : SIZE_MAX;
     const ul_sides sides = ul_law_sides(result);
     bool has_interaction = false;
     double least_error = NAN;
@@ -126,7 +134,7 @@ static ul_text_table sweep_of(const json_t *result, size_t most) {
         ul_table_column(&table, 'r', "interaction");
     estimate_columns(&table, result);
     for (size_t r = 0; r < UL_COUNT(RANGES); r++)
-        if (ul_find(ul_at(result, "points/0"), RANGES[r][1]))
+        if (has_range(result, r, in_print))
             ul_table_column(&table, 'r', RANGES[r][0]);
     for (size_t k = 0; k < ul_smaller(most, count); k++) { /* spread over them, if they are many */
         const json_t *point = json_array_get(ul_at(result, "points"),
@@ -136,18 +144,18 @@ static ul_text_table sweep_of(const json_t *result, size_t most) {
             ul_cell(&table, "%.6g", ul_number_at(point, "c_interaction"));
         estimate_cells(&table, scale, point);
         for (size_t r = 0; r < UL_COUNT(RANGES); r++)
-            if (ul_find(point, RANGES[r][1]))
+            if (has_range(result, r, in_print))
                 ul_cell(&table, "%s", ul_range_text(scale, point, RANGES[r][1], RANGES[r][2]).text);
     }
     return table;
 }
 
 static ul_text_table make_sweep(const json_t *result) {
-    return sweep_of(result, SIZE_MAX);
+    return sweep_of(result, false);
 }
 
 static ul_text_table make_excerpt(const json_t *result) {
-    return sweep_of(result, MOST_IN_PRINT);
+    return sweep_of(result, true);
 }
 
 static void sweep_caption(const json_t *result, ul_text *out) {

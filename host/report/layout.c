@@ -98,6 +98,10 @@ static table_plan plan_table(const ul_text_table *table, size_t width) {
         plan.wraps = true;
         plan.widths[last] = LEAST_WRAPPED;
     }
+    for (size_t column = plan.keys; column < plan.columns; column++)
+        while (plan.keys > 1 &&
+               span_of(&plan, 0, plan.keys) + span_of(&plan, column, column + 1) > width)
+            plan.keys--;
     return plan;
 }
 

@@ -27,7 +27,8 @@ static void follow_up_words(const json_t *result, ul_text *out) {
     add_option(result, "exposure", "; per unit of ", out);
     if (ul_count_at(result, "n_events"))
         ul_print(out, "; %zu events", ul_count_at(result, "n_events"));
-    add_option(result, "time", " at ", out);
+    if (*ul_text_at(result, "time") != '(') /* The packages' own columns are in brackets. */
+        add_option(result, "time", " at ", out);
     add_option(result, "entry", ", at risk from ", out);
     add_option(result, "baseline_strata", ", with a baseline for each ", out);
 }

@@ -20,8 +20,9 @@ void ul_tables_text(const ul_table_kind *const *kinds, const json_t *result, ul_
 }
 
 void ul_strength_columns(ul_text_table *table, const ul_sides *sides) {
-    ul_table_column(table, 'r', sides->treatment.form.is_factor ? "on treatment" : "in treatment");
-    ul_table_column(table, 'r', sides->outcome.form.is_factor ? "on outcome" : "in outcome");
+    ul_table_column(table, 'r',
+                    sides->treatment.form.is_factor ? "treatment factor" : "treatment shift");
+    ul_table_column(table, 'r', sides->outcome.form.is_factor ? "outcome factor" : "outcome shift");
 }
 
 void ul_strength_cells(ul_text_table *table, const ul_sides *sides, double on_treatment,

@@ -82,9 +82,10 @@ def paint(figure: Tree, ax: Axes | None) -> Axes:
     _paint_axis(y, ax.yaxis, size)
     if "top" in figure:
         _paint_axis(figure["top"], ax.secondary_xaxis("top").xaxis, size)
-    ax.set_title(_literal(figure["heading"]), size=_HEADING * size)
+    frame = figure["frame"]
+    middle = (figure["width"] / 2 - frame["left"]) / (frame["right"] - frame["left"])
+    ax.set_title(_literal(figure["heading"]), size=_HEADING * size, x=middle)
     if figure["legend"]:
-        frame = figure["frame"]
         drop = (figure["legend_top"] - frame["bottom"]) / (frame["bottom"] - frame["top"])
         keys: list[Any] = [artists[entry["layer"]] for entry in figure["legend"]]
         texts = [_literal(entry["text"]) for entry in figure["legend"]]

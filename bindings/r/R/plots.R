@@ -53,7 +53,8 @@ paint_legend <- function(figure, size, drop) {
     vapply(figure$legend, `[[`, "", "text"),
     lty = of("line", function(one) line_types[[one$dash]], "blank"),
     pch = ifelse(is_line, NA, of("mark", function(one) point_shapes[[one$shape]], 22)),
-    col = ifelse(is_line, colours, "black"), pt.bg = colours, pt.cex = 1.5 * size,
+    col = ifelse(is_line, colours, "black"), pt.bg = colours,
+    pt.cex = size * of("area", function(one) 2.2, 1.4),
     cex = size, bty = "n", xpd = NA
   )
 }
@@ -94,17 +95,17 @@ paint_figure <- function(figure, ...) {
   for (layer in figure$layers) paint_layer(layer, figure, size)
   graphics::box()
 
-  write_title <- function(text, side, points, anchor) {
+  write_title <- function(text, side, points, anchor, at = NA) {
     graphics::mtext(
       text, side, points * inches / graphics::par("csi"),
-      padj = anchor, cex = 1.12 * size * graphics::par("cex")
+      at = at, padj = anchor, cex = 1.12 * size * graphics::par("cex")
     )
   }
   paint_axis(figure$x, 1, size)
   paint_axis(figure$y, 2, size)
-  write_title(titles$xlab, 1, 8, 1)
+  write_title(titles$xlab, 1, 10, 1)
   write_title(titles$ylab, 2, frame$left - 10, 1)
-  write_title(titles$main, 3, frame$top - 10, 1)
+  write_title(titles$main, 3, frame$top - 10, 1, graphics::grconvertX(0.5, "nfc"))
   if (!is.null(figure[["top"]])) {
     paint_axis(figure$top, 3, size)
     write_title(figure$top$title, 3, 17, 0)
