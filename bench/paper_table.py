@@ -61,18 +61,13 @@ def main() -> int:
     start = time.perf_counter()
     card = Scorecard("design", "n", "working law", "paper", "other", "unlurk", "no root")
     for design, n, law, paper, other in CELLS:
-        # A coverage from 1000 replicates is uncertain by over a point. A miss is shown, and then
-        # settled by ten times as many.
-        for replicates in (1000, 10_000):
-            options = f"--n {n} --replicates {replicates} {law}"
-            study = unlurk("simulate", design, options).result
-            got = F(study["mean"], study["sd"], 100 * study["coverage"])
-            met = other.matched_by(got) or (paper is not None and paper.matched_by(got))
-            failed = f"{study['failed']} of {replicates}"
-            cells = (design, n, f"`{law}`", paper or "", other, got, failed)
-            card.row(met, *cells, final=replicates > 1000)
-            if met:
-                break
+        # The cell that the paper lacks is far from 95%, where a coverage is least certain.
+        replicates = 1000 if paper else 10_000
+        study = unlurk("simulate", design, f"--n {n} --replicates {replicates} {law}").result
+        got = F(study["mean"], study["sd"], 100 * study["coverage"])
+        met = other.matched_by(got) or (paper is not None and paper.matched_by(got))
+        failed = f"{study['failed']} of {replicates}"
+        card.row(met, design, n, f"`{law}`", paper or "", other, got, failed)
     print(f"\n{time.perf_counter() - start:.0f} s in all.")
     return 0 if card.all_met else 1
 

@@ -48,7 +48,7 @@ class Scorecard:
         print("\n|", " | ".join(headings), "| |")
         print("|---" * (len(headings) + 1) + "|", flush=True)
 
-    def row(self, met: bool | None, *cells: object, final: bool = True) -> None:
-        self.all_met &= met is not False or not final
+    def row(self, met: bool | None, *cells: object) -> None:
+        self.all_met &= met is not False
         verdict = "" if met is None else "met" if met else "**missed**"
         print("|", " | ".join(map(str, cells)), f"| {verdict} |", flush=True)

@@ -2,7 +2,7 @@
  *
  * Under separation the likelihood levels off while each step still moves the separated rows' index
  * by about 1, until rounding drowns their information. So a maximum needs a short step, from an
- * information matrix that rounding has not reached. See "The ordinary fit" in docs/method.md. */
+ * information matrix that rounding has not reached. See "The ordinary fit" in docs/solver.md. */
 #pragma once
 
 #include "host/fit/schur.h"

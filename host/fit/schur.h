@@ -4,7 +4,7 @@
  *     | A   M |        within = A - M h^-1 M'
  *     | M'  h |        with h diagonal
  *
- * See "Many levels" in docs/method.md. */
+ * See "Many levels" in docs/solver.md. */
 #pragma once
 
 #include "host/model/matrix.h"

@@ -65,6 +65,11 @@ void ul_study_words(const json_t *result, ul_text *out) {
     ul_print(out, " with %zu covariate term%s", covariates, ul_plural(covariates));
     ul_print(out, "%s", ul_is_set(result, "intercept") ? "" : "; no intercept");
     follow_up_words(result, out);
+    for (int is_outcome = 0; is_outcome < 2; is_outcome++) {
+        const json_t *part = ul_at(result, is_outcome ? "outcome" : "treatment");
+        if (*ul_text_at(part, "one") && !ul_text_at_is(part, "one", "1"))
+            ul_print(out, "; %s is 1 at '%s'", ul_text_at(part, "name"), ul_text_at(part, "one"));
+    }
     ul_print(out, ".");
 }
 

@@ -3,7 +3,7 @@
  *
  *     t(s) = t_0 + rate s + curvature s^2
  *
- * is fitted instead. Its top is the fold. See "The root" in docs/method.md. */
+ * is fitted instead. Its top is the fold. See "The root" in docs/solver.md. */
 #include "host/solve/history.h"
 
 #include <math.h>

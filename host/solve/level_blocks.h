@@ -5,7 +5,7 @@
  *     | B  E |
  *
  * A level with no information in a part, as when a replicate loses or separates it, is held there.
- * See "Many levels" in docs/method.md. */
+ * See "Many levels" in docs/solver.md. */
 #pragma once
 
 #include "host/solve/system.h"

@@ -1,6 +1,6 @@
 /* Each new node checks the polynomial through those before it. Where it is missed by too much, the
  * next terms in both directions are added; and the whole is then checked at further points.
- * See "The surface" in docs/method.md. */
+ * See "The surface" in docs/solver.md. */
 #include "host/solve/patch.h"
 
 /* A miss is a share of the error that is allowed. */

@@ -1,5 +1,5 @@
 /* A small stand-in for a large system. Each group of like rows is replaced by a few points with the
- * group's own weight, means and covariances. See "The sketch" in docs/method.md. */
+ * group's own weight, means and covariances. See "The sketch" in docs/solver.md. */
 #pragma once
 
 #include "host/solve/system.h"

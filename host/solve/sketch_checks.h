@@ -1,4 +1,4 @@
-/* Where a sketch is checked on all rows, and when that stops. See "The sketch" in docs/method.md.
+/* Where a sketch is checked on all rows, and when that stops. See "The sketch" in docs/solver.md.
  */
 #pragma once
 

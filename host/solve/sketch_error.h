@@ -1,5 +1,5 @@
 /* What a sketch's estimates miss. That is small and smooth in the strength, so it is measured on
- * all rows at a few points, and predicted between them. See "The sketch" in docs/method.md. */
+ * all rows at a few points, and predicted between them. See "The sketch" in docs/solver.md. */
 #pragma once
 
 #include "host/inference/pooling.h"

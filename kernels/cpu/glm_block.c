@@ -1,6 +1,6 @@
 /* A block of an ordinary regression: its rows' derivatives, and its information matrix.
  *
- * See "The ordinary fit" in docs/method.md. */
+ * See "The ordinary fit" in docs/solver.md. */
 #include "kernels/cpu/lanewise.h"
 
 /* The sums of a tile fill all but four of the sixteen vector registers. */

@@ -2,7 +2,7 @@
  *
  *     S = sum w (x t_1, t_2, x t_3, ...)        J = dS / dtheta'
  *
- * See "The root" in docs/method.md. */
+ * See "The root" in docs/solver.md. */
 #include "kernels/cpu/state.h"
 
 #include <omp.h>

@@ -41,6 +41,14 @@ def undescribed(value: Any, schemas: list[Any], path: str) -> Iterator[str]:
                 yield f"{path}/{key} is not described"
 
 
+def keys_of(schema: Any) -> Iterator[str]:
+    if isinstance(schema, dict):
+        yield from schema.get("properties", {})
+    for part in schema.values() if isinstance(schema, dict) else schema:
+        if isinstance(part, dict | list):
+            yield from keys_of(part)
+
+
 def faults_of(program: Program, line: str) -> Iterator[str]:
     command = line.split()[0]
     if program.has_report(command):
@@ -60,6 +68,8 @@ def main(path: str) -> int:
     jsonschema.Draft202012Validator.check_schema(SCHEMA)
     program = Program(path)
     found = [list(faults_of(program, line)) for line in program.calls()]
+    manual = (TESTS.parent / "docs" / "results.md").read_text()
+    found.append([f"results.md lacks {key}" for key in keys_of(SCHEMA) if f"`{key}`" not in manual])
     return report([fault for faults in found for fault in faults], len(found))
 
 

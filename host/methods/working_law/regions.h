@@ -1,6 +1,6 @@
 /* The bootstrap's short cuts. A replicate's move from the estimate is smooth in the strength, so it
  * is found at a few nodes; and in a large study it is linear in the counts that were drawn. See
- * "The bootstrap" in docs/method.md. */
+ * "The bootstrap" in docs/solver.md. */
 #pragma once
 
 #include "host/solve/resamples.h"

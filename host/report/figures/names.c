@@ -55,11 +55,16 @@ ul_label ul_name_for(const json_t *result, const char *name) {
     return label ? ul_short_name(label, LONGEST_NAME) : by_pieces(labels, name);
 }
 
+static bool is_affirmative(const char *level) {
+    return strcmp(level, "1") == 0 || ul_compare_folded(level, "yes") == 0 ||
+           ul_compare_folded(level, "true") == 0;
+}
+
 ul_label ul_role_name(const json_t *result, const char *role) {
     const json_t *part = ul_at(result, role);
     const ul_label name = ul_name_for(result, ul_text_at(part, "name"));
     const char *one = ul_text_at(part, "one");
-    if (!*one || strcmp(one, "1") == 0 || ul_compare_folded(one, name.text) == 0)
+    if (!*one || is_affirmative(one) || ul_compare_folded(one, name.text) == 0)
         return name;
     return ul_label_of("%s = %s", name.text, ul_short_name(one, LONGEST_LEVEL).text);
 }

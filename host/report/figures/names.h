@@ -18,5 +18,5 @@ ul_label ul_capitalised(const char *text);
 /* Of a column, a term or a benchmark. */
 ul_label ul_name_for(const json_t *result, const char *name);
 
-/* Of "treatment" or "outcome". It says which level is 1, unless that is 1 itself. */
+/* Of "treatment" or "outcome". It says which level is 1, unless that is 1, yes or true. */
 ul_label ul_role_name(const json_t *result, const char *role);
