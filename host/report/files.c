@@ -124,6 +124,21 @@ static file_list list_earlier_files(const char *path) {
                       NULL);
 }
 
+/* With no report in the directory, a file that has one of our names is somebody's own. */
+static unlurk_status set_aside(unlurk_context *ctx, const char *path) {
+    UL_SCRATCH(scratch);
+    if (!path || !ul_is_regular_file(path))
+        return UNLURK_OK;
+    const char *kept = path;
+    while (kept && ul_is_same_file(kept, kept))
+        kept = ul_format(&scratch, "%s~", kept);
+    if (!kept || rename(path, kept) != 0)
+        return UL_FAIL(ctx, UNLURK_ERR_OUTPUT,
+                       "the report would overwrite %s; choose another directory", path);
+
+    return UNLURK_OK;
+}
+
 static void remove_leftovers(const json_t *result, const char *directory, const file_list *earlier,
                              const file_list *written) {
     UL_SCRATCH(scratch);
@@ -155,6 +170,8 @@ unlurk_status ul_write_report(unlurk_context *ctx, const json_t *result, const u
         status =
             write_file(ctx, result, report, &list.files[i],
                        ul_format(&scratch, "%s/%s", directory, list.files[i].name), &outputs[i]);
+    for (size_t i = 0; earlier.count == 0 && i < list.count && status == UNLURK_OK; i++)
+        status = set_aside(ctx, ul_format(&scratch, "%s/%s", directory, list.files[i].name));
     status = ul_outputs_finish(ctx, outputs, list.count, status);
     if (status == UNLURK_OK)
         remove_leftovers(result, directory, &earlier, &list);
