@@ -40,10 +40,10 @@ static unlurk_status move_index(unlurk_context *ctx, ul_arena *arena, const ul_d
 
 static unlurk_status outcome_side(unlurk_context *ctx, ul_arena *arena,
                                   const ul_outcome_model *model, const ul_population *of,
-                                  ul_side *side) {
+                                  ul_index_fit *side) {
     const ul_dataset *dataset = model->dataset;
     const ul_population *sampled = dataset->populations[UL_AS_SAMPLED];
-    *side = (ul_side){of, {.design = &of->design, .weight = of->weight}};
+    *side = (ul_index_fit){of, {.design = &of->design, .weight = of->weight}};
     UL_ARRAY(ctx, arena, coefficients, dataset->sample.columns, double);
     ul_design_coefficients(model, coefficients);
     UL_TRY(move_index(ctx, arena, dataset, sampled, coefficients, of, &side->index.coefficients));
@@ -53,9 +53,9 @@ static unlurk_status outcome_side(unlurk_context *ctx, ul_arena *arena,
 }
 
 static unlurk_status treatment_side(ul_study *study, ul_arena *arena, size_t m,
-                                    const ul_population *of, ul_family family, ul_side *side) {
-    *side =
-        (ul_side){of, {.design = &of->design, .weight = of->weight, .separated = of->separated}};
+                                    const ul_population *of, ul_family family, ul_index_fit *side) {
+    *side = (ul_index_fit){
+        of, {.design = &of->design, .weight = of->weight, .separated = of->separated}};
     if (of == study->datasets[m].populations[UL_AS_SAMPLED]) {
         UL_TRY(ul_fit_treatments(study, family));
         side->index.coefficients = study->treatments[family][m];

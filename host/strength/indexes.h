@@ -8,13 +8,13 @@
 typedef struct {
     const ul_population *of;
     ul_fitted_index index; /* with no coefficients if there is no such fit */
-} ul_side;
+} ul_index_fit;
 
 typedef struct {
-    ul_side outcome, treatment;
-    ul_side without_treatment;     /* the outcome's, for the worst case */
-    ul_side unweighted;            /* the treatment's, if there are weights */
-    const double *unweighted_here; /* that index in the basis of the others */
+    ul_index_fit outcome, treatment;
+    ul_index_fit without_treatment; /* the outcome's, for the worst case */
+    ul_index_fit unweighted;        /* the treatment's, if there are weights */
+    const double *unweighted_here;  /* that index in the basis of the others */
 } ul_indexes;
 
 /* For the worst case they are in odds, and among those at risk. */

@@ -40,7 +40,7 @@ typedef struct {
 } measuring;
 
 /* `range` is raised to what this side shows. */
-static unlurk_status measure_side(measuring how, const ul_side *side, double *deviation,
+static unlurk_status measure_side(measuring how, const ul_index_fit *side, double *deviation,
                                   double *range) {
     const ul_fitted_index *index = &side->index;
     double between_values = 0.0;
@@ -72,7 +72,7 @@ static unlurk_status find_covariance(measuring how, const ul_indexes *of, bool b
 /* Holding the treatment fixed hides part of a confounder's effect on the outcome. */
 static unlurk_status strength_of(measuring how, const ul_indexes *of, bool balanced,
                                  ul_term_strength *own) {
-    const ul_side *treatment = balanced ? &of->unweighted : &of->treatment;
+    const ul_index_fit *treatment = balanced ? &of->unweighted : &of->treatment;
     const ul_population *sampled = how.dataset->populations[UL_AS_SAMPLED];
     double unused = NAN;
     *own = (ul_term_strength){.is_fixed_effect = true};
@@ -120,7 +120,7 @@ static unlurk_status check_scale(ul_study *study, const ul_indexes *all, ul_term
     double mean = 0.0;
     for (size_t m = 0; m < study->count; m++) {
         const ul_sample *sample = &study->datasets[m].sample;
-        const ul_side *side = found->weights_balance ? &all[m].unweighted : &all[m].treatment;
+        const ul_index_fit *side = found->weights_balance ? &all[m].unweighted : &all[m].treatment;
         const double events =
             study->datasets[m].is_person_time_table
                 ? fmax(PEOPLE_OF_A_TABLE,
