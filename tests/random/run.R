@@ -66,7 +66,7 @@ compare <- function(line, how, got, wanted, skipped = NULL, exactly = FALSE) {
 by_a_sketch <- function(one, other) {
   values <- c(one$values, other$values)
   lost <- grep("^/benchmarks/.*/status$", names(values)[values %in% "no_root"], value = TRUE)
-  c("^/envelope_law", sub("status$", "", lost))
+  c("^/envelope_law", "^/reached", sub("status$", "", lost))
 }
 
 # Returns the plain run. The two patterns match what does depend on an origin, or on the order.
@@ -75,7 +75,10 @@ hold_invariant <- function(line, study, by_origin = NULL, by_order = NULL) {
   plain <- run(line)
   mixed <- runif(length(thresholds)) < 0.5
   # Gathering a factor's rows changes the draws, and only an absorbed one may lose a level.
-  drawn <- if (any(c("group", "unit") %in% study$terms)) "boot"
+  # Nor does the flexible check multiply an absorbed factor. A replicate near separation may fail.
+  has_factor <- any(c("group", "unit") %in% study$terms)
+  has_failures <- any(unlist(plain$values[grepl("boot_failed$", names(plain$values))]) > 0)
+  drawn <- c(if (has_factor || has_failures) "boot", if (has_factor) "^/worst_case/flexible")
   # Without panels a row that is not binary takes up to a thousand times as long.
   is_costly <- nrow(study$data) > 2500 || (line[1] != "fit" && identical(study$arm, "dose"))
   for (low in list(all_low, mixed, !mixed)) {
