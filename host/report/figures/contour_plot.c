@@ -4,7 +4,7 @@
 #include "host/report/figures/level_curves.h"
 
 enum { BENCHMARKS_SHOWN = 3, LONGEST_BENCHMARK = 28 };
-static const double FRAME_HEIGHT = 300.0, ROOM_PAST_A_MARK = 1.08;
+static const double FRAME_HEIGHT = 300.0, ROOM_PAST_A_MARK = 1.08, NEARLY_ALL = 0.85;
 
 static const struct {
     const char *key, *contour, *dash, *name;
@@ -125,10 +125,13 @@ static bool has_lost_points(const json_t *result) {
     return any;
 }
 
-/* The grid's square, or more to show the benchmarks, as far as is known there. */
+/* The grid's square: a little less if the contour ends just short of it, or more to show the
+ * benchmarks, as far as is known there. */
 static ul_xy law_view(const json_t *result, const ul_sides *sides, ul_xy reach) {
     const json_t *benchmarks = ul_find(result, "benchmarks");
     ul_xy view = {ul_number_at(result, "extent"), ul_number_at(result, "extent")};
+    if (fmin(reach.x, reach.y) > NEARLY_ALL * view.x)
+        view = (ul_xy){fmin(view.x, reach.x), fmin(view.y, reach.y)};
     for (size_t b = 0; !has_lost_points(result) && b < count_benchmarks(result, benchmarks); b++) {
         const ul_xy at = strengths_of(sides, json_array_get(benchmarks, b));
         view = (ul_xy){fmax(view.x, fmin(reach.x, ROOM_PAST_A_MARK * at.x)),

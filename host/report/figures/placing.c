@@ -6,9 +6,8 @@
 
 enum { MOST_ANCHORS = 32, LEADER_COLOUR = 0x777777 };
 
-/* A label keeps CLEARANCE from all, and with no leader APART from what it might be taken to name.
- */
-static const double CLEARANCE = 2.0, APART = 6.0;
+/* A label keeps clear of all, and with no leader further from what it might be taken to name. */
+static const double CLEARANCE = 2.0, FROM_A_LINE = 6.0, FROM_A_MARK = 12.0;
 
 /* In a crowd a label may lie on a line, and its leader may cross a label; and then it is cut short.
  */
@@ -156,8 +155,9 @@ static bool is_free(const placer *self, const place *tried, size_t layer, bool m
     for (size_t i = 0; i < obstacle_count(self); i++) {
         const obstacle *one = first_obstacle(self) + i;
         const bool could_mislead = !tried->has_leader && one->layer != layer && one->kind != LABEL;
+        const double apart = one->kind == MARK ? FROM_A_MARK : FROM_A_LINE;
         if ((minds_lines || one->kind != SEGMENT) &&
-            meets(*one, grown(box, could_mislead ? APART : CLEARANCE)))
+            meets(*one, grown(box, could_mislead ? apart : CLEARANCE)))
             return false;
         const bool is_in_the_way = minds_lines && one->kind != SEGMENT && one->layer != layer;
         if (tried->has_leader && is_in_the_way && meets(leader, box_of(one)))
