@@ -92,7 +92,7 @@ Test(known_answers, heavy_tails_become_incompatible_and_that_is_not_robustness) 
               number(tip, "reached/significance") < 2.5);
     expect_holds(text(tip, "reasons/significance"), "not robustness");
     const char *words = rendered(tip, UNLURK_FORMAT_TEXT);
-    expect_in_order(words, "Worst case", "not robustness");
+    expect_in_order(words, "Worst case", "evidence of robustness");
     cr_expect_eq(warnings_with(tip, "differ by more than a standard error"), 1);
 }
 

@@ -179,6 +179,30 @@ Test(reports, a_folder_never_mixes_two_analyses_and_loses_nothing_else) {
     cr_expect_eq(shell("cmp study.csv out/grid.csv").status, 0);
 }
 
+Test(reports, a_file_with_one_of_our_names_is_set_aside_unless_a_report_is_there) {
+    write_study("study.csv", 200, 1);
+    shell("mkdir out; echo mine >out/table.tex; echo older >out/table.tex~");
+    for (int run = 0; run < 2; run++)
+        cr_assert_eq(write_report(call("bound " STUDY), "out"), UNLURK_OK);
+    cr_expect_str_eq(shell("cat out/*~").out, "older\nmine\n");
+}
+
+Test(reports, a_number_that_could_be_misread_says_what_it_is) {
+    write_study("study.csv", 600, 1);
+    const char *const CASES[][2] = {
+        {"bound study.csv --outcome visits --outcome-family poisson --treatment z --exposure w",
+         "over its own follow-up"},
+        {"bound study.csv --outcome y --treatment dose", "for one unit of dose"},
+        {"fit " STUDY " --treatment-ratio 1 --outcome-ratio 12", "can lie outside them"},
+        {"fit study.csv --outcome score --treatment z --u-support 0:2:5 --c-gamma 0.2 --c-delta "
+         "0.2",
+         "Divide it by 2"},
+        {"bound --estimate 1 --conf-low 0.8 --conf-high 1.25 --scale risk-ratio",
+         "no effect for confounding"}};
+    for (size_t k = 0; k < UL_COUNT(CASES); k++)
+        expect_holds(rendered(call("%s", CASES[k][0]), UNLURK_FORMAT_TEXT), CASES[k][1]);
+}
+
 Test(reports, a_closed_pipe_or_stream_does_not_lose_it) {
     write_study("study.csv", 200, 1);
     const finished piped = shell(

@@ -40,8 +40,10 @@ Test(tsiv, identities) {
     expect_close(estimated(result, "er", "estimate"), estimated(result, "ts2sls", "estimate"),
                  1e-11);
     expect_close(estimated(result, "tr", "estimate"), estimated(result, "dr", "estimate"), 1e-11);
-    expect_holds(rendered(result, UNLURK_FORMAT_JSON), "tr equals dr");
-    cr_expect(!strstr(rendered(call(BINARY), UNLURK_FORMAT_JSON), "tr equals dr"));
+    expect_holds(rendered(result, UNLURK_FORMAT_JSON),
+                 "triply and doubly robust estimators are equal");
+    cr_expect(!strstr(rendered(call(BINARY), UNLURK_FORMAT_JSON),
+                      "triply and doubly robust estimators are equal"));
 
     /* Least squares of Y on h is a ratio of slopes when h is a line in Z. */
     expect_close(estimated(call(FILES("normal")), "ts2sls", "estimate"),

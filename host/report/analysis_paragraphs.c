@@ -14,9 +14,10 @@ static void add_column(const json_t *result, const char *key, const char *before
 }
 
 static void model_words(const json_t *result, const char *family, ul_text *out) {
-    ul_print(out, "We estimated the effect of %s on %s in %zu %sobservations",
+    ul_print(out, "We estimated the effect of %s on %s in %zu %s%s",
              ul_role_name(result, "treatment").text, ul_role_name(result, "outcome").text,
-             ul_count_at(result, "n"), ul_is_set(result, "matched_only") ? "matched " : "");
+             ul_count_at(result, "n"), ul_is_set(result, "matched_only") ? "matched " : "",
+             *ul_text_at(result, "trials") ? "trials" : "observations");
     if (ul_source_is(result, "predictions")) {
         ul_print(out,
                  ", from cross-fitted predictions by augmented inverse probability weighting.");
@@ -40,6 +41,9 @@ static void model_words(const json_t *result, const char *family, ul_text *out) 
 static void design_words(const json_t *result, ul_text *out) {
     const size_t imputations = ul_count_at(result, "imputations");
     const bool has_weights = *ul_text_at(result, "weights");
+    if (ul_count_at(result, "n_other_arms"))
+        ul_print(out, " We compared it with %s, and left out %zu in other arms.",
+                 ul_text_at(result, "treatment/zero"), ul_count_at(result, "n_other_arms"));
     if (ul_count_at(result, "n_dropped"))
         ul_print(out, " We excluded %zu with missing values%s.", ul_count_at(result, "n_dropped"),
                  has_weights ? " or zero weight" : "");
@@ -69,15 +73,16 @@ static void design_words(const json_t *result, ul_text *out) {
     add_column(result, "strata", ", within strata of ", ", within the survey's strata", out);
     ul_print(out, ".");
     if (ul_find(result, "bootstrap/replicates"))
-        ul_print(out, " We also drew %zu bootstrap resamples.",
-                 ul_count_at(result, "bootstrap/replicates"));
+        ul_print(out, " We also drew %zu bootstrap resamples%s.",
+                 ul_count_at(result, "bootstrap/replicates"), *cluster ? " of whole clusters" : "");
 }
 
 static void law_methods(const json_t *result, ul_text *out) {
     ul_print(out,
-             "%s, by a semiparametric method (Zhang and Tchetgen Tchetgen 2022) that adds a %s for "
+             "%s, by a %sparametric method (Zhang and Tchetgen Tchetgen 2022) that adds a %s for "
              "the treatment",
-             ul_law_subject(result).text, ul_model_name(ul_text_at(result, "treatment/family")));
+             ul_law_subject(result).text, ul_is_set(result, "law/parametric") ? "" : "semi",
+             ul_model_name(ul_text_at(result, "treatment/family")));
     if (ul_has_law(result) && ul_text_at_is(result, "outcome/family", "probit"))
         ul_print(out, " to a probit regression for the outcome");
     ul_print(out, ".");
@@ -139,6 +144,7 @@ static void analysis_results(const json_t *result, ul_text *out) {
 
     add_sentence(result, ul_estimate_words, out);
     add_sentence(result, ul_tipping_words, out);
+    add_sentence(result, ul_bootstrap_words, out);
     add_sentence(result, ul_benchmark_words, out);
     if (ul_has_law(result)) {
         ul_print(out, " ");

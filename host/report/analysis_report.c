@@ -12,10 +12,15 @@ static void opening_words(const json_t *result, ul_text *out) {
                  strength =
                      significance > 0.0 ? significance : ul_number_at(result, "worst_case/zero");
     const ul_sides sides = ul_worst_sides(result);
-    ul_print(out, significance > 0.0
-                      ? "To make the result not significant, hidden confounding would have to "
-                      : "The result is not significant as it stands; to explain the whole "
-                        "estimate, hidden confounding would have to ");
+    const ul_scale scale = ul_headline_scale(result);
+    ul_print(out,
+             significance > 0.0
+                 ? "To make the %s of %s%s not significant, "
+                 : "The %s of %s%s is not significant as it stands; to explain it all, ",
+             scale.ratio ? scale.ratio : "difference",
+             ul_on_scale(scale, ul_number_at(result, "worst_case/ordinary/estimate")).text,
+             scale.in_points ? " percentage points" : "");
+    ul_print(out, "hidden confounding would have to ");
     ul_action_words(&sides, strength, strength, out);
     ul_print(out, ", or one by more and the other by less.");
 }

@@ -10,15 +10,16 @@ static ul_label pair_at(const json_t *result, const char *path) {
 void ul_law_tipping_words(const json_t *result, ul_text *out) {
     const bool is_significant = ul_number_at(result, "tipping/significance") != 0.0;
     const char *event = is_significant ? "significance" : "zero",
-               *subject = *ul_text_at(result, "worst_case/estimand") ? "coefficient" : "result";
+               *subject = *ul_text_at(result, "worst_case/estimand") ? "regression's coefficient"
+                                                                     : "result";
     const ul_label found = ul_label_of("tipping/%s", event),
                    reached = ul_label_of("reached/%s", event);
     const ul_sides sides = ul_law_sides(result);
     const double strength = ul_number_at(result, found.text);
     if (isnan(strength) && ul_is_set(ul_at(result, "root_lost"), event)) {
         ul_print(out,
-                 "For %s the effect can be estimated only up to %s, which does not %s. That is not "
-                 "robustness.",
+                 "For %s the effect can be estimated only up to %s, which does not %s. That is no "
+                 "evidence of robustness.",
                  ul_law_subject(result).text, pair_at(result, reached.text).text,
                  is_significant ? "overturn it" : "explain it all");
         return;
@@ -56,6 +57,12 @@ void ul_e_value_words(const json_t *result, ul_voice voice, ul_text *out) {
                  voice == UL_IN_PRINT ? "was" : "is");
         one_e_value_words(ul_at(both, "common"), voice, out);
     }
+    if (ul_has_dose(result))
+        ul_print(out, "; this is for one unit of %s", ul_role_name(result, "treatment").text);
+    else if (ul_text_at_is(ul_find(result, "outcome/family"), "", "probit"))
+        ul_print(out, "; this is from the probit fit");
+    else if (*ul_text_at(result, "worst_case/estimand"))
+        ul_print(out, "; this is for the regression's coefficient");
     ul_print(out, ".");
 }
 
@@ -68,7 +75,7 @@ static void robustness_words(const json_t *result, ul_text *out) {
              ul_brief(100.0 * ul_number_at(summary, "robustness_value_significance")).text);
 }
 
-static void bootstrap_words(const json_t *result, ul_text *out) {
+void ul_bootstrap_words(const json_t *result, ul_voice voice, ul_text *out) {
     const json_t *start = ul_find(result, "worst_case/diagonal/0"),
                  *worst = ul_at(result, "worst_case");
     const char *estimand = ul_text_at(worst, "estimand");
@@ -79,7 +86,7 @@ static void bootstrap_words(const json_t *result, ul_text *out) {
     if (!ul_find(headline, "boot_conf_low"))
         return;
     ul_print(
-        out, "Its interval is %s",
+        out, voice == UL_IN_PRINT ? "The bootstrap's interval was %s" : "Its interval is %s",
         ul_range_text(ul_headline_scale(result), headline, "boot_conf_low", "boot_conf_high").text);
     if (significance > 0.0)
         ul_print(out, ", which it takes %s to overturn",
@@ -98,18 +105,13 @@ static void skipped_words(const json_t *result, ul_text *out) {
 }
 
 void ul_analysis_findings(const json_t *result, ul_findings *findings) {
-    const double width = ul_number_at(result, "worst_case/width");
     const ul_sides sides = ul_worst_sides(result);
     ul_worst_case_findings(result, findings);
-    bootstrap_words(result, ul_add_finding(findings, "Bootstrap"));
+    ul_bootstrap_words(result, UL_ON_SCREEN, ul_add_finding(findings, "Bootstrap"));
     if (ul_has_law(result))
         ul_law_tipping_words(result, ul_add_finding(findings, "Working law"));
     ul_e_value_words(result, UL_ON_SCREEN, ul_add_finding(findings, "E-value"));
     robustness_words(result, ul_add_finding(findings, "Robustness"));
     skipped_words(result, ul_add_finding(findings, "Left out"));
-    if (width != 1.0 && (!sides.treatment.form.is_factor || !sides.outcome.form.is_factor))
-        ul_print(ul_add_finding(findings, "Units"),
-                 "A shift is over the confounder's whole range, so it is %g times its coefficient "
-                 "under this working law.",
-                 width);
+    ul_width_words(&sides, ul_add_finding(findings, "Units"));
 }

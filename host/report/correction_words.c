@@ -151,8 +151,10 @@ static void methods_words(const json_t *result, ul_text *out) {
                  ul_name_for(result, ul_text_at(result, "nc_exposure/name")).text,
                  ul_name_for(result, ul_text_at(result, "nc_outcome/name")).text);
     else
-        ul_print(out, "%zu observations, allowing for covariates missing not at random",
-                 ul_count_at(result, "n"));
+        ul_print(out,
+                 "%zu observations, %zu of them with covariates missing, perhaps not at random",
+                 ul_count_at(result, "n"),
+                 ul_count_at(result, "n") - ul_count_at(result, "diagnostics/n_complete"));
     ul_print(out, ", and ");
     ul_adjustment_words(result, out);
     ul_print(out, ".");
@@ -170,11 +172,13 @@ static void methods_words(const json_t *result, ul_text *out) {
 
 static void results_words(const json_t *result, ul_text *out) {
     double least = NAN, greatest = NAN;
+    const bool is_shifted = ul_is_set(ul_entry_with(result, "checks", "check", "shift"), "warned");
     size_t warned = 0;
     headline_words(result, true, out);
     comparison_words(result, true, out);
     UL_EACH_AT (entry, result, "estimates") {
-        if (ul_find(entry, "modifier") || ul_text_at_is(entry, "estimator", "complete-case"))
+        if (ul_find(entry, "modifier") || ul_text_at_is(entry, "estimator", "complete-case") ||
+            (is_shifted && ul_text_at_is(entry, "estimator", "tsiv")))
             continue;
         least = fmin(least, ul_number_at(entry, "estimate"));
         greatest = fmax(greatest, ul_number_at(entry, "estimate"));

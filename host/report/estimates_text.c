@@ -50,20 +50,44 @@ static void fit_words(const json_t *result, ul_scale scale, ul_text *out) {
     ul_print(out, ".");
 }
 
+static void worst_case_words(const json_t *result, ul_scale scale, ul_text *out) {
+    if (isfinite(ul_number_at(result, "bias")))
+        ul_print(out, "Any confounder that strong leaves it at %s, or with the interval %s.",
+                 ul_range_text(scale, result, "bound_low", "bound_high").text,
+                 ul_range_text(scale, result, "bound_conf_low", "bound_conf_high").text);
+}
+
+/* Whether an estimate is past its own bounds, by enough to be seen. */
+static bool lies_outside(const json_t *point) {
+    const double estimate = ul_number_at(point, "estimate"),
+                 slack = 0.02 * ul_number_at(point, "std_error");
+    return estimate < ul_number_at(point, "bound_low") - slack ||
+           estimate > ul_number_at(point, "bound_high") + slack;
+}
+
+static void outside_words(const json_t *result, ul_text *out) {
+    bool any = !ul_find(result, "points") && lies_outside(result);
+    UL_EACH_AT (point, ul_find(result, "points"), "")
+        any = any || lies_outside(point);
+    if (any)
+        ul_print(out,
+                 "The bounds are for the effect averaged over the confounder. The working law's "
+                 "estimate holds the confounder fixed, so it can lie outside them, as here.");
+}
+
 void ul_fit_text(const json_t *result, ul_text *out) {
     UL_FINDINGS(findings);
     const ul_scale scale = ul_law_scale(result, ul_number_at(result, "std_error"));
+    const ul_sides sides = ul_law_sides(result);
     fit_words(result, scale, ul_add_finding(&findings, "Estimate"));
     if (ul_text_at_is(result, "status", "ok") && ul_find(result, "boot_failed"))
         ul_print(ul_add_finding(&findings, "Bootstrap"),
                  "Its interval is %s; %zu of %zu replicates failed.",
                  ul_range_text(scale, result, "boot_conf_low", "boot_conf_high").text,
                  ul_count_at(result, "boot_failed"), ul_count_at(result, "bootstrap/replicates"));
-    if (isfinite(ul_number_at(result, "bias")))
-        ul_print(ul_add_finding(&findings, "Worst case"),
-                 "Any confounder that strong leaves it at %s, or with the interval %s.",
-                 ul_range_text(scale, result, "bound_low", "bound_high").text,
-                 ul_range_text(scale, result, "bound_conf_low", "bound_conf_high").text);
+    worst_case_words(result, scale, ul_add_finding(&findings, "Worst case"));
+    outside_words(result, ul_add_finding(&findings, "Beside it"));
+    ul_width_words(&sides, ul_add_finding(&findings, "Units"));
     if (ul_find(result, "check"))
         check_words(ul_at(result, "check"), ul_add_finding(&findings, "Check"));
     ul_study_words(result, ul_add_finding(&findings, "Study"));
@@ -73,7 +97,10 @@ void ul_fit_text(const json_t *result, ul_text *out) {
 void ul_sweep_text(const json_t *result, ul_text *out) {
     UL_FINDINGS(findings);
     ul_tables_text((const ul_table_kind *[]){&ul_sweep_table, NULL}, result, out);
+    const ul_sides sides = ul_law_sides(result);
     ul_print(out, "\n");
+    outside_words(result, ul_add_finding(&findings, "Worst case"));
+    ul_width_words(&sides, ul_add_finding(&findings, "Units"));
     ul_study_words(result, ul_add_finding(&findings, "Study"));
     ul_findings_text(&findings, out);
 }

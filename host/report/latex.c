@@ -79,7 +79,7 @@ static void begin_tabular(const ul_text_table *table, ul_text *out) {
     for (size_t k = 0; k < columns; k++)
         ul_print(out, "%s",
                  table->alignment[k] == 'r' ? "r"
-                 : widths[k] > LONGEST_NAME ? "p{11em}"
+                 : widths[k] > LONGEST_NAME ? "p{9em}"
                                             : "l");
     ul_print(out, "@{}}\n\\hline\n");
 }

@@ -19,7 +19,8 @@ void ul_benchmark_words(const json_t *result, ul_voice voice, ul_text *out);
 /* How strong a confounder with the working law must be. */
 void ul_law_tipping_words(const json_t *result, ul_text *out);
 
-/* Nothing if there is none. */
+/* Each says nothing if there is none. */
+void ul_bootstrap_words(const json_t *result, ul_voice voice, ul_text *out);
 void ul_e_value_words(const json_t *result, ul_voice voice, ul_text *out);
 
 /* These need only the worst case. */

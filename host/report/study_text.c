@@ -56,7 +56,7 @@ static void row_words(const json_t *result, const char *unit, ul_text *out) {
 
 void ul_study_words(const json_t *result, ul_text *out) {
     const size_t covariates = json_array_size(ul_at(result, "covariates"));
-    row_words(result, " rows", out);
+    row_words(result, *ul_text_at(result, "trials") ? " trials" : " rows", out);
     if (ul_source_is(result, "predictions")) {
         ul_print(out, "; learned predictions.");
         return;

@@ -63,14 +63,14 @@ ul_label ul_value_text(const json_t *result, ul_scale scale, const json_t *estim
 }
 
 ul_label ul_effect_name(const json_t *result, ul_scale scale) {
-    const bool is_dose = ul_is_set(result, "worst_case/is_dose") ||
-                         ul_text_at_is(ul_find(result, "treatment/family"), "", "gaussian");
+
     return ul_label_of("%s of %s %s %s",
                        scale.in_probits              ? "probit coefficient"
                        : !scale.ratio                ? "difference in the mean"
                        : strstr(scale.ratio, " of ") ? "ratio of the means"
                                                      : scale.ratio,
-                       ul_role_name(result, "outcome").text, is_dose ? "per unit of" : "for",
+                       ul_role_name(result, "outcome").text,
+                       ul_has_dose(result) ? "per unit of" : "for",
                        ul_role_name(result, "treatment").text);
 }
 
@@ -81,9 +81,25 @@ const char *ul_estimand_words(const json_t *result, const char *estimand) {
                                             : "over everyone";
 }
 
+const char *ul_per_row_words(const json_t *result) {
+    const bool is_timed = *ul_text_if_any(result, "exposure") || *ul_text_if_any(result, "offset");
+    return is_timed && ul_text_at_is(result, "outcome/family", "poisson")
+               ? " in a row's count over its own follow-up"
+               : "";
+}
+
 bool ul_has_one_average(const json_t *result) {
     return ul_source_is(result, "regression") && !*ul_text_at(result, "worst_case/ratio") &&
            !ul_find(result, "modifiers/0");
+}
+
+void ul_width_words(const ul_sides *sides, ul_text *out) {
+    const double width = sides->treatment.form.width;
+    if (width != 1.0 && (!sides->treatment.form.is_factor || !sides->outcome.form.is_factor))
+        ul_print(out,
+                 "A shift is over the confounder's whole range. Divide it by %g for c_gamma or "
+                 "c_delta, which are for one unit of the confounder.",
+                 width);
 }
 
 static ul_label values_text(const json_t *result) {

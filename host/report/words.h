@@ -36,8 +36,14 @@ ul_label ul_effect_name(const json_t *result, ul_scale scale);
 /* Like "among the treated". */
 const char *ul_estimand_words(const json_t *result, const char *estimand);
 
+/* What an average difference is in, where a reader would take it for a rate; or "". */
+const char *ul_per_row_words(const json_t *result);
+
 /* Whether the model gives every row the same difference, so that all estimands are one. */
 bool ul_has_one_average(const json_t *result);
+
+/* Nothing if the shifts are the c's themselves. */
+void ul_width_words(const ul_sides *sides, ul_text *out);
 
 /* Like "a confounder spread evenly over its range". */
 ul_label ul_law_subject(const json_t *result);

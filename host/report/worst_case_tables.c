@@ -130,11 +130,12 @@ static ul_text_table make_ratios(const json_t *result) {
 
 static void effects_caption(const json_t *result, const char *kind, ul_text *out) {
     const ul_sides sides = ul_worst_sides(result);
-    ul_print(out,
-             "Average effects of %s on %s as %s of %s, and the least strength that makes each not "
-             "significant.",
-             sides.treatment.name.text, sides.outcome.name.text, kind,
-             ul_is_set(result, "worst_case/is_chance") ? "risks" : "means");
+    ul_print(
+        out,
+        "Average effects of %s on %s as %s of %s%s, and the least strength that makes each not "
+        "significant.",
+        sides.treatment.name.text, sides.outcome.name.text, kind,
+        ul_is_set(result, "worst_case/is_chance") ? "risks" : "means", ul_per_row_words(result));
     ul_strength_caption(&sides, out);
 }
 

@@ -10,19 +10,22 @@ void ul_estimate_words(const json_t *result, ul_voice voice, ul_text *out) {
         ul_entry_with(result, "effects", "estimand", *estimand ? estimand : "ate");
     const ul_scale scale = ul_coefficient_scale(result);
     if (*estimand) {
-        ul_print(out, "The average effect of %s on %s %s %s %s.",
+        ul_print(out, "The average effect of %s on %s %s %s %s%s.",
                  ul_role_name(result, "treatment").text, ul_role_name(result, "outcome").text,
                  ul_estimand_words(result, estimand), is,
-                 ul_value_text(result, ul_difference_scale(result, effect), effect, kind).text);
+                 ul_value_text(result, ul_difference_scale(result, effect), effect, kind).text,
+                 ul_per_row_words(result));
         return;
     }
     ul_print(out, "The %s %s %s", ul_effect_name(result, scale).text, is,
              ul_value_text(result, scale, ul_at(result, "worst_case/coefficient"), kind).text);
     if (effect && scale.ratio)
-        ul_print(out, ", or a difference of %s on average",
-                 ul_value_text(result, ul_difference_scale(result, effect), effect, NULL).text);
+        ul_print(out, ", or a difference of %s on average%s",
+                 ul_value_text(result, ul_difference_scale(result, effect), effect, NULL).text,
+                 ul_per_row_words(result));
     ul_print(out, "%s.",
-             ul_is_in_probits(result) && ul_text_at_is(result, "outcome/family", "probit")
+             voice == UL_ON_SCREEN && ul_is_in_probits(result) &&
+                     ul_text_at_is(result, "outcome/family", "probit")
                  ? ", by a logit fit, since the worst case is stated in odds"
                  : "");
 }
@@ -57,6 +60,10 @@ void ul_tipping_words(const json_t *result, ul_voice voice, ul_text *out) {
                  first = significance > 0.0 ? significance : zero;
     const ul_sides sides = ul_worst_sides(result);
     const bool in_print = voice == UL_IN_PRINT;
+    if (zero == 0.0) {
+        ul_print(out, "There %s no effect for confounding to explain.", in_print ? "was" : "is");
+        return;
+    }
     if (significance > 0.0)
         ul_print(out, in_print ? "To render this non-significant" : "To make that not significant");
     else
@@ -85,19 +92,17 @@ static bool has_no_strength(const json_t *benchmark) {
 }
 
 static void verdict_words(const json_t *worst, ul_text *out) {
-    const ul_label multiple = ul_label_of("%.2g", ul_number_at(worst, "benchmarks/0/multiple"));
+    const double times = ul_number_at(worst, "benchmarks/0/multiple");
+    const ul_digits multiple = ul_trimmed(times, times < 1.6 ? 2 : times < 10.0);
     if (ul_text_at_is(worst, "verdict", "could_overturn"))
         ul_print(out, ", so a confounder like it could overturn the result.");
     else if (ul_text_at_is(worst, "verdict", "too_close"))
-        ul_print(
-            out,
-            ", so it is too close to call whether a confounder like it could overturn the result.");
+        ul_print(out, ". It would take one only %s times as strong, so it is too close to call.",
+                 multiple.text);
     else if (ul_text_at_is(worst, "verdict", "clearly_stronger"))
         ul_print(out,
                  ", so a confounder like it is too weak; it would take one %s times as strong.",
-                 ul_number_at(worst, "benchmarks/0/multiple") < 10.0
-                     ? multiple.text
-                     : ul_trimmed(ul_number_at(worst, "benchmarks/0/multiple"), 0).text);
+                 multiple.text);
     else if (!ul_is_set(worst, "benchmarks_set_scale"))
         ul_print(out, ". That is no verdict, since in these rows the covariates say too little of "
                       "the treatment.");

@@ -179,11 +179,13 @@ class Result(ABC):
 
 
 class _Drawn(Result):
-    def plot(self, ax: Axes | None = None, *, kind: str | None = None) -> Axes:
+    def plot(self, ax: Axes | str | None = None, *, kind: str | None = None) -> Axes:
         """Draws the result's first figure, or another by the name of its file in the report.
 
         An analysis has "contour", "diagonal" and "working_law".
         """
+        if isinstance(ax, str):
+            ax, kind = None, ax
         figures = getattr(self, "_figures", {})
         if not figures:
             raise ValueError("this result holds no figures; make it again")

@@ -67,11 +67,13 @@ static void check_odds(ul_correction *correction, double share) {
                 "negative_odds_share is %s (want %g or less): nonpara and ijpw are biased; prefer "
                 "aijpw",
                 ul_brief(share).text, MOST_NEGATIVE);
-    ul_add_check(correction, "negative_odds_share", many,
-                 "The fitted odds of being incomplete are negative in %.1f%% of complete rows, and "
-                 "%g%% or less is wanted%s.",
-                 100.0 * share, 100.0 * MOST_NEGATIVE,
-                 many ? ": nonpara and ijpw are biased, so prefer aijpw" : "");
+    ul_add_check(
+        correction, "negative_odds_share", many,
+        "The fitted odds of being incomplete are negative in %.1f%% of complete rows, and "
+        "%g%% or less is wanted%s.",
+        100.0 * share, 100.0 * MOST_NEGATIVE,
+        many ? ". That biases the two estimators that only reweight, and not the doubly robust one"
+             : "");
 }
 
 unlurk_status ul_mnar_diagnose(ul_correction *correction, const ul_mnar_fit *fit,

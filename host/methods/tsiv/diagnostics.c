@@ -141,7 +141,7 @@ static void check_overlap(ul_correction *correction, const ul_tsiv_study *study,
             correction, "shift", shifted,
             shifted
                 ? "The files differ in instrument or covariates (p-value %s). That biases the "
-                  "estimator named tsiv; the others allow for it."
+                  "classical estimator; the others allow for it."
                 : "The files show no sign of differing in instrument or covariates (p-value %s).",
             ul_p_value(found.p_value).text);
 }
@@ -158,8 +158,9 @@ static void check_coincidence(ul_correction *correction) {
     }
     if (fabs(dr.estimate - tr.estimate) <= SAME_ESTIMATE * dr.std_error)
         ul_add_check(correction, "coincidence", false,
-                     "tr equals dr here by algebra, since the instrument model adds nothing to the "
-                     "outcome terms. Their agreement is no evidence for either.");
+                     "The triply and doubly robust estimators are equal here by algebra, since the "
+                     "instrument model adds nothing to the outcome terms. Their agreement is no "
+                     "evidence for either.");
 }
 
 unlurk_status ul_tsiv_diagnose(ul_correction *correction, ul_tsiv_sample *sample,

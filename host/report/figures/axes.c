@@ -43,9 +43,10 @@ void ul_number_axis(ul_plot *plot, const char *which, bool is_log, const char *t
 }
 
 ul_label ul_effect_title(const json_t *result, ul_scale scale) {
-    return ul_label_of("%s%s %s", ul_capitalised(ul_scale_name(scale)).text,
+    return ul_label_of("%s%s %s%s", ul_capitalised(ul_scale_name(scale)).text,
                        scale.ratio && !strstr(scale.ratio, " of ") ? " of" : ":",
-                       ul_role_name(result, "outcome").text);
+                       ul_role_name(result, "outcome").text,
+                       ul_has_dose(result) ? ", per unit of dose" : "");
 }
 
 void ul_pad_range(double *low, double *high) {

@@ -40,11 +40,12 @@ static void add_estimator(ul_forest *forest, const char *name, const json_t *eff
 static void describe_estimators(const json_t *result, ul_plot *plot) {
     const json_t *headline = ul_headline_of(result);
     const ul_label title =
-        ul_label_of("Effect of %s on %s%s, with %s intervals",
+        ul_label_of("Effect of %s on %s%s, with %s %s",
                     ul_short_name(ul_role_name(result, "treatment").text, 28).text,
                     ul_short_name(ul_role_name(result, "outcome").text, 28).text,
                     ul_find(result, "modifiers/0") ? " at modifiers of 0" : "",
-                    ul_percent(ul_number_at(result, "level")).text);
+                    ul_percent(ul_number_at(result, "level")).text,
+                    ul_find(headline, "robust_set") ? "sets" : "intervals");
     ul_forest forest = {.heading = "What is the effect once it is corrected, by each estimator?",
                         .title = title.text,
                         .widest = WIDEST_IN_ARMS * (ul_number_at(headline, "conf_high") -

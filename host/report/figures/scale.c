@@ -47,6 +47,11 @@ bool ul_has_law(const json_t *result) {
     return ul_find(result, "tipping");
 }
 
+bool ul_has_dose(const json_t *result) {
+    return json_is_true(ul_find(result, "worst_case/is_dose")) ||
+           ul_text_at_is(ul_find(result, "treatment/family"), "", "gaussian");
+}
+
 bool ul_is_in_probits(const json_t *result) {
     return ul_text_at_is(ul_find(result, "outcome/family"), "", "probit") ||
            ul_text_at_is(ul_find(result, "treatment/family"), "", "probit");

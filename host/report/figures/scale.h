@@ -25,6 +25,8 @@ const char *ul_scale_name(ul_scale scale);
 
 /* Whether a result has the working law's estimates, and whether in the worst case's own units. */
 bool ul_has_law(const json_t *result);
+
+bool ul_has_dose(const json_t *result);
 bool ul_is_in_probits(const json_t *result);
 bool ul_law_compares(const json_t *result);
 
