@@ -166,6 +166,8 @@ enum {
     X(SIGMA, "sigma", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, "for a difference, the outcome's residual standard deviation") \
     X(TREATMENT_SIGMA, "treatment-sigma", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, \
       "for an estimate per unit of a dose, the dose's residual standard deviation") \
+    X(NULL_VALUE, "null", REPORTED, UL_TIPPING | UL_BOUND, NUMBER(-1e100, 1e100), NULL, \
+      "the value that the result must differ from; a ratio as a ratio (no effect)") \
     X(IMPUTE, "impute", MISSING, UL_ADJUSTED, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
       "fill missing values this many times, by chained equations") \
     X(IMPUTE_WITH, "impute-with", MISSING, UL_ADJUSTED, LIST("COLUMNS"), "", "further columns to predict them from") \

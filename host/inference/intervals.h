@@ -30,7 +30,9 @@ ul_wald ul_wald_of(ul_effect effect, double confidence, double df);
 /* Adds its five numbers under broom's names. */
 void ul_put_wald(unlurk_context *ctx, json_t *entry, ul_wald wald);
 
-/* How far an interval lies from 0. */
-static inline double ul_distance_from_zero(ul_wald wald) {
-    return wald.conf_low > 0.0 ? wald.conf_low : wald.conf_high < 0.0 ? -wald.conf_high : 0.0;
+/* How far an interval lies from a value. */
+static inline double ul_distance_from(ul_wald wald, double null) {
+    return wald.conf_low > null    ? wald.conf_low - null
+           : wald.conf_high < null ? null - wald.conf_high
+                                   : 0.0;
 }

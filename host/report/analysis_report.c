@@ -13,14 +13,16 @@ static void opening_words(const json_t *result, ul_text *out) {
                      significance > 0.0 ? significance : ul_number_at(result, "worst_case/zero");
     const ul_sides sides = ul_worst_sides(result);
     const ul_scale scale = ul_headline_scale(result);
-    ul_print(out,
-             significance > 0.0
-                 ? "To make the %s of %s%s not significant, "
-                 : "The %s of %s%s is not significant as it stands; to explain it all, ",
-             scale.ratio ? scale.ratio : "difference",
-             ul_on_scale(scale, ul_number_at(result, "worst_case/ordinary/estimate")).text,
-             scale.in_points ? " percentage points" : "");
-    ul_print(out, "hidden confounding would have to ");
+    const ul_label null = ul_null_text(result),
+                   subject = ul_label_of(
+                       "the %s of %s%s", scale.ratio ? scale.ratio : "difference",
+                       ul_on_scale(scale, ul_number_at(result, "worst_case/ordinary/estimate"))
+                           .text,
+                       scale.in_points ? " percentage points" : "");
+    if (!(significance > 0.0) && !*null.text)
+        ul_print(out, "%s is not significant as it stands; to ", ul_capitalised(subject.text).text);
+    ul_print(out, "%s%s, hidden confounding would have to ", out->length ? "" : "To ",
+             ul_aim_words(null, significance > 0.0, subject.text).text);
     ul_action_words(&sides, strength, strength, out);
     ul_print(out, ", or one by more and the other by less.");
 }
@@ -34,10 +36,13 @@ static void flexible_words(const json_t *result, ul_text *out) {
     ul_print(out, "With curves and products of the covariates added, the estimate is %s, ",
              ul_on_scale(ul_headline_scale(result), ul_number_at(flexible, "estimate")).text);
     if (significance > 0.0)
-        ul_print(out, "and it takes %s to make that not significant.",
-                 ul_pair_text(&sides, significance, significance, true).text);
+        ul_print(out, "and it takes %s to %s.",
+                 ul_pair_text(&sides, significance, significance, true).text,
+                 ul_aim_words(ul_null_text(result), true, "that").text);
     else
-        ul_print(out, "which is not significant.");
+        ul_print(out, "which is %s%s.",
+                 *ul_null_text(result).text ? "compatible with " : "not significant",
+                 ul_null_text(result).text);
 }
 
 static void strength_words(const json_t *result, ul_text *out) {

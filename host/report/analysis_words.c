@@ -10,8 +10,9 @@ static ul_label pair_at(const json_t *result, const char *path) {
 void ul_law_tipping_words(const json_t *result, ul_text *out) {
     const bool is_significant = ul_number_at(result, "tipping/significance") != 0.0;
     const char *event = is_significant ? "significance" : "zero",
-               *subject = *ul_text_at(result, "worst_case/estimand") ? "regression's coefficient"
-                                                                     : "result";
+               *subject = *ul_text_at(result, "worst_case/estimand")
+                              ? "the regression's coefficient"
+                              : "the result";
     const ul_label found = ul_label_of("tipping/%s", event),
                    reached = ul_label_of("reached/%s", event);
     const ul_sides sides = ul_law_sides(result);
@@ -32,10 +33,7 @@ void ul_law_tipping_words(const json_t *result, ul_text *out) {
         ul_action_words(&sides, strength, strength, out);
     } else
         ul_print(out, "%s", pair_at(result, found.text).text);
-    if (is_significant)
-        ul_print(out, " to make the %s not significant.", subject);
-    else
-        ul_print(out, " to explain the whole estimate.");
+    ul_print(out, " to %s.", ul_aim_words(ul_law_null_text(result), is_significant, subject).text);
 }
 
 static void one_e_value_words(const json_t *e_value, ul_voice voice, ul_text *out) {
@@ -57,6 +55,8 @@ void ul_e_value_words(const json_t *result, ul_voice voice, ul_text *out) {
                  voice == UL_IN_PRINT ? "was" : "is");
         one_e_value_words(ul_at(both, "common"), voice, out);
     }
+    if (*ul_law_null_text(result).text)
+        ul_print(out, ", to reach %s", ul_law_null_text(result).text);
     if (ul_has_dose(result))
         ul_print(out, "; this is for one unit of %s", ul_role_name(result, "treatment").text);
     else if (ul_text_at_is(ul_find(result, "outcome/family"), "", "probit"))

@@ -29,7 +29,7 @@ static void estimate_cells(ul_text_table *table, ul_scale scale, const json_t *p
 
 static ul_text_table make_tipping(const json_t *result) {
     static const char *const ROWS[][2] = {{"significance", "not significant"},
-                                          {"zero", "no effect left"},
+                                          {"zero", NULL},
                                           {"primal", "not significant (primal)"},
                                           {"dual", "not significant (dual)"}};
     const ul_sides sides = ul_law_sides(result);
@@ -40,7 +40,8 @@ static ul_text_table make_tipping(const json_t *result) {
         const double found = ul_number_at(ul_at(result, "tipping"), ROWS[i][0]),
                      strength =
                          isnan(found) ? ul_number_at(ul_at(result, "reached"), ROWS[i][0]) : found;
-        ul_cell(&table, "%s", ROWS[i][1]);
+        ul_cell(&table, "%s",
+                ROWS[i][1] ? ROWS[i][1] : ul_lost_effect_words(ul_law_null_text(result)).text);
         ul_strength_cells(&table, &sides, i == 3 ? ul_number_at(result, "far/dual") : strength,
                           i == 2 ? ul_number_at(result, "far/primal") : strength);
         ul_cell(&table, "%s",

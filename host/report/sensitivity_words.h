@@ -7,6 +7,9 @@ typedef enum { UL_ON_SCREEN, UL_IN_PRINT } ul_voice;
 
 void ul_estimate_words(const json_t *result, ul_voice voice, ul_text *out);
 
+/* What a confounder would do, like "make that not significant". */
+ul_label ul_aim_words(ul_label null, bool is_significance, const char *subject);
+
 /* How strong any confounder must be. */
 void ul_tipping_words(const json_t *result, ul_voice voice, ul_text *out);
 

@@ -45,7 +45,7 @@ static const char SCRIPT[] =
     "  const [, low, high, lowest, highest] = bounds(bias(data.width * g, data.width * d));\n"
     "  at('bounds').textContent = range(low, high);\n"
     "  at('limits').textContent = range(lowest, highest);\n"
-    "  at('verdict').textContent = lowest > 0 || highest < 0\n"
+    "  at('verdict').textContent = lowest > data.null || highest < data.null\n"
     "    ? 'No confounder this strong can overturn the result.'\n"
     "    : 'At these strengths the result may not be significant.';\n"
     "  if (!data.grid) return;\n"
@@ -99,6 +99,7 @@ static void write_numbers(const json_t *result, size_t steps, ul_text *out) {
         "{\"dose\":%d,\"difference\":%d,\"ratio\":%d,\"factor\":%d,\"digits\":%d,\"steps\":%zu",
         json_is_true(ul_at(worst, "is_dose")), !*ul_text_at(worst, "ratio"), scale.ratio != NULL,
         scale.in_points ? 100 : 1, digits_for(scale), steps);
+    ul_print(out, ",\"null\":%.17g", ul_number_at(worst, "null"));
     ul_print(out, ",\"sign\":%g,\"v\":%.17g", ul_worst_sides(result).outcome.sign,
              fmin(ul_number_at(worst, "dose_variance"), DBL_MAX));
     ul_print(out, ",\"s\":%.17g,\"sigma\":%.17g,\"width\":%.17g,\"extent\":%.17g,\"diagonal\":",

@@ -1,6 +1,6 @@
 /* The tables of the worst case. */
+#include "host/report/sensitivity_words.h"
 #include "host/report/tables.h"
-#include "host/report/words.h"
 
 enum { MOST_BENCHMARKS = 10, MOST_IN_LEAST_SQUARES = 3 };
 
@@ -113,7 +113,8 @@ static ul_text_table make_effects(const json_t *result, const char *kind) {
         ul_cell(&table, "%s", ul_on_scale(scale, is_ratio ? log(estimate) : estimate).text);
         effect_range_cell(&table, scale, effect, "conf_low", "conf_high");
         ul_strength_cells(&table, &sides, strength,
-                          strength * sides.outcome.sign * copysign(1.0, estimate - is_ratio));
+                          strength * sides.outcome.sign *
+                              copysign(1.0, estimate - ul_number_at(effect, "null")));
         if (has_bounds)
             effect_range_cell(&table, scale, effect, "bound_low", "bound_high");
     }
@@ -131,11 +132,14 @@ static ul_text_table make_ratios(const json_t *result) {
 static void effects_caption(const json_t *result, const char *kind, ul_text *out) {
     const ul_sides sides = ul_worst_sides(result);
     ul_print(
-        out,
-        "Average effects of %s on %s as %s of %s%s, and the least strength that makes each not "
-        "significant.",
+        out, "Average effects of %s on %s as %s of %s%s, and the least strength that would %s.",
         sides.treatment.name.text, sides.outcome.name.text, kind,
-        ul_is_set(result, "worst_case/is_chance") ? "risks" : "means", ul_per_row_words(result));
+        ul_is_set(result, "worst_case/is_chance") ? "risks" : "means", ul_per_row_words(result),
+        ul_aim_words(*kind == 'd' && *ul_text_at(result, "worst_case/estimand")
+                         ? ul_null_text(result)
+                         : (ul_label){""},
+                     true, "each")
+            .text);
     ul_strength_caption(&sides, out);
 }
 
@@ -180,8 +184,10 @@ static ul_text_table make_benchmarks(const json_t *result) {
 
 static void benchmarks_caption(const json_t *result, ul_text *out) {
     const ul_sides sides = ul_worst_sides(result);
-    ul_print(out, "The strengths of the measured covariates, and how many times as strong a "
-                  "confounder must be to make the result not significant.");
+    ul_print(out,
+             "The strengths of the measured covariates, and how many times as strong a "
+             "confounder must be to %s.",
+             ul_aim_words(ul_null_text(result), true, "the result").text);
     ul_strength_caption(&sides, out);
 }
 

@@ -54,30 +54,37 @@ void ul_assumption_words(const json_t *result, ul_text *out) {
                  assumptions[i]);
 }
 
+ul_label ul_aim_words(ul_label null, bool is_significance, const char *subject) {
+    if (*null.text)
+        return is_significance ? ul_label_of("make %s compatible with %s", subject, null.text)
+                               : ul_label_of("bring %s to %s", subject, null.text);
+    return is_significance ? ul_label_of("make %s not significant", subject)
+                           : ul_label_of("explain the whole estimate");
+}
+
 void ul_tipping_words(const json_t *result, ul_voice voice, ul_text *out) {
     const double significance = ul_number_at(result, "worst_case/significance"),
                  zero = ul_number_at(result, "worst_case/zero"),
                  first = significance > 0.0 ? significance : zero;
     const ul_sides sides = ul_worst_sides(result);
+    const ul_label null = ul_null_text(result);
     const bool in_print = voice == UL_IN_PRINT;
+    const char *subject = in_print ? "this" : "that", *is = in_print ? "was" : "is";
     if (zero == 0.0) {
-        ul_print(out, "There %s no effect for confounding to explain.", in_print ? "was" : "is");
+        ul_print(out, "There %s no effect for confounding to explain.", is);
         return;
     }
-    if (significance > 0.0)
-        ul_print(out, in_print ? "To render this non-significant" : "To make that not significant");
-    else
-        ul_print(out,
-                 in_print
-                     ? "This was not significant. To explain the whole estimate"
-                     : "That is not significant even with no hidden confounder. To explain it all");
-    ul_print(out, ", %s confounding would have to ", in_print ? "unmeasured" : "hidden");
+    if (!(significance > 0.0))
+        ul_print(out, "%s %s %s%s%s. ", ul_capitalised(subject).text, is,
+                 *null.text ? "compatible with " : "not significant", null.text,
+                 in_print ? "" : " even with no hidden confounder");
+    ul_print(out, "To %s, %s confounding would have to ",
+             ul_aim_words(null, significance > 0.0, subject).text,
+             in_print ? "unmeasured" : "hidden");
     ul_action_words(&sides, first, first, out);
     ul_print(out, ", or one by more and the other by less.");
     if (significance > 0.0)
-        ul_print(out,
-                 in_print ? " To explain the whole estimate would take %s."
-                          : " To explain it all, %s.",
+        ul_print(out, " To %s would take %s.", ul_aim_words(null, false, "it").text,
                  ul_pair_text(&sides, zero, zero, true).text);
 }
 

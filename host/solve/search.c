@@ -32,9 +32,10 @@ typedef struct {
     size_t passes;     /* of the spare ones */
 } bracket;
 
-ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary) {
+ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary, double null) {
     return (ul_evaluator){.surface = surface,
                           .ordinary = ordinary,
+                          .null = null,
                           .tolerance = surface.solver->whole ? TOLERANCE_ON_A_SKETCH : TOLERANCE,
                           .loss_tolerance = LOSS_TOLERANCE,
                           .lead = surface.solver->whole ? LEAD_ON_A_SKETCH : 1.0,
@@ -50,7 +51,9 @@ static bool starts_at_origin(const ul_search *search) {
 static double margin_of(const ul_evaluator *evaluator, ul_event event, const ul_estimate *point) {
     const double half =
         event == UL_ESTIMATE_REACHES_ZERO ? 0.0 : point->wald.conf_high - point->wald.estimate;
-    return copysign(1.0, evaluator->ordinary->wald.estimate) * point->wald.estimate - half;
+    return copysign(1.0, evaluator->ordinary->wald.estimate - evaluator->null) *
+               (point->wald.estimate - evaluator->null) -
+           half;
 }
 
 /* Where the margin reaches 0, by the last two probes. Near the axis it is linear in the square of
@@ -291,7 +294,7 @@ unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches
         searches[i].end = searches[i].settled ? searches[i].end : UL_ROOT_LOST;
         searches[i].settled = true;
     }
-    const ul_evaluator on_all_rows =
-        ul_evaluator_on((ul_surface){.solver = solver->whole}, evaluator->ordinary);
+    const ul_evaluator on_all_rows = ul_evaluator_on((ul_surface){.solver = solver->whole},
+                                                     evaluator->ordinary, evaluator->null);
     return run_side_by_side(&on_all_rows, searches, count, stage);
 }

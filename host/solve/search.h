@@ -37,6 +37,7 @@ typedef struct {
 typedef struct {
     ul_surface surface;
     const ul_estimate *ordinary; /* of the study that is asked about */
+    double null;
 
     double tolerance, loss_tolerance; /* of the strengths at which it is overturned, or lost */
     double lead;                      /* the ratio of strengths by which a search is dominated */
@@ -44,7 +45,7 @@ typedef struct {
 } ul_evaluator;
 
 /* One that reads a surface, and solves what is not on it. */
-ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary);
+ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary, double null);
 
 /* Runs, side by side, the searches that are not settled. What a sketch finds is checked on all
  * rows. */

@@ -28,10 +28,10 @@ static double e_value(double log_ratio) {
     return ratio + sqrt(ratio * (ratio - 1.0));
 }
 
-static ul_e_value scaled_e_value(ul_wald estimate, double factor, const char *name,
+static ul_e_value scaled_e_value(ul_wald estimate, double null, double factor, const char *name,
                                  const char *remark) {
-    ul_e_value found = {e_value(factor * estimate.estimate),
-                        e_value(factor * ul_distance_from_zero(estimate)),
+    ul_e_value found = {e_value(factor * (estimate.estimate - null)),
+                        e_value(factor * ul_distance_from(estimate, null)),
                         exp(factor * estimate.estimate), ""};
     snprintf(found.conversion, sizeof found.conversion, "the %s%s", name, remark);
     return found;
@@ -47,35 +47,36 @@ bool ul_depends_on_rarity(const char *ratio) {
     return strcmp(ratio, "odds ratio") == 0 || strcmp(ratio, "hazard ratio") == 0;
 }
 
-ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, const char *ratio, bool is_rare) {
+ul_e_value ul_e_value_of_ratio(ul_wald log_ratio, double null, const char *ratio, bool is_rare) {
     if (is_rare || !ul_depends_on_rarity(ratio))
-        return scaled_e_value(log_ratio, 1.0, ratio, "");
+        return scaled_e_value(log_ratio, null, 1.0, ratio, "");
     if (*ratio == 'o')
-        return scaled_e_value(log_ratio, 0.5, "square root of the odds ratio", "");
+        return scaled_e_value(log_ratio, null, 0.5, "square root of the odds ratio", "");
     const ul_wald risk = {.estimate = hazard_as_risk(log_ratio.estimate),
                           .conf_low = hazard_as_risk(log_ratio.conf_low),
                           .conf_high = hazard_as_risk(log_ratio.conf_high)};
-    return scaled_e_value(risk, 1.0, ratio, " converted for a common event");
+    return scaled_e_value(risk, hazard_as_risk(null), 1.0, ratio, " converted for a common event");
 }
 
-ul_e_value ul_e_value_of(const ul_study *study, ul_family family, ul_wald coefficient) {
+ul_e_value ul_e_value_of(const ul_study *study, ul_family family, ul_wald coefficient,
+                         double null) {
     if (ul_has_scale(family))
-        return ul_e_value_of_difference(coefficient, ul_unit_strength(study).delta);
+        return ul_e_value_of_difference(coefficient, null, ul_unit_strength(study).delta);
     if (!ul_is_binary(family) && !study->spec.is_survival)
-        return ul_e_value_of_ratio(coefficient, ul_traits(family).ratio, true);
+        return ul_e_value_of_ratio(coefficient, null, ul_traits(family).ratio, true);
     const bool is_rare = ul_given(study->options, UL_OPT_RARE_OUTCOME)
                              ? ul_option_is(study->options, UL_OPT_RARE_OUTCOME, "yes")
                              : outcome_share(study) <= RARE_SHARE;
     if (family != UL_PROBIT)
         return ul_e_value_of_ratio(
-            coefficient, study->spec.is_survival ? "hazard ratio" : "odds ratio", is_rare);
-    return scaled_e_value(coefficient, LOGITS_PER_PROBIT * (is_rare ? 1.0 : 0.5),
+            coefficient, null, study->spec.is_survival ? "hazard ratio" : "odds ratio", is_rare);
+    return scaled_e_value(coefficient, null, LOGITS_PER_PROBIT * (is_rare ? 1.0 : 0.5),
                           is_rare ? "odds ratio" : "square root of the odds ratio",
                           " that the probit coefficient approximates");
 }
 
-ul_e_value ul_e_value_of_difference(ul_wald difference, double sigma) {
-    return scaled_e_value(difference, LOG_RISKS_PER_DEVIATION / sigma,
+ul_e_value ul_e_value_of_difference(ul_wald difference, double null, double sigma) {
+    return scaled_e_value(difference, null, LOG_RISKS_PER_DEVIATION / sigma,
                           "value of exp(0.91 difference / residual SD)", "");
 }
 

@@ -66,7 +66,7 @@ unlurk_status ul_finish_overturning(ul_solver *solver, bool with_benchmarks,
                bounds_envelope = same_units && worst->target.headline == UL_COEFFICIENT;
     UL_TRY(ul_quick_solver(solver, &solver));
     UL_TRY(ul_find_tipping(
-        solver,
+        solver, ul_null_of(&worst->target, UL_COEFFICIENT),
         bounds_envelope ? ul_strength_for(&worst->target.rule, worst->significance_bias) : NAN,
         &found->tipping));
 

@@ -26,7 +26,7 @@ static unlurk_status read_study(unlurk_context *ctx, const ul_request *request, 
 static unlurk_status diagonal_to_zero(ul_arena *arena, const ul_worst_case *found, ul_grid *grid) {
     const ul_bound_target *target = &found->target;
     const double end = ul_strength_for(&target->rule, found->zero_bias),
-                 sign = ul_unbiased(target, target->headline).estimate < 0.0 ? -1.0 : 1.0;
+                 sign = ul_side_of_null(target);
     return ul_even_grid(target->ctx, arena, ul_at_strengths(&target->rule, 1.0, sign), end,
                         end > 0.0 ? DEFAULT_POINTS : 1, true, grid);
 }
@@ -81,16 +81,17 @@ static unlurk_status bound_points(ul_worst_case *found, ul_grid *grid) {
 /* A finished odds or hazard ratio has a single one only if the user says how common the outcome is.
  */
 static ul_e_value e_value_of(const ul_bound_target *target) {
+    const double null = ul_null_of(target, UL_COEFFICIENT);
     if (isnan(target->coefficient.estimate))
         return (ul_e_value){0};
     if (!target->ratio)
-        return ul_e_value_of_difference(target->coefficient, target->rule.unit.delta);
+        return ul_e_value_of_difference(target->coefficient, null, target->rule.unit.delta);
     if (!ul_depends_on_rarity(target->ratio) || ul_given(target->options, UL_OPT_RARE_OUTCOME))
-        return ul_e_value_of_ratio(target->coefficient, target->ratio,
+        return ul_e_value_of_ratio(target->coefficient, null, target->ratio,
                                    ul_option_is(target->options, UL_OPT_RARE_OUTCOME, "yes"));
-    return target->study
-               ? ul_e_value_of(target->study, target->study->spec.families[0], target->coefficient)
-               : (ul_e_value){0};
+    return target->study ? ul_e_value_of(target->study, target->study->spec.families[0],
+                                         target->coefficient, null)
+                         : (ul_e_value){0};
 }
 
 static void put_e_values(json_t *result, const ul_bound_target *target) {
@@ -100,7 +101,7 @@ static void put_e_values(json_t *result, const ul_bound_target *target) {
         const ul_e_value one =
             ul_option_is(target->options, UL_OPT_RARE_OUTCOME, is_rare ? "no" : "yes")
                 ? (ul_e_value){0}
-                : ul_e_value_of_ratio(target->coefficient, target->ratio, is_rare);
+                : ul_e_value_of_ratio(target->coefficient, target->null, target->ratio, is_rare);
         ul_put_e_value(target->ctx, both, is_rare ? "rare" : "common", &one);
     }
 }

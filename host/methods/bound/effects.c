@@ -2,6 +2,10 @@
 
 /* Of the bias itself, or near 0 of its unit. */
 static const double BIAS_TOLERANCE = 1e-10;
+
+/* In units. A risk or a count that is shifted so far has nowhere left to go. */
+static const double FARTHEST_BIAS = 1e9;
+
 enum { NEIGHBOURS = 4, MOST_ROUNDS = 200 };
 
 typedef struct {
@@ -52,7 +56,8 @@ unlurk_status ul_effect_bounds(ul_effects *effects, size_t effect, double bias, 
 typedef struct {
     size_t effect;
     bool interval;
-    double sign; /* of the estimate, and so of the bias that works against it */
+    double null;
+    double sign; /* of the estimate less that, and so of the bias that works against it */
 } search;
 
 /* The margin is positive while the result stands. */
@@ -65,7 +70,7 @@ static probe probe_of(search of, const ul_effects_at *at) {
     const double edge = !of.interval    ? own->estimate
                         : of.sign > 0.0 ? own->conf_low
                                         : own->conf_high;
-    return (probe){of.sign * at->bias, of.sign * edge};
+    return (probe){of.sign * at->bias, of.sign * (edge - of.null)};
 }
 
 /* What is known of a root: its bracket, and the probes whose margins are nearest to 0. */
@@ -109,10 +114,10 @@ static double interpolate(const probe *probes, size_t count) {
     return biases[0];
 }
 
-unlurk_status ul_bias_to_overturn(ul_effects *effects, size_t effect, bool interval, double guess,
-                                  double *bias) {
-    const search of = {effect, interval,
-                       effects->seen->effects[effect].estimate < 0.0 ? -1.0 : 1.0};
+unlurk_status ul_bias_to_overturn(ul_effects *effects, size_t effect, double null, bool interval,
+                                  double guess, double *bias) {
+    const search of = {effect, interval, null,
+                       effects->seen->effects[effect].estimate < null ? -1.0 : 1.0};
     const double margin = probe_of(of, effects->seen).margin;
     *bias = isnan(margin) ? NAN : 0.0;
     for (int round = 0; margin > 0.0; round++) {
@@ -127,6 +132,11 @@ unlurk_status ul_bias_to_overturn(ul_effects *effects, size_t effect, bool inter
             (inside && known.count > 1 &&
              fabs(best - interpolate(known.nearest, known.count - 1)) <= slack)) {
             *bias = inside ? best : known.low;
+            break;
+        }
+        if (isinf(known.high) &&
+            known.low > FARTHEST_BIAS * fmax(effects->unit, fabs(null)) + margin) {
+            *bias = NAN;
             break;
         }
         if (round == MOST_ROUNDS)

@@ -30,6 +30,7 @@ unlurk_status ul_find_effects(ul_effects *self, double bias, ul_effects_at *foun
 
 unlurk_status ul_effect_bounds(ul_effects *effects, size_t effect, double bias, ul_bounds *bounds);
 
-/* The least bias at which an effect's interval, or else its estimate, reaches none. */
-unlurk_status ul_bias_to_overturn(ul_effects *effects, size_t effect, bool interval, double guess,
-                                  double *bias);
+/* The least bias at which an effect's interval, or else its estimate, reaches a null. NaN
+ * if none does. */
+unlurk_status ul_bias_to_overturn(ul_effects *effects, size_t effect, double null, bool interval,
+                                  double guess, double *bias);

@@ -32,17 +32,18 @@ static double robustness(double f) {
     return 2.0 * f / (f + sqrt(f * f + 4.0));
 }
 
-static void summarise(double estimate, double confidence, ul_least_squares *found) {
-    const double df = found->df, f = fabs(estimate) / (found->std_error * sqrt(df)),
+static void summarise(double estimate, double null, double confidence, ul_least_squares *found) {
+    const double df = found->df, scale = found->std_error * sqrt(df),
+                 f = fabs(estimate - null) / scale,
                  c = ul_interval_quantile(confidence, df - 1.0) / sqrt(df - 1.0);
-    found->partial_r2 = f * f / (1.0 + f * f);
+    found->partial_r2 = 1.0 / (1.0 + pow(scale / estimate, 2));
     found->robustness_value = robustness(f);
     found->robustness_value_significance = !(f > c)       ? 0.0
                                            : f <= 1.0 / c ? robustness(f - c)
                                                           : (f * f - c * c) / (1.0 + f * f);
 }
 
-static ul_r2_multiple multiple_of(const ul_least_squares *found, double estimate,
+static ul_r2_multiple multiple_of(const ul_least_squares *found, double estimate, double null,
                                   const double r2[2], double k) {
     const double df = found->df, on_treatment = k * r2[Z] / (1.0 - r2[Z]);
     if (!(on_treatment < 1.0))
@@ -58,12 +59,12 @@ static ul_r2_multiple multiple_of(const ul_least_squares *found, double estimate
     const double bias =
         found->std_error * sqrt(df * on_outcome * on_treatment / (1.0 - on_treatment));
     return (ul_r2_multiple){
-        on_treatment, on_outcome, estimate - copysign(bias, estimate),
+        on_treatment, on_outcome, estimate - copysign(bias, estimate - null),
         found->std_error * sqrt((1.0 - on_outcome) / (1.0 - on_treatment) * df / (df - 1.0)), NULL};
 }
 
-unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups, double distance,
-                                    ul_least_squares *found) {
+unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups, ul_wald coefficient,
+                                    double null, ul_least_squares *found) {
     unlurk_context *ctx = study->ctx;
     *found = (ul_least_squares){.groups = groups, .df = ul_residual_df(study->datasets)};
     UL_TEMPORARY(ctx, r2, groups->count, double[2]);
@@ -82,13 +83,13 @@ unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups, do
     }
     const ul_wald classical = ul_pooled_wald(study, estimates, variances);
     found->std_error = classical.std_error;
-    summarise(classical.estimate, study->confidence, found);
+    summarise(classical.estimate, null, study->confidence, found);
     if (study->datasets->clusters[0] || study->datasets->strata)
         found->robustness_value_significance =
-            robustness(distance / (found->std_error * sqrt(found->df)));
+            robustness(ul_distance_from(coefficient, null) / (found->std_error * sqrt(found->df)));
     for (size_t g = 0; g < groups->count; g++)
         for (int k = 1; k <= UL_MULTIPLES; k++)
-            found->multiples[g][k - 1] = multiple_of(found, classical.estimate, r2[g], k);
+            found->multiples[g][k - 1] = multiple_of(found, classical.estimate, null, r2[g], k);
     return UNLURK_OK;
 }
 

@@ -17,10 +17,10 @@ typedef struct {
     ul_r2_multiple (*multiples)[UL_MULTIPLES]; /* by group */
 } ul_least_squares;
 
-/* `distance` is that of the coefficient's interval from 0. Under clusters or strata the robustness
- * value for significance follows it, so that it cannot contradict the headline. */
-unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups, double distance,
-                                    ul_least_squares *found);
+/* Under clusters or strata the robustness value for significance follows the coefficient's own
+ * interval, so that it cannot contradict the headline. */
+unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups, ul_wald coefficient,
+                                    double null, ul_least_squares *found);
 
 /* Adds "least_squares", which is null if there is no summary. */
 void ul_put_least_squares(unlurk_context *ctx, json_t *result, const ul_least_squares *found);

@@ -202,6 +202,37 @@ unlurk_status ul_add_effects(ul_bound_target *target) {
                          "the estimate is too large to compute; rescale the outcome");
 }
 
+unlurk_status ul_read_null(ul_bound_target *target) {
+    const double given = ul_option_number(target->options, UL_OPT_NULL_VALUE);
+    const bool is_average = target->headline != UL_COEFFICIENT,
+               is_ratio = !is_average && target->ratio;
+    if (isnan(given))
+        return UNLURK_OK;
+    if (is_ratio && !(given > 0.0))
+        return UL_BAD_CALL(
+            target->ctx,
+            "--null is %g, but the %s is above 0; give the ratio itself, which is 1 for no effect",
+            given, target->ratio);
+    if (is_average && target->is_chance && !(fabs(given) < 1.0))
+        return UL_BAD_CALL(target->ctx,
+                           "--null is %g, but the result is a difference of risks; give it as a "
+                           "share, like 0.05 for 5 percentage points",
+                           given);
+    if (target->study && ul_has_probit(target->study))
+        return UL_BAD_CALL(target->ctx, "--null cannot serve both a probit model and the worst "
+                                        "case, which is in odds; use logit");
+    target->null = is_ratio ? log(given) : given;
+    return UNLURK_OK;
+}
+
+double ul_null_of(const ul_bound_target *target, size_t which) {
+    const bool shares_scale =
+        target->rule.is_difference || (which == UL_COEFFICIENT || target->headline == UL_COEFFICIENT
+                                           ? which == target->headline
+                                           : which % UL_SCALES == UL_DIFFERENCE);
+    return shares_scale ? target->null : 0.0;
+}
+
 unlurk_status ul_bounds_at(ul_bound_target *target, size_t which, ul_strength c,
                            ul_bounds *bounds) {
     const double bias = ul_bias_at(&target->rule, c);
@@ -216,11 +247,12 @@ unlurk_status ul_bounds_at(ul_bound_target *target, size_t which, ul_strength c,
 
 unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool interval,
                                   double *bias) {
-    *bias =
-        interval ? ul_distance_from_zero(target->coefficient) : fabs(target->coefficient.estimate);
+    const double null = ul_null_of(target, which), own = ul_null_of(target, UL_COEFFICIENT);
+    *bias = interval ? ul_distance_from(target->coefficient, own)
+                     : fabs(target->coefficient.estimate - own);
     return which == UL_COEFFICIENT
                ? UNLURK_OK
-               : ul_bias_to_overturn(&target->effects, which, interval, *bias, bias);
+               : ul_bias_to_overturn(&target->effects, which, null, interval, *bias, bias);
 }
 
 unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid) {

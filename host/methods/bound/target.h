@@ -20,6 +20,7 @@ typedef struct {
     ul_wald coefficient;            /* NaN with modifiers or predictions, where none exists */
     ul_effects effects;             /* It has seen nothing if there are none. */
     size_t headline;
+    double null;            /* of the headline; a ratio's logarithm */
     double hazards_p_value; /* for Cox's model, the p-value of proportional hazards */
 } ul_bound_target;
 
@@ -37,6 +38,17 @@ static inline ul_wald ul_unbiased(const ul_bound_target *target, size_t which) {
     return which == UL_COEFFICIENT ? target->coefficient : target->effects.seen->effects[which];
 }
 
+/* Takes --null, once the headline is chosen. */
+unlurk_status ul_read_null(ul_bound_target *target);
+
+/* An estimate on another scale than the headline's keeps no effect as its null. */
+double ul_null_of(const ul_bound_target *target, size_t which);
+
+/* 1 if the headline lies above its null, and -1 if below. */
+static inline double ul_side_of_null(const ul_bound_target *target) {
+    return ul_unbiased(target, target->headline).estimate < target->null ? -1.0 : 1.0;
+}
+
 /* The estimate that a grid's bounds are on: the coefficient, if there is one. */
 static inline size_t ul_of_points(const ul_bound_target *target) {
     return isnan(target->coefficient.estimate) ? target->headline : UL_COEFFICIENT;
@@ -44,7 +56,7 @@ static inline size_t ul_of_points(const ul_bound_target *target) {
 
 unlurk_status ul_bounds_at(ul_bound_target *target, size_t which, ul_strength c, ul_bounds *bounds);
 
-/* The least bias at which an estimate's interval, or else the estimate, reaches none. */
+/* The least bias at which an estimate's interval, or else the estimate, reaches its null. */
 unlurk_status ul_overturning_bias(ul_bound_target *target, size_t which, bool interval,
                                   double *bias);
 

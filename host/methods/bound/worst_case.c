@@ -8,13 +8,20 @@ static const double MOST_WIDENING = 3.0;
 unlurk_status ul_find_tipping_biases(ul_worst_case *found) {
     ul_bound_target *target = &found->target;
     found->extent = NAN;
+    UL_TRY(ul_read_null(target));
     for (size_t e = 0; target->effects.count > 0 && e < UL_EFFECTS;
          e += target->rule.is_difference ? UL_SCALES : 1)
         UL_TRY(ul_overturning_bias(target, e, true, &found->effect_biases[e]));
     found->significance_bias = target->headline == UL_COEFFICIENT
-                                   ? ul_distance_from_zero(target->coefficient)
+                                   ? ul_distance_from(target->coefficient, target->null)
                                    : found->effect_biases[target->headline];
     UL_TRY(ul_overturning_bias(target, target->headline, false, &found->zero_bias));
+    if (target->headline != UL_COEFFICIENT && isnan(found->zero_bias))
+        return UL_BAD_CALL(
+            target->ctx,
+            "no hidden confounder, however strong, takes the average effect to %g, since each "
+            "row's own outcome is seen; give a --null nearer the estimate of %s",
+            target->null, ul_brief(ul_unbiased(target, target->headline).estimate).text);
     return ul_check_flexible(target, &found->flexible);
 }
 
@@ -29,11 +36,10 @@ unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *f
     if (found->groups.count > 0)
         UL_TRY(ul_find_worst_benchmarks(target, &found->groups, found->significance_bias,
                                         &found->benchmarks));
-    return target->rule.is_difference && isfinite(target->coefficient.estimate)
-               ? ul_find_least_squares(study, &found->groups,
-                                       ul_distance_from_zero(target->coefficient),
-                                       &found->least_squares)
-               : UNLURK_OK;
+    if (target->rule.is_difference && isfinite(target->coefficient.estimate))
+        return ul_find_least_squares(study, &found->groups, target->coefficient, target->null,
+                                     &found->least_squares);
+    return UNLURK_OK;
 }
 
 static double choose_extent(const ul_worst_case *found, double least) {

@@ -20,6 +20,7 @@ static void put_effect(json_t *entry, const ul_worst_case *found, size_t effect)
     ul_put_text(ctx, entry, "estimand", ESTIMANDS[effect / UL_SCALES]);
     ul_put_text(ctx, entry, "scale", is_ratio ? "ratio" : "difference");
     ul_put_wald(ctx, entry, wald);
+    ul_put_number(ctx, entry, "null", is_ratio ? 1.0 : ul_null_of(&found->target, effect));
     ul_put_number(ctx, entry, "significance",
                   ul_strength_for(&found->target.rule, found->effect_biases[effect]));
     if (found->has_effect_bounds)
@@ -37,6 +38,7 @@ static void put_subject(json_t *entry, const ul_bound_target *target) {
     ul_put_wald(ctx, ul_put(ctx, entry, "ordinary", json_object()),
                 ul_unbiased(target, target->headline));
     ul_put_wald(ctx, ul_put(ctx, entry, "coefficient", json_object()), target->coefficient);
+    ul_put_number(ctx, entry, "null", target->null);
     ul_put_text(ctx, entry, "ratio", target->ratio);
     ul_put(ctx, entry, "is_chance", json_boolean(target->is_chance));
     ul_put(ctx, entry, "is_dose", json_boolean(target->rule.is_dose));
@@ -116,8 +118,8 @@ void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
                                                        : found->significance_bias / rule->width);
     if (found->boot) {
         const ul_boot_summary *boot = &found->boot[target->headline];
-        const double distance = ul_distance_from_zero(
-            (ul_wald){.conf_low = boot->conf_low, .conf_high = boot->conf_high});
+        const double distance = ul_distance_from(
+            (ul_wald){.conf_low = boot->conf_low, .conf_high = boot->conf_high}, target->null);
         ul_put_number(ctx, entry, "boot_significance",
                       target->headline == UL_COEFFICIENT && !isnan(boot->std_error)
                           ? ul_strength_for(rule, distance)

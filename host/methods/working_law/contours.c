@@ -137,7 +137,7 @@ static unlurk_status polish(const ul_evaluator *evaluator, ray_set *of) {
 unlurk_status ul_find_contours(const ul_surface *surface, const ul_tipping *tipping,
                                ul_strength view, bool polished, ul_contours *found) {
     const bool confined = is_confined(surface->solver, tipping);
-    ul_evaluator evaluator = ul_evaluator_on(*surface, &tipping->ordinary);
+    ul_evaluator evaluator = ul_evaluator_on(*surface, &tipping->ordinary, tipping->null);
     evaluator.tolerance = DRAWN_TOLERANCE;
     evaluator.loss_tolerance = EDGE_SHARE * tipping->extent;
     evaluator.spare_passes = confined ? SPARE_PASSES_IF_CONFINED : SPARE_PASSES;
@@ -150,7 +150,7 @@ unlurk_status ul_find_contours(const ul_surface *surface, const ul_tipping *tipp
         UL_TRY(search_rays(&evaluator, sets, COARSE, &searched));
     for (size_t spacing = COARSE / 2, searched = 0; spacing > 0; spacing /= 2)
         UL_TRY(search_rays(&evaluator, sets, spacing, &searched));
-    evaluator = ul_evaluator_on(ul_without_patches(*surface), &tipping->ordinary);
+    evaluator = ul_evaluator_on(ul_without_patches(*surface), &tipping->ordinary, tipping->null);
     for (int event = 0; polished && event < EVENTS; event++)
         UL_TRY(polish(&evaluator, &sets[event]));
     trace(&sets[0], &found->significance);

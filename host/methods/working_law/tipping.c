@@ -134,9 +134,10 @@ static void warn_of_early_end(const ul_solver *solver, const ul_tipping *tipping
             ul_text_of(&where));
 }
 
-unlurk_status ul_find_tipping(ul_solver *solver, double worst, ul_tipping *tipping) {
+unlurk_status ul_find_tipping(ul_solver *solver, double null, double worst, ul_tipping *tipping) {
     unlurk_context *ctx = solver->ctx;
     *tipping = (ul_tipping){.ordinary.law = &solver->law,
+                            .null = null,
                             .unit = ul_unit_strength(&solver->study),
                             .parametric = solver->law};
     tipping->parametric.alpha = INFINITY;
@@ -144,14 +145,14 @@ unlurk_status ul_find_tipping(ul_solver *solver, double worst, ul_tipping *tippi
     if (tipping->ordinary.status != UL_ROOT_OK)
         return UL_FAIL(ctx, UNLURK_ERR_NUMERIC,
                        "the estimating equations are singular at c = 0; try a larger --alpha");
-    tipping->sign = tipping->ordinary.wald.estimate < 0.0 ? -1.0 : 1.0;
+    tipping->sign = tipping->ordinary.wald.estimate < null ? -1.0 : 1.0;
     tipping->unit.delta *= tipping->sign;
 
     ul_search searches[SEARCHES];
     const ul_evaluator evaluator = ul_evaluator_on(
         (ul_surface){.solver = solver,
                      .tolerance = solver->whole ? ul_figure_tolerance(solver) : UL_FULL_TOLERANCE},
-        &tipping->ordinary);
+        &tipping->ordinary, null);
     make_plan(solver, worst, tipping, searches);
     UL_TRY(search_coarsely(solver, evaluator, searches));
     UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "tipping points"));

@@ -9,7 +9,7 @@ enum { UL_TWO_POINT_LAWS = 9 };
 /* It points into itself, so it must not move. */
 typedef struct {
     ul_estimate ordinary;
-    double sign;       /* of its estimate */
+    double null, sign; /* the latter of its estimate less the former */
     ul_strength unit;  /* the c's of strength 1 in the adverse direction */
     ul_law parametric; /* the working law with alpha = inf */
     ul_law two_point[UL_TWO_POINT_LAWS];
@@ -20,7 +20,7 @@ typedef struct {
 } ul_tipping;
 
 /* `worst` is the strength at which the worst case overturns the coefficient, or NaN. */
-unlurk_status ul_find_tipping(ul_solver *solver, double worst, ul_tipping *tipping);
+unlurk_status ul_find_tipping(ul_solver *solver, double null, double worst, ul_tipping *tipping);
 
 /* Warns if the fit as asked and the parametric one part before the estimate reaches 0. */
 unlurk_status ul_compare_with_parametric(const ul_surface *surface, const ul_tipping *tipping);

@@ -7,9 +7,9 @@ enum { BENCHMARKS_SHOWN = 3, LONGEST_BENCHMARK = 28 };
 static const double FRAME_HEIGHT = 300.0, ROOM_PAST_A_MARK = 1.08, NEARLY_ALL = 0.85;
 
 static const struct {
-    const char *key, *contour, *dash, *name;
-} EVENTS[] = {{"significance", "contours/significance", UL_LIMIT, UL_LOST_SIGNIFICANCE},
-              {"zero", "contours/zero", UL_ESTIMATE, UL_LOST_EFFECT}};
+    const char *key, *contour, *dash;
+} EVENTS[] = {{"significance", "contours/significance", UL_LIMIT},
+              {"zero", "contours/zero", UL_ESTIMATE}};
 
 static ul_xy strengths_of(const ul_sides *sides, const json_t *point) {
     return (ul_xy){fabs(ul_number_at(point, "c_gamma")) / sides->treatment.form.unit,
@@ -17,11 +17,13 @@ static ul_xy strengths_of(const ul_sides *sides, const json_t *point) {
 }
 
 static void begin_plane(ul_plot *plot, const ul_sides *sides, ul_xy view, const char *who,
-                        bool is_significant) {
+                        bool is_significant, ul_label null) {
     ul_plot_begin(plot,
-                  ul_label_of("Could %s %s?", who,
-                              is_significant ? "overturn the result" : "explain the whole estimate")
-                      .text,
+                  *null.text ? ul_label_of("Could %s hide an effect of %s?", who, null.text).text
+                             : ul_label_of("Could %s %s?", who,
+                                           is_significant ? "overturn the result"
+                                                          : "explain the whole estimate")
+                                   .text,
                   FRAME_HEIGHT, (ul_xy){0.0, 0.0}, view);
     ul_strength_axis(plot, "x", &sides->treatment);
     ul_strength_axis(plot, "y", &sides->outcome);
@@ -68,7 +70,7 @@ static void describe_worst_case(const json_t *result, ul_plot *plot) {
     begin_plane(
         plot, &sides,
         (ul_xy){ul_number_at(worst, "view/on_treatment"), ul_number_at(worst, "view/on_outcome")},
-        "any hidden confounder", first == 0);
+        "any hidden confounder", first == 0, ul_null_text(result));
     for (size_t e = first; e < UL_COUNT(EVENTS) && ul_at(ul_at(worst, EVENTS[e].contour), "0");
          e++) {
         if (e == first) {
@@ -78,7 +80,8 @@ static void describe_worst_case(const json_t *result, ul_plot *plot) {
             ul_plot_legend(plot, "Some confounder this strong can; in the white region none can");
         }
         add_worst_contour(plot, ul_at(worst, EVENTS[e].contour));
-        ul_plot_line(plot, UL_WORST_STROKE(EVENTS[e].dash), EVENTS[e].name);
+        ul_plot_line(plot, UL_WORST_STROKE(EVENTS[e].dash),
+                     e ? ul_lost_effect_words(ul_null_text(result)).text : UL_LOST_SIGNIFICANCE);
     }
     mark_tipping(plot, &sides, ul_number_at(worst, EVENTS[first].key));
     for (size_t b = 0; b < count_benchmarks(result, benchmarks); b++)
@@ -167,11 +170,13 @@ static void describe_law(const json_t *result, ul_plot *plot) {
     begin_plane(plot, &sides, law_view(result, &sides, reach_of(&sides, lead)),
                 ul_law_is_even(result) ? "an evenly spread confounder"
                                        : "a confounder with the working law",
-                first == 0);
+                first == 0, ul_law_null_text(result));
     shade_law(plot, result, &sides, lead);
     for (size_t e = first; e < UL_COUNT(EVENTS); e++) {
         add_law_contour(plot, &sides, ul_at(result, EVENTS[e].contour));
-        ul_plot_line(plot, UL_THIN_STROKE(EVENTS[e].dash), EVENTS[e].name);
+        ul_plot_line(plot, UL_THIN_STROKE(EVENTS[e].dash),
+                     e ? ul_lost_effect_words(ul_law_null_text(result)).text
+                       : UL_LOST_SIGNIFICANCE);
     }
     mark_tipping(plot, &sides, ul_number_at(ul_at(result, "tipping"), EVENTS[first].key));
     for (size_t b = 0; b < count_benchmarks(result, benchmarks); b++)

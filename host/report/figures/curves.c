@@ -61,7 +61,8 @@ static bool add_gaps(ul_plot *plot, const ul_path *path) {
     return plot->path.length > 0;
 }
 
-void ul_draw_bands(ul_plot *plot, const ul_path *path, double level, const char *whose) {
+void ul_draw_bands(ul_plot *plot, const ul_path *path, double level, double null,
+                   const char *whose) {
     if (add_gaps(plot, path)) {
         ul_plot_area(plot, UL_MIST);
         ul_plot_legend(plot, UL_LOST_ROOT);
@@ -82,7 +83,7 @@ void ul_draw_bands(ul_plot *plot, const ul_path *path, double level, const char 
                                          has_band ? "band" : "intervals")
                                  .text);
     }
-    ul_plot_add(plot, plot->low.x, 0.0);
-    ul_plot_add(plot, plot->high.x, 0.0);
+    ul_plot_add(plot, plot->low.x, ul_plotted(path->scale, null));
+    ul_plot_add(plot, plot->high.x, ul_plotted(path->scale, null));
     ul_plot_line(plot, UL_GUIDE_STROKE, NULL);
 }

@@ -13,5 +13,6 @@ typedef struct {
 bool ul_add_curve(ul_plot *plot, const ul_path *path, const char *key);
 
 /* Draws what the points have of a uniform band and of the bootstrap's, and where they have no
- * estimate; and over those the line of no effect. `whose` opens the bands' names. */
-void ul_draw_bands(ul_plot *plot, const ul_path *path, double level, const char *whose);
+ * estimate; and over those the line of the null. `whose` opens the bands' names. */
+void ul_draw_bands(ul_plot *plot, const ul_path *path, double level, double null,
+                   const char *whose);

@@ -15,7 +15,8 @@ static void find_range(const json_t *worst, const ul_path *law, double sign, dou
     static const char *const KEYS[] = {"band_low", "band_high", "boot_band_low", "boot_band_high"};
     const double ends[] = {sign * ul_number_at(worst, "ordinary/conf_low"),
                            sign * ul_number_at(worst, "ordinary/conf_high")};
-    const double top = fmax(ends[0], ends[1]), bottom = fmin(0.0, fmin(ends[0], ends[1]));
+    const double top = fmax(ends[0], ends[1]),
+                 bottom = fmin(sign * ul_number_at(worst, "null"), fmin(ends[0], ends[1]));
     *least = bottom;
     *greatest = top;
     UL_EACH_AT (point, worst, "diagonal")
@@ -56,9 +57,11 @@ static void draw_worst_case(ul_plot *plot, const json_t *result, const ul_sides 
     for (int event = 0; event < 2; event++) {
         const double strength = ul_number_at(worst, event ? "zero" : "significance");
         if (strength > 0.0 && strength <= plot->high.x)
-            ul_plot_mark(plot, (ul_xy){strength, 0.0},
+            ul_plot_mark(plot, (ul_xy){strength, ul_plotted(scale, ul_number_at(worst, "null"))},
                          event ? (ul_marker){"square", UL_WHITE} : (ul_marker){"circle", UL_BLACK},
-                         ul_label_of("%s at %s", event ? UL_LOST_EFFECT : UL_LOST_SIGNIFICANCE,
+                         ul_label_of("%s at %s",
+                                     event ? ul_lost_effect_words(ul_null_text(result)).text
+                                           : UL_LOST_SIGNIFICANCE,
                                      ul_adverse_text(&sides->treatment, strength, false).text)
                              .text);
     }
@@ -78,7 +81,8 @@ static void describe(const json_t *result, ul_plot *plot) {
                   (ul_xy){0.0, fmin(ends[0], ends[1])},
                   (ul_xy){ul_number_at(worst, "extent"), fmax(ends[0], ends[1])});
     draw_axes(plot, result, &sides, scale);
-    ul_draw_bands(plot, &law, ul_number_at(result, "level"), "The working law's ");
+    ul_draw_bands(plot, &law, ul_number_at(result, "level"), ul_number_at(worst, "null"),
+                  "The working law's ");
     draw_worst_case(plot, result, &sides, scale);
     if (ul_add_curve(plot, &law, "estimate"))
         ul_plot_line(plot, UL_THIN_STROKE(UL_ESTIMATE), "working law");

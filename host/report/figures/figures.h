@@ -10,5 +10,5 @@ extern const ul_figure ul_overlap_figure;
 
 /* What the curves and regions are called wherever they appear. */
 #define UL_LOST_SIGNIFICANCE "significance lost"
-#define UL_LOST_EFFECT "no effect left"
+
 #define UL_LOST_ROOT "No estimate under the working law, which is not robustness"

@@ -43,6 +43,27 @@ const char *ul_scale_name(ul_scale scale) {
                               : "difference in means";
 }
 
+ul_label ul_null_text(const json_t *result) {
+    const ul_scale scale = ul_headline_scale(result);
+    const double null = ul_number_at(result, "worst_case/null");
+    return null == 0.0 ? (ul_label){""}
+                       : ul_label_of("%.6g%s",
+                                     scale.ratio       ? exp(null)
+                                     : scale.in_points ? 100.0 * null
+                                                       : null,
+                                     scale.in_points ? " percentage points" : "");
+}
+
+ul_label ul_law_null_text(const json_t *result) {
+    return *ul_text_at(result, "worst_case/estimand") && *ul_text_at(result, "worst_case/ratio")
+               ? (ul_label){""}
+               : ul_null_text(result);
+}
+
+ul_label ul_lost_effect_words(ul_label null) {
+    return *null.text ? ul_label_of("%s reached", null.text) : ul_label_of("no effect left");
+}
+
 bool ul_has_law(const json_t *result) {
     return ul_find(result, "tipping");
 }

@@ -1,7 +1,7 @@
 /* How an effect is shown to a reader, in words and figures alike. */
 #pragma once
 
-#include "host/core/json.h"
+#include "host/report/figures/names.h"
 
 typedef struct {
     const char *ratio; /* what its exponential is called, if that is shown; else NULL */
@@ -27,6 +27,13 @@ const char *ul_scale_name(ul_scale scale);
 bool ul_has_law(const json_t *result);
 
 bool ul_has_dose(const json_t *result);
+
+/* The null as it was typed, or "" for no effect: the headline's, and the working law's. */
+ul_label ul_null_text(const json_t *result);
+ul_label ul_law_null_text(const json_t *result);
+
+/* What the place is called where an estimate reaches such a null. */
+ul_label ul_lost_effect_words(ul_label null);
 bool ul_is_in_probits(const json_t *result);
 bool ul_law_compares(const json_t *result);
 

@@ -15,16 +15,17 @@ ul_sides ul_worst_sides(const json_t *result) {
     const char *ratio = ul_text_at(worst, "ratio");
     const bool is_dose = json_is_true(ul_at(worst, "is_dose"));
     const double width = ul_number_at(worst, "width");
-    return (ul_sides){{{!is_dose, ul_number_at(worst, "unit_strength/c_gamma"), width},
-                       is_dose ? "" : "odds",
-                       is_dose,
-                       1.0,
-                       ul_role_name(result, "treatment")},
-                      {{*ratio, ul_number_at(worst, "unit_strength/c_delta"), width},
-                       quantity_of(ratio),
-                       !*ratio,
-                       ul_number_at(worst, "ordinary/estimate") < 0.0 ? -1.0 : 1.0,
-                       ul_role_name(result, "outcome")}};
+    return (ul_sides){
+        {{!is_dose, ul_number_at(worst, "unit_strength/c_gamma"), width},
+         is_dose ? "" : "odds",
+         is_dose,
+         1.0,
+         ul_role_name(result, "treatment")},
+        {{*ratio, ul_number_at(worst, "unit_strength/c_delta"), width},
+         quantity_of(ratio),
+         !*ratio,
+         ul_number_at(worst, "ordinary/estimate") < ul_number_at(worst, "null") ? -1.0 : 1.0,
+         ul_role_name(result, "outcome")}};
 }
 
 static ul_named_side law_side(const json_t *result, const char *role, const char *if_gaussian) {

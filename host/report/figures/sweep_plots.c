@@ -161,7 +161,7 @@ static void describe_path(const json_t *result, ul_plot *plot) {
     const double level = ul_number_at(result, "level");
     plot->ctx->out_of_memory |= !sort_path(chosen, path.key);
     begin_path(plot, result, &path, along);
-    ul_draw_bands(plot, &path, level, "");
+    ul_draw_bands(plot, &path, level, 0.0, "");
     const bool has_lines = json_array_size(chosen) > 1;
     if (has_lines && ul_add_curve(plot, &path, "estimate"))
         ul_plot_line(plot, UL_THIN_STROKE(UL_ESTIMATE), "estimate");
@@ -217,7 +217,7 @@ static void describe_plane(const json_t *result, ul_plot *plot) {
     if (ul_add_level_curve(plot, &plane, "conf_high", 0.0) || has_low)
         ul_plot_line(plot, UL_THIN_STROKE(UL_LIMIT), "edge of significance");
     if (ul_add_level_curve(plot, &plane, "estimate", 0.0))
-        ul_plot_line(plot, UL_THIN_STROKE(UL_ESTIMATE), UL_LOST_EFFECT);
+        ul_plot_line(plot, UL_THIN_STROKE(UL_ESTIMATE), ul_lost_effect_words((ul_label){""}).text);
     double low = NAN, high = NAN;
     widen_to(points, "estimate", &low, &high);
     const ul_steps levels = ul_round_strengths((ul_side){scale.ratio, 1.0, 1.0}, low, high);
