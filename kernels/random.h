@@ -13,6 +13,7 @@ typedef enum {
     UL_STREAM_BAND,
     UL_STREAM_IMPUTATION,
     UL_STREAM_SUBSAMPLE,
+    UL_STREAM_STATED,
 } ul_stream;
 
 typedef struct {

@@ -25,6 +25,7 @@ enum {
 #define UL_HEADINGS(X) \
     X(USUAL, "The usual options") \
     X(STRENGTH, "The confounder's strength") \
+    X(STATED, "A stated confounder") \
     X(MODEL, "The model") \
     X(WORKING_MODELS, "Working models") \
     X(SAMPLING, "Weights, clusters and surveys") \
@@ -132,8 +133,8 @@ enum {
     X(ALPHA, "alpha", LAW, UL_SENSITIVITY | UL_SENSITIVITY_DESIGN, NUMBER(0, INFINITY), NULL, \
       "the Tikhonov penalty; 0 is exact, inf is parametric (0.01 if all is binary, else 0.1)") \
     X(BAND, "band", STRENGTH, UL_SWEEP | UL_ANALYZE, FLAG, NULL, "add a confidence band that covers the whole grid at once (analyze always does)") \
-    X(DRAWS, "draws", REPORTED, UL_SWEEP | UL_ANALYZE, INTEGER(100, UL_MAX_DRAWS), "100000", \
-      "normal draws for the band, which they imply (100000)") \
+    X(DRAWS, "draws", REPORTED, UL_SWEEP | UL_ANALYZE | UL_BOUND, INTEGER(100, UL_MAX_DRAWS), "100000", \
+      "normal draws for the band, which they imply (100000); in bound, draws of a stated confounder whose lists are laws") \
     X(EXACT, "exact", COMPUTING, UL_SWEEP | UL_TIPPING, FLAG, NULL, "solve every point and every resample on all rows, with no short cut") \
     X(BOOTSTRAP, "bootstrap", USUAL, UL_ANALYZE | UL_FIT | UL_SWEEP | UL_BOUND | UL_CORRECTIONS | UL_MNAR_DESIGN, INTEGER(0, UL_MAX_REPLICATES), NULL, \
       "refit this many resamples of the rows or clusters") \
@@ -168,6 +169,13 @@ enum {
       "for an estimate per unit of a dose, the dose's residual standard deviation") \
     X(NULL_VALUE, "null", REPORTED, UL_TIPPING | UL_BOUND, NUMBER(-1e100, 1e100), NULL, \
       "the value that the result must differ from; a ratio as a ratio (no effect)") \
+    X(U_TREATED, "u-treated", STATED, UL_TIPPING | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+      "the share of the treated who have a yes-or-no confounder; lists are crossed") \
+    X(U_UNTREATED, "u-untreated", STATED, UL_TIPPING | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, "that of the untreated") \
+    X(U_DIFFERENCE, "u-difference", STATED, UL_TIPPING | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+      "in place of those: how many standard deviations higher a normal confounder is in the treated") \
+    X(U_EFFECT, "u-effect", STATED, UL_TIPPING | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
+      "its effect on the outcome, on the estimate's scale; a ratio as a ratio") \
     X(IMPUTE, "impute", MISSING, UL_ADJUSTED, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
       "fill missing values this many times, by chained equations") \
     X(IMPUTE_WITH, "impute-with", MISSING, UL_ADJUSTED, LIST("COLUMNS"), "", "further columns to predict them from") \

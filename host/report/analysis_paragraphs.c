@@ -106,6 +106,12 @@ static void analysis_methods(const json_t *result, ul_text *out) {
     ul_print(out, ", provided that ");
     ul_assumption_words(result, out);
     ul_print(out, ".");
+    if (ul_at(result, "stated/0"))
+        ul_print(out,
+                 " We also corrected the estimate for a stated confounder (Lin et al. 1998)%s.",
+                 json_is_object(ul_at(result, "simulated"))
+                     ? ", drawing its parameters and the sampling error at random"
+                     : "");
     if (ul_has_law(result)) {
         ul_print(out, " We repeated this for ");
         law_methods(result, out);
@@ -146,6 +152,7 @@ static void analysis_results(const json_t *result, ul_text *out) {
     add_sentence(result, ul_tipping_words, out);
     add_sentence(result, ul_bootstrap_words, out);
     add_sentence(result, ul_benchmark_words, out);
+    add_sentence(result, ul_stated_words, out);
     if (ul_has_law(result)) {
         ul_print(out, " ");
         ul_law_tipping_words(result, out);

@@ -109,8 +109,8 @@ static void details_html(const json_t *result, ul_text *out) {
     ul_html_element(out, "h2", "Details");
     ul_html_figure(&ul_diagonal_figure, result, out);
     ul_tables_html((const ul_table_kind *[]){&ul_bounds_table, &ul_benchmarks_table,
-                                             &ul_differences_table, &ul_ratios_table,
-                                             &ul_least_squares_table, NULL},
+                                             &ul_stated_table, &ul_differences_table,
+                                             &ul_ratios_table, &ul_least_squares_table, NULL},
                    result, out);
     ul_sliders_html(result, out);
     if (ul_has_law(result)) {
@@ -184,8 +184,8 @@ const ul_report ul_bound_report = {
     .figures = {&ul_contour_figure, &ul_diagonal_figure},
     .page = write_page,
     .paragraphs = &ul_analysis_paragraphs,
-    .tables = {&ul_bounds_table, &ul_benchmarks_table, &ul_differences_table, &ul_ratios_table,
-               &ul_least_squares_table},
+    .tables = {&ul_bounds_table, &ul_benchmarks_table, &ul_stated_table, &ul_differences_table,
+               &ul_ratios_table, &ul_least_squares_table},
     .sheets = {{"effects.csv", effects_csv}, {"bounds.csv", ul_bound_csv}},
 };
 
@@ -193,8 +193,9 @@ const ul_report ul_analysis_report = {
     .figures = {&ul_contour_figure, &ul_diagonal_figure, &ul_law_figure},
     .page = write_page,
     .paragraphs = &ul_analysis_paragraphs,
-    .tables = {&ul_bounds_table, &ul_benchmarks_table, &ul_differences_table, &ul_ratios_table,
-               &ul_least_squares_table, &ul_law_steps_table, &ul_law_benchmarks_table},
+    .tables = {&ul_bounds_table, &ul_benchmarks_table, &ul_stated_table, &ul_differences_table,
+               &ul_ratios_table, &ul_least_squares_table, &ul_law_steps_table,
+               &ul_law_benchmarks_table},
     .sheets = {{"effects.csv", effects_csv},
                {"grid.csv", ul_sweep_csv},
                {"diagonal.csv", diagonal_csv},

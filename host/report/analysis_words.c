@@ -107,6 +107,7 @@ static void skipped_words(const json_t *result, ul_text *out) {
 void ul_analysis_findings(const json_t *result, ul_findings *findings) {
     const ul_sides sides = ul_worst_sides(result);
     ul_worst_case_findings(result, findings);
+    ul_stated_words(result, UL_ON_SCREEN, ul_add_finding(findings, "Stated"));
     ul_bootstrap_words(result, UL_ON_SCREEN, ul_add_finding(findings, "Bootstrap"));
     if (ul_has_law(result))
         ul_law_tipping_words(result, ul_add_finding(findings, "Working law"));

@@ -14,6 +14,9 @@ static const char *const WORKS[][2] = {
                  "effect-modifying potentials. Statistics in Medicine. doi:10.1002/sim.4151"},
     {"Li 2025", "Li (2025). Efficient and Doubly Robust Estimation of Average Treatment Effects "
                 "with Confounders Missing Not at Random. Preprint"},
+    {"Lin et al. 1998",
+     "Lin, Psaty and Kronmal (1998). Assessing the sensitivity of regression results to unmeasured "
+     "confounders in observational studies. Biometrics 54(3):948-963"},
     {"Nabi et al. 2024",
      "Nabi, Bonvini, Kennedy, Huang, Smid and Scharfstein (2024). Semiparametric sensitivity "
      "analysis: unmeasured confounding in observational studies. Biometrics 80(4):ujae106. "

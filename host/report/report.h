@@ -10,7 +10,7 @@ typedef struct {
     void (*render)(const json_t *result, ul_text *out);
 } ul_report_file;
 
-enum { UL_MOST_FIGURES = 4, UL_MOST_TABLES = 10, UL_MOST_SHEETS = 6 };
+enum { UL_MOST_FIGURES = 8, UL_MOST_TABLES = 14, UL_MOST_SHEETS = 8 };
 
 /* Each list ends in zeros. One with no page has figures alone, and writes nothing. */
 typedef struct ul_report {

@@ -24,6 +24,7 @@ void ul_law_tipping_words(const json_t *result, ul_text *out);
 
 /* Each says nothing if there is none. */
 void ul_bootstrap_words(const json_t *result, ul_voice voice, ul_text *out);
+void ul_stated_words(const json_t *result, ul_voice voice, ul_text *out);
 void ul_e_value_words(const json_t *result, ul_voice voice, ul_text *out);
 
 /* These need only the worst case. */

@@ -37,6 +37,7 @@ void ul_analyze_text(const json_t *result, ul_text *out) {
     if (!ul_source_is(result, "estimate"))
         ul_study_words(result, ul_add_finding(&findings, "Study"));
     ul_findings_text(&findings, out);
+    ul_tables_text((const ul_table_kind *[]){&ul_stated_table, NULL}, result, out);
 }
 
 /* A table follows only where it was asked for: by strengths, or by a choice of the average. */

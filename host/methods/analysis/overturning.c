@@ -11,6 +11,7 @@ unlurk_status ul_begin_overturning(unlurk_context *ctx, const ul_request *reques
         return UL_BAD_CALL(ctx, "tipping points are followed from c = 0, where --alpha 0 has no "
                                 "solution; give a positive alpha, or use sweep");
     *found = (ul_overturning){0};
+    UL_TRY(ul_check_stated(ctx, request->options));
     UL_TRY(ul_begin_solver(ctx, request->options, solver));
     solver->study.spec.is_summarised = true;
     UL_TRY(ul_open_solver(

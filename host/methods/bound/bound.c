@@ -162,11 +162,12 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     if (request->method != &ul_bound_method)
         ul_note(ctx, "Cox's model has no estimate under a working law, so this is "
                      "the worst case alone, as `bound` gives it");
+    UL_TRY(ul_check_stated(ctx, request->options));
     if (ul_has_strengths(request->options))
         UL_TRY(ul_read_grid(ctx, &scratch, request->options, 1.0, &grid));
     if (ul_is_finished(request->options)) {
         UL_TRY(ul_read_finished(ctx, request, &found.target));
-        UL_TRY(ul_find_tipping_biases(&found));
+        UL_TRY(ul_find_tipping_biases(&scratch, &found));
     } else {
         UL_TRY(read_study(ctx, request, &study));
         UL_TRY(ul_find_worst_case(&study, 1.0, &found));
@@ -176,6 +177,9 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     if (!isfinite(ul_strength_for(&target->rule, found.zero_bias)))
         return UL_BAD_CALL(ctx, "the estimate is too large beside its standard deviations to "
                                 "compute with; check their units");
+    if (request->method == &ul_bound_method && ul_given(request->options, UL_OPT_DRAWS))
+        UL_TRY(ul_simulate_stated(target, ul_option_count(request->options, UL_OPT_DRAWS),
+                                  &found.stated));
     if (grid.count == 0)
         UL_TRY(diagonal_to_zero(&scratch, &found, &grid));
     UL_TRY(bound_points(&found, &grid));

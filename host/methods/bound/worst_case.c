@@ -5,10 +5,11 @@
 enum { BENCHMARKS_IN_VIEW = 3 };
 static const double MOST_WIDENING = 3.0;
 
-unlurk_status ul_find_tipping_biases(ul_worst_case *found) {
+unlurk_status ul_find_tipping_biases(ul_arena *arena, ul_worst_case *found) {
     ul_bound_target *target = &found->target;
     found->extent = NAN;
     UL_TRY(ul_read_null(target));
+    UL_TRY(ul_find_stated(target, arena, &found->stated));
     for (size_t e = 0; target->effects.count > 0 && e < UL_EFFECTS;
          e += target->rule.is_difference ? UL_SCALES : 1)
         UL_TRY(ul_overturning_bias(target, e, true, &found->effect_biases[e]));
@@ -32,7 +33,7 @@ unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *f
                           &found->groups));
     UL_TRY(ul_fit_target(study, width, target));
     UL_TRY(ul_add_effects(target));
-    UL_TRY(ul_find_tipping_biases(found));
+    UL_TRY(ul_find_tipping_biases(&study->arena, found));
     if (found->groups.count > 0)
         UL_TRY(ul_find_worst_benchmarks(target, &found->groups, found->significance_bias,
                                         &found->benchmarks));
@@ -54,12 +55,19 @@ static double widened(double extent, double strength) {
     return 1.05 * strength <= extent ? extent : ul_round_up_nicely(1.05 * strength);
 }
 
-/* It holds the strongest benchmark, and the next ones unless they would crowd out the rest. */
+/* It holds a stated confounder and the strongest benchmark, and the next ones unless they would
+ * crowd out the rest. */
 static ul_strength choose_view(const ul_worst_case *found) {
     const ul_strength unit = found->target.rule.unit;
     ul_strength view = {found->extent, found->extent, 0.0};
     if (ul_given(found->target.options, UL_OPT_EXTENT))
         return view;
+    if (found->stated.count == 1) {
+        const ul_strength c = ul_stated_strength(&found->target, *found->stated.list);
+        if (isfinite(c.gamma + c.delta))
+            view = (ul_strength){widened(view.gamma, c.gamma / unit.gamma),
+                                 widened(view.delta, c.delta / unit.delta), 0.0};
+    }
     for (size_t b = 0; b < ul_smaller(found->benchmarks.shown, BENCHMARKS_IN_VIEW); b++) {
         const ul_worst_benchmark *own = &found->benchmarks.list[b];
         if (isnan(own->multiple))

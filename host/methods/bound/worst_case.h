@@ -5,6 +5,7 @@
 #include "host/methods/bound/benchmarks.h"
 #include "host/methods/bound/flexible.h"
 #include "host/methods/bound/least_squares.h"
+#include "host/methods/bound/stated.h"
 
 enum { UL_DIAGONAL_POINTS = 41 };
 
@@ -15,6 +16,7 @@ typedef struct {
     double effect_biases[UL_EFFECTS];    /* that take each effect's interval to none */
     ul_flexible flexible;
     ul_least_squares least_squares;
+    ul_stated stated;
 
     ul_groups groups;
     ul_worst_benchmarks benchmarks;
@@ -34,7 +36,7 @@ typedef struct {
 unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *found);
 
 /* From a target with no study, which is already in place. */
-unlurk_status ul_find_tipping_biases(ul_worst_case *found);
+unlurk_status ul_find_tipping_biases(ul_arena *arena, ul_worst_case *found);
 
 /* Traces the headline's bounds up to --extent, or to a round strength of at least `least` that
  * shows the tipping points. */
@@ -46,5 +48,5 @@ unlurk_status ul_bootstrap_worst_case(ul_worst_case *found, const ul_grid *grid)
 /* The bootstrap's interval around a point's bounds. */
 ul_interval ul_boot_limits(const ul_worst_case *found, const ul_grid *grid, size_t point);
 
-/* Adds "worst_case", "effects" and "least_squares". */
+/* Adds "worst_case", "effects" and the summaries beside them. */
 void ul_put_worst_case(json_t *result, const ul_worst_case *found);

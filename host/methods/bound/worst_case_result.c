@@ -135,4 +135,5 @@ void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
          e += rule->is_difference ? UL_SCALES : 1)
         put_effect(ul_put(ctx, effects, NULL, json_object()), found, e);
     ul_put_least_squares(ctx, result, &found->least_squares);
+    ul_put_stated(result, target, &found->stated);
 }

@@ -84,6 +84,9 @@ static void describe_worst_case(const json_t *result, ul_plot *plot) {
                      e ? ul_lost_effect_words(ul_null_text(result)).text : UL_LOST_SIGNIFICANCE);
     }
     mark_tipping(plot, &sides, ul_number_at(worst, EVENTS[first].key));
+    const ul_xy stated = strengths_of(&sides, ul_at(result, "stated/0"));
+    if (!ul_at(result, "stated/1") && stated.x <= plot->high.x && stated.y <= plot->high.y)
+        ul_plot_mark(plot, stated, (ul_marker){"square", UL_BLUE}, "stated confounder");
     for (size_t b = 0; b < count_benchmarks(result, benchmarks); b++)
         mark_benchmark(plot, result, &sides, json_array_get(benchmarks, b),
                        !(ul_number_at(json_array_get(benchmarks, b), "direction") < 0.0));
