@@ -176,6 +176,8 @@ enum {
       "in place of those: how many standard deviations higher a normal confounder is in the treated") \
     X(U_EFFECT, "u-effect", STATED, UL_TIPPING | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "its effect on the outcome, on the estimate's scale; a ratio as a ratio") \
+    X(R_MAX, "r-max", REPORTED, UL_TIPPING | UL_BOUND, NUMBER(0, 1), NULL, \
+      "for Oster's delta: the R^2 that all confounders would give (1.3 times the regression's)") \
     X(IMPUTE, "impute", MISSING, UL_ADJUSTED, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
       "fill missing values this many times, by chained equations") \
     X(IMPUTE_WITH, "impute-with", MISSING, UL_ADJUSTED, LIST("COLUMNS"), "", "further columns to predict them from") \

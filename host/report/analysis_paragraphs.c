@@ -117,7 +117,12 @@ static void analysis_methods(const json_t *result, ul_text *out) {
         law_methods(result, out);
     }
     if (json_is_object(ul_at(result, "least_squares")))
-        ul_print(out, " We also report the robustness value (Cinelli and Hazlett 2020).");
+        ul_print(out, " We also report the robustness value (Cinelli and Hazlett 2020)%s.",
+                 isfinite(ul_number_at(result, "least_squares/oster/delta"))
+                     ? " and the ratio of selection, delta (Oster 2019)"
+                     : "");
+    else if (!isnan(ul_number_at(worst, "robustness_value")))
+        ul_print(out, " We also report the robustness value (Chernozhukov et al. 2022).");
     else if (json_is_object(ul_find(result, "e_value")) ||
              json_is_object(ul_find(result, "e_values")))
         ul_print(out, " We also report the E-value (VanderWeele and Ding 2017).");
@@ -157,11 +162,16 @@ static void analysis_results(const json_t *result, ul_text *out) {
         ul_print(out, " ");
         ul_law_tipping_words(result, out);
     }
-    if (json_is_object(ul_at(result, "least_squares")))
-        ul_print(out, " The robustness value was %s%%.",
-                 ul_brief(100.0 * ul_number_at(result, "least_squares/robustness_value")).text);
-    else
+    const double robustness = fmax(ul_number_at(result, "least_squares/robustness_value"),
+                                   ul_number_at(result, "worst_case/robustness_value"));
+    if (isnan(robustness))
         add_sentence(result, ul_e_value_words, out);
+    else
+        ul_print(out, " The robustness value was %s%%.", ul_brief(100.0 * robustness).text);
+    if (isfinite(ul_number_at(result, "least_squares/oster/delta")))
+        ul_print(out, " Oster's delta was %s, at a greatest R² of %s.",
+                 ul_brief(ul_number_at(result, "least_squares/oster/delta")).text,
+                 ul_brief(ul_number_at(result, "least_squares/oster/r_max")).text);
     flexible_words(result, out);
 }
 

@@ -61,6 +61,16 @@ static void strength_words(const json_t *result, ul_text *out) {
                  ul_side_text(sides.treatment.form, either, false).text);
 }
 
+static void oster_words(const json_t *result, ul_text *out) {
+    const json_t *oster = ul_at(result, "least_squares/oster");
+    ul_print(out,
+             "This is how strongly what is hidden must select for treatment, beside the "
+             "covariates, to account for the estimate, if it would raise R² from %s to %s. A "
+             "negative one must select the other way. At a delta of 1 the estimate would be %s.",
+             ul_brief(ul_number_at(oster, "r2")).text, ul_brief(ul_number_at(oster, "r_max")).text,
+             ul_on_scale(ul_coefficient_scale(result), ul_number_at(oster, "estimate")).text);
+}
+
 static void terms_html(const json_t *result, ul_text *out) {
     UL_FINDINGS(terms);
     const json_t *e_value = ul_find(result, "e_value");
@@ -96,6 +106,8 @@ static void terms_html(const json_t *result, ul_text *out) {
                  "one, %s.",
                  ul_brief(ul_number_at(result, "least_squares/std_error")).text,
                  ul_brief(ul_number_at(result, "worst_case/coefficient/std_error")).text);
+    if (isfinite(ul_number_at(result, "least_squares/oster/delta")))
+        oster_words(result, ul_add_finding(&terms, "Oster's delta"));
     if (ul_has_one_average(result) && ul_at(result, "effects/0"))
         ul_print(
             ul_add_finding(&terms, "Average"),

@@ -68,11 +68,21 @@ void ul_e_value_words(const json_t *result, ul_voice voice, ul_text *out) {
 
 static void robustness_words(const json_t *result, ul_text *out) {
     const json_t *summary = ul_at(result, "least_squares");
+    const double learned = ul_number_at(result, "worst_case/robustness_value");
+    if (!isnan(learned))
+        ul_print(out, "The robustness value of the average effect is %s%% of residual variance.",
+                 ul_brief(100.0 * learned).text);
     if (json_is_null(summary))
         return;
     ul_print(out, "The robustness value is %s%% of residual variance, and %s%% for the interval.",
              ul_brief(100.0 * ul_number_at(summary, "robustness_value")).text,
              ul_brief(100.0 * ul_number_at(summary, "robustness_value_significance")).text);
+    if (isfinite(ul_number_at(summary, "oster/delta")))
+        ul_print(out,
+                 " Oster's delta is %s at an R² of %s; it takes what is hidden as unrelated to the "
+                 "covariates, and has no interval.",
+                 ul_brief(ul_number_at(summary, "oster/delta")).text,
+                 ul_brief(ul_number_at(summary, "oster/r_max")).text);
 }
 
 void ul_bootstrap_words(const json_t *result, ul_voice voice, ul_text *out) {

@@ -7,6 +7,9 @@ enum { MOST_TERMS_NAMED = 10 };
 
 /* As a paragraph cites each, and in full. */
 static const char *const WORKS[][2] = {
+    {"Chernozhukov et al. 2022",
+     "Chernozhukov, Cinelli, Newey, Sharma and Syrgkanis (2022). Long Story Short: Omitted "
+     "Variable Bias in Causal Machine Learning. NBER Working Paper 30302"},
     {"Cinelli and Hazlett 2020",
      "Cinelli and Hazlett (2020). Making Sense of Sensitivity: Extending Omitted Variable Bias. J "
      "R Stat Soc B 82(1):39-67. doi:10.1111/rssb.12348"},
@@ -21,6 +24,8 @@ static const char *const WORKS[][2] = {
      "Nabi, Bonvini, Kennedy, Huang, Smid and Scharfstein (2024). Semiparametric sensitivity "
      "analysis: unmeasured confounding in observational studies. Biometrics 80(4):ujae106. "
      "doi:10.1093/biomtc/ujae106"},
+    {"Oster 2019", "Oster (2019). Unobservable Selection and Coefficient Stability: Theory and "
+                   "Evidence. Journal of Business and Economic Statistics 37(2):187-204"},
     {"Shi et al. 2020", "Shi, Miao, Nelson and Tchetgen Tchetgen (2020). Multiply robust causal "
                         "inference with double-negative control adjustment for categorical "
                         "unmeasured confounding. J R Stat Soc B 82(2):521-540"},

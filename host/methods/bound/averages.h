@@ -14,6 +14,10 @@ enum { UL_ATE, UL_ATT, UL_ATC, UL_ESTIMANDS };
 /* Effect number `UL_SCALES * estimand + scale`. */
 enum { UL_DIFFERENCE, UL_LOG_RATIO, UL_SCALES, UL_EFFECTS = UL_SCALES * UL_ESTIMANDS };
 
+static inline size_t ul_effect_number(size_t estimand, size_t scale) {
+    return UL_SCALES * estimand + scale;
+}
+
 /* With no model, from the dataset's predictions. The effects are in the user's units, as is t.
  * `influence` has a column for each, and `model_variances` are what the coefficients add by the
  * model's own variance. If that is NULL, the former serves only as room. */
@@ -21,7 +25,11 @@ unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
                              const ul_outcome_model *model, double t, double effects[UL_EFFECTS],
                              double *influence, double *model_variances);
 
+typedef struct {
+    double sigma;       /* of the outcome less its own arm's prediction */
+    double representer; /* the mean square of the average effect's Riesz representer */
+} ul_prediction_spread;
+
 /* Refuses predictions that are out of range, warns of extreme chances, and puts the means in the
- * units in which the outcome is held. `*sigma` is that of the outcome less its own arm's
- * prediction. */
-unlurk_status ul_take_predictions(ul_study *study, double *sigma);
+ * units in which the outcome is held. */
+unlurk_status ul_take_predictions(ul_study *study, ul_prediction_spread *spread);

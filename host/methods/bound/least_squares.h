@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/inference/pooling.h"
+#include "host/methods/bound/oster.h"
 #include "host/strength/groups.h"
 
 /* Under a confounder that explains k times as much as a group. NaN, with a reason, if none can. */
@@ -15,7 +16,11 @@ typedef struct {
     double std_error, df;    /* the classical ones */
     double partial_r2, robustness_value, robustness_value_significance;
     ul_r2_multiple (*multiples)[UL_MULTIPLES]; /* by group */
+    ul_oster oster;
 } ul_least_squares;
+
+/* The robustness value at a partial Cohen's f: (sqrt(f^4 + 4 f^2) - f^2) / 2. */
+double ul_robustness(double f);
 
 /* Under clusters or strata the robustness value for significance follows the coefficient's own
  * interval, so that it cannot contradict the headline. */

@@ -31,13 +31,13 @@ static unlurk_status check_range(const ul_study *study, const ul_dataset *datase
     return UNLURK_OK;
 }
 
-unlurk_status ul_take_predictions(ul_study *study, double *sigma) {
+unlurk_status ul_take_predictions(ul_study *study, ul_prediction_spread *spread) {
     size_t extreme = 0;
-    *sigma = 0.0;
+    *spread = (ul_prediction_spread){0};
     for (const ul_dataset *dataset = study->datasets; dataset < study->datasets + study->count;
          dataset++) {
         const ul_sample *sample = &dataset->sample;
-        double *const *predictions = dataset->predictions, squares = 0.0;
+        double *const *predictions = dataset->predictions, squares = 0.0, representer = 0.0;
         size_t own_extreme = 0;
         for (size_t which = 0; which < UL_PREDICTIONS; which++)
             UL_TRY(check_range(study, dataset, which));
@@ -47,19 +47,23 @@ unlurk_status ul_take_predictions(ul_study *study, double *sigma) {
                     (predictions[arm][i] - dataset->outcome.centre) / dataset->outcome.scale;
             squares +=
                 sample->weight[i] * pow(sample->y[i] - predictions[sample->z[i] > 0.0][i], 2);
-            own_extreme +=
-                fmin(predictions[CHANCE][i], 1.0 - predictions[CHANCE][i]) < EXTREME_CHANCE;
+            const double e = predictions[CHANCE][i];
+            representer += sample->weight[i] *
+                           (2.0 / (e * (1.0 - e)) - pow(sample->z[i] > 0.0 ? e : 1.0 - e, -2));
+            own_extreme += fmin(e, 1.0 - e) < EXTREME_CHANCE;
         }
         extreme = ul_larger(extreme, ul_shard_count(study->ctx, own_extreme));
-        *sigma += dataset->outcome.scale *
-                  sqrt(ul_shard_total(study->ctx, squares) / (double)dataset->rows) /
-                  (double)study->count;
+        spread->representer +=
+            ul_shard_total(study->ctx, representer) / (double)(dataset->rows * study->count);
+        spread->sigma += dataset->outcome.scale *
+                         sqrt(ul_shard_total(study->ctx, squares) / (double)dataset->rows) /
+                         (double)study->count;
     }
-    if (ul_has_scale(study->spec.families[0]) && !(*sigma > 0.0 && isfinite(*sigma)))
+    if (ul_has_scale(study->spec.families[0]) && !(spread->sigma > 0.0 && isfinite(spread->sigma)))
         return UL_BAD_DATA(study->ctx,
                            "the predictions leave a residual deviation of %g; give cross-fitted "
                            "ones, in the outcome's own units",
-                           *sigma);
+                           spread->sigma);
     UL_TRY(ul_check_calibration(study));
     if (extreme > 0)
         ul_warn(study->ctx,

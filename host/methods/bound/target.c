@@ -177,9 +177,8 @@ unlurk_status ul_fit_target(ul_study *study, double width, ul_bound_target *targ
     name_effect(target);
     if (spec->predictions.count == 0)
         return fit_regressions(target);
-    double sigma = NAN;
-    UL_TRY(ul_take_predictions(study, &sigma));
-    target->rule.unit.delta = target->rule.is_difference ? sigma : 1.0;
+    UL_TRY(ul_take_predictions(study, &target->spread));
+    target->rule.unit.delta = target->rule.is_difference ? target->spread.sigma : 1.0;
     return UNLURK_OK;
 }
 

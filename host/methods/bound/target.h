@@ -19,6 +19,7 @@ typedef struct {
     const ul_outcome_model *models; /* by dataset; NULL if no regression is fitted */
     ul_wald coefficient;            /* NaN with modifiers or predictions, where none exists */
     ul_effects effects;             /* It has seen nothing if there are none. */
+    ul_prediction_spread spread;    /* zeros without predictions */
     size_t headline;
     double null;            /* of the headline; a ratio's logarithm */
     double hazards_p_value; /* for Cox's model, the p-value of proportional hazards */

@@ -40,7 +40,11 @@ unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *f
     if (target->rule.is_difference && isfinite(target->coefficient.estimate))
         return ul_find_least_squares(study, &found->groups, target->coefficient, target->null,
                                      &found->least_squares);
-    return UNLURK_OK;
+    return ul_given(study->options, UL_OPT_R_MAX)
+               ? UL_BAD_CALL(study->ctx,
+                             "--r-max is for Oster's delta, which needs a least-squares regression "
+                             "on the covariates with one coefficient; leave it out")
+               : UNLURK_OK;
 }
 
 static double choose_extent(const ul_worst_case *found, double least) {

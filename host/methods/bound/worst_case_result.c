@@ -101,6 +101,15 @@ static void put_curves(json_t *entry, const ul_worst_case *found) {
     put_contour(ul_put(ctx, contours, "zero", json_array()), found, found->zero_bias);
 }
 
+/* Of Chernozhukov and others, for learned predictions. */
+static double robustness_value(const ul_bound_target *target) {
+    const size_t effect = ul_effect_number(UL_ATE, UL_DIFFERENCE);
+    if (!(target->spread.representer > 0.0))
+        return NAN;
+    return ul_robustness(fabs(ul_unbiased(target, effect).estimate - ul_null_of(target, effect)) /
+                         (target->spread.sigma * sqrt(target->spread.representer)));
+}
+
 void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
     const ul_bound_target *target = &found->target;
     const ul_bias_rule *rule = &target->rule;
@@ -125,6 +134,7 @@ void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
                           ? ul_strength_for(rule, distance)
                           : NAN);
     }
+    ul_put_number(ctx, entry, "robustness_value", robustness_value(target));
     put_subject(entry, target);
     ul_put_flexible(ctx, ul_put(ctx, entry, "flexible", json_object()), &found->flexible);
     ul_put_worst_benchmarks(ctx, entry, &found->benchmarks);
