@@ -54,15 +54,12 @@ static unlurk_status lay_out(unlurk_context *ctx, ul_arena *arena, const ul_surv
     *hazard = (ul_hazard){
         .survival = survival, .rows = glm->rows, .counts = glm->counts, .risk = fit->row_score};
     self->width = self->keeps_index ? 1 : glm->columns;
-    double **const by_place[] = {&self->weight, &self->offset, &hazard->event, &hazard->cumulative};
-    for (size_t k = 0; k < UL_COUNT(by_place); k++)
-        UL_NEW(ctx, arena, *by_place[k], glm->rows);
+    UL_TRY(ul_start_hazard(ctx, arena, hazard));
+    UL_NEW(ctx, arena, self->weight, glm->rows);
+    UL_NEW(ctx, arena, self->offset, glm->rows);
     UL_NEW(ctx, arena, self->x, glm->rows * self->width);
     UL_NEW(ctx, arena, self->level, glm->levels.count > 0 ? glm->rows : 0);
-    UL_NEW(ctx, arena, hazard->ties, survival->time_count);
-    UL_NEW(ctx, arena, hazard->place_of, glm->rows);
-    for (uint32_t place = 0; place < glm->rows; place++)
-        hazard->place_of[survival->exits[place]] = place;
+
     return ul_run_pass(ctx, (ul_pass){glm->rows, 0, glm->columns * UL_PASS_ROWS, copy_block, self},
                        NULL);
 }
@@ -200,47 +197,16 @@ unlurk_status ul_fit_cox(unlurk_context *ctx, const ul_glm *glm, const ul_surviv
     return UNLURK_OK;
 }
 
-/* Sets the events' Schoenfeld residuals by place, and by row those times their rank in the stratum.
- */
-static void find_residuals(const cox *self, double *residuals, double *trend) {
-    const ul_survival *survival = self->hazard.survival;
-    const ul_tie_sums *ties = self->hazard.ties;
-    double all = 0.0, tied = 0.0, stratum_events = 0.0, passed = 0.0;
-    ul_risk_sums sums = {self->x, 1, 0, 0, &all, &tied};
-    for (size_t t = 0; t < survival->time_count; t++) {
-        const ul_event_time *now = &survival->times[t];
-        if (t == 0 || now[-1].stratum_start != now->stratum_start) {
-            stratum_events = passed = 0.0;
-            for (size_t u = t;
-                 u < survival->time_count && survival->times[u].stratum_start == now->stratum_start;
-                 u++)
-                stratum_events += ties[u].weight;
-        }
-        ul_go_back_to(&self->hazard, &sums, now);
-        const double mean = (ties[t].hazard[0] * all - ties[t].hazard[1] * tied) / ties[t].weight,
-                     rank = (passed + 0.5 * ties[t].weight) / stratum_events - 0.5;
-        passed += ties[t].weight;
-        for (size_t place = now->joined - now->events; place < now->joined; place++) {
-            residuals[place] = self->hazard.event[place] * (self->x[place] - mean);
-            if (trend)
-                trend[survival->exits[place]] = rank * residuals[place];
-        }
-    }
-}
-
 unlurk_status ul_cox_influence(unlurk_context *ctx, const ul_glm *glm, const ul_survival *survival,
                                const ul_fit *fit, const double *adjoint, double *influence,
                                double *trend) {
     UL_SCRATCH(scratch);
     cox self = {.glm = glm, .coefficients = adjoint, .keeps_index = true};
     UL_TRY(lay_out(ctx, &scratch, survival, fit, &self));
-    UL_TEMPORARY(ctx, work, 2 * survival->time_count, double);
     UL_TEMPORARY(ctx, residuals, glm->rows, double);
-    UL_TEMPORARY(ctx, expected, glm->rows, double);
     ul_estimate_hazard(&self.hazard);
-    find_residuals(&self, residuals, trend);
-    ul_change_in_expected(&self.hazard, self.x, work, expected);
+    UL_TRY(ul_score_residuals(ctx, &self.hazard, self.x, residuals, trend));
     for (size_t place = 0; place < glm->rows; place++)
-        influence[survival->exits[place]] = residuals[place] - expected[place];
+        influence[survival->exits[place]] = residuals[place];
     return UNLURK_OK;
 }

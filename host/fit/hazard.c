@@ -1,6 +1,16 @@
 #include "host/fit/hazard.h"
 #include "host/model/matrix.h"
 
+unlurk_status ul_start_hazard(unlurk_context *ctx, ul_arena *arena, ul_hazard *self) {
+    UL_NEW(ctx, arena, self->event, self->rows);
+    UL_NEW(ctx, arena, self->cumulative, self->rows);
+    UL_NEW(ctx, arena, self->ties, self->survival->time_count);
+    UL_NEW(ctx, arena, self->place_of, self->rows);
+    for (uint32_t place = 0; place < self->rows; place++)
+        self->place_of[self->survival->exits[place]] = place;
+    return UNLURK_OK;
+}
+
 static size_t entering(const ul_hazard *self, size_t k) {
     return self->place_of[self->survival->entries[k]];
 }
@@ -65,6 +75,7 @@ void ul_estimate_hazard(const ul_hazard *self) {
             const double count = ul_weight_at(self->counts, self->survival->exits[place]);
             events += self->survival->is_nested ? count > 0.0 : (size_t)count;
         }
+        events = self->ignores_ties ? events > 0 : events;
         for (size_t k = 0; k < events; k++) {
             const double f = (double)k / (double)events, inverse = 1.0 / (all - f * tied),
                          hazard = own.weight / (double)events * inverse;
@@ -91,4 +102,64 @@ void ul_change_in_expected(const ul_hazard *self, const double *values, double *
     accumulate(self, work, 2, out);
     for (size_t place = 0; place < self->rows; place++)
         out[place] = self->risk[place] * (values[place] * self->cumulative[place] - out[place]);
+}
+
+static void find_residuals(const ul_hazard *self, const double *values, double *residuals,
+                           double *trend) {
+    const ul_survival *survival = self->survival;
+    const ul_tie_sums *ties = self->ties;
+    double all = 0.0, tied = 0.0, stratum_events = 0.0, passed = 0.0;
+    ul_risk_sums sums = {values, 1, 0, 0, &all, &tied};
+    for (size_t t = 0; t < survival->time_count; t++) {
+        const ul_event_time *now = &survival->times[t];
+        if (t == 0 || now[-1].stratum_start != now->stratum_start) {
+            stratum_events = passed = 0.0;
+            for (size_t u = t;
+                 u < survival->time_count && survival->times[u].stratum_start == now->stratum_start;
+                 u++)
+                stratum_events += ties[u].weight;
+        }
+        go_back_to(self, &sums, now);
+        const double mean = ties[t].weight == 0.0
+                                ? 0.0
+                                : (ties[t].hazard[0] * all - ties[t].hazard[1] * tied) /
+                                      ties[t].weight,
+                     rank = (passed + 0.5 * ties[t].weight) / stratum_events - 0.5;
+        passed += ties[t].weight;
+        for (size_t place = now->joined - now->events; place < now->joined; place++) {
+            residuals[place] = self->event[place] * (values[place] - mean);
+            if (trend)
+                trend[survival->exits[place]] = rank * residuals[place];
+        }
+    }
+}
+
+unlurk_status ul_score_residuals(unlurk_context *ctx, const ul_hazard *self, const double *values,
+                                 double *out, double *trend) {
+    UL_TEMPORARY(ctx, work, 2 * self->survival->time_count, double);
+    UL_TEMPORARY(ctx, residuals, self->rows, double);
+    find_residuals(self, values, residuals, trend);
+    ul_change_in_expected(self, values, work, out);
+    for (size_t place = 0; place < self->rows; place++)
+        out[place] = residuals[place] - out[place];
+    return UNLURK_OK;
+}
+
+unlurk_status ul_jump_slopes(unlurk_context *ctx, const ul_hazard *self, const double *loads,
+                             double *by_index, double *by_weight) {
+    const ul_survival *survival = self->survival;
+    UL_TEMPORARY(ctx, steps, 2 * survival->time_count, double);
+    for (size_t t = 0; t < 2 * survival->time_count; t++)
+        steps[t] = loads[t / 2] * self->ties[t / 2].squared[t % 2];
+    accumulate(self, steps, 2, by_index);
+    for (size_t place = 0; place < self->rows; place++)
+        by_weight[place] = by_index[place] *= -self->risk[place];
+    for (size_t t = 0; t < survival->time_count; t++) {
+        const ul_event_time *now = &survival->times[t];
+        for (size_t place = now->joined - now->events;
+             self->ties[t].weight > 0.0 && place < now->joined; place++)
+            by_weight[place] +=
+                loads[t] * self->ties[t].hazard[0] * self->event[place] / self->ties[t].weight;
+    }
+    return UNLURK_OK;
 }

@@ -20,7 +20,11 @@ typedef struct {
     double *event, *risk; /* by place: w for an event, and r */
     double *cumulative;   /* by place: the baseline hazard over the time at risk */
     ul_tie_sums *ties;    /* by event time */
+    bool ignores_ties;    /* Each jump is then the plain share of events. */
 } ul_hazard;
+
+/* Makes room for all but the risks, in one that has its survival and its rows. */
+unlurk_status ul_start_hazard(unlurk_context *ctx, ul_arena *arena, ul_hazard *self);
 
 /* The sums of r * value over a risk set, and over its events, as it goes back in time. */
 typedef struct {
@@ -38,3 +42,13 @@ void ul_estimate_hazard(const ul_hazard *self);
  * product with the information of a model with a coefficient for every row. `work` has two numbers
  * for each event time. */
 void ul_change_in_expected(const ul_hazard *self, const double *values, double *work, double *out);
+
+/* By place, each row's weighted term of the score along `values`. Unless `trend` is NULL, it gets
+ * by row the events' Schoenfeld residuals times their rank in the stratum. */
+unlurk_status ul_score_residuals(unlurk_context *ctx, const ul_hazard *self, const double *values,
+                                 double *out, double *trend);
+
+/* By place, the slopes of the sum over event times of `loads` times the baseline's jump: by each
+ * row's index, and by the logarithm of its weight. */
+unlurk_status ul_jump_slopes(unlurk_context *ctx, const ul_hazard *self, const double *loads,
+                             double *by_index, double *by_weight);
