@@ -150,8 +150,8 @@ enum {
       "covariates that make one benchmark, as a spline's columns do: age=age1+age2") \
     X(MATCHED_ONLY, "matched-only", SAMPLING, UL_TIPPING | UL_BOUND, FLAG, NULL, \
       "the data was matched and the unmatched rows are gone, so benchmarks give no verdict") \
-    X(ESTIMAND, "estimand", MODEL, UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc"), NULL, \
-      "lead with the average difference over all, the treated or the untreated (the coefficient)") \
+    X(ESTIMAND, "estimand", MODEL, UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc|ato|weighted"), NULL, \
+      "lead with the average difference over all, the treated, the untreated or the weights' target (the coefficient)") \
     X(RARE_OUTCOME, "rare-outcome", REPORTED, UL_ANALYZE | UL_BOUND, CHOICE("yes|no"), NULL, \
       "for the E-value: whether the outcome is rare in the population (as in the sample)") \
     X(PREDICTIONS, "predictions", MODEL, UL_BOUND, LIST("COLUMNS"), "", \
@@ -178,6 +178,14 @@ enum {
       "its effect on the outcome, on the estimate's scale; a ratio as a ratio") \
     X(R_MAX, "r-max", REPORTED, UL_TIPPING | UL_BOUND, NUMBER(0, 1), NULL, \
       "for Oster's delta: the R^2 that all confounders would give (1.3 times the regression's)") \
+    X(BALANCE, "balance", SAMPLING, UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
+      "covariates that weights, matching or a learner adjusted for, and that stay out of the regression") \
+    X(PROPENSITY_WEIGHTS, "propensity-weights", SAMPLING, UL_TIPPING | UL_BOUND, FLAG, NULL, \
+      "make weights that balance all covariates; any --weights multiply them") \
+    X(TARGET, "target", SAMPLING, UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc|ato|weighted"), NULL, \
+      "whom balancing weights stand for: all, the treated, the untreated or the overlap (ate for propensity weights, else weighted)") \
+    X(HORIZON, "horizon", FOLLOW_UP, UL_TIPPING | UL_BOUND, BETWEEN(0, 1e100), NULL, "also give risks and restricted means at this time") \
+    X(COMPETING, "competing", FOLLOW_UP, UL_TIPPING | UL_BOUND, TEXT("COLUMN"), NULL, "marks the rows that ended in a competing event") \
     X(IMPUTE, "impute", MISSING, UL_ADJUSTED, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
       "fill missing values this many times, by chained equations") \
     X(IMPUTE_WITH, "impute-with", MISSING, UL_ADJUSTED, LIST("COLUMNS"), "", "further columns to predict them from") \

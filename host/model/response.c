@@ -145,7 +145,7 @@ unlurk_status ul_response_of(unlurk_context *ctx, ul_arena *arena, const ul_tabl
                              const unlurk_options *options, ul_option role, const ul_piece *piece,
                              ul_coding coding, ul_response *response) {
     const ul_option level_option = role == UL_OPT_OUTCOME ? UL_OPT_EVENT : UL_OPT_TREATED;
-    const bool can_name = role != UL_OPT_INSTRUMENT;
+    const bool can_name = role == UL_OPT_OUTCOME || role == UL_OPT_TREATMENT;
     const bool names_control = role == UL_OPT_TREATMENT && ul_given(options, UL_OPT_CONTROL) &&
                                !ul_given(options, level_option);
     const char *named = can_name

@@ -51,8 +51,11 @@ static void design_words(const json_t *result, ul_text *out) {
                out);
     if (has_weights)
         ul_print(out, "%s.",
-                 ul_is_set(result, "worst_case/weights_balance") ? ", to balance the covariates"
-                                                                 : "");
+                 ul_is_set(result, "worst_case/weights_balance") &&
+                         !*ul_text_if_any(result, "target")
+                     ? ", to balance the covariates"
+                     : "");
+    ul_weighting_methods(result, out);
     if (imputations > 1 && ul_is_set(result, "imputed_here"))
         ul_print(out,
                  " Missing values, assumed missing at random, were imputed %zu times by chained "
@@ -96,6 +99,7 @@ static void analysis_methods(const json_t *result, ul_text *out) {
         const char *family = ul_text_at(result, "outcome/family");
         model_words(result, strcmp(family, "probit") == 0 ? "logit" : family, out);
         design_words(result, out);
+        ul_horizon_methods(result, out);
         ul_print(out, " ");
     }
     ul_print(out, "We calculated the least unmeasured confounding that could overturn the result, "
@@ -142,17 +146,20 @@ static void flexible_words(const json_t *result, ul_text *out) {
     const double estimate = ul_number_at(flexible, "estimate");
     const bool is_significant = ul_number_at(flexible, "significance") > 0.0;
     if (isnan(estimate) || (is_significant == (ul_number_at(worst, "significance") > 0.0) &&
-                            fabs(estimate - ul_number_at(worst, "ordinary/estimate")) <=
-                                ul_number_at(worst, "ordinary/std_error")))
+                            fabs(estimate - ul_number_at(flexible, "plain_estimate")) <=
+                                ul_number_at(flexible, "plain_std_error")))
         return;
     ul_print(
         out,
-        " With curves and products of the covariates added, the estimate was %s and %ssignificant.",
-        ul_on_scale(ul_headline_scale(result), estimate).text, is_significant ? "" : "not ");
+        " With %scurves and products of the covariates added, the %s was %s and %ssignificant.",
+        ul_find(result, "balance_terms/0") ? "the balanced terms and " : "",
+        ul_scale_name(ul_flexible_scale(result)),
+        ul_on_scale(ul_flexible_scale(result), estimate).text, is_significant ? "" : "not ");
 }
 
 static void analysis_results(const json_t *result, ul_text *out) {
 
+    add_sentence(result, ul_balance_words, out);
     add_sentence(result, ul_estimate_words, out);
     add_sentence(result, ul_tipping_words, out);
     add_sentence(result, ul_bootstrap_words, out);
@@ -172,6 +179,7 @@ static void analysis_results(const json_t *result, ul_text *out) {
         ul_print(out, " Oster's delta was %s, at a greatest R² of %s.",
                  ul_brief(ul_number_at(result, "least_squares/oster/delta")).text,
                  ul_brief(ul_number_at(result, "least_squares/oster/r_max")).text);
+    add_sentence(result, ul_risk_words, out);
     flexible_words(result, out);
 }
 

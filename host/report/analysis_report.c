@@ -31,10 +31,12 @@ static void flexible_words(const json_t *result, ul_text *out) {
     const json_t *flexible = ul_at(result, "worst_case/flexible");
     const double significance = ul_number_at(flexible, "significance");
     const ul_sides sides = ul_worst_sides(result);
-    if (isnan(ul_number_at(flexible, "estimate")) || !ul_find(result, "covariates/0"))
+    if (isnan(ul_number_at(flexible, "estimate")) || !ul_find(result, "worst_case/benchmarks/0"))
         return;
-    ul_print(out, "With curves and products of the covariates added, the estimate is %s, ",
-             ul_on_scale(ul_headline_scale(result), ul_number_at(flexible, "estimate")).text);
+    ul_print(out, "With %scurves and products of the covariates added, the %s is %s, ",
+             ul_find(result, "balance_terms/0") ? "the balanced terms and " : "",
+             ul_scale_name(ul_flexible_scale(result)),
+             ul_on_scale(ul_flexible_scale(result), ul_number_at(flexible, "estimate")).text);
     if (significance > 0.0)
         ul_print(out, "and it takes %s to %s.",
                  ul_pair_text(&sides, significance, significance, true).text,
@@ -119,10 +121,16 @@ static void terms_html(const json_t *result, ul_text *out) {
 static void details_html(const json_t *result, ul_text *out) {
     UL_FINDINGS(study);
     ul_html_element(out, "h2", "Details");
-    ul_html_figure(&ul_diagonal_figure, result, out);
+    static const ul_figure *const FIGURES[] = {&ul_diagonal_figure, &ul_survival_figure,
+                                               &ul_balance_figure, &ul_propensity_figure};
+    for (size_t k = 0; k < UL_COUNT(FIGURES); k++)
+        if (ul_figure_suits(FIGURES[k], result))
+            ul_html_figure(FIGURES[k], result, out);
     ul_tables_html((const ul_table_kind *[]){&ul_bounds_table, &ul_benchmarks_table,
                                              &ul_stated_table, &ul_differences_table,
-                                             &ul_ratios_table, &ul_least_squares_table, NULL},
+                                             &ul_ratios_table, &ul_restricted_means_table,
+                                             &ul_risks_table, &ul_balance_table,
+                                             &ul_least_squares_table, NULL},
                    result, out);
     ul_sliders_html(result, out);
     if (ul_has_law(result)) {
@@ -192,27 +200,53 @@ static void effects_csv(const json_t *result, ul_text *out) {
         out);
 }
 
+static void balance_csv(const json_t *result, ul_text *out) {
+    ul_csv_table(ul_at(result, "balance"), "name,before,after", out);
+}
+
+static void curves_csv(const json_t *result, ul_text *out) {
+    ul_csv_table(ul_at(result, "curves"),
+                 "time,treated,treated_low,treated_high,untreated,untreated_low,untreated_high",
+                 out);
+}
+
+static void stated_csv(const json_t *result, ul_text *out) {
+    ul_csv_table(ul_at(result, "stated"),
+                 "u_treated,u_untreated,u_difference,u_effect,bias,estimate,conf_low,conf_high",
+                 out);
+}
+
 const ul_report ul_bound_report = {
-    .figures = {&ul_contour_figure, &ul_diagonal_figure},
+    .figures = {&ul_contour_figure, &ul_diagonal_figure, &ul_survival_figure, &ul_balance_figure,
+                &ul_propensity_figure},
     .page = write_page,
     .paragraphs = &ul_analysis_paragraphs,
     .tables = {&ul_bounds_table, &ul_benchmarks_table, &ul_stated_table, &ul_differences_table,
-               &ul_ratios_table, &ul_least_squares_table},
-    .sheets = {{"effects.csv", effects_csv}, {"bounds.csv", ul_bound_csv}},
+               &ul_ratios_table, &ul_restricted_means_table, &ul_risks_table, &ul_balance_table,
+               &ul_least_squares_table},
+    .sheets = {{"effects.csv", effects_csv, NULL},
+               {"bounds.csv", ul_bound_csv, NULL},
+               {"balance.csv", balance_csv, "balance/0"},
+               {"curves.csv", curves_csv, "curves/0"},
+               {"stated.csv", stated_csv, "stated/0"}},
 };
 
 const ul_report ul_analysis_report = {
-    .figures = {&ul_contour_figure, &ul_diagonal_figure, &ul_law_figure},
+    .figures = {&ul_contour_figure, &ul_diagonal_figure, &ul_law_figure, &ul_balance_figure,
+                &ul_propensity_figure},
     .page = write_page,
     .paragraphs = &ul_analysis_paragraphs,
     .tables = {&ul_bounds_table, &ul_benchmarks_table, &ul_stated_table, &ul_differences_table,
-               &ul_ratios_table, &ul_least_squares_table, &ul_law_steps_table,
-               &ul_law_benchmarks_table},
-    .sheets = {{"effects.csv", effects_csv},
-               {"grid.csv", ul_sweep_csv},
-               {"diagonal.csv", diagonal_csv},
-               {"benchmarks.csv", benchmarks_csv}},
+               &ul_ratios_table, &ul_restricted_means_table, &ul_risks_table, &ul_balance_table,
+               &ul_least_squares_table, &ul_law_steps_table, &ul_law_benchmarks_table},
+    .sheets = {{"effects.csv", effects_csv, NULL},
+               {"grid.csv", ul_sweep_csv, NULL},
+               {"diagonal.csv", diagonal_csv, NULL},
+               {"benchmarks.csv", benchmarks_csv, NULL},
+               {"balance.csv", balance_csv, "balance/0"},
+               {"stated.csv", stated_csv, "stated/0"}},
 };
 
-const ul_report ul_tip_report = {
-    .figures = {&ul_contour_figure, &ul_diagonal_figure, &ul_law_figure}};
+const ul_report ul_tip_report = {.figures = {&ul_contour_figure, &ul_diagonal_figure,
+                                             &ul_law_figure, &ul_balance_figure,
+                                             &ul_propensity_figure}};

@@ -10,9 +10,10 @@ static ul_label pair_at(const json_t *result, const char *path) {
 void ul_law_tipping_words(const json_t *result, ul_text *out) {
     const bool is_significant = ul_number_at(result, "tipping/significance") != 0.0;
     const char *event = is_significant ? "significance" : "zero",
-               *subject = *ul_text_at(result, "worst_case/estimand")
-                              ? "the regression's coefficient"
-                              : "the result";
+               *subject =
+                   ul_find(result, "balance_terms/0") ? "the coefficient given all covariates"
+                   : *ul_text_at(result, "worst_case/estimand") ? "the regression's coefficient"
+                                                                : "the result";
     const ul_label found = ul_label_of("tipping/%s", event),
                    reached = ul_label_of("reached/%s", event);
     const ul_sides sides = ul_law_sides(result);
@@ -117,6 +118,8 @@ static void skipped_words(const json_t *result, ul_text *out) {
 void ul_analysis_findings(const json_t *result, ul_findings *findings) {
     const ul_sides sides = ul_worst_sides(result);
     ul_worst_case_findings(result, findings);
+    ul_risk_words(result, UL_ON_SCREEN, ul_add_finding(findings, "Risks"));
+    ul_balance_words(result, UL_ON_SCREEN, ul_add_finding(findings, "Balance"));
     ul_stated_words(result, UL_ON_SCREEN, ul_add_finding(findings, "Stated"));
     ul_bootstrap_words(result, UL_ON_SCREEN, ul_add_finding(findings, "Bootstrap"));
     if (ul_has_law(result))

@@ -65,7 +65,7 @@ static void write_page(const json_t *result, ul_text *out) {
     .page = write_page, .paragraphs = &ul_correction_paragraphs,                                   \
     .tables = {&ul_estimators_table, &ul_resampled_table, &ul_components_table,                    \
                &ul_patterns_table, &ul_robust_sets_table},                                         \
-    .sheets = {{"estimates.csv", ul_correction_csv}}
+    .sheets = {{"estimates.csv", ul_correction_csv, NULL}}
 
 const ul_report ul_correction_report = {.figures = {&ul_estimators_figure}, REPORT_OF_A_CORRECTION};
 const ul_report ul_two_sample_report = {.figures = {&ul_estimators_figure, &ul_overlap_figure},

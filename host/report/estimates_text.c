@@ -137,7 +137,7 @@ const ul_report ul_sweep_report = {
     .page = write_page,
     .paragraphs = &ul_sweep_paragraphs,
     .tables = {&ul_sweep_excerpt_table},
-    .sheets = {{"grid.csv", ul_sweep_csv}},
+    .sheets = {{"grid.csv", ul_sweep_csv, NULL}},
 };
 
 const ul_report ul_fit_report = {.figures = {&ul_fit_figure}};

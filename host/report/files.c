@@ -33,7 +33,8 @@ static file_list list_files(const ul_report *report, const json_t *result) {
     for (file_kind kind = PAGE; kind < SHEET; kind++)
         add_file(&list, NAMES[kind], "", kind, 0);
     for (size_t k = 0; report->sheets[k].name; k++)
-        add_file(&list, report->sheets[k].name, "", SHEET, k);
+        if (!result || !report->sheets[k].needs || ul_find(result, report->sheets[k].needs))
+            add_file(&list, report->sheets[k].name, "", SHEET, k);
     for (size_t k = 0; report->figures[k]; k++) {
         if (result && !ul_figure_suits(report->figures[k], result))
             continue;

@@ -8,6 +8,7 @@
 typedef struct {
     const char *name;
     void (*render)(const json_t *result, ul_text *out);
+    const char *needs; /* the path of what a result must hold for it, or NULL */
 } ul_report_file;
 
 enum { UL_MOST_FIGURES = 8, UL_MOST_TABLES = 14, UL_MOST_SHEETS = 8 };

@@ -27,6 +27,12 @@ void ul_bootstrap_words(const json_t *result, ul_voice voice, ul_text *out);
 void ul_stated_words(const json_t *result, ul_voice voice, ul_text *out);
 void ul_e_value_words(const json_t *result, ul_voice voice, ul_text *out);
 
+/* Nothing without balancing weights, or without a horizon. The methods open with a space. */
+void ul_balance_words(const json_t *result, ul_voice voice, ul_text *out);
+void ul_risk_words(const json_t *result, ul_voice voice, ul_text *out);
+void ul_weighting_methods(const json_t *result, ul_text *out);
+void ul_horizon_methods(const json_t *result, ul_text *out);
+
 /* These need only the worst case. */
 void ul_worst_case_findings(const json_t *result, ul_findings *findings);
 

@@ -29,6 +29,7 @@ static void follow_up_words(const json_t *result, ul_text *out) {
         ul_print(out, "; %zu events", ul_count_at(result, "n_events"));
     if (*ul_text_at(result, "time") != '(') /* The packages' own columns are in brackets. */
         add_option(result, "time", " at ", out);
+    add_option(result, "competing", ", competing with ", out);
     add_option(result, "entry", ", at risk from ", out);
     add_option(result, "baseline_strata", ", with a baseline for each ", out);
 }
@@ -48,6 +49,8 @@ static void row_words(const json_t *result, const char *unit, ul_text *out) {
     add_option(result, "strata", ", within strata by ", out);
     add_option(result, "frequency", ", counted by ", out);
     add_option(result, "weights", ", weighted by ", out);
+    if (ul_is_set(result, "propensity_weights"))
+        ul_print(out, ", with propensity weights for the %s", ul_text_at(result, "target"));
     if (ul_text_at_is(result, "variance", "hc1"))
         ul_print(out, ", with HC1 variances");
     if (ul_count_at(result, "imputations") > 1)
@@ -63,6 +66,8 @@ void ul_study_words(const json_t *result, ul_text *out) {
     }
     ul_print(out, "; %s", ul_model_name(ul_text_at(result, "outcome/family")));
     ul_print(out, " with %zu covariate term%s", covariates, ul_plural(covariates));
+    if (ul_find(result, "balance_terms/0"))
+        ul_print(out, ", and %zu more to balance", json_array_size(ul_at(result, "balance_terms")));
     ul_print(out, "%s", ul_is_set(result, "intercept") ? "" : "; no intercept");
     follow_up_words(result, out);
     for (int is_outcome = 0; is_outcome < 2; is_outcome++) {
@@ -82,6 +87,7 @@ void ul_study_findings(const json_t *result, ul_findings *findings) {
         ul_list_texts(ul_at(result, "predictions"), "", ul_add_finding(findings, "Predictions"));
     else
         covariate_words(result, ul_add_finding(findings, "Covariates"));
+    ul_list_texts(ul_find(result, "balance_terms"), "", ul_add_finding(findings, "Balanced"));
     ul_list_texts(ul_find(result, "modifiers"), "", ul_add_finding(findings, "Modifiers"));
     row_words(result, "", ul_add_finding(findings, "Rows"));
     if (!ul_find(result, "law"))

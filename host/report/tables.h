@@ -17,7 +17,8 @@ typedef struct {
 const char *ul_caption_of_table(const ul_table_kind *kind, const json_t *result, ul_text *room);
 
 extern const ul_table_kind ul_bounds_table, ul_differences_table, ul_ratios_table,
-    ul_benchmarks_table, ul_least_squares_table, ul_stated_table;
+    ul_benchmarks_table, ul_least_squares_table, ul_stated_table, ul_restricted_means_table,
+    ul_risks_table, ul_balance_table;
 extern const ul_table_kind ul_law_tipping_table, ul_law_steps_table, ul_law_benchmarks_table,
     ul_sweep_table, ul_sweep_excerpt_table;
 extern const ul_table_kind ul_estimators_table, ul_resampled_table, ul_components_table,

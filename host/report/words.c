@@ -75,10 +75,17 @@ ul_label ul_effect_name(const json_t *result, ul_scale scale) {
 }
 
 const char *ul_estimand_words(const json_t *result, const char *estimand) {
-    return strcmp(estimand, "att") == 0     ? "among the treated"
-           : strcmp(estimand, "atc") == 0   ? "among the untreated"
-           : *ul_text_at(result, "weights") ? "in the weighted sample"
-                                            : "over everyone";
+    return strcmp(estimand, "att") == 0   ? "among the treated"
+           : strcmp(estimand, "atc") == 0 ? "among the untreated"
+           : strcmp(estimand, "ato") == 0 ? "where the arms overlap"
+           : *ul_text_at(result, "weights") || *ul_text_if_any(result, "target")
+               ? "in the weighted sample"
+               : "over everyone";
+}
+
+const char *ul_restricted_mean_words(const json_t *result) {
+    return *ul_text_at(result, "competing") ? "minus the mean time lost to this event"
+                                            : "mean time free of the event";
 }
 
 const char *ul_per_row_words(const json_t *result) {

@@ -36,6 +36,9 @@ ul_label ul_effect_name(const json_t *result, ul_scale scale);
 /* Like "among the treated". */
 const char *ul_estimand_words(const json_t *result, const char *estimand);
 
+/* What a restricted mean is. */
+const char *ul_restricted_mean_words(const json_t *result);
+
 /* What an average difference is in, where a reader would take it for a rate; or "". */
 const char *ul_per_row_words(const json_t *result);
 

@@ -88,15 +88,16 @@ static void effect_range_cell(ul_text_table *table, ul_scale scale, const json_t
 /* Where the model has one effect, its average is the coefficient, and needs no table. */
 static ul_text_table make_effects(const json_t *result, const char *kind) {
     const bool is_ratio = strcmp(kind, "ratio") == 0,
+               is_time = strcmp(kind, "restricted_mean") == 0,
                has_bounds = ul_find(result, "effects/0/bound_low");
     const ul_sides sides = ul_worst_sides(result);
     if (!ul_entry_with(result, "effects", "scale", kind) || ul_has_one_average(result))
         return (ul_text_table){0};
     ul_text_table table =
         UL_TABLE("lrr", "average",
-                 is_ratio                                    ? "ratio"
-                 : ul_is_set(result, "worst_case/is_chance") ? "percentage points"
-                                                             : "difference",
+                 is_ratio                                                ? "ratio"
+                 : !is_time && ul_is_set(result, "worst_case/is_chance") ? "percentage points"
+                                                                         : "difference",
                  ul_label_of("%s interval", ul_percent(ul_number_at(result, "level")).text).text);
     ul_strength_columns(&table, &sides);
     if (has_bounds)
@@ -104,17 +105,19 @@ static ul_text_table make_effects(const json_t *result, const char *kind) {
     UL_EACH_AT (effect, result, "effects") {
         const double estimate = ul_number_at(effect, "estimate"),
                      strength = ul_number_at(effect, "significance");
-        const ul_scale scale =
-            is_ratio ? (ul_scale){.ratio = kind, .std_error = ul_number_at(effect, "std_error")}
-                     : ul_difference_scale(result, effect);
+        const ul_scale scale = is_ratio || is_time
+                                   ? (ul_scale){.ratio = is_ratio ? kind : NULL,
+                                                .std_error = ul_number_at(effect, "std_error")}
+                                   : ul_difference_scale(result, effect);
         if (!ul_text_at_is(effect, "scale", kind))
             continue;
         ul_cell(&table, "%s", ul_estimand_words(result, ul_text_at(effect, "estimand")));
         ul_cell(&table, "%s", ul_on_scale(scale, is_ratio ? log(estimate) : estimate).text);
         effect_range_cell(&table, scale, effect, "conf_low", "conf_high");
-        ul_strength_cells(&table, &sides, strength,
-                          strength * sides.outcome.sign *
-                              copysign(1.0, estimate - ul_number_at(effect, "null")));
+        ul_strength_cells(
+            &table, &sides, strength,
+            strength * sides.outcome.sign *
+                copysign(1.0, (is_time ? -1.0 : 1.0) * (estimate - ul_number_at(effect, "null"))));
         if (has_bounds)
             effect_range_cell(&table, scale, effect, "bound_low", "bound_high");
     }
@@ -129,26 +132,40 @@ static ul_text_table make_ratios(const json_t *result) {
     return make_effects(result, "ratio");
 }
 
-static void effects_caption(const json_t *result, const char *kind, ul_text *out) {
+static ul_text_table make_restricted_means(const json_t *result) {
+    return make_effects(result, "restricted_mean");
+}
+
+static void effects_caption(const json_t *result, const char *kind, const char *of, ul_label null,
+                            ul_text *out) {
     const ul_sides sides = ul_worst_sides(result);
-    ul_print(
-        out, "Average effects of %s on %s as %s of %s%s, and the least strength that would %s.",
-        sides.treatment.name.text, sides.outcome.name.text, kind,
-        ul_is_set(result, "worst_case/is_chance") ? "risks" : "means", ul_per_row_words(result),
-        ul_aim_words(*kind == 'd' && *ul_text_at(result, "worst_case/estimand")
-                         ? ul_null_text(result)
-                         : (ul_label){""},
-                     true, "each")
-            .text);
+    const double horizon = ul_number_at(result, "horizon");
+    ul_print(out, "Average effects of %s on %s as %s %s%s%s, and the least strength that would %s.",
+             sides.treatment.name.text, sides.outcome.name.text, kind, of,
+             horizon > 0.0 ? ul_label_of(" by time %g", horizon).text : "",
+             ul_per_row_words(result), ul_aim_words(null, true, "each").text);
     ul_strength_caption(&sides, out);
+    if (*ul_text_if_any(result, "competing"))
+        ul_print(out, " That hazard is the subdistribution's, so no benchmark compares with it.");
+}
+
+static const char *means_words(const json_t *result) {
+    return ul_is_set(result, "worst_case/is_chance") ? "risks" : "means";
+}
+
+static void restricted_means_caption(const json_t *result, ul_text *out) {
+    effects_caption(result, "differences in", ul_restricted_mean_words(result), (ul_label){""},
+                    out);
 }
 
 static void differences_caption(const json_t *result, ul_text *out) {
-    effects_caption(result, "differences", out);
+    effects_caption(
+        result, "differences of", means_words(result),
+        *ul_text_at(result, "worst_case/estimand") ? ul_null_text(result) : (ul_label){""}, out);
 }
 
 static void ratios_caption(const json_t *result, ul_text *out) {
-    effects_caption(result, "ratios", out);
+    effects_caption(result, "ratios of", means_words(result), (ul_label){""}, out);
 }
 
 static ul_text_table make_benchmarks(const json_t *result) {
@@ -156,7 +173,9 @@ static ul_text_table make_benchmarks(const json_t *result) {
     const size_t shown =
         ul_smaller(MOST_BENCHMARKS, ul_count_at(result, "worst_case/benchmarks_shown"));
     const ul_scale scale = ul_coefficient_scale(result);
-    const bool has_coefficient = isfinite(ul_number_at(result, "worst_case/coefficient/estimate"));
+    const bool has_coefficient =
+        isfinite(ul_number_at(result, "worst_case/coefficient/estimate")) &&
+        !*ul_text_at(result, "target");
     if (shown == 0)
         return (ul_text_table){0};
     ul_text_table table = UL_TABLE("l", "covariate");
@@ -234,5 +253,7 @@ static void least_squares_caption(const json_t *result, ul_text *out) {
 const ul_table_kind ul_bounds_table = {make_bounds, bounds_caption, NULL};
 const ul_table_kind ul_differences_table = {make_differences, differences_caption, NULL};
 const ul_table_kind ul_ratios_table = {make_ratios, ratios_caption, NULL};
+const ul_table_kind ul_restricted_means_table = {make_restricted_means, restricted_means_caption,
+                                                 NULL};
 const ul_table_kind ul_benchmarks_table = {make_benchmarks, benchmarks_caption, NULL};
 const ul_table_kind ul_least_squares_table = {make_least_squares, least_squares_caption, NULL};

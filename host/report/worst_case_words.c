@@ -6,12 +6,14 @@ void ul_estimate_words(const json_t *result, ul_voice voice, ul_text *out) {
     const char *estimand = ul_text_at(result, "worst_case/estimand"),
                *is = voice == UL_IN_PRINT ? "was" : "is",
                *kind = voice == UL_IN_PRINT ? "CI" : "interval";
-    const json_t *effect =
-        ul_entry_with(result, "effects", "estimand", *estimand ? estimand : "ate");
+    const json_t *effect = *estimand ? ul_entry_with(result, "effects", "estimand", estimand)
+                                     : ul_at(result, "effects/0");
+    const double horizon = ul_number_at(result, "horizon");
     const ul_scale scale = ul_coefficient_scale(result);
     if (*estimand) {
-        ul_print(out, "The average effect of %s on %s %s %s %s%s.",
+        ul_print(out, "The average effect of %s on %s%s %s %s %s%s.",
                  ul_role_name(result, "treatment").text, ul_role_name(result, "outcome").text,
+                 horizon > 0.0 ? ul_label_of(" by time %g", horizon).text : "",
                  ul_estimand_words(result, estimand), is,
                  ul_value_text(result, ul_difference_scale(result, effect), effect, kind).text,
                  ul_per_row_words(result));
@@ -19,7 +21,7 @@ void ul_estimate_words(const json_t *result, ul_voice voice, ul_text *out) {
     }
     ul_print(out, "The %s %s %s", ul_effect_name(result, scale).text, is,
              ul_value_text(result, scale, ul_at(result, "worst_case/coefficient"), kind).text);
-    if (effect && scale.ratio)
+    if (effect && scale.ratio && isnan(horizon))
         ul_print(out, ", or a difference of %s on average%s",
                  ul_value_text(result, ul_difference_scale(result, effect), effect, NULL).text,
                  ul_per_row_words(result));
@@ -48,7 +50,10 @@ void ul_assumption_words(const json_t *result, ul_text *out) {
             "leaving follow-up does not depend on the confounder differently in the two arms";
     }
     if (ul_is_set(result, "worst_case/weights_balance"))
-        assumptions[count++] = "the weights balance the covariates";
+        assumptions[count++] =
+            *ul_text_at(result, "weights") || ul_is_set(result, "propensity_weights")
+                ? "the weights balance the covariates"
+                : "the arms are balanced";
     for (size_t i = 0; i < count; i++)
         ul_print(out, "%s%s%s", i ? ", " : "", i > 0 && i + 1 == count ? "and " : "",
                  assumptions[i]);
@@ -159,7 +164,13 @@ void ul_benchmark_words(const json_t *result, ul_voice voice, ul_text *out) {
         ul_print(out, "%s the only covariates are fixed effects.", none);
     else if (shown == 0 && ul_is_set(result, "matched_only"))
         ul_print(out, "%s the rows are matched, and the unmatched ones are gone.", none);
+    else if (shown == 0 && *ul_text_at(result, "competing") && *ul_text_at(worst, "estimand"))
+        ul_print(out,
+                 "%s a covariate's strength is on the cause-specific hazard, and these are on the "
+                 "subdistribution hazard.",
+                 none);
     else if (shown == 0)
+
         ul_print(out, "%s the covariates do not predict %s.", none,
                  ul_role_name(result, "treatment").text);
     else if (!has_no_strength(first) && isnan(ul_number_at(first, "multiple")))

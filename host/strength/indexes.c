@@ -77,18 +77,28 @@ unlurk_status ul_find_indexes(ul_study *study, ul_arena *arena, size_t dataset, 
     *made = (ul_indexes){0};
     UL_TRY(ul_fit_outcomes(study, outcome));
     UL_TRY(outcome_side(ctx, arena, &study->outcomes[outcome][dataset], of, &made->outcome));
-    UL_TRY(treatment_side(study, arena, dataset, of, treatment, &made->treatment));
+
     if (for_worst_case) {
         UL_TRY(ul_fit_null_outcomes(study));
         UL_TRY(outcome_side(ctx, arena, &study->without_treatment[dataset], of,
                             &made->without_treatment));
     }
-    if (!unweighted || !made->treatment.index.coefficients)
+    if (!study->spec.target)
+        UL_TRY(treatment_side(study, arena, dataset, of, treatment, &made->treatment));
+    if (!unweighted || (!study->spec.target && !made->treatment.index.coefficients))
         return UNLURK_OK;
     UL_TRY(treatment_side(study, arena, dataset, unweighted, treatment, &made->unweighted));
     if (made->unweighted.index.coefficients)
-        return move_index(ctx, arena, own, unweighted, made->unweighted.index.coefficients, of,
-                          &made->unweighted_here);
+        UL_TRY(move_index(ctx, arena, own, unweighted, made->unweighted.index.coefficients, of,
+                          &made->unweighted_here));
+    if (study->spec.target) { /* Weights that are known to balance need no fit of their own. */
+        made->treatment = (ul_index_fit){
+            of,
+            {.design = &of->design, .weight = of->weight, .coefficients = made->unweighted_here}};
+        return ul_prepare_index(ctx, arena, &made->treatment.index);
+    }
+    if (made->unweighted_here)
+        return UNLURK_OK;
     ul_warn(ctx,
             "the benchmarks look too weak if the weights balance the covariates, and that could "
             "not be checked: without weights the covariates decide the treatment in some rows");

@@ -168,7 +168,7 @@ unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups, bool f
         *found = (ul_term_strengths){0};
         return UNLURK_OK;
     }
-    found->weights_balance = weights_balance(all, study->count);
+    found->weights_balance = study->spec.target || weights_balance(all, study->count);
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(add_dataset(study, m, &all[m], for_worst_case, found));
     if (for_worst_case && study->datasets->is_person_time_table)
@@ -176,8 +176,13 @@ unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups, bool f
             ctx,
             "the rows look like the cells of a table of person-time, so the benchmarks weight each "
             "by its time, and take it that enough people hold each of a covariate's values");
-    if (found->weights_balance)
-        ul_note(ctx, "the weights balance the covariates, so the benchmarks take their effect on "
-                     "the treatment from an unweighted fit to all rows");
+    if (found->weights_balance && !study->spec.target)
+        ul_note(ctx,
+                "the weights balance the covariates, so the benchmarks take their effect on "
+                "the treatment from an unweighted fit to all rows%s",
+                ul_has_scale(study->spec.families[1])
+                    ? ""
+                    : "; the bounds on average effects are right for such weights only if the "
+                      "covariates are given to --balance");
     return for_worst_case ? check_scale(study, all, found) : UNLURK_OK;
 }

@@ -7,6 +7,16 @@
 #include "host/model/response.h"
 #include "host/study/sampling.h"
 
+/* Whom balancing weights stand for. */
+typedef enum {
+    UL_NO_TARGET,
+    UL_TARGET_ATE,
+    UL_TARGET_ATT,
+    UL_TARGET_ATC,
+    UL_TARGET_ATO,
+    UL_TARGET_WEIGHTED
+} ul_target;
+
 /* What the options say about the model, before any data is seen. */
 typedef struct {
     const unlurk_options *options;
@@ -23,7 +33,22 @@ typedef struct {
     bool any_amount;    /* A Poisson outcome need not be whole. */
     bool is_summarised; /* It will get benchmarks, and the check against a flexible fit. */
     ul_terms modifiers, predictions;
+    size_t balance_terms; /* The last covariates are those of --balance, which are not reported. */
+    ul_target target;
+    double horizon; /* 0 if there is none */
 } ul_model_spec;
+
+/* NULL for none. */
+const char *ul_target_name(ul_target target);
+
+static inline ul_terms ul_reported_terms(const ul_model_spec *spec) {
+    return (ul_terms){spec->covariates.terms, spec->covariates.count - spec->balance_terms};
+}
+
+static inline bool ul_is_weighted(const ul_model_spec *spec) {
+    return ul_given(spec->options, UL_OPT_WEIGHTS) ||
+           ul_given(spec->options, UL_OPT_PROPENSITY_WEIGHTS);
+}
 
 /* Whether a column is the treatment's or a covariate's, or else `by_outcome` the outcome's. */
 bool ul_is_margin(const ul_model_spec *spec, const ul_table *table, const ul_column *column,
@@ -49,12 +74,14 @@ typedef struct {
     size_t people;
     size_t
         *row_of; /* for each of the dataset's rows, its place here or SIZE_MAX; NULL if the same */
+    const double *log_odds; /* the coefficients of the propensity, if it was fitted here */
 } ul_population;
 
 typedef enum {
     UL_AS_SAMPLED, /* the dataset's own rows, each of which has one U under a working law */
     UL_AT_RISK,    /* the worst case's: a row a person, by person-time, within baseline strata */
-    UL_UNWEIGHTED, /* the same without the weights, and so with the rows of weight 0 */
+    UL_UNWEIGHTED, /* the same without the weights, and so with the rows of weight 0. With a target,
+                      the propensity's: by sampling weights alone */
     UL_POPULATIONS
 } ul_population_kind;
 
@@ -69,9 +96,37 @@ static inline double ul_left_over(ul_projections fit) {
     return fit.yy - fit.zy * fit.zy / fit.zz;
 }
 
-enum { UL_PREDICTIONS = 3 };
+/* A column's difference between the arms, in standard deviations. */
+typedef struct {
+    const char *name;
+    double before, after;
+} ul_imbalance;
+
+enum { UL_OVERLAP_BINS = 25 };
 
 typedef struct {
+    const double *propensity; /* by row */
+    ul_imbalance *columns;
+    size_t count;
+    double range[2], overlap[2][UL_OVERLAP_BINS]; /* of the propensity; by arm, the shares in it */
+} ul_balance;
+
+enum { UL_KINDS_OF_EVENT = 2 };
+
+/* For risks at a horizon, where each arm of each baseline stratum has its own curve. */
+typedef struct {
+    double horizon;
+    const double *time, *entry; /* The latter may be NULL. */
+    const uint32_t *curve;      /* by row: 2 stratum + arm */
+    size_t curves, kinds;
+    ul_survival by_curve[UL_KINDS_OF_EVENT]; /* for the event, and for any competing one */
+    ul_part competing;
+    const double *separated_competing;
+} ul_follow_up;
+
+enum { UL_PREDICTIONS = 3 };
+
+typedef struct ul_dataset {
     ul_sample sample;
     ul_variance_plan variance;
     ul_design design;
@@ -95,6 +150,9 @@ typedef struct {
     const ul_population *populations[UL_POPULATIONS]; /* The first two may be one. */
     ul_matrix modifiers;                              /* orthonormal, and the first is 1 */
     double *predictions[UL_PREDICTIONS];
+    ul_balance balance;
+    struct ul_dataset *reported; /* the same rows without the terms of --balance */
+    ul_follow_up follow_up;
 } ul_dataset;
 
 /* What multiplies the effect as solved to give it in the user's units. */

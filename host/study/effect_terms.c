@@ -1,4 +1,4 @@
-/* What the average effects need beyond the regression: --modifiers, or --predictions. */
+/* What the average effects need beyond the regression: --modifiers, --predictions or --balance. */
 #include "host/study/steps.h"
 
 static bool is_among(const ul_term *term, const ul_terms *terms) {
@@ -18,14 +18,18 @@ static unlurk_status check_predictions(unlurk_context *ctx, ul_model_spec *spec)
     if (!plain)
         return UL_BAD_CALL(ctx, "--predictions takes three columns: the outcome's mean without "
                                 "treatment, its mean with treatment, and the chance of treatment");
-    if (spec->modifiers.count > 0 || ul_given(spec->options, UL_OPT_BENCHMARK))
-        return UL_BAD_CALL(ctx,
-                           "--predictions stand in for the regression, so there are no terms for "
-                           "--%s; leave it out",
-                           spec->modifiers.count ? "modifiers" : "benchmark");
-    if (spec->covariates.count > 0)
-        ul_warn(ctx, "--predictions stand in for the regression, so the covariates are not used");
-    spec->covariates = (ul_terms){0};
+    const bool has_terms = ul_given(spec->options, UL_OPT_BALANCE);
+    if (spec->modifiers.count > 0)
+        return UL_BAD_CALL(ctx, "--predictions stand in for the regression, so there are no terms "
+                                "for --modifiers; leave it out");
+    if (!has_terms && ul_given(spec->options, UL_OPT_BENCHMARK))
+        return UL_BAD_CALL(ctx, "--predictions stand in for the regression, so there are no terms "
+                                "for --benchmark; give the learner's covariates to --balance");
+    if (!has_terms && spec->covariates.count > 0) {
+        ul_warn(ctx, "--predictions stand in for the regression, so the covariates are not used; "
+                     "for benchmarks, give them to --balance");
+        spec->covariates = (ul_terms){0};
+    }
     spec->intercept = true;
     return UNLURK_OK;
 }
@@ -44,6 +48,60 @@ unlurk_status ul_read_effect_terms(unlurk_context *ctx, ul_arena *arena, ul_mode
                 ctx, "--modifiers names '%s', which is not among --covariates; add it there too",
                 spec->modifiers.terms[t].label);
     return UNLURK_OK;
+}
+
+const char *ul_target_name(ul_target target) {
+    static const char *const NAMES[] = {NULL, "ate", "att", "atc", "ato", "weighted"};
+    return NAMES[target];
+}
+
+static ul_target target_in(const unlurk_options *options, ul_option option) {
+    ul_target target = UL_TARGET_WEIGHTED;
+    while (target != UL_NO_TARGET && !ul_option_is(options, option, ul_target_name(target)))
+        target--;
+    return target;
+}
+
+static unlurk_status read_target(unlurk_context *ctx, ul_model_spec *spec) {
+    const unlurk_options *options = spec->options;
+    const bool makes_weights = ul_given(options, UL_OPT_PROPENSITY_WEIGHTS);
+    const ul_target named = target_in(options, UL_OPT_TARGET),
+                    estimand = target_in(options, UL_OPT_ESTIMAND);
+    if (makes_weights)
+        spec->target = named ? named : estimand ? estimand : UL_TARGET_ATE;
+    else if (named || (ul_given(options, UL_OPT_BALANCE) && spec->predictions.count == 0))
+        spec->target = named ? named : UL_TARGET_WEIGHTED;
+    if (!spec->target && estimand >= UL_TARGET_ATO)
+        return UL_BAD_CALL(ctx,
+                           "--estimand %s is for balancing weights; name the covariates that they "
+                           "balance with --balance",
+                           ul_target_name(estimand));
+    if (spec->target && spec->covariates.count == 0)
+        return UL_BAD_CALL(
+            ctx,
+            "balancing weights need the covariates that they balance; name them with --balance");
+    if (makes_weights && spec->target == UL_TARGET_WEIGHTED)
+        return UL_BAD_CALL(ctx, "--propensity-weights need to know whom they stand for; give "
+                                "--target ate, att, atc or ato");
+    if (spec->target && estimand && estimand != spec->target)
+        return UL_BAD_CALL(ctx,
+                           "balancing weights have one average effect, that of their target; give "
+                           "--estimand %s, or --target %s if that is whom they stand for",
+                           ul_target_name(spec->target), ul_target_name(estimand));
+    return UNLURK_OK;
+}
+
+unlurk_status ul_read_balance(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec) {
+    ul_terms named = {0};
+    UL_TRY(ul_parse_terms(ctx, arena, "balance", ul_option_text(spec->options, UL_OPT_BALANCE),
+                          &named));
+    for (const ul_term *term = named.terms; term < named.terms + named.count; term++) {
+        if (is_among(term, &spec->covariates))
+            continue;
+        UL_APPEND(ctx, arena, spec->covariates.terms, spec->covariates.count, *term);
+        spec->balance_terms++;
+    }
+    return read_target(ctx, spec);
 }
 
 static unlurk_status add_modifiers(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,

@@ -63,8 +63,9 @@ static double kaplan_meier_risk(const ul_survival *of, const ul_sample *sample,
     return 1.0 - surviving;
 }
 
-static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                const ul_table *table, ul_dataset *dataset) {
+    const unlurk_options *options = spec->options;
     UL_SCRATCH(scratch);
     const double *time = NULL, *entry = NULL;
     ul_factor strata = {.count = 1};
@@ -94,11 +95,14 @@ static unlurk_status add_times(unlurk_context *ctx, ul_arena *arena, const unlur
     for (size_t i = 1; survival->is_nested && i < table->rows; i++)
         survival->is_nested =
             strata.codes[row[i]] != strata.codes[row[i - 1]] || unit[row[i]] == unit[row[i - 1]];
-    return UNLURK_OK;
+    times.stratum = strata.codes;
+    return spec->horizon > 0.0
+               ? ul_add_horizon(ctx, arena, spec, table, times, strata.count, dataset)
+               : UNLURK_OK;
 }
 
 unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                const ul_table *table, ul_dataset *dataset) {
     UL_TRY(add_offset(ctx, arena, spec, table, dataset));
-    return spec->is_survival ? add_times(ctx, arena, spec->options, table, dataset) : UNLURK_OK;
+    return spec->is_survival ? add_times(ctx, arena, spec, table, dataset) : UNLURK_OK;
 }

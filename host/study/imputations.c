@@ -65,7 +65,8 @@ static unlurk_status impute_table(unlurk_context *ctx, ul_arena *arena, const ul
             for (size_t i = 0; i < lists[k]->terms[t].count; i++)
                 UL_APPEND(ctx, arena, pieces, count, lists[k]->terms[t].pieces[i]);
     /* What the outcome's model has, the imputation's must have. */
-    static const ul_option FOLLOW_UP[] = {UL_OPT_OFFSET, UL_OPT_EXPOSURE, UL_OPT_TIME};
+    static const ul_option FOLLOW_UP[] = {UL_OPT_OFFSET, UL_OPT_EXPOSURE, UL_OPT_TIME,
+                                          UL_OPT_COMPETING};
     for (size_t i = 0; i < UL_COUNT(FOLLOW_UP); i++)
         if (ul_given(spec->options, FOLLOW_UP[i]))
             UL_APPEND(ctx, arena, pieces, count,
@@ -105,7 +106,7 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul
     const bool one_by_one =
         impute || spec->is_survival || ul_option_count(options, UL_OPT_BOOTSTRAP);
     /* These need every row at hand. */
-    const bool whole = numbering || one_by_one || ul_given(options, UL_OPT_CHECK) ||
+    const bool whole = numbering || spec->target || one_by_one || ul_given(options, UL_OPT_CHECK) ||
                        ul_given(options, UL_OPT_STRATA) || ul_given(options, UL_OPT_PERSON) ||
                        ul_frequency_column(options) || (cluster && strchr(cluster, ','));
     ctx->sharded = ctx->mpi && !whole && ul_data_is_all_files(data);

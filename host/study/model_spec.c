@@ -19,20 +19,27 @@ static unlurk_status read_family(unlurk_context *ctx, const unlurk_options *opti
 }
 
 static unlurk_status refuse_clashes(unlurk_context *ctx, const unlurk_options *options) {
-    static const char NO_AVERAGES[] = "Cox's model has no average effects";
+    static const char
+        ONE_RATIO
+            [] = "Cox's model is fitted with one hazard ratio",
+   OWN_WEIGHTS[] =
+        "the predictions have their own chance of treatment, and --estimand chooses the average";
     static const struct {
         ul_option one, other;
         const char *why;
-    } CLASHES[] = {{UL_OPT_TIME, UL_OPT_OUTCOME_FAMILY, "Cox's model has its own"},
-                   {UL_OPT_TIME, UL_OPT_TRIALS,
-                    "give each time's events and censorings a row each, with --frequency"},
-                   {UL_OPT_TIME, UL_OPT_EXPOSURE, "Cox's model allows for the time at risk itself"},
-                   {UL_OPT_TIME, UL_OPT_ESTIMAND, NO_AVERAGES},
-                   {UL_OPT_TIME, UL_OPT_MODIFIERS, NO_AVERAGES},
-                   {UL_OPT_TIME, UL_OPT_PREDICTIONS, NO_AVERAGES},
-                   {UL_OPT_TRIALS, UL_OPT_EVENT, "the outcome counts the events"},
-                   {UL_OPT_PREDICTIONS, UL_OPT_OFFSET, "the predictions must include it"},
-                   {UL_OPT_PREDICTIONS, UL_OPT_EXPOSURE, "the predictions must include it"}};
+    } CLASHES[] = {
+        {UL_OPT_TIME, UL_OPT_OUTCOME_FAMILY, "Cox's model has its own"},
+        {UL_OPT_TIME, UL_OPT_TRIALS,
+         "give each time's events and censorings a row each, with --frequency"},
+        {UL_OPT_TIME, UL_OPT_EXPOSURE, "Cox's model allows for the time at risk itself"},
+        {UL_OPT_TIME, UL_OPT_MODIFIERS, ONE_RATIO},
+        {UL_OPT_TIME, UL_OPT_PREDICTIONS, ONE_RATIO},
+        {UL_OPT_HORIZON, UL_OPT_PERSON, "risks are averaged over people, so give each one row"},
+        {UL_OPT_PREDICTIONS, UL_OPT_PROPENSITY_WEIGHTS, OWN_WEIGHTS},
+        {UL_OPT_PREDICTIONS, UL_OPT_TARGET, OWN_WEIGHTS},
+        {UL_OPT_TRIALS, UL_OPT_EVENT, "the outcome counts the events"},
+        {UL_OPT_PREDICTIONS, UL_OPT_OFFSET, "the predictions must include it"},
+        {UL_OPT_PREDICTIONS, UL_OPT_EXPOSURE, "the predictions must include it"}};
     for (size_t i = 0; i < UL_COUNT(CLASHES); i++)
         if (ul_given(options, CLASHES[i].one) && ul_given(options, CLASHES[i].other))
             return UL_BAD_CALL(ctx, "--%s takes no --%s: %s", ul_option_name(CLASHES[i].one),
@@ -41,6 +48,17 @@ static unlurk_status refuse_clashes(unlurk_context *ctx, const unlurk_options *o
         (ul_given(options, UL_OPT_ENTRY) || ul_given(options, UL_OPT_BASELINE_STRATA)))
         return UL_BAD_CALL(ctx,
                            "--entry and --baseline-strata are for Cox's model; give --time too");
+    if (ul_given(options, UL_OPT_HORIZON) && !ul_given(options, UL_OPT_TIME))
+        return UL_BAD_CALL(
+            ctx, "--horizon is a time of follow-up; name the column of times with --time");
+    if (ul_given(options, UL_OPT_COMPETING) && !ul_given(options, UL_OPT_HORIZON))
+        return UL_BAD_CALL(ctx, "--competing changes the risks, and not the hazard ratio; give "
+                                "their time with --horizon");
+    if (ul_given(options, UL_OPT_TIME) && ul_given(options, UL_OPT_ESTIMAND) &&
+        !ul_given(options, UL_OPT_HORIZON))
+        return UL_BAD_CALL(
+            ctx,
+            "with --time, --estimand is for a difference of risks; give their time with --horizon");
     return UNLURK_OK;
 }
 
@@ -50,10 +68,12 @@ static unlurk_status settle_kind(unlurk_context *ctx, ul_model_spec *spec) {
     UL_TRY(refuse_clashes(ctx, options));
     spec->is_survival = ul_given(options, UL_OPT_TIME);
     spec->intercept |= spec->is_survival;
+    spec->horizon =
+        ul_given(options, UL_OPT_HORIZON) ? ul_option_number(options, UL_OPT_HORIZON) : 0.0;
     spec->treatment.if_many = "compare two of them with --treated and --control";
     spec->outcome.if_many = spec->is_survival
-                                ? "competing risks are not supported, so code the one event as 1 "
-                                  "and the rest as 0 for its cause-specific hazard"
+                                ? "code the one event as 1 and the rest as 0, and for risks at a "
+                                  "--horizon mark any other event in a column for --competing"
                                 : "for successes out of several give --trials; ordered and nominal "
                                   "outcomes are not supported";
     if (spec->is_survival)
@@ -93,15 +113,16 @@ unlurk_status ul_read_model_spec(unlurk_context *ctx, ul_arena *arena,
                           &spec->covariates));
     UL_TRY(read_fixed_effects(ctx, arena, spec));
     UL_TRY(ul_read_effect_terms(ctx, arena, spec));
+    UL_TRY(ul_read_balance(ctx, arena, spec));
     UL_TRY(read_family(ctx, options, UL_OPT_OUTCOME_FAMILY, &spec->families[0]));
     UL_TRY(read_family(ctx, options, UL_OPT_TREATMENT_FAMILY, &spec->families[1]));
     UL_TRY(ul_want_column(ctx, arena, &spec->wanted, spec->outcome.column, false));
     UL_TRY(ul_want_column(ctx, arena, &spec->wanted, spec->treatment.column, false));
     UL_TRY(ul_want_terms(ctx, arena, &spec->wanted, &spec->covariates));
     UL_TRY(ul_want_terms(ctx, arena, &spec->wanted, &spec->predictions));
-    static const ul_option COLUMNS[] = {UL_OPT_WEIGHTS, UL_OPT_FREQUENCY,       UL_OPT_TRIALS,
-                                        UL_OPT_OFFSET,  UL_OPT_EXPOSURE,        UL_OPT_TIME,
-                                        UL_OPT_ENTRY,   UL_OPT_BASELINE_STRATA, UL_OPT_PERSON};
+    static const ul_option COLUMNS[] = {
+        UL_OPT_WEIGHTS, UL_OPT_FREQUENCY, UL_OPT_TRIALS,          UL_OPT_OFFSET, UL_OPT_EXPOSURE,
+        UL_OPT_TIME,    UL_OPT_ENTRY,     UL_OPT_BASELINE_STRATA, UL_OPT_PERSON, UL_OPT_COMPETING};
     for (size_t i = 0; i < UL_COUNT(COLUMNS); i++)
         if (ul_given(options, COLUMNS[i]))
             UL_TRY(ul_want_column(ctx, arena, &spec->wanted, ul_option_text(options, COLUMNS[i]),
@@ -132,18 +153,21 @@ unlurk_status ul_check_roles(unlurk_context *ctx, const ul_model_spec *spec,
                            "its other part to `bound` as --modifiers for average effects",
                            term->label);
     if (term)
-        return UL_BAD_CALL(ctx, "the covariate '%s' uses the %s; take it out of --covariates",
-                           term->label, with_outcome ? "outcome" : "treatment");
+        return UL_BAD_CALL(ctx, "the covariate '%s' uses the %s; take it out of --%s", term->label,
+                           with_outcome ? "outcome" : "treatment",
+                           term < spec->covariates.terms + ul_reported_terms(spec).count
+                               ? "covariates"
+                               : "balance");
     return UNLURK_OK;
 }
 
-/* The reference back end stays dense, as the check. */
+/* The reference back end stays dense, as the check; and risks need every level's variance. */
 unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                    const ul_terms *terms, const ul_table *table,
                                    ul_expansion *expansion) {
     const unlurk_options *options = spec->options;
-    const bool is_dense =
-        ul_given(options, UL_OPT_CHECK) || ul_option_is(options, UL_OPT_BACKEND, "reference");
+    const bool is_dense = spec->horizon > 0.0 || ul_given(options, UL_OPT_CHECK) ||
+                          ul_option_is(options, UL_OPT_BACKEND, "reference");
     UL_TRY(
         ul_expand_terms(ctx, arena, table, terms, options, spec->intercept, !is_dense, expansion));
     ul_centre_terms(ctx, expansion);

@@ -33,19 +33,6 @@ unlurk_status ul_fit_null_outcomes(ul_study *study) {
     return UNLURK_OK;
 }
 
-unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_population *of,
-                               ul_family family, const double **coefficients) {
-    const ul_glm glm = ul_glm_on(&of->design.q, family, of->z, of->weight, of->separated);
-    UL_SCRATCH(scratch);
-    ul_fit fit;
-    UL_TRY(ul_start_glm(ctx, &scratch, &glm, &fit));
-    UL_NEW(ctx, arena, fit.coefficients, ul_glm_size(&glm));
-    memcpy(fit.information.is_free, of->is_free, glm.columns);
-    UL_TRY(ul_fit_glm(ctx, &glm, &fit));
-    *coefficients = fit.state == UL_FIT_CONVERGED ? fit.coefficients : NULL;
-    return UNLURK_OK;
-}
-
 unlurk_status ul_fit_treatments(ul_study *study, ul_family family) {
     if (study->treatments[family])
         return UNLURK_OK;

@@ -2,6 +2,7 @@
  * once, and has an entry for each dataset. */
 #pragma once
 
+#include "host/study/population.h"
 #include "host/study/study.h"
 
 /* Fills the study's `outcomes` of a family. */
@@ -12,10 +13,6 @@ unlurk_status ul_fit_null_outcomes(ul_study *study);
 
 /* Fills its `treatments`, with NULL where there is no finite fit. */
 unlurk_status ul_fit_treatments(ul_study *study, ul_family family);
-
-/* The coefficients of the treatment's model in a population, or NULL. */
-unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_population *of,
-                               ul_family family, const double **coefficients);
 
 /* Refuses a model of the outcome that has no finite effect, and says why. */
 unlurk_status ul_check_effect(unlurk_context *ctx, const ul_outcome_model *model);

@@ -1,5 +1,8 @@
 /* The rows on which the treatment is modelled. How follow-up is cut into rows, or merged into
  * cells, must not change that model. */
+#include "host/study/population.h"
+
+#include "host/fit/glm.h"
 #include "host/fit/separation.h"
 #include "host/model/rows.h"
 #include "host/ranks/ranks.h"
@@ -31,7 +34,7 @@ static bool refits_unweighted(const ul_model_spec *spec) {
 }
 
 bool ul_has_other_populations(const ul_model_spec *spec) {
-    return differs_at_risk(spec) || refits_unweighted(spec) ||
+    return spec->target || differs_at_risk(spec) || refits_unweighted(spec) ||
            (spec->families[0] == UL_POISSON && ul_given(spec->options, UL_OPT_OFFSET));
 }
 
@@ -55,20 +58,24 @@ static unlurk_status keep_first_rows(unlurk_context *ctx, ul_arena *arena,
     return ul_take_rows(ctx, arena, table, first, people.count, table);
 }
 
+static bool keeps_weights(const ul_model_spec *spec, ul_population_kind kind) {
+    return kind == UL_AT_RISK || ul_given(spec->options, UL_OPT_PROPENSITY_WEIGHTS);
+}
+
 /* The rows that have what the treatment's model needs. One that was not matched may lack the rest.
  */
 static unlurk_status choose_rows(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                  ul_population_kind kind, const ul_table *all, ul_table *table) {
     const unlurk_options *options = spec->options;
-    const char *const columns[] = {spec->treatment.column,
-                                   ul_frequency_column(options),
-                                   ul_option_text(options, UL_OPT_EXPOSURE),
-                                   ul_option_text(options, UL_OPT_OFFSET),
-                                   ul_option_text(options, UL_OPT_BASELINE_STRATA),
-                                   kind == UL_AT_RISK ? ul_option_text(options, UL_OPT_WEIGHTS)
-                                                      : NULL,
-                                   ul_option_text(options, UL_OPT_PERSON),
-                                   is_split(spec) ? ul_option_text(options, UL_OPT_TIME) : NULL};
+    const char *const columns[] = {
+        spec->treatment.column,
+        ul_frequency_column(options),
+        ul_option_text(options, UL_OPT_EXPOSURE),
+        ul_option_text(options, UL_OPT_OFFSET),
+        ul_option_text(options, UL_OPT_BASELINE_STRATA),
+        keeps_weights(spec, kind) ? ul_option_text(options, UL_OPT_WEIGHTS) : NULL,
+        ul_option_text(options, UL_OPT_PERSON),
+        is_split(spec) ? ul_option_text(options, UL_OPT_TIME) : NULL};
     const double *exposure = NULL;
     ul_wanted wanted = {0};
     UL_TRY(ul_want_terms(ctx, arena, &wanted, &spec->covariates));
@@ -81,6 +88,8 @@ static unlurk_status choose_rows(unlurk_context *ctx, ul_arena *arena, const ul_
     UL_TRY(ul_numbers_for(ctx, table, options, UL_OPT_EXPOSURE, &exposure));
     if (exposure)
         UL_TRY(ul_drop_weightless(ctx, arena, table, ul_option_text(options, UL_OPT_EXPOSURE)));
+    if (keeps_weights(spec, kind) && ul_given(options, UL_OPT_WEIGHTS))
+        UL_TRY(ul_drop_weightless(ctx, arena, table, ul_option_text(options, UL_OPT_WEIGHTS)));
     return is_split(spec) ? keep_first_rows(ctx, arena, options, table) : UNLURK_OK;
 }
 
@@ -98,7 +107,8 @@ static unlurk_status read_treatment(unlurk_context *ctx, ul_arena *arena, const 
 
 static unlurk_status add_design(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                 const ul_table *table, ul_population *made) {
-    const char *strata = ul_option_text(spec->options, UL_OPT_BASELINE_STRATA);
+    const char *strata =
+        spec->target ? NULL : ul_option_text(spec->options, UL_OPT_BASELINE_STRATA);
     UL_SCRATCH(scratch);
     ul_terms terms = spec->covariates;
     ul_expansion expansion;
@@ -108,7 +118,7 @@ static unlurk_status add_design(unlurk_context *ctx, ul_arena *arena, const ul_m
         UL_TRY(ul_add_fixed_effect(ctx, arena, strata, &terms));
     UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &terms, table, &expansion));
     UL_TRY(ul_design_of(ctx, arena, &expansion, made->weight, &made->design));
-    if (!spec->is_summarised)
+    if (!spec->is_summarised && !spec->target)
         return UNLURK_OK;
     UL_TRY(ul_recall_given_columns(ctx, arena, &expansion, made->weight, &made->design));
     UL_TRY(ul_profile_terms(ctx, arena, &expansion, &made->terms));
@@ -186,34 +196,51 @@ static unlurk_status share_out_people(unlurk_context *ctx, ul_arena *arena,
 }
 
 static unlurk_status add_population(unlurk_context *ctx, ul_arena *arena, source from,
-                                    ul_population_kind kind) {
+                                    ul_population_kind kind, ul_table table,
+                                    ul_population **added) {
     const ul_model_spec *spec = from.spec;
     const ul_option factors[] = {time_column(spec, from.dataset), UL_OPT_WEIGHTS};
-    UL_SCRATCH(scratch);
-    ul_table table;
+    const size_t first_factor = spec->target ? 1 : 0;
     UL_ARRAY(ctx, arena, made, 1, ul_population);
-    UL_TRY(
-        choose_rows(ctx, &scratch, spec, kind, kind == UL_AT_RISK ? from.own : from.all, &table));
     made->people = ul_people_in(ctx, spec->options, &table);
     if (from.dataset->frequency)
         UL_COPY(ctx, arena, made->frequency, ul_frequencies_in(spec->options, &table), table.rows);
     else if (!spec->is_survival && ul_given(spec->options, UL_OPT_PERSON))
         UL_TRY(share_out_people(ctx, arena, spec->options, &table, made));
-    UL_TRY(ul_read_weights(ctx, arena, spec->options, &table, factors, kind == UL_AT_RISK ? 2 : 1,
-                           &made->weight));
+    UL_TRY(ul_read_weights(ctx, arena, spec->options, &table, factors + first_factor,
+                           1 + keeps_weights(spec, kind) - first_factor, &made->weight));
     UL_TRY(read_treatment(ctx, arena, spec, &table, &from.dataset->treatment, made));
     UL_TRY(add_design(ctx, arena, spec, &table, made));
     UL_TRY(place_rows(ctx, arena, from, &table, made));
     if (kind == UL_AT_RISK && ul_has_scale(spec->families[1]))
         UL_TRY(measure_dose(ctx, made, from.dataset));
-    from.dataset->populations[kind] = made;
+    from.dataset->populations[kind] = *added = made;
     return UNLURK_OK;
+}
+
+static unlurk_status make_population(unlurk_context *ctx, ul_arena *scratch, ul_arena *arena,
+                                     source from, ul_population_kind kind, ul_table *table,
+                                     ul_population **made) {
+    UL_TRY(choose_rows(ctx, scratch, from.spec, kind, kind == UL_AT_RISK ? from.own : from.all,
+                       table));
+    return add_population(ctx, arena, from, kind, *table, made);
+}
+
+unlurk_status ul_add_unweighted(unlurk_context *ctx, ul_arena *scratch, ul_arena *arena,
+                                const ul_model_spec *spec, const ul_table *all, const ul_table *own,
+                                ul_dataset *dataset, ul_table *table, ul_population **made) {
+    return UL_QUIETLY(ctx, make_population(ctx, scratch, arena, (source){spec, all, own, dataset},
+                                           UL_UNWEIGHTED, table, made));
 }
 
 /* Its own warnings would repeat the dataset's, or speak of rows that the user did not ask about. */
 static unlurk_status try_population(unlurk_context *ctx, ul_arena *arena, source from,
                                     ul_population_kind kind) {
-    const unlurk_status status = UL_QUIETLY(ctx, add_population(ctx, arena, from, kind));
+    UL_SCRATCH(scratch);
+    ul_table table;
+    ul_population *made = NULL;
+    const unlurk_status status =
+        UL_QUIETLY(ctx, make_population(ctx, &scratch, arena, from, kind, &table, &made));
     if (status != UNLURK_ERR_DATA)
         return status;
     ul_warn(ctx, "%s: %s",
@@ -246,8 +273,27 @@ unlurk_status ul_add_populations(unlurk_context *ctx, ul_arena *arena, const ul_
         UL_TRY(ul_profile_terms(ctx, arena, expansion, &sampled->terms));
     if (is_dose)
         set_sigma(dataset, sampled, 1.0);
+    if (spec->target)
+        return UNLURK_OK;
     if ((differs_at_risk(spec) || dataset->is_person_time_table) &&
         (is_dose || (spec->is_summarised && spec->covariates.count > 0)))
         UL_TRY(try_population(ctx, arena, from, UL_AT_RISK));
     return refits_unweighted(spec) ? try_population(ctx, arena, from, UL_UNWEIGHTED) : UNLURK_OK;
+}
+
+unlurk_status ul_fit_treatment(unlurk_context *ctx, ul_arena *arena, const ul_population *of,
+                               ul_family family, const double **coefficients) {
+    if (of->log_odds && family == UL_LOGIT) {
+        *coefficients = of->log_odds;
+        return UNLURK_OK;
+    }
+    const ul_glm glm = ul_glm_on(&of->design.q, family, of->z, of->weight, of->separated);
+    UL_SCRATCH(scratch);
+    ul_fit fit;
+    UL_TRY(ul_start_glm(ctx, &scratch, &glm, &fit));
+    UL_NEW(ctx, arena, fit.coefficients, ul_glm_size(&glm));
+    memcpy(fit.information.is_free, of->is_free, glm.columns);
+    UL_TRY(ul_fit_glm(ctx, &glm, &fit));
+    *coefficients = fit.state == UL_FIT_CONVERGED ? fit.coefficients : NULL;
+    return UNLURK_OK;
 }

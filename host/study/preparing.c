@@ -77,6 +77,7 @@ static unlurk_status check_counts(unlurk_context *ctx, const ul_model_spec *spec
 static unlurk_status take_limits(unlurk_context *ctx, ul_arena *arena,
                                  const ul_expansion *expansion, const char *role, ul_family family,
                                  ul_dataset *dataset, ul_part *part, const double **separated) {
+    *separated = NULL;
     UL_NEW(ctx, arena, part->is_free, dataset->sample.columns);
     memset(part->is_free, true, dataset->sample.columns);
     UL_NEW(ctx, arena, part->separating, expansion->term_count);
@@ -95,6 +96,7 @@ static unlurk_status take_design(unlurk_context *ctx, ul_arena *arena, ul_datase
     sample->columns = ul_width(q);
     sample->x = q->x;
     sample->levels = q->levels.count;
+    sample->level = NULL;
     UL_NEW(ctx, arena, dataset->constant, sample->columns);
     ul_constant_in_basis(ctx, &dataset->design, sample->weight, dataset->constant);
     if (q->levels.count == 0)
@@ -114,8 +116,7 @@ static unlurk_status settle_variance(unlurk_context *ctx, const ul_model_spec *s
     const bool is_hc1 = ul_option_is(spec->options, UL_OPT_VARIANCE, "hc1");
     ul_variance_plan *plan = &dataset->variance;
     dataset->has_few_counts = dataset->has_whole_counts && !spec->is_survival &&
-                              df < FEW_RESIDUAL_DF && isinf(plan->df) &&
-                              !ul_given(spec->options, UL_OPT_WEIGHTS);
+                              df < FEW_RESIDUAL_DF && isinf(plan->df) && !ul_is_weighted(spec);
     if (df < (dataset->has_few_counts && spec->any_amount && !is_hc1 ? 0.0 : 1.0))
         return UL_BAD_DATA(
             ctx,
@@ -141,6 +142,44 @@ static bool has_person_time(const unlurk_context *ctx, const ul_model_spec *spec
     return ul_shard_count(ctx, no_logarithms) == 0;
 }
 
+static unlurk_status add_design(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                const ul_expansion *expansion, ul_dataset *dataset) {
+    UL_TRY(ul_design_of(ctx, arena, expansion,
+                        ul_is_weighted(spec) || dataset->frequency ? dataset->sample.weight : NULL,
+                        &dataset->design));
+    ul_warn_of_dropped(ctx, &dataset->design.dropped);
+    UL_TRY(take_design(ctx, arena, dataset));
+    return settle_variance(ctx, spec, dataset);
+}
+
+static unlurk_status take_outcome_limits(unlurk_context *ctx, ul_arena *arena,
+                                         const ul_expansion *expansion, ul_dataset *dataset) {
+    ul_follow_up *follow_up = &dataset->follow_up;
+    if (follow_up->kinds > 1)
+        UL_TRY(take_limits(ctx, arena, expansion, "competing event", UL_POISSON, dataset,
+                           &follow_up->competing, &follow_up->separated_competing));
+    return take_limits(ctx, arena, expansion, "outcome", dataset->sample.outcome, dataset,
+                       &dataset->outcome, &dataset->sample.separated_y);
+}
+
+/* `plan` is the variance's, before it allowed for any coefficients. */
+static unlurk_status add_reported(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                  const ul_table *table, ul_variance_plan plan,
+                                  ul_dataset *dataset) {
+    const ul_terms terms = ul_reported_terms(spec);
+    UL_SCRATCH(scratch);
+    ul_expansion expansion;
+    UL_ARRAY(ctx, arena, made, 1, ul_dataset);
+    *made = *dataset;
+    made->variance = plan;
+    UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &terms, table, &expansion));
+    UL_TRY(add_design(ctx, arena, spec, &expansion, made));
+    UL_TRY(take_outcome_limits(ctx, arena, &expansion, made));
+    dataset->reported = made;
+    return ul_has_scale(made->sample.outcome) ? ul_project(ctx, arena, made, (double[2]){0.0})
+                                              : UNLURK_OK;
+}
+
 unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
                             const ul_table *table, ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
@@ -159,35 +198,34 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
                      &dataset->outcome));
     if (spec->is_survival)
         *ctx->hint = '\0';
-    UL_TRY(ul_add_follow_up(ctx, arena, spec, &used, dataset));
-    UL_TRY(check_counts(ctx, spec, dataset));
     UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_TREATMENT, &spec->treatment,
                      &spec->families[1], &dataset->treatment));
+    if (spec->target)
+        UL_TRY(ul_add_balance(ctx, arena, spec, &all_rows, &used, dataset));
+    UL_TRY(ul_add_follow_up(ctx, arena, spec, &used, dataset));
+    UL_TRY(check_counts(ctx, spec, dataset));
 
     ul_expansion expansion;
     UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &spec->covariates, &used, &expansion));
-    UL_TRY(ul_design_of(ctx, arena, &expansion,
-                        ul_given(options, UL_OPT_WEIGHTS) || dataset->frequency ? sample->weight
-                                                                                : NULL,
-                        &dataset->design));
-    ul_warn_of_dropped(ctx, &dataset->design.dropped);
     sample->outcome = spec->families[0];
     sample->treatment = spec->families[1];
-    UL_TRY(take_design(ctx, arena, dataset));
     sample->y = dataset->outcome.response.values;
     sample->z = dataset->treatment.response.values;
-    UL_TRY(settle_variance(ctx, spec, dataset));
+    const ul_variance_plan plan = dataset->variance;
+    UL_TRY(add_design(ctx, arena, spec, &expansion, dataset));
     if (!ul_given(options, UL_OPT_PERSON) && has_person_time(ctx, spec, sample))
         UL_TRY(ul_is_table_of_cells(ctx, spec, &used, false, &dataset->is_person_time_table));
     if (spec->datasets_made++ == 0)
         UL_TRY(ul_diagnose_design(ctx, spec, &used, &expansion, dataset));
     UL_TRY(take_limits(ctx, arena, &expansion, "treatment", sample->treatment, dataset,
                        &dataset->treatment, &sample->separated_z));
-    UL_TRY(take_limits(ctx, arena, &expansion, "outcome", sample->outcome, dataset,
-                       &dataset->outcome, &sample->separated_y));
+    UL_TRY(take_outcome_limits(ctx, arena, &expansion, dataset));
     if (spec->is_summarised)
         UL_TRY(ul_recall_given_columns(ctx, arena, &expansion, sample->weight, &dataset->design));
     UL_TRY(ul_standardise(ctx, arena, dataset));
     UL_TRY(ul_add_effect_terms(ctx, arena, spec, &used, dataset));
-    return ul_add_populations(ctx, arena, spec, &expansion, &all_rows, &used, dataset);
+    UL_TRY(ul_add_populations(ctx, arena, spec, &expansion, &all_rows, &used, dataset));
+    return spec->target && spec->balance_terms > 0
+               ? UL_QUIETLY(ctx, add_reported(ctx, arena, spec, &used, plan, dataset))
+               : UNLURK_OK;
 }

@@ -28,9 +28,8 @@ static void centre(const unlurk_context *ctx, const ul_dataset *dataset, ul_part
     rescale(part, rows, largest);
 }
 
-/* `squares` gets the mean squares of z and y themselves. */
-static unlurk_status project(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset,
-                             double squares[2]) {
+unlurk_status ul_project(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset,
+                         double squares[2]) {
     const ul_sample *sample = &dataset->sample;
     const ul_matrix *q = &dataset->design.q;
     ul_projections *fit = &dataset->projections;
@@ -66,7 +65,7 @@ unlurk_status ul_standardise(unlurk_context *ctx, ul_arena *arena, ul_dataset *d
         centre(ctx, dataset, &dataset->treatment);
     if (is_score)
         centre(ctx, dataset, &dataset->outcome);
-    UL_TRY(project(ctx, arena, dataset, squares));
+    UL_TRY(ul_project(ctx, arena, dataset, squares));
     if (!(fit->zz > EXACT_FIT_SHARE * squares[0]))
         return ul_refuse_decided_treatment(ctx, dataset);
     if (is_score && !(ul_left_over(*fit) > EXACT_FIT_SHARE * squares[1]))

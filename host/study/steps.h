@@ -17,6 +17,14 @@ unlurk_status ul_expand_covariates(unlurk_context *ctx, ul_arena *arena, const u
 /* Reads --modifiers and --predictions into a spec that has its covariates. */
 unlurk_status ul_read_effect_terms(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec);
 
+/* Then reads --balance and the weights' target. */
+unlurk_status ul_read_balance(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec);
+
+/* Fits the propensity, makes any weights from it, and measures the balance. The tables are as for
+ * ul_add_populations(), and the dataset has its treatment. */
+unlurk_status ul_add_balance(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                             const ul_table *all, const ul_table *own, ul_dataset *dataset);
+
 /* Adds the modifiers and the predictions, from a `table` of the dataset's own rows. */
 unlurk_status ul_add_effect_terms(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                   const ul_table *table, ul_dataset *dataset);
@@ -29,6 +37,11 @@ bool ul_has_other_populations(const ul_model_spec *spec);
 unlurk_status ul_add_populations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                  const ul_expansion *expansion, const ul_table *all,
                                  const ul_table *own, ul_dataset *dataset);
+
+/* Adds the unweighted population alone. `*table` gets its rows, in `scratch`. */
+unlurk_status ul_add_unweighted(unlurk_context *ctx, ul_arena *scratch, ul_arena *arena,
+                                const ul_model_spec *spec, const ul_table *all, const ul_table *own,
+                                ul_dataset *dataset, ul_table *table, ul_population **made);
 
 /* One table, or imputations: given as files, stacked in one file, or made here. In that last case
  * `*with_gaps` is the table that they complete. */
@@ -52,9 +65,18 @@ unlurk_status ul_read_weights(unlurk_context *ctx, ul_arena *arena, const unlurk
                               const ul_table *table, const ul_option *factors, size_t count,
                               const double **weights);
 
-/* The dataset has its outcome. A Gaussian one has the offset taken off it. */
+/* The dataset has its treatment and its outcome. A Gaussian outcome has the offset taken off it. */
 unlurk_status ul_add_follow_up(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                const ul_table *table, ul_dataset *dataset);
+
+/* For a dataset that has those times. */
+unlurk_status ul_add_horizon(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                             const ul_table *table, ul_times times, size_t strata,
+                             ul_dataset *dataset);
+
+/* Sets the projections alone. `squares` gets the mean squares of z and y themselves. */
+unlurk_status ul_project(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset,
+                         double squares[2]);
 
 /* Gives each Gaussian part a residual deviation of 1, and sets the projections. */
 unlurk_status ul_standardise(unlurk_context *ctx, ul_arena *arena, ul_dataset *dataset);

@@ -27,6 +27,20 @@ static unlurk_status add_complete_rows(ul_study *study, const ul_table *with_gap
     return status == UNLURK_ERR_DATA ? UNLURK_OK : status;
 }
 
+static unlurk_status add_reported(ul_study *study) {
+    UL_ARRAY(study->ctx, &study->arena, made, 1, ul_study);
+    *made = (ul_study){.ctx = study->ctx,
+                       .options = study->options,
+                       .spec = study->spec,
+                       .confidence = study->confidence,
+                       .count = study->count};
+    UL_NEW(study->ctx, &study->arena, made->datasets, study->count);
+    for (size_t m = 0; m < study->count; m++)
+        made->datasets[m] = *study->datasets[m].reported;
+    study->reported = made;
+    return UNLURK_OK;
+}
+
 unlurk_status ul_load_study(ul_study *study, const unlurk_data *data) {
     unlurk_context *ctx = study->ctx;
     UL_SCRATCH(scratch);
@@ -53,10 +67,14 @@ unlurk_status ul_load_study(ul_study *study, const unlurk_data *data) {
                                "imputations of one study must agree",
                                table->source, loaded.tables->source);
     }
+    if (study->datasets->reported)
+        UL_TRY(add_reported(study));
     return with_gaps && study->count > 1 ? add_complete_rows(study, with_gaps) : UNLURK_OK;
 }
 
 void ul_close_study(ul_study *study) {
+    if (study->reported)
+        ul_arena_clear(&study->reported->arena);
     ul_arena_clear(&study->arena);
 }
 
@@ -84,17 +102,12 @@ static void put_options(const ul_study *study, json_t *result) {
     static const struct {
         const char *key;
         ul_option option;
-    } KEYS[] = {{"weights", UL_OPT_WEIGHTS},
-                {"person", UL_OPT_PERSON},
-                {"strata", UL_OPT_STRATA},
-                {"variance", UL_OPT_VARIANCE},
-                {"frequency", UL_OPT_FREQUENCY},
-                {"trials", UL_OPT_TRIALS},
-                {"offset", UL_OPT_OFFSET},
-                {"exposure", UL_OPT_EXPOSURE},
-                {"time", UL_OPT_TIME},
-                {"entry", UL_OPT_ENTRY},
-                {"baseline_strata", UL_OPT_BASELINE_STRATA}};
+    } KEYS[] = {{"weights", UL_OPT_WEIGHTS},     {"person", UL_OPT_PERSON},
+                {"strata", UL_OPT_STRATA},       {"variance", UL_OPT_VARIANCE},
+                {"frequency", UL_OPT_FREQUENCY}, {"trials", UL_OPT_TRIALS},
+                {"offset", UL_OPT_OFFSET},       {"exposure", UL_OPT_EXPOSURE},
+                {"time", UL_OPT_TIME},           {"entry", UL_OPT_ENTRY},
+                {"competing", UL_OPT_COMPETING}, {"baseline_strata", UL_OPT_BASELINE_STRATA}};
     for (size_t i = 0; i < UL_COUNT(KEYS); i++)
         ul_put_text(study->ctx, result, KEYS[i].key,
                     ul_option_text(study->options, KEYS[i].option));
@@ -122,7 +135,8 @@ void ul_put_study(const ul_study *study, json_t *result) {
     ul_put_text(ctx, result, "effect", ul_traits(sample->outcome).effect);
     put_part(ctx, result, UL_OPT_OUTCOME, &first->outcome, sample->outcome, unit.delta);
     put_part(ctx, result, UL_OPT_TREATMENT, &first->treatment, sample->treatment, unit.gamma);
-    ul_put_terms(ctx, result, "covariates", &study->spec.covariates);
+    const ul_terms reported = ul_reported_terms(&study->spec);
+    ul_put_terms(ctx, result, "covariates", &reported);
     ul_put(ctx, result, "intercept", json_boolean(study->spec.intercept));
     ul_put_text(ctx, result, "cluster", study->spec.cluster);
     put_options(study, result);

@@ -4,7 +4,7 @@
 #include "host/core/method.h"
 #include "host/study/outcome_model.h"
 
-typedef struct {
+typedef struct ul_study {
     unlurk_context *ctx;
     const unlurk_options *options;
     ul_arena arena;
@@ -17,6 +17,7 @@ typedef struct {
     ul_outcome_model *outcomes[UL_FAMILY_COUNT];
     const double **treatments[UL_FAMILY_COUNT];
     ul_outcome_model *without_treatment; /* in odds */
+    struct ul_study *reported; /* of the datasets without the terms of --balance, or NULL */
 } ul_study;
 
 #define UL_STUDY(name) ul_study name __attribute__((cleanup(ul_close_study))) = {0}
@@ -27,6 +28,11 @@ unlurk_status ul_begin_study(unlurk_context *ctx, const unlurk_options *options,
 unlurk_status ul_load_study(ul_study *study, const unlurk_data *data);
 
 void ul_close_study(ul_study *study);
+
+/* The study whose regression is reported. */
+static inline ul_study *ul_reported_study(ul_study *study) {
+    return study->reported ? study->reported : study;
+}
 
 /* Adds what was analysed, and how, to a result. */
 void ul_put_study(const ul_study *study, json_t *result);

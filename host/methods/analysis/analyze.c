@@ -91,8 +91,12 @@ static unlurk_status run_analyze(unlurk_context *ctx, const ul_request *request,
     UL_TRY(ul_begin_overturning(ctx, request, &solver, &found));
     UL_TRY(preview(&solver, &found.worst));
     UL_TRY(ul_finish_overturning(&solver, true, &found));
-    const ul_e_value e_value = ul_e_value_of(&solver.study, solver.study.spec.families[0],
-                                             tipping->ordinary.wald, tipping->null);
+    const ul_e_value e_value =
+        solver.study.reported
+            ? ul_e_value_of(&solver.study, ul_in_odds(solver.study.spec.families[0]),
+                            found.worst.target.coefficient, tipping->null)
+            : ul_e_value_of(&solver.study, solver.study.spec.families[0], tipping->ordinary.wald,
+                            tipping->null);
     UL_TRY(sweep_adverse(&found, side, &sweeps));
     UL_TRY(ul_bootstrap_worst_case(&found.worst, &sweeps.diagonal.grid));
 

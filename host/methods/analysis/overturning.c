@@ -64,7 +64,8 @@ unlurk_status ul_finish_overturning(ul_solver *solver, bool with_benchmarks,
     ul_worst_case *worst = &found->worst;
     const ul_tipping *tipping = &found->tipping;
     const bool same_units = !ul_has_probit(&solver->study),
-               bounds_envelope = same_units && worst->target.headline == UL_COEFFICIENT;
+               bounds_envelope = same_units && worst->target.headline == UL_COEFFICIENT &&
+                                 !solver->study.reported;
     UL_TRY(ul_quick_solver(solver, &solver));
     UL_TRY(ul_find_tipping(
         solver, ul_null_of(&worst->target, UL_COEFFICIENT),

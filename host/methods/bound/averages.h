@@ -1,29 +1,31 @@
-/* The average effects of a two-valued treatment in one dataset, at a bias t. A row's own arm stays
- * as it is, and the index of its unseen arm is shifted:
+/* The average effects of a two-valued treatment in one dataset, at a bias t. With r a row's means
+ * by the reported regression, f its indexes by the full one, and p the share of such rows that is
+ * treated, only the unseen share of each arm is shifted:
  *
- *     Y1 = m(e1 - t (1 - z))        Y0 = m(e0 + t z)
+ *     Y1 = r1 + (1 - p) [m(f1 - t) - m(f1)]        Y0 = r0 + p [m(f0 + t) - m(f0)]
  *
- * With learned predictions, the rows of the other arm also correct the unseen mean by their
- * residuals. See "Average effects" and "Learned predictions" in docs/worst-case.md. */
+ * Without balancing weights the two regressions are one, and p is the row's own treatment. With
+ * learned predictions, the rows of the other arm also correct the unseen mean by their residuals.
+ * See "Average effects" and "Learned predictions" in docs/worst-case.md. */
 #pragma once
 
+#include "host/methods/bound/contrast.h"
 #include "host/study/ordinary.h"
 
-enum { UL_ATE, UL_ATT, UL_ATC, UL_ESTIMANDS };
+typedef struct {
+    const ul_dataset *dataset;
+    const ul_outcome_model *full, *reported; /* NULL with predictions */
+    const double *treated_share;             /* p, by row */
+    bool is_clamped;                         /* Mean risks are kept from 0 to 1. */
+    const struct ul_horizon *horizon;        /* in place of the regressions, or NULL */
+} ul_averaged;
 
-/* Effect number `UL_SCALES * estimand + scale`. */
-enum { UL_DIFFERENCE, UL_LOG_RATIO, UL_SCALES, UL_EFFECTS = UL_SCALES * UL_ESTIMANDS };
-
-static inline size_t ul_effect_number(size_t estimand, size_t scale) {
-    return UL_SCALES * estimand + scale;
-}
-
-/* With no model, from the dataset's predictions. The effects are in the user's units, as is t.
- * `influence` has a column for each, and `model_variances` are what the coefficients add by the
- * model's own variance. If that is NULL, the former serves only as room. */
-unlurk_status ul_averages_at(unlurk_context *ctx, const ul_dataset *dataset,
-                             const ul_outcome_model *model, double t, double effects[UL_EFFECTS],
-                             double *influence, double *model_variances);
+/* The effects are in the user's units, as is t. `influence` has a column for each, and
+ * `model_variances` are what the coefficients add by the model's own variance. If that is NULL, the
+ * former serves only as room. */
+unlurk_status ul_averages_at(unlurk_context *ctx, const ul_averaged *of, double t,
+                             double effects[UL_AVERAGES], double *influence,
+                             double *model_variances);
 
 typedef struct {
     double sigma;       /* of the outcome less its own arm's prediction */

@@ -58,20 +58,25 @@ unlurk_status ul_find_worst_benchmarks(const ul_bound_target *target, const ul_g
                                        double bias, ul_worst_benchmarks *found) {
     ul_study *study = target->study;
     UL_TRY(ul_measure_groups(study, groups, true, &found->measured));
+    /* A benchmark is cause-specific, and a strength on a competing risk is not. */
+    const bool are_alike =
+        study->datasets->follow_up.kinds < 2 || target->headline == UL_COEFFICIENT;
     UL_NEW(study->ctx, &study->arena, found->list, groups->count);
     for (size_t g = 0; found->measured.groups && g < groups->count; g++) {
         ul_worst_benchmark own = benchmark_of(target, &found->measured.strengths[g], bias);
         own.group = &groups->groups[g];
+        own.multiple = are_alike ? own.multiple : NAN;
         own.is_compared = ul_is_compared(groups, g, own.strength);
         /* A term that was dropped from the model has no strength. */
         if (!groups->named && own.c.delta == 0.0)
             continue;
         found->list[found->count++] = own;
-        found->shown += own.is_compared && (groups->named || found->measured.set_a_scale);
+        found->shown +=
+            own.is_compared && are_alike && (groups->named || found->measured.set_a_scale);
     }
     qsort(found->list, found->count, sizeof *found->list, least_multiple_first);
-    const size_t refitted = isnan(target->coefficient.estimate) ? 0
-                            : groups->named                     ? found->count
+    const size_t refitted = isnan(target->coefficient.estimate) || target->stands_for ? 0
+                            : groups->named                                           ? found->count
                                             : ul_smaller(found->count, LEFT_OUT_BY_DEFAULT);
     for (size_t b = 0; b < refitted; b++) {
         UL_TRY(ul_progress(study->ctx, "leaving covariates out", b, refitted));

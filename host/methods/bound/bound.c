@@ -67,12 +67,15 @@ static unlurk_status bound_points(ul_worst_case *found, ul_grid *grid) {
                 "result",
                 empty, grid->count);
     found->has_effect_bounds = grid->count == 1 && !grid->strengths && target->effects.count > 0;
-    for (size_t e = 0; found->has_effect_bounds && e < UL_EFFECTS;
-         e += target->rule.is_difference ? UL_SCALES : 1) {
+    found->given = *grid->c;
+    for (size_t k = 0; found->has_effect_bounds && k < target->effects.count; k++) {
+        const size_t e = target->effects.listed[k];
         UL_TRY(ul_bounds_at(target, e, *grid->c, &found->effect_bounds[e]));
-        const bool is_ratio = e % UL_SCALES == UL_LOG_RATIO;
-        /* With predictions a mean can fall below 0 at any strength, and then has no ratio. */
-        if (!is_finite(&found->effect_bounds[e], is_ratio) && (target->models || !is_ratio))
+        const bool is_ratio = ul_scale_of(e) == UL_LOG_RATIO;
+        /* With predictions or balancing weights a mean can reach 0 at any strength, and then has no
+         * ratio. */
+        if (!is_finite(&found->effect_bounds[e], is_ratio) &&
+            ((target->models && !target->stands_for) || !is_ratio))
             return refuse_strength(target, *grid->c);
     }
     return UNLURK_OK;

@@ -10,46 +10,63 @@ enum { NEIGHBOURS = 4, MOST_ROUNDS = 200 };
 
 typedef struct {
     const ul_effects *of;
-    double bias;
-} biased;
+    ul_risk_question asked; /* A regression reads only its bias. */
+} question;
 
-static unlurk_status estimate_effects(void *task, size_t m, double *estimates, double *influence,
-                                      double *model_variances) {
-    const biased *self = task;
-    const ul_effects *of = self->of;
-    return ul_averages_at(of->study->ctx, &of->study->datasets[m],
-                          of->models ? &of->models[m] : NULL, self->bias, estimates, influence,
-                          model_variances);
+static unlurk_status estimate_averages(void *task, size_t m, double *estimates, double *influence,
+                                       double *model_variances) {
+    const question *self = task;
+    return ul_averages_at(self->of->study->ctx, &self->of->averaged[m], self->asked.bias, estimates,
+                          influence, model_variances);
 }
 
-unlurk_status ul_find_effects(ul_effects *self, double bias, ul_effects_at *found) {
-    const ul_study *study = self->study;
-    for (size_t i = 0; i < self->count; i++) {
-        if (self->seen[i].bias == bias) {
-            *found = self->seen[i];
+static unlurk_status estimate_at_horizon(void *task, size_t m, double *estimate, double *influence,
+                                         double *model_variance) {
+    const question *self = task;
+    *model_variance = 0.0;
+    return ul_answer_at_horizon(self->of->study->ctx, self->of->averaged[m].horizon, self->asked,
+                                estimate, influence);
+}
+
+unlurk_status ul_ask_horizon(ul_effects *self, ul_risk_question asked, ul_wald *found) {
+    return ul_infer(self->study, (ul_estimating){1, estimate_at_horizon, &(question){self, asked}},
+                    self->arena, &self->influence, found);
+}
+
+unlurk_status ul_find_effect(ul_effects *self, size_t effect, double bias, ul_wald *found) {
+    ul_wald walds[UL_EFFECTS];
+    for (const ul_effect_at *at = self->seen; at < self->seen + self->seen_count; at++) {
+        if (at->effect == effect && at->bias == bias) {
+            *found = at->wald;
             return UNLURK_OK;
         }
     }
-    found->bias = bias;
-    UL_TRY(ul_infer(study, (ul_estimating){UL_EFFECTS, estimate_effects, &(biased){self, bias}},
-                    self->arena, &self->influence, found->effects));
-    UL_APPEND(study->ctx, self->arena, self->seen, self->count, *found);
+    const bool is_alone = self->averaged->horizon;
+    UL_TRY(is_alone ? ul_ask_horizon(self, ul_question_of(effect, bias), &walds[effect])
+                    : ul_infer(self->study,
+                               (ul_estimating){UL_AVERAGES, estimate_averages,
+                                               &(question){self, {.bias = bias}}},
+                               self->arena, &self->influence, walds));
+    for (size_t e = is_alone ? effect : 0; e < (is_alone ? effect + 1 : UL_AVERAGES); e++)
+        UL_APPEND(self->study->ctx, self->arena, self->seen, self->seen_count,
+                  (ul_effect_at){e, bias, walds[e]});
+    *found = walds[effect];
     return UNLURK_OK;
 }
 
-unlurk_status ul_open_effects(ul_study *study, ul_arena *arena, const ul_outcome_model *models,
-                              double unit, ul_effects *effects) {
-    ul_effects_at unbiased;
-    *effects = (ul_effects){.study = study, .arena = arena, .models = models, .unit = unit};
-    return ul_find_effects(effects, 0.0, &unbiased);
+unlurk_status ul_open_effects(ul_effects *self) {
+    for (size_t effect = 0; effect < UL_EFFECTS; effect++)
+        self->unbiased[effect] = UL_NO_WALD;
+    for (size_t k = 0; k < self->count; k++)
+        UL_TRY(ul_find_effect(self, self->listed[k], 0.0, &self->unbiased[self->listed[k]]));
+    return UNLURK_OK;
 }
 
 unlurk_status ul_effect_bounds(ul_effects *effects, size_t effect, double bias, ul_bounds *bounds) {
-    ul_effects_at low, high;
-    UL_TRY(ul_find_effects(effects, bias, &low));
-    UL_TRY(ul_find_effects(effects, -bias, &high));
-    *bounds = (ul_bounds){bias, low.effects[effect].estimate, high.effects[effect].estimate,
-                          low.effects[effect].conf_low, high.effects[effect].conf_high};
+    ul_wald low, high;
+    UL_TRY(ul_find_effect(effects, effect, bias, &low));
+    UL_TRY(ul_find_effect(effects, effect, -bias, &high));
+    *bounds = (ul_bounds){bias, low.estimate, high.estimate, low.conf_low, high.conf_high};
     return UNLURK_OK;
 }
 
@@ -65,8 +82,8 @@ typedef struct {
     double bias, margin;
 } probe;
 
-static probe probe_of(search of, const ul_effects_at *at) {
-    const ul_wald *own = &at->effects[of.effect];
+static probe probe_of(search of, const ul_effect_at *at) {
+    const ul_wald *own = &at->wald;
     const double edge = !of.interval    ? own->estimate
                         : of.sign > 0.0 ? own->conf_low
                                         : own->conf_high;
@@ -82,14 +99,14 @@ typedef struct {
 
 static knowledge gather(const ul_effects *self, search of) {
     knowledge known = {.high = INFINITY};
-    for (size_t i = 0; i < self->count; i++) {
+    for (size_t i = 0; i < self->seen_count; i++) {
         const probe own = probe_of(of, &self->seen[i]);
-        if (own.bias >= 0.0 && !(own.margin > 0.0))
+        if (self->seen[i].effect == of.effect && own.bias >= 0.0 && !(own.margin > 0.0))
             known.high = fmin(known.high, own.bias);
     }
-    for (size_t i = 0; i < self->count; i++) {
+    for (size_t i = 0; i < self->seen_count; i++) {
         const probe own = probe_of(of, &self->seen[i]);
-        if (own.bias < 0.0 || !isfinite(own.margin))
+        if (self->seen[i].effect != of.effect || own.bias < 0.0 || !isfinite(own.margin))
             continue;
         if (own.bias < known.high)
             known.low = fmax(known.low, own.bias);
@@ -117,8 +134,9 @@ static double interpolate(const probe *probes, size_t count) {
 unlurk_status ul_bias_to_overturn(ul_effects *effects, size_t effect, double null, bool interval,
                                   double guess, double *bias) {
     const search of = {effect, interval, null,
-                       effects->seen->effects[effect].estimate < null ? -1.0 : 1.0};
-    const double margin = probe_of(of, effects->seen).margin;
+                       effects->unbiased[effect].estimate < null ? -1.0 : 1.0};
+    const double margin =
+        probe_of(of, &(ul_effect_at){effect, 0.0, effects->unbiased[effect]}).margin;
     *bias = isnan(margin) ? NAN : 0.0;
     for (int round = 0; margin > 0.0; round++) {
         const knowledge known = gather(effects, of);
@@ -145,13 +163,13 @@ unlurk_status ul_bias_to_overturn(ul_effects *effects, size_t effect, double nul
                            "for outlying rows");
         /* Every fourth step halves the bracket, so that a poor interpolant cannot stall. */
         const bool trusted = best > known.low && best < known.high && round % 4 != 3;
-        ul_effects_at next;
-        UL_TRY(ul_find_effects(effects,
-                               of.sign * (isinf(known.high)
-                                              ? (best > known.low ? fmin(best, farthest) : farthest)
-                                          : trusted ? best
-                                                    : 0.5 * (known.low + known.high)),
-                               &next));
+        ul_wald next;
+        UL_TRY(ul_find_effect(effects, effect,
+                              of.sign * (isinf(known.high)
+                                             ? (best > known.low ? fmin(best, farthest) : farthest)
+                                         : trusted ? best
+                                                   : 0.5 * (known.low + known.high)),
+                              &next));
     }
     return UNLURK_OK;
 }

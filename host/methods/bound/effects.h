@@ -2,31 +2,37 @@
 #pragma once
 
 #include "host/inference/pooling.h"
-#include "host/methods/bound/averages.h"
+#include "host/methods/bound/horizon.h"
 #include "host/strength/grid.h"
 
 /* A ratio is held as its logarithm. */
 typedef struct {
+    size_t effect;
     double bias;
-    ul_wald effects[UL_EFFECTS];
-} ul_effects_at;
+    ul_wald wald;
+} ul_effect_at;
 
-/* One pass gives all the effects at a bias, so every search draws on what the others have seen. */
+/* One pass over a regression gives all its effects at a bias, so every search draws on what the
+ * others have seen. */
 typedef struct {
-    ul_study *study;
+    const ul_study *study;
     ul_arena *arena;
-    const ul_outcome_model *models; /* by dataset; NULL with predictions */
-    double unit;                    /* a typical size of the bias */
+    const ul_averaged *averaged;      /* by dataset */
+    double unit;                      /* a typical size of the bias */
+    size_t listed[UL_EFFECTS], count; /* the effects that the study has */
+    ul_wald unbiased[UL_EFFECTS];
     double *influence;
-    ul_effects_at *seen; /* The first is at no bias. */
-    size_t count;
+    ul_effect_at *seen;
+    size_t seen_count;
 } ul_effects;
 
-/* It lives in `arena`, which must not move. */
-unlurk_status ul_open_effects(ul_study *study, ul_arena *arena, const ul_outcome_model *models,
-                              double unit, ul_effects *effects);
+/* Completes one whose fields are set as far as the list. Its arena must not move. */
+unlurk_status ul_open_effects(ul_effects *self);
 
-unlurk_status ul_find_effects(ul_effects *self, double bias, ul_effects_at *found);
+unlurk_status ul_find_effect(ul_effects *self, size_t effect, double bias, ul_wald *found);
+
+/* Any other quantity at the horizon. */
+unlurk_status ul_ask_horizon(ul_effects *self, ul_risk_question asked, ul_wald *found);
 
 unlurk_status ul_effect_bounds(ul_effects *effects, size_t effect, double bias, ul_bounds *bounds);
 

@@ -82,18 +82,19 @@ static void advise(const ul_bound_target *target, const ul_misfit *misfit, ul_te
     if (misfit->term_count > 0) {
         ul_print(out, "; add ");
         print_list(out, misfit->terms, misfit->term_count);
-        ul_print(out, " to the covariates");
+        ul_print(out, " to %s", target->study->reported ? "--balance" : "the covariates");
     }
     if (misfit->modifier_count == 0)
         return;
-    const bool has_averages = !target->rule.is_dose && !target->study->spec.is_survival;
+    const bool has_averages =
+        !target->rule.is_dose && !target->study->spec.is_survival && !target->study->reported;
     ul_print(out, "; the effect varies, so %s",
              has_averages ? "give `bound` --modifiers " : "analyse the rows in groups by ");
     print_list(out, misfit->modifiers, misfit->modifier_count);
 }
 
 static void warn_of_misfit(const ul_bound_target *target, const ul_flexible *found) {
-    const ul_wald plain = ul_unbiased(target, target->headline);
+    const ul_wald plain = found->plain;
     const double sigma = target->rule.unit.gamma;
     const char *ratio = target->headline == UL_COEFFICIENT ? target->ratio : NULL;
     ul_digits (*const shown)(double) = ratio ? ul_ratio_text : ul_brief;
@@ -123,7 +124,7 @@ static unlurk_status bound_flexible(const ul_bound_target *target, ul_arena *are
                                     const ul_outcome_model *models, ul_flexible *found) {
     ul_bound_target flexible = *target;
     double bias = NAN;
-    flexible.models = models;
+    flexible.models = flexible.reported = models;
     if (found->dose_sigma > 0.0) {
         flexible.rule.variance *= pow(found->dose_sigma / target->rule.unit.gamma, 2);
         flexible.rule.unit.gamma = found->dose_sigma;
@@ -131,16 +132,32 @@ static unlurk_status bound_flexible(const ul_bound_target *target, ul_arena *are
     if (flexible.headline == UL_COEFFICIENT)
         UL_TRY(ul_pool_coefficient(&flexible));
     else
-        UL_TRY(ul_open_effects(target->study, arena, models, flexible.rule.unit.delta,
-                               &flexible.effects));
+        UL_TRY(ul_average_models(&flexible, arena));
     UL_TRY(ul_overturning_bias(&flexible, flexible.headline, true, &bias));
     found->estimate = ul_unbiased(&flexible, flexible.headline);
     found->significance = ul_strength_for(&flexible.rule, bias);
     return UNLURK_OK;
 }
 
-unlurk_status ul_check_flexible(const ul_bound_target *target, ul_flexible *found) {
+/* With balancing weights or at a horizon, the headline is not what added terms would move. The full
+ * fit's own coefficient is, or with none its own average. */
+static unlurk_status view_full_fit(ul_bound_target *view, ul_arena *arena) {
+    const bool has_coefficient = !isnan(view->coefficient.estimate),
+               is_apart = view->reported != view->models;
+    view->reported = view->models;
+    view->stands_for = UL_NO_TARGET;
+    if (!has_coefficient)
+        return ul_average_models(view, arena);
+    view->null = ul_null_of(view, UL_COEFFICIENT);
+    view->headline = UL_COEFFICIENT;
+    return is_apart ? ul_pool_coefficient(view) : UNLURK_OK;
+}
+
+unlurk_status ul_check_flexible(const ul_bound_target *of, ul_flexible *found) {
+    ul_bound_target view = *of;
+    const ul_bound_target *target = &view;
     *found = (ul_flexible){.skipped = "no regression was fitted here",
+                           .plain = UL_NO_WALD,
                            .estimate = UL_NO_WALD,
                            .significance = NAN,
                            .outcome.p_value = NAN,
@@ -149,6 +166,10 @@ unlurk_status ul_check_flexible(const ul_bound_target *target, ul_flexible *foun
     if (!target->models)
         return UNLURK_OK;
     UL_SCRATCH(scratch);
+    if (of->stands_for || of->study->spec.is_survival)
+        UL_TRY(view_full_fit(&view, &scratch));
+    found->plain = ul_unbiased(target, target->headline);
+    found->is_average = target->headline != UL_COEFFICIENT;
     UL_TEMPORARY(target->ctx, models, target->study->count, ul_outcome_model);
     UL_TRY(fit_outcomes(target, &scratch, models, found));
     if (target->rule.is_dose && found->curves <= MOST_CURVES)
@@ -169,6 +190,9 @@ static void put_names(unlurk_context *ctx, json_t *entry, const char *key, const
 void ul_put_flexible(unlurk_context *ctx, json_t *entry, const ul_flexible *found) {
     const ul_misfit *outcome = &found->outcome, *dose = &found->dose;
     const bool misses = outcome->p_value < SIGNIFICANT;
+    ul_put(ctx, entry, "is_average", json_boolean(found->is_average));
+    ul_put_number(ctx, entry, "plain_estimate", found->plain.estimate);
+    ul_put_number(ctx, entry, "plain_std_error", found->plain.std_error);
     ul_put_number(ctx, entry, "estimate", found->estimate.estimate);
     ul_put_number(ctx, entry, "std_error", found->estimate.std_error);
     ul_put_number(ctx, entry, "significance", found->significance);

@@ -13,7 +13,7 @@ static const double NO_SLOPE = 1e-6;
 static void name_effect(ul_bound_target *target) {
     const ul_sample *sample = &target->study->datasets->sample;
     const ul_family_traits traits = ul_traits(ul_in_odds(sample->outcome));
-    target->is_chance = target->study->datasets->is_risk;
+    target->is_chance = target->study->datasets->is_risk || target->study->spec.is_survival;
     target->effect = traits.effect;
     target->ratio = traits.ratio;
     if (target->study->spec.is_survival) {
@@ -53,7 +53,7 @@ static unlurk_status estimate_coefficient(void *task, size_t m, double *estimate
                                           double *model_variance) {
     const coefficient_task *self = task;
     unlurk_context *ctx = self->target->ctx;
-    const ul_outcome_model *model = &self->target->models[m];
+    const ul_outcome_model *model = &self->target->reported[m];
     const size_t rows = model->dataset->survival.events ? model->glm.rows : 0;
     UL_TEMPORARY(ctx, trend, rows, double);
     *estimate = ul_coefficient_of(model);
@@ -68,8 +68,12 @@ static unlurk_status estimate_coefficient(void *task, size_t m, double *estimate
     return UNLURK_OK;
 }
 
+static const ul_study *reported_study(const ul_bound_target *target) {
+    return target->reported == target->models ? target->study : target->study->reported;
+}
+
 unlurk_status ul_pool_coefficient(ul_bound_target *target) {
-    const ul_study *study = target->study;
+    const ul_study *study = reported_study(target);
     UL_SCRATCH(scratch);
     coefficient_task task = {.target = target};
     double *influence = NULL;
@@ -106,10 +110,10 @@ static unlurk_status compare_with_complete_rows(const ul_bound_target *target) {
     ul_bound_target complete = *target;
     UL_SCRATCH(scratch);
     ul_outcome_model model;
-    study.datasets = study.complete_rows;
+    study.datasets = study.reported ? study.complete_rows->reported : study.complete_rows;
     study.count = 1;
     complete.study = &study;
-    complete.models = &model;
+    complete.models = complete.reported = &model;
     UL_TRY(ul_fit_outcome(ctx, &scratch, study.datasets, target->models->glm.family, &model));
     if (!ul_has_effect(&model))
         return UNLURK_OK;
@@ -130,6 +134,10 @@ static unlurk_status fit_regressions(ul_bound_target *target) {
     const ul_family family = ul_in_odds(study->spec.families[0]);
     UL_TRY(ul_fit_outcomes(study, family));
     target->models = study->outcomes[family];
+    UL_TRY(UL_QUIETLY(target->ctx, ul_fit_outcomes(ul_reported_study(study), family)));
+    target->reported = ul_reported_study(study)->outcomes[family];
+    for (size_t m = 0; study->reported && m < study->count; m++)
+        UL_TRY(ul_check_effect(target->ctx, &target->reported[m]));
     for (const ul_outcome_model *model = target->models; model < target->models + study->count;
          model++) {
         UL_TRY(ul_check_effect(target->ctx, model));
@@ -146,11 +154,24 @@ static unlurk_status fit_regressions(ul_bound_target *target) {
         UL_TRY(ul_pool_coefficient(target));
     if (study->spec.modifiers.count == 0 && study->complete_rows)
         UL_TRY(compare_with_complete_rows(target));
-    if (target->hazards_p_value < NOT_PROPORTIONAL)
+    if (target->hazards_p_value < NOT_PROPORTIONAL && study->spec.horizon == 0.0)
         ul_warn(target->ctx,
                 "the treatment's hazard ratio changes with time (Schoenfeld test, p = %.2g), so "
-                "the estimate is an average over the follow-up",
+                "the estimate is an average over the follow-up%s",
+                target->hazards_p_value,
+                target->rule.is_dose || ul_given(target->options, UL_OPT_PERSON)
+                    ? ""
+                    : "; --horizon gives risks, which need no constant ratio");
+    if (target->hazards_p_value < NOT_PROPORTIONAL && study->spec.horizon > 0.0)
+        ul_note(target->ctx,
+                "the hazard ratio changes with time (Schoenfeld test, p = %.2g), so it is an "
+                "average over the follow-up; the risks at the horizon allow for that",
                 target->hazards_p_value);
+    if (ul_given(target->options, UL_OPT_WEIGHTS) && study->spec.covariates.count == 0 &&
+        study->spec.is_summarised && !target->rule.is_dose)
+        ul_note(target->ctx, "the result assumes that the weights balance every measured "
+                             "confounder; name those with --balance, for a balance table, "
+                             "benchmarks, and bounds on the average effect that are wide enough");
     return target->rule.is_dose && !target->rule.is_difference ? find_dose_variance(target)
                                                                : UNLURK_OK;
 }
@@ -163,6 +184,7 @@ unlurk_status ul_fit_target(ul_study *study, double width, ul_bound_target *targ
                           .study = study,
                           .rule = {ul_has_scale(spec->families[1]), ul_has_scale(spec->families[0]),
                                    ul_unit_strength(study), width, INFINITY},
+                          .stands_for = spec->target,
                           .coefficient = UL_NO_WALD,
                           .hazards_p_value = NAN,
                           .headline = UL_COEFFICIENT};
@@ -182,18 +204,71 @@ unlurk_status ul_fit_target(ul_study *study, double width, ul_bound_target *targ
     return UNLURK_OK;
 }
 
+/* Weights for the treated average over the treated, and likewise for the untreated. */
+static size_t estimand_for(ul_target stands_for) {
+    return stands_for == UL_TARGET_ATT ? UL_ATT : stands_for == UL_TARGET_ATC ? UL_ATC : UL_ATE;
+}
+
+const char *ul_estimand_name(const ul_bound_target *target, size_t effect) {
+    static const ul_target OWN[] = {
+        [UL_ATE] = UL_TARGET_ATE, [UL_ATT] = UL_TARGET_ATT, [UL_ATC] = UL_TARGET_ATC};
+    return ul_target_name(target->stands_for ? target->stands_for : OWN[ul_estimand_of(effect)]);
+}
+
+size_t ul_leading_estimand(const ul_bound_target *target) {
+    if (target->stands_for)
+        return estimand_for(target->stands_for);
+    return ul_option_is(target->options, UL_OPT_ESTIMAND, "att")   ? UL_ATT
+           : ul_option_is(target->options, UL_OPT_ESTIMAND, "atc") ? UL_ATC
+                                                                   : UL_ATE;
+}
+
+unlurk_status ul_prepare_averages(unlurk_context *ctx, ul_arena *arena,
+                                  const ul_bound_target *target, const ul_dataset *dataset,
+                                  const ul_outcome_model *full, const ul_outcome_model *reported,
+                                  ul_averaged *made) {
+    const bool by_propensity = target->stands_for && estimand_for(target->stands_for) == UL_ATE;
+    *made = (ul_averaged){dataset,
+                          full,
+                          reported,
+                          by_propensity ? dataset->balance.propensity : dataset->sample.z,
+                          target->stands_for && target->is_chance,
+                          NULL};
+    if (dataset->follow_up.kinds == 0)
+        return UNLURK_OK;
+    UL_ARRAY(ctx, arena, horizon, 1, ul_horizon);
+    made->horizon = horizon;
+    return ul_fit_horizon(ctx, arena, dataset, reported->dataset, made->treated_share, horizon);
+}
+
+unlurk_status ul_average_models(ul_bound_target *target, ul_arena *arena) {
+    const ul_study *study = target->study;
+    const size_t scales = study->spec.is_survival ? UL_SCALES : target->rule.is_difference ? 1 : 2;
+    ul_effects *effects = &target->effects;
+    UL_ARRAY(target->ctx, arena, averaged, study->count, ul_averaged);
+    *effects = (ul_effects){.study = reported_study(target),
+                            .arena = arena,
+                            .averaged = averaged,
+                            .unit = target->rule.unit.delta};
+    for (size_t m = 0; m < study->count; m++)
+        UL_TRY(ul_prepare_averages(target->ctx, arena, target, &study->datasets[m],
+                                   target->models ? &target->models[m] : NULL,
+                                   target->models ? &target->reported[m] : NULL, &averaged[m]));
+    for (size_t estimand = 0; estimand < UL_ESTIMANDS; estimand++)
+        for (size_t scale = 0; scale < scales; scale++)
+            if (!target->stands_for || estimand == estimand_for(target->stands_for))
+                effects->listed[effects->count++] = ul_effect_number(estimand, scale);
+    return ul_open_effects(effects);
+}
+
 unlurk_status ul_add_effects(ul_bound_target *target) {
-    if (target->rule.is_dose || target->study->spec.is_survival)
+    const ul_model_spec *spec = &target->study->spec;
+    if (target->rule.is_dose || (spec->is_survival && spec->horizon == 0.0))
         return UNLURK_OK;
     if (ul_given(target->options, UL_OPT_ESTIMAND) || isnan(target->coefficient.estimate))
-        target->headline =
-            (size_t)UL_SCALES * (ul_option_is(target->options, UL_OPT_ESTIMAND, "att")   ? UL_ATT
-                                 : ul_option_is(target->options, UL_OPT_ESTIMAND, "atc") ? UL_ATC
-                                                                                         : UL_ATE) +
-            UL_DIFFERENCE;
+        target->headline = ul_effect_number(ul_leading_estimand(target), UL_DIFFERENCE);
     UL_TRY(ul_progress(target->ctx, "average effects", 0, 1));
-    UL_TRY(ul_open_effects(target->study, &target->study->arena, target->models,
-                           target->rule.unit.delta, &target->effects));
+    UL_TRY(ul_average_models(target, &target->study->arena));
     const ul_wald headline = ul_unbiased(target, target->headline);
     return isfinite(headline.conf_low + headline.conf_high)
                ? UNLURK_OK
@@ -228,7 +303,7 @@ double ul_null_of(const ul_bound_target *target, size_t which) {
     const bool shares_scale =
         target->rule.is_difference || (which == UL_COEFFICIENT || target->headline == UL_COEFFICIENT
                                            ? which == target->headline
-                                           : which % UL_SCALES == UL_DIFFERENCE);
+                                           : ul_scale_of(which) == UL_DIFFERENCE);
     return shares_scale ? target->null : 0.0;
 }
 

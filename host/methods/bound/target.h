@@ -16,10 +16,13 @@ typedef struct {
     const char *ratio;  /* what its exponential is, or NULL */
     bool is_chance;     /* The outcome is 0 or 1. */
 
-    const ul_outcome_model *models; /* by dataset; NULL if no regression is fitted */
-    ul_wald coefficient;            /* NaN with modifiers or predictions, where none exists */
-    ul_effects effects;             /* It has seen nothing if there are none. */
-    ul_prediction_spread spread;    /* zeros without predictions */
+    /* By dataset; NULL if no regression is fitted. With balancing weights the first have all the
+     * covariates, and the coefficient is that of the second. */
+    const ul_outcome_model *models, *reported;
+    ul_target stands_for;
+    ul_wald coefficient;         /* NaN with modifiers or predictions, where none exists */
+    ul_effects effects;          /* It may list none. */
+    ul_prediction_spread spread; /* zeros without predictions */
     size_t headline;
     double null;            /* of the headline; a ratio's logarithm */
     double hazards_p_value; /* for Cox's model, the p-value of proportional hazards */
@@ -32,11 +35,26 @@ unlurk_status ul_fit_target(ul_study *study, double width, ul_bound_target *targ
 /* Adds the average effects, if the treatment has two values, and chooses the headline. */
 unlurk_status ul_add_effects(ul_bound_target *target);
 
+/* The effects of the target's models, in an arena that must not move. */
+unlurk_status ul_average_models(ul_bound_target *target, ul_arena *arena);
+
+/* What one dataset's effects are made from, or a resample's. */
+unlurk_status ul_prepare_averages(unlurk_context *ctx, ul_arena *arena,
+                                  const ul_bound_target *target, const ul_dataset *dataset,
+                                  const ul_outcome_model *full, const ul_outcome_model *reported,
+                                  ul_averaged *made);
+
+/* The one that the options ask for, or that the weights stand for. */
+size_t ul_leading_estimand(const ul_bound_target *target);
+
+/* Like "att". */
+const char *ul_estimand_name(const ul_bound_target *target, size_t effect);
+
 /* Sets the coefficient, from the models. */
 unlurk_status ul_pool_coefficient(ul_bound_target *target);
 
 static inline ul_wald ul_unbiased(const ul_bound_target *target, size_t which) {
-    return which == UL_COEFFICIENT ? target->coefficient : target->effects.seen->effects[which];
+    return which == UL_COEFFICIENT ? target->coefficient : target->effects.unbiased[which];
 }
 
 /* Takes --null, once the headline is chosen. */

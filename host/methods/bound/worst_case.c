@@ -1,6 +1,8 @@
 #include "host/methods/bound/worst_case.h"
 
 #include "host/core/rounding.h"
+#include "host/methods/bound/balance.h"
+#include "host/methods/bound/censoring.h"
 
 enum { BENCHMARKS_IN_VIEW = 3 };
 static const double MOST_WIDENING = 3.0;
@@ -10,9 +12,9 @@ unlurk_status ul_find_tipping_biases(ul_arena *arena, ul_worst_case *found) {
     found->extent = NAN;
     UL_TRY(ul_read_null(target));
     UL_TRY(ul_find_stated(target, arena, &found->stated));
-    for (size_t e = 0; target->effects.count > 0 && e < UL_EFFECTS;
-         e += target->rule.is_difference ? UL_SCALES : 1)
-        UL_TRY(ul_overturning_bias(target, e, true, &found->effect_biases[e]));
+    for (const size_t *e = target->effects.listed;
+         e < target->effects.listed + target->effects.count; e++)
+        UL_TRY(ul_overturning_bias(target, *e, true, &found->effect_biases[*e]));
     found->significance_bias = target->headline == UL_COEFFICIENT
                                    ? ul_distance_from(target->coefficient, target->null)
                                    : found->effect_biases[target->headline];
@@ -34,16 +36,19 @@ unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *f
     UL_TRY(ul_fit_target(study, width, target));
     UL_TRY(ul_add_effects(target));
     UL_TRY(ul_find_tipping_biases(&study->arena, found));
+    ul_warn_of_imbalance(study);
+    UL_TRY(ul_check_censoring(target));
     if (found->groups.count > 0)
         UL_TRY(ul_find_worst_benchmarks(target, &found->groups, found->significance_bias,
                                         &found->benchmarks));
-    if (target->rule.is_difference && isfinite(target->coefficient.estimate))
+    if (target->rule.is_difference && !target->stands_for && isfinite(target->coefficient.estimate))
         return ul_find_least_squares(study, &found->groups, target->coefficient, target->null,
                                      &found->least_squares);
     return ul_given(study->options, UL_OPT_R_MAX)
                ? UL_BAD_CALL(study->ctx,
                              "--r-max is for Oster's delta, which needs a least-squares regression "
-                             "on the covariates with one coefficient; leave it out")
+                             "on the covariates, with one coefficient and no balancing weights; "
+                             "leave it out")
                : UNLURK_OK;
 }
 
@@ -84,6 +89,19 @@ static ul_strength choose_view(const ul_worst_case *found) {
     return view;
 }
 
+/* At the one strength that was given, or else at the first that changes the headline. */
+static unlurk_status trace_risks(ul_worst_case *found) {
+    const ul_bias_rule *rule = &found->target.rule;
+    const double strength = ul_strength_for(
+        rule, found->significance_bias > 0.0 ? found->significance_bias : found->zero_bias);
+    return ul_find_risks(
+        &found->target,
+        found->has_effect_bounds
+            ? found->given
+            : ul_at_strengths(rule, strength, strength * ul_side_of_null(&found->target)),
+        &found->risks);
+}
+
 unlurk_status ul_trace_worst_case(ul_worst_case *found, double least) {
     ul_bound_target *target = &found->target;
     found->extent = choose_extent(found, least);
@@ -96,6 +114,8 @@ unlurk_status ul_trace_worst_case(ul_worst_case *found, double least) {
                             &found->diagonal[i]));
     }
     const ul_bias_rule *rule = &target->rule;
+    if (target->effects.count > 0 && target->effects.averaged->horizon)
+        UL_TRY(trace_risks(found));
     found->steps = ul_round_strengths(
         ul_leading_side(ul_rule_side(rule, false), ul_rule_side(rule, true)), 0.0, found->extent);
     for (size_t i = 0; i < found->steps.count; i++) {

@@ -5,6 +5,7 @@
 #include "host/methods/bound/benchmarks.h"
 #include "host/methods/bound/flexible.h"
 #include "host/methods/bound/least_squares.h"
+#include "host/methods/bound/risks.h"
 #include "host/methods/bound/stated.h"
 
 enum { UL_DIAGONAL_POINTS = 41 };
@@ -17,11 +18,13 @@ typedef struct {
     ul_flexible flexible;
     ul_least_squares least_squares;
     ul_stated stated;
+    ul_risks risks;
 
     ul_groups groups;
     ul_worst_benchmarks benchmarks;
 
     bool has_effect_bounds; /* at the one strength that was given */
+    ul_strength given;
     ul_bounds effect_bounds[UL_EFFECTS];
     const ul_boot_summary *boot; /* NULL, or by the number of the estimate */
 

@@ -1,14 +1,18 @@
 /* The worst case as keys of a result. */
 #include "host/methods/bound/worst_case.h"
 
-static const char *const ESTIMANDS[] = {[UL_ATE] = "ate", [UL_ATT] = "att", [UL_ATC] = "atc"};
+#include "host/methods/bound/balance.h"
+
+static const char *const SCALES[] = {[UL_DIFFERENCE] = "difference",
+                                     [UL_LOG_RATIO] = "ratio",
+                                     [UL_RESTRICTED_MEAN] = "restricted_mean"};
 
 /* On each side of the diagonal. */
 enum { ARM_POINTS = 24 };
 
 static void put_effect(json_t *entry, const ul_worst_case *found, size_t effect) {
     unlurk_context *ctx = found->target.ctx;
-    const bool is_ratio = effect % UL_SCALES == UL_LOG_RATIO;
+    const bool is_ratio = ul_scale_of(effect) == UL_LOG_RATIO;
     ul_wald wald = ul_unbiased(&found->target, effect);
     ul_bounds bounds = found->effect_bounds[effect];
     ul_boot_summary boot = found->boot ? found->boot[effect] : (ul_boot_summary){0};
@@ -17,8 +21,8 @@ static void put_effect(json_t *entry, const ul_worst_case *found, size_t effect)
                                   &bounds.high,   &bounds.conf_low, &bounds.conf_high};
     for (size_t i = 0; is_ratio && i < UL_COUNT(logarithms); i++)
         *logarithms[i] = exp(*logarithms[i]);
-    ul_put_text(ctx, entry, "estimand", ESTIMANDS[effect / UL_SCALES]);
-    ul_put_text(ctx, entry, "scale", is_ratio ? "ratio" : "difference");
+    ul_put_text(ctx, entry, "estimand", ul_estimand_name(&found->target, effect));
+    ul_put_text(ctx, entry, "scale", SCALES[ul_scale_of(effect)]);
     ul_put_wald(ctx, entry, wald);
     ul_put_number(ctx, entry, "null", is_ratio ? 1.0 : ul_null_of(&found->target, effect));
     ul_put_number(ctx, entry, "significance",
@@ -34,7 +38,7 @@ static void put_subject(json_t *entry, const ul_bound_target *target) {
     unlurk_context *ctx = target->ctx;
     ul_put_text(ctx, entry, "estimand",
                 target->headline == UL_COEFFICIENT ? NULL
-                                                   : ESTIMANDS[target->headline / UL_SCALES]);
+                                                   : ul_estimand_name(target, target->headline));
     ul_put_wald(ctx, ul_put(ctx, entry, "ordinary", json_object()),
                 ul_unbiased(target, target->headline));
     ul_put_wald(ctx, ul_put(ctx, entry, "coefficient", json_object()), target->coefficient);
@@ -141,9 +145,10 @@ void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
     if (!isnan(found->extent))
         put_curves(entry, found);
     json_t *effects = ul_put(ctx, result, "effects", json_array());
-    for (size_t e = 0; target->effects.count > 0 && e < UL_EFFECTS;
-         e += rule->is_difference ? UL_SCALES : 1)
-        put_effect(ul_put(ctx, effects, NULL, json_object()), found, e);
+    for (size_t k = 0; k < target->effects.count; k++)
+        put_effect(ul_put(ctx, effects, NULL, json_object()), found, target->effects.listed[k]);
+    ul_put_balance(ctx, result, target->study);
+    ul_put_risks(result, target, &found->risks);
     ul_put_least_squares(ctx, result, &found->least_squares);
     ul_put_stated(result, target, &found->stated);
 }

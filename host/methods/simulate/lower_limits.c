@@ -5,10 +5,8 @@
 static const struct {
     const char *name;
     size_t which;
-} QUANTITIES[UL_LOWER_LIMITS] = {{"coefficient", UL_COEFFICIENT},
-                                 {"ate", UL_ATE *UL_SCALES},
-                                 {"att", UL_ATT *UL_SCALES},
-                                 {"atc", UL_ATC *UL_SCALES}};
+} QUANTITIES[UL_LOWER_LIMITS] = {
+    {"coefficient", UL_COEFFICIENT}, {"ate", UL_ATE}, {"att", UL_ATT}, {"atc", UL_ATC}};
 
 static unlurk_status add_sample(const ul_study *samples, size_t sample, ul_strength c,
                                 double *values, size_t lead) {

@@ -55,6 +55,15 @@ ul_label ul_name_for(const json_t *result, const char *name) {
     return label ? ul_short_name(label, LONGEST_NAME) : by_pieces(labels, name);
 }
 
+ul_label ul_column_name(const json_t *result, const char *name) {
+    const char *level = strchr(name, '=');
+    if (!level || ul_label_in(ul_find(result, "labels"), name))
+        return ul_name_for(result, name);
+    return ul_label_of(
+        "%s = %s", ul_name_for(result, ul_label_of("%.*s", (int)(level - name), name).text).text,
+        ul_short_name(level + 1, LONGEST_LEVEL).text);
+}
+
 static bool is_affirmative(const char *level) {
     return strcmp(level, "1") == 0 || ul_compare_folded(level, "yes") == 0 ||
            ul_compare_folded(level, "true") == 0;

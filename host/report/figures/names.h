@@ -20,3 +20,6 @@ ul_label ul_name_for(const json_t *result, const char *name);
 
 /* Of "treatment" or "outcome". It says which level is 1, unless that is 1, yes or true. */
 ul_label ul_role_name(const json_t *result, const char *role);
+
+/* One of a term's columns, like "race=black", by its label. */
+ul_label ul_column_name(const json_t *result, const char *name);

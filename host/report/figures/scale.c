@@ -20,6 +20,12 @@ ul_scale ul_headline_scale(const json_t *result) {
                : ul_coefficient_scale(result);
 }
 
+ul_scale ul_flexible_scale(const json_t *result) {
+    return json_is_true(ul_at(result, "worst_case/flexible/is_average"))
+               ? ul_headline_scale(result)
+               : ul_coefficient_scale(result);
+}
+
 ul_scale ul_law_scale(const json_t *result, double std_error) {
     const char *effect = ul_text_at(result, "effect");
     return (ul_scale){strncmp(effect, "log ", 4) == 0 ? effect + 4 : NULL, false, std_error,
@@ -79,7 +85,7 @@ bool ul_is_in_probits(const json_t *result) {
 }
 
 bool ul_law_compares(const json_t *result) {
-    return ul_has_law(result) && !ul_is_in_probits(result) &&
+    return ul_has_law(result) && !ul_is_in_probits(result) && !ul_find(result, "balance_terms/0") &&
            !*ul_text_at(result, "worst_case/estimand");
 }
 

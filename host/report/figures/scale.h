@@ -12,6 +12,7 @@ typedef struct {
 
 /* Of the worst case's headline, of its coefficient, and of an average difference. */
 ul_scale ul_headline_scale(const json_t *result);
+ul_scale ul_flexible_scale(const json_t *result);
 ul_scale ul_coefficient_scale(const json_t *result);
 ul_scale ul_difference_scale(const json_t *result, const json_t *effect);
 
