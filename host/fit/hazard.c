@@ -15,30 +15,27 @@ static size_t entering(const ul_hazard *self, size_t k) {
     return self->place_of[self->survival->entries[k]];
 }
 
-static inline void add_row(const ul_hazard *self, const ul_risk_sums *sums, size_t place,
-                           double sign, double *to) {
-    for (size_t j = 0; j < sums->width; j++)
-        to[j] +=
-            sign * self->risk[place] * (sums->values ? sums->values[place * sums->width + j] : 1.0);
+/* The sums of r * value over a risk set, and over its events, as it goes back in time. */
+typedef struct {
+    const double *values; /* by place; or NULL for 1 */
+    size_t joined, left;
+    double all, tied;
+} risk_sums;
+
+UL_INLINE double term_of(const ul_hazard *self, const risk_sums *sums, size_t place) {
+    return self->risk[place] * ul_weight_at(sums->values, place);
 }
 
-UL_INLINE void go_back_to(const ul_hazard *self, ul_risk_sums *sums, const ul_event_time *now) {
-    if (sums->joined <= now->stratum_start) {
-        memset(sums->all, 0, sums->width * sizeof *sums->all);
-        sums->joined = sums->left = now->stratum_start;
-    }
-    memset(sums->tied, 0, sums->width * sizeof *sums->tied);
-    for (; sums->joined < now->joined; sums->joined++)
-        add_row(self, sums, sums->joined, 1.0,
-                sums->joined < now->joined - now->events ? sums->all : sums->tied);
-    for (size_t j = 0; j < sums->width; j++)
-        sums->all[j] += sums->tied[j];
+UL_INLINE void go_back_to(const ul_hazard *self, risk_sums *sums, const ul_event_time *now) {
+    if (sums->joined <= now->stratum_start)
+        *sums = (risk_sums){sums->values, now->stratum_start, now->stratum_start, 0.0, 0.0};
+    for (; sums->joined < now->joined - now->events; sums->joined++)
+        sums->all += term_of(self, sums, sums->joined);
+    for (sums->tied = 0.0; sums->joined < now->joined; sums->joined++)
+        sums->tied += term_of(self, sums, sums->joined);
+    sums->all += sums->tied;
     for (; sums->left < now->left; sums->left++)
-        add_row(self, sums, entering(self, sums->left), -1.0, sums->all);
-}
-
-void ul_go_back_to(const ul_hazard *self, ul_risk_sums *sums, const ul_event_time *now) {
-    go_back_to(self, sums, now);
+        sums->all -= term_of(self, sums, entering(self, sums->left));
 }
 
 /* For each row, the sum of steps[t * lead] over the times at which it is at risk, less the next
@@ -63,8 +60,7 @@ static void accumulate(const ul_hazard *self, const double *steps, size_t lead, 
 
 /* An event that was drawn twice is two tied events, unless each comes with its own stratum. */
 void ul_estimate_hazard(const ul_hazard *self) {
-    double all = 0.0, tied = 0.0;
-    ul_risk_sums sums = {NULL, 1, 0, 0, &all, &tied};
+    risk_sums sums = {0};
     for (size_t t = 0; t < self->survival->time_count; t++) {
         const ul_event_time *now = &self->survival->times[t];
         ul_tie_sums own = {0};
@@ -77,7 +73,7 @@ void ul_estimate_hazard(const ul_hazard *self) {
         }
         events = self->ignores_ties ? events > 0 : events;
         for (size_t k = 0; k < events; k++) {
-            const double f = (double)k / (double)events, inverse = 1.0 / (all - f * tied),
+            const double f = (double)k / (double)events, inverse = 1.0 / (sums.all - f * sums.tied),
                          hazard = own.weight / (double)events * inverse;
             own.hazard[0] += hazard;
             own.hazard[1] += hazard * f;
@@ -91,13 +87,12 @@ void ul_estimate_hazard(const ul_hazard *self) {
 }
 
 void ul_change_in_expected(const ul_hazard *self, const double *values, double *work, double *out) {
-    double all = 0.0, tied = 0.0;
-    ul_risk_sums sums = {values, 1, 0, 0, &all, &tied};
+    risk_sums sums = {.values = values};
     for (size_t t = 0; t < self->survival->time_count; t++) {
         const double *squared = self->ties[t].squared;
         go_back_to(self, &sums, &self->survival->times[t]);
-        work[2 * t] = squared[0] * all - squared[1] * tied;
-        work[2 * t + 1] = squared[1] * all - squared[2] * tied;
+        work[2 * t] = squared[0] * sums.all - squared[1] * sums.tied;
+        work[2 * t + 1] = squared[1] * sums.all - squared[2] * sums.tied;
     }
     accumulate(self, work, 2, out);
     for (size_t place = 0; place < self->rows; place++)
@@ -108,8 +103,8 @@ static void find_residuals(const ul_hazard *self, const double *values, double *
                            double *trend) {
     const ul_survival *survival = self->survival;
     const ul_tie_sums *ties = self->ties;
-    double all = 0.0, tied = 0.0, stratum_events = 0.0, passed = 0.0;
-    ul_risk_sums sums = {values, 1, 0, 0, &all, &tied};
+    double stratum_events = 0.0, passed = 0.0;
+    risk_sums sums = {.values = values};
     for (size_t t = 0; t < survival->time_count; t++) {
         const ul_event_time *now = &survival->times[t];
         if (t == 0 || now[-1].stratum_start != now->stratum_start) {
@@ -122,7 +117,7 @@ static void find_residuals(const ul_hazard *self, const double *values, double *
         go_back_to(self, &sums, now);
         const double mean = ties[t].weight == 0.0
                                 ? 0.0
-                                : (ties[t].hazard[0] * all - ties[t].hazard[1] * tied) /
+                                : (ties[t].hazard[0] * sums.all - ties[t].hazard[1] * sums.tied) /
                                       ties[t].weight,
                      rank = (passed + 0.5 * ties[t].weight) / stratum_events - 0.5;
         passed += ties[t].weight;

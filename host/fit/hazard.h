@@ -26,15 +26,6 @@ typedef struct {
 /* Makes room for all but the risks, in one that has its survival and its rows. */
 unlurk_status ul_start_hazard(unlurk_context *ctx, ul_arena *arena, ul_hazard *self);
 
-/* The sums of r * value over a risk set, and over its events, as it goes back in time. */
-typedef struct {
-    const double *values; /* `width` for each place; or NULL for a single 1 */
-    size_t width, joined, left;
-    double *all, *tied;
-} ul_risk_sums;
-
-void ul_go_back_to(const ul_hazard *self, ul_risk_sums *sums, const ul_event_time *now);
-
 /* Sets the ties and the cumulative hazards, from the events and the risks. */
 void ul_estimate_hazard(const ul_hazard *self);
 
