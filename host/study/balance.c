@@ -120,9 +120,12 @@ static unlurk_status measure_balance(unlurk_context *ctx, ul_arena *arena,
     for (size_t i = 0; i < dataset->sample.rows; i++)
         if (of->row_of[i] != SIZE_MAX)
             after[of->row_of[i]] = dataset->sample.weight[i];
-    for (const ul_model_column *column = expansion.columns;
-         column < expansion.columns + expansion.column_count; column++) {
-        if (!column->term || (column->term->cells == 2 && column->cell == 0))
+    for (size_t j = expansion.intercept && !expansion.absorbed, cell = 0;
+         j < expansion.column_count; j++) {
+        const ul_bound_term *term = expansion.columns[j].term;
+        const ul_model_column in_order = {term, cell, false}, *column = &in_order;
+        cell = (cell + 1) % term->cells;
+        if (term->cells == 2 && column->cell == 0)
             continue;
         ul_fill_column(column, UL_AS_OBSERVED, table->rows, values);
         size_t other = 1;

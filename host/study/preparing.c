@@ -198,8 +198,15 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
                      &dataset->outcome));
     if (spec->is_survival)
         *ctx->hint = '\0';
+    const bool lost_weightless =
+        ul_given(options, UL_OPT_WEIGHTS) && used.rows < all_rows.rows && !*ctx->hint;
+    if (lost_weightless)
+        ul_hint(ctx, "rows of weight 0 are not used, so the weights must keep some treated rows "
+                     "and some others");
     UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_TREATMENT, &spec->treatment,
                      &spec->families[1], &dataset->treatment));
+    if (lost_weightless)
+        *ctx->hint = '\0';
     if (spec->target)
         UL_TRY(ul_add_balance(ctx, arena, spec, &all_rows, &used, dataset));
     UL_TRY(ul_add_follow_up(ctx, arena, spec, &used, dataset));
