@@ -49,15 +49,18 @@ void ul_e_value_words(const json_t *result, ul_voice voice, ul_text *out) {
     const json_t *single = ul_find(result, "e_value"), *both = ul_find(result, "e_values");
     if (!json_is_object(single) && !json_is_object(both))
         return;
-    ul_print(out, "%s", voice == UL_IN_PRINT ? "The E-value was " : "");
+    if (*ul_law_null_text(result).text)
+        ul_print(out, "To reach %s%s ", ul_law_null_text(result).text,
+                 voice == UL_IN_PRINT ? ", the E-value was" : " it is");
+    else
+        ul_print(out, "%s", voice == UL_IN_PRINT ? "The E-value was " : "");
     one_e_value_words(json_is_object(single) ? single : ul_at(both, "rare"), voice, out);
     if (!json_is_object(single)) {
         ul_print(out, ", for a rare outcome. For a common one it %s ",
                  voice == UL_IN_PRINT ? "was" : "is");
         one_e_value_words(ul_at(both, "common"), voice, out);
     }
-    if (*ul_law_null_text(result).text)
-        ul_print(out, ", to reach %s", ul_law_null_text(result).text);
+
     if (ul_has_dose(result))
         ul_print(out, "; this is for one unit of %s", ul_role_name(result, "treatment").text);
     else if (ul_text_at_is(ul_find(result, "outcome/family"), "", "probit"))

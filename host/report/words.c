@@ -84,8 +84,9 @@ const char *ul_estimand_words(const json_t *result, const char *estimand) {
 }
 
 const char *ul_restricted_mean_words(const json_t *result) {
-    return *ul_text_at(result, "competing") ? "minus the mean time lost to this event"
-                                            : "mean time free of the event";
+    return *ul_text_at(result, "competing")
+               ? "restricted mean time (minus the time lost to this event)"
+               : "mean time free of the event";
 }
 
 const char *ul_per_row_words(const json_t *result) {

@@ -6,6 +6,7 @@
 
 static const double MATTERS = 0.5;    /* standard errors of the difference in risks */
 static const double PREDICTS = 0.001; /* a p-value */
+static const double SLIGHT = 0.01;    /* a variance of the log hazard */
 
 /* The variance of the log hazard of censoring that a design explains, with a baseline for each arm.
  */
@@ -51,8 +52,8 @@ static unlurk_status test_censoring(unlurk_context *ctx, const ul_dataset *datas
                           &survival));
     UL_TRY(explain_censoring(ctx, dataset, censored, &survival, &with));
     UL_TRY(explain_censoring(ctx, dataset->reported, censored, &survival, &without));
-    *p_value =
-        gsl_cdf_chisq_Q(fmax(with - without, 0.0) * weight * weight / squares, (double)added);
+    if (with - without > SLIGHT)
+        *p_value = gsl_cdf_chisq_Q((with - without) * weight * weight / squares, (double)added);
     return UNLURK_OK;
 }
 

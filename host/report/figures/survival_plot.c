@@ -38,8 +38,9 @@ static void describe(const json_t *result, ul_plot *plot) {
                    *ul_text_at(result, "time") == '('
                        ? "Time"
                        : ul_capitalised(ul_name_for(result, ul_text_at(result, "time")).text).text);
-    ul_number_axis(plot, "y", false,
-                   ul_label_of("Per cent %s %s", competes ? "with" : "free of", outcome.text).text);
+    ul_number_axis(
+        plot, "y", false,
+        ul_label_of("Per cent %s the event: %s", competes ? "with" : "free of", outcome.text).text);
     const ul_label strength = ul_pair_text(
         &sides, ul_adverse_strength(&sides.treatment, ul_number_at(result, "risks/c_gamma")),
         ul_adverse_strength(&sides.outcome, ul_number_at(result, "risks/c_delta")), false);
