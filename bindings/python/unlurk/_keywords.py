@@ -6,6 +6,7 @@ from typing import Literal, TypedDict
 Names = str | Iterable[str]
 Numbers = float | str | Iterable[float]
 Level = str | float | bool
+Estimand = Literal["ate", "att", "atc", "ato", "weighted"]
 Scale = Literal[
     "odds-ratio", "risk-ratio", "rate-ratio", "hazard-ratio", "mean-ratio", "difference"
 ]
@@ -70,7 +71,18 @@ class _Sensitivity(_Adjusted, _Law, total=False):
 
 
 class _WorstCase(TypedDict, total=False):
-    estimand: Literal["ate", "att", "atc"] | None
+    estimand: Estimand | None
+    null: float | None
+    r_max: float | None
+    u_treated: Numbers | None
+    u_untreated: Numbers | None
+    u_difference: Numbers | None
+    u_effect: Numbers | None
+    balance: Names | None
+    propensity_weights: bool | None
+    target: Estimand | None
+    horizon: float | None
+    competing: str | None
     extent: float | None
     benchmark: Names | Mapping[str, Names] | None
     together: Names | Mapping[str, Names] | None
@@ -118,6 +130,7 @@ class BoundOptions(_Adjusted, _WorstCase, _Bootstrap, total=False):
     diagonal: bool | None
     modifiers: Names | None
     predictions: Names | None
+    draws: int | None
     rare_outcome: bool | None
     estimate: float | None
     conf_low: float | None

@@ -16,6 +16,7 @@ _TAKE_GROUPS = ("benchmark", "together")
 _TAKE_PLAIN_NAMES = (
     *"weights cluster strata frequency trials offset exposure time entry baseline_strata".split(),
     "person",
+    "competing",
     "imputation_column",
     *_TAKE_GROUPS,
 )

@@ -89,6 +89,8 @@ class WorstCase:
     benchmarks: list[dict[str, Any]]
     verdict: str | None = None
     factor: dict[str, float | None] | None = None
+    null: float = 0.0
+    robustness_value: float | None = None
 
 
 @dataclass(frozen=True)
@@ -182,7 +184,8 @@ class _Drawn(Result):
     def plot(self, ax: Axes | str | None = None, *, kind: str | None = None) -> Axes:
         """Draws the result's first figure, or another by the name of its file in the report.
 
-        An analysis has "contour", "diagonal" and "working_law".
+        An analysis has "contour", "diagonal" and "working_law"; with balancing weights "balance"
+        and "overlap"; and with a horizon "survival".
         """
         if isinstance(ax, str):
             ax, kind = None, ax
@@ -210,11 +213,28 @@ class _Sensitivity(_Study):
 class _Bounded(_Drawn):
     worst_case = _Key(record=WorstCase)
     least_squares = _Key[dict[str, Any] | None]()
+    risks = _Key[dict[str, Any] | None]()
+    simulated = _Key[dict[str, Any] | None]()
 
     @property
     def effects(self) -> pd.DataFrame:
         """The average effects, each with the least strength that makes it not significant."""
         return _frame(self["effects"])
+
+    @property
+    def balance(self) -> pd.DataFrame:
+        """Each column's standardised difference between the arms, before and after weighting."""
+        return _frame(self["balance"])
+
+    @property
+    def curves(self) -> pd.DataFrame:
+        """Each arm's risk up to the horizon, with its bounds."""
+        return _frame(self["curves"])
+
+    @property
+    def stated(self) -> pd.DataFrame:
+        """The estimate corrected for each stated confounder. A ratio is a logarithm."""
+        return _frame(self["stated"])
 
 
 class Bound(_Bounded):
