@@ -115,7 +115,8 @@ Test(analysis, a_report_is_written_whole_or_not_at_all_and_touches_nothing_else)
                      "notes.txt report.html table.tex old\n");
     rmdir("out/table.tex");
     cr_expect_eq(write_report(result, "out"), UNLURK_OK);
-    cr_expect_str_eq(shell("ls out | wc -l; cat out/notes.txt").out, "16\nmine\n");
+    cr_expect_str_eq(shell("ls out | wc -l; cat out/notes.txt out/report.html~").out,
+                     "17\nmine\nold\n");
 
     shell("cp study.csv out/grid.csv");
     cr_expect_eq(write_report(call("analyze out/grid.csv --outcome y --treatment z" QUICK), "out"),

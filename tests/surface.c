@@ -99,7 +99,7 @@ Test(surface, a_search_that_has_used_its_work_stops) {
               ul_open_solver(&solver, data, (ul_plan){.points = 1}) == UNLURK_OK);
     ul_estimate ordinary = {.law = &solver.law};
     cr_assert_eq(ul_estimate_all(&solver, &solver.study.arena, &ordinary, 1, NULL), UNLURK_OK);
-    ul_evaluator evaluator = ul_evaluator_on((ul_surface){.solver = &solver}, &ordinary);
+    ul_evaluator evaluator = ul_evaluator_on((ul_surface){.solver = &solver}, &ordinary, 0.0);
     ul_search search = {.law = &solver.law,
                         .direction.delta = 1.0,
                         .event = UL_ESTIMATE_REACHES_ZERO,

@@ -77,7 +77,8 @@ hold_invariant <- function(line, study, by_origin = NULL, by_order = NULL) {
   # Gathering a factor's rows changes the draws, and only an absorbed one may lose a level.
   # Nor does the flexible check multiply an absorbed factor. A replicate near separation may fail.
   has_factor <- any(c("group", "unit") %in% study$terms)
-  has_failures <- any(unlist(plain$values[grepl("boot_failed$", names(plain$values))]) > 0)
+  failures <- unlist(plain$values[grepl("boot_failed$", names(plain$values))])
+  has_failures <- any(failures > 0, na.rm = TRUE)
   drawn <- c(if (has_factor || has_failures) "boot", if (has_factor) "^/worst_case/flexible")
   # Without panels a row that is not binary takes up to a thousand times as long.
   is_costly <- nrow(study$data) > 2500 || (line[1] != "fit" && identical(study$arm, "dose"))
