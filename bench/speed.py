@@ -1,6 +1,6 @@
 """Whole commands beside R's glm(), as ratios within one run.
 
-Parts: kernel, glm, small, large, levels, cox, scale, growth, families. With none named, all of
+Parts: kernel, glm, small, large, levels, cox, horizon, scale, growth, families. With none named, all of
 them run.
 """
 
@@ -124,6 +124,21 @@ def cox(card: Scorecard) -> None:
     )
 
 
+def horizon(card: Scorecard) -> None:
+    options = f"{BINARY.replace('--covariates', '--balance')} --time g --horizon 1825"
+    small, large = (
+        best("bound", data(rows, "survival"), f"{options} --propensity-weights")
+        for rows in (MILLION // 10, MILLION)
+    )
+    require(max(abs(one["after"]) for one in large.result["balance"]) < 0.01, "no balance")
+    in_units(card, "`bound` with propensity weights and a horizon", large.seconds, 2)
+    card.row(large.megabytes <= 500, "its memory", f"{large.megabytes:.0f} MB", "", "500 MB")
+    times = large.seconds / small.seconds
+    card.row(
+        times <= 12, "a tenth of the rows", f"{small.seconds:.2f} s", f"1 / {times:.1f}", "1 / 12"
+    )
+
+
 def scale(card: Scorecard) -> None:
     one, two = (
         unlurk(
@@ -169,6 +184,7 @@ PARTS: dict[str, Callable[[Scorecard], None]] = {
     "large": large_studies,
     "levels": levels,
     "cox": cox,
+    "horizon": horizon,
     "scale": scale,
     "growth": growth,
     "families": families,
