@@ -223,7 +223,7 @@ Test(bound, what_cannot_be_bounded_is_refused_with_its_cause) {
     expect_refusal("--conf-high is missing", RATIO "--estimate 3 --conf-low 1");
     expect_refusal("needs --sigma",
                    "bound --scale difference --estimate 2 --conf-low 1 --conf-high 3");
-    expect_refusal("takes no data", "bound " STUDY " --estimate 2");
+    expect_refusal("--estimate is missing", "bound " STUDY " --std-error 2");
     expect_refusal("--cluster needs data",
                    RATIO "--estimate 2 --conf-low 1 --conf-high 3 --cluster site");
     expect_refusal("there is no data", "bound");

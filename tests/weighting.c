@@ -113,3 +113,53 @@ Test(weighting, at_osters_delta_of_1_a_higher_r_max_moves_the_estimate_further) 
     cr_expect_lt(number(far, "least_squares/oster/delta"),
                  number(near, "least_squares/oster/delta"));
 }
+
+/* The treated enter from time `late` on, but for one who enters at `first` and soon dies. */
+static void write_entries(double late, double first, double landmark) {
+    ul_generator random = {3, UL_STREAM_SIMULATION, 0, 0};
+    FILE *file = fopen("cohort.csv", "w");
+    fputs("z,entry,time,died\n", file);
+    for (int i = 0; i < 2000; i++) {
+        const double entry = i == 1 ? first : (i % 2) * late,
+                     time = entry + (i == 1 ? 0.001 : -log(ul_uniform(&random)) / 0.2);
+        if (time > landmark)
+            fprintf(file, "%d,%.9g,%.9g,1\n", i % 2, fmax(entry, landmark), time);
+    }
+    fclose(file);
+}
+
+Test(weighting, an_arm_that_enters_late_is_not_taken_for_immortal) {
+    write_entries(2.0, 2.0, 0.0);
+    expect_refusal("none of the treated is at risk", COHORT " --entry entry --horizon 5");
+    write_entries(0.01, 0.0, 0.0);
+    expect_refusal("the only one of the treated", COHORT " --entry entry --horizon 5");
+    write_entries(2.0, 0.0, 2.0);
+    const unlurk_result *result = call(COHORT " --entry entry --horizon 5");
+    expect_close(number(result, "risks/treated/risk/estimate"), 1.0 - exp(-0.6), 0.04);
+    expect_close(number(result, "risks/untreated/risk/estimate"), 1.0 - exp(-0.6), 0.04);
+}
+
+Test(weighting, a_factor_of_many_levels_has_its_balance_and_weights_their_target) {
+    ul_generator random = {5, UL_STREAM_SIMULATION, 0, 0};
+    FILE *file = fopen("study.csv", "w");
+    fputs("site,z,y,one,ipw\n", file);
+    for (int i = 0; i < 4000; i++) {
+        const double e = 0.2 + 0.6 * (i % 70) / 70.0, z = ul_bernoulli(&random, e);
+        fprintf(file, "s%d,%g,%g,1,%g\n", i % 70, z, ul_bernoulli(&random, e),
+                1.0 / (z > 0.0 ? e : 1.0 - e));
+    }
+    fclose(file);
+    const char *line = "bound study.csv --outcome y --treatment z --balance site";
+    cr_expect_eq(warnings_with(call("%s --weights one", line), "the arms still differ"), 1);
+    cr_expect_eq(warnings_with(call("%s --covariates site", line), "the arms still differ"), 0);
+    cr_expect_eq(warnings_with(call("%s --propensity-weights", line), "the arms still differ"), 0);
+    cr_expect_eq(warnings_with(call("%s --weights ipw --target att", line), "not for --target"), 1);
+    cr_expect_eq(warnings_with(call("%s --weights ipw --target ate", line), "not for --target"), 0);
+}
+
+Test(weighting, draws_of_a_fixed_confounder_keep_a_t_interval) {
+    const unlurk_result *result =
+        call("bound --estimate 3 --std-error 1 --df 4 --scale difference --sigma 5 --u-treated 0.4 "
+             "--u-untreated 0.2 --u-effect 1 --draws 100000");
+    expect_close(number(result, "simulated/conf_low"), number(result, "stated/0/conf_low"), 0.04);
+}

@@ -13,7 +13,9 @@ static void add_word(ul_text *line, const char *word) {
 void ul_put_command(unlurk_context *ctx, const ul_request *request, json_t *result) {
     UL_TEXT(line);
     ul_print(&line, "unlurk %s%s", request->method->name,
-             ctx->files || ul_given(request->options, UL_OPT_ESTIMATE) ? "" : " DATA");
+             ctx->files || (ul_given(request->options, UL_OPT_ESTIMATE) && !ul_find(result, "n"))
+                 ? ""
+                 : " DATA");
     UL_EACH_AT (file, ctx->files, "") {
         const char *path = ul_text_at(file, "file");
         ul_print(&line, " %s", path[0] == '-' && path[1] ? "./" : "");

@@ -33,7 +33,7 @@ enum {
     X(MISSING, "Missing values") \
     X(LAW, "The working law") \
     X(REPORTED, "What is reported") \
-    X(FINISHED, "A finished estimate, with no data") \
+    X(FINISHED, "An estimate of your own") \
     X(FILE, "Reading a file") \
     X(COMPUTING, "Computing")
 /* clang-format on */
@@ -156,14 +156,16 @@ enum {
       "for the E-value: whether the outcome is rare in the population (as in the sample)") \
     X(PREDICTIONS, "predictions", MODEL, UL_BOUND, LIST("COLUMNS"), "", \
       "M0,M1,E: cross-fitted means of the outcome without and with treatment, and the chance of treatment") \
-    X(ESTIMATE, "estimate", FINISHED, UL_BOUND, NUMBER(-1e100, 1e100), NULL, "with no data: a finished estimate; a ratio as a ratio") \
-    X(CONF_LOW, "conf-low", FINISHED, UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the lower limit of its interval") \
-    X(CONF_HIGH, "conf-high", FINISHED, UL_BOUND, NUMBER(-1e100, 1e100), NULL, "the upper limit") \
-    X(STD_ERROR, "std-error", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, \
+    X(ESTIMATE, "estimate", FINISHED, UL_ADJUSTED, NUMBER(-1e100, 1e100), NULL, "a finished estimate, alone or with its rows; a ratio as a ratio") \
+    X(CONF_LOW, "conf-low", FINISHED, UL_ADJUSTED, NUMBER(-1e100, 1e100), NULL, "the lower limit of its interval") \
+    X(CONF_HIGH, "conf-high", FINISHED, UL_ADJUSTED, NUMBER(-1e100, 1e100), NULL, "the upper limit") \
+    X(STD_ERROR, "std-error", FINISHED, UL_ADJUSTED, BETWEEN(0, 1e100), NULL, \
       "in place of the limits: its standard error, which for a ratio is that of its logarithm") \
-    X(DF, "df", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, "the degrees of freedom of its interval (a normal one)") \
-    X(SCALE, "scale", FINISHED, UL_BOUND, CHOICE("odds-ratio|risk-ratio|rate-ratio|hazard-ratio|mean-ratio|difference"), NULL, \
+    X(DF, "df", FINISHED, UL_ADJUSTED, BETWEEN(0, 1e100), NULL, "the degrees of freedom of its interval (a normal one)") \
+    X(SCALE, "scale", FINISHED, UL_ADJUSTED, CHOICE("odds-ratio|risk-ratio|rate-ratio|hazard-ratio|mean-ratio|difference"), NULL, \
       "what that estimate is") \
+    X(MODEL_VARIANCE, "model-variance", FINISHED, UL_ADJUSTED, FLAG, NULL, \
+      "its interval is the model's default, so a sandwich replaces it unless it is a tenth wider") \
     X(SIGMA, "sigma", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, "for a difference, the outcome's residual standard deviation") \
     X(TREATMENT_SIGMA, "treatment-sigma", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, \
       "for an estimate per unit of a dose, the dose's residual standard deviation") \

@@ -27,6 +27,10 @@ static inline double ul_t_widening(double confidence, double df) {
 
 ul_wald ul_wald_of(ul_effect effect, double confidence, double df);
 
+static inline ul_wald ul_shifted(ul_wald wald, double shift, double confidence) {
+    return ul_wald_of((ul_effect){wald.estimate + shift, wald.std_error}, confidence, wald.df);
+}
+
 /* Adds its five numbers under broom's names. */
 void ul_put_wald(unlurk_context *ctx, json_t *entry, ul_wald wald);
 

@@ -46,7 +46,8 @@ unlurk_status ul_infer(const ul_study *study, ul_estimating method, ul_arena *ar
             variances[j * count + m] = ul_variance_of(study->ctx, &dataset->variance,
                                                       *influence + j * dataset->sample.rows);
             if (dataset->has_few_counts)
-                variances[j * count + m] = fmax(variances[j * count + m], implied[j]);
+                variances[j * count + m] =
+                    fmax(variances[j * count + m], dataset->least_variance * implied[j]);
         }
     }
     for (size_t j = 0; j < method.count; j++)

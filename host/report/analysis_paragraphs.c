@@ -63,8 +63,9 @@ static void design_words(const json_t *result, ul_text *out) {
                  imputations);
     else if (imputations > 1)
         ul_print(out, " Results were pooled over %zu imputations by Rubin's rules.", imputations);
-    ul_print(out, " Standard errors were robust%s",
-             ul_text_at_is(result, "variance", "hc1") ? " (HC1)" : "");
+    const bool is_own = ul_is_set(result, "given_estimate/keeps_interval");
+    ul_print(out, " Standard errors were %s%s", is_own ? "those of the fitted model" : "robust",
+             !is_own && ul_text_at_is(result, "variance", "hc1") ? " (HC1)" : "");
     const char *cluster = ul_text_at(result, "cluster"), *comma = strchr(cluster, ',');
     if (comma && ul_count_at(result, "n_second_clusters"))
         ul_print(
@@ -110,6 +111,10 @@ static void analysis_methods(const json_t *result, ul_text *out) {
     ul_print(out, ", provided that ");
     ul_assumption_words(result, out);
     ul_print(out, ".");
+    if (ul_source_is(result, "estimate") && ul_find(result, "n"))
+        ul_print(out,
+                 " Strengths of the measured covariates came from a %s of the %zu observations.",
+                 ul_model_name(ul_text_at(result, "outcome/family")), ul_count_at(result, "n"));
     if (ul_at(result, "stated/0"))
         ul_print(out,
                  " We also corrected the estimate for a stated confounder (Lin et al. 1998)%s.",

@@ -31,6 +31,8 @@ static void flexible_words(const json_t *result, ul_text *out) {
     const json_t *flexible = ul_at(result, "worst_case/flexible");
     const double significance = ul_number_at(flexible, "significance");
     const ul_sides sides = ul_worst_sides(result);
+    const ul_label null =
+        ul_is_set(flexible, "is_average") ? ul_null_text(result) : ul_law_null_text(result);
     if (isnan(ul_number_at(flexible, "estimate")) || !ul_find(result, "worst_case/benchmarks/0"))
         return;
     ul_print(out, "With %scurves and products of the covariates added, the %s is %s, ",
@@ -40,11 +42,10 @@ static void flexible_words(const json_t *result, ul_text *out) {
     if (significance > 0.0)
         ul_print(out, "and it takes %s to %s.",
                  ul_pair_text(&sides, significance, significance, true).text,
-                 ul_aim_words(ul_null_text(result), true, "that").text);
+                 ul_aim_words(null, true, "that").text);
     else
-        ul_print(out, "which is %s%s.",
-                 *ul_null_text(result).text ? "compatible with " : "not significant",
-                 ul_null_text(result).text);
+        ul_print(out, "which is %s%s.", *null.text ? "compatible with " : "not significant",
+                 null.text);
 }
 
 static void strength_words(const json_t *result, ul_text *out) {
@@ -141,7 +142,7 @@ static void details_html(const json_t *result, ul_text *out) {
                        result, out);
     }
     terms_html(result, out);
-    if (ul_source_is(result, "estimate"))
+    if (!ul_find(result, "n"))
         return;
     ul_html_element(out, "h3", "The study");
     ul_study_findings(result, &study);

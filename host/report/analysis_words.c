@@ -111,8 +111,11 @@ void ul_bootstrap_words(const json_t *result, ul_voice voice, ul_text *out) {
 static void skipped_words(const json_t *result, ul_text *out) {
     const char *skipped = ul_text_at(result, "worst_case/flexible/skipped");
     if (ul_source_is(result, "estimate"))
-        ul_print(out, "Benchmarks, average effects, the check of the model's form and the working "
-                      "law need a model that unlurk fits itself.");
+        ul_print(out,
+                 ul_find(result, "n")
+                     ? "Average effects and the working law need a model that unlurk can fit again."
+                     : "Benchmarks and the check of the model's form need its rows; average "
+                       "effects and the working law need a model that unlurk can fit again.");
     else if (*skipped && ul_source_is(result, "regression") && ul_find(result, "covariates/0"))
         ul_print(out, "The check with curves and products of the covariates was skipped: %s.",
                  skipped);

@@ -26,7 +26,7 @@ void ul_balance_words(const json_t *result, ul_voice voice, ul_text *out) {
     ul_print(out, ".");
     if (voice == UL_ON_SCREEN && *ul_text_at(result, "worst_case/ratio") &&
         !ul_text_at_is(result, "target", "att") && !*ul_text_at(result, "worst_case/estimand"))
-        ul_print(out, " Under these weights the ratio's tipping points hold as a test of no "
+        ul_print(out, " For this target the ratio's tipping points hold as a test of no "
                       "effect; for bounds on an effect's size, go by the averages.");
 }
 

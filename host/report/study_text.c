@@ -51,7 +51,9 @@ static void row_words(const json_t *result, const char *unit, ul_text *out) {
     add_option(result, "weights", ", weighted by ", out);
     if (ul_is_set(result, "propensity_weights"))
         ul_print(out, ", with propensity weights for the %s", ul_text_at(result, "target"));
-    if (ul_text_at_is(result, "variance", "hc1"))
+    if (ul_is_set(result, "given_estimate/keeps_interval") && !ul_source_is(result, "estimate"))
+        ul_print(out, ", with the model's own variance");
+    else if (ul_text_at_is(result, "variance", "hc1"))
         ul_print(out, ", with HC1 variances");
     if (ul_count_at(result, "imputations") > 1)
         ul_print(out, ", pooled over %zu imputations", ul_count_at(result, "imputations"));
@@ -64,7 +66,10 @@ void ul_study_words(const json_t *result, ul_text *out) {
         ul_print(out, "; learned predictions.");
         return;
     }
-    ul_print(out, "; %s", ul_model_name(ul_text_at(result, "outcome/family")));
+    ul_print(out, "; %s%s",
+             ul_source_is(result, "estimate") ? "the estimate is as given, and the rest is from a "
+                                              : "",
+             ul_model_name(ul_text_at(result, "outcome/family")));
     ul_print(out, " with %zu covariate term%s", covariates, ul_plural(covariates));
     if (ul_find(result, "balance_terms/0"))
         ul_print(out, ", and %zu more to balance", json_array_size(ul_at(result, "balance_terms")));

@@ -34,7 +34,7 @@ void ul_opening_text(const json_t *result, ul_text *out) {
 void ul_analyze_text(const json_t *result, ul_text *out) {
     UL_FINDINGS(findings);
     ul_analysis_findings(result, &findings);
-    if (!ul_source_is(result, "estimate"))
+    if (ul_find(result, "n"))
         ul_study_words(result, ul_add_finding(&findings, "Study"));
     ul_findings_text(&findings, out);
     ul_tables_text((const ul_table_kind *[]){&ul_stated_table, NULL}, result, out);

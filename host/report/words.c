@@ -78,7 +78,8 @@ const char *ul_estimand_words(const json_t *result, const char *estimand) {
     return strcmp(estimand, "att") == 0   ? "among the treated"
            : strcmp(estimand, "atc") == 0 ? "among the untreated"
            : strcmp(estimand, "ato") == 0 ? "where the arms overlap"
-           : *ul_text_at(result, "weights") || *ul_text_if_any(result, "target")
+           : *ul_text_at(result, "weights") ||
+                   (ul_is_set(result, "propensity_weights") && strcmp(estimand, "ate") != 0)
                ? "in the weighted sample"
                : "over everyone";
 }

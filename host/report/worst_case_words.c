@@ -40,7 +40,7 @@ void ul_assumption_words(const json_t *result, ul_text *out) {
     size_t count = 1;
     if (ul_is_set(result, "worst_case/is_dose")) {
         assumptions[count++] = "the covariates' terms describe the dose's mean";
-        if (ul_source_is(result, "estimate") && *ul_text_at(result, "worst_case/ratio"))
+        if (!ul_find(result, "n") && *ul_text_at(result, "worst_case/ratio"))
             assumptions[count++] = "the dose has normal errors";
         assumptions[count++] = "the confounder does not alter the dose's slope";
     }

@@ -4,6 +4,7 @@
 #include "host/solve/backends.h"
 #include "host/solve/root.h"
 #include "host/solve/sketch.h"
+#include "host/strength/given.h"
 #include "host/study/diagnostics.h"
 #include "host/study/ordinary.h"
 
@@ -20,7 +21,8 @@ static unlurk_status allow_for_few_counts(unlurk_context *ctx, const ul_outcome_
     double implied = NAN;
     UL_TEMPORARY(ctx, influence, outcome->glm.rows, double);
     UL_TRY(ul_coefficient_influence(ctx, outcome, influence, NULL, &implied));
-    plan->terms->scale *= fmax(1.0, implied / ul_variance_of(ctx, plan, influence));
+    plan->terms->scale *= fmax(1.0, outcome->dataset->least_variance * implied /
+                                        ul_variance_of(ctx, plan, influence));
     return UNLURK_OK;
 }
 
@@ -163,6 +165,8 @@ unlurk_status ul_open_solver(ul_solver *solver, const unlurk_data *data, ul_plan
     UL_TRY(ul_fit_outcomes(study, families[0]));
     for (size_t m = 0; m < study->count; m++)
         UL_TRY(ul_check_effect(solver->ctx, &study->outcomes[families[0]][m]));
+    UL_TRY(ul_reconcile_coefficient(study, families[0]));
+    UL_TRY(ul_require_reproduced(study, "an estimate under a working law"));
     UL_TRY(ul_start_solver(solver, plan));
     for (size_t m = 0; m < study->count; m++)
         if (solver->engine.systems[m].ordinary_status != UL_ROOT_OK)

@@ -180,7 +180,7 @@ unlurk_status ul_measure_groups(ul_study *study, const ul_groups *groups, bool f
         ul_note(ctx,
                 "the weights balance the covariates, so the benchmarks take their effect on "
                 "the treatment from an unweighted fit to all rows%s",
-                ul_has_scale(study->spec.families[1])
+                ul_has_scale(study->spec.families[1]) || study->spec.predictions.count > 0
                     ? ""
                     : "; the bounds on average effects are right for such weights only if the "
                       "covariates are given to --balance");

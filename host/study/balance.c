@@ -5,6 +5,7 @@
 #include "host/study/steps.h"
 
 static const double HEAVY_SHARE = 0.1, HEAVY_RATIO = 10.0; /* of an arm's weight, and of its mean */
+static const double OFF_TARGET = 0.25;                     /* in standard deviations */
 
 static unlurk_status refuse_separation(unlurk_context *ctx, const ul_model_spec *spec,
                                        const ul_population *of) {
@@ -106,7 +107,36 @@ static double pooled_deviation(const ul_population *of, const double *values) {
     return sqrt(0.5 * (squares[0] / (people[0] - 1.0) + squares[1] / (people[1] - 1.0)));
 }
 
-/* A factor of very many levels has no columns here, and one of two levels has one. */
+static ul_imbalance imbalance_of(const ul_model_spec *spec, const ul_population *of,
+                                 const ul_term *term, const double *after, const double *values) {
+    const double deviation = pooled_deviation(of, values);
+    return (ul_imbalance){
+        NULL,
+        (mean_in_arm(of, of->weight, values, 1) - mean_in_arm(of, of->weight, values, 0)) /
+            deviation,
+        (mean_in_arm(of, after, values, 1) - mean_in_arm(of, after, values, 0)) / deviation,
+        term < spec->covariates.terms + ul_reported_terms(spec).count};
+}
+
+static bool varies(const double *values, size_t count) {
+    while (count > 1 && values[count - 1] == *values)
+        count--;
+    return count > 1;
+}
+
+/* Each of very many levels differs little, though together they may confound. */
+static unlurk_status fill_shares_treated(unlurk_context *ctx, const ul_population *of,
+                                         const ul_factor *factor, double *values) {
+    UL_TEMPORARY(ctx, arms, factor->count, double[2]);
+    for (size_t i = 0; i < of->design.q.rows; i++)
+        arms[factor->codes[i]][of->z[i] > 0.0] += of->weight[i];
+    for (size_t i = 0; i < of->design.q.rows; i++)
+        values[i] =
+            arms[factor->codes[i]][1] / (arms[factor->codes[i]][0] + arms[factor->codes[i]][1]);
+    return UNLURK_OK;
+}
+
+/* A factor of two levels has one column, and so has one of very many. */
 static unlurk_status measure_balance(unlurk_context *ctx, ul_arena *arena,
                                      const ul_model_spec *spec, const ul_table *table,
                                      const ul_population *of, ul_dataset *dataset) {
@@ -128,21 +158,47 @@ static unlurk_status measure_balance(unlurk_context *ctx, ul_arena *arena,
         if (term->cells == 2 && column->cell == 0)
             continue;
         ul_fill_column(column, UL_AS_OBSERVED, table->rows, values);
-        size_t other = 1;
-        while (other < table->rows && values[other] == *values)
-            other++;
-        if (other == table->rows)
+        if (!varies(values, table->rows))
             continue;
-        const double deviation = pooled_deviation(of, values);
-        ul_imbalance own = {
-            NULL,
-            (mean_in_arm(of, of->weight, values, 1) - mean_in_arm(of, of->weight, values, 0)) /
-                deviation,
-            (mean_in_arm(of, after, values, 1) - mean_in_arm(of, after, values, 0)) / deviation};
+        ul_imbalance own = imbalance_of(spec, of, term->term, after, values);
         UL_KEEP(ctx, own.name, ul_cell_name(arena, column->term, column->cell));
         UL_APPEND(ctx, arena, balance->columns, balance->count, own);
     }
+    if (expansion.absorbed)
+        UL_TRY(fill_shares_treated(ctx, of, expansion.absorbed->factors, values));
+    if (!expansion.absorbed || !varies(values, table->rows))
+        return UNLURK_OK;
+    ul_imbalance own = imbalance_of(spec, of, expansion.absorbed->term, after, values);
+    UL_KEEP(ctx, own.name,
+            ul_format(arena, "%s, by its share treated", expansion.absorbed->columns[0]->name));
+    UL_APPEND(ctx, arena, balance->columns, balance->count, own);
     return UNLURK_OK;
+}
+
+/* Weights for a group leave its mean propensity as it was. */
+static void check_target(unlurk_context *ctx, ul_target target, const ul_dataset *dataset) {
+    double people = 0.0, weight = 0.0, sum = 0.0, squares = 0.0, weighted = 0.0;
+    for (size_t i = 0; i < dataset->sample.rows; i++) {
+        if (target == (dataset->treatment.response.values[i] > 0.0 ? UL_TARGET_ATC : UL_TARGET_ATT))
+            continue;
+        const double e = dataset->balance.propensity[i],
+                     count = ul_weight_at(dataset->frequency, i);
+        people += count;
+        sum += count * e;
+        squares += count * e * e;
+        weight += dataset->sample.weight[i];
+        weighted += dataset->sample.weight[i] * e;
+    }
+    const double mean = sum / people;
+    if (fabs(weighted / weight - mean) > OFF_TARGET * sqrt(squares / people - mean * mean))
+        ul_warn(
+            ctx,
+            "the weights move the mean propensity of %s from %s to %s, so unless they include "
+            "sampling weights they are not for --target %s; name their own target, or leave it out",
+            target == UL_TARGET_ATT   ? "the treated"
+            : target == UL_TARGET_ATC ? "the untreated"
+                                      : "all rows",
+            ul_brief(mean).text, ul_brief(weighted / weight).text, ul_target_name(target));
 }
 
 static void measure_overlap(const ul_population *of, const double *propensity,
@@ -195,6 +251,8 @@ unlurk_status ul_add_balance(unlurk_context *ctx, ul_arena *arena, const ul_mode
     dataset->balance.propensity = propensity;
     if (makes_weights)
         UL_TRY(make_weights(ctx, arena, spec->target, dataset));
+    else if (spec->target < UL_TARGET_ATO)
+        check_target(ctx, spec->target, dataset);
     measure_overlap(of, chances, &dataset->balance);
     return measure_balance(ctx, arena, spec, &table, of, dataset);
 }

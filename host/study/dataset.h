@@ -31,6 +31,7 @@ typedef struct {
 
     /* For the worst case. */
     bool any_amount;    /* A Poisson outcome need not be whole. */
+    bool was_probit;    /* as the outcome's family was named, and as any --estimate is */
     bool is_summarised; /* It will get benchmarks, and the check against a flexible fit. */
     ul_terms modifiers, predictions;
     size_t balance_terms; /* The last covariates are those of --balance, which are not reported. */
@@ -100,6 +101,7 @@ static inline double ul_left_over(ul_projections fit) {
 typedef struct {
     const char *name;
     double before, after;
+    bool is_adjusted; /* The reported regression has it. */
 } ul_imbalance;
 
 enum { UL_OVERLAP_BINS = 25 };
@@ -142,6 +144,7 @@ typedef struct ul_dataset {
     bool is_person_time_table; /* Its rows are cells, of an unknown number of people. */
     bool has_whole_counts;     /* or events, under a log link */
     bool has_few_counts;       /* too few for a sandwich, so no variance is under Poisson's own */
+    double least_variance;     /* as a multiple of that */
     const double *counts; /* in a resample, how often each row was drawn, as the weights include */
     double *constant;     /* the coefficients that best give every row an index of 1 */
     ul_projections projections; /* if either part is Gaussian */

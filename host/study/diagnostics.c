@@ -100,10 +100,12 @@ unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
                                  const ul_dataset *dataset) {
     const unlurk_options *options = spec->options;
     const size_t levels = expansion->most_levels;
+    const bool has_own_variance =
+        ul_given(options, UL_OPT_STD_ERROR) || ul_given(options, UL_OPT_CONF_LOW);
     const size_t coefficients =
         dataset->people - (size_t)ul_residual_df(dataset) - spec->is_survival;
     if (FEWEST_ROWS_FOR_A_COEFFICIENT * coefficients > dataset->people && !dataset->clusters[0] &&
-        !dataset->has_few_counts && !ul_given(options, UL_OPT_VARIANCE))
+        !dataset->has_few_counts && !ul_given(options, UL_OPT_VARIANCE) && !has_own_variance)
         ul_warn(ctx,
                 "there are %zu coefficients for %zu rows, so the standard error is too small; add "
                 "--variance hc1, or --cluster if rows come in groups",
@@ -112,9 +114,12 @@ unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
         dataset->people < FEW_ROWS_FOR_A_LEVEL * levels)
         ul_warn(ctx,
                 "a factor has only %.3g rows for each of its %zu levels, which biases a logit or "
-                "probit coefficient away from 0, to twice its size with pairs; "
-                "--outcome-family gaussian gives a risk difference that has no such bias",
-                (double)dataset->people / (double)levels, levels);
+                "probit coefficient away from 0, to twice its size with pairs; %s",
+                (double)dataset->people / (double)levels, levels,
+                ul_given(options, UL_OPT_ESTIMATE)
+                    ? "the benchmarks are then too strong, and so is the estimate unless its model "
+                      "allows for that"
+                    : "--outcome-family gaussian gives a risk difference that has no such bias");
     if (dataset->survival.strata > 1 && !dataset->survival.is_nested &&
         dataset->people < FEW_ROWS_FOR_A_LEVEL * dataset->survival.strata)
         ul_warn(ctx, "the baseline strata are small, so the standard error is too small, and a "

@@ -25,7 +25,7 @@ size_t ul_people_in(const unlurk_context *ctx, const unlurk_options *options,
     double people = frequency ? 0.0 : (double)table->rows;
     for (size_t i = 0; frequency && i < table->rows; i++)
         people += isnan(frequency[i]) ? 1.0 : frequency[i];
-    return (size_t)ul_shard_total(ctx, people);
+    return (size_t)llround(ul_shard_total(ctx, people));
 }
 
 static unlurk_status read_whole(unlurk_context *ctx, const ul_table *table, const char *name,
@@ -75,7 +75,10 @@ static unlurk_status list_cells(unlurk_context *ctx, ul_arena *arena, const unlu
     UL_TRY(read_frequencies(ctx, options, table, &frequency));
     UL_TRY(read_whole(ctx, table, ul_option_text(options, UL_OPT_TRIALS), UL_OPT_TRIALS,
                       "person-time goes in --exposure", &trials));
-    if (trials)
+    /* A share counts as part of a trial only where the variance is not ours to find. */
+    if (trials && ul_given(options, UL_OPT_ESTIMATE))
+        UL_TRY(ul_numbers_in(ctx, table, outcome, UL_OPT_OUTCOME, &successes));
+    else if (trials)
         UL_TRY(read_whole(ctx, table, outcome, UL_OPT_OUTCOME,
                           "with --trials the outcome is the number of successes, not their share",
                           &successes));
@@ -85,7 +88,7 @@ static unlurk_status list_cells(unlurk_context *ctx, ul_arena *arena, const unlu
     for (uint32_t i = 0; i < table->rows; i++) {
         const double times = frequency ? frequency[i] : 1.0,
                      failures = trials ? trials[i] - successes[i] : NAN;
-        if (trials && failures < 0.0)
+        if (trials && (failures < 0.0 || successes[i] < 0.0))
             return UL_BAD_DATA(
                 ctx, "row %u has %.15g successes in '%s' but only %.15g trials; correct it", i + 1,
                 successes[i], outcome, trials[i]);

@@ -1,7 +1,15 @@
 /* What risks at a horizon need of the rows: a risk set for each arm, and any competing event. */
 #include "host/study/steps.h"
 
+#include <gsl/gsl_sort_double.h>
+
 enum { FEWEST_AT_RISK = 10 };
+
+/* Of the events by the horizon. */
+static const double UNWATCHED_SHARE = 0.02;
+
+#define LANDMARK                                                                                   \
+    "choose a later start, leave out the rows that end by then, and raise earlier entries to it"
 
 typedef struct {
     double last;            /* NaN with no rows */
@@ -35,6 +43,66 @@ static unlurk_status check_arm(unlurk_context *ctx, const watched *arm, const ch
     return UNLURK_OK;
 }
 
+static size_t count_before(const double *sorted, size_t count, double time) {
+    size_t low = 0;
+    for (size_t high = count; low < high;) {
+        const size_t middle = low + (high - low) / 2;
+        if (ul_is_before(sorted[middle], time))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* While nobody in an arm is at risk its hazard would count as 0, and one early event among a few
+ * would carry its whole curve. */
+static unlurk_status check_entries(unlurk_context *ctx, const ul_times *times,
+                                   const ul_follow_up *of, size_t arm, const char *who) {
+    UL_TEMPORARY(ctx, entries, times->rows, double);
+    UL_TEMPORARY(ctx, exits, times->rows, double);
+    size_t count = 0, events = 0, unwatched = 0, fewest = SIZE_MAX;
+    double last_unwatched = 0.0, thinnest = 0.0;
+    for (size_t i = 0; i < times->rows; i++) {
+        entries[count] = times->entry[i];
+        exits[count] = times->time[i];
+        count += of->curve[i] % 2 == arm;
+    }
+    gsl_sort(entries, 1, count);
+    gsl_sort(exits, 1, count);
+    for (size_t i = 0; i < times->rows; i++) {
+        const double time = times->time[i];
+        if (ul_is_before(of->horizon, time) ||
+            !(times->event[i] > 0.0 || (of->kinds > 1 && of->competing.response.values[i] > 0.0)))
+            continue;
+        const size_t entered = count_before(entries, count, time),
+                     at_risk = entered - count_before(exits, count, time);
+        events++;
+        unwatched += at_risk == 0;
+        last_unwatched = at_risk == 0 ? fmax(last_unwatched, time) : last_unwatched;
+        if (of->curve[i] % 2 == arm && entered < count && at_risk < fewest) {
+            fewest = at_risk;
+            thinnest = time;
+        }
+    }
+    if ((double)unwatched > UNWATCHED_SHARE * (double)events)
+        return UL_BAD_DATA(ctx,
+                           "none of the %s is at risk at %zu of the events, up to time %g, so "
+                           "their risk until then is unknown; " LANDMARK,
+                           who, unwatched, last_unwatched);
+    if (fewest == 1)
+        return UL_BAD_DATA(ctx,
+                           "the only one of the %s who is at risk at time %g has an event then, "
+                           "which would decide the risk of all who enter later; " LANDMARK,
+                           who, thinnest);
+    if (fewest < FEWEST_AT_RISK)
+        ul_warn(ctx,
+                "only %zu of the %s are at risk at an event at time %g, so it weighs heavily on "
+                "the risks, and their intervals are too short; " LANDMARK,
+                fewest, who, thinnest);
+    return UNLURK_OK;
+}
+
 static unlurk_status check_horizon(unlurk_context *ctx, const ul_times *times,
                                    const ul_follow_up *of) {
     watched arms[2] = {{.last = NAN}, {.last = NAN}};
@@ -53,6 +121,8 @@ static unlurk_status check_horizon(unlurk_context *ctx, const ul_times *times,
     }
     UL_TRY(check_arm(ctx, &arms[1], "treated", of->horizon));
     UL_TRY(check_arm(ctx, &arms[0], "untreated", of->horizon));
+    for (size_t arm = 0; times->entry && arm < 2; arm++)
+        UL_TRY(check_entries(ctx, times, of, arm, arm ? "treated" : "untreated"));
     for (const watched *pair = curves; pair < curves + of->curves; pair += 2) {
         empty += isnan(pair[0].last + pair[1].last) != 0;
         brief += ul_is_before(fmin(pair[0].last, pair[1].last), of->horizon);

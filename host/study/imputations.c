@@ -106,7 +106,8 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul
     const bool one_by_one =
         impute || spec->is_survival || ul_option_count(options, UL_OPT_BOOTSTRAP);
     /* These need every row at hand. */
-    const bool whole = numbering || spec->target || one_by_one || ul_given(options, UL_OPT_CHECK) ||
+    const bool whole = numbering || ul_given(options, UL_OPT_ESTIMATE) || spec->target ||
+                       one_by_one || ul_given(options, UL_OPT_CHECK) ||
                        ul_given(options, UL_OPT_STRATA) || ul_given(options, UL_OPT_PERSON) ||
                        ul_frequency_column(options) || (cluster && strchr(cluster, ','));
     ctx->sharded = ctx->mpi && !whole && ul_data_is_all_files(data);

@@ -1,4 +1,5 @@
 /* From the options to the model that they ask for. */
+#include "host/study/scales.h"
 #include "host/study/steps.h"
 
 static unlurk_status read_family(unlurk_context *ctx, const unlurk_options *options,
@@ -37,6 +38,7 @@ static unlurk_status refuse_clashes(unlurk_context *ctx, const unlurk_options *o
         {UL_OPT_HORIZON, UL_OPT_PERSON, "risks are averaged over people, so give each one row"},
         {UL_OPT_PREDICTIONS, UL_OPT_PROPENSITY_WEIGHTS, OWN_WEIGHTS},
         {UL_OPT_PREDICTIONS, UL_OPT_TARGET, OWN_WEIGHTS},
+        {UL_OPT_ESTIMATE, UL_OPT_MODIFIERS, "with products the treatment has no one coefficient"},
         {UL_OPT_TRIALS, UL_OPT_EVENT, "the outcome counts the events"},
         {UL_OPT_PREDICTIONS, UL_OPT_OFFSET, "the predictions must include it"},
         {UL_OPT_PREDICTIONS, UL_OPT_EXPOSURE, "the predictions must include it"}};
@@ -62,6 +64,32 @@ static unlurk_status refuse_clashes(unlurk_context *ctx, const unlurk_options *o
     return UNLURK_OK;
 }
 
+/* The rows of an estimate are fitted in the nearest family. */
+static unlurk_status settle_scale(unlurk_context *ctx, ul_model_spec *spec) {
+    const ul_given_scale *scale = ul_scale_in(spec->options);
+    ul_family *outcome = &spec->families[0];
+    UL_TRY(ul_check_given(ctx, spec->options, true));
+    if (ul_given(spec->options, UL_OPT_TREATMENT_SIGMA))
+        spec->families[1] = UL_GAUSSIAN;
+    if (!scale)
+        return UNLURK_OK;
+    if (spec->predictions.count > 0)
+        return scale->ratio ? UL_BAD_CALL(ctx, "with --predictions the estimate is an average "
+                                               "difference; give --scale difference")
+                            : UNLURK_OK;
+    const bool is_hazard = strcmp(scale->name, "hazard-ratio") == 0;
+    if (spec->is_survival != is_hazard && !(is_hazard && ul_given(spec->options, UL_OPT_EXPOSURE)))
+        return UL_BAD_CALL(
+            ctx, "--scale hazard-ratio and the rows' --time go together; give both or neither");
+    if (*outcome != UL_FAMILY_COUNT && *outcome != scale->nearest)
+        return UL_BAD_CALL(
+            ctx,
+            "--scale is %s, which is not what the family %s estimates; leave out --outcome-family",
+            scale->name, ul_traits(*outcome).name);
+    *outcome = scale->nearest;
+    return UNLURK_OK;
+}
+
 static unlurk_status settle_kind(unlurk_context *ctx, ul_model_spec *spec) {
     const unlurk_options *options = spec->options;
     ul_family *outcome = &spec->families[0];
@@ -76,6 +104,7 @@ static unlurk_status settle_kind(unlurk_context *ctx, ul_model_spec *spec) {
                                   "--horizon mark any other event in a column for --competing"
                                 : "for successes out of several give --trials; ordered and nominal "
                                   "outcomes are not supported";
+    UL_TRY(settle_scale(ctx, spec));
     if (spec->is_survival)
         *outcome = UL_POISSON;
     if (ul_given(options, UL_OPT_TRIALS) && *outcome == UL_FAMILY_COUNT)

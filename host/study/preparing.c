@@ -6,24 +6,54 @@
 #include "host/study/diagnostics.h"
 #include "host/study/steps.h"
 
+#include <gsl/gsl_sort_double.h>
+
 static const double LARGEST_COUNT = 1e15, LARGEST_LOGARITHM = 30.0;
 
 /* On ten cells the sandwich alone rejects a true null 27% of the time. */
 static const double FEW_RESIDUAL_DF = 30.0;
 
+/* Under proportional odds every cut of an ordered outcome has the same coefficients. */
+static unlurk_status cut_in_the_middle(unlurk_context *ctx, ul_arena *arena, size_t rows,
+                                       ul_response *grades) {
+    UL_TEMPORARY(ctx, sorted, rows, double);
+    memcpy(sorted, grades->values, rows * sizeof *sorted);
+    gsl_sort(sorted, 1, rows);
+    if (*sorted >= 0.0 && sorted[rows - 1] <= 1.0)
+        return UL_BAD_DATA(ctx,
+                           "the outcome '%s' holds shares; give their numerators as the outcome, "
+                           "with --trials, or the shares with a column of ones for that",
+                           grades->label);
+    size_t below = rows / 2, above = rows / 2;
+    while (below > 0 && sorted[below - 1] == sorted[below])
+        below--;
+    while (above < rows && sorted[above] == sorted[rows / 2])
+        above++;
+    const double cut = sorted[below > rows - above ? below : above];
+    for (size_t i = 0; i < rows; i++)
+        grades->values[i] = grades->values[i] >= cut;
+    UL_KEEP(ctx, grades->levels[0], ul_format(arena, "under %g", cut));
+    UL_KEEP(ctx, grades->levels[1], ul_format(arena, "%g or more", cut));
+    return UNLURK_OK;
+}
+
 static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
                                const unlurk_options *options, ul_option role, const ul_piece *piece,
                                ul_family *family, ul_part *part) {
     const bool is_event = role == UL_OPT_OUTCOME && ul_given(options, UL_OPT_TIME);
-    const bool open = *family == UL_FAMILY_COUNT;
+    const bool open = *family == UL_FAMILY_COUNT,
+               may_be_ordered =
+                   role == UL_OPT_OUTCOME && ul_option_is(options, UL_OPT_SCALE, "odds-ratio");
     const ul_response *response = &part->response;
     *part = (ul_part){.scale = 1.0, .sigma = 1.0};
     UL_TRY(ul_response_of(ctx, arena, table, options, role, piece,
-                          is_event                ? UL_CODE_EVENTS
-                          : open                  ? UL_CODE_IF_TWO_VALUED
-                          : ul_is_binary(*family) ? UL_CODE_ALWAYS
-                                                  : UL_CODE_IF_NEEDED,
+                          is_event                 ? UL_CODE_EVENTS
+                          : open || may_be_ordered ? UL_CODE_IF_TWO_VALUED
+                          : ul_is_binary(*family)  ? UL_CODE_ALWAYS
+                                                   : UL_CODE_IF_NEEDED,
                           &part->response));
+    if (may_be_ordered && !response->levels[1])
+        return cut_in_the_middle(ctx, arena, table->rows, &part->response);
     if (!open)
         return UNLURK_OK;
     const bool is_rate = role == UL_OPT_OUTCOME && ul_given(options, UL_OPT_EXPOSURE);
@@ -115,6 +145,7 @@ static unlurk_status settle_variance(unlurk_context *ctx, const ul_model_spec *s
     const double df = (double)dataset->people - (double)coefficients;
     const bool is_hc1 = ul_option_is(spec->options, UL_OPT_VARIANCE, "hc1");
     ul_variance_plan *plan = &dataset->variance;
+    dataset->least_variance = 1.0;
     dataset->has_few_counts = dataset->has_whole_counts && !spec->is_survival &&
                               df < FEW_RESIDUAL_DF && isinf(plan->df) && !ul_is_weighted(spec);
     if (df < (dataset->has_few_counts && spec->any_amount && !is_hc1 ? 0.0 : 1.0))

@@ -142,6 +142,13 @@ void ul_put_study(const ul_study *study, json_t *result) {
     put_options(study, result);
     ul_put(ctx, result, "matched_only",
            json_boolean(ul_given(study->options, UL_OPT_MATCHED_ONLY)));
+    json_t *given = ul_put(ctx, result, "given_estimate",
+                           ul_given(study->options, UL_OPT_ESTIMATE) ? json_object() : json_null());
+    if (json_is_object(given)) {
+        ul_put_number(ctx, given, "refitted", study->given.refitted);
+        ul_put(ctx, given, "is_reproduced", json_boolean(study->given.is_reproduced));
+        ul_put(ctx, given, "keeps_interval", json_boolean(study->given.keeps_interval));
+    }
     if (study->spec.is_survival)
         ul_put_text(ctx, ul_at(result, "outcome"), "family", "cox");
 }

@@ -4,6 +4,14 @@
 #include "host/core/method.h"
 #include "host/study/outcome_model.h"
 
+/* What became of an estimate that was given with the rows. */
+typedef struct {
+    bool is_ratio;
+    double refitted, shift; /* the engine's own, and what the user's adds to that */
+    bool is_reproduced, is_far;
+    bool keeps_interval; /* the user's */
+} ul_given_estimate;
+
 typedef struct ul_study {
     unlurk_context *ctx;
     const unlurk_options *options;
@@ -18,6 +26,7 @@ typedef struct ul_study {
     const double **treatments[UL_FAMILY_COUNT];
     ul_outcome_model *without_treatment; /* in odds */
     struct ul_study *reported; /* of the datasets without the terms of --balance, or NULL */
+    ul_given_estimate given;
 } ul_study;
 
 #define UL_STUDY(name) ul_study name __attribute__((cleanup(ul_close_study))) = {0}
@@ -32,6 +41,11 @@ void ul_close_study(ul_study *study);
 /* The study whose regression is reported. */
 static inline ul_study *ul_reported_study(ul_study *study) {
     return study->reported ? study->reported : study;
+}
+
+/* Whether the result is of the user's estimate, and not of the study's own fit. */
+static inline bool ul_keeps_estimate(const ul_study *study) {
+    return ul_given(study->options, UL_OPT_ESTIMATE) && !study->given.is_reproduced;
 }
 
 /* Adds what was analysed, and how, to a result. */

@@ -82,9 +82,14 @@ static unlurk_status warn_of_chains(unlurk_context *ctx, const ul_model_spec *sp
     if (times.entry && !chain)
         UL_TRY(like_rows_chain(ctx, spec, table, times, &chain));
     if (chain)
-        ul_warn(ctx, "rows start where others end, so each person's follow-up seems split into "
-                     "several; name the column of their ids with --person, or the benchmarks "
-                     "count a person once for each row");
+        ul_warn(
+            ctx,
+            "rows start where others end, so each person's follow-up seems split into "
+            "several; %s",
+            spec->horizon > 0.0
+                ? "join each person's rows into one, or the risks count a person once for each row"
+                : "name the column of their ids with --person, or the benchmarks and any "
+                  "propensity count a person once for each row");
     return UNLURK_OK;
 }
 

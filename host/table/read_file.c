@@ -46,7 +46,10 @@ static unlurk_status refuse_other_formats(const ul_source *source) {
                              "without a password, or as CSV"},
         {"RDX3\n", "an R workspace; save the data with write.csv()"},
         {"RDX2\n", "an R workspace; save the data with write.csv()"},
-        {"PAR1\x15", "a Parquet file; save it as CSV"},
+        {"PAR1\x15",
+         "a Parquet file; the R and Python packages read those. Here, give - as the file and pipe "
+         "it in: python3 -c 'import sys, pandas; "
+         "pandas.read_parquet(sys.argv[1]).to_csv(sys.stdout, index=False)' FILE | unlurk ..."},
         {"ARROW1", "an Arrow file; save it as CSV"},
         {"%PDF-", "a PDF document; give the data as CSV"},
         {"BZh91AY", "packed with bzip2; unpack it, or use gzip"},

@@ -6,7 +6,8 @@ static const double IMBALANCED = 0.1;
 
 /* A column of the first dataset, averaged over the imputations that have it. */
 static ul_imbalance pooled(const ul_study *study, size_t column) {
-    ul_imbalance sum = {study->datasets->balance.columns[column].name, 0.0, 0.0};
+    ul_imbalance sum = study->datasets->balance.columns[column];
+    sum.before = sum.after = 0.0;
     double count = 0.0;
     for (const ul_dataset *dataset = study->datasets; dataset < study->datasets + study->count;
          dataset++) {
@@ -19,14 +20,16 @@ static ul_imbalance pooled(const ul_study *study, size_t column) {
             count++;
         }
     }
-    return (ul_imbalance){sum.name, sum.before / count, sum.after / count};
+    return (ul_imbalance){sum.name, sum.before / count, sum.after / count, sum.is_adjusted};
 }
 
 void ul_warn_of_imbalance(const ul_study *study) {
-    ul_imbalance worst = {NULL, 0.0, 0.0};
+    ul_imbalance worst = {0};
     size_t over = 0;
     for (size_t j = 0; j < study->datasets->balance.count; j++) {
         const ul_imbalance own = pooled(study, j);
+        if (own.is_adjusted)
+            continue;
         over += fabs(own.after) > IMBALANCED;
         worst = fabs(own.after) > fabs(worst.after) ? own : worst;
     }
@@ -34,7 +37,7 @@ void ul_warn_of_imbalance(const ul_study *study) {
         ul_warn(study->ctx,
                 "the arms still differ by over %g standard deviations in %zu column%s, by %s in "
                 "'%s', so measured confounding is left, which the bounds do not allow for; give "
-                "such terms to --covariates too, or use --propensity-weights --target ato",
+                "such terms to --covariates too, or use --propensity-weights with --target ato",
                 IMBALANCED, over, ul_plural(over), ul_brief(fabs(worst.after)).text, worst.name);
 }
 

@@ -27,7 +27,7 @@ static int least_multiple_first(const void *first, const void *second) {
 
 static unlurk_status leave_out(const ul_bound_target *target, ul_worst_benchmark *benchmark) {
     const size_t count = target->study->count;
-    benchmark->left_out = 0.0;
+    benchmark->left_out = ul_keeps_estimate(target->study) ? target->study->given.shift : 0.0;
     for (size_t m = 0; m < count; m++) {
         double coefficient = NAN;
         UL_TRY(ul_poll(target->ctx));
@@ -58,9 +58,7 @@ unlurk_status ul_find_worst_benchmarks(const ul_bound_target *target, const ul_g
                                        double bias, ul_worst_benchmarks *found) {
     ul_study *study = target->study;
     UL_TRY(ul_measure_groups(study, groups, true, &found->measured));
-    /* A benchmark is cause-specific, and a strength on a competing risk is not. */
-    const bool are_alike =
-        study->datasets->follow_up.kinds < 2 || target->headline == UL_COEFFICIENT;
+    const bool are_alike = !ul_is_on_subdistribution(target);
     UL_NEW(study->ctx, &study->arena, found->list, groups->count);
     for (size_t g = 0; found->measured.groups && g < groups->count; g++) {
         ul_worst_benchmark own = benchmark_of(target, &found->measured.strengths[g], bias);

@@ -5,6 +5,8 @@
 #include "host/report/render.h"
 #include "host/report/report.h"
 #include "host/strength/e_value.h"
+#include "host/strength/given.h"
+#include "host/study/scales.h"
 
 enum { DEFAULT_POINTS = 11 };
 
@@ -14,12 +16,15 @@ static unlurk_status read_study(unlurk_context *ctx, const ul_request *request, 
                                 "--estimate, --conf-low, --conf-high and --scale");
     UL_TRY(ul_begin_study(ctx, request->options, study));
     study->spec.any_amount = study->spec.is_summarised = true;
+    study->spec.was_probit = study->spec.families[0] == UL_PROBIT;
     if (ul_has_probit(study))
         ul_note(ctx, "the worst case is stated in odds, so logit is fitted in place of probit");
     for (size_t part = 0; part < 2; part++)
         if (study->spec.families[part] == UL_PROBIT)
             study->spec.families[part] = UL_LOGIT;
-    return ul_load_study(study, request->data);
+    UL_TRY(ul_load_study(study, request->data));
+    return ul_reconcile_coefficient(study,
+                                    study->spec.was_probit ? UL_PROBIT : study->spec.families[0]);
 }
 
 /* Equal strengths against the result, up to where the estimate reaches none. */
@@ -98,7 +103,9 @@ static ul_e_value e_value_of(const ul_bound_target *target) {
 }
 
 static void put_e_values(json_t *result, const ul_bound_target *target) {
-    const bool has_both = !target->study && target->ratio && ul_depends_on_rarity(target->ratio);
+    const bool has_both = ul_given(target->options, UL_OPT_ESTIMATE) &&
+                          !isnan(target->coefficient.estimate) && target->ratio &&
+                          ul_depends_on_rarity(target->ratio);
     json_t *both = ul_put(target->ctx, result, "e_values", has_both ? json_object() : json_null());
     for (int is_rare = 1; has_both && is_rare >= 0; is_rare--) {
         const ul_e_value one =
@@ -136,9 +143,9 @@ static void put_source(json_t *result, const ul_bound_target *target) {
         put_name(ctx, result, target->options, UL_OPT_TREATMENT, "the treatment");
     }
     ul_put_text(ctx, result, "source",
-                !study           ? "estimate"
-                : target->models ? "regression"
-                                 : "predictions");
+                !study || (target->models && ul_keeps_estimate(study)) ? "estimate"
+                : target->models                                       ? "regression"
+                                                                       : "predictions");
     ul_put_text(ctx, result, "effect",
                 isnan(target->coefficient.estimate) ? "difference in means" : target->effect);
 }
@@ -168,8 +175,8 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     UL_TRY(ul_check_stated(ctx, request->options));
     if (ul_has_strengths(request->options))
         UL_TRY(ul_read_grid(ctx, &scratch, request->options, 1.0, &grid));
-    if (ul_is_finished(request->options)) {
-        UL_TRY(ul_read_finished(ctx, request, &found.target));
+    if (ul_is_finished(request->options) && ul_data_count(request->data) == 0) {
+        UL_TRY(ul_read_finished(ctx, request->options, &found.target));
         UL_TRY(ul_find_tipping_biases(&scratch, &found));
     } else {
         UL_TRY(read_study(ctx, request, &study));
@@ -219,7 +226,8 @@ const ul_method ul_bound_method = {
              .details =
                  "Bounds the effect whatever the confounder's distribution: from data, from a "
                  "learner's\n"
-                 "--predictions, or with no file from a finished --estimate.\n" UL_SEVERAL_FILES,
+                 "--predictions, or from a finished --estimate, alone or with its "
+                 "rows.\n" UL_SEVERAL_FILES,
              .example =
                  "unlurk bound " UL_EXAMPLE_STUDY "\n"
                  "  unlurk bound --estimate 3.9 --conf-low 1.8 --conf-high 8.7 --scale odds-ratio"},

@@ -47,6 +47,8 @@ unlurk_status ul_find_effect(ul_effects *self, size_t effect, double bias, ul_wa
                                (ul_estimating){UL_AVERAGES, estimate_averages,
                                                &(question){self, {.bias = bias}}},
                                self->arena, &self->influence, walds));
+    if (self->shift != 0.0)
+        walds[effect] = ul_shifted(walds[effect], self->shift, self->study->confidence);
     for (size_t e = is_alone ? effect : 0; e < (is_alone ? effect + 1 : UL_AVERAGES); e++)
         UL_APPEND(self->study->ctx, self->arena, self->seen, self->seen_count,
                   (ul_effect_at){e, bias, walds[e]});

@@ -21,6 +21,7 @@ typedef struct {
     double unit;                      /* a typical size of the bias */
     size_t listed[UL_EFFECTS], count; /* the effects that the study has */
     ul_wald unbiased[UL_EFFECTS];
+    double shift; /* that takes the only one to the user's estimate, or 0 */
     double *influence;
     ul_effect_at *seen;
     size_t seen_count;

@@ -139,11 +139,11 @@ static unlurk_status bound_flexible(const ul_bound_target *target, ul_arena *are
     return UNLURK_OK;
 }
 
-/* With balancing weights or at a horizon, the headline is not what added terms would move. The full
- * fit's own coefficient is, or with none its own average. */
+/* With balancing weights, at a horizon or with an estimate of the user's, the headline is not what
+ * added terms would move. The full fit's own coefficient is, or with none its own average. */
 static unlurk_status view_full_fit(ul_bound_target *view, ul_arena *arena) {
     const bool has_coefficient = !isnan(view->coefficient.estimate),
-               is_apart = view->reported != view->models;
+               is_apart = view->reported != view->models || ul_keeps_estimate(view->study);
     view->reported = view->models;
     view->stands_for = UL_NO_TARGET;
     if (!has_coefficient)
@@ -166,7 +166,12 @@ unlurk_status ul_check_flexible(const ul_bound_target *of, ul_flexible *found) {
     if (!target->models)
         return UNLURK_OK;
     UL_SCRATCH(scratch);
-    if (of->stands_for || of->study->spec.is_survival)
+    if (ul_keeps_estimate(of->study) &&
+        (of->study->given.is_far || ul_given(of->options, UL_OPT_SIGMA))) {
+        found->skipped = "the estimate is not that of a like regression";
+        return UNLURK_OK;
+    }
+    if (of->stands_for || of->study->spec.is_survival || ul_keeps_estimate(of->study))
         UL_TRY(view_full_fit(&view, &scratch));
     found->plain = ul_unbiased(target, target->headline);
     found->is_average = target->headline != UL_COEFFICIENT;

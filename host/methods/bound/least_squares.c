@@ -114,7 +114,7 @@ unlurk_status ul_find_least_squares(ul_study *study, const ul_groups *groups, ul
     const ul_wald classical = ul_pooled_wald(study, estimates, variances);
     found->std_error = classical.std_error;
     summarise(classical.estimate, null, study->confidence, found);
-    if (study->datasets->clusters[0] || study->datasets->strata)
+    if (study->datasets->clusters[0] || study->datasets->strata || study->given.keeps_interval)
         found->robustness_value_significance = ul_robustness(ul_distance_from(coefficient, null) /
                                                              (found->std_error * sqrt(found->df)));
     for (size_t g = 0; g < groups->count; g++)

@@ -135,6 +135,8 @@ unlurk_status ul_simulate_stated(const ul_bound_target *target, size_t draws, ul
     const ul_wald b = ul_unbiased(target, ul_of_points(target));
     const double tail = 0.5 * (1.0 - ul_option_number(target->options, UL_OPT_LEVEL)),
                  chances[] = {0.5, tail, 1.0 - tail};
+    /* With few degrees of freedom the draws must be as wide as the t interval. */
+    const double spread = b.std_error * ul_t_widening(1.0 - 2.0 * tail, b.df);
     const bool is_ratio = corrects_ratio(target);
     ul_generator random = {.seed = ul_option_count(target->options, UL_OPT_SEED),
                            .stream = UL_STREAM_STATED};
@@ -152,8 +154,8 @@ unlurk_status ul_simulate_stated(const ul_bound_target *target, size_t draws, ul
         for (size_t k = 0; k < PARAMETERS; k++)
             values[k] = quantile_of(laws[k], ul_uniform(&random));
         values[EFFECT] = is_ratio ? exp(values[EFFECT]) : values[EFFECT];
-        corrected[i] = b.estimate + b.std_error * ul_normal(&random) -
-                       bias_of(confounder_of(values), is_ratio);
+        corrected[i] =
+            b.estimate + spread * ul_normal(&random) - bias_of(confounder_of(values), is_ratio);
     }
     found->draws = draws;
     for (size_t k = 0; k < UL_COUNT(chances); k++)
@@ -168,9 +170,10 @@ ul_strength ul_stated_strength(const ul_bound_target *target, ul_confounder u) {
                      isnan(u.difference)
                          ? log(u.treated * (1.0 - u.untreated) / (u.untreated * (1.0 - u.treated)))
                          : u.difference,
-                 on_outcome = corrects_ratio(target)       ? log(u.effect)
-                              : target->rule.is_difference ? u.effect
-                                                           : NAN;
+                 on_outcome = ul_is_on_subdistribution(target) ? NAN
+                              : corrects_ratio(target)         ? log(u.effect)
+                              : target->rule.is_difference     ? u.effect
+                                                               : NAN;
     return (ul_strength){span * fabs(on_treatment), span * fabs(on_outcome), 0.0};
 }
 

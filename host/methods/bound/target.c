@@ -263,7 +263,8 @@ unlurk_status ul_average_models(ul_bound_target *target, ul_arena *arena) {
 
 unlurk_status ul_add_effects(ul_bound_target *target) {
     const ul_model_spec *spec = &target->study->spec;
-    if (target->rule.is_dose || (spec->is_survival && spec->horizon == 0.0))
+    if (target->rule.is_dose || (spec->is_survival && spec->horizon == 0.0) ||
+        (target->models && ul_keeps_estimate(target->study)))
         return UNLURK_OK;
     if (ul_given(target->options, UL_OPT_ESTIMAND) || isnan(target->coefficient.estimate))
         target->headline = ul_effect_number(ul_leading_estimand(target), UL_DIFFERENCE);
@@ -296,6 +297,12 @@ unlurk_status ul_read_null(ul_bound_target *target) {
         return UL_BAD_CALL(target->ctx, "--null cannot serve both a probit model and the worst "
                                         "case, which is in odds; use logit");
     target->null = is_ratio ? log(given) : given;
+    if (is_ratio && target->null != 0.0 && target->stands_for &&
+        target->stands_for != UL_TARGET_ATT)
+        ul_warn(
+            target->ctx,
+            "under these weights the bound on the ratio is sure only where there is no effect, so "
+            "the tipping points for --null are approximate; those of --target att are exact");
     return UNLURK_OK;
 }
 

@@ -57,11 +57,22 @@ static inline ul_wald ul_unbiased(const ul_bound_target *target, size_t which) {
     return which == UL_COEFFICIENT ? target->coefficient : target->effects.unbiased[which];
 }
 
+/* Whether there is a coefficient, and it is that of the regression fitted here. */
+static inline bool ul_is_own_coefficient(const ul_bound_target *target) {
+    return !isnan(target->coefficient.estimate) && target->study &&
+           !ul_keeps_estimate(target->study);
+}
+
 /* Takes --null, once the headline is chosen. */
 unlurk_status ul_read_null(ul_bound_target *target);
 
 /* An estimate on another scale than the headline's keeps no effect as its null. */
 double ul_null_of(const ul_bound_target *target, size_t which);
+
+/* Then a strength is not on the cause-specific hazard, as benchmarks and stated confounders are. */
+static inline bool ul_is_on_subdistribution(const ul_bound_target *target) {
+    return target->headline != UL_COEFFICIENT && target->study->datasets->follow_up.kinds > 1;
+}
 
 /* 1 if the headline lies above its null, and -1 if below. */
 static inline double ul_side_of_null(const ul_bound_target *target) {
@@ -85,8 +96,11 @@ unlurk_status ul_bound_grid(ul_bound_target *target, ul_grid *grid);
 /* The bounds straight from a study, for the commands that need nothing else of the worst case. */
 unlurk_status ul_bound_points(ul_study *study, double width, ul_grid *grid);
 
-/* Whether the options give a finished estimate, in whole or in part. */
-bool ul_is_finished(const unlurk_options *options);
-
-unlurk_status ul_read_finished(unlurk_context *ctx, const ul_request *request,
+/* An estimate with no rows. */
+unlurk_status ul_read_finished(unlurk_context *ctx, const unlurk_options *options,
                                ul_bound_target *target);
+
+/* These put what the user gave in place of what was fitted: once the coefficient is pooled, and
+ * once the effects are open. */
+unlurk_status ul_adopt_estimate(ul_bound_target *target);
+unlurk_status ul_adopt_average(ul_bound_target *target);

@@ -34,16 +34,23 @@ unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *f
     UL_TRY(ul_read_groups(study->ctx, &study->arena, study->options, &study->spec.covariates,
                           &found->groups));
     UL_TRY(ul_fit_target(study, width, target));
+    UL_TRY(ul_adopt_estimate(target));
     UL_TRY(ul_add_effects(target));
+    UL_TRY(ul_adopt_average(target));
     UL_TRY(ul_find_tipping_biases(&study->arena, found));
     ul_warn_of_imbalance(study);
     UL_TRY(ul_check_censoring(target));
     if (found->groups.count > 0)
         UL_TRY(ul_find_worst_benchmarks(target, &found->groups, found->significance_bias,
                                         &found->benchmarks));
-    if (target->rule.is_difference && !target->stands_for && isfinite(target->coefficient.estimate))
-        return ul_find_least_squares(study, &found->groups, target->coefficient, target->null,
-                                     &found->least_squares);
+    if (target->rule.is_difference && !target->stands_for && ul_is_own_coefficient(target)) {
+        UL_TRY(ul_find_least_squares(study, &found->groups, target->coefficient, target->null,
+                                     &found->least_squares));
+        /* Oster's delta goes by how far the covariates move the estimate. */
+        if (found->benchmarks.measured.weights_balance)
+            found->least_squares.oster.delta = found->least_squares.oster.estimate = NAN;
+        return UNLURK_OK;
+    }
     return ul_given(study->options, UL_OPT_R_MAX)
                ? UL_BAD_CALL(study->ctx,
                              "--r-max is for Oster's delta, which needs a least-squares regression "

@@ -22,7 +22,9 @@ ul_sides ul_worst_sides(const json_t *result) {
          1.0,
          ul_role_name(result, "treatment")},
         {{*ratio, ul_number_at(worst, "unit_strength/c_delta"), width},
-         quantity_of(ratio),
+         json_is_string(ul_find(result, "competing")) && *ul_text_at(worst, "estimand")
+             ? "subdistribution hazard"
+             : quantity_of(ratio),
          !*ratio,
          ul_number_at(worst, "ordinary/estimate") < ul_number_at(worst, "null") ? -1.0 : 1.0,
          ul_role_name(result, "outcome")}};
