@@ -105,10 +105,9 @@ unlurk_status ul_reconcile(ul_study *study, bool is_ratio, ul_wald own) {
         .is_reproduced = gap <= REPRODUCED * (has_interval ? given.std_error : own.std_error) &&
                          (study->count == 1 || !has_interval),
         .is_far = gap > FAR * fmax(given.std_error, own.std_error)};
-    found->keeps_interval =
-        has_interval &&
-        (!found->is_reproduced || !ul_given(study->options, UL_OPT_MODEL_VARIANCE) ||
-         given.conf_high - given.conf_low >= CLEARLY_WIDER * (own.conf_high - own.conf_low));
+    found->keeps_interval = has_interval && (!ul_given(study->options, UL_OPT_MODEL_VARIANCE) ||
+                                             given.conf_high - given.conf_low >=
+                                                 CLEARLY_WIDER * (own.conf_high - own.conf_low));
     if (found->is_far)
         ul_warn(study->ctx,
                 "a fit to the rows gives %s, far from the estimate of %s, so the benchmarks and "
@@ -118,7 +117,7 @@ unlurk_status ul_reconcile(ul_study *study, bool is_ratio, ul_wald own) {
                 ul_given(study->options, UL_OPT_FIXED_EFFECTS)
                     ? ", or whether the effect within groups differs from that between them"
                     : "");
-    if (!found->is_reproduced && !has_interval)
+    if (!found->is_reproduced && !found->keeps_interval)
         ul_warn(study->ctx,
                 "the standard error is not the model's own, but the sandwich of the nearest "
                 "regression on its rows%s",

@@ -35,7 +35,8 @@ void ul_warn_of_imbalance(const ul_study *study) {
     }
     if (over > 0)
         ul_warn(study->ctx,
-                "the arms still differ by over %g standard deviations in %zu column%s, by %s in "
+                "the balance is poor: the arms still differ by over %g standard deviations in %zu "
+                "column%s, by %s in "
                 "'%s', so measured confounding is left, which the bounds do not allow for; give "
                 "such terms to --covariates too, or use --propensity-weights with --target ato",
                 IMBALANCED, over, ul_plural(over), ul_brief(fabs(worst.after)).text, worst.name);

@@ -54,6 +54,13 @@ static ul_worst_benchmark benchmark_of(const ul_bound_target *target, const ul_t
                          : copysign(1.0, own->covariance * ul_side_of_null(target))};
 }
 
+static bool is_of_groups(const ul_study *study, const ul_group *group) {
+    bool is = ul_given(study->options, UL_OPT_ESTIMATE);
+    for (size_t t = 0; t < study->spec.covariates.count; t++)
+        is = is && (!group->members[t] || study->spec.covariates.terms[t].is_fixed_effect);
+    return is;
+}
+
 unlurk_status ul_find_worst_benchmarks(const ul_bound_target *target, const ul_groups *groups,
                                        double bias, ul_worst_benchmarks *found) {
     ul_study *study = target->study;
@@ -65,8 +72,9 @@ unlurk_status ul_find_worst_benchmarks(const ul_bound_target *target, const ul_g
         own.group = &groups->groups[g];
         own.multiple = are_alike ? own.multiple : NAN;
         own.is_compared = ul_is_compared(groups, g, own.strength);
-        /* A term that was dropped from the model has no strength. */
-        if (!groups->named && own.c.delta == 0.0)
+        /* A term that was dropped from the model has no strength, and a given estimate's groups are
+         * none of its covariates. */
+        if (!groups->named && (own.c.delta == 0.0 || is_of_groups(study, own.group)))
             continue;
         found->list[found->count++] = own;
         found->shown +=
