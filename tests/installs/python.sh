@@ -18,7 +18,7 @@ PATH=$PWD/environment/bin:$PATH
 quietly clone/scripts/wheel dist
 wheel=$(echo dist/*manylinux*.whl)
 quietly pip install --no-compile "${wheel}[plot,polars,formula]" pytest statsmodels lifelines pyfixest \
-    doubleml nbclient ipykernel
+    doubleml pyarrow nbclient ipykernel
 expect_tipping_point "the wheel" "$(python analyze.py)"
 expect_cuda_as_built "the wheel" "$(python -c 'import unlurk; print(unlurk.backends())')"
 python clone/tests/release/guard.py check python

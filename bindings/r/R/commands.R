@@ -1,26 +1,5 @@
 # A function for each command of the program.
 
-# Whether the first argument is a model that the engine cannot fit, or that comes with a variance.
-is_finished <- function(models, frame) {
-  has_vcov <- !is.null(frame$vcov)
-  if (is.null(models) && has_vcov) refuse("vcov is for a fitted model; give cluster with a formula")
-  if (is.null(models) || (!has_vcov && is_list_of(models, can_refit))) {
-    return(FALSE)
-  }
-  if (length(models) > 1) {
-    refuse(
-      "unlurk cannot pool these models; give their pooled result to unlurk_bound() as estimate, ",
-      "std_error, df and scale"
-    )
-  }
-  for (name in c("family", "weights", "cluster")) {
-    if (!is.null(do.call(substitute, list(as.name(name), frame)))) {
-      refuse(name, " cannot change this model's own result; fit it again, or give vcov")
-    }
-  }
-  TRUE
-}
-
 # `frame` is that of the function the user called, and `home` is where the call was written.
 run_sensitivity <- function(method, frame, home, options, output = NULL) {
   first <- get("formula", frame)
@@ -31,20 +10,35 @@ run_sensitivity <- function(method, frame, home, options, output = NULL) {
     first <- frame$data
   }
   treatment <- frame$treatment %||% if (is_balancing(data)) variable_name(data$formula[[2]])
-  models <- models_of(first)
-  if (is_finished(models, frame)) {
-    return(run_finished(
-      method, models[[1]], data, treatment, frame$vcov, options, output, frame$progress
-    ))
+  run <- function(study, treatment, alone = NULL) {
+    if (!is.null(frame$family)) study$options$outcome_family <- family_name(frame$family)
+    weights <- argument_values(study, substitute(weights, frame), frame$weights, home)
+    cluster <- argument_values(study, substitute(cluster, frame), frame$cluster, home)
+    if (is.null(weights[[1]]) && method %in% worst_case_methods) {
+      options <- with_balance(options, study$tables[[1]])
+    }
+    study$options$weights <- weights_option(study, weights)
+    study$options$cluster <- cluster_option(study, cluster)
+    study$alone <- alone
+    unpack_response(study)
+    run_study(method, study, list(treatment = treatment), options, output, frame$progress)
   }
-  study <- if (is.null(models)) formula_study(first, data) else fitted_study(models, data)
-  if (!is.null(frame$family)) study$options$outcome_family <- family_name(frame$family)
-  weights <- argument_values(study, substitute(weights, frame), frame$weights, home)
-  cluster <- argument_values(study, substitute(cluster, frame), frame$cluster, home)
-  study$options$weights <- weights_option(study, weights)
-  study$options$cluster <- cluster_option(study, cluster)
-  unpack_response(study)
-  run_study(method, study, list(treatment = treatment), options, output, frame$progress)
+  models <- models_of(first)
+  if (is.null(models)) {
+    if (!is.null(frame$vcov)) refuse("vcov is for a fitted model; give cluster with a formula")
+    study <- formula_study(first, data)
+    doubt <- check_fixed_effects(study)
+    result <- run(study, treatment)
+    return(if (is.null(doubt)) result else with_warning(result, doubt))
+  }
+  is_given <- function(name) !is.null(do.call(substitute, list(as.name(name), frame)))
+  given <- c(
+    Filter(is_given, c("family", "weights", "cluster")), names(Filter(Negate(is.null), options))
+  )
+  run_fitted(models, data, treatment, frame$vcov, given, run) %||% run_untested(
+    method, models[[1]], untested_options(models[[1]], data, treatment, frame$vcov, options),
+    output, frame$progress
+  )
 }
 
 unlurk_fit <- function(formula, data = NULL, treatment = NULL, c_gamma = NULL, c_delta = NULL, ...,

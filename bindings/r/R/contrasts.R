@@ -1,48 +1,29 @@
-# The treatment in a model that the engine does not fit: its coefficient, and what that is per.
-
-linear_formula <- function(model) {
-  if (inherits(model, "fixest")) model$fml else stats::formula(model)
-}
-
-design_of <- function(model, data) {
-  home <- if (inherits(model, "fixest")) model$call_env else environment(linear_formula(model))
-  or_null <- function(value) tryCatch(value, error = function(fault) NULL)
-  own <- if (!inherits(model, c("lme", "gls"))) or_null(stats::model.matrix(model))
-  design <- own %||% or_null(stats::model.matrix(
-    linear_formula(model), data %||% data_of_call(stats::getCall(model), home)
-  ))
-  if (is.null(design)) refuse("the model's data is gone; give it as data", kind = "data")
-  design
-}
-
-# Random effects are left out: a treatment's random slope leaves its mean effect.
-fixed_labels <- function(model) {
-  labels <- attr(stats::terms(linear_formula(model), allowDotAsName = TRUE), "term.labels")
-  Filter(function(label) !is_call_of(str2lang(label), c("|", "||"), 2), labels)
-}
+# The treatment in a fitted model: the contrast of coefficients that is its effect.
 
 # A coefficient's term is the longest one that its name starts with.
-owner_of <- function(name, labels) {
-  labels <- labels[startsWith(name, labels)]
-  c(labels[order(-nchar(labels))], "")[1]
+owners_of <- function(names, labels) {
+  labels <- labels[order(-nchar(labels))]
+  vapply(names, function(name) c(labels[startsWith(name, labels)], name)[1], "", USE.NAMES = FALSE)
 }
 
-coefficient_of <- function(treatment, labels, coefficients) {
+# The term that the treatment names, or whose coefficient it names.
+treatment_term <- function(treatment, design, owners) {
+  if (!is_string(treatment)) refuse("treatment must be the name of one of the model's terms")
   spellings <- c(treatment, sprintf(c("`%s`", "factor(%s)", "as.factor(%s)"), treatment))
-  owners <- vapply(coefficients, owner_of, "", labels = labels)
-  names <- if (treatment %in% coefficients) treatment else coefficients[owners %in% spellings]
-  if (length(names) != 1) {
+  label <- c(intersect(spellings, owners), owners[colnames(design) == treatment])
+  if (length(label) == 0) {
     refuse(
-      "the model has ", length(names), " coefficients for '", treatment, "'; as treatment, name ",
-      "one of these: ", toString(if (length(names) > 0) names else coefficients, 200)
+      "the model has no term '", treatment, "'; as treatment, name one of these: ",
+      toString(setdiff(owners, "(Intercept)"), 200)
     )
   }
-  names
+  label[1]
 }
 
+variables_in <- function(label) or_null(all.vars(str2lang(label)))
+
 check_single_effect <- function(label, others) {
-  own <- if (nzchar(label)) all.vars(str2lang(label))
-  for (other in Filter(function(other) any(own %in% all.vars(str2lang(other))), others)) {
+  for (other in Filter(function(other) any(variables_in(label) %in% variables_in(other)), others)) {
     refuse(
       "the term ", other, " makes the treatment's effect vary, so no one coefficient holds it; ",
       "leave it out, or fit an lm() or a glm(), whose products unlurk averages"
@@ -51,8 +32,14 @@ check_single_effect <- function(label, others) {
 }
 
 # Of a term's several coefficients, only an arm's against a reference is an effect.
-check_is_contrast <- function(columns, label) {
-  if (ncol(columns) > 1 && !(all(columns %in% c(0, 1, NA)) && 0 %in% rowSums(columns))) {
+check_is_arm <- function(columns, label, treatment) {
+  if (!treatment %in% colnames(columns)) {
+    refuse(
+      "the model has ", ncol(columns), " coefficients for '", treatment, "'; as treatment, name ",
+      "one of these: ", toString(colnames(columns), 200)
+    )
+  }
+  if (!(all(columns %in% c(0, 1)) && 0 %in% rowSums(columns))) {
     refuse(
       "no one coefficient of ", label, " is an effect; fit the model with an intercept, and with ",
       "the treatment as one number or as arms against a reference"
@@ -60,50 +47,49 @@ check_is_contrast <- function(columns, label) {
   }
 }
 
-# A two-valued treatment's effect is `gap` times its coefficient, whatever its coding.
-contrast_of <- function(model, data, treatment, coefficients) {
-  if (!is_string(treatment)) refuse("treatment must be the name of one of the model's terms")
-  labels <- fixed_labels(model)
-  name <- coefficient_of(treatment, labels, coefficients)
-  label <- owner_of(name, labels)
-  absorbed <- if (inherits(model, "fixest")) all.vars(model$fml_all$fixef)
-  check_single_effect(label, c(setdiff(labels, label), sprintf("`%s`", absorbed)))
-  design <- design_of(model, data)
-  if (!name %in% colnames(design)) {
-    refuse("the model's data has changed, and no longer gives '", name, "'; fit it again")
+# From the first value to the second; or for a dose, one unit. NULL for several arms or columns.
+contrast_of <- function(columns, values) {
+  if (NCOL(values) > 1) {
+    return(NULL)
   }
-  if (nzchar(label)) {
-    owners <- vapply(colnames(design), owner_of, "", labels = labels)
-    check_is_contrast(design[, owners == label, drop = FALSE], label)
+  values <- if (is.factor(values)) droplevels(values) else c(unclass(values))
+  ends <- c(which.min(xtfrm(values)), which.max(xtfrm(values)))
+  gap <- stats::setNames(columns[ends[2], ] - columns[ends[1], ], colnames(columns))
+  if (all(values %in% values[ends])) {
+    gap[gap != 0]
+  } else if (is.numeric(values)) {
+    gap / diff(values[ends])
   }
-  values <- unique(stats::na.omit(design[, name]))
-  is_level <- nzchar(label) && name != label && setequal(values, 0:1)
-  list(
-    name = name, design = design, is_dose = length(values) > 2,
-    gap = if (length(values) == 2) abs(diff(values)) else 1,
-    title = if (is_level) paste(label, "=", substring(name, nchar(label) + 1)) else name
-  )
 }
 
-# The engine finds a dose's spread given the covariates. It wants an outcome, and any will do.
-dose_sigma <- function(model, contrast) {
-  spread_within <- function(groups) {
-    others <- contrast$design[, colnames(contrast$design) != contrast$name, drop = FALSE]
-    terms <- c(asplit(unname(others), 2), lapply(unname(groups), factor))
-    names(terms) <- sprintf("x%d", seq_along(terms))
-    dose <- contrast$design[, contrast$name]
-    table <- list2DF(c(list(y = sin(seq_along(dose)), dose = dose), lapply(terms, c)))
-    options <- list(outcome = "y", treatment = "dose", covariates = c("1", names(terms)))
-    result <- suppressWarnings(run_on_tables("bound", list(table), options))
-    result$worst_case$unit_strength$c_gamma
+# Makes one arm of several the treatment. The others become a fixed effect.
+with_one_arm <- function(fit, label, treatment) {
+  columns <- fit$design[, fit$owners == label, drop = FALSE]
+  check_is_arm(columns, label, treatment)
+  others <- columns[, colnames(columns) != treatment, drop = FALSE]
+  fit$frame[[treatment]] <- columns[, treatment]
+  fit$groups[[paste("other arms of", label)]] <- drop(others %*% seq_len(ncol(others)))
+  fit$formula <- with_terms(fit$formula, c(setdiff(labels_in(fit$formula), label), ticked(treatment)))
+  fit$contrast <- stats::setNames(1, treatment)
+  fit$treatment <- treatment
+  fit
+}
+
+# Adds `treatment`, the variable's name, and `contrast`. That is NULL only if the engine is left to
+# average over products, or to choose two arms.
+with_treatment <- function(fit, treatment, is_refitted) {
+  label <- treatment_term(treatment, fit$design, fit$owners)
+  others <- setdiff(c(fit$owners, fit$written), c(label, gsub("`", "", label)))
+  fit$treatment <- variable_name(str2lang(label))
+  if (is_refitted && any(variables_in(label) %in% unlist(lapply(others, variables_in)))) {
+    return(fit)
   }
-  if (inherits(model, "merMod")) {
-    # A dose that is given to whole groups has no spread within them.
-    return(tryCatch(spread_within(model@flist), unlurk_error = function(e) spread_within(list())))
+  check_single_effect(label, others)
+  if (is.null(fit$frame[[fit$treatment]])) {
+    refuse("the treatment ", label, " is a product; make it a column of its own, and fit again")
   }
-  groups <- if (inherits(model, "fixest")) model$fixef_id
-  if (any(lengths(groups) != nrow(contrast$design))) {
-    refuse("the model's data has changed; give the dose's residual SD as treatment_sigma")
-  }
-  spread_within(groups)
+  columns <- fit$design[, fit$owners == label, drop = FALSE]
+  fit$contrast <- contrast_of(columns, fit$frame[[fit$treatment]])
+  is_left <- is_refitted && !treatment %in% colnames(columns)
+  if (is.null(fit$contrast) && !is_left) with_one_arm(fit, label, treatment) else fit
 }

@@ -9,6 +9,12 @@ refuse <- function(..., kind = "argument", result = NULL) {
 
 caution <- function(...) warning(warningCondition(paste0(...), class = "unlurk_warning"))
 
+with_warning <- function(result, ...) {
+  result$warnings <- c(result$warnings, paste0(...))
+  caution(...)
+  result
+}
+
 is_string <- function(x) is.character(x) && length(x) == 1 && !is.na(x)
 
 # "-" would be standard input to the engine.
@@ -45,12 +51,11 @@ run_worst_case <- function(method, what, tables, options, output, progress) {
   check_option_names(method, options, c(option_table(method)$name, option_table("bound")$name))
   options <- options[names(options) %in% option_table("bound")$name]
   result <- run_on_tables("bound", tables, options, output, progress)
-  if (method != "bound") {
-    result$warnings <- c(result$warnings, paste0(
-      what, " has no estimate under a working law, so that is left out; this is ",
-      "the worst case alone, as unlurk_bound() gives it"
-    ))
-    caution(utils::tail(result$warnings, 1))
+  if (method == "bound") {
+    return(result)
   }
-  result
+  with_warning(
+    result, what, " has no estimate under a working law, so that is left out; this is the worst ",
+    "case alone, as unlurk_bound() gives it"
+  )
 }

@@ -4,6 +4,21 @@ is_survival_call <- function(variable, name) {
   is.call(variable) && deparse1(variable[[1]]) %in% c(name, paste0("survival::", name))
 }
 
+labels_of_side <- function(side) or_null(labels_in(stats::as.formula(call("~", side))))
+
+# One with two values is as likely to have been meant as an instrument.
+check_fixed_effects <- function(study) {
+  for (way in study$fixed_effects) {
+    name <- variable_name(way[[2]])
+    if (length(unique(stats::na.omit(first_column(study, name)))) == 2) {
+      return(paste0(
+        "'", name, "' is after the bar, so it is adjusted for as a fixed effect; the bound does ",
+        "not apply to an instrument, and before the bar it gets no such warning"
+      ))
+    }
+  }
+}
+
 # y ~ x | a + b^c has a and the pairs of b and c as factors, as in fixest.
 split_at_bar <- function(formula) {
   right <- formula[[3]]
@@ -16,6 +31,12 @@ split_at_bar <- function(formula) {
   }
   if (any(c("[", "[[", "/", "*") %in% all.names(right[[3]]))) {
     refuse("after the bar give factors such as a + b or a^b; write a slope as a:x, before it")
+  }
+  if (any(labels_of_side(right[[3]]) %in% c(".", labels_of_side(right[[2]])))) {
+    refuse(
+      "the terms after the bar look like instruments, and the bound does not apply to such a fit; ",
+      "after a bar unlurk takes fixed effects"
+    )
   }
   ways <- Filter(is.language, cluster_ways(right[[3]]))
   factors <- lapply(ways, function(way) call("factor", way))
@@ -41,7 +62,7 @@ survival_parts <- function(times) {
   if (!attr(times, "type") %in% c("right", "counting")) {
     refuse(
       "the times are of the type '", attr(times, "type"), "'; give right-censored ones with one ",
-      "kind of event, with or without late entry"
+      "kind of event, with or without late entry, and name a column of any other in competing"
     )
   }
   known <- !is.na(times)
@@ -54,7 +75,9 @@ survival_parts <- function(times) {
   )
 }
 
-trial_parts <- function(counts) list(successes = counts[, 1], trials = counts[, 1] + counts[, 2])
+trial_parts <- function(counts) {
+  list(successes = counts[, 1], trials = round(counts[, 1] + counts[, 2], 12))
+}
 
 # A file's columns can only be named.
 name_survival_columns <- function(study) {
@@ -114,7 +137,8 @@ groups_column <- function(study, option, terms) {
 # Takes strata() and cluster() out of a survival model's terms, into the study's options.
 without_survival_terms <- function(study, terms) {
   options <- c(strata = "baseline_strata", cluster = "cluster")
-  for (name in if (!is.null(study$options$time)) names(options)) {
+  has_clusters <- !is.null(study$options$time) || !study$is_fitted
+  for (name in c(if (!is.null(study$options$time)) "strata", if (has_clusters) "cluster")) {
     is_own <- lengths(terms) == 1 & vapply(lapply(terms, `[[`, 1), is_survival_call, NA, name)
     # To a fitted model that still has the prefix, survival::strata() was a plain factor.
     if (study$is_fitted) is_own <- is_own & !grepl("^list\\(survival::", as.character(terms))

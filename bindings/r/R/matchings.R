@@ -71,17 +71,36 @@ weightit_data <- function(weighting) {
   data
 }
 
+# The terms that two arms were balanced on, and whom the weights stand for.
+balance_of <- function(x) {
+  labels <- labels_in(x$formula)
+  if ("." %in% labels) labels <- c(setdiff(labels, "."), ticked(names(x[["X"]] %||% x$covs)))
+  labels <- c(labels, ticked(c(all.vars(x[["exact"]]), all.vars(x[["mahvars"]]))))
+  if (length(labels) > 0 && length(unique(x$treat)) == 2) {
+    list(
+      balance = stats::reformulate(labels, env = environment(x$formula)),
+      target = c(intersect(tolower(x$estimand), c("ate", "att", "atc", "ato")), "weighted")[1]
+    )
+  }
+}
+
+with_balance <- function(options, table) {
+  own <- attr(table, "balance")
+  if (any(c("predictions", "propensity_weights") %in% names(options))) own <- NULL
+  c(options, own[setdiff(names(own), names(options))])
+}
+
 # Unmatched rows stay, with a weight of 0, since the benchmarks need them.
 balanced_table <- function(x) {
   if (inherits(x, "matchit")) {
     need_package("MatchIt")
     table <- plain_table(MatchIt::match.data(x, drop.unmatched = FALSE))
-    return(structure(table, is_matched_only = NULL))
+    return(structure(table, is_matched_only = NULL, balance = balance_of(x)))
   }
   if (inherits(x, "weightitMSM")) {
     refuse("these weights are for a series of treatments, and unlurk takes one; use weightit()")
   }
   table <- as.data.frame(weightit_data(x))
   table[["(weights)"]] <- as.vector(x$weights * (x$s.weights %||% 1))
-  structure(table, matching = list(weights = "(weights)"))
+  structure(table, matching = list(weights = "(weights)"), balance = balance_of(x))
 }

@@ -1,4 +1,5 @@
-# The models that the engine can fit again: lm, glm, coxph and svyglm.
+# Fitted models. The engine gets a model's rows with its estimate, and either reproduces that or
+# keeps it.
 
 engine_families <- c(
   "binomial logit" = "logit", "binomial probit" = "probit",
@@ -23,106 +24,27 @@ family_name <- function(family) {
   engine_family(family)
 }
 
-is_share <- function(model) {
-  endsWith(stats::family(model)$family, "binomial") && any(model$y > 0 & model$y < 1)
-}
-
-# Whether a binomial model's shares are successes out of its weights, or come from cbind().
-has_trials <- function(model) {
-  counts <- c(model$y * model$prior.weights, model$prior.weights)
-  is.matrix(stats::model.frame(model)[[1]]) || all(abs(counts - round(counts)) < 1e-6)
-}
-
+# Whether every command serves a model, and not the worst case alone.
 can_refit <- function(model) {
   kind <- class(model)[1]
   if (kind == "coxph") {
     return(model$method == "efron" && is.null(attr(model$terms, "specials")$tt))
   }
-  is_survey <- kind == "svyglm" && inherits(model$survey.design, "survey.design2")
-  (is_survey || kind %in% c("lm", "aov", "glm")) && !is.na(engine_family(stats::family(model))) &&
-    (!is_share(model) || has_trials(model))
+  is_plain <- has_plain_design(model) || kind %in% c("lm", "aov", "glm")
+  if (!is_plain || is.na(engine_family(family_of(model)))) {
+    return(FALSE)
+  }
+  !endsWith(family_of(model)$family, "binomial") || !is_share(model$y) ||
+    has_trials(model$y, model$prior.weights) || NCOL(model$model[[1]]) == 2
 }
 
 model_family <- function(model) {
-  if (!inherits(model, "coxph")) engine_family(stats::family(model))
+  if (!inherits(model, "coxph")) engine_family(family_of(model))
 }
 
-# A Cox model keeps no frame, so its data is read again and may have changed.
-model_frame <- function(model) {
-  if (!inherits(model, "coxph")) {
-    return(stats::model.frame(model))
-  }
-  need_package("survival")
-  frame <- tryCatch(stats::model.frame(model), error = function(fault) NULL)
-  is_same <- !is.null(frame) && nrow(frame) == model$n && local({
-    index <- stats::model.matrix(model, frame) %*% replace(coef(model), is.na(coef(model)), 0)
-    gaps <- index + (stats::model.offset(frame) %||% 0) - model$linear.predictors
-    diff(range(gaps)) < 1e-6 &&
-      isTRUE(all.equal(c(unclass(model$y %||% frame[[1]])), c(unclass(frame[[1]])), 1e-6))
-  })
-  if (!is_same) {
-    refuse(
-      "the data of this Cox model is gone or has changed; fit it again, with model = TRUE",
-      kind = "data"
-    )
-  }
-  frame
+is_model <- function(x) {
+  is.object(x) && (is.list(x) || isS4(x) || is.environment(x)) && !is.data.frame(x)
 }
-
-# The data that a model was fitted to. In with(), as for mice, that is the formula's environment.
-model_source <- function(model, frame) {
-  home <- environment(stats::terms(model))
-  if (inherits(model, "svyglm")) {
-    return(model$survey.design$variables)
-  }
-  if (!is.null(model$call$data)) {
-    return(data_of_call(model$call, home))
-  }
-  if (identical(home, topenv(home))) {
-    return(NULL)
-  }
-  rows <- nrow(frame) + length(attr(frame, "na.action"))
-  values <- tryCatch(as.list(home), error = function(fault) list())
-  list2DF(Filter(function(value) is.atomic(value) && length(value) == rows, values))
-}
-
-# The source's rows that the model used; NULL if the source has changed since the fit.
-rows_used <- function(source, frame) {
-  rows <- match(row.names(frame), row.names(source))
-  if (anyNA(rows)) {
-    return(NULL)
-  }
-  used <- source[rows, , drop = FALSE]
-  is_same <- function(name) identical(as.vector(used[[name]]), as.vector(frame[[name]]))
-  if (all(vapply(intersect(names(used), names(frame)), is_same, NA))) used
-}
-
-# A guess at a matching's subclasses counts only beside weights.
-sampling_columns <- function(frame, source) {
-  has_weights <- "(weights)" %in% names(frame)
-  subclass <- if (has_weights || !is_guessed(source)) attr(source, "matching")$cluster
-  clusters <- c(intersect(c("(cluster)", "(id)"), names(frame)), subclass)
-  list(weights = if (has_weights) "(weights)", cluster = if (length(clusters) > 0) clusters[1])
-}
-
-# The model's own frame, with the source's other columns for clusters and the like.
-model_table <- function(model, source = NULL) {
-  frame <- model_frame(model)
-  if (is.null(source)) source <- model_source(model, frame)
-  source <- if (is.data.frame(source)) plain_table(source)
-  used <- if (!is.null(source)) rows_used(source, frame)
-  frame[["(offset)"]] <- as.vector(stats::model.offset(frame))
-  if (inherits(model, "glm") && !is.matrix(frame[[1]]) && is_share(model)) {
-    frame[[1]] <- round(cbind(model$y, 1 - model$y) * model$prior.weights)
-    frame[["(weights)"]] <- NULL
-  }
-  for (name in setdiff(names(used), c(names(frame), "", NA))) frame[[name]] <- used[[name]]
-  attr(frame, "matching") <- sampling_columns(frame, source)
-  attr(frame, "is_matched_only") <- attr(source, "is_matched_only")
-  if (inherits(model, "svyglm")) with_survey_design(frame, model$survey.design) else frame
-}
-
-is_model <- function(x) is.object(x) && (is.list(x) || isS4(x)) && !is.data.frame(x)
 
 # One fitted model, or one for each imputation; NULL for anything else.
 models_of <- function(x) {
@@ -130,11 +52,146 @@ models_of <- function(x) {
   if (is.list(x) && is_list_of(x, is_model)) x
 }
 
-check_alike <- function(models) {
+# How far two columns agree row by row, beyond chance.
+agreement <- function(one, other) {
+  one <- c(as.matrix(one))
+  chance <- sum((tabulate(match(one, one)) / length(one))^2)
+  (mean(one == c(as.matrix(other))) - chance) / (1 - chance)
+}
+
+check_are_imputations <- function(models, fits) {
   kinds <- vapply(models, function(model) {
     paste(model_family(model), deparse1(stats::formula(model)))
   }, "")
   if (any(kinds != kinds[1])) {
     refuse("the models differ in formula or family; give one model, fitted to each imputation")
   }
+  for (fit in Filter(function(fit) nrow(fit$frame) == nrow(fits[[1]]$frame), fits[-1])) {
+    if (!any(mapply(agreement, fits[[1]]$frame, fit$frame) > 0.3, na.rm = TRUE)) {
+      refuse(
+        "these models share no rows, so they are not of imputations, and cannot be pooled; for ",
+        "subgroups or specifications see unlurk_table()",
+        kind = "data"
+      )
+    }
+  }
+}
+
+fitted_study <- function(models, fits) {
+  model <- models[[1]]
+  study <- new_study(fits[[1]]$formula, unname(Map(model_table, fits, models)))
+  study$is_fitted <- TRUE
+  study$hidden <- fits[[1]]$smooths
+  if (can_refit(model)) study$options$outcome_family <- model_family(model)
+  if (has_plain_design(model)) study$options$strata <- "(strata)"
+  has_spells <- identical(attr(fits[[1]]$frame[[1]], "type"), "counting")
+  if (has_spells && anyDuplicated(fits[[1]]$frame[["(id)"]])) study$options$person <- "(id)"
+  study
+}
+
+# Whether the model's variance is one that its user chose, and not its class's default.
+has_chosen_variance <- function(model) {
+  inherits(model, c("svyglm", "geeglm", "lm_robust")) ||
+    inherits(model, "coxph") && !is.null(model$naive.var) ||
+    inherits(model, "fixest") && (isTRUE(model$summary) || !is.null(model$fixef_id))
+}
+
+# A default variance gives way to the engine's sandwich where the engine fits the same model. One
+# that counts weights as people is left out.
+given_options <- function(model, fit, study, vcov, has_own_design) {
+  given <- estimate_options(model, fit$contrast, vcov)
+  family <- family_of(model)
+  is_weighted <- any(study$tables[[1]][["(weights)"]] != 1)
+  is_quasi <- startsWith(family$family, "quasi")
+  is_chosen <- !is.null(vcov) || has_chosen_variance(model) || is_quasi && !is_weighted
+  if (!is_chosen && is_weighted && !has_dispersion(family)) {
+    if (length(fit$groups) > 0) {
+      refuse(
+        "this model's variance counts its weights as people; if that is what they are, give ",
+        "vcov = vcov(model), and otherwise a variance that allows for them"
+      )
+    }
+    return(given[c("estimate", "scale")])
+  }
+  is_default <- has_own_design || !is_chosen && (can_refit(model) || is_quasi)
+  c(given, if (is_default) list(model_variance = TRUE))
+}
+
+# A treatment that is given to whole groups would be lost in their fixed effects.
+add_groups <- function(study, fit) {
+  treatment <- study$tables[[1]][[fit$treatment]]
+  for (name in names(fit$groups)) {
+    group <- fit$groups[[name]]
+    if (all(treatment == treatment[match(group, group)])) next
+    if (name %in% all.vars(study$formula)) name <- paste(name, "as a group")
+    study$tables[[1]][[name]] <- factor(group)
+    study$options$fixed_effects <- c(study$options$fixed_effects, quote_name(engine_name(name)))
+  }
+}
+
+# Options that make the engine's model another than the user's.
+refitting_options <- c(
+  "family", "weights", "outcome_family", "fixed_effects", "modifiers", "treated", "control", "event",
+  "offset", "exposure", "frequency", "trials", "propensity_weights", "no_intercept", "predictions",
+  "time", "entry", "baseline_strata", "na", "impute", "imputation_column", "estimate"
+)
+
+# `run` takes a study, the treatment's name, further options, and what the model is if it has the
+# worst case alone. `given` names what the caller gave.
+run_fitted <- function(models, data, treatment, vcov, given, run) {
+  model <- models[[1]]
+  is_refitted <- is.null(vcov) && is_list_of(models, can_refit)
+  if (!is_refitted) check_stands_alone(models, given)
+  fits <- Map(read_fit, models, if (is.null(data)) list(NULL) else tables_of(data))
+  if (is.null(fits[[1]])) {
+    return(NULL)
+  }
+  check_are_imputations(models, fits)
+  fit <- fits[[1]] <- with_treatment(fits[[1]], treatment, is_refitted)
+  study_with <- function(fit) {
+    study <- fitted_study(models, fits)
+    if (length(models) == 1 && !is.null(fit$contrast) &&
+      !(is_refitted && any(refitting_options %in% given))) {
+      has_own_design <- any(c("cluster", "strata", "variance") %in% given)
+      study$given <- given_options(model, fit, study, vcov, has_own_design)
+    }
+    add_groups(study, fit)
+    study
+  }
+  what <- if (!is.null(vcov)) "a model with a vcov of its own" else model_name(model)
+  attempt <- function(study) run(study, fit$treatment, if (!is_refitted) what)
+  result <- tryCatch(attempt(study_with(fit)), unlurk_data_error = function(fault) {
+    if (length(fit$groups) == 0 || isTRUE(fit$must_reproduce)) stop(fault)
+    study <- study_with(replace(fit, "groups", list(NULL)))
+    without_groups(model, study, "treatment_sigma" %in% given, attempt, fault)
+  })
+  if (isTRUE(fit$must_reproduce) && !result$given_estimate$is_reproduced) refuse_changed_data()
+  result
+}
+
+check_stands_alone <- function(models, given) {
+  scale_of(models[[1]])
+  if (length(models) > 1) {
+    refuse(
+      "unlurk cannot pool these models; give their pooled result to unlurk_bound() as estimate, ",
+      "std_error, df and scale, with the formula and the imputations"
+    )
+  }
+  for (name in intersect(c("family", "weights", "cluster", "treated", "control", "event"), given)) {
+    refuse(name, " cannot change this model's own result; fit it again, or give vcov")
+  }
+}
+
+# Groups may be too many for the engine, or too small to have finite fixed effects.
+without_groups <- function(model, study, has_dose_sigma, attempt, fault) {
+  if (identical(study$given$scale, "difference")) study$given$sigma <- own_sigma(model)
+  result <- attempt(study)
+  if (result$worst_case$is_dose && !has_dose_sigma) {
+    refuse(
+      conditionMessage(fault), ". So the dose's residual SD within the groups is unknown; give it ",
+      "as treatment_sigma",
+      kind = "data"
+    )
+  }
+  with_warning(result, "the benchmarks leave out the model's groups, since with them ", fault$message)
 }

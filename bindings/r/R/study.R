@@ -10,16 +10,6 @@ new_study <- function(formula, tables, is_pooled = FALSE) {
   )))
 }
 
-fitted_study <- function(models, data) {
-  check_alike(models)
-  sources <- if (is.null(data)) list(NULL) else tables_of(data)
-  study <- new_study(stats::formula(models[[1]]), unname(Map(model_table, models, sources)))
-  study$is_fitted <- TRUE
-  study$options$outcome_family <- model_family(models[[1]])
-  if (inherits(models[[1]], "svyglm")) study$options$strata <- "(strata)"
-  study
-}
-
 formula_study <- function(formula, data) {
   if (is.null(data) && inherits(formula, "formula")) refuse("data is missing; give a data frame")
   new_study(formula, if (!is.null(data)) tables_of(data))
@@ -73,6 +63,14 @@ hidden_names <- function(study, variables, options) {
   )
 }
 
+worst_case_methods <- c("bound", "tip", "analyze", "table")
+
+# With no intercept the first factor gets all its levels, so a factor treatment stands for one.
+is_factor <- function(study, variable) {
+  column <- first_column(study, variable_name(variable))
+  is_call_of(variable, c("factor", "as.factor")) || !is.null(column) && !is.numeric(column)
+}
+
 # The options that the right side of the formula implies.
 right_side_options <- function(study, method, hidden) {
   home <- environment(study$formula)
@@ -80,7 +78,9 @@ right_side_options <- function(study, method, hidden) {
   terms <- without_survival_terms(study, written)
   is_treatment <- function(variable) identical(variable, study$roles$treatment)
   others <- lapply(terms, Filter, f = Negate(is_treatment))
-  has_worst_case <- method %in% c("bound", "tip", "analyze")
+  has_worst_case <- method %in% worst_case_methods
+  has_own_intercept <- length(study$options$fixed_effects) > 0 ||
+    is_factor(study, study$roles$treatment) && any(lengths(others) == 0)
   is_product <- has_worst_case & lengths(others) < lengths(terms) & lengths(others) > 0
   covariates <- terms[lengths(others) > 0 & !is_product]
   c(offset_option(study, attr(written, "offsets"), home), Filter(Negate(is.null), list(
@@ -91,7 +91,7 @@ right_side_options <- function(study, method, hidden) {
       unlist(lapply(study$fixed_effects, variable_pieces, study = study, home = home))
     },
     matched_only = if (has_worst_case) attr(study$tables[[1]], "is_matched_only"),
-    no_intercept = if (!attr(written, "intercept")) TRUE
+    no_intercept = if (!attr(written, "intercept") && !has_own_intercept) TRUE
   )))
 }
 
@@ -111,7 +111,8 @@ run_study <- function(method, study, roles, options, output, progress) {
   if (any(c("outcome", "covariates") %in% names(options))) {
     refuse("the formula gives the outcome and the covariates; leave those options out")
   }
-  check_option_names(method, options, option_table(method)$name)
+  also <- if (!is.null(study$alone)) option_table("bound")$name
+  check_option_names(method, options, c(option_table(method)$name, also))
   variables <- Map(function(role) role_variable(study, role, roles[[role]]), names(roles))
   variables <- c(list(outcome = study$formula[[2]]), variables)
   implied <- Map(role_text, list(study), names(variables), variables)
@@ -129,9 +130,10 @@ run_study <- function(method, study, roles, options, output, progress) {
     value <- term_option(study, name, options[[name]], hidden)
     if (!is.null(value)) implied[[name]] <- c(if (name == "fixed_effects") implied[[name]], value)
   }
-  if (varies) {
-    what <- "a model with products with the treatment"
-    return(run_worst_case(method, what, study$tables, implied, output, progress))
+  implied <- c(implied, study$given[setdiff(names(study$given), names(implied))])
+  alone <- if (varies) "a model with products with the treatment" else study$alone
+  if (!is.null(alone)) {
+    return(run_worst_case(method, alone, study$tables, implied, output, progress))
   }
   run_on_tables(method, study$tables, implied, output, progress)
 }

@@ -1,15 +1,12 @@
 # A survey's design as columns of a model's frame.
 
+has_plain_design <- function(model) {
+  class(model)[1] == "svyglm" && inherits(model$survey.design, "survey.design2")
+}
+
 # A subset of a design has lost the sampling units outside it, but they still count in the variance.
 # Each comes back as an empty row of weight 0.
 with_survey_design <- function(frame, design) {
-  if (!is.null(design$fpc$popsize) || !is.null(design$postStrata)) {
-    caution(
-      "the standard errors leave out the design's finite population correction or calibration, so ",
-      "they are usually larger than the model's; for the worst case with its own, give ",
-      "vcov = vcov(model) to unlurk_bound()"
-    )
-  }
   rows <- match(row.names(frame), row.names(design$variables))
   numbered <- function(values) match(values, unique(values))
   strata <- numbered(design$strata[[1]][rows])

@@ -55,6 +55,9 @@ engine_piece <- function(study, variable, home) {
 
 evaluate_on <- function(table, variable, home) {
   value <- eval(variable, table, home)
+  if (inherits(value, "coxph.penalty") || any(endsWith(class(value), "smooth.spec"))) {
+    refuse(variable_name(variable), " is a penalised term; fit that model and give the fit")
+  }
   if (NROW(value) != nrow(table)) {
     refuse(
       variable_name(variable), " has ", NROW(value), " values and the data ", nrow(table),
@@ -65,10 +68,27 @@ evaluate_on <- function(table, variable, home) {
   value
 }
 
+special_terms <- c(
+  "frailty", "frailty.gamma", "frailty.gaussian", "frailty.t", "pspline", "ridge", "tt", "strata",
+  "cluster", "s", "te", "ti", "t2", "lo", "Error", "sw", "csw"
+)
+
+is_own_function <- function(name, home) {
+  found <- get0(name, home, mode = "function")
+  !is.null(found) && !isNamespace(environment(found) %||% asNamespace("base"))
+}
+
 check_computable <- function(study, variable) {
   name <- variable_name(variable)
   if (is_call_of(variable, c("|", "||"), 2)) {
     refuse("(", name, ") is a random effect, which unlurk cannot fit; give the group as cluster")
+  }
+  head <- if (is.call(variable)) sub(".*::", "", deparse1(variable[[1]]))
+  if (isTRUE(head %in% special_terms) && !is_own_function(head, environment(study$formula))) {
+    refuse(
+      name, " has a meaning of its own in another package's formula, which unlurk does not know; ",
+      "fit that model and give the fit, or write a plain term"
+    )
   }
   if (has_file(study)) {
     refuse("only R can compute ", name, "; read the file into a data frame first")

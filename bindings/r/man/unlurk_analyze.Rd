@@ -52,17 +52,18 @@ unlurk_tip(formula, data = NULL, treatment = NULL, ..., family = NULL,
   \item{progress}{Whether long work shows its progress.}
 }
 \details{
-  An \code{lm}, \code{glm}, \code{svyglm} or \code{coxph} gives its rows, terms, family, offset,
-  weights and design, and is fitted again. Its weights are taken as sampling weights, not as counts.
-  Standard errors are of the sandwich kind, so they may differ a little from the model's own. Cox's
-  model, and one with products with the treatment, have only the worst case.
+  A fitted model gives its rows, terms, family, offset, weights and design, with its estimate and
+  variance. A variance that was chosen is used as it is. The default one of an \code{lm}, \code{glm}
+  or \code{coxph} gives way to a sandwich, unless it is a tenth wider. Weights are taken as sampling
+  weights, not as counts.
 
-  Any other model with a logit, log or identity link, such as a \code{glm.nb}, \code{polr},
-  \code{lmer}, \code{glmer}, \code{gam} or \code{fixest}, gives the worst case of its own estimate and
-  variance. That has no benchmarks, no average effects and no estimate for a stated confounder.
+  An \code{lm}, \code{glm} or \code{svyglm} has every result. Cox's model, one with products with the
+  treatment, and any other with a logit, log or identity link have the worst case alone, with its
+  benchmarks. That serves \code{glm.nb}, \code{polr}, \code{clm}, \code{gam}, \code{geeglm}, mixed
+  models, \code{fixest}, \code{plm} and \code{lm_robust}.
 
-  Matched data gives its weights, and its subclasses as clusters, also through a model that was
-  fitted to it. After subclassification into a few large strata, use \code{cluster = FALSE}.
+  A matching gives its weights, its terms to balance, its estimand, and its subclasses as clusters.
+  After subclassification into a few large strata, use \code{cluster = FALSE}.
   Imputations are pooled by Rubin's rules.
 }
 \value{

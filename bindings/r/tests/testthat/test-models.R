@@ -56,18 +56,18 @@ test_that("coxph and Surv() give the model's estimate and robust variance", {
     survival::Surv(start, days, y + 1) ~ z + splines::ns(x1, 2) + strata(region, tries) + offset(w)
   )) {
     model <- survival::coxph(formula, people, weights = years, robust = TRUE, id = 1:600)
-    rows <- model$n / (model$n - 1)
-    expect_own(ordinary(model), coef(model), vcov(model) * rows)
+    expect_own(ordinary(model), coef(model), vcov(model))
     expect_own(ordinary(formula, people, weights = years), coef(model), vcov(model))
   }
   model <- survival::coxph(survival::Surv(days, y) ~ z + x1, people, cluster = ward)
-  expect_own(ordinary(model), coef(model), vcov(model) * 40 / 39)
-  expect_equal(ordinary(Surv(days, y) ~ z + x1 + cluster(ward), people), ordinary(model))
+  expect_own(ordinary(model), coef(model), vcov(model))
+  by_formula <- ordinary(Surv(days, y) ~ z + x1 + cluster(ward), people)
+  expect_own(by_formula, coef(model), vcov(model) * 40 / 39)
   few <- people[c("days", "y", "z", "x1")]
   expect_equal(ordinary(Surv(days, y) ~ ., few)$estimate, coef(model)[["z"]], tolerance = 1e-6)
   path <- tempfile(fileext = ".csv")
   write.csv(people, path, row.names = FALSE)
-  expect_equal(ordinary(Surv(days, y) ~ z + x1 + cluster(ward), path), ordinary(model))
+  expect_equal(ordinary(Surv(days, y) ~ z + x1 + cluster(ward), path), by_formula)
   expect_match(unlurk_analyze(model, treatment = "z")$notes, "worst case alone", all = FALSE)
 
   prefixed <- update(model, . ~ . + survival::strata(tries))
@@ -91,8 +91,8 @@ test_that("svyglm gives the design's variance, also in a domain", {
   }
   finite <- survey::svydesign(~ward, fpc = rep(80, 600), data = people)
   model <- survey::svyglm(score ~ z + x1, finite)
-  expect_warning(unlurk_bound(model, treatment = "z"), "finite population")
-  expect_own(ordinary(model, vcov = vcov(model)), coef(model), vcov(model))
+  expect_own(ordinary(model), coef(model), vcov(model))
+  expect_own(fit_at(0, model), coef(model), vcov(model))
   model <- survey::svyglm(score ~ z + x1, survey::as.svrepdesign(designs[[1]]))
   expect_own(ordinary(model), coef(model), vcov(model))
 })
@@ -110,14 +110,14 @@ test_that("other models give their own estimate, variance and scale", {
   )
   for (i in seq_along(models)) {
     model <- models[[i]]
-    result <- unlurk_bound(model, treatment = "z")
+    result <- quietly(unlurk_bound(model, treatment = "z"))
     is_mixed <- inherits(model, c("merMod", "lme"))
     expect_own(result$ordinary, if (is_mixed) nlme::fixef(model) else coef(model), vcov(model))
     expect_identical(result$effect, names(models)[i])
-    expect_output(print(result), "Left out")
+    expect_true(any(result$worst_case$benchmarks$name %in% c("x1", "s(x1)")))
   }
-  unit <- unlurk_bound(models[[3]], treatment = "z")$worst_case$unit_strength
-  expect_equal(unit$c_delta, sigma(models[[3]]))
+  unit <- quietly(unlurk_bound(models[[3]], treatment = "z"))$worst_case$unit_strength
+  expect_equal(unit$c_delta, sigma(lm(score ~ z + x1 + factor(ward), people)))
   expect_equal(ordinary(models[[6]])$p_value, summary(models[[6]])$p.pv[["z"]])
   expect_warning(unlurk_analyze(models[[1]], treatment = "z", grid_size = 3), "left out")
   expect_error(fit_at(1, models[[1]]), "unlurk_bound")
@@ -144,7 +144,8 @@ test_that("the treatment's coding changes no worst case, and a dose gets its spr
   expect_equal(worst(visits ~ arm + x1, "arm"), plain)
   expect_equal(worst(visits ~ ordered(arm) + x1, "ordered(arm)"), plain, tolerance = 1e-6)
   expect_error(worst(visits ~ factor(region), "region"), "factor\\(region\\)2")
-  expect_error(worst(visits ~ 0 + arm, "armdrug"), "is an effect")
+  expect_equal(worst(visits ~ 0 + arm + x1, "arm"), plain, tolerance = 1e-6)
+  expect_error(worst(visits ~ 0 + factor(region), "factor(region)2"), "is an effect")
   expect_error(worst(visits ~ z * x1, "z"), "z:x1")
 
   model <- lm(score ~ dose + x1 + arm, people)
@@ -164,34 +165,54 @@ test_that("an unknown link is refused by name", {
   expect_error(ordinary(stopped), "did not converge")
 })
 
-# fixest is used where it is installed. Elsewhere this has the fields of one that unlurk reads.
-feols <- function(linear) {
-  if (nzchar(system.file(package = "fixest"))) {
-    return(getExportedValue("fixest", "feols")(linear, people, ~ward, fixef = "ward"))
-  }
-  dense <- lm(update(linear, . ~ . + factor(ward)), people)
-  structure(class = "fixest", list(
-    fml = linear, fml_all = list(linear = linear, fixef = ~ward), method = "feols",
-    call = quote(feols(data = people)), call_env = environment(), fixef_id = people["ward"],
-    coefficients = coef(dense)[2:3], sigma2 = sigma(dense)^2,
-    cov.scaled = structure(sandwich::vcovCL(dense, people$ward)[2:3, 2:3], df.t = 39)
-  ))
-}
+test_that("an untested class gives its estimate with a warning, and asks for a dose's spread", {
+  model <- lm(score ~ z + dose, people)
+  class(model) <- c("homemade", "lm")
+  expect_warning(result <- unlurk_bound(model, treatment = "z"), "untested")
+  expect_own(result$ordinary, coef(model), vcov(model))
+  expect_equal(result$worst_case$unit_strength$c_delta, sigma(model))
+  expect_error(ordinary(model, treatment = "dose"), "treatment_sigma")
+  given <- ordinary(model, treatment = "dose", treatment_sigma = 1)
+  expect_own(given, coef(model), vcov(model), "dose")
+  strata <- survival::strata
+  frail <- survival::coxph(survival::Surv(days, y) ~ z + survival::frailty(ward), people)
+  expect_equal(ordinary(frail)$estimate, coef(frail)[["z"]])
+})
 
-test_that("fixest gives its own interval, and a dose's spread within its factors", {
-  model <- feols(score ~ z + x1)
-  expect_own(ordinary(model), coef(model), model$cov.scaled)
-  expect_equal(with(ordinary(model), (conf_high - estimate) / std_error), qt(0.975, 39))
-  own <- unlurk_bound(feols(score ~ dose + x1), treatment = "dose")
-  in_full <- quietly(unlurk_bound(score ~ dose + x1 | ward, people, "dose"))
-  expect_equal(own$ordinary$estimate, in_full$ordinary$estimate)
-  expect_equal(own$worst_case$unit_strength$c_gamma, in_full$worst_case$unit_strength$c_gamma)
-  kept <- model$cov.scaled
-  if (!nzchar(system.file(package = "fixest"))) {
-    registerS3method("vcov", "fixest", function(object, ...) kept, asNamespace("stats"))
-    model$cov.scaled <- NULL
+test_that("what the bound does not apply to is refused", {
+  expect_error(ordinary(AER::ivreg(score ~ z | x2, data = people)), "does not apply")
+  expect_error(ordinary(estimatr::iv_robust(score ~ z | x2, people)), "does not apply")
+  expect_error(ordinary(score ~ z + x1 | x2 + x1, people), "does not apply")
+  expect_warning(unlurk_bound(score ~ z | half, transform(people, half = ward %% 2), "z"), "instrum")
+  expect_error(ordinary(Surv(days, y) ~ z + frailty(ward), people), "frailty")
+  expect_error(ordinary(lm(score ~ x1, people)), "no term 'z'")
+  empty <- suppressWarnings(glm(I(y * z) ~ z + x1, binomial, people))
+  expect_error(ordinary(empty, vcov = sandwich::vcovHC), "infinite")
+  thirds <- lapply(split(people, people$tries), function(part) lm(score ~ z + x1, part))
+  expect_error(ordinary(thirds), "share no rows")
+})
+
+test_that("data that has changed since the fit is refused", {
+  now <- people
+  models <- list(
+    lm(score ~ z + dose, now, model = FALSE), glm(y ~ z + dose, binomial, now, model = FALSE),
+    nlme::lme(score ~ z + dose, now, ~ 1 | ward, keep.data = FALSE),
+    nlme::gls(score ~ z + dose, now), estimatr::lm_robust(score ~ z + dose, now)
+  )
+  for (name in c("dose", "score")) {
+    now <- people
+    now[c(name, if (name == "score") "y")] <- 1 - now[c(name, if (name == "score") "y")]
+    for (model in models) expect_error(ordinary(model, treatment = "dose"), "has changed")
   }
-  expect_own(ordinary(model), coef(model), kept)
-  model$is_iv <- TRUE
-  expect_error(ordinary(model), "instruments")
+})
+
+test_that("a treatment of whole groups keeps its estimate, and one arm of several its own", {
+  people$half <- people$ward %% 2
+  model <- nlme::lme(score ~ half + x1, people, ~ 1 | ward)
+  got <- ordinary(model, treatment = "half")
+  expect_equal(got$p_value, summary(model)$tTable["half", "p-value"])
+  model <- lm(score ~ factor(region) + x1, people)
+  result <- quietly(unlurk_bound(model, treatment = "factor(region)3", vcov = vcov(model)))
+  expect_own(result$ordinary, coef(model), vcov(model), "factor(region)3")
+  expect_true(result$given_estimate$is_reproduced)
 })

@@ -5,7 +5,8 @@ test_that("a model gives its family", {
   for (family in families) {
     model <- glm(y ~ z + x1, family, study, control = list(epsilon = 1e-14))
     expect_equal(fit_at(0, model)$estimate, coef(model)[["z"]], tolerance = 1e-7)
-    expect_same_fit(fit_at(0.2, y ~ z + x1, study, family = family), fit_at(0.2, model))
+    by_formula <- fit_at(0.2, y ~ z + x1, study, family = family)
+    expect_equal(by_formula$estimate, fit_at(0.2, model)$estimate)
   }
   expect_identical(fit_at(0, y ~ z, study, family = "poisson")$outcome$family, "poisson")
   model <- lm(y ~ z + x1, study)
@@ -116,4 +117,13 @@ test_that("WeightIt's object gives its data and both its weights", {
   expect_equal(result$ordinary$std_error^2, sandwich::vcovHC(model, "HC0")["z", "z"])
   study <- study[600:1, ]
   expect_error(unlurk_bound(y ~ z + x1, weighting), "has changed")
+})
+
+test_that("a matching gives its terms to balance, and its estimand", {
+  skip_if_not_installed("MatchIt")
+  matching <- MatchIt::matchit(z ~ x1 + x2, study, method = "subclass", estimand = "ATC")
+  result <- quietly(unlurk_bound(matching, y ~ z, cluster = FALSE))
+  expect_identical(result$balance$name, c("x1", "x2"))
+  expect_identical(unique(result$effects$estimand), "atc")
+  expect_setequal(result$worst_case$benchmarks$name, c("x1", "x2"))
 })
