@@ -143,7 +143,7 @@ def test_clusters_come_from_the_model_or_from_its_frame(people):
     groups = {"groups": gappy.dropna().ward, "use_correction": False}
     clustered = model.fit(cov_type="cluster", cov_kwds=groups)
     own = clustered.params["z"], clustered.bse["z"] * np.sqrt(40 / 39)
-    expect_own(unlurk.bound(clustered, treatment="z"), *own)
+    expect_own(unlurk.bound(clustered, treatment="z"), own[0], clustered.bse["z"])
     expect_own(unlurk.bound(model.fit(), treatment="z", cluster="ward"), *own)
 
 
@@ -254,8 +254,60 @@ def test_what_would_be_misread_is_refused(people):
         with pytest.raises(unlurk.ArgumentError, match=part):
             unlurk.bound(first, people, treatment="z")
     with pytest.raises(unlurk.ArgumentError, match="is an effect"):
-        unlurk.bound(smf.rlm("score ~ 0 + arm", people).fit(), treatment="arm[new]")
+        unlurk.bound(smf.rlm("score ~ 0 + C(race)", people).fit(), treatment="C(race)[1]")
     with pytest.raises(unlurk.DataError, match="'x3'"):
         unlurk.bound("score ~ z + x3", people, treatment="z")
     with pytest.raises(TypeError, match="not fitted"):
         unlurk.bound(smf.ols("score ~ z", people), treatment="z")
+
+
+def test_a_learners_predictions_keep_its_estimate_and_give_benchmarks(people):
+    import doubleml
+    from sklearn.linear_model import LogisticRegression
+
+    data = doubleml.DoubleMLData(people, "y", "z", ["x1", "x2"])
+    for how in ({}, {"score": "ATTE"}, {"n_rep": 2, "normalize_ipw": True}):
+        model = doubleml.DoubleMLIRM(data, LogisticRegression(), LogisticRegression(), **how).fit()
+        result = unlurk.bound(model)
+        expect_own(result, model.coef[0], model.se[0])
+        assert result["source"] == "predictions" and result["outcome"]["family"] == "logit"
+        assert result["worst_case"]["estimand"] == ("att" if "score" in how else "ate")
+        assert {one["name"] for one in result.worst_case.benchmarks} == {"x1", "x2"}
+
+
+def test_rows_that_are_not_the_fits_are_refused(people):
+    from lifelines import CoxPHFitter
+
+    shuffled = people.sort_values("x2").reset_index(drop=True)
+    with pytest.raises(unlurk.DataError, match="has changed"):
+        unlurk.bound(smf.ols("score ~ z", people).fit(), shuffled, "z", cluster="ward")
+    model = CoxPHFitter().fit(people, "days", "y", formula="z + x1")
+    for changed in (people.assign(x1=2 * people.x1), people.assign(days=shuffled.days)):
+        with pytest.raises(unlurk.DataError, match="has changed"):
+            unlurk.bound(model, changed, "z")
+
+
+def test_an_untested_class_gives_its_estimate_with_a_warning(people):
+    class Homemade(sm.GLM):
+        pass
+
+    model = Homemade.from_formula("y ~ z + dose", people, family=sm.families.Binomial()).fit()
+    with pytest.warns(unlurk.UnlurkWarning, match="untested"):
+        expect_own(unlurk.bound(model, treatment="z"), model.params["z"], model.bse["z"])
+    with pytest.raises(unlurk.ArgumentError, match="treatment_sigma"):
+        unlurk.bound(model, treatment="dose")
+
+
+def test_arrow_and_parquet(people, tmp_path):
+    import pyarrow
+
+    path, formula = tmp_path / "people.parquet", "score ~ arm + np.sqrt(x1) + C(race)"
+    people.to_parquet(path)
+    wanted = unlurk.bound(formula, people, treatment="arm").ordinary
+    table = pyarrow.Table.from_pandas(people)
+    for data in (path, str(path), table, table.to_reader()):
+        assert unlurk.bound(formula, data=data, treatment="arm").ordinary == wanted
+    assert unlurk.describe(path)["rows"] == len(people)
+    path.write_bytes(path.read_bytes()[:200])
+    with pytest.raises(unlurk.DataError, match="Parquet"):
+        unlurk.describe(path)

@@ -1,7 +1,6 @@
-"""Models that the engine cannot fit. Their own estimate and variance give the worst case."""
+"""A fitted model as the engine's rows and options. The engine reproduces its estimate, or keeps it."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,139 +8,63 @@ import numpy as np
 import pandas as pd
 
 from ._errors import ArgumentError, DataError, NumericError
-from ._terms import Options, check_treatment_is_seen, column_in, factors_of, treatment_column
+from ._terms import (
+    Options,
+    Term,
+    check_treatment_is_seen,
+    column_in,
+    engine_name,
+    factors_of,
+    quoted,
+    term_options,
+)
 
 _SCALES = {"logit": "odds-ratio", "log hazard": "hazard-ratio", "identity": "difference"}
 _LOG_SCALES = {"binomial": "risk-ratio", "poisson": "rate-ratio", "negativebinomial": "rate-ratio"}
-_FIXEST_LINKS = {
-    "Feols": ("gaussian", "identity"),
-    "Fegaussian": ("gaussian", "identity"),
-    "Fepois": ("poisson", "log"),
-    "Felogit": ("binomial", "logit"),
-    "Feprobit": ("binomial", "probit"),
-}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Finished:
+@dataclass(kw_only=True)
+class Fitted:
     family: str
     link: str
     outcome: str
-    names: list[str]  # of the coefficients
-    treatment: str  # one of them
-    estimate: float
-    std_error: float
+    coefficients: "pd.Series[float]"
+    variance: Any  # a matrix, or None if it counts sampling weights as people
     df: float | None = None
-    sigma: float | None = None
-    treatment_sigma: float | None = None
-    design: pd.DataFrame | None = None  # at least the treatment's column
-    groups: list[Any] = field(default_factory=list)
+    design: pd.DataFrame | None  # without rows, at least the values that the treatment takes
+    rows: dict[str, Any] = field(default_factory=dict)  # by the option that takes them
+    groups: dict[str, Any] = field(default_factory=dict)
+    source: dict[str, Any] = field(default_factory=dict)  # other columns, for `cluster` and the like
+    has_intercept: bool = True
+    is_refitted: bool = False  # Every command serves it, and not the worst case alone.
+    must_reproduce: bool = False  # Its rows have no other check.
+    options: Options = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
 
-def root_mean_square(values: Any) -> float:
-    return float(np.sqrt(np.mean(np.square(values))))
-
-
-def from_lifelines(model: Any, data: Any, treatment: object) -> Finished:
-    if type(model).__name__ not in ("CoxPHFitter", "CoxTimeVaryingFitter"):
-        raise ArgumentError(f"no worst case is known for a {type(model).__name__}; fit Cox's model")
-    if getattr(model, "baseline_estimation_method", "breslow") != "breslow":
-        raise ArgumentError('fit the model with baseline_estimation_method="breslow"')
-    if not hasattr(model, "params_"):
-        raise TypeError("this model is not fitted; call its fit() first")
-    names = list(model.params_.index)
-    name = names[treatment_column(names, treatment)]
-    # The model keeps no rows, but a column of two adjacent whole numbers shows in its moments.
-    share, rows = model._norm_mean[name] % 1, model._n_examples
-    is_two_valued = math.isclose(
-        model._norm_std[name] ** 2 * (rows - 1) / rows, share * (1 - share)
-    )
-    return Finished(
-        family="cox",
-        link="log hazard",
-        outcome=str(model.event_col or "the event"),
-        names=names,
-        treatment=name,
-        estimate=model.params_[name],
-        std_error=model.standard_errors_[name],
-        design=model.regressors.transform_df(data)["beta_"]
-        if data is not None
-        else pd.DataFrame({name: [0, 1]})
-        if is_two_valued
-        else None,
+def instruments_error() -> ArgumentError:
+    return ArgumentError(
+        "this model has instruments, and the bound does not apply to it: that is for a regression, "
+        "which a hidden confounder of the treatment biases; give one, or see tsiv()"
     )
 
 
-def _fixest_design(model: Any, data: Any, treatment: str) -> pd.DataFrame | None:
-    """Only a linear model keeps its design. Another's is in its rows, if every term is a column."""
-    design, rows = getattr(model, "_X_untransformed", None), getattr(model, "_data", data)
-    names = [name for name in model.coef().index if name != "Intercept"]
-    if isinstance(design, pd.DataFrame) and treatment in design:
-        return design
-    if rows is not None and hasattr(model, "_fe") and all(name in rows for name in names):
-        return pd.DataFrame(rows[names])
-    variable = column_in(factors_of(treatment)[0])
-    is_level = treatment.endswith("]") and variable.isidentifier() or "::" in treatment
-    if is_level or rows is not None and treatment in rows and rows[treatment].nunique() == 2:
-        return pd.DataFrame({treatment: [0, 1] if is_level else rows[treatment]})
-    return None
-
-
-def from_pyfixest(model: Any, data: Any, treatment: object) -> Finished:
-    kind = type(model).__name__
-    if kind not in _FIXEST_LINKS:
-        raise ArgumentError(
-            f"no worst case is known for a {kind}; give one regression, with no instruments"
-        )
-    family, link = _FIXEST_LINKS[kind]
-    names = list(model.coef().index)
-    name = names[treatment_column(names, treatment)]
-    absorbed = getattr(model, "_fe", None)
-    return Finished(
-        family=family,
-        link=link,
-        outcome=model._depvar,
-        names=names,
-        treatment=name,
-        estimate=model.coef()[name],
-        std_error=model.se()[name],
-        df=model._df_t if kind == "Feols" else None,
-        sigma=root_mean_square(model.resid())
-        if link == "identity" and hasattr(model, "_u_hat")
-        else None,
-        design=_fixest_design(model, data, name),
-        groups=[] if absorbed is None else list(np.asarray(absorbed).reshape(len(absorbed), -1).T),
+def unknown_class_error(model: object) -> ArgumentError:
+    return ArgumentError(
+        f"no worst case is known for a model of class {type(model).__name__}; if its link is logit, "
+        'log or identity, give its result as in bound("y ~ z + x", data, treatment="z", '
+        'estimate=1.8, std_error=0.2, scale="odds-ratio")'
     )
 
 
-def from_doubleml(model: Any, data: Any, treatment: object) -> Finished:
-    kind = type(model).__name__
-    if kind not in ("DoubleMLPLR", "DoubleMLIRM"):
-        raise ArgumentError(
-            f"no worst case is known for a {kind}; give a DoubleMLPLR or a DoubleMLIRM"
-        )
-    if model.framework is None:
-        raise TypeError("this model is not fitted; call its fit() first")
-    study = model._dml_data
-    names = list(study.d_cols)
-    place = treatment_column(names, treatment or names[0] if len(names) == 1 else treatment)
-    parts = model.sensitivity_elements
-    sigma2, nu2 = (np.median(parts[key][0, :, place]) if parts else 0 for key in ("sigma2", "nu2"))
-    return Finished(
-        family="gaussian",
-        link="identity",
-        outcome=study.y_col,
-        names=names,
-        treatment=names[place],
-        estimate=model.coef[place],
-        std_error=model.se[place],
-        sigma=math.sqrt(sigma2) if parts else None,
-        treatment_sigma=1 / math.sqrt(nu2) if parts and kind == "DoubleMLPLR" else None,
-        design=study.data[[names[place], *study.x_cols]],
+def changed_data_error() -> DataError:
+    return DataError(
+        "the data is not that of the fit, or has changed since; give it as it was, or fit the "
+        "model again"
     )
 
 
-def _scale_of(model: Finished) -> str:
+def _scale_of(model: Fitted) -> str:
     if model.link == "log":
         return _LOG_SCALES.get(model.family, "mean-ratio")
     if model.link not in _SCALES:
@@ -152,80 +75,155 @@ def _scale_of(model: Finished) -> str:
     return _SCALES[model.link]
 
 
-def _check_single_effect(model: Finished) -> None:
-    own = factors_of(model.treatment)
-    others = [factors for factors in map(factors_of, model.names) if factors != own]
-    check_treatment_is_seen(own[0], {factor for factors in others for factor in factors})
+@dataclass(frozen=True)
+class Treatment:
+    name: str
+    factor: str
+    values: Any
+    contrast: "pd.Series[float]"
+    other_arms: Any = None  # their codes
+
+
+def _own_columns(names: list[str], treatment: object) -> list[str]:
+    """Those of the term that the treatment names, or whose coefficient it names."""
+    if treatment in names:
+        return [one for one in names if factors_of(one) == factors_of(str(treatment))]
+    own = [one for one in names if tuple(map(column_in, factors_of(one))) == (treatment,)]
+    if not own:
+        raise ArgumentError(
+            f"the model has no term {treatment!r}; as treatment, name one of these: "
+            f"{', '.join(names[:20])}"
+        )
+    return own
+
+
+def _one_arm(block: pd.DataFrame, treatment: object) -> Treatment:
+    """Of a term's several coefficients, only an arm's against a reference is an effect."""
+    values, factor = block.to_numpy(dtype=float), factors_of(block.columns[0])[0]
+    if not isinstance(treatment, str) or treatment not in block:
+        raise ArgumentError(
+            f"the model has {values.shape[1]} coefficients for {treatment!r}; as treatment, name "
+            f"one of these: {', '.join(block.columns[:20])}"
+        )
+    if not (np.isin(values, (0, 1)).all() and (values.sum(axis=1) == 0).any()):
+        raise ArgumentError(
+            f"no one coefficient of {factor} is an effect; fit the model with an intercept, and "
+            "with the treatment as one number or as arms against a reference"
+        )
+    others = block.drop(columns=treatment).to_numpy() @ np.arange(1, values.shape[1])
+    return Treatment(treatment, factor, block[treatment], pd.Series({treatment: 1.0}), others)
+
+
+def treatment_of(model: Fitted, treatment: object) -> Treatment:
+    own = _own_columns(list(model.coefficients.index), treatment)
+    name, factors = own[-1], factors_of(own[0])
+    if len(factors) > 1:
+        raise ArgumentError(f"'{name}' is a product; make it a column of its own, and fit again")
+    if model.design is None or not set(own) <= set(model.design):
+        if "treatment_sigma" in model.options and len(own) == 1:
+            return Treatment(name, factors[0], None, pd.Series({name: 1.0}))
+        raise ArgumentError(
+            "the model does not show whether its treatment is a dose; give its data too, or else "
+            "a dose's residual standard deviation as treatment_sigma"
+        )
+    block = model.design[own].astype(float)
+    ends = block.dropna().drop_duplicates().sort_values(name)
+    if len(ends) != 2:
+        if len(own) > 1:
+            return _one_arm(block, treatment)
+        return Treatment(name, factors[0], block[name], pd.Series({name: 1.0}))
+    gap = ends.iloc[1] - ends.iloc[0]
+    if "[S." in name:  # A sum contrast is 1 at the first level.
+        return Treatment(name.replace("[S.", "[not "), factors[0], 1 * (block[name] < 0), -gap)
+    return Treatment(name, factors[0], block[name], gap)
+
+
+def check_single_effect(model: Fitted, own: Treatment) -> None:
+    others = [one for one in map(factors_of, model.coefficients.index) if one != (own.factor,)]
+    check_treatment_is_seen(own.factor, {factor for factors in others for factor in factors})
     for factors in others:
-        if set(own) <= set(factors):
+        if own.factor in factors:
             raise ArgumentError(
                 f"the term {':'.join(factors)} makes the treatment's effect vary, so no one "
                 "coefficient holds it; leave it out, or give a formula, whose products unlurk averages"
             )
 
 
-def _check_is_contrast(model: Finished) -> None:
-    """Of a term's several coefficients, only an arm's against a reference is an effect."""
-    own = factors_of(model.treatment)
-    names = [name for name in model.names if factors_of(name) == own]
-    if len(names) == 1 or model.design is None or not set(names) <= set(model.design):
-        return
-    values = model.design[names].to_numpy(dtype=float)
-    if not (np.isin(values, (0, 1)).all() and (values.sum(axis=1) == 0).any()):
-        raise ArgumentError(
-            f"no one coefficient of {':'.join(own)} is an effect; fit the model with an intercept, "
-            "and with the treatment as one number or as arms against a reference"
-        )
-
-
-def _dose_sigma(model: Finished, design: pd.DataFrame, bound: Callable[..., Any]) -> float:
-    """The engine finds a dose's spread given the covariates. It wants an outcome; any will do."""
-    others = [column.to_numpy() for name, column in design.items() if name != model.treatment]
-    roles = {"y": np.sin(np.arange(len(design))), "dose": design[model.treatment].to_numpy()}
-
-    def spread_within(groups: list[Any]) -> float:
-        terms = {f"x{j}": one for j, one in enumerate([*others, *map(pd.Categorical, groups)])}
-        found = bound(
-            roles | terms, {"outcome": "y", "treatment": "dose", "covariates": list(terms)}
-        )
-        return float(found["worst_case"]["unit_strength"]["c_gamma"])
-
-    try:
-        return spread_within(model.groups)
-    except (DataError, NumericError):  # A dose that is given to whole groups has none within them.
-        return spread_within([])
-
-
-def options_of(model: Finished, given: Options, bound: Callable[..., Any]) -> Options:
-    scale = _scale_of(model)
-    _check_single_effect(model)
-    _check_is_contrast(model)
-    treatment_sigma, gap = given.get("treatment_sigma"), 1.0
-    if treatment_sigma is None:
-        if model.design is None:
-            raise ArgumentError(
-                "the model does not show whether its treatment is a dose; give its data too, or "
-                "else a dose's residual standard deviation as treatment_sigma"
-            )
-        values = model.design[model.treatment].dropna().astype(float).unique()
-        if len(values) == 2:
-            gap = abs(values[1] - values[0])
-        else:
-            treatment_sigma = model.treatment_sigma or _dose_sigma(model, model.design, bound)
-    if not (math.isfinite(model.estimate) and model.std_error > 0):
+def estimate_options(model: Fitted, own: Treatment) -> Options:
+    scale = None if model.link == "probit" and model.is_refitted else _scale_of(model)
+    loads = own.contrast.reindex(model.coefficients.index, fill_value=0.0).to_numpy()
+    used = np.flatnonzero(loads)
+    estimate = loads[used] @ model.coefficients.to_numpy()[used]
+    variance = (
+        1.0
+        if model.variance is None
+        else loads[used] @ np.asarray(model.variance)[np.ix_(used, used)] @ loads[used]
+    )
+    if not (abs(estimate) < (math.inf if scale == "difference" else 200) and 0 < variance < math.inf):
         raise NumericError(
-            f"the model has no estimate with a variance for '{model.treatment}'; drop the terms "
-            "that decide it"
+            f"the model has no finite estimate with a variance for '{own.name}'; drop the terms "
+            "that decide it, and check that both arms have events"
         )
-    return {
-        "outcome": model.outcome,
-        "treatment": model.treatment,
-        "scale": scale,
-        "estimate": gap * model.estimate
-        if scale == "difference"
-        else math.exp(gap * model.estimate),
-        "std_error": gap * model.std_error,
-        "df": model.df,
-        "sigma": model.sigma,
-        "treatment_sigma": treatment_sigma,
+    interval = {} if model.variance is None else {"std_error": math.sqrt(variance), "df": model.df}
+    is_ratio = scale not in (None, "difference")
+    return {"scale": scale, "estimate": math.exp(estimate) if is_ratio else estimate, **interval}
+
+
+def _add_term(
+    columns: dict[str, Any], factors: tuple[str, ...], block: pd.DataFrame, may_join: bool
+) -> Term:
+    values, title = block.to_numpy(), Term(factors, []).title
+    is_factor = (
+        values.shape[1] > 1 and np.isin(values, (0, 1)).all() and values.sum(axis=1).max() == 1
+    )
+    if may_join and is_factor:
+        codes = values @ np.arange(1, values.shape[1] + 1)
+        levels = pd.Index([f"{title}[reference]", *block.columns])
+        columns[title] = pd.Categorical.from_codes(codes.astype(int).tolist(), levels)
+        return Term(factors, [quoted(title)])
+    names = (
+        [f"{title}[{k}]" for k in range(values.shape[1])]
+        if values.shape[1] > 1
+        else list(block.columns)
+    )
+    columns.update(zip(map(engine_name, names), values.T, strict=True))
+    return Term(factors, [quoted(name) for name in names])
+
+
+def _term_options(model: Fitted, own: Treatment, columns: dict[str, Any]) -> Options:
+    assert model.design is not None
+    blocks: dict[tuple[str, ...], list[str]] = {}
+    for column in model.design.columns[model.design.max() > model.design.min()]:
+        blocks.setdefault(factors_of(column), []).append(column)
+    terms = [
+        Term(factors, [])
+        if own.factor in factors
+        else _add_term(columns, factors, model.design[names], model.has_intercept)
+        for factors, names in blocks.items()
+    ]
+    return term_options(terms, own.factor)
+
+
+def study_of(model: Fitted, own: Treatment, with_groups: bool) -> tuple[pd.DataFrame, Options]:
+    columns = {**model.source, engine_name(own.name): np.asarray(own.values)}
+    options = _term_options(model, own, columns)
+    for option, values in model.rows.items():
+        if values is None:
+            continue
+        ways = np.asarray(values).reshape(len(own.values), -1).T
+        names = [f"({option}{f' {k + 1}' * (k > 0)})" for k in range(len(ways))]
+        options[option] = [engine_name(model.outcome)] if option == "outcome" else names
+        columns.update(zip(options[option], ways, strict=True))
+    groups = {**(model.groups if with_groups else {}), f"other arms of {own.factor}": own.other_arms}
+    factors = []
+    for name, group in groups.items():
+        # A treatment that is given to whole groups would be lost in their fixed effects.
+        if group is not None and pd.Series(np.asarray(own.values)).groupby(np.asarray(group)).nunique().max() > 1:
+            is_term = quoted(name) in options["covariates"] or name == own.name
+            factors.append(engine_name(f"{name} as a group" if is_term else name))
+            columns[factors[-1]] = pd.Categorical(np.asarray(group))
+    return pd.DataFrame(columns), options | {
+        "treatment": quoted(own.name),
+        "fixed_effects": [quoted(name) for name in factors] or None,
+        "no_intercept": not model.has_intercept or None,
     }

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._columns import Table, from_pandas, table_of
+from ._columns import Table, from_pandas, pandas_of, table_of
 from ._errors import ArgumentError
+from ._fitted import instruments_error
 from ._terms import Options, Term, column_in, engine_name, quoted, term_options
 
 try:
@@ -51,13 +52,15 @@ class _Sheet:
         table = table_of(data)
         if table is None:
             raise TypeError(
-                f"the data is of type {type(data).__name__}; a formula needs a pandas or polars frame"
+                f"the data is of type {type(data).__name__}; a formula needs a frame or a Parquet file"
             )
         self.table, self.names, self._context = table, {name for name, _ in table.columns}, context
         self.frame = (
             pd.DataFrame({one.name: one.to_numpy() for one in data if one.name in formula})
             if type(data).__module__.startswith("polars")
             else pd.DataFrame(data).reset_index(drop=True)
+            if isinstance(data, pd.DataFrame | Mapping)
+            else pandas_of(table, lambda name: name in formula)
         )
 
     def add(self, name: str, values: Any) -> str:
@@ -133,7 +136,9 @@ def _translate(sheet: _Sheet, formula: str, treatment: str) -> Options:
     parsed: Any = formulaic.Formula(formula, _ordering="none")
     parts = parsed.rhs if isinstance(parsed.rhs, tuple) else (parsed.rhs,)
     if len(parts) > 2:
-        raise ArgumentError("the formula has instruments, which unlurk cannot fit; leave them out")
+        raise instruments_error()
+    if len(parts) == 2 and any(term.degree > 0 and term in list(parts[0]) for term in parts[1]):
+        raise instruments_error()
     factors = [factor for term in parts[0] for factor in term.factors]
     wanted = treatment.replace(" ", "")
     own = next(
@@ -149,19 +154,22 @@ def _translate(sheet: _Sheet, formula: str, treatment: str) -> Options:
         for place, part in enumerate([*parts, ()][:2])
     )
     single = [text for term in absorbed if len(term.factors) == 1 for text in term.texts]
+    treated = sheet.treated_level(own)
+    # With no intercept the first factor gets all its levels, so a factor treatment stands for one.
+    has_intercept = treated is not None or any(term.degree == 0 for term in parts[0])
     return {
         **_outcome_options(sheet, parsed.lhs),
         **term_options(plain + absorbed, own.expr),
         "fixed_effects": single or None,
         "treatment": sheet.response(own, "treatment"),
-        "treated": sheet.treated_level(own),
-        "no_intercept": all(term.degree > 0 for term in parts[0]) or None,
+        "treated": treated,
+        "no_intercept": not has_intercept or None,
     }
 
 
 def study_of(
     formula: str, data: Any, treatment: object, context: Mapping[str, Any]
-) -> tuple[list[Table], Options]:
+) -> tuple[list[Table], Options, list[str]]:
     if not isinstance(treatment, str):
         raise TypeError("a formula needs treatment=, the name of the treatment")
     frames = data if isinstance(data, list | tuple) and data else [data]
@@ -170,4 +178,10 @@ def study_of(
         options = [_translate(sheet, formula, treatment) for sheet in sheets]
     except (FormulaicError, SyntaxError) as error:
         raise ArgumentError(f"the formula cannot be used: {error}") from None
-    return [sheet.table for sheet in sheets], options[0]
+    doubts = [
+        f"'{name}' is after the bar, so it is adjusted for as a fixed effect; the bound does not "
+        "apply to an instrument, and before the bar it gets no such warning"
+        for name, column in sheets[0].frame.items()
+        if f"factor({name})" in (options[0]["fixed_effects"] or []) and column.nunique() == 2
+    ]
+    return [sheet.table for sheet in sheets], options[0], doubts

@@ -64,6 +64,13 @@ class _Adjusted(_Modelling, total=False):
     impute: int | None
     impute_with: Names | None
     imputation_column: str | None
+    estimate: float | None
+    conf_low: float | None
+    conf_high: float | None
+    std_error: float | None
+    df: float | None
+    scale: Scale | None
+    model_variance: bool | None
 
 
 class _Sensitivity(_Adjusted, _Law, total=False):
@@ -132,12 +139,6 @@ class BoundOptions(_Adjusted, _WorstCase, _Bootstrap, total=False):
     predictions: Names | None
     draws: int | None
     rare_outcome: bool | None
-    estimate: float | None
-    conf_low: float | None
-    conf_high: float | None
-    std_error: float | None
-    df: float | None
-    scale: Scale | None
     sigma: float | None
     treatment_sigma: float | None
 

@@ -20,10 +20,10 @@ _Result = TypeVar("_Result", bound=results.Result)
 
 
 def _source_of(data: object) -> Table | Path:
-    source = data if isinstance(data, str | os.PathLike | Table) else table_of(data)
+    source = table_of(data) or (data if isinstance(data, str | os.PathLike) else None)
     if source is None:
         kind = type(data).__name__
-        raise TypeError(f"the data is of type {kind}; give a pandas or polars frame, or a path")
+        raise TypeError(f"the data is of type {kind}; give a frame, an Arrow table or a path")
     return source
 
 

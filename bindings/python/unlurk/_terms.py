@@ -91,6 +91,7 @@ def term_options(terms: Sequence[Term], treatment: str) -> Options:
 def factors_of(column: str) -> tuple[str, ...]:
     """Those of a design's column, without their levels: "C(a)[T.b]:x" has "C(a)" and "x"."""
     factors, brackets, depth = [""], 0, 0
+    column = re.sub(r"\)(\.(Constant|Linear|Quadratic|Cubic)|\^\d+)(?=:|$)", ")", column)
     for letter in re.sub(r"::([^:]*)", r"[\1]", column):
         brackets += letter == "[" and depth == 0
         if brackets:
@@ -101,16 +102,3 @@ def factors_of(column: str) -> tuple[str, ...]:
             depth += (letter == "(") - (letter == ")")
             factors[-1] += letter
     return tuple(factors)
-
-
-def treatment_column(columns: Sequence[str], treatment: object) -> int:
-    """The place in a design of the one column that the treatment names."""
-    if treatment in columns:
-        return columns.index(treatment)
-    own = [one for one in columns if tuple(map(column_in, factors_of(one))) == (treatment,)]
-    if len(own) != 1:
-        raise ArgumentError(
-            f"the model has {len(own)} coefficients for {treatment!r}; as treatment, name one of "
-            f"these: {', '.join((own or columns)[:20])}"
-        )
-    return columns.index(own[0])
