@@ -14,5 +14,11 @@ void ul_findings_free(ul_findings *findings);
 /* Returns the text to print its words to. A finding that gets none is not shown. */
 ul_text *ul_add_finding(ul_findings *findings, const char *heading);
 
+typedef struct {
+    const char *heading, *words;
+} ul_finding;
+
+/* Moves on to the next finding that has words. `at` starts as zeros. */
+bool ul_next_finding(const ul_findings *findings, ul_finding *at, ul_text *out);
+
 void ul_findings_text(const ul_findings *findings, ul_text *out);
-void ul_findings_html(const ul_findings *findings, ul_text *out);

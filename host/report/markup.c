@@ -96,3 +96,12 @@ void ul_tables_html(const ul_table_kind *const *kinds, const json_t *result, ul_
             write_table(table, ul_caption_of_table(*kinds, result, &caption), out);
     }
 }
+
+void ul_findings_html(const ul_findings *findings, ul_text *out) {
+    ul_print(out, "<dl>\n");
+    for (ul_finding at = {0}; ul_next_finding(findings, &at, out);) {
+        ul_html_element(out, "dt", "%s", at.heading);
+        ul_html_element(out, "dd", "%s", at.words);
+    }
+    ul_print(out, "</dl>\n");
+}
