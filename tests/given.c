@@ -70,7 +70,8 @@ Test(given, the_scale_chooses_the_nearest_family) {
     expect_refusal("go together", "%s --outcome y --scale hazard-ratio", line);
     expect_refusal("not what the family",
                    "%s --outcome y --scale difference --outcome-family logit", line);
-    expect_refusal("holds shares", "bound study.csv --outcome x2 --treatment z --estimate 2 --scale odds-ratio");
+    expect_refusal("holds shares",
+                   "bound study.csv --outcome x2 --treatment z --estimate 2 --scale odds-ratio");
 }
 
 Test(given, an_arm_with_no_events_is_refused_whatever_the_interval) {

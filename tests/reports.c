@@ -86,8 +86,8 @@ Test(reports, nothing_is_wider_than_the_terminal) {
         "describe study.csv",
         "backends",
         "simulate worst-u --n 200 --replicates 2",
-        "tsiv data/tsiv/binary_primary.csv data/tsiv/binary_auxiliary.csv --outcome y --treatment "
-        "a --instrument z --bootstrap 4"};
+        ("tsiv data/tsiv/binary_primary.csv data/tsiv/binary_auxiliary.csv --outcome y --treatment "
+         "a --instrument z --bootstrap 4")};
     write_study("study.csv", 300, 1);
     for (size_t i = 0; i < UL_COUNT(CALLS); i++) {
         unlurk_result *result = call("%s", CALLS[i]);

@@ -56,7 +56,7 @@ static unlurk_status lay_bins(ul_arena *arena, cox *self) {
         for (; joined < now->joined; joined++)
             self->joins[survival->exits[joined]] =
                 bin + (may_tie(self, now) && joined >= now->joined - now->events);
-        for (; self->leaves && left < now->left; left++)
+        for (; survival->entries && left < now->left; left++)
             self->leaves[survival->entries[left]] = bin;
         self->bin_count += 1 + (size_t)may_tie(self, now);
     }

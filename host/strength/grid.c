@@ -68,7 +68,7 @@ unlurk_status ul_read_grid(unlurk_context *ctx, ul_arena *arena, const unlurk_op
                            gamma.option, gammas, deltas != gammas ? delta.option : "c-interaction",
                            deltas != gammas ? deltas : interactions);
     UL_TRY(new_grid(ctx, arena, diagonal ? gammas : gammas * deltas * interactions, grid));
-    for (size_t i = 0; i < grid->count; i++)
+    for (size_t i = 0; gammas > 0 && deltas > 0 && interactions > 0 && i < grid->count; i++)
         grid->c[i] = (ul_strength){
             gamma.numbers[diagonal ? i : i / deltas % gammas], delta.numbers[i % deltas],
             interaction->numbers[diagonal ? i % interactions : i / deltas / gammas]};

@@ -19,11 +19,13 @@ static void paint_box(ul_canvas *canvas, ul_box box, ul_pen pen) {
 /* `at` is at the top of the first line. */
 static void paint_lines(ul_canvas *canvas, ul_xy at, const char *text, ul_font font) {
     double depth = font.size;
-    for (ul_span line; ul_next_item(&text, '\n', &line); depth += UL_LEADING * font.size)
+    for (ul_span line; ul_next_item(&text, '\n', &line);) {
         if (line.length > 0)
             canvas->text(canvas,
                          font.upright ? (ul_xy){at.x + depth, at.y} : (ul_xy){at.x, at.y + depth},
                          ul_label_of("%.*s", (int)line.length, line.start).text, font);
+        depth += UL_LEADING * font.size;
+    }
 }
 
 static ul_pen pen_of(const json_t *layer) {
