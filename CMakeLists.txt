@@ -24,7 +24,7 @@ include(cmake/settings.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/instruction_sets.cmake)
 
-file(GLOB core_sources CONFIGURE_DEPENDS host/*/*.c host/methods/*/*.c host/report/*/*.c
+file(GLOB core_sources CONFIGURE_DEPENDS host/*/*.c host/methods/*/*.c host/methods/*/*/*.c host/report/*/*.c
      kernels/cpu/*.c kernels/reference/*.c)
 file(GLOB cli_sources CONFIGURE_DEPENDS host/cli/*.c host/platform/terminal.c)
 list(REMOVE_ITEM core_sources ${cli_sources} ${lanewise_sources})

@@ -30,6 +30,8 @@
     X(solved_sweep_rows, 5000000)                                                                  \
     /* From this many event times, the close ones before a horizon share a step of the curves. */  \
     X(merged_times, 4096)                                                                          \
+    /* Up to this many rows times outcomes, `table` checks the form of each model. */              \
+    X(flexible_table_rows, 2000000)                                                                \
     /* The most rows that --check gives to the reference back end. */                              \
     X(checked_rows, 5000)                                                                          \
     /* The most rows times problems in a batch, and rows of the replicates under way at once. */   \

@@ -101,3 +101,10 @@ Test(ranks, a_factor_that_is_kept_as_codes) {
     expect_as_one_process(
         "sweep " STUDY ",unit --c-gamma 1,2 --c-delta 1 --cluster site --draws 500", 1e-7);
 }
+
+Test(ranks, share_out_the_rows_of_a_table) {
+    write_study("study.csv", 600, 9);
+    expect_as_one_process("table study.csv --outcomes y,score --treatment z --covariates x1 --by "
+                          "group,z --cluster site",
+                          1e-9);
+}

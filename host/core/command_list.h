@@ -8,6 +8,7 @@
 #define UL_COMMANDS(X) \
     X(ANALYZE, analyze, data) \
     X(BOUND, bound, data) \
+    X(TABULATE, table, data) \
     X(FIT, fit, data) \
     X(SWEEP, sweep, data) \
     X(TIP, tip, data) \

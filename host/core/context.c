@@ -131,6 +131,8 @@ void ul_note(unlurk_context *ctx, const char *format, ...) {
 }
 
 unlurk_status ul_progress(unlurk_context *ctx, const char *stage, size_t done, size_t total) {
+    if (ctx->holds_stage)
+        return ul_poll(ctx);
     ctx->stage = stage;
     ctx->fraction = total ? fmin(1.0, (double)done / (double)total) : 0.0;
     return ul_poll(ctx);

@@ -42,7 +42,8 @@ struct unlurk_context {
     json_t *notes;
     bool out_of_memory; /* while a result was being built */
     bool cancelled;
-    char hint[300]; /* what may be behind a refusal of the data, or "" */
+    bool holds_stage; /* so that the parts of one step do not show as steps */
+    char hint[300];   /* what may be behind a refusal of the data, or "" */
 
     /* Another thread may be watching these. */
     const char *_Atomic stage;

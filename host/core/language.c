@@ -130,6 +130,8 @@ void ul_reword_result(unlurk_context *ctx, json_t *result) {
     for (size_t i = 0; i < UL_COUNT(LISTS); i++)
         UL_EACH_AT (entry, ul_find(result, LISTS[i]), "")
             reword_text(ctx, ul_find(entry, json_is_object(entry) ? "text" : ""));
+    UL_EACH_AT (row, json_is_array(ul_find(result, "rows")) ? ul_find(result, "rows") : NULL, "")
+        reword_text(ctx, ul_find(row, "reason"));
     json_object_foreach (ul_find(result, "reasons"), name, reason)
         reword_text(ctx, reason);
 }

@@ -14,7 +14,9 @@ enum {
                      UL_TSIV_DESIGN,
     UL_TIPPING = UL_TIP | UL_ANALYZE,
     UL_SENSITIVITY = UL_FIT | UL_SWEEP | UL_TIPPING,
-    UL_ADJUSTED = UL_SENSITIVITY | UL_BOUND,
+    UL_SINGLE = UL_SENSITIVITY | UL_BOUND,
+    UL_ADJUSTED = UL_SINGLE | UL_TABULATE,
+    UL_WORST_CASE = UL_TIPPING | UL_BOUND | UL_TABULATE,
     UL_CORRECTIONS = UL_NEGCONTROL | UL_MNAR | UL_TSIV,
     UL_MODELLING = UL_ADJUSTED | UL_CORRECTIONS,
     UL_READING = UL_MODELLING | UL_DESCRIBE,
@@ -41,7 +43,12 @@ enum {
 /* X(CONSTANT, name, heading, methods, kind, default, help). The kinds are defined in options.c. */
 /* clang-format off */
 #define UL_OPTIONS(X) \
-    X(OUTCOME, "outcome", USUAL, UL_MODELLING, TEXT("COLUMN"), NULL, "the outcome: a column, or log(column)") \
+    X(OUTCOME, "outcome", USUAL, UL_SINGLE | UL_CORRECTIONS, TEXT("COLUMN"), NULL, "the outcome: a column, or log(column)") \
+    X(OUTCOMES, "outcomes", USUAL, UL_TABULATE, LIST("COLUMNS"), "", "the outcomes, each with its own family and its own complete rows") \
+    X(BY, "by", USUAL, UL_TABULATE, LIST("COLUMNS"), "", "after the row for everyone, give one for each level of each of these") \
+    X(NEGATIVE_CONTROLS, "negative-controls", USUAL, UL_TABULATE, LIST("COLUMNS"), "", "those of the outcomes that the treatment cannot affect") \
+    X(TIMES, "times", FOLLOW_UP, UL_TABULATE, LIST("COLUMNS"), "", "for Cox's model, each outcome's time; empty for one that has none") \
+    X(COLLECT, "collect", REPORTED, UL_TABULATE, FLAG, NULL, "the data holds finished rows, as table.csv does; only lay them out") \
     X(TREATMENT, "treatment", USUAL, UL_MODELLING, TEXT("COLUMN"), NULL, "the treatment: a column, or log(column)") \
     X(COVARIATES, "covariates", USUAL, UL_MODELLING, LIST("TERMS"), "", \
       "terms by commas: a, a:b, a^2, log(a), factor(a)") \
@@ -75,7 +82,7 @@ enum {
     X(NC_OUTCOME, "nc-outcome", USUAL, UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
       "the negative control outcome W, which neither the treatment nor Z affects") \
     X(INSTRUMENT, "instrument", USUAL, UL_TSIV, LIST("COLUMN"), "", "the instrument Z, which both files hold") \
-    X(MODIFIERS, "modifiers", MODEL, UL_TSIV | UL_BOUND, LIST("TERMS"), "", "terms that the effect varies with") \
+    X(MODIFIERS, "modifiers", MODEL, UL_TSIV | UL_BOUND | UL_TABULATE, LIST("TERMS"), "", "terms that the effect varies with") \
     X(ESTIMATORS, "estimators", MODEL, UL_NEGCONTROL | UL_TSIV | UL_NEGCONTROL_DESIGN | UL_TSIV_DESIGN, LIST("NAMES"), "", \
       "which estimators to report, in order") \
     X(TREATMENT_MODEL, "treatment-model", WORKING_MODELS, UL_NEGCONTROL | UL_TSIV, LIST("TERMS"), "", \
@@ -144,32 +151,32 @@ enum {
     X(EXTENT, "extent", REPORTED, UL_TIPPING | UL_BOUND, BETWEEN(0, 1e6), NULL, \
       "the greatest strength of the figures and the grid, as a logarithm (enough to show the tipping points)") \
     X(GRID_SIZE, "grid-size", REPORTED, UL_ANALYZE, INTEGER(3, 61), "21", "points along each side of the grid (21)") \
-    X(BENCHMARK, "benchmark", USUAL, UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
+    X(BENCHMARK, "benchmark", USUAL, UL_WORST_CASE, LIST("TERMS"), "", \
       "covariates to compare the confounder with, and groups like home=income+rooms (all)") \
-    X(TOGETHER, "together", REPORTED, UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
+    X(TOGETHER, "together", REPORTED, UL_WORST_CASE, LIST("TERMS"), "", \
       "covariates that make one benchmark, as a spline's columns do: age=age1+age2") \
-    X(MATCHED_ONLY, "matched-only", SAMPLING, UL_TIPPING | UL_BOUND, FLAG, NULL, \
+    X(MATCHED_ONLY, "matched-only", SAMPLING, UL_WORST_CASE, FLAG, NULL, \
       "the data was matched and the unmatched rows are gone, so benchmarks give no verdict") \
-    X(ESTIMAND, "estimand", MODEL, UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc|ato|weighted"), NULL, \
+    X(ESTIMAND, "estimand", MODEL, UL_WORST_CASE, CHOICE("ate|att|atc|ato|weighted"), NULL, \
       "lead with the average difference over all, the treated, the untreated or the weights' target (the coefficient)") \
-    X(RARE_OUTCOME, "rare-outcome", REPORTED, UL_ANALYZE | UL_BOUND, CHOICE("yes|no"), NULL, \
+    X(RARE_OUTCOME, "rare-outcome", REPORTED, UL_ANALYZE | UL_BOUND | UL_TABULATE, CHOICE("yes|no"), NULL, \
       "for the E-value: whether the outcome is rare in the population (as in the sample)") \
     X(PREDICTIONS, "predictions", MODEL, UL_BOUND, LIST("COLUMNS"), "", \
       "M0,M1,E: cross-fitted means of the outcome without and with treatment, and the chance of treatment") \
-    X(ESTIMATE, "estimate", FINISHED, UL_ADJUSTED, NUMBER(-1e100, 1e100), NULL, "a finished estimate, alone or with its rows; a ratio as a ratio") \
-    X(CONF_LOW, "conf-low", FINISHED, UL_ADJUSTED, NUMBER(-1e100, 1e100), NULL, "the lower limit of its interval") \
-    X(CONF_HIGH, "conf-high", FINISHED, UL_ADJUSTED, NUMBER(-1e100, 1e100), NULL, "the upper limit") \
-    X(STD_ERROR, "std-error", FINISHED, UL_ADJUSTED, BETWEEN(0, 1e100), NULL, \
+    X(ESTIMATE, "estimate", FINISHED, UL_SINGLE, NUMBER(-1e100, 1e100), NULL, "a finished estimate, alone or with its rows; a ratio as a ratio") \
+    X(CONF_LOW, "conf-low", FINISHED, UL_SINGLE, NUMBER(-1e100, 1e100), NULL, "the lower limit of its interval") \
+    X(CONF_HIGH, "conf-high", FINISHED, UL_SINGLE, NUMBER(-1e100, 1e100), NULL, "the upper limit") \
+    X(STD_ERROR, "std-error", FINISHED, UL_SINGLE, BETWEEN(0, 1e100), NULL, \
       "in place of the limits: its standard error, which for a ratio is that of its logarithm") \
-    X(DF, "df", FINISHED, UL_ADJUSTED, BETWEEN(0, 1e100), NULL, "the degrees of freedom of its interval (a normal one)") \
-    X(SCALE, "scale", FINISHED, UL_ADJUSTED, CHOICE("odds-ratio|risk-ratio|rate-ratio|hazard-ratio|mean-ratio|difference"), NULL, \
+    X(DF, "df", FINISHED, UL_SINGLE, BETWEEN(0, 1e100), NULL, "the degrees of freedom of its interval (a normal one)") \
+    X(SCALE, "scale", FINISHED, UL_SINGLE, CHOICE("odds-ratio|risk-ratio|rate-ratio|hazard-ratio|mean-ratio|difference"), NULL, \
       "what that estimate is") \
-    X(MODEL_VARIANCE, "model-variance", FINISHED, UL_ADJUSTED, FLAG, NULL, \
+    X(MODEL_VARIANCE, "model-variance", FINISHED, UL_SINGLE, FLAG, NULL, \
       "its interval is the model's default, so a sandwich replaces it unless it is a tenth wider") \
     X(SIGMA, "sigma", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, "for a difference, the outcome's residual standard deviation") \
     X(TREATMENT_SIGMA, "treatment-sigma", FINISHED, UL_BOUND, BETWEEN(0, 1e100), NULL, \
       "for an estimate per unit of a dose, the dose's residual standard deviation") \
-    X(NULL_VALUE, "null", REPORTED, UL_TIPPING | UL_BOUND, NUMBER(-1e100, 1e100), NULL, \
+    X(NULL_VALUE, "null", REPORTED, UL_WORST_CASE, NUMBER(-1e100, 1e100), NULL, \
       "the value that the result must differ from; a ratio as a ratio (no effect)") \
     X(U_TREATED, "u-treated", STATED, UL_TIPPING | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "the share of the treated who have a yes-or-no confounder; lists are crossed") \
@@ -178,16 +185,16 @@ enum {
       "in place of those: how many standard deviations higher a normal confounder is in the treated") \
     X(U_EFFECT, "u-effect", STATED, UL_TIPPING | UL_BOUND, NUMBERS(UL_MAX_GRID_POINTS), NULL, \
       "its effect on the outcome, on the estimate's scale; a ratio as a ratio") \
-    X(R_MAX, "r-max", REPORTED, UL_TIPPING | UL_BOUND, NUMBER(0, 1), NULL, \
+    X(R_MAX, "r-max", REPORTED, UL_WORST_CASE, NUMBER(0, 1), NULL, \
       "for Oster's delta: the R^2 that all confounders would give (1.3 times the regression's)") \
-    X(BALANCE, "balance", SAMPLING, UL_TIPPING | UL_BOUND, LIST("TERMS"), "", \
+    X(BALANCE, "balance", SAMPLING, UL_WORST_CASE, LIST("TERMS"), "", \
       "covariates that weights, matching or a learner adjusted for, and that stay out of the regression") \
-    X(PROPENSITY_WEIGHTS, "propensity-weights", SAMPLING, UL_TIPPING | UL_BOUND, FLAG, NULL, \
+    X(PROPENSITY_WEIGHTS, "propensity-weights", SAMPLING, UL_WORST_CASE, FLAG, NULL, \
       "make weights that balance all covariates; any --weights multiply them") \
-    X(TARGET, "target", SAMPLING, UL_TIPPING | UL_BOUND, CHOICE("ate|att|atc|ato|weighted"), NULL, \
+    X(TARGET, "target", SAMPLING, UL_WORST_CASE, CHOICE("ate|att|atc|ato|weighted"), NULL, \
       "whom balancing weights stand for: all, the treated, the untreated or the overlap (ate for propensity weights, else weighted)") \
-    X(HORIZON, "horizon", FOLLOW_UP, UL_TIPPING | UL_BOUND, BETWEEN(0, 1e100), NULL, "also give risks and restricted means at this time") \
-    X(COMPETING, "competing", FOLLOW_UP, UL_TIPPING | UL_BOUND, TEXT("COLUMN"), NULL, "marks the rows that ended in a competing event") \
+    X(HORIZON, "horizon", FOLLOW_UP, UL_WORST_CASE, BETWEEN(0, 1e100), NULL, "also give risks and restricted means at this time") \
+    X(COMPETING, "competing", FOLLOW_UP, UL_WORST_CASE, TEXT("COLUMN"), NULL, "marks the rows that ended in a competing event") \
     X(IMPUTE, "impute", MISSING, UL_ADJUSTED, INTEGER(2, UL_MAX_IMPUTATIONS), NULL, \
       "fill missing values this many times, by chained equations") \
     X(IMPUTE_WITH, "impute-with", MISSING, UL_ADJUSTED, LIST("COLUMNS"), "", "further columns to predict them from") \

@@ -1,5 +1,9 @@
 #include "host/inference/band.h"
 
+#include "host/fit/blocks.h"
+#include "host/inference/bootstrap.h"
+#include "kernels/cpu/draws.h"
+
 #include <lapacke.h>
 
 static const double LEAST_EIGENVALUE_SHARE = 1e-10;
@@ -34,5 +38,36 @@ unlurk_status ul_standardised_law(unlurk_context *ctx, ul_arena *arena, double *
         for (size_t i = 0; i < count; i++)
             factor[law->rank * count + i] = vector[i] * copysign(sqrt(values[k]), along);
     }
+    return UNLURK_OK;
+}
+
+typedef struct {
+    uint64_t seed;
+    ul_normal_law law;
+    double *maxima;
+} drawing;
+
+static void draw_block(const void *task, ul_rows block) {
+    const drawing *self = task;
+    for (size_t first = block.first, end = first + block.rows; first < end;
+         first += UL_DRAWS_AT_ONCE)
+        ul_draw_some_maxima(self->seed, &self->law, first,
+                            ul_smaller(UL_DRAWS_AT_ONCE, end - first), block.work,
+                            self->maxima + first);
+}
+
+unlurk_status ul_joint_quantile(unlurk_context *ctx, double *covariance, size_t count,
+                                double confidence, uint64_t seed, double *quantile) {
+    enum { DRAWS = 100000 };
+    UL_SCRATCH(scratch);
+    drawing task = {.seed = seed};
+    *quantile = ul_interval_quantile(confidence, INFINITY);
+    if (count == 1)
+        return UNLURK_OK;
+    UL_TRY(ul_standardised_law(ctx, &scratch, covariance, count, &task.law));
+    UL_NEW(ctx, &scratch, task.maxima, DRAWS);
+    UL_TRY(ul_run_pass(ctx, (ul_pass){DRAWS, 0, ul_room_for_draws(&task.law), draw_block, &task},
+                       NULL));
+    *quantile = fmax(*quantile, ul_quantile(task.maxima, DRAWS, confidence));
     return UNLURK_OK;
 }

@@ -54,9 +54,9 @@ unlurk_status unlurk_result_write_report(unlurk_context *context, const unlurk_r
     if (!result || !directory || !*directory)
         return UL_BAD_CALL(context, "unlurk_result_write_report needs a result and a directory");
     if (!result->method->report || !result->method->report->page)
-        return UL_BAD_CALL(context,
-                           "%s has no report; analyze, bound, sweep and the corrections have one",
-                           result->method->name);
+        return UL_BAD_CALL(
+            context, "%s has no report; analyze, bound, table, sweep and the corrections have one",
+            result->method->name);
     const ul_caller_settings caller = ul_enter();
     const unlurk_status status =
         ul_write_report(context, result->tree, result->method->report, directory);

@@ -65,7 +65,7 @@ void ul_warn_of_dropped(unlurk_context *ctx, const ul_dropped *dropped) {
 
 unlurk_status ul_note_dropped(unlurk_context *ctx, ul_arena *arena, const ul_model_column *column,
                               ul_names *names) {
-    if (!column->term || column->spare)
+    if (!column->term || column->spare || column->term->term->is_fixed_effect)
         return UNLURK_OK;
     UL_GROW(ctx, arena, names->names, names->count + 1);
     UL_KEEP(ctx, names->names[names->count++], ul_cell_name(arena, column->term, column->cell));

@@ -38,7 +38,7 @@ static void model_words(const json_t *result, const char *family, ul_text *out) 
     ul_print(out, ".");
 }
 
-static void design_words(const json_t *result, ul_text *out) {
+void ul_design_words(const json_t *result, ul_text *out) {
     const size_t imputations = ul_count_at(result, "imputations");
     const bool has_weights = *ul_text_at(result, "weights");
     if (ul_count_at(result, "n_other_arms"))
@@ -99,7 +99,7 @@ static void analysis_methods(const json_t *result, ul_text *out) {
     if (!ul_source_is(result, "estimate")) {
         const char *family = ul_text_at(result, "outcome/family");
         model_words(result, strcmp(family, "probit") == 0 ? "logit" : family, out);
-        design_words(result, out);
+        ul_design_words(result, out);
         ul_horizon_methods(result, out);
         ul_print(out, " ");
     }
@@ -190,7 +190,7 @@ static void analysis_results(const json_t *result, ul_text *out) {
 
 static void sweep_methods(const json_t *result, ul_text *out) {
     model_words(result, ul_text_at(result, "outcome/family"), out);
-    design_words(result, out);
+    ul_design_words(result, out);
     ul_print(out, " At each of %zu strengths we allowed for ",
              json_array_size(ul_at(result, "points")));
     law_methods(result, out);

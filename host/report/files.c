@@ -51,7 +51,7 @@ static void write_script(const json_t *result, ul_text *out) {
              "# %s\nexec %s -o \"${1:-report}\"\n",
              ul_text_at(result, "version"),
              ul_find(result, "files/0") ? "Run it from where the analysis was run."
-             : !ul_find(result, "n")
+             : !ul_find(result, "n") && !ul_find(result, "rows")
                  ? "It needs no data."
                  : "The data was in memory. Save it, and put its path for DATA.",
              ul_text_at(result, "command"));
@@ -118,6 +118,7 @@ static file_list list_earlier_files(const char *path) {
     if (!command || strncmp(command, "unlurk ", strlen("unlurk ")) != 0)
         return (file_list){0};
     return list_files(ul_find(earlier, "source")       ? &ul_bound_report
+                      : ul_find(earlier, "rows")       ? &ul_table_report
                       : ul_find(earlier, "tipping")    ? &ul_analysis_report
                       : ul_find(earlier, "points")     ? &ul_sweep_report
                       : ul_find(earlier, "instrument") ? &ul_two_sample_report

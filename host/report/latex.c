@@ -1,7 +1,7 @@
 #include "host/report/latex.h"
 
 /* In characters: a longer name is wrapped, and a table that is wider is set smaller. */
-enum { LONGEST_NAME = 24, WIDEST_SMALL = 78, WIDEST_SMALLER = 92 };
+enum { LONGEST_NAME = 24, WIDEST_SMALL = 78, WIDEST_SMALLER = 92, ROWS_A_PAGE = 41 };
 
 /* What pdflatex cannot read, and has in mathematics: each character, and then its command. */
 static const char SYMBOLS[] =
@@ -84,19 +84,35 @@ static void begin_tabular(const ul_text_table *table, ul_text *out) {
     ul_print(out, "@{}}\n\\hline\n");
 }
 
-static void write_table(const ul_text_table *table, const char *caption, ul_text *out) {
+/* Returns the cell after the last. */
+static const char *write_rows(const ul_text_table *table, const char *cell, size_t most,
+                              ul_text *out) {
     const size_t columns = strlen(table->alignment);
-    const char *cell = ul_text_of(&table->cells), *const end = cell + table->cells.length;
-    ul_print(out, "\\begin{table}[htbp]\n\\centering\n\\caption{");
-    append_latex(out, caption, false);
-    ul_print(out, "}\n");
-    begin_tabular(table, out);
-    for (size_t index = 0; cell < end; cell += strlen(cell) + 1, index++) {
-        append_latex(out, cell, index >= columns && table->alignment[index % columns] == 'r');
-        ul_print(out, "%s%s", (index + 1) % columns ? " & " : " \\\\\n",
-                 index + 1 == columns ? "\\hline\n" : "");
+    const char *const first = ul_text_of(&table->cells), *const end = first + table->cells.length;
+    const bool is_heading = cell == first;
+    for (size_t index = 0; cell < end && index < most * columns;
+         cell += strlen(cell) + 1, index++) {
+        append_latex(out, cell, !is_heading && table->alignment[index % columns] == 'r');
+        ul_print(out, "%s", (index + 1) % columns ? " & " : " \\\\\n");
     }
-    ul_print(out, "\\hline\n\\end{tabular}\n\\end{table}\n\n");
+    ul_print(out, "\\hline\n");
+    return cell;
+}
+
+/* With no package a table cannot break, so a long one is several, each for a page. */
+static void write_table(const ul_text_table *table, const char *caption, ul_text *out) {
+    const char *const first = ul_text_of(&table->cells), *cell = NULL;
+    do {
+        ul_print(out, "\\begin{table}[htbp]\n\\centering\n%s\\caption{",
+                 cell ? "\\addtocounter{table}{-1}" : "");
+        append_latex(out, cell ? "Continued." : caption, false);
+        ul_print(out, "}\n");
+        begin_tabular(table, out);
+        const char *body = write_rows(table, first, 1, out);
+        cell = write_rows(table, cell ? cell : body, ROWS_A_PAGE, out);
+        ul_print(out, "\\end{tabular}\n\\end{table}\n%s\n",
+                 cell < first + table->cells.length ? "\\clearpage\n" : "");
+    } while (cell < first + table->cells.length);
 }
 
 void ul_tables_latex(const ul_table_kind *const *kinds, const json_t *result, ul_text *out) {

@@ -13,5 +13,9 @@ extern const ul_paragraphs ul_analysis_paragraphs, ul_sweep_paragraphs, ul_corre
 void ul_paragraphs_text(const ul_paragraphs *paragraphs, const json_t *result, ul_text *out);
 void ul_paragraphs_html(const ul_paragraphs *paragraphs, const json_t *result, ul_text *out);
 
+/* How a study's rows were weighted, imputed and clustered, in sentences that each open with a
+ * space. */
+void ul_design_words(const json_t *result, ul_text *out);
+
 /* Like "adjusting for a, b and c", which only counts the terms if they are many. */
 void ul_adjustment_words(const json_t *result, ul_text *out);

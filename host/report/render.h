@@ -19,6 +19,9 @@ void ul_describe_csv(const json_t *result, ul_text *out);
 void ul_backends_text(const json_t *result, ul_text *out);
 void ul_backends_csv(const json_t *result, ul_text *out);
 
+void ul_table_text(const json_t *result, ul_text *out);
+void ul_table_csv(const json_t *result, ul_text *out);
+
 void ul_notes_text(const json_t *result, ul_text *out);
 
 void ul_bound_text(const json_t *result, ul_text *out);

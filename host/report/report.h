@@ -23,7 +23,7 @@ typedef struct ul_report {
 } ul_report;
 
 extern const ul_report ul_analysis_report, ul_bound_report, ul_sweep_report, ul_correction_report,
-    ul_two_sample_report;
+    ul_two_sample_report, ul_table_report;
 extern const ul_report ul_tip_report, ul_fit_report, ul_simulation_report, ul_description_report;
 
 static inline bool ul_figure_suits(const ul_figure *figure, const json_t *result) {

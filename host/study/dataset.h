@@ -37,7 +37,14 @@ typedef struct {
     size_t balance_terms; /* The last covariates are those of --balance, which are not reported. */
     ul_target target;
     double horizon; /* 0 if there is none */
+
+    /* For a row of `table`. Its tables number their rows in UL_PLACE_COLUMN. */
+    bool is_table_row, is_subgroup, skips_flexible;
+    const struct ul_dataset
+        *like; /* NULL, or one of another outcome, which may have the same rows */
 } ul_model_spec;
+
+#define UL_PLACE_COLUMN "(place)"
 
 /* NULL for none. */
 const char *ul_target_name(ul_target target);
@@ -156,6 +163,11 @@ typedef struct ul_dataset {
     ul_balance balance;
     struct ul_dataset *reported; /* the same rows without the terms of --balance */
     ul_follow_up follow_up;
+
+    /* For a row of `table`. */
+    const double *places;
+    bool borrows; /* its design and all that concerns the treatment alone, from the spec's `like` */
+    const char *lent_warnings; /* of those steps, a line each */
 } ul_dataset;
 
 /* What multiplies the effect as solved to give it in the user's units. */

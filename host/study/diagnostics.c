@@ -124,7 +124,8 @@ unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
         dataset->people < FEW_ROWS_FOR_A_LEVEL * dataset->survival.strata)
         ul_warn(ctx, "the baseline strata are small, so the standard error is too small, and a "
                      "bootstrap of rows is biased; give them as --cluster too");
-    warn_of_few_events(ctx, spec, dataset, coefficients);
+    if (!has_own_variance || !ul_given(options, UL_OPT_FIXED_EFFECTS))
+        warn_of_few_events(ctx, spec, dataset, coefficients);
     ul_warn_of_few_carriers(ctx, dataset);
     UL_TRY(ul_warn_of_own_products(ctx, expansion, table, spec, dataset));
     if (spec->is_survival)

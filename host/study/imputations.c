@@ -82,6 +82,17 @@ static unlurk_status impute_table(unlurk_context *ctx, ul_arena *arena, const ul
                      ul_option_count(spec->options, UL_OPT_IMPUTE), tables);
 }
 
+unlurk_status ul_want_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                  ul_terms *helpers, ul_wanted *wanted) {
+    const char *numbering = ul_option_text(spec->options, UL_OPT_IMPUTATION_COLUMN);
+    *wanted = spec->wanted;
+    UL_COPY(ctx, arena, wanted->columns, spec->wanted.columns, wanted->count);
+    UL_TRY(ul_parse_terms(ctx, arena, "impute-with",
+                          ul_option_text(spec->options, UL_OPT_IMPUTE_WITH), helpers));
+    UL_TRY(ul_want_terms(ctx, arena, wanted, helpers));
+    return numbering ? ul_want_column(ctx, arena, wanted, numbering, true) : UNLURK_OK;
+}
+
 unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                   const unlurk_data *data, ul_tables *tables,
                                   const ul_table **with_gaps) {
@@ -94,14 +105,9 @@ unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul
     if (ul_given(options, UL_OPT_IMPUTE_WITH) && !impute)
         return UL_BAD_CALL(ctx, "--impute-with needs --impute, as in --impute 20");
 
-    ul_wanted wanted = spec->wanted;
+    ul_wanted wanted;
     ul_terms helpers = {0};
-    UL_COPY(ctx, arena, wanted.columns, spec->wanted.columns, wanted.count);
-    UL_TRY(ul_parse_terms(ctx, arena, "impute-with", ul_option_text(options, UL_OPT_IMPUTE_WITH),
-                          &helpers));
-    UL_TRY(ul_want_terms(ctx, arena, &wanted, &helpers));
-    if (numbering)
-        UL_TRY(ul_want_column(ctx, arena, &wanted, numbering, true));
+    UL_TRY(ul_want_imputations(ctx, arena, spec, &helpers, &wanted));
     const char *cluster = ul_option_text(options, UL_OPT_CLUSTER);
     const bool one_by_one =
         impute || spec->is_survival || ul_option_count(options, UL_OPT_BOOTSTRAP);

@@ -195,6 +195,14 @@ static unlurk_status share_out_people(unlurk_context *ctx, ul_arena *arena,
     return UNLURK_OK;
 }
 
+/* The rows of a table's other outcomes may take this fit with the population. */
+static unlurk_status fit_to_lend(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                 ul_population *of) {
+    return spec->is_table_row && spec->covariates.count > 0 && ul_is_binary(spec->families[1])
+               ? ul_fit_treatment(ctx, arena, of, UL_LOGIT, &of->log_odds)
+               : UNLURK_OK;
+}
+
 static unlurk_status add_population(unlurk_context *ctx, ul_arena *arena, source from,
                                     ul_population_kind kind, ul_table table,
                                     ul_population **added) {
@@ -215,6 +223,8 @@ static unlurk_status add_population(unlurk_context *ctx, ul_arena *arena, source
     if (kind == UL_AT_RISK && ul_has_scale(spec->families[1]))
         UL_TRY(measure_dose(ctx, made, from.dataset));
     from.dataset->populations[kind] = *added = made;
+    if (!spec->target)
+        UL_TRY(fit_to_lend(ctx, arena, spec, made));
     return UNLURK_OK;
 }
 
@@ -278,6 +288,8 @@ unlurk_status ul_add_populations(unlurk_context *ctx, ul_arena *arena, const ul_
     if ((differs_at_risk(spec) || dataset->is_person_time_table) &&
         (is_dose || (spec->is_summarised && spec->covariates.count > 0)))
         UL_TRY(try_population(ctx, arena, from, UL_AT_RISK));
+    if (dataset->populations[UL_AT_RISK] == sampled)
+        UL_TRY(fit_to_lend(ctx, arena, spec, sampled));
     return refits_unweighted(spec) ? try_population(ctx, arena, from, UL_UNWEIGHTED) : UNLURK_OK;
 }
 

@@ -175,10 +175,14 @@ static bool has_person_time(const unlurk_context *ctx, const ul_model_spec *spec
 
 static unlurk_status add_design(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
                                 const ul_expansion *expansion, ul_dataset *dataset) {
-    UL_TRY(ul_design_of(ctx, arena, expansion,
-                        ul_is_weighted(spec) || dataset->frequency ? dataset->sample.weight : NULL,
-                        &dataset->design));
-    ul_warn_of_dropped(ctx, &dataset->design.dropped);
+    if (!dataset->borrows)
+        UL_TRY(
+            ul_design_of(ctx, arena, expansion,
+                         ul_is_weighted(spec) || dataset->frequency ? dataset->sample.weight : NULL,
+                         &dataset->design));
+    ul_warn_of_dropped(ctx, spec->is_subgroup
+                                ? &(ul_dropped){.collinear = dataset->design.dropped.collinear}
+                                : &dataset->design.dropped);
     UL_TRY(take_design(ctx, arena, dataset));
     return settle_variance(ctx, spec, dataset);
 }
@@ -203,12 +207,44 @@ static unlurk_status add_reported(unlurk_context *ctx, ul_arena *arena, const ul
     UL_ARRAY(ctx, arena, made, 1, ul_dataset);
     *made = *dataset;
     made->variance = plan;
+    made->borrows = false;
     UL_TRY(ul_expand_covariates(ctx, &scratch, spec, &terms, table, &expansion));
     UL_TRY(add_design(ctx, arena, spec, &expansion, made));
     UL_TRY(take_outcome_limits(ctx, arena, &expansion, made));
     dataset->reported = made;
     return ul_has_scale(made->sample.outcome) ? ul_project(ctx, arena, made, (double[2]){0.0})
                                               : UNLURK_OK;
+}
+
+static unlurk_status find_like(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                               const ul_table *table, ul_dataset *dataset) {
+    const ul_dataset *like = spec->like;
+    const double *places = ul_column_named(table, UL_PLACE_COLUMN)->values;
+    dataset->borrows = like && like->rows == table->rows &&
+                       (like->survival.events > 0) == spec->is_survival &&
+                       memcmp(like->places, places, table->rows * sizeof *places) == 0;
+    if (!dataset->borrows) {
+        UL_COPY(ctx, arena, dataset->places, places, table->rows);
+        return UNLURK_OK;
+    }
+    dataset->places = like->places;
+    dataset->design = like->design;
+    dataset->balance = like->balance;
+    dataset->sample.weight = like->sample.weight;
+    memcpy(dataset->populations, like->populations, sizeof like->populations);
+    const char *rest = like->lent_warnings;
+    for (ul_span line; ul_next_item(&rest, '\n', &line) && line.length > 0;)
+        ul_warn(ctx, "%.*s", (int)line.length, line.start);
+    return UNLURK_OK;
+}
+
+static unlurk_status lend_warnings(unlurk_context *ctx, ul_arena *arena, size_t first,
+                                   ul_dataset *dataset) {
+    for (size_t i = first; i < json_array_size(ctx->warnings); i++)
+        UL_KEEP(ctx, dataset->lent_warnings,
+                ul_format(arena, "%s%s\n", dataset->lent_warnings ? dataset->lent_warnings : "",
+                          json_string_value(json_array_get(ctx->warnings, i))));
+    return UNLURK_OK;
 }
 
 unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec *spec,
@@ -238,8 +274,12 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
                      &spec->families[1], &dataset->treatment));
     if (lost_weightless)
         *ctx->hint = '\0';
-    if (spec->target)
+    if (spec->is_table_row)
+        UL_TRY(find_like(ctx, arena, spec, &used, dataset));
+    size_t warned = json_array_size(ctx->warnings);
+    if (spec->target && !dataset->borrows)
         UL_TRY(ul_add_balance(ctx, arena, spec, &all_rows, &used, dataset));
+    UL_TRY(lend_warnings(ctx, arena, warned, dataset));
     UL_TRY(ul_add_follow_up(ctx, arena, spec, &used, dataset));
     UL_TRY(check_counts(ctx, spec, dataset));
 
@@ -258,11 +298,16 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
     UL_TRY(take_limits(ctx, arena, &expansion, "treatment", sample->treatment, dataset,
                        &dataset->treatment, &sample->separated_z));
     UL_TRY(take_outcome_limits(ctx, arena, &expansion, dataset));
-    if (spec->is_summarised)
+    if (spec->is_summarised && !dataset->borrows)
         UL_TRY(ul_recall_given_columns(ctx, arena, &expansion, sample->weight, &dataset->design));
     UL_TRY(ul_standardise(ctx, arena, dataset));
     UL_TRY(ul_add_effect_terms(ctx, arena, spec, &used, dataset));
-    UL_TRY(ul_add_populations(ctx, arena, spec, &expansion, &all_rows, &used, dataset));
+    warned = json_array_size(ctx->warnings);
+    if (dataset->borrows)
+        dataset->treatment.sigma = spec->like->treatment.sigma;
+    else
+        UL_TRY(ul_add_populations(ctx, arena, spec, &expansion, &all_rows, &used, dataset));
+    UL_TRY(lend_warnings(ctx, arena, warned, dataset));
     return spec->target && spec->balance_terms > 0
                ? UL_QUIETLY(ctx, add_reported(ctx, arena, spec, &used, plan, dataset))
                : UNLURK_OK;

@@ -43,6 +43,10 @@ unlurk_status ul_add_unweighted(unlurk_context *ctx, ul_arena *scratch, ul_arena
                                 const ul_model_spec *spec, const ul_table *all, const ul_table *own,
                                 ul_dataset *dataset, ul_table *table, ul_population **made);
 
+/* The model's columns, and those that only its imputation needs. */
+unlurk_status ul_want_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,
+                                  ul_terms *helpers, ul_wanted *wanted);
+
 /* One table, or imputations: given as files, stacked in one file, or made here. In that last case
  * `*with_gaps` is the table that they complete. */
 unlurk_status ul_load_imputations(unlurk_context *ctx, ul_arena *arena, const ul_model_spec *spec,

@@ -10,6 +10,13 @@ unlurk_status ul_begin_study(unlurk_context *ctx, const unlurk_options *options,
     return ul_read_model_spec(ctx, &study->arena, options, &study->spec);
 }
 
+unlurk_status ul_want_study(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                            ul_wanted *wanted) {
+    ul_model_spec spec;
+    UL_TRY(ul_read_model_spec(ctx, arena, options, &spec));
+    return ul_want_imputations(ctx, arena, &spec, &(ul_terms){0}, wanted);
+}
+
 static bool same_coding(const ul_part *a, const ul_part *b) {
     const char *first = a->response.levels[1], *second = b->response.levels[1];
     return first && second ? ul_compare_folded(first, second) == 0 : first == second;
@@ -18,7 +25,7 @@ static bool same_coding(const ul_part *a, const ul_part *b) {
 /* Too few rows may be complete for a model, and there is then nothing to compare with. */
 static unlurk_status add_complete_rows(ul_study *study, const ul_table *with_gaps) {
     ul_model_spec spec = study->spec;
-    spec.is_summarised = false;
+    spec.is_summarised = spec.is_table_row = false;
     UL_ARRAY(study->ctx, &study->arena, dataset, 1, ul_dataset);
     const unlurk_status status =
         UL_QUIETLY(study->ctx, ul_dataset_of(study->ctx, &study->arena, &spec, with_gaps, dataset));

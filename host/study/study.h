@@ -34,6 +34,10 @@ typedef struct ul_study {
 /* Reads the options, so that a wrong one is refused before any file is read. */
 unlurk_status ul_begin_study(unlurk_context *ctx, const unlurk_options *options, ul_study *study);
 
+/* Every column that a study with these options reads. */
+unlurk_status ul_want_study(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
+                            ul_wanted *wanted);
+
 unlurk_status ul_load_study(ul_study *study, const unlurk_data *data);
 
 void ul_close_study(ul_study *study);

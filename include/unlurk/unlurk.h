@@ -161,6 +161,10 @@ UNLURK_API const char *unlurk_option_heading(const char *name);
 UNLURK_API unlurk_status unlurk_bound(unlurk_context *context, const unlurk_data *data,
                                       const unlurk_options *options, unlurk_result **result);
 
+/** unlurk_bound() for many "outcomes" and groups, as one table with a joint critical value. */
+UNLURK_API unlurk_status unlurk_table(unlurk_context *context, const unlurk_data *data,
+                                      const unlurk_options *options, unlurk_result **result);
+
 /** The effect at one strength of confounding. A point with no root is still a result: see its
  * "status". */
 UNLURK_API unlurk_status unlurk_fit(unlurk_context *context, const unlurk_data *data,

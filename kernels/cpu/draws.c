@@ -3,14 +3,13 @@
  *     maximum = max |factor xi|, xi standard normal        picks ~ multinomial(units)
  *
  * See "Uncertainty" in docs/method.md. */
+#include "kernels/cpu/draws.h"
 #include "kernels/cpu/state.h"
 #include "kernels/random.h"
 
 #include <cblas.h>
 #include <omp.h>
 #include <stdlib.h>
-
-enum { DRAWS_AT_ONCE = 64 };
 
 unlurk_status ul_cpu_resample(void *state, uint64_t seed, const ul_replicate *replicates,
                               size_t count) {
@@ -28,10 +27,10 @@ unlurk_status ul_cpu_resample(void *state, uint64_t seed, const ul_replicate *re
     return UNLURK_OK;
 }
 
-/* `scratch` holds the normals of DRAWS_AT_ONCE draws, then their vectors, with draws adjacent. */
-static void draw_some(uint64_t seed, const ul_normal_law *law, size_t first, size_t count,
-                      double *scratch, double *restrict maxima) {
-    double *normals = scratch, *restrict vectors = scratch + (law->rank + 1) * DRAWS_AT_ONCE;
+/* `scratch` holds the normals, then their vectors, with draws adjacent. */
+void ul_draw_some_maxima(uint64_t seed, const ul_normal_law *law, size_t first, size_t count,
+                         double *scratch, double *restrict maxima) {
+    double *normals = scratch, *restrict vectors = scratch + (law->rank + 1) * UL_DRAWS_AT_ONCE;
     for (size_t j = 0; j < law->rank; j += 2) {
         for (size_t draw = 0; draw < count; draw++) {
             const ul_pair pair = ul_normal_pair(seed, UL_STREAM_BAND, j / 2, first + draw);
@@ -55,16 +54,16 @@ static void draw_some(uint64_t seed, const ul_normal_law *law, size_t first, siz
 unlurk_status ul_cpu_draw_maxima(void *state, uint64_t seed, const ul_normal_law *law, size_t draws,
                                  double *maxima) {
     ul_cpu *cpu = state;
-    const size_t each = (law->rank + 1 + law->points) * DRAWS_AT_ONCE;
+    const size_t each = ul_room_for_draws(law);
     double *scratch = malloc((size_t)cpu->config.threads * each * sizeof *scratch);
     if (!scratch)
         return ul_cpu_out_of_memory(cpu, "the band's draws");
     ul_cpu_begin(cpu);
 #pragma omp parallel for schedule(dynamic, 16) num_threads(ul_cpu_team(cpu))
-    for (size_t first = 0; first < draws; first += DRAWS_AT_ONCE)
+    for (size_t first = 0; first < draws; first += UL_DRAWS_AT_ONCE)
         if (!ul_cpu_cancelled(cpu))
-            draw_some(seed, law, first, ul_smaller(DRAWS_AT_ONCE, draws - first),
-                      scratch + (size_t)omp_get_thread_num() * each, maxima + first);
+            ul_draw_some_maxima(seed, law, first, ul_smaller(UL_DRAWS_AT_ONCE, draws - first),
+                                scratch + (size_t)omp_get_thread_num() * each, maxima + first);
     free(scratch);
     return cpu->cancelled ? UNLURK_ERR_CANCELLED : UNLURK_OK;
 }

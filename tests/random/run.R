@@ -125,7 +125,7 @@ working_law_call <- function(study, command) {
 try_sensitivity <- function(rows) {
   study <- random_study(rows)
   # A main effect's benchmark is what it adds to a product as given.
-  by_origin <- if ("x:year" %in% study$terms) "benchmarks/(x|year|x:year)/"
+  by_origin <- if ("x:year" %in% study$terms) "benchmarks/(x|year|x:year)/|row/benchmark/"
   line <- c("bound study.csv", study_options(study), "--bootstrap 4")
   found <- hold_invariant(line, study, by_origin)
   family <- sub("probit", "logit", study$family)

@@ -90,6 +90,7 @@ void ul_put_overturning(const ul_solver *solver, json_t *result, const ul_overtu
     ul_put_missing_information(&solver->study, result,
                                found->tipping.ordinary.wald.missing_information);
     ul_put_worst_case(result, &found->worst);
+    ul_put_row(ul_put(solver->ctx, result, "row", json_object()), &found->worst);
     ul_put_tipping(solver, result, &found->tipping);
     ul_put_contours(solver->ctx, result, &found->contours);
     ul_put_surface(&found->surface, result);

@@ -80,10 +80,17 @@ unlurk_status ul_find_worst_benchmarks(const ul_bound_target *target, const ul_g
         found->shown +=
             own.is_compared && are_alike && (groups->named || found->measured.set_a_scale);
     }
+    found->lacks_absorbed = ul_keeps_estimate(study) &&
+                            ul_given(study->options, UL_OPT_FIXED_EFFECTS) &&
+                            study->datasets->design.dropped.collinear.count > 0;
+    if (found->lacks_absorbed)
+        ul_warn(study->ctx, "covariates that are constant within the groups have no benchmark, "
+                            "though one of them may be the strongest");
     qsort(found->list, found->count, sizeof *found->list, least_multiple_first);
-    const size_t refitted = isnan(target->coefficient.estimate) || target->stands_for ? 0
-                            : groups->named                                           ? found->count
-                                            : ul_smaller(found->count, LEFT_OUT_BY_DEFAULT);
+    const size_t refitted =
+        isnan(target->coefficient.estimate) || target->stands_for || study->spec.is_table_row ? 0
+        : groups->named ? found->count
+                        : ul_smaller(found->count, LEFT_OUT_BY_DEFAULT);
     for (size_t b = 0; b < refitted; b++) {
         UL_TRY(ul_progress(study->ctx, "leaving covariates out", b, refitted));
         UL_TRY(leave_out(target, &found->list[b]));
@@ -92,7 +99,8 @@ unlurk_status ul_find_worst_benchmarks(const ul_bound_target *target, const ul_g
 }
 
 static const char *verdict_of(const ul_worst_benchmarks *found) {
-    if (found->shown == 0 || !found->measured.set_a_scale || !(found->list->multiple > 0.0))
+    if (found->shown == 0 || !found->measured.set_a_scale || !(found->list->multiple > 0.0) ||
+        (found->lacks_absorbed && found->list->multiple > CLEARLY_STRONGER))
         return NULL;
     return found->list->multiple < 1.0                 ? "could_overturn"
            : found->list->multiple <= CLEARLY_STRONGER ? "too_close"

@@ -18,7 +18,8 @@ typedef struct {
     ul_term_strengths measured; /* with no groups if they could not be measured */
     ul_worst_benchmark *list;   /* Those that are compared come first, by the least multiple. */
     size_t count;
-    size_t shown; /* how many of the first belong in a figure or a table */
+    size_t shown;        /* how many of the first belong in a figure or a table */
+    bool lacks_absorbed; /* covariates of the user's model that its groups hide */
 } ul_worst_benchmarks;
 
 /* `bias` is that which overturns the headline. */

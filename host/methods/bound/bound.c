@@ -14,14 +14,7 @@ static unlurk_status read_study(unlurk_context *ctx, const ul_request *request, 
     if (ul_data_count(request->data) == 0)
         return UL_BAD_CALL(ctx, "there is no data; name a file, or give a finished estimate with "
                                 "--estimate, --conf-low, --conf-high and --scale");
-    UL_TRY(ul_begin_study(ctx, request->options, study));
-    study->spec.any_amount = study->spec.is_summarised = true;
-    study->spec.was_probit = study->spec.families[0] == UL_PROBIT;
-    if (ul_has_probit(study))
-        ul_note(ctx, "the worst case is stated in odds, so logit is fitted in place of probit");
-    for (size_t part = 0; part < 2; part++)
-        if (study->spec.families[part] == UL_PROBIT)
-            study->spec.families[part] = UL_LOGIT;
+    UL_TRY(ul_begin_bound(ctx, request->options, study));
     UL_TRY(ul_load_study(study, request->data));
     return ul_reconcile_coefficient(study,
                                     study->spec.was_probit ? UL_PROBIT : study->spec.families[0]);
@@ -84,22 +77,6 @@ static unlurk_status bound_points(ul_worst_case *found, ul_grid *grid) {
             return refuse_strength(target, *grid->c);
     }
     return UNLURK_OK;
-}
-
-/* A finished odds or hazard ratio has a single one only if the user says how common the outcome is.
- */
-static ul_e_value e_value_of(const ul_bound_target *target) {
-    const double null = ul_null_of(target, UL_COEFFICIENT);
-    if (isnan(target->coefficient.estimate))
-        return (ul_e_value){0};
-    if (!target->ratio)
-        return ul_e_value_of_difference(target->coefficient, null, target->rule.unit.delta);
-    if (!ul_depends_on_rarity(target->ratio) || ul_given(target->options, UL_OPT_RARE_OUTCOME))
-        return ul_e_value_of_ratio(target->coefficient, null, target->ratio,
-                                   ul_option_is(target->options, UL_OPT_RARE_OUTCOME, "yes"));
-    return target->study ? ul_e_value_of(target->study, target->study->spec.families[0],
-                                         target->coefficient, null)
-                         : (ul_e_value){0};
 }
 
 static void put_e_values(json_t *result, const ul_bound_target *target) {
@@ -195,7 +172,7 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     UL_TRY(bound_points(&found, &grid));
     UL_TRY(ul_trace_worst_case(&found, 0.0));
     UL_TRY(ul_bootstrap_worst_case(&found, &grid));
-    const ul_e_value e_value = e_value_of(target);
+    const ul_e_value e_value = ul_e_value_of_target(target);
 
     put_source(result, target);
     json_t *ordinary = ul_put(ctx, result, "ordinary", json_object());
@@ -209,6 +186,7 @@ static unlurk_status run_bound(unlurk_context *ctx, const ul_request *request, j
     ul_put_worst_case(result, &found);
     ul_put_e_value(ctx, result, "e_value", &e_value);
     put_e_values(result, target);
+    ul_put_row(ul_put(ctx, result, "row", json_object()), &found);
     ul_put_command(ctx, request, result);
     return UNLURK_OK;
 }

@@ -56,6 +56,21 @@ unlurk_status ul_find_effect(ul_effects *self, size_t effect, double bias, ul_wa
     return UNLURK_OK;
 }
 
+unlurk_status ul_effect_influence(const ul_effects *self, size_t effect, size_t dataset,
+                                  double *estimate, double *influence) {
+    const size_t rows = self->study->datasets[dataset].sample.rows;
+    double estimates[UL_AVERAGES], unused[UL_AVERAGES];
+    if (self->averaged->horizon)
+        return ul_answer_at_horizon(self->study->ctx, self->averaged[dataset].horizon,
+                                    ul_question_of(effect, 0.0), estimate, influence);
+    UL_TRY(ul_averages_at(self->study->ctx, &self->averaged[dataset], 0.0, estimates,
+                          self->influence, unused));
+    *estimate = estimates[effect];
+    if (influence)
+        memcpy(influence, self->influence + effect * rows, rows * sizeof *influence);
+    return UNLURK_OK;
+}
+
 unlurk_status ul_open_effects(ul_effects *self) {
     for (size_t effect = 0; effect < UL_EFFECTS; effect++)
         self->unbiased[effect] = UL_NO_WALD;

@@ -32,6 +32,10 @@ unlurk_status ul_open_effects(ul_effects *self);
 
 unlurk_status ul_find_effect(ul_effects *self, size_t effect, double bias, ul_wald *found);
 
+/* In one dataset, at no bias. `influence` may be NULL. */
+unlurk_status ul_effect_influence(const ul_effects *self, size_t effect, size_t dataset,
+                                  double *estimate, double *influence);
+
 /* Any other quantity at the horizon. */
 unlurk_status ul_ask_horizon(ul_effects *self, ul_risk_question asked, ul_wald *found);
 

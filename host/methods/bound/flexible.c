@@ -86,8 +86,8 @@ static void advise(const ul_bound_target *target, const ul_misfit *misfit, ul_te
     }
     if (misfit->modifier_count == 0)
         return;
-    const bool has_averages =
-        !target->rule.is_dose && !target->study->spec.is_survival && !target->study->reported;
+    const bool has_averages = !target->rule.is_dose && !target->study->spec.is_survival &&
+                              !target->study->reported && !ul_keeps_estimate(target->study);
     ul_print(out, "; the effect varies, so %s",
              has_averages ? "give `bound` --modifiers " : "analyse the rows in groups by ");
     print_list(out, misfit->modifiers, misfit->modifier_count);
@@ -163,7 +163,7 @@ unlurk_status ul_check_flexible(const ul_bound_target *of, ul_flexible *found) {
                            .outcome.p_value = NAN,
                            .dose.p_value = NAN,
                            .dose_sigma = NAN};
-    if (!target->models)
+    if (!target->models || target->study->spec.skips_flexible)
         return UNLURK_OK;
     UL_SCRATCH(scratch);
     if (ul_keeps_estimate(of->study) &&

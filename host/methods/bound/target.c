@@ -234,7 +234,7 @@ unlurk_status ul_prepare_averages(unlurk_context *ctx, ul_arena *arena,
                           by_propensity ? dataset->balance.propensity : dataset->sample.z,
                           target->stands_for && target->is_chance,
                           NULL};
-    if (dataset->follow_up.kinds == 0)
+    if (!reported || dataset->follow_up.kinds == 0)
         return UNLURK_OK;
     UL_ARRAY(ctx, arena, horizon, 1, ul_horizon);
     made->horizon = horizon;
@@ -268,6 +268,8 @@ unlurk_status ul_add_effects(ul_bound_target *target) {
         return UNLURK_OK;
     if (ul_given(target->options, UL_OPT_ESTIMAND) || isnan(target->coefficient.estimate))
         target->headline = ul_effect_number(ul_leading_estimand(target), UL_DIFFERENCE);
+    else if (spec->is_table_row)
+        return UNLURK_OK;
     UL_TRY(ul_progress(target->ctx, "average effects", 0, 1));
     UL_TRY(ul_average_models(target, &target->study->arena));
     const ul_wald headline = ul_unbiased(target, target->headline);
@@ -275,6 +277,18 @@ unlurk_status ul_add_effects(ul_bound_target *target) {
                ? UNLURK_OK
                : UL_FAIL(target->ctx, UNLURK_ERR_NUMERIC,
                          "the estimate is too large to compute; rescale the outcome");
+}
+
+unlurk_status ul_headline_influence(const ul_bound_target *target, size_t dataset, double *estimate,
+                                    double *influence) {
+    double unused = NAN;
+    if (target->headline != UL_COEFFICIENT)
+        return ul_effect_influence(&target->effects, target->headline, dataset, estimate,
+                                   influence);
+    *estimate = ul_coefficient_of(&target->reported[dataset]);
+    return influence ? ul_coefficient_influence(target->ctx, &target->reported[dataset], influence,
+                                                NULL, &unused)
+                     : UNLURK_OK;
 }
 
 unlurk_status ul_read_null(ul_bound_target *target) {

@@ -63,6 +63,10 @@ static inline bool ul_is_own_coefficient(const ul_bound_target *target) {
            !ul_keeps_estimate(target->study);
 }
 
+/* One dataset's own estimate of the headline; and unless `influence` is NULL, each row's on it. */
+unlurk_status ul_headline_influence(const ul_bound_target *target, size_t dataset, double *estimate,
+                                    double *influence);
+
 /* Takes --null, once the headline is chosen. */
 unlurk_status ul_read_null(ul_bound_target *target);
 

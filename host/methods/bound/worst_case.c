@@ -7,6 +7,18 @@
 enum { BENCHMARKS_IN_VIEW = 3 };
 static const double MOST_WIDENING = 3.0;
 
+unlurk_status ul_begin_bound(unlurk_context *ctx, const unlurk_options *options, ul_study *study) {
+    UL_TRY(ul_begin_study(ctx, options, study));
+    study->spec.any_amount = study->spec.is_summarised = true;
+    study->spec.was_probit = study->spec.families[0] == UL_PROBIT;
+    if (ul_has_probit(study))
+        ul_note(ctx, "the worst case is stated in odds, so logit is fitted in place of probit");
+    for (size_t part = 0; part < 2; part++)
+        if (study->spec.families[part] == UL_PROBIT)
+            study->spec.families[part] = UL_LOGIT;
+    return UNLURK_OK;
+}
+
 unlurk_status ul_find_tipping_biases(ul_arena *arena, ul_worst_case *found) {
     ul_bound_target *target = &found->target;
     found->extent = NAN;

@@ -7,6 +7,7 @@
 #include "host/methods/bound/least_squares.h"
 #include "host/methods/bound/risks.h"
 #include "host/methods/bound/stated.h"
+#include "host/strength/e_value.h"
 
 enum { UL_DIAGONAL_POINTS = 41 };
 
@@ -35,6 +36,9 @@ typedef struct {
     ul_bounds step_bounds[UL_MOST_STEPS];
 } ul_worst_case;
 
+/* Reads the options of a study that is to have the worst case alone. */
+unlurk_status ul_begin_bound(unlurk_context *ctx, const unlurk_options *options, ul_study *study);
+
 /* From a study that has its data, and whose spec is summarised. `width` is that of U's range. */
 unlurk_status ul_find_worst_case(ul_study *study, double width, ul_worst_case *found);
 
@@ -53,3 +57,11 @@ ul_interval ul_boot_limits(const ul_worst_case *found, const ul_grid *grid, size
 
 /* Adds "worst_case", "effects" and the summaries beside them. */
 void ul_put_worst_case(json_t *result, const ul_worst_case *found);
+
+/* Fills an object with the result as a row of `table`. */
+void ul_put_row(json_t *row, const ul_worst_case *found);
+
+ul_e_value ul_e_value_of_target(const ul_bound_target *target);
+
+/* Of Chernozhukov and others, for learned predictions; else NaN. */
+double ul_learned_robustness(const ul_bound_target *target);

@@ -3,9 +3,11 @@
 
 #include "host/methods/bound/balance.h"
 
-static const char *const SCALES[] = {[UL_DIFFERENCE] = "difference",
-                                     [UL_LOG_RATIO] = "ratio",
-                                     [UL_RESTRICTED_MEAN] = "restricted_mean"};
+static const char *scale_name(size_t scale) {
+    return scale == UL_DIFFERENCE  ? "difference"
+           : scale == UL_LOG_RATIO ? "ratio"
+                                   : "restricted_mean";
+}
 
 /* On each side of the diagonal. */
 enum { ARM_POINTS = 24 };
@@ -22,7 +24,7 @@ static void put_effect(json_t *entry, const ul_worst_case *found, size_t effect)
     for (size_t i = 0; is_ratio && i < UL_COUNT(logarithms); i++)
         *logarithms[i] = exp(*logarithms[i]);
     ul_put_text(ctx, entry, "estimand", ul_estimand_name(&found->target, effect));
-    ul_put_text(ctx, entry, "scale", SCALES[ul_scale_of(effect)]);
+    ul_put_text(ctx, entry, "scale", scale_name(ul_scale_of(effect)));
     ul_put_wald(ctx, entry, wald);
     ul_put_number(ctx, entry, "null", is_ratio ? 1.0 : ul_null_of(&found->target, effect));
     ul_put_number(ctx, entry, "significance",
@@ -105,15 +107,6 @@ static void put_curves(json_t *entry, const ul_worst_case *found) {
     put_contour(ul_put(ctx, contours, "zero", json_array()), found, found->zero_bias);
 }
 
-/* Of Chernozhukov and others, for learned predictions. */
-static double robustness_value(const ul_bound_target *target) {
-    const size_t effect = ul_effect_number(UL_ATE, UL_DIFFERENCE);
-    if (!(target->spread.representer > 0.0))
-        return NAN;
-    return ul_robustness(fabs(ul_unbiased(target, effect).estimate - ul_null_of(target, effect)) /
-                         (target->spread.sigma * sqrt(target->spread.representer)));
-}
-
 void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
     const ul_bound_target *target = &found->target;
     const ul_bias_rule *rule = &target->rule;
@@ -138,7 +131,7 @@ void ul_put_worst_case(json_t *result, const ul_worst_case *found) {
                           ? ul_strength_for(rule, distance)
                           : NAN);
     }
-    ul_put_number(ctx, entry, "robustness_value", robustness_value(target));
+    ul_put_number(ctx, entry, "robustness_value", ul_learned_robustness(target));
     put_subject(entry, target);
     ul_put_flexible(ctx, ul_put(ctx, entry, "flexible", json_object()), &found->flexible);
     ul_put_worst_benchmarks(ctx, entry, &found->benchmarks);
