@@ -25,7 +25,7 @@ test_that("fixest's own terms are read, and its interval is kept", {
   expect_error(worst(fixest::feols(score ~ z + i(k, z, "a"), d), "z"), "effect vary")
   expect_error(worst(fixest::feols(score ~ x | z ~ w, d), "fit_z"), "does not apply")
   d$dose <- 10 * d$dose
-  expect_error(worst(model, "dose"), "has changed")
+  expect_error(worst(model, "dose"), "treatment_sigma")
 })
 
 test_that("a Parquet file is read", {

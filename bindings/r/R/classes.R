@@ -35,9 +35,11 @@ frame_again <- function(terms, source, rows) {
 
 read_plain <- function(model, source) {
   own <- model[["model"]]
+  again <- function(...) or_null(suppressWarnings(stats::model.frame(model, ...)))
   fit <- list(
     formula = stats::formula(stats::terms(model)),
-    frame = own %||% or_null(suppressWarnings(stats::model.frame(model))) %||% refuse_changed_data()
+    frame = own %||% (if (!is.null(source)) again(data = source)) %||% again() %||%
+      refuse_changed_data()
   )
   if (is.null(own)) {
     fit$index <- model[["linear.predictors"]] %||% model[["lp"]] %||% model$fitted.values
@@ -47,9 +49,18 @@ read_plain <- function(model, source) {
   fit
 }
 
+# The residuals sum to 0 in each of the fit's own strata.
 read_cox <- function(model, source) {
   need_package("survival")
-  read_plain(model, source)
+  fit <- read_plain(model, source)
+  strata <- fit$frame[survival::untangle.specials(model$terms, "strata")$vars]
+  if (nrow(fit$frame) != length(model$residuals)) refuse_changed_data()
+  if (length(strata) > 0) {
+    residuals <- model$residuals * (model$weights %||% 1)
+    sums <- rowsum(residuals, interaction(strata, drop = TRUE))
+    if (max(abs(sums)) > 1e-6 * sum(abs(residuals))) refuse_changed_data()
+  }
+  fit
 }
 
 read_clogit <- function(model, source) {
@@ -70,7 +81,10 @@ read_clm <- function(model, source) {
     refuse("with scale or nominal effects no one odds ratio holds; fit proportional odds")
   }
   if (is.null(model[["model"]])) refuse("the model keeps no rows; fit it with model = TRUE")
-  list(formula = stats::formula(model$terms), frame = model$model)
+  list(
+    formula = stats::formula(model$terms), frame = model$model,
+    sign = if (identical(model$control$sign.location, "positive")) -1
+  )
 }
 
 # A smooth is its basis, unpenalised; and a random effect is its factor.
@@ -86,7 +100,7 @@ read_gam <- function(model, source) {
     }
     fit$frame[[smooth$label]] <- bases[row.names(fit$frame), smooth$first.para:smooth$last.para]
     fit$formula <- with_terms(fit$formula, c(labels_in(fit$formula), ticked(smooth$label)))
-    fit$written <- c(fit$written, smooth$term, smooth$by)
+    fit$written <- c(fit$written, sprintf("s(%s)", toString(c(smooth$term, smooth$by))))
     fit$smooths <- c(fit$smooths, smooth$term)
   }
   fit
@@ -136,11 +150,14 @@ read_nlme <- function(model, source) {
 
 # It keeps no rows, so the engine must reproduce it.
 read_lm_robust <- function(model, source) {
+  if (!is.null(model$scaled_center)) { # lm_lin() has terms that its formula does not show.
+    return(NULL)
+  }
   absorbed <- eval(model$call$fixed_effects, environment(model$terms))
   frame <- frame_again(model$terms, source, names(model$fitted.values))
   frame[["(weights)"]] <- model$weights
   list(
-    formula = stats::formula(model$terms), frame = frame, must_reproduce = TRUE,
+    formula = stats::formula(model$terms), frame = frame, must_reproduce = TRUE, absorbs = TRUE,
     groups = if (!is.null(absorbed)) as.list(frame_again(absorbed, source, row.names(frame)))
   )
 }
@@ -157,6 +174,7 @@ read_plm <- function(model, source) {
   ways <- list(individual = 1, time = 2, twoways = 1:2, nested = 1)[[model$args$effect]]
   list(
     formula = stats::formula(stats::terms(model$model)), frame = frame,
+    absorbs = model$args$model != "random",
     groups = if (model$args$model != "pooling") as.list(attr(model$model, "index"))[ways]
   )
 }
@@ -166,7 +184,11 @@ read_fixest <- function(model, source) {
   if (!is.null(model$slope_flag) || isTRUE(model$lean)) {
     return(NULL)
   }
-  matrix_of <- function(type) or_null(stats::model.matrix(model, type = type))
+  rows <- getExportedValue("fixest", "obs")(model)
+  matrix_of <- function(type) {
+    design <- function(...) as.matrix(stats::model.matrix(model, ..., type = type))
+    or_null(design()) %||% or_null(design(source, na.rm = FALSE)[rows, , drop = FALSE])
+  }
   design <- matrix_of("rhs")
   if (NROW(design) != model$nobs) refuse_changed_data()
   written <- labels_in(model$fml)
@@ -176,7 +198,6 @@ read_fixest <- function(model, source) {
   owners <- gsub("`", "", owners)
   terms <- setdiff(owners, "(Intercept)")
   frame <- list2DF(stats::setNames(list(c(matrix_of("lhs"))), variable_name(model$fml[[2]])))
-  rows <- getExportedValue("fixest", "obs")(model)
   for (term in terms) {
     values <- if (!term %in% owners[is_alone]) {
       or_null(eval(str2lang(term), source, model$call_env)[rows])
@@ -194,7 +215,7 @@ read_fixest <- function(model, source) {
     formula = with_terms(model$fml, ticked(terms)), frame = frame, design = design,
     owners = ticked(owners),
     written = c(setdiff(written, own_levels), all.vars(model$fml_all$fixef)),
-    groups = model$fixef_id, index = index - (model$sumFE %||% 0),
+    groups = model$fixef_id, absorbs = TRUE, index = index - (model$sumFE %||% 0),
     response = model[["y"]] %||% (model$fitted.values + model$residuals)
   )
 }

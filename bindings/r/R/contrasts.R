@@ -22,11 +22,18 @@ treatment_term <- function(treatment, design, owners) {
 
 variables_in <- function(label) or_null(all.vars(str2lang(label)))
 
+# A product may be the treatment, with its parts among the covariates.
+terms_using <- function(label, others) {
+  own <- variables_in(label)
+  has <- if (is_call_of(str2lang(label), ":", 2)) all else any
+  Filter(function(other) has(own %in% variables_in(other)), others)
+}
+
 check_single_effect <- function(label, others) {
-  for (other in Filter(function(other) any(variables_in(label) %in% variables_in(other)), others)) {
+  for (other in terms_using(label, others)) {
     refuse(
       "the term ", other, " makes the treatment's effect vary, so no one coefficient holds it; ",
-      "leave it out, or fit an lm() or a glm(), whose products unlurk averages"
+      "leave it out, or give an lm() or a glm() with no vcov, whose products unlurk averages"
     )
   }
 }
@@ -62,15 +69,16 @@ contrast_of <- function(columns, values) {
   }
 }
 
-# Makes one arm of several the treatment. The others become a fixed effect.
-with_one_arm <- function(fit, label, treatment) {
+# Makes one of a term's columns the treatment. Any other arms become a fixed effect.
+with_one_column <- function(fit, label, treatment) {
   columns <- fit$design[, fit$owners == label, drop = FALSE]
-  check_is_arm(columns, label, treatment)
+  if (ncol(columns) > 1) check_is_arm(columns, label, treatment) else treatment <- colnames(columns)
   others <- columns[, colnames(columns) != treatment, drop = FALSE]
   fit$frame[[treatment]] <- columns[, treatment]
-  fit$groups[[paste("other arms of", label)]] <- drop(others %*% seq_len(ncol(others)))
-  fit$formula <- with_terms(fit$formula, c(setdiff(labels_in(fit$formula), label), ticked(treatment)))
-  fit$contrast <- stats::setNames(1, treatment)
+  if (ncol(others) > 0) fit$arms <- drop(others %*% seq_len(ncol(others)))
+  labels <- c(setdiff(labels_in(fit$formula), label), ticked(treatment))
+  fit$formula <- with_terms(fit$formula, labels)
+  fit$contrast <- contrast_of(columns[, treatment, drop = FALSE], columns[, treatment])
   fit$treatment <- treatment
   fit
 }
@@ -81,15 +89,13 @@ with_treatment <- function(fit, treatment, is_refitted) {
   label <- treatment_term(treatment, fit$design, fit$owners)
   others <- setdiff(c(fit$owners, fit$written), c(label, gsub("`", "", label)))
   fit$treatment <- variable_name(str2lang(label))
-  if (is_refitted && any(variables_in(label) %in% unlist(lapply(others, variables_in)))) {
+  if (is_refitted && length(terms_using(label, others)) > 0) {
     return(fit)
   }
   check_single_effect(label, others)
-  if (is.null(fit$frame[[fit$treatment]])) {
-    refuse("the treatment ", label, " is a product; make it a column of its own, and fit again")
-  }
   columns <- fit$design[, fit$owners == label, drop = FALSE]
-  fit$contrast <- contrast_of(columns, fit$frame[[fit$treatment]])
-  is_left <- is_refitted && !treatment %in% colnames(columns)
-  if (is.null(fit$contrast) && !is_left) with_one_arm(fit, label, treatment) else fit
+  values <- fit$frame[[fit$treatment]]
+  fit$contrast <- if (!is.null(values)) contrast_of(columns, values)
+  is_left <- is_refitted && !is.null(values) && !treatment %in% colnames(columns)
+  if (is.null(fit$contrast) && !is_left) with_one_column(fit, label, treatment) else fit
 }

@@ -36,7 +36,8 @@ scale_patterns <- c(
 )
 
 has_instruments <- function(model) {
-  inherits(model, c("ivreg", "iv_robust", "tsls", "ivglm", "pgmm", "DoubleMLPLIV", "DoubleMLIIVM")) ||
+  classes <- c("ivreg", "iv_robust", "tsls", "ivglm", "pgmm", "DoubleMLPLIV", "DoubleMLIIVM")
+  inherits(model, classes) ||
     inherits(model, "fixest") && isTRUE(model[["is_iv"]] %||% model[["iv"]]) ||
     inherits(model, "felm") && !is.null(model[["stage1"]]) ||
     inherits(model, "plm") && "|" %in% all.names(stats::formula(model))
@@ -62,7 +63,8 @@ scale_of <- function(model) {
   if (length(scale) == 0) {
     refuse(
       "no worst case is known for the ", family$link, " link of the ", family$family, " family; ",
-      "fit the model with a logit, log or identity link"
+      "it needs a regression for the outcome's odds, mean or hazard, with a logit, log or ",
+      "identity link"
     )
   }
   scale[[1]]
@@ -173,7 +175,7 @@ estimate_options <- function(model, contrast, vcov) {
   coefficients <- coefficients_of(model)
   estimate <- sum(contrast * coefficients[names(contrast)])
   if (is.na(estimate)) {
-    refuse("the model has no estimate for '", names(contrast)[1], "'; drop the terms that decide it")
+    refuse("the model has no estimate for '", names(contrast)[1], "'; drop what decides it")
   }
   is_probit <- is.null(vcov) && can_refit(model) && family_of(model)$link == "probit"
   scale <- if (!is_probit) scale_of(model)

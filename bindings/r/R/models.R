@@ -34,8 +34,13 @@ can_refit <- function(model) {
   if (!is_plain || is.na(engine_family(family_of(model)))) {
     return(FALSE)
   }
-  !endsWith(family_of(model)$family, "binomial") || !is_share(model$y) ||
-    has_trials(model$y, model$prior.weights) || NCOL(model$model[[1]]) == 2
+  !is_fractional(model)
+}
+
+# A binomial model of shares that have no trials.
+is_fractional <- function(model) {
+  endsWith(family_of(model)$family, "binomial") && is_share(model$y) &&
+    !has_trials(model$y, model$prior.weights) && NCOL(model$model[[1]]) != 2
 }
 
 model_family <- function(model) {
@@ -48,6 +53,7 @@ is_model <- function(x) {
 
 # One fitted model, or one for each imputation; NULL for anything else.
 models_of <- function(x) {
+  if (inherits(x, "mipo")) refuse("give the models from before pool(), which drops their rows")
   x <- if (inherits(x, "mira")) x$analyses else if (is_model(x)) list(x) else x
   if (is.list(x) && is_list_of(x, is_model)) x
 }
@@ -91,49 +97,65 @@ fitted_study <- function(models, fits) {
 
 # Whether the model's variance is one that its user chose, and not its class's default.
 has_chosen_variance <- function(model) {
-  inherits(model, c("svyglm", "geeglm", "lm_robust")) ||
+  inherits(model, c("svyglm", "svycoxph", "geeglm", "lm_robust")) ||
     inherits(model, "coxph") && !is.null(model$naive.var) ||
     inherits(model, "fixest") && (isTRUE(model$summary) || !is.null(model$fixef_id))
+}
+
+counts_weights <- function(model) inherits(model, "glmmTMB") || !has_dispersion(family_of(model))
+
+refuse_counted_weights <- function() {
+  refuse(
+    "this model's variance counts its weights as people; if that is what they are, give ",
+    "vcov = vcov(model), and otherwise a variance that allows for them"
+  )
 }
 
 # A default variance gives way to the engine's sandwich where the engine fits the same model. One
 # that counts weights as people is left out.
 given_options <- function(model, fit, study, vcov, has_own_design) {
-  given <- estimate_options(model, fit$contrast, vcov)
-  family <- family_of(model)
+  given <- estimate_options(model, (fit[["sign"]] %||% 1) * fit$contrast, vcov)
   is_weighted <- any(study$tables[[1]][["(weights)"]] != 1)
-  is_quasi <- startsWith(family$family, "quasi")
-  is_chosen <- !is.null(vcov) || has_chosen_variance(model) || is_quasi && !is_weighted
-  if (!is_chosen && is_weighted && !has_dispersion(family)) {
-    if (length(fit$groups) > 0) {
-      refuse(
-        "this model's variance counts its weights as people; if that is what they are, give ",
-        "vcov = vcov(model), and otherwise a variance that allows for them"
-      )
-    }
+  is_quasi <- startsWith(family_of(model)$family, "quasi")
+  is_chosen <- any(!is.null(vcov), has_chosen_variance(model), is_quasi && !is_weighted)
+  if (!is_chosen && is_weighted && counts_weights(model)) {
+    if (length(fit$groups) > 0) refuse_counted_weights()
     return(given[c("estimate", "scale")])
   }
   is_default <- has_own_design || !is_chosen && (can_refit(model) || is_quasi)
   c(given, if (is_default) list(model_variance = TRUE))
 }
 
-# A treatment that is given to whole groups would be lost in their fixed effects.
+# As fixed effects, random groups would hide a treatment that is given to whole groups. They would
+# also hide such covariates, and small ones swell the benchmarks, but a dose's spread needs them.
+is_worth_fixing <- function(group, fit) {
+  within <- function(values) {
+    values <- as.numeric(xtfrm(as.matrix(values)[, 1]))
+    stats::var(values - stats::ave(values, group)) / stats::var(values)
+  }
+  treatment <- fit$frame[[fit$treatment]]
+  covariates <- asplit(fit$design[, fit$owners != "(Intercept)", drop = FALSE], 2)
+  hides <- any(vapply(covariates, within, 0) < 1e-12, na.rm = TRUE)
+  is_small <- length(group) < 10 * length(unique(group))
+  isTRUE(fit$absorbs) ||
+    within(treatment) > 0.05 && (length(unique(treatment)) > 2 || !(hides || is_small))
+}
+
 add_groups <- function(study, fit) {
-  treatment <- study$tables[[1]][[fit$treatment]]
-  for (name in names(fit$groups)) {
-    group <- fit$groups[[name]]
-    if (all(treatment == treatment[match(group, group)])) next
-    if (name %in% all.vars(study$formula)) name <- paste(name, "as a group")
-    study$tables[[1]][[name]] <- factor(group)
-    study$options$fixed_effects <- c(study$options$fixed_effects, quote_name(engine_name(name)))
+  groups <- Filter(function(group) is_worth_fixing(group, fit), fit$groups)
+  groups[["the other arms"]] <- fit[["arms"]]
+  for (name in names(groups)) {
+    column <- if (name %in% all.vars(study$formula)) paste(name, "as a group") else name
+    study$tables[[1]][[column]] <- factor(groups[[name]])
+    study$options$fixed_effects <- c(study$options$fixed_effects, quote_name(engine_name(column)))
   }
 }
 
 # Options that make the engine's model another than the user's.
 refitting_options <- c(
-  "family", "weights", "outcome_family", "fixed_effects", "modifiers", "treated", "control", "event",
-  "offset", "exposure", "frequency", "trials", "propensity_weights", "no_intercept", "predictions",
-  "time", "entry", "baseline_strata", "na", "impute", "imputation_column", "estimate"
+  "family", "weights", "outcome_family", "fixed_effects", "modifiers", "treated", "control",
+  "event", "offset", "exposure", "frequency", "trials", "propensity_weights", "no_intercept",
+  "predictions", "time", "entry", "baseline_strata", "na", "impute", "imputation_column", "estimate"
 )
 
 # `run` takes a study, the treatment's name, further options, and what the model is if it has the
@@ -148,10 +170,11 @@ run_fitted <- function(models, data, treatment, vcov, given, run) {
   }
   check_are_imputations(models, fits)
   fit <- fits[[1]] <- with_treatment(fits[[1]], treatment, is_refitted)
+  is_changed <- is_refitted && any(refitting_options %in% given)
+  keeps_estimate <- all(length(models) == 1, !is.null(fit$contrast), !is_changed)
   study_with <- function(fit) {
     study <- fitted_study(models, fits)
-    if (length(models) == 1 && !is.null(fit$contrast) &&
-      !(is_refitted && any(refitting_options %in% given))) {
+    if (keeps_estimate) {
       has_own_design <- any(c("cluster", "strata", "variance") %in% given)
       study$given <- given_options(model, fit, study, vcov, has_own_design)
     }
@@ -160,10 +183,14 @@ run_fitted <- function(models, data, treatment, vcov, given, run) {
   }
   what <- if (!is.null(vcov)) "a model with a vcov of its own" else model_name(model)
   attempt <- function(study) run(study, fit$treatment, if (!is_refitted) what)
+  run_fit(model, fit, study_with, attempt, "treatment_sigma" %in% given)
+}
+
+run_fit <- function(model, fit, study_with, attempt, has_dose_sigma) {
   result <- tryCatch(attempt(study_with(fit)), unlurk_data_error = function(fault) {
     if (length(fit$groups) == 0 || isTRUE(fit$must_reproduce)) stop(fault)
     study <- study_with(replace(fit, "groups", list(NULL)))
-    without_groups(model, study, "treatment_sigma" %in% given, attempt, fault)
+    without_groups(model, study, has_dose_sigma, attempt, fault)
   })
   if (isTRUE(fit$must_reproduce) && !result$given_estimate$is_reproduced) refuse_changed_data()
   result
@@ -178,7 +205,10 @@ check_stands_alone <- function(models, given) {
     )
   }
   for (name in intersect(c("family", "weights", "cluster", "treated", "control", "event"), given)) {
-    refuse(name, " cannot change this model's own result; fit it again, or give vcov")
+    refuse(
+      name, " cannot change this model's own result; fit it again",
+      if (name == "cluster") ", or give a clustered vcov and no cluster"
+    )
   }
 }
 
@@ -193,5 +223,7 @@ without_groups <- function(model, study, has_dose_sigma, attempt, fault) {
       kind = "data"
     )
   }
-  with_warning(result, "the benchmarks leave out the model's groups, since with them ", fault$message)
+  with_warning(
+    result, "the benchmarks leave out the model's groups, since with them ", fault$message
+  )
 }

@@ -19,15 +19,19 @@ number_text <- function(x) {
   ifelse(as.numeric(short) == x, short, sprintf("%.17g", x))
 }
 
+truth_text <- function(value, name, words) {
+  if (!isTRUE(value) && !isFALSE(value)) refuse(name, " must be TRUE or FALSE")
+  words[1 + value]
+}
+
 option_text <- function(value, name, placeholder) {
   if (!is.atomic(value) || anyNA(value)) {
     refuse(name, " must be text, numbers, TRUE or FALSE, with nothing missing")
   }
-  if (is.na(placeholder) || (placeholder == "yes|no" && is.logical(value))) {
-    if (!isTRUE(value) && !isFALSE(value)) refuse(name, " must be TRUE or FALSE")
-    words <- if (is.na(placeholder)) c("false", "true") else c("no", "yes")
-    return(words[1 + value])
+  if (is.na(placeholder)) {
+    return(truth_text(value, name, c("false", "true")))
   }
+  if (placeholder == "yes|no" && is.logical(value)) value <- truth_text(value, name, c("no", "yes"))
   if (name == "labels" && !is.null(names(value))) {
     value <- sprintf("`%s`=`%s`", engine_name(names(value)), engine_name(value))
   }

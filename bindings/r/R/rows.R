@@ -50,10 +50,12 @@ with_design <- function(fit, model) {
   linear <- fit$formula
   if (inherits(model, "coxph")) linear <- stats::reformulate(names(model$assign))
   terms <- stats::delete.response(stats::terms(linear))
-  for (name in names(Filter(is.character, fit$frame))) fit$frame[[name]] <- factor(fit$frame[[name]])
+  texts <- names(Filter(is.character, fit$frame))
+  for (name in texts) fit$frame[[name]] <- factor(fit$frame[[name]])
   if (is.null(fit$design)) {
     contrasts <- fit$contrasts %||% if (is.list(model)) model[["contrasts"]]
-    contrasts <- contrasts[names(contrasts) %in% vapply(attr(terms, "variables"), variable_name, "")]
+    variables <- vapply(attr(terms, "variables"), variable_name, "")
+    contrasts <- contrasts[names(contrasts) %in% variables]
     attr(fit$frame, "terms") <- terms
     fit$design <- stats::model.matrix(terms, fit$frame, if (length(contrasts) > 0) contrasts)
     fit$owners <- c("(Intercept)", labels_in(terms))[1 + attr(fit$design, "assign")]
@@ -61,14 +63,16 @@ with_design <- function(fit, model) {
   fit
 }
 
-check_rows <- function(fit, model) {
+reproduces <- function(fit, model) {
   is_same <- function(one, other) {
     length(one) == length(other) && isTRUE(max(abs(one - other)) <= 1e-6 * max(1, abs(other)))
   }
   if (!is.null(fit$index)) {
     slopes <- coefficients_of(model)[colnames(fit$design)]
     index <- drop(fit$design %*% replace(slopes, is.na(slopes), 0)) + (fit$offset %||% 0)
-    if (!is_same(index - index[1], fit$index - fit$index[1])) refuse_changed_data()
+    if (!is_same(index - index[1], fit$index - fit$index[1])) {
+      return(FALSE)
+    }
   }
   response <- fit$frame[[1]]
   if (inherits(response, "Surv")) response <- survival::aeqSurv(response)
@@ -77,9 +81,7 @@ check_rows <- function(fit, model) {
     response <- response[, 1] / pmax(rowSums(response), 1)
   }
   used <- (fit$frame[["(weights)"]] %||% 1) > 0
-  if (!is.null(fit$response) && !is_same(used * c(unclass(response)), used * c(unclass(fit$response)))) {
-    refuse_changed_data()
-  }
+  is.null(fit$response) || is_same(used * c(unclass(response)), used * c(unclass(fit$response)))
 }
 
 # NULL for a model whose rows are not read.
@@ -95,8 +97,8 @@ read_fit <- function(model, source) {
   fit$offset <- as.vector(stats::model.offset(fit$frame))
   fit$source <- source
   fit <- with_design(fit, model)
-  check_rows(fit, model)
-  fit
+  # fixest cannot always make its own columns again, as for poly() on a subset.
+  if (reproduces(fit, model)) fit else if (!inherits(model, "fixest")) refuse_changed_data()
 }
 
 # Whether a binomial model's shares are successes out of its weights.

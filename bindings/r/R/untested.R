@@ -22,6 +22,20 @@ plain_contrast <- function(columns, label, treatment) {
   )
 }
 
+check_untested <- function(model, implied, is_dose, vcov) {
+  is_weighted <- any(or_null(stats::weights(model)) != 1, na.rm = TRUE)
+  if (all(is_weighted, is.null(vcov), !has_chosen_variance(model), counts_weights(model))) {
+    refuse_counted_weights()
+  }
+  if (implied$scale != "difference" && !is_dose && abs(log(implied$estimate)) > 10) {
+    refuse(
+      "the ratio is ", signif(implied$estimate, 2), ", so it is likely infinite, as when one arm ",
+      "has no events; no bound holds for that",
+      kind = "data"
+    )
+  }
+}
+
 untested_options <- function(model, data, treatment, vcov, options) {
   formula <- fixed_part(if (inherits(model, "fixest")) model$fml else stats::formula(model))
   design <- design_of(model, formula, data)
@@ -34,6 +48,7 @@ untested_options <- function(model, data, treatment, vcov, options) {
     list(outcome = variable_name(formula[[2]]), treatment = names(contrast)),
     estimate_options(model, c(contrast), vcov)
   )
+  check_untested(model, implied, attr(contrast, "is_dose"), vcov)
   if (implied$scale == "difference" && is.null(options[["sigma"]])) {
     implied$sigma <- own_sigma(model) %||%
       refuse("give the outcome's residual SD as sigma; ", model_name(model), " does not tell it")

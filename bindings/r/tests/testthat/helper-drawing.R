@@ -30,7 +30,7 @@ replicated <- function(d) {
   survey::as.svrepdesign(survey::svydesign(d$g, weights = ~w, data = d[names(d) != "g"]))
 }
 
-# A kind of model is a call, which gets a formula with that response and the arguments that it `takes`.
+# A kind of model is a call. It gets a formula with that response, and the arguments it `takes`.
 kind <- function(call, response, takes = "ows0", extra = NULL) {
   list(call = substitute(call), response = response, takes = takes, extra = extra)
 }

@@ -183,7 +183,8 @@ test_that("what the bound does not apply to is refused", {
   expect_error(ordinary(AER::ivreg(score ~ z | x2, data = people)), "does not apply")
   expect_error(ordinary(estimatr::iv_robust(score ~ z | x2, people)), "does not apply")
   expect_error(ordinary(score ~ z + x1 | x2 + x1, people), "does not apply")
-  expect_warning(unlurk_bound(score ~ z | half, transform(people, half = ward %% 2), "z"), "instrum")
+  halved <- transform(people, half = ward %% 2)
+  expect_warning(unlurk_bound(score ~ z | half, halved, "z"), "instrum")
   expect_error(ordinary(Surv(days, y) ~ z + frailty(ward), people), "frailty")
   expect_error(ordinary(lm(score ~ x1, people)), "no term 'z'")
   empty <- suppressWarnings(glm(I(y * z) ~ z + x1, binomial, people))
@@ -215,4 +216,44 @@ test_that("a treatment of whole groups keeps its estimate, and one arm of severa
   result <- quietly(unlurk_bound(model, treatment = "factor(region)3", vcov = vcov(model)))
   expect_own(result$ordinary, coef(model), vcov(model), "factor(region)3")
   expect_true(result$given_estimate$is_reproduced)
+})
+
+test_that("conventions of other packages do not turn a sign or narrow an interval", {
+  usual <- ordinal::clm(grade ~ z + x1, data = people)
+  positive <- update(usual, sign.location = "positive")
+  expect_equal(ordinary(positive), ordinary(usual), tolerance = 1e-5)
+  counted <- glmmTMB::glmmTMB(score ~ z + (1 | ward), people, weights = tries)
+  expect_error(ordinary(counted), "as people")
+  smooth <- mgcv::gam(score ~ arm + s(x1, by = arm), data = people)
+  expect_error(ordinary(smooth, treatment = "arm"), "effect vary")
+  design <- survey::svydesign(~1, weights = ~w, data = transform(people, y = y * z))
+  empty <- suppressWarnings(survey::svycoxph(survival::Surv(days, y) ~ z, design))
+  expect_error(ordinary(empty), "infinite")
+})
+
+test_that("random groups hide neither a covariate nor a dose's spread", {
+  people$size <- sin(people$ward)
+  people$near <- people$size + people$dose / 100
+  worst <- function(formula, treatment) {
+    quietly(unlurk_bound(lme4::lmer(formula, people), treatment = treatment))$worst_case
+  }
+  expect_true("size" %in% worst(score ~ z + x1 + size + (1 | ward), "z")$benchmarks$name)
+  expect_gt(worst(score ~ near + (1 | ward), "near")$unit_strength$c_gamma, 0.6)
+})
+
+test_that("data that is gone can be given, but not with other strata", {
+  strata <- survival::strata
+  gone <- people
+  models <- list(
+    survival::coxph(survival::Surv(days, y) ~ z + x1 + strata(region), gone, subset = x2 > 0.1),
+    lm(score ~ z + x1, gone, weights = w, model = FALSE)
+  )
+  rm(gone)
+  for (model in models) expect_equal(ordinary(model, people)$estimate, coef(model)[["z"]])
+  expect_error(ordinary(models[[1]], transform(people, region = sort(region))), "has changed")
+})
+
+test_that("a product can be the treatment", {
+  model <- lm(score ~ z * x1 + x2, people)
+  expect_equal(ordinary(model, treatment = "z:x1")$estimate, coef(model)[["z:x1"]])
 })
