@@ -43,7 +43,9 @@ class Draw:
     def pick(self, *choices):
         return choices[self.random.integers(len(choices))]
 
-    def formula(self, response, codings=("Sum", "Helmert", "Poly", "Diff"), may_lack_intercept=True):
+    def formula(
+        self, response, codings=("Sum", "Helmert", "Poly", "Diff"), may_lack_intercept=True
+    ):
         term = self.pick("arm", *(f"C(arm, {one})" for one in codings))
         start = self.pick("", "", "0 + " * may_lack_intercept)
         rest = self.pick("x", "x + k", "x * k", "x + I(x**2)")
@@ -67,7 +69,9 @@ class Draw:
             names, values, variance = model.coef().index, model.coef(), model._vcov
         else:
             names, values, variance = model.model.exog_names, model.params, model.cov_params()
-        own = [k for k, name in enumerate(names) if name.removeprefix("C(").startswith(self.treatment)]
+        own = [
+            k for k, name in enumerate(names) if name.removeprefix("C(").startswith(self.treatment)
+        ]
         gaps = {"[S.": -2, "[H.": 2, ".Linear": 2**0.5, "signed": 2}
         gap = next((gap for mark, gap in gaps.items() if mark in names[own[-1]]), 1)
         loads = np.array([gap] if len(own) == 1 else [0, gap] if "C(" in names[own[0]] else [-1, 1])
@@ -103,22 +107,39 @@ KINDS = {
     "GLS": lambda r: smf.gls(r.formula("score"), r.d, sigma=r.d.w.to_numpy()).fit(),
     "RLM": lambda r: smf.rlm(r.formula("score"), r.gappy).fit(),
     "Logit": lambda r: r.fit(smf.logit(r.formula("event"), r.gappy), disp=0),
-    "Poisson": lambda r: r.fit(smf.poisson(r.formula("count"), r.d, **r.maybe(exposure=r.d.w)), disp=0),
+    "Poisson": lambda r: r.fit(
+        smf.poisson(r.formula("count"), r.d, **r.maybe(exposure=r.d.w)), disp=0
+    ),
     "binomial": lambda r: glm(r, "event", sm.families.Binomial()),
     "trials": lambda r: glm(r, "hits + misses", sm.families.Binomial()),
     "shares": lambda r: glm(r, "share", sm.families.Binomial()),
     "Gamma": lambda r: glm(r, "amount", GAMMA),
-    "quasi": lambda r: smf.glm(r.formula("count"), r.gappy, family=sm.families.Poisson()).fit(scale="X2"),
-    "NegativeBinomial": lambda r: r.fit(smf.negativebinomial(r.formula("count"), r.gappy), disp=0, maxiter=200),
-    "NegativeBinomialP": lambda r: sm.NegativeBinomialP.from_formula(r.formula("count"), r.d).fit(disp=0, maxiter=200),
-    "GeneralizedPoisson": lambda r: sm.GeneralizedPoisson.from_formula(r.formula("count"), r.d).fit(disp=0, maxiter=200),
+    "quasi": lambda r: smf.glm(r.formula("count"), r.gappy, family=sm.families.Poisson()).fit(
+        scale="X2"
+    ),
+    "NegativeBinomial": lambda r: r.fit(
+        smf.negativebinomial(r.formula("count"), r.gappy), disp=0, maxiter=200
+    ),
+    "NegativeBinomialP": lambda r: sm.NegativeBinomialP.from_formula(r.formula("count"), r.d).fit(
+        disp=0, maxiter=200
+    ),
+    "GeneralizedPoisson": lambda r: sm.GeneralizedPoisson.from_formula(r.formula("count"), r.d).fit(
+        disp=0, maxiter=200
+    ),
     "MixedLM": lambda r: smf.mixedlm(r.formula("score"), r.d, groups="g").fit(),
-    "GEE": lambda r: smf.gee(r.formula("event"), "g", r.d, family=sm.families.Binomial(), **r.maybe(weights=r.d.w)).fit(),
-    "OrderedModel": lambda r: OrderedModel(r.d.grade, numbers(r), distr="logit").fit(method="bfgs", disp=0),
+    "GEE": lambda r: smf.gee(
+        r.formula("event"), "g", r.d, family=sm.families.Binomial(), **r.maybe(weights=r.d.w)
+    ).fit(),
+    "OrderedModel": lambda r: OrderedModel(r.d.grade, numbers(r), distr="logit").fit(
+        method="bfgs", disp=0
+    ),
     "ConditionalLogit": lambda r: ConditionalLogit(r.d.event, numbers(r), groups=r.d.g).fit(disp=0),
     "PHReg": cox,
     "lifelines": lambda r: lifelines.CoxPHFitter().fit(
-        r.d, "time", "event", formula=r.formula("", (), False)[3:],
+        r.d,
+        "time",
+        "event",
+        formula=r.formula("", (), False)[3:],
         **r.maybe(weights_col="w", strata="g", robust=True),
     ),
     "feols": lambda r: fixest(r, pyfixest.feols, "score", **r.maybe(weights="w")),

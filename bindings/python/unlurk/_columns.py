@@ -135,7 +135,9 @@ def pandas_of(data: Any, is_wanted: Callable[[str], bool] = bool) -> pd.DataFram
         return data
     table = table_of(data)
     if table is None:
-        raise TypeError(f"the data is of type {type(data).__name__}; give a frame or a Parquet file")
+        raise TypeError(
+            f"the data is of type {type(data).__name__}; give a frame or a Parquet file"
+        )
 
     def values(column: Column) -> Any:
         if isinstance(column, Factor):

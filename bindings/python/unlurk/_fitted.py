@@ -34,7 +34,9 @@ class Fitted:
     design: pd.DataFrame | None  # without rows, at least the values that the treatment takes
     rows: dict[str, Any] = field(default_factory=dict)  # by the option that takes them
     groups: dict[str, Any] = field(default_factory=dict)
-    source: dict[str, Any] = field(default_factory=dict)  # other columns, for `cluster` and the like
+    source: dict[str, Any] = field(
+        default_factory=dict
+    )  # other columns, for `cluster` and the like
     has_intercept: bool = True
     is_refitted: bool = False  # Every command serves it, and not the worst case alone.
     must_reproduce: bool = False  # Its rows have no other check.
@@ -117,8 +119,8 @@ def _one_arm(block: pd.DataFrame, treatment: object) -> Treatment:
 def treatment_of(model: Fitted, treatment: object) -> Treatment:
     own = _own_columns(list(model.coefficients.index), treatment)
     name, factors = own[-1], factors_of(own[0])
-    if len(factors) > 1:
-        raise ArgumentError(f"'{name}' is a product; make it a column of its own, and fit again")
+    if len(factors) > 1:  # as in an event study; its parts and its like stay covariates
+        own, name, factors = [str(treatment)], str(treatment), (str(treatment),)
     if model.design is None or not set(own) <= set(model.design):
         if "treatment_sigma" in model.options and len(own) == 1:
             return Treatment(name, factors[0], None, pd.Series({name: 1.0}))
@@ -159,7 +161,9 @@ def estimate_options(model: Fitted, own: Treatment) -> Options:
         if model.variance is None
         else loads[used] @ np.asarray(model.variance)[np.ix_(used, used)] @ loads[used]
     )
-    if not (abs(estimate) < (math.inf if scale == "difference" else 200) and 0 < variance < math.inf):
+    if not (
+        abs(estimate) < (math.inf if scale == "difference" else 200) and 0 < variance < math.inf
+    ):
         raise NumericError(
             f"the model has no finite estimate with a variance for '{own.name}'; drop the terms "
             "that decide it, and check that both arms have events"
@@ -194,7 +198,8 @@ def _term_options(model: Fitted, own: Treatment, columns: dict[str, Any]) -> Opt
     assert model.design is not None
     blocks: dict[tuple[str, ...], list[str]] = {}
     for column in model.design.columns[model.design.max() > model.design.min()]:
-        blocks.setdefault(factors_of(column), []).append(column)
+        if column != own.factor:
+            blocks.setdefault(factors_of(column), []).append(column)
     terms = [
         Term(factors, [])
         if own.factor in factors
@@ -202,6 +207,21 @@ def _term_options(model: Fitted, own: Treatment, columns: dict[str, Any]) -> Opt
         for factors, names in blocks.items()
     ]
     return term_options(terms, own.factor)
+
+
+def _is_worth_fixing(group: Any, model: Fitted, own: Treatment) -> bool:
+    """As fixed effects, random groups would hide a treatment that is given to whole groups.
+
+    They would also hide such covariates, and small ones swell the benchmarks, but a dose's spread
+    needs them.
+    """
+    assert model.design is not None
+    if model.must_reproduce:
+        return True
+    columns = model.design.assign(**{own.name: own.values})
+    within = (columns - columns.groupby(group).transform("mean")).var() / columns.var()
+    is_harmful = (within < 1e-12).any() or len(group) < 10 * len(np.unique(group))
+    return bool(within[own.name] > 0.05 and (own.values.nunique() > 2 or not is_harmful))
 
 
 def study_of(model: Fitted, own: Treatment, with_groups: bool) -> tuple[pd.DataFrame, Options]:
@@ -214,11 +234,14 @@ def study_of(model: Fitted, own: Treatment, with_groups: bool) -> tuple[pd.DataF
         names = [f"({option}{f' {k + 1}' * (k > 0)})" for k in range(len(ways))]
         options[option] = [engine_name(model.outcome)] if option == "outcome" else names
         columns.update(zip(options[option], ways, strict=True))
-    groups = {**(model.groups if with_groups else {}), f"other arms of {own.factor}": own.other_arms}
+    groups = {
+        name: group
+        for name, group in model.groups.items()
+        if with_groups and _is_worth_fixing(np.asarray(group), model, own)
+    }
     factors = []
-    for name, group in groups.items():
-        # A treatment that is given to whole groups would be lost in their fixed effects.
-        if group is not None and pd.Series(np.asarray(own.values)).groupby(np.asarray(group)).nunique().max() > 1:
+    for name, group in {**groups, "the other arms": own.other_arms}.items():
+        if group is not None:
             is_term = quoted(name) in options["covariates"] or name == own.name
             factors.append(engine_name(f"{name} as a group" if is_term else name))
             columns[factors[-1]] = pd.Categorical(np.asarray(group))

@@ -52,7 +52,8 @@ def _is_formula(first: object, rest: tuple[object, ...], options: Options) -> bo
     """A path may hold a tilde too, but is followed by the name of an outcome."""
     if not isinstance(first, str) or "~" not in first[1:] or os.path.exists(first):
         return False
-    return " ~ " in first or "data" in options or (len(rest) > 0 and not isinstance(rest[0], str))
+    has_data = len(rest) > 0 and (not isinstance(rest[0], str) or os.path.isfile(rest[0]))
+    return " ~ " in first or "data" in options or has_data
 
 
 def _merged(implied: Options, given: Options) -> Options:
@@ -110,7 +111,11 @@ def _read(package: str, model: Any, data: Any, treatment: object) -> tuple[_fitt
 
 
 def _options_without_rows(model: _fitted.Fitted, own: _fitted.Treatment) -> Options:
-    if own.values is not None and own.values.nunique() > 2 and "treatment_sigma" not in model.options:
+    if (
+        own.values is not None
+        and own.values.nunique() > 2
+        and "treatment_sigma" not in model.options
+    ):
         raise ArgumentError(
             "the treatment is a dose, and the model's rows are not read; give its residual standard "
             "deviation as treatment_sigma"
@@ -184,10 +189,18 @@ def _run_model(
     def run_on(tables: object, implied: Options, is_refitted: bool) -> results.Result:
         if method in ("fit", "sweep"):
             implied["together"] = None
-        options = _merged(implied, given) if isinstance(tables, pd.DataFrame) or tables else implied | given
+        options = (
+            _merged(implied, given)
+            if isinstance(tables, pd.DataFrame) or tables
+            else implied | given
+        )
         if is_refitted and not implied["modifiers"]:
             return run(method, kind, tables, options, progress, output)
-        what = "a model with products with the treatment" if is_refitted else f"this model of {package}"
+        what = (
+            "a model with products with the treatment"
+            if is_refitted
+            else f"this model of {package}"
+        )
         return _worst_case(method, what, tables, options, progress=progress, output=output)
 
     if package is None:
@@ -202,6 +215,13 @@ def _run_model(
         result, doubts = _run_fitted(found, named, given, run_on), found.warnings
     result.warnings.extend(doubts)
     return result
+
+
+def result_of(model: object, treatment: str | None, options: Options) -> results.Result:
+    """The worst case of a fitted model, with its warnings not yet given."""
+    if _package_of(model) is None:
+        raise TypeError("name the outcomes, or give a dict of fitted models or of results")
+    return _run_model("bound", results.Bound, model, None, treatment, **options)
 
 
 def takes_models(kind: type[results.Result]) -> Callable[[Callable[_P, _R]], Command[_P, _R]]:

@@ -49,15 +49,14 @@ def _add_cox_rows(model: Any, data: pd.DataFrame, found: Fitted) -> None:
     if len(data) != model._n_examples or not np.allclose(found.design.mean(), model._norm_mean):
         raise changed_data_error()
     is_split = hasattr(model, "stop_col")
-    weights, events = column("weights_col"), column("event_col")
-    are_counts = weights is not None and not model.robust and bool(np.all(weights % 1 == 0))
+    events = column("event_col")
     found.rows = {
         "outcome": np.ones(len(data)) if events is None else 1 * events.astype(bool),
         "time": column("stop_col" if is_split else "duration_col"),
         "entry": column("start_col" if is_split else "entry_col"),
         "person": column("id_col"),
         "cluster": column("cluster_col"),
-        "frequency" if are_counts else "weights": weights,
+        "weights": column("weights_col"),
         "baseline_strata": _combined(data, model.strata),
     }
     found.source = dict(data.reset_index(drop=True))
@@ -70,7 +69,9 @@ def from_lifelines(model: Any, data: Any) -> Fitted:
     if getattr(model, "baseline_estimation_method", "breslow") != "breslow":
         raise ArgumentError('fit the model with baseline_estimation_method="breslow"')
     _check_is_fitted(hasattr(model, "params_"))
-    counts_people = not model.robust and not getattr(model, "cluster_col", None) and np.any(model.weights % 1)
+    counts_people = (
+        not model.robust and not getattr(model, "cluster_col", None) and np.any(model.weights % 1)
+    )
     if counts_people and data is None:
         raise ArgumentError(
             "the model's variance counts its weights as people; give its data too, or fit it with "
@@ -100,7 +101,7 @@ def _fixest_columns(model: Any, rows: pd.DataFrame) -> pd.DataFrame:
 
     context = {"i": factor_interaction, **model._context}
     spec = model._model_spec["second_stage"]
-    parts = [one.get_model_matrix(rows, context=context) for one in (spec.lhs, spec.rhs)]
+    parts = [one.formula.get_model_matrix(rows, context=context) for one in (spec.lhs, spec.rhs)]
     return pd.concat(map(pd.DataFrame, parts), axis=1, join="inner")
 
 
@@ -150,7 +151,9 @@ def _add_predictions(model: Any, place: int, found: Fitted) -> None:
     parts = [model.predictions[name][:, split, place] for name in ("ml_g0", "ml_g1", "ml_m")]
     threshold = model.ps_processor_config.clipping_threshold
     means = np.column_stack(parts[:2])
-    found.rows["predictions"] = np.column_stack([means, np.clip(parts[2], threshold, 1 - threshold)])
+    found.rows["predictions"] = np.column_stack(
+        [means, np.clip(parts[2], threshold, 1 - threshold)]
+    )
     weights = model.weights["weights"]
     found.rows["weights"] = weights if np.ptp(weights) > 0 else None
     is_chance = np.isin(found.rows["outcome"], (0, 1)).all() and np.all(abs(means - 0.5) <= 0.5)

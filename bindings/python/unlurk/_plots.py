@@ -26,7 +26,9 @@ def _literal(text: str) -> str:
 
 def _on_axis(values: Any, axis: Tree) -> NDArray[np.float64]:
     numbers = np.array(values, dtype=float)
-    return np.exp(numbers.clip(-700, 700)) if axis["is_log"] else numbers
+    if axis["is_log"]:
+        numbers = np.exp(numbers.clip(-700, 700))
+    return numbers
 
 
 def _new_axes(figure: Tree) -> Axes:

@@ -47,6 +47,8 @@ def _link_of(model: Any) -> tuple[str, str]:
 def _check_is_usable(result: Any) -> None:
     if not hasattr(result, "model"):
         raise TypeError("this model is not fitted; give the result of its fit()")
+    if result.model.exog is None:
+        raise ArgumentError("the model's data was removed; fit it again, and keep its data")
     if any(word in type(result).__name__ for word in ("Regularized", "L1")):
         raise ArgumentError("a penalised fit has no valid variance; give the result of fit()")
     fit = getattr(result, "results_constrained", result)
