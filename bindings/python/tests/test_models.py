@@ -311,3 +311,44 @@ def test_arrow_and_parquet(people, tmp_path):
     path.write_bytes(path.read_bytes()[:200])
     with pytest.raises(unlurk.DataError, match="Parquet"):
         unlurk.describe(path)
+
+
+def test_an_event_study_and_counted_rows(people):
+    import pyfixest
+    from lifelines import CoxPHFitter
+
+    for formula, name in (("i(race, ref=1)", "race::2"), ("i(race, dose, ref=0)", "race::1:dose")):
+        model = pyfixest.feols(f"score ~ {formula} + x1 | ward", people)
+        result = unlurk.bound(model, treatment=name)
+        expect_own(result, model.coef()[name], model.se()[name])
+        assert result["given_estimate"]["is_reproduced"]
+    model = CoxPHFitter().fit(people, "days", "y", formula="z + x1", weights_col="tries")
+    expect_own(unlurk.bound(model, people, "z"), model.params_["z"], model.standard_errors_["z"])
+
+
+def test_random_groups_hide_no_covariate(people):
+    model = smf.mixedlm("score ~ z + x1 + np.sin(ward)", people, groups="ward").fit()
+    names = [one["name"] for one in unlurk.bound(model, treatment="z").worst_case.benchmarks]
+    assert "np.sin(ward)" in names
+
+
+def test_a_table_of_outcomes_or_of_models(people):
+    result = unlurk.table(people, ["y", "score"], "z", ["x1"], by="race", cluster="ward")
+    alone = unlurk.bound(people[people.race == 2], "score", "z", ["x1"], cluster="ward")
+    keys = ["n", "estimate", "conf_low", "significance", "benchmark_multiple"]
+    assert list(result.rows[keys].iloc[-1]) == pytest.approx(
+        list(alone.summary_frame()[keys].iloc[0])
+    )
+    assert result.critical_value > 2.4
+
+    models = {
+        "crude": smf.ols("score ~ z", people).fit(),
+        "done": alone,
+        "other": smf.ols("score ~ x1", people).fit(),
+    }
+    listed = unlurk.table(models, treatment="z")
+    assert list(listed.rows.estimate[:2]) == pytest.approx(
+        [models["crude"].params["z"], alone.ordinary.estimate]
+    )
+    assert "no term 'z'" in listed.rows.reason[2] and listed.critical_value is None
+    assert "crude" in repr(listed) and listed.plot()

@@ -13,6 +13,7 @@ from ._commands import (
     negcontrol,
     simulate,
     sweep,
+    table,
     tip,
     tsiv,
 )
@@ -41,6 +42,7 @@ from ._results import (
     Result,
     Simulation,
     Sweep,
+    Table,
     Tip,
     Tipping,
     TwoSampleIV,
@@ -69,6 +71,7 @@ __all__ = [
     "Result",
     "Simulation",
     "Sweep",
+    "Table",
     "Tip",
     "Tipping",
     "TwoSampleIV",
@@ -84,6 +87,7 @@ __all__ = [
     "negcontrol",
     "simulate",
     "sweep",
+    "table",
     "tip",
     "tsiv",
 ]

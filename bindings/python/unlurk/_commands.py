@@ -11,8 +11,9 @@ import pandas as pd
 
 from . import _keywords as keywords
 from . import _results as results
+from ._errors import UnlurkError
 from ._library import options_of
-from ._models import takes_models
+from ._models import result_of, takes_models
 from ._options import option_texts
 from ._running import Path, run, warn
 from ._session import Session
@@ -56,6 +57,51 @@ def bound(
     """
     given = {**dict(outcome=outcome, treatment=treatment, covariates=covariates), **options}
     return warn(run("bound", results.Bound, [] if data is None else data, given, progress, output))
+
+
+def _row_of(
+    name: str, entry: object, treatment: str | None, options: dict[str, Any]
+) -> results.Tree:
+    """A model that cannot be used gives its reason, as any row does."""
+    try:
+        result = (
+            entry if isinstance(entry, results.Result) else result_of(entry, treatment, options)
+        )
+    except UnlurkError as fault:
+        return {"outcome": name, "reason": str(fault), "warnings": []}
+    if not isinstance(result, results.Bound | results.Tip):
+        raise TypeError(f"{name} is a {type(result).__name__}, which has no worst case")
+    row = result.summary_frame().iloc[0].to_dict()
+    doubts = [] if result is entry else [f"in {name}: {text}" for text in result.warnings]
+    return row | {"group": None if row["outcome"] == name else name, "warnings": doubts}
+
+
+@_with_options_listed
+def table(
+    data: Imputations | Mapping[str, object],
+    outcomes: keywords.Names | None = None,
+    treatment: str | None = None,
+    covariates: keywords.Names | None = None,
+    *,
+    output: Path | None = None,
+    progress: bool | None = None,
+    **options: Unpack[keywords.TableOptions],
+) -> results.Table:
+    """The worst case for several outcomes and groups, allowing for having looked many times.
+
+    In place of ``data`` and ``outcomes``, give a dict of fitted models or of results, such as a
+    paper's specifications. Those have no joint value. ``output`` is a directory for the report.
+    """
+    if outcomes is not None or "collect" in options or not isinstance(data, Mapping):
+        given = {**dict(outcomes=outcomes, treatment=treatment, covariates=covariates), **options}
+        return warn(run("table", results.Table, data, given, progress, output))
+    labels, shared = options.pop("labels", None), dict(options)
+    rows = [_row_of(str(name), entry, treatment, shared) for name, entry in data.items()]
+    doubts = [text for row in rows for text in row.pop("warnings")]
+    how = {"collect": True, "labels": labels}
+    result = run("table", results.Table, pd.DataFrame(rows), how, progress, output)
+    result.warnings.extend(doubts)
+    return warn(result)
 
 
 @_with_options_listed

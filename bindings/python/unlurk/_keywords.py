@@ -64,6 +64,9 @@ class _Adjusted(_Modelling, total=False):
     impute: int | None
     impute_with: Names | None
     imputation_column: str | None
+
+
+class _Single(_Adjusted, total=False):
     estimate: float | None
     conf_low: float | None
     conf_high: float | None
@@ -73,27 +76,30 @@ class _Adjusted(_Modelling, total=False):
     model_variance: bool | None
 
 
-class _Sensitivity(_Adjusted, _Law, total=False):
+class _Sensitivity(_Single, _Law, total=False):
     pass
 
 
-class _WorstCase(TypedDict, total=False):
+class _Summarised(TypedDict, total=False):
     estimand: Estimand | None
     null: float | None
     r_max: float | None
-    u_treated: Numbers | None
-    u_untreated: Numbers | None
-    u_difference: Numbers | None
-    u_effect: Numbers | None
     balance: Names | None
     propensity_weights: bool | None
     target: Estimand | None
     horizon: float | None
     competing: str | None
-    extent: float | None
     benchmark: Names | Mapping[str, Names] | None
     together: Names | Mapping[str, Names] | None
     matched_only: bool | None
+
+
+class _WorstCase(_Summarised, total=False):
+    extent: float | None
+    u_treated: Numbers | None
+    u_untreated: Numbers | None
+    u_difference: Numbers | None
+    u_effect: Numbers | None
 
 
 class _Band(TypedDict, total=False):
@@ -128,7 +134,7 @@ class SweepOptions(_Sensitivity, _Band, _Bootstrap, total=False):
     exact: bool | None
 
 
-class BoundOptions(_Adjusted, _WorstCase, _Bootstrap, total=False):
+class BoundOptions(_Single, _WorstCase, _Bootstrap, total=False):
     c_gamma: Numbers | None
     c_delta: Numbers | None
     treatment_ratio: Numbers | None
@@ -141,6 +147,15 @@ class BoundOptions(_Adjusted, _WorstCase, _Bootstrap, total=False):
     rare_outcome: bool | None
     sigma: float | None
     treatment_sigma: float | None
+
+
+class TableOptions(_Adjusted, _Summarised, total=False):
+    by: Names | None
+    negative_controls: Names | None
+    times: Names | None
+    modifiers: Names | None
+    rare_outcome: bool | None
+    collect: bool | None
 
 
 class TipOptions(_Sensitivity, _WorstCase, total=False):

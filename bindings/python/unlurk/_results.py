@@ -216,6 +216,10 @@ class _Bounded(_Drawn):
     risks = _Key[dict[str, Any] | None]()
     simulated = _Key[dict[str, Any] | None]()
 
+    def summary_frame(self) -> pd.DataFrame:
+        """The result in one row, as ``table`` gives it."""
+        return _frame([self["row"]])
+
     @property
     def effects(self) -> pd.DataFrame:
         """The average effects, each with the least strength that makes it not significant."""
@@ -252,6 +256,20 @@ class Bound(_Bounded):
 
     def _rows(self) -> list[Tree]:
         return list(self["points"])
+
+
+class Table(_Drawn):
+    """The worst case of each outcome in each group. A ratio is a logarithm."""
+
+    critical_value = _Key[float | None]()
+    level = _Key[float]()
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        return self.to_frame()
+
+    def _rows(self) -> list[Tree]:
+        return list(self["rows"])
 
 
 class Fit(_Sensitivity):

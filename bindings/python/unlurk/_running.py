@@ -60,7 +60,10 @@ def run(
         if isinstance(source, Table):
             # Only what an option could name is copied; the engine decides what it does name.
             session.add_table(
-                source, lambda name: method == "describe" or name.strip().casefold() in mentioned
+                source,
+                lambda name: method == "describe"
+                or "collect" in texts
+                or name.strip().casefold() in mentioned,
             )
         else:
             session.add_file(source)

@@ -119,7 +119,9 @@ together_text <- function(study, terms, home) {
   }))
 }
 
-term_options <- function() c(with(option_table(), name[value %in% "TERMS"]), "fixed_effects")
+term_options <- function() {
+  c(with(option_table(), name[value %in% "TERMS"]), "fixed_effects", "by", "negative_controls")
+}
 
 term_option <- function(study, name, value, hidden) {
   if (name %in% c("benchmark", "together")) {

@@ -20,7 +20,7 @@ run_sensitivity <- function(method, frame, home, options, output = NULL) {
     study$options$weights <- weights_option(study, weights)
     study$options$cluster <- cluster_option(study, cluster)
     study$alone <- alone
-    unpack_response(study)
+    if (method == "table") unpack_outcomes(study) else unpack_response(study)
     run_study(method, study, list(treatment = treatment), options, output, frame$progress)
   }
   models <- models_of(first)
@@ -74,6 +74,17 @@ unlurk_bound <- function(formula = NULL, data = NULL, treatment = NULL, ..., fam
   given <- intersect(c("data", "family", "weights", "cluster", "vcov"), names(match.call()))
   if (length(given) > 0) refuse(given[1], " needs a formula; a finished estimate takes neither")
   run_on_tables("bound", list(), list(treatment = treatment, ...), output, progress)
+}
+
+unlurk_table <- function(formula, data = NULL, treatment = NULL, ..., family = NULL,
+                         weights = NULL, cluster = NULL, output = NULL, progress = interactive()) {
+  if (inherits(formula, "formula") || is_balancing(formula)) {
+    return(run_sensitivity("table", environment(), parent.frame(), list(...), output))
+  }
+  if (!is.null(c(family, substitute(weights), substitute(cluster)))) {
+    refuse("family, weights and cluster are for a formula; each model has its own")
+  }
+  collect_rows(formula, data, treatment, list(...), output, progress)
 }
 
 # The corrections take no weights, so a matching would be lost on them.

@@ -36,9 +36,8 @@ run_on_tables <- function(method, tables, options, output = NULL, progress = FAL
   if (!is.null(output) && !is_string(output)) refuse("output must be the name of a directory")
   if (method != "describe") options$labels <- with_own_labels(options[["labels"]], tables)
   texts <- option_texts(method, options)
-  tables <- lapply(tables, engine_table, mentioned = if (method != "describe") {
-    texts[names(texts) != "labels"]
-  })
+  has_terms <- method != "describe" && is.null(options$collect)
+  tables <- lapply(tables, engine_table, mentioned = if (has_terms) texts[names(texts) != "labels"])
   outputs <- if (is.null(output)) character() else engine_path(output)
   call_engine(method, tables, texts, outputs, progress)
 }

@@ -138,7 +138,8 @@ groups_column <- function(study, option, terms) {
 without_survival_terms <- function(study, terms) {
   options <- c(strata = "baseline_strata", cluster = "cluster")
   has_clusters <- !is.null(study$options$time) || !study$is_fitted
-  for (name in c(if (!is.null(study$options$time)) "strata", if (has_clusters) "cluster")) {
+  has_times <- !is.null(c(study$options[["time"]], study$options[["times"]]))
+  for (name in c(if (has_times) "strata", if (has_clusters) "cluster")) {
     is_own <- lengths(terms) == 1 & vapply(lapply(terms, `[[`, 1), is_survival_call, NA, name)
     # To a fitted model that still has the prefix, survival::strata() was a plain factor.
     if (study$is_fitted) is_own <- is_own & !grepl("^list\\(survival::", as.character(terms))

@@ -52,7 +52,7 @@ tidy_result <- function(x, conf.level = x$level, ...) { # nolint: object_name_li
   table <- main_table(x)
   if (!is.null(table[["estimate"]])) {
     table[c("conf_low", "conf_high")] <- as.data.frame(unname(confint(x, level = conf.level)))
-    table <- cbind(term = x$treatment$name, table)
+    table <- cbind(term = table[["treatment"]] %||% x$treatment$name, table)
   }
   dotted <- names(table) %in% effect_keys
   names(table)[dotted] <- chartr("_", ".", names(table)[dotted])

@@ -86,6 +86,8 @@ main_table <- function(x) {
       "design", "n", "replicates", "truth", "mean", "sd", "median", "mean_std_error", "coverage",
       "failed"
     ))
+  } else if (inherits(x, "unlurk_table")) {
+    x$rows
   } else if (class(x)[1] == "unlurk_tip") {
     tipping_table(x)
   } else {
@@ -100,6 +102,9 @@ effect_table <- function(x) {
   if (is.null(table[["estimate"]])) refuse("this result holds no estimate of an effect")
   table$label <- if (inherits(x, "unlurk_correction")) {
     table$estimator
+  } else if (inherits(x, "unlurk_table")) {
+    group <- ifelse(is.na(table$by), table$group, paste(table$by, "=", table$group))
+    ifelse(is.na(table$group), table$outcome, sprintf("%s (%s)", table$outcome, group))
   } else if (inherits(x, "unlurk_sweep")) {
     interaction <- ifelse(table$c_interaction == 0, "", sprintf(", %g", table$c_interaction))
     sprintf("(%g, %g%s)", table$c_gamma, table$c_delta, interaction)

@@ -59,6 +59,7 @@ hidden_names <- function(study, variables, options) {
     unlist(lapply(variables, all.vars)), vapply(variables, variable_name, ""), study$hidden,
     unlist(attr(study$tables[[1]], "matching")), study$options$weights, study$options$cluster,
     unlist(options[intersect(names(options), column_options())]),
+    if (is.character(options[["by"]])) options$by else all.vars(options[["by"]]),
     "(weights)", "(cluster)", "(offset)", ".imp", ".id"
   )
 }
@@ -108,7 +109,7 @@ check_no_clash <- function(implied, given) {
 
 # `roles` names columns, the treatment first. The caller's options overrule what a model implies.
 run_study <- function(method, study, roles, options, output, progress) {
-  if (any(c("outcome", "covariates") %in% names(options))) {
+  if (any(c("outcome", "outcomes", "covariates") %in% names(options))) {
     refuse("the formula gives the outcome and the covariates; leave those options out")
   }
   also <- if (!is.null(study$alone)) option_table("bound")$name
@@ -118,6 +119,7 @@ run_study <- function(method, study, roles, options, output, progress) {
   implied <- Map(role_text, list(study), names(variables), variables)
   names(implied) <- names(variables)
   implied$event <- second_level(study, variables$outcome)
+  if (method == "table") implied[c("outcome", "event")] <- NULL
   implied$treated <- second_level(study, variables$treatment)
   study$roles <- variables[-1]
 
@@ -132,7 +134,7 @@ run_study <- function(method, study, roles, options, output, progress) {
   }
   implied <- c(implied, study$given[setdiff(names(study$given), names(implied))])
   alone <- if (varies) "a model with products with the treatment" else study$alone
-  if (!is.null(alone)) {
+  if (!is.null(alone) && method != "table") {
     return(run_worst_case(method, alone, study$tables, implied, output, progress))
   }
   run_on_tables(method, study$tables, implied, output, progress)
