@@ -9,6 +9,7 @@
  *   steep       The effect on g is two residual deviations.
  *   levels N    A factor `unit` with N levels acts on all three.
  *   survival    g is the day of an event or of censoring, and y tells which.
+ *   outcomes    20 binary outcomes y1 to y20, and `site` with 10 levels.
  *   counts      33 covariates, and y a negative binomial count with mean near 20.
  */
 #include "host/core/generator.h"
@@ -23,10 +24,12 @@ static void print_header(int covariates, const char *rest) {
     puts(rest);
 }
 
+enum { OUTCOMES = 20 };
+
 typedef struct {
     double effect, effect_on_g;
     size_t levels;
-    bool survival, is_sparse, is_skewed;
+    bool survival, is_sparse, is_skewed, has_outcomes;
 } variation;
 
 static void write_follow_up(ul_generator *random, double z, double index) {
@@ -80,6 +83,13 @@ static void write_row(ul_generator *random, variation kind) {
         write_follow_up(random, z, outcome_index);
         return;
     }
+    if (kind.has_outcomes) {
+        for (int k = 0; k < OUTCOMES; k++)
+            printf("%d,", (int)ul_bernoulli(random, ul_expit(outcome_index + 0.3 * x[k % 10] -
+                                                             0.1 * k + 0.02 * k * z)));
+        printf("%d,%zu\n", (int)z, firm % 10);
+        return;
+    }
     const double index = outcome_index + kind.effect * z, y = ul_bernoulli(random, ul_expit(index)),
                  spread = kind.is_skewed && ul_uniform(random) < 0.05 ? 2.5 : 1.0;
     printf("%d,%d,%.15g,", (int)z, (int)y,
@@ -88,7 +98,12 @@ static void write_row(ul_generator *random, variation kind) {
 }
 
 static void write_study(ul_generator *random, long rows, variation kind) {
-    print_header(10, kind.survival ? "z,y,g" : kind.levels ? "unit,z,y,g,k,firm" : "z,y,g,k,firm");
+    print_header(
+        10, kind.has_outcomes
+                ? "y1,y2,y3,y4,y5,y6,y7,y8,y9,y10,y11,y12,y13,y14,y15,y16,y17,y18,y19,y20,z,site"
+            : kind.survival ? "z,y,g"
+            : kind.levels   ? "unit,z,y,g,k,firm"
+                            : "z,y,g,k,firm");
     for (; rows > 0; rows--)
         write_row(random, kind);
 }
@@ -126,6 +141,7 @@ int main(int count, char **words) {
                                 .is_sparse = is_sparse,
                                 .is_skewed = strcmp(design, "skewed") == 0,
                                 .levels = count > 3 ? strtoul(words[3], NULL, 10) : 0,
+                                .has_outcomes = strcmp(design, "outcomes") == 0,
                                 .survival = strcmp(design, "survival") == 0});
     return ferror(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
 }

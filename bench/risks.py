@@ -93,7 +93,9 @@ def main() -> int:
         for name, options in ANALYSES.items():
             samples = list(pool.map(sound_sample, range(SAMPLES), repeat(options)))
             shares = [
-                statistics.mean(one[k]["conf_low"] <= true <= one[k]["conf_high"] for one in samples)
+                statistics.mean(
+                    one[k]["conf_low"] <= true <= one[k]["conf_high"] for one in samples
+                )
                 for k, true in enumerate(truth(options))
             ]
             met = all(0.93 <= share <= 0.97 for share in shares)

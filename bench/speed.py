@@ -1,6 +1,6 @@
 """Whole commands beside R's glm(), as ratios within one run.
 
-Parts: kernel, glm, small, large, levels, cox, horizon, scale, growth, families. With none named, all of
+Parts: kernel, glm, small, large, levels, cox, horizon, table, scale, growth, families. With none named, all of
 them run.
 """
 
@@ -139,6 +139,15 @@ def horizon(card: Scorecard) -> None:
     )
 
 
+def table(card: Scorecard) -> None:
+    outcomes = ",".join(f"y{k}" for k in range(1, 21))
+    options = f"{BINARY.replace('--outcome y', f'--outcomes {outcomes}')} --by site"
+    run = best("table", data(MILLION, "outcomes"), options, trials=2)
+    require(sum(row["reason"] is None for row in run.result["rows"]) == 220, "rows have no fit")
+    in_units(card, "`table`: 20 outcomes, overall and in 10 groups", run.seconds, 4)
+    card.row(run.megabytes <= 1000, "its memory", f"{run.megabytes:.0f} MB", "", "1000 MB")
+
+
 def scale(card: Scorecard) -> None:
     one, two = (
         unlurk(
@@ -185,6 +194,7 @@ PARTS: dict[str, Callable[[Scorecard], None]] = {
     "levels": levels,
     "cox": cox,
     "horizon": horizon,
+    "table": table,
     "scale": scale,
     "growth": growth,
     "families": families,
