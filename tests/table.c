@@ -147,3 +147,54 @@ Test(table, a_large_table_skips_only_the_flexible_check) {
     cr_expect_eq(notes_with(large, "the table is large"), 1);
     expect_same_tree(ul_at(large->tree, "rows"), ul_at(small->tree, "rows"), "rows", 0.0);
 }
+
+/* The columns are x1, x2, group, z, dose, y, score, visits, w and site. */
+static void change_study(const char *header, const char *action) {
+    write_study("whole.csv", 900, 5);
+    shell("awk -F, -v OFS=, 'NR == 1 {%s} NR > 1 {%s} 1' whole.csv >study.csv", header, action);
+}
+
+Test(table, a_group_keeps_the_clusters_that_have_none_of_it) {
+    change_study("$11 = \"layer\"; $12 = \"part\"; $13 = \"kept\"",
+                 "$10 = NR % 24; $11 = $10 % 8; $12 = $10 < 16 ? \"in\" : \"out\"; $13 = $10 < 16");
+    expect_close(number(call(TABLE " --outcomes score --by part --cluster site --strata layer"),
+                        "rows/1/conf_low"),
+                 number(call("bound study.csv --outcome score" MODEL
+                             " --cluster site --strata layer --weights kept"),
+                        "ordinary/conf_low"),
+                 1e-10);
+}
+
+Test(table, a_group_with_two_values_keeps_the_units_of_all) {
+    change_study("",
+                 "$5 = 10 * (NR % ($3 == \"north\" ? 2 : 3)); if ($3 == \"north\") $8 = $8 > 0");
+    shell("grep -e group -e north study.csv >north.csv");
+    const unlurk_result *table =
+        call("table study.csv --outcomes visits --treatment dose --by group");
+    cr_expect_str_eq(text(table, "rows/1/link"), "identity");
+    expect_close(number(table, "rows/1/estimate"),
+                 number(call("bound north.csv --outcome visits --treatment dose --outcome-family "
+                             "gaussian --treatment-family gaussian"),
+                        "ordinary/estimate"),
+                 1e-12);
+}
+
+Test(table, imputations_may_differ_in_who_is_in_a_group) {
+    change_study("", "if (NR % 9 == 0) $3 = \"north\"");
+    shell("grep -e group -e north study.csv >a.csv; grep -e group -e north whole.csv >b.csv");
+    expect_close(2.0 * number(call("table study.csv whole.csv --outcomes y --by group" MODEL),
+                              "rows/1/estimate"),
+                 number(call("bound a.csv --outcome y" MODEL), "ordinary/estimate") +
+                     number(call("bound b.csv --outcome y" MODEL), "ordinary/estimate"),
+                 1e-10);
+}
+
+Test(table, the_words_say_what_was_estimated_and_tested) {
+    change_study("", "$3 = \"The University Hospital of the Two Rivers at its \" $3 \" campus\"");
+    const char *screen =
+        screen_of(call(TABLE " --outcomes y --by group --null 0.1 --event 0 --estimand att"), 110);
+    expect_holds(screen, "significantly different from the null");
+    expect_holds(screen, "among the treated");
+    expect_holds(screen, "y = 0");
+    expect_holds(screen, "north campus");
+}

@@ -7,8 +7,8 @@
 #include "host/report/words.h"
 
 typedef struct {
-    size_t results, significant, joint, by_covariate, by_controls, controls, failed;
-    bool has_groups, has_joint, has_benchmarks;
+    size_t results, significant, joint, with_covariate, by_covariate, by_controls, controls, failed;
+    bool has_groups, has_joint, has_benchmarks, has_nulls;
     const json_t *control; /* the strongest of those that show confounding, or NULL */
 } tally;
 
@@ -29,6 +29,9 @@ static tally count_rows(const json_t *result) {
         if (ul_is_control(row))
             continue;
         found.results++;
+        found.has_nulls |= ul_number_at(row, "null") != 0.0;
+        found.with_covariate +=
+            ul_number_at(row, "significance") > 0.0 && *ul_text_at(row, "benchmark/name");
         found.significant += ul_number_at(row, "significance") > 0.0;
         found.joint += joint > 0.0;
         found.by_covariate += ul_number_at(row, "significance") > 0.0 &&
@@ -46,16 +49,19 @@ static void significance_words(const json_t *result, bool is_past, ul_text *out)
     const tally all = count_rows(result);
     if (all.results == 0)
         return;
-    ul_print(out, "Of %zu result%s, %zu %s significant at %s", all.results, ul_plural(all.results),
+    ul_print(out, "Of %zu result%s, %zu %s %s at %s", all.results, ul_plural(all.results),
              all.significant, verb(all.significant, is_past),
+             all.has_nulls ? "significantly different from the null that the table gives"
+                           : "significant",
              ul_percent(1.0 - ul_number_at(result, "level")).text);
     if (all.has_joint && all.results > 1)
         ul_print(out, ", and %zu after allowing for all at once (critical value %.2f)", all.joint,
                  ul_number_at(result, "critical_value"));
     ul_print(out, ".");
-    if (all.has_benchmarks && all.significant > 0)
-        ul_print(out, " A confounder like the strongest covariate could overturn %zu of the %zu.",
-                 all.by_covariate, all.significant);
+    if (all.with_covariate > 0)
+        ul_print(out, " A confounder like the strongest covariate could overturn %zu of the %zu%s.",
+                 all.by_covariate, all.with_covariate,
+                 all.with_covariate < all.significant ? " with a covariate to compare" : "");
 }
 
 static void control_words(const json_t *result, bool is_past, ul_text *out) {
@@ -93,7 +99,7 @@ static void add_cells(const json_t *result, const tally *all, bool names_scale, 
                       ul_text_table *table) {
     const ul_scale scale = ul_row_scale(row);
     const bool is_fitted = ul_is_fitted(row);
-    ul_cell(table, "%s%s", ul_name_for(result, ul_text_at(row, "outcome")).text,
+    ul_cell(table, "%s%s", ul_outcome_name(result, row).text,
             ul_is_control(row) ? " (control)" : "");
     if (all->has_groups)
         ul_cell(table, "%s", *ul_text_at(row, "group") ? ul_group_name(result, row).text : "all");
@@ -104,6 +110,8 @@ static void add_cells(const json_t *result, const tally *all, bool names_scale, 
     ul_cell(table, "%s", is_fitted ? ul_on_scale(scale, ul_number_at(row, "estimate")).text : "-");
     ul_cell(table, "%s",
             is_fitted ? ul_range_text(scale, row, "conf_low", "conf_high").text : "no fit");
+    if (all->has_nulls)
+        ul_cell(table, "%s", is_fitted ? ul_on_scale(scale, ul_number_at(row, "null")).text : "-");
     ul_cell(table, "%s%s", ul_row_strength(row, "significance").text,
             ul_yields_to_controls(row) ? "*" : "");
     if (all->has_joint)
@@ -133,6 +141,8 @@ static ul_text_table make_table(const json_t *result, bool of_ratios) {
     ul_table_column(
         &table, 'r',
         ul_label_of("%s interval", ul_percent(ul_number_at(result, "level")).text).text);
+    if (all.has_nulls)
+        ul_table_column(&table, 'r', "null");
     ul_table_column(&table, 'r', "needed");
     if (all.has_joint)
         ul_table_column(&table, 'r', "jointly");
@@ -142,6 +152,24 @@ static ul_text_table make_table(const json_t *result, bool of_ratios) {
         if (ul_is_among_ratios(result, row) == of_ratios)
             add_cells(result, &all, !*scale, row, &table);
     return table;
+}
+
+/* Whom the average differences are over, and when their risks are taken. */
+static void average_words(const json_t *result, ul_text *out) {
+    static const char *const KINDS[][2] = {{"ate", "over everyone"},
+                                           {"att", "among the treated"},
+                                           {"atc", "among the untreated"},
+                                           {"ato", "where the arms overlap"},
+                                           {"weighted", "in the weighted sample"}};
+    double horizon = NAN;
+    for (size_t k = 0, told = 0; k < UL_COUNT(KINDS); k++)
+        if (ul_entry_with(result, "rows", "estimand", KINDS[k][0]))
+            ul_print(out, told++ ? " Some are averages %s." : " Differences are averages %s.",
+                     KINDS[k][1]);
+    UL_EACH_AT (row, result, "rows")
+        horizon = fmax(horizon, ul_number_at(row, "horizon"));
+    if (!isnan(horizon))
+        ul_print(out, " An outcome with a time has its risk at time %g.", horizon);
 }
 
 static void write_caption(const json_t *result, bool of_ratios, ul_text *out) {
@@ -156,6 +184,8 @@ static void write_caption(const json_t *result, bool of_ratios, ul_text *out) {
                     : "difference",
         of_ratios ? ""
                   : ". On a continuous part, that is a shift of log(factor) standard deviations");
+    if (!of_ratios)
+        average_words(result, out);
     if (all.has_joint)
         ul_print(out, " \"Jointly\" allows for all the rows at once.");
     if (all.has_benchmarks)
@@ -245,6 +275,7 @@ static void model_words(const json_t *result, ul_text *out) {
     /* These counts are of one outcome alone. */
     out->failed |= json_object_set_new(study, "n_dropped", json_integer(0)) != 0;
     ul_design_words(study, out);
+    average_words(result, out);
     ul_print(out, " ");
 }
 

@@ -40,6 +40,7 @@ typedef struct {
 
     /* For a row of `table`. Its tables number their rows in UL_PLACE_COLUMN. */
     bool is_table_row, is_subgroup, skips_flexible;
+    bool keeps_numbers[2]; /* Two values of a part are not coded, since other rows have more. */
     const struct ul_dataset
         *like; /* NULL, or one of another outcome, which may have the same rows */
 } ul_model_spec;

@@ -81,7 +81,11 @@ unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,
     if (sampling->clusters[1] && ul_option_count(options, UL_OPT_BOOTSTRAP) > 0)
         return UL_BAD_CALL(ctx, "--bootstrap cannot resample two-way clusters; leave it out, since "
                                 "the standard error already allows for them");
-    return sampling->strata ? add_stratum_sizes(ctx, scratch, table, sampling) : UNLURK_OK;
+    const ul_column *sizes = ul_column_named(table, UL_SIZES_COLUMN);
+    if (sizes)
+        sampling->sizes = (size_t)(sizes - table->columns);
+    return sampling->strata && !sizes ? add_stratum_sizes(ctx, scratch, table, sampling)
+                                      : UNLURK_OK;
 }
 
 /* Sorts an order of the rows, or with none the rows, by level. Ties keep their order. */

@@ -46,6 +46,9 @@ unlurk_status ul_groups_in(unlurk_context *ctx, ul_arena *arena, const unlurk_op
 unlurk_status ul_want_sampling(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                ul_wanted *wanted);
 
+/* A table that is part of a survey may bring its strata's sizes, as the whole has them. */
+#define UL_SIZES_COLUMN "(stratum size)"
+
 /* To be called before any row is dropped, since a stratum's clusters count even if they lose all
  * their rows. It may add a column. */
 unlurk_status ul_begin_sampling(unlurk_context *ctx, ul_arena *scratch,

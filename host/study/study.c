@@ -61,7 +61,8 @@ unlurk_status ul_load_study(ul_study *study, const unlurk_data *data) {
         ul_dataset *dataset = &study->datasets[study->count], *first = study->datasets;
         UL_TRY(ul_progress(ctx, "preparing", study->count, loaded.count));
         UL_TRY(ul_dataset_of(ctx, &study->arena, &study->spec, table, dataset));
-        if (!ul_frequency_column(study->options) && table->rows != loaded.tables->rows)
+        if (!ul_frequency_column(study->options) && !study->spec.is_subgroup &&
+            table->rows != loaded.tables->rows)
             return UL_BAD_DATA(ctx,
                                "%s has %zu rows but %s has %zu; several tables must be imputations "
                                "of one study, with the same rows",

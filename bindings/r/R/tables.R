@@ -79,8 +79,15 @@ collect_rows <- function(entries, data, treatment, options, output, progress) {
   if (!is.list(entries) || is.object(entries) || !all(nzchar(names(entries) %||% ""))) {
     refuse("give a formula such as y1 + y2 ~ z + x, or a named list of fitted models or of results")
   }
+  shared <- options[names(options) != "labels"]
+  for (name in intersect(names(shared), c("by", "negative_controls", "times"))) {
+    refuse(name, " needs a formula and data, and not a list; leave it out")
+  }
+  if (length(shared) > 0 && any(vapply(entries, inherits, NA, "unlurk_result"))) {
+    refuse(names(shared)[1], " cannot change a finished result; give it to unlurk_bound()")
+  }
   rows <- Map(function(entry, name) {
-    row_of_entry(entry, name, data, treatment, options[names(options) != "labels"])
+    row_of_entry(entry, name, data, treatment, shared)
   }, entries, names(entries))
   table <- lapply(frame_of(unname(rows)), function(column) {
     if (all(is.na(column))) as.numeric(column) else column

@@ -60,6 +60,11 @@ static void put_subject(json_t *row, const ul_bound_target *target) {
                 !is_average         ? target->effect
                 : target->is_chance ? "average difference in risks"
                                     : "average difference");
+    ul_put_text(ctx, row, "event", study ? study->datasets->outcome.response.levels[1] : NULL);
+    ul_put_text(ctx, row, "estimand",
+                is_average ? ul_estimand_name(target, target->headline) : NULL);
+    ul_put_number(ctx, row, "horizon",
+                  is_average ? ul_option_number(target->options, UL_OPT_HORIZON) : NAN);
     ul_put_text(ctx, row, "link",
                 target->rule.is_difference ? "identity"
                 : *target->ratio == 'o'    ? "logit"

@@ -17,13 +17,20 @@ ul_label ul_label_of(const char *format, ...) {
     return label;
 }
 
+/* Where a name's character number `place` begins. */
+static size_t offset_of(const char *name, size_t place) {
+    size_t offset = 0;
+    for (; name[offset] && (place > 0 || (name[offset] & 0xC0) == 0x80); offset++)
+        place -= (name[offset] & 0xC0) != 0x80;
+    return offset;
+}
+
+/* Names that begin alike often differ at the end, so the middle goes. */
 ul_label ul_short_name(const char *name, size_t most) {
-    const bool cut = ul_characters(ul_span_of(name)) > most;
-    size_t length = 0;
-    for (size_t kept = 0;
-         name[length] && (!cut || kept < most - 1 || (name[length] & 0xC0) == 0x80); length++)
-        kept += (name[length] & 0xC0) != 0x80;
-    return ul_label_of("%.*s%s", (int)length, name, cut ? "…" : "");
+    const size_t characters = ul_characters(ul_span_of(name)), tail = (most - 1) / 2;
+    return characters <= most ? ul_label_of("%s", name)
+                              : ul_label_of("%.*s…%s", (int)offset_of(name, most - 1 - tail), name,
+                                            name + offset_of(name, characters - tail));
 }
 
 ul_label ul_capitalised(const char *text) {
@@ -69,11 +76,13 @@ static bool is_affirmative(const char *level) {
            ul_compare_folded(level, "true") == 0;
 }
 
-ul_label ul_role_name(const json_t *result, const char *role) {
-    const json_t *part = ul_at(result, role);
-    const ul_label name = ul_name_for(result, ul_text_at(part, "name"));
-    const char *one = ul_text_at(part, "one");
+ul_label ul_with_level(ul_label name, const char *one) {
     if (!*one || is_affirmative(one) || ul_compare_folded(one, name.text) == 0)
         return name;
     return ul_label_of("%s = %s", name.text, ul_short_name(one, LONGEST_LEVEL).text);
+}
+
+ul_label ul_role_name(const json_t *result, const char *role) {
+    const json_t *part = ul_at(result, role);
+    return ul_with_level(ul_name_for(result, ul_text_at(part, "name")), ul_text_at(part, "one"));
 }

@@ -23,3 +23,6 @@ ul_label ul_role_name(const json_t *result, const char *role);
 
 /* One of a term's columns, like "race=black", by its label. */
 ul_label ul_column_name(const json_t *result, const char *name);
+
+/* Adds the level that is coded 1, unless that is a plain yes. */
+ul_label ul_with_level(ul_label name, const char *one);

@@ -70,6 +70,9 @@ double ul_text_width(const char *text, double size) {
 ul_label ul_fitted_text(const char *text, double size, double room, size_t most_lines) {
     static const char CUT[] = "…";
     ul_label fitted = ul_label_of("%s", text);
+    for (size_t most = ul_characters(ul_span_of(fitted.text));
+         most_lines == 1 && most > 1 && ul_text_width(fitted.text, size) > room; most--)
+        fitted = ul_short_name(text, most - 1);
     char *line = fitted.text;
     for (size_t lines = 1; ul_text_width(line, size) > room; lines++) {
         char *end = line, *space = NULL;

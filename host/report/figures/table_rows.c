@@ -24,6 +24,10 @@ static ul_label labelled(const json_t *result, const char *name) {
     return result ? ul_name_for(result, name) : ul_short_name(name, LONGEST);
 }
 
+ul_label ul_outcome_name(const json_t *result, const json_t *row) {
+    return ul_with_level(labelled(result, ul_text_at(row, "outcome")), ul_text_at(row, "event"));
+}
+
 ul_label ul_group_name(const json_t *result, const json_t *row) {
     const ul_label group = labelled(NULL, ul_text_at(row, "group"));
     return *ul_text_at(row, "by")
@@ -32,7 +36,8 @@ ul_label ul_group_name(const json_t *result, const json_t *row) {
 }
 
 ul_label ul_row_name(const json_t *result, const json_t *row) {
-    const ul_label outcome = labelled(result, ul_text_at(row, "outcome")),
+    const ul_label outcome = result ? ul_outcome_name(result, row)
+                                    : labelled(NULL, ul_text_at(row, "outcome")),
                    group = ul_group_name(result, row);
     return *group.text ? ul_label_of("%s (%s)", outcome.text, group.text) : outcome;
 }

@@ -4,10 +4,9 @@
 #include "host/report/figures/scale.h"
 
 #define UL_ROW_KEYS                                                                                \
-    "outcome,treatment,by,group,n,events,effect,link,level,null,sigma,estimate,std_error,conf_"    \
-    "low,conf_high,p_value,"                                                                       \
-    "significance,zero,factor,joint_significance,e_value,e_value_interval,benchmark/"              \
-    "name,benchmark/multiple,benchmark/strength,"                                                  \
+    "outcome,event,treatment,by,group,n,events,effect,estimand,horizon,link,level,null,sigma,"     \
+    "estimate,std_error,conf_low,conf_high,p_value,significance,zero,factor,joint_significance,"   \
+    "e_value,e_value_interval,benchmark/name,benchmark/multiple,benchmark/strength,"               \
     "robustness_value,oster_delta,is_negative_control,control_strength,reason"
 
 static inline bool ul_is_fitted(const json_t *row) {
@@ -29,8 +28,9 @@ ul_scale ul_row_scale(const json_t *row);
 /* Whether it belongs with the ratios. One with no fit goes with the other rows of its outcome. */
 bool ul_is_among_ratios(const json_t *result, const json_t *row);
 
-/* Like "sex = F", or "" for everyone; and like "stroke (sex = F)". `result` has the labels, and may
- * be NULL. */
+/* Like "stroke" or "stroke = no"; like "sex = F", or "" for everyone; and like "stroke (sex = F)".
+ * `result` has the labels, and may be NULL. */
+ul_label ul_outcome_name(const json_t *result, const json_t *row);
 ul_label ul_group_name(const json_t *result, const json_t *row);
 ul_label ul_row_name(const json_t *result, const json_t *row);
 

@@ -36,3 +36,10 @@ test_that("a list of models or results gives their rows, and no joint value", {
   expect_true(all(c("forest.pdf", "table.tex", "table.csv") %in% list.files(folder)))
   expect_error(unlurk_table(unname(models), treatment = "z"), "named list")
 })
+
+test_that("a list takes no option that it would ignore", {
+  model <- lm(score ~ z + x1, people)
+  done <- list(adjusted = unlurk_bound(model, treatment = "z"))
+  expect_error(unlurk_table(done, null = 2), "null cannot change a finished result")
+  expect_error(unlurk_table(list(a = model), treatment = "z", by = "sex"), "by needs a formula")
+})

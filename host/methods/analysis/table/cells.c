@@ -93,9 +93,18 @@ static unlurk_status fit_cell(set_of_rows *of, size_t outcome, json_t *row, ul_t
     UL_TRY(ul_begin_bound(ctx, &options, &study));
     study.spec.is_table_row = true;
     study.spec.is_subgroup = of->set > 0;
+    study.spec.keeps_numbers[0] = of->set > 0 && layout->outcomes[outcome].has_many_values;
+    study.spec.keeps_numbers[1] = of->set > 0 && layout->has_dose;
     study.spec.skips_flexible = ul_skips_flexible(layout);
     study.spec.like = of->lender.datasets;
     UL_TRY(ul_want_column(ctx, &study.arena, &study.spec.wanted, UL_PLACE_COLUMN, true));
+    if (ul_column_named(layout->tables.tables, UL_SIZES_COLUMN))
+        UL_TRY(ul_want_column(ctx, &study.arena, &study.spec.wanted, UL_SIZES_COLUMN, true));
+    if (ul_given(&options, UL_OPT_TIMES) && ul_given(&options, UL_OPT_PERSON) &&
+        !ul_given(&options, UL_OPT_TIME))
+        ul_warn(ctx,
+                "this outcome has no time, so a person counts once for each row of their "
+                "follow-up; give it a table of its own, from a file with a row for each person");
     UL_TRY(ul_load_study(&study, of->data));
     UL_TRY(ul_find_worst_case(&study, 1.0, &found));
     UL_TRY(summarise(of, &found, cell));

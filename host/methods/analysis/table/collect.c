@@ -3,7 +3,8 @@
 #include "host/report/figures/table_rows.h"
 #include "host/table/data.h"
 
-static const char TEXTS[] = "outcome,treatment,by,group,effect,link,benchmark/name,reason";
+static const char TEXTS[] =
+    "outcome,event,treatment,by,group,effect,estimand,link,benchmark/name,reason";
 static const char COUNTS[] = "n,events";
 static const char NEEDED[] = "outcome,treatment,effect,link,level,null,estimate,std_error,conf_low,"
                              "conf_high,significance,zero";

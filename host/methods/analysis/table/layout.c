@@ -150,11 +150,43 @@ static unlurk_status add_way(ul_table_layout *self, size_t way, const char *name
     for (size_t level = 0; level < levels.count; level++)
         UL_APPEND(self->ctx, &self->arena, self->sets, self->set_count,
                   (ul_row_set){ul_column_named(first, name)->name, levels.names[level], way, 0});
+    size_t missing = 0;
+    for (size_t i = 0; i < first->rows; i++)
+        missing += levels.codes[i] == UL_NO_LEVEL;
+    if (missing == first->rows)
+        return UL_BAD_DATA(self->ctx, "column '%s' of --by is empty; leave it out", name);
+    if (missing > 0)
+        ul_note(self->ctx, "%zu row%s no value of %s, and so no group", missing,
+                missing == 1 ? " has" : "s have", name);
     self->set_of[way] = levels.codes;
     UL_NEW(self->ctx, &self->arena, self->place_of[way], first->rows);
     for (size_t i = 0; i < first->rows; i++)
         if (levels.codes[i] != UL_NO_LEVEL)
             self->place_of[way][i] = (uint32_t)self->sets[levels.codes[i] += before].size++;
+    return UNLURK_OK;
+}
+
+/* A stratum's clusters count in a group's variance even if they have nobody of that group. */
+static unlurk_status keep_stratum_sizes(ul_table_layout *self, ul_table *table) {
+    ul_sampling sampling;
+    UL_TRY(UL_QUIETLY(self->ctx, ul_begin_sampling(self->ctx, &self->arena, self->options,
+                                                   ul_option_text(self->options, UL_OPT_CLUSTER),
+                                                   table, &sampling)));
+    table->columns[sampling.sizes].name = UL_SIZES_COLUMN;
+    return UNLURK_OK;
+}
+
+static unlurk_status has_many_values(ul_table_layout *self, const unlurk_options *options,
+                                     ul_option role, bool *has) {
+    UL_SCRATCH(scratch);
+    ul_piece piece;
+    const ul_column *column = NULL;
+    ul_factor values;
+    UL_TRY(ul_parse_response(self->ctx, &scratch, options, role, &piece));
+    UL_TRY(ul_find_column(self->ctx, self->tables.tables, piece.column, &column));
+    UL_TRY(ul_factor_of(self->ctx, &scratch, column, self->tables.tables->rows, 2, UL_CASE_MERGED,
+                        &values));
+    *has = values.count > 2 && !column->is_text;
     return UNLURK_OK;
 }
 
@@ -167,8 +199,17 @@ unlurk_status ul_lay_out_table(ul_table_layout *self, const unlurk_data *data) {
     UL_TRY(want_columns(self, by, &wanted));
     UL_TRY(ul_load_tables(ctx, &self->arena, data, self->options, &wanted, &self->tables));
     for (ul_table *table = self->tables.tables; table < self->tables.tables + self->tables.count;
-         table++)
+         table++) {
         UL_TRY(ul_select_columns(ctx, &self->arena, table, &wanted, table));
+        if (ul_given(self->options, UL_OPT_STRATA) && ul_given(self->options, UL_OPT_CLUSTER))
+            UL_TRY(keep_stratum_sizes(self, table));
+    }
+    for (size_t k = 0; k < self->outcome_count; k++) {
+        const unlurk_options options = ul_options_for(self, k);
+        UL_TRY(has_many_values(self, &options, UL_OPT_OUTCOME, &self->outcomes[k].has_many_values));
+    }
+    UL_TRY(has_many_values(self, self->options, UL_OPT_TREATMENT, &self->has_dose));
+    self->has_dose &= !ul_given(self->options, UL_OPT_CONTROL);
     self->ways = 1 + by.count;
     UL_NEW(ctx, &self->arena, self->set_of, self->ways);
     UL_NEW(ctx, &self->arena, self->place_of, self->ways);
@@ -197,9 +238,7 @@ static unlurk_status keep_group(const ul_table_layout *self, ul_arena *arena, co
     for (uint32_t i = 0; i < table->rows; i++)
         if (levels.codes[i] == level)
             rows[count++] = i;
-    if (count != set->size)
-        return UL_BAD_DATA(self->ctx, "the imputations differ in who is in this group; group by a "
-                                      "column that has no imputed values");
+
     return ul_take_rows(self->ctx, arena, table, rows, count, table);
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     const char *label; /* like "log(income)" */
     const char *time;  /* or NULL */
     bool is_control;
+    bool has_many_values; /* in the whole of the data */
 } ul_table_outcome;
 
 /* Everyone, or one level of a column. */
@@ -27,6 +28,7 @@ typedef struct {
     ul_tables tables;
     ul_table_outcome *outcomes;
     ul_row_set *sets;
+    bool has_dose;
     size_t outcome_count, set_count, ways;
     /* By way, and by row of the first table: its set or UL_NO_LEVEL, and its place there. */
     uint32_t **set_of, **place_of;
