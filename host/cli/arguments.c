@@ -1,11 +1,17 @@
 #include "host/cli/arguments.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static unlurk_status refuse(invocation *call, const char *fault, const char *word) {
     snprintf(call->error, sizeof call->error, "%s %s '%s'; see `unlurk %s --help`",
              call->command->name, fault, word, call->command->name);
     return UNLURK_ERR_ARGUMENT;
+}
+
+static unlurk_status run_out_of_memory(invocation *call) {
+    snprintf(call->error, sizeof call->error, "out of memory");
+    return UNLURK_ERR_MEMORY;
 }
 
 static bool takes_value(const char *name) {
@@ -50,7 +56,58 @@ static unlurk_status set_option(invocation *call, const char *name, const char *
     return UNLURK_OK;
 }
 
-unlurk_status read_arguments(invocation *call, char **words) {
+/* Whether the command takes a list of names or terms for an option. */
+static bool takes_list(const invocation *call, const char *name) {
+    static const char *const LISTS[] = {"TERMS", "COLUMNS", "NAMES", "WORDS", "NAME=TEXT,..."};
+    const char *value = NULL, *known = "";
+    for (size_t i = 0; known && strcmp(known, name) != 0; i++)
+        known = unlurk_option_at(call->command->name, i, &value, NULL);
+    for (size_t i = 0; known && value && i < sizeof LISTS / sizeof *LISTS; i++)
+        if (strcmp(value, LISTS[i]) == 0)
+            return true;
+    return false;
+}
+
+typedef struct {
+    char name[64];
+    const char *value;
+    char *joined; /* holds the value, if it was given in parts */
+} given_option;
+
+/* Lists that are given twice are joined. Of other values the later stands. */
+static unlurk_status repeat_option(invocation *call, given_option *option, const char *value) {
+    const char *before = option->value;
+    option->value = value;
+    if (!takes_list(call, option->name)) {
+        const size_t used = strlen(call->repeats);
+        if (strcmp(before, value) != 0)
+            snprintf(call->repeats + used, sizeof call->repeats - used,
+                     "%s--%s is given twice, so %.60s is used and not %.60s", used ? "; " : "",
+                     option->name, value, before);
+        return UNLURK_OK;
+    }
+    const size_t size = strlen(before) + strlen(value) + 2;
+    char *joined = malloc(size);
+    if (!joined)
+        return run_out_of_memory(call);
+    snprintf(joined, size, "%s%s%s", before, *before ? "," : "", value);
+    free(option->joined);
+    option->value = option->joined = joined;
+    return UNLURK_OK;
+}
+
+/* An option with a value waits for any repeat. `options` ends at the first with no name. */
+static unlurk_status note_option(invocation *call, given_option *options, given_option next) {
+    if (!next.value || !takes_value(next.name) || strcmp(next.name, "output") == 0)
+        return set_option(call, next.name, next.value);
+    for (; *options->name; options++)
+        if (strcmp(options->name, next.name) == 0)
+            return repeat_option(call, options, next.value);
+    *options = next;
+    return UNLURK_OK;
+}
+
+static unlurk_status read_words(invocation *call, char **words, given_option *options) {
     unlurk_status status = UNLURK_OK;
     for (bool options_ended = false; *words && status == UNLURK_OK; words++) {
         const char *word = strcmp(*words, "-o") == 0 && !options_ended ? "--output" : *words;
@@ -61,14 +118,32 @@ unlurk_status read_arguments(invocation *call, char **words) {
         } else if (!word[2]) {
             options_ended = true;
         } else {
-            char name[64];
-            const char *equals = strchrnul(word, '='), *value = *equals ? equals + 1 : NULL;
-            snprintf(name, sizeof name, "%.*s", (int)(equals - word - 2), word + 2);
-            if (!value && takes_value(name) && words[1] && strncmp(words[1], "--", 2) != 0)
-                value = *++words;
-            status = set_option(call, name, value);
+            const char *equals = strchrnul(word, '=');
+            given_option next = {.value = *equals ? equals + 1 : NULL};
+            snprintf(next.name, sizeof next.name, "%.*s", (int)(equals - word - 2), word + 2);
+            if (!next.value && takes_value(next.name) && words[1] &&
+                strncmp(words[1], "--", 2) != 0)
+                next.value = *++words;
+            status = note_option(call, options, next);
         }
     }
+    return status;
+}
+
+unlurk_status read_arguments(invocation *call, char **words) {
+    size_t count = 0;
+    while (words[count])
+        count++;
+    given_option *options = calloc(count + 1, sizeof *options);
+    if (!options)
+        return run_out_of_memory(call);
+    unlurk_status status = read_words(call, words, options);
+    for (given_option *option = options; *option->name; option++) {
+        if (status == UNLURK_OK)
+            status = set_option(call, option->name, option->value);
+        free(option->joined);
+    }
+    free(options);
     return status;
 }
 

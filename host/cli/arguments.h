@@ -14,7 +14,8 @@ typedef struct {
     const char *outputs[MOST_OUTPUTS];
     size_t output_count;
     unlurk_format format;
-    char error[256]; /* a fault that the library never saw */
+    char repeats[512]; /* a warning of options that were given twice, or "" */
+    char error[256];   /* a fault that the library never saw */
 } invocation;
 
 /* `words` ends in NULL. */

@@ -95,6 +95,8 @@ static int run_command(const command *chosen, char **words) {
         unlurk_context_set_progress(call.context, NULL, NULL);
     }
     const bool reports = unlurk_context_leave_ranks(call.context, status);
+    if (*call.repeats && reports)
+        print_message("warning:", call.repeats);
     if (status == UNLURK_OK && reports && result)
         status = deliver(&call, result, bar.previewed);
     if (status != UNLURK_OK && reports)
