@@ -13,10 +13,13 @@ static const char *const CALLS[] = {
     "tsiv data/tsiv/binary_primary.csv data/tsiv/binary_auxiliary.csv --outcome y --treatment a "
     "--instrument z --covariates x1,x2 --estimators tr,tr_eff"};
 
-Test(corrections, weights_clusters_and_imputations_are_refused_by_name) {
+Test(corrections, what_they_do_not_take_is_refused_by_name) {
+    expect_refusal("--weights", "%s --weights x1", CALLS[1]);
+    expect_refusal("--cluster", "%s --cluster x2", CALLS[1]);
+    expect_refusal("choose one of series|low-rank", "%s --route regression", CALLS[1]);
+    expect_refusal("choose one of categorical|regression", "%s --route series", CALLS[0]);
     for (size_t i = 0; i < UL_COUNT(CALLS); i++) {
-        expect_refusal("--weights", "%s --weights x1", CALLS[i]);
-        expect_refusal("--cluster", "%s --cluster x2", CALLS[i]);
+
         expect_refusal("--impute", "%s --impute 5", CALLS[i]);
         expect_refusal("does not pool imputations", "%s data/mixed.csv", CALLS[i]);
     }

@@ -32,7 +32,7 @@ Test(mnar, with_no_negative_odds_nonpara_equals_mreg) {
                      estimated(results[r], "mreg", "estimate"), 1e-11);
     }
     const unlurk_result *negative = call(DESIGN("a"));
-    cr_expect(warnings_with(negative, "prefer aijpw"));
+    cr_expect(warnings_with(negative, "nonpara and ijpw are biased"));
     cr_expect(fabs(estimated(negative, "nonpara", "estimate") -
                    estimated(negative, "mreg", "estimate")) > 0.05);
 }
@@ -111,7 +111,7 @@ Test(mnar, refusals) {
     expect_refusal("strictly between 0 and 0.5", DESIGN("c") " --trim 0.5");
     expect_refusal("--folds", DESIGN("c") " --folds 1");
     expect_refusal("give fewer", DESIGN("c") " --folds 1000000");
-    expect_refusal("lower --degree or use fewer covariates", "%s",
+    expect_refusal("lower --degree or use fewer covariates", "%s --degree 2",
                    changed("c", "if (a && NR > 30) x1 = \"\""));
     expect_refusal("a binary outcome cannot reveal x1; --route low-rank", DESIGN("d"));
     expect_refusal("needs a 0/1 outcome", DESIGN("c") " --route low-rank");
@@ -135,4 +135,32 @@ Test(mnar, warnings) {
         1.0);
     cr_expect_eq(number(call("simulate mnar-d --n 3000 --replicates 10"), "warned/low_rank_misfit"),
                  0.0);
+}
+
+Test(mnar, the_default_degree_gives_way_to_few_rows) {
+    const char *line = changed("c", "if (a && NR > 30) x1 = \"\"");
+    const unlurk_result *result = call("%s", line);
+    cr_expect(warnings_with(result, "degree is lowered to 1"));
+    cr_expect_eq(number(result, "degree"), 1);
+    cr_expect_eq(estimated(result, "aijpw", "estimate"),
+                 estimated(call("%s --degree 1", line), "aijpw", "estimate"));
+}
+
+Test(mnar, a_level_with_no_complete_row_is_refused) {
+    expect_refusal(
+        "no row with x3=c is complete", "%s,x3",
+        changed("c",
+                "x3 = NR % 3 ? (NR % 3 == 1 ? \"a\" : \"b\") : \"c\"; if (x3 == \"c\") x1 = \"\""));
+    expect_refusal("no row with x2=1 is complete", "%s", changed("c", "if (x2) x1 = \"\""));
+    cr_expect(warnings_with(call("%s", changed("c", "if (x2 && a) x1 = \"\"")),
+                            "no row with x2=1 and a=1 is complete"));
+}
+
+Test(mnar, an_unstable_estimate_comes_with_that_of_the_complete_rows) {
+    unlurk_result *sound = call(DESIGN("c")),
+                  *unstable = call("%s", changed("c", "if (!seen && NR % 40 == 0) y *= 30"));
+    cr_expect_eq(warnings_with(sound, "complete rows beside it"), 0);
+    cr_expect(warnings_with(unstable, "times that of the complete rows"));
+    expect_in_order(rendered(unstable, UNLURK_FORMAT_TEXT), "unstable. In the complete rows alone",
+                    "Assumed");
 }

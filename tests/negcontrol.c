@@ -117,11 +117,13 @@ Test(negcontrol, wrong_calls_are_refused) {
     expect_refusal(
         "--nc-outcome is missing",
         "negcontrol data/negcontrol/binary.csv --outcome y --treatment a --nc-exposure z");
-    expect_refusal("two roles", BINARY " --nc-outcome Z");
+    expect_refusal("two roles", BINARY " --treatment Z");
     expect_refusal("take that out of --outcome-model", BINARY " --outcome-model a,x1:w");
     expect_refusal("take that out of --contrast-model", BINARY " --contrast-model a");
-    expect_refusal("not two-valued", POLYTOMOUS " --treatment z4");
-    expect_refusal("must be categorical", BINARY " --nc-exposure x1");
+    expect_refusal("not two-valued", POLYTOMOUS " --treatment z4 --route categorical");
+    expect_refusal("use --route regression",
+                   "negcontrol data/negcontrol/binary.csv --outcome y --treatment a --nc-exposure "
+                   "x1 --nc-outcome w --route categorical");
     expect_refusal("from 2 to 20", BINARY " --confounder-levels 1");
     expect_refusal("has only 2 levels", BINARY " --confounder-levels 3");
     expect_refusal("lacks z", BINARY " --contrasts a,az");
@@ -151,11 +153,11 @@ Test(negcontrol, unusable_data_are_refused) {
                    changed("$3 = NR % 8; $4 = int(NR / 8) % 8"));
     expect_refusal("--nc-outcome-model is collinear on the rows with a=0 and z=0",
                    "%s --nc-outcome-model x1 --estimators mr", changed("if (!$2 && !$3) $5 = 1"));
-    expect_refusal("--outcome-model is collinear on the rows with z=0", "%s --outcome-model x1",
-                   changed("if (!$3) $5 = 1"));
+    expect_refusal("--outcome-model is collinear on the rows with z=0",
+                   "%s --outcome-model x1 --estimators or,mr", changed("if (!$3) $5 = 1"));
     const reply diverged =
         try_call("%s --link logit --estimators mr", changed("if (!$2 && !$3) $4 = 0"));
-    cr_expect_eq(diverged.status, UNLURK_ERR_NUMERIC);
+    cr_expect_eq(diverged.status, UNLURK_ERR_DATA);
     expect_holds(diverged.error, "--nc-outcome-model does not converge");
     expect_holds(diverged.error, "--link identity");
 
@@ -170,9 +172,11 @@ Test(negcontrol, unusable_data_are_refused) {
 
 Test(negcontrol, doubtful_data_get_warnings) {
     cr_expect_eq(unlurk_result_count(call(POLYTOMOUS " --covariates x1,x2"), "warnings"), 0);
-    cr_expect_eq(warnings_with(call(POLYTOMOUS " --nc-exposure noise --estimators mr"),
-                               "weak negative controls: F statistic"),
-                 2);
+    cr_expect_eq(
+        warnings_with(call("negcontrol data/negcontrol/polytomous.csv --outcome y --treatment a "
+                           "--nc-exposure noise --nc-outcome w --estimators mr"),
+                      "weak negative controls: F statistic"),
+        2);
     cr_expect(warnings_with(call(POLYTOMOUS " --confounder-levels 2 --estimators or"),
                             "more than 2 levels"));
     cr_expect(warnings_with(call("%s --contrast-model x1", changed("if ($5 > 0.5) $4 = 1 - $4")),
@@ -189,4 +193,22 @@ Test(negcontrol, doubtful_data_get_warnings) {
     const reply failing = try_call("%s --estimators gest --bootstrap 50",
                                    changed("if ($2) $3 = NR == 2; if ($2 && $3) $4 = 1"));
     expect_holds(failing.error, "more than 10%");
+}
+
+Test(negcontrol, a_failed_model_loses_only_the_estimators_that_need_it) {
+    const char *line = changed("if ($5 > 0.9) $2 = 1; $5 = $5 > 0.9 ? \"far\" : \"near\"");
+    const unlurk_result *result = call("%s --covariates x1 --bootstrap 10", line);
+    cr_expect_eq(warnings_with(result, "never occurs where x1=far"), 3);
+    cr_expect_str_eq(text(result, "estimates/4/status"), "no_fit");
+    cr_expect_str_eq(text(result, "headline"), "or");
+    cr_expect_eq(estimated(result, "or", "estimate"),
+                 estimated(call("%s --covariates x1 --estimators or", line), "or", "estimate"));
+    cr_expect_eq(shell("\"$UNLURK\" %s --covariates x1 --estimators mr", line).status, 2);
+}
+
+Test(negcontrol, estimators_that_depend_on_the_origin_say_so) {
+    cr_expect_eq(warnings_with(call(BINARY " --covariates x1"), "origin"), 0);
+    const unlurk_result *moved = call("%s --covariates x1", changed("$1 += 1000 + sin(NR)"));
+    cr_expect(warnings_with(moved, "ipw depends on the origin of y"));
+    cr_expect_eq(warnings_with(moved, "mr depends"), 0);
 }

@@ -128,7 +128,7 @@ Test(tsiv, warnings) {
 
 Test(tsiv, refusals) {
     expect_refusal("give two", "tsiv data/tsiv/normal_primary.csv" ROLES);
-    expect_refusal("more than one instrument", NORMAL " --instrument w0");
+    expect_refusal("use --route regression", NORMAL " --instrument w0 --route weighting");
     expect_refusal("take that out of --sample-terms", NORMAL " --sample-terms z,y");
     expect_refusal("take that out of --covariates", NORMAL ",a");
     expect_refusal("take that out of --modifiers", NORMAL " --modifiers z");

@@ -18,6 +18,7 @@ enum {
     UL_ADJUSTED = UL_SINGLE | UL_TABULATE,
     UL_WORST_CASE = UL_TIPPING | UL_BOUND | UL_TABULATE,
     UL_CORRECTIONS = UL_NEGCONTROL | UL_MNAR | UL_TSIV,
+    UL_SURVEYED = UL_ADJUSTED | UL_NEGCONTROL | UL_TSIV,
     UL_MODELLING = UL_ADJUSTED | UL_CORRECTIONS,
     UL_READING = UL_MODELLING | UL_DESCRIBE,
 };
@@ -58,11 +59,11 @@ enum {
     X(TREATED, "treated", MODEL, UL_MODELLING, TEXT("LEVEL"), NULL, "the treatment's level to code as 1") \
     X(CONTROL, "control", MODEL, UL_ADJUSTED, TEXT("LEVEL"), NULL, "the arm to compare the treated one with; other arms are left out") \
     X(NO_INTERCEPT, "no-intercept", MODEL, UL_ADJUSTED, FLAG, NULL, "fit without an intercept") \
-    X(OUTCOME_FAMILY, "outcome-family", MODEL, UL_ADJUSTED, TEXT("FAMILY"), NULL, \
+    X(OUTCOME_FAMILY, "outcome-family", MODEL, UL_ADJUSTED | UL_NEGCONTROL, TEXT("FAMILY"), NULL, \
       "logit, probit, gaussian or poisson (logit for two values, else gaussian)") \
     X(TREATMENT_FAMILY, "treatment-family", MODEL, UL_ADJUSTED, TEXT("FAMILY"), NULL, \
       "logit, probit or gaussian (logit for two values, else gaussian)") \
-    X(WEIGHTS, "weights", SAMPLING, UL_ADJUSTED, TEXT("COLUMN"), NULL, "sampling or matching weights") \
+    X(WEIGHTS, "weights", SAMPLING, UL_SURVEYED, TEXT("COLUMN"), NULL, "sampling or matching weights") \
     X(FREQUENCY, "frequency", SAMPLING, UL_ADJUSTED, TEXT("COLUMN"), NULL, "how many people each row stands for") \
     X(TRIALS, "trials", SAMPLING, UL_ADJUSTED, TEXT("COLUMN"), NULL, "the outcome counts successes out of this many") \
     X(OFFSET, "offset", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "added to the outcome's index") \
@@ -71,17 +72,19 @@ enum {
     X(ENTRY, "entry", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "the time of late entry, or the start of a start-stop row") \
     X(BASELINE_STRATA, "baseline-strata", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "groups that each have their own baseline hazard") \
     X(PERSON, "person", FOLLOW_UP, UL_ADJUSTED, TEXT("COLUMN"), NULL, "whose rows they are, where follow-up is split into several") \
-    X(STRATA, "strata", SAMPLING, UL_ADJUSTED, TEXT("COLUMN"), NULL, "a survey's strata") \
+    X(STRATA, "strata", SAMPLING, UL_SURVEYED, TEXT("COLUMN"), NULL, "a survey's strata") \
     X(VARIANCE, "variance", SAMPLING, UL_ADJUSTED, CHOICE("hc0|hc1"), "hc0", "hc1 allows for the number of coefficients (hc0)") \
-    X(CLUSTER, "cluster", SAMPLING, UL_ADJUSTED, TEXT("COLUMNS"), NULL, "cluster or matched-set ids; two by a comma for two-way clusters") \
+    X(CLUSTER, "cluster", SAMPLING, UL_SURVEYED, TEXT("COLUMNS"), NULL, "cluster or matched-set ids; two by a comma for two-way clusters") \
     X(LABELS, "labels", USUAL, UL_MODELLING, LIST("NAME=TEXT,..."), "", \
       "words for columns, in sentences, tables and figures (a file's own labels)") \
     X(MERGE_CASE, "merge-case", MODEL, UL_MODELLING, FLAG, NULL, "join levels that differ only in letter case") \
-    X(NC_EXPOSURE, "nc-exposure", USUAL, UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
-      "the negative control exposure Z, which has no effect on the outcome") \
-    X(NC_OUTCOME, "nc-outcome", USUAL, UL_NEGCONTROL, TEXT("COLUMN"), NULL, \
-      "the negative control outcome W, which neither the treatment nor Z affects") \
-    X(INSTRUMENT, "instrument", USUAL, UL_TSIV, LIST("COLUMN"), "", "the instrument Z, which both files hold") \
+    X(NC_EXPOSURE, "nc-exposure", USUAL, UL_NEGCONTROL, TEXT("TERMS"), NULL, \
+      "the negative control exposures Z, which have no effect on the outcome") \
+    X(NC_OUTCOME, "nc-outcome", USUAL, UL_NEGCONTROL, TEXT("TERMS"), NULL, \
+      "the negative control outcomes W, which neither the treatment nor Z affects") \
+    X(NC_OUTCOME_FAMILY, "nc-outcome-family", MODEL, UL_NEGCONTROL, LIST("NAMES"), "", \
+      "gaussian, poisson or logit, for all W or for each (gaussian)") \
+    X(INSTRUMENT, "instrument", USUAL, UL_TSIV, LIST("TERMS"), "", "the instruments Z, which both files hold") \
     X(MODIFIERS, "modifiers", MODEL, UL_TSIV | UL_BOUND | UL_TABULATE, LIST("TERMS"), "", "terms that the effect varies with") \
     X(ESTIMATORS, "estimators", MODEL, UL_NEGCONTROL | UL_TSIV | UL_NEGCONTROL_DESIGN | UL_TSIV_DESIGN, LIST("NAMES"), "", \
       "which estimators to report, in order") \
@@ -106,9 +109,9 @@ enum {
       "the levels of the hidden confounder (those of Z or W, whichever has fewer)") \
     X(REDUCE, "reduce", MODEL, UL_NEGCONTROL, CHOICE("coarsen|pinv"), "coarsen", \
       "how to use controls with more levels than that (coarsen)") \
-    X(ROUTE, "route", MODEL, UL_MNAR | UL_MNAR_DESIGN, CHOICE("series|low-rank"), "series", \
-      "low-rank adds a strong assumption, which a 0/1 outcome may need (series)") \
-    X(DEGREE, "degree", MODEL, UL_MNAR | UL_MNAR_DESIGN, INTEGER(1, UL_MAX_DEGREE), "2", "of every polynomial basis (2)") \
+    X(ROUTE, "route", MODEL, UL_CORRECTIONS | UL_MNAR_DESIGN, CHOICE("series|low-rank|categorical|weighting|regression"), NULL, \
+      "which of a correction's methods to use") \
+    X(DEGREE, "degree", MODEL, UL_MNAR | UL_MNAR_DESIGN, INTEGER(1, UL_MAX_DEGREE), "2", "of every polynomial basis (2, or 1 if the rows are too few)") \
     X(PENALTY, "penalty", MODEL, UL_MNAR | UL_MNAR_DESIGN, NUMBER_OR("auto|cv|X", 1e-8, 1), "auto", \
       "the ridge penalty, from 1e-8 to 1 (auto: 1 / complete rows in the smaller arm)") \
     X(FOLDS, "folds", MODEL, UL_MNAR | UL_MNAR_DESIGN, INTEGER(2, UL_MAX_ROWS), "5", "folds for dml and for a cross-validated penalty (5)") \

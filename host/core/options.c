@@ -55,7 +55,15 @@ static const struct {
     {UL_OPT_ESTIMATORS, UL_NEGCONTROL, "NAMES", "which to report, in order (gest,ipw,or,mle,mr)"},
     {UL_OPT_ESTIMATORS, UL_TSIV, "NAMES",
      "which to report, in order (tsiv,ts2sls,er,ipw,dr,tr); also dr_eff and tr_eff"},
-    {UL_OPT_BOOTSTRAP, UL_NEGCONTROL, "N", "refit this many resamples of the rows"},
+    {UL_OPT_ROUTE, UL_NEGCONTROL, "categorical|regression",
+     "regression takes continuous and several controls (categorical, if it can serve)"},
+    {UL_OPT_ROUTE, UL_TSIV, "weighting|regression",
+     "regression takes several instruments, and gives ts2sls alone (weighting, if it can serve)"},
+    {UL_OPT_ROUTE, UL_MNAR, "series|low-rank",
+     "low-rank adds a strong assumption, which a 0/1 outcome may need (series)"},
+    {UL_OPT_ROUTE, UL_SOME_DESIGN, "series|low-rank", "for an mnar design (the design's own)"},
+    {UL_OPT_OUTCOME_FAMILY, UL_NEGCONTROL, "gaussian|poisson|logit",
+     "for a difference, a ratio of rates or risks, or an odds ratio (gaussian)"},
     {UL_OPT_BOOTSTRAP, UL_MNAR, "N", "refit this many resamples of the rows (200)"},
     {UL_OPT_BOOTSTRAP, UL_TSIV, "N", "refit this many resamples of both files"},
     {UL_OPT_BOOTSTRAP, UL_SOME_DESIGN, "N", "resamples in each sample of an mnar design (0)"},
@@ -97,12 +105,27 @@ const char *unlurk_option_heading(const char *name) {
     return NULL;
 }
 
+static bool is_choice(const char *choices, const char *value) {
+    for (ul_span choice; ul_next_item(&choices, '|', &choice);)
+        if (ul_span_is(choice, value))
+            return true;
+    return false;
+}
+
 unlurk_status ul_check_options(unlurk_context *ctx, const unlurk_options *options, unsigned methods,
                                const char *name) {
     for (ul_option option = 0; option < UL_OPTION_COUNT; option++)
         if (ul_given(options, option) && !(ENTRIES[option].methods & methods))
             return UL_BAD_CALL(ctx, "%s does not take --%s; leave it out", name,
                                ENTRIES[option].name);
+    for (size_t own = 0; own < UL_COUNT(OWN_HELP); own++) {
+        const ul_option option = OWN_HELP[own].option;
+        const char *choices = OWN_HELP[own].placeholder;
+        if (OWN_HELP[own].method == methods && option == UL_OPT_ROUTE &&
+            ul_given(options, option) && !is_choice(choices, ul_option_text(options, option)))
+            return UL_BAD_CALL(ctx, "--%s is '%s'; choose one of %s", ENTRIES[option].name,
+                               ul_option_text(options, option), choices);
+    }
     return UNLURK_OK;
 }
 
@@ -209,14 +232,6 @@ static unlurk_status add_numbers(unlurk_context *ctx, ul_arena *arena, const opt
     return UNLURK_OK;
 }
 
-static bool is_choice(const option_entry *entry, const char *value) {
-    const char *choices = entry->placeholder;
-    for (ul_span choice; ul_next_item(&choices, '|', &choice);)
-        if (ul_span_is(choice, value))
-            return true;
-    return false;
-}
-
 static unlurk_status set_flag(unlurk_context *ctx, const option_entry *entry, const char *value,
                               ul_setting *setting) {
     const bool on = !value || strcmp(value, "true") == 0;
@@ -233,11 +248,11 @@ static unlurk_status set_entry(unlurk_context *ctx, unlurk_options *options,
         return set_flag(ctx, entry, value, current);
     if (!value || (!*value && entry->kind != AS_LIST))
         return UL_BAD_CALL(ctx, "--%s needs a value: %s", entry->name, entry->help);
-    if (entry->kind == AS_CHOICE && !is_choice(entry, value))
+    if (entry->kind == AS_CHOICE && !is_choice(entry->placeholder, value))
         return UL_BAD_CALL(ctx, "--%s is '%s'; choose one of %s", entry->name, value,
                            entry->placeholder);
     const bool word = entry->kind == AS_NUMBER_OR_WORD && islower((unsigned char)*value) &&
-                      is_choice(entry, value);
+                      is_choice(entry->placeholder, value);
     if (entry->kind >= AS_NUMBER && !word) {
         const char *rest = value;
         for (ul_span item; ul_next_item(&rest, ',', &item);)

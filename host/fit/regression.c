@@ -170,6 +170,8 @@ static unlurk_status fit_logit(ul_arena *arena, ul_arena *scratch, problem *self
     UL_TRY(ul_start_fit(self->ctx, arena, self->size, 0, &fit));
     fit.coefficients = self->coefficients;
     fit.precisions = of->precisions;
+    if (of->is_free)
+        memcpy(fit.information.is_free, of->is_free, self->size);
     const ul_likelihood likelihood = {.evaluate = evaluate,
                                       .model = self,
                                       .longest_step = of->longest_step,
@@ -177,7 +179,10 @@ static unlurk_status fit_logit(ul_arena *arena, ul_arena *scratch, problem *self
                                       .enough_rise = of->enough_rise};
     UL_TRY(ul_maximise(self->ctx, &likelihood, &fit));
     found->information = fit.information;
-    found->state = memchr(fit.information.is_free, false, self->size) ? UL_FIT_SINGULAR : fit.state;
+    found->state = fit.state;
+    for (size_t j = 0; j < self->size; j++)
+        if (!fit.information.is_free[j] && (!of->is_free || of->is_free[j]))
+            found->state = UL_FIT_SINGULAR;
     return UNLURK_OK;
 }
 

@@ -19,6 +19,7 @@ typedef struct {
 
     /* For the logit link, as in newton.h. */
     const double *precisions;
+    const bool *is_free; /* NULL, or the coefficients that may move */
     double longest_step, enough_rise;
     bool steps_by_rows; /* A step's length is the most that it moves any row's predictor. */
 } ul_regression;

@@ -68,9 +68,11 @@ static unlurk_status separate_cells(search *self, const ul_bound_term *term, boo
     UL_TEMPORARY(self->ctx, cells, term->cells, cell_tally);
     for (size_t i = 0; i < q->rows; i++) {
         cell_tally *cell = &cells[ul_cell_of(term, i)];
-        cell->weight += self->weight[i];
-        cell->rows += self->separated[i] == 0.0;
-        cell->positive += self->separated[i] == 0.0 && self->response.values[i] > 0.0;
+        const bool counts =
+            self->separated[i] == 0.0 && ul_weight_at(self->response.seen, i) != 0.0;
+        cell->weight += ul_weight_at(self->weight, i);
+        cell->rows += counts;
+        cell->positive += counts && self->response.values[i] > 0.0;
     }
     ul_sum_shards(self->ctx, &cells->rows, term->cells * sizeof *cells / sizeof(double));
     for (cell_tally *cell = cells; cell < cells + term->cells; cell++)
@@ -104,7 +106,7 @@ static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     UL_TEMPORARY(self->ctx, work, 2 * q->columns, double);
     UL_TEMPORARY(self->ctx, order, q->columns, lapack_int);
     for (size_t i = 0; i < q->rows; i++)
-        remaining[i] = self->separated[i] == 0.0 ? self->weight[i] : 0.0;
+        remaining[i] = self->separated[i] == 0.0 ? ul_weight_at(self->weight, i) : 0.0;
     UL_TRY(ul_schur_gram(self->ctx, self->scratch, q, remaining, &gram));
     for (size_t level = 0; level < gram.levels; level++)
         is_free[q->columns + level] = ul_is_solved_for(&gram, q->columns + level);
@@ -116,26 +118,41 @@ static unlurk_status free_spanning_columns(search *self, bool *is_free) {
     return UNLURK_OK;
 }
 
+static unlurk_status separate_levels(search *self, const ul_expansion *expansion) {
+    UL_TEMPORARY(self->ctx, terms, expansion->term_count, ul_bound_term);
+    UL_NEW(self->ctx, self->scratch, self->separated, self->design->q.stride);
+    for (size_t t = 0; t < expansion->term_count; t++)
+        UL_TRY(as_categories(self, &expansion->terms[t], &terms[t]));
+    /* Without one level's rows, a level of another term may separate. */
+    for (size_t before = SIZE_MAX; before != self->levels;) {
+        before = self->levels;
+        for (size_t t = 0; t < expansion->term_count; t++) {
+            const size_t known = self->levels;
+            if (terms[t].cells > 1)
+                UL_TRY(separate_cells(self, &terms[t], expansion->terms[t].factors->count > 0));
+            if (self->response.separating)
+                self->response.separating[t] |= self->levels > known;
+        }
+    }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_name_separated(unlurk_context *ctx, const ul_expansion *expansion,
+                                const ul_design *design, ul_separable response, ul_text *names) {
+    UL_SCRATCH(scratch);
+    search self = {ctx, &scratch, design, .response = response};
+    UL_TRY(separate_levels(&self, expansion));
+    ul_list_items(names, self.names, self.levels);
+    return UNLURK_OK;
+}
+
 unlurk_status ul_find_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                                 const ul_design *design, const double *weight,
                                 ul_separable response, const double **separated, bool *is_free) {
     UL_SCRATCH(scratch);
     search self = {ctx, &scratch, design, weight, .response = response};
     const ul_matrix *q = &design->q;
-    UL_TEMPORARY(ctx, terms, expansion->term_count, ul_bound_term);
-    UL_NEW(ctx, &scratch, self.separated, q->stride);
-    for (size_t t = 0; t < expansion->term_count; t++)
-        UL_TRY(as_categories(&self, &expansion->terms[t], &terms[t]));
-    /* Without one level's rows, a level of another term may separate. */
-    for (size_t before = SIZE_MAX; before != self.levels;) {
-        before = self.levels;
-        for (size_t t = 0; t < expansion->term_count; t++) {
-            const size_t known = self.levels;
-            if (terms[t].cells > 1)
-                UL_TRY(separate_cells(&self, &terms[t], expansion->terms[t].factors->count > 0));
-            response.separating[t] |= self.levels > known;
-        }
-    }
+    UL_TRY(separate_levels(&self, expansion));
     if (self.levels == 0)
         return UNLURK_OK;
 

@@ -12,7 +12,8 @@ typedef struct {
     const char *role, *name; /* "treatment", and its column */
     const double *values;
     bool counts;
-    bool *separating; /* by term, to be marked */
+    bool *separating;   /* NULL, or by term, to be marked */
+    const double *seen; /* NULL, or 0 for each row whose value is unknown */
 } ul_separable;
 
 /* `*separated` is left NULL if no level separates. Otherwise there is one warning, and `is_free` is
@@ -20,3 +21,7 @@ typedef struct {
 unlurk_status ul_find_separated(unlurk_context *ctx, ul_arena *arena, const ul_expansion *expansion,
                                 const ul_design *design, const double *weight,
                                 ul_separable response, const double **separated, bool *is_free);
+
+/* Only lists them, for a design that has no weights. */
+unlurk_status ul_name_separated(unlurk_context *ctx, const ul_expansion *expansion,
+                                const ul_design *design, ul_separable response, ul_text *names);

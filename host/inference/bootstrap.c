@@ -46,13 +46,17 @@ static unlurk_status refit_resample(unlurk_context *ctx, const void *task, size_
     const size_t rows = sample ? sample->rows : of->rows[0] + of->rows[1];
     UL_TEMPORARY(ctx, picks, rows, uint32_t);
     UL_TEMPORARY(ctx, counts, rows, double);
+    const uint32_t *unit = sample ? sample->unit : of->sampling ? of->sampling->units.of_row : NULL;
     if (sample)
         ul_count_picks(self->seed, replicate, sample->units, sample->strata, picks);
-    for (size_t k = 0; !sample && k < 2; k++)
+    else if (of->sampling)
+        ul_count_picks(self->seed, replicate, of->sampling->units.count, of->sampling->within,
+                       picks);
+    for (size_t k = 0; !sample && !of->sampling && k < 2; k++)
         ul_count_picks(self->seed, 2 * replicate + k, of->rows[k], (ul_strata){0},
                        picks + k * of->rows[0]);
     for (size_t i = 0; i < rows; i++)
-        counts[i] = picks[sample && sample->unit ? sample->unit[i] : i];
+        counts[i] = picks[unit ? unit[i] : i];
     return of->refit(ctx, of->task, (ul_resample){dataset, counts}, values);
 }
 
@@ -97,12 +101,15 @@ static unlurk_status summarise(unlurk_context *ctx, ul_bootstrap *of, size_t dat
     return UNLURK_OK;
 }
 
+static void warn_of_small_strata(unlurk_context *ctx, size_t units, size_t strata) {
+    if (units < FEW_UNITS_OF_A_STRATUM * strata)
+        ul_warn(ctx, "a bootstrap within strata of few clusters understates the variance, by half "
+                     "with two to a stratum; go by the standard error");
+}
+
 static void warn_of_doubts(const ul_study *study, const ul_bootstrap *of) {
     size_t failed = 0;
-    if (study->datasets->sample.units < FEW_UNITS_OF_A_STRATUM * study->datasets->strata)
-        ul_warn(study->ctx,
-                "a bootstrap within strata of few clusters understates the variance, by half "
-                "with two to a stratum; go by the standard error");
+    warn_of_small_strata(study->ctx, study->datasets->sample.units, study->datasets->strata);
     for (size_t j = 0; j < of->width; j++)
         failed =
             ul_larger(failed, isnan(of->estimates[j * study->count]) ? 0 : of->summaries[j].failed);
@@ -144,6 +151,9 @@ unlurk_status ul_run_bootstrap(unlurk_context *ctx, ul_arena *arena, const unlur
         summarise(ctx, bootstrap, self.datasets, ul_option_number(options, UL_OPT_LEVEL), values));
     if (study)
         warn_of_doubts(study, bootstrap);
+    else if (bootstrap->sampling)
+        warn_of_small_strata(ctx, bootstrap->sampling->units.count,
+                             bootstrap->sampling->stratum_count);
     return UNLURK_OK;
 }
 

@@ -18,9 +18,10 @@ typedef struct {
 typedef struct {
     size_t count, width; /* of replicates, and of estimates */
     /* What is drawn: the units of a study, whose imputations the replicates take in turn; or else
-     * the rows of one or two samples. */
+     * the rows of one or two samples, in the units of a sampling if there is one. */
     const ul_study *study;
     size_t rows[2];
+    const ul_sampling *sampling;
     const double *estimates; /* for each, one for every dataset; NaN if it does not exist */
     const ul_wald *walds;    /* NULL, or each one's interval, whose t quantile widens its limits */
     bool has_band;           /* over the estimates, in units of those intervals */

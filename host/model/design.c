@@ -48,18 +48,18 @@ static column_state standardise(double *values, size_t rows, column_range range,
     return size == 0.0 ? EMPTY : scale == 0.0 ? CONSTANT : VARIES;
 }
 
-static void warn_of(unlurk_context *ctx, const ul_names *dropped, const char *one,
-                    const char *several) {
+static void warn_of(unlurk_context *ctx, const ul_names *dropped, const char *source,
+                    const char *one, const char *several) {
     UL_TEXT(list);
     ul_list_items(&list, dropped->names, dropped->count);
     if (dropped->count)
-        ul_warn(ctx, "dropped %s from the covariates: %s", ul_text_of(&list),
-                dropped->count == 1 ? one : several);
+        ul_warn(ctx, "dropped %s from the covariates%s%s: %s", ul_text_of(&list),
+                source ? " of " : "", source ? source : "", dropped->count == 1 ? one : several);
 }
 
-void ul_warn_of_dropped(unlurk_context *ctx, const ul_dropped *dropped) {
-    warn_of(ctx, &dropped->constant, "it is constant", "they are constant");
-    warn_of(ctx, &dropped->collinear, "it is collinear with earlier terms",
+void ul_warn_of_dropped(unlurk_context *ctx, const ul_dropped *dropped, const char *source) {
+    warn_of(ctx, &dropped->constant, source, "it is constant", "they are constant");
+    warn_of(ctx, &dropped->collinear, source, "it is collinear with earlier terms",
             "they are collinear with earlier terms");
 }
 

@@ -60,7 +60,9 @@ unlurk_status ul_design_of(unlurk_context *ctx, ul_arena *arena, const ul_expans
 
 unlurk_status ul_note_dropped(unlurk_context *ctx, ul_arena *arena, const ul_model_column *column,
                               ul_names *names);
-void ul_warn_of_dropped(unlurk_context *ctx, const ul_dropped *dropped);
+
+/* `source` names the file, where there are two; else it is NULL. */
+void ul_warn_of_dropped(unlurk_context *ctx, const ul_dropped *dropped, const char *source);
 
 /* Fills `q`, of the design's shape, with the design as it would be under a substitution. */
 void ul_design_under(const unlurk_context *ctx, const ul_expansion *expansion,

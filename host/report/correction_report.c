@@ -5,30 +5,44 @@
 #include "host/report/render.h"
 #include "host/report/report.h"
 
+void ul_cost_text(const char *words, ul_text *out) {
+    UL_FINDINGS(findings);
+    ul_print(ul_add_finding(&findings, "Slow"), "%s", words);
+    ul_findings_text(&findings, out);
+}
+
 void ul_correction_text(const json_t *result, ul_text *out) {
+    const json_t *cost = ul_entry_with(result, "checks", "check", "cost");
     UL_FINDINGS(findings);
     UL_FINDINGS(study);
+    if (cost)
+        ul_cost_text(ul_text_at(cost, "text"), out);
     ul_correction_findings(result, &findings);
     UL_EACH_AT (check, result, "checks")
         if (ul_is_set(check, "warned"))
             ul_print(ul_add_finding(&findings, "Doubt"), "%s", ul_text_at(check, "text"));
     ul_findings_text(&findings, out);
-    ul_tables_text((const ul_table_kind *[]){&ul_estimators_table, &ul_resampled_table, NULL},
+    ul_tables_text((const ul_table_kind *[]){&ul_estimators_table, &ul_resampled_table,
+                                             &ul_control_outcomes_table, NULL},
                    result, out);
     ul_print(out, "\n");
     ul_correction_study(result, &study);
     ul_findings_text(&study, out);
 }
 
+#define ESTIMATE_KEYS                                                                              \
+    "estimate,std_error,conf_low,conf_high,p_value,"                                               \
+    "confounded/estimate,confounded/std_error,confounded/conf_low,confounded/conf_high,"           \
+    "bias/estimate,bias/std_error,bias/conf_low,bias/conf_high,"                                   \
+    "strength,robust_set,robust_low,robust_high,"                                                  \
+    "boot_std_error,boot_conf_low,boot_conf_high,boot_failed"
+
+/* Released columns keep their places. */
 void ul_correction_csv(const json_t *result, ul_text *out) {
-    ul_csv_table(
-        ul_find(result, "estimates"),
-        "estimator,status,estimate,std_error,conf_low,conf_high,p_value,"
-        "confounded/estimate,confounded/std_error,confounded/conf_low,confounded/conf_high,"
-        "bias/estimate,bias/std_error,bias/conf_low,bias/conf_high,"
-        "strength,robust_set,robust_low,robust_high,"
-        "boot_std_error,boot_conf_low,boot_conf_high,boot_failed",
-        out);
+    ul_csv_table(ul_find(result, "estimates"),
+                 ul_find(result, "instrument") ? "estimator,status," ESTIMATE_KEYS
+                                               : "estimator," ESTIMATE_KEYS ",status",
+                 out);
 }
 
 static void write_page(const json_t *result, ul_text *out) {
@@ -47,9 +61,10 @@ static void write_page(const json_t *result, ul_text *out) {
         ul_html_element(out, ul_is_set(check, "warned") ? "p class=\"warnings\"" : "p", "%s",
                         ul_text_at(check, "text"));
     ul_html_element(out, "h2", "Details");
-    ul_html_element(out, "p",
-                    "Each estimator relies on different working models, so a gap between them "
-                    "points to a model that is wrong.");
+    if (ul_find(result, "estimates/1"))
+        ul_html_element(out, "p",
+                        "Each estimator relies on different working models, so a gap between them "
+                        "points to a model that is wrong.");
     ul_tables_html(ul_correction_report.tables, result, out);
     if (ul_find(result, "overlap"))
         ul_html_figure(&ul_overlap_figure, result, out);
@@ -63,8 +78,8 @@ static void write_page(const json_t *result, ul_text *out) {
 
 #define REPORT_OF_A_CORRECTION                                                                     \
     .page = write_page, .paragraphs = &ul_correction_paragraphs,                                   \
-    .tables = {&ul_estimators_table, &ul_resampled_table, &ul_components_table,                    \
-               &ul_patterns_table, &ul_robust_sets_table},                                         \
+    .tables = {&ul_estimators_table,       &ul_resampled_table, &ul_components_table,              \
+               &ul_control_outcomes_table, &ul_patterns_table,  &ul_robust_sets_table},            \
     .sheets = {{"estimates.csv", ul_correction_csv, NULL}}
 
 const ul_report ul_correction_report = {.figures = {&ul_estimators_figure}, REPORT_OF_A_CORRECTION};

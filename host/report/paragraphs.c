@@ -24,12 +24,19 @@ static const char *const WORKS[][2] = {
      "Nabi, Bonvini, Kennedy, Huang, Smid and Scharfstein (2024). Semiparametric sensitivity "
      "analysis: unmeasured confounding in observational studies. Biometrics 80(4):ujae106. "
      "doi:10.1093/biomtc/ujae106"},
+    {"Inoue and Solon 2010", "Inoue and Solon (2010). Two-Sample Instrumental Variables "
+                             "Estimators. Review of Economics and Statistics 92(3):557-561"},
+    {"Liu et al. 2024", "Liu, Park, Li and Tchetgen Tchetgen (2024). Regression-Based Proximal "
+                        "Causal Inference. American Journal of Epidemiology"},
     {"Oster 2019", "Oster (2019). Unobservable Selection and Coefficient Stability: Theory and "
                    "Evidence. Journal of Business and Economic Statistics 37(2):187-204"},
     {"Shi et al. 2020", "Shi, Miao, Nelson and Tchetgen Tchetgen (2020). Multiply robust causal "
                         "inference with double-negative control adjustment for categorical "
                         "unmeasured confounding. J R Stat Soc B 82(2):521-540"},
     {"Sun, preprint", "Sun. Multiply robust two-sample instrumental variable estimation. Preprint"},
+    {"Tchetgen Tchetgen et al. 2024",
+     "Tchetgen Tchetgen, Ying, Cui, Shi and Miao (2024). An Introduction to Proximal Causal "
+     "Inference. Statistical Science 39(3):375-390"},
     {"VanderWeele and Ding 2017",
      "VanderWeele and Ding (2017). Sensitivity Analysis in Observational Research: Introducing the "
      "E-Value. Annals of Internal Medicine"},

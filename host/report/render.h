@@ -10,6 +10,9 @@ void ul_sweep_csv(const json_t *result, ul_text *out);
 void ul_tip_text(const json_t *result, ul_text *out);
 void ul_tip_csv(const json_t *result, ul_text *out);
 void ul_analyze_text(const json_t *result, ul_text *out);
+/* How a correction's text begins if its work is slow. */
+void ul_cost_text(const char *words, ul_text *out);
+
 void ul_correction_text(const json_t *result, ul_text *out);
 void ul_correction_csv(const json_t *result, ul_text *out);
 void ul_simulate_text(const json_t *result, ul_text *out);

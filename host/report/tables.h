@@ -22,7 +22,8 @@ extern const ul_table_kind ul_bounds_table, ul_differences_table, ul_ratios_tabl
 extern const ul_table_kind ul_law_tipping_table, ul_law_steps_table, ul_law_benchmarks_table,
     ul_sweep_table, ul_sweep_excerpt_table;
 extern const ul_table_kind ul_estimators_table, ul_resampled_table, ul_components_table,
-    ul_patterns_table, ul_robust_sets_table, ul_rank_table, ul_models_table;
+    ul_control_outcomes_table, ul_patterns_table, ul_robust_sets_table, ul_rank_table,
+    ul_models_table;
 
 /* Writes a list of tables, which ends in NULL, with their captions. */
 void ul_tables_text(const ul_table_kind *const *kinds, const json_t *result, ul_text *out);
@@ -39,4 +40,7 @@ void ul_point_cells(ul_text_table *table, const ul_sides *sides, const json_t *p
 void ul_strength_caption(const ul_sides *sides, ul_text *out);
 
 /* Like "between 0.1 and 0.4" or "any value". */
-void ul_robust_set_words(const json_t *entry, ul_text *out);
+void ul_robust_set_words(const json_t *result, const json_t *entry, ul_text *out);
+
+/* Like "The effect of a on the mean of y". */
+void ul_corrected_effect_words(const json_t *result, ul_text *out);

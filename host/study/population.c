@@ -125,8 +125,8 @@ static unlurk_status add_design(unlurk_context *ctx, ul_arena *arena, const ul_m
     UL_NEW(ctx, arena, made->is_free, ul_width(&made->design.q));
     UL_NEW(ctx, arena, made->separating, terms.count);
     memset(made->is_free, true, ul_width(&made->design.q));
-    const ul_separable treatment = {"treatment", spec->treatment.column, made->z, false,
-                                    made->separating};
+    const ul_separable treatment = {"treatment", spec->treatment.column, made->z,
+                                    false,       made->separating,       NULL};
     return ul_is_binary(spec->families[1])
                ? ul_find_separated(ctx, arena, &expansion, &made->design, made->weight, treatment,
                                    &made->separated, made->is_free)

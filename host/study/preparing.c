@@ -38,8 +38,11 @@ static unlurk_status cut_in_the_middle(unlurk_context *ctx, ul_arena *arena, siz
 }
 
 static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_table *table,
-                               const unlurk_options *options, ul_option role, const ul_piece *piece,
-                               ul_family *family, ul_part *part) {
+                               ul_model_spec *spec, ul_option role, ul_part *part) {
+    const unlurk_options *options = spec->options;
+    const ul_piece *piece = role == UL_OPT_OUTCOME ? &spec->outcome : &spec->treatment;
+    ul_family *family = &spec->families[role == UL_OPT_TREATMENT];
+    const bool keeps_numbers = spec->keeps_numbers[role == UL_OPT_TREATMENT];
     const bool is_event = role == UL_OPT_OUTCOME && ul_given(options, UL_OPT_TIME);
     const bool open = *family == UL_FAMILY_COUNT,
                may_be_ordered =
@@ -47,10 +50,10 @@ static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_ta
     const ul_response *response = &part->response;
     *part = (ul_part){.scale = 1.0, .sigma = 1.0};
     UL_TRY(ul_response_of(ctx, arena, table, options, role, piece,
-                          is_event                 ? UL_CODE_EVENTS
-                          : open || may_be_ordered ? UL_CODE_IF_TWO_VALUED
-                          : ul_is_binary(*family)  ? UL_CODE_ALWAYS
-                                                   : UL_CODE_IF_NEEDED,
+                          is_event                                     ? UL_CODE_EVENTS
+                          : (open && !keeps_numbers) || may_be_ordered ? UL_CODE_IF_TWO_VALUED
+                          : !open && ul_is_binary(*family)             ? UL_CODE_ALWAYS
+                                                                       : UL_CODE_IF_NEEDED,
                           &part->response));
     if (may_be_ordered && !response->levels[1])
         return cut_in_the_middle(ctx, arena, table->rows, &part->response);
@@ -61,7 +64,7 @@ static unlurk_status read_part(unlurk_context *ctx, ul_arena *arena, const ul_ta
     if (is_rate && *family == UL_LOGIT)
         ul_warn(ctx, "the outcome has two values, so it is modelled as logit; for a rate over "
                      "--exposure, add --outcome-family poisson");
-    if (*family == UL_GAUSSIAN && response->distinct <= 4)
+    if (*family == UL_GAUSSIAN && response->distinct <= 4 && !keeps_numbers)
         ul_warn(ctx,
                 "the %s '%s' is not two-valued, so its %zu values are modelled as gaussian; if one "
                 "of them means missing, name it with --na%s",
@@ -111,8 +114,9 @@ static unlurk_status take_limits(unlurk_context *ctx, ul_arena *arena,
     UL_NEW(ctx, arena, part->is_free, dataset->sample.columns);
     memset(part->is_free, true, dataset->sample.columns);
     UL_NEW(ctx, arena, part->separating, expansion->term_count);
-    const ul_separable response = {role, part->response.label, part->response.values,
-                                   !ul_is_binary(family), part->separating};
+    const ul_separable response = {
+        role, part->response.label, part->response.values, !ul_is_binary(family), part->separating,
+        NULL};
     return ul_has_scale(family)
                ? UNLURK_OK
                : ul_find_separated(ctx, arena, expansion, &dataset->design, dataset->sample.weight,
@@ -180,9 +184,11 @@ static unlurk_status add_design(unlurk_context *ctx, ul_arena *arena, const ul_m
             ul_design_of(ctx, arena, expansion,
                          ul_is_weighted(spec) || dataset->frequency ? dataset->sample.weight : NULL,
                          &dataset->design));
-    ul_warn_of_dropped(ctx, spec->is_subgroup
-                                ? &(ul_dropped){.collinear = dataset->design.dropped.collinear}
-                                : &dataset->design.dropped);
+    ul_warn_of_dropped(ctx,
+                       spec->is_subgroup
+                           ? &(ul_dropped){.collinear = dataset->design.dropped.collinear}
+                           : &dataset->design.dropped,
+                       NULL);
     UL_TRY(take_design(ctx, arena, dataset));
     return settle_variance(ctx, spec, dataset);
 }
@@ -261,8 +267,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
                           &all_rows, dataset));
     if (spec->is_survival)
         ul_hint(ctx, "with --time the outcome marks the events, and there must be some");
-    UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_OUTCOME, &spec->outcome, &spec->families[0],
-                     &dataset->outcome));
+    UL_TRY(read_part(ctx, arena, &used, spec, UL_OPT_OUTCOME, &dataset->outcome));
     if (spec->is_survival)
         *ctx->hint = '\0';
     const bool lost_weightless =
@@ -270,8 +275,7 @@ unlurk_status ul_dataset_of(unlurk_context *ctx, ul_arena *arena, ul_model_spec 
     if (lost_weightless)
         ul_hint(ctx, "rows of weight 0 are not used, so the weights must keep some treated rows "
                      "and some others");
-    UL_TRY(read_part(ctx, arena, &used, options, UL_OPT_TREATMENT, &spec->treatment,
-                     &spec->families[1], &dataset->treatment));
+    UL_TRY(read_part(ctx, arena, &used, spec, UL_OPT_TREATMENT, &dataset->treatment));
     if (lost_weightless)
         *ctx->hint = '\0';
     if (spec->is_table_row)

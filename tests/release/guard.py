@@ -117,7 +117,8 @@ def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | Non
         for place, point in enumerate(old):
             yield from differences(point, nearest(point, new), (*path, str(place)))
     elif isinstance(old, list):
-        yield None if len(old) == len(new) else f"{where} had {len(old)} entries, not {len(new)}"
+        fits = len(old) <= len(new) if path[-1] == "checks" else len(old) == len(new)
+        yield None if fits else f"{where} had {len(old)} entries, not {len(new)}"
         for place, pair in enumerate(zip(old, new)):
             yield from differences(*pair, (*path, str(place)))
     elif isinstance(old, float):

@@ -1,4 +1,4 @@
-#include "host/methods/tsiv/concatenation.h"
+#include "host/methods/corrections/concatenation.h"
 #include "host/model/factor.h"
 
 #include <stdlib.h>
@@ -26,18 +26,23 @@ static int compare_names(const void *a, const void *b) {
 
 /* Matches levels by name. A number is named by its label, or else by its digits. */
 static unlurk_status unite_levels(unlurk_context *ctx, ul_arena *arena, const ul_table tables[2],
-                                  const ul_column *const parts[2], ul_column *united) {
+                                  const ul_column *const parts[2], bool as_labels,
+                                  ul_column *united) {
+    const size_t most = as_labels || (parts[0]->is_text && parts[1]->is_text)
+                            ? UL_MAX_ABSORBED_LEVELS
+                            : UL_MAX_FACTOR_LEVELS;
     ul_factor factors[2];
     const char **names = NULL;
     size_t count = 0;
     for (size_t t = 0; t < 2; t++) {
-        UL_TRY(ul_factor_of(ctx, arena, parts[t], tables[t].rows, UL_MAX_FACTOR_LEVELS,
-                            UL_CASE_APART, &factors[t]));
-        if (factors[t].count > UL_MAX_FACTOR_LEVELS)
-            return UL_BAD_DATA(ctx,
-                               "column '%s' holds text in one file, and over %d values in %s; code "
-                               "it alike in both, with fewer levels",
-                               united->name, UL_MAX_FACTOR_LEVELS, tables[t].source);
+        UL_TRY(
+            ul_factor_of(ctx, arena, parts[t], tables[t].rows, most, UL_CASE_APART, &factors[t]));
+        if (factors[t].count > most)
+            return UL_BAD_DATA(
+                ctx,
+                "column '%s' holds text in one file, and over %zu values in %s; code "
+                "it alike in both, with fewer levels",
+                united->name, most, tables[t].source);
         UL_GROW(ctx, arena, names, count + factors[t].count);
         memcpy(names + count, factors[t].names, factors[t].count * sizeof *names);
         count += factors[t].count;
@@ -55,14 +60,15 @@ static unlurk_status unite_levels(unlurk_context *ctx, ul_arena *arena, const ul
             factors[t].values[level] = (double)(found - names);
         }
         for (size_t i = 0; i < tables[t].rows; i++)
-            united->values[t * tables[0].rows + i] = factors[t].values[factors[t].codes[i]];
+            united->values[t * tables[0].rows + i] =
+                factors[t].codes[i] == UL_NO_LEVEL ? NAN : factors[t].values[factors[t].codes[i]];
     }
     return UNLURK_OK;
 }
 
 static unlurk_status concatenate_column(unlurk_context *ctx, ul_arena *arena,
                                         const ul_table tables[2], const ul_column *const parts[2],
-                                        ul_column *column) {
+                                        bool as_labels, ul_column *column) {
     const bool numbers =
         !parts[0]->is_text && !parts[1]->is_text && !labels_conflict(parts[0], parts[1]);
     *column = *parts[parts[0]->level_count == 0];
@@ -74,7 +80,7 @@ static unlurk_status concatenate_column(unlurk_context *ctx, ul_arena *arena,
                    tables[t].rows * sizeof(double));
     } else {
         /* The joined column gets its warnings once it is used, where --merge-case is heeded. */
-        UL_TRY(UL_QUIETLY(ctx, unite_levels(ctx, arena, tables, parts, column)));
+        UL_TRY(UL_QUIETLY(ctx, unite_levels(ctx, arena, tables, parts, as_labels, column)));
     }
     column->is_date = parts[0]->is_date || parts[1]->is_date;
     column->stray = parts[0]->stray ? parts[0]->stray : parts[1]->stray;
@@ -89,13 +95,16 @@ unlurk_status ul_concatenate_tables(unlurk_context *ctx, ul_arena *arena, const 
     UL_NEW(ctx, arena, joined->columns, wanted->count);
     for (size_t i = 0; i < wanted->count; i++) {
         const ul_column *parts[2] = {NULL, NULL};
+        if (ul_is_absent(&tables[0], &wanted->columns[i]) &&
+            ul_is_absent(&tables[1], &wanted->columns[i]))
+            continue;
         for (size_t t = 0; t < 2; t++)
             UL_TRY(ul_find_column(ctx, &tables[t], wanted->columns[i].name, &parts[t]));
         size_t at = 0;
         while (at < joined->column_count && joined->columns[at].name != parts[0]->name)
             at++;
         if (at == joined->column_count)
-            UL_TRY(concatenate_column(ctx, arena, tables, parts,
+            UL_TRY(concatenate_column(ctx, arena, tables, parts, wanted->columns[i].as_labels,
                                       &joined->columns[joined->column_count++]));
     }
     return UNLURK_OK;

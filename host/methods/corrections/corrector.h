@@ -3,7 +3,7 @@
 
 #include "host/core/method.h"
 
-enum { UL_MOST_ESTIMATORS = 8, UL_MOST_CHECKS = 6 };
+enum { UL_MOST_ESTIMATORS = 8, UL_MOST_CHECKS = 7 };
 
 typedef struct {
     const char *name, *description;
@@ -17,7 +17,8 @@ typedef struct ul_corrector {
     unsigned design_options; /* the bit, in option_list.h, of its simulation designs */
     ul_estimator estimators[UL_MOST_ESTIMATORS + 1];
     size_t default_count; /* The first so many are reported unless others are named. */
-    const char *headline;
+    const char
+        *headlines; /* by commas, in order of preference; "*" is the first that is reported */
     const char *checks[UL_MOST_CHECKS + 1]; /* those whose warnings a simulation counts */
     /* Does all the work, and then adds to a result what only this method has. */
     unlurk_status (*correct)(const ul_request *request, ul_correction *found);

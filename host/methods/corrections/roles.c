@@ -3,13 +3,12 @@
 /* Variances multiply several such numbers. */
 static const double LARGEST_SIZE = 1e100;
 
-unlurk_status ul_read_role(ul_correction *correction, ul_option option, bool as_labels,
-                           ul_role *role) {
+unlurk_status ul_read_role(ul_correction *correction, ul_option option, ul_role *role) {
     unlurk_context *ctx = correction->ctx;
     ul_arena *arena = &correction->arena;
     role->option = option;
     UL_TRY(ul_parse_response(ctx, arena, correction->options, option, &role->piece));
-    return ul_want_column(ctx, arena, &correction->wanted, role->piece.column, as_labels);
+    return ul_want_column(ctx, arena, &correction->wanted, role->piece.column, false);
 }
 
 unlurk_status ul_check_model_roles(unlurk_context *ctx, const ul_table *table, const ul_role *roles,
@@ -33,6 +32,20 @@ unlurk_status ul_check_model_roles(unlurk_context *ctx, const ul_table *table, c
                                    ul_option_name(model->option));
         }
     }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_check_regressor_roles(unlurk_context *ctx, const ul_table *table,
+                                       const ul_role *roles, size_t role_count,
+                                       const ul_working_model *regressors,
+                                       const ul_working_model *covariates) {
+    const ul_terms *terms = &regressors->terms;
+    UL_TRY(ul_check_model_roles(ctx, table, roles, role_count, regressors, 1));
+    UL_TRY(ul_check_model_roles(ctx, table, roles, role_count, covariates, 1));
+    for (const ul_term *term = terms->terms; term < terms->terms + terms->count; term++)
+        if (term->count == 1)
+            UL_TRY(ul_check_model_roles(ctx, table, &(ul_role){regressors->option, *term->pieces},
+                                        1, covariates, 1));
     return UNLURK_OK;
 }
 
@@ -61,6 +74,14 @@ double ul_scale_to_unit(ul_response *response, size_t rows) {
     for (size_t i = 0; i < rows; i++)
         response->values[i] /= scale;
     return scale;
+}
+
+void ul_centre_values(const double *values, const double *weight, size_t rows, double *centred) {
+    double mean = 0.0;
+    for (size_t i = 0; i < rows; i++)
+        mean += ul_weight_at(weight, i) * values[i] / (double)rows;
+    for (size_t i = 0; i < rows; i++)
+        centred[i] = values[i] - mean;
 }
 
 unlurk_status ul_recode_column(unlurk_context *ctx, ul_table *table, const ul_role *role,

@@ -1,5 +1,10 @@
 #include "host/methods/corrections/working_model.h"
 
+#include "host/report/render.h"
+
+/* Of rows times levels. */
+enum { COSTLY_CELLS = 5000000, BYTES_A_CELL = 40 };
+
 unlurk_status ul_read_model_terms(ul_correction *correction, ul_option option, const char *may_use,
                                   const ul_terms *rest, ul_working_model *model) {
     unlurk_context *ctx = correction->ctx;
@@ -56,6 +61,29 @@ static bool is_same_model(const ul_working_model *one, const ul_working_model *o
     return same;
 }
 
+/* A column for each level makes the work grow with the square of their count. */
+static unlurk_status warn_of_cost(ul_correction *correction, const ul_expansion *expansion) {
+    unlurk_context *ctx = correction->ctx;
+    UL_TEXT(words);
+    UL_TEXT(opening);
+    if (expansion->most_levels < ctx->thresholds.absorbed_levels ||
+        expansion->most_levels * expansion->rows < COSTLY_CELLS)
+        return UNLURK_OK;
+    ul_print(&words,
+             "A factor of %zu levels makes this route slow, and takes some %.1f GB. With --route "
+             "regression it is absorbed",
+             expansion->most_levels,
+             1e-9 * BYTES_A_CELL * (double)(expansion->most_levels * expansion->rows));
+    ul_warn(ctx, "%s", ul_text_of(&words));
+    ul_print(&words, ".");
+    ul_add_check(correction, "cost", false, "%s", ul_text_of(&words));
+    opening.columns = ctx->columns;
+    ul_cost_text(ul_text_of(&words), &opening);
+    if (ctx->preview && ctx->place.rank == 0 && !opening.failed)
+        ctx->preview(ctx->preview_user, ul_text_of(&opening));
+    return UNLURK_OK;
+}
+
 unlurk_status ul_build_models(ul_correction *correction, const ul_table *table,
                               ul_working_model *models, size_t count) {
     unlurk_context *ctx = correction->ctx;
@@ -70,6 +98,8 @@ unlurk_status ul_build_models(ul_correction *correction, const ul_table *table,
         } else {
             UL_TRY(ul_expand_terms(ctx, arena, table, &model->terms, correction->options,
                                    !model->no_intercept, false, &model->expansion));
+            if (model == models)
+                UL_TRY(warn_of_cost(correction, &model->expansion));
             if (model->option != UL_OPT_MODIFIERS) /* Their slopes are reported as given. */
                 ul_centre_terms(ctx, &model->expansion);
             UL_TRY(ul_design_of(ctx, arena, &model->expansion, NULL, &model->design));
@@ -80,7 +110,7 @@ unlurk_status ul_build_models(ul_correction *correction, const ul_table *table,
                 "%zu usable rows are too few for the terms of --%s; give more rows or fewer terms",
                 table->rows, ul_option_name(model->option));
         if (model == models)
-            ul_warn_of_dropped(ctx, &model->design.dropped);
+            ul_warn_of_dropped(ctx, &model->design.dropped, NULL);
         else
             UL_TRY(refuse_dropped(ctx, model, &models->design.dropped));
     }
@@ -103,10 +133,9 @@ const char *ul_model_column_name(ul_arena *arena, const ul_working_model *model,
     return source->term ? ul_cell_name(arena, source->term, source->cell) : "the intercept";
 }
 
-/* Refuses a level of one of a term's factors that no row with weight has. */
-static unlurk_status refuse_absent_level(unlurk_context *ctx, const ul_working_model *model,
-                                         const ul_bound_term *term, const double *weight,
-                                         const char *rows) {
+unlurk_status ul_refuse_absent_level(unlurk_context *ctx, const ul_working_model *model,
+                                     const ul_bound_term *term, const double *weight,
+                                     const char *rows) {
     for (size_t piece = 0; term && piece < term->term->count; piece++) {
         const ul_factor *factor = &term->factors[piece];
         UL_TEMPORARY(ctx, present, factor->count, bool);
@@ -137,7 +166,7 @@ unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *m
         column++;
     if (column == p)
         return UNLURK_OK;
-    UL_TRY(refuse_absent_level(
+    UL_TRY(ul_refuse_absent_level(
         ctx, model, model->expansion.columns[model->design.kept[column]].term, weight, rows));
     const char *name = ul_model_column_name(&scratch, model, column);
     if (!name)

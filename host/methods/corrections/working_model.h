@@ -28,6 +28,11 @@ unlurk_status ul_build_models(ul_correction *correction, const ul_table *table,
 unlurk_status ul_check_model_rank(unlurk_context *ctx, const ul_working_model *model,
                                   const double *weight, const char *rows);
 
+/* Refuses a level of one of a term's factors that no row with weight has. */
+unlurk_status ul_refuse_absent_level(unlurk_context *ctx, const ul_working_model *model,
+                                     const ul_bound_term *term, const double *weight,
+                                     const char *rows);
+
 /* Adds "models": each one's option and terms. */
 void ul_put_models(unlurk_context *ctx, json_t *result, const ul_working_model *models,
                    size_t count);

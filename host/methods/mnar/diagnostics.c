@@ -2,8 +2,13 @@
 #include "host/core/rounding.h"
 #include "host/methods/mnar/stages.h"
 
+#include <cblas.h>
+
 static const double LEAST_STRENGTH = 10.0, WIDEST_GAP = 0.05, MOST_NEGATIVE = 0.1,
-                    WORST_MISFIT = 3.5;
+                    WORST_MISFIT = 3.5, LEAST_EFFECTIVE = 0.25;
+
+/* In standard errors: the complete rows', and the headline's. */
+static const double WIDEST_ERROR = 3.0, WIDEST_PARTING = 2.0;
 
 static void check_series(ul_correction *correction, double strength, double gap) {
     const bool weak = strength < LEAST_STRENGTH;
@@ -64,8 +69,7 @@ static void check_odds(ul_correction *correction, double share) {
     const bool many = share > MOST_NEGATIVE;
     if (many)
         ul_warn(correction->ctx,
-                "negative_odds_share is %s (want %g or less): nonpara and ijpw are biased; prefer "
-                "aijpw",
+                "negative_odds_share is %s (want %g or less): nonpara and ijpw are biased",
                 ul_brief(share).text, MOST_NEGATIVE);
     ul_add_check(
         correction, "negative_odds_share", many,
@@ -76,6 +80,35 @@ static void check_odds(ul_correction *correction, double share) {
              : "");
 }
 
+/* Kish's effective size of an arm's weights, over its complete rows. */
+static double effective_share(const ul_mnar_fit *fit, size_t arm) {
+    const double *alpha = fit->alpha + ul_mnar_start(fit->study, arm);
+    const int rows = (int)fit->study->complete[arm];
+    return pow(cblas_dasum(rows, alpha, 1) / cblas_dnrm2(rows, alpha, 1), 2.0) / rows;
+}
+
+void ul_mnar_compare(ul_correction *correction, const ul_effect effects[UL_MNAR_ESTIMATORS],
+                     const ul_mnar_diagnostics *found) {
+    static const char BESIDE[] = "Report the estimate of the complete rows beside it";
+    const ul_effect own = effects[UL_MNAR_AIJPW];
+    const double widening = own.std_error / effects[UL_MNAR_COMPLETE_CASE].std_error,
+                 parting = fabs(effects[UL_MNAR_DML].estimate - own.estimate) / own.std_error;
+    ul_judge(correction, "precision", widening > WIDEST_ERROR, BESIDE,
+             "The corrected estimate's standard error is %s times that of the complete rows, and "
+             "%g or less is wanted.",
+             ul_brief(widening).text, WIDEST_ERROR);
+    if (!isnan(parting))
+        ul_judge(correction, "cross_fitting", parting > WIDEST_PARTING, BESIDE,
+                 "Cross-fitting moves the corrected estimate by %.1f standard errors, and %g or "
+                 "less is wanted.",
+                 parting, WIDEST_PARTING);
+    ul_judge(correction, "overlap", found->effective_share < LEAST_EFFECTIVE, BESIDE,
+             "The corrected estimate's weights leave in effect %.0f%% of the complete rows of one "
+             "arm, and %g%% or more is wanted%s.",
+             floor(100.0 * found->effective_share), 100.0 * LEAST_EFFECTIVE,
+             found->effective_share < LEAST_EFFECTIVE ? ": the overlap is poor" : "");
+}
+
 unlurk_status ul_mnar_diagnose(ul_correction *correction, const ul_mnar_fit *fit,
                                ul_mnar_diagnostics *found) {
     unlurk_context *ctx = correction->ctx;
@@ -84,8 +117,13 @@ unlurk_status ul_mnar_diagnose(ul_correction *correction, const ul_mnar_fit *fit
     size_t negative = 0;
     for (size_t i = 0; i < complete; i++)
         negative += fit->odds[i] < 0.0;
-    *found = (ul_mnar_diagnostics){
-        complete, fit->penalty, NAN, NAN, (double)negative / (double)complete, NAN};
+    *found = (ul_mnar_diagnostics){complete,
+                                   fit->penalty,
+                                   NAN,
+                                   NAN,
+                                   (double)negative / (double)complete,
+                                   NAN,
+                                   fmin(effective_share(fit, 0), effective_share(fit, 1))};
     if (study->low_rank) {
         UL_TRY(ul_mnar_judge_low_rank(ctx, fit, &found->low_rank_misfit));
         check_low_rank(correction, found->low_rank_misfit);
@@ -112,4 +150,5 @@ void ul_mnar_put_diagnostics(unlurk_context *ctx, const ul_mnar_diagnostics *fou
     ul_put_number(ctx, entry, "bridge_gap", found->bridge_gap);
     ul_put_number(ctx, entry, "negative_odds_share", found->negative_odds_share);
     ul_put_number(ctx, entry, "low_rank_misfit", found->low_rank_misfit);
+    ul_put_number(ctx, entry, "effective_share", found->effective_share);
 }

@@ -27,6 +27,10 @@ unlurk_status ul_mnar_find_patterns(unlurk_context *ctx, ul_arena *arena,
                                     const ul_mnar_variables *variables, const double *treated,
                                     ul_mnar_study *study);
 
+/* Refuses a level of a covariate that no complete row has, and warns of one that one arm lacks. */
+unlurk_status ul_mnar_check_levels(unlurk_context *ctx, const ul_expansion *expansion,
+                                   const ul_mnar_study *study);
+
 /* Names what each lacks. Refuses or warns of those that the route cannot identify. */
 unlurk_status ul_mnar_check_patterns(ul_correction *correction, const ul_mnar_variables *variables,
                                      const ul_mnar_study *study);

@@ -49,12 +49,12 @@ static unlurk_status fit_all_rows(ul_correction *correction, ul_mnar_fit *settle
     return ul_mnar_diagnose(correction, &fit, diagnostics);
 }
 
-static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample drawn,
+static unlurk_status refit(unlurk_context *ctx, const void *task, const double *weight,
                            double *values) {
     UL_SCRATCH(scratch);
     ul_mnar_fit fit = *(const ul_mnar_fit *)task;
     ul_effect effects[UL_MNAR_ESTIMATORS];
-    fit.weight = drawn.counts;
+    fit.weight = weight;
     UL_TRY(ul_mnar_learn(ctx, &scratch, &fit));
     UL_TRY(ul_mnar_estimate(ctx, &fit, effects));
     for (size_t e = 0; e < UL_MNAR_ESTIMATORS; e++)
@@ -68,10 +68,7 @@ static unlurk_status resample(ul_correction *correction, const ul_mnar_fit *sett
                              ? ul_option_count(correction->options, UL_OPT_BOOTSTRAP)
                              : USUAL_RESAMPLES;
     size_t failed = 0;
-    UL_TRY(ul_resample_entries(correction, (ul_bootstrap){.count = count,
-                                                          .rows = {settled->study->rows},
-                                                          .refit = refit,
-                                                          .task = settled}));
+    UL_TRY(ul_resample_entries(correction, count, refit, settled));
     for (size_t e = 0; count > 0 && e < correction->entry_count; e++) {
         ul_correction_entry *entry = &correction->entries[e];
         if (entry->never_resampled)
@@ -105,6 +102,7 @@ static unlurk_status correct(const ul_request *request, ul_correction *correctio
         UL_TRY(crossed);
     else
         ul_warn(ctx, "dml is left out, since it fails outside one fold: %s", ctx->error);
+    ul_mnar_compare(correction, effects, &own->diagnostics);
     /* In a resample for dml, a row drawn twice would be on both sides of a fold. */
     for (size_t e = 0; e < UL_MNAR_ESTIMATORS; e++)
         UL_TRY(ul_add_entry(correction,
@@ -118,8 +116,8 @@ static void put_own(const ul_correction *correction, json_t *result) {
     unlurk_context *ctx = correction->ctx;
     const mnar *own = correction->own;
     ul_mnar_put_patterns(ctx, &own->study, result);
-    ul_put_text(ctx, result, "route", ul_option_text(correction->options, UL_OPT_ROUTE));
-    ul_put_count(ctx, result, "degree", ul_option_count(correction->options, UL_OPT_DEGREE));
+    ul_put_text(ctx, result, "route", own->study.low_rank ? "low-rank" : "series");
+    ul_put_count(ctx, result, "degree", own->study.degree);
     ul_put_count(ctx, result, "folds", ul_option_count(correction->options, UL_OPT_FOLDS));
     ul_mnar_put_diagnostics(ctx, &own->diagnostics, result);
 }
@@ -136,8 +134,9 @@ const ul_corrector ul_mnar_corrector = {
                    [UL_MNAR_IJPW] = {"ijpw", "inverse weighting"},
                    [UL_MNAR_COMPLETE_CASE] = {"complete-case", "uncorrected"}},
     .default_count = UL_MNAR_ESTIMATORS,
-    .headline = "aijpw",
-    .checks = {"strength", "bridge_gap", "negative_odds_share", "low_rank_misfit"},
+    .headlines = "aijpw,*",
+    .checks = {"strength", "bridge_gap", "negative_odds_share", "low_rank_misfit", "precision",
+               "cross_fitting", "overlap"},
 };
 
 const ul_method ul_mnar_method = {

@@ -147,6 +147,48 @@ unlurk_status ul_mnar_check_patterns(ul_correction *correction, const ul_mnar_va
     return UNLURK_OK;
 }
 
+static unlurk_status check_levels_of(unlurk_context *ctx, const char *name, const ul_factor *factor,
+                                     const ul_mnar_study *study) {
+    enum { UNTREATED = 1, TREATED = 2 };
+    UL_TEMPORARY(ctx, arms, factor->count, unsigned);
+    for (size_t i = 0; i < ul_mnar_complete(study); i++)
+        if (factor->codes[study->place[i]] != UL_NO_LEVEL) /* A dropped covariate may be missing. */
+            arms[factor->codes[study->place[i]]] |= i < study->complete[0] ? UNTREATED : TREATED;
+    for (size_t level = 0; level < factor->count; level++)
+        if (arms[level] == 0)
+            return UL_BAD_DATA(ctx,
+                               "no row with %s=%s is complete, but the method needs every kind of "
+                               "row to have some chance of that; "
+                               "leave out those rows, or the covariate that they lack",
+                               name, factor->names[level]);
+    for (size_t level = 0; level < factor->count; level++)
+        if (arms[level] != (UNTREATED | TREATED)) {
+            ul_warn(ctx,
+                    "no row with %s=%s and %s=%s is complete, so the effect there is a guess; "
+                    "merge that level with another",
+                    name, factor->names[level], study->treatment,
+                    study->arms[arms[level] == UNTREATED]);
+            break;
+        }
+    return UNLURK_OK;
+}
+
+unlurk_status ul_mnar_check_levels(unlurk_context *ctx, const ul_expansion *expansion,
+                                   const ul_mnar_study *study) {
+    for (const ul_bound_term *term = expansion->terms;
+         term < expansion->terms + expansion->term_count; term++)
+        for (size_t i = 0; i < term->term->count && study->complete[0] && study->complete[1]; i++) {
+            UL_SCRATCH(scratch);
+            ul_factor factor = term->factors[i];
+            if (factor.count == 0) /* A number with two values is a factor too. */
+                UL_TRY(ul_factor_of(ctx, &scratch, term->columns[i], study->rows, 2, UL_CASE_APART,
+                                    &factor));
+            if (factor.codes && factor.count > 1)
+                UL_TRY(check_levels_of(ctx, term->columns[i]->name, &factor, study));
+        }
+    return UNLURK_OK;
+}
+
 void ul_mnar_put_patterns(unlurk_context *ctx, const ul_mnar_study *study, json_t *result) {
     const ul_mnar_pattern complete = {.rows = {study->complete[0], study->complete[1]}};
     json_t *list = ul_put(ctx, result, "patterns", json_array());

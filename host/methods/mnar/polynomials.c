@@ -62,6 +62,7 @@ static unlurk_status list_products(unlurk_context *ctx, ul_arena *arena, const u
 
 static unlurk_status list_seen(unlurk_context *ctx, ul_arena *arena, const products *all,
                                const ul_mnar_pattern *pattern, bool with_y, ul_mnar_list *list) {
+    *list = (ul_mnar_list){0};
     UL_NEW(ctx, arena, list->terms, all->count);
     for (const product *term = all->list; term < all->list + all->count; term++)
         if (is_seen_in(all, term, pattern) && (with_y || !has_outcome(all, term)))
@@ -86,6 +87,8 @@ unlurk_status ul_mnar_make_terms(unlurk_context *ctx, ul_arena *arena,
     products all = {.variables = variables};
     UL_TRY(list_products(ctx, &scratch, study, degree, &all));
     study->covariates = variables->count;
+    study->degree = degree;
+    study->x_terms = 0;
     for (product *term = all.list; term < all.list + all.count; term++)
         if (!has_outcome(&all, term))
             term->column = study->x_terms++;
@@ -103,9 +106,10 @@ unlurk_status ul_mnar_make_terms(unlurk_context *ctx, ul_arena *arena,
         if (study->complete[arm] < ROWS_PER_TERM * longest)
             return UL_BAD_DATA(ctx,
                                "%s=%s has %zu complete row%s, but %zu polynomial terms need %zu; "
-                               "lower --degree or use fewer covariates",
+                               "%suse fewer covariates",
                                study->treatment, study->arms[arm], study->complete[arm],
-                               ul_plural(study->complete[arm]), longest, ROWS_PER_TERM * longest);
+                               ul_plural(study->complete[arm]), longest, ROWS_PER_TERM * longest,
+                               degree > 1 ? "lower --degree or " : "");
 
     UL_TRY(ul_new_matrix(ctx, arena, study->rows, columns, &study->terms));
 #pragma omp parallel for num_threads(ul_threads_for_rows(ctx, study->rows))

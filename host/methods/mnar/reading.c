@@ -25,8 +25,8 @@ static unlurk_status read_table(ul_correction *correction, ul_arena *arena,
     unlurk_context *ctx = correction->ctx;
     ul_working_model covariates;
     ul_tables loaded;
-    UL_TRY(ul_read_role(correction, UL_OPT_OUTCOME, false, &roles[OUTCOME]));
-    UL_TRY(ul_read_role(correction, UL_OPT_TREATMENT, false, &roles[TREATMENT]));
+    UL_TRY(ul_read_role(correction, UL_OPT_OUTCOME, &roles[OUTCOME]));
+    UL_TRY(ul_read_role(correction, UL_OPT_TREATMENT, &roles[TREATMENT]));
     UL_TRY(ul_read_model_terms(correction, UL_OPT_COVARIATES, NULL, NULL, &covariates));
     correction->covariates = covariates.terms;
     UL_TRY(
@@ -34,8 +34,8 @@ static unlurk_status read_table(ul_correction *correction, ul_arena *arena,
     UL_TRY(ul_select_columns(ctx, arena, loaded.tables, &correction->wanted, table));
     UL_TRY(ul_check_model_roles(ctx, table, roles, ROLES, &covariates, 1));
     UL_TRY(ul_drop_incomplete(ctx, arena, table, ROLES));
-    correction->rows = table->rows;
-    correction->rows_dropped = loaded.tables->rows - table->rows;
+    correction->survey = ul_plain_survey(table->rows, 0);
+    correction->survey.dropped = loaded.tables->rows - table->rows;
     return refuse_empty_columns(ctx, table);
 }
 
@@ -45,6 +45,23 @@ static unlurk_status sort_values(unlurk_context *ctx, ul_arena *arena, const ul_
     for (size_t i = 0; i < study->rows; i++)
         (*sorted)[i] = values[study->place[i]];
     return UNLURK_OK;
+}
+
+/* A degree that was not asked for gives way to the rows. */
+static unlurk_status make_terms(ul_correction *correction, const ul_mnar_variables *variables,
+                                ul_mnar_study *study) {
+    unlurk_context *ctx = correction->ctx;
+    const size_t degree = ul_option_count(correction->options, UL_OPT_DEGREE);
+    const unlurk_status status =
+        ul_mnar_make_terms(ctx, &correction->arena, variables, degree, study);
+    if (status != UNLURK_ERR_DATA || ul_given(correction->options, UL_OPT_DEGREE))
+        return status;
+    ul_warn(ctx,
+            "the degree is lowered to 1, since the complete rows are too few for the squares and "
+            "products of %zu covariate columns; "
+            "add any that matter as terms",
+            variables->count);
+    return ul_mnar_make_terms(ctx, &correction->arena, variables, 1, study);
 }
 
 unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *correction,
@@ -78,9 +95,9 @@ unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *corre
                            &expansion));
     UL_TRY(ul_mnar_read_variables(ctx, &scratch, &expansion, outcome->values, &variables));
     UL_TRY(ul_mnar_find_patterns(ctx, arena, &variables, treatment->values, study));
+    UL_TRY(ul_mnar_check_levels(ctx, &expansion, study));
     UL_TRY(ul_mnar_check_patterns(correction, &variables, study));
-    UL_TRY(
-        ul_mnar_make_terms(ctx, arena, &variables, ul_option_count(options, UL_OPT_DEGREE), study));
+    UL_TRY(make_terms(correction, &variables, study));
     UL_TRY(sort_values(ctx, arena, study, outcome->values, &study->y));
     return sort_values(ctx, arena, study, treatment->values, &study->treated);
 }

@@ -58,10 +58,15 @@ unlurk_status ul_mnar_cross_validate(unlurk_context *ctx, const ul_mnar_study *s
 typedef struct {
     size_t complete;
     double penalty, strength, bridge_gap, negative_odds_share, low_rank_misfit;
+    double effective_share; /* of the complete rows that the weights leave, in the worse arm */
 } ul_mnar_diagnostics;
 
 /* Also gives their checks and warnings. */
 unlurk_status ul_mnar_diagnose(ul_correction *correction, const ul_mnar_fit *fit,
                                ul_mnar_diagnostics *found);
+
+/* Gives the checks that say whether the headline can stand without the complete rows' estimate. */
+void ul_mnar_compare(ul_correction *correction, const ul_effect effects[UL_MNAR_ESTIMATORS],
+                     const ul_mnar_diagnostics *found);
 
 void ul_mnar_put_diagnostics(unlurk_context *ctx, const ul_mnar_diagnostics *found, json_t *result);

@@ -28,7 +28,7 @@ typedef struct {
     /* Every term that is needed, with 0 for a missing value. The first `x_terms` are those without
      * the outcome, and start with 1 and the covariate columns. */
     ul_matrix terms;
-    size_t x_terms, covariates;
+    size_t x_terms, covariates, degree;
 
     const char *outcome, *treatment, *arms[2]; /* names, for messages */
     bool binary, low_rank;

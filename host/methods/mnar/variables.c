@@ -109,7 +109,7 @@ unlurk_status ul_mnar_read_variables(unlurk_context *ctx, ul_arena *arena,
     UL_NEW(ctx, arena, variables->columns, expansion->column_count + 1);
     for (size_t j = 0; j < expansion->column_count; j += expansion->columns[j].term->cells)
         UL_TRY(add_term(ctx, arena, &expansion->columns[j], variables, &dropped));
-    ul_warn_of_dropped(ctx, &dropped);
+    ul_warn_of_dropped(ctx, &dropped, NULL);
 
     ul_mnar_variable *last = &variables->columns[variables->count];
     last->term = NULL;

@@ -38,8 +38,8 @@ static unlurk_status read_control(ul_correction *correction, const ul_table *tab
     control->name = column->name;
     if (control->levels.count > UL_MAX_CONTROL_LEVELS)
         return UL_BAD_DATA(ctx,
-                           "the --%s '%s' has more than %d levels, but the controls must be "
-                           "categorical; cut it into a few groups, say at its median",
+                           "the --%s '%s' has more than %d values, too many for the categorical "
+                           "route; use --route regression",
                            option, column->name, UL_MAX_CONTROL_LEVELS);
     if (control->levels.count == 1)
         return UL_BAD_DATA(ctx, "the --%s '%s' has one level, %s; choose a control that varies",

@@ -12,11 +12,27 @@ typedef struct {
 } combination;
 
 /* 0 with no influence values. */
-static double std_error_of(unlurk_context *ctx, const double *influence, const double *counts,
-                           size_t rows, size_t quantity) {
-    const ul_variance_plan plan = ul_independent_rows(rows, counts);
-    return influence ? sqrt(ul_variance_of(ctx, &plan, influence + quantity * rows)) / (double)rows
+static double std_error_of(unlurk_context *ctx, const ul_nc_study *study, const double *influence,
+                           size_t quantity) {
+    return influence ? sqrt(ul_variance_of(ctx, &study->survey->sampling.plan,
+                                           influence + quantity * study->rows)) /
+                           (double)study->rows
                      : 0.0;
+}
+
+/* Adds the effect's column, and weights all three. How often a row was drawn is not to be squared.
+ */
+static void complete_influence(const ul_nc_fits *fits, double *influence) {
+    const ul_nc_study *study = fits->task.study;
+    for (size_t i = 0; i < study->rows; i++) {
+        const double weight =
+            sqrt(ul_weight_at(fits->weight, i) * ul_weight_at(study->survey->weight, i));
+        double *confounded = &influence[UL_NC_CONFOUNDED * study->rows + i],
+               *bias = &influence[UL_NC_BIAS * study->rows + i];
+        *confounded *= weight;
+        *bias *= weight;
+        influence[UL_NC_EFFECT * study->rows + i] = *confounded - *bias;
+    }
 }
 
 static void note_findings(const ul_stack *stack, const double *shares, ul_nc_findings *findings) {
@@ -50,12 +66,9 @@ static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, combination *s
         stack.targets = UL_NC_PARTS;
         UL_NEW(ctx, &scratch, influence, UL_NC_QUANTITIES * study->rows);
         UL_TRY(ul_stack_influence(ctx, &stack, means, influence));
-        for (size_t i = 0; i < study->rows; i++)
-            influence[UL_NC_EFFECT * study->rows + i] =
-                influence[UL_NC_CONFOUNDED * study->rows + i] -
-                influence[UL_NC_BIAS * study->rows + i];
+        complete_influence(fits, influence);
     }
-    const double std_error = std_error_of(ctx, influence, fits->weight, study->rows, UL_NC_EFFECT),
+    const double std_error = std_error_of(ctx, study, influence, UL_NC_EFFECT),
                  precision = alone ? 1.0 : 1.0 / (std_error * std_error);
     if (!isfinite(means[UL_NC_CONFOUNDED] + means[UL_NC_BIAS] + std_error + precision))
         return UL_FAIL(
@@ -73,10 +86,10 @@ static unlurk_status add_coarsening(ul_nc_fits *fits, bool alone, combination *s
 }
 
 static ul_effect effect_of(unlurk_context *ctx, const combination *sums, const ul_nc_study *study,
-                           const double *counts, size_t quantity) {
+                           size_t quantity) {
     const double scale = sums->precision > 0.0 ? study->outcome_scale / sums->precision : NAN;
     return (ul_effect){scale * sums->means[quantity],
-                       scale * std_error_of(ctx, sums->influence, counts, study->rows, quantity)};
+                       scale * std_error_of(ctx, study, sums->influence, quantity)};
 }
 
 static void warn_of_dropping(unlurk_context *ctx, const ul_nc_task *task) {
@@ -89,13 +102,15 @@ static void warn_of_dropping(unlurk_context *ctx, const ul_nc_task *task) {
 }
 
 unlurk_status ul_nc_estimate_all(unlurk_context *ctx, const ul_nc_plan *plan, const double *weight,
-                                 ul_nc_findings *findings) {
+                                 bool wants_std_errors, ul_nc_findings *findings) {
     const ul_nc_study *study = plan->study;
     const size_t count = plan->chosen.count, coarsenings = plan->coarsening_count;
     UL_SCRATCH(scratch);
     combination sums[UL_NC_ESTIMATORS] = {0};
+    size_t lost = 0;
+    char first_error[sizeof ctx->error] = "";
     *findings = (ul_nc_findings){0};
-    for (size_t e = 0; e < count && (!weight || coarsenings > 1); e++)
+    for (size_t e = 0; e < count && (wants_std_errors || coarsenings > 1); e++)
         UL_NEW(ctx, &scratch, sums[e].influence, UL_NC_QUANTITIES * study->rows);
     for (size_t c = 0; c < coarsenings; c++) {
         UL_SCRATCH(coefficients);
@@ -111,15 +126,25 @@ unlurk_status ul_nc_estimate_all(unlurk_context *ctx, const ul_nc_plan *plan, co
                 add_coarsening(&fits, coarsenings == 1, &sums[e], findings);
             if (status == UNLURK_OK)
                 continue;
-            if (!ul_is_failed_fit(status) || (++sums[e].failures == coarsenings && !weight))
+            if (!ul_is_failed_fit(status))
                 return status;
-            warn_of_dropping(ctx, &fits.task);
             failed = true;
+            if (++sums[e].failures < coarsenings) {
+                warn_of_dropping(ctx, &fits.task);
+                continue;
+            }
+            findings->statuses[e] = status;
+            ul_warn(ctx, "%s has no estimate: %s",
+                    ul_negcontrol_corrector.estimators[fits.task.estimator].name, ctx->error);
+            if (lost++ == 0)
+                memcpy(first_error, ctx->error, sizeof first_error);
         }
         findings->failed_coarsenings += failed;
     }
+    if (lost == count)
+        return UL_BAD_DATA(ctx, "%s", first_error);
     for (size_t e = 0; e < count; e++)
         for (size_t q = 0; q < UL_NC_QUANTITIES; q++)
-            findings->estimates[e][q] = effect_of(ctx, &sums[e], study, weight, q);
+            findings->estimates[e][q] = effect_of(ctx, &sums[e], study, q);
     return UNLURK_OK;
 }

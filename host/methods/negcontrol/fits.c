@@ -1,4 +1,5 @@
 /* Solves an estimator's equations, model by model. */
+#include "host/fit/separation.h"
 #include "host/methods/negcontrol/models.h"
 
 static const double LONGEST_MOVE = 2.0;
@@ -72,6 +73,31 @@ static bool is_additive(size_t model) {
     return model == UL_NC_CONTRASTS || model == UL_NC_RATIO;
 }
 
+/* Names the levels of a model's terms in which some level of its response never occurs, or always.
+ */
+static unlurk_status blame_levels(unlurk_context *ctx, const builder *self, ul_text *blamed) {
+    const ul_nc_study *study = self->task->study;
+    const ul_matrix *y = &self->regression.y;
+    UL_TEMPORARY(ctx, others, y->rows, double);
+    ul_separable response = {.name = self->model == UL_NC_TREATMENT    ? study->treatment.label
+                                     : self->model == UL_NC_EXPOSURE   ? study->z.name
+                                     : self->model == UL_NC_W_BASELINE ? study->w.name
+                                                                       : study->outcome.label,
+                             .seen = self->weight};
+    const ul_working_model *model = &study->models[self->model];
+    UL_TEXT(levels);
+    for (size_t j = 0; j <= y->columns && levels.length == 0; j++) {
+        response.values = j < y->columns ? ul_column_of(y, j) : others;
+        for (size_t i = 0; j < y->columns && i < y->rows; i++)
+            others[i] += response.values[i];
+        UL_TRY(ul_name_separated(ctx, &model->expansion, &model->design, response, &levels));
+    }
+    if (levels.length > 0)
+        ul_print(blamed, "some value of %s never occurs where %s", response.name,
+                 ul_text_of(&levels));
+    return UNLURK_OK;
+}
+
 /* Says why a fit failed. */
 static unlurk_status explain(unlurk_context *ctx, const builder *self, ul_fit_state state) {
     const ul_nc_study *study = self->task->study;
@@ -82,12 +108,15 @@ static unlurk_status explain(unlurk_context *ctx, const builder *self, ul_fit_st
         ul_print(&rows, "%s=%s and ", study->treatment.label, study->treatment.levels[0]);
     if (self->rows != ALL_ROWS)
         ul_print(&rows, "%s=%s", study->z.name, study->z.levels.names[0]);
+    UL_TEXT(blamed);
+    if (state != UL_FIT_SINGULAR)
+        UL_TRY(blame_levels(ctx, self, &blamed));
     if (state != UL_FIT_SINGULAR)
         return UL_FAIL(
             ctx, UNLURK_ERR_NUMERIC,
-            "the logit fit of --%s does not converge on %s: its terms may predict a level "
-            "perfectly, or a level may be absent; give it fewer terms%s",
+            "the logit fit of --%s does not converge on %s: %s (separation); give it fewer terms%s",
             ul_option_name(model->option), ul_text_of(&rows),
+            blamed.length ? ul_text_of(&blamed) : "its terms predict some level perfectly",
             self->model < UL_NC_W_BASELINE ? " or merge levels" : ", or use --link identity");
     UL_TRY(ul_check_model_rank(ctx, model, self->weight, ul_text_of(&rows)));
     if (self->model == UL_NC_RATIO)

@@ -39,7 +39,7 @@ void ul_nc_score_row(const void *task, const ul_stack_row *stacked);
 /* The two parts, and after them what can be wrong with a row, each 0 or 1. */
 enum {
     UL_NC_UNIDENTIFIED = UL_NC_PARTS, /* A matrix that must be inverted is singular. */
-    UL_NC_EXTREME,                    /* Its f(A, Z) is tiny. */
+    UL_NC_EXTREME,                    /* Its f(A, Z) is tiny; this one is over its survey weight. */
     UL_NC_NEGATIVE,                   /* det xi(a) < 0, for a = 0 and 1 */
     UL_NC_POSITIVE = UL_NC_NEGATIVE + 2,
     UL_NC_FINDINGS = UL_NC_POSITIVE + 2

@@ -1,4 +1,5 @@
 /* The negcontrol method: hidden confounding removed by a negative control exposure and outcome. */
+#include "host/methods/negcontrol/proximal.h"
 #include "host/methods/negcontrol/stages.h"
 #include "host/report/render.h"
 #include "host/report/report.h"
@@ -59,11 +60,11 @@ static void add_checks(ul_correction *correction, const ul_nc_plan *plan,
                      plan->coarsening_count, found->failed_coarsenings);
 }
 
-static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample drawn,
+static unlurk_status refit(unlurk_context *ctx, const void *task, const double *weight,
                            double *values) {
     const ul_nc_plan *plan = task;
     ul_nc_findings found;
-    UL_TRY(ul_nc_estimate_all(ctx, plan, drawn.counts, &found));
+    UL_TRY(ul_nc_estimate_all(ctx, plan, weight, false, &found));
     for (size_t e = 0; e < plan->chosen.count; e++)
         values[e] = found.estimates[e][UL_NC_EFFECT].estimate;
     return UNLURK_OK;
@@ -72,15 +73,14 @@ static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample dr
 static unlurk_status resample(ul_correction *correction, const ul_nc_plan *plan) {
     unlurk_context *ctx = correction->ctx;
     const size_t count = ul_option_count(correction->options, UL_OPT_BOOTSTRAP);
-    UL_TRY(ul_resample_entries(
-        correction,
-        (ul_bootstrap){.count = count, .rows = {plan->study->rows}, .refit = refit, .task = plan}));
+    UL_TRY(ul_resample_entries(correction, count, refit, plan));
     for (size_t e = 0; e < correction->entry_count; e++) {
         const char *name = correction->entries[e].estimator->name;
-        const size_t failed = correction->entries[e].boot.failed;
+        const size_t failed =
+            isnan(correction->entries[e].effect.estimate) ? 0 : correction->entries[e].boot.failed;
         if (10 * failed > count)
-            return UL_FAIL(
-                ctx, UNLURK_ERR_NUMERIC,
+            return UL_BAD_DATA(
+                ctx,
                 "%s failed on %zu of %zu bootstrap replicates, more than 10%%; merge rare "
                 "levels, give the models fewer terms, or leave out --bootstrap",
                 name, failed, count);
@@ -91,25 +91,61 @@ static unlurk_status resample(ul_correction *correction, const ul_nc_plan *plan)
     return UNLURK_OK;
 }
 
-static unlurk_status correct(const ul_request *request, ul_correction *correction) {
+/* gest and ipw have no model of the outcome's mean, so its origin matters to them. */
+static unlurk_status check_origin(ul_correction *correction, const ul_nc_plan *plan) {
     unlurk_context *ctx = correction->ctx;
+    ul_nc_study study = *plan->study;
+    ul_nc_plan centred = {&study, {0}, plan->coarsenings, plan->coarsening_count};
+    const ul_correction_entry *entries[UL_NC_ESTIMATORS];
+    ul_nc_findings found;
+    for (size_t e = 0; e < plan->chosen.count; e++)
+        if (plan->chosen.places[e] <= UL_NC_IPW &&
+            isfinite(correction->entries[e].effect.estimate)) {
+            entries[centred.chosen.count] = &correction->entries[e];
+            centred.chosen.places[centred.chosen.count++] = plan->chosen.places[e];
+        }
+    if (centred.chosen.count == 0)
+        return UNLURK_OK;
+    UL_TEMPORARY(ctx, values, study.rows, double);
+    ul_centre_values(study.outcome.values, study.survey->weight, study.rows, values);
+    study.outcome.values = values;
+    const unlurk_status status =
+        UL_QUIETLY(ctx, ul_nc_estimate_all(ctx, &centred, study.survey->weight, false, &found));
+    for (size_t e = 0; status == UNLURK_OK && e < centred.chosen.count; e++)
+        ul_check_origin(correction, entries[e], found.estimates[e][UL_NC_EFFECT].estimate);
+    return ul_is_failed_fit(status) ? UNLURK_OK : status;
+}
+
+static unlurk_status correct(const ul_request *request, ul_correction *correction) {
+    static const ul_option FAMILIES[] = {UL_OPT_OUTCOME_FAMILY, UL_OPT_NC_OUTCOME_FAMILY};
+    unlurk_context *ctx = correction->ctx;
+    UL_ARRAY(ctx, &correction->arena, call, 1, ul_nc_call);
     UL_ARRAY(ctx, &correction->arena, own, 1, negcontrol);
+    UL_TRY(ul_nc_begin_call(correction, call));
+    UL_TRY(ul_nc_read_models(correction, call, &own->study));
+    UL_TRY(ul_nc_load_call(request, correction, call));
+    if (call->is_regression)
+        return ul_nc_correct_by_regression(correction, call);
+
     correction->own = own;
     ul_nc_plan *plan = &own->plan;
     plan->study = &own->study;
+    UL_TRY(ul_refuse_options(correction, FAMILIES, UL_COUNT(FAMILIES), "categorical", ""));
     UL_TRY(choose(ctx, request->options, &plan->chosen));
-    UL_TRY(ul_nc_read_study(request, correction, &own->study));
+    UL_TRY(ul_nc_read_study(correction, call, &own->study));
     UL_TRY(ul_nc_list_coarsenings(ctx, &correction->arena, plan->study, &plan->coarsenings,
                                   &plan->coarsening_count));
     UL_TRY(ul_nc_test_rank(correction, plan->study, &own->rank_tests));
-    UL_TRY(ul_nc_estimate_all(ctx, plan, NULL, &own->findings));
+    UL_TRY(ul_nc_estimate_all(ctx, plan, correction->survey.weight, true, &own->findings));
     for (size_t e = 0; e < plan->chosen.count; e++) {
         const ul_estimator *estimator = &ul_negcontrol_corrector.estimators[plan->chosen.places[e]];
         UL_TRY(ul_add_entry(
             correction, (ul_correction_entry){.estimator = estimator,
+                                              .status = ul_status_of_fit(own->findings.statuses[e]),
                                               .effect = own->findings.estimates[e][UL_NC_EFFECT]}));
     }
     add_checks(correction, plan, &own->findings);
+    UL_TRY(check_origin(correction, plan));
     return resample(correction, plan);
 }
 
@@ -121,12 +157,9 @@ static void put_own(const ul_correction *correction, json_t *result) {
 }
 
 static void put_own_entry(const ul_correction *correction, size_t index, json_t *entry) {
-    unlurk_context *ctx = correction->ctx;
     const ul_effect *parts = ((const negcontrol *)correction->own)->findings.estimates[index];
-    ul_put_wald(ctx, ul_put(ctx, entry, "confounded", json_object()),
-                ul_wald_of(parts[UL_NC_CONFOUNDED], correction->confidence, INFINITY));
-    ul_put_wald(ctx, ul_put(ctx, entry, "bias", json_object()),
-                ul_wald_of(parts[UL_NC_BIAS], correction->confidence, INFINITY));
+    ul_put_effect(correction, entry, "confounded", parts[UL_NC_CONFOUNDED]);
+    ul_put_effect(correction, entry, "bias", parts[UL_NC_BIAS]);
 }
 
 const ul_corrector ul_negcontrol_corrector = {
@@ -141,7 +174,7 @@ const ul_corrector ul_negcontrol_corrector = {
                    [UL_NC_MLE] = {"mle", "plug-in"},
                    [UL_NC_MR] = {"mr", "multiply robust"}},
     .default_count = UL_NC_ESTIMATORS,
-    .headline = "mr",
+    .headlines = "mr,*",
     .checks = {"cells", "strength", "weights"},
 };
 
@@ -156,11 +189,12 @@ const ul_method ul_negcontrol_method = {
     .help =
         {.operands = "DATA",
          UL_WRITES_REPORT,
-         .summary = "remove hidden confounding with two negative controls",
+         .summary = "remove hidden confounding with negative controls",
          .details =
              "Z has no effect on the outcome; neither it nor the treatment has any on W. Both are\n"
-             "categorical, and related to the hidden confounder. A model's terms replace its "
-             "default.",
+             "related to the hidden confounder. Several or continuous controls take the regression "
+             "route.\n"
+             "On the categorical route, a model's terms replace its default.",
          .example = "unlurk simulate negcontrol --n 4000 -o controls.csv\n"
                     "  unlurk negcontrol controls.csv --outcome y --treatment a "
                     "--nc-exposure z --nc-outcome w --covariates x7,x8,x7:x8"},

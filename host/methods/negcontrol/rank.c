@@ -8,7 +8,7 @@
 
 static const double NO_VARIANCE = 1e-12; /* of a combination of indicators */
 
-enum { MOST = UL_MAX_CONTROL_LEVELS, ENOUGH_STRENGTH = 10 };
+enum { MOST = UL_MAX_CONTROL_LEVELS };
 
 /* The covariates, then the indicators of Z, then those of W. */
 static unlurk_status join_columns(unlurk_context *ctx, ul_arena *arena, const ul_nc_study *study,
@@ -116,12 +116,12 @@ static void judge(ul_correction *correction, const ul_nc_study *study, const ver
     unlurk_context *ctx = correction->ctx;
     const ul_response *a = &study->treatment;
     for (size_t arm = 0; arm < 2; arm++) {
-        if (arms[arm].strength < ENOUGH_STRENGTH)
+        if (arms[arm].strength < UL_ENOUGH_STRENGTH)
             ul_warn(
                 ctx,
                 "weak negative controls: F statistic %.1f among %s=%s (want %d or more); estimates "
                 "and intervals are unreliable",
-                arms[arm].strength, a->label, a->levels[arm], ENOUGH_STRENGTH);
+                arms[arm].strength, a->label, a->levels[arm], UL_ENOUGH_STRENGTH);
         if (arms[arm].p_value < 0.05)
             ul_warn(
                 ctx,
@@ -129,14 +129,15 @@ static void judge(ul_correction *correction, const ul_nc_study *study, const ver
                 "--confounder-levels",
                 study->confounder_levels, arms[arm].p_value, a->label, a->levels[arm]);
     }
-    const bool weak = fmin(arms[0].strength, arms[1].strength) < ENOUGH_STRENGTH;
+    const bool weak = fmin(arms[0].strength, arms[1].strength) < UL_ENOUGH_STRENGTH;
     ul_add_check(
         correction, "strength", weak,
         "The correction divides by the association of %s with %s. Its F statistic is %s among "
-        "the untreated and %s among the treated, and %d or more is wanted%s.",
+        "the untreated and %s among the treated, and %d or more is wanted%s.%s",
         study->z.name, study->w.name, ul_brief(arms[0].strength).text,
-        ul_brief(arms[1].strength).text, ENOUGH_STRENGTH,
-        weak ? ": the estimates and intervals are unreliable" : "");
+        ul_brief(arms[1].strength).text, UL_ENOUGH_STRENGTH,
+        weak ? ": the estimates and intervals are unreliable" : "",
+        correction->survey.is_given ? " This test ignores the weights, clusters and strata." : "");
     const double p_value = fmin(arms[0].p_value, arms[1].p_value);
     if (isnan(p_value))
         ul_add_check(correction, "levels", false,
@@ -163,6 +164,9 @@ unlurk_status ul_nc_test_rank(ul_correction *correction, const ul_nc_study *stud
     for (size_t arm = 0; arm < 2; arm++)
         UL_TRY(test_arm(ctx, study, &joined, arm, tests, &arms[arm]));
     judge(correction, study, arms);
+    if (correction->survey.is_given)
+        ul_note(ctx, "the rank test ignores the weights, clusters and strata, so it may overstate "
+                     "the controls' strength");
     return UNLURK_OK;
 }
 

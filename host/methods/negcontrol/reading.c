@@ -1,6 +1,5 @@
 /* From the options and the file to a study that is ready to fit. */
 #include "host/methods/negcontrol/stages.h"
-#include "host/model/rows.h"
 
 enum { OUTCOME, TREATMENT, EXPOSURE, CONTROL_OUTCOME, ROLES };
 
@@ -27,14 +26,22 @@ static unlurk_status read_contrasts(unlurk_context *ctx, const unlurk_options *o
                              "--contrasts lacks z, without which nothing is identified; add it");
 }
 
-static unlurk_status read_lists(ul_correction *correction, const char *treatment,
-                                ul_working_model *lists) {
+unlurk_status ul_nc_read_models(ul_correction *correction, const ul_nc_call *call,
+                                ul_nc_study *study) {
     static const ul_option OPTIONS[] = {
         [UL_NC_TREATMENT] = UL_OPT_TREATMENT_MODEL,   [UL_NC_EXPOSURE] = UL_OPT_NC_EXPOSURE_MODEL,
         [UL_NC_W_BASELINE] = UL_OPT_NC_OUTCOME_MODEL, [UL_NC_CONTRASTS] = UL_OPT_CONTRAST_MODEL,
         [UL_NC_Y_BASELINE] = UL_OPT_OUTCOME_MODEL,    [UL_NC_RATIO] = UL_OPT_RATIO_MODEL};
+    const char *treatment = call->roles[UL_NC_TREATMENT_ROLE].piece.column;
+    UL_ARRAY(correction->ctx, &correction->arena, lists, LISTS, ul_working_model);
     ul_working_model *models = lists + 1;
-    UL_TRY(ul_read_model_terms(correction, UL_OPT_COVARIATES, NULL, NULL, lists));
+    *lists = call->covariates;
+    *study =
+        (ul_nc_study){.survey = &correction->survey,
+                      .covariates = lists,
+                      .models = models,
+                      .logit_w = ul_option_is(correction->options, UL_OPT_LINK, "logit"),
+                      .pseudo_inverse = ul_option_is(correction->options, UL_OPT_REDUCE, "pinv")};
     for (size_t m = 0; m < UL_NC_MODELS; m++)
         UL_TRY(ul_read_model_terms(
             correction, OPTIONS[m], ul_nc_may_use_treatment(m) ? treatment : NULL,
@@ -43,7 +50,7 @@ static unlurk_status read_lists(ul_correction *correction, const char *treatment
     if (models[UL_NC_RATIO].no_intercept && models[UL_NC_RATIO].terms.count == 0)
         return UL_BAD_CALL(correction->ctx,
                            "--ratio-no-intercept leaves --ratio-model empty; give it a term");
-    return UNLURK_OK;
+    return read_contrasts(correction->ctx, correction->options, study);
 }
 
 static unlurk_status set_designs(unlurk_context *ctx, ul_arena *arena, const ul_column *treatment,
@@ -77,39 +84,24 @@ void ul_nc_put_study(const ul_correction *correction, const ul_nc_study *study, 
     unlurk_context *ctx = correction->ctx;
     put_control(ctx, &study->z, ul_put(ctx, result, "nc_exposure", json_object()));
     put_control(ctx, &study->w, ul_put(ctx, result, "nc_outcome", json_object()));
+    ul_put_text(ctx, result, "route", "categorical");
     ul_put_models(ctx, result, study->models, UL_NC_MODELS);
     ul_put_count(ctx, result, "confounder_levels", study->confounder_levels);
     ul_put_text(ctx, result, "link", ul_option_text(correction->options, UL_OPT_LINK));
     ul_put_text(ctx, result, "reduce", ul_option_text(correction->options, UL_OPT_REDUCE));
 }
 
-unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correction,
+unlurk_status ul_nc_read_study(ul_correction *correction, const ul_nc_call *call,
                                ul_nc_study *study) {
     unlurk_context *ctx = correction->ctx;
-    ul_arena *arena = &correction->arena;
-    static const ul_option OPTIONS[] = {UL_OPT_OUTCOME, UL_OPT_TREATMENT, UL_OPT_NC_EXPOSURE,
-                                        UL_OPT_NC_OUTCOME};
-    const unlurk_options *options = request->options;
-    ul_role roles[ROLES];
-    UL_ARRAY(ctx, arena, lists, LISTS, ul_working_model);
-    *study = (ul_nc_study){.covariates = lists,
-                           .models = lists + 1,
-                           .logit_w = ul_option_is(options, UL_OPT_LINK, "logit"),
-                           .pseudo_inverse = ul_option_is(options, UL_OPT_REDUCE, "pinv")};
-    for (size_t role = 0; role < ROLES; role++)
-        UL_TRY(ul_read_role(correction, OPTIONS[role], role >= EXPOSURE, &roles[role]));
-    UL_TRY(read_lists(correction, roles[TREATMENT].piece.column, lists));
-    UL_TRY(read_contrasts(ctx, options, study));
-
-    ul_tables loaded;
-    ul_table table;
-    UL_TRY(ul_load_tables(ctx, arena, request->data, options, &correction->wanted, &loaded));
-    UL_TRY(ul_select_columns(ctx, arena, loaded.tables, &correction->wanted, &table));
+    ul_working_model *lists = study->covariates;
+    ul_table table = call->table;
+    const ul_role roles[ROLES] = {call->roles[UL_NC_OUTCOME_ROLE],
+                                  call->roles[UL_NC_TREATMENT_ROLE],
+                                  {UL_OPT_NC_EXPOSURE, *call->exposures.terms.terms->pieces},
+                                  {UL_OPT_NC_OUTCOME, *call->outcomes.terms.terms->pieces}};
     UL_TRY(ul_check_model_roles(ctx, &table, roles, ROLES, lists, LISTS));
-    UL_TRY(ul_drop_incomplete(ctx, arena, &table, table.column_count));
-    study->rows = correction->rows = table.rows;
-    correction->rows_dropped = loaded.tables->rows - table.rows;
-
+    study->rows = table.rows;
     UL_TRY(ul_read_response(correction, &table, &roles[OUTCOME], UL_CODE_IF_TWO_VALUED,
                             &study->outcome));
     UL_TRY(
@@ -123,6 +115,5 @@ unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correct
     UL_TRY(ul_build_models(correction, &table, lists, LISTS));
     correction->outcome = study->outcome;
     correction->treatment = study->treatment;
-    correction->covariates = lists->terms;
-    return set_designs(ctx, arena, treatment, study);
+    return set_designs(ctx, &correction->arena, treatment, study);
 }

@@ -174,7 +174,8 @@ void ul_nc_inspect_row(const void *task, const ul_stack_row *stacked) {
     memset(found, 0, UL_NC_FINDINGS * sizeof *found);
     ul_nc_score_row(task, stacked);
     if (row.fitted[UL_NC_TREATMENT])
-        found[UL_NC_EXTREME] = ul_nc_cell_chance(&row, row.a, row.z) < UL_NC_TINY_CHANCE;
+        found[UL_NC_EXTREME] = (ul_nc_cell_chance(&row, row.a, row.z) < UL_NC_TINY_CHANCE) /
+                               ul_weight_at(row.task->study->survey->weight, stacked->number);
     if (row.task->study->pseudo_inverse) {
         bool singular = false;
         ul_nc_bridged_effect(&row, stacked->work, &singular);

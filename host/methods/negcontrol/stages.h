@@ -1,10 +1,15 @@
-/* The stages of negcontrol, in their order. */
+/* The stages of negcontrol's categorical route, in their order. */
 #pragma once
 
+#include "host/methods/negcontrol/call.h"
 #include "host/methods/negcontrol/models.h"
 
-/* Also notes its rows, roles and covariates in the correction, in whose arena it lives. */
-unlurk_status ul_nc_read_study(const ul_request *request, ul_correction *correction,
+/* Begins the study, before the file is read, so that the models' columns are wanted. */
+unlurk_status ul_nc_read_models(ul_correction *correction, const ul_nc_call *call,
+                                ul_nc_study *study);
+
+/* Also notes its roles in the correction, in whose arena it lives. */
+unlurk_status ul_nc_read_study(ul_correction *correction, const ul_nc_call *call,
                                ul_nc_study *study);
 
 /* Adds the controls, the models and the settings to a result. */
@@ -35,13 +40,14 @@ typedef struct {
 
 typedef struct {
     ul_effect estimates[UL_NC_ESTIMATORS][UL_NC_QUANTITIES]; /* in the chosen order */
+    unlurk_status statuses[UL_NC_ESTIMATORS];
     bool has_weights;
     size_t extreme_rows; /* the most under any coarsening */
     bool sign_changes[2];
     size_t failed_coarsenings; /* for any estimator */
 } ul_nc_findings;
 
-/* `weight` is NULL, or makes this a resample. An estimator that fails there is NaN, not an error,
- * and standard errors may be left out. */
+/* `weight` is the survey's, or a resample's. An estimator that fails is NaN, and it is an error
+ * only if all do. Standard errors that are not wanted may be 0. */
 unlurk_status ul_nc_estimate_all(unlurk_context *ctx, const ul_nc_plan *plan, const double *weight,
-                                 ul_nc_findings *findings);
+                                 bool wants_std_errors, ul_nc_findings *findings);

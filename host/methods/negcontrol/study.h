@@ -27,7 +27,8 @@ typedef struct {
     ul_nc_control z, w;
     size_t confounder_levels;
 
-    const ul_working_model *covariates, *models;
+    const ul_survey *survey;
+    ul_working_model *covariates, *models;
     /* As observed, and for the models that may use the treatment, with the other treatment. */
     ul_matrix designs[UL_NC_MODELS][2];
     bool a_contrast, az_contrast;

@@ -1,45 +1,14 @@
 /* The strength of the instrument, and the overlap of the two files. */
 #include "host/core/rounding.h"
-#include "host/inference/variance.h"
 #include "host/methods/tsiv/stages.h"
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
 
-enum { ENOUGH_STRENGTH = 10 };
 static const double MOST_THIN = 0.05, LEAST_EFFECTIVE = 0.25, BIN_MARGIN = 0.01;
-/* With no more than this left of Z's variance, the outcome terms hold all of it. */
-static const double NO_VARIANCE = 1e-24;
+
 static const double SAME_ESTIMATE = 1e-8; /* in standard errors */
 static const double LEAST_P_SHOWN = 1e-16;
-
-/* By Frisch and Waugh: from the residuals of A and of Z on the outcome terms. */
-static unlurk_status first_stage_f(unlurk_context *ctx, const ul_tsiv_study *study, double *f) {
-    const size_t rows = study->rows - study->primary;
-    const ul_matrix l = ul_some_rows(ul_tsiv_design(study, UL_TSIV_OUTCOME), study->primary, rows);
-    UL_SCRATCH(scratch);
-    double zz = 0.0, za = 0.0;
-    ul_coefficients fit;
-    UL_TEMPORARY(ctx, a, 2 * rows, double);
-    UL_TEMPORARY(ctx, fitted, 2 * rows, double);
-    double *z = memcpy(a + rows, study->z + study->primary, rows * sizeof *z);
-    memcpy(a, study->a + study->primary, rows * sizeof *a);
-    UL_TRY(ul_regress(ctx, &scratch, (ul_regression){.y = ul_as_matrix(a, rows, 2), .x = l}, &fit));
-    ul_predict(ctx, &l, fit.baseline, 2, fitted);
-    for (size_t i = 0; i < rows; i++) {
-        a[i] -= fitted[i];
-        z[i] -= fitted[rows + i];
-        zz += z[i] * z[i];
-        za += z[i] * a[i];
-    }
-    for (size_t i = 0; i < rows; i++)
-        a[i] = z[i] * (a[i] - za / zz * z[i]);
-    const ul_variance_plan plan = ul_independent_rows(rows, NULL);
-    *f = fit.state != UL_FIT_CONVERGED     ? NAN
-         : zz > NO_VARIANCE * (double)rows ? za * za / ul_variance_of(ctx, &plan, a)
-                                           : 0.0;
-    return UNLURK_OK;
-}
 
 static ul_tsiv_overlap measure_overlap(const ul_tsiv_study *study, const ul_tsiv_model *model) {
     const double *pi = model->fitted, share = (double)study->primary / (double)study->rows;
@@ -50,13 +19,14 @@ static ul_tsiv_overlap measure_overlap(const ul_tsiv_study *study, const ul_tsiv
     found.width = (fmin(1.0, found.greatest + BIN_MARGIN) - found.low) / UL_TSIV_BINS;
     for (size_t i = 0; i < study->rows; i++) {
         const bool auxiliary = i >= study->primary;
-        const double weight = 1.0 / (auxiliary ? 1.0 - pi[i] : pi[i]);
+        const double weight = 1.0 / (auxiliary ? 1.0 - pi[i] : pi[i]),
+                     people = ul_weight_at(study->survey->weight, i);
         const size_t bin = (size_t)((pi[i] - found.low) / found.width);
         found.counts[ul_smaller(UL_TSIV_BINS - 1, bin)][auxiliary]++;
-        sums[auxiliary] += weight;
-        squares[auxiliary] += weight * weight;
-        found.ratio -= 2.0 * log(weight * (auxiliary ? 1.0 - share : share));
-        found.thin_share += pi[i] < 0.1 * share || 1.0 - pi[i] < 0.1 * (1.0 - share);
+        sums[auxiliary] += people * weight;
+        squares[auxiliary] += people * weight * weight;
+        found.ratio -= 2.0 * people * log(weight * (auxiliary ? 1.0 - share : share));
+        found.thin_share += people * (pi[i] < 0.1 * share || 1.0 - pi[i] < 0.1 * (1.0 - share));
     }
     for (size_t file = 0; file < 2; file++)
         found.effective[file] = sums[file] * sums[file] / squares[file];
@@ -67,29 +37,37 @@ static ul_tsiv_overlap measure_overlap(const ul_tsiv_study *study, const ul_tsiv
     return found;
 }
 
-static void check_instrument(ul_correction *correction, const ul_tsiv_study *study,
-                             const ul_tsiv_robust_set *sets, double f) {
-    unlurk_context *ctx = correction->ctx;
-    const bool weak = f < ENOUGH_STRENGTH;
+void ul_tsiv_check_first_stage(ul_correction *correction, double f, bool has_robust_set) {
+    const bool weak = f < UL_ENOUGH_STRENGTH;
     if (weak)
-        ul_warn(
-            ctx,
-            "Weak instrument (first_stage_f = %.1f): estimates are unstable and tend towards zero. "
-            "Use the robust set; if it is unbounded, the data do not bound the effect",
-            f);
+        ul_warn(correction->ctx,
+                "Weak instrument (first_stage_f = %.1f): estimates are unstable and tend towards "
+                "zero%s",
+                f,
+                has_robust_set
+                    ? ". Use the robust set; if it is unbounded, the data do not bound the effect"
+                    : "");
     if (isfinite(f))
         ul_add_check(
             correction, "first_stage", weak,
             "The instrument must move the treatment. The first-stage F is %s, and %d or more is "
-            "wanted%s. No diagnostic can show that %s is a valid instrument.",
-            ul_brief(f).text, ENOUGH_STRENGTH,
-            weak ? ": the estimates are unstable, and tend towards zero" : "",
-            study->instrument->name);
+            "wanted%s. No diagnostic can show that an instrument is valid.",
+            ul_brief(f).text, UL_ENOUGH_STRENGTH,
+            weak ? ": the estimates are unstable, and tend towards zero" : "");
+}
+
+static void check_instrument(ul_correction *correction, const ul_tsiv_study *study, double f) {
+    unlurk_context *ctx = correction->ctx;
+    const bool weak = f < UL_ENOUGH_STRENGTH;
+    bool has_set = false;
+    for (size_t e = 0; e < correction->entry_count; e++)
+        has_set = has_set || correction->entries[e].set.shape;
+    ul_tsiv_check_first_stage(correction, f, has_set);
     UL_TEXT(names);
     for (size_t e = 0; e < correction->entry_count; e++) {
         const char *name = correction->entries[e].estimator->name;
-        const double strength = sets[e].strength;
-        if (weak || !(strength < ENOUGH_STRENGTH))
+        const double strength = correction->entries[e].set.strength;
+        if (weak || !(strength < UL_ENOUGH_STRENGTH))
             continue;
         ul_warn(
             ctx,
@@ -103,7 +81,7 @@ static void check_instrument(ul_correction *correction, const ul_tsiv_study *stu
             correction, "strength", true,
             "Although the instrument is not weak, these estimators have an F statistic below "
             "%d, so use their robust sets: %s.",
-            ENOUGH_STRENGTH, names.data);
+            UL_ENOUGH_STRENGTH, names.data);
     if (!study->z_moves_treatment)
         ul_warn(ctx,
                 "The treatment model does not mention the instrument; check --treatment-terms");
@@ -164,20 +142,22 @@ static void check_coincidence(ul_correction *correction) {
 }
 
 unlurk_status ul_tsiv_diagnose(ul_correction *correction, ul_tsiv_sample *sample,
-                               const ul_tsiv_robust_set *sets, ul_tsiv_diagnostics *found) {
+                               ul_tsiv_diagnostics *found) {
     unlurk_context *ctx = sample->ctx;
     const ul_tsiv_study *study = sample->study;
     const ul_tsiv_model *pi = NULL;
-    UL_TRY(first_stage_f(ctx, study, &found->first_stage_f));
+
     const unlurk_status fitted = ul_tsiv_need(sample, UL_TSIV_PI, &pi);
     if (fitted != UNLURK_ERR_NUMERIC)
         UL_TRY(fitted);
-    found->overlap = pi ? measure_overlap(study, pi)
-                        : (ul_tsiv_overlap){NAN, NAN, {NAN, NAN}, NAN, NAN, .p_value = NAN};
+    found->overlap = pi ? measure_overlap(study, pi) : UL_TSIV_NO_OVERLAP;
 
-    check_instrument(correction, study, sets, found->first_stage_f);
+    check_instrument(correction, study, found->two_stage.first_stage_f);
     if (pi) {
         check_overlap(correction, study, found->overlap);
+        if (study->survey->is_given)
+            ul_note(ctx, "the test that the files differ takes the weights for counts, and ignores "
+                         "clusters, so its p-value may be too small");
     } else {
         ul_warn(ctx,
                 "Poor overlap: some rows have none like them in the other file, so ts2sls and er "
@@ -190,20 +170,23 @@ unlurk_status ul_tsiv_diagnose(ul_correction *correction, ul_tsiv_sample *sample
     return UNLURK_OK;
 }
 
-void ul_tsiv_put_diagnostics(unlurk_context *ctx, const ul_tsiv_study *study,
-                             const ul_tsiv_diagnostics *found, json_t *result) {
+void ul_tsiv_put_diagnostics(const ul_correction *correction, const ul_tsiv_diagnostics *found,
+                             json_t *result) {
+    unlurk_context *ctx = correction->ctx;
     const ul_tsiv_overlap *overlap = &found->overlap;
     json_t *diagnostics = ul_put(ctx, result, "diagnostics", json_object());
-    ul_put_count(ctx, diagnostics, "n_primary", study->primary);
-    ul_put_count(ctx, diagnostics, "n_auxiliary", study->rows - study->primary);
+    ul_put_count(ctx, diagnostics, "n_primary", correction->survey.rows[0]);
+    ul_put_count(ctx, diagnostics, "n_auxiliary", correction->survey.rows[1]);
     ul_put_number(ctx, diagnostics, "pi_min", overlap->least);
     ul_put_number(ctx, diagnostics, "pi_max", overlap->greatest);
-    ul_put_number(ctx, diagnostics, "first_stage_f", found->first_stage_f);
+    ul_put_number(ctx, diagnostics, "first_stage_f", found->two_stage.first_stage_f);
     ul_put_number(ctx, diagnostics, "ess_primary", overlap->effective[0]);
     ul_put_number(ctx, diagnostics, "ess_auxiliary", overlap->effective[1]);
     ul_put_number(ctx, diagnostics, "thin_share", overlap->thin_share);
     ul_put_number(ctx, diagnostics, "shift_lr", overlap->ratio);
     ul_put_number(ctx, diagnostics, "shift_p", overlap->p_value);
+    ul_put_route_diagnostics(ctx, &found->two_stage.diagnostics, diagnostics);
+    ul_put_number(ctx, diagnostics, "attenuation", found->two_stage.attenuation);
     if (isnan(overlap->least))
         return;
     json_t *bins = ul_put(ctx, result, "overlap", json_array());

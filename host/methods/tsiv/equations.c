@@ -120,8 +120,9 @@ static void set_terms(const void *task, ul_rows block) {
         const double b = effect[k], fitted = ul_tsiv_fitted_h(equations, i),
                      p = study->y[i] - b * fitted - (moved ? 0.0 : omega[k]),
                      q = b * (study->a[i] - fitted) + (moved ? omega[k] : 0.0),
-                     residual = by.u * p - by.v * q, on_g = equations->w[i] * load_m[k],
-                     loaded = on_g * equations->g[i] + equations->w[i] * load_l[k];
+                     residual = by.u * p - by.v * q,
+                     w = ul_weight_at(study->survey->weight, i) * equations->w[i],
+                     on_g = w * load_m[k], loaded = on_g * equations->g[i] + w * load_l[k];
         self->terms[i] = loaded * residual;
         self->by_pi[i] =
             pi ? -loaded * (by.u * (1.0 - pi->fitted[i]) * p + by.v * pi->fitted[i] * q) : 0.0;
@@ -136,6 +137,7 @@ unlurk_status ul_tsiv_influence(unlurk_context *ctx, const ul_tsiv_equations *eq
                                 const double *load, const double *tau, double *influence) {
     const ul_tsiv_study *study = equations->study;
     const ul_tsiv_model *pi = equations->pi, *h = equations->h, *e = equations->e;
+    const double *weight = study->survey->weight;
     double by_variance = 0.0;
     UL_TEMPORARY(ctx, by_pi, study->rows, double);
     UL_TEMPORARY(ctx, by_h, study->rows, double);
@@ -143,9 +145,10 @@ unlurk_status ul_tsiv_influence(unlurk_context *ctx, const ul_tsiv_equations *eq
     const loading task = {equations, load, tau, influence, by_pi, by_h, by_e};
     UL_TRY(ul_run_pass(ctx, (ul_pass){study->rows, 1, 0, set_terms, &task}, &by_variance));
     for (size_t i = 0; e && equations->g_by_variance && i < study->rows; i++)
-        influence[i] += by_variance * (pow(study->z[i] - e->fitted[i], 2.0) - equations->variance) /
+        influence[i] += ul_weight_at(weight, i) * by_variance *
+                        (pow(study->z[i] - e->fitted[i], 2.0) - equations->variance) /
                         (double)study->rows;
-    UL_TRY(pi ? ul_tsiv_allow_for(ctx, pi, by_pi, influence) : UNLURK_OK);
-    UL_TRY(h ? ul_tsiv_allow_for(ctx, h, by_h, influence) : UNLURK_OK);
-    return e ? ul_tsiv_allow_for(ctx, e, by_e, influence) : UNLURK_OK;
+    UL_TRY(pi ? ul_tsiv_allow_for(ctx, pi, weight, by_pi, influence) : UNLURK_OK);
+    UL_TRY(h ? ul_tsiv_allow_for(ctx, h, weight, by_h, influence) : UNLURK_OK);
+    return e ? ul_tsiv_allow_for(ctx, e, weight, by_e, influence) : UNLURK_OK;
 }

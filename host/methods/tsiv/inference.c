@@ -17,7 +17,6 @@ unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *e
     const ul_tsiv_study *study = equations->study;
     const ul_design *modifiers = &study->lists[UL_TSIV_MODIFIERS].design;
     const size_t size = ul_tsiv_size(study);
-    const ul_variance_plan plan = ul_independent_rows(study->rows, NULL);
     UL_TEMPORARY(ctx, inverse, size * size, double);
     UL_TEMPORARY(ctx, load, size, double);
     UL_TEMPORARY(ctx, influence, study->rows, double);
@@ -27,13 +26,14 @@ unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *e
     for (size_t j = 0; j < modifiers->q.columns; j++) {
         cblas_dcopy((int)size, inverse + j, (int)size, load, 1);
         UL_TRY(ul_tsiv_influence(ctx, equations, load, equations->solution.added, influence));
-        std_errors[j] = study->effect_scale * sqrt(ul_variance_of(ctx, &plan, influence));
+        std_errors[j] = study->effect_scale *
+                        sqrt(ul_variance_of(ctx, &study->survey->sampling.plan, influence));
     }
     return UNLURK_OK;
 }
 
 unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equations *equations,
-                                      double confidence, ul_tsiv_robust_set *set) {
+                                      double confidence, ul_robust_set *set) {
     const ul_tsiv_study *study = equations->study;
     const size_t size = ul_tsiv_size(study);
     const double *tau = equations->solution.added, *inverse = equations->solution.inverse;
@@ -59,12 +59,11 @@ unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equatio
     double low = NAN, high = NAN;
     const int roots = gsl_poly_solve_quadratic(1.0 - critical * qq, critical * twice_rq,
                                                -critical * rr, &low, &high);
-    *set = (ul_tsiv_robust_set){1.0 / qq,
-                                critical * qq < 1.0 ? "interval"
-                                : roots             ? "two_rays"
-                                                    : "whole_line",
-                                study->effect_scale * (*tau + low),
-                                study->effect_scale * (*tau + high)};
+    *set = (ul_robust_set){1.0 / qq,
+                           critical * qq < 1.0 ? "interval"
+                           : roots             ? "two_rays"
+                                               : "whole_line",
+                           study->effect_scale * (*tau + low), study->effect_scale * (*tau + high)};
     return UNLURK_OK;
 }
 
@@ -73,6 +72,10 @@ unlurk_status ul_tsiv_solve(ul_tsiv_sample *sample, ul_arena *arena, ul_tsiv_est
     UL_TRY(ul_tsiv_solve_plain(sample, arena, estimator, equations));
     if (estimator < UL_TSIV_DR_EFF)
         return UNLURK_OK;
+    if (equations->e && equations->h->certain)
+        return UL_FAIL(sample->ctx, UNLURK_ERR_NUMERIC,
+                       "it needs the treatment's model at every value of the instrument, and that "
+                       "is certain in some rows; use dr_eff");
     UL_TRY(ul_tsiv_make_efficient(sample, arena, equations));
     return ul_tsiv_solve_linear(sample, arena, equations);
 }

@@ -18,6 +18,8 @@ typedef struct {
     const double *y;
     size_t first; /* It is fitted to the rows from here on. */
     bool logistic;
+    const double *certain; /* as the study has them for h, or NULL */
+    const bool *is_free;
     ul_coefficients coefficients;
     double *fitted; /* by joined row */
 } ul_tsiv_model;
@@ -26,7 +28,7 @@ typedef struct {
     unlurk_context *ctx;
     ul_arena *arena;
     const ul_tsiv_study *study;
-    const double *weight; /* NULL, or of a resample */
+    const double *weight; /* the survey's, or a resample's */
     ul_tsiv_model models[UL_TSIV_MODELS];
 } ul_tsiv_sample;
 
@@ -41,5 +43,5 @@ static inline double ul_tsiv_slope(const ul_tsiv_model *model, size_t row) {
 
 /* Adds to each row's influence on a sum what it does through a model's coefficients. `slopes` holds
  * the derivative of each row's term by its index, and is overwritten. */
-unlurk_status ul_tsiv_allow_for(unlurk_context *ctx, const ul_tsiv_model *model, double *slopes,
-                                double *influence);
+unlurk_status ul_tsiv_allow_for(unlurk_context *ctx, const ul_tsiv_model *model,
+                                const double *weight, double *slopes, double *influence);

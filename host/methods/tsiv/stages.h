@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/methods/tsiv/equations.h"
+#include "host/methods/tsiv/two_stage.h"
 
 /* Replaces w and g in the solved equations of dr or tr. */
 unlurk_status ul_tsiv_make_efficient(const ul_tsiv_sample *sample, ul_arena *arena,
@@ -17,15 +18,9 @@ void ul_tsiv_effects(const ul_tsiv_equations *equations, double *effects);
 unlurk_status ul_tsiv_std_errors(unlurk_context *ctx, const ul_tsiv_equations *equations,
                                  double *std_errors);
 
-typedef struct {
-    double strength;
-    const char *shape; /* "interval", "two_rays" or "whole_line" */
-    double low, high;  /* NaN for the whole line */
-} ul_tsiv_robust_set;
-
-/* With no modifiers. */
+/* With no modifiers, and no survey. */
 unlurk_status ul_tsiv_find_robust_set(unlurk_context *ctx, const ul_tsiv_equations *equations,
-                                      double confidence, ul_tsiv_robust_set *set);
+                                      double confidence, ul_robust_set *set);
 
 enum { UL_TSIV_BINS = 25 };
 
@@ -41,14 +36,26 @@ typedef struct {
 } ul_tsiv_overlap;
 
 typedef struct {
-    double first_stage_f;
+    ul_tsiv_two_stage two_stage;
     ul_tsiv_overlap overlap;
 } ul_tsiv_diagnostics;
 
-/* Also gives checks and warnings. `sets` has one for each of the correction's entries. */
+/* Also gives checks and warnings. The two-stage part is there already. */
 unlurk_status ul_tsiv_diagnose(ul_correction *correction, ul_tsiv_sample *sample,
-                               const ul_tsiv_robust_set *sets, ul_tsiv_diagnostics *found);
+                               ul_tsiv_diagnostics *found);
+
+#define UL_TSIV_NO_OVERLAP ((ul_tsiv_overlap){NAN, NAN, {NAN, NAN}, NAN, NAN, .p_value = NAN})
+
+/* Checks the first stage's F statistic. */
+void ul_tsiv_check_first_stage(ul_correction *correction, double f, bool has_robust_set);
 
 /* Adds "diagnostics" and "overlap". */
-void ul_tsiv_put_diagnostics(unlurk_context *ctx, const ul_tsiv_study *study,
-                             const ul_tsiv_diagnostics *found, json_t *result);
+void ul_tsiv_put_diagnostics(const ul_correction *correction, const ul_tsiv_diagnostics *found,
+                             json_t *result);
+
+/* The regression route, for a study whose files are read. */
+unlurk_status ul_tsiv_correct_by_regression(ul_correction *correction, const ul_tsiv_study *study);
+
+/* For the weighting route: the F statistic beyond the outcome terms, and perhaps ts2sls's set. */
+unlurk_status ul_tsiv_find_first_stage(ul_correction *correction, const ul_tsiv_study *study,
+                                       bool wants_set, ul_tsiv_two_stage *found);

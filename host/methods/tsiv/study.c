@@ -1,29 +1,24 @@
 #include "host/methods/tsiv/study.h"
-#include "host/methods/tsiv/concatenation.h"
-#include "host/model/rows.h"
 
-/* The first two are also the numbers of the files that hold them. */
-enum { OUTCOME, TREATMENT, INSTRUMENT, ROLES };
+#include "host/fit/separation.h"
+#include "host/methods/corrections/concatenation.h"
 
-static unlurk_status read_instrument(ul_correction *correction, ul_role *role) {
-    unlurk_context *ctx = correction->ctx;
-    const char *text = ul_option_text(correction->options, UL_OPT_INSTRUMENT);
-    ul_terms terms = {0};
-    UL_TRY(ul_parse_terms(ctx, &correction->arena, "instrument", text, &terms));
-    if (terms.count == 0)
-        return UL_BAD_CALL(ctx, "--instrument is missing; name its column");
-    if (terms.count > 1)
-        return UL_BAD_CALL(ctx,
-                           "--instrument names more than one instrument (%s); give one, or combine "
-                           "them into one score first",
-                           text);
-    *role = (ul_role){UL_OPT_INSTRUMENT, *terms.terms->pieces};
-    if (terms.terms->count > 1 || role->piece.log || role->piece.power > 1)
-        return UL_BAD_CALL(ctx,
-                           "--instrument is '%s'; name a column, and put its powers and products "
-                           "in --treatment-terms",
-                           text);
-    return ul_want_column(ctx, &correction->arena, &correction->wanted, role->piece.column, false);
+enum {
+    OUTCOME = UL_TSIV_OUTCOME_ROLE,
+    TREATMENT = UL_TSIV_TREATMENT_ROLE,
+    INSTRUMENT = UL_TSIV_INSTRUMENT_ROLE
+};
+
+static unlurk_status read_instruments(ul_correction *correction, ul_tsiv_study *study) {
+    const ul_terms *terms = &study->instruments.terms;
+    UL_TRY(ul_read_model_terms(correction, UL_OPT_INSTRUMENT, NULL, NULL, &study->instruments));
+    if (terms->count == 0)
+        return UL_BAD_CALL(correction->ctx, "--instrument is missing; name its column");
+    const ul_piece *first = terms->terms->pieces;
+    study->roles[INSTRUMENT] = (ul_role){UL_OPT_INSTRUMENT, *first};
+    study->is_regression =
+        terms->count > 1 || terms->terms->count > 1 || first->log || first->power > 1;
+    return UNLURK_OK;
 }
 
 static unlurk_status add_modifiers(unlurk_context *ctx, ul_arena *arena, const ul_terms *modifiers,
@@ -60,60 +55,87 @@ static unlurk_status read_lists(ul_correction *correction, const char *instrumen
 }
 
 /* The modifiers come first, since the covariates repeat them. */
-static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table, const ul_role *roles,
-                                 const ul_working_model *lists) {
-    UL_TRY(ul_check_model_roles(ctx, table, roles, ROLES, &lists[UL_TSIV_MODIFIERS], 1));
-    return ul_check_model_roles(ctx, table, roles, ROLES, lists, UL_TSIV_MODIFIERS);
+static unlurk_status check_roles(unlurk_context *ctx, const ul_table *table,
+                                 const ul_tsiv_study *study) {
+    if (study->is_regression)
+        return ul_check_regressor_roles(ctx, table, study->roles, INSTRUMENT, &study->instruments,
+                                        &study->lists[UL_TSIV_COVARIATES]);
+    UL_TRY(ul_check_model_roles(ctx, table, study->roles, UL_TSIV_ROLES,
+                                &study->lists[UL_TSIV_MODIFIERS], 1));
+    return ul_check_model_roles(ctx, table, study->roles, UL_TSIV_ROLES, study->lists,
+                                UL_TSIV_MODIFIERS);
 }
 
-static unlurk_status read_files(ul_correction *correction, const ul_request *request,
-                                const ul_role *roles, const ul_working_model *lists,
-                                ul_table tables[2]) {
+static unlurk_status load_files(ul_correction *correction, const ul_request *request,
+                                ul_tsiv_study *study) {
     unlurk_context *ctx = correction->ctx;
     ul_arena *arena = &correction->arena;
+    ul_table *tables = study->tables;
+    ul_wanted wanted[2] = {{0}};
     for (size_t t = 0; t < 2; t++) {
-        ul_wanted wanted = {0};
-        ul_table loaded;
-        UL_TRY(ul_want_column(ctx, arena, &wanted, roles[t].piece.column, false));
+        UL_TRY(ul_want_column(ctx, arena, &wanted[t], study->roles[t].piece.column, false));
         for (size_t i = 0; i < correction->wanted.count; i++)
-            UL_APPEND(ctx, arena, wanted.columns, wanted.count, correction->wanted.columns[i]);
-        UL_TRY(ul_load_table(ctx, arena, request->data, t, request->options, &wanted, &loaded));
-        if (!loaded.reading)
-            loaded.source = t == 0 ? "the primary table" : "the auxiliary table";
-        UL_TRY(ul_select_columns(ctx, arena, &loaded, &wanted, &tables[t]));
-        UL_TRY(check_roles(ctx, &tables[t], roles, lists));
-        UL_TRY(ul_drop_incomplete(ctx, arena, &tables[t], tables[t].column_count));
-        correction->rows += tables[t].rows;
-        correction->rows_dropped += loaded.rows - tables[t].rows;
+            UL_APPEND(ctx, arena, wanted[t].columns, wanted[t].count,
+                      correction->wanted.columns[i]);
+        UL_TRY(ul_load_surveyed(ctx, arena, request, t, &wanted[t], &tables[t]));
+        if (!tables[t].reading)
+            tables[t].source = t == 0 ? "the primary table" : "the auxiliary table";
+        UL_TRY(check_roles(ctx, &tables[t], study));
     }
-    if (strcmp(tables[0].source, tables[1].source) == 0)
+    if (strcmp(tables[0].source, tables[1].source) == 0 &&
+        !ul_given(request->options, UL_OPT_CLUSTER))
         ul_warn(ctx,
-                "both files are %s, but the standard errors take it that nobody is in both; with "
-                "one sample, use ordinary two-stage least squares",
+                "both files are %s, but the standard errors take it that nobody is in both; give "
+                "each person's id as --cluster",
                 tables[0].source);
+    return ul_read_survey(ctx, arena, request->options, wanted, tables, 2, &correction->survey);
+}
+
+static unlurk_status choose_route(ul_correction *correction, ul_tsiv_study *study) {
+    unlurk_context *ctx = correction->ctx;
+    ul_arena *arena = &correction->arena;
+    ul_wanted wanted = {0};
+    ul_table joined;
+    UL_TRY(ul_want_terms(ctx, arena, &wanted, &study->instruments.terms));
+    UL_TRY(ul_concatenate_tables(ctx, arena, study->tables, &wanted, &joined));
+    if (!study->is_regression &&
+        (joined.columns->is_text || study->roles[INSTRUMENT].piece.factor)) {
+        ul_factor levels;
+        UL_TRY(ul_factor_of(ctx, arena, joined.columns, joined.rows, 2, UL_CASE_MERGED, &levels));
+        study->is_regression = levels.count > 2;
+    }
+    if (study->is_regression && ul_option_is(correction->options, UL_OPT_ROUTE, "weighting"))
+        return UL_BAD_CALL(ctx, "--route weighting takes one column as the instrument, with "
+                                "numbers or two levels; name one, or use --route regression");
+    study->is_regression |= ul_option_is(correction->options, UL_OPT_ROUTE, "regression");
+    if (!study->is_regression)
+        return UNLURK_OK;
+    UL_TRY(ul_expand_terms(ctx, arena, &joined, &study->instruments.terms, correction->options,
+                           true, false, &study->instruments.expansion));
+    ul_centre_terms(ctx, &study->instruments.expansion);
     return UNLURK_OK;
 }
 
 /* Spreads the outcome and the treatment over the joined rows. */
-static unlurk_status read_responses(ul_correction *correction, const ul_role *roles,
-                                    const ul_table tables[2], ul_tsiv_study *study) {
+static unlurk_status spread_responses(ul_correction *correction, ul_tsiv_study *study) {
+    const ul_table *tables = study->tables;
     unlurk_context *ctx = correction->ctx;
     ul_arena *arena = &correction->arena;
     ul_response *const responses[] = {&correction->outcome, &correction->treatment};
     double **columns[] = {&study->y, &study->a}, scales[2];
     for (size_t t = 0; t < 2; t++) {
-        const bool coded = t == TREATMENT && study->logistic_treatment;
-        UL_TRY(ul_read_response(correction, &tables[t], &roles[t],
-                                coded ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED, responses[t]));
-        scales[t] = ul_scale_to_unit(responses[t], tables[t].rows);
+
+        ul_response scaled = *responses[t];
         UL_NEW(ctx, arena, *columns[t], study->rows);
-        memcpy(*columns[t] + t * study->primary, responses[t]->values,
-               tables[t].rows * sizeof(double));
+        scaled.values = memcpy(*columns[t] + t * study->primary, scaled.values,
+                               tables[t].rows * sizeof(double));
+        scales[t] = ul_scale_to_unit(&scaled, tables[t].rows);
     }
     study->effect_scale = scales[OUTCOME] / scales[TREATMENT];
     UL_NEW(ctx, arena, study->in_primary, study->rows);
-    for (size_t i = 0; i < study->primary; i++)
-        study->in_primary[i] = 1.0;
+    UL_NEW(ctx, arena, study->in_auxiliary, study->rows);
+    for (size_t i = 0; i < study->rows; i++)
+        (i < study->primary ? study->in_primary : study->in_auxiliary)[i] = 1.0;
     return UNLURK_OK;
 }
 
@@ -137,22 +159,34 @@ static unlurk_status set_instrument(ul_correction *correction, const ul_role *ro
 }
 
 static unlurk_status check_ranks(unlurk_context *ctx, const ul_tsiv_study *study) {
-    UL_TEMPORARY(ctx, in_auxiliary, study->rows, double);
-    for (size_t i = study->primary; i < study->rows; i++)
-        in_auxiliary[i] = 1.0;
+
     UL_TRY(ul_check_model_rank(ctx, &study->lists[UL_TSIV_OUTCOME], study->in_primary,
                                "the rows of the primary file"));
-    return ul_check_model_rank(ctx, &study->lists[UL_TSIV_TREATMENT], in_auxiliary,
+    return ul_check_model_rank(ctx, &study->lists[UL_TSIV_TREATMENT], study->in_auxiliary,
                                "the rows of the auxiliary file");
 }
 
-unlurk_status ul_tsiv_read_study(const ul_request *request, ul_correction *correction,
+/* With one-sided non-compliance, nobody is treated at one level of the instrument. */
+static unlurk_status find_certain_rows(ul_correction *correction, ul_tsiv_study *study) {
+    const ul_working_model *model = &study->lists[UL_TSIV_TREATMENT];
+    if (!study->logistic_treatment)
+        return UNLURK_OK;
+    UL_NEW(correction->ctx, &correction->arena, study->free_in_h, model->design.q.columns);
+    memset(study->free_in_h, true, model->design.q.columns);
+    const ul_separable treatment = {"treatment", correction->treatment.label, study->a,
+                                    .seen = study->in_auxiliary};
+    return ul_find_separated(correction->ctx, &correction->arena, &model->expansion, &model->design,
+                             NULL, treatment, &study->certain_h, study->free_in_h);
+}
+
+unlurk_status ul_tsiv_read_files(const ul_request *request, ul_correction *correction,
                                  ul_tsiv_study *study) {
     unlurk_context *ctx = correction->ctx;
-    ul_arena *arena = &correction->arena;
     const unlurk_options *options = request->options;
-    ul_role roles[ROLES] = {{.option = UL_OPT_OUTCOME}, {.option = UL_OPT_TREATMENT}};
-    *study = (ul_tsiv_study){.logistic_treatment =
+    ul_role *roles = study->roles;
+    *study = (ul_tsiv_study){.roles = {{.option = UL_OPT_OUTCOME}, {.option = UL_OPT_TREATMENT}},
+                             .survey = &correction->survey,
+                             .logistic_treatment =
                                  ul_option_is(options, UL_OPT_TREATMENT_MODEL, "logistic")};
     if (ul_given(options, UL_OPT_TREATMENT_MODEL) && !study->logistic_treatment &&
         !ul_option_is(options, UL_OPT_TREATMENT_MODEL, "linear"))
@@ -161,24 +195,36 @@ unlurk_status ul_tsiv_read_study(const ul_request *request, ul_correction *corre
                            "with --treatment-terms",
                            ul_option_text(options, UL_OPT_TREATMENT_MODEL));
     for (size_t role = OUTCOME; role <= TREATMENT; role++)
-        UL_TRY(ul_parse_response(ctx, arena, options, roles[role].option, &roles[role].piece));
-    UL_TRY(read_instrument(correction, &roles[INSTRUMENT]));
+        UL_TRY(ul_parse_response(ctx, &correction->arena, options, roles[role].option,
+                                 &roles[role].piece));
+    UL_TRY(read_instruments(correction, study));
     UL_TRY(read_lists(correction, roles[INSTRUMENT].piece.column, study->lists));
-    UL_TRY(check_roles(ctx, NULL, roles, study->lists));
-
-    ul_table tables[2], joined;
-    UL_TRY(read_files(correction, request, roles, study->lists, tables));
-    UL_TRY(ul_concatenate_tables(ctx, arena, tables, &correction->wanted, &joined));
-    study->rows = joined.rows;
-    study->primary = tables[0].rows;
-    UL_TRY(read_responses(correction, roles, tables, study));
-    UL_TRY(set_instrument(correction, &roles[INSTRUMENT], &joined, study));
-    UL_TRY(ul_build_models(correction, &joined, study->lists, UL_TSIV_LISTS));
+    UL_TRY(check_roles(ctx, NULL, study));
+    UL_TRY(load_files(correction, request, study));
     correction->covariates = study->lists[UL_TSIV_COVARIATES].terms;
-    return check_ranks(ctx, study);
+    UL_TRY(ul_read_response(correction, &study->tables[OUTCOME], &roles[OUTCOME],
+                            UL_CODE_IF_TWO_VALUED, &correction->outcome));
+    UL_TRY(ul_read_response(correction, &study->tables[TREATMENT], &roles[TREATMENT],
+                            study->logistic_treatment ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED,
+                            &correction->treatment));
+    return choose_route(correction, study);
+}
+
+unlurk_status ul_tsiv_join_files(ul_correction *correction, ul_tsiv_study *study) {
+    ul_table joined;
+    UL_TRY(ul_concatenate_tables(correction->ctx, &correction->arena, study->tables,
+                                 &correction->wanted, &joined));
+    study->rows = joined.rows;
+    study->primary = study->tables->rows;
+    UL_TRY(spread_responses(correction, study));
+    UL_TRY(set_instrument(correction, &study->roles[INSTRUMENT], &joined, study));
+    UL_TRY(ul_build_models(correction, &joined, study->lists, UL_TSIV_LISTS));
+    UL_TRY(check_ranks(correction->ctx, study));
+    return find_certain_rows(correction, study);
 }
 
 void ul_tsiv_put_study(unlurk_context *ctx, const ul_tsiv_study *study, json_t *result) {
+    ul_put_text(ctx, result, "route", "weighting");
     ul_put_response(ctx, result, UL_OPT_INSTRUMENT, &study->z_response);
     ul_put_terms(ctx, result, "modifiers", &study->lists[UL_TSIV_MODIFIERS].terms);
     ul_put_models(ctx, result, &study->lists[UL_TSIV_OUTCOME], UL_TSIV_MODIFIERS - UL_TSIV_OUTCOME);

@@ -8,7 +8,7 @@ typedef struct {
     ul_chosen chosen;
     size_t each; /* entries for an estimator: the effect, and its slopes */
     double confidence;
-    ul_tsiv_robust_set *sets; /* by entry */
+
     ul_tsiv_diagnostics diagnostics;
 } tsiv;
 
@@ -46,7 +46,7 @@ static unlurk_status check_tr_eff(unlurk_context *ctx, const ul_tsiv_study *stud
 
 typedef struct {
     double *effects, *std_errors;
-    ul_tsiv_robust_set set;
+    ul_robust_set set;
 } answer;
 
 static bool has_robust_set(const tsiv *own, ul_tsiv_estimator estimator) {
@@ -64,7 +64,9 @@ static unlurk_status estimate(const tsiv *own, ul_tsiv_sample *sample, ul_tsiv_e
         return UL_FAIL(
             sample->ctx, UNLURK_ERR_NUMERIC,
             "its standard error is not finite; rescale the columns, or drop outlying rows");
-    return has_robust_set(own, estimator)
+    if (estimator == UL_TSIV_TS2SLS && own->study.survey->is_given)
+        found->set = own->diagnostics.two_stage.set;
+    return has_robust_set(own, estimator) && !own->study.survey->is_given
                ? ul_tsiv_find_robust_set(sample->ctx, &equations, own->confidence, &found->set)
                : UNLURK_OK;
 }
@@ -74,17 +76,17 @@ static unlurk_status add_entries(ul_correction *correction, ul_tsiv_estimator es
     const tsiv *own = correction->own;
     for (size_t j = 0; j < own->each; j++) {
         ul_correction_entry entry = {.estimator = &ul_tsiv_corrector.estimators[estimator],
-                                     .status = status == UNLURK_OK         ? "ok"
-                                               : status == UNLURK_ERR_DATA ? "not_identified"
-                                                                           : "no_fit",
-                                     .effect = {NAN, NAN}};
+                                     .status = ul_status_of_fit(status),
+                                     .effect = {NAN, NAN},
+                                     .reports_set = has_robust_set(own, estimator),
+                                     .set = found->set};
         if (j > 0)
             UL_KEEP(correction->ctx, entry.term,
                     (void *)ul_model_column_name(&correction->arena,
                                                  &own->study.lists[UL_TSIV_MODIFIERS], j));
         if (status == UNLURK_OK)
             entry.effect = (ul_effect){found->effects[j], found->std_errors[j]};
-        own->sets[correction->entry_count] = found->set;
+
         UL_TRY(ul_add_entry(correction, entry));
     }
     return UNLURK_OK;
@@ -97,13 +99,15 @@ static unlurk_status estimate_all(ul_correction *correction, const tsiv *own,
     for (size_t e = 0, failures = 0; e < own->chosen.count; e++) {
         const ul_tsiv_estimator estimator = (ul_tsiv_estimator)own->chosen.places[e];
         UL_SCRATCH(scratch);
-        answer found = {.set = {NAN, NULL, NAN, NAN}};
+        answer found = {.set = UL_NO_ROBUST_SET};
         UL_NEW(ctx, &scratch, found.effects, own->each);
         UL_NEW(ctx, &scratch, found.std_errors, own->each);
         UL_TRY(ul_progress(ctx, "fitting", e, own->chosen.count));
         const unlurk_status status = estimate(own, sample, estimator, &found);
-        if (status != UNLURK_OK && (!ul_is_failed_fit(status) || ++failures == own->chosen.count))
+        if (status != UNLURK_OK && !ul_is_failed_fit(status))
             return status;
+        if (status != UNLURK_OK && ++failures == own->chosen.count)
+            return UNLURK_ERR_DATA;
         if (status != UNLURK_OK)
             ul_warn(ctx, "%s has no estimate: %s", ul_tsiv_corrector.estimators[estimator].name,
                     ctx->error);
@@ -112,12 +116,11 @@ static unlurk_status estimate_all(ul_correction *correction, const tsiv *own,
     return UNLURK_OK;
 }
 
-static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample drawn,
+static unlurk_status refit(unlurk_context *ctx, const void *task, const double *weight,
                            double *values) {
     const tsiv *own = task;
     UL_SCRATCH(models);
-    ul_tsiv_sample sample = {
-        .ctx = ctx, .arena = &models, .study = &own->study, .weight = drawn.counts};
+    ul_tsiv_sample sample = {.ctx = ctx, .arena = &models, .study = &own->study, .weight = weight};
     for (size_t e = 0; e < own->chosen.count; e++) {
         UL_SCRATCH(scratch);
         ul_tsiv_equations equations;
@@ -131,23 +134,39 @@ static unlurk_status refit(unlurk_context *ctx, const void *task, ul_resample dr
     return UNLURK_OK;
 }
 
-static unlurk_status resample(ul_correction *correction, const tsiv *own) {
-    const ul_tsiv_study *study = &own->study;
-    const size_t count = ul_option_count(correction->options, UL_OPT_BOOTSTRAP);
-    UL_TRY(ul_resample_entries(
-        correction, (ul_bootstrap){.count = count,
-                                   .rows = {study->primary, study->rows - study->primary},
-                                   .refit = refit,
-                                   .task = own}));
-    for (size_t e = 0; e < correction->entry_count; e += own->each) {
+/* The classical estimator has no model of the outcome in the primary file, so its origin matters.
+ */
+static unlurk_status check_origin(ul_correction *correction, const ul_tsiv_sample *sample) {
+    for (size_t e = 0; e < correction->entry_count; e++) {
         const ul_correction_entry *entry = &correction->entries[e];
-        if (isfinite(entry->effect.estimate) && 20 * entry->boot.failed > count)
-            ul_warn(correction->ctx,
-                    "%s failed on %zu of %zu bootstrap replicates, more than 5%%; its bootstrap "
-                    "limits may mislead",
-                    entry->estimator->name, entry->boot.failed, count);
+        if (entry->estimator != &ul_tsiv_corrector.estimators[UL_TSIV_TSIV] || entry->term ||
+            isnan(entry->effect.estimate))
+            continue;
+        UL_SCRATCH(scratch);
+        ul_tsiv_study study = *sample->study;
+        ul_tsiv_sample centred = *sample;
+        ul_tsiv_equations equations;
+        centred.study = &study;
+        UL_NEW(sample->ctx, &scratch, study.y, study.rows);
+        ul_centre_values(sample->study->y, sample->weight, study.primary, study.y);
+        UL_TRY(ul_tsiv_solve(&centred, &scratch, UL_TSIV_TSIV, &equations));
+        UL_TEMPORARY(sample->ctx, effects, ul_tsiv_size(&study), double);
+        ul_tsiv_effects(&equations, effects);
+        ul_check_origin(correction, entry, *effects);
     }
     return UNLURK_OK;
+}
+
+/* With a survey, ts2sls takes the regression route's set, if it is that route's estimator. */
+static bool borrows_set(const ul_correction *correction, const tsiv *own) {
+    static const ul_option OWN_TERMS[] = {UL_OPT_MODIFIERS, UL_OPT_OUTCOME_TERMS,
+                                          UL_OPT_TREATMENT_TERMS};
+    bool borrows = false;
+    for (size_t e = 0; e < own->chosen.count; e++)
+        borrows = borrows || own->chosen.places[e] == UL_TSIV_TS2SLS;
+    for (size_t i = 0; i < UL_COUNT(OWN_TERMS); i++)
+        borrows = borrows && !ul_given(correction->options, OWN_TERMS[i]);
+    return borrows && correction->survey.is_given && !own->study.logistic_treatment;
 }
 
 static unlurk_status correct(const ul_request *request, ul_correction *correction) {
@@ -155,41 +174,41 @@ static unlurk_status correct(const ul_request *request, ul_correction *correctio
     UL_ARRAY(ctx, &correction->arena, own, 1, tsiv);
     correction->own = own;
     own->confidence = correction->confidence;
-    ul_tsiv_sample sample = {.ctx = ctx, .arena = &correction->arena, .study = &own->study};
     UL_TRY(ul_choose_estimators(ctx, &ul_tsiv_corrector, request->options, &own->chosen));
-    UL_TRY(ul_tsiv_read_study(request, correction, &own->study));
+    UL_TRY(ul_tsiv_read_files(request, correction, &own->study));
+    if (own->study.is_regression)
+        return ul_tsiv_correct_by_regression(correction, &own->study);
+
+    ul_tsiv_sample sample = {.ctx = ctx,
+                             .arena = &correction->arena,
+                             .study = &own->study,
+                             .weight = correction->survey.weight};
+    UL_TRY(ul_tsiv_join_files(correction, &own->study));
     own->each = ul_tsiv_design(&own->study, UL_TSIV_MODIFIERS)->columns;
     for (size_t e = 0; e < own->chosen.count; e++)
         if (own->chosen.places[e] == UL_TSIV_TR_EFF)
             UL_TRY(check_tr_eff(ctx, &own->study));
-
-    UL_NEW(ctx, &correction->arena, own->sets, own->chosen.count * own->each);
+    UL_TRY(ul_tsiv_find_first_stage(correction, &own->study, borrows_set(correction, own),
+                                    &own->diagnostics.two_stage));
     UL_TRY(estimate_all(correction, own, &sample));
-    UL_TRY(ul_tsiv_diagnose(correction, &sample, own->sets, &own->diagnostics));
-    return resample(correction, own);
+    UL_TRY(ul_tsiv_diagnose(correction, &sample, &own->diagnostics));
+    UL_TRY(check_origin(correction, &sample));
+    UL_TRY(ul_resample_entries(correction, ul_option_count(request->options, UL_OPT_BOOTSTRAP),
+                               refit, own));
+    ul_warn_of_failed_replicates(correction);
+    return UNLURK_OK;
 }
 
 static void put_own(const ul_correction *correction, json_t *result) {
     const tsiv *own = correction->own;
     ul_tsiv_put_study(correction->ctx, &own->study, result);
-    ul_tsiv_put_diagnostics(correction->ctx, &own->study, &own->diagnostics, result);
-}
-
-static void put_own_entry(const ul_correction *correction, size_t index, json_t *entry) {
-    unlurk_context *ctx = correction->ctx;
-    const tsiv *own = correction->own;
-    if (!has_robust_set(own, (ul_tsiv_estimator)own->chosen.places[index / own->each]))
-        return;
-    ul_put_number(ctx, entry, "strength", own->sets[index].strength);
-    ul_put_text(ctx, entry, "robust_set", own->sets[index].shape);
-    ul_put_number(ctx, entry, "robust_low", own->sets[index].low);
-    ul_put_number(ctx, entry, "robust_high", own->sets[index].high);
+    ul_tsiv_put_diagnostics(correction, &own->diagnostics, result);
 }
 
 const ul_corrector ul_tsiv_corrector = {
     .correct = correct,
     .put_own = put_own,
-    .put_own_entry = put_own_entry,
+
     .tables = 2,
     .design_options = UL_TSIV_DESIGN,
     .estimators = {[UL_TSIV_TSIV] = {"tsiv", "classical"},
@@ -201,7 +220,7 @@ const ul_corrector ul_tsiv_corrector = {
                    [UL_TSIV_DR_EFF] = {"dr_eff", "efficient doubly robust"},
                    [UL_TSIV_TR_EFF] = {"tr_eff", "efficient triply robust"}},
     .default_count = UL_TSIV_DR_EFF,
-    .headline = "tr",
+    .headlines = "tr,dr,tr_eff,dr_eff,ts2sls,er,ipw,tsiv",
     .checks = {"first_stage", "overlap", "shift"},
 };
 
@@ -218,7 +237,9 @@ const ul_method ul_tsiv_method = {
              .summary = "an instrument, with outcome and treatment in different files",
              .details = "PRIMARY has the outcome and AUXILIARY the treatment. Both have the "
                         "instrument Z and the\n"
-                        "covariates. A model's terms replace its default.",
+                        "covariates. Several instruments take the regression route. On the "
+                        "weighting route, a\n"
+                        "model's terms replace its default.",
              .example = "unlurk simulate tsiv --n 5000 -o primary.csv -o auxiliary.csv\n"
                         "  unlurk tsiv primary.csv auxiliary.csv --outcome y --treatment a "
                         "--instrument z --covariates x1,x2"},

@@ -25,7 +25,9 @@ static void add_estimator(ul_forest *forest, const char *name, const json_t *eff
         row.high = is_whole ? INFINITY : ul_number_at(effect, "robust_high");
         row.is_outside = ul_text_at_is(effect, "robust_set", "two_rays");
         row.stroke.width *= 2.0;
-        row.stroke_words = "A set that holds however weak the instrument is";
+        row.stroke_words = ul_find(effect, "bias")
+                               ? "A set that holds however weak the controls are"
+                               : "A set that holds however weak the instrument is";
     }
     if (is_headline) {
         row.marker = (ul_marker){"square", UL_BLUE};
@@ -39,17 +41,23 @@ static void add_estimator(ul_forest *forest, const char *name, const json_t *eff
 /* Slopes have other units, and are left out. */
 static void describe_estimators(const json_t *result, ul_plot *plot) {
     const json_t *headline = ul_headline_of(result);
-    const ul_label title =
-        ul_label_of("Effect of %s on %s%s, with %s %s",
-                    ul_short_name(ul_role_name(result, "treatment").text, 28).text,
-                    ul_short_name(ul_role_name(result, "outcome").text, 28).text,
-                    ul_find(result, "modifiers/0") ? " at modifiers of 0" : "",
-                    ul_percent(ul_number_at(result, "level")).text,
-                    ul_find(headline, "robust_set") ? "sets" : "intervals");
-    ul_forest forest = {.heading = "What is the effect once it is corrected, by each estimator?",
-                        .title = title.text,
-                        .widest = WIDEST_IN_ARMS * (ul_number_at(headline, "conf_high") -
-                                                    ul_number_at(headline, "estimate"))};
+    const char *ratio = ul_correction_scale(result).ratio;
+    const ul_label title = ul_label_of(
+        "%s of %s on %s%s, with %s %s",
+        ratio ? ul_label_of("Effect, as %s %s,", *ratio == 'o' ? "an" : "a", ratio).text : "Effect",
+        ul_short_name(ul_role_name(result, "treatment").text, 28).text,
+        ul_short_name(ul_role_name(result, "outcome").text, 28).text,
+        ul_find(result, "modifiers/0") ? " at modifiers of 0" : "",
+        ul_percent(ul_number_at(result, "level")).text,
+        json_is_string(ul_find(headline, "robust_set")) ? "sets" : "intervals");
+    ul_forest forest = {
+        .heading = ul_find(result, "estimates/1")
+                       ? "What is the effect once it is corrected, by each estimator?"
+                       : "What is the effect once it is corrected?",
+        .title = title.text,
+        .is_log = ratio,
+        .widest = WIDEST_IN_ARMS *
+                  (ul_number_at(headline, "conf_high") - ul_number_at(headline, "estimate"))};
     UL_EACH_AT (entry, result, "estimates")
         if (!ul_find(entry, "modifier"))
             add_estimator(&forest, ul_capitalised(ul_text_at(entry, "description")).text, entry,

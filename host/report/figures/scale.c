@@ -99,3 +99,11 @@ bool ul_law_is_even(const json_t *result) {
             fabs((json_number_value(point) - first) / step - (double)point_index) < SPACING_SLACK;
     return even;
 }
+
+ul_scale ul_correction_scale(const json_t *result) {
+    const json_t *family = ul_find(result, "outcome_family");
+    return (ul_scale){.ratio = ul_text_at_is(family, "", "logit")     ? "odds ratio"
+                               : ul_text_at_is(family, "", "poisson") ? "ratio of means"
+                                                                      : NULL,
+                      .std_error = ul_number_at(ul_headline_of(result), "std_error")};
+}

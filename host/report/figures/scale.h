@@ -41,6 +41,8 @@ bool ul_law_compares(const json_t *result);
 /* Whether the working law has three or more equally likely and equally spaced points. */
 bool ul_law_is_even(const json_t *result);
 
+ul_scale ul_correction_scale(const json_t *result);
+
 /* The entry of a correction's headline estimator. */
 static inline const json_t *ul_headline_of(const json_t *result) {
     return ul_entry_with(result, "estimates", "estimator", ul_text_at(result, "headline"));
