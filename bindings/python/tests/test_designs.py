@@ -48,3 +48,25 @@ def test_a_factor_after_the_bar_is_a_fixed_effect(followed):
     assert fixed("y ~ z + x1 + x2 + C(years)") == set()
     assert fixed("y ~ z + x1 + x2 | years") == {"years"}
     assert fixed("y ~ z + x1 + x2 | years", fixed_effects="half") == {"years", "half"}
+
+
+def test_several_controls_give_two_stage_least_squares():
+    draw = np.random.default_rng(1)
+    u = draw.normal(size=(2, 900))
+    z, w = u + draw.normal(size=(2, 900)), u + draw.normal(size=(2, 900))
+    a, weight = z.sum(0) + draw.normal(size=900), draw.uniform(1, 3, 900)
+    y = 0.5 * a + u[0] + draw.normal(size=900)
+    people = {"y": y, "a": a, "z:1": z[0], "z2": z[1], "w, 1": w[0], "w2": w[1], "weight": weight}
+    result = unlurk.negcontrol(
+        people, "y", "a", nc_exposure=["z:1", "z2"], nc_outcome=["w, 1", "w2"], weights="weight"
+    )
+    instruments = weight * np.vstack([a, z, np.ones(900)])
+    wanted = np.linalg.solve(instruments @ np.vstack([a, w, np.ones(900)]).T, instruments @ y)
+    assert [result.estimate, *result.nc_outcomes["ratio"]] == pytest.approx(wanted[:3])
+
+
+def test_a_table_takes_no_option_that_it_would_ignore(followed):
+    with pytest.raises(TypeError, match="null cannot change a finished result"):
+        unlurk.table({"adjusted": unlurk.bound(followed, **ROLES)}, null=2)
+    rows = unlurk.table(followed, ["x2", "y"], "z", ["x1"], times=[None, "years"]).rows
+    assert list(rows["link"]) == ["identity", "log hazard"]

@@ -76,6 +76,14 @@ def _row_of(
     return row | {"group": None if row["outcome"] == name else name, "warnings": doubts}
 
 
+def _check_shared(entries: Mapping[str, object], options: Mapping[str, object]) -> None:
+    for name, value in options.items():
+        if value is not None and name in ("by", "negative_controls", "times", "covariates"):
+            raise TypeError(f"{name} needs data and outcomes, and not models; leave it out")
+        if value is not None and any(isinstance(one, results.Result) for one in entries.values()):
+            raise TypeError(f"{name} cannot change a finished result; give it to bound()")
+
+
 @_with_options_listed
 def table(
     data: Imputations | Mapping[str, object],
@@ -96,6 +104,7 @@ def table(
         given = {**dict(outcomes=outcomes, treatment=treatment, covariates=covariates), **options}
         return warn(run("table", results.Table, data, given, progress, output))
     labels, shared = options.pop("labels", None), dict(options)
+    _check_shared(data, shared if covariates is None else {**shared, "covariates": covariates})
     rows = [_row_of(str(name), entry, treatment, shared) for name, entry in data.items()]
     doubts = [text for row in rows for text in row.pop("warnings")]
     how = {"collect": True, "labels": labels}
@@ -193,14 +202,15 @@ def negcontrol(
     treatment: str,
     covariates: keywords.Names | None = None,
     *,
-    nc_exposure: str,
-    nc_outcome: str,
+    nc_exposure: keywords.Names,
+    nc_outcome: keywords.Names,
     output: Path | None = None,
     progress: bool | None = None,
     **options: Unpack[keywords.NegcontrolOptions],
 ) -> results.NegativeControls:
-    """The effect with hidden confounding removed by two categorical negative controls.
+    """The effect with hidden confounding removed by negative controls.
 
+    Several or continuous controls take the regression route.
     ``output`` is a directory for the report.
     """
     roles = dict(outcome=outcome, treatment=treatment, covariates=covariates)
@@ -237,7 +247,7 @@ def tsiv(
     treatment: str,
     covariates: keywords.Names | None = None,
     *,
-    instrument: str,
+    instrument: keywords.Names,
     output: Path | None = None,
     progress: bool | None = None,
     **options: Unpack[keywords.TsivOptions],

@@ -43,13 +43,16 @@ class _Law(TypedDict, total=False):
     device: int | None
 
 
-class _Adjusted(_Modelling, total=False):
-    no_intercept: bool | None
-    outcome_family: Literal["logit", "probit", "gaussian", "poisson"] | None
-    treatment_family: Literal["logit", "probit", "gaussian"] | None
+class _Surveyed(_Modelling, total=False):
     weights: str | None
     cluster: Names | None
     strata: str | None
+
+
+class _Adjusted(_Surveyed, total=False):
+    no_intercept: bool | None
+    outcome_family: Literal["logit", "probit", "gaussian", "poisson"] | None
+    treatment_family: Literal["logit", "probit", "gaussian"] | None
     variance: Literal["hc0", "hc1"] | None
     control: Level | None
     frequency: str | None
@@ -169,7 +172,10 @@ class AnalyzeOptions(TipOptions, _Band, _Bootstrap, total=False):
     rare_outcome: bool | None
 
 
-class NegcontrolOptions(_Modelling, _Bootstrap, total=False):
+class NegcontrolOptions(_Surveyed, _Bootstrap, total=False):
+    route: Literal["categorical", "regression"] | None
+    outcome_family: Literal["gaussian", "poisson", "logit"] | None
+    nc_outcome_family: Names | None
     estimators: Names | None
     treatment_model: Names | None
     nc_exposure_model: Names | None
@@ -188,7 +194,8 @@ class MnarOptions(_Modelling, _Series, total=False):
     pass
 
 
-class TsivOptions(_Modelling, _Bootstrap, total=False):
+class TsivOptions(_Surveyed, _Bootstrap, total=False):
+    route: Literal["weighting", "regression"] | None
     modifiers: Names | None
     estimators: Names | None
     treatment_model: Literal["linear", "logistic"] | None

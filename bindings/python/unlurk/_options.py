@@ -58,6 +58,8 @@ def _text_of(name: str, value: Any, columns: Collection[str]) -> str:
     if name == "labels" and isinstance(value, Mapping):
         quoted = ([str(one).replace("`", "'") for one in pair] for pair in value.items())
         value = [f"`{column}`=`{text}`" for column, text in quoted]
+    if name == "times" and not isinstance(value, str):
+        value = ["" if time is None else time for time in value]
     items = _items(name, value)
     if placeholder == "COLUMN":
         items = [item.strip() for item in items]

@@ -386,6 +386,11 @@ class NegativeControls(Correction):
     def rank_tests(self) -> pd.DataFrame:
         return _frame(self["rank_tests"])
 
+    @property
+    def nc_outcomes(self) -> pd.DataFrame:
+        """On the regression route, each control outcome's ratio and apparent effect."""
+        return _frame(self._tree.get("nc_outcomes", []))
+
 
 class MissingConfounders(Correction):
     """The result of ``mnar``."""

@@ -97,10 +97,26 @@ correction_study <- function(formula, ...) {
   new_study(formula, tables, is_pooled = TRUE)
 }
 
+# `lists` are the roles that may hold several terms, and `frame` is as for run_sensitivity().
+run_surveyed <- function(method, study, lists, frame, home, options) {
+  weights <- argument_values(study, substitute(weights, frame), frame$weights, home)
+  cluster <- argument_values(study, substitute(cluster, frame), frame$cluster, home)
+  if (!is.null(weights[[1]])) study$options$weights <- weights_option(study, weights)
+  if (!is.null(cluster[[1]])) study$options$cluster <- cluster_option(study, cluster)
+  is_list <- vapply(lists, function(role) inherits(role, "formula") || length(role) > 1, NA)
+  for (role in lists[is_list]) {
+    study$hidden <- c(study$hidden, if (is.character(role)) role else all.vars(role))
+  }
+  roles <- c(list(treatment = get("treatment", frame)), lists[!is_list])
+  run_study(method, study, roles, c(lists[is_list], options), frame$output, frame$progress)
+}
+
 unlurk_negcontrol <- function(formula, data, treatment, nc_exposure, nc_outcome, ...,
-                              output = NULL, progress = interactive()) {
-  roles <- list(treatment = treatment, nc_exposure = nc_exposure, nc_outcome = nc_outcome)
-  run_study("negcontrol", correction_study(formula, data), roles, list(...), output, progress)
+                              weights = NULL, cluster = NULL, output = NULL,
+                              progress = interactive()) {
+  controls <- list(nc_exposure = nc_exposure, nc_outcome = nc_outcome)
+  study <- correction_study(formula, data)
+  run_surveyed("negcontrol", study, controls, environment(), parent.frame(), list(...))
 }
 
 unlurk_mnar <- function(formula, data, treatment, ..., output = NULL, progress = interactive()) {
@@ -109,10 +125,10 @@ unlurk_mnar <- function(formula, data, treatment, ..., output = NULL, progress =
 }
 
 unlurk_tsiv <- function(formula, primary, auxiliary, treatment, instrument, ...,
-                        output = NULL, progress = interactive()) {
+                        weights = NULL, cluster = NULL, output = NULL, progress = interactive()) {
   study <- correction_study(formula, primary, auxiliary)
-  roles <- list(treatment = treatment, instrument = instrument)
-  run_study("tsiv", study, roles, list(...), output, progress)
+  instruments <- list(instrument = instrument)
+  run_surveyed("tsiv", study, instruments, environment(), parent.frame(), list(...))
 }
 
 unlurk_describe <- function(data, ..., progress = interactive()) {

@@ -7,14 +7,19 @@
 }
 \usage{
 unlurk_tsiv(formula, primary, auxiliary, treatment, instrument, ...,
-            output = NULL, progress = interactive())
+            weights = NULL, cluster = NULL, output = NULL,
+            progress = interactive())
 }
 \arguments{
   \item{formula}{The outcome and the covariates, as described in \link{unlurk-package}. A spline or
     the like is computed on both samples together.}
   \item{primary}{A data frame or a path, with the outcome.}
   \item{auxiliary}{A data frame or a path, with the treatment.}
-  \item{treatment, instrument}{The names of those columns.}
+  \item{treatment}{The treatment's name.}
+  \item{instrument}{One name or several, or a one-sided formula. Several instruments give the
+    two-stage estimate alone.}
+  \item{weights, cluster}{Columns of both samples, as for \code{\link{unlurk_bound}}. Equal labels in
+    the two are one cluster.}
   \item{...}{Options; see \code{\link{unlurk_options}}. \code{modifiers}, and a working model's terms
     such as \code{sample_terms}, are a one-sided formula.}
   \item{output}{A directory for the report.}

@@ -40,3 +40,26 @@ test_that("frequencies are repeated rows, and two arms are chosen out of three",
     fit_at(1, y ~ z + x1, followed[followed$years > 1, ])$estimate
   )
 })
+
+test_that("several controls and instruments, weights and clusters reach the engine", {
+  set.seed(4)
+  u <- matrix(rnorm(1600), 800)
+  people <- data.frame(
+    z = u + rnorm(1600), `w one` = u[, 1] + rnorm(800), w2 = u[, 2] + rnorm(800), x = rnorm(800),
+    wt = runif(800, 1, 3), site = 1:40, check.names = FALSE
+  )
+  people$a <- people$z.1 + people$z.2 + rnorm(800)
+  people$y <- 0.5 * people$a + u[, 1] + rnorm(800)
+  result <- unlurk_negcontrol(y ~ ., people, "a", ~ z.1 + z.2, c("w one", "w2"),
+    weights = wt, cluster = ~site
+  )
+  fit <- AER::ivreg(y ~ a + `w one` + w2 + x | a + z.1 + z.2 + x, data = people, weights = wt)
+  expect_equal(result$estimate, coef(fit)[["a"]])
+  expect_equal(result$std_error, sqrt(sandwich::vcovCL(fit, people$site, type = "HC0")["a", "a"]))
+  expect_equal(result$nc_outcomes$ratio, unname(coef(fit)[3:4]))
+
+  twice <- unlurk_tsiv(y ~ x, people, people, "a", ~ w2 + z.2, weights = "wt", cluster = "site")
+  fit <- AER::ivreg(y ~ a + x | w2 + z.2 + x, data = people, weights = wt)
+  expect_equal(twice$estimate, coef(fit)[["a"]])
+  expect_equal(confint(twice, level = 0.8)[2], twice$estimate + qt(0.9, 39) * twice$std_error)
+})
