@@ -10,6 +10,7 @@
  *   levels N    A factor `unit` with N levels acts on all three.
  *   survival    g is the day of an event or of censoring, and y tells which.
  *   outcomes    20 binary outcomes y1 to y20, and `site` with 10 levels.
+ *   controls    Negative controls z1, z2, w1 and w2 for a treatment a, with a weight and `firm`.
  *   counts      33 covariates, and y a negative binomial count with mean near 20.
  */
 #include "host/core/generator.h"
@@ -124,6 +125,27 @@ static void write_counts(ul_generator *random, long rows) {
     }
 }
 
+static void write_controls(ul_generator *random, long rows) {
+    print_header(10, "z1,z2,w1,w2,a,y,event,weight,firm");
+    for (; rows > 0; rows--) {
+        const double u[] = {ul_normal(random), ul_normal(random)};
+        double index = 0.0;
+        for (int j = 0; j < 10; j++) {
+            const double x = ul_normal(random);
+            index += (j % 3 ? 0.2 : -0.3) * x;
+            printf("%.15g,", x);
+        }
+        for (int j = 0; j < 4; j++)
+            printf("%.15g,", u[j % 2] + 0.5 * index + ul_normal(random));
+        index += 0.6 * u[0] + 0.4 * u[1];
+        const double a = ul_bernoulli(random, ul_expit(index)),
+                     y = 0.5 * a + index + ul_normal(random),
+                     event = ul_bernoulli(random, ul_expit(0.5 * a + index - 1.0)),
+                     weight = 0.5 + ul_uniform(random);
+        printf("%d,%.15g,%d,%.15g,%zu\n", (int)a, y, (int)event, weight, ul_pick(random, 10000));
+    }
+}
+
 int main(int count, char **words) {
     if (count < 2)
         return EXIT_FAILURE;
@@ -134,6 +156,8 @@ int main(int count, char **words) {
     ul_generator random = {1, UL_STREAM_SIMULATION, 0, 0};
     if (strcmp(design, "counts") == 0)
         write_counts(&random, rows);
+    else if (strcmp(design, "controls") == 0)
+        write_controls(&random, rows);
     else
         write_study(&random, rows,
                     (variation){.effect = effect,

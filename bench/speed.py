@@ -1,7 +1,7 @@
 """Whole commands beside R's glm(), as ratios within one run.
 
-Parts: kernel, glm, small, large, levels, cox, horizon, table, scale, growth, families. With none named, all of
-them run.
+Parts: kernel, glm, small, large, levels, cox, horizon, table, routes, scale, growth, families. With
+none named, all of them run.
 """
 
 import sys
@@ -148,6 +148,30 @@ def table(card: Scorecard) -> None:
     card.row(run.megabytes <= 1000, "its memory", f"{run.megabytes:.0f} MB", "", "1000 MB")
 
 
+def routes(card: Scorecard) -> None:
+    model = MODEL.replace("--treatment z", "--outcome y --treatment a")
+    pairs, survey = "--nc-exposure z1,z2 --nc-outcome w1,w2", "--weights weight --cluster firm"
+    whole, half = data(MILLION, "controls"), data(MILLION // 2, "controls")
+    jobs = {
+        "`negcontrol`, one pair": ("negcontrol", whole, "--nc-exposure z1 --nc-outcome w1"),
+        "two pairs": ("negcontrol", whole, pairs),
+        "with weights and clusters": ("negcontrol", whole, f"{pairs} {survey}"),
+        "an odds ratio": ("negcontrol", whole, f"{pairs} --outcome event --outcome-family logit"),
+        "`tsiv`, four instruments": ("tsiv", half, f"{half} --instrument z1,z2,w1,w2"),
+        "with its weights and clusters": (
+            "tsiv",
+            half,
+            f"{half} --instrument z1,z2,w1,w2 {survey}",
+        ),
+    }
+    for what, (command, path, options) in jobs.items():
+        done = best(command, path, f"{model} {options}")
+        if "w2" in options and command == "negcontrol":
+            require(abs(done.result["estimates"][0]["estimate"] - 0.5) < 0.05, what)
+        in_units(card, what, done.seconds, 1)
+        card.row(done.megabytes <= 500, "its memory", f"{done.megabytes:.0f} MB", "", "500 MB")
+
+
 def scale(card: Scorecard) -> None:
     one, two = (
         unlurk(
@@ -195,6 +219,7 @@ PARTS: dict[str, Callable[[Scorecard], None]] = {
     "cox": cox,
     "horizon": horizon,
     "table": table,
+    "routes": routes,
     "scale": scale,
     "growth": growth,
     "families": families,
