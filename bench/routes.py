@@ -101,7 +101,7 @@ def set_covers(entry: Any) -> bool:
     if entry["robust_set"] == "whole_line":
         return True
     is_between: bool = entry["robust_low"] <= TRUTH <= entry["robust_high"]
-    return is_between != (entry["robust_set"] == "two_rays")
+    return not is_between if entry["robust_set"] == "two_rays" else is_between
 
 
 def main() -> int:

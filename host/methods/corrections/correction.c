@@ -117,7 +117,7 @@ unlurk_status ul_take_route(ul_correction *found, const ul_corrector *route, voi
 
 typedef struct {
     const ul_survey *survey;
-    ul_refit refit;
+    ul_entries_refit refit;
     const void *task;
 } resampling;
 
@@ -129,7 +129,7 @@ static unlurk_status refit_weighted(unlurk_context *ctx, const void *task, ul_re
     return self->refit(ctx, self->task, weight, values);
 }
 
-unlurk_status ul_resample_entries(ul_correction *found, size_t count, ul_refit refit,
+unlurk_status ul_resample_entries(ul_correction *found, size_t count, ul_entries_refit refit,
                                   const void *task) {
     const ul_survey *survey = &found->survey;
     UL_SCRATCH(scratch);

@@ -87,11 +87,11 @@ static inline void ul_put_effect(const ul_correction *found, json_t *parent, con
 }
 
 /* Leaves a value for each entry, from the rows' weights in a resample. */
-typedef unlurk_status (*ul_refit)(unlurk_context *ctx, const void *task, const double *weight,
-                                  double *values);
+typedef unlurk_status (*ul_entries_refit)(unlurk_context *ctx, const void *task,
+                                          const double *weight, double *values);
 
 /* Gives every entry its summary. With a count of 0 nothing happens. */
-unlurk_status ul_resample_entries(ul_correction *found, size_t count, ul_refit refit,
+unlurk_status ul_resample_entries(ul_correction *found, size_t count, ul_entries_refit refit,
                                   const void *task);
 
 /* Warns of each estimator that failed on over a twentieth of them. */
