@@ -235,3 +235,32 @@ Test(routes, the_classical_estimator_says_when_the_origin_matters) {
     cr_expect(warnings_with(call("tsiv p.csv data/routes/auxiliary.csv" ROLES " --instrument z1"),
                             "tsiv depends on the origin of y"));
 }
+
+Test(routes, small_levels_among_the_covariates_are_warned_of) {
+    change("controls", "pairs", "", "$15 = int(NR / 2)");
+#define IN_PAIRS "negcontrol pairs.csv" ROLES ",factor(site) --nc-exposure z1 --nc-outcome w1"
+    const unlurk_result *plain = call(IN_PAIRS), *clustered = call(IN_PAIRS " --cluster site");
+    cr_expect(warnings_with(plain, "give it as --cluster too") &&
+              !warnings_with(clustered, "too small"));
+    expect_close(number(clustered, "estimates/0/std_error") /
+                     number(plain, "estimates/0/std_error"),
+                 M_SQRT2, 0.01);
+    cr_expect(
+        warnings_with(call(IN_PAIRS " --outcome event --outcome-family logit"), "biases a logit"));
+}
+
+Test(routes, strata_hide_no_disagreement) {
+    change("primary", "p", "", "$1 += 6 * $2");
+    const unlurk_result *results[] = {
+        call(CONTROLS " --nc-exposure z1,w2 --nc-outcome w1 --strata flag"),
+        call("tsiv p.csv data/routes/auxiliary.csv" ROLES " --instrument z1,z2 --strata site")};
+    for (size_t i = 0; i < UL_COUNT(results); i++)
+        cr_expect(warnings_with(results[i], "disagree") &&
+                  isnan(number(results[i], "diagnostics/overid_p")));
+}
+
+Test(routes, a_treatment_that_the_covariates_decide_is_refused) {
+    change("auxiliary", "a", "", "$1 = 3 * $5 + 1");
+    expect_refusal("not identified",
+                   "tsiv data/routes/primary.csv a.csv" ROLES " --instrument z1,z2");
+}

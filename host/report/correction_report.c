@@ -45,6 +45,14 @@ void ul_correction_csv(const json_t *result, ul_text *out) {
                  out);
 }
 
+/* But for its full stop. */
+static bool is_a_warning(const json_t *result, const char *text) {
+    UL_EACH_AT (warning, result, "warnings")
+        if (strncmp(json_string_value(warning), text, strlen(text) - 1) == 0)
+            return true;
+    return false;
+}
+
 static void write_page(const json_t *result, ul_text *out) {
     UL_TEXT(text);
     UL_FINDINGS(findings);
@@ -58,8 +66,9 @@ static void write_page(const json_t *result, ul_text *out) {
     ul_html_element(out, "h2", "Doubts");
     ul_html_warnings(result, out);
     UL_EACH_AT (check, result, "checks")
-        ul_html_element(out, ul_is_set(check, "warned") ? "p class=\"warnings\"" : "p", "%s",
-                        ul_text_at(check, "text"));
+        if (!is_a_warning(result, ul_text_at(check, "text")))
+            ul_html_element(out, ul_is_set(check, "warned") ? "p class=\"warnings\"" : "p", "%s",
+                            ul_text_at(check, "text"));
     ul_html_element(out, "h2", "Details");
     if (ul_find(result, "estimates/1"))
         ul_html_element(out, "p",

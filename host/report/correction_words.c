@@ -59,10 +59,11 @@ static const json_t *entry_with_set(const json_t *result) {
     return NULL;
 }
 
-static bool leads_with_set(const json_t *result) {
-    return entry_with_set(result) &&
-           (has_warned(result, "first_stage") ||
-            json_number_value(ul_find(entry_with_set(result), "strength")) < 10.0);
+static bool is_weak(const json_t *result) {
+    const json_t *strength = ul_find(ul_headline_of(result), "strength");
+    return json_is_number(strength)
+               ? json_number_value(strength) < 10.0 || has_warned(result, "first_stage")
+               : has_warned(result, ul_find(result, "nc_exposure") ? "strength" : "first_stage");
 }
 
 static bool leads_with_complete_rows(const json_t *result) {
@@ -86,12 +87,13 @@ static void headline_words(const json_t *result, bool in_print, ul_text *out) {
     const ul_scale scale = ul_correction_scale(result);
     const char *is = in_print ? "was" : "is", *interval = in_print ? "CI" : "interval";
     ul_corrected_effect_words(result, out);
-    if (leads_with_set(result)) {
-        ul_print(out, " %s only weakly identified. The %s ", is,
-                 ul_percent(ul_number_at(result, "level")).text);
+    if (is_weak(result))
+        ul_print(out, " %s only weakly identified.", is);
+    if (is_weak(result) && entry_with_set(result)) {
+        ul_print(out, " The %s ", ul_percent(ul_number_at(result, "level")).text);
         set_words(result, in_print, out);
-        ul_print(out, " The unreliable estimate");
     }
+    ul_print(out, "%s", is_weak(result) ? " The unreliable estimate" : "");
     ul_print(out, " %s %s%s, by the %s estimator", is,
              ul_value_text(result, scale, entry, interval).text,
              ul_find(result, "modifiers/0") ? " where every modifier is 0" : "",
@@ -122,7 +124,7 @@ static void comparison_words(const json_t *result, bool in_print, ul_text *out) 
     if (isfinite(ul_number_at(complete, "estimate")) && !leads_with_complete_rows(result))
         ul_print(out, "%sIn the complete rows alone it %s %s.", lead, is,
                  ul_on_scale(scale, ul_number_at(complete, "estimate")).text);
-    if (entry_with_set(result) && !leads_with_set(result)) {
+    if (entry_with_set(result) && !is_weak(result)) {
         ul_print(out, "%sThe ", lead);
         set_words(result, in_print, out);
     }

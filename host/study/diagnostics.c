@@ -95,6 +95,22 @@ static void warn_of_few_events(unlurk_context *ctx, const ul_model_spec *spec,
                 FEWEST_EVENTS_FOR_A_COEFFICIENT);
 }
 
+void ul_warn_of_many_coefficients(unlurk_context *ctx, size_t rows, size_t coefficients,
+                                  const char *remedy) {
+    if (FEWEST_ROWS_FOR_A_COEFFICIENT * coefficients > rows)
+        ul_warn(ctx,
+                "there are %zu coefficients for %zu rows, so the standard error is too small; %s",
+                coefficients, rows, remedy);
+}
+
+void ul_warn_of_small_levels(unlurk_context *ctx, size_t rows, size_t levels, const char *remedy) {
+    if (levels >= FEWEST_INCIDENTAL_LEVELS && rows < FEW_ROWS_FOR_A_LEVEL * levels)
+        ul_warn(ctx,
+                "a factor has only %.3g rows for each of its %zu levels, which biases a logit or "
+                "probit coefficient away from 0, to twice its size with pairs; %s",
+                (double)rows / (double)levels, levels, remedy);
+}
+
 unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
                                  const ul_table *table, const ul_expansion *expansion,
                                  const ul_dataset *dataset) {
@@ -104,22 +120,17 @@ unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
         ul_given(options, UL_OPT_STD_ERROR) || ul_given(options, UL_OPT_CONF_LOW);
     const size_t coefficients =
         dataset->people - (size_t)ul_residual_df(dataset) - spec->is_survival;
-    if (FEWEST_ROWS_FOR_A_COEFFICIENT * coefficients > dataset->people && !dataset->clusters[0] &&
-        !dataset->has_few_counts && !ul_given(options, UL_OPT_VARIANCE) && !has_own_variance)
-        ul_warn(ctx,
-                "there are %zu coefficients for %zu rows, so the standard error is too small; add "
-                "--variance hc1, or --cluster if rows come in groups",
-                coefficients, dataset->people);
-    if (ul_is_binary(spec->families[0]) && levels >= FEWEST_INCIDENTAL_LEVELS &&
-        dataset->people < FEW_ROWS_FOR_A_LEVEL * levels)
-        ul_warn(ctx,
-                "a factor has only %.3g rows for each of its %zu levels, which biases a logit or "
-                "probit coefficient away from 0, to twice its size with pairs; %s",
-                (double)dataset->people / (double)levels, levels,
-                ul_given(options, UL_OPT_ESTIMATE)
-                    ? "the benchmarks are then too strong, and so is the estimate unless its model "
-                      "allows for that"
-                    : "--outcome-family gaussian gives a risk difference that has no such bias");
+    if (!dataset->clusters[0] && !dataset->has_few_counts && !ul_given(options, UL_OPT_VARIANCE) &&
+        !has_own_variance)
+        ul_warn_of_many_coefficients(ctx, dataset->people, coefficients,
+                                     "add --variance hc1, or --cluster if rows come in groups");
+    if (ul_is_binary(spec->families[0]))
+        ul_warn_of_small_levels(
+            ctx, dataset->people, levels,
+            ul_given(options, UL_OPT_ESTIMATE)
+                ? "the benchmarks are then too strong, and so is the estimate unless its model "
+                  "allows for that"
+                : "--outcome-family gaussian gives a risk difference that has no such bias");
     if (dataset->survival.strata > 1 && !dataset->survival.is_nested &&
         dataset->people < FEW_ROWS_FOR_A_LEVEL * dataset->survival.strata)
         ul_warn(ctx, "the baseline strata are small, so the standard error is too small, and a "

@@ -8,6 +8,11 @@
 /* Of a table as it was read, whose imputations no option numbers. */
 void ul_warn_of_stacking(unlurk_context *ctx, const ul_table *table);
 
+/* For a variance that takes the rows one by one; and for a logit or probit model. */
+void ul_warn_of_many_coefficients(unlurk_context *ctx, size_t rows, size_t coefficients,
+                                  const char *remedy);
+void ul_warn_of_small_levels(unlurk_context *ctx, size_t rows, size_t levels, const char *remedy);
+
 /* Of a dataset that has its design, the table of its rows, and its covariates. */
 unlurk_status ul_diagnose_design(unlurk_context *ctx, const ul_model_spec *spec,
                                  const ul_table *table, const ul_expansion *expansion,

@@ -48,10 +48,13 @@ confint.unlurk_result <- function(object, parm, level = object$level, ...) {
   if (missing(parm)) limits else limits[parm, , drop = FALSE]
 }
 
-tidy_result <- function(x, conf.level = x$level, ...) { # nolint: object_name_linter. It is broom's.
+tidy_result <- function(x, conf.level = x$level, # nolint: object_name_linter. It is broom's.
+                        exponentiate = FALSE, ...) {
   table <- main_table(x)
   if (!is.null(table[["estimate"]])) {
     table[c("conf_low", "conf_high")] <- as.data.frame(unname(confint(x, level = conf.level)))
+    limits <- c("estimate", "conf_low", "conf_high", "robust_low", "robust_high")
+    for (key in intersect(limits, if (exponentiate) names(table))) table[[key]] <- exp(table[[key]])
     table <- cbind(term = table[["treatment"]] %||% x$treatment$name, table)
   }
   dotted <- names(table) %in% effect_keys

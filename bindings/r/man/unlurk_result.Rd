@@ -32,7 +32,8 @@ tidy(x, ...)
   \item{level}{The confidence level. The default is the one that the result was made with.}
   \item{kind}{The figure, by the name of its file in the report: for an analysis \code{"contour"},
     \code{"diagonal"} or \code{"working_law"}. The default is the first.}
-  \item{...}{For \code{plot}, titles, labels and limits. For \code{tidy}, \code{conf.level}.}
+  \item{...}{For \code{plot}, titles, labels and limits. For \code{tidy}, \code{conf.level}; and
+    \code{exponentiate}, which turns the estimate and its limits into ratios.}
 }
 \value{
   \code{as.data.frame} gives the main table: a row for each point, estimator or tipping point, and for

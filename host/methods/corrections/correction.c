@@ -235,7 +235,7 @@ unlurk_status ul_run_correction(unlurk_context *ctx, const ul_request *request, 
     ul_put_text(ctx, result, "headline", headline_of(&found)->estimator->name);
     ul_put_text(ctx, result, "method", request->method->name);
     ul_put_number(ctx, result, "level", found.confidence);
-    ul_put_count(ctx, result, "seed", ul_option_count(request->options, UL_OPT_SEED));
+    ul_put_count(ctx, result, "seed", ul_seed_of(request->options));
     ul_put_command(ctx, request, result);
     return UNLURK_OK;
 }

@@ -175,8 +175,10 @@ static double distance_at(const void *task, const double *angles) {
     const distance_search *self = task;
     const size_t k = self->jackknife->forms->k, first = self->first_entry;
     double *u = self->u + self->first_form, rest = 1.0;
-    for (size_t j = 0; j + 1 < self->count; rest *= sin(angles[j++]))
+    for (size_t j = 0; j + 1 < self->count; j++) {
         u[j] = rest * cos(angles[j]);
+        rest *= sin(angles[j]);
+    }
     u[self->count - 1] = rest;
     cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, (int)self->count, self->metric,
                 (int)self->count, u, 1);

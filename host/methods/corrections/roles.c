@@ -17,10 +17,13 @@ unlurk_status ul_check_model_roles(unlurk_context *ctx, const ul_table *table, c
     for (const ul_role *role = roles; role < roles + role_count; role++)
         for (const ul_role *earlier = roles; earlier < role; earlier++)
             if (ul_is_same_column(table, earlier->piece.column, role->piece.column))
-                return UL_BAD_CALL(ctx,
-                                   "column '%s' has two roles, --%s and --%s; name two columns",
-                                   role->piece.column, ul_option_name(earlier->option),
-                                   ul_option_name(role->option));
+                return earlier->option == role->option
+                           ? UL_BAD_CALL(ctx, "--%s names '%s' twice; leave one out",
+                                         ul_option_name(role->option), role->piece.column)
+                           : UL_BAD_CALL(
+                                 ctx, "column '%s' has two roles, --%s and --%s; name two columns",
+                                 role->piece.column, ul_option_name(earlier->option),
+                                 ul_option_name(role->option));
     for (const ul_working_model *model = models; model < models + model_count; model++) {
         for (const ul_role *role = roles; role < roles + role_count; role++) {
             const ul_term *term = ul_term_using(table, &model->terms, role->piece.column);

@@ -20,9 +20,10 @@ static inline bool ul_serves_sets(const ul_jackknife *jackknife) {
 unlurk_status ul_test_overidentification(const ul_jackknife *jackknife, size_t first_entry,
                                          size_t spare, ul_route_diagnostics *found, double *u);
 
-/* `regressors` is their name, like "instruments". */
+/* `regressors` is their name, like "instruments". A J whose V* is not the survey's gives its
+ * warning, and is then cleared. */
 void ul_check_route(ul_correction *correction, const ul_jackknife *jackknife,
-                    const ul_route_diagnostics *found, const char *regressors);
+                    ul_route_diagnostics *found, const char *regressors);
 
 void ul_put_route_diagnostics(unlurk_context *ctx, const ul_route_diagnostics *found,
                               json_t *diagnostics);

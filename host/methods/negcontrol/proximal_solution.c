@@ -117,12 +117,13 @@ unlurk_status ul_nc_find_robust_set(const ul_jackknife *jackknife, const ul_nc_s
                          .g = work, .s = work + k};
     UL_TRY(ul_least_distance(jackknife, 1, 1, &rank, u));
     set->strength = rank / (double)jackknife->df;
-    if (!ul_serves_sets(jackknife))
-        return UNLURK_OK;
+
     if (spare > 0) {
         UL_TRY(ul_test_overidentification(jackknife, 1, spare, diagnostics, u));
         search.critical += diagnostics->overid_statistic;
     }
+    if (!ul_serves_sets(jackknife))
+        return UNLURK_OK;
     set->shape = rank <= search.critical ? "whole_line" : "interval";
     if (rank <= search.critical)
         return UNLURK_OK;

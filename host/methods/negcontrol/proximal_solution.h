@@ -18,7 +18,7 @@ unlurk_status ul_nc_variance_of(const ul_reduced_forms *forms, const ul_nc_solut
                                 const double *shares, double confounded, double *variance);
 
 /* With at most UL_MOST_ANGLES control outcomes, and a V*. If that is not the survey's own, there is
- * only a strength. */
+ * no set. */
 unlurk_status ul_nc_find_robust_set(const ul_jackknife *jackknife, const ul_nc_solution *solution,
                                     double confidence, ul_route_diagnostics *diagnostics,
                                     ul_robust_set *set);

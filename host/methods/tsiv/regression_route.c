@@ -4,9 +4,6 @@
 
 #include <cblas.h>
 
-/* An F statistic that only rounding keeps from 0. */
-static const double NO_FIRST_STAGE = 1e-18;
-
 typedef struct {
     const ul_tsiv_study *study;
     ul_reduced_forms forms;
@@ -96,7 +93,7 @@ unlurk_status ul_tsiv_correct_by_regression(ul_correction *correction, const ul_
     UL_TRY(ul_refuse_options(correction, OF_WEIGHTING, UL_COUNT(OF_WEIGHTING), "regression", WHY));
     UL_TRY(fit_forms(correction, study, &correction->covariates, &study->instruments, &own->forms));
     UL_TRY(ul_tsiv_solve_forms(&own->forms, found));
-    if (!(found->first_stage_f > NO_FIRST_STAGE))
+    if (!(found->first_stage_f > 0.0))
         return UL_BAD_DATA(ctx, "the effect is not identified: given the covariates, the "
                                 "instruments do not move the treatment at all; choose others");
     UL_TRY(ul_tsiv_test_forms(correction, &own->forms, found));

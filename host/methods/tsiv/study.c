@@ -202,12 +202,13 @@ unlurk_status ul_tsiv_read_files(const ul_request *request, ul_correction *corre
     UL_TRY(check_roles(ctx, NULL, study));
     UL_TRY(load_files(correction, request, study));
     correction->covariates = study->lists[UL_TSIV_COVARIATES].terms;
+    UL_TRY(choose_route(correction, study));
     UL_TRY(ul_read_response(correction, &study->tables[OUTCOME], &roles[OUTCOME],
                             UL_CODE_IF_TWO_VALUED, &correction->outcome));
-    UL_TRY(ul_read_response(correction, &study->tables[TREATMENT], &roles[TREATMENT],
-                            study->logistic_treatment ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED,
-                            &correction->treatment));
-    return choose_route(correction, study);
+    return ul_read_response(
+        correction, &study->tables[TREATMENT], &roles[TREATMENT],
+        study->logistic_treatment && !study->is_regression ? UL_CODE_ALWAYS : UL_CODE_IF_TWO_VALUED,
+        &correction->treatment);
 }
 
 unlurk_status ul_tsiv_join_files(ul_correction *correction, ul_tsiv_study *study) {
@@ -219,7 +220,10 @@ unlurk_status ul_tsiv_join_files(ul_correction *correction, ul_tsiv_study *study
     UL_TRY(spread_responses(correction, study));
     UL_TRY(set_instrument(correction, &study->roles[INSTRUMENT], &joined, study));
     UL_TRY(ul_build_models(correction, &joined, study->lists, UL_TSIV_LISTS));
+    ul_hint(correction->ctx,
+            "with --route regression a covariate or a level may be in one file alone");
     UL_TRY(check_ranks(correction->ctx, study));
+    *correction->ctx->hint = '\0';
     return find_certain_rows(correction, study);
 }
 

@@ -7,6 +7,9 @@
 
 enum { ANGLES = 1001, NODES = 64 };
 
+/* Of the treatment's variance. */
+static const double ONLY_ROUNDING = 1e-20;
+
 double ul_tsiv_project(const ul_reduced_forms *forms, double *projection) {
     const int k = (int)forms->k;
     const double *root = forms->forms->root;
@@ -34,11 +37,12 @@ unlurk_status ul_tsiv_solve_forms(const ul_reduced_forms *forms, ul_tsiv_two_sta
         UL_TRY(ul_variance_of_forms(forms, loads, &part));
         noise += part;
     }
-    *found = (ul_tsiv_two_stage){{unit * effect, unit * sqrt(variance)},
-                                 explained / noise,
-                                 k > 2 ? (k - 2.0) * noise / (k * explained) : 0.0,
-                                 UL_NO_ROBUST_SET,
-                                 UL_NO_ROUTE_DIAGNOSTICS};
+    *found = (ul_tsiv_two_stage){
+        {unit * effect, unit * sqrt(variance)},
+        explained > ONLY_ROUNDING * (double)forms->regressors.rows ? explained / noise : 0.0,
+        k > 2 ? (k - 2.0) * noise / (k * explained) : 0.0,
+        UL_NO_ROBUST_SET,
+        UL_NO_ROUTE_DIAGNOSTICS};
     return UNLURK_OK;
 }
 
@@ -140,8 +144,10 @@ unlurk_status ul_tsiv_test_forms(ul_correction *correction, const ul_reduced_for
     UL_TRY(ul_jackknife_forms(forms, k, correction->confidence, &jackknife));
     found->diagnostics.leverage = jackknife.leverage;
     found->set.strength = found->first_stage_f;
+    double u[2] = {0.0};
+    if (jackknife.covariance)
+        UL_TRY(ul_test_overidentification(&jackknife, 0, k - 1, &found->diagnostics, u));
     if (ul_serves_sets(&jackknife)) {
-        double u[2];
         UL_TEMPORARY(forms->ctx, work, 2 * k + 3 * k * k, double);
         double *const matrices = work + 2 * k;
         ratio_test test = {&jackknife,
@@ -154,7 +160,6 @@ unlurk_status ul_tsiv_test_forms(ul_correction *correction, const ul_reduced_for
                            matrices + 2 * k * k};
         const double of_outcome = noise_of(&test, 0);
         test.slope = sqrt(of_outcome / noise_of(&test, 1));
-        UL_TRY(ul_test_overidentification(&jackknife, 0, k - 1, &found->diagnostics, u));
         UL_TRY(invert(forms->ctx, &test, atan(-u[1] / (test.slope * u[0])), &found->set));
     }
     ul_check_route(correction, &jackknife, &found->diagnostics, "instruments");

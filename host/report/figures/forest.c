@@ -19,6 +19,10 @@ static void find_range(const ul_forest *forest, const ul_forest_row *rows, size_
     for (size_t i = 0; i < count; i++) {
         const ul_forest_row *row = &rows[i];
         const double arms[] = {row->estimate - row->low, row->high - row->estimate};
+        if (row->is_outside) { /* With one ray out of view, the other would read as a bound. */
+            *least = fmin(*least, row->low);
+            *greatest = fmax(*greatest, row->high);
+        }
         *least =
             fmin(*least, row->estimate -
                              (isfinite(arms[0]) ? fmax(0.0, fmin(arms[0], forest->widest)) : 0.0));

@@ -31,7 +31,7 @@ static void add_estimator(ul_forest *forest, const char *name, const json_t *eff
     }
     if (is_headline) {
         row.marker = (ul_marker){"square", UL_BLUE};
-        row.marker_words = "The estimate to report";
+        row.marker_words = "The headline estimate";
     } else if (!is_corrected) {
         row.marker = (ul_marker){"diamond", UL_GREY};
     }

@@ -73,5 +73,9 @@ static bool has_propensity(const json_t *result) {
     return ul_find(result, "overlap/0");
 }
 
-const ul_figure ul_overlap_figure = {"overlap", describe_files, NULL};
+static bool weights_files(const json_t *result) {
+    return !ul_text_at_is(result, "route", "regression");
+}
+
+const ul_figure ul_overlap_figure = {"overlap", describe_files, weights_files};
 const ul_figure ul_propensity_figure = {"overlap", describe_arms, has_propensity};

@@ -56,6 +56,7 @@ test_that("several controls and instruments, weights and clusters reach the engi
   fit <- AER::ivreg(y ~ a + `w one` + w2 + x | a + z.1 + z.2 + x, data = people, weights = wt)
   expect_equal(result$estimate, coef(fit)[["a"]])
   expect_equal(result$std_error, sqrt(sandwich::vcovCL(fit, people$site, type = "HC0")["a", "a"]))
+  expect_equal(tidy(result, exponentiate = TRUE)$conf.low, exp(result$conf_low))
   expect_equal(result$nc_outcomes$ratio, unname(coef(fit)[3:4]))
 
   twice <- unlurk_tsiv(y ~ x, people, people, "a", ~ w2 + z.2, weights = "wt", cluster = "site")
