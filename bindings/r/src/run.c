@@ -23,7 +23,7 @@ typedef struct {
     SEXP name, operand, settings, paths;
     char *method, *design, *outputs[MOST_OUTPUTS]; /* copies, since the worker may outlive R's */
     size_t output_count, columns;
-    bool shows_progress, has_shown_progress, is_running;
+    bool shows_progress, has_shown_progress, is_running, has_ended;
     pthread_t worker;
 
     unlurk_context *context;
@@ -33,6 +33,10 @@ typedef struct {
     unlurk_status status;
     json_t *tree;
 } call;
+
+/* They guard every call's `has_ended`. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t ending = PTHREAD_COND_INITIALIZER;
 
 static unlurk_status compute(call *self) {
     if (!self->design && self->output_count > 0) {
@@ -53,17 +57,25 @@ static void *work(void *argument) {
     self->status = compute(self);
     if (self->result && self->output_count > 0)
         self->status = unlurk_result_write_report(self->context, self->result, self->outputs[0]);
+    pthread_mutex_lock(&lock);
+    self->has_ended = true;
+    pthread_cond_broadcast(&ending);
+    pthread_mutex_unlock(&lock);
     return NULL;
 }
 
 /* R's signal handlers must run on R's thread, so other threads and their teams take no signal. */
 static bool start_deaf(pthread_t *thread, void *(*routine)(void *), call *self) {
+#ifdef SIG_SETMASK
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     const bool started = pthread_create(thread, NULL, routine, self) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return started;
+#else
+    return pthread_create(thread, NULL, routine, self) == 0;
+#endif
 }
 
 static void start_worker(call *self) {
@@ -72,17 +84,23 @@ static void start_worker(call *self) {
         Rf_error("cannot start a thread; raise this process's limit on threads or memory");
 }
 
-static bool ends_soon(pthread_t worker) {
+/* Joins the worker if it ends within a poll. */
+static bool ends_soon(call *self) {
     struct timespec limit;
     clock_gettime(CLOCK_REALTIME, &limit);
     limit.tv_nsec += POLL_NANOSECONDS;
     limit.tv_sec += limit.tv_nsec / 1000000000;
     limit.tv_nsec %= 1000000000;
-    return pthread_timedjoin_np(worker, NULL, &limit) == 0;
+    pthread_mutex_lock(&lock);
+    if (!self->has_ended)
+        pthread_cond_timedwait(&ending, &lock, &limit);
+    const bool has_ended = self->has_ended;
+    pthread_mutex_unlock(&lock);
+    return has_ended && pthread_join(self->worker, NULL) == 0;
 }
 
 static void watch_worker(call *self) {
-    for (size_t polls = 0; !ends_soon(self->worker); polls++) {
+    for (size_t polls = 0; !ends_soon(self); polls++) {
         if (self->shows_progress && polls >= QUIET_POLLS) {
             double fraction = 0.0;
             const char *stage = unlurk_context_stage(self->context, &fraction);
@@ -190,7 +208,7 @@ static void release(void *argument) {
         REprintf("\r%*s\r", LINE_WIDTH, "");
     unlurk_context_interrupt(self->context);
     for (int polls = 0; self->is_running && polls < POLLS_TO_STOP; polls++)
-        self->is_running = !ends_soon(self->worker);
+        self->is_running = !ends_soon(self);
     if (self->is_running && start_deaf(&heir, free_call, self))
         pthread_detach(heir);
     else
