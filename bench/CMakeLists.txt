@@ -2,7 +2,7 @@ add_executable(make_data make_data.c)
 target_link_libraries(make_data PRIVATE unlurk_settings m)
 
 add_executable(bench_operations operations.c ../host/cli/arguments.c ../host/cli/commands.c ../host/cli/wrapping.c
-    ../host/platform/terminal.c)
+    ${terminal_source})
 target_link_libraries(bench_operations PRIVATE unlurk_internal)
 # Beside the cuda module, where the library's code looks for it.
 set_target_properties(bench_operations PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

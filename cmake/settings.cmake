@@ -5,6 +5,12 @@ target_compile_definitions(unlurk_settings INTERFACE _GNU_SOURCE UL_VERSION="${P
 
 # Nothing reads errno after a maths call, and without it square roots vectorise. No value changes.
 set(host_flags -fno-math-errno -Wall -Wextra -Wshadow -Wformat=2 -Wvla -Wno-psabi)
+if(WIN32)
+    # GCC does not align the stack for AVX there, and checks formats as Microsoft's printf takes them.
+    list(APPEND host_flags -Wa,-muse-unaligned-vector-move -Wno-format -Wno-attributes)
+    target_compile_definitions(unlurk_settings INTERFACE _FILE_OFFSET_BITS=64 __USE_MINGW_ANSI_STDIO=1)
+    target_link_options(unlurk_settings INTERFACE -Wl,--stack,8388608)
+endif()
 if(UNLURK_WERROR)
     list(APPEND host_flags -Werror)
 endif()

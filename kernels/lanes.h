@@ -93,12 +93,14 @@ UL_INLINE ul_real ul_select(ul_mask mask, ul_real yes, ul_real no) {
 #ifdef UL_MVEC
 UL_FROM_LIBRARY(ul_exp, UL_JOINED(_ZGV, UL_MVEC, v_exp))
 UL_FROM_LIBRARY(ul_log, UL_JOINED(_ZGV, UL_MVEC, v_log))
-
-UL_FROM_LIBRARY(ul_erfc, UL_JOINED(UL_JOINED(Sleef_erfcd, UL_LANES, _u15), UL_SLEEF, ))
 #else
 UL_LANE_BY_LANE(ul_exp, exp)
 UL_LANE_BY_LANE(ul_log, log)
+#endif
 
+#ifdef UL_SLEEF
+UL_FROM_LIBRARY(ul_erfc, UL_JOINED(UL_JOINED(Sleef_erfcd, UL_LANES, _u15), UL_SLEEF, ))
+#else
 UL_LANE_BY_LANE(ul_erfc, erfc)
 #endif
 UL_LANE_BY_LANE(ul_sqrt, sqrt)

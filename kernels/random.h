@@ -2,10 +2,8 @@
  * it is the same on every back end and thread. */
 #pragma once
 
+#include "host/platform/philox.h"
 #include "kernels/problem.h"
-
-#define R123_USE_SSE 0
-#include <Random123/philox.h>
 
 typedef enum {
     UL_STREAM_SIMULATION,

@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # Each may use itself and those before it.
 LAYERS = """
-    include kernels host/platform host/core host/ranks host/table host/model host/fit host/impute
+    include host/platform kernels host/core host/ranks host/table host/model host/fit host/impute
     host/study host/inference host/strength host/solve host/report/figures host/report
     host/methods/corrections host/methods/bound host/methods/working_law host/methods/negcontrol
     host/methods/mnar host/methods/tsiv host/methods/analysis host/methods/simulate host/methods
@@ -35,6 +35,7 @@ LIBRARY_HEADERS = """
     cairo cairo-pdf cblas expat gsl jansson lapacke mpi omp Random123 readstat sleef zip zlib
 """.split()
 
+SYSTEM_MACRO = re.compile(r"\b_WIN\d+|__(linux|unix|APPLE|MINGW|EMSCRIPTEN|wasm|x86|aarch64|arm)\w*")
 COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|//[^\n]*|\'(?:\\.|[^\'])\'|"(?:\\.|[^"\\])*"', re.DOTALL)
 DEFINITION = re.compile(r"^(?!static|UL_)\w[^\n;(]*\b((?:ul|unlurk)_\w+)\([^;{]*\{$", re.MULTILINE)
 
@@ -86,5 +87,12 @@ def system_headers() -> Iterator[str]:
                 yield f"{path.relative_to(ROOT)} includes {header}; only host/platform may"
 
 
+def questions_of_system() -> Iterator[str]:
+    for path in sorted(path for top in ("host", "kernels") for path in (ROOT / top).rglob("*.[ch]*")):
+        asked = SYSTEM_MACRO.search(path.read_text())
+        if asked and not path.is_relative_to(ROOT / "host" / "platform"):
+            yield f"{path.relative_to(ROOT)} asks for {asked[0]}; only host/platform may"
+
+
 if __name__ == "__main__":
-    sys.exit("\n".join([*faults(uses()), *system_headers()]) or 0)
+    sys.exit("\n".join([*faults(uses()), *system_headers(), *questions_of_system()]) or 0)

@@ -11,7 +11,7 @@ if(NOT CRITERION_LIBRARY)
     message(FATAL_ERROR "The tests need Criterion: sudo apt-get install libcriterion-dev")
 endif()
 
-# A weak symbol takes nothing from an archive, so whatever links the internals gets this source.
+# Nothing would take the hooks from an archive, so whatever links the internals gets this source.
 target_sources(unlurk_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/support/hooks.c)
 add_executable(unlurk_strict ${cli_sources})
 target_link_libraries(unlurk_strict PRIVATE unlurk_internal)
@@ -19,7 +19,7 @@ target_link_libraries(unlurk_strict PRIVATE unlurk_internal)
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 list(FILTER support_sources EXCLUDE REGEX hooks)
 add_library(test_support STATIC ${support_sources} ../host/cli/arguments.c ../host/cli/commands.c
-    ../host/cli/wrapping.c ../host/platform/terminal.c)
+    ../host/cli/wrapping.c ${terminal_source})
 target_link_libraries(test_support PUBLIC unlurk_internal ${CRITERION_LIBRARY})
 target_compile_definitions(test_support PRIVATE
     UL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" UL_PROGRAM="$<TARGET_FILE:unlurk_program>")

@@ -118,7 +118,7 @@ static unlurk_status read_words(invocation *call, char **words, given_option *op
         } else if (!word[2]) {
             options_ended = true;
         } else {
-            const char *equals = strchrnul(word, '=');
+            const char *equals = word + strcspn(word, "=");
             given_option next = {.value = *equals ? equals + 1 : NULL};
             snprintf(next.name, sizeof next.name, "%.*s", (int)(equals - word - 2), word + 2);
             if (!next.value && takes_value(next.name) && words[1] &&

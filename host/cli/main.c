@@ -147,9 +147,9 @@ static int run(char **words) {
 }
 
 int main(int count, char **words) {
-    ul_guard_standard_streams();
+    ul_prepare_standard_streams();
     ul_dismiss_blas_threads();
-    const int status = run(words + (count > 0));
+    const int status = run(ul_words_of_call(words) + (count > 0));
     print_now("");
     if (output_fault() == 0 || output_fault() == EPIPE) /* A reader may leave when it has enough. */
         return status;

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+void (*ul_force_thresholds)(ul_thresholds *thresholds);
+
 const char *unlurk_version(void) {
     return UL_VERSION;
 }

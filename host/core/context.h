@@ -59,8 +59,8 @@ struct unlurk_context {
 /* Every context starts as this: one thread, in one process. */
 unlurk_context ul_plain_context(void);
 
-/* Only the tests define this, which changes a new context's thresholds. */
-void ul_force_thresholds(ul_thresholds *thresholds) __attribute__((weak, visibility("hidden")));
+/* Only the tests set this, which changes a new context's thresholds. */
+extern void (*ul_force_thresholds)(ul_thresholds *thresholds);
 
 void ul_set_error(unlurk_context *ctx, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

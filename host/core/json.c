@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+void (*ul_missing_key)(const char *path);
+
 enum { LONGEST_KEY = 64 };
 
 json_t *ul_put(unlurk_context *ctx, json_t *parent, const char *key, json_t *value) {
@@ -28,7 +30,7 @@ void ul_put_built_text(unlurk_context *ctx, json_t *parent, const char *key, con
     ul_put_text(ctx, parent, key, ul_text_of(text));
 }
 
-void ul_put_count(unlurk_context *ctx, json_t *parent, const char *key, size_t count) {
+void ul_put_count(unlurk_context *ctx, json_t *parent, const char *key, uint64_t count) {
     ul_put(ctx, parent, key, json_integer((json_int_t)count));
 }
 

@@ -4,6 +4,8 @@
 
 #include "host/core/context.h"
 
+#include <stdint.h>
+
 /* Takes over `value`, and returns it borrowed. */
 json_t *ul_put(unlurk_context *ctx, json_t *parent, const char *key, json_t *value);
 
@@ -11,7 +13,7 @@ json_t *ul_put(unlurk_context *ctx, json_t *parent, const char *key, json_t *val
 void ul_put_number(unlurk_context *ctx, json_t *parent, const char *key, double value);
 void ul_put_text(unlurk_context *ctx, json_t *parent, const char *key, const char *text);
 void ul_put_built_text(unlurk_context *ctx, json_t *parent, const char *key, const ul_text *text);
-void ul_put_count(unlurk_context *ctx, json_t *parent, const char *key, size_t count);
+void ul_put_count(unlurk_context *ctx, json_t *parent, const char *key, uint64_t count);
 void ul_put_numbers(unlurk_context *ctx, json_t *parent, const char *key, const double *values,
                     size_t count);
 
@@ -19,8 +21,8 @@ void ul_put_numbers(unlurk_context *ctx, json_t *parent, const char *key, const 
 json_t *ul_find(const json_t *root, const char *path);
 
 /* The rest are for keys that must exist, though a value on the way may be null or a list too short.
- * They report a missing key to this function, which only the tests define. */
-void ul_missing_key(const char *path) __attribute__((weak, visibility("hidden")));
+ * They report a missing key to this function, which only the tests set. */
+extern void (*ul_missing_key)(const char *path);
 
 json_t *ul_at(const json_t *root, const char *path);
 

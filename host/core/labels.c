@@ -29,9 +29,9 @@ static ul_span next_part(const char **rest, const char *end) {
 
 /* A comma ends a label only if another NAME= follows. */
 static const char *end_of_label(const char *text) {
-    const char *comma = strchrnul(text, ',');
+    const char *comma = ul_first_or_end(text, ',');
     while (*comma && comma[1 + strcspn(comma + 1, ",=")] != '=' && comma[1] != '`')
-        comma = strchrnul(comma + 1, ',');
+        comma = ul_first_or_end(comma + 1, ',');
     return comma;
 }
 

@@ -3,14 +3,11 @@
 #include "host/core/labels.h"
 #include "host/core/language.h"
 
-#include <cblas.h>
 #include <omp.h>
 #include <stdlib.h>
 
 static int thread_count(const unlurk_context *ctx, const unlurk_options *options) {
-    /* The serial build of OpenBLAS is not safe to call from two threads. */
-    if (openblas_get_parallel() == OPENBLAS_SEQUENTIAL)
-        return 1;
+
     const size_t asked = ul_option_count(options, UL_OPT_THREADS);
     size_t cores = (size_t)omp_get_max_threads();
     if (ctx->place.local_size > 1)

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_NUMBER = 400, EXACT_DIGITS = 19 };
+enum { EXACT_DIGITS = 19 };
 
 static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                 1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
@@ -33,8 +33,8 @@ static bool scale_exactly(uint64_t digits, long exponent, double *value) {
 }
 
 static double convert_slowly(const char *text, size_t length, char mark) {
-    char plain[LONGEST_NUMBER + 1];
-    if (length > LONGEST_NUMBER)
+    char plain[UL_LONGEST_NUMBER + 1];
+    if (length > UL_LONGEST_NUMBER)
         return NAN;
     for (size_t i = 0; i < length; i++)
         plain[i] = (char)(text[i] == mark ? '.' : text[i]);
@@ -100,8 +100,8 @@ const char *ul_scan_number(const char *text, char mark, double *value) {
 }
 
 static bool parse_whole(ul_span text, char mark, double *value) {
-    char ended[LONGEST_NUMBER + UL_SCAN_PADDING];
-    if (text.length > LONGEST_NUMBER)
+    char ended[UL_LONGEST_NUMBER + UL_SCAN_PADDING];
+    if (text.length > UL_LONGEST_NUMBER)
         return false;
     memcpy(ended, text.start, text.length);
     memset(ended + text.length, 0, UL_SCAN_PADDING);
@@ -158,9 +158,9 @@ static size_t count_digits(ul_span text) {
 
 /* Digits in groups of three, or of two before the last three as in India. */
 static bool parse_grouped(ul_span text, char mark, double *value) {
-    char joined[LONGEST_NUMBER];
+    char joined[UL_LONGEST_NUMBER];
     size_t length = 0, group = count_digits(text), groups = 0;
-    if (text.length > LONGEST_NUMBER || group < 1 || group > 3 || *text.start == '0')
+    if (text.length > UL_LONGEST_NUMBER || group < 1 || group > 3 || *text.start == '0')
         return false;
     for (;; groups++) {
         memcpy(joined + length, text.start, group);
@@ -199,7 +199,7 @@ static bool names_a_month(const char *text) {
     static const char *const MONTHS[] = {"jan", "feb", "mar", "apr", "may", "jun",
                                          "jul", "aug", "sep", "oct", "nov", "dec"};
     for (size_t i = 0; i < 12; i++)
-        if (strcasestr(text, MONTHS[i]))
+        if (ul_holds_folded(text, MONTHS[i]))
             return true;
     return false;
 }

@@ -132,7 +132,7 @@ unlurk_status ul_check_options(unlurk_context *ctx, const unlurk_options *option
 bool ul_next_item(const char **list, char separator, ul_span *item) {
     if (!*list)
         return false;
-    const char *end = strchrnul(*list, separator);
+    const char *end = ul_first_or_end(*list, separator);
     *item = ul_trim((ul_span){*list, (size_t)(end - *list)});
     *list = *end ? end + 1 : NULL;
     return true;

@@ -4,6 +4,8 @@
 #include "host/core/context.h"
 #include "host/core/option_list.h"
 
+#include <stdint.h>
+
 #define UL_OPTION_CONSTANT(CONSTANT, ...) UL_OPT_##CONSTANT,
 typedef enum { UL_OPTIONS(UL_OPTION_CONSTANT) UL_OPTION_COUNT } ul_option;
 
@@ -50,6 +52,10 @@ static inline double ul_option_number(const unlurk_options *options, ul_option o
 /* 0 for an option with no value. */
 static inline size_t ul_option_count(const unlurk_options *options, ul_option option) {
     return options->settings[option].count ? (size_t)ul_option_number(options, option) : 0;
+}
+
+static inline uint64_t ul_seed_of(const unlurk_options *options) {
+    return (uint64_t)ul_option_number(options, UL_OPT_SEED);
 }
 
 /* Takes the next item off a list like "a,b", trimmed. False when the list is used up. */

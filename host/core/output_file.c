@@ -4,7 +4,7 @@
 
 const char *ul_fault_words(int fault) {
     return fault == ENOSPC ? "the disk is full; free some space, or write to another"
-           : fault == EDQUOT
+           : ul_is_over_quota(fault)
                ? "your share of the disk is full; free some space, or write to another"
                : strerror(fault);
 }
@@ -35,9 +35,13 @@ unlurk_status ul_outputs_finish(unlurk_context *ctx, ul_output *outputs, size_t 
             status = cannot_write(ctx, output->path, errno);
     }
     for (ul_output *output = outputs; output < outputs + count; output++) {
-        const int fault = ul_finish_replacement(&output->file, status == UNLURK_OK);
+        const ul_replacement *file = &output->file;
+        const int fault =
+            *file->temporary && status == UNLURK_OK ? ul_rename(file->temporary, file->target) : 0;
         if (fault)
             status = cannot_write(ctx, output->path, fault);
+        if (*file->temporary && status != UNLURK_OK)
+            ul_remove(file->temporary);
     }
     return status;
 }

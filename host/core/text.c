@@ -243,3 +243,23 @@ void ul_consider(ul_suggestion *suggestion, const char *candidate) {
 const char *ul_list_joint(size_t index, size_t count) {
     return index == 0 ? "" : index + 1 == count ? " and " : ", ";
 }
+
+bool ul_holds_bytes(const char *bytes, size_t length, const char *part, size_t part_length) {
+    for (size_t at = 0; at + part_length <= length; at++)
+        if (bytes[at] == *part && memcmp(bytes + at, part, part_length) == 0)
+            return true;
+    return false;
+}
+
+bool ul_holds_folded(const char *text, const char *part) {
+    const size_t length = strlen(part);
+    for (; *text; text++)
+        if (strncasecmp(text, part, length) == 0)
+            return true;
+    return false;
+}
+
+const char *ul_first_or_end(const char *text, char character) {
+    const char *found = strchr(text, character);
+    return found ? found : text + strlen(text);
+}

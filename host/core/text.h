@@ -25,6 +25,13 @@ void ul_vprint(ul_text *text, const char *format, va_list arguments)
 /* Never NULL. */
 const char *ul_text_of(const ul_text *text);
 
+/* Whether a part occurs in some bytes; and in a text, in either case of its ASCII letters. */
+bool ul_holds_bytes(const char *bytes, size_t length, const char *part, size_t part_length);
+bool ul_holds_folded(const char *text, const char *part);
+
+/* The first such character of a text, or else its end. */
+const char *ul_first_or_end(const char *text, char character);
+
 /* What comes before item `index` of `count` in a list like "a, b and c". */
 const char *ul_list_joint(size_t index, size_t count);
 

@@ -126,8 +126,7 @@ static void warn_of_doubts(const ul_study *study, const ul_bootstrap *of) {
 unlurk_status ul_run_bootstrap(unlurk_context *ctx, ul_arena *arena, const unlurk_options *options,
                                ul_bootstrap *bootstrap) {
     const ul_study *study = bootstrap->study;
-    const resampling self = {bootstrap, ul_option_count(options, UL_OPT_SEED),
-                             study ? study->count : 1};
+    const resampling self = {bootstrap, ul_seed_of(options), study ? study->count : 1};
     const ul_replicates replicates = {.stage = "bootstrap",
                                       .count = bootstrap->count,
                                       .width = bootstrap->width,
@@ -138,7 +137,7 @@ unlurk_status ul_run_bootstrap(unlurk_context *ctx, ul_arena *arena, const unlur
                                       .run_batch = bootstrap->refit_batch,
                                       .batch = bootstrap->batch};
     if ((study && replicates.count < 2) ||
-        replicates.count * replicates.width > MOST_STORED_ESTIMATES)
+        (uint64_t)replicates.count * replicates.width > MOST_STORED_ESTIMATES)
         return UL_BAD_CALL(ctx,
                            "--bootstrap needs 2 or more replicates, and replicates times points "
                            "within the limit of %d",

@@ -10,6 +10,8 @@ unlurk_status ul_new_matrix(unlurk_context *ctx, ul_arena *arena, size_t rows, s
                             ul_matrix *matrix) {
     *matrix = (ul_matrix){rows, ul_round_up(rows, UL_ROW_PADDING), columns,
                           NULL, ul_shard_count(ctx, rows),         {0}};
+    if (columns > 0 && matrix->stride > SIZE_MAX / sizeof(double) / columns)
+        return UL_NO_MEMORY(ctx);
     UL_KEEP(ctx, matrix->x, ul_allocate_aligned(arena, matrix->stride * columns));
     return UNLURK_OK;
 }

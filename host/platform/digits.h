@@ -2,7 +2,6 @@
  * every other number. The text must be readable for 16 bytes from where the run ends. */
 #pragma once
 
-#include <endian.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -38,7 +37,10 @@ static inline int ul_take_8_digits(const char *at, uint64_t *number) {
     const uint64_t each = 0x0101010101010101U;
     uint64_t word = 0;
     memcpy(&word, at, sizeof word);
-    word = le64toh(word) ^ '0' * each; /* A digit's byte is now its value. */
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    word = __builtin_bswap64(word);
+#endif
+    word ^= '0' * each; /* A digit's byte is now its value. */
     const uint64_t others = (word | (word + 6 * each)) & 0xF0 * each;
     const int count = others ? __builtin_ctzll(others) / 8 : 8;
     word <<= 64 - 8 * count;

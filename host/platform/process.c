@@ -6,10 +6,6 @@
 #include <omp.h>
 #include <pthread.h>
 #include <stdbool.h>
-#include <stdint.h>
-#include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 /* These two settings belong to the whole process. So that calls on several threads can overlap, the
  * first to enter saves them and the last to leave puts them back. */
@@ -21,10 +17,6 @@ static struct {
     int blas_buffers; /* that OpenBLAS is known to hold */
 } shared = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
-int ul_processor_count(void) {
-    return (int)sysconf(_SC_NPROCESSORS_ONLN);
-}
-
 static void *do_nothing(void *unused) {
     return unused;
 }
@@ -32,11 +24,33 @@ static void *do_nothing(void *unused) {
 int ul_threads_granted(int wanted) {
     pthread_t others[UL_MAX_THREADS];
     int started = 0;
+#ifndef _OPENMP
+    wanted = 1;
+#endif
+    /* The serial build of OpenBLAS is not safe to call from two threads. */
+    if (openblas_get_parallel() == OPENBLAS_SEQUENTIAL)
+        return 1;
     while (started + 1 < wanted && pthread_create(&others[started], NULL, do_nothing, NULL) == 0)
         started++;
     for (int i = 0; i < started; i++)
         pthread_join(others[i], NULL);
     return started + 1;
+}
+
+#ifdef __linux__
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+static bool has_address_limit(void) {
+    struct rlimit space, data;
+    return getrlimit(RLIMIT_AS, &space) == 0 && getrlimit(RLIMIT_DATA, &data) == 0 &&
+           (space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY);
+}
+
+static bool can_map(size_t bytes) {
+    void *room = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    return room != MAP_FAILED && munmap(room, bytes) == 0;
 }
 
 /* OpenBLAS exports these, but has no header for them. */
@@ -46,18 +60,12 @@ void blas_memory_free(void *buffer) __attribute__((weak));
 /* A thread also takes a stack and an arena of malloc's, and all together must leave the data as
  * much again. */
 static bool has_room_for_thread(int earlier) {
-    const size_t buffer = (size_t)136 << 20, rest = (size_t)80 << 20,
-                 size = buffer + (size_t)earlier * (buffer + 2 * rest);
-    void *room = mmap(NULL, size, PROT_READ | PROT_WRITE,
-                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    return room != MAP_FAILED && munmap(room, size) == 0;
+    const size_t buffer = (size_t)136 << 20, rest = (size_t)80 << 20;
+    return can_map(buffer + (size_t)earlier * (buffer + 2 * rest));
 }
 
 int ul_blas_buffers_granted(int wanted) {
-    struct rlimit space, data;
-    if (!blas_memory_alloc || !blas_memory_free || getrlimit(RLIMIT_AS, &space) ||
-        getrlimit(RLIMIT_DATA, &data) ||
-        (space.rlim_cur == RLIM_INFINITY && data.rlim_cur == RLIM_INFINITY))
+    if (!blas_memory_alloc || !blas_memory_free || !has_address_limit())
         return wanted;
     void *buffers[UL_MAX_THREADS];
     int held = 0;
@@ -70,6 +78,11 @@ int ul_blas_buffers_granted(int wanted) {
     pthread_mutex_unlock(&shared.lock);
     return held;
 }
+#else
+int ul_blas_buffers_granted(int wanted) {
+    return wanted;
+}
+#endif
 
 ul_caller_settings ul_enter(void) {
     const ul_caller_settings caller = {ul_use_plain_locale(), omp_get_max_threads()};
@@ -96,10 +109,4 @@ void ul_leave(ul_caller_settings caller) {
     pthread_mutex_unlock(&shared.lock);
     omp_set_num_threads(caller.openmp_threads);
     ul_restore_locale(caller.locale);
-}
-
-void ul_prefer_huge_pages(void *memory, size_t bytes) {
-    const size_t page = 4096, slack = (uintptr_t)memory % page;
-    if (bytes >= (size_t)4 << 20)
-        madvise((char *)memory - slack, bytes + slack, MADV_HUGEPAGE);
 }

@@ -1,7 +1,7 @@
 /* The threads and memory that the process can have, and the settings of other libraries in it. */
 #pragma once
 
-#include <stddef.h>
+#include "host/platform/resources.h"
 
 enum { UL_MAX_THREADS = 128 };
 
@@ -14,14 +14,9 @@ typedef struct {
 ul_caller_settings ul_enter(void);
 void ul_leave(ul_caller_settings caller);
 
-int ul_processor_count(void);
-
 /* How many of these threads the system will start. OpenMP ends the process if it is refused one. */
 int ul_threads_granted(int wanted);
 
 /* OpenBLAS maps 128 MB for each thread that calls it, and under `ulimit -v` retries for ever if it
  * cannot. This has it take them now, while there is room, and gives the threads that they serve. */
 int ul_blas_buffers_granted(int wanted);
-
-/* Large arrays are touched whole, and one fault for 2 MB costs far less than 512 for 4 kB. */
-void ul_prefer_huge_pages(void *memory, size_t bytes);

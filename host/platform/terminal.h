@@ -14,9 +14,12 @@ bool ul_stderr_is_terminal(void);
 /* 0 if the stream is no terminal. */
 int ul_terminal_columns(FILE *stream);
 
-/* A closed standard stream gets a stand-in that refuses writing, so that no file takes its number.
- */
-void ul_guard_standard_streams(void);
+/* Has the standard streams pass bytes as they are. A closed one gets a stand-in that refuses
+ * writing, so that no file takes its number. */
+void ul_prepare_standard_streams(void);
+
+/* The words that main() was given, in UTF-8 where the system has another form. They end in NULL. */
+char **ul_words_of_call(char **given);
 
 /* From now on a pipe that has lost its reader fails the write, and does not end the program. */
 void ul_outlive_pipes(void);

@@ -39,7 +39,8 @@ static file_list list_files(const ul_report *report, const json_t *result) {
         if (result && !ul_figure_suits(report->figures[k], result))
             continue;
         add_file(&list, report->figures[k]->name, ".svg", SVG, k);
-        add_file(&list, report->figures[k]->name, ".pdf", PDF, k);
+        if (ul_pdf_writer || !result)
+            add_file(&list, report->figures[k]->name, ".pdf", PDF, k);
     }
     return list;
 }
@@ -84,7 +85,7 @@ static void render(const ul_report *report, const listed_file *file, const json_
     case PDF:
         out->failed |= !figure;
         if (figure)
-            (file->kind == SVG ? ul_figure_svg : ul_figure_pdf)(figure, out);
+            (file->kind == SVG ? ul_figure_svg : ul_pdf_writer->write)(figure, out);
     }
 }
 
@@ -113,7 +114,10 @@ static unlurk_status write_file(unlurk_context *ctx, const json_t *result, const
 
 /* The files of the report that is there, as its result.json tells. None if that is not ours. */
 static file_list list_earlier_files(const char *path) {
-    json_auto_t *earlier = path && ul_is_regular_file(path) ? json_load_file(path, 0, NULL) : NULL;
+    FILE *file = path && ul_is_regular_file(path) ? ul_open_input(path) : NULL;
+    json_auto_t *earlier = file ? json_loadf(file, 0, NULL) : NULL;
+    if (file)
+        fclose(file);
     const char *command = json_string_value(ul_find(earlier, "command"));
     if (!command || strncmp(command, "unlurk ", strlen("unlurk ")) != 0)
         return (file_list){0};
@@ -134,7 +138,7 @@ static unlurk_status set_aside(unlurk_context *ctx, const char *path) {
     const char *kept = path;
     while (kept && ul_is_same_file(kept, kept))
         kept = ul_format(&scratch, "%s~", kept);
-    if (!kept || rename(path, kept) != 0)
+    if (!kept || ul_rename(path, kept) != 0)
         return UL_FAIL(ctx, UNLURK_ERR_OUTPUT,
                        "the report would overwrite %s; choose another directory", path);
 
@@ -150,7 +154,7 @@ static void remove_leftovers(const json_t *result, const char *directory, const 
             k++;
         const char *path = ul_format(&scratch, "%s/%s", directory, file->name);
         if (k == written->count && path && ul_is_regular_file(path) && !is_input(result, path))
-            remove(path);
+            ul_remove(path);
     }
 }
 
@@ -178,7 +182,7 @@ unlurk_status ul_write_report(unlurk_context *ctx, const json_t *result, const u
     if (status == UNLURK_OK)
         remove_leftovers(result, directory, &earlier, &list);
     else if (!existed)
-        remove(directory);
+        ul_remove(directory);
     return status;
 }
 
@@ -205,8 +209,13 @@ void ul_figures_json(const ul_report *report, const json_t *result, ul_text *out
 void ul_check_fonts(unlurk_context *ctx, const json_t *result, const ul_report *report) {
     UL_TEXT(figures);
     UL_TEXT(lacking);
+    if (!ul_pdf_writer) {
+        ul_note(ctx, "the figures are SVG alone, since this unlurk was built without Cairo, which "
+                     "writes PDF");
+        return;
+    }
     ul_figures_json(report, result, &figures);
-    ul_list_undrawable(ul_text_of(&figures), &lacking);
+    ul_pdf_writer->list_undrawable(ul_text_of(&figures), &lacking);
     if (lacking.length > 0)
         ul_warn(ctx,
                 "the PDF figures' font lacks the script of '%s', which shows there as boxes; use "

@@ -74,8 +74,7 @@ unlurk_status ul_draw_resamples(ul_resamples *self, size_t first, size_t *count)
     ul_engine *engine = &self->solver->engine;
     for (size_t slot = 0; slot < *count; slot++)
         self->drawn[slot] = (ul_replicate){(first + slot) % study->count, first + slot};
-    UL_TRY(ul_engine_resample(engine, ul_option_count(study->options, UL_OPT_SEED), self->drawn,
-                              count));
+    UL_TRY(ul_engine_resample(engine, ul_seed_of(study->options), self->drawn, count));
     self->count = *count;
     const bool has_scale = ul_row_parameters(&engine->systems->sample) > UL_FIRST_SCALE;
     for (size_t m = 0; has_scale && m < study->count; m++) {

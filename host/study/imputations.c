@@ -77,8 +77,7 @@ static unlurk_status impute_table(unlurk_context *ctx, ul_arena *arena, const ul
         !spec->is_survival && !spec->outcome.log &&
         (ul_given(spec->options, UL_OPT_EXPOSURE) ||
          (ul_given(spec->options, UL_OPT_OFFSET) && spec->families[0] == UL_POISSON));
-    return ul_impute(ctx, arena, tables->tables, pieces, count, is_rate,
-                     ul_option_count(spec->options, UL_OPT_SEED),
+    return ul_impute(ctx, arena, tables->tables, pieces, count, is_rate, ul_seed_of(spec->options),
                      ul_option_count(spec->options, UL_OPT_IMPUTE), tables);
 }
 

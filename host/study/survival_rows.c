@@ -6,9 +6,10 @@ enum { FEWEST_LINKS = 5 };
 static const double NEARLY_ALL = 0.95;
 
 static bool speaks_of_censoring(const char *name) {
-    return (strcasestr(name, "censor") || strcasestr(name, "cnsr") ||
+    return (ul_holds_folded(name, "censor") || ul_holds_folded(name, "cnsr") ||
             strcasecmp(name, "cens") == 0) &&
-           !strcasestr(name, "uncens") && !strcasestr(name, "not") && !strcasestr(name, "non");
+           !ul_holds_folded(name, "uncens") && !ul_holds_folded(name, "not") &&
+           !ul_holds_folded(name, "non");
 }
 
 static void warn_of_censoring(unlurk_context *ctx, const ul_response *event) {

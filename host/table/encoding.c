@@ -25,7 +25,8 @@ static bool looks_unlike_western(ul_span text) {
 
 /* Of UTF-8: it was once read as Windows-1252, and saved again. */
 static bool looks_encoded_twice(ul_span text) {
-    return memmem(text.start, text.length, "Ã\xC2", 3) || memmem(text.start, text.length, "â€", 5);
+    return ul_holds_bytes(text.start, text.length, "Ã\xC2", 3) ||
+           ul_holds_bytes(text.start, text.length, "â€", 5);
 }
 
 /* Each word that is not UTF-8 is converted as it is met. */

@@ -19,7 +19,7 @@ static bool is_label_of_a_gap(const char *label) {
         "no contesta",  "não sabe",        "non sa"};
     static const char *const WORDS[] = {"dk", "na", "n/a", "dk/na", "niu", "iap", "rf", "ns/nc"};
     for (size_t i = 0; i < UL_COUNT(PARTS); i++)
-        if (strcasestr(label, PARTS[i]))
+        if (ul_holds_folded(label, PARTS[i]))
             return true;
     for (size_t i = 0; i < UL_COUNT(WORDS); i++)
         if (strcasecmp(label, WORDS[i]) == 0)

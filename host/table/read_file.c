@@ -30,8 +30,8 @@ static const char *stat_format(const ul_source *source, ul_stat_format *format) 
         *format = UL_SAS;
     else if (has_at(source, 0, "HEADER RECORD*******LIB"))
         *format = UL_SAS_TRANSPORT;
-    else if (memmem(source->ahead, head, "SPSS PORT FILE", 14) ||
-             memmem(source->ahead, head, "SPSSPORT", 8))
+    else if (ul_holds_bytes(source->ahead, head, "SPSS PORT FILE", 14) ||
+             ul_holds_bytes(source->ahead, head, "SPSSPORT", 8))
         *format = UL_SPSS_PORTABLE;
     else
         return NULL;
@@ -110,14 +110,23 @@ static unlurk_status read_any(ul_builder *builder, ul_source *source) {
     if (!stat_name && !workbook)
         return read_text(builder, source);
 
-    if (workbook &&
-        memmem(source->ahead, source->ahead_length, "application/vnd.oasis.opendocument", 34))
+    if (workbook && ul_holds_bytes(source->ahead, source->ahead_length,
+                                   "application/vnd.oasis.opendocument", 34))
         return UL_BAD_DATA(ctx, "%s is an OpenDocument file (.ods); save it as .xlsx or CSV",
                            source->name);
 
     UL_TRY(ul_source_make_seekable(source));
-    return workbook ? ul_read_workbook(builder, source)
-                    : ul_read_stat_file(builder, source->file, format);
+#ifndef UL_NO_WORKBOOKS
+    if (workbook)
+        return ul_read_workbook(builder, source);
+#endif
+#ifndef UL_NO_READSTAT
+    if (!workbook)
+        return ul_read_stat_file(builder, source->file, format);
+#endif
+    return UL_BAD_DATA(
+        ctx, "%s is a file of %s, but this unlurk was built without %s; save it as CSV",
+        source->name, workbook ? "Excel" : stat_name, workbook ? "libzip and Expat" : "ReadStat");
 }
 
 unlurk_status ul_read_file(unlurk_context *ctx, ul_arena *arena, const char *path,

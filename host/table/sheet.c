@@ -6,7 +6,6 @@
 
 #include <ctype.h>
 #include <stdlib.h>
-#include <time.h>
 
 /* The size of a sheet in Excel. */
 enum { MAX_SHEET_ROWS = 1 << 20, MAX_SHEET_COLUMNS = 1 << 14 };
@@ -145,14 +144,20 @@ static void write_text(sheet *self, ul_span text) {
     ul_append(&self->lines, "\"", 1);
 }
 
+/* By the Julian day's number, since some systems' calendars begin in 1970. */
 static void write_date(sheet *self, double days) {
-    const double days_to_1970 = self->tables->from_1904 ? 24107.0 : 25569.0;
-    const time_t seconds = (time_t)llround((days - days_to_1970) * 86400.0);
-    struct tm date;
-    char text[32];
-    gmtime_r(&seconds, &date);
-    ul_append(&self->lines, text,
-              strftime(text, sizeof text, seconds % 86400 ? "%F %T" : "%F", &date));
+    const int64_t first_day = self->tables->from_1904 ? 2416481 : 2415019, whole = 86400,
+                  seconds = llround(days * (double)whole) + first_day * whole,
+                  time = seconds % whole;
+    const int64_t a = seconds / whole + 32044, centuries = (4 * a + 3) / 146097,
+                  b = a - 146097 * centuries / 4, years = (4 * b + 3) / 1461,
+                  c = b - 1461 * years / 4, from_march = (5 * c + 2) / 153;
+    ul_print(
+        &self->lines, "%04d-%02d-%02d", (int)(100 * centuries + years - 4800 + from_march / 10),
+        (int)(from_march + 3 - 12 * (from_march / 10)), (int)(c - (153 * from_march + 2) / 5 + 1));
+    if (time != 0)
+        ul_print(&self->lines, " %02d:%02d:%02d", (int)(time / 3600), (int)(time / 60 % 60),
+                 (int)(time % 60));
 }
 
 static unlurk_status write_cell(sheet *self) {

@@ -1,31 +1,13 @@
 #include "host/table/source.h"
+#include "host/platform/decoder.h"
 #include "host/platform/files.h"
-#include "host/platform/locale.h"
+#include "host/table/gzip.h"
 
 #include <errno.h>
-#include <stdlib.h>
-#include <zlib.h>
-
-struct ul_gzip {
-    z_stream stream;
-    size_t packed;
-    bool between_members;
-    char input[UL_SOURCE_BUFFER_BYTES];
-};
-
-unlurk_status ul_check_unpacked_size(unlurk_context *ctx, const char *name, size_t packed,
-                                     size_t unpacked) {
-    if (unpacked <= UL_FREE_UNPACKED_BYTES || unpacked / UL_MAX_UNPACKING_FACTOR <= packed)
-        return UNLURK_OK;
-    return UL_BAD_DATA(
-        ctx,
-        "%s unpacks to more than the limit of %d times its size; if it is real data, unpack it "
-        "or save it as CSV first",
-        name, UL_MAX_UNPACKING_FACTOR);
-}
 
 /* Fills `capacity` unless the file ends. */
-static unlurk_status read_plain(ul_source *source, char *bytes, size_t capacity, size_t *length) {
+static unlurk_status read_plain(void *state, char *bytes, size_t capacity, size_t *length) {
+    ul_source *source = state;
     *length = fread(bytes, 1, capacity, source->file);
     while (ferror(source->file)) {
         const int fault = errno;
@@ -38,43 +20,9 @@ static unlurk_status read_plain(ul_source *source, char *bytes, size_t capacity,
     return UNLURK_OK;
 }
 
-/* Reads every member. Anything between or after them is damage, but for padding of zeros. */
-static unlurk_status read_gzip(ul_source *source, char *bytes, size_t capacity, size_t *length) {
-    struct ul_gzip *gzip = source->gzip;
-    z_stream *stream = &gzip->stream;
-    stream->next_out = (Bytef *)bytes;
-    stream->avail_out = (uInt)ul_smaller(capacity, 1 << 30);
-    while (stream->avail_out > 0) {
-        if (stream->avail_in == 0) {
-            size_t added = 0;
-            UL_TRY(read_plain(source, gzip->input, sizeof gzip->input, &added));
-            if (added == 0 && gzip->between_members)
-                break;
-            gzip->packed += added;
-            stream->next_in = (Bytef *)gzip->input;
-            stream->avail_in = (uInt)added;
-        }
-        if (gzip->between_members && *stream->next_in == 0) {
-            stream->next_in++;
-            stream->avail_in--;
-            continue;
-        }
-        const int status = inflate(stream, Z_NO_FLUSH);
-        gzip->between_members = status == Z_STREAM_END;
-        if (status == Z_MEM_ERROR)
-            return UL_NO_MEMORY(source->ctx);
-        if (status != Z_OK && (status != Z_STREAM_END || inflateReset(stream) != Z_OK))
-            return UL_BAD_DATA(
-                source->ctx,
-                "%s is a damaged or cut-off gzip file, near byte %zu; copy or pack it again",
-                source->name, gzip->packed - stream->avail_in);
-    }
-    *length = (size_t)((char *)stream->next_out - bytes);
-    return ul_check_unpacked_size(source->ctx, source->name, gzip->packed, source->taken + *length);
-}
-
 static unlurk_status read_raw(ul_source *source, char *bytes, size_t capacity, size_t *length) {
-    UL_TRY((source->gzip ? read_gzip : read_plain)(source, bytes, capacity, length));
+    UL_TRY(source->gzip ? ul_read_gzip(source->gzip, bytes, capacity, length)
+                        : read_plain(source, bytes, capacity, length));
     source->taken += *length;
     return UNLURK_OK;
 }
@@ -97,13 +45,8 @@ unlurk_status ul_source_open(unlurk_context *ctx, const char *path, const char *
     size_t added = 0;
     UL_TRY(refill(source, &added));
     if (added >= 2 && memcmp(source->buffer, "\x1F\x8B", 2) == 0) {
-        enum { GZIP_WINDOW = 16 + MAX_WBITS };
-        UL_KEEP(ctx, source->gzip, calloc(1, sizeof *source->gzip));
-        z_stream *stream = &source->gzip->stream;
-        if (inflateInit2(stream, GZIP_WINDOW) != Z_OK)
-            return UL_NO_MEMORY(ctx);
-        stream->next_in = memcpy(source->gzip->input, source->buffer, added);
-        stream->avail_in = (uInt)(source->gzip->packed = added);
+        UL_TRY(ul_open_gzip(ctx, name, (ul_text_stream){read_plain, source, 0},
+                            (ul_span){source->buffer, added}, &source->gzip));
         source->ahead_length = source->taken = 0;
         return refill(source, &added);
     }
@@ -112,9 +55,7 @@ unlurk_status ul_source_open(unlurk_context *ctx, const char *path, const char *
 }
 
 void ul_source_close(ul_source *source) {
-    if (source->gzip)
-        inflateEnd(&source->gzip->stream);
-    free(source->gzip);
+    ul_close_gzip(source->gzip);
     if (source->file)
         fclose(source->file);
     if (source->decoder)
@@ -180,7 +121,7 @@ static unlurk_status copy_out(ul_source *source, FILE *file) {
 unlurk_status ul_source_make_seekable(ul_source *source) {
     unlurk_status status = UNLURK_OK;
     if (source->size == 0) {
-        FILE *copy = tmpfile();
+        FILE *copy = ul_open_temporary();
         if (!copy)
             return UL_FAIL(source->ctx, UNLURK_ERR_OUTPUT, "cannot reopen %s: %s", source->name,
                            strerror(errno));

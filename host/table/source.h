@@ -1,11 +1,9 @@
 /* A stream of bytes: a file or standard input, unpacked if it is gzip, and decoded on request. */
 #pragma once
 
-#include "host/core/context.h"
+#include "host/table/stream.h"
 
 #include <stdio.h>
-
-enum { UL_SOURCE_BUFFER_BYTES = 1 << 16 };
 
 typedef struct {
     unlurk_context *ctx;
@@ -36,15 +34,5 @@ unlurk_status ul_source_decode(ul_source *source, const char *encoding);
  * source, as a ul_text_stream passes it. */
 unlurk_status ul_source_read(void *state, char *bytes, size_t capacity, size_t *length);
 
-/* Bytes from whatever holds a table as delimited text. */
-typedef struct {
-    unlurk_status (*read)(void *state, char *bytes, size_t capacity, size_t *length);
-    void *state;
-    size_t size; /* 0 if unknown */
-} ul_text_stream;
-
 /* Makes `file` a plain one that holds the whole source. From here on, only it is to be read. */
 unlurk_status ul_source_make_seekable(ul_source *source);
-
-unlurk_status ul_check_unpacked_size(unlurk_context *ctx, const char *name, size_t packed,
-                                     size_t unpacked);

@@ -1,5 +1,7 @@
 #include "host/table/stat_input.h"
 
+#include "host/core/text.h"
+
 #include <string.h>
 
 enum { CARD = 80, STRL_HEADER = 17 };
@@ -75,5 +77,5 @@ off_t ul_second_member(FILE *file) {
 bool ul_is_stata_119(FILE *file) {
     char head[CARD];
     rewind(file);
-    return memmem(head, fread(head, 1, sizeof head, file), "<release>119<", 13);
+    return ul_holds_bytes(head, fread(head, 1, sizeof head, file), "<release>119<", 13);
 }

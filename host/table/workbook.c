@@ -82,7 +82,7 @@ static unlurk_status on_workbook_tag(void *user, const char *name, const char **
     if (strcmp(name, "sheet") != 0 || self->sheet_count == MAX_SHEETS)
         return UNLURK_OK;
     sheet_entry *entry = &self->sheets[self->sheet_count++];
-    entry->hidden = strcasestr(ul_xml_attribute(attributes, "state"), "hidden");
+    entry->hidden = ul_holds_folded(ul_xml_attribute(attributes, "state"), "hidden");
     UL_KEEP(self->ctx, entry->name,
             ul_copy_text(&self->arena, ul_xml_attribute(attributes, "name")));
     UL_KEEP(self->ctx, entry->relation,

@@ -12,7 +12,9 @@
 
 #include <stddef.h>
 
-#if defined(__GNUC__)
+#if defined(UNLURK_BUILDING_DLL)
+#define UNLURK_API __declspec(dllexport)
+#elif defined(__GNUC__)
 #define UNLURK_API __attribute__((visibility("default")))
 #else
 #define UNLURK_API

@@ -1,4 +1,5 @@
 /* Chooses the instruction set at run time. */
+#include "host/platform/processor.h"
 #include "kernels/cpu/instruction_set.h"
 
 extern const ul_instruction_set ul_instruction_set_avx512, ul_instruction_set_avx2,
@@ -8,19 +9,8 @@ bool ul_runs_anywhere(void) {
     return true;
 }
 
-#ifdef __x86_64__
-bool ul_has_avx2(void) {
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-}
-
-bool ul_has_avx512(void) {
-    return ul_has_avx2() && __builtin_cpu_supports("avx512f") &&
-           __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
-}
-#endif
-
 const ul_instruction_set *const ul_instruction_sets[] = {
-#ifdef __x86_64__
+#ifdef UL_HAS_WIDE_VECTORS
     &ul_instruction_set_avx512, &ul_instruction_set_avx2,
 #endif
     &ul_instruction_set_portable, NULL};

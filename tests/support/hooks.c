@@ -1,4 +1,4 @@
-/* What the library leaves to the tests to define. It is linked into everything that they run. */
+/* What the library leaves to the tests to set. It is linked into everything that they run. */
 #include "host/core/json.h"
 
 #include <stdio.h>
@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* Reading a key that does not exist is fatal. */
-void ul_missing_key(const char *path) {
+static void refuse_key(const char *path) {
     fprintf(stderr, "a result has no key '%s'\n", path);
     abort();
 }
@@ -21,10 +21,15 @@ static size_t *threshold_named(ul_thresholds *thresholds, const char *text, size
 }
 
 /* From a list like UNLURK_THRESHOLDS=pilot_rows=0,absorbed_levels=1000. */
-void ul_force_thresholds(ul_thresholds *thresholds) {
+static void force_from_environment(ul_thresholds *thresholds) {
     for (char *list = getenv("UNLURK_THRESHOLDS"); list && *list; list += *list == ',') {
         const size_t length = strcspn(list, "=");
         size_t *threshold = threshold_named(thresholds, list, length);
         *threshold = strtoull(list + length + (list[length] == '='), &list, 10);
     }
+}
+
+__attribute__((constructor)) static void set_hooks(void) {
+    ul_missing_key = refuse_key;
+    ul_force_thresholds = force_from_environment;
 }

@@ -138,8 +138,7 @@ unlurk_status ul_simulate_stated(const ul_bound_target *target, size_t draws, ul
     /* With few degrees of freedom the draws must be as wide as the t interval. */
     const double spread = b.std_error * ul_t_widening(1.0 - 2.0 * tail, b.df);
     const bool is_ratio = corrects_ratio(target);
-    ul_generator random = {.seed = ul_option_count(target->options, UL_OPT_SEED),
-                           .stream = UL_STREAM_STATED};
+    ul_generator random = {.seed = ul_seed_of(target->options), .stream = UL_STREAM_STATED};
     law laws[PARAMETERS];
     if (found->count == 0)
         return UL_BAD_CALL(ctx, "--draws are of a stated confounder; state one with --u-treated, "

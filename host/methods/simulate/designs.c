@@ -5,8 +5,7 @@ size_t ul_sample_table_count(const ul_simulation *design) {
 }
 
 ul_generator ul_sample_generator(const unlurk_options *options, size_t replicate) {
-    return (ul_generator){ul_option_count(options, UL_OPT_SEED), UL_STREAM_SIMULATION, replicate,
-                          0};
+    return (ul_generator){ul_seed_of(options), UL_STREAM_SIMULATION, replicate, 0};
 }
 
 static unlurk_status make_table(unlurk_context *ctx, ul_arena *arena, const char *names,

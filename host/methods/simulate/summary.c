@@ -39,7 +39,7 @@ void ul_put_simulation(unlurk_context *ctx, json_t *result, const char *design, 
     ul_put_text(ctx, result, "design", design);
     ul_put_count(ctx, result, "n", ul_option_count(options, UL_OPT_N));
     ul_put_count(ctx, result, "replicates", ul_option_count(options, UL_OPT_REPLICATES));
-    ul_put_count(ctx, result, "seed", ul_option_count(options, UL_OPT_SEED));
+    ul_put_count(ctx, result, "seed", ul_seed_of(options));
     ul_put_number(ctx, result, "level", ul_option_number(options, UL_OPT_LEVEL));
     ul_put_number(ctx, result, "truth", truth);
 }

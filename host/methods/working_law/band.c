@@ -119,8 +119,7 @@ static unlurk_status find_critical_value(ul_solver *solver, const anchor_set *an
     UL_TRY(make_covariance(solver, anchors, &set));
     UL_TRY(ul_standardised_law(ctx, &scratch, set.covariance, set.count, &law));
     UL_TEMPORARY(ctx, maxima, draws, double);
-    UL_TRY(ul_engine_draw_maxima(engine, ul_option_count(solver->study.options, UL_OPT_SEED), &law,
-                                 draws, maxima));
+    UL_TRY(ul_engine_draw_maxima(engine, ul_seed_of(solver->study.options), &law, draws, maxima));
     *critical = fmax(ul_quantile(maxima, draws, solver->study.confidence),
                      ul_interval_quantile(solver->study.confidence, INFINITY));
     return UNLURK_OK;

@@ -19,8 +19,8 @@ static unlurk_status move_dataset(const moving *self, size_t m, size_t first, si
     UL_TEMPORARY(study->ctx, directions, self->count, const double *);
     UL_TEMPORARY(study->ctx, replicates, count, ul_replicate);
     UL_TEMPORARY(study->ctx, moves, count * self->count, double);
-    ul_first_order job = {problems, directions, self->count,
-                          ul_option_count(study->options, UL_OPT_SEED), .replicates = replicates};
+    ul_first_order job = {problems, directions, self->count, ul_seed_of(study->options),
+                          .replicates = replicates};
     for (size_t k = 0; k < self->count; k++) {
         problems[k] = self->nodes[k]->roots[m].problem;
         directions[k] = self->nodes[k]->roots[m].direction;

@@ -41,10 +41,15 @@ struct ul_canvas {
 };
 
 void ul_figure_svg(const json_t *figure, ul_text *out);
-void ul_figure_pdf(const json_t *figure, ul_text *out);
+
+typedef struct {
+    void (*write)(const json_t *figure, ul_text *out);
+    /* Adds the first few characters that its font lacks. */
+    void (*list_undrawable)(const char *words, ul_text *lacking);
+} ul_pdf_functions;
+
+/* NULL in a build without Cairo. */
+extern const ul_pdf_functions *const ul_pdf_writer;
 
 /* Keeps a user's text as text in SVG and HTML, in content or in a quoted attribute. */
 void ul_append_xml(ul_text *out, const char *text);
-
-/* The first few characters of some UTF-8 that the font lacks. */
-void ul_list_undrawable(const char *words, ul_text *lacking);

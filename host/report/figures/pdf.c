@@ -1,6 +1,9 @@
 /* PDF, through Cairo, which embeds the font. */
 #include "host/report/figures/paint.h"
 
+#ifdef UL_NO_CAIRO
+const ul_pdf_functions *const ul_pdf_writer = NULL;
+#else
 #include <cairo-pdf.h>
 
 typedef struct {
@@ -84,7 +87,7 @@ static void clip(ul_canvas *canvas, const ul_box *box) {
     cairo_clip(cairo);
 }
 
-void ul_figure_pdf(const json_t *figure, ul_text *out) {
+static void write_figure(const json_t *figure, ul_text *out) {
     pdf_canvas pdf = {.canvas = {begin, path, text, clip, out}};
     ul_paint(figure, &pdf.canvas);
     cairo_surface_t *surface = cairo_get_target(pdf.cairo);
@@ -94,7 +97,7 @@ void ul_figure_pdf(const json_t *figure, ul_text *out) {
     cairo_destroy(pdf.cairo);
 }
 
-void ul_list_undrawable(const char *words, ul_text *lacking) {
+static void list_undrawable(const char *words, ul_text *lacking) {
     enum { MOST_BYTES = 24 };
     cairo_surface_t *surface = cairo_pdf_surface_create_for_stream(NULL, NULL, 1.0, 1.0);
     cairo_t *cairo = cairo_create(surface);
@@ -104,7 +107,7 @@ void ul_list_undrawable(const char *words, ul_text *lacking) {
         const size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
         cairo_glyph_t glyph = {0}, *glyphs = &glyph;
         int count = 1;
-        if (lead >= 0xC0 && !memmem(ul_text_of(lacking), lacking->length, at, length) &&
+        if (lead >= 0xC0 && !ul_holds_bytes(ul_text_of(lacking), lacking->length, at, length) &&
             cairo_scaled_font_text_to_glyphs(cairo_get_scaled_font(cairo), 0.0, 0.0, at,
                                              (int)length, &glyphs, &count, NULL, NULL,
                                              NULL) == CAIRO_STATUS_SUCCESS &&
@@ -114,3 +117,6 @@ void ul_list_undrawable(const char *words, ul_text *lacking) {
     cairo_destroy(cairo);
     cairo_surface_destroy(surface);
 }
+
+const ul_pdf_functions *const ul_pdf_writer = &(ul_pdf_functions){write_figure, list_undrawable};
+#endif

@@ -31,7 +31,7 @@ static unlurk_status judge_together(const ul_table_layout *layout, const ul_tabl
     UL_TRY(ul_table_covariance(layout, cells, chosen, count, covariance));
     UL_TRY(ul_joint_quantile(ctx, covariance, count,
                              ul_option_number(layout->options, UL_OPT_LEVEL),
-                             ul_option_count(layout->options, UL_OPT_SEED), critical));
+                             ul_seed_of(layout->options), critical));
     for (size_t k = 0; k < count; k++)
         ul_put_number(ctx, json_array_get(rows, chosen[k]), "joint_significance",
                       ul_joint_strength(&cells[chosen[k]].summary, *critical));

@@ -16,6 +16,22 @@ FILE *ul_open_input(const char *path) {
     return file;
 }
 
+FILE *ul_open_temporary(void) {
+    return tmpfile();
+}
+
+int ul_rename(const char *from, const char *to) {
+    return rename(from, to) == 0 ? 0 : errno;
+}
+
+void ul_remove(const char *path) {
+    remove(path);
+}
+
+bool ul_is_over_quota(int fault) {
+    return fault == EDQUOT;
+}
+
 size_t ul_file_size(FILE *file) {
     struct stat about;
     return fstat(fileno(file), &about) == 0 && S_ISREG(about.st_mode) ? (size_t)about.st_size : 0;
@@ -43,7 +59,8 @@ int ul_make_directories(char *path) {
 }
 
 int ul_try_directory(const char *path) {
-    char nearest[PATH_MAX + 1], probe[PATH_MAX + 32]; /* What is cut short is still too long. */
+    char nearest[UL_PATH_BYTES + 1],
+        probe[UL_PATH_BYTES + 32]; /* What is cut short is still too long. */
     struct stat found;
     snprintf(nearest, sizeof nearest, "%s%s", *path == '/' ? "" : "./", path);
     while (lstat(nearest, &found) != 0 && errno == ENOENT && strchr(nearest, '/'))
@@ -75,12 +92,4 @@ FILE *ul_open_replacement(const char *path, ul_replacement *self) {
     else if (exists) /* A private file stays private when it is replaced. */
         fchmod(fileno(stream), existing.st_mode & 0777);
     return stream;
-}
-
-int ul_finish_replacement(const ul_replacement *self, bool good) {
-    if (!self->temporary[0] || (good && rename(self->temporary, self->target) == 0))
-        return 0;
-    const int fault = good ? errno : 0;
-    remove(self->temporary);
-    return fault;
 }

@@ -43,10 +43,14 @@ int ul_terminal_columns(FILE *stream) {
     return ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
 }
 
-void ul_guard_standard_streams(void) {
+void ul_prepare_standard_streams(void) {
     for (int number = STDIN_FILENO; number <= STDERR_FILENO; number++)
         if (fcntl(number, F_GETFD) < 0)
             (void)!open("/dev/null", O_RDONLY); /* It takes the lowest number that is free. */
+}
+
+char **ul_words_of_call(char **given) {
+    return given;
 }
 
 void ul_outlive_pipes(void) {
@@ -60,10 +64,12 @@ double ul_seconds(void) {
 }
 
 void ul_dismiss_blas_threads(void) {
+#ifdef __linux__
     void (*set_threads)(int) = (void (*)(int))dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
     int (*shut_down)(void) = (int (*)(void))dlsym(RTLD_DEFAULT, "blas_thread_shutdown_");
     if (!set_threads || !shut_down)
         return;
     set_threads(1);
     shut_down();
+#endif
 }

@@ -1,0 +1,17 @@
+#include "host/platform/resources.h"
+
+#define WIN32_LEAN_AND_MEAN
+#include <windows.h>
+
+int ul_processor_count(void) {
+    return (int)GetActiveProcessorCount(ALL_PROCESSOR_GROUPS);
+}
+
+double ul_seconds_waited(void) {
+    return 0.0;
+}
+
+/* Windows keeps large pages for programs with a privilege. */
+void ul_prefer_huge_pages(void *memory, size_t bytes) {
+    (void)memory, (void)bytes;
+}
