@@ -7,9 +7,15 @@ target_compile_definitions(unlurk_settings INTERFACE _GNU_SOURCE UL_VERSION="${P
 set(host_flags -fno-math-errno -Wall -Wextra -Wshadow -Wformat=2 -Wvla -Wno-psabi)
 if(WIN32)
     # GCC does not align the stack for AVX there, and checks formats as Microsoft's printf takes them.
-    list(APPEND host_flags -Wa,-muse-unaligned-vector-move -Wno-format -Wno-attributes)
+    # Its isnan() has a branch for floats.
+    list(APPEND host_flags -Wa,-muse-unaligned-vector-move -Wno-format -Wno-attributes
+         -Wno-float-conversion)
     target_compile_definitions(unlurk_settings INTERFACE _FILE_OFFSET_BITS=64 __USE_MINGW_ANSI_STDIO=1)
     target_link_options(unlurk_settings INTERFACE -Wl,--stack,8388608)
+endif()
+if(CMAKE_C_COMPILER_ID MATCHES Clang)
+    # It takes a number that is tested for 0 as converted, and tells of each loop that stays scalar.
+    list(APPEND host_flags -Wno-float-conversion -Wno-pass-failed)
 endif()
 if(UNLURK_WERROR)
     list(APPEND host_flags -Werror)
@@ -20,5 +26,5 @@ if(UNLURK_SANITIZE)
     target_link_options(unlurk_settings INTERFACE ${sanitizers})
 endif()
 target_compile_options(unlurk_settings INTERFACE
-    "$<$<COMPILE_LANGUAGE:C,CXX>:${host_flags}>"
-    "$<$<COMPILE_LANGUAGE:C>:-Wconversion;-Wstrict-prototypes>")
+    "$<$<COMPILE_LANGUAGE:C>:-Wconversion;-Wstrict-prototypes>"
+    "$<$<COMPILE_LANGUAGE:C,CXX>:${host_flags}>")

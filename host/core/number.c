@@ -17,10 +17,10 @@ static const uint64_t LARGEST_EXACT = (uint64_t)1 << 53;
 static const double SIGN[] = {1.0, -1.0}; /* Signs are random in data, so no branch. */
 
 /* digits * 10^exponent, where one rounded operation on exact operands is known to give it. */
-static bool scale_exactly(uint64_t digits, long exponent, double *value) {
-    if (labs(exponent) > 22)
+static bool scale_exactly(uint64_t digits, int64_t exponent, double *value) {
+    if (llabs(exponent) > 22)
         return false;
-    const double power = POWERS[labs(exponent)];
+    const double power = POWERS[llabs(exponent)];
     if (digits <= LARGEST_EXACT) {
         *value = exponent < 0 ? (double)(int64_t)digits / power : (double)(int64_t)digits * power;
         return true;
@@ -42,21 +42,21 @@ static double convert_slowly(const char *text, size_t length, char mark) {
     return ul_plain_strtod(plain);
 }
 
-static const char *scan_exponent(const char *at, long *exponent) {
+static const char *scan_exponent(const char *at, int64_t *exponent) {
     if (*at != 'e' && *at != 'E')
         return at;
     const char *digit = at + 1 + (at[1] == '-' || at[1] == '+');
     if (!ul_is_digit(*digit))
         return at;
-    long size = 0;
+    int64_t size = 0;
     for (; ul_is_digit(*digit); digit++)
         size = size < 100000 ? 10 * size + (*digit - '0') : size;
     *exponent += at[1] == '-' ? -size : size;
     return digit;
 }
 
-static long leading_zeros(const char *at, char mark) {
-    long zeros = 0;
+static int64_t leading_zeros(const char *at, char mark) {
+    int64_t zeros = 0;
     for (; *at == '0' || *at == mark; at++)
         zeros += *at == '0';
     return zeros;
@@ -66,9 +66,9 @@ static long leading_zeros(const char *at, char mark) {
  * that the common case saves no registers. */
 __attribute__((noinline)) static const char *finish_number(const char *text, const char *at,
                                                            char mark, uint64_t digits,
-                                                           long exponent, double *value) {
+                                                           int64_t exponent, double *value) {
     const char *const first = text + (*text == '-') + (*text == '+');
-    const long count = at - first - (exponent < 0);
+    const int64_t count = at - first - (exponent < 0);
     const bool fits = count <= EXACT_DIGITS || count - leading_zeros(first, mark) <= EXACT_DIGITS;
     at = scan_exponent(at, &exponent);
     double size = 0.0;
@@ -85,7 +85,7 @@ const char *ul_scan_number(const char *text, char mark, double *value) {
     const bool one_digit = ul_is_digit(first[0]) && !ul_is_digit(first[1]);
     uint64_t digits = one_digit ? (uint64_t)(first[0] - '0') : 0;
     const char *at = one_digit ? first + 1 : ul_scan_digits(first, &digits);
-    long count = at - first, decimals = 0;
+    int64_t count = at - first, decimals = 0;
     if (*at == mark) {
         const char *const fraction = at + 1;
         at = ul_scan_digits(fraction, &digits);

@@ -10,3 +10,8 @@ double ul_seconds_waited(void);
 
 /* Large arrays are touched whole, and one fault for 2 MB costs far less than 512 for 4 kB. */
 void ul_prefer_huge_pages(void *memory, size_t bytes);
+
+/* Memory that starts on a cache line, and that only ul_free_lines() frees. */
+enum { UL_CACHE_LINE = 64 };
+void *ul_allocate_lines(size_t bytes);
+void ul_free_lines(void *memory);

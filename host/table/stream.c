@@ -1,7 +1,7 @@
 #include "host/table/stream.h"
 
 unlurk_status ul_check_unpacked_size(unlurk_context *ctx, const char *name, size_t packed,
-                                     size_t unpacked) {
+                                     uint64_t unpacked) {
     if (unpacked <= UL_FREE_UNPACKED_BYTES || unpacked / UL_MAX_UNPACKING_FACTOR <= packed)
         return UNLURK_OK;
     return UL_BAD_DATA(

@@ -14,4 +14,4 @@ typedef struct {
 
 /* Refuses what would unpack without end. */
 unlurk_status ul_check_unpacked_size(unlurk_context *ctx, const char *name, size_t packed,
-                                     size_t unpacked);
+                                     uint64_t unpacked);

@@ -1,4 +1,5 @@
 /* The cpu back end's table and its threads' memory. */
+#include "host/platform/resources.h"
 #include "kernels/cpu/state.h"
 
 #include <stdlib.h>
@@ -17,7 +18,7 @@ static void close_cpu(void *state) {
     for (size_t i = 0; cpu->stripes && i < cpu->wave; i++)
         free(cpu->stripes[i].score);
     free(cpu->stripes);
-    free(cpu->room_for_workers);
+    ul_free_lines(cpu->workers);
     free(cpu->picks);
     free(cpu);
 }
@@ -46,13 +47,11 @@ static unlurk_status open_cpu(const ul_backend_config *config, void **state) {
         cpu->tuning.instruction_set = ul_best_instruction_set();
     cpu->most_units = ul_most_units(config);
 
-    const size_t bytes = (size_t)config->threads * sizeof(ul_worker),
-                 alignment = _Alignof(ul_worker);
-    cpu->room_for_workers = calloc(1, bytes + alignment);
-    if (!cpu->room_for_workers)
+    const size_t bytes = (size_t)config->threads * sizeof(ul_worker);
+    cpu->workers = ul_allocate_lines(bytes);
+    if (!cpu->workers)
         return ul_cpu_out_of_memory(cpu, "the threads");
-    cpu->workers = (ul_worker *)(cpu->room_for_workers + alignment -
-                                 (uintptr_t)cpu->room_for_workers % alignment);
+    memset(cpu->workers, 0, bytes);
     for (ul_worker *worker = cpu->workers; worker < cpu->workers + config->threads; worker++) {
         worker->task.general = cpu->tuning.instruction_set->create_work(config->max_points);
         worker->points = calloc(config->max_points, sizeof *worker->points);

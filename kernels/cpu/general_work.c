@@ -1,10 +1,11 @@
 /* A thread's memory for the m x m route and its panels. */
+#include "host/platform/resources.h"
 #include "kernels/cpu/lanewise.h"
 
 #include <stdlib.h>
 
 static ul_real *allocate_lanes(int count) {
-    return aligned_alloc(64, ul_round_up((size_t)count * sizeof(ul_real), 64));
+    return ul_allocate_lines((size_t)count * sizeof(ul_real));
 }
 
 ul_general_work *ul_create_work(size_t max_points) {
@@ -34,12 +35,12 @@ void ul_free_work(ul_general_work *work) {
     if (!work)
         return;
     ul_forget_panels(work);
-    free(work->densities);
-    free(work->vectors);
-    free(work->moments);
-    free(work->tikhonov);
-    free(work->residual);
-    free(work->correction);
-    free(work->antidiagonals);
+    ul_free_lines(work->densities);
+    ul_free_lines(work->vectors);
+    ul_free_lines(work->moments);
+    ul_free_lines(work->tikhonov);
+    ul_free_lines(work->residual);
+    ul_free_lines(work->correction);
+    ul_free_lines(work->antidiagonals);
     free(work);
 }

@@ -20,8 +20,7 @@ typedef struct {
     ul_backend_config config;
     ul_cpu_tuning tuning;
     ul_worker *workers;
-    char *room_for_workers; /* Not every system has aligned_alloc(). */
-    ul_sums *stripes;       /* room for the sums of `wave` stripes, at least one for each thread */
+    ul_sums *stripes; /* room for the sums of `wave` stripes, at least one for each thread */
     size_t wave;
     uint32_t *picks; /* a slot of `most_units` counts for each bootstrap replicate */
     size_t most_units;

@@ -39,8 +39,9 @@ static unlurk_status keep_check(ul_correction *found, ul_check check) {
     return UNLURK_OK;
 }
 
-static void add_check(ul_correction *found, ul_check check, const char *remedy, const char *format,
-                      va_list arguments) {
+__attribute__((format(printf, 4, 0))) static void add_check(ul_correction *found, ul_check check,
+                                                            const char *remedy, const char *format,
+                                                            va_list arguments) {
     UL_TEXT(words);
     ul_vprint(&words, format, arguments);
     check.text = ul_text_of(&words);

@@ -7,6 +7,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#ifdef __EMSCRIPTEN__
+#define dlopen(name, flags) ((void)(name), NULL) /* Its own would end the program. */
+#endif
+
 static bool find_module(const char *file, char path[PATH_MAX]) {
     static const char IN_THIS_LIBRARY = 0;
     Dl_info library;

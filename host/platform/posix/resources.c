@@ -45,3 +45,11 @@ void ul_prefer_huge_pages(void *memory, size_t bytes) {
     (void)memory, (void)bytes;
 #endif
 }
+
+void *ul_allocate_lines(size_t bytes) {
+    return aligned_alloc(UL_CACHE_LINE, (bytes / UL_CACHE_LINE + 1) * UL_CACHE_LINE);
+}
+
+void ul_free_lines(void *memory) {
+    free(memory);
+}

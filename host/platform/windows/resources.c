@@ -1,6 +1,7 @@
 #include "host/platform/resources.h"
 
 #define WIN32_LEAN_AND_MEAN
+#include <malloc.h>
 #include <windows.h>
 
 int ul_processor_count(void) {
@@ -14,4 +15,12 @@ double ul_seconds_waited(void) {
 /* Windows keeps large pages for programs with a privilege. */
 void ul_prefer_huge_pages(void *memory, size_t bytes) {
     (void)memory, (void)bytes;
+}
+
+void *ul_allocate_lines(size_t bytes) {
+    return _aligned_malloc(bytes, UL_CACHE_LINE);
+}
+
+void ul_free_lines(void *memory) {
+    _aligned_free(memory);
 }
