@@ -2,8 +2,10 @@
 
     guard.py check PART
     guard.py record VERSION PART
+    guard.py port PROGRAM LINUX_PROGRAM|- [ENDING...]
 
 PART is `engine PROGRAM LIBRARY`, `python` or `r`. A check holds it to every release's record.
+A port's results are held to those and to the Linux build's, but for files with the ENDINGs.
 
 Anything may be added. Nothing may go or change its type, and no number may move by more than
 TOLERANCE max(1, |number|). Record only from a build of the release itself.
@@ -17,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import surface
-from program import report
+from program import Program, report
 
 RECORDS = Path(__file__).parent
 # What back ends and instruction sets are held to, so that the record serves on any machine.
@@ -117,7 +119,7 @@ def differences(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str | Non
         for place, point in enumerate(old):
             yield from differences(point, nearest(point, new), (*path, str(place)))
     elif isinstance(old, list):
-        fits = len(old) <= len(new) if path[-1] == "checks" else len(old) == len(new)
+        fits = len(old) <= len(new) if path[-1] in ("checks", "notes") else len(old) == len(new)
         yield None if fits else f"{where} had {len(old)} entries, not {len(new)}"
         for place, pair in enumerate(zip(old, new)):
             yield from differences(*pair, (*path, str(place)))
@@ -156,7 +158,21 @@ def check(part: str, *paths: str) -> int:
     return report([fault for fault in compared if fault], len(compared))
 
 
+def port(program: str, linux: str, *lacking: str) -> int:
+    found = surface.results(Program(program), lacking)
+    expected = {} if linux == "-" else {"linux": surface.results(Program(linux))}
+    for kept in RECORDS.glob("*/engine.json"):
+        expected[kept.parent.name] = json.loads(kept.read_text())["results"]
+    compared: list[str | None] = []
+    for source, results in expected.items():
+        for call in results.keys() & found.keys():
+            files = {name: True for name in results[call]["files"] if not name.endswith(lacking)}
+            path = (source, "engine", "results", call)
+            compared += differences({**results[call], "files": files}, found[call], path)
+    return report([fault for fault in compared if fault], len(compared))
+
+
 if __name__ == "__main__":
     if len(sys.argv) < 3:
         sys.exit(__doc__)
-    sys.exit({"check": check, "record": record}[sys.argv[1]](*sys.argv[2:]))
+    sys.exit({"check": check, "record": record, "port": port}[sys.argv[1]](*sys.argv[2:]))

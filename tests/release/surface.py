@@ -53,6 +53,12 @@ def _result(program: Program, line: str) -> Tree:
     }
 
 
+def results(program: Program, lacking: tuple[str, ...] = ()) -> Tree:
+    """Of the calls that name no file with an ending that the build is lacking."""
+    calls = (line for line in program.calls() if not any(one in line for one in lacking))
+    return {line: _result(program, line) for line in calls}
+
+
 def engine(program_path: str, library_path: str) -> Tree:
     program, library = Program(program_path), ctypes.CDLL(library_path)
     symbols = _output("nm", "--dynamic", "--defined-only", library_path)
@@ -60,7 +66,7 @@ def engine(program_path: str, library_path: str) -> Tree:
     return {
         "symbols": dict.fromkeys(re.findall(r"\bunlurk_\w+", symbols), True),
         "options": {command: _options(library, command) for command in commands},
-        "results": {line: _result(program, line) for line in program.calls()},
+        "results": results(program),
     }
 
 
