@@ -1,6 +1,7 @@
 """The C library, with the prototypes of unlurk.h."""
 
 import ctypes
+import sys
 from collections.abc import Iterator
 from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_void_p
 from itertools import count, takewhile
@@ -66,7 +67,8 @@ def _remedy(fault: str) -> str:
 
 def _load() -> ctypes.CDLL:
     try:
-        loaded = ctypes.CDLL(str(Path(__file__).with_name("lib") / "libunlurk_engine.so"))
+        name = "libunlurk.dll" if sys.platform == "win32" else "libunlurk_engine.so"
+        loaded = ctypes.CDLL(str(Path(__file__).with_name("lib") / name))
     except OSError as fault:
         message = f"unlurk cannot load its library: {fault}. {_remedy(str(fault))}"
         raise ImportError(message) from None

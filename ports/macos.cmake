@@ -1,0 +1,15 @@
+# macOS on Apple's processors, by Zig's Clang. scripts/macos writes these three commands.
+set(CMAKE_SYSTEM_NAME Darwin)
+set(CMAKE_SYSTEM_PROCESSOR arm64)
+set(tools ${CMAKE_CURRENT_LIST_DIR}/../build-ports/zig)
+set(CMAKE_C_COMPILER ${tools}/cc)
+set(CMAKE_AR ${tools}/ar)
+set(CMAKE_RANLIB ${tools}/ranlib)
+set(CMAKE_CXX_COMPILER ${CMAKE_C_COMPILER}) # Expat asks for one, and compiles nothing with it.
+set(CMAKE_CXX_COMPILER_FORCED ON)
+set(CMAKE_INSTALL_NAME_TOOL true)
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
+set(CMAKE_SHARED_LIBRARY_RUNTIME_C_FLAG -Wl,-rpath,)
+set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
+set(CMAKE_FIND_ROOT_PATH_MODE_LIBRARY ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_INCLUDE ONLY)
