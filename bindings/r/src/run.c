@@ -66,7 +66,7 @@ static void *work(void *argument) {
 
 /* R's signal handlers must run on R's thread, so other threads and their teams take no signal. */
 static bool start_deaf(pthread_t *thread, void *(*routine)(void *), call *self) {
-#ifdef SIG_SETMASK
+#ifdef SA_RESTART /* Windows has no such signals. */
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
