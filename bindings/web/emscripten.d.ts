@@ -1,0 +1,2 @@
+/** Emscripten writes it. */
+declare function createEngine(settings: object): Promise<any>;
