@@ -35,7 +35,9 @@ LIBRARY_HEADERS = """
     cairo cairo-pdf cblas expat gsl jansson lapacke mpi omp Random123 readstat sleef zip zlib
 """.split()
 
-SYSTEM_MACRO = re.compile(r"\b_WIN\d+|__(linux|unix|APPLE|MINGW|EMSCRIPTEN|wasm|x86|aarch64|arm)\w*")
+SYSTEM_MACRO = re.compile(
+    r"\b_WIN\d+|__(linux|unix|APPLE|MINGW|EMSCRIPTEN|wasm|x86|aarch64|arm)\w*"
+)
 COMMENT_OR_TEXT = re.compile(r'/\*.*?\*/|//[^\n]*|\'(?:\\.|[^\'])\'|"(?:\\.|[^"\\])*"', re.DOTALL)
 DEFINITION = re.compile(r"^(?!static|UL_)\w[^\n;(]*\b((?:ul|unlurk)_\w+)\([^;{]*\{$", re.MULTILINE)
 
@@ -88,7 +90,9 @@ def system_headers() -> Iterator[str]:
 
 
 def questions_of_system() -> Iterator[str]:
-    for path in sorted(path for top in ("host", "kernels") for path in (ROOT / top).rglob("*.[ch]*")):
+    for path in sorted(
+        path for top in ("host", "kernels") for path in (ROOT / top).rglob("*.[ch]*")
+    ):
         asked = SYSTEM_MACRO.search(path.read_text())
         if asked and not path.is_relative_to(ROOT / "host" / "platform"):
             yield f"{path.relative_to(ROOT)} asks for {asked[0]}; only host/platform may"
