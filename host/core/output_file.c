@@ -3,7 +3,8 @@
 #include <errno.h>
 
 const char *ul_fault_words(int fault) {
-    return fault == ENOSPC ? "the disk is full; free some space, or write to another"
+    return fault == ENOSPC  ? "the disk is full; free some space, or write to another"
+           : fault == EBUSY ? "another program has it open; close it there"
            : ul_is_over_quota(fault)
                ? "your share of the disk is full; free some space, or write to another"
                : strerror(fault);

@@ -1,4 +1,4 @@
-"""The installed Python package, under a comma locale: wheel_test.py SAMPLES."""
+"""The wheel for Windows, under a comma locale: wheel_test.py SAMPLES."""
 
 import json
 import locale
@@ -42,13 +42,25 @@ def with_any_file(samples):
         yield from differences(effects, written["effects"], (path.suffix,))
 
 
+def with_a_file_open(samples):
+    """As Excel would hold it."""
+    before = {path: path.read_bytes() for path in Path("résultats 結果").iterdir()}
+    with open("résultats 結果/effects.csv"):
+        try:
+            unlurk.bound(samples / "étude 研究.csv", **STUDY, null=2, output="résultats 結果")
+        except unlurk.UnlurkError as fault:
+            yield None if "another program" in str(fault) else str(fault)
+    after = {path: path.read_bytes() for path in Path("résultats 結果").iterdir()}
+    yield None if before == after else "a report was replaced in part"
+
+
 def main(samples):
     warnings.simplefilter("ignore", unlurk.UnlurkWarning)
     sys.stdout.reconfigure(encoding="utf-8")
-    locale.setlocale(locale.LC_ALL, "German_Germany.1252" if os.name == "nt" else "de_DE.UTF-8")
+    locale.setlocale(locale.LC_ALL, "German_Germany.1252")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        compared = [*against_the_record(), *with_any_file(samples)]
+        compared = [*against_the_record(), *with_any_file(samples), *with_a_file_open(samples)]
         os.chdir(samples)
     compared.append(None if locale.str(0.5) == "0,5" else "the locale is not the caller's")
     return report([fault for fault in compared if fault], len(compared))

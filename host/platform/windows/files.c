@@ -41,6 +41,8 @@ static int last_fault(void) {
         return EEXIST;
     case ERROR_DISK_FULL:
         return ENOSPC;
+    case ERROR_SHARING_VIOLATION:
+        return EBUSY;
     case ERROR_INVALID_NAME:
         return EINVAL;
     default:
@@ -136,9 +138,15 @@ int ul_try_directory(const char *path) {
     size_t length = strlen(path);
     if (length >= sizeof nearest)
         return ENAMETOOLONG;
-    for (strcpy(nearest, path); length > 0 && !exists(nearest); nearest[length] = '\0')
+    if (strpbrk(path + (strncmp(path, "\\\\?\\", 4) == 0 ? 4 : 0), "<>\"|?*"))
+        return EINVAL;
+    if (ul_is_regular_file(path))
+        return ENOTDIR;
+    for (memcpy(nearest, path, length + 1); length > 0 && !exists(nearest); nearest[length] = '\0')
         while (--length > 0 && !strchr("/\\", nearest[length - 1]))
             ;
+    if (length == 0 && strchr(path, ':'))
+        return ENOENT;
     snprintf(probe, sizeof probe, "%s/.unlurk-%lu-%lu", length ? nearest : ".",
              GetCurrentProcessId(), GetCurrentThreadId());
     if (!CreateDirectoryW(widen(probe).text, NULL))
@@ -147,11 +155,24 @@ int ul_try_directory(const char *path) {
     return 0;
 }
 
+/* A file that is open or read-only cannot be replaced, which must be known before any other is. */
+static int try_replacing(const char *path) {
+    const HANDLE handle =
+        CreateFileW(widen(path).text, DELETE | GENERIC_WRITE, 0, NULL, OPEN_EXISTING, 0, NULL);
+    if (handle == INVALID_HANDLE_VALUE)
+        return last_fault();
+    CloseHandle(handle);
+    return 0;
+}
+
 FILE *ul_open_replacement(const char *path, ul_replacement *self) {
     if (strcmp(path, "/dev/stdout") == 0)
         return open_copy(1, "wb");
     if (exists(path) && !ul_is_regular_file(path))
         return _wfopen(widen(path).text, L"wbN");
+    errno = exists(path) ? try_replacing(path) : 0;
+    if (errno)
+        return NULL;
     snprintf(self->target, sizeof self->target, "%s", path);
     int number = -1;
     for (int attempt = 0; attempt < 100 && number < 0 && (attempt == 0 || errno == EEXIST);

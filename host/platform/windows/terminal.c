@@ -64,7 +64,8 @@ void ul_prepare_standard_streams(void) {
 char **ul_words_of_call(char **given) {
     int count = 0;
     wchar_t **wide = CommandLineToArgvW(GetCommandLineW(), &count);
-    char **words = wide ? calloc((size_t)count + 1, sizeof *words) : NULL;
+    static char **words;
+    words = wide ? calloc((size_t)count + 1, sizeof *words) : NULL;
     for (int i = 0; words && i < count; i++) {
         const int bytes = WideCharToMultiByte(CP_UTF8, 0, wide[i], -1, NULL, 0, NULL, NULL);
         words[i] = malloc((size_t)bytes);
