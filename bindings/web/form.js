@@ -1,8 +1,16 @@
 // The form: lists of a file's columns, and the options that it stands for. Users' text is only ever
 // set as text.
-/* exported listColumns, listLevels, optionsOfForm, optionsOfWords, showPart */
+/* exported allOptions, keepChoices, listColumns, listLevels */
 
-/** @typedef {{name: string, type: string, level_count: number, levels: string[]}} Column */
+/**
+ * @typedef {object} Column
+ * @property {string} name
+ * @property {string} type
+ * @property {number} min
+ * @property {number} max
+ * @property {number} level_count
+ * @property {string[]} levels
+ */
 
 /** @param {string} id @returns {any} */
 const element = (id) => document.getElementById(id);
@@ -55,21 +63,64 @@ function listColumns(columns) {
   for (const role of ["outcome", "treatment"]) listLevels(columns, role);
 }
 
+/**
+ * A few small whole numbers may be codes, as 1 and 2 often are.
+ * @param {Column} column
+ * @param {number} most
+ */
+function levelsOf({ type, levels, min, max }, most) {
+  if (type !== "number") return levels;
+  const areCodes = Number.isInteger(min) && Number.isInteger(max) && max > 1 && max - min < most;
+  return areCodes ? Array.from({ length: max - min + 1 }, (_, i) => String(min + i)) : [];
+}
+
 /** @param {Column[]} columns @param {string} role */
 function listLevels(columns, role) {
   const chosen = columns.find((column) => column.name === field(role).value);
-  const levels = (chosen && chosen.levels) || [];
+  const levels = chosen ? levelsOf(chosen, role === "outcome" ? 2 : 5) : [];
   for (const name of role === "outcome" ? ["event"] : ["treated", "control"]) {
     fillList(name, "by default", levels);
     showPart(field(name).parentElement, levels.length > (name === "control" ? 2 : 1), field(name));
   }
 }
 
+/** Gives a function that makes the present choices again, where a new reading still offers them. */
+function keepChoices() {
+  const boxes = () => [...element("covariates").querySelectorAll("input")];
+  const ticks = new Map(boxes().map((box) => [box.ariaLabel || box.value, box.checked]));
+  const lists = [...element("columns").querySelectorAll("select")].map((list) => [list, list.value]);
+  return (/** @type {Column[]} */ columns) => {
+    for (const [list, value] of lists) {
+      list.value = value;
+      list.selectedIndex = Math.max(list.selectedIndex, 0);
+      if (list.name === "outcome" || list.name === "treatment") listLevels(columns, list.name);
+    }
+    for (const box of boxes()) {
+      if (ticks.get(box.ariaLabel || box.value) === !box.checked) box.click();
+    }
+  };
+}
+
 /**
  * Back quotes keep a name from being read as a formula.
  * @param {string} name
  */
-const quoted = (name) => (/^[\p{L}_][\p{L}\d_.]*$/u.test(name) ? name : `\`${name}\``);
+function quoted(name) {
+  if (name.includes("`")) throw new Error(`the name ${name} has a back quote; rename that column`);
+  return /^[\p{L}_][\p{L}\d_.]*$/u.test(name) ? name : `\`${name}\``;
+}
+
+/**
+ * As journals print them. A browser's own field for numbers would drop what it does not know.
+ * @param {any} input
+ */
+function numberIn({ name, value }) {
+  const text = value.trim().replace(/^[−–]\s*/, "-").replace("·", ".");
+  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) {
+    throw new Error(`'${value}' is no number for --${name}; write one like 1250.5, with no comma`);
+  }
+  return text;
+}
 
 /** @returns {[string, string][]} */
 function optionsOfForm() {
@@ -77,8 +128,9 @@ function optionsOfForm() {
   const options = [];
   new FormData(element("form")).forEach((value, name) => {
     const text = String(value);
-    const isResponse = name === "outcome" || name === "treatment";
-    if (text && name !== "source") options.push([name, isResponse ? quoted(text) : text]);
+    if (!text || name === "source") return;
+    if (name === "outcome" || name === "treatment") options.push([name, quoted(text)]);
+    else options.push([name, field(name).className === "number" ? numberIn(field(name)) : text]);
   });
   const terms = [...element("covariates").querySelectorAll(".used:checked:enabled")].map((box) => {
     const isFactor = box.closest("div").querySelector(".note :checked");
@@ -104,7 +156,20 @@ function optionsOfWords(line) {
     const last = options[options.length - 1];
     if (option) options.push([option[1], option[2] ? option[3] : null]);
     else if (last && last[1] === null) last[1] = word;
-    else throw new Error(`'${word}' belongs to no option; write each like --level 0.9`);
+    else throw new Error(`'${word}' belongs to no option; write each like --null 1.1`);
   }
   return options;
+}
+
+/** What is typed may add terms, but must not overrule what the form shows. */
+function allOptions() {
+  /** @type {Map<string, string | null>} */
+  const options = new Map(optionsOfForm());
+  for (const [name, value] of optionsOfWords(element("more").value)) {
+    if (name === "help") throw new Error("the manual lists the options, under Commands");
+    if (!options.has(name)) options.set(name, value);
+    else if (name === "covariates" && value) options.set(name, `${options.get(name)},${value}`);
+    else throw new Error(`--${name} is given twice; take it out of the further options`);
+  }
+  return [...options];
 }

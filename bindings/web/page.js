@@ -1,17 +1,17 @@
 // What the page does: reads a file, runs the analysis, and shows the result.
-/* global cancelJob, element, embedded, field, listColumns, listLevels, make, optionsOfForm,
-   optionsOfWords, runJob, showPart, zipOf */
+/* global allOptions, cancelJob, element, embedded, field, keepChoices, listColumns, listLevels,
+   make, runJob, showPart, zipOf */
 
 // The engine has 2 GB, and takes a few times a file's size.
 const MOST_MEGABYTES = 200;
 const EXAMPLE = new File([embedded("example")], "example.csv");
 
-/** @type {{file: File | null, columns: Column[], addresses: string[], jobs: number}} */
-const state = { file: null, columns: [], addresses: [], jobs: 0 };
+/** @type {{file: File | null, columns: Column[], readWith: string, addresses: string[], jobs: number}} */
+const state = { file: null, columns: [], readWith: "", addresses: [], jobs: 0 };
 
 /** @param {string} text */
 function showProblem(text) {
-  element("problem").textContent = text && `${text[0].toUpperCase()}${text.slice(1)}.`;
+  element("problem").textContent = text && `Stopped: ${text.replace(/\.$/, "")}.`;
 }
 
 /** A result must never stand beside a form that it is not of. */
@@ -88,7 +88,7 @@ async function analyse() {
     if (hasData && state.columns.length === 0) throw new Error("choose a file, or try the example");
     return {
       command: hasData ? element("command").value : "bound",
-      options: [...optionsOfForm(), ...optionsOfWords(element("more").value)],
+      options: allOptions(),
       file: hasData ? state.file : null,
       reports: true,
     };
@@ -98,8 +98,18 @@ async function analyse() {
   element("status").textContent = `Done in ${((performance.now() - start) / 1000).toFixed(1)} s.`;
 }
 
-/** Of the further options, those that say how to read a file. */
-const READING = /^(na|no-default-na|delimiter|decimal|encoding|skip|(label|summary)-rows|row-names)$/;
+const READING = /^(sheet|na|no-default-na|delimiter|decimal|encoding|skip|(label|summary)-rows|row-names)$/;
+const readingOptions = () => allOptions().filter(([name]) => READING.test(name));
+
+/** Whether there is a file whose columns are not listed as the options would now read them. */
+function mustRead() {
+  if (!state.file || !element("from-data").checked) return false;
+  try {
+    return state.columns.length === 0 || state.readWith !== JSON.stringify(readingOptions());
+  } catch (fault) {
+    return false; // Analysing names the fault.
+  }
+}
 
 /** @param {Column[]} columns */
 function takeColumns(columns) {
@@ -110,6 +120,7 @@ function takeColumns(columns) {
 
 async function readFile() {
   const file = /** @type {File} */ (state.file);
+  const chooseAgain = keepChoices();
   takeColumns([]);
   element("read").textContent = "";
   element("reading-warnings").replaceChildren();
@@ -120,14 +131,15 @@ async function readFile() {
           `${Math.ceil(file.size / 1e6)}; leave out some columns, or install the program`
       );
     }
-    const typed = optionsOfWords(element("more").value).filter(([name]) => READING.test(name));
-    return { command: "describe", options: [...optionsOfForm(), ...typed], file, reports: false };
+    state.readWith = JSON.stringify(readingOptions());
+    return { command: "describe", options: readingOptions(), file, reports: false };
   });
   if (!answer) return;
   const { rows, columns, warnings } = answer.result;
   element("read").textContent = `${file.name} has ${rows} rows and ${columns.length} columns.`;
   element("reading-warnings").append(...warnings.map((/** @type {string} */ one) => make("li", {}, one)));
   takeColumns(columns);
+  chooseAgain(columns);
 }
 
 function showSource() {
@@ -140,6 +152,7 @@ function showSource() {
 async function takeFile(file) {
   if (!file) return;
   state.file = file;
+  takeColumns([]);
   element("from-data").checked = true;
   showSource();
   element("sheet").value = "";
@@ -163,8 +176,7 @@ function followChange(changed) {
   showSource();
   if (changed.name === "outcome" || changed.name === "treatment") listLevels(state.columns, changed.name);
   if (changed.id === "file") takeFile(changed.files[0]);
-  const mayNowRead = changed.id === "sheet" || (changed.id === "more" && state.columns.length === 0);
-  if (mayNowRead && state.file && element("from-data").checked) readFile();
+  else if (mustRead()) readFile();
 }
 
 element("limit").textContent = MOST_MEGABYTES;
@@ -177,7 +189,9 @@ element("form").oninput = () => {
 };
 element("form").onsubmit = (/** @type {Event} */ event) => {
   event.preventDefault();
-  if (!element("run").ariaDisabled) analyse();
+  if (element("run").ariaDisabled) return;
+  if (mustRead()) readFile();
+  else analyse();
 };
 document.ondragover = document.ondragleave = document.ondrop = (event) => {
   event.preventDefault();
@@ -186,4 +200,4 @@ document.ondragover = document.ondragleave = document.ondrop = (event) => {
   element("file").files = event.dataTransfer.files;
   takeFile(event.dataTransfer.files[0]);
 };
-showSource();
+window.onpageshow = showSource;

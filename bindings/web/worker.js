@@ -70,7 +70,8 @@ onmessage = async ({ data: { compiled, job } }) => {
       instantiateWasm: (imports, receive) =>
         WebAssembly.instantiate(compiled, imports).then((instance) => receive(instance)),
     });
-    const bytes = job.file && new Uint8Array(await job.file.arrayBuffer());
+    const refuse = () => Promise.reject("the file has changed or moved; choose it again");
+    const bytes = job.file && new Uint8Array(await job.file.arrayBuffer().catch(refuse));
     postMessage({ answer: carryOut(engine, job, bytes) });
   } catch (fault) {
     postMessage({ problem: fault instanceof Error ? fault.message : String(fault) });

@@ -118,7 +118,7 @@ def example(page, program):
 def estimate(page, program):
     page.use("#from-data", "ArrowDown")
     page.choose("#scale", "hazard-ratio")
-    for name, number in (("estimate", "1.8"), ("conf-low", "1.3"), ("conf-high", "2.5")):
+    for name, number in (("estimate", "1·8"), ("conf-low", "1.3"), ("conf-high", "2.5")):
         page.use(f"[name={name}]", number)
     page.run()
     yield holds(
@@ -129,6 +129,44 @@ def estimate(page, program):
     page.use("#more", "--levle 0.9")
     page.run()
     yield holds("levle" in page.text("problem"), "a wrong option passes")
+
+
+def typed_numbers(page, program):
+    page.use("#from-data", "ArrowDown")
+    page.choose("#scale", "difference")
+    for name, number in (
+        ("estimate", "2"),
+        ("conf-low", "−0.1"),
+        ("conf-high", "4.1"),
+        ("sigma", "5"),
+    ):
+        page.use(f"[name={name}]", number)
+    page.run()
+    yield holds("--conf-low -0.1" in page.text("repeat"), "a printed minus is lost")
+    page.use("#more", "--level 0.9")
+    page.run()
+    yield holds("twice" in page.text("problem"), "what is typed overrules the form")
+    page.use("[name=estimate]", "2,0")
+    page.run()
+    yield holds("no comma" in page.text("problem"), "a comma passes")
+
+
+def codes(page, program):
+    rows = (f"{1 + i % 2},{1 + i % 3},{i % 7},{i % 11}" for i in range(200))
+    Path("codes.csv").write_text("\n".join(["y,arm,a,b", *rows]))
+    page.take(Path("codes.csv"))
+    page.describe("y", "arm", "a")
+    for name, code in (("event", "1"), ("treated", "3"), ("control", "2")):
+        page.choose(f"[name={name}]", code)
+    page.use("#more", "--covariates b")
+    page.run()
+    words = ("--event 1", "--treated 3", "--control 2", "--covariates a,b")
+    yield holds(all(one in page.text("repeat") for one in words), page.text("repeat"))
+    page.use("#more", "--covariates b --na 0", "Tab")
+    page.settle()
+    yield holds(page.value("state.columns[2].missing") == 29, "the lists outlive their options")
+    page.run()
+    yield holds(all(one in page.text("repeat") for one in words), "a new reading loses choices")
 
 
 def formats(page, program):
@@ -198,7 +236,16 @@ def main(program, path, samples):
         os.chdir(folder)
         page = Page(Path(folder))
         try:
-            for case in (example, estimate, formats, markup, cancelling, refusals):
+            for case in (
+                example,
+                estimate,
+                typed_numbers,
+                codes,
+                formats,
+                markup,
+                cancelling,
+                refusals,
+            ):
                 page.open(path)
                 compared += case(page, program)
         finally:
