@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-// NOLINTBEGIN(misc-unused-parameters): the signatures are LAPACKE's.
+// NOLINTBEGIN(*-unused-parameter*): the signatures are LAPACKE's.
 
 static double *column_of(const double *a, int lead, int j) {
     return (double *)a + (size_t)j * (size_t)lead;
@@ -112,4 +112,4 @@ int LAPACKE_dgesvd(int layout, char left_job, char right_job, int m, int n, doub
     gsl_matrix_free(tall);
     return fault;
 }
-// NOLINTEND(misc-unused-parameters)
+// NOLINTEND(*-unused-parameter*)

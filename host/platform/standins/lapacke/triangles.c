@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-// NOLINTBEGIN(misc-unused-parameters): the signatures are LAPACKE's.
+// NOLINTBEGIN(*-unused-parameter*): the signatures are LAPACKE's.
 
 /* The factor is taken as L, whose entry (i, j) lies at i down + j across. */
 typedef struct {
@@ -198,4 +198,4 @@ int LAPACKE_dlaset_work(int layout, char side, int m, int n, double other, doubl
             a[i] = i == j ? diagonal : other;
     return 0;
 }
-// NOLINTEND(misc-unused-parameters)
+// NOLINTEND(*-unused-parameter*)
