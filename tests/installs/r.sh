@@ -16,6 +16,7 @@ echo 'CFLAGS += -Wall -Wextra -Wconversion -Wshadow -Werror' >strict
 R_MAKEVARS_USER=$PWD/strict R_LIBS=$PWD/from-git quietly Rscript -e \
     "remotes::install_git('file://$PWD/clone', 'bindings/r', git = 'external', dependencies = FALSE)"
 R_LIBS=from-git python3 clone/tests/release/guard.py check r
+(cd clone && R_LIBS=../from-git Rscript tests/ports/package.R)
 quietly R CMD build clone/bindings/r
 rm -rf clone
 expect_tipping_point "R from git" "$(tipping_point_in from-git)"
