@@ -157,8 +157,8 @@ try_correction <- function(rows) {
     tsiv = "0.csv 1.csv --instrument instrument"
   ), "--outcome y --treatment z --bootstrap", replicates)
   line <- c(line, "--covariates", paste(study$terms, collapse = ","))
-  # mnar's folds go by row, and most of its standard errors are the bootstrap's.
-  by_order <- if (command == "mnar") "^/estimates/(2/|.*(std_error|conf_|p_value))"
+  # mnar's folds go by row, and its fifth check is of them. Most standard errors are resampled.
+  by_order <- if (command == "mnar") "^/checks/5/|^/estimates/(2/|.*(std_error|conf_|p_value))"
   hold_invariant(line, study, NULL, by_order)
   design <- pick(c("worst-u", "gaussian-y", "tsiv", "mnar-a"))
   line <- c("simulate", design, "--n 900 --replicates 3")
