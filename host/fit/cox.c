@@ -1,4 +1,5 @@
 #include "host/fit/cox.h"
+#include "host/core/absolute_sum.h"
 #include "host/fit/cox_levels.h"
 
 #include <cblas.h>
@@ -265,7 +266,7 @@ unlurk_status ul_fit_cox(unlurk_context *ctx, const ul_glm *glm, const ul_surviv
     ul_likelihood likelihood = {.evaluate = evaluate, .model = &self, .length_of = length_of};
     UL_TRY(start(ctx, &scratch, glm, survival, fit, &self));
     UL_TRY(lay_bins(&scratch, &self));
-    fit->scale = cblas_dasum((int)glm->rows, self.hazard.event, 1);
+    fit->scale = ul_absolute_sum(self.hazard.event, glm->rows);
     if (glm->levels.count > 0) {
         UL_TRY(lay_levels(&scratch, fit->scale, &self));
         likelihood.solve_levels = solve_levels;

@@ -1,7 +1,6 @@
 #include "host/impute/counts.h"
+#include "host/core/absolute_sum.h"
 #include "host/fit/glm.h"
-
-#include <cblas.h>
 
 /* Of a weak prior, over a predictor's whole range. A level with no events then has a finite fit. */
 static const double PRECISION = 1e-3;
@@ -41,7 +40,7 @@ unlurk_status ul_draw_count_model(unlurk_context *ctx, ul_generator *random,
     ul_fit fit;
     UL_TRY(ul_start_glm(ctx, &scratch, &glm, &fit));
     fit.precisions = precisions;
-    *fit.coefficients = log(cblas_dasum((int)x->rows, model->y, 1) / (double)x->rows);
+    *fit.coefficients = log(ul_absolute_sum(model->y, x->rows) / (double)x->rows);
     UL_TRY(ul_fit_glm(ctx, &glm, &fit));
     if (fit.state != UL_FIT_CONVERGED)
         return UL_BAD_DATA(ctx, "the counts have no finite fit to impute by; leave out --impute, "

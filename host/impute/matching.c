@@ -1,6 +1,7 @@
 /* The target is regressed on the other columns. A row that lacks it gets a prediction from a
  * posterior draw of the coefficients, and takes the value of one of the rows whose fitted values
  * are nearest. See van Buuren, "Flexible Imputation of Missing Data". */
+#include "host/core/absolute_sum.h"
 #include "host/impute/donors.h"
 
 #include <cblas.h>
@@ -86,7 +87,7 @@ unlurk_status ul_draw_coefficients(unlurk_context *ctx, const ul_schur *informat
 static double draw_variance(const regression *fit, const double *target, const double *fitted,
                             ul_generator *random) {
     const ul_matrix *x = fit->task->predictors;
-    double squares = 0.0, chi_square = 0.0, freedom = cblas_dasum((int)x->rows, fit->weight, 1);
+    double squares = 0.0, chi_square = 0.0, freedom = ul_absolute_sum(fit->weight, x->rows);
     for (size_t i = 0; i < x->rows; i++)
         squares += fit->weight[i] * (target[i] - fitted[i]) * (target[i] - fitted[i]);
     for (size_t j = 0; j < ul_width(x); j++)

@@ -1,13 +1,12 @@
 #include "host/strength/term_strength.h"
 
+#include "host/core/absolute_sum.h"
 #include "host/fit/separation.h"
 #include "host/ranks/ranks.h"
 #include "host/strength/indexes.h"
 #include "host/strength/prediction_test.h"
 #include "host/strength/term_range.h"
 #include "host/study/ordinary.h"
-
-#include <cblas.h>
 
 /* Weights balance if the treatment's index varies this many times as much without them. */
 static const double BALANCING_RATIO = 1.5;
@@ -124,7 +123,7 @@ static unlurk_status check_scale(ul_study *study, const ul_indexes *all, ul_term
         const double events =
             study->datasets[m].is_person_time_table
                 ? fmax(PEOPLE_OF_A_TABLE,
-                       ul_shard_total(ctx, cblas_dasum((int)sample->rows, sample->y, 1)))
+                       ul_shard_total(ctx, ul_absolute_sum(sample->y, sample->rows)))
                 : 0.0;
         double p_value = NAN;
         UL_TRY(ul_test_prediction(ctx, side->of, ul_in_odds(sample->treatment),

@@ -1,5 +1,6 @@
 #include "host/methods/corrections/reduced_forms.h"
 
+#include "host/core/absolute_sum.h"
 #include "host/core/generator.h"
 #include "host/fit/separation.h"
 #include "host/inference/variance.h"
@@ -154,7 +155,7 @@ unlurk_status ul_variance_of_forms(const ul_reduced_forms *forms, const double *
     UL_TEMPORARY(ctx, load, forms->k, double);
     for (const ul_reduced_form *form = forms->forms; form < forms->forms + forms->count; form++) {
         cblas_dcopy(k, loads + (form - forms->forms) * k, 1, load, 1);
-        if (cblas_dasum(k, load, 1) == 0.0)
+        if (ul_absolute_sum(load, (size_t)k) == 0.0)
             continue;
         cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, k, form->root, k, load, 1);
         ul_predict(ctx, &form->whitened, load, 1, part);

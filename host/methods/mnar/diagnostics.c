@@ -1,4 +1,5 @@
 /* How far the fit to all rows can be trusted. */
+#include "host/core/absolute_sum.h"
 #include "host/core/rounding.h"
 #include "host/methods/mnar/stages.h"
 
@@ -84,7 +85,7 @@ static void check_odds(ul_correction *correction, double share) {
 static double effective_share(const ul_mnar_fit *fit, size_t arm) {
     const double *alpha = fit->alpha + ul_mnar_start(fit->study, arm);
     const int rows = (int)fit->study->complete[arm];
-    return pow(cblas_dasum(rows, alpha, 1) / cblas_dnrm2(rows, alpha, 1), 2.0) / rows;
+    return pow(ul_absolute_sum(alpha, (size_t)rows) / cblas_dnrm2(rows, alpha, 1), 2.0) / rows;
 }
 
 void ul_mnar_compare(ul_correction *correction, const ul_effect effects[UL_MNAR_ESTIMATORS],

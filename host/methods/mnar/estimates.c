@@ -1,8 +1,7 @@
 /* The six estimators, and the choice of penalty. */
+#include "host/core/absolute_sum.h"
 #include "host/inference/variance.h"
 #include "host/methods/mnar/stages.h"
-
-#include <cblas.h>
 
 static double mean_of(const double *values, const double *weight, size_t rows) {
     double total = 0.0, sum = 0.0;
@@ -17,7 +16,7 @@ static double mean_of(const double *values, const double *weight, size_t rows) {
 static ul_effect effect_of(unlurk_context *ctx, double *scores, const double *counts, size_t rows) {
     const ul_variance_plan plan = ul_independent_rows(rows, counts);
     const double mean = mean_of(scores, counts, rows),
-                 total = counts ? cblas_dasum((int)rows, counts, 1) : (double)rows;
+                 total = counts ? ul_absolute_sum(counts, rows) : (double)rows;
     for (size_t i = 0; i < rows; i++)
         scores[i] = (scores[i] - mean) / total;
     return (ul_effect){mean, sqrt(ul_variance_of(ctx, &plan, scores))};
