@@ -210,6 +210,19 @@ Test(traps, a_product_with_a_factor_is_found_without_its_main_effect) {
     cr_expect_eq(warnings_with(call("%s,x1:f", model), "x1:f"), 0);
 }
 
+/* `rare` lies where the treatment is certain, so only rounding would give it a direction. */
+Test(traps, a_benchmark_of_no_strength_has_no_direction) {
+    write_study("study.csv", 900, 5);
+    shell("awk -F, -v OFS=, 'NR == 1 { for (j = 1; j <= NF; j++) at[$j] = j; "
+          "print $0, \"f,rare\" } NR > 1 { if (NR %% 9 == 0) $at[\"z\"] = 0; "
+          "print $0, \"l\" NR %% 9, NR %% 90 == 0 }' study.csv >in.csv");
+    const unlurk_result *found =
+        call("bound in.csv --outcome score --treatment z --covariates x1,f,rare --benchmark rare");
+    cr_assert_str_eq(text(found, BENCHMARK "name"), "rare");
+    cr_expect_eq(number(found, BENCHMARK "c_gamma"), 0.0);
+    cr_expect(isnan(number(found, BENCHMARK "direction")));
+}
+
 Test(traps, a_total_in_any_row_is_warned_of) {
     for (int row = 2; row < 40; row += 30) {
         shell("zcat data/traps/clinics.csv.gz >all.csv; awk -F, 'NR == FNR { y += $1; n += $2; "

@@ -49,7 +49,7 @@ static ul_worst_benchmark benchmark_of(const ul_bound_target *target, const ul_t
         .multiple =
             isnan(c.gamma + c.delta) ? NAN : ul_multiple_for(rule, (ul_strength){0}, c, bias),
         .left_out = NAN,
-        .direction = own->covariance == 0.0 || isnan(c.gamma + c.delta)
+        .direction = own->covariance == 0.0 || !(c.gamma * c.delta > 0.0)
                          ? NAN
                          : copysign(1.0, own->covariance * ul_side_of_null(target))};
 }
