@@ -13,7 +13,7 @@ from running import WORK, Scorecard, unlurk
 from studies import expit
 
 SAMPLES, ROWS, HORIZON, STRENGTH = 1000, 600, 2.0, 1.5
-NULL_SAMPLES = 3000  # With 1000, chance alone would often take 2.5% past 3.5%.
+NULL_SAMPLES = 15000  # The Monte Carlo error must be small beside the step from 2.5% to 3.5%.
 MODEL = f"--outcome event --time time --treatment z --horizon {HORIZON} --threads 1"
 ANALYSES = {
     "standardised": "--covariates x",
