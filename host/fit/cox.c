@@ -1,6 +1,6 @@
 #include "host/fit/cox.h"
-#include "host/core/absolute_sum.h"
 #include "host/fit/cox_levels.h"
+#include "host/platform/absolute_sum.h"
 
 #include <cblas.h>
 

@@ -1,6 +1,6 @@
 #include "host/impute/counts.h"
-#include "host/core/absolute_sum.h"
 #include "host/fit/glm.h"
+#include "host/platform/absolute_sum.h"
 
 /* Of a weak prior, over a predictor's whole range. A level with no events then has a finite fit. */
 static const double PRECISION = 1e-3;

@@ -1,8 +1,8 @@
 /* The target is regressed on the other columns. A row that lacks it gets a prediction from a
  * posterior draw of the coefficients, and takes the value of one of the rows whose fitted values
  * are nearest. See van Buuren, "Flexible Imputation of Missing Data". */
-#include "host/core/absolute_sum.h"
 #include "host/impute/donors.h"
+#include "host/platform/absolute_sum.h"
 
 #include <cblas.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "host/strength/term_strength.h"
 
-#include "host/core/absolute_sum.h"
 #include "host/fit/separation.h"
+#include "host/platform/absolute_sum.h"
 #include "host/ranks/ranks.h"
 #include "host/strength/indexes.h"
 #include "host/strength/prediction_test.h"

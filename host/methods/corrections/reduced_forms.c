@@ -1,9 +1,9 @@
 #include "host/methods/corrections/reduced_forms.h"
 
-#include "host/core/absolute_sum.h"
 #include "host/core/generator.h"
 #include "host/fit/separation.h"
 #include "host/inference/variance.h"
+#include "host/platform/absolute_sum.h"
 
 #include <cblas.h>
 

@@ -1,7 +1,7 @@
 /* How far the fit to all rows can be trusted. */
-#include "host/core/absolute_sum.h"
 #include "host/core/rounding.h"
 #include "host/methods/mnar/stages.h"
+#include "host/platform/absolute_sum.h"
 
 #include <cblas.h>
 

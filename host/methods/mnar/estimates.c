@@ -1,7 +1,7 @@
 /* The six estimators, and the choice of penalty. */
-#include "host/core/absolute_sum.h"
 #include "host/inference/variance.h"
 #include "host/methods/mnar/stages.h"
+#include "host/platform/absolute_sum.h"
 
 static double mean_of(const double *values, const double *weight, size_t rows) {
     double total = 0.0, sum = 0.0;

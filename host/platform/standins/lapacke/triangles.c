@@ -1,4 +1,5 @@
 /* Cholesky's factors, and Gauss's. */
+#include "host/platform/absolute_sum.h"
 #include "lapacke.h"
 
 #include <cblas.h>
@@ -159,7 +160,7 @@ static double reciprocal_condition(bool is_cholesky, int n, const double *a, int
             solve_by_factor('U', n, a, lead, column);
         else
             solve_by_lu(n, a, lead, column);
-        const double sum = cblas_dasum(n, column, 1);
+        const double sum = ul_absolute_sum(column, (size_t)n);
         greatest = isnan(sum) ? INFINITY : fmax(greatest, sum);
     }
     return 1.0 / (norm * greatest);
@@ -185,7 +186,7 @@ double LAPACKE_dlange_work(int layout, char kind, int m, int n, const double *a,
                            double *work) {
     double greatest = 0.0;
     for (int j = 0; j < n; j++, a += lead) {
-        const double sum = cblas_dasum(m, a, 1);
+        const double sum = ul_absolute_sum(a, (size_t)m);
         greatest = sum > greatest || isnan(sum) ? sum : greatest;
     }
     return greatest;
