@@ -37,6 +37,18 @@ Test(mnar, with_no_negative_odds_nonpara_equals_mreg) {
                    estimated(negative, "mreg", "estimate")) > 0.05);
 }
 
+Test(mnar, odds_of_0_are_not_negative) {
+    for (int rows = 1; rows <= 3; rows++) {
+        shell("awk -F, -v OFS=, '{ print $0, NR == 1 ? \"rare\" : $3 != \"\" && seen[$2 $3]++ < %d "
+              "}' data/mnar/all_binary.csv >rare.csv",
+              rows);
+        cr_expect_eq(number(call("mnar rare.csv --outcome y --treatment a --covariates x1,rare "
+                                 "--bootstrap 0"),
+                            "diagnostics/negative_odds_share"),
+                     0.0);
+    }
+}
+
 Test(mnar, with_nothing_missing_aijpw_equals_complete_case) {
     const unlurk_result *result = call("mnar data/mnar/nothing_missing.csv" ROLES " --bootstrap 0");
     cr_expect_eq(warnings_with(result, "nothing is missing"), 1);

@@ -10,6 +10,8 @@ static const double LEAST_STRENGTH = 10.0, WIDEST_GAP = 0.05, MOST_NEGATIVE = 0.
 
 /* In standard errors: the complete rows', and the headline's. */
 static const double WIDEST_ERROR = 3.0, WIDEST_PARTING = 2.0;
+/* A level that has no incomplete row can have odds of 0, which rounding must not make negative. */
+static const double ROUNDED_ODDS = 1e-9;
 
 static void check_series(ul_correction *correction, double strength, double gap) {
     const bool weak = strength < LEAST_STRENGTH;
@@ -117,7 +119,7 @@ unlurk_status ul_mnar_diagnose(ul_correction *correction, const ul_mnar_fit *fit
     const size_t complete = ul_mnar_complete(study);
     size_t negative = 0;
     for (size_t i = 0; i < complete; i++)
-        negative += fit->odds[i] < 0.0;
+        negative += fit->odds[i] < -ROUNDED_ODDS;
     *found = (ul_mnar_diagnostics){complete,
                                    fit->penalty,
                                    NAN,
