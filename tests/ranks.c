@@ -4,9 +4,11 @@
 
 SUITE(ranks);
 
-/* Open MPI does not free all that it allocates, which is not ours to check. */
+/* Open MPI does not free all that it allocates, which is not ours to check. Runs that share a
+ * temporary folder can remove it from under each other. */
 #define MPIRUN                                                                                     \
-    "ASAN_OPTIONS=detect_leaks=0 timeout 200 mpirun --allow-run-as-root --oversubscribe --mca "    \
+    "TMPDIR=$PWD ASAN_OPTIONS=detect_leaks=0 timeout 200 mpirun --allow-run-as-root "              \
+    "--oversubscribe --mca "                                                                       \
     "btl self,vader --mca mpi_yield_when_idle 1"
 
 static void need_mpi(void) {
