@@ -39,13 +39,14 @@ unlurk_status ul_kriging_add(unlurk_context *ctx, ul_arena *arena, ul_kriging *k
 
 /* Nearest first. */
 static int find_neighbours(const ul_kriging *kriging, ul_coordinates at, size_t *nearest) {
+    const int most = kriging->neighbours ? (int)kriging->neighbours : NEIGHBOURS;
     double distances[NEIGHBOURS];
     int count = 0;
     for (size_t i = 0; i < kriging->count; i++) {
         const double distance = ul_squared_distance(kriging->points[i].at, at);
-        if (count == NEIGHBOURS && distance >= distances[count - 1])
+        if (count == most && distance >= distances[count - 1])
             continue;
-        int place = count < NEIGHBOURS ? count++ : count - 1;
+        int place = count < most ? count++ : count - 1;
         for (; place > 0 && distances[place - 1] > distance; place--) {
             distances[place] = distances[place - 1];
             nearest[place] = nearest[place - 1];

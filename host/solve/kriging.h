@@ -11,6 +11,7 @@ typedef struct {
 
 typedef struct {
     size_t size, most; /* of a vector; and of points, past which the oldest are replaced */
+    size_t neighbours; /* If not 0, a prediction is from no more points than this. */
     double length;     /* over which the function changes */
     size_t count, room, oldest;
     ul_sample_point *points;

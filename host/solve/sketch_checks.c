@@ -9,9 +9,9 @@ static const double SMOOTH_LENGTH = 3.0, SHORT_LENGTH = 1.5;
 static const double CHECK_NOISE = 3e-3; /* of the misses, so that kriging does not swing */
 /* A coarse check errs by about this, with an outcome and a treatment of unit size. */
 static const double COARSE_ERROR = 3e-6;
-/* Where kriging's own standard deviation passes these, nothing is known. */
-static const double FAR = 0.5, FAR_IF_STRICT = 0.1;
-static const double BESIDE = 0.01; /* Under this, a point is as good as checked. */
+/* Past the first of kriging's own standard deviations nothing is known, and under the second a
+ * point is as good as checked. */
+static const double FAR = 0.5, BESIDE = 0.01;
 static const double SAFETY = 2.0, LARGEST_SMOOTH_STRETCH = 0.5;
 static const double UNTOLD_SCALE = 0.1; /* of the misses that no gap between sketches shows */
 /* Halving a box's side cuts a miss at least tenfold, and misses of under this share of the gap
@@ -77,12 +77,21 @@ static double scale_of(const ul_solver *sketch, const ul_estimate *point) {
            (is_told_by_gap(sketch, point) ? 0.0 : UNTOLD_SCALE);
 }
 
+/* A large miss far away can swing a prediction, as the nearest checks alone then show. */
+static double swing_of(const ul_law_error *known, ul_coordinates at, const double *predicted) {
+    ul_kriging nearest = known->misses;
+    nearest.neighbours = NEAREST_CHECKS;
+    double swing[UL_MISS_NUMBERS] = {predicted[UL_SHIFT], predicted[UL_STRETCH]};
+    ul_add_prediction(&nearest, at, -1.0, swing);
+    return fabs(swing[UL_SHIFT]) + 2.0 * fabs(swing[UL_STRETCH]);
+}
+
 static doubt doubt_of(const ul_solver *sketch, const ul_law_error *known, const ul_estimate *point,
                       bool is_strict) {
     const ul_coordinates at = ul_estimate_coordinates(sketch, point);
-    double unused[UL_MISS_NUMBERS] = {0.0};
-    const double deviation = ul_add_prediction(&known->misses, at, 1.0, unused),
-                 furthest = is_strict                       ? FAR_IF_STRICT
+    double predicted[UL_MISS_NUMBERS] = {0.0};
+    const double deviation = ul_add_prediction(&known->misses, at, 1.0, predicted),
+                 furthest = is_strict                       ? BESIDE
                             : is_told_by_gap(sketch, point) ? 1.0
                                                             : FAR;
     if (point->is_checked || ul_dot_product(at, at) == 0.0)
@@ -92,7 +101,8 @@ static doubt doubt_of(const ul_solver *sketch, const ul_law_error *known, const 
     /* Misses are rougher than kriging takes them to be, hence the root. And nothing is trusted
      * until a check has come out as predicted. */
     const double error =
-        SAFETY * sqrt(deviation) * largest_surprise_near(known, at) * scale_of(sketch, point);
+        fmax(swing_of(known, at, predicted),
+             SAFETY * sqrt(deviation) * largest_surprise_near(known, at) * scale_of(sketch, point));
     return (doubt){deviation,
                    deviation < BESIDE ? error : fmax(error, known->last_news * (1.0 + deviation))};
 }
