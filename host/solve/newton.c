@@ -18,6 +18,7 @@ static const double FIGURE_STEP = 1e-5, FIGURE_STEP_OF_MANY = 2e-4;
 static const double TINY_STEP = 1e-8, FAST_RATE = 1e-2;
 static const double LONGEST_FORECAST_STEP = 1e-5;
 static const double LONGEST_STEP_TO_REUSE = 4e-3;
+static const double LONGEST_LOCAL_MOVE = 0.1; /* well under the gap between a level's roots */
 enum { MOST_DAMPED_STEPS = 100, MOST_CAUTIOUS_STEPS = 12 };
 
 /* A job under way. */
@@ -29,6 +30,7 @@ typedef struct {
     double *score, *step;
     int steps;
     double length, damping, score_norm; /* of the last step, and where it started */
+    double local_move;                  /* of all the steps */
     double tiny_step, last_step;        /* The latter is 0 at the full tolerance. */
     bool reusing; /* The next step keeps the last Jacobian, and needs only the score. */
     bool done;
@@ -126,7 +128,11 @@ static void advance(iteration *self) {
     const double length = free_norm(self, self->step);
     if (self->steps == 1)
         self->job->first_step = length;
-    if (has_converged(self, length)) {
+    if (self->job->stays_near)
+        self->local_move += ul_largest_local_move(self->system, self->step);
+    if (self->local_move > LONGEST_LOCAL_MOVE) {
+        finish(self, UL_ROOT_NONE);
+    } else if (has_converged(self, length)) {
         move(self, 1.0);
         accept_root(self);
     } else if (!isfinite(length) || (!damped && !is_closing_in(self, length))) {

@@ -48,6 +48,7 @@ static unlurk_status system_of(ul_study *study, const ul_outcome_model *outcome,
                           .ordinary_status =
                               treatment && ul_has_effect(outcome) ? UL_ROOT_OK : UL_ROOT_NONE,
                           .variance = dataset->variance};
+    UL_TRY(ul_measure_peaks(study->ctx, &study->arena, system));
     return dataset->has_few_counts && ul_has_effect(outcome)
                ? allow_for_few_counts(study->ctx, outcome, &system->variance)
                : UNLURK_OK;

@@ -1,4 +1,6 @@
 #include "host/solve/system.h"
+#include "host/platform/absolute_sum.h"
+#include "host/ranks/ranks.h"
 
 #include "host/core/generator.h"
 
@@ -102,4 +104,35 @@ unlurk_status ul_view_for(unlurk_context *ctx, ul_arena *arena, const ul_system 
     view->unit = term->units.of_row;
     view->unit_start = term->units.start;
     return UNLURK_OK;
+}
+
+/* The root of a column's fourth moment: 1.7 if it is normal, and for an indicator its one value. */
+unlurk_status ul_measure_peaks(unlurk_context *ctx, ul_arena *arena, ul_system *system) {
+    const ul_sample *sample = &system->sample;
+    const size_t dense = sample->columns - sample->levels;
+    double total = ul_absolute_sum(sample->weight, sample->rows);
+    UL_ARRAY(ctx, arena, peaks, sample->columns, double);
+#pragma omp parallel for num_threads(ul_threads_for_rows(ctx, sample->rows))
+    for (size_t j = 0; j < dense; j++) {
+        const double *column = sample->x + j * sample->stride;
+        double sum = 0.0;
+        for (size_t i = 0; i < sample->rows; i++)
+            sum += sample->weight[i] * (column[i] * column[i]) * (column[i] * column[i]);
+        peaks[j] = sum;
+    }
+    ul_sum_shards(ctx, peaks, dense);
+    ul_sum_shards(ctx, &total, 1);
+    for (size_t j = 0; j < sample->columns; j++)
+        peaks[j] = j < dense ? sqrt(peaks[j] / total) : system->level_scale[j - dense];
+    system->peaks = peaks;
+    return UNLURK_OK;
+}
+
+double ul_largest_local_move(const ul_system *system, const double *change) {
+    const size_t p = system->sample.columns, of_treatment = ul_theta_offset(p, UL_TREATMENT_INDEX);
+    double largest = 0.0;
+    for (size_t j = 0; j < p; j++)
+        largest =
+            fmax(largest, system->peaks[j] * fmax(fabs(change[j]), fabs(change[of_treatment + j])));
+    return largest;
 }

@@ -10,6 +10,7 @@ typedef enum { UL_ROOT_OK, UL_ROOT_NONE, UL_ROOT_SINGULAR, UL_ROOT_INCOMPATIBLE 
 typedef struct {
     ul_sample sample;
     const double *level_scale; /* The sample's last columns are then its levels, times this. */
+    const double *peaks;       /* each column's size on the rows that decide its coefficient */
     const bool *is_free;       /* by coefficient; the others are redundant, and keep their values */
     const double *constant;    /* the coefficients that best give every row an index of 1 */
     double *ordinary;          /* theta at c = 0: for a subsample, at first that of the whole */
@@ -21,6 +22,13 @@ typedef struct {
     size_t views[UL_MOST_VARIANCE_TERMS]; /* the back end's sample for each of its terms */
     int box_side;                         /* of a sketch's lattice, or 0 */
 } ul_system;
+
+/* Sets its peaks. */
+unlurk_status ul_measure_peaks(unlurk_context *ctx, ul_arena *arena, ul_system *system);
+
+/* The most that a change of theta moves an index, on the rows that decide one coefficient. A level
+ * of a few rows can go from one root to another in a distance that hardly shows in theta. */
+double ul_largest_local_move(const ul_system *system, const double *change);
 
 /* A system's equations on `count` of its rows, without clusters. */
 unlurk_status ul_subsample(unlurk_context *ctx, ul_arena *arena, const ul_system *system,
