@@ -84,7 +84,7 @@ Test(surface, a_sweep_interpolates_only_when_it_is_large) {
     cr_expect_eq(number(call("%s 0:1:3", line), "interpolation_error"), 0.0);
 }
 
-Test(surface, a_search_that_has_used_its_work_stops) {
+Test(surface, a_search_stops_when_out_of_work_and_resumes_when_no_longer_dominated) {
     write_study("study.csv", 150, 2);
     unlurk_context ctx = ul_plain_context();
     unlurk_options *options = NULL;
@@ -108,6 +108,16 @@ Test(surface, a_search_that_has_used_its_work_stops) {
     evaluator.spare_passes = 0;
     cr_assert_eq(ul_run_searches(&evaluator, &search, 1, "searching"), UNLURK_OK);
     cr_expect(search.end == UL_OUT_OF_WORK && search.strength == 0.0);
+
+    search = (ul_search){.law = &solver.law,
+                         .direction = {1.0, 1.0, 0.0},
+                         .stride = 0.25,
+                         .limit = 0.5,
+                         .in_envelope = true,
+                         .settled = true,
+                         .end = UL_DOMINATED};
+    cr_assert_eq(ul_run_searches(&evaluator, &search, 1, "searching"), UNLURK_OK);
+    cr_expect(search.end == UL_NOT_REACHED && search.strength == 0.5);
     json_decref(ctx.files);
     unlurk_data_free(data);
     unlurk_options_free(options);

@@ -1,7 +1,7 @@
 #include "host/solve/search.h"
 #include "host/solve/sketch_checks.h"
 
-static const double TOLERANCE = 1e-6, LOSS_TOLERANCE = 1e-3;
+static const double TOLERANCE = 1e-6, LOSS_TOLERANCE = 1e-4;
 /* A strength from a sketch is promised to 1e-3, and it ranks two laws no worse than this. */
 static const double TOLERANCE_ON_A_SKETCH = 5e-5, SKETCH_ERROR = 4e-4, LEAD_ON_A_SKETCH = 1.01;
 static const double SETTLED_CHANGE = 0.1; /* of a check, as a share of the error that is allowed */
@@ -9,6 +9,8 @@ enum { MOST_CORRECTIONS = 6 };
 /* A secant is trusted this far past its last probe, in tolerances, if it forecasts a small error.
  */
 static const double LONGEST_FORECAST = 100.0, FORECAST_SAFETY = 0.1;
+static const double STEEP =
+    0.05; /* A margin is, if the whole effect lasts this share of the way. */
 static const double SHORT_OF_LOSS = 0.95;
 /* Closing on one fold takes some tens of passes. With --exact each probe pays for its whole ray. */
 enum {
@@ -37,7 +39,8 @@ ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary, do
                           .ordinary = ordinary,
                           .null = null,
                           .tolerance = surface.solver->whole ? TOLERANCE_ON_A_SKETCH : TOLERANCE,
-                          .loss_tolerance = LOSS_TOLERANCE,
+                          .loss_tolerance = surface.tolerance == UL_FULL_TOLERANCE ? LOSS_TOLERANCE
+                                                                                   : UL_ROUGH_LOSS,
                           .lead = surface.solver->whole ? LEAD_ON_A_SKETCH : 1.0,
                           .spare_passes = surface.solver->engine.is_exact    ? EXACT_SPARE_PASSES
                                           : ul_has_few_cells(surface.solver) ? SPARE_PASSES
@@ -67,35 +70,45 @@ static double secant(const ul_search *search, const bracket *at) {
     return pow(b - last.margin * (b - a) / (last.margin - at->earlier.margin), 1.0 / power);
 }
 
+static double slope_of(const bracket *at) {
+    return (at->latest.margin - at->earlier.margin) / (at->latest.strength - at->earlier.strength);
+}
+
 static void finish(ul_search *search, const bracket *at, ul_search_end end, double strength) {
-    const double slope =
-        (at->latest.margin - at->earlier.margin) / (at->latest.strength - at->earlier.strength);
+    const double slope = slope_of(at);
     search->end = end;
     search->strength = strength;
     search->settled = end == UL_DOMINATED;
     if (at->first_rise < strength)
-        search->guess = (ul_guess){at->first_rise, 0.0};
+        search->guess = (ul_guess){.strength = at->first_rise};
     else if (end == UL_FOUND)
-        search->guess = (ul_guess){strength, slope < 0.0 ? slope : 0.0};
+        search->guess = (ul_guess){.strength = strength, .slope = slope < 0.0 ? slope : 0.0};
     else
-        search->guess =
-            (ul_guess){fmax(0.0, end == UL_NOT_REACHED ? strength : SHORT_OF_LOSS * strength), 0.0};
+        search->guess = (ul_guess){
+            .strength = fmax(0.0, end == UL_NOT_REACHED ? strength : SHORT_OF_LOSS * strength)};
 }
 
-/* A secant's error is about the product of its distances from its two probes, over the strength. */
+/* A secant's error is about the product of its distances from its two probes, over the length in
+ * which the margin bends. That is the strength, or beside a fold what the whole effect lasts. */
 static void try_secant(const ul_evaluator *evaluator, ul_search *search, bracket *at, double next) {
     const double tolerance = evaluator->tolerance * fmin(1.0, 4.0 * search->stride),
+                 lasts =
+                     fabs((evaluator->ordinary->wald.estimate - evaluator->null) / slope_of(at)),
                  step = fabs(next - at->latest.strength),
-                 forecast = step * fabs(next - at->earlier.strength) / fmin(1.0, next);
+                 forecast =
+                     step * fabs(next - at->earlier.strength) / fmin(fmin(1.0, next), 4.0 * lasts);
+    const bool is_steep = lasts < STEEP * next;
     at->next = next;
-    if (step <= tolerance ||
+    if ((step <= tolerance && !is_steep) ||
         (step <= LONGEST_FORECAST * tolerance && forecast <= FORECAST_SAFETY * tolerance))
         finish(search, at, UL_FOUND, next);
 }
 
 static void march(const ul_evaluator *evaluator, ul_search *search, bracket *at) {
     const double low = at->low.strength, ahead = secant(search, at);
-    at->next = fmin(low + fmax(search->stride, 0.1 * low), search->limit);
+    const bool is_at_loss = search->guess.stride > 0.0 && low == search->guess.strength;
+    at->next = fmin(low + (is_at_loss ? search->guess.stride : fmax(search->stride, 0.1 * low)),
+                    search->limit);
     if (low == search->limit)
         finish(search, at, UL_NOT_REACHED, low);
     else if (ahead >= low && ahead < at->next)
@@ -116,8 +129,19 @@ static void close_on_loss(const ul_evaluator *evaluator, ul_search *search, brac
         finish(search, at, UL_ROOT_LOST, low);
 }
 
+/* A root whose end is roughly known is lost, even if no work is left to place that better. */
+static void give_up(ul_search *search, const bracket *at) {
+    const bool is_lost =
+        isnan(at->high.margin) && at->high.strength - at->low.strength <= 2.0 * UL_ROUGH_LOSS;
+    finish(search, at, is_lost ? UL_ROOT_LOST : UL_OUT_OF_WORK, at->low.strength);
+}
+
 static void record(const ul_evaluator *evaluator, ul_search *search, bracket *at,
                    const ul_estimate *point) {
+    if (point->given_up) {
+        give_up(search, at);
+        return;
+    }
     const probe now = {at->next, margin_of(evaluator, search->event, point)};
     if (now.margin > at->low.margin)
         at->first_rise = fmin(at->first_rise, at->low.strength);
@@ -129,9 +153,7 @@ static void record(const ul_evaluator *evaluator, ul_search *search, bracket *at
         search->lost = *point;
 
     const double low = at->low.strength, high = at->high.strength, next = secant(search, at);
-    if (point->given_up)
-        finish(search, at, UL_OUT_OF_WORK, low);
-    else if (high == 0.0)
+    if (high == 0.0)
         finish(search, at, isnan(now.margin) ? UL_ROOT_LOST : UL_FOUND,
                isnan(now.margin) ? NAN : 0.0);
     else if (isinf(high))
@@ -147,7 +169,7 @@ static void record(const ul_evaluator *evaluator, ul_search *search, bracket *at
     else
         at->next = 0.5 * (low + high);
     if (search->end == UL_SEARCHING && at->passes > evaluator->spare_passes)
-        finish(search, at, UL_OUT_OF_WORK, low);
+        give_up(search, at);
 }
 
 static void begin(const ul_evaluator *evaluator, ul_search *search, bracket *at) {
@@ -163,7 +185,7 @@ static void begin(const ul_evaluator *evaluator, ul_search *search, bracket *at)
         at->next = guess;
 }
 
-static double least_of_envelope(const ul_search *searches, size_t count) {
+double ul_least_of_envelope(const ul_search *searches, size_t count) {
     double least = INFINITY;
     for (const ul_search *search = searches; search < searches + count; search++)
         least =
@@ -173,7 +195,7 @@ static double least_of_envelope(const ul_search *searches, size_t count) {
 
 static void retire_dominated(const ul_evaluator *evaluator, ul_search *searches,
                              const bracket *brackets, size_t count) {
-    double best = least_of_envelope(searches, count);
+    double best = ul_least_of_envelope(searches, count);
     for (size_t i = 0; i < count; i++)
         if (searches[i].in_envelope && searches[i].end != UL_FOUND &&
             brackets[i].high.margin <= 0.0)
@@ -182,6 +204,21 @@ static void retire_dominated(const ul_evaluator *evaluator, ul_search *searches,
         if (searches[i].in_envelope && searches[i].end == UL_SEARCHING &&
             brackets[i].low.strength > best * evaluator->lead)
             finish(&searches[i], &brackets[i], UL_DOMINATED, brackets[i].low.strength);
+}
+
+/* What dominated a member may since have moved past it, or lost its root. */
+static bool resume_dominated(const ul_evaluator *evaluator, ul_search *searches, bracket *brackets,
+                             size_t count) {
+    const double best = ul_least_of_envelope(searches, count);
+    bool resumed = false;
+    for (size_t i = 0; i < count; i++) {
+        if (searches[i].end != UL_DOMINATED || searches[i].strength >= best)
+            continue;
+        searches[i].settled = false;
+        begin(evaluator, &searches[i], &brackets[i]);
+        resumed = true;
+    }
+    return resumed;
 }
 
 static ul_strength strength_at(const ul_search *search, double strength) {
@@ -207,6 +244,8 @@ static unlurk_status run_side_by_side(const ul_evaluator *evaluator, ul_search *
                     .most_passes = ORDINARY_PASSES + evaluator->spare_passes - brackets[i].passes,
                     .c = strength_at(search, strength)};
         }
+        if (active == 0 && resume_dominated(evaluator, searches, brackets, count))
+            continue;
         if (active == 0)
             return UNLURK_OK;
         UL_SCRATCH(roots);
@@ -270,7 +309,7 @@ unlurk_status ul_run_searches(const ul_evaluator *evaluator, ul_search *searches
     if (!solver->whole)
         return UNLURK_OK;
     UL_TEMPORARY(solver->ctx, changes, count, double);
-    const double best = least_of_envelope(searches, count);
+    const double best = ul_least_of_envelope(searches, count);
     for (ul_search *search = searches; search < searches + count; search++)
         if (search->in_envelope && search->end == UL_FOUND &&
             search->strength > best * evaluator->lead)

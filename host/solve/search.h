@@ -13,10 +13,14 @@ typedef enum {
     UL_DOMINATED
 } ul_search_end;
 
+/* How closely a lost root is placed where rays are followed less exactly. */
+static const double UL_ROUGH_LOSS = 1e-3;
+
 /* Where to begin, if the result is taken to stand before there. */
 typedef struct {
     double strength;
-    double slope; /* of the margin there, or 0 if it is not known */
+    double slope;  /* of the margin there, or 0 if it is not known */
+    double stride; /* If not 0, the first one from there, where the root is thought to end. */
 } ul_guess;
 
 typedef struct {
@@ -46,6 +50,9 @@ typedef struct {
 
 /* One that reads a surface, and solves what is not on it. */
 ul_evaluator ul_evaluator_on(ul_surface surface, const ul_estimate *ordinary, double null);
+
+/* The least strength that a member of the envelope has found, or infinity. */
+double ul_least_of_envelope(const ul_search *searches, size_t count);
 
 /* Runs, side by side, the searches that are not settled. What a sketch finds is checked on all
  * rows. */

@@ -104,20 +104,25 @@ static double choose_extent(const ul_solver *solver, const ul_tipping *tipping) 
            least / 10.0;
 }
 
-/* Where a row has many cells, the searches are made with fewer, and only what they find is solved.
+/* Where a row has many cells, the searches are made with fewer, and only where they end is solved.
  */
 static unlurk_status search_coarsely(ul_solver *solver, ul_evaluator evaluator,
                                      ul_search *searches) {
     if (ul_has_few_cells(solver) || solver->engine.is_exact || solver->whole)
         return UNLURK_OK;
     evaluator.tolerance = COARSE_STRENGTH_ERROR;
+    evaluator.loss_tolerance = UL_ROUGH_LOSS;
     evaluator.lead = PAST_THE_BEST;
     evaluator.surface.tolerance = UL_COARSE_TOLERANCE;
     UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
 
+    const double best = ul_least_of_envelope(searches, SEARCHES);
     for (ul_search *search = searches; search < searches + SEARCHES; search++) {
-        search->settled = search->end != UL_FOUND;
+        const bool is_lost = search->end == UL_ROOT_LOST &&
+                             search->strength < (search->in_envelope ? best : INFINITY);
+        search->settled = search->end != UL_FOUND && !is_lost;
         search->guess.strength = search->strength;
+        search->guess.stride = is_lost ? 2.0 * UL_ROUGH_LOSS : 0.0;
     }
     return UNLURK_OK;
 }
