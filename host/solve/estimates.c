@@ -50,6 +50,7 @@ static unlurk_status place_roots(ul_solver *solver, ul_arena *arena, ul_estimate
                                         .tolerance = estimate->tolerance};
         roots[m].most_passes = estimate->most_passes;
         roots[m].allowed_stretch = estimate->allowed_stretch;
+        roots[m].takes_no_lead = estimate->takes_no_lead;
         roots[m].is_for_figure = estimate->is_for_figure;
         UL_NEW(solver->ctx, arena, roots[m].theta, 2 * size);
         roots[m].direction = roots[m].theta + size;

@@ -14,6 +14,7 @@ typedef struct {
     ul_tolerance tolerance;
     size_t most_passes;     /* that a root may take, if not 0 */
     bool is_for_figure;     /* as its roots have it */
+    bool takes_no_lead;     /* likewise */
     double allowed_stretch; /* likewise */
 
     ul_root_status status; /* of the first dataset that has no root */

@@ -6,7 +6,8 @@
 static const double EFFECT_SHARE = 0.25;
 
 static bool takes_leads(const ul_solver *solver, const ul_root *roots) {
-    return solver->sketch && !solver->engine.systems->merged && roots->problem.law->alpha > 0.0;
+    return solver->sketch && !roots->takes_no_lead && !solver->engine.systems->merged &&
+           roots->problem.law->alpha > 0.0;
 }
 
 static double distance(size_t size, const double *a, const double *b) {

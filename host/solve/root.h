@@ -19,6 +19,7 @@ typedef struct {
     ul_problem problem;  /* Its theta is set to the one below. */
     double *theta;       /* room for the root */
     double *direction;   /* and for minus the effect's row of the inverse Jacobian */
+    bool takes_no_lead;  /* It follows its own ray, even if there is a sketch. */
     bool is_led;         /* `theta` comes as the root of a sketch. */
     bool is_for_figure;  /* It is then taken for lost if its lead is, or is too far off. */
     double lead_gap;     /* how far from that it ended */

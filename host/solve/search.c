@@ -11,6 +11,7 @@ enum { MOST_CORRECTIONS = 6 };
 static const double LONGEST_FORECAST = 100.0, FORECAST_SAFETY = 0.1;
 static const double STEEP =
     0.05; /* A margin is, if the whole effect lasts this share of the way. */
+static const double STRETCH_AT_A_FOLD = 0.2; /* between the two sketches */
 static const double SHORT_OF_LOSS = 0.95;
 /* Closing on one fold takes some tens of passes. With --exact each probe pays for its whole ray. */
 enum {
@@ -151,6 +152,9 @@ static void record(const ul_evaluator *evaluator, ul_search *search, bracket *at
     *(now.margin > 0.0 ? &at->low : &at->high) = now;
     if (isnan(now.margin))
         search->lost = *point;
+    if (evaluator->surface.solver->whole &&
+        (isnan(now.margin) || point->lead_stretch > STRETCH_AT_A_FOLD))
+        search->first_fold = fmin(search->first_fold, now.strength);
 
     const double low = at->low.strength, high = at->high.strength, next = secant(search, at);
     if (high == 0.0)
@@ -241,6 +245,7 @@ static unlurk_status run_side_by_side(const ul_evaluator *evaluator, ul_search *
             if (search->end == UL_SEARCHING)
                 points[active++] = (ul_estimate){
                     .law = search->law,
+                    .takes_no_lead = evaluator->takes_no_lead,
                     .most_passes = ORDINARY_PASSES + evaluator->spare_passes - brackets[i].passes,
                     .c = strength_at(search, strength)};
         }

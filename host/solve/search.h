@@ -33,8 +33,9 @@ typedef struct {
 
     bool settled; /* It has ended for good. */
     ul_search_end end;
-    double strength;  /* where it was found, or else the last with a root; NaN if none had one */
-    ul_estimate lost; /* the point that had no root */
+    double strength;   /* where it was found, or else the last with a root; NaN if none had one */
+    double first_fold; /* the least strength at which a sketch was seen beside or past one */
+    ul_estimate lost;  /* the point that had no root */
 } ul_search;
 
 /* Where searches get their estimates. */
@@ -45,6 +46,7 @@ typedef struct {
 
     double tolerance, loss_tolerance; /* of the strengths at which it is overturned, or lost */
     double lead;                      /* the ratio of strengths by which a search is dominated */
+    bool takes_no_lead;               /* as its points' roots have it */
     size_t spare_passes; /* over the rows, for a search to use beyond a few at each strength */
 } ul_evaluator;
 

@@ -13,7 +13,7 @@ enum {
     SEARCHES = TWO_POINT + UL_TWO_POINT_LAWS
 };
 enum { COMPARED_POINTS = 12 };
-static const double COARSE_STRENGTH_ERROR = 1e-5, PAST_THE_BEST = 1.02;
+static const double COARSE_STRENGTH_ERROR = 1e-5, PAST_THE_BEST = 1.02, SHORT_OF_A_FOLD = 0.9;
 
 static double far_strength(const ul_solver *solver, ul_family family) {
     return ul_given(solver->study.options, UL_OPT_FAR)
@@ -31,6 +31,7 @@ static void make_plan(const ul_solver *solver, double worst, ul_tipping *tipping
                                   .direction = unit,
                                   .stride = 0.25 / ul_law_width(law),
                                   .limit = ul_option_number(solver->study.options, UL_OPT_MAX),
+                                  .first_fold = INFINITY,
                                   .in_envelope = i >= PARAMETRIC,
                                   .guess.strength = i >= PARAMETRIC ? fmax(worst, 0.0) : 0.0};
     searches[ZERO].event = UL_ESTIMATE_REACHES_ZERO;
@@ -114,17 +115,51 @@ static unlurk_status search_coarsely(ul_solver *solver, ul_evaluator evaluator,
     evaluator.loss_tolerance = UL_ROUGH_LOSS;
     evaluator.lead = PAST_THE_BEST;
     evaluator.surface.tolerance = UL_COARSE_TOLERANCE;
+    bool was_settled[SEARCHES];
+    for (size_t i = 0; i < SEARCHES; i++)
+        was_settled[i] = searches[i].settled;
     UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "first searches"));
 
     const double best = ul_least_of_envelope(searches, SEARCHES);
     for (ul_search *search = searches; search < searches + SEARCHES; search++) {
         const bool is_lost = search->end == UL_ROOT_LOST &&
                              search->strength < (search->in_envelope ? best : INFINITY);
-        search->settled = search->end != UL_FOUND && !is_lost;
+        search->settled = was_settled[search - searches] || (search->end != UL_FOUND && !is_lost);
         search->guess.strength = search->strength;
         search->guess.stride = is_lost ? 2.0 * UL_ROUGH_LOSS : 0.0;
     }
     return UNLURK_OK;
+}
+
+static unlurk_status run_searches(ul_solver *solver, const ul_tipping *tipping,
+                                  ul_search *searches) {
+    ul_evaluator evaluator = ul_evaluator_on(
+        (ul_surface){.solver = solver,
+                     .tolerance = solver->whole ? ul_figure_tolerance(solver) : UL_FULL_TOLERANCE},
+        &tipping->ordinary, tipping->null);
+    evaluator.takes_no_lead = !solver->whole && !solver->engine.is_exact;
+    UL_TRY(search_coarsely(solver, evaluator, searches));
+    return ul_run_searches(&evaluator, searches, SEARCHES, "tipping points");
+}
+
+/* A sketch moves a fold, or smooths it away. So a search that met one on its way, or just past its
+ * end, is opened again to be made on all rows. Returns whether any was. */
+static bool reopen_at_folds(ul_search *searches) {
+    const double best = ul_least_of_envelope(searches, SEARCHES);
+    bool any = false;
+    for (ul_search *search = searches; search < searches + SEARCHES; search++) {
+        const double end = fmin(search->strength, search->in_envelope ? best : INFINITY),
+                     start = SHORT_OF_A_FOLD * fmin(search->first_fold, search->end == UL_ROOT_LOST
+                                                                            ? search->strength
+                                                                            : INFINITY);
+        search->settled = isinf(search->first_fold) || search->end == UL_OUT_OF_WORK || start > end;
+        if (search->settled)
+            continue;
+        search->guess = (ul_guess){.strength = start};
+        search->first_fold = INFINITY;
+        any = true;
+    }
+    return any;
 }
 
 static void warn_of_early_end(const ul_solver *solver, const ul_tipping *tipping) {
@@ -154,13 +189,10 @@ unlurk_status ul_find_tipping(ul_solver *solver, double null, double worst, ul_t
     tipping->unit.delta *= tipping->sign;
 
     ul_search searches[SEARCHES];
-    const ul_evaluator evaluator = ul_evaluator_on(
-        (ul_surface){.solver = solver,
-                     .tolerance = solver->whole ? ul_figure_tolerance(solver) : UL_FULL_TOLERANCE},
-        &tipping->ordinary, null);
     make_plan(solver, worst, tipping, searches);
-    UL_TRY(search_coarsely(solver, evaluator, searches));
-    UL_TRY(ul_run_searches(&evaluator, searches, SEARCHES, "tipping points"));
+    UL_TRY(run_searches(solver, tipping, searches));
+    while (reopen_at_folds(searches))
+        UL_TRY(run_searches(solver->whole, tipping, searches));
     tipping->significance = searches[SIGNIFICANCE];
     tipping->zero = searches[ZERO];
     tipping->primal = searches[PRIMAL];
