@@ -15,6 +15,9 @@ endif()
 target_sources(unlurk_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/support/hooks.c)
 add_executable(unlurk_strict ${cli_sources})
 target_link_libraries(unlurk_strict PRIVATE unlurk_internal)
+add_executable(unlurk_short_steps ${cli_sources} random/short_steps.c)
+target_link_libraries(unlurk_short_steps PRIVATE unlurk_internal)
+target_link_options(unlurk_short_steps PRIVATE LINKER:--wrap=ul_share_to_fold)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 list(FILTER support_sources EXCLUDE REGEX hooks)
@@ -53,9 +56,12 @@ foreach(first_seed 0 8)
                     $<TARGET_FILE:unlurk_strict> ${first_seed} 8)
     set_tests_properties(random_${first_seed} PROPERTIES COST 100) # The longest start first.
 endforeach()
-# Its sketch sees no tipping point under a law that has one.
-unlurk_add_test(random_1017 random ${RSCRIPT} ${CMAKE_CURRENT_SOURCE_DIR}/random/run.R
-                $<TARGET_FILE:unlurk_strict> 1017 1)
+# The first one's sketch sees no tipping point under a law that has one. In the second a far check
+# swings the grid's corner, and in the third a loose check lies near the tipping point.
+foreach(seed 1017 2204 2360)
+    unlurk_add_test(random_${seed} random ${RSCRIPT} ${CMAKE_CURRENT_SOURCE_DIR}/random/run.R
+                    $<TARGET_FILE:unlurk_strict> ${seed} 1)
+endforeach()
 # A sanitised library cannot be loaded into Python, and would show a browser nothing new.
 if(NOT UNLURK_SANITIZE)
     unlurk_add_test(released release ${PYTHON} -B ${guard} check engine

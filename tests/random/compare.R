@@ -1,12 +1,14 @@
 # Whether two results agree, to the accuracy that the manual states for each number.
 
-# A named list of the leaves, by their paths. Benchmarks that nearly tie may come in either order.
+# A named list of the leaves, by their paths. Benchmarks and checks go by name, since benchmarks
+# that nearly tie may come in either order, and some checks are made only where they apply.
 flatten <- function(tree, path = "") {
   if (!is.list(tree)) {
     return(setNames(list(if (is.null(tree)) NA else tree), path))
   }
   keys <- if (is.null(names(tree))) seq_along(tree) else names(tree)
   if (endsWith(path, "/benchmarks")) keys <- vapply(tree, `[[`, "", "name")
+  if (path == "/checks") keys <- make.unique(vapply(tree, `[[`, "", "check"))
   do.call(c, unname(Map(flatten, tree, sprintf("%s/%s", path, keys))))
 }
 

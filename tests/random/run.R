@@ -5,7 +5,7 @@
 # unit, or the order of the rows; and the ordinary fit must be R's.
 library(survival)
 here <- dirname(sub("--file=", "", grep("--file=", commandArgs(), value = TRUE)))
-for (part in c("studies.R", "ordinary.R", "compare.R")) source(file.path(here, part))
+for (part in c("studies.R", "ordinary.R", "compare.R", "folds.R")) source(file.path(here, part))
 arguments <- commandArgs(TRUE)
 program <- normalizePath(arguments[1])
 header <- readLines(file.path(here, "../../kernels/thresholds.h"))
@@ -13,7 +13,7 @@ thresholds <- sub("^ +X\\((\\w+),.*", "\\1", grep("^ +X\\(", header, value = TRU
 all_low <- rep(TRUE, length(thresholds))
 setwd(tempdir())
 
-tally <- c(runs = 0, values = 0, against_r = 0, refusals = 0, faults = 0)
+tally <- c(runs = 0, values = 0, against_r = 0, refusals = 0, excused = 0, faults = 0)
 count <- function(what, more = 1) tally[what] <<- tally[what] + more
 fault <- function(line, ...) {
   count("faults")
@@ -42,6 +42,20 @@ run <- function(line, low = NULL, threads = 1) {
   list(status = status, said = tail(said, 1), tree = tree, values = flatten(tree))
 }
 
+# Takes out the paths of searches that have an excuse, and says so.
+without_excused <- function(paths, line, trees) {
+  for (search in searches) {
+    own <- paste0("/", c("tipping", "reached", "root_lost"), "/", search)
+    excuse <- if (any(own %in% paths)) excuse_for(line, trees, search)
+    if (!is.null(excuse)) {
+      count("excused")
+      cat("Excused, seed ", seed, ": ", search, " is ", excuse, "\n", sep = "")
+      paths <- setdiff(paths, c(own, if (search == "envelope") "/envelope_law"))
+    }
+  }
+  paths
+}
+
 # The working law's contours are found along rays that need not be the same.
 compare <- function(line, how, got, wanted, skipped = NULL, exactly = FALSE) {
   if (got$status != wanted$status) {
@@ -55,7 +69,9 @@ compare <- function(line, how, got, wanted, skipped = NULL, exactly = FALSE) {
   is_interpolated <- line[1] %in% c("analyze", "tip", "sweep")
   shown <- function(result, path) format(result$values[[path]], digits = 12)
   if (length(paths) > 0) {
-    for (path in head(differences(got$values, wanted$values, paths, is_interpolated, exactly), 3)) {
+    paths <- differences(got$values, wanted$values, paths, is_interpolated, exactly)
+    if (!exactly) paths <- without_excused(paths, line, list(got$tree, wanted$tree))
+    for (path in head(paths, 3)) {
       fault(line, how, ": ", path, " is ", shown(got, path), ", not ", shown(wanted, path))
     }
   }
@@ -66,7 +82,11 @@ compare <- function(line, how, got, wanted, skipped = NULL, exactly = FALSE) {
 by_a_sketch <- function(one, other) {
   values <- c(one$values, other$values)
   lost <- grep("^/benchmarks/.*/status$", names(values)[values %in% "no_root"], value = TRUE)
-  c("^/envelope_law", "^/reached", sub("status$", "", lost))
+  c("^/envelope_law", sub("status$", "", lost))
+}
+
+has_failures <- function(result) {
+  any(unlist(result$values[grepl("boot_failed$", names(result$values))]) > 0, na.rm = TRUE)
 }
 
 # Returns the plain run. The two patterns match what does depend on an origin, or on the order.
@@ -75,17 +95,17 @@ hold_invariant <- function(line, study, by_origin = NULL, by_order = NULL) {
   plain <- run(line)
   mixed <- runif(length(thresholds)) < 0.5
   # Gathering a factor's rows changes the draws, and only an absorbed one may lose a level.
-  # Nor does the flexible check multiply an absorbed factor. A replicate near separation may fail.
+  # Nor does the flexible check multiply an absorbed factor. A replicate near separation may fail,
+  # and one that loses a level of four rows fails unless it steps with the sample's Jacobian.
   has_factor <- any(c("group", "unit") %in% study$terms)
-  failures <- unlist(plain$values[grepl("boot_failed$", names(plain$values))])
-  has_failures <- any(failures > 0, na.rm = TRUE)
-  drawn <- c(if (has_factor || has_failures) "boot", if (has_factor) "^/worst_case/flexible")
+  drawn <- c(if (has_factor || has_failures(plain)) "boot", if (has_factor) "^/worst_case/flexible")
   # Without panels a row that is not binary takes up to a thousand times as long.
   is_costly <- nrow(study$data) > 2500 || (line[1] != "fit" && identical(study$arm, "dose"))
   for (low in list(all_low, mixed, !mixed)) {
     low <- low | (is_costly & grepl("panel", thresholds))
     forced <- run(line, low)
     skipped <- c(drawn, if (low[thresholds == "sketch_rows"]) by_a_sketch(forced, plain))
+    if (has_failures(forced) && sum(study$data$rare) <= 4) skipped <- c(skipped, "boot")
     compare(line, paste("with low thresholds", toString(which(low))), forced, plain, skipped)
     if (all(low)) compare(line, "three threads", run(line, low, 3), forced, exactly = TRUE)
   }
@@ -157,8 +177,8 @@ try_correction <- function(rows) {
     tsiv = "0.csv 1.csv --instrument instrument"
   ), "--outcome y --treatment z --bootstrap", replicates)
   line <- c(line, "--covariates", paste(study$terms, collapse = ","))
-  # mnar's folds go by row, and its fifth check is of them. Most standard errors are resampled.
-  by_order <- if (command == "mnar") "^/checks/5/|^/estimates/(2/|.*(std_error|conf_|p_value))"
+  # mnar's folds go by row. Most of its standard errors are resampled.
+  by_order <- if (command == "mnar") "cross_fitting|^/estimates/(2/|.*(std_error|conf_|p_value))"
   hold_invariant(line, study, NULL, by_order)
   design <- pick(c("worst-u", "gaussian-y", "tsiv", "mnar-a"))
   line <- c("simulate", design, "--n 900 --replicates 3")
