@@ -104,6 +104,20 @@ Test(mnar, units_factors_and_redundant_covariates_change_nothing) {
     expect_close(estimated(padded, "dml", "estimate"), wanted, 1e-12);
 }
 
+Test(mnar, the_origin_of_powers_changes_nothing) {
+    static const char *const TERMS[] = {"x3,x3^2,x3^3", "x3,x1^2,x1:x3"};
+    for (size_t i = 0; i < UL_COUNT(TERMS); i++) {
+        const double wanted = estimated(call("%s,%s", changed("c", "x3 = NR % 31 - 15"), TERMS[i]),
+                                        "aijpw", "estimate");
+        const unlurk_result *moved =
+            call("%s,%s",
+                 changed("c", "x3 = NR % 31 + 2000; if (seen) x1 = sprintf(\"%.4f\", x1 + 500)"),
+                 TERMS[i]);
+        expect_close(estimated(moved, "aijpw", "estimate"), wanted, 1e-7);
+        cr_expect_eq(warnings_with(moved, "dropped"), 0);
+    }
+}
+
 Test(mnar, a_factor_is_missing_as_one_covariate) {
     const unlurk_result *result = call(
         "%s", changed("c", "if (seen) x1 = x1 < -1 ? \"low\" : x1 < 0.5 ? \"mid\" : \"high\""));

@@ -57,14 +57,15 @@ static bool has_free_origin(const ul_expansion *expansion, const ul_bound_term *
     return true;
 }
 
-/* The mean, or 0 if that is within the range already. */
+/* The mean of those that are not missing, or 0 if that is within the range already. */
 static double origin_of(const unlurk_context *ctx, const double *values, size_t rows, bool is_log) {
-    double sums[4] = {0.0, 0.0, 0.0, (double)rows};
+    double sums[4] = {0.0};
     for (size_t row = 0; row < rows; row++) {
         const double value = is_log ? log(values[row]) : values[row];
-        sums[0] += value;
+        sums[0] += isnan(value) ? 0.0 : value;
         sums[1] += value > 0.0;
         sums[2] += value < 0.0;
+        sums[3] += !isnan(value);
     }
     ul_sum_shards(ctx, sums, UL_COUNT(sums));
     return fmax(sums[1], sums[2]) == sums[3] ? sums[0] / sums[3] : 0.0;

@@ -168,7 +168,7 @@ try_sensitivity <- function(rows) {
 try_correction <- function(rows) {
   study <- correction_study(rows)
   command <- c("negcontrol", "mnar", "tsiv")[seed %/% 4 %% 3 + 1]
-  if (command == "mnar") study$terms <- c("gappy", setdiff(study$terms, c("year^2", "year^3")))
+  if (command == "mnar") study$terms <- c("gappy", study$terms)
   # negcontrol refuses a bootstrap whose draws happen to lose a rare level.
   replicates <- if (command == "negcontrol" && "group" %in% study$terms) 0 else 4
   line <- c(command, switch(command,

@@ -93,6 +93,8 @@ unlurk_status ul_mnar_read_study(const ul_request *request, ul_correction *corre
     ul_mnar_variables variables;
     UL_TRY(ul_expand_terms(ctx, &scratch, &table, &correction->covariates, options, false, false,
                            &expansion));
+    expansion.intercept = true; /* It has no column here, but the polynomials have one. */
+    ul_centre_terms(ctx, &expansion);
     UL_TRY(ul_mnar_read_variables(ctx, &scratch, &expansion, outcome->values, &variables));
     UL_TRY(ul_mnar_find_patterns(ctx, arena, &variables, treatment->values, study));
     UL_TRY(ul_mnar_check_levels(ctx, &expansion, study));
