@@ -9,9 +9,9 @@ static const double SMOOTH_LENGTH = 3.0, SHORT_LENGTH = 1.5;
 static const double CHECK_NOISE = 3e-3; /* of the misses, so that kriging does not swing */
 /* A coarse check errs by about this, with an outcome and a treatment of unit size. */
 static const double COARSE_ERROR = 3e-6;
-/* Past the first of kriging's own standard deviations nothing is known, and under the second a
- * point is as good as checked. */
-static const double FAR = 0.5, BESIDE = 0.01;
+/* Kriging's own standard deviation where a point is as good as checked, where it lies outside the
+ * checks, and where nothing is known. */
+static const double BESIDE = 0.01, OUTSIDE = 0.03, FAR = 0.5;
 static const double SAFETY = 2.0, LARGEST_SMOOTH_STRETCH = 0.5;
 static const double UNTOLD_SCALE = 0.1; /* of the misses that no gap between sketches shows */
 /* Halving a box's side cuts a miss at least tenfold, and misses of under this share of the gap
@@ -100,11 +100,13 @@ static doubt doubt_of(const ul_solver *sketch, const ul_law_error *known, const 
         return (doubt){deviation, INFINITY};
     /* Misses are rougher than kriging takes them to be, hence the root. And nothing is trusted
      * until a check has come out as predicted. */
-    const double error =
-        fmax(swing_of(known, at, predicted),
-             SAFETY * sqrt(deviation) * largest_surprise_near(known, at) * scale_of(sketch, point));
-    return (doubt){deviation,
-                   deviation < BESIDE ? error : fmax(error, known->last_news * (1.0 + deviation))};
+    double error =
+        SAFETY * sqrt(deviation) * largest_surprise_near(known, at) * scale_of(sketch, point);
+    if (deviation >= BESIDE)
+        error = fmax(error, known->last_news * (1.0 + deviation));
+    if (deviation >= OUTSIDE)
+        error = fmax(error, swing_of(known, at, predicted));
+    return (doubt){deviation, error};
 }
 
 static unlurk_status error_for(ul_solver *sketch, const ul_law *law, ul_law_error **known) {
