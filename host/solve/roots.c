@@ -29,7 +29,7 @@ static unlurk_status polish_leads(ul_engine *engine, ul_root *const *roots, size
                                           .direction = roots[i]->direction,
                                           .manner = UL_NEWTON_CAUTIOUS,
                                           .longest_first_step = LONGEST_POLISH,
-                                          .stays_near = true,
+                                          .stays_near = !roots[i]->is_for_figure,
                                           .last_step = last_polish(roots[i])};
     UL_TRY(ul_newton(engine, jobs, led));
     for (size_t i = 0; i < count; i++) {
