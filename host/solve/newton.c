@@ -18,7 +18,6 @@ static const double FIGURE_STEP = 1e-5, FIGURE_STEP_OF_MANY = 2e-4;
 static const double TINY_STEP = 1e-8, FAST_RATE = 1e-2;
 static const double LONGEST_FORECAST_STEP = 1e-5;
 static const double LONGEST_STEP_TO_REUSE = 4e-3;
-static const double LONGEST_LOCAL_MOVE = 0.1; /* well under the gap between a level's roots */
 enum { MOST_DAMPED_STEPS = 100, MOST_CAUTIOUS_STEPS = 12 };
 
 /* A job under way. */
@@ -30,7 +29,7 @@ typedef struct {
     double *score, *step;
     int steps;
     double length, damping, score_norm; /* of the last step, and where it started */
-    double local_move;                  /* of all the steps */
+    double reach;                       /* that step's length, or more if it moved a few rows far */
     double tiny_step, last_step;        /* The latter is 0 at the full tolerance. */
     bool reusing; /* The next step keeps the last Jacobian, and needs only the score. */
     bool done;
@@ -68,9 +67,9 @@ static void accept_root(iteration *self) {
 /* The error that this step leaves is below ROOT_ERROR, by its size or by the rate of convergence.
  * Where a standard error is wanted the step itself must be tiny, since the Jacobian is from before
  * it. */
-static bool has_converged(const iteration *self, double length) {
+static bool has_converged(const iteration *self, double length, double reach) {
     if (self->last_step > 0.0)
-        return length <= self->last_step;
+        return reach <= self->last_step;
     const double rate = self->damping == 1.0 ? length / self->length : INFINITY;
     if (self->reusing)
         return !self->job->direction && length * rate <= LINEAR_FORECAST;
@@ -81,12 +80,12 @@ static bool has_converged(const iteration *self, double length) {
            length * rate * rate <= QUADRATIC_FORECAST;
 }
 
-static bool is_closing_in(const iteration *self, double length) {
+static bool is_closing_in(const iteration *self, double length, double reach) {
     if (self->steps == 1)
-        return length <= self->job->longest_first_step;
-    const double slowest = self->length > LONG_STEP ? SURE_CONTRACTION : SLOWEST_CONTRACTION;
+        return reach <= self->job->longest_first_step;
+    const double slowest = self->reach > LONG_STEP ? SURE_CONTRACTION : SLOWEST_CONTRACTION;
     return self->steps < MOST_CAUTIOUS_STEPS &&
-           (length <= NOISY_STEP || length <= slowest * self->length);
+           (length <= NOISY_STEP || reach <= slowest * self->reach);
 }
 
 /* After a short step the Jacobian has hardly changed, and a score costs half as much. After a very
@@ -125,21 +124,21 @@ static void advance(iteration *self) {
 
     memcpy(self->step, self->score, (size_t)self->size * sizeof *self->step);
     ul_solve_jacobian(&self->jacobian, false, self->step);
-    const double length = free_norm(self, self->step);
+    const double length = free_norm(self, self->step),
+                 reach = self->job->minds_few_rows
+                             ? fmax(length, ul_largest_local_move(self->system, self->step))
+                             : length;
     if (self->steps == 1)
-        self->job->first_step = length;
-    if (self->job->stays_near)
-        self->local_move += ul_largest_local_move(self->system, self->step);
-    if (self->local_move > LONGEST_LOCAL_MOVE) {
-        finish(self, UL_ROOT_NONE);
-    } else if (has_converged(self, length)) {
+        self->job->first_step = reach;
+    if (has_converged(self, length, reach)) {
         move(self, 1.0);
         accept_root(self);
-    } else if (!isfinite(length) || (!damped && !is_closing_in(self, length))) {
+    } else if (!isfinite(length) || (!damped && !is_closing_in(self, length, reach))) {
         finish(self, UL_ROOT_NONE);
     } else {
         self->reusing = !self->reusing && can_reuse_jacobian(self, length);
         self->length = length;
+        self->reach = reach;
         self->score_norm = score_norm;
         self->damping = damped ? fmin(1.0, LONGEST_DAMPED_STEP / length) : 1.0;
         move(self, self->damping);

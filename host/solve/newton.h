@@ -14,7 +14,7 @@ typedef struct {
     double *direction;  /* NULL, or gets minus the effect's row of the inverse Jacobian */
     ul_newton_manner manner;
     double longest_first_step; /* if cautious */
-    bool stays_near;           /* It gives up if it moves a few rows' index far. */
+    bool minds_few_rows;       /* A step then counts for no less than its largest local move. */
     double last_step;          /* 0, or for a stepping stone: a step this short ends the search. */
 
     ul_root_status status;

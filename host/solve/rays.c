@@ -15,8 +15,6 @@ static const double TOWARDS_A_FOLD = 0.85, STEPS_TO_A_FOLD = 10.0, LONGEST_SHARE
 static const double WANTED_CORRECTION = 0.02, LARGEST_CORRECTION = 0.05,
                     LARGEST_FIRST_CORRECTION = 0.4, LARGEST_WARM_CORRECTION = 0.03;
 static const double LEAST_HOP = 0.01, CORRECTION_SHARE = 0.15;
-/* Only a step this short may let a few rows jump, so they leave their root only where it folds. */
-static const double SHORT_STEP = 0.02;
 /* A stepping stone is left after a Newton step that is this short. */
 static const double LAST_STEP_SHARE = 0.1, LONGEST_LAST_STEP = 1e-2, SHORTEST_LAST_STEP = 1e-3;
 /* Coarse sums move a fold a little, so they do not serve this near the end of a ray. */
@@ -143,7 +141,7 @@ static ul_newton_job plan_step(ray *self) {
                          .direction = precise ? root->direction : NULL,
                          .manner = UL_NEWTON_CAUTIOUS,
                          .longest_first_step = largest_correction(self),
-                         .stays_near = self->warm_start > 0.0 || self->step > SHORT_STEP};
+                         .minds_few_rows = true};
     if (!precise)
         job.last_step =
             fmin(LONGEST_LAST_STEP, fmax(SHORTEST_LAST_STEP, LAST_STEP_SHARE * self->step));

@@ -5,7 +5,7 @@
 #include "host/solve/root_cache.h"
 
 /* A sketch's root that is further than this from the whole sample's may be on another branch. */
-static const double LONGEST_POLISH = 0.25;
+static const double LONGEST_POLISH = 0.05, LONGEST_POLISH_OF_A_FIGURE = 0.25;
 /* The step that ends a polish, by tolerance. It leaves theta an error of about its square. But the
  * Jacobian is from before it, so a standard error is off by a multiple of the step itself. */
 static const double LAST_POLISH[] = {
@@ -28,8 +28,10 @@ static unlurk_status polish_leads(ul_engine *engine, ul_root *const *roots, size
                                           .theta = roots[i]->theta,
                                           .direction = roots[i]->direction,
                                           .manner = UL_NEWTON_CAUTIOUS,
-                                          .longest_first_step = LONGEST_POLISH,
-                                          .stays_near = !roots[i]->is_for_figure,
+                                          .longest_first_step = roots[i]->is_for_figure
+                                                                    ? LONGEST_POLISH_OF_A_FIGURE
+                                                                    : LONGEST_POLISH,
+                                          .minds_few_rows = !roots[i]->is_for_figure,
                                           .last_step = last_polish(roots[i])};
     UL_TRY(ul_newton(engine, jobs, led));
     for (size_t i = 0; i < count; i++) {
