@@ -16,6 +16,26 @@ Test(folds, a_few_rows_do_not_jump_to_another_root) {
         0.186535799, 1e-8);
 }
 
+/* The root bends sharply at c_delta = 0.61, and does not fold. R's values are from 8,000 steps. */
+Test(folds, a_sharp_bend_is_followed) {
+    static const double WANTED[] = {0.751747, 0.748406, 0.727621, 0.688734, 0.388031};
+    const unlurk_result *ray =
+        call("sweep data/folds/sharp_bend.csv --outcome y --outcome-family poisson --treatment z "
+             "--covariates x,g --u-support 0,1 --alpha inf --exact --diagonal "
+             "--c-gamma 0.561,0.5984,0.748,0.935,1.87 --c-delta 0.63,0.672,0.84,1.05,2.1");
+    for (size_t i = 0; i < UL_COUNT(WANTED); i++)
+        expect_close(number(ray, "points/%zu/estimate", i), WANTED[i], 1e-6);
+}
+
+/* Five-digit sums give up at a bend at 2.11. In R the root goes on to 2.7235. */
+Test(folds, a_loss_is_forgotten_once_the_root_is_found_past_it) {
+    expect_close(number(call("tip data/folds/false_end.csv --outcome y --outcome-family poisson "
+                             "--treatment z --covariates x,g --weights w --cluster cl "
+                             "--u-support 0,1 --alpha inf --extent 0.1"),
+                        "reached/zero"),
+                 2.7235, 1e-4);
+}
+
 static double lower_limit(double strength, double level) {
     return number(call("fit " COUNTS " --c-gamma %.12g --c-delta %.12g --level %g", strength,
                        strength, level),

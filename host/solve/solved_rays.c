@@ -63,13 +63,16 @@ ul_root_status ul_known_loss(const ul_solved_rays *solved, ul_coordinates at, do
     if (distance == 0.0)
         return UL_ROOT_OK;
     const ul_coordinates direction = ul_scaled_by(at, 1.0 / distance);
+    double furthest = 0.0; /* A loss is void if its ray has since been followed further. */
     for (size_t i = solved->count; i-- > 0;) {
         const ul_ray_segment *own = &solved->segments[i];
-        if (own->status != UL_ROOT_OK && distance >= own->lost_from &&
-            ul_squared_distance(own->direction, direction) < UL_SAME_RAY) {
+        if (ul_squared_distance(own->direction, direction) >= UL_SAME_RAY)
+            continue;
+        if (own->status != UL_ROOT_OK && distance >= own->lost_from && own->to >= furthest) {
             *reached = own->to / distance;
             return own->status;
         }
+        furthest = fmax(furthest, own->to);
     }
     return at.interaction == 0.0 ? loss_between(solved, direction, distance) : UL_ROOT_OK;
 }
