@@ -18,6 +18,8 @@
     /* From this many rows a sketch is made, if it has `sketch_gain` times fewer. */               \
     X(sketch_rows, 20000)                                                                          \
     X(sketch_gain, 3)                                                                              \
+    /* Up to this many rows, all of them check where a sketch loses a primal or dual search. */    \
+    X(checked_loss_rows, 200000)                                                                   \
     /* Equal rows are merged if no more than this many differ. */                                  \
     X(merged_rows, 8192)                                                                           \
     /* From this many rows, bootstrap replicates step with the sample's own Jacobian. */           \

@@ -79,10 +79,14 @@ compare <- function(line, how, got, wanted, skipped = NULL, exactly = FALSE) {
 
 # A sketch loses a root at a strength of its own, as the manual says, and may break a tie of laws.
 # The benchmarks' multiples are the only points so far out.
-by_a_sketch <- function(one, other) {
+by_a_sketch <- function(one, other, is_unchecked) {
   values <- c(one$values, other$values)
   lost <- grep("^/benchmarks/.*/status$", names(values)[values %in% "no_root"], value = TRUE)
-  c("^/envelope_law", sub("status$", "", lost))
+  ended <- names(Filter(isTRUE, one$tree$root_lost[c("primal", "dual")]))
+  c(
+    "^/envelope_law", if (is_unchecked) sprintf("^/(tipping|reached|root_lost)/%s", ended),
+    sub("status$", "", lost)
+  )
 }
 
 has_failures <- function(result) {
@@ -104,7 +108,9 @@ hold_invariant <- function(line, study, by_origin = NULL, by_order = NULL) {
   for (low in list(all_low, mixed, !mixed)) {
     low <- low | (is_costly & grepl("panel", thresholds))
     forced <- run(line, low)
-    skipped <- c(drawn, if (low[thresholds == "sketch_rows"]) by_a_sketch(forced, plain))
+    is_unchecked <- low[thresholds == "checked_loss_rows"]
+    skipped <- if (low[thresholds == "sketch_rows"]) by_a_sketch(forced, plain, is_unchecked)
+    skipped <- c(skipped, drawn)
     if (has_failures(forced) && sum(study$data$rare) <= 4) skipped <- c(skipped, "boot")
     compare(line, paste("with low thresholds", toString(which(low))), forced, plain, skipped)
     if (all(low)) compare(line, "three threads", run(line, low, 3), forced, exactly = TRUE)

@@ -144,7 +144,7 @@ static unlurk_status run_searches(ul_solver *solver, const ul_tipping *tipping,
 
 /* A sketch moves a fold, or smooths it away. So a search that met one on its way, or just past its
  * end, is opened again to be made on all rows. Returns whether any was. */
-static bool reopen_at_folds(ul_search *searches) {
+static bool reopen_at_folds(const ul_solver *solver, ul_search *searches) {
     const double best = ul_least_of_envelope(searches, SEARCHES);
     bool any = false;
     for (ul_search *search = searches; search < searches + SEARCHES; search++) {
@@ -152,7 +152,13 @@ static bool reopen_at_folds(ul_search *searches) {
                      start = SHORT_OF_A_FOLD * fmin(search->first_fold, search->end == UL_ROOT_LOST
                                                                             ? search->strength
                                                                             : INFINITY);
-        search->settled = isinf(search->first_fold) || search->end == UL_OUT_OF_WORK || start > end;
+        /* Off the diagonal each probe follows a whole ray of its own. */
+        const bool is_too_costly =
+            search->end == UL_OUT_OF_WORK ||
+            (search->end == UL_ROOT_LOST &&
+             (search == &searches[PRIMAL] || search == &searches[DUAL]) &&
+             solver->study.datasets->rows > solver->ctx->thresholds.checked_loss_rows);
+        search->settled = isinf(search->first_fold) || is_too_costly || start > end;
         if (search->settled)
             continue;
         search->guess = (ul_guess){.strength = start};
@@ -191,7 +197,7 @@ unlurk_status ul_find_tipping(ul_solver *solver, double null, double worst, ul_t
     ul_search searches[SEARCHES];
     make_plan(solver, worst, tipping, searches);
     UL_TRY(run_searches(solver, tipping, searches));
-    while (reopen_at_folds(searches))
+    while (reopen_at_folds(solver, searches))
         UL_TRY(run_searches(solver->whole, tipping, searches));
     tipping->significance = searches[SIGNIFICANCE];
     tipping->zero = searches[ZERO];
