@@ -109,7 +109,8 @@ hold_invariant <- function(line, study, by_origin = NULL, by_order = NULL) {
     low <- low | (is_costly & grepl("panel", thresholds))
     forced <- run(line, low)
     is_unchecked <- low[thresholds == "checked_loss_rows"]
-    skipped <- if (low[thresholds == "sketch_rows"]) by_a_sketch(forced, plain, is_unchecked)
+    has_sketch <- low[thresholds == "sketch_rows"] || nrow(study$data) >= 20000
+    skipped <- if (has_sketch) by_a_sketch(forced, plain, is_unchecked)
     skipped <- c(skipped, drawn)
     if (has_failures(forced) && sum(study$data$rare) <= 4) skipped <- c(skipped, "boot")
     compare(line, paste("with low thresholds", toString(which(low))), forced, plain, skipped)
