@@ -79,7 +79,11 @@ compare <- function(line, how, got, wanted, skipped = NULL, exactly = FALSE) {
 
 # A sketch loses a root at a strength of its own, as the manual says, and may break a tie of laws.
 # The benchmarks' multiples are the only points so far out.
-by_a_sketch <- function(one, other, is_unchecked) {
+by_a_sketch <- function(one, other, low, rows) {
+  if (!low[thresholds == "sketch_rows"] && rows < 20000) {
+    return(NULL)
+  }
+  is_unchecked <- low[thresholds == "sketch_rows"] && low[thresholds == "checked_loss_rows"]
   values <- c(one$values, other$values)
   lost <- grep("^/benchmarks/.*/status$", names(values)[values %in% "no_root"], value = TRUE)
   ended <- names(Filter(isTRUE, one$tree$root_lost[c("primal", "dual")]))
@@ -108,10 +112,7 @@ hold_invariant <- function(line, study, by_origin = NULL, by_order = NULL) {
   for (low in list(all_low, mixed, !mixed)) {
     low <- low | (is_costly & grepl("panel", thresholds))
     forced <- run(line, low)
-    is_unchecked <- low[thresholds == "checked_loss_rows"]
-    has_sketch <- low[thresholds == "sketch_rows"] || nrow(study$data) >= 20000
-    skipped <- if (has_sketch) by_a_sketch(forced, plain, is_unchecked)
-    skipped <- c(skipped, drawn)
+    skipped <- c(drawn, by_a_sketch(forced, plain, low, nrow(study$data)))
     if (has_failures(forced) && sum(study$data$rare) <= 4) skipped <- c(skipped, "boot")
     compare(line, paste("with low thresholds", toString(which(low))), forced, plain, skipped)
     if (all(low)) compare(line, "three threads", run(line, low, 3), forced, exactly = TRUE)
