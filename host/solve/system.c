@@ -1,8 +1,8 @@
 #include "host/solve/system.h"
-#include "host/platform/absolute_sum.h"
-#include "host/ranks/ranks.h"
 
 #include "host/core/generator.h"
+#include "host/platform/absolute_sum.h"
+#include "host/ranks/ranks.h"
 
 static unlurk_status take_rows(unlurk_context *ctx, ul_arena *arena, const ul_sample *whole,
                                const uint32_t *rows, const ul_sample *part, size_t columns,
@@ -110,7 +110,7 @@ unlurk_status ul_view_for(unlurk_context *ctx, ul_arena *arena, const ul_system 
 unlurk_status ul_measure_peaks(unlurk_context *ctx, ul_arena *arena, ul_system *system) {
     const ul_sample *sample = &system->sample;
     const size_t dense = sample->columns - sample->levels;
-    double total = ul_absolute_sum(sample->weight, sample->rows);
+    const double total = ul_shard_total(ctx, ul_absolute_sum(sample->weight, sample->rows));
     UL_ARRAY(ctx, arena, peaks, sample->columns, double);
 #pragma omp parallel for num_threads(ul_threads_for_rows(ctx, sample->rows))
     for (size_t j = 0; j < dense; j++) {
@@ -121,7 +121,6 @@ unlurk_status ul_measure_peaks(unlurk_context *ctx, ul_arena *arena, ul_system *
         peaks[j] = sum;
     }
     ul_sum_shards(ctx, peaks, dense);
-    ul_sum_shards(ctx, &total, 1);
     for (size_t j = 0; j < sample->columns; j++)
         peaks[j] = j < dense ? sqrt(peaks[j] / total) : system->level_scale[j - dense];
     system->peaks = peaks;
