@@ -9,8 +9,8 @@ enum { MOST_CORRECTIONS = 6 };
 /* A secant is trusted this far past its last probe, in tolerances, if it forecasts a small error.
  */
 static const double LONGEST_FORECAST = 100.0, FORECAST_SAFETY = 0.1;
-static const double STEEP =
-    0.05; /* A margin is, if the whole effect lasts this share of the way. */
+/* A margin is steep if it would lose the whole effect within this share of the strength. */
+static const double STEEP = 0.05;
 static const double STRETCH_AT_A_FOLD = 0.2; /* between the two sketches */
 static const double SHORT_OF_LOSS = 0.95;
 /* Closing on one fold takes some tens of passes. With --exact each probe pays for its whole ray. */
@@ -90,7 +90,7 @@ static void finish(ul_search *search, const bracket *at, ul_search_end end, doub
 }
 
 /* A secant's error is about the product of its distances from its two probes, over the length in
- * which the margin bends. That is the strength, or beside a fold what the whole effect lasts. */
+ * which the margin bends. That is the strength, or less where the margin is steep. */
 static void try_secant(const ul_evaluator *evaluator, ul_search *search, bracket *at, double next) {
     const double tolerance = evaluator->tolerance * fmin(1.0, 4.0 * search->stride),
                  lasts =
